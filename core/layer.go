@@ -1,0 +1,121 @@
+package core
+
+// Layer is one layer of a build. Plugins must not change it.
+type Layer struct {
+	// Number counts from 1 at the bottom of the build.
+	Number      int
+	ThicknessMM float64
+	// HeightMM is the height of the layer's top above the plate.
+	HeightMM float64
+	// Marks are in scan order. A layer may have none.
+	Marks []Mark
+	// Source is given to exporters only.
+	Source Source
+}
+
+// Source is a layer as its file held it, so that an exporter of the same format
+// can change the power and nothing else. Other exporters work from the marks.
+type Source struct {
+	// Format is empty where there is no source, as for a sliced mesh.
+	Format string
+	Data   []byte
+}
+
+// Mark is one straight line scanned with the laser on. Its length may be zero.
+type Mark struct {
+	From, To Point
+	// PowerW is the nominal power: the one that the input gave.
+	PowerW float64
+	// Style is never nil, and is shared between marks.
+	Style *Style
+
+	// StartsPath is set on the first mark of each group that the input made:
+	// a path, record or block.
+	StartsPath bool
+	// Joined is set where the laser stays on from the mark before, as along a polyline.
+	Joined bool
+	// WaitS is a wait that the input asks for before this mark. Exporters keep it.
+	WaitS float64
+
+	// PauseS is the whole time since the mark before ended: jump, delays,
+	// turnaround and WaitS. It is zero for a layer's first mark.
+	PauseS float64
+	// StartS is when the mark begins, counted from the layer's first mark.
+	StartS float64
+}
+
+// LengthMM returns the mark's length.
+func (m Mark) LengthMM() float64 { return m.From.DistanceMM(m.To) }
+
+// DurationS returns how long the laser takes to scan the mark.
+func (m Mark) DurationS() float64 { return m.LengthMM() / m.Style.SpeedMMS }
+
+// Kind says what a mark is for. Later releases may add kinds.
+type Kind string
+
+// The kinds of mark.
+const (
+	Hatch   Kind = "hatch"
+	Contour Kind = "contour"
+	Support Kind = "support"
+	Track   Kind = "track" // a single track, as in a calibration experiment
+)
+
+// Style is how a mark is scanned, but for its power.
+type Style struct {
+	Kind Kind
+	// Tag is the input's name for the part or region. It is the user's text.
+	Tag string
+	// Laser is the machine's name for the laser, "1" where the input names none.
+	Laser    string
+	SpeedMMS float64
+	// SpotUM is the beam's diameter.
+	SpotUM float64
+	// FocusShiftMM is carried from input to output, and is not simulated.
+	FocusShiftMM float64
+	// HatchMM is the distance between neighbouring lines, or zero where there are none.
+	HatchMM float64
+
+	Scanner Scanner
+	// Wobble is the zero value where the beam does not oscillate.
+	Wobble Wobble
+	// Followers are further lasers that trail this one along the same line.
+	Followers []Follower
+}
+
+// Scanner holds the scanner card's settings. All are zero where the input has none.
+type Scanner struct {
+	JumpSpeedMMS float64
+	// Skywriting is 0 for none, or the card's mode 1, 2 or 3.
+	Skywriting      int
+	LaserOnDelayUS  float64
+	LaserOffDelayUS float64
+	JumpDelayUS     float64
+	MarkDelayUS     float64
+	PolygonDelayUS  float64
+}
+
+// Wobble is an oscillation added to the beam's path.
+type Wobble struct {
+	FrequencyHz float64
+	// Shape is 0 for an ellipse, -1 for a figure 8 across the path and 1 for one along it.
+	Shape    int
+	AcrossMM float64
+	AlongMM  float64
+}
+
+// Follower is a laser that trails another.
+type Follower struct {
+	Laser  string
+	LagUS  float64
+	PowerW float64
+	SpotUM float64
+	Wobble Wobble
+}
+
+// Piece is a stretch of a mark at one power. A mark's pieces run end to end,
+// from the mark's From to its To.
+type Piece struct {
+	From, To Point
+	PowerW   float64
+}

@@ -1,0 +1,38 @@
+package core
+
+import "context"
+
+// MeltPoolModel predicts the size of the melt pool.
+//
+// It must be a pure function, with an area that does not fall as power or
+// subsurface temperature rises. The core tabulates and inverts it, so it is
+// asked for few points and may be slow.
+type MeltPoolModel interface {
+	// Predict returns one pool for each exposure, in the same order.
+	Predict(ctx context.Context, req PredictRequest) ([]Pool, error)
+}
+
+// PredictRequest is a batch of exposures.
+type PredictRequest struct {
+	Exposures []Exposure
+}
+
+// Exposure is a beam moving steadily over metal. Power, speed and spot are
+// above zero, and the temperature is below the melting point.
+type Exposure struct {
+	PowerW   float64
+	SpeedMMS float64
+	// SpotUM is the beam's diameter.
+	SpotUM      float64
+	SubsurfaceK float64
+}
+
+// Pool is the size of a melt pool. All sizes are zero where nothing melts.
+type Pool struct {
+	WidthUM  float64
+	LengthUM float64
+	// AreaMM2 is the area seen from above.
+	AreaMM2 float64
+	// DepthUM is zero if the model does not predict it.
+	DepthUM float64
+}

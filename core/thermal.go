@@ -1,0 +1,103 @@
+package core
+
+import "context"
+
+// ThermalModel predicts the temperature beneath each mark.
+//
+// Calls come one at a time, in this order:
+//
+//	Begin
+//	for each layer, from layer 1:
+//		BeginLayer
+//		unless the layer is Prebuilt:
+//			for each mark: Subsurface, then Advance
+//			Dwell, unless it is the last layer
+//
+// Begin may come again at any point, and starts a new build.
+type ThermalModel interface {
+	// Begin forgets any earlier build, and starts from a plate at its set temperature.
+	Begin(ctx context.Context, req ThermalRequest) error
+	// BeginLayer lays down the next layer. It sees all the marks, so that it can plan.
+	BeginLayer(ctx context.Context, req LayerRequest) error
+	// Subsurface reads the temperature along a mark at the moment before the
+	// laser turns on. The model chooses a number of samples, at least one, and
+	// takes them at the middles of that many equal parts of the mark.
+	Subsurface(ctx context.Context, req SubsurfaceRequest) ([]Sample, error)
+	// Advance simulates a mark, and then the pause before the next one.
+	Advance(ctx context.Context, req AdvanceRequest) error
+	// Dwell lets the part cool while the next layer of powder is spread.
+	Dwell(ctx context.Context, req DwellRequest) error
+}
+
+// ThermalRequest starts a build.
+type ThermalRequest struct {
+	Build             Build
+	PlateTemperatureK float64
+	// BarePlate says that layer 1 is the surface of a solid plate, not powder.
+	BarePlate bool
+	// DwellS is the time between layers that each Dwell will be given.
+	DwellS float64
+	// Threads is how many cores the model may use. Its answers must not depend on it.
+	Threads int
+}
+
+// LayerRequest starts a layer.
+type LayerRequest struct {
+	Layer *Layer
+	// Prebuilt is set on layers below the scheduled range. They are solid and at
+	// the plate's temperature, and are not scanned.
+	Prebuilt bool
+}
+
+// SubsurfaceRequest names a mark of the current layer.
+type SubsurfaceRequest struct {
+	// Mark is an index into the layer's Marks.
+	Mark int
+}
+
+// Sample is the state of the material one layer beneath a point of a mark.
+type Sample struct {
+	SubsurfaceK float64
+	// OverPowder is the share of the point that has powder beneath it, from 0 to 1.
+	OverPowder float64
+}
+
+// AdvanceRequest gives the powers at which a mark is scanned.
+type AdvanceRequest struct {
+	// Mark is an index into the layer's Marks.
+	Mark int
+	// Pieces carry all the power to simulate, that of any followers included.
+	// The slice is valid only during the call.
+	Pieces []Piece
+}
+
+// DwellRequest gives the time between two layers.
+type DwellRequest struct {
+	DwellS float64
+}
+
+// FieldReader is a [ThermalModel] that can also show its temperature field.
+type FieldReader interface {
+	// Field is called after a layer's last Advance, before the Dwell.
+	Field(ctx context.Context, req FieldRequest) (*Field, error)
+}
+
+// FieldRequest asks for the temperature field.
+type FieldRequest struct {
+	// MaxCells is the most cells to return. A model with more coarsens its answer.
+	MaxCells int
+}
+
+// Field is temperature on a regular grid of cells.
+type Field struct {
+	// Cells counts the cells along x, y and z.
+	Cells [3]int
+	// OriginMM is the grid's lowest corner; z is zero on the plate.
+	OriginMM [3]float64
+	// CellMM is the size of a cell.
+	CellMM [3]float64
+	// TemperatureK has a value for each cell, x varying fastest and z slowest.
+	TemperatureK []float32
+	// Solid is false for the cells that hold powder, whose temperature means nothing.
+	Solid []bool
+}

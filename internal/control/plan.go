@@ -1,0 +1,86 @@
+// Package control is the feedforward loop: it reads the temperature beneath each
+// line, cuts the line, picks each piece's power and has it simulated.
+//
+// The loop needs only a thermal model and a Plan, which is plain data. So it runs
+// as well in the host, a line at a time, as beside the model, a layer at a time.
+package control
+
+// Revision changes whenever the loop would decide differently on the same Plan.
+// The host lets a plugin run its own copy of the loop only if the revisions match.
+const Revision = 1
+
+// Keep stands in place of an index into Plan.Rules where the power is not controlled.
+const Keep = -1
+
+// Plan says how to control each mark of one layer.
+type Plan struct {
+	Rules []Rule
+	// Lines has one entry for each mark.
+	Lines      []Line
+	MinPieceMM float64
+	// MaxPieceMM is zero for no limit.
+	MaxPieceMM float64
+}
+
+// Line is the plan for one mark.
+type Line struct {
+	// Spans cover the mark in order. There is more than one where it crosses a region's edge.
+	Spans []Span
+	// Replay, where set, gives the pieces and their powers, and Spans is not used.
+	Replay []Given
+	// HeatScale multiplies the power that the thermal model is given. It is usually 1.
+	HeatScale float64
+}
+
+// Span is a stretch of a mark under one rule.
+type Span struct {
+	// End is the share of the mark's length at which the span ends; the last one's is 1.
+	End float64
+	// Rule is an index into Plan.Rules, or Keep.
+	Rule int
+}
+
+// Given is a piece whose power was chosen before.
+type Given struct {
+	End    float64
+	PowerW float64
+}
+
+// Decision is one piece of a mark, with the power that it gets.
+type Decision struct {
+	// Mark is an index into the layer's marks.
+	Mark int
+	// End is the share of the mark's length at which the piece ends.
+	End         float64
+	OverPowder  float64
+	SubsurfaceK float64
+	PowerW      float64
+	// Rule is an index into Plan.Rules, or Keep.
+	Rule  int
+	Limit Limit
+}
+
+// Limit says what kept a piece from the power that meets its target.
+type Limit int
+
+// The limits.
+const (
+	Free     Limit = iota
+	AtMin          // the lower limit
+	AtMax          // the upper limit
+	AtPowder       // nominal power, the most that a piece over powder gets
+)
+
+// String returns the word in the schedule's "limited" column.
+func (l Limit) String() string {
+	switch l {
+	case AtMin:
+		return "min"
+	case AtMax:
+		return "max"
+	case AtPowder:
+		return "powder"
+	default:
+		return ""
+	}
+}

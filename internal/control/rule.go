@@ -1,0 +1,70 @@
+package control
+
+import (
+	"math"
+	"sort"
+)
+
+// Rule gives the power that meets one target area, for one speed and spot.
+type Rule struct {
+	// SubsurfaceK rises and ends at the melting point. PowerW holds the power at
+	// each temperature, already within the limits; it is linear in between.
+	SubsurfaceK []float64
+	PowerW      []float64
+	MinW, MaxW  float64
+	// StepW is the machine's power step, or zero for none.
+	StepW float64
+}
+
+// choose returns the power for a piece. The cap over powder outranks the lower
+// limit: powder reads cold, yet cannot carry away even the nominal heat.
+func (r *Rule) choose(subsurfaceK, overPowder, nominalW float64) (float64, Limit) {
+	wantW := r.lookUp(subsurfaceK)
+	lowW, highW := r.limitsW(overPowder, nominalW)
+	limit := Free
+	switch {
+	case highW < r.MaxW && wantW > highW:
+		limit = AtPowder
+	case wantW <= r.MinW:
+		limit = AtMin
+	case wantW >= r.MaxW:
+		limit = AtMax
+	}
+	return roundWithin(wantW, r.StepW, lowW, highW), limit
+}
+
+func (r *Rule) limitsW(overPowder, nominalW float64) (lowW, highW float64) {
+	if mostly(overPowder) {
+		return min(r.MinW, nominalW), min(r.MaxW, nominalW)
+	}
+	return r.MinW, r.MaxW
+}
+
+func (r *Rule) lookUp(subsurfaceK float64) float64 {
+	last := len(r.SubsurfaceK) - 1
+	if subsurfaceK >= r.SubsurfaceK[last] {
+		return r.MinW
+	}
+	i := sort.SearchFloat64s(r.SubsurfaceK, subsurfaceK)
+	if i == 0 {
+		return r.PowerW[0]
+	}
+	share := (subsurfaceK - r.SubsurfaceK[i-1]) / (r.SubsurfaceK[i] - r.SubsurfaceK[i-1])
+	return r.PowerW[i-1] + share*(r.PowerW[i]-r.PowerW[i-1])
+}
+
+// roundWithin returns the multiple of stepW within the limits that is nearest to
+// powerW. Where the limits hold no multiple, they win over the step.
+func roundWithin(powerW, stepW, lowW, highW float64) float64 {
+	if stepW > 0 {
+		const slack = 1e-9 // 242/0.1 falls just short of 2420
+		lowest, highest := math.Ceil(lowW/stepW-slack), math.Floor(highW/stepW+slack)
+		if lowest <= highest {
+			powerW = min(max(math.Round(powerW/stepW), lowest), highest) * stepW
+		}
+	}
+	// Whole microwatts print without the noise of binary fractions.
+	return min(max(math.Round(powerW*1e6)/1e6, lowW), highW)
+}
+
+func mostly(share float64) bool { return share > 0.5 }
