@@ -1,0 +1,85 @@
+// Package testenv finds what some tests need from outside the repository. Where
+// it is missing the test is skipped, or fails if MELTPLAN_TEST_NO_SKIP is set.
+package testenv
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// Root returns the top folder of the repository.
+func Root(t testing.TB) string {
+	t.Helper()
+	dir, err := os.Getwd()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			return dir
+		}
+		if filepath.Dir(dir) == dir {
+			t.Fatal("no go.mod above the working folder")
+		}
+		dir = filepath.Dir(dir)
+	}
+}
+
+// Shared returns a path inside the folder of other people's sample files, which
+// lies beside the repository.
+func Shared(t testing.TB, path string) string {
+	t.Helper()
+	full := filepath.Join(Root(t), "..", "shared", filepath.FromSlash(path))
+	if _, err := os.Stat(full); err != nil {
+		missing(t, "the sample file "+path+" is not beside the repository")
+	}
+	return full
+}
+
+// Python returns an interpreter that can import the given modules.
+func Python(t testing.TB, modules ...string) string {
+	t.Helper()
+	imports := "import " + strings.Join(append([]string{"sys"}, modules...), ", ")
+	// A system's packages are often not visible to the python3 that comes first on PATH.
+	for _, name := range []string{"python3", "/usr/bin/python3"} {
+		if path, err := exec.LookPath(name); err == nil && exec.CommandContext(t.Context(), path, "-c", imports).Run() == nil {
+			return path
+		}
+	}
+	missing(t, "no python3 can "+imports)
+	return ""
+}
+
+// Browser returns the path of Chromium or Chrome.
+func Browser(t testing.TB) string {
+	t.Helper()
+	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	missing(t, "no chromium on PATH")
+	return ""
+}
+
+// SeedRapid makes a package's property tests repeatable, unless -rapid.seed is
+// given. Call it from TestMain.
+func SeedRapid() {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+}
+
+func missing(t testing.TB, reason string) {
+	t.Helper()
+	if os.Getenv("MELTPLAN_TEST_NO_SKIP") != "" {
+		t.Fatal(reason)
+	}
+	t.Skip(reason)
+}
