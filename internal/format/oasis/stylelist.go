@@ -1,0 +1,70 @@
+package oasis
+
+import (
+	"strconv"
+)
+
+// styleList adds styles to a source: copies of its own, with another power.
+type styleList struct {
+	text []byte
+	// families groups the styles that are written alike but for ID and power.
+	families map[*style]family
+	// taken holds IDs by value, since a machine may read "07" as 7.
+	taken  map[float64]bool
+	lastID int
+	// additions go after the source's last style.
+	additions edit
+}
+
+// family gives the ID, as written, of its member with each power.
+type family map[float64][]byte
+
+func newStyleList(doc *document) *styleList {
+	l := &styleList{text: doc.text, families: map[*style]family{}, taken: map[float64]bool{}}
+	byText := map[string]family{}
+	var rest []byte
+	for _, s := range doc.styles {
+		if id, err := strconv.ParseFloat(s.id, 64); err == nil {
+			l.taken[id] = true
+		}
+		if s.whole.to > l.additions.to {
+			l.additions.span = span{s.whole.to, s.whole.to}
+		}
+		if s.leader == nil {
+			continue
+		}
+		rest = apply(rest[:0], doc.text, s.whole, []edit{{span: s.idAt}, {span: s.leader.powerAt, with: []byte{0}}})
+		members := byText[string(rest)]
+		if members == nil {
+			members = family{}
+			byText[string(rest)] = members
+		}
+		if members[s.leader.PowerW] == nil {
+			members[s.leader.PowerW] = s.idAt.of(doc.text)
+		}
+		l.families[s] = members
+	}
+	return l
+}
+
+// withPower returns the ID of a style like s, whose leading laser has the given power.
+func (l *styleList) withPower(s *style, powerW float64) []byte {
+	if powerW == s.leader.PowerW {
+		return s.idAt.of(l.text)
+	}
+	members := l.families[s]
+	if id := members[powerW]; id != nil {
+		return id
+	}
+	for l.lastID++; l.taken[float64(l.lastID)]; {
+		l.lastID++
+	}
+	id := []byte(strconv.Itoa(l.lastID))
+	members[powerW] = id
+	l.additions.with = append(l.additions.with, indentAt(l.text, s.whole.from)...)
+	l.additions.with = apply(l.additions.with, l.text, s.whole, []edit{
+		{span: s.idAt, with: id},
+		{span: s.leader.powerAt, with: appendDecimal(nil, powerW)},
+	})
+	return id
+}
