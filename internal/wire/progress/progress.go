@@ -1,0 +1,90 @@
+// Package progress lets a thermal plugin show which line it is at, in a file of
+// four bytes. The host reads it to tell slow work from a hang, and to name the
+// line after a crash. The plugin maps the file, so a line costs it one store.
+package progress
+
+import (
+	"encoding/binary"
+	"fmt"
+	"os"
+	"sync/atomic"
+	"unsafe"
+)
+
+// Env names the environment variable that holds the file's path.
+const Env = "MELTPLAN_PLUGIN_PROGRESS"
+
+// size is that of the line's number, which is little-endian like all our processors.
+const size = 4
+
+// Beside returns the path of the progress file of a plugin that waits to be attached at a socket.
+func Beside(socket string) string { return socket + ".progress" }
+
+// Create makes the file.
+func Create(path string) error { return os.WriteFile(path, make([]byte, size), 0o600) }
+
+// Writer is the plugin's end.
+type Writer struct {
+	line *atomic.Uint32
+}
+
+// NewWriter maps the file for the life of the process. With no path, the line goes nowhere.
+func NewWriter(path string) (Writer, error) {
+	if path == "" {
+		return Writer{line: new(atomic.Uint32)}, nil
+	}
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return Writer{}, err
+	}
+	defer func() { _ = file.Close() }()
+	var memory unsafe.Pointer
+	if memory, err = mapFile(file); err != nil {
+		return Writer{}, fmt.Errorf("mapping %s: %w", path, err)
+	}
+	return Writer{line: (*atomic.Uint32)(memory)}, nil
+}
+
+// Set shows the line, counted from 1.
+func (w Writer) Set(line int) { w.line.Store(uint32(line)) }
+
+// Reader is the host's end. It does not map the file, so that no plugin can
+// fault the host by cutting it short. A nil Reader always reads zero.
+type Reader struct {
+	file *os.File
+}
+
+// NewReader opens the file, which may then be removed.
+func NewReader(path string) (*Reader, error) {
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return nil, err
+	}
+	return &Reader{file: file}, nil
+}
+
+// Line returns the line that the plugin showed last, or zero for none.
+func (r *Reader) Line() int {
+	var line [size]byte
+	if r == nil {
+		return 0
+	}
+	if _, err := r.file.ReadAt(line[:], 0); err != nil {
+		return 0
+	}
+	return int(binary.LittleEndian.Uint32(line[:]))
+}
+
+// Clear forgets the line of the layer before. If it fails, an error may name the wrong line.
+func (r *Reader) Clear() {
+	if r != nil {
+		_, _ = r.file.WriteAt(make([]byte, size), 0)
+	}
+}
+
+// Close closes the file.
+func (r *Reader) Close() {
+	if r != nil {
+		_ = r.file.Close()
+	}
+}

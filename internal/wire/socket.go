@@ -1,0 +1,26 @@
+package wire
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
+
+// SocketRoot returns the folder in which to make a private one for a socket.
+func SocketRoot() string {
+	// A socket's path may have 103 bytes on macOS, and the two names below this folder take up to 38.
+	const longest = 60
+	dir, err := filepath.Abs(os.TempDir())
+	if runtime.GOOS == "windows" {
+		return dir
+	}
+	// The bar would split the handshake.
+	if err != nil || len(dir) > longest || strings.ContainsAny(dir, "|\n") {
+		return "/tmp"
+	}
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		return "/tmp"
+	}
+	return dir
+}

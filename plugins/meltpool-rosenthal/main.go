@@ -1,0 +1,9 @@
+// Meltpool-rosenthal serves meltplan's melt pool plugin "rosenthal" as a program of its own.
+package main
+
+import (
+	"github.com/meltplan/meltplan/plugins/internal/rosenthal"
+	"github.com/meltplan/meltplan/sdk"
+)
+
+func main() { sdk.Serve(rosenthal.Plugin()) }
