@@ -120,9 +120,9 @@ func (c *composer) wait(at core.Point, waitS float64) {
 }
 
 func (c *composer) segment(styleID int, to core.Point) {
-	out := strconv.AppendInt(append(c.segments, "<Segment><SegStyle>"...), int64(styleID), 10)
-	out = appendPoint(append(out, "</SegStyle><End>"...), to)
-	c.segments = append(out, "</End></Segment>\n"...)
+	c.segments = strconv.AppendInt(append(c.segments, "<Segment><SegStyle>"...), int64(styleID), 10)
+	c.segments = appendPoint(append(c.segments, "</SegStyle><End>"...), to)
+	c.segments = append(c.segments, "</End></Segment>\n"...)
 	c.count++
 }
 

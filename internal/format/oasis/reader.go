@@ -37,6 +37,10 @@ func Open(path string) (scanpath.Reader, error) {
 	if err == nil {
 		err = order(r.layers, &r.warnings)
 	}
+	if err == nil {
+		// Reads the first header, so that what is no build at all fails here.
+		_, err = r.heightMM(1)
+	}
 	if err != nil {
 		return nil, errors.Join(err, r.Close())
 	}

@@ -38,14 +38,13 @@ type scanner struct {
 	err  error
 }
 
-// element is a start tag, as offsets into the text.
+// element is a start tag, as offsets into the text. With a fifth field the
+// compiler would no longer keep it in registers.
 type element struct {
 	// from is the tag's '<'. The name lies between local and nameEnd, after any prefix.
 	from, local, nameEnd int32
 	// inner is where the content begins.
 	inner int32
-	// empty is set for <Name/>.
-	empty bool
 }
 
 // leaf is an element that holds only text. The zero value is an absent one.
@@ -63,6 +62,9 @@ func (l *leaf) present() bool { return l.end > 0 }
 func (s *scanner) name(e element) []byte { return s.text[e.local:e.nameEnd] }
 
 func (s *scanner) fullName(e element) []byte { return s.text[e.from+1 : e.nameEnd] }
+
+// empty reports whether e was written <Name/>.
+func (s *scanner) empty(e element) bool { return s.text[e.inner-2] == '/' }
 
 func (s *scanner) fail(offset int32, format string, args ...any) {
 	if s.err == nil {
@@ -88,7 +90,7 @@ const (
 )
 
 var classes = func() (table [256]uint8) {
-	for c := range len(table) {
+	for c := range table {
 		switch {
 		case c == ' ', c == '\t', c == '\r', c == '\n':
 			table[c] = spaceByte | plainByte
@@ -170,7 +172,7 @@ func (s *scanner) section(open, end string) []byte {
 // child reads the start tag of parent's next child, whose content the caller
 // must then read. Where there is none, it reads parent's end tag and reports false.
 func (s *scanner) child(parent element) (element, bool) {
-	if parent.empty {
+	if s.err != nil || s.empty(parent) {
 		return element{}, false
 	}
 	if s.pass(plainByte); !s.atTag() {
@@ -252,7 +254,7 @@ func (s *scanner) startTag() element {
 	if s.pos < len(s.text) && s.text[s.pos] == '>' {
 		s.pos++
 	} else {
-		e.empty = s.restOfTag()
+		s.restOfTag()
 	}
 	e.inner = int32(s.pos)
 	return e
@@ -273,19 +275,18 @@ func (s *scanner) passName() int32 {
 	}
 }
 
-func (s *scanner) restOfTag() (empty bool) {
+func (s *scanner) restOfTag() {
 	for s.err == nil {
 		switch s.pass(spaceByte); {
 		case s.at(">"):
 			s.pos++
-			return false
+			return
 		case s.at("/>"):
 			s.pos += 2
-			return true
+			return
 		}
 		s.nextAttribute()
 	}
-	return true
 }
 
 // nextAttribute returns an attribute's name, and its value as written.
@@ -330,7 +331,7 @@ func (s *scanner) endTag(e element) {
 // leaf reads the content of an element that holds only text.
 func (s *scanner) leaf(e element, l *leaf) {
 	l.tag, l.value, l.content = e, nil, span{e.inner, e.inner}
-	if !e.empty {
+	if !s.empty(e) {
 		s.pass(plainByte)
 		value := s.text[e.inner:s.pos:s.pos]
 		if !s.atTag() {

@@ -1,0 +1,35 @@
+<?xml version="1.0"?>
+<Layer>
+<Header><AmericaMakesSchemaVersion>2020-03-23</AmericaMakesSchemaVersion><LayerNum>1</LayerNum>
+  <LayerThickness>0.04</LayerThickness><DosingFactor>1.5</DosingFactor></Header>
+<VelocityProfileList>
+  <VelocityProfile><ID>scan</ID><Velocity>1000</Velocity><Mode>Auto</Mode><LaserOnDelay>110</LaserOnDelay><LaserOffDelay>-20</LaserOffDelay>
+    <JumpDelay>400</JumpDelay><MarkDelay>50</MarkDelay><PolygonDelay>30</PolygonDelay></VelocityProfile>
+  <VelocityProfile><ID>move</ID><Velocity>4000</Velocity><Mode>Delay</Mode><JumpDelay>100</JumpDelay></VelocityProfile>
+</VelocityProfileList>
+<SegmentStyleList>
+  <SegmentStyle><ID>1</ID><VelocityProfileID>scan</VelocityProfileID><Traveler><ID>1</ID><Power>280</Power><SpotSize>80</SpotSize></Traveler></SegmentStyle>
+  <SegmentStyle><ID>02</ID><VelocityProfileID>move</VelocityProfileID></SegmentStyle>
+  <SegmentStyle><ID>pair</ID><VelocityProfileID>scan</VelocityProfileID><LaserMode>FollowMe</LaserMode>
+    <Traveler><ID>a</ID><SyncDelay>70</SyncDelay><Power>130</Power><SpotSize>100</SpotSize>
+      <Wobble><On>0</On><Freq>10</Freq><Shape>0</Shape><TransAmp>1</TransAmp><LongAmp>1</LongAmp></Wobble></Traveler>
+    <Traveler><ID>b</ID><SyncDelay>0</SyncDelay><Power>222</Power><SpotSize>60</SpotSize>
+      <Wobble><On>1</On><Freq>3000</Freq><Shape>-1</Shape><TransAmp>0.3</TransAmp><LongAmp>0.2</LongAmp></Wobble></Traveler></SegmentStyle>
+</SegmentStyleList>
+<TrajectoryList>
+<Trajectory><TrajectoryID>7</TrajectoryID></Trajectory>
+<Trajectory><TrajectoryID>1</TrajectoryID><PathProcessingMode>sequential</PathProcessingMode>
+  <Path><Type>hatch</Type><Tag>bar</Tag><NumSegments>3</NumSegments><SkyWritingMode>0</SkyWritingMode>
+    <Start><X>-0.000</X><Y>0.000</Y></Start>
+    <Segment><SegStyle>1</SegStyle><End><X>5.0000</X><Y>0.000</Y></End></Segment>
+    <Segment><SegStyle>02</SegStyle><End><X>5.000</X><Y>0.100</Y></End></Segment>
+    <Segment><SegStyle>1</SegStyle><End><X>0.000</X><Y>0.100</Y></End></Segment>
+  </Path>
+  <Path><Type>contour</Type><Tag>rim</Tag><NumSegments>2</NumSegments>
+    <Start><X>0.000</X><Y>2.100</Y></Start>
+    <Segment><SegStyle>pair</SegStyle><End><X>1.250</X><Y>2.100</Y></End></Segment>
+    <Segment><SegStyle>pair</SegStyle><End><X>1.250</X><Y>3.000</Y></End></Segment>
+  </Path>
+</Trajectory>
+</TrajectoryList>
+</Layer>
