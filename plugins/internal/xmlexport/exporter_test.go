@@ -1,0 +1,172 @@
+package xmlexport
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/format/oasis"
+)
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// cutLayer has a line for each scanner setting, cut into three pieces.
+func cutLayer(number int, cards ...core.Scanner) core.WriteRequest {
+	req := core.WriteRequest{Layer: &core.Layer{Number: number, ThicknessMM: 0.04}}
+	for i, card := range cards {
+		at := func(x float64) core.Point { return core.Point{X: x, Y: float64(i)} }
+		req.Layer.Marks = append(req.Layer.Marks, core.Mark{From: at(0), To: at(3), PowerW: 200, Style: &core.Style{Kind: core.Hatch, SpeedMMS: 1000, Scanner: card}})
+		req.Pieces = append(req.Pieces, []core.Piece{{From: at(0), To: at(1), PowerW: 150}, {From: at(1), To: at(2), PowerW: 200}, {From: at(2), To: at(3), PowerW: 180.5}})
+	}
+	return req
+}
+
+func begin(t *testing.T, build core.Build) (*exporter, string) {
+	t.Helper()
+	e, dir := &exporter{}, t.TempDir()
+	must(t, e.Begin(t.Context(), core.ExportRequest{Build: build, Dir: dir}))
+	t.Cleanup(func() { must(t, e.abandon(nil)) })
+	return e, dir
+}
+
+func export(t *testing.T, total int, layers ...core.WriteRequest) (dir, warnings string) {
+	t.Helper()
+	e, dir := begin(t, core.Build{Layers: total, FirstLayer: layers[0].Layer.Number, LastLayer: layers[len(layers)-1].Layer.Number})
+	for _, layer := range layers {
+		must(t, e.WriteLayer(t.Context(), layer))
+	}
+	result, err := e.Finish(t.Context())
+	must(t, err)
+	return dir, strings.Join(result.Warnings, "\n")
+}
+
+func TestFolderAndArchiveHoldTheSameLayers(t *testing.T) {
+	layers := []core.WriteRequest{cutLayer(1, core.Scanner{}), cutLayer(2), cutLayer(3, core.Scanner{})}
+	dir, warnings := export(t, 3, layers...)
+	if warnings != "" {
+		t.Errorf("got the warnings %q", warnings)
+	}
+	scn, err := os.ReadFile(filepath.Join(dir, "build.scn"))
+	must(t, err)
+	archive, err := zip.NewReader(bytes.NewReader(scn), int64(len(scn)))
+	must(t, err)
+	var names []string
+	for _, member := range archive.File {
+		names = append(names, member.Name)
+		zipped, err := fs.ReadFile(archive, member.Name)
+		must(t, err)
+		loose, err := os.ReadFile(filepath.Join(dir, "scan", member.Name))
+		must(t, err)
+		if !bytes.Equal(zipped, loose) || member.Modified.Format("2006-01-02") != "1980-01-01" {
+			t.Errorf("%s differs from its file, or has the date %v", member.Name, member.Modified)
+		}
+	}
+	if !slices.Equal(names, []string{"scan_0001.xml", "scan_0002.xml", "scan_0003.xml"}) {
+		t.Errorf("got the members %v", names)
+	}
+
+	r, err := oasis.Open(filepath.Join(dir, "build.scn"))
+	must(t, err)
+	top, err := r.Layer(3)
+	must(t, errors.Join(err, r.Close()))
+	if len(top.Marks) != 3 || top.Marks[2].PowerW != 180.5 || top.HeightMM != 0.12 || len(r.Warnings()) > 0 {
+		t.Errorf("read back %+v, with %q", top.Marks, r.Warnings())
+	}
+
+	dir, _ = export(t, 3, layers...)
+	if again, err := os.ReadFile(filepath.Join(dir, "build.scn")); err != nil || !bytes.Equal(scn, again) {
+		t.Errorf("a second export gave other bytes, or %v", err)
+	}
+}
+
+func TestNamesWidenWithTheBuild(t *testing.T) {
+	dir, warnings := export(t, 10000, cutLayer(9999), cutLayer(10000))
+	names, err := fs.Glob(os.DirFS(dir), "scan/*")
+	must(t, err)
+	if !slices.Equal(names, []string{"scan/scan_09999.xml", "scan/scan_10000.xml"}) || !strings.Contains(warnings, "begin at layer 9999") {
+		t.Errorf("got %v and %q", names, warnings)
+	}
+}
+
+func TestCostlyCutsAreToldOnce(t *testing.T) {
+	free, sky, delayed := core.Scanner{}, core.Scanner{Skywriting: 2, PolygonDelayUS: 30}, core.Scanner{PolygonDelayUS: 30}
+	uncut := cutLayer(1, sky)
+	uncut.Pieces[0] = []core.Piece{{To: uncut.Layer.Marks[0].To, PowerW: 100}}
+	_, warnings := export(t, 3, uncut, cutLayer(2, free, sky, sky), cutLayer(3, delayed, sky))
+	want := `^.*skywriting move \(cuts: 6, lines: 3, the first at layer 2, line 2\).*\n.*polygon delay.* 6e-05 s in all \(cuts: 2, lines: 1, the first at layer 3, line 1\).*$`
+	if !regexp.MustCompile(want).MatchString(warnings) {
+		t.Errorf("got %q", warnings)
+	}
+}
+
+func TestAFaultyExportCannotFinish(t *testing.T) {
+	broken := cutLayer(2, core.Scanner{})
+	broken.Pieces = nil
+	for name, layers := range map[string][]core.WriteRequest{
+		"a missing layer":  {cutLayer(1)},
+		"a repeated layer": {cutLayer(1), cutLayer(1), cutLayer(2)},
+		"a layer too many": {cutLayer(1), cutLayer(2), cutLayer(3)},
+		"a refused layer":  {cutLayer(1), broken, cutLayer(2)},
+	} {
+		e, dir := begin(t, core.Build{Layers: 3, FirstLayer: 1, LastLayer: 2})
+		for _, layer := range layers {
+			_ = e.WriteLayer(t.Context(), layer) // a careless host
+		}
+		if _, err := e.Finish(t.Context()); err == nil {
+			t.Errorf("it finished despite %s", name)
+		}
+		if _, err := oasis.Open(filepath.Join(dir, "build.scn")); err == nil {
+			t.Errorf("the archive looks whole despite %s", name)
+		}
+	}
+}
+
+var errFull = errors.New("no space left")
+
+// fullDisk fails on Write, or else only on Close, as a network disk may.
+type fullDisk struct{ onWrite bool }
+
+func (d fullDisk) Write(p []byte) (int, error) {
+	if d.onWrite {
+		return 0, errFull
+	}
+	return len(p), nil
+}
+
+func (d fullDisk) Close() error {
+	if d.onWrite {
+		return nil
+	}
+	return errFull
+}
+
+func TestWriteErrorsAreReported(t *testing.T) {
+	build := core.Build{Layers: 1, FirstLayer: 1, LastLayer: 1}
+	for _, disk := range []fullDisk{{onWrite: true}, {}} {
+		e, _ := begin(t, build)
+		must(t, e.archive.file.Close())
+		e.archive = newArchive(disk)
+		written := e.WriteLayer(t.Context(), cutLayer(1))
+		if _, finished := e.Finish(t.Context()); !errors.Is(errors.Join(written, finished), errFull) {
+			t.Errorf("%+v: got %v and %v", disk, written, finished)
+		}
+	}
+	e, dir := begin(t, build)
+	must(t, os.Remove(filepath.Join(dir, "scan")))
+	if err := e.WriteLayer(t.Context(), cutLayer(1)); !errors.Is(err, fs.ErrNotExist) {
+		t.Errorf("without its folder: got %v", err)
+	}
+}
