@@ -1,0 +1,163 @@
+package fast
+
+import (
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/internal/fdm/method"
+	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
+)
+
+const (
+	// The fine field has the tiles whose middles are within reachTiles of the
+	// laser's recent path. Those beyond coreTiles pass their heat on at every tick.
+	reachTiles = 2.3
+	coreTiles  = 1.3
+	// recentTicks is how long a stretch of the path counts as recent. By then its
+	// heat is wider than a tile, and the coarse field can hold its shape.
+	recentTicks = 5
+)
+
+// fine is the field of fresh heat. Its tiles come and go as the laser moves, and
+// take turns in a small pool of slots, which stays in the cache.
+type fine struct {
+	now, next []float32
+	// slotAt gives, for each tile of the bed, where its values begin. It is zero for
+	// a tile that has no slot, and the values there are always zero.
+	slotAt []int32
+	slots  []slot
+	free   []int32
+	// The jobs of bulk tiles and of edge tiles are apart, for their two kernels.
+	jobs [2][]stencil.Job
+}
+
+const (
+	bulkJobs = iota
+	edgeJobs
+	slotValues = slabs * stencil.Lanes
+)
+
+// slot is what is known of a tile while it is in the fine field.
+type slot struct {
+	tile *tile
+	// place is the tile's index in slotAt; list and job say where its job is.
+	place, list, job int32
+	// The ticks at which the tile leaves the core, and the field.
+	coreUntil, until int32
+}
+
+func (f *fine) reset() {
+	for _, s := range f.slots {
+		f.slotAt[s.place] = 0
+	}
+	f.slots, f.free = append(f.slots[:0], slot{}), f.free[:0]
+	f.jobs = [...][]stencil.Job{f.jobs[bulkJobs][:0], f.jobs[edgeJobs][:0]}
+	f.makeRoom()
+}
+
+// makeRoom keeps a spare slot after the last, as the kernels need.
+func (f *fine) makeRoom() {
+	if values := (len(f.slots) + 1) * slotValues; values > len(f.now) {
+		now := stencil.NewField(2 * values)
+		copy(now, f.now)
+		f.now, f.next = now, stencil.NewField(2*values)
+	}
+}
+
+func (f *fine) empty() bool { return len(f.jobs[bulkJobs])+len(f.jobs[edgeJobs]) == 0 }
+
+func (s *Solver) stepFine(p *pace) {
+	f := &s.fine
+	s.kernel.StepBulk(f.next, f.now, f.jobs[bulkJobs], &p.bulkWeights)
+	s.kernel.StepGeneral(f.next, f.now, f.jobs[edgeJobs], p.edgeWeights)
+	f.now, f.next = f.next, f.now
+}
+
+// cover brings the tiles around a stretch of the laser's path, given in cells,
+// into the fine field, and keeps them there until a tick.
+func (s *Solver) cover(from, to core.Point, until int32) {
+	inTiles := func(p core.Point) core.Point {
+		const middle = (tileSide - 1) / 2.0
+		return core.Point{X: (p.X - middle) / tileSide, Y: (p.Y - middle) / tileSide}
+	}
+	f := &s.fine
+	reach := method.NewCapsule(inTiles(from), inTiles(to), reachTiles)
+	inner := method.NewCapsule(inTiles(from), inTiles(to), coreTiles)
+	firstRow, lastRow := reach.Rows()
+	firstInnerRow, lastInnerRow := inner.Rows()
+	for y := firstRow; y <= lastRow; y++ {
+		first, last := reach.Span(y)
+		firstInner, lastInner := 1, 0
+		if y >= firstInnerRow && y <= lastInnerRow {
+			firstInner, lastInner = inner.Span(y)
+		}
+		for x := first; x <= last; x++ {
+			place := y*s.bed.tilesWide + x
+			at := f.slotAt[place]
+			if at == 0 {
+				if s.mesh.tiles[place] == nil {
+					continue
+				}
+				at = s.admit(place)
+			}
+			slot := &f.slots[uint32(at)/slotValues]
+			slot.until = until
+			if x >= firstInner && x <= lastInner {
+				slot.coreUntil = until
+			}
+		}
+	}
+}
+
+// admit gives a tile a slot, and returns where its values begin.
+func (s *Solver) admit(place int) int32 {
+	f, t := &s.fine, s.mesh.tiles[place]
+	index := int32(len(f.slots))
+	if last := len(f.free) - 1; last >= 0 {
+		index, f.free = f.free[last], f.free[:last]
+	} else {
+		f.slots = append(f.slots, slot{})
+		f.makeRoom()
+	}
+	list, at := int32(edgeJobs), index*slotValues
+	if t.bulk {
+		list = bulkJobs
+	}
+	clear(f.now[at:][:slotValues])
+	f.slotAt[place] = at
+	f.slots[index] = slot{tile: t, place: int32(place), list: list, job: int32(len(f.jobs[list]))}
+	job := stencil.Job{Self: at, Weights: t.weights}
+	for side, other := range s.slotsAround(place) {
+		job.Beside[side] = at + stencil.Mirror[side]
+		if other != 0 {
+			job.Beside[side], f.jobAt(other).Beside[side^1] = other, at
+		}
+	}
+	f.jobs[list] = append(f.jobs[list], job)
+	return at
+}
+
+func (s *Solver) slotsAround(place int) [stencil.Sides]int32 {
+	at, wide := s.fine.slotAt, s.bed.tilesWide
+	return [...]int32{at[place-1], at[place+1], at[place-wide], at[place+wide]}
+}
+
+func (f *fine) jobAt(at int32) *stencil.Job {
+	s := &f.slots[uint32(at)/slotValues]
+	return &f.jobs[s.list][s.job]
+}
+
+// release frees a slot whose heat has been handed over.
+func (s *Solver) release(index int) {
+	f := &s.fine
+	gone := &f.slots[index]
+	for side, other := range s.slotsAround(int(gone.place)) {
+		if other != 0 {
+			f.jobAt(other).Beside[side^1] = other + stencil.Mirror[side^1]
+		}
+	}
+	jobs := f.jobs[gone.list]
+	moved := jobs[len(jobs)-1]
+	jobs[gone.job], f.slots[uint32(moved.Self)/slotValues].job = moved, gone.job
+	f.jobs[gone.list] = jobs[:len(jobs)-1]
+	f.slotAt[gone.place], gone.tile = 0, nil
+	f.free = append(f.free, int32(index))
+}

@@ -1,0 +1,117 @@
+// Package fast gives the reference solver's answers at a small part of its cost.
+//
+// Conduction is linear, so the temperature is kept as a sum of two fields. The
+// laser heats the fine field, which has the reference's cells but exists only near
+// where the laser has just been. Heat that has spread from there is handed to the
+// coarse field, which has one node for each tile of 4×4 cells and takes far longer
+// steps. In both, the window's layers are merged into a few slabs. Between layers,
+// heat is kept in stacks: wider still, but as tall as the part.
+//
+// Every distance here is a number of cells and every time a multiple of Δx²/α, so
+// nothing is particular to one alloy. docs/performance.md has more.
+package fast
+
+import (
+	"context"
+	"slices"
+	"sync/atomic"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/internal/fdm/method"
+	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
+)
+
+// Solver simulates one build.
+type Solver struct {
+	method.Setup
+	kernel *stencil.Kernel
+
+	bed    bed
+	levels levels
+	// dwelt is set between a dwell and the next layer, which starts from its result.
+	dwelt bool
+
+	// These are made anew for each layer.
+	marks  []core.Mark
+	scheme scheme
+	paces  []pace
+	paceOf []uint8 // by mark
+	mesh   mesh
+	fine   fine
+	coarse coarse
+	clock  clock
+
+	beams   map[float64]*beamTable // by spot size
+	powder  powderTable
+	samples []core.Sample
+}
+
+// New returns a solver for a build.
+func New(setup method.Setup, kernel *stencil.Kernel) *Solver {
+	s := &Solver{Setup: setup, kernel: kernel, beams: map[float64]*beamTable{}, powder: newPowderTable()}
+	s.coarse.tick = newStepSize(&s.Setup, coarseFourier*stencil.Lanes)
+	s.bed = newBed(&s.Setup)
+	s.mesh.tiles = make([]*tile, s.bed.tilesWide*s.bed.tilesHigh)
+	s.fine.slotAt = make([]int32, len(s.mesh.tiles))
+	return s
+}
+
+// MemoryBytes estimates the most that the solver needs for a build.
+func MemoryBytes(setup method.Setup) float64 {
+	const (
+		perTileOfPlate = 16
+		// Half of all tiles are taken to be at an edge, with weights of their own.
+		perTile  = 900 + 0.5*slabs*7*64
+		perStack = 1200
+	)
+	plateTiles := setup.Plate().Count() / stencil.Lanes
+	// The plate's margin is around the part in the first layers only, and holds no edges.
+	tiles := min(plateTiles, 2*setup.Build.FootprintMM2/(setup.CellMM*setup.CellMM*stencil.Lanes))
+	side := float64(stackSideTiles(&setup))
+	return plateTiles*perTileOfPlate + tiles*(perTile+perStack/(side*side))
+}
+
+// BeginLayer lays down a layer and, unless it is prebuilt, readies both fields for it.
+func (s *Solver) BeginLayer(_ context.Context, req core.LayerRequest) error {
+	s.marks = req.Layer.Marks
+	s.addLayer(req.Layer)
+	if req.Prebuilt {
+		return nil
+	}
+	s.planLayer()
+	s.clock = newClock(s.marks)
+	s.fine.reset()
+	s.buildMesh()
+	return nil
+}
+
+func (s *Solver) addLayer(layer *core.Layer) {
+	merges := s.levels.push(layer.ThicknessMM)
+	s.inParallel(s.bed.blocks, func(b *block) { s.sink(b, merges) })
+	s.bed.lay(&s.Setup, &s.levels, layer.Marks)
+	if !s.dwelt {
+		s.levels.topMeanK = 0
+	}
+	s.dwelt = false
+}
+
+// inParallel does the same work on each block. The blocks are dealt out in turn,
+// because those at the part's edges cost the most and lie together.
+func (s *Solver) inParallel(blocks []*block, work func(*block)) {
+	s.withWorkers(blocks, func() func(*block) { return work })
+}
+
+// withWorkers is inParallel for work that needs room of its own on each core.
+func (s *Solver) withWorkers(blocks []*block, newWorker func() func(*block)) {
+	const handful = 8
+	hands := slices.Collect(slices.Chunk(blocks, handful))
+	var dealt atomic.Int64
+	method.Split(len(hands), s.Threads, func(_, _, _ int) {
+		work := newWorker()
+		for i := dealt.Add(1) - 1; int(i) < len(hands); i = dealt.Add(1) - 1 {
+			for _, b := range hands[i] {
+				work(b)
+			}
+		}
+	})
+}

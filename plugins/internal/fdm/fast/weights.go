@@ -1,0 +1,174 @@
+package fast
+
+import (
+	"math/bits"
+
+	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
+)
+
+// sweepFor factors a column's step in the fine field. The gas and the held layer
+// take heat from this field, but what they give belongs to the coarse one.
+func (p *pace) sweepFor(c column, l *ladder) sweep {
+	w := l.factor(p.spreadMM2, float32(c&1)*p.lossMM)
+	w.down[0], w.up[slabs-1] = 0, 0
+	return w
+}
+
+func (s *Solver) weighBulk() {
+	l := &s.mesh.bulkLadder
+	*l = s.scheme.ladderOf(windowLayers)
+	for i := range s.paces {
+		p := &s.paces[i]
+		p.bulkSweep = p.sweepFor(windowLayers, l)
+		for k := range slabs {
+			own, w := p.bulkSweep.own[k]*l.solidMM[k], &p.bulkWeights[k]
+			w.Self, w.Beside = own*(1-stencil.Sides*p.fourier), own*p.fourier
+			w.Down, w.Up = p.bulkSweep.down[k], p.bulkSweep.up[k]
+		}
+	}
+}
+
+// weighFine writes the fine field's weights for a block's tiles that are not bulk.
+func (s *Solver) weighFine(b *block, kept *rimmed) {
+	next := b.firstEdge
+	for i := range b.tiles {
+		t := &b.tiles[i]
+		if t.bulk || t.parts == 0 {
+			continue
+		}
+		t.weights = int32(next * slabs)
+		next++
+		for p := range s.paces {
+			clear(s.paces[p].edgeWeights[t.weights:][:slabs])
+		}
+		for lane := range stencil.Lanes {
+			if c := t.column(lane); c&freeLayers != 0 {
+				s.weighColumn(t.weights, lane, c, kept.around(cellOf(i, lane)))
+			}
+		}
+	}
+}
+
+func (s *Solver) weighColumn(at int32, lane int, c column, around [stencil.Sides]column) {
+	l := &s.mesh.bulkLadder
+	if c != windowLayers {
+		own := s.scheme.ladderOf(c)
+		l = &own
+	}
+	var sharedMM [slabs][stencil.Sides]float32
+	for side, other := range around {
+		for k := range slabs {
+			sharedMM[k][side] = l.solidMM[k]
+			if c&^other != 0 {
+				sharedMM[k][side] = s.scheme.solidMM(c&other, k)
+			}
+		}
+	}
+	for i := range s.paces {
+		p := &s.paces[i]
+		sw, weights := &p.bulkSweep, (*[slabs]stencil.SlabWeights)(p.edgeWeights[at:])
+		if c != windowLayers {
+			own := p.sweepFor(c, l)
+			sw = &own
+		}
+		for k := range weights {
+			w, perMM, self := &weights[k], sw.own[k]*p.fourier, sw.own[k]*l.solidMM[k]
+			for side, mm := range &sharedMM[k] {
+				w.Beside[side][lane] = perMM * mm
+				self -= perMM * mm
+			}
+			w.Self[lane], w.Down[lane], w.Up[lane] = self, sw.down[k], sw.up[k]
+		}
+	}
+}
+
+// bridge is a flow into a node that the kernel cannot carry, because it is to or
+// from a tile's second part.
+type bridge struct {
+	to, from int32
+	share    float32
+}
+
+// contact is what a node shares with one node of the next tile.
+type contact struct {
+	other    *node
+	part     uint8
+	sharedMM perSlab
+}
+
+// weighCoarse writes the coarse field's weights for a block's nodes.
+func (s *Solver) weighCoarse(b *block, kept *rimmed) {
+	b.bridges = b.bridges[:0]
+	clear(s.coarse.weights[b.firstSheet*slabs:][:len(b.sheets)*slabs])
+	for i := range b.tiles {
+		for part := range b.tiles[i].parts {
+			s.weighNode(&b.tiles[i], part, kept)
+		}
+	}
+}
+
+func (s *Solver) weighNode(t *tile, part uint8, kept *rimmed) {
+	b, n, lane, tick := t.block, t.node(part), t.index, &s.coarse.tick
+	n.at = s.coarse.nodeAt(t, part)
+	sw := n.factor(tick.spreadMM2, n.topCells*tick.lossMM)
+	weights := s.coarse.weights[(b.firstSheet+int(part))*slabs:][:slabs]
+	for k := range weights {
+		weights[k].Self[lane], weights[k].Down[lane], weights[k].Up[lane] = sw.own[k]*n.solidMM[k], sw.down[k], sw.up[k]
+	}
+	weights[0].Down[lane] *= float32(s.AmbientRiseK())
+	weights[slabs-1].Up[lane] *= float32(b.stackOf(int(lane)).riseK[heldDepth])
+
+	var room [maxParts]contact
+	for side := range stencil.Sides {
+		n.beside[side] = n
+		next := s.mesh.tiles[s.tileIndex(b, int(lane))+stepTo[side][1]*s.bed.tilesWide+stepTo[side][0]]
+		mostMM := float32(0)
+		for _, c := range s.contacts(room[:], t, part, next, side, kept) {
+			if c.sharedMM[0] > mostMM {
+				mostMM, n.beside[side], n.perCell[side] = c.sharedMM[0], c.other, 1/n.distance(c.other, side, 0)
+			}
+			for k, sharedMM := range c.sharedMM {
+				if sharedMM == 0 {
+					continue
+				}
+				flowMM := n.flowMM(c.other, side, k, sharedMM, tick.fourier)
+				if part == 0 && c.part == 0 {
+					weights[k].Beside[side][lane] = sw.own[k] * flowMM
+					weights[k].Self[lane] -= sw.own[k] * flowMM
+				} else {
+					slab := int32(k * stencil.Lanes)
+					b.bridges = append(b.bridges, bridge{to: n.at + slab, from: s.coarse.nodeAt(next, c.part) + slab, share: flowMM / n.solidMM[k]})
+				}
+			}
+		}
+	}
+}
+
+// contacts returns what one part of a tile shares with each part of the next tile.
+func (s *Solver) contacts(room []contact, t *tile, part uint8, next *tile, side int, kept *rimmed) []contact {
+	if next == nil {
+		return nil
+	}
+	contacts := room[:next.parts]
+	for p := range next.parts {
+		contacts[p] = contact{other: next.node(p), part: p}
+	}
+	if next.parts == 1 && t.parts == 1 && (t.bulk || next.bulk) {
+		for k := range slabs {
+			contacts[0].sharedMM[k] = tileSide * s.mesh.bulkLadder.solidMM[k]
+		}
+		return contacts
+	}
+	for cells := onSide[side]; cells != 0; cells &= cells - 1 {
+		lane := bits.TrailingZeros16(uint16(cells))
+		if t.partOf[lane] != part {
+			continue
+		}
+		shared := t.column(lane) & kept.around(cellOf(int(t.index), lane))[side]
+		c := &contacts[next.partOf[lane-int(stencil.Mirror[side])]]
+		for k := range slabs {
+			c.sharedMM[k] += s.scheme.solidMM(shared, k)
+		}
+	}
+	return contacts
+}
