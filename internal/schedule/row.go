@@ -1,0 +1,55 @@
+// Package schedule reads and writes schedule.csv: a row for each piece of each mark.
+package schedule
+
+import "github.com/meltplan/meltplan/core"
+
+// The files of a run folder that have this form.
+const (
+	FileName = "schedule.csv"
+	// BaselineFileName has the same build at its nominal powers.
+	BaselineFileName = "baseline.csv"
+)
+
+// columns may gain names at the end, and never loses one.
+var columns = []string{
+	"layer", "line", "piece", "kind", "x0_mm", "y0_mm", "x1_mm", "y1_mm", "speed_mm_s", "nominal_power_w",
+	"over_powder", "subsurface_k", "power_w", "width_um", "length_um", "area_mm2", "target_area_mm2", "limited",
+}
+
+// Row is one piece of a mark.
+type Row struct {
+	// Layer, Line and Piece count from 1. Lines are in scan order.
+	Layer, Line, Piece int
+	Kind               core.Kind
+	From, To           core.Point
+	SpeedMMS           float64
+	NominalPowerW      float64
+	// OverPowder is the share of the piece that has powder beneath it.
+	OverPowder  float64
+	SubsurfaceK float64
+	PowerW      float64
+	// Molten is set where SubsurfaceK is at or above melting. No pool exists there, and the sizes are zero.
+	Molten                     bool
+	WidthUM, LengthUM, AreaMM2 float64
+	// TargetAreaMM2 is zero where the piece has no target, and so keeps its power.
+	TargetAreaMM2 float64
+	// Limited is what kept the piece from its target, or empty.
+	Limited Limit
+}
+
+// Limit is a word of the "limited" column.
+type Limit string
+
+// The limits.
+const (
+	AtMin Limit = "min"
+	AtMax Limit = "max"
+	// AtPowder is nominal power, the most that a piece over powder gets.
+	AtPowder Limit = "powder"
+)
+
+// LengthMM returns the length of the piece.
+func (r *Row) LengthMM() float64 { return r.From.DistanceMM(r.To) }
+
+// MostlyOverPowder reports whether the piece is an overhang.
+func (r *Row) MostlyOverPowder() bool { return r.OverPowder > 0.5 }

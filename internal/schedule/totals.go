@@ -1,0 +1,67 @@
+package schedule
+
+// Totals sums up a schedule.
+type Totals struct {
+	Lines    int     `json:"lines"`
+	Pieces   int     `json:"pieces"`
+	LengthMM float64 `json:"length_mm"`
+	// ControlledMM is the length that has a target. The three limits are parts of it.
+	ControlledMM  float64 `json:"controlled_mm"`
+	AtMinMM       float64 `json:"at_min_mm"`
+	AtMaxMM       float64 `json:"at_max_mm"`
+	AtPowderCapMM float64 `json:"at_powder_cap_mm"`
+	OverPowderMM  float64 `json:"over_powder_mm"`
+	// MoltenMM is the length that was predicted to lie on metal at or above melting.
+	MoltenMM float64 `json:"molten_mm"`
+	// The range of power is over all pieces, and then over the controlled ones.
+	MinPowerW           float64 `json:"min_power_w"`
+	MaxPowerW           float64 `json:"max_power_w"`
+	MinControlledPowerW float64 `json:"min_controlled_power_w"`
+	MaxControlledPowerW float64 `json:"max_controlled_power_w"`
+	EnergyJ             float64 `json:"energy_j"`
+	NominalEnergyJ      float64 `json:"nominal_energy_j"`
+}
+
+// Add counts rows in.
+func (t *Totals) Add(rows []Row) {
+	for i := range rows {
+		t.add(&rows[i])
+	}
+}
+
+func (t *Totals) add(r *Row) {
+	lengthMM := r.LengthMM()
+	if t.Pieces == 0 {
+		t.MinPowerW = r.PowerW
+	}
+	t.Pieces++
+	if r.Piece == 1 {
+		t.Lines++
+	}
+	t.MinPowerW, t.MaxPowerW = min(t.MinPowerW, r.PowerW), max(t.MaxPowerW, r.PowerW)
+	t.LengthMM += lengthMM
+	t.EnergyJ += r.PowerW * lengthMM / r.SpeedMMS
+	t.NominalEnergyJ += r.NominalPowerW * lengthMM / r.SpeedMMS
+	if r.MostlyOverPowder() {
+		t.OverPowderMM += lengthMM
+	}
+	if r.Molten {
+		t.MoltenMM += lengthMM
+	}
+	if r.TargetAreaMM2 == 0 {
+		return
+	}
+	if t.MaxControlledPowerW == 0 {
+		t.MinControlledPowerW = r.PowerW
+	}
+	t.MinControlledPowerW, t.MaxControlledPowerW = min(t.MinControlledPowerW, r.PowerW), max(t.MaxControlledPowerW, r.PowerW)
+	t.ControlledMM += lengthMM
+	switch r.Limited {
+	case AtMin:
+		t.AtMinMM += lengthMM
+	case AtMax:
+		t.AtMaxMM += lengthMM
+	case AtPowder:
+		t.AtPowderCapMM += lengthMM
+	}
+}
