@@ -1,0 +1,117 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// sourceFormat names a layer's source: a line "INDEX COMMAND" for each carried
+// command that takes effect at the mark with that index.
+const sourceFormat = "cli-parameters"
+
+// markBuilder turns the records of one layer into marks.
+type markBuilder struct {
+	marks  []core.Mark
+	styles map[styleKey]*core.Style
+	source []byte
+	// carried is that of the last mark.
+	carried string
+	// waitS is the time spent on unpowered lines since the last mark.
+	waitS float64
+}
+
+type styleKey struct {
+	kind core.Kind
+	tag  string
+	beam
+}
+
+func (b *markBuilder) add(f *file, r *record, p parameters) {
+	if r.lines() == 0 {
+		return
+	}
+	name := f.labelOf(r.id)
+	kind := name.kindOf(r)
+	f.warnOfGuess(r, name, kind)
+	style := b.style(styleKey{kind: kind, tag: name.tag, beam: p.beam})
+	// Contours and supports that are stored as hatches are still scanned as chains.
+	chains := r.recordType == polylineRecord || kind == core.Contour || kind == core.Support
+	changes, first, laserOn := r.powers, true, false
+	for i := range r.lines() {
+		if len(changes) > 0 && changes[0].line == i {
+			p.powerW, p.unpowered = changes[0].powerW, changes[0].powerW == 0
+			changes = changes[1:]
+		}
+		from, to := r.line(i)
+		if p.unpowered {
+			if laserOn = false; p.speedMMS > 0 {
+				b.waitS += from.DistanceMM(to) / p.speedMMS
+			}
+			f.warnAt(r.at, "unpowered", "lines that are set to 0 W stay unpowered: they are not marks, and only the time they take is kept, as a wait before the next mark")
+			continue
+		}
+		b.carry(p.carried)
+		mark := core.Mark{From: from, To: to, PowerW: p.powerW, Style: style, StartsPath: first, Joined: laserOn && chains && r.continues(i), WaitS: b.waitS}
+		if len(b.marks) > 0 {
+			mark.PauseS = b.waitS + scannerPauseS(&b.marks[len(b.marks)-1], &mark)
+		}
+		b.marks = append(b.marks, mark)
+		b.waitS, first, laserOn = 0, false, true
+	}
+}
+
+func (b *markBuilder) carry(carried string) {
+	if carried == b.carried {
+		return
+	}
+	for command := range strings.Lines(carried) {
+		if !strings.Contains(b.carried, command) {
+			b.source = fmt.Appendf(b.source, "%d %s", len(b.marks), command)
+		}
+	}
+	b.carried = carried
+}
+
+func scannerPauseS(last, next *core.Mark) float64 {
+	card := &next.Style.Scanner
+	if next.Joined {
+		return max(card.PolygonDelayUS, 0) / 1e6
+	}
+	pauseS := (max(last.Style.Scanner.MarkDelayUS, 0) + max(card.JumpDelayUS, 0)) / 1e6
+	if card.JumpSpeedMMS > 0 {
+		pauseS += last.To.DistanceMM(next.From) / card.JumpSpeedMMS
+	}
+	return pauseS
+}
+
+func (b *markBuilder) style(key styleKey) *core.Style {
+	if b.styles == nil {
+		b.styles = map[styleKey]*core.Style{}
+	}
+	style := b.styles[key]
+	if style == nil {
+		style = &core.Style{
+			Kind: key.kind, Tag: key.tag, Laser: strconv.Itoa(cmp.Or(key.laser, 1)),
+			SpeedMMS: key.speedMMS, SpotUM: key.spotUM, FocusShiftMM: key.focusShiftMM, Scanner: key.scanner,
+		}
+		b.styles[key] = style
+	}
+	return style
+}
+
+func (f *file) warnOfGuess(r *record, name label, kind core.Kind) {
+	const effect = "which keeps its power unless control.apply_to lists support"
+	switch {
+	case r.recordType == polylineRecord && r.dir != open && r.points[0] != r.points[len(r.points)-1]:
+		f.warnAt(r.at, "unclosed", "a polyline is marked as closed, but does not end where it starts; it is scanned as it stands")
+	case name.kind != "" || kind != core.Support:
+	case r.recordType == polylineRecord:
+		f.warnAt(r.at, "open", "open polylines are taken as support, "+effect)
+	default:
+		f.warnAt(r.at, "support", "the hatches of %.40q are taken as support, "+effect, name.tag)
+	}
+}
