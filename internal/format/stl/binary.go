@@ -1,0 +1,76 @@
+package stl
+
+import (
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+)
+
+// A binary STL is a title, a count, and for each triangle a normal, three
+// vertices and two spare bytes.
+const (
+	titleBytes    = 80
+	headerBytes   = titleBytes + 4
+	vertexBytes   = 12
+	triangleBytes = 4*vertexBytes + 2
+
+	// maxPaddingBytes allows for a line end or end mark, but not for a triangle.
+	maxPaddingBytes = triangleBytes - 1
+)
+
+func declaredCount(head []byte) int64 {
+	return int64(binary.LittleEndian.Uint32(head[titleBytes:]))
+}
+
+func isWholeBinary(head []byte, size int64) bool {
+	return len(head) >= headerBytes && size == headerBytes+triangleBytes*declaredCount(head)
+}
+
+func checkBinarySize(head []byte, size int64) error {
+	if len(head) < headerBytes {
+		return fmt.Errorf("byte %d: the file ends within the %d-byte header of a binary STL; copy or export it again", size, headerBytes)
+	}
+	count := declaredCount(head)
+	switch end := headerBytes + triangleBytes*count; {
+	case size < end:
+		return fmt.Errorf("byte %d: the file ends after %d of the %d triangles that its header counts; it is cut short or not an STL, so copy or export it again",
+			size, (size-headerBytes)/triangleBytes, count)
+	case size > end+maxPaddingBytes:
+		return fmt.Errorf("byte %d: %d more bytes follow the %d triangles that the header counts; the file is damaged or not an STL, so export it again",
+			end, size-end, count)
+	}
+	return nil
+}
+
+func parseBinary(data []byte) ([]Triangle, error) {
+	triangles := make([]Triangle, declaredCount(data))
+	for i := range triangles {
+		for k := range 9 {
+			at := headerBytes + i*triangleBytes + vertexBytes + 4*k
+			v := math.Float32frombits(binary.LittleEndian.Uint32(data[at:]))
+			if !isFinite(float64(v)) {
+				return nil, fmt.Errorf("byte %d: triangle %d has the coordinate %g; repair the mesh, or export it again", at, i+1, v)
+			}
+			triangles[i][k/3][k%3] = v
+		}
+	}
+	return triangles, nil
+}
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat32 }
+
+// Write writes a binary STL. Its normals are zero, which tells a reader to go by
+// the order of the vertices.
+func Write(w io.Writer, title string, triangles []Triangle) error {
+	data := make([]byte, headerBytes+triangleBytes*len(triangles))
+	copy(data[:titleBytes], title)
+	binary.LittleEndian.PutUint32(data[titleBytes:], uint32(len(triangles)))
+	for i, triangle := range triangles {
+		for k := range 9 {
+			binary.LittleEndian.PutUint32(data[headerBytes+i*triangleBytes+vertexBytes+4*k:], math.Float32bits(triangle[k/3][k%3]))
+		}
+	}
+	_, err := w.Write(data)
+	return err
+}

@@ -1,0 +1,88 @@
+package mesh
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+)
+
+// edge names its two vertices, the one with the lower number first.
+type edge [2]int32
+
+func edgeBetween(a, b int32) edge { return edge{min(a, b), max(a, b)} }
+
+// edgeUse is one side of one face.
+type edgeUse struct {
+	edge edge
+	face int32
+	// forward is set if the face runs from the edge's first vertex to its second.
+	forward bool
+}
+
+// edgeList is sorted by edge.
+type edgeList []edgeUse
+
+func (m *Mesh) listEdges() edgeList {
+	uses := make(edgeList, 0, 3*len(m.faces))
+	for i, f := range m.faces {
+		for k, from := range f {
+			to := f[(k+1)%3]
+			uses = append(uses, edgeUse{edgeBetween(from, to), int32(i), from < to})
+		}
+	}
+	slices.SortFunc(uses, func(u, v edgeUse) int {
+		return cmp.Compare(int64(u.edge[0])<<32|int64(u.edge[1]), int64(v.edge[0])<<32|int64(v.edge[1]))
+	})
+	return uses
+}
+
+// groups yields the uses of each edge.
+func (l edgeList) groups() iter.Seq[[]edgeUse] {
+	return func(yield func([]edgeUse) bool) {
+		start := 0
+		for i := range l {
+			if i+1 == len(l) || l[i+1].edge != l[i].edge {
+				if !yield(l[start : i+1]) {
+					return
+				}
+				start = i + 1
+			}
+		}
+	}
+}
+
+// openEdges returns a use of each edge that has an odd number of faces.
+func openEdges(edges edgeList) []edgeUse {
+	var open []edgeUse
+	for uses := range edges.groups() {
+		if len(uses)%2 == 1 {
+			open = append(open, uses[0])
+		}
+	}
+	return open
+}
+
+// sets is a union-find structure over the numbers from 0.
+type sets []int32
+
+func newSets(count int) sets {
+	s := make(sets, count)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
+}
+
+// find returns the lowest member of i's set.
+func (s sets) find(i int32) int32 {
+	for s[i] != i {
+		s[i] = s[s[i]]
+		i = s[i]
+	}
+	return i
+}
+
+func (s sets) join(i, j int32) {
+	i, j = s.find(i), s.find(j)
+	s[max(i, j)] = min(i, j)
+}

@@ -1,0 +1,74 @@
+package polygon
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+)
+
+// cellSize gives each edge a few cells, and each cell a few edges.
+func cellSize(edges []edge) int64 {
+	var length float64
+	ends := make(Loop, 0, 2*len(edges))
+	for _, e := range edges {
+		length += e.a.Distance(e.b)
+		ends = append(ends, e.a, e.b)
+	}
+	box, count := Bounds(ends), float64(len(edges))
+	extent := box.Max.minus(box.Min)
+	mean, even := length/count, math.Sqrt(float64(extent.X)*float64(extent.Y)/count)
+	return max(16, int64(min(2*mean, max(mean/8, even))))
+}
+
+// cells yields the squares of a coarse grid that several edges come near, with those edges.
+func cells(edges []edge) iter.Seq2[Box, []int] {
+	return func(yield func(Box, []int) bool) {
+		if len(edges) == 0 {
+			return
+		}
+		size := cellSize(edges)
+		visits := listVisits(edges, size)
+		var members []int
+		for i, v := range visits {
+			members = append(members, v.edge)
+			if i+1 < len(visits) && visits[i+1].cell == v.cell {
+				continue
+			}
+			low := Point{v.cell>>32*size - shift, v.cell&math.MaxUint32*size - shift}
+			if len(members) > 1 && !yield(Box{low, Point{low.X + size - 1, low.Y + size - 1}}, members) {
+				return
+			}
+			members = members[:0]
+		}
+	}
+}
+
+// shift makes every coordinate positive, so that division rounds down.
+const shift = 1 << 30
+
+// visit says that an edge comes within a step of a cell.
+type visit struct {
+	cell int64 // column<<32 | row
+	edge int
+}
+
+// listVisits sorts them by cell.
+func listVisits(edges []edge, size int64) []visit {
+	visits := make([]visit, 0, 3*len(edges))
+	for i, e := range edges {
+		d := e.b.minus(e.a)
+		for column := (e.a.X + shift) / size; column <= (e.b.X+shift)/size; column++ {
+			y0, y1 := e.a.Y, e.b.Y
+			if left := column*size - shift; d.X > 0 {
+				y0 = e.a.Y + d.Y*max(0, left-1-e.a.X)/d.X
+				y1 = e.a.Y + d.Y*min(d.X, left+size-e.a.X)/d.X
+			}
+			for row := (min(y0, y1) - 2 + shift) / size; row <= (max(y0, y1)+2+shift)/size; row++ {
+				visits = append(visits, visit{column<<32 | row, i})
+			}
+		}
+	}
+	slices.SortFunc(visits, func(v, w visit) int { return cmp.Compare(v.cell, w.cell) })
+	return visits
+}

@@ -1,0 +1,105 @@
+package polygon
+
+import "math"
+
+// Tolerances, in grid steps.
+const (
+	// roundingNoise is what rounding to the grid makes of a straight line.
+	roundingNoise = 2
+	// arcTolerance is how far the polygon that stands for an arc may lie outside it.
+	arcTolerance = 10
+)
+
+// Offset moves the boundary outward by mm, or inward if mm is negative. The result
+// is true to about 1 µm, and so has arcs around the corners that it moves away from.
+func (r Region) Offset(mm float64) (Region, error) {
+	distance := float64(Steps(mm))
+	if distance == 0 {
+		return r, nil
+	}
+	moved := make([]Loop, 0, len(r))
+	for _, loop := range r {
+		moved = append(moved, moveEdges(loop.Simplified(roundingNoise), distance))
+	}
+	return resolve(appendLoops(nil, moved, 1), positive)
+}
+
+// moveEdges shifts each edge to its right. The result winds like the loop plus a
+// rectangle on each edge and a sector at each opening corner (minus them, for a
+// negative distance), so its positive area is the offset.
+func moveEdges(loop Loop, distance float64) Loop {
+	moved := make(Loop, 0, 2*len(loop))
+	corners := make([]corner, len(loop))
+	allMitred, sharpest := true, 0
+	for i, at := range loop {
+		corners[i] = newCorner(loop[(i+len(loop)-1)%len(loop)], at, loop[(i+1)%len(loop)], distance)
+		allMitred = allMitred && corners[i].mitred
+		if math.Abs(corners[i].turn) > math.Abs(corners[sharpest].turn) {
+			sharpest = i
+		}
+	}
+	// A mitre takes away the overlap of two rectangles. With all taken, a loop
+	// that should vanish would turn inside out instead.
+	if allMitred && len(loop) > 0 {
+		corners[sharpest].mitred = false
+	}
+	for _, c := range corners {
+		moved = c.appendMoved(moved, distance)
+	}
+	return moved
+}
+
+// corner is where two edges meet.
+type corner struct {
+	at Point
+	// normalX and normalY point to the right of the edge that comes in.
+	normalX, normalY float64
+	// turn is in radians, and positive to the left.
+	turn float64
+	// opens is set if the moved edges part here. Otherwise they cross, and mitred
+	// is set if both are long enough to be cut off at the crossing.
+	opens, mitred bool
+}
+
+func newCorner(before, at, after Point, distance float64) corner {
+	in, out := at.minus(before), after.minus(at)
+	length := before.Distance(at)
+	c := corner{at: at, normalX: float64(in.Y) / length, normalY: -float64(in.X) / length}
+	c.turn = math.Atan2(float64(cross(in, out)), float64(dot(in, out)))
+	if cross(in, out) == 0 {
+		c.turn = math.Copysign(c.turn, distance)
+	}
+	if c.opens = c.turn*distance >= 0; !c.opens {
+		angle, radius := math.Abs(c.turn), math.Abs(distance)
+		overlap := radius * max(math.Tan(angle/2), math.Sin(angle))
+		// An overlap too small for the grid must not be drawn: rounding could turn it into a slit.
+		c.mitred = overlap <= max(min(length, at.Distance(after)), 2*roundingNoise)
+	}
+	return c
+}
+
+func (c corner) appendMoved(moved Loop, distance float64) Loop {
+	if !c.opens && !c.mitred {
+		return append(moved, c.toward(0, distance), c.at, c.toward(c.turn, distance))
+	}
+	// The tangents of an arc. A single step gives a mitre.
+	steps := 1.0
+	if c.opens {
+		radius := math.Abs(distance)
+		steps = max(1, math.Ceil(math.Abs(c.turn)/(2*math.Acos(radius/(radius+arcTolerance)))))
+	}
+	step := c.turn / steps
+	for i := range int(steps) {
+		moved = append(moved, c.toward((float64(i)+0.5)*step, distance/math.Cos(step/2)))
+	}
+	return moved
+}
+
+// toward returns the point at a distance from the corner, at an angle to its normal.
+func (c corner) toward(angle, distance float64) Point {
+	sin, cos := math.Sincos(angle)
+	return Point{
+		c.at.X + int64(math.Round(distance*(c.normalX*cos-c.normalY*sin))),
+		c.at.Y + int64(math.Round(distance*(c.normalX*sin+c.normalY*cos))),
+	}
+}
