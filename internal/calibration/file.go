@@ -1,0 +1,92 @@
+// Package calibration reads and writes the file that holds a machine's own constants.
+//
+// The file is YAML, and is built up one step at a time, so every part is optional:
+//
+//	version: 1
+//	material: IN718
+//	melt_pool:
+//	  plugin: rosenthal
+//	  settings: {c1: 267.7, c2: 499}
+//	  ranges:
+//	    power_w: {min: 100, max: 420}
+//	    speed_mm_s: {min: 500, max: 1850}
+//	    spot_um: {min: 78, max: 78}
+//	    subsurface_k: {min: 323, max: 706}
+//	  tracks: 720
+//	  source: tracks.csv
+//	  sha256: 5dd0629b3add839997fd54c3e4d89f90c1f2e4e5e717bede2c72e0c58cefd417
+//	thermal:
+//	  plugin: fdm
+//	  heat_factor: 3.8
+//	  interval: {min: 3.5, max: 4.1}
+//	  method: one print
+//	target:
+//	  area_mm2: 0.0164
+//	  reference_length_mm: 26
+//	  power_w: 220
+//	  speed_mm_s: 1000
+//	  tuned_with:
+//	    plugin: rosenthal
+//	    settings: {c1: 267.7, c2: 499}
+//	    heat_factor: 3.8
+//
+// A step records its result with, for example,
+//
+//	err := (&File{Material: "IN718", Thermal: &thermal}).Save(path)
+//
+// which keeps the other parts.
+package calibration
+
+// Version is the version of the format that is written, and the newest that is read.
+const Version = 1
+
+// File is a calibration file. A part that has not been calibrated is nil.
+type File struct {
+	// Version is set by Load. Save ignores it.
+	Version int `json:"version" yaml:"version"`
+	// Material is the alloy's name, or empty.
+	Material string    `json:"material,omitempty" yaml:"material,omitempty"`
+	MeltPool *MeltPool `json:"melt_pool,omitempty" yaml:"melt_pool,omitempty"`
+	Thermal  *Thermal  `json:"thermal,omitempty" yaml:"thermal,omitempty"`
+	Target   *Target   `json:"target,omitempty" yaml:"target,omitempty"`
+}
+
+// MeltPool is a melt pool plugin fitted to single tracks. Plugin and Settings are required.
+type MeltPool struct {
+	Plugin   string             `json:"plugin" yaml:"plugin"`
+	Settings map[string]float64 `json:"settings" yaml:"settings"`
+	// Ranges are those of the tracks.
+	Ranges Ranges `json:"ranges,omitzero" yaml:"ranges,omitempty"`
+	Tracks int    `json:"tracks,omitempty" yaml:"tracks,omitempty"`
+	// Source is the name of the file of measurements, and SHA256 its hash in hexadecimal.
+	Source string `json:"source,omitempty" yaml:"source,omitempty"`
+	SHA256 string `json:"sha256,omitempty" yaml:"sha256,omitempty"`
+}
+
+// Thermal is a thermal plugin's fitted heat factor. Plugin and HeatFactor are required.
+type Thermal struct {
+	Plugin     string  `json:"plugin" yaml:"plugin"`
+	HeatFactor float64 `json:"heat_factor" yaml:"heat_factor"`
+	// Interval is zero where the method gives none.
+	Interval Range `json:"interval,omitzero" yaml:"interval,omitempty,flow"`
+	// Method says in a few words how the factor was found.
+	Method string `json:"method,omitempty" yaml:"method,omitempty"`
+}
+
+// Target is the area that a nominal power and speed give on lines of a reference
+// length. AreaMM2 and TunedWith are required.
+type Target struct {
+	AreaMM2           float64   `json:"area_mm2" yaml:"area_mm2"`
+	ReferenceLengthMM float64   `json:"reference_length_mm,omitempty" yaml:"reference_length_mm,omitempty"`
+	PowerW            float64   `json:"power_w,omitempty" yaml:"power_w,omitempty"`
+	SpeedMMS          float64   `json:"speed_mm_s,omitempty" yaml:"speed_mm_s,omitempty"`
+	TunedWith         Constants `json:"tuned_with" yaml:"tuned_with"`
+}
+
+// Constants are what an area target depends on.
+type Constants struct {
+	// Plugin names the melt pool plugin, and Settings holds its numbers, if it has any.
+	Plugin     string             `json:"plugin" yaml:"plugin"`
+	Settings   map[string]float64 `json:"settings,omitempty" yaml:"settings,omitempty"`
+	HeatFactor float64            `json:"heat_factor" yaml:"heat_factor"`
+}

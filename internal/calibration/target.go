@@ -1,0 +1,34 @@
+package calibration
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+)
+
+// TunedFor reports whether the target was tuned with the given constants. If not,
+// each difference is a phrase such as "c1 is 261, but the target was tuned with
+// 267.7". Numbers within 0.1% are the same, so they may be typed to four figures.
+// Settings that the target did not record are not compared.
+func (t *Target) TunedFor(used Constants) (tuned bool, differences []string) {
+	compare := func(name string, got, want float64) {
+		if !(math.Abs(got-want) <= 1e-3*math.Abs(want)) {
+			differences = append(differences, fmt.Sprintf("%s is %.5g, but the target was tuned with %.5g", name, got, want))
+		}
+	}
+	if used.Plugin != t.TunedWith.Plugin {
+		differences = append(differences, fmt.Sprintf("the melt pool plugin is %s, but the target was tuned with %s", used.Plugin, t.TunedWith.Plugin))
+	} else {
+		for _, name := range slices.Sorted(maps.Keys(t.TunedWith.Settings)) {
+			want := t.TunedWith.Settings[name]
+			if got, given := used.Settings[name]; given {
+				compare(name, got, want)
+			} else {
+				differences = append(differences, fmt.Sprintf("%s is not set, but the target was tuned with %.5g", name, want))
+			}
+		}
+	}
+	compare("the heat factor", used.HeatFactor, t.TunedWith.HeatFactor)
+	return len(differences) == 0, differences
+}
