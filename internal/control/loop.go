@@ -22,9 +22,15 @@ func (e *LineError) Error() string {
 
 func (e *LineError) Unwrap() error { return e.Err }
 
+// Model is the part of a core.ThermalModel that the loop calls.
+type Model interface {
+	Subsurface(context.Context, core.SubsurfaceRequest) ([]core.Sample, error)
+	Advance(context.Context, core.AdvanceRequest) error
+}
+
 // Scan runs the loop over a layer that the model has begun, and returns the
 // pieces of all its marks in scan order. Its error is a *LineError.
-func Scan(ctx context.Context, model core.ThermalModel, layer *core.Layer, plan *Plan) ([]Decision, error) {
+func Scan(ctx context.Context, model Model, layer *core.Layer, plan *Plan) ([]Decision, error) {
 	s := scanner{model: model, cutter: cutter{plan: plan}, decisions: make([]Decision, 0, len(layer.Marks))}
 	for i := range layer.Marks {
 		if err := s.scanMark(ctx, i, &layer.Marks[i]); err != nil {
@@ -36,7 +42,7 @@ func Scan(ctx context.Context, model core.ThermalModel, layer *core.Layer, plan 
 
 type scanner struct {
 	cutter
-	model     core.ThermalModel
+	model     Model
 	decisions []Decision
 	pieces    []core.Piece
 }

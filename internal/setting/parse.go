@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/meltplan/meltplan/internal/suggest"
 )
 
 // Problem is a mistake in one of the user's settings.
@@ -56,7 +58,7 @@ func offer(wrong string, valid []string) string {
 	if len(valid) == 0 {
 		return "it takes none"
 	}
-	return "use one of " + strings.Join(valid, ", ")
+	return suggest.Instead(wrong, valid)
 }
 
 func (s Setting) parse(text string) (Value, error) {

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
@@ -43,6 +44,12 @@ const (
 	MeltPool Kind = "meltpool"
 	Exporter Kind = "exporter"
 )
+
+// Kinds lists the kinds, in the order of a pipeline.
+var Kinds = []Kind{Thermal, MeltPool, Exporter}
+
+// Valid reports whether k is one of Kinds.
+func (k Kind) Valid() bool { return slices.Contains(Kinds, k) }
 
 // Plugins returns the set that go-plugin needs on either side. Only a plugin
 // passes register; the host makes its clients from the connection.
