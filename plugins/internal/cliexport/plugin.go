@@ -1,0 +1,16 @@
+package cliexport
+
+import (
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/sdk"
+)
+
+// Plugin returns the exporter "cli". It has no settings.
+func Plugin() sdk.Plugin {
+	return sdk.Exporter(sdk.Definition[struct{}, core.Exporter]{
+		Name:    "cli",
+		Version: "1.0.0",
+		Summary: "ASCII CLI+, with $$POWER before each record",
+		New:     func(core.Material, struct{}) (core.Exporter, error) { return &exporter{}, nil },
+	})
+}
