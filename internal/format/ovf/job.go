@@ -3,7 +3,6 @@ package ovf
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/scanpath"
@@ -143,7 +142,7 @@ func (d *decoder) part(m message) *part {
 	for f := range d.fields(m) {
 		switch f.number {
 		case partName:
-			p.name = strings.ToValidUTF8(string(d.body(f).data), "\uFFFD")
+			p.name = validText(string(d.body(f).data))
 		case partVolume:
 			p.thicknessMM, p.hatchMM[skinInner] = d.strategy(f)
 		case partDownSkin:

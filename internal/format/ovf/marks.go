@@ -77,6 +77,8 @@ func (w *walker) count(planes []plane) int {
 			if w.decoder.block(m, p.origin, b); len(b.lines) > 0 {
 				w.set(b)
 				w.part(b)
+			} else if _, defined := w.job.params[b.paramsKey]; defined && w.sets[b.paramsKey] == nil {
+				w.sets[b.paramsKey] = nil // named, so a source must carry it, but not decoded
 			}
 			marks += int64(len(b.lines)) * b.passes * p.passes
 			blocks += p.passes

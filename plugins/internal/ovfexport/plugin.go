@@ -1,0 +1,19 @@
+package ovfexport
+
+import (
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/sdk"
+)
+
+// config is empty: the exporter has no settings.
+type config struct{}
+
+// Plugin returns the exporter "ovf".
+func Plugin() sdk.Plugin {
+	return sdk.Exporter(sdk.Definition[config, core.Exporter]{
+		Name:    "ovf",
+		Version: "1.0.0",
+		Summary: "OpenVectorFormat, as one file",
+		New:     func(core.Material, config) (core.Exporter, error) { return &exporter{}, nil },
+	})
+}
