@@ -1,0 +1,49 @@
+package report
+
+import "regexp"
+
+// Table is a table of text. Columns of numbers are set to the right.
+type Table struct {
+	Title, Note string
+	Header      []string
+	Rows        [][]string
+}
+
+type tableView struct {
+	Title, Note string
+	Header      []cell
+	Rows        [][]cell
+}
+
+type cell struct {
+	Text    string
+	Numeric bool
+}
+
+// number matches a figure with at most a short unit, or what stands for a missing one.
+var number = regexp.MustCompile(`^([-+−±<] ?)?\d[\d,.]*(e[-+]?\d+)?( ?[^\d ]{1,5})?$|^[-–]?$`)
+
+func viewTables(tables ...Table) []tableView {
+	var views []tableView
+	for _, t := range tables {
+		wordy := map[int]bool{0: true}
+		for _, row := range t.Rows {
+			for column, text := range row {
+				wordy[column] = wordy[column] || !number.MatchString(text)
+			}
+		}
+		cells := func(row []string) []cell {
+			var cells []cell
+			for column, text := range row {
+				cells = append(cells, cell{Text: text, Numeric: !wordy[column]})
+			}
+			return cells
+		}
+		view := tableView{Title: t.Title, Note: t.Note, Header: cells(t.Header)}
+		for _, row := range t.Rows {
+			view.Rows = append(view.Rows, cells(row))
+		}
+		views = append(views, view)
+	}
+	return views
+}
