@@ -1,0 +1,137 @@
+package sheet
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+var (
+	lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+	sepLine  = regexp.MustCompile(`^"?(?i:sep)=([\t -~])"?[,;\t]*\n`)
+)
+
+// findTable finds the delimiter and header under which the most wanted
+// quantities are named, and splits the rows below.
+func (r *reader) findTable(content string) error {
+	start := splitter{rest: lineEnds.Replace(content), line: 1}
+	delimiters := []byte("\t;,|")
+	if sep := sepLine.FindStringSubmatch(start.rest); sep != nil {
+		delimiters, start.rest, start.line = []byte(sep[1]), start.rest[len(sep[0]):], 2
+	}
+	var best candidate
+	for _, start.delimiter = range delimiters {
+		if c := r.findHeader(start); c.score > best.score {
+			best = c
+		}
+	}
+	if best.score == 0 {
+		return fmt.Errorf("%s: no header was found in the first %d rows; put a row of column names above the numbers, separated by commas, semicolons or tabs", r.path, maxTitleRows)
+	}
+	r.delimiter, r.header, r.headings = best.below.delimiter, best.header, best.headings
+	for row, more := best.header, true; more; row, more = best.below.next() {
+		switch {
+		case len(row.cells) > MaxColumns:
+			return r.errorAt(row.line, "it has more than the limit of %d columns; keep one measurement to a row", MaxColumns)
+		case len(r.body) == MaxRows:
+			return r.errorAt(row.line, "there are more than the limit of %d rows; keep one row for each track or line", MaxRows)
+		case row.line != r.header.line:
+			r.body = append(r.body, row)
+		}
+	}
+	return r.takeUnitsRow()
+}
+
+type candidate struct {
+	score    int
+	header   record
+	headings []heading
+	below    splitter
+}
+
+func (r *reader) findHeader(s splitter) candidate {
+	var best candidate
+	numbersSince := false
+	for range maxTitleRows {
+		row, found := s.next()
+		if !found {
+			break
+		}
+		headings := make([]heading, min(row.width, MaxColumns))
+		texts := 0
+		for i, cell := range row.cells[:min(len(row.cells), MaxColumns)] {
+			if headings[i].text = cell; cell != "" && !looksNumeric(cell) {
+				headings[i] = parseHeading(cell)
+				texts++
+			}
+		}
+		// A title can name as much as the header does, but comes before it. A
+		// header further down begins a second table.
+		score := r.score(headings, texts)
+		if score > best.score && (!numbersSince || score/nameWeight > best.score/nameWeight) || score == best.score && !numbersSince {
+			best, numbersSince = candidate{score, row, headings, s}, false
+		} else if countNumbers(row.cells) >= min(2, len(r.wants)) {
+			numbersSince = true
+		}
+	}
+	return best
+}
+
+func countNumbers(cells []string) (count int) {
+	for _, cell := range cells {
+		if looksNumeric(cell) {
+			count++
+		}
+	}
+	return count
+}
+
+// nameWeight makes any name count for more than any number of unknown texts.
+const nameWeight = MaxColumns + 1
+
+func (r *reader) score(headings []heading, texts int) int {
+	if texts < min(2, len(r.wants)) {
+		return 0
+	}
+	score := texts
+	for _, w := range r.wants {
+		best := unlike
+		for _, h := range headings {
+			best = max(best, h.likeness(w.Quantity))
+		}
+		if choice := r.choices[w.Quantity]; choice.header != "" && !choice.isNone() {
+			if found := find(choice.header, headings); found != nil && headings[found[0]].tokens != nil {
+				best = firm
+			}
+		}
+		score += nameWeight * int(best)
+	}
+	return score
+}
+
+// takeUnitsRow moves a row of units beneath the header into the headings.
+func (r *reader) takeUnitsRow() error {
+	if len(r.body) == 0 || slices.ContainsFunc(r.body[0].cells, looksNumeric) {
+		return nil
+	}
+	row := r.body[0]
+	if !slices.ContainsFunc(row.cells, func(cell string) bool { return len(cell) < maxHeadingBytes && unitOf(tokens(cell)) != nil }) {
+		return nil
+	}
+	r.body = r.body[1:]
+	for i := range r.headings {
+		h, words := &r.headings[i], tokens(row.cell(i))
+		switch u := unitOf(words); {
+		case u == nil && h.unit == nil && len(row.cell(i)) < maxHeadingBytes:
+			// An unknown unit, such as px, must keep the column from being taken as it is.
+			h.tokens = append(h.tokens, words...)
+		case u == nil:
+		case h.unit != nil && h.unit != u:
+			return r.errorAt(row.line, "column %.60q is in %s by its header, but in %s by this row; correct one", h.text, h.unit.symbol, u.symbol)
+		default:
+			h.unit = u
+		}
+	}
+	return nil
+}

@@ -1,0 +1,129 @@
+package sheet
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// dropTextRows removes remarks and repeats of the header, and refuses rows whose
+// cells may have slipped into other columns.
+func (r *reader) dropTextRows(sources []*source) error {
+	var body []record
+	for _, row := range r.body {
+		texts := 0
+		for _, s := range sources {
+			if !isBlank(row.cell(s.column)) {
+				texts++
+			}
+		}
+		holdsRow := func(cell string) bool {
+			return row.wrapped && strings.Count(cell, string(r.delimiter)) >= max(len(r.header.cells)-1, 1)
+		}
+		startsWithDigit := func(cell string) bool { return cell != "" && cell[0] >= '0' && cell[0] <= '9' }
+		isText := !slices.ContainsFunc(row.cells, looksNumeric) && !slices.ContainsFunc(row.cells, startsWithDigit)
+		switch {
+		case slices.ContainsFunc(row.cells, holdsRow):
+			return r.errorAt(row.line, "a quote opens here and takes in the next row; remove the quote, or close it")
+		case slices.Equal(row.cells, r.header.cells):
+			r.report.Skip(row.line, "the header again")
+		case isText && texts <= 1, strings.HasPrefix(row.cell(0), "# ") && len(row.cells) < len(r.header.cells):
+			r.report.Skip(row.line, "a remark")
+		case len(row.cells) > r.header.width:
+			return r.errorAt(row.line, "it has %d cells, but the header has %d; give every column a header, and quote cells that hold %q", len(row.cells), r.header.width, r.delimiter)
+		default:
+			body = append(body, row)
+		}
+	}
+	r.body = body
+	return nil
+}
+
+// decimalMark returns the mark that the wanted columns show, as parseNumber takes it.
+func (r *reader) decimalMark(sources []*source) string {
+	var marks decimalMarks
+	for _, s := range sources {
+		for _, row := range r.body {
+			marks.see(row.cell(s.column))
+		}
+	}
+	// Semicolons are what programs write where the comma is decimal.
+	if marks == (decimalMarks{}) && r.delimiter != ';' {
+		return pointByDefault
+	}
+	return marks.only()
+}
+
+// numbers reads a column, with NaN for cells that are blank or wrong. The
+// column's own decimal mark goes before the file's.
+func (r *reader) numbers(column int, decimal string) ([]float64, error) {
+	const maxProblems = 5
+	var marks decimalMarks
+	for _, row := range r.body {
+		marks.see(row.cell(column))
+	}
+	if marks != (decimalMarks{}) {
+		decimal = marks.only()
+	}
+	values := make([]float64, len(r.body))
+	var problems []error
+	var thousands []int
+	for i, row := range r.body {
+		values[i] = math.NaN()
+		if isBlank(row.cell(column)) {
+			continue
+		}
+		x, isThousands, err := parseNumber(row.cell(column), decimal)
+		if err == nil && math.Abs(x) > 1e100 {
+			err = fmt.Errorf("%g is no measurement; correct it, or leave the cell blank", x)
+		}
+		if err == nil {
+			values[i] = x
+		} else if problems = append(problems, r.errorAt(row.line, "column %.60q: %v", r.headings[column].text, err)); len(problems) == maxProblems {
+			return values[:i], errors.Join(problems...)
+		}
+		if isThousands {
+			thousands = append(thousands, row.line)
+		}
+	}
+	if thousands != nil {
+		r.note("in column %.60q the mark on %s is taken to separate thousands, as %q is decimal here", r.headings[column].text, Lines(thousands), decimal)
+	}
+	return values, errors.Join(problems...)
+}
+
+func (r *reader) readColumn(s *source, decimal string) (err error) {
+	if !r.hasValues(s.column) {
+		return r.errorAt(r.header.line, "column %.60q is empty; fill in the %s", r.headings[s.column].text, s.Quantity.name)
+	}
+	s.values, err = r.numbers(s.column, decimal)
+	return err
+}
+
+func (r *reader) readRows(sources []*source) ([]Row, error) {
+	var rows []Row
+	for i, record := range r.body {
+		row, lacking := Row{Line: record.line}, ""
+		for _, s := range sources {
+			if !math.IsNaN(s.values[i]) {
+				row.cells = append(row.cells, cell{s.Quantity, s.unit.convert(s.values[i])})
+			} else if s.Required && lacking == "" {
+				lacking = s.Quantity.name
+			}
+		}
+		switch {
+		case lacking != "":
+			r.report.Skip(row.Line, "no "+lacking)
+		case row.cells == nil:
+			r.report.Skip(row.Line, "no numbers")
+		default:
+			rows = append(rows, row)
+		}
+	}
+	if rows == nil {
+		return nil, fmt.Errorf("%s: no row has all the values needed; fill them in\n%s", r.path, strings.TrimSpace(r.report.String()))
+	}
+	return rows, nil
+}

@@ -1,0 +1,99 @@
+package sheet
+
+import (
+	"strings"
+	"unicode"
+)
+
+// record is a row that is not blank.
+type record struct {
+	line int
+	// cells are trimmed, and end with the last that is not blank.
+	cells []string
+	// width counts the blank cells at the end as well.
+	width int
+	// wrapped is set if a quoted cell holds a line end.
+	wrapped bool
+}
+
+func (r record) cell(column int) string {
+	if column < len(r.cells) {
+		return r.cells[column]
+	}
+	return ""
+}
+
+// splitter cuts text into records. Unlike encoding/csv it lets a stray quote
+// stand for itself, without taking the rest of the file into one cell.
+type splitter struct {
+	// rest has \n for line ends.
+	rest      string
+	line      int
+	delimiter byte
+}
+
+// next returns the next record. One of more than MaxColumns is cut short there,
+// but keeps a cell too many.
+func (s *splitter) next() (record, bool) {
+	for s.rest != "" {
+		r := s.row()
+		// A row that was once read with the wrong delimiter is saved as one quoted cell.
+		if r.width == 1 && len(r.cells) == 1 && strings.IndexByte(r.cells[0], s.delimiter) >= 0 && !r.wrapped {
+			r = (&splitter{rest: r.cells[0], line: r.line, delimiter: s.delimiter}).row()
+		}
+		if len(r.cells) > 0 {
+			return r, true
+		}
+	}
+	return record{}, false
+}
+
+func (s *splitter) row() record {
+	r := record{line: s.line}
+	for more := true; more; r.width++ {
+		var cell string
+		if cell, more = s.cell(); cell != "" && len(r.cells) <= MaxColumns {
+			r.cells = append(r.cells, make([]string, min(r.width, MaxColumns)-len(r.cells))...)
+			r.cells = append(r.cells, cell)
+		}
+	}
+	r.wrapped = s.line > r.line
+	s.line++
+	return r
+}
+
+// cell takes one cell, and reports whether its row has more.
+func (s *splitter) cell() (cell string, more bool) {
+	s.rest = strings.TrimLeft(s.rest, " ")
+	cell, end, isQuoted := s.quoted()
+	if !isQuoted {
+		for end = 0; !s.endsCell(end); {
+			end++
+		}
+		cell = s.rest[:end]
+	}
+	more = end < len(s.rest) && s.rest[end] == s.delimiter
+	s.line += strings.Count(cell, "\n")
+	s.rest = s.rest[min(end+1, len(s.rest)):]
+	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || r == '\x1a' }), more
+}
+
+func (s *splitter) endsCell(i int) bool {
+	return i == len(s.rest) || s.rest[i] == s.delimiter || s.rest[i] == '\n'
+}
+
+func (s *splitter) quoted() (cell string, end int, ok bool) {
+	if !strings.HasPrefix(s.rest, `"`) {
+		return "", 0, false
+	}
+	for i := 1; i < len(s.rest); i++ {
+		switch {
+		case strings.HasPrefix(s.rest[i:], `""`):
+			i++
+		case s.rest[i] == '"':
+			end = len(s.rest) - len(strings.TrimLeft(s.rest[i+1:], " "))
+			return strings.ReplaceAll(s.rest[1:i], `""`, `"`), end, s.endsCell(end)
+		}
+	}
+	return "", 0, false
+}
