@@ -2,6 +2,7 @@ package input
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,9 +19,9 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 	if err != nil {
 		return nil, err
 	}
-	if !found.marks {
+	if found.firstMarked == 0 {
 		reasons := append([]string{fmt.Sprintf("%s: there is nothing to build: no layer (it has %d) holds a line that the laser scans; export it again with the part selected and sliced", path, codec.Layers())}, codec.Warnings()...)
-		return nil, fmt.Errorf("%s", strings.Join(reasons, "\n  "))
+		return nil, errors.New(strings.Join(reasons, "\n  "))
 	}
 	r := &noted{Reader: codec}
 	if slicing.Scale != 0 && slicing.Scale != 1 {
@@ -31,7 +32,11 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 	}
 	if found.plateMarker {
 		r.Reader = withoutFirstLayer{r.Reader}
+		found.firstMarked--
 		r.note("%s: its empty layer at z = 0 only marks the plate, so the next one counts as layer 1", path)
+	}
+	if found.firstMarked > 1 {
+		r.note("%s: its first lines are in layer %d, with only powder below them; check that no supports are missing, as when they are in another file", path, found.firstMarked)
 	}
 	r.Reader = &defaulted{Reader: r.Reader, path: path, slicing: slicing, material: material, zeroIsUnstated: kind == ovfFile}
 	switch {
@@ -40,6 +45,9 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 		r.Reader = slicer.Hatched(r.Reader, slicing, material)
 		r.note("%s holds outlines but no hatch, so the outlines are filled with lines %g mm apart, at %g W and %g mm/s; change these under slicing",
 			path, slicing.HatchMM, cmp.Or(slicing.PowerW, material.NominalPowerW), cmp.Or(slicing.SpeedMMS, material.NominalSpeedMMS))
+		if found.supportLoops {
+			r.note("%s: closed supports are filled too; if they are meant as thin walls, hatch the part in the program that wrote the file", path)
+		}
 	default:
 		r.note("%s holds neither hatches nor outlines to fill, only supports or open lines; they keep their power unless control.apply_to lists their kind", path)
 	}
@@ -48,24 +56,28 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 
 // contents is what a build was found to hold.
 type contents struct {
-	marks bool
+	// firstMarked is the lowest layer that has marks, or zero.
+	firstMarked int
 	// filling is set by lines that may fill an outline already, so that hatching could melt it twice.
 	filling bool
-	// outlines is set by a closed contour.
-	outlines bool
+	// outlines is set by a closed contour, and supportLoops by a closed support.
+	outlines, supportLoops bool
 	// plateMarker is set by an empty first layer at z = 0.
 	plateMarker bool
 }
 
 // survey reads from the bottom until it meets a filling, or any mark if that is enough.
 func survey(r scanpath.Reader, anyMarkIsEnough bool) (found contents, err error) {
-	for number := 1; number <= r.Layers() && !found.filling && (!found.marks || !anyMarkIsEnough); number++ {
+	for number := 1; number <= r.Layers() && !found.filling && (found.firstMarked == 0 || !anyMarkIsEnough); number++ {
 		layer, err := r.Layer(number)
 		if err != nil {
 			return found, err
 		}
 		if number == 1 {
 			found.plateMarker = layer.HeightMM == 0 && len(layer.Marks) == 0
+		}
+		if found.firstMarked == 0 && len(layer.Marks) > 0 {
+			found.firstMarked = number
 		}
 		found.add(layer.Marks)
 	}
@@ -79,12 +91,13 @@ func (c *contents) add(marks []core.Mark) {
 		if !m.Joined {
 			start = i
 		}
-		c.marks = true
+		ends := i+1 == len(marks) || !marks[i+1].Joined
+		closes := ends && i-start >= 2 && m.To.DistanceMM(marks[start].From) <= closedMM
 		switch m.Style.Kind {
 		case core.Contour:
-			last := i+1 == len(marks) || !marks[i+1].Joined
-			c.outlines = c.outlines || last && i-start >= 2 && m.To.DistanceMM(marks[start].From) <= closedMM
+			c.outlines = c.outlines || closes
 		case core.Support:
+			c.supportLoops = c.supportLoops || closes
 			// Separate lines in one record are a hatch; thin supports are polylines.
 			c.filling = c.filling || !m.StartsPath && !m.Joined
 		default:

@@ -62,7 +62,7 @@ func (r *defaulted) Layer(number int) (*core.Layer, error) {
 }
 
 func (r *defaulted) choose(q *quantity, kind core.Kind, layer, mark int) (float64, error) {
-	value, origin := q.nominal, fmt.Sprintf("the nominal value of %s (slicing.%s sets another)", r.material.Name, q.key)
+	value, origin := q.nominal, fmt.Sprintf("the nominal value of %s; slicing.%s sets another", r.material.Name, q.key)
 	switch {
 	case kind == core.Contour && q.contour != 0:
 		value, origin = q.contour, "from slicing.contour_"+q.key

@@ -193,8 +193,20 @@ func TestEmptyLayerOnThePlateIsNoLayer(t *testing.T) {
 	}
 }
 
+func TestDoubtfulBuildsAreTold(t *testing.T) {
+	for geometry, want := range map[string]string{
+		"$$LAYER/0\n$$LAYER/0.1\n$$LAYER/0.2\n" + hatches:               "first lines are in layer 2",
+		"$$LAYER/0.1\n$$POLYLINE/1,2,2,5,5,6,6\n":                       "only supports",
+		"$$LAYER/0.1\n" + square + "$$POLYLINE/1,2,4,5,5,6,5,6,6,5,5\n": "supports are filled too",
+	} {
+		if r := opened(t, save(t, "a.cli", cliText(geometry)), slicer.DefaultSettings()); !told(r, want) {
+			t.Errorf("%q lacks %q", r.Warnings(), want)
+		}
+	}
+}
+
 func TestEverySampleCanBeSimulatedOrSaysWhyNot(t *testing.T) {
-	hatched := "Box_support_solid_ascii_with_params.cli s_Cylinder_ex.cli s_MiniCooper_ex.cli Vignale_sup_2.cli gyroplane.cli gyroplane_binary.cli simple.cli T_supported.cli"
+	hatched := "Box_support_solid_ascii_with_params.cli s_Cylinder_ex.cli s_MiniCooper_ex.cli Vignale_sup_2.cli gyroplane.cli gyroplane_binary.cli simple.cli T_supported.cli bunny_solidsupport.ovf"
 	count := 0
 	for _, folder := range []string{"data/cli", "data/ovf"} {
 		noError(t, filepath.WalkDir(testenv.Shared(t, folder), func(path string, entry fs.DirEntry, err error) error {

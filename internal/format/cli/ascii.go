@@ -116,7 +116,7 @@ func (d *asciiDecoder) readLines(r *record) (err error) {
 	case r.recordType == hatchRecord && len(r.points) != 2*count:
 		return fmt.Errorf("it announces %d lines but has %g; export the file again, with decimal points", count, float64(len(r.points))/2)
 	}
-	if n := len(r.powers); n > 0 && r.powers[n-1].line >= len(r.points) {
+	if n := len(r.powers); n > 0 && r.powers[n-1].line >= r.lines() {
 		return fmt.Errorf("it has %d lines, but the $$POWERS before it names more; export the file again", r.lines())
 	}
 	return nil

@@ -54,7 +54,7 @@ func (d *binaryDecoder) next(r *record) error {
 	if d.offset == d.file.size {
 		return io.EOF
 	}
-	r.at, r.points = position{offset: d.offset}, r.points[:0]
+	r.at, r.points, r.powers = position{offset: d.offset}, r.points[:0], nil
 	err := d.read(r)
 	if errors.Is(d.err, io.EOF) {
 		err = errors.New("the file ends within this record; it is cut short, so copy or export it again")

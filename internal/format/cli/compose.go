@@ -119,21 +119,21 @@ func (c *composer) fill(strokes []stroke) (count int) {
 }
 
 // wait spends a mark's wait on a slow line at 0 W, since the format has no pause. The line
-// runs back along the mark to its start, so that it stays within the part.
+// runs back along the mark to its start, so that it stays within the part, unless the mark is a mere dot.
 func (c *composer) wait(m *core.Mark) {
 	if m.WaitS == 0 {
 		return
 	}
-	const longestMM, shortestMM = 1, 0.001
-	// No faster than the mark itself.
-	lengthMM := max(min(longestMM, m.LengthMM(), m.WaitS*m.Style.SpeedMMS), shortestMM)
+	const longestMM, dotMM, shortestMM, shortestS = 1, 0.1, 0.001, 1e-6
+	// A short wait takes a shorter way, so as to be no faster than the mark.
+	lengthMM := max(min(longestMM, max(m.LengthMM(), dotMM), m.WaitS*m.Style.SpeedMMS), shortestMM)
 	from, to := core.Point{X: m.From.X - math.Copysign(lengthMM, m.From.X), Y: m.From.Y}, rounded(m.From)
 	if m.LengthMM() >= lengthMM {
 		from = m.From.Toward(m.To, lengthMM/m.LengthMM())
 	}
 	from = rounded(from)
 	c.record.recordType, c.record.points = hatchRecord, append(c.record.points[:0], from, to)
-	c.write(m.Style, 0, min(from.DistanceMM(to)/m.WaitS, m.Style.SpeedMMS))
+	c.write(m.Style, 0, from.DistanceMM(to)/max(m.WaitS, shortestS))
 }
 
 // repeat writes those of an input's commands that change something.

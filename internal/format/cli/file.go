@@ -17,6 +17,9 @@ type file struct {
 	header
 	// initial are the parameters before the first record.
 	initial parameters
+	// trustsDir is set unless every polyline is a loop marked as open, as one writer
+	// marks outlines. In other files such a loop is the wall of a support.
+	trustsDir bool
 	// member is nil outside an archive.
 	member *label
 	// warnings is nil where the file is one of our own that is being checked.

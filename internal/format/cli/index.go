@@ -86,6 +86,7 @@ func (x *indexer) add(f *file) error {
 			end, _ := in.state()
 			err = current.count(r, end)
 			f.checkBox(r)
+			f.trustsDir = f.trustsDir || r.showsDirIsMeant()
 		}
 		if err != nil {
 			return f.errorAt(r.at, err)

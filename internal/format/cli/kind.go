@@ -19,6 +19,8 @@ type label struct {
 	saysSupport bool
 	// skin is set where contours, whole or in parts, stand among hatches.
 	skin bool
+	// trustsDir is that of the file.
+	trustsDir bool
 }
 
 var (
@@ -68,7 +70,7 @@ func (f *file) labelOf(id int) label {
 	if f.member != nil {
 		// Every member calls its part "part1", so only its name tells them apart.
 		named := *f.member
-		named.kind = cmp.Or(named.kind, own.kind)
+		named.kind, named.trustsDir = cmp.Or(named.kind, own.kind), f.trustsDir
 		return named
 	}
 	if !found && id == 0 && len(f.labels) == 1 {
@@ -77,6 +79,7 @@ func (f *file) labelOf(id int) label {
 	if !found {
 		own.tag = "part" + strconv.Itoa(id)
 	}
+	own.trustsDir = f.trustsDir
 	return own
 }
 
@@ -85,7 +88,7 @@ func (l label) kindOf(r *record) core.Kind {
 	switch {
 	case l.kind != "":
 		return l.kind
-	case r.recordType == polylineRecord && (r.dir != open || signedAreaMM2(r.points) != 0):
+	case r.recordType == polylineRecord && (r.dir != open || !l.trustsDir && r.isOpenLoop()):
 		return core.Contour
 	case r.recordType == polylineRecord || l.saysSupport:
 		return core.Support
@@ -93,6 +96,16 @@ func (l label) kindOf(r *record) core.Kind {
 		return core.Contour
 	}
 	return core.Hatch
+}
+
+// isOpenLoop reports whether a polyline is marked as open, and yet encloses an area.
+func (r *record) isOpenLoop() bool {
+	return r.recordType == polylineRecord && r.dir == open && signedAreaMM2(r.points) != 0
+}
+
+// showsDirIsMeant reports whether a polyline is marked as closed, or is truly open.
+func (r *record) showsDirIsMeant() bool {
+	return r.recordType == polylineRecord && r.lines() > 0 && (r.dir != open || r.points[0] != r.points[r.lines()])
 }
 
 // holdsLoops reports whether all of a hatch record's lines lie end to end in closed loops.

@@ -110,7 +110,7 @@ func (f *file) warnOfGuess(r *record, name label, kind core.Kind) {
 		f.warnAt(r.at, "unclosed", "a polyline is marked as closed, but does not end where it starts; it is scanned as it stands")
 	case name.kind != "" || kind != core.Support:
 	case r.recordType == polylineRecord:
-		f.warnAt(r.at, "open", "open polylines are taken as support, "+effect)
+		f.warnAt(r.at, "open", "polylines that are marked as open are taken as support, "+effect)
 	default:
 		f.warnAt(r.at, "support", "the hatches of %.40q are taken as support, "+effect, name.tag)
 	}

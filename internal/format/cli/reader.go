@@ -130,7 +130,6 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 func (s section) read(r *record, b *markBuilder) error {
 	in := s.file.decoder(s.start, *s.parameters, s.bytes)
 	for range s.records {
-		r.powers = r.powers[:0]
 		err := in.next(r)
 		if errors.Is(err, io.EOF) || err == nil && r.recordType == layerRecord {
 			return s.file.errorAt(s.start, errors.New("the file changed while it was read; wait until it is written"))

@@ -94,7 +94,8 @@ func (w *Writer) id(style *core.Style, r *record) int {
 	if !known {
 		plain = parseLabel(name)
 	}
-	if plain.tag != name || plain.kindOf(r) != kind {
+	// How an open loop is read depends on the rest of the file.
+	if plain.tag != name || r.isOpenLoop() || plain.kindOf(r) != kind {
 		name += " (" + string(kind) + ")"
 	}
 	if w.ids[name] == 0 {
