@@ -27,7 +27,7 @@ func OpenILT(path string) (scanpath.Reader, error) {
 	r := &reader{format: "ILT"}
 	err := r.addArchive(path)
 	if err == nil {
-		err = r.index(path)
+		err = r.stack(path)
 	}
 	if err != nil {
 		return nil, errors.Join(err, r.Close())
@@ -65,11 +65,12 @@ func (r *reader) addMembers(archive string, files []scanpath.File, add func(scan
 	}
 	take := func(name string, p parameters) error {
 		f, err := add(members[name])
-		if err == nil {
-			f.initial, f.member = p, new(memberLabel(members[name].Name))
-			delete(members, name)
+		if err != nil {
+			return err
 		}
-		return err
+		f.initial, f.member = p, new(memberLabel(members[name].Name))
+		delete(members, name)
+		return r.indexer.add(f)
 	}
 	for _, s := range listed {
 		if _, found := members[s.member]; !found {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
@@ -15,11 +16,11 @@ type reader struct {
 	format   string
 	onDisk   []string
 	files    []*file
+	indexer  indexer
 	layers   []*level
 	spool    spool
 	opened   []io.Closer
 	warnings scanpath.Warnings
-	record   record
 }
 
 // Open opens a CLI file. It reads and checks the whole of it, but keeps only an
@@ -29,7 +30,10 @@ func Open(path string) (scanpath.Reader, error) {
 	r := &reader{onDisk: []string{path}}
 	f, err := r.addFromDisk(scanpath.DiskFile(path))
 	if err == nil {
-		err = r.index(path)
+		err = r.indexer.add(f)
+	}
+	if err == nil {
+		err = r.stack(path)
 	}
 	if err != nil {
 		return nil, errors.Join(err, r.Close())
@@ -79,7 +83,11 @@ func (r *reader) addCopy(source scanpath.File) (*file, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", source.Place, err)
 	}
-	return r.add(source.Place, content, int64(len(data))), nil
+	size := int64(len(data))
+	if size > spoolMemoryBytes {
+		runtime.GC() // so that the next member reuses this one's memory
+	}
+	return r.add(source.Place, content, size), nil
 }
 
 func (r *reader) add(place string, content io.ReaderAt, size int64) *file {
@@ -88,14 +96,8 @@ func (r *reader) add(place string, content io.ReaderAt, size int64) *file {
 	return f
 }
 
-func (r *reader) index(path string) (err error) {
-	var x indexer
-	for _, f := range r.files {
-		if err := x.add(f); err != nil {
-			return err
-		}
-	}
-	if r.layers, err = x.stack(r.files); err == nil && len(r.layers) == 0 {
+func (r *reader) stack(path string) (err error) {
+	if r.layers, err = r.indexer.stack(r.files); err == nil && len(r.layers) == 0 {
 		return fmt.Errorf("%s: it has a header but no layer, so there is nothing to build; export it again with the part selected", path)
 	}
 	return err
@@ -116,7 +118,7 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 	l := r.layers[number-1]
 	b := markBuilder{marks: slices.Grow([]core.Mark(nil), l.lines)}
 	for _, s := range l.sections {
-		if err := s.read(&r.record, &b); err != nil {
+		if err := s.read(&r.indexer.record, &b); err != nil {
 			return nil, err
 		}
 	}

@@ -1,0 +1,177 @@
+// Package roundtrip tests that every exporter, as a real process, takes every kind of input.
+package roundtrip
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/format/cli"
+	"github.com/meltplan/meltplan/internal/format/oasis"
+	"github.com/meltplan/meltplan/internal/format/ovf"
+	"github.com/meltplan/meltplan/internal/host"
+	"github.com/meltplan/meltplan/internal/input"
+	"github.com/meltplan/meltplan/internal/material"
+	"github.com/meltplan/meltplan/internal/scanpath"
+	"github.com/meltplan/meltplan/internal/slicer"
+	"github.com/meltplan/meltplan/internal/testenv"
+	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/plugins/internal/cliexport"
+	"github.com/meltplan/meltplan/plugins/internal/ovfexport"
+	"github.com/meltplan/meltplan/plugins/internal/xmlexport"
+	"github.com/meltplan/meltplan/sdk"
+)
+
+var catalog *host.Catalog
+
+func TestMain(m *testing.M) {
+	catalog = host.Offer([]sdk.Plugin{xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin()})
+	os.Exit(m.Run())
+}
+
+type exporter struct {
+	name, file string
+	open       func(path string) (scanpath.Reader, error)
+	// keepsHeights is unset where a height is the sum of the thicknesses.
+	keepsHeights bool
+}
+
+var exporters = []exporter{
+	{"xml", "build.scn", oasis.Open, false},
+	{"cli", "build.cli", cli.Open, true},
+	{"ovf", "build.ovf", ovf.Open, true},
+}
+
+// samples gives the number of layers to take from each.
+var samples = map[string]int{
+	"oasis/example1/scan":                  22,
+	"oasis/example4/scan":                  4,
+	"oasis/cdme/scanpath_files.scn":        4,
+	"cli/aachen/frustrum_ASCII.cli":        5,
+	"cli/aachen/s_Cylinder_ex.cli":         8,
+	"cli/aachen/Vignale_sup_2.cli":         10,
+	"cli/abfab3d/gyroplane.cli":            20,
+	"cli/cinolib/T_supported.cli":          10,
+	"cli/aachen/testcubeEasy.ilt":          10,
+	"ovf/aachen/SupportPart.ovf":           90,
+	"ovf/aachen/bunny_solidsupport.ovf":    68,
+	"oasis/example1/stl/BlockWithHole.stl": 25,
+
+	"cli/aachen/Box_support_solid_ascii_with_params.cli":              110,
+	"cli/aachen/Lanze_bottomdown_20mm_onlyblocksupport_p_s.cli":       10,
+	"cli/aachen/magics_Zylinder_Pyramid_TensileBar_with_supports.ilt": 30,
+}
+
+func noError(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestEveryExporterTakesEveryInput(t *testing.T) {
+	alloy, _ := material.Lookup("IN718")
+	for _, e := range exporters {
+		t.Run(e.name, func(t *testing.T) {
+			plugin, err := catalog.Start(t.Context(), host.Spec{Kind: wire.Exporter, Name: e.name})
+			noError(t, err)
+			defer func() { noError(t, plugin.Close()) }()
+			for sample, layers := range samples {
+				t.Run(filepath.Base(sample), func(t *testing.T) {
+					requests := schedule(t, testenv.Shared(t, "data/"+sample), layers, alloy.Material)
+					_, err := plugin.Configure(t.Context(), alloy.Material, nil)
+					noError(t, err)
+					e.compare(t, export(t, plugin.Exporter(), requests), requests)
+				})
+			}
+		})
+	}
+}
+
+// schedule stands in for the control loop: it varies the power of hatches, and cuts every third.
+func schedule(t *testing.T, path string, layers int, alloy core.Material) []core.WriteRequest {
+	t.Helper()
+	r, err := input.Open(path, slicer.DefaultSettings(), alloy)
+	noError(t, err)
+	requests := make([]core.WriteRequest, layers)
+	for n := range requests {
+		req := &requests[n]
+		req.Layer, err = r.Layer(n + 1)
+		noError(t, err)
+		for i, m := range req.Layer.Marks {
+			pieces := []core.Piece{{From: m.From, To: m.To, PowerW: m.PowerW}}
+			if m.Style.Kind == core.Hatch {
+				pieces[0].PowerW = 120 + float64(i/2%7)*10.1
+			}
+			if i%3 == 0 && m.LengthMM() > 0.5 {
+				pieces[0].To = m.From.Toward(m.To, 0.4)
+				pieces = append(pieces, core.Piece{From: pieces[0].To, To: m.To, PowerW: 77.7})
+			}
+			req.Pieces = append(req.Pieces, pieces)
+		}
+	}
+	noError(t, r.Close())
+	return requests
+}
+
+func export(t *testing.T, model core.Exporter, requests []core.WriteRequest) (dir string) {
+	t.Helper()
+	dir = t.TempDir()
+	noError(t, model.Begin(t.Context(), core.ExportRequest{Dir: dir, Build: core.Build{Layers: len(requests), FirstLayer: 1, LastLayer: len(requests)}}))
+	for _, req := range requests {
+		noError(t, model.WriteLayer(t.Context(), req))
+	}
+	_, err := model.Finish(t.Context())
+	noError(t, err)
+	return dir
+}
+
+func (e exporter) compare(t *testing.T, dir string, requests []core.WriteRequest) {
+	t.Helper()
+	r, err := e.open(filepath.Join(dir, e.file))
+	noError(t, err)
+	defer func() { noError(t, r.Close()) }()
+	if r.Layers() != len(requests) {
+		t.Fatalf("%d layers were written, and %d read", len(requests), r.Layers())
+	}
+	lasers := map[[2]string]bool{}
+	for _, req := range requests {
+		want := req.Layer
+		got, err := r.Layer(want.Number)
+		noError(t, err)
+		if !close32(got.ThicknessMM, want.ThicknessMM) || e.keepsHeights && !close32(got.HeightMM, want.HeightMM) {
+			t.Fatalf("layer %d is %g mm thick at %g mm, not %g at %g", want.Number, got.ThicknessMM, got.HeightMM, want.ThicknessMM, want.HeightMM)
+		}
+		rest := got.Marks
+		for i, pieces := range req.Pieces {
+			for _, piece := range pieces {
+				if len(rest) == 0 || !isPiece(rest[0], piece, want.Marks[i].Style) {
+					t.Fatalf("layer %d, line %d should be %v with %+v, but the file goes on with %+v", want.Number, i+1, piece, want.Marks[i].Style, rest[:min(len(rest), 1)])
+				}
+				lasers[[2]string{want.Marks[i].Style.Laser, rest[0].Style.Laser}] = true
+				rest = rest[1:]
+			}
+		}
+		if len(rest) > 0 {
+			t.Fatalf("layer %d has %d marks too many", want.Number, len(rest))
+		}
+	}
+	// Some formats turn names into numbers, but no two lasers may merge, nor one split.
+	for a := range lasers {
+		for b := range lasers {
+			if (a[0] == b[0]) != (a[1] == b[1]) {
+				t.Fatalf("the lasers were written and read as %v", lasers)
+			}
+		}
+	}
+}
+
+// close32 allows for the 32-bit floats of OVF.
+func close32(a, b float64) bool { return math.Abs(a-b) <= 2e-5+2e-7*math.Abs(b) }
+
+func isPiece(m core.Mark, piece core.Piece, style *core.Style) bool {
+	return close32(m.From.X, piece.From.X) && close32(m.From.Y, piece.From.Y) && close32(m.To.X, piece.To.X) && close32(m.To.Y, piece.To.Y) &&
+		close32(m.PowerW, piece.PowerW) && close32(m.Style.SpeedMMS, style.SpeedMMS) && m.Style.Kind == style.Kind
+}
