@@ -63,7 +63,7 @@ func planeMM(layer int, layerMM float64) float64 { return (float64(layer) - 0.5)
 
 // section cuts the part for a layer, in the mesh's own coordinates.
 func (p placed) section(layer int, s Settings) (mesh.Section, error) {
-	section, err := p.mesh.Section(planeMM(layer, s.LayerMM), s.MaxGapMM)
+	section, err := p.mesh.Section(planeMM(layer, s.LayerMM))
 	if gap, is := errors.AsType[*mesh.GapError](err); is {
 		x, y := p.onPlate(gap.At).MM()
 		err = fmt.Errorf("%w at (%.3f, %.3f), too wide to mend; repair the mesh, or raise slicing.max_gap_mm (%g) to close it with a straight line", err, x, y, s.MaxGapMM)

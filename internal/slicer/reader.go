@@ -49,7 +49,7 @@ func openParts(parts []Part, s Settings, material core.Material, read func(path 
 			if err != nil {
 				return nil, err
 			}
-			if m, err = mesh.New(triangles, from.scale); err != nil {
+			if m, err = mesh.New(triangles, from.scale, s.MaxGapMM); err != nil {
 				return nil, fmt.Errorf("%s: %w", from.path, err)
 			}
 			meshes[from] = m

@@ -51,13 +51,21 @@ func (l edgeList) groups() iter.Seq[[]edgeUse] {
 	}
 }
 
-// openEdges returns a use of each edge that has an odd number of faces.
+// openEdges returns a use of each edge that has an odd number of faces, in
+// the direction that most of them take.
 func openEdges(edges edgeList) []edgeUse {
 	var open []edgeUse
 	for uses := range edges.groups() {
-		if len(uses)%2 == 1 {
-			open = append(open, uses[0])
+		if len(uses)%2 == 0 {
+			continue
 		}
+		forward := 0
+		for _, use := range uses {
+			if use.forward {
+				forward++
+			}
+		}
+		open = append(open, edgeUse{uses[0].edge, uses[0].face, 2*forward > len(uses)})
 	}
 	return open
 }

@@ -29,6 +29,7 @@ type Mesh struct {
 	// Repairs says what was wrong with the triangles.
 	Repairs Repairs
 
+	maxGapMM float64
 	vertices []vertex
 	faces    []face
 	levels   []level
@@ -50,9 +51,10 @@ type Repairs struct {
 	OpenEdges int
 }
 
-// New builds a mesh from triangles whose unit is scale millimetres.
-func New(triangles []stl.Triangle, scale float64) (*Mesh, error) {
-	m := &Mesh{}
+// New builds a mesh from triangles whose unit is scale millimetres. Gaps up to
+// maxGapMM wide count as cracks.
+func New(triangles []stl.Triangle, scale, maxGapMM float64) (*Mesh, error) {
+	m := &Mesh{maxGapMM: maxGapMM}
 	if err := m.measure(triangles, scale); err != nil {
 		return nil, err
 	}
@@ -71,7 +73,7 @@ func New(triangles []stl.Triangle, scale float64) (*Mesh, error) {
 	m.Repairs.OpenEdges = len(open)
 	m.findFlatRims(open)
 	m.indexHeights()
-	m.turnShells(edges, open)
+	m.turnShells(m.findShells(edges, open, int32(polygon.Steps(maxGapMM))))
 	return m, nil
 }
 

@@ -69,10 +69,7 @@ func (m *Mesh) findFlatRims(open []edgeUse) {
 	if len(open) == 0 {
 		return
 	}
-	joined := newSets(len(m.vertices))
-	for _, use := range open {
-		joined.join(use.edge[0], use.edge[1])
-	}
+	joined := m.joinRims(open)
 	rims := map[int32][]int32{}
 	for _, use := range open {
 		first := joined.find(use.edge[0])
@@ -86,6 +83,15 @@ func (m *Mesh) findFlatRims(open []edgeUse) {
 			}
 		}
 	}
+}
+
+// joinRims returns a set of vertices for each run of open edges.
+func (m *Mesh) joinRims(open []edgeUse) sets {
+	rims := newSets(len(m.vertices))
+	for _, use := range open {
+		rims.join(use.edge[0], use.edge[1])
+	}
+	return rims
 }
 
 func (m *Mesh) isFlat(rim []int32) bool {

@@ -16,9 +16,9 @@ type Section struct {
 	Sheets int
 }
 
-// Section cuts the mesh at a height above its lowest point. It closes gaps up to
-// maxGapMM and holes with a flat rim. Any other gap gives a [*GapError].
-func (m *Mesh) Section(heightMM, maxGapMM float64) (Section, error) {
+// Section cuts the mesh at a height above its lowest point. It closes cracks, and
+// holes with a flat rim. Any other gap gives a [*GapError].
+func (m *Mesh) Section(heightMM float64) (Section, error) {
 	z := int32(polygon.Steps(heightMM))
 	c := m.cutAt(z)
 	var chains []chain
@@ -33,7 +33,7 @@ func (m *Mesh) Section(heightMM, maxGapMM float64) (Section, error) {
 			})
 		}
 	}
-	section, err := closeChains(chains, maxGapMM)
+	section, err := closeChains(chains, m.maxGapMM)
 	if err != nil {
 		return Section{}, err
 	}

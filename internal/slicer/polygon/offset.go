@@ -12,6 +12,7 @@ const (
 
 // Offset moves the boundary outward by mm, or inward if mm is negative. The result
 // is true to about 1 µm, and so has arcs around the corners that it moves away from.
+// Slivers and slits thinner than 0.2 µm are ignored.
 func (r Region) Offset(mm float64) (Region, error) {
 	distance := float64(Steps(mm))
 	if distance == 0 {
