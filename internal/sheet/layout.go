@@ -58,6 +58,10 @@ func (r *reader) findHeader(s splitter) candidate {
 		if !found {
 			break
 		}
+		// A header that is quoted whole keeps its commas when the file is saved again.
+		if len(row.cells) == 1 && strings.Contains(row.cells[0], `","`) && s.splitsNext() {
+			row = (&splitter{rest: row.cells[0], line: row.line, delimiter: ','}).row()
+		}
 		headings := make([]heading, min(row.width, MaxColumns))
 		texts := 0
 		for i, cell := range row.cells[:min(len(row.cells), MaxColumns)] {

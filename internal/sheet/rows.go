@@ -8,10 +8,11 @@ import (
 	"strings"
 )
 
-// dropTextRows removes remarks and repeats of the header, and refuses rows whose
+// dropTextRows removes remarks, totals and repeats of the header, and refuses rows whose
 // cells may have slipped into other columns.
 func (r *reader) dropTextRows(sources []*source) error {
 	var body []record
+	hasPlainRows := slices.ContainsFunc(r.body, func(row record) bool { return !isSummary(row) })
 	for _, row := range r.body {
 		texts := 0
 		for _, s := range sources {
@@ -29,6 +30,8 @@ func (r *reader) dropTextRows(sources []*source) error {
 			return r.errorAt(row.line, "a quote opens here and takes in the next row; remove the quote, or close it")
 		case slices.Equal(row.cells, r.header.cells):
 			r.report.Skip(row.line, "the header again")
+		case isSummary(row) && hasPlainRows:
+			r.report.Skip(row.line, "a total or mean of other rows")
 		case isText && texts <= 1, strings.HasPrefix(row.cell(0), "# ") && len(row.cells) < len(r.header.cells):
 			r.report.Skip(row.line, "a remark")
 		case len(row.cells) > r.header.width:
@@ -39,6 +42,18 @@ func (r *reader) dropTextRows(sources []*source) error {
 	}
 	r.body = body
 	return nil
+}
+
+var summaries = words("total totals subtotal sum summe gesamt mean average avg mittelwert median sd std stdev stddev")
+
+// isSummary reports whether a row begins with a label such as "Total" or "Mean width:".
+func isSummary(row record) bool {
+	label := row.cells[slices.IndexFunc(row.cells, func(cell string) bool { return cell != "" })]
+	if len(label) > maxHeadingBytes || looksNumeric(label) {
+		return false
+	}
+	words := tokens(strings.TrimPrefix(strings.ToLower(label), "grand"))
+	return len(words) > 0 && slices.Contains(summaries, words[0]) && !strings.ContainsAny(label, "0123456789")
 }
 
 // decimalMark returns the mark that the wanted columns show, as parseNumber takes it.

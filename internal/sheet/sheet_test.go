@@ -53,6 +53,8 @@ func TestFormsOfOneSheet(t *testing.T) {
 		"other units":      {content: "MeltPoolWidth_mm,v (m/s),P in kW\n0.1105,1.2,0.2\n0.131125,0.8,0.25\n"},
 		"no units":         {content: "P,v,w\n200,1.2,110.5\n250,0.8,131.125\n"},
 		"quoted header":    {content: `"""P_laser [W]"",""v_scan [mm/s]"",""Weldwidth w_w [um]"""` + "\n" + rows},
+		"quoted, resaved":  {content: `"""P [W]"",""v [mm/s]"",""w [um]""";;` + "\n" + strings.ReplaceAll(rows, ",", ";")},
+		"total":            {content: "case," + head + "A,200,1200,110.5\nB,250,800,131.125\nTotal:,450,2000,241.625\nMean,,,120\n"},
 		"header twice":     {content: head + strings.Replace(rows, "\n", "\n"+head, 1)},
 		"stray quote":      {content: "power_W,speed_mm_s,width_um,note\n200,1200,110.5,\"odd\n250,800,131.125,a \"b\" c\n"},
 		"other columns":    {content: "power_W,speed_mm_s,width_um,width_sd_um,track_length_mm,t_powder [um],depth_um,plate\n200,1200,110.5,2,20,30,,1\n250,800,131.125,2,20,30,n/a,2\n"},

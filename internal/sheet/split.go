@@ -48,6 +48,13 @@ func (s *splitter) next() (record, bool) {
 	return record{}, false
 }
 
+// splitsNext reports whether the next record has several cells, without taking it.
+func (s *splitter) splitsNext() bool {
+	ahead := *s
+	next, _ := ahead.next()
+	return len(next.cells) > 1
+}
+
 func (s *splitter) row() record {
 	r := record{line: s.line}
 	for more := true; more; r.width++ {
