@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"net/url"
 	"strconv"
 
@@ -110,7 +109,6 @@ func (c *candidate) view() placeView {
 		text += ", at upper limit"
 	}
 	view := viewPlace(row.Layer, c.at(), text)
-	view.Link += fmt.Sprintf("&line=%d", row.Line)
 	view.Detail = decimal(row.PowerW, 0) + " W, Tb " + decimal(row.SubsurfaceK, 0) + " K"
 	return view
 }

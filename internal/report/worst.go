@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/schedule"
@@ -13,6 +14,8 @@ const (
 	placeCount = 10
 	// placesPerCause is the most that one cause gets while other misses wait.
 	placesPerCause = 4
+	// cellsPerCause leaves enough to choose from, once neighbours are dropped.
+	cellsPerCause = 3 * placeCount
 	// A piece within leastMiss of its target is on it: rounding of power does that much.
 	leastMiss = 0.02
 	// mostMiss is a factor of ten, and what a piece with no pool at all counts as.
@@ -36,6 +39,7 @@ type candidate struct {
 	row   schedule.Row
 	cause cause
 	score float64
+	cell  [3]int
 	// excerpt is the place's surroundings, in case its layer is left out.
 	excerpt []byte
 }
@@ -44,7 +48,7 @@ func (c *candidate) at() core.Point { return middle(&c.row) }
 
 func middle(row *schedule.Row) core.Point { return row.From.Toward(row.To, 0.5) }
 
-// worstPlaces keeps the worst pieces of each cause, no two of them close together.
+// worstPlaces divides the build into cells, and keeps the worst piece of each cause in the worst of them.
 type worstPlaces struct {
 	// Two pieces are the same place if they are within both of these.
 	apartMM     float64
@@ -81,18 +85,24 @@ func judge(row *schedule.Row, lengthMM float64) (cause, float64) {
 func (w *worstPlaces) offer(row *schedule.Row, lengthMM float64) {
 	why, score := judge(row, lengthMM)
 	list := w.byCause[why]
-	if len(list) == placeCount && score <= list[placeCount-1].score {
+	if len(list) == cellsPerCause && score <= list[cellsPerCause-1].score {
 		return
 	}
-	rank := 0
-	for ; rank < len(list) && list[rank].score >= score; rank++ {
-		if w.near(&list[rank].row, row) {
+	at := middle(row)
+	cell := [3]int{int(math.Floor(at.X / (2 * w.apartMM))), int(math.Floor(at.Y / (2 * w.apartMM))), row.Layer / (2 * w.apartLayers)}
+	for i := range list {
+		if list[i].cell != cell {
+			continue
+		}
+		if list[i].score >= score {
 			return
 		}
+		list = slices.Delete(list, i, i+1)
+		break
 	}
-	list = slices.DeleteFunc(list, func(c candidate) bool { return w.near(&c.row, row) })
-	list = slices.Insert(list, rank, candidate{row: *row, cause: why, score: score})
-	w.byCause[why] = list[:min(len(list), placeCount)]
+	rank := sort.Search(len(list), func(i int) bool { return list[i].score < score })
+	list = slices.Insert(list, rank, candidate{row: *row, cause: why, score: score, cell: cell})
+	w.byCause[why] = list[:min(len(list), cellsPerCause)]
 }
 
 func (w *worstPlaces) near(a, b *schedule.Row) bool {
@@ -114,23 +124,27 @@ func (w *worstPlaces) inLayer(number int) []*candidate {
 // chosen returns the places to list, worst first. Every cause of a miss gets its
 // turn, so that ten overhangs cannot hide one overheated tip.
 func (w *worstPlaces) chosen() []candidate {
-	var first, second []candidate
-	for _, list := range w.byCause[:hot] {
-		n := min(len(list), placesPerCause)
-		first, second = append(first, list[:n]...), append(second, list[n:]...)
-	}
 	worstFirst := func(a, b candidate) int { return cmp.Compare(b.score, a.score) }
-	slices.SortStableFunc(first, worstFirst)
-	slices.SortStableFunc(second, worstFirst)
+	misses := slices.Concat(w.byCause[:hot]...)
+	slices.SortStableFunc(misses, worstFirst)
 	var chosen []candidate
-	for _, c := range slices.Concat(first, second, w.byCause[hot]) {
-		taken := slices.ContainsFunc(chosen, func(other candidate) bool {
-			return (c.cause == other.cause || c.cause == hot || other.cause == molten) && w.near(&c.row, &other.row)
-		})
-		if !taken && len(chosen) < placeCount {
-			chosen = append(chosen, c)
+	var taken [causeCount]int
+	take := func(candidates []candidate, perCause int) {
+		for _, c := range candidates {
+			// An overhang and a hot spot often lie side by side, and are two findings.
+			same := func(other candidate) bool {
+				return (c.cause == hot || (c.cause == overPowder) == (other.cause == overPowder)) && w.near(&c.row, &other.row)
+			}
+			if len(chosen) < placeCount && taken[c.cause] < perCause && !slices.ContainsFunc(chosen, same) {
+				chosen = append(chosen, c)
+				taken[c.cause]++
+			}
 		}
 	}
+	take(misses, 1)
+	take(misses, placesPerCause)
+	take(misses, placeCount)
+	take(w.byCause[hot], placeCount)
 	slices.SortStableFunc(chosen, worstFirst)
 	return chosen
 }

@@ -1,0 +1,121 @@
+// The vectors of a layer: unpacking them, and pairing those of two runs.
+
+const kindOf = (piece) => ["mark", "hatch", "contour", "support", "track"][piece.flags & 7];
+const limitOf = (piece) => ["", "lower limit", "upper limit", "powder cap"][(piece.flags >> 3) & 3];
+const isMolten = (piece) => (piece.flags & 32) !== 0;
+
+// Lines of two runs whose ends are further apart than this are not the same line.
+const SAME_PLACE_MM = 0.02;
+
+const packedText = byId("vectors").textContent;
+
+/** Adds the rows of a block to pieces. pack.go gives the form, the order of the columns and their steps. */
+function unpack([start, end], pieces) {
+  const bytes = atob(packedText.slice(start, end));
+  let at = 0;
+  const varint = () => {
+    // Shifts would stop at 32 bits.
+    for (let value = 0, unit = 1; ; unit *= 128) {
+      const byte = bytes.charCodeAt(at++);
+      value += (byte & 127) * unit;
+      if (!(byte & 128)) return value;
+    }
+  };
+  const steps = new Float64Array(16);
+  while (at < bytes.length) {
+    for (let mask = varint(), column = 0; mask; mask >>= 1, column++) {
+      if (!(mask & 1)) continue;
+      const zigzag = varint();
+      steps[column] += zigzag % 2 ? -(zigzag + 1) / 2 : zigzag / 2;
+    }
+    pieces.push({
+      x0: steps[0] / 1e3, y0: steps[1] / 1e3, x1: steps[2] / 1e3, y1: steps[3] / 1e3,
+      power: steps[4] / 100, subsurface: steps[5] / 10, line: steps[6], area: steps[7] / 1e5,
+      width: steps[8], poolLength: steps[9], piece: steps[10], flags: steps[11],
+      overPowder: steps[12] / 100, speed: steps[13] / 10, nominal: steps[14] / 100, target: steps[15] / 1e5,
+      startMM: NaN, lengthMM: NaN,
+    });
+    // The forecast: the next line, starting where this one ended.
+    steps.copyWithin(0, 2, 4);
+    steps[6]++;
+  }
+}
+
+/** Returns what the page holds of a layer, in scan order, each piece with its distance along the scan. */
+function piecesOf(layer) {
+  let pieces = [];
+  const blocks = layer?.blocks ?? [];
+  for (const block of blocks) unpack(block, pieces);
+  if (blocks.length > 1) {
+    const order = (a, b) => a.line - b.line || a.piece - b.piece;
+    pieces = pieces.sort(order).filter((piece, i, all) => i === 0 || order(all[i - 1], piece) !== 0);
+  }
+  let scannedMM = 0;
+  for (const piece of pieces) {
+    piece.startMM = scannedMM;
+    piece.lengthMM = Math.sqrt((piece.x1 - piece.x0) ** 2 + (piece.y1 - piece.y0) ** 2);
+    scannedMM += piece.lengthMM;
+  }
+  return pieces;
+}
+
+/** Returns the last piece that starts at or before a distance along the scan. */
+function pieceAlong(pieces, distanceMM) {
+  let [low, high] = [0, pieces.length - 1];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (pieces[middle].startMM <= distanceMM) low = middle;
+    else high = middle - 1;
+  }
+  return pieces[low];
+}
+
+/**
+ * Cuts the right run's pieces wherever the left run cut the same line. Each stretch
+ * has its piece of either run; left is null where the left run has nothing there.
+ */
+function paired(leftPieces, rightPieces) {
+  const stretches = [];
+  let first = 0;
+  for (const right of rightPieces) {
+    const along = (x, y) => ((x - right.x0) * (right.x1 - right.x0) + (y - right.y0) * (right.y1 - right.y0)) / right.lengthMM ** 2;
+    const pointAt = (share) => [right.x0 + share * (right.x1 - right.x0), right.y0 + share * (right.y1 - right.y0)];
+    const add = (from, to, left) => {
+      const [[x0, y0], [x1, y1]] = [pointAt(from), pointAt(to)];
+      stretches.push({ x0, y0, x1, y1, line: right.line, piece: right.piece, flags: right.flags, left, right });
+    };
+    // Coordinates are whole micrometres, so a shorter overlap is only rounding.
+    const slack = Math.min(0.002 / right.lengthMM, 0.25);
+    while (first < leftPieces.length && leftPieces[first].line < right.line) first++;
+    let done = 0;
+    for (let i = first; leftPieces[i]?.line === right.line && done < 1; i++) {
+      const left = leftPieces[i];
+      const [from, to] = right.lengthMM === 0 ? [0, 1] : [along(left.x0, left.y0), along(left.x1, left.y1)].map((share) => clamp(share, 0, 1));
+      if (to - from <= slack || [from, to].some((share) => distanceToPiece(left, ...pointAt(share)) > SAME_PLACE_MM)) continue;
+      if (from > done + slack) add(done, (done = from), null);
+      add(done, (done = to > 1 - slack ? 1 : to), left);
+      first = i;
+    }
+    if (done < 1) add(done, 1, null);
+  }
+  return stretches;
+}
+
+function distanceToPiece(piece, x, y) {
+  const dx = piece.x1 - piece.x0;
+  const dy = piece.y1 - piece.y0;
+  const share = clamp(((x - piece.x0) * dx + (y - piece.y0) * dy) / (dx * dx + dy * dy) || 0, 0, 1);
+  return Math.sqrt((piece.x0 + share * dx - x) ** 2 + (piece.y0 + share * dy - y) ** 2);
+}
+
+/** Returns the piece nearest to a point, if there is one within reach. */
+function nearestPiece(pieces, x, y, reachMM) {
+  let nearest = null;
+  for (const piece of pieces) {
+    const distanceMM = distanceToPiece(piece, x, y);
+    if (distanceMM > reachMM) continue;
+    nearest = piece;
+    reachMM = distanceMM;
+  }
+  return nearest;
+}

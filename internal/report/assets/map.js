@@ -1,0 +1,166 @@
+// A pane: the picture of one layer, seen from above.
+
+// A browser strokes many short paths faster than one long one.
+const PIECES_A_STROKE = 64;
+
+class Pane {
+  constructor(camera) {
+    this.camera = camera;
+    this.picture = element("canvas");
+    this.picture.role = "img";
+    this.overlay = element("canvas");
+    this.caption = element("p");
+    this.element = element("div", "pane", this.picture, this.overlay, this.caption);
+    this.pieces = [];
+  }
+
+  /** Sets what the pane shows. */
+  show({ name, note, pieces, scale, hatchMM }) {
+    Object.assign(this, { pieces, hatchMM });
+    this.caption.replaceChildren(element("b", "", name), " ", element("small", "", note));
+    this.picture.ariaLabel = `${name}: ${scale.title}`;
+    // Contours go on top, and thinner, so that they hide no ends of hatches.
+    this.batches = [1, 0.5].flatMap((weight) => scale.colours.map((colour) => ({ colour, weight, pieces: [] })));
+    for (const piece of pieces) {
+      this.batches[scale.indexOf(piece) + (kindOf(piece) === "contour" ? scale.colours.length : 0)].pieces.push(piece);
+    }
+  }
+
+  /** Lines fill the hatch spacing while they are too fine to tell apart, and leave a gap after that. */
+  lineWidth(view) {
+    const spacing = (this.hatchMM || 0.08) * view.scale;
+    return spacing < 5 ? Math.max(1, spacing + 0.5) : spacing * 0.8;
+  }
+
+  draw(withOrder) {
+    const { pen, width, height } = prepare(this.picture);
+    const view = this.camera.projection(this.element);
+    const lineWidth = this.lineWidth(view);
+    const [[left, top], [right, bottom]] = [view.toMM(-lineWidth, -lineWidth), view.toMM(width + lineWidth, height + lineWidth)];
+    const isVisible = ({ x0, y0, x1, y1 }) => Math.max(x0, x1) >= left && Math.min(x0, x1) <= right && Math.max(y0, y1) >= bottom && Math.min(y0, y1) <= top;
+    const rulers = { x: ticks([left, right], width / 70), y: ticks([bottom, top], height / 70) };
+
+    Object.assign(pen, { lineWidth: 1, strokeStyle: "#eceef2" });
+    for (const { value } of rulers.x) strokeLine(pen, view.x(value), 0, view.x(value), height);
+    for (const { value } of rulers.y) strokeLine(pen, 0, view.y(value), width, view.y(value));
+    for (const { colour, weight, pieces } of this.batches) {
+      if (pieces.length === 0) continue;
+      Object.assign(pen, { strokeStyle: colour, lineWidth: Math.max(1, lineWidth * weight) });
+      strokePieces(pen, view, pieces.filter(isVisible));
+    }
+    if (withOrder) drawOrder(pen, view, this.pieces, isVisible);
+    drawRulers(pen, view, rulers, width, height);
+  }
+
+  /** Outlines a piece and rings a place. Either may be missing. */
+  mark(piece, place) {
+    const { pen } = prepare(this.overlay);
+    const view = this.camera.projection(this.element);
+    if (piece) {
+      const inner = this.lineWidth(view);
+      pen.lineCap = "round";
+      for (const [strokeStyle, lineWidth] of [[INK, inner + 6], ["#fff", inner + 3]]) {
+        Object.assign(pen, { strokeStyle, lineWidth });
+        strokePieces(pen, view, [piece]);
+      }
+      Object.assign(pen, { globalCompositeOperation: "destination-out", lineWidth: inner });
+      strokePieces(pen, view, [piece]);
+      pen.globalCompositeOperation = "source-over";
+    }
+    if (!place) return;
+    for (const [strokeStyle, lineWidth] of [["#fff", 5], ["#e02020", 2.5]]) {
+      Object.assign(pen, { strokeStyle, lineWidth });
+      circle(pen, view.x(place.x), view.y(place.y), 18);
+      pen.stroke();
+    }
+  }
+
+  /** Returns the piece under the pointer, if any. */
+  pick(event) {
+    const view = this.camera.projection(this.element);
+    const reach = this.lineWidth(view) / 2 + (event.pointerType === "touch" ? 16 : 6);
+    return nearestPiece(this.pieces, ...view.toMM(...pointerIn(this.element, event)), reach / view.scale);
+  }
+}
+
+function strokePieces(pen, view, pieces) {
+  for (let first = 0; first < pieces.length; first += PIECES_A_STROKE) {
+    pen.beginPath();
+    for (const { x0, y0, x1, y1 } of pieces.slice(first, first + PIECES_A_STROKE)) {
+      const dot = x0 === x1 && y0 === y1 ? pen.lineWidth / 2 : 0; // a mark of no length shows as a square
+      pen.moveTo(view.x(x0) - dot, view.y(y0));
+      pen.lineTo(view.x(x1) + dot, view.y(y1));
+    }
+    pen.stroke();
+  }
+}
+
+/** Writes text with a light edge, so that it can be read on any colour. */
+function label(pen, text, x, y, fillStyle) {
+  Object.assign(pen, { strokeStyle: "#fafbfc", lineWidth: 3, lineJoin: "round", fillStyle });
+  pen.strokeText(text, x, y);
+  pen.fillText(text, x, y);
+}
+
+function drawRulers(pen, view, rulers, width, height) {
+  Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
+  for (const tick of rulers.x) {
+    if (view.x(tick.value) > 30 && view.x(tick.value) < width - 50) label(pen, tick.label, view.x(tick.value), height - 9, MUTED);
+  }
+  label(pen, "mm", width - 16, height - 9, MUTED);
+  pen.textAlign = "left";
+  for (const tick of rulers.y) {
+    if (view.y(tick.value) > 34 && view.y(tick.value) < height - 22) label(pen, tick.label, 4, view.y(tick.value), MUTED);
+  }
+}
+
+/** Returns a test that passes a point only if no earlier one that passed is near it. */
+function spacedBy(pixels) {
+  const taken = new Map();
+  return (x, y) => {
+    const [column, row] = [Math.floor(x / pixels), Math.floor(y / pixels)];
+    for (let i = 0; i < 9; i++) {
+      const other = taken.get((column + (i % 3) - 1) * 65536 + row + Math.floor(i / 3) - 1);
+      if (other && Math.abs(other[0] - x) < pixels && Math.abs(other[1] - y) < pixels) return false;
+    }
+    taken.set(column * 65536 + row, [x, y]);
+    return true;
+  };
+}
+
+/** Draws the jumps, arrows along the marks, and the numbers of as many lines as have room. */
+function drawOrder(pen, view, pieces, isVisible) {
+  const jumps = [];
+  for (let i = 1; i < pieces.length; i++) {
+    const [before, after] = [pieces[i - 1], pieces[i]];
+    const jump = { x0: before.x1, y0: before.y1, x1: after.x0, y1: after.y0 };
+    const pixels = Math.hypot(jump.x1 - jump.x0, jump.y1 - jump.y0) * view.scale;
+    if (after.line === before.line + 1 && pixels > 3 && isVisible(jump)) jumps.push(jump);
+  }
+  Object.assign(pen, { strokeStyle: jumps.length > 2000 ? "#1b243022" : "#1b243088", lineWidth: 1 });
+  strokePieces(pen, view, jumps);
+
+  const visible = pieces.filter(isVisible);
+  const roomForArrow = spacedBy(14);
+  Object.assign(pen, { fillStyle: "#fff", strokeStyle: INK, lineJoin: "round" });
+  for (const { x0, y0, x1, y1 } of visible) {
+    const [x, y, lengthMM] = [view.x((x0 + x1) / 2), view.y((y0 + y1) / 2), Math.hypot(x1 - x0, y1 - y0)];
+    if (lengthMM * view.scale < 12 || !roomForArrow(x, y)) continue;
+    const [dx, dy] = [(4 * (x1 - x0)) / lengthMM, (4 * (y0 - y1)) / lengthMM];
+    pen.beginPath();
+    pen.moveTo(x + dx, y + dy);
+    pen.lineTo(x - dx - 0.8 * dy, y - dy + 0.8 * dx);
+    pen.lineTo(x - dx + 0.8 * dy, y - dy - 0.8 * dx);
+    pen.closePath();
+    pen.fill();
+    pen.stroke();
+  }
+
+  const roomForNumber = spacedBy(44);
+  pen.save();
+  Object.assign(pen, { font: `bold ${FONT}`, textAlign: "center", textBaseline: "middle" });
+  for (const { line, piece, x0, y0 } of visible) {
+    if (piece === 1 && roomForNumber(view.x(x0), view.y(y0))) label(pen, String(line), view.x(x0), view.y(y0), INK);
+  }
+  pen.restore();
+}
