@@ -34,7 +34,7 @@ function stepsAlong(axes, pieces, quantity) {
     if (last !== first) points.push([first.startMM, low], [first.startMM, high], [last.startMM, last[quantity]]);
     points.push([last.startMM + last.lengthMM, last[quantity]]);
   }
-  return points;
+  return points.map(([x, y]) => [x, Math.min(y, axes.yRange[1])]);
 }
 
 /** ScanChart shows one quantity against the length scanned so far. */
@@ -44,13 +44,14 @@ class ScanChart {
     Object.assign(this, { canvas, quantity, yLabel, reference });
   }
 
-  draw(sides, isWhole) {
+  /** Values above the ceiling run along the top. */
+  draw(sides, isWhole, ceiling) {
     const traces = sides.map(({ pieces, colour }) => ({ pieces, colour, quantity: this.quantity, dashes: [] }));
     if (this.reference && sides.length === 1) traces.unshift({ pieces: sides[0].pieces, colour: MUTED, quantity: this.reference, dashes: [4, 3] });
     const ends = sides.map(({ pieces }) => pieces.at(-1)).filter(Boolean).map((piece) => piece.startMM + piece.lengthMM);
     this.frame = {
       xRange: [0, Math.max(0, ...ends) || 1],
-      yRange: padded(extent(...traces.map(({ pieces, quantity }) => pieces.map((piece) => piece[quantity]))), 0.06),
+      yRange: padded(extent(...traces.map(({ pieces, quantity }) => pieces.map((piece) => Math.min(piece[quantity], ceiling)))), 0.06),
       xLabel: isWhole ? "Length scanned (mm)" : "Length of the drawn vectors (mm)", yLabel: this.yLabel,
     };
     const axes = new Axes(this.canvas, this.frame);
