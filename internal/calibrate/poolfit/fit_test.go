@@ -54,7 +54,8 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 			evaluations = max(evaluations, result.Evaluations)
 			for _, constant := range result.Constants {
 				widths[constant.Name] += (constant.Interval.Max - constant.Interval.Min) / trials
-				squaredErrors[constant.Name] += math.Pow(constant.Value-c.truth[constant.Name], 2) / trials
+				miss := constant.Value - c.truth[constant.Name]
+				squaredErrors[constant.Name] += miss * miss / trials
 				if truth := c.truth[constant.Name]; constant.Interval.Min <= truth && truth <= constant.Interval.Max {
 					covered[constant.Name]++
 				}
