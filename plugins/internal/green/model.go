@@ -1,0 +1,143 @@
+package green
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+const (
+	sampleSpacingMM = 0.09
+	// longestMarkMM is far beyond any machine. It bounds the memory for one mark.
+	longestMarkMM = 1e5
+	// leastSpotUM keeps fresh heat from being a point. A layer down, no smaller spot could be told from it.
+	leastSpotUM = 5
+)
+
+// model runs on one thread, so its answers cannot depend on how many it is offered.
+type model struct {
+	diffusivityMM2S float64
+	// heatKMM3PerJ is f·η/ρc.
+	heatKMM3PerJ float64
+
+	plateK float64
+	space  *halfSpace
+	layer  *core.Layer
+	// heightMM is that of the surface above the plate.
+	heightMM float64
+	// beneath is the layer under the top one, as depths below the surface.
+	beneath slab
+	risesK  []float64
+}
+
+func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
+	*m = model{
+		diffusivityMM2S: m.diffusivityMM2S,
+		heatKMM3PerJ:    m.heatKMM3PerJ,
+		plateK:          req.PlateTemperatureK,
+		space:           newHalfSpace(m.diffusivityMM2S),
+	}
+	return nil
+}
+
+// BeginLayer raises the surface. The heat that is left rises with it.
+func (m *model) BeginLayer(_ context.Context, req core.LayerRequest) error {
+	if m.space == nil {
+		return errors.New("no build has been begun")
+	}
+	thicknessMM := req.Layer.ThicknessMM
+	if !positive(thicknessMM) {
+		return fmt.Errorf("layer %d is %g mm thick, but must be thicker than zero", req.Layer.Number, thicknessMM)
+	}
+	beneathMM := thicknessMM
+	if m.layer != nil {
+		beneathMM = m.layer.ThicknessMM
+	}
+	m.layer, m.beneath = req.Layer, slab{topMM: thicknessMM, bottomMM: thicknessMM + beneathMM}
+	m.heightMM += thicknessMM
+	return nil
+}
+
+func (m *model) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
+	mark, err := m.mark(req.Mark)
+	if err != nil {
+		return nil, err
+	}
+	count := max(1, int(math.Ceil(mark.LengthMM()/sampleSpacingMM-1e-6)))
+	m.risesK = append(m.risesK[:0], make([]float64, count)...)
+	m.space.read(mark.From, mark.To, m.beneath, m.risesK)
+	samples := make([]core.Sample, count)
+	for i, riseK := range m.risesK {
+		samples[i].SubsurfaceK = m.plateK + riseK
+	}
+	return samples, nil
+}
+
+func (m *model) Advance(_ context.Context, req core.AdvanceRequest) error {
+	mark, err := m.mark(req.Mark)
+	if err != nil {
+		return err
+	}
+	pauseS := 0.0
+	if next := req.Mark + 1; next < len(m.layer.Marks) {
+		pauseS = m.layer.Marks[next].PauseS
+	}
+	speedMMS := mark.Style.SpeedMMS
+	if !positive(speedMMS) || !positiveOrZero(pauseS) || !positiveOrZero(mark.Style.SpotUM) {
+		return fmt.Errorf("a mark at %g mm/s with a spot of %g µm and a pause of %g s cannot be simulated", speedMMS, mark.Style.SpotUM, pauseS)
+	}
+	leftS := pauseS
+	for _, piece := range req.Pieces {
+		lengthMM := piece.From.DistanceMM(piece.To)
+		if !positiveOrZero(piece.PowerW) || !(lengthMM <= longestMarkMM) {
+			return fmt.Errorf("a piece of %g mm at %g W cannot be simulated", lengthMM, piece.PowerW)
+		}
+		leftS += lengthMM / speedMMS
+	}
+	m.space.nowS += leftS
+
+	// The source exp(−3d²/r²) has the variance r²/6, as a point of heat has at this age.
+	radiusMM := max(mark.Style.SpotUM, leastSpotUM) / 2e3
+	spotAgeS := radiusMM * radiusMM / 6 / (2 * m.diffusivityMM2S)
+	for _, piece := range req.Pieces {
+		durationS := piece.From.DistanceMM(piece.To) / speedMMS
+		leftS -= durationS
+		m.space.addTrack(piece.From, piece.To, durationS, max(leftS, 0)+spotAgeS, piece.PowerW*durationS*m.heatKMM3PerJ)
+	}
+	m.space.mergeIfCrowded()
+	return nil
+}
+
+// Dwell lets the heat spread, and then takes away what has reached the plate,
+// which the machine holds at its set temperature.
+func (m *model) Dwell(_ context.Context, req core.DwellRequest) error {
+	if m.layer == nil {
+		return errNoLayer
+	}
+	if !positiveOrZero(req.DwellS) {
+		return fmt.Errorf("a dwell of %g s cannot be simulated", req.DwellS)
+	}
+	m.space.nowS += req.DwellS
+	m.space.keepAbove(m.heightMM)
+	m.space.merge()
+	return nil
+}
+
+var errNoLayer = errors.New("no layer has been begun")
+
+func (m *model) mark(index int) (*core.Mark, error) {
+	if m.layer == nil {
+		return nil, errNoLayer
+	}
+	if index < 0 || index >= len(m.layer.Marks) {
+		return nil, fmt.Errorf("layer %d has %d marks, and none with the index %d", m.layer.Number, len(m.layer.Marks), index)
+	}
+	mark := &m.layer.Marks[index]
+	if !(mark.LengthMM() <= longestMarkMM) {
+		return nil, fmt.Errorf("a mark is %g mm long, and the limit is %g mm; check the input's units", mark.LengthMM(), longestMarkMM)
+	}
+	return mark, nil
+}

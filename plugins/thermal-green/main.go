@@ -1,0 +1,9 @@
+// Thermal-green serves meltplan's thermal plugin "green" as a program of its own.
+package main
+
+import (
+	"github.com/meltplan/meltplan/plugins/internal/green"
+	"github.com/meltplan/meltplan/sdk"
+)
+
+func main() { sdk.Serve(green.Plugin()) }
