@@ -2,7 +2,11 @@
 package plugins
 
 import (
+	"github.com/meltplan/meltplan/plugins/internal/cliexport"
+	"github.com/meltplan/meltplan/plugins/internal/eagartsai"
 	"github.com/meltplan/meltplan/plugins/internal/fdm"
+	"github.com/meltplan/meltplan/plugins/internal/green"
+	"github.com/meltplan/meltplan/plugins/internal/ovfexport"
 	"github.com/meltplan/meltplan/plugins/internal/rosenthal"
 	"github.com/meltplan/meltplan/plugins/internal/xmlexport"
 	"github.com/meltplan/meltplan/sdk"
@@ -11,8 +15,8 @@ import (
 // Builtin returns the plugins that the meltplan program serves by starting itself.
 func Builtin() []sdk.Plugin {
 	return []sdk.Plugin{
-		fdm.Plugin(),
-		rosenthal.Plugin(),
-		xmlexport.Plugin(),
+		fdm.Plugin(), green.Plugin(),
+		rosenthal.Plugin(), eagartsai.Plugin(),
+		xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin(),
 	}
 }

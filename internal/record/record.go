@@ -25,7 +25,7 @@ type Run struct {
 	FormatVersion int `json:"format_version"`
 	// Meltplan is the version of the program.
 	Meltplan string `json:"meltplan"`
-	// Pipeline has every default filled in. pipeline.FromJSON reads it.
+	// Pipeline has every default filled in. pipeline.Parse reads it.
 	Pipeline json.RawMessage `json:"pipeline"`
 	// Calibration is the calibration file that the pipeline named, if any.
 	Calibration json.RawMessage `json:"calibration,omitempty"`

@@ -5,10 +5,10 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/suggest"
+	"github.com/meltplan/meltplan/internal/text"
 )
 
 // Problem is a mistake in one of the user's settings.
@@ -40,7 +40,7 @@ func Parse(settings []Setting, raw map[string]string) (Values, error) {
 	for _, key := range slices.Sorted(maps.Keys(raw)) {
 		var err error
 		if i := slices.Index(names, key); i >= 0 {
-			values[key], err = settings[i].parse(raw[key])
+			values[key], err = settings[i].Parse(raw[key])
 		} else {
 			err = fmt.Errorf("the plugin has no such setting; %s", offer(key, names))
 		}
@@ -61,7 +61,8 @@ func offer(wrong string, valid []string) string {
 	return suggest.Instead(wrong, valid)
 }
 
-func (s Setting) parse(text string) (Value, error) {
+// Parse reads one value, and checks it against the setting's words or bounds.
+func (s Setting) Parse(text string) (Value, error) {
 	switch s.Type {
 	case Number, Integer:
 		return s.parseNumber(strings.TrimSpace(text))
@@ -72,16 +73,16 @@ func (s Setting) parse(text string) (Value, error) {
 	}
 }
 
-func (s Setting) parseNumber(text string) (Value, error) {
-	x, err := strconv.ParseFloat(text, 64)
-	if err != nil || !isFinite(x) {
-		return Value{}, fmt.Errorf("%q is not a number; write one with a decimal point and no unit", text)
+func (s Setting) parseNumber(written string) (Value, error) {
+	x, err := text.ParseNumber(written)
+	if err != nil {
+		return Value{}, err
 	}
 	v := Value{Type: Number, Number: x}
 	if s.Type == Integer {
 		const firstInexact = 1 << 53
 		if x != math.Trunc(x) || math.Abs(x) >= firstInexact {
-			return Value{}, fmt.Errorf("%s is not a whole number of at most 15 digits", text)
+			return Value{}, fmt.Errorf("%s is not a whole number of at most 15 digits", written)
 		}
 		v = Value{Type: Integer, Integer: int64(x)}
 	}

@@ -53,6 +53,20 @@ func declared(field reflect.StructField) (Setting, error) {
 	case !slices.Contains([]Size{"", Width, Length, Depth}, s.Fits):
 		return s, fmt.Errorf("it can fit width, length or depth, not %q", s.Fits)
 	}
+	return s, s.constrain(tag)
+}
+
+// OfField returns the setting for a value of some kind, with the words and bounds
+// of a struct field's tag. It panics if the tag is wrong.
+func OfField(kind reflect.Kind, tag reflect.StructTag) Setting {
+	s := Setting{Type: typeOfKind[kind], Help: tag.Get("help")}
+	if err := s.constrain(tag); err != nil {
+		panic(err)
+	}
+	return s
+}
+
+func (s *Setting) constrain(tag reflect.StructTag) error {
 	if words := tag.Get("words"); words != "" {
 		for word := range strings.SplitSeq(words, ",") {
 			s.Words = append(s.Words, strings.TrimSpace(word))
@@ -61,7 +75,7 @@ func declared(field reflect.StructField) (Setting, error) {
 	var lowerErr, upperErr error
 	s.Lower, lowerErr = declaredBound(tag, "min", "above")
 	s.Upper, upperErr = declaredBound(tag, "max", "below")
-	return s, errors.Join(lowerErr, upperErr)
+	return errors.Join(lowerErr, upperErr)
 }
 
 func declaredBound(tag reflect.StructTag, inclusiveKey, exclusiveKey string) (*Bound, error) {

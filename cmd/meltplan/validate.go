@@ -1,0 +1,106 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/meltplan/meltplan/internal/record"
+)
+
+func init() { register(newValidate) }
+
+// description is what validate found.
+type description struct {
+	Build    record.Build    `json:"build"`
+	Material string          `json:"material"`
+	Sets     []describedSet  `json:"parameter_sets"`
+	Plugins  []record.Plugin `json:"plugins"`
+	Warnings []string        `json:"warnings"`
+}
+
+type describedSet struct {
+	PowerW   float64 `json:"power_w"`
+	SpeedMMS float64 `json:"speed_mm_s"`
+	SpotUM   float64 `json:"spot_um"`
+	HatchMM  float64 `json:"hatch_mm"`
+	MedianMM float64 `json:"median_line_mm"`
+}
+
+func newValidate(a *app) *cobra.Command {
+	var flags pipelineFlags
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "validate [PIPELINE | BUILD]",
+		Short: "Check a pipeline and its input, and describe the build",
+		Long: `Check a pipeline, start its plugins and read its whole input, without simulating
+or writing anything. Like run, it starts any command that the pipeline gives.`,
+		Example: `  meltplan validate pipeline.yaml
+  meltplan validate build.scn --material IN718 --json`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			options, done := a.options(0)
+			session, err := openSession(cmd, args, &flags, options)
+			if done(); err != nil {
+				return err
+			}
+			defer session.Close()
+			d := description{Build: session.Survey.Summary, Material: session.Pipeline.Material.Name, Plugins: session.Plugins(), Warnings: session.Warnings()}
+			for _, set := range session.Survey.Sets {
+				d.Sets = append(d.Sets, describedSet{set.PowerW, set.SpeedMMS, set.SpotUM, set.HatchMM, set.MedianMM})
+			}
+			if asJSON {
+				return printJSON(cmd.OutOrStdout(), d)
+			}
+			return d.print(cmd.OutOrStdout())
+		},
+	}
+	flags.add(cmd)
+	cmd.Flags().StringVarP(&flags.output, "output", "o", "", "the folder that the results would go to")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the description as JSON")
+	return cmd
+}
+
+func (d *description) print(out io.Writer) error {
+	const most = 8
+	w, b := bufio.NewWriter(out), &d.Build
+	fmt.Fprintf(w, "The pipeline and its input are sound: %s, in %s.\n", b.Format, d.Material)
+	item(w, "Layers", "%d to %d of %d, mostly %g mm thick, up to a height of %g mm", b.FirstLayer, b.LastLayer, b.Layers, b.ThicknessMM, b.HeightMM)
+	item(w, "Box", "x from %.3f to %.3f mm, y from %.3f to %.3f mm", b.BoxMM[0], b.BoxMM[2], b.BoxMM[1], b.BoxMM[3])
+	item(w, "Marks", "%d, %.3f mm in all", b.Marks, b.LengthMM)
+	item(w, "Time", "%.3f s marking, %.3f s with the pauses between lines", b.MarkingS, b.ScanningS)
+	item(w, "Lasers", "%s", quotedList(b.Lasers, most))
+	if len(b.Tags) > 0 {
+		item(w, "Tags", "%s", quotedList(b.Tags, most))
+	}
+	for i, set := range d.Sets {
+		if i == most {
+			item(w, "", "and %d more parameter sets", len(d.Sets)-most)
+			break
+		}
+		hatch := "no hatch spacing"
+		if set.HatchMM > 0 {
+			hatch = fmt.Sprintf("hatch %g mm", set.HatchMM)
+		}
+		item(w, "Set", "%g W, %g mm/s, spot %g µm, %s, median line %g mm", set.PowerW, set.SpeedMMS, set.SpotUM, hatch, set.MedianMM)
+	}
+	for _, p := range d.Plugins {
+		item(w, "Plugin", "%s %s %s (%s)", p.Kind, p.Name, p.Version, p.Program)
+	}
+	printWarnings(w, d.Warnings)
+	return w.Flush()
+}
+
+func quotedList(names []string, most int) string {
+	var quoted []string
+	for _, name := range names[:min(len(names), most)] {
+		quoted = append(quoted, fmt.Sprintf("%q", name))
+	}
+	if len(names) > most {
+		quoted = append(quoted, fmt.Sprintf("and %d more", len(names)-most))
+	}
+	return strings.Join(quoted, ", ")
+}

@@ -1,0 +1,130 @@
+package engine
+
+import (
+	"errors"
+	"io/fs"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/host"
+	"github.com/meltplan/meltplan/internal/material"
+	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/wire"
+)
+
+const heatFactorKey = "heat_factor"
+
+// loadCalibration reads the calibration file. Its values outrank the material's,
+// and give way to those that the pipeline states.
+func (s *Session) loadCalibration() {
+	p := s.Pipeline
+	if s.Calibration == nil && p.Calibration != "" {
+		var err error
+		if s.Calibration, err = calibration.Load(p.Calibration); errors.Is(err, fs.ErrNotExist) {
+			p.Refuse("calibration", "%s does not exist; meltplan calibrate writes such a file", p.Calibration)
+		} else if err != nil {
+			p.Refuse("calibration", "%v", err)
+		}
+	}
+	c := s.Calibration
+	if c == nil || !p.Sound("material", "calibration") {
+		s.Calibration = nil
+		return
+	}
+	if known, _ := material.Lookup(c.Material); c.Material != "" && !strings.EqualFold(c.Material, p.Material.Name) && (known.Name == "" || known.Name != p.Material.Base) {
+		p.Refuse("calibration", "it is for %s, and the material is %s; calibrate this alloy, or change the material", c.Material, p.Material.Name)
+	}
+	if c.Target != nil && !p.Given("control.target_area_mm2") {
+		p.Control.TargetAreaMM2 = pipeline.Auto{Given: true, Value: c.Target.AreaMM2}
+	}
+}
+
+// calibratedSettings returns what the calibration file has for a plugin.
+func (s *Session) calibratedSettings(plugin *host.Plugin) map[string]string {
+	given, c := map[string]string{}, s.Calibration
+	var fittedFor string
+	var fitted map[string]float64
+	switch {
+	case c == nil:
+	case plugin.Kind == wire.MeltPool && c.MeltPool != nil:
+		fittedFor, fitted = c.MeltPool.Plugin, c.MeltPool.Settings
+	case plugin.Kind == wire.Thermal && c.Thermal != nil:
+		fittedFor, fitted = c.Thermal.Plugin, map[string]float64{heatFactorKey: c.Thermal.HeatFactor}
+	}
+	if fittedFor != "" && fittedFor != plugin.Name {
+		s.warn("the calibration file's constants are for the %s plugin %q, so %q runs without them", plugin.Kind, fittedFor, plugin.Name)
+		return given
+	}
+	for key, value := range fitted {
+		if !s.Pipeline.Given("material." + key) {
+			given[key] = strconv.FormatFloat(value, 'g', -1, 64)
+		}
+	}
+	return given
+}
+
+func (s *Session) heatIsCalibrated() bool {
+	return s.Calibration != nil && s.Calibration.Thermal != nil && s.Calibration.Thermal.Plugin == s.thermal.Name
+}
+
+// Constants returns what a target depends on, as it is in force.
+func (s *Session) Constants() calibration.Constants {
+	p := s.Pipeline
+	c := calibration.Constants{Plugin: s.meltPool.Name, Settings: map[string]float64{}, HeatFactor: p.Material.HeatFactor}
+	for key, text := range p.MeltPool.Config {
+		if x, err := strconv.ParseFloat(string(text), 64); err == nil {
+			c.Settings[key] = x
+		}
+	}
+	if f, err := strconv.ParseFloat(string(p.Thermal.Config[heatFactorKey]), 64); err == nil {
+		c.HeatFactor = f
+	}
+	return c
+}
+
+func (s *Session) warnOfConstants() {
+	p, c := s.Pipeline, s.Calibration
+	poolIsCalibrated := c != nil && c.MeltPool != nil && c.MeltPool.Plugin == s.meltPool.Name
+	unmeasured := slices.DeleteFunc(slices.Clone(p.Material.FromTheory), func(key string) bool {
+		if key == heatFactorKey {
+			return s.heatIsCalibrated() || p.Given("thermal.config."+key)
+		}
+		return key != "c1" && key != "c2" || poolIsCalibrated || p.Given("meltpool.config."+key)
+	})
+	if len(unmeasured) > 0 {
+		s.warn("for %s, these constants are from theory or assumed, not from measurement: %s; meltplan calibrate finds them for your machine", p.Material.Name, strings.Join(unmeasured, ", "))
+	}
+	if target := p.Control.TargetAreaMM2; target.Given && p.Control.Enabled {
+		s.warnOfTarget(target.Value)
+	}
+}
+
+// paperTargetMM2 is the target that the paper tuned, for each of its two alloys.
+const paperTargetMM2 = 0.0164
+
+// warnOfTarget looks for the constants that a numeric target was tuned with.
+func (s *Session) warnOfTarget(areaMM2 float64) {
+	const remedy = "an area means something only with its own constants, so run meltplan calibrate target, or use auto"
+	var tuned *calibration.Target
+	base, _ := material.Lookup(s.Pipeline.Material.Base)
+	switch c := s.Calibration; {
+	case c != nil && c.Target != nil:
+		tuned = c.Target
+	case c != nil:
+		s.warn("the target of %g mm² was not tuned with the calibration file's constants; %s", areaMM2, remedy)
+		return
+	case math.Abs(areaMM2/paperTargetMM2-1) > 0.01:
+		return
+	case base.Name == "" || len(base.FromTheory) > 0:
+		s.warn("the target of %g mm² is the paper's, for its own alloys; %s", areaMM2, remedy)
+		return
+	default:
+		tuned = &calibration.Target{TunedWith: calibration.Constants{Plugin: "rosenthal", Settings: map[string]float64{"c1": base.C1, "c2": base.C2}, HeatFactor: base.HeatFactor}}
+	}
+	if same, differences := tuned.TunedFor(s.Constants()); !same {
+		s.warn("the target of %g mm² was tuned for other constants (%s); %s", areaMM2, strings.Join(differences, "; "), remedy)
+	}
+}

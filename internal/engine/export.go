@@ -1,0 +1,131 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/outdir"
+	"github.com/meltplan/meltplan/internal/schedule"
+)
+
+// export is the session's exporters at work, each in a folder of its own.
+type export struct {
+	*Session
+	stage *outdir.Stage
+	dirs  []string
+}
+
+func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage) (*export, error) {
+	e := &export{Session: s, stage: stage}
+	for i, plugin := range s.exporters {
+		dir, err := stage.Scratch("exporter-" + strconv.Itoa(i))
+		if err == nil {
+			err = plugin.Exporter().Begin(ctx, core.ExportRequest{Build: s.Survey.Build, Dir: dir})
+		}
+		if err != nil {
+			return nil, err
+		}
+		e.dirs = append(e.dirs, dir)
+	}
+	return e, nil
+}
+
+func (e *export) write(ctx context.Context, layer *core.Layer, pieces [][]core.Piece) error {
+	for _, plugin := range e.exporters {
+		if err := plugin.Exporter().WriteLayer(ctx, core.WriteRequest{Layer: layer, Pieces: pieces}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// piecesOf joins a mark's neighbouring rows where they have the same power.
+func piecesOf(layer *core.Layer, rows []schedule.Row) [][]core.Piece {
+	pieces, all := make([][]core.Piece, len(layer.Marks)), make([]core.Piece, 0, len(rows))
+	first := 0
+	for i := range rows {
+		row := &rows[i]
+		if row.Piece == 1 {
+			first = len(all)
+		}
+		if len(all) > first && all[len(all)-1].PowerW == row.PowerW {
+			all[len(all)-1].To = row.To
+		} else {
+			all = append(all, core.Piece{From: row.From, To: row.To, PowerW: row.PowerW})
+		}
+		pieces[row.Line-1] = all[first:]
+	}
+	return pieces
+}
+
+// finish moves the exporters' files into the stage.
+func (e *export) finish(ctx context.Context) error {
+	for i, plugin := range e.exporters {
+		result, err := plugin.Exporter().Finish(ctx)
+		if err != nil {
+			return err
+		}
+		if entries, err := os.ReadDir(e.dirs[i]); err == nil && len(entries) == 0 {
+			return plugin.Blame(errors.New("it wrote no file into the folder that it was given"))
+		}
+		for _, warning := range result.Warnings {
+			e.warn("%s exporter: %s", plugin.Name, warning)
+		}
+		subfolder := fmt.Sprintf("exporter-%d", i+1)
+		if apart, err := e.stage.Adopt(e.dirs[i], subfolder, ownNames); err != nil {
+			return err
+		} else if apart {
+			e.warn("%s exporter: its files are in the subfolder %s, as their names were taken", plugin.Name, subfolder)
+		}
+	}
+	if b := e.Survey.Build; len(e.exporters) > 0 && b.LastLayer < b.Layers {
+		e.warn("the machine files end at layer %d of %d, so they do not hold the whole build", b.LastLayer, b.Layers)
+	}
+	return nil
+}
+
+// Export writes the input with its own powers, through the exporters, and simulates
+// nothing. When all is written, deliver is called with a folder that holds the files,
+// and moves those that it wants. That folder lies beside the path near.
+func (s *Session) Export(ctx context.Context, near string, deliver func(dir string) error) error {
+	near, err := filepath.Abs(near)
+	if err != nil {
+		return err
+	}
+	stage, err := outdir.Begin(near, s.Catalog.RemoveIfKilled)
+	if err != nil {
+		return err
+	}
+	defer stage.Discard()
+	e, err := s.beginExport(ctx, stage)
+	if err != nil {
+		return err
+	}
+	build := s.Survey.Build
+	for number := build.FirstLayer; number <= build.LastLayer; number++ {
+		layer, err := s.Survey.Layer(number)
+		if err != nil {
+			return err
+		}
+		pieces := make([][]core.Piece, len(layer.Marks))
+		for i, mark := range layer.Marks {
+			pieces[i] = []core.Piece{{From: mark.From, To: mark.To, PowerW: mark.PowerW}}
+		}
+		if err := e.write(ctx, layer, pieces); err != nil {
+			return err
+		}
+		s.Progress(Progress{Stage: "writing", Layer: number, Layers: build.LastLayer, Share: s.Survey.ShareDone(number)})
+	}
+	if err := e.finish(ctx); err != nil {
+		return err
+	}
+	if _, err := stage.Seal(); err != nil {
+		return err
+	}
+	return deliver(stage.Dir)
+}

@@ -1,0 +1,112 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/meltplan/meltplan/internal/host"
+	"github.com/meltplan/meltplan/internal/material"
+	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/record"
+	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/wire"
+)
+
+// SpecOf returns what the host needs to start a pipeline's plugin.
+func SpecOf(kind wire.Kind, entry *pipeline.Plugin, options Options) host.Spec {
+	return host.Spec{
+		Kind: kind, Name: entry.Name, Command: entry.Command, Dir: entry.Dir, SHA256: entry.SHA256, Env: entry.Env, Attach: entry.Attach,
+		Timeout: time.Duration(entry.TimeoutS * float64(time.Second)), Threads: options.Threads, Logger: options.Logger,
+	}
+}
+
+// startPlugins gives the pipeline the mistakes that it finds, and returns a plugin's own fault.
+func (s *Session) startPlugins(ctx context.Context) error {
+	p := s.Pipeline
+	entries := p.Plugins()
+	plugins, errs := make([]*host.Plugin, len(entries)), make([]error, len(entries))
+	var starting sync.WaitGroup
+	for i, entry := range entries {
+		kind := wire.Kinds[min(i, len(wire.Kinds)-1)]
+		needed := s.Purpose == ToRun || (s.Purpose == ToExport) == (kind == wire.Exporter)
+		// An entry with a mistake in it may have lost its sha256, so it is not run.
+		if needed && (p.Sound(entry.Key) || len(entry.Command) == 0 && entry.Name != "" && p.Sound(entry.Key+".plugin", entry.Key+".command")) {
+			starting.Go(func() { plugins[i], errs[i] = s.Catalog.Start(ctx, SpecOf(kind, entry, s.Options)) })
+		}
+	}
+	starting.Wait()
+	s.thermal, s.meltPool, s.exporters = plugins[0], plugins[1], plugins[2:]
+	for i, entry := range entries {
+		if plugins[i] != nil {
+			errs[i] = s.configure(ctx, plugins[i], entry)
+		}
+		errs[i] = s.placeMistakes(entry, errs[i])
+	}
+	if p.Fields.Layers != nil && s.thermal != nil && errs[0] == nil && p.Sound("thermal") && !s.thermal.Thermal().ReadsField() {
+		p.Refuse("fields.layers", "the thermal plugin %q cannot show its field; remove fields, or use fdm", s.thermal.Name)
+	}
+	return cmp.Or(errs...)
+}
+
+func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pipeline.Plugin) error {
+	p, given := s.Pipeline, s.calibratedSettings(plugin)
+	swapped := p.Overridden(entry.Key+".plugin") || p.Overridden(entry.Key+".command")
+	for _, key := range slices.Sorted(maps.Keys(entry.Config)) {
+		if swapped && !declares(plugin, key) && !p.Overridden(entry.Key+".config."+key) {
+			s.warn("%s.config.%s is left out: %q, which a flag chose, has no such setting", entry.Key, key, plugin.Name)
+		} else {
+			given[key] = string(entry.Config[key])
+		}
+	}
+	alloy := p.Material.Core()
+	if !p.Sound("material") {
+		alloy = material.All()[0].Material // only to have the settings checked
+	}
+	inForce, err := plugin.Configure(ctx, alloy, given)
+	if err != nil {
+		return err
+	}
+	entry.Config = map[string]pipeline.Scalar{}
+	for key, value := range inForce {
+		entry.Config[key] = pipeline.Scalar(value.String())
+	}
+	return nil
+}
+
+func declares(plugin *host.Plugin, key string) bool {
+	return slices.ContainsFunc(plugin.Settings, func(s setting.Setting) bool { return s.Name == key })
+}
+
+// placeMistakes moves an error into the pipeline if it is the user's, and otherwise returns it.
+func (s *Session) placeMistakes(entry *pipeline.Plugin, err error) error {
+	if problems, ok := errors.AsType[setting.Problems](err); ok {
+		for _, problem := range problems {
+			s.Pipeline.Refuse(entry.Key+".config."+problem.Key, "%s", problem.Message)
+		}
+		return nil
+	}
+	if mistake, ok := errors.AsType[*host.SpecError](err); ok {
+		s.Pipeline.Refuse(entry.Key+"."+mistake.Key, "%v", mistake.Err)
+		return nil
+	}
+	return err
+}
+
+// plugins returns those that run.
+func (s *Session) plugins() []*host.Plugin {
+	return slices.DeleteFunc(append([]*host.Plugin{s.thermal, s.meltPool}, s.exporters...), func(p *host.Plugin) bool { return p == nil })
+}
+
+// Plugins lists the plugins that run.
+func (s *Session) Plugins() []record.Plugin {
+	var list []record.Plugin
+	for _, p := range s.plugins() {
+		list = append(list, record.Plugin{Kind: string(p.Kind), Name: p.Name, Version: p.Version, Program: p.Program})
+	}
+	return list
+}

@@ -1,0 +1,192 @@
+// Package engine runs a pipeline: it joins the reader, the plugins, the control
+// loop and the output folder. Data passes through it a layer at a time.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/host"
+	"github.com/meltplan/meltplan/internal/input"
+	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/pooltable"
+	"github.com/meltplan/meltplan/internal/record"
+	"github.com/meltplan/meltplan/internal/scanpath"
+	"github.com/meltplan/meltplan/internal/survey"
+)
+
+// Options are what a pipeline does not say. Only Catalog is needed.
+type Options struct {
+	Catalog *host.Catalog
+	// Threads is how many cores to use. Zero is all.
+	Threads int
+	// Logger gets the plugins' logs.
+	Logger hclog.Logger
+	// Progress is called often, by one goroutine at a time.
+	Progress func(Progress)
+	// Baseline has Run simulate the nominal powers too.
+	Baseline bool
+
+	// Reader stands in for input.path. The session closes it.
+	Reader scanpath.Reader
+	// Calibration stands in for the file that the pipeline names.
+	Calibration *calibration.File
+	// Unscaled gives the thermal model all of the power, however hot an automatic target's snake gets.
+	Unscaled bool
+	// Purpose says which plugins are needed.
+	Purpose Purpose
+}
+
+// Purpose is what a session is opened for.
+type Purpose int
+
+// The purposes.
+const (
+	// ToRun starts every plugin, and checks the output folder.
+	ToRun Purpose = iota
+	// ToSimulate starts the two models.
+	ToSimulate
+	// ToExport starts the exporters.
+	ToExport
+)
+
+// Progress says how far a stage has got.
+type Progress struct {
+	// Stage is a word such as "reading" or "scheduling".
+	Stage         string
+	Layer, Layers int
+	// Share is of the stage's work, from 0 to 1.
+	Share float64
+}
+
+// Session is a pipeline whose plugins run and whose input has been surveyed.
+type Session struct {
+	// Pipeline has the settings in force filled in.
+	Pipeline *pipeline.Pipeline
+	Survey   *survey.Survey
+
+	Options
+	began             time.Time
+	thermal, meltPool *host.Plugin
+	exporters         []*host.Plugin
+	tables            *pooltable.Tables
+	sets              []record.Set
+	warnings          []string
+}
+
+// Open starts a pipeline's plugins and reads through its input. If the pipeline is
+// wrong, the error is a pipeline.Problems with every mistake that could be found.
+func Open(ctx context.Context, p *pipeline.Pipeline, options Options) (*Session, error) {
+	s := &Session{Pipeline: p, Options: options, began: time.Now()}
+	s.Threads = cmp.Or(s.Threads, runtime.GOMAXPROCS(0))
+	if s.Progress == nil {
+		s.Progress = func(Progress) {}
+	}
+	if err := s.open(ctx); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Session) open(ctx context.Context) error {
+	p := s.Pipeline
+	s.loadCalibration()
+	pluginErr := s.startPlugins(ctx)
+	first, last, inputErr := s.openInput()
+	if s.Purpose == ToRun {
+		s.checkOutput()
+	}
+	if err := cmp.Or(ctx.Err(), p.Err(), pluginErr, inputErr); err != nil {
+		return err
+	}
+	var err error
+	s.Survey, err = survey.Take(ctx, s.Reader, p.Machine, first, last, func(layer int) {
+		s.Progress(Progress{Stage: "reading", Layer: layer, Layers: s.Reader.Layers(), Share: float64(layer) / float64(s.Reader.Layers())})
+	})
+	if err != nil {
+		return err
+	}
+	if s.Survey.Summary.Marks == 0 {
+		return fmt.Errorf("%s has no mark in layers %d to %d, so there is nothing to schedule", p.Input.Path, first, last)
+	}
+	if s.Purpose == ToExport {
+		return nil
+	}
+	s.warnOfConstants()
+	// A model that cannot take the build says so now.
+	return s.thermal.Thermal().Begin(ctx, s.thermalRequest())
+}
+
+func (s *Session) openInput() (first, last int, err error) {
+	p := s.Pipeline
+	if s.Reader == nil {
+		if _, err := os.Stat(p.Input.Path); p.Input.Path == "" && p.Sound("input") {
+			p.Refuse("input.path", "it is missing; name the build to schedule")
+		} else if p.Input.Path != "" && errors.Is(err, fs.ErrNotExist) {
+			p.Refuse("input.path", "%s does not exist; a path is relative to the pipeline file, or in a flag to the working folder", p.Input.Path)
+		}
+		if !p.Sound("input.path", "slicing") || p.Input.Path == "" {
+			return 0, 0, nil
+		}
+		reader, err := input.Open(p.Input.Path, p.Slicing, p.Material.Core())
+		if err != nil {
+			return 0, 0, err
+		}
+		s.Reader = reader
+	}
+	first, last = 1, s.Reader.Layers()
+	if len(p.Input.Layers) == 1 {
+		wanted := p.Input.Layers[0]
+		if wanted.First > last || wanted.Last > last && wanted.Last != pipeline.ToEnd {
+			p.Refuse("input.layers", "%s goes beyond the build, which has layers 1 to %d", p.Input.Layers, last)
+		}
+		first, last = wanted.First, min(last, wanted.Last)
+	}
+	p.Input.Layers = pipeline.Layers{{First: first, Last: last}}
+	for _, r := range p.Fields.Layers {
+		if r.First > last || r.Last < first {
+			p.Refuse("fields.layers", "%s is outside the scheduled layers, %d to %d", pipeline.Layers{r}, first, last)
+		}
+	}
+	return first, last, nil
+}
+
+func (s *Session) thermalRequest() core.ThermalRequest {
+	p := s.Pipeline
+	return core.ThermalRequest{
+		Build: s.Survey.Build, PlateTemperatureK: p.Machine.PlateTemperatureK, BarePlate: p.Input.BarePlate, DwellS: p.Machine.DwellS, Threads: s.Threads,
+	}
+}
+
+func (s *Session) warn(format string, args ...any) {
+	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+}
+
+// Warnings returns what the user should know so far.
+func (s *Session) Warnings() []string {
+	return append(append([]string{}, s.Survey.Warnings()...), s.warnings...)
+}
+
+// Close stops the plugins and closes the input.
+func (s *Session) Close() {
+	var closing sync.WaitGroup
+	for _, plugin := range s.plugins() {
+		closing.Go(func() { _ = plugin.Close() }) // its work is done or has failed; how it ends changes neither
+	}
+	closing.Wait()
+	if s.Reader != nil {
+		_ = s.Reader.Close() // it was only read
+	}
+}

@@ -1,0 +1,95 @@
+package pipeline
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/meltplan/meltplan/internal/setting"
+)
+
+// Layers is a set of layers, written like "10,40-42,500-". Nil is all of them.
+type Layers []Range
+
+// Range is the layers from First to Last, counted from 1.
+type Range struct {
+	First, Last int
+}
+
+// ToEnd is the Last of a range that is open at the top.
+const ToEnd = math.MaxInt32
+
+// Contains reports whether a layer is in the set.
+func (l Layers) Contains(layer int) bool {
+	return l == nil || slices.ContainsFunc(l, func(r Range) bool { return layer >= r.First && layer <= r.Last })
+}
+
+var dashes = strings.NewReplacer("–", "-", "—", "-", "..", "-", ";", ",", " ", "")
+
+func (l *Layers) parse(written string, _ setting.Setting) error {
+	if strings.EqualFold(strings.TrimSpace(written), "all") {
+		*l = Layers{{First: 1, Last: ToEnd}}
+		return nil
+	}
+	var set Layers
+	for part := range strings.SplitSeq(dashes.Replace(written), ",") {
+		from, to, isRange := strings.Cut(part, "-")
+		if !isRange {
+			to = from
+		} else if to == "" {
+			to = strconv.Itoa(ToEnd)
+		}
+		first, firstErr := strconv.Atoi(from)
+		last, lastErr := strconv.Atoi(to)
+		switch {
+		case firstErr != nil || lastErr != nil || spaced(written):
+			return fmt.Errorf("%q is no range of layers; write one like 1-20, 7, 100- or all", written)
+		case first < 1:
+			return fmt.Errorf("layers count from 1, not %d", first)
+		case last < first:
+			return fmt.Errorf("%s runs backwards; write %d-%d", part, last, first)
+		}
+		set = append(set, Range{First: first, Last: last})
+	}
+	*l = set
+	return nil
+}
+
+// spaced reports whether only space stands between two numbers, as in "1 20".
+func spaced(written string) bool {
+	words := strings.Fields(written)
+	isDigit := func(c byte) bool { return c >= '0' && c <= '9' }
+	for i := 1; i < len(words); i++ {
+		if isDigit(words[i-1][len(words[i-1])-1]) && isDigit(words[i][0]) {
+			return true
+		}
+	}
+	return false
+}
+
+func (*Layers) schema(*schema) *schema {
+	return &schema{AnyOf: []*schema{{Type: "integer"}, {Type: "string", Pattern: `^(all|[0-9][-0-9, ]*)$`}}}
+}
+
+func (l Layers) String() string {
+	if l == nil {
+		return "all"
+	}
+	parts := make([]string, len(l))
+	for i, r := range l {
+		switch parts[i] = strconv.Itoa(r.First); r.Last {
+		case r.First:
+		case ToEnd:
+			parts[i] += "-"
+		default:
+			parts[i] += "-" + strconv.Itoa(r.Last)
+		}
+	}
+	return strings.Join(parts, ",")
+}
+
+// MarshalJSON writes the value as a pipeline has it.
+func (l Layers) MarshalJSON() ([]byte, error) { return json.Marshal(l.String()) }

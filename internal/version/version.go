@@ -1,0 +1,5 @@
+// Package version names this release of meltplan.
+package version
+
+// Number is the release.
+const Number = "0.1.0"
