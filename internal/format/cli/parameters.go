@@ -58,6 +58,10 @@ func (p *parameters) setFocus(mm float64) error {
 
 // carry keeps a command in place of the last one that began alike.
 func (p *parameters) carry(command string) error {
+	// Some writers repeat every parameter before every record.
+	if strings.Contains(p.carried, command+"\n") {
+		return nil
+	}
 	lines := slices.DeleteFunc(slices.Collect(strings.Lines(p.carried)), func(line string) bool { return subject(line) == subject(command) })
 	lines = append(lines, command+"\n")
 	slices.Sort(lines)
