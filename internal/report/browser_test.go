@@ -163,7 +163,7 @@ func zoomsAndPans(t *testing.T, b *browser) {
 
 func followsPlaces(t *testing.T, b *browser) {
 	b.open(pageOf(t, flawed, nil), 1366, 768)
-	b.wantText(".places", "Layer 7 On molten metal", "Layer 15 Area +39900%, at lower limit")
+	b.wantText(".places", "Layer 7 Molten", "Layer 15 Area ×400, at lower limit")
 	for range 2 {
 		b.click(".places li:nth-child(2) a")
 		b.wantLayer(15)

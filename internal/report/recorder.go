@@ -15,7 +15,7 @@ const (
 	runBudgetBytes = 10 << 20
 	// A layer is drawn whole up to its share of sharedPieces, or layerPieces if that is more.
 	layerPieces  = 50_000
-	sharedPieces = 400_000
+	sharedPieces = 200_000
 	// excerptPieces is the most that is kept around a place in a layer that is not drawn whole.
 	excerptPieces = 4000
 )
@@ -42,7 +42,7 @@ type Recorder struct {
 type layer struct {
 	number, pieces          int
 	power, subsurface, area spread
-	// packed has every lineStep'th line. It is nil if the layer is left out.
+	// packed has one line in lineStep. It is nil if the layer is left out.
 	packed   []byte
 	lineStep int
 	excerpts [][]byte

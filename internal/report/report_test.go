@@ -161,6 +161,26 @@ func TestThinnedRunsKeepTheSameLayers(t *testing.T) {
 	}
 }
 
+func TestThinningKeepsBothDirectionsOfASnake(t *testing.T) {
+	rows := block{lines: 16, pieces: 1}.layer(1)
+	want := pack(rows, func(row *schedule.Row) bool { return slices.Contains([]int{1, 2, 3, 4, 9, 10, 11, 12}, row.Line) })
+	if got, step := packLines(rows, 8); step != 2 || !slices.Equal(got, want) {
+		t.Errorf("with a step of %d, other lines were kept", step)
+	}
+}
+
+func TestAreaQuantilesAreByLength(t *testing.T) {
+	var h areaHistogram
+	h.add(&schedule.Row{AreaMM2: 0.03}, 60)
+	h.add(&schedule.Row{AreaMM2: 0.01}, 30)
+	h.add(&schedule.Row{Molten: true}, 10)
+	for share, want := range map[float64]string{0.05: "0.0100 mm²", 0.5: "0.0300 mm²", 0.95: "molten"} {
+		if got := area(h.quantile(share)); got != want {
+			t.Errorf("the quantile at %g is %s, want %s", share, got, want)
+		}
+	}
+}
+
 func TestFromFolder(t *testing.T) {
 	dir := flawed.folder(t, &nominal)
 	path, err := FromFolder(dir)

@@ -21,7 +21,7 @@ type cell struct {
 }
 
 // number matches a figure with at most a short unit, or what stands for a missing one.
-var number = regexp.MustCompile(`^([-+−±<] ?)?\d[\d,.]*(e[-+]?\d+)?( ?[^\d ]{1,5})?$|^[-–]?$`)
+var number = regexp.MustCompile(`^([-+−±<] ?)?\d[\d,.]*(e[-+]?\d+)?( ?[^\d ]{1,5})?$|^([-–]|molten)?$`)
 
 func viewTables(tables ...Table) []tableView {
 	var views []tableView

@@ -25,12 +25,17 @@ func (r *Recorder) fitBudget() {
 	}
 }
 
-// packLines packs every step'th line, with the least power of two that keeps to
-// about maxPieces. Lines stay whole, so two runs can still be compared along them.
+// linesTogether are kept or dropped as one. Every second line alone would show one
+// direction of a snake, and hide a power that alternates from line to line.
+const linesTogether = 4
+
+// packLines packs one line in step, with the least power of two that keeps to about
+// maxPieces. Lines stay whole, so two runs can still be compared along them.
 func packLines(rows []schedule.Row, maxPieces int) (packed []byte, step int) {
 	step = 1
-	chosen := func(row *schedule.Row) bool { return (row.Line-rows[0].Line)&(step-1) == 0 }
-	for count := len(rows); count > maxPieces && step <= rows[len(rows)-1].Line-rows[0].Line; {
+	group := func(row *schedule.Row) int { return (row.Line - rows[0].Line) / linesTogether }
+	chosen := func(row *schedule.Row) bool { return group(row)&(step-1) == 0 }
+	for count := len(rows); count > maxPieces && step <= group(&rows[len(rows)-1]); {
 		step *= 2
 		count = 0
 		for i := range rows {

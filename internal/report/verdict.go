@@ -62,6 +62,11 @@ func againstBaseline(run *record.Run, scheduled, baseline *outcome) Table {
 		row("Length with a larger area", func(o *outcome) string { return percent(o.tooLargeMM, o.targetedMM) })
 		row("Length with a smaller area", func(o *outcome) string { return percent(o.tooSmallMM, o.targetedMM) })
 	}
+	if scheduled.hatchAreas.totalMM > 0 && baseline.hatchAreas.totalMM > 0 {
+		row("Area of hatches, 5th percentile by length", func(o *outcome) string { return area(o.hatchAreas.quantile(0.05)) })
+		row("Area of hatches, median", func(o *outcome) string { return area(o.hatchAreas.quantile(0.5)) })
+		row("Area of hatches, 95th percentile", func(o *outcome) string { return area(o.hatchAreas.quantile(0.95)) })
+	}
 	if scheduled.subsurface.weight > 0 && baseline.subsurface.weight > 0 {
 		row("Mean Tb", func(o *outcome) string { return decimal(o.subsurface.mean(), 0) + " K" })
 		row("Highest Tb", func(o *outcome) string { return decimal(o.subsurface.most, 0) + " K" })
@@ -90,13 +95,15 @@ func (c *candidate) view() placeView {
 	var text string
 	switch {
 	case c.cause == molten:
-		text = "On molten metal"
+		text = "Molten"
 	case c.cause == hot && row.TargetAreaMM2 > 0:
 		text = "Hot, area on target"
 	case c.cause == hot:
 		text = "Hot, has no target"
 	case row.AreaMM2 == 0:
 		text = "Nothing melts"
+	case row.AreaMM2 >= 2*row.TargetAreaMM2:
+		text = "Area ×" + decimal(row.AreaMM2/row.TargetAreaMM2, 1)
 	default:
 		text = "Area " + change(row.AreaMM2, row.TargetAreaMM2, 0)
 	}

@@ -60,10 +60,20 @@ func change(x, reference float64, decimals int) string {
 }
 
 func length(mm float64) string {
-	if mm >= 1000 {
-		return decimal(mm/1000, 1) + " m"
+	switch {
+	case mm >= 1e6:
+		return decimal(mm/1e6, 2) + " km"
+	case mm >= 1e3:
+		return decimal(mm/1e3, 1) + " m"
 	}
 	return decimal(mm, 1) + " mm"
+}
+
+func area(mm2 float64) string {
+	if math.IsInf(mm2, 0) {
+		return "molten"
+	}
+	return strconv.FormatFloat(mm2, 'f', 4, 64) + " mm²"
 }
 
 func energy(joules float64) string {

@@ -7,6 +7,8 @@ const DIVERGING = ["#1c3f94", "#3f72c4", "#8aabdc", "#d4d4d4", "#e39c82", "#cc54
 const MOLTEN = "#ff2d95";
 const UNPAIRED = "#2b2b2b";
 const LEVELS = 129;
+// The area scale ends at this many times the typical area.
+const AREA_CEILING = 3;
 
 // A scale spans at least leastShare of its values, lest rounding look like a pattern.
 const QUANTITIES = {
@@ -27,7 +29,7 @@ function blend(stops) {
   });
 }
 
-/** Scale turns a piece into an index of its colours: a level, or one of the two past the levels. */
+/** Scale gives each piece its colour. */
 class Scale {
   /** The range is what the colours span, and actual what the values do. */
   constructor({ title, stops, range, actual, valueOf, isMolten, format }) {
@@ -36,13 +38,13 @@ class Scale {
     const low = range[0] === -range[1] ? -2 * step * Math.ceil(range[1] / 2 / step - 1e-9) : step * Math.floor(range[0] / step + 1e-9);
     const high = low + 4 * step * Math.ceil((range[1] - low) / 4 / step - 1e-9);
     Object.assign(this, { title, stops, low, high, step, actual, valueOf, isMolten, format });
-    this.colours = [...blend(stops), UNPAIRED, MOLTEN];
+    this.colours = blend(stops);
   }
 
-  indexOf(piece) {
-    if (piece.left === null) return LEVELS;
-    if (this.isMolten(piece)) return LEVELS + 1;
-    return Math.round(clamp((this.valueOf(piece) - this.low) / (this.high - this.low), 0, 1) * (LEVELS - 1));
+  colourOf(piece) {
+    if (piece.left === null) return UNPAIRED;
+    if (this.isMolten(piece)) return MOLTEN;
+    return this.colours[Math.round(clamp((this.valueOf(piece) - this.low) / (this.high - this.low), 0, 1) * (LEVELS - 1))];
   }
 
   legend(pieces) {
@@ -63,9 +65,9 @@ const summariesOf = (layers, quantity) => layers.map((layer) => layer?.[quantity
 /** Returns the greatest value worth a colour of its own. Area grows without bound near melting. */
 function ceilingOf(quantity, runs, summaries) {
   if (quantity === "subsurface") return Math.max(...runs.map((run) => run.meltingPointK)) || Infinity;
-  if (quantity === "power" || summaries.length === 0) return Infinity;
+  if (quantity === "power") return Infinity;
   const means = summaries.map(([, mean]) => mean).sort((a, b) => a - b);
-  return 3 * means[means.length >> 1] || Infinity;
+  return AREA_CEILING * means[means.length >> 1] || 1;
 }
 
 /** Returns the scale that spans some layers of the runs. */
@@ -89,15 +91,18 @@ function valueScale(quantity, runs, layers) {
  */
 function differenceScale(quantity, runs, layerPairs, stretches) {
   const { name, unit, decimals } = QUANTITIES[quantity];
-  const valueOf = ({ left, right }) => right[quantity] - left[quantity];
-  const hasNoValue = ({ left, right }) => quantity === "area" && (isMolten(left) || isMolten(right));
+  // Area grows without bound near melting, so a piece that is molten in one run only is at an end of the scale.
+  const own = (piece) => (quantity === "area" && isMolten(piece) ? Number.MAX_SAFE_INTEGER : piece[quantity]);
+  const valueOf = ({ left, right }) => own(right) - own(left);
+  const hasNoValue = ({ left, right }) => quantity === "area" && isMolten(left) && isMolten(right);
   const actual = extent(stretches.filter((stretch) => stretch.left && !hasNoValue(stretch)).map(valueOf)) ?? [0, 0];
   let most = Math.max(-actual[0], actual[1], 2 * 10 ** -decimals);
   for (const pair of layerPairs) {
     const [left, right] = summariesOf(pair, quantity);
     if (right) most = Math.max(most, ...right.map((value, i) => Math.abs(value - left[i])));
   }
-  most = Math.min(most, ceilingOf(quantity, runs, summariesOf(runs[0].layers, quantity)));
+  const ceiling = ceilingOf(quantity, runs, summariesOf(runs[0].layers, quantity));
+  most = Math.min(most, quantity === "area" ? ceiling / AREA_CEILING : ceiling);
   return new Scale({
     title: `${name}, difference (${unit})`, stops: DIVERGING, range: [-most, most], actual, format: signed, valueOf, isMolten: hasNoValue,
   });

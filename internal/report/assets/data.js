@@ -78,7 +78,6 @@ function paired(leftPieces, rightPieces) {
   const stretches = [];
   let first = 0;
   for (const right of rightPieces) {
-    const along = (x, y) => ((x - right.x0) * (right.x1 - right.x0) + (y - right.y0) * (right.y1 - right.y0)) / right.lengthMM ** 2;
     const pointAt = (share) => [right.x0 + share * (right.x1 - right.x0), right.y0 + share * (right.y1 - right.y0)];
     const add = (from, to, left) => {
       const [[x0, y0], [x1, y1]] = [pointAt(from), pointAt(to)];
@@ -90,10 +89,12 @@ function paired(leftPieces, rightPieces) {
     let done = 0;
     for (let i = first; leftPieces[i]?.line === right.line && done < 1; i++) {
       const left = leftPieces[i];
-      const [from, to] = right.lengthMM === 0 ? [0, 1] : [along(left.x0, left.y0), along(left.x1, left.y1)].map((share) => clamp(share, 0, 1));
+      const [from, to] = right.lengthMM === 0 ? [0, 1] : [shareNearest(right, left.x0, left.y0), shareNearest(right, left.x1, left.y1)];
       if (to - from <= slack || [from, to].some((share) => distanceToPiece(left, ...pointAt(share)) > SAME_PLACE_MM)) continue;
-      if (from > done + slack) add(done, (done = from), null);
-      add(done, (done = to > 1 - slack ? 1 : to), left);
+      const start = from > done + slack ? from : done;
+      if (start > done) add(done, start, null);
+      done = to > 1 - slack ? 1 : to;
+      add(start, done, left);
       first = i;
     }
     if (done < 1) add(done, 1, null);
@@ -101,11 +102,14 @@ function paired(leftPieces, rightPieces) {
   return stretches;
 }
 
+/** Returns how far along a piece, from 0 to 1, it comes nearest to a point. */
+function shareNearest({ x0, y0, x1, y1 }, x, y) {
+  return clamp(((x - x0) * (x1 - x0) + (y - y0) * (y1 - y0)) / ((x1 - x0) ** 2 + (y1 - y0) ** 2) || 0, 0, 1);
+}
+
 function distanceToPiece(piece, x, y) {
-  const dx = piece.x1 - piece.x0;
-  const dy = piece.y1 - piece.y0;
-  const share = clamp(((x - piece.x0) * dx + (y - piece.y0) * dy) / (dx * dx + dy * dy) || 0, 0, 1);
-  return Math.sqrt((piece.x0 + share * dx - x) ** 2 + (piece.y0 + share * dy - y) ** 2);
+  const share = shareNearest(piece, x, y);
+  return Math.sqrt((piece.x0 + share * (piece.x1 - piece.x0) - x) ** 2 + (piece.y0 + share * (piece.y1 - piece.y0) - y) ** 2);
 }
 
 /** Returns the piece nearest to a point, if there is one within reach. */

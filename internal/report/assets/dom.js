@@ -55,6 +55,13 @@ function circle(pen, x, y, radius) {
   pen.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
+/** Writes text with a light edge, so that it can be read on any colour. */
+function label(pen, text, x, y, fillStyle) {
+  Object.assign(pen, { strokeStyle: "#fafbfc", lineWidth: 3, lineJoin: "round", fillStyle });
+  pen.strokeText(text, x, y);
+  pen.fillText(text, x, y);
+}
+
 /** Returns the pointer's place within an element. */
 function pointerIn(target, event) {
   const box = target.getBoundingClientRect();

@@ -1,8 +1,5 @@
 // A pane: the picture of one layer, seen from above.
 
-// A browser strokes many short paths faster than one long one.
-const PIECES_A_STROKE = 64;
-
 class Pane {
   constructor(camera) {
     this.camera = camera;
@@ -19,11 +16,7 @@ class Pane {
     Object.assign(this, { pieces, hatchMM });
     this.caption.replaceChildren(element("b", "", name), " ", element("small", "", note));
     this.picture.ariaLabel = `${name}: ${scale.title}`;
-    // Contours go on top, and thinner, so that they hide no ends of hatches.
-    this.batches = [1, 0.5].flatMap((weight) => scale.colours.map((colour) => ({ colour, weight, pieces: [] })));
-    for (const piece of pieces) {
-      this.batches[scale.indexOf(piece) + (kindOf(piece) === "contour" ? scale.colours.length : 0)].pieces.push(piece);
-    }
+    this.colours = pieces.map((piece) => scale.colourOf(piece));
   }
 
   /** Lines fill the hatch spacing while they are too fine to tell apart, and leave a gap after that. */
@@ -43,12 +36,16 @@ class Pane {
     Object.assign(pen, { lineWidth: 1, strokeStyle: "#eceef2" });
     for (const { value } of rulers.x) strokeLine(pen, view.x(value), 0, view.x(value), height);
     for (const { value } of rulers.y) strokeLine(pen, 0, view.y(value), width, view.y(value));
-    for (const { colour, weight, pieces } of this.batches) {
-      if (pieces.length === 0) continue;
-      Object.assign(pen, { strokeStyle: colour, lineWidth: Math.max(1, lineWidth * weight) });
-      strokePieces(pen, view, pieces.filter(isVisible));
-    }
-    if (withOrder) drawOrder(pen, view, this.pieces, isVisible);
+    // In scan order: grouping by colour would let the last colour win wherever lines overlap.
+    let colour, weight;
+    this.pieces.forEach((piece, i) => {
+      if (!isVisible(piece)) return;
+      const ownWeight = kindOf(piece) === "contour" ? 0.5 : 1; // so that a contour hides no ends of hatches
+      if (weight !== ownWeight) pen.lineWidth = Math.max(1, lineWidth * (weight = ownWeight));
+      if (colour !== this.colours[i]) pen.strokeStyle = colour = this.colours[i];
+      strokePiece(pen, view, piece);
+    });
+    if (withOrder) drawOrder(pen, view, this.pieces, isVisible, this.camera);
     drawRulers(pen, view, rulers, width, height);
   }
 
@@ -61,14 +58,14 @@ class Pane {
       pen.lineCap = "round";
       for (const [strokeStyle, lineWidth] of [[INK, inner + 6], ["#fff", inner + 3]]) {
         Object.assign(pen, { strokeStyle, lineWidth });
-        strokePieces(pen, view, [piece]);
+        strokePiece(pen, view, piece);
       }
       Object.assign(pen, { globalCompositeOperation: "destination-out", lineWidth: inner });
-      strokePieces(pen, view, [piece]);
+      strokePiece(pen, view, piece);
       pen.globalCompositeOperation = "source-over";
     }
     if (!place) return;
-    for (const [strokeStyle, lineWidth] of [["#fff", 5], ["#e02020", 2.5]]) {
+    for (const [strokeStyle, lineWidth] of [["#fff", 7], [INK, 3]]) {
       Object.assign(pen, { strokeStyle, lineWidth });
       circle(pen, view.x(place.x), view.y(place.y), 18);
       pen.stroke();
@@ -83,23 +80,9 @@ class Pane {
   }
 }
 
-function strokePieces(pen, view, pieces) {
-  for (let first = 0; first < pieces.length; first += PIECES_A_STROKE) {
-    pen.beginPath();
-    for (const { x0, y0, x1, y1 } of pieces.slice(first, first + PIECES_A_STROKE)) {
-      const dot = x0 === x1 && y0 === y1 ? pen.lineWidth / 2 : 0; // a mark of no length shows as a square
-      pen.moveTo(view.x(x0) - dot, view.y(y0));
-      pen.lineTo(view.x(x1) + dot, view.y(y1));
-    }
-    pen.stroke();
-  }
-}
-
-/** Writes text with a light edge, so that it can be read on any colour. */
-function label(pen, text, x, y, fillStyle) {
-  Object.assign(pen, { strokeStyle: "#fafbfc", lineWidth: 3, lineJoin: "round", fillStyle });
-  pen.strokeText(text, x, y);
-  pen.fillText(text, x, y);
+function strokePiece(pen, view, { x0, y0, x1, y1 }) {
+  const dot = x0 === x1 && y0 === y1 ? pen.lineWidth / 2 : 0; // a mark of no length shows as a square
+  strokeLine(pen, view.x(x0) - dot, view.y(y0), view.x(x1) + dot, view.y(y1));
 }
 
 function drawRulers(pen, view, rulers, width, height) {
@@ -128,8 +111,8 @@ function spacedBy(pixels) {
   };
 }
 
-/** Draws the jumps, arrows along the marks, and the numbers of as many lines as have room. */
-function drawOrder(pen, view, pieces, isVisible) {
+/** Draws the jumps, an arrow where each mark is nearest the centre, and the numbers of as many lines as have room. */
+function drawOrder(pen, view, pieces, isVisible, centre) {
   const jumps = [];
   for (let i = 1; i < pieces.length; i++) {
     const [before, after] = [pieces[i - 1], pieces[i]];
@@ -138,13 +121,16 @@ function drawOrder(pen, view, pieces, isVisible) {
     if (after.line === before.line + 1 && pixels > 3 && isVisible(jump)) jumps.push(jump);
   }
   Object.assign(pen, { strokeStyle: jumps.length > 2000 ? "#1b243022" : "#1b243088", lineWidth: 1 });
-  strokePieces(pen, view, jumps);
+  for (const jump of jumps) strokePiece(pen, view, jump);
 
   const visible = pieces.filter(isVisible);
   const roomForArrow = spacedBy(14);
   Object.assign(pen, { fillStyle: "#fff", strokeStyle: INK, lineJoin: "round" });
-  for (const { x0, y0, x1, y1 } of visible) {
-    const [x, y, lengthMM] = [view.x((x0 + x1) / 2), view.y((y0 + y1) / 2), Math.hypot(x1 - x0, y1 - y0)];
+  for (const piece of visible) {
+    const { x0, y0, x1, y1 } = piece;
+    const lengthMM = Math.hypot(x1 - x0, y1 - y0);
+    const share = clamp(shareNearest(piece, centre.x, centre.y), 6 / view.scale / lengthMM, 1 - 6 / view.scale / lengthMM);
+    const [x, y] = [view.x(x0 + share * (x1 - x0)), view.y(y0 + share * (y1 - y0))];
     if (lengthMM * view.scale < 12 || !roomForArrow(x, y)) continue;
     const [dx, dy] = [(4 * (x1 - x0)) / lengthMM, (4 * (y0 - y1)) / lengthMM];
     pen.beginPath();

@@ -12,7 +12,7 @@ function drawPowerByLayer(canvas, sides, chosen) {
     axes.trace([...steps(0), ...steps(2).reverse()]);
     axes.pen.fillStyle = `${colour}2e`;
     axes.pen.fill();
-    axes.line(steps(1), colour, 1.5);
+    axes.line(steps(1), colour, run.layers.length > 200 ? 1 : 1.5);
   }
   axes.cursor(chosen);
   return axes;
@@ -44,24 +44,30 @@ class ScanChart {
     Object.assign(this, { canvas, quantity, yLabel, reference });
   }
 
-  /** Values above the ceiling run along the top. */
+  /** The ceiling is the melting point, or infinite. Values beyond it are cut off at the top. */
   draw(sides, isWhole, ceiling) {
     const traces = sides.map(({ pieces, colour }) => ({ pieces, colour, quantity: this.quantity, dashes: [] }));
     if (this.reference && sides.length === 1) traces.unshift({ pieces: sides[0].pieces, colour: MUTED, quantity: this.reference, dashes: [4, 3] });
     const ends = sides.map(({ pieces }) => pieces.at(-1)).filter(Boolean).map((piece) => piece.startMM + piece.lengthMM);
+    this.ceiling = ceiling;
     this.frame = {
       xRange: [0, Math.max(0, ...ends) || 1],
       yRange: padded(extent(...traces.map(({ pieces, quantity }) => pieces.map((piece) => Math.min(piece[quantity], ceiling)))), 0.06),
       xLabel: isWhole ? "Length scanned (mm)" : "Length of the drawn vectors (mm)", yLabel: this.yLabel,
     };
     const axes = new Axes(this.canvas, this.frame);
-    this.lines = traces.map(({ pieces, quantity, colour, dashes }) => [stepsAlong(axes, pieces, quantity), colour, 1.2, dashes]);
+    this.lines = traces.map(({ pieces, quantity, colour, dashes }) => [stepsAlong(axes, pieces, quantity), colour, 1, dashes]);
   }
 
   /** Paints the chart, with a cursor at a piece if one is given. */
   mark(piece) {
     this.axes = new Axes(this.canvas, this.frame);
     for (const line of this.lines) this.axes.line(...line);
+    if (this.ceiling < this.frame.yRange[1]) {
+      this.axes.line(this.frame.xRange.map((x) => [x, this.ceiling]), MOLTEN, 1, [4, 3]);
+      this.axes.pen.textAlign = "right";
+      label(this.axes.pen, "melting", this.axes.right - 4, this.axes.y(this.ceiling) + 9, MOLTEN);
+    }
     if (piece) this.axes.cursor(piece.startMM + piece.lengthMM / 2);
   }
 }

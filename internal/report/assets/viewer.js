@@ -212,6 +212,7 @@ function connectPointer() {
 }
 
 function start() {
+  byId("maps").style.setProperty("--tallness", camera.heightMM / camera.widthMM);
   connectLayerControls();
   connectViewControls();
   connectPointer();
