@@ -1,6 +1,8 @@
 package slicer
 
 import (
+	"slices"
+
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/scanpath"
 	"github.com/meltplan/meltplan/internal/slicer/polygon"
@@ -32,8 +34,15 @@ func (o outline) inset(mm float64) (polygon.Region, error) { return o.sealed.Off
 
 // lost returns a place where the outline is too thin to have an inset, if there is one.
 func (o outline) lost(inset polygon.Region, mm float64) (at core.Point, found bool, err error) {
+	// The inset's arcs would cost more to grow back than all the slicing does.
+	rough := slices.Clone(inset)
+	for i, loop := range rough {
+		if simple := loop.Simplified(mm / 3 * polygon.PerMM); simple.AreaMM2()/loop.AreaMM2() > 0.5 {
+			rough[i] = simple
+		}
+	}
 	// Three offsets reach the tip of any corner of 40° or more.
-	reached, err := inset.Offset(3*mm + 2*seamMM)
+	reached, err := rough.Offset(3*mm + 2*seamMM)
 	if err != nil {
 		return at, false, err
 	}

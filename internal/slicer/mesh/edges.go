@@ -73,12 +73,14 @@ func openEdges(edges edgeList) []edgeUse {
 // sets is a union-find structure over the numbers from 0.
 type sets []int32
 
-func newSets(count int) sets {
-	s := make(sets, count)
-	for i := range s {
-		s[i] = int32(i)
+func newSets(count int) sets { return upTo(count) }
+
+func upTo(count int) []int32 {
+	numbers := make([]int32, count)
+	for i := range numbers {
+		numbers[i] = int32(i)
 	}
-	return s
+	return numbers
 }
 
 // find returns the lowest member of i's set.

@@ -32,7 +32,7 @@ type Mesh struct {
 	maxGapMM float64
 	vertices []vertex
 	faces    []face
-	levels   []level
+	heights  heightIndex
 	// flatRims gives each vertex on the rim of a flat hole that rim's number, from 1.
 	flatRims map[int32]int32
 }
@@ -72,7 +72,7 @@ func New(triangles []stl.Triangle, scale, maxGapMM float64) (*Mesh, error) {
 	open := openEdges(edges)
 	m.Repairs.OpenEdges = len(open)
 	m.findFlatRims(open)
-	m.indexHeights()
+	m.heights = m.indexHeights(upTo(len(m.faces)))
 	m.turnShells(m.findShells(edges, open, int32(polygon.Steps(maxGapMM))))
 	return m, nil
 }

@@ -35,51 +35,47 @@ func (m *Mesh) turnShells(shells []*shell) {
 	}
 }
 
+// nest finds the smallest shell around each, from the largest down.
 func (m *Mesh) nest(shells []*shell) {
 	slices.SortStableFunc(shells, func(a, b *shell) int { return cmp.Compare(math.Abs(b.volume), math.Abs(a.volume)) })
-	owners := make([]*shell, len(m.faces))
+	boxes := make([]box, len(shells)) // side by side in memory, because each pair is compared
 	for i, s := range shells {
-		if outer := m.enclosing(s, shells[:i], owners); outer != nil {
-			s.turned = outer.turned
-			if (s.volume < 0) == (outer.volume < 0) {
-				m.Repairs.Buried++
+		boxes[i] = box{s.low, s.high}
+		var probes []vertex
+		for j := i - 1; j >= 0; j-- {
+			if !boxes[j].holds(&boxes[i]) {
+				continue
 			}
-		}
-		for _, f := range s.faces {
-			owners[f] = s
+			if probes == nil {
+				probes = m.probes(s)
+			}
+			if outer := shells[j]; m.encloses(outer, probes) {
+				s.turned = outer.turned
+				if (s.volume < 0) == (outer.volume < 0) {
+					m.Repairs.Buried++
+				}
+				break
+			}
 		}
 	}
 }
 
-// enclosing returns the smallest of the larger shells that holds all of s, or nil.
-// owners gives the shell of each of their faces.
-func (m *Mesh) enclosing(s *shell, larger []*shell, owners []*shell) *shell {
-	var candidates []*shell
-	for _, outer := range larger {
-		if outer.boxHolds(s) {
-			candidates = append(candidates, outer)
-		}
+func (m *Mesh) encloses(s *shell, probes []vertex) bool {
+	if s.heights == nil {
+		s.heights = m.indexHeights(s.faces)
 	}
-	if len(candidates) == 0 {
-		return nil
-	}
-	for _, probe := range m.probes(s) {
-		around := map[*shell]*rays{}
-		for _, outer := range candidates {
-			around[outer] = &rays{}
-		}
+	for _, probe := range probes {
+		var r rays
 		z, p := probe[2], polygon.Point{X: int64(probe[0]), Y: int64(probe[1])}
-		for f := range m.facesAt(z) {
-			if r := around[owners[f]]; r != nil {
-				down, up := m.cutEdges(m.faces[f], z)
-				r.count(m.pointOn(down, z), m.pointOn(up, z), p)
-			}
+		for f := range s.heights.facesAt(z) {
+			down, up := m.cutEdges(m.faces[f], z)
+			r.count(m.pointOn(down, z), m.pointOn(up, z), p)
 		}
-		if candidates = slices.DeleteFunc(candidates, func(outer *shell) bool { return !around[outer].inside() }); len(candidates) == 0 {
-			return nil
+		if !r.inside() {
+			return false
 		}
 	}
-	return candidates[len(candidates)-1]
+	return true
 }
 
 // rays holds a point's winding number as seen in four directions, because a ray
@@ -104,13 +100,13 @@ func (r *rays) inside() bool {
 	return votes >= 2
 }
 
-func (s *shell) boxHolds(inner *shell) bool {
-	for axis := range s.low {
-		if inner.low[axis] <= s.low[axis] || inner.high[axis] >= s.high[axis] {
-			return false
-		}
-	}
-	return true
+type box struct{ low, high vertex }
+
+// holds is false if the boxes touch: a shell that reaches the surface is no cavity.
+func (b *box) holds(inner *box) bool {
+	return b.low[0] < inner.low[0] && inner.high[0] < b.high[0] &&
+		b.low[1] < inner.low[1] && inner.high[1] < b.high[1] &&
+		b.low[2] < inner.low[2] && inner.high[2] < b.high[2]
 }
 
 // probes returns a shell's six outermost vertices, and some spread over it.

@@ -77,7 +77,7 @@ func (m *Mesh) cutAt(z int32) cutting {
 		}
 		return number
 	}
-	for f := range m.facesAt(z) {
+	for f := range m.heights.facesAt(z) {
 		down, up := m.cutEdges(m.faces[f], z)
 		from, to := nodeOn(down), nodeOn(up)
 		c.segments = append(c.segments, segment{to, c.nodes[from].leaving})

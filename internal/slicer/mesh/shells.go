@@ -15,6 +15,8 @@ type shell struct {
 	cracked bool
 	// turned is set if the shell is to be turned inside out.
 	turned bool
+	// heights is made when it is first needed.
+	heights heightIndex
 }
 
 // findShells leaves out sheets, which have no inside.

@@ -10,6 +10,9 @@ const (
 	arcTolerance = 10
 )
 
+// fewSpokes is as many as cost less to leave in a loop than to clear.
+const fewSpokes = 8
+
 // Offset moves the boundary outward by mm, or inward if mm is negative. The result
 // is true to about 1 µm, and so has arcs around the corners that it moves away from.
 // Slivers and slits thinner than 0.2 µm are ignored.
@@ -18,18 +21,40 @@ func (r Region) Offset(mm float64) (Region, error) {
 	if distance == 0 {
 		return r, nil
 	}
-	moved := make([]Loop, 0, len(r))
+	var edges []edge
 	for _, loop := range r {
-		moved = append(moved, moveEdges(loop.Simplified(roundingNoise), distance))
+		if loop = loop.Simplified(roundingNoise); loop == nil {
+			continue
+		}
+		sign := 1
+		if loop.AreaMM2() < 0 {
+			sign = -1
+		}
+		if box := Bounds(loop); float64(min(box.Max.X-box.Min.X, box.Max.Y-box.Min.Y)) <= -2*distance*float64(sign) {
+			continue // it shrinks to nothing
+		}
+		moved, spokes := moveEdges(loop, distance)
+		if spokes <= fewSpokes {
+			edges = appendLoops(edges, []Loop{moved}, 1)
+			continue
+		}
+		// The spokes of a tight curve all cross. Clearing them a loop at a time
+		// keeps a lattice of thousands of struts within the limits.
+		cleared, err := resolve(appendLoops(nil, []Loop{moved}, sign), positive)
+		if err != nil {
+			return nil, err
+		}
+		edges = appendLoops(edges, cleared, sign)
 	}
-	return resolve(appendLoops(nil, moved, 1), positive)
+	return resolve(edges, positive)
 }
 
 // moveEdges shifts each edge to its right. The result winds like the loop plus a
 // rectangle on each edge and a sector at each opening corner (minus them, for a
-// negative distance), so its positive area is the offset.
-func moveEdges(loop Loop, distance float64) Loop {
-	moved := make(Loop, 0, 2*len(loop))
+// negative distance), so its positive area is the offset. A spoke is a detour
+// through a corner that cannot be mitred.
+func moveEdges(loop Loop, distance float64) (moved Loop, spokes int) {
+	moved = make(Loop, 0, 2*len(loop))
 	corners := make([]corner, len(loop))
 	allMitred, sharpest := true, 0
 	for i, at := range loop {
@@ -41,13 +66,16 @@ func moveEdges(loop Loop, distance float64) Loop {
 	}
 	// A mitre takes away the overlap of two rectangles. With all taken, a loop
 	// that should vanish would turn inside out instead.
-	if allMitred && len(loop) > 0 {
+	if allMitred {
 		corners[sharpest].mitred = false
 	}
 	for _, c := range corners {
 		moved = c.appendMoved(moved, distance)
+		if !c.opens && !c.mitred {
+			spokes++
+		}
 	}
-	return moved
+	return moved, spokes
 }
 
 // corner is where two edges meet.
