@@ -238,7 +238,7 @@ func showsThinnedBuild(t *testing.T, b *browser) {
 	r := NewRecorder(large.build())
 	r.budgetBytes, r.maxLayerPieces = 80_000, 3000
 	b.open(pageOf(t, large, r), 1366, 768)
-	b.wantText("#thinning", "one layer in 8", "one line in 2")
+	b.wantText("#thinning", "one layer in 4", "one line in 4")
 	b.click(".places a")
 	b.wantLayer(6)
 	b.wantText(".pane", "thinned to", "of 6,000 vectors")

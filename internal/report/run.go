@@ -62,8 +62,12 @@ func buildName(run *record.Run) string {
 	}
 	// The record may come from another system than the one that reads it.
 	first := strings.ReplaceAll(run.Inputs[0].Path, `\`, "/")
-	if folder := path.Base(path.Dir(first)); len(run.Inputs) > 1 && strings.Trim(folder, "./") != "" {
-		return folder
+	folder := path.Dir(first)
+	if strings.EqualFold(path.Base(folder), "scan") { // what every OASIS build calls it
+		folder = path.Dir(folder)
+	}
+	if name := path.Base(folder); len(run.Inputs) > 1 && strings.Trim(name, "./") != "" {
+		return name
 	}
 	return path.Base(first)
 }
