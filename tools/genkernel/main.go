@@ -10,7 +10,7 @@ import (
 
 // These mirror the types of package stencil.
 const (
-	slabs = 5
+	slabs            = 5
 	slabBytes        = 64
 	jobBytes         = 24
 	slabWeightsBytes = 7 * slabBytes
@@ -53,8 +53,8 @@ type tile struct {
 }
 
 // function declares a kernel, and returns its weights.
-func function(name string, set instructionSet) operand.Mem {
-	build.TEXT(name+set.name(), build.NOSPLIT, "func(next, now *float32, jobs *int32, count int, weights *float32)")
+func function(name string, set instructionSet, moreParameters string) operand.Mem {
+	build.TEXT(name+set.name(), build.NOSPLIT, "func(next, now *float32, jobs *int32, count int, weights *float32"+moreParameters+")")
 	build.Pragma("noescape")
 	return operand.Mem{Base: build.Load(build.Param("weights"), build.GP64())}
 }
@@ -79,7 +79,7 @@ func eachTile(step func(tile)) {
 }
 
 func bulk(set instructionSet) {
-	weight := set.bulkWeights(function("bulk", set))
+	weight := set.bulkWeights(function("bulk", set, ""))
 	eachTile(func(t tile) {
 		for part := 0; part < slabBytes; part += set.vectorBytes() {
 			d := make([]reg.VecVirtual, slabs)
@@ -101,7 +101,9 @@ func bulk(set instructionSet) {
 }
 
 func general(set instructionSet) {
-	all := function("general", set)
+	all := function("general", set, ", constants float32")
+	constants := set.vector()
+	build.VBROADCASTSS(build.Load(build.Param("constants"), build.XMM()), constants)
 	eachTile(func(t tile) {
 		own := build.GP64()
 		build.MOVL(t.job.Offset(4*jobWeights), own.As32())
@@ -120,12 +122,12 @@ func general(set instructionSet) {
 					build.VFMADD231PS(weight(k, side), u[side], d[k])
 				}
 				if k == 0 {
-					build.VADDPS(weight(k, down), d[k], d[k])
+					build.VFMADD231PS(weight(k, down), constants, d[k])
 				} else {
 					build.VFMADD231PS(weight(k, down), d[k-1], d[k])
 				}
 			}
-			build.VADDPS(weight(slabs-1, up), d[slabs-1], d[slabs-1])
+			build.VFMADD231PS(weight(slabs-1, up), constants, d[slabs-1])
 			sweepUp(t, part, d, func(k int) operand.Op { return weight(k, up) })
 		}
 	})

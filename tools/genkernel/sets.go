@@ -13,6 +13,7 @@ type cells [north + 1]reg.VecVirtual
 type instructionSet interface {
 	name() string
 	vectorBytes() int
+	vector() reg.VecVirtual
 	// load reads the part of a slab that begins so many bytes into it.
 	load(t tile, slab, part int) cells
 	// bulkWeights spreads each of the BulkWeights over a vector.
@@ -32,8 +33,9 @@ func loadAcross(t tile, at int, vector func() reg.VecVirtual) cells {
 
 type avx512 struct{}
 
-func (avx512) name() string     { return "AVX512" }
-func (avx512) vectorBytes() int { return 64 }
+func (avx512) name() string           { return "AVX512" }
+func (avx512) vectorBytes() int       { return 64 }
+func (avx512) vector() reg.VecVirtual { return build.ZMM() }
 
 func (avx512) load(t tile, slab, _ int) cells {
 	u := loadAcross(t, slab, build.ZMM)
@@ -57,8 +59,9 @@ func (avx512) bulkWeights(weights operand.Mem) func(k, field int) operand.Op {
 
 type avx2 struct{}
 
-func (avx2) name() string     { return "AVX2" }
-func (avx2) vectorBytes() int { return 32 }
+func (avx2) name() string           { return "AVX2" }
+func (avx2) vectorBytes() int       { return 32 }
+func (avx2) vector() reg.VecVirtual { return build.YMM() }
 
 func (avx2) load(t tile, slab, part int) cells {
 	u := loadAcross(t, slab+part, build.YMM)

@@ -8,47 +8,66 @@ import (
 	"github.com/meltplan/meltplan/plugins/internal/fdm/method"
 )
 
-const (
-	// Over a mark of this many steps, rounding each deposit to a step evens out.
-	briefSteps = 4
-	// Over this many points, the chance of which cell each falls in evens out.
-	briefPoints = 24
-	// coverPoints is how far ahead of the laser the fine field is readied.
-	coverPoints = 48
-)
+// order is a mark to be simulated.
+type order struct {
+	core.AdvanceRequest
+	beam *beamTable
+}
+
+// Advance simulates a mark's pieces and the pause after it, and reads under the next mark.
+func (s *Solver) Advance(_ context.Context, req core.AdvanceRequest) error {
+	s.order, s.sampled = order{req, s.beamFor(s.marks[req.Mark].Style.SpotUM)}, req.Mark+1
+	if first, second := s.halves[0], s.halves[1]; s.Threads > 1 && second.heated {
+		s.partner.alongside(first.advance)
+	} else {
+		first.advance()
+		second.advance()
+	}
+	return nil
+}
 
 // pass is the laser on its way along a mark. Its steps count from the mark's start.
 type pass struct {
-	*Solver
+	*half
 	pace *pace
 	beam *beamTable
-	// laserStep is where the laser's time falls among the steps.
-	laserStep     float64
+	// The laser leaves from at startS, along direction, and takes cellS for each cell.
+	from, direction core.Point
+	startS, cellS   float64
+	// openCells is how far along the mark heat may be left to the closed form.
+	openCells     float64
 	step, ofSteps int
 	brief         bool
 }
 
-// Advance simulates a mark's pieces and the pause after it.
+// advance takes this half through the solver's order.
 //
 // A pace has one length of step, so the next reading falls on the nearest step. To
 // make up for that, heat is added at the step that gives it its true age by then.
-func (s *Solver) Advance(_ context.Context, req core.AdvanceRequest) error {
-	mark, pace := &s.marks[req.Mark], &s.paces[s.paceOf[req.Mark]]
-	durationS := mark.DurationS()
-	untilReadS := durationS + method.PauseAfterS(s.marks, req.Mark)
-	s.clock.nowS += untilReadS
-	p := pass{
-		Solver: s, pace: pace, beam: s.beamFor(mark.Style.SpotUM), brief: durationS < briefSteps*pace.seconds,
-		ofSteps: max(0, int(math.Round((s.clock.nowS-s.clock.fineS)/pace.seconds))),
-	}
+func (h *half) advance() {
+	o := &h.order
+	mark, pace := &h.marks[o.Mark], &h.paces[h.paceOf[o.Mark]]
+	lengthMM, speedMMS := mark.LengthMM(), mark.Style.SpeedMMS
+	p := pass{half: h, pace: pace, beam: o.beam, cellS: h.CellMM / speedMMS, brief: lengthMM/speedMMS < briefSteps*pace.seconds}
 	// The method adds each step's heat at the step's end: half a step late, on average.
-	lateS := min(s.ReferenceStepS(s.levels.thicknessMM[0]), s.CellMM/mark.Style.SpeedMMS) / 2
-	p.laserStep = float64(p.ofSteps) - (untilReadS-lateS)/pace.seconds
-	for _, piece := range req.Pieces {
-		p.scan(piece, mark.Style.SpeedMMS)
+	p.startS = h.clock.nowS + min(h.ReferenceStepS(h.levels.thicknessMM[0]), p.cellS)/2
+	h.clock.nowS += lengthMM/speedMMS + method.PauseAfterS(h.marks, o.Mark)
+	p.ofSteps = max(0, int(math.Round((h.clock.nowS-h.clock.fineS)/pace.seconds)))
+
+	if first, last := h.cutOf[o.Mark].span(h.index); first < last && lengthMM > 0 {
+		p.from, p.direction = h.bed.locate(&h.Setup, mark.From), core.Point{X: (mark.To.X - mark.From.X) / lengthMM, Y: (mark.To.Y - mark.From.Y) / lengthMM}
+		p.openCells = (h.clock.nowS - h.youngestOpenS(speedMMS) - p.startS) / p.cellS
+		cells, start := lengthMM/h.CellMM, 0.0
+		for _, piece := range o.Pieces {
+			end := mark.From.DistanceMM(piece.To) / h.CellMM
+			p.scan(max(start, first*cells), min(end, last*cells), piece.PowerW*p.cellS*h.HeatingKMMPerJ())
+			start = end
+		}
 	}
 	p.runTo(p.ofSteps)
-	return nil
+	if o.Mark+1 < len(h.marks) {
+		h.read(o.Mark + 1)
+	}
 }
 
 func (p *pass) runTo(step int) {
@@ -58,62 +77,31 @@ func (p *pass) runTo(step int) {
 	}
 }
 
-// trail is a piece as a row of points, each with the same heat.
-type trail struct {
-	first, apart          core.Point // in cells
-	firstStep, stepsApart float64
-	heatKMM               float32
+// at returns the point so many cells along the mark.
+func (p *pass) at(cells float64) core.Point {
+	return core.Point{X: p.from.X + cells*p.direction.X, Y: p.from.Y + cells*p.direction.Y}
 }
 
-func (t *trail) point(q int) core.Point {
-	return core.Point{X: t.first.X + float64(q)*t.apart.X, Y: t.first.Y + float64(q)*t.apart.Y}
-}
-
-func (t *trail) step(q int) float64 { return t.firstStep + float64(q)*t.stepsApart }
-
-func (p *pass) scan(piece core.Piece, speedMMS float64) {
-	lengthMM := piece.From.DistanceMM(piece.To)
-	if lengthMM == 0 {
+// scan leaves heat, in K·mm of one column for each cell of length, between two places along the mark.
+func (p *pass) scan(start, end, heatKMM float64) {
+	if start >= end || heatKMM == 0 {
 		return
 	}
-	count := p.Samples(lengthMM)
-	count = max(count, min(briefPoints, 4*count))
-	eachS := lengthMM / speedMMS / float64(count)
-	from, to := p.bed.locate(&p.Setup, piece.From), p.bed.locate(&p.Setup, piece.To)
-	t := trail{
-		first: from.Toward(to, 0.5/float64(count)), apart: core.Point{X: (to.X - from.X) / float64(count), Y: (to.Y - from.Y) / float64(count)},
-		firstStep: p.laserStep + eachS/2/p.pace.seconds, stepsApart: eachS / p.pace.seconds,
-		heatKMM: float32(piece.PowerW * eachS * p.HeatingKMMPerJ()),
-	}
-	p.laserStep += float64(count) * t.stepsApart
-
-	tickS := p.coarse.tick.seconds
-	stretch := max(1, min(coverPoints, int(tickS/eachS))) // a slow laser is covered a tick at a time
-	for first := 0; first < count; first += stretch {
-		last := min(first+stretch, count) - 1
-		lastS := p.clock.fineS + (t.step(last)-float64(p.step))*p.pace.seconds
-		p.cover(t.point(first), t.point(last), p.clock.ticks+int32(math.Round((lastS-p.clock.coarseS)/tickS+recentTicks)))
-		if p.brief {
-			p.heatBetweenSteps(&t, first, last)
-			continue
+	p.heated = true
+	// Open metal is looked for in strides that cannot pass over a tile.
+	const stride = tileSide / 2
+	fineFrom, limit := start, min(end, p.openCells)
+	for from := start; from < limit; from += stride {
+		to := from
+		for to < limit && p.isOpen(p.at(to)) {
+			to += stride
 		}
-		for q := first; q <= last; q++ {
-			p.runTo(int(t.step(q) + 0.5))
-			p.deposit(p.beam, t.point(q), t.heatKMM)
+		if to = min(to, limit); to-from >= shortestStreak || from == start && to == end {
+			p.scanFine(fineFrom, from, heatKMM)
+			p.addStreak(from, to, heatKMM)
+			fineFrom = to
 		}
+		from = to
 	}
-}
-
-// heatBetweenSteps shares each point's heat between the steps before and after its time.
-func (p *pass) heatBetweenSteps(t *trail, first, last int) {
-	earliest := float64(p.step)
-	stepOf := func(q int) float64 { return min(max(t.step(q), earliest), float64(p.ofSteps)) }
-	for step := math.Floor(stepOf(first)); step < stepOf(last)+1; step++ {
-		p.runTo(int(step))
-		for q := first; q <= last; q++ {
-			if share := 1 - math.Abs(stepOf(q)-step); share > 0 {
-				p.deposit(p.beam, t.point(q), float32(share)*t.heatKMM)
-			}
-		}
-	}
+	p.scanFine(fineFrom, end, heatKMM)
 }

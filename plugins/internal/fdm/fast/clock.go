@@ -2,6 +2,7 @@ package fast
 
 import (
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -26,17 +27,17 @@ func newClock(marks []core.Mark) clock {
 }
 
 // run takes some steps of the fine field, and the ticks that fall due.
-func (s *Solver) run(p *pace, steps int) {
-	c := &s.clock
+func (h *half) run(p *pace, steps int) {
+	c := &h.clock
 	for steps > 0 {
 		if c.fineS+p.seconds/2 > c.coarseS {
-			s.tick()
+			h.tick()
 		}
 		taken := 1
 		switch {
-		case !s.fine.empty():
-			s.stepFine(p)
-		case len(s.coarse.awake) == 0: // all is still, so time can leap
+		case !h.fine.empty():
+			h.stepFine(p)
+		case h.still(): // all is still, so time can leap
 			taken, c.coarseS = steps, max(c.coarseS, c.fineS+float64(steps)*p.seconds)
 		default:
 			taken = min(steps, max(1, int(math.Round((c.coarseS-c.fineS)/p.seconds))))
@@ -47,18 +48,26 @@ func (s *Solver) run(p *pace, steps int) {
 }
 
 // tick hands over heat, and moves the coarse field ahead of the fine one.
-func (s *Solver) tick() {
-	c, tickS := &s.clock, s.coarse.tick.seconds
-	s.handOver(c.ticks)
-	s.coarse.step(s.kernel)
+func (h *half) tick() {
+	c, tickS := &h.clock, h.grid.tick.seconds
+	h.handOver(c.ticks)
+	h.enter(c.coarseS - entryTicks*tickS)
 	c.ticks++
 	c.coarseS += tickS
-	if c.ticks%ticksPerReview == 0 {
-		s.coarse.review(&s.bed, (c.endS-c.fineS)/tickS)
+	for _, field := range h.fields {
+		field.step(h.kernel)
+		if c.ticks%ticksPerReview == 0 {
+			field.review((c.endS - c.fineS) / tickS)
+		}
 	}
 }
 
+// still reports whether nothing but the fine field could change.
+func (h *half) still() bool {
+	return len(h.streaks) == 0 && !slices.ContainsFunc(h.fields, func(c *coarse) bool { return len(c.awake) > 0 })
+}
+
 // coarseLead returns how far the coarse field is ahead of the true time, as a share of a tick.
-func (s *Solver) coarseLead() float32 {
-	return float32(min(1, (s.clock.coarseS-s.clock.nowS)/s.coarse.tick.seconds))
+func (h *half) coarseLead() float32 {
+	return float32(min(1, (h.clock.coarseS-h.clock.nowS)/h.grid.tick.seconds))
 }

@@ -1,110 +1,139 @@
 package fast
 
 import (
+	"slices"
+
 	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
 )
 
 const (
-	// ticksPerReview is how often the coarse field looks for blocks that are still.
+	// ticksPerReview is how often a coarse field looks for blocks that are still.
 	// Heat spreads less than half a block in that time.
 	ticksPerReview = 8
 	// stillK is the most that a block may yet have changed, at its present rate,
-	// by the end of the layer, and be left alone.
-	stillK = 0.5
+	// and be left alone.
+	stillK = 0.25
 )
 
-// coarse is the field of heat that has spread: a node for each part of each tile.
-// A block's nodes make one tile of the kernels, or a few where tiles have several parts.
+// grid is what the coarse fields share: a node for each part of each tile. A
+// block's nodes make one tile of the kernels, or a few where tiles have several parts.
+type grid struct {
+	tick        stepSize
+	bed         *bed
+	blocks      []*block
+	sheets      int
+	weights     []stencil.SlabWeights
+	bulkWeights stencil.BulkWeights
+	// decayTicks is the time constant of heat in open metal.
+	decayTicks float64
+	// start is the background field as the layer began.
+	start []float32
+}
+
+func (g *grid) reset(bed *bed, sheets int, blocks []*block) {
+	g.bed, g.sheets, g.blocks, g.weights = bed, sheets, blocks, reuseWeights(g.weights, sheets*slabs)
+}
+
+// sheetAt returns where a sheet's values begin. A field starts with an empty one.
+func (g *grid) sheetAt(sheet int) int32 {
+	return int32((sheet + 1) * stencil.Values)
+}
+
+func (g *grid) nodeAt(t *tile, part uint8) int32 {
+	return g.sheetAt(t.block.firstSheet+int(part)) + int32(t.index)
+}
+
+func (g *grid) values(field []float32, b *block) []float32 {
+	return field[g.sheetAt(b.firstSheet):g.sheetAt(b.firstSheet+len(b.sheets))]
+}
+
+// coarse is a field of heat that has spread. Only its blocks that are awake are stepped.
 type coarse struct {
-	tick stepSize
-	// now is one tick ahead of before, and the fine field's time lies between them.
+	*grid
+	// constants is 1 in the field that takes heat from the gas and the held layer, and else 0.
+	constants float32
+	// now is one tick ahead of before, and the true time lies between them.
 	now, before []float32
-	// start is the field as the layer began.
-	start   []float32
-	weights []stencil.SlabWeights
 
-	blocks, awake []*block
-	spare         []*block
-	jobs          []stencil.Job
-	bridges       []bridge
-	flowsK        []float32
+	awake, spare []*block
+	activity     []activity // by block
+	jobs         [2][]stencil.Job
+	bridges      []bridge
+	flowsK       []float32
 	// round counts the reviews, from 1.
-	round int
+	round int32
 }
 
-// blockActivity says, by round, when a block was last stepped and when last given heat.
-type blockActivity struct {
-	awakeIn, stirredIn int
+// activity says, by round, when a block was last stepped and when last given heat.
+type activity struct {
+	awakeIn, stirredIn int32
 }
 
-func (c *coarse) reset(sheets int, blocks []*block) {
-	c.blocks = blocks
-	values := int(c.sheetAt(sheets + 1))
+func (c *coarse) reset() {
+	values := int(c.sheetAt(c.sheets + 1))
 	if values > cap(c.now) {
 		c.now, c.before = stencil.NewField(values+values/4), stencil.NewField(values+values/4)
 	}
 	c.now, c.before = c.now[:values], c.before[:values]
+	c.activity = slices.Grow(c.activity[:0], len(c.blocks))[:len(c.blocks)]
 	clear(c.now)
 	clear(c.before)
-	c.weights = reuseWeights(c.weights, sheets*slabs)
-}
-
-// sheetAt returns where a sheet's values begin. The field starts with an empty one.
-func (c *coarse) sheetAt(sheet int) int32 {
-	return int32((sheet + 1) * slabs * stencil.Lanes)
-}
-
-func (c *coarse) nodeAt(t *tile, part uint8) int32 {
-	return c.sheetAt(t.block.firstSheet+int(part)) + int32(t.index)
-}
-
-func (c *coarse) values(field []float32, b *block) []float32 {
-	return field[c.sheetAt(b.firstSheet):c.sheetAt(b.firstSheet+len(b.sheets))]
+	clear(c.activity)
+	c.round = 0
+	c.newRound()
 }
 
 func (c *coarse) newRound() {
 	c.round++
-	c.awake, c.spare = c.spare[:0], c.awake
-	c.jobs, c.bridges = c.jobs[:0], c.bridges[:0]
+	c.awake, c.spare, c.bridges = c.spare[:0], c.awake, c.bridges[:0]
+	c.jobs = [...][]stencil.Job{c.jobs[bulkJobs][:0], c.jobs[edgeJobs][:0]}
 }
 
-func (c *coarse) wakeAll(bed *bed) {
-	c.newRound()
-	for _, b := range c.blocks {
-		c.wake(bed, b)
-	}
-}
-
-func (c *coarse) wake(bed *bed, b *block) {
-	b.awakeIn = c.round
+func (c *coarse) wake(b *block) {
+	c.activity[b.ordinal].awakeIn = c.round
 	c.awake = append(c.awake, b)
 	c.bridges = append(c.bridges, b.bridges...)
+	list := edgeJobs
+	if b.openTiles == allLanes && c.constants == 0 {
+		list = bulkJobs
+	}
 	for part := range b.sheets {
-		job := stencil.Job{Self: c.sheetAt(b.firstSheet + part), Weights: int32((b.firstSheet + part) * slabs)}
-		for side := range job.Beside {
-			if other := bed.beside(b, side); other != nil {
-				job.Beside[side] = c.sheetAt(other.firstSheet)
-			}
-		}
-		c.jobs = append(c.jobs, job)
+		job := stencil.Job{Self: c.sheetAt(b.firstSheet + part), Beside: b.sheetsBeside, Weights: int32((b.firstSheet + part) * slabs)}
+		c.jobs[list] = append(c.jobs[list], job)
 	}
 }
 
-func (c *coarse) wakeAround(bed *bed, b *block) {
+// meet finds a block's neighbours.
+func (g *grid) meet(b *block) {
+	for side := range b.sheetsBeside {
+		b.sheetsBeside[side] = 0
+		if other := g.bed.beside(b, side); other != nil {
+			b.sheetsBeside[side] = g.sheetAt(other.firstSheet)
+		}
+	}
+	b.around = b.around[:0]
 	for y := b.y - 1; y <= b.y+1; y++ {
-		for _, other := range bed.blockAt[y*bed.blocksWide+b.x-1:][:3] {
-			if other != nil && other.awakeIn != c.round && other.inWindow {
-				c.wake(bed, other)
+		for _, other := range g.bed.blockAt[y*g.bed.blocksWide+b.x-1:][:3] {
+			if other != nil && other.inWindow {
+				b.around = append(b.around, int32(other.ordinal))
 			}
 		}
 	}
 }
 
-// stir readies a block to be given heat.
-func (c *coarse) stir(bed *bed, b *block) {
-	if b.stirredIn != c.round {
-		b.stirredIn = c.round
-		c.wakeAround(bed, b)
+func (c *coarse) wakeAround(b *block) {
+	for _, ordinal := range b.around {
+		if c.activity[ordinal].awakeIn != c.round {
+			c.wake(c.blocks[ordinal])
+		}
+	}
+}
+
+// stir readies a block, and those around it, to be given heat.
+func (c *coarse) stir(b *block) {
+	if a := &c.activity[b.ordinal]; a.stirredIn != c.round {
+		a.stirredIn = c.round
+		c.wakeAround(b)
 	}
 }
 
@@ -116,21 +145,28 @@ func (c *coarse) step(kernel *stencil.Kernel) {
 	for i, b := range c.bridges {
 		c.now[b.to] += c.flowsK[i]
 	}
-	kernel.StepGeneral(c.before, c.now, c.jobs, c.weights)
+	kernel.StepBulk(c.before, c.now, c.jobs[bulkJobs], &c.bulkWeights)
+	kernel.StepGeneral(c.before, c.now, c.jobs[edgeJobs], c.weights, c.constants)
 	c.now, c.before = c.before, c.now
 }
 
 // review keeps awake only the blocks in and around which something still happens.
-func (c *coarse) review(bed *bed, ticksLeft float64) {
+// Open metal cannot go on changing for long, but an overhang can, to the layer's end.
+func (c *coarse) review(ticksLeft float64) {
 	c.newRound()
 	toleranceK := float32(stillK / max(ticksLeft, ticksPerReview))
+	openToleranceK := max(toleranceK, float32(stillK/max(2*c.decayTicks, ticksPerReview)))
 	for _, b := range c.spare {
-		if b.stirredIn == c.round-1 || differ(c.values(c.now, b), c.values(c.before, b), toleranceK) {
-			c.wakeAround(bed, b)
+		tolerance := toleranceK
+		if b.openTiles == allLanes {
+			tolerance = openToleranceK
+		}
+		if c.activity[b.ordinal].stirredIn == c.round-1 || differ(c.values(c.now, b), c.values(c.before, b), tolerance) {
+			c.wakeAround(b)
 		}
 	}
 	for _, b := range c.spare {
-		if b.awakeIn != c.round {
+		if c.activity[b.ordinal].awakeIn != c.round {
 			copy(c.values(c.before, b), c.values(c.now, b))
 		}
 	}

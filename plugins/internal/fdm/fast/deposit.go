@@ -25,6 +25,7 @@ type beamTable struct {
 	shares [beamPlaces + 1][maxBeamCells]float32
 	// deepShare goes to the second slab, for the top slab that is topMM thick.
 	deepShare, topMM float32
+	open             openTable
 }
 
 func (s *Solver) beamFor(spotUM float64) *beamTable {
@@ -35,6 +36,9 @@ func (s *Solver) beamFor(spotUM float64) *beamTable {
 	}
 	if topMM := s.mesh.bulkLadder.solidMM[0]; topMM != t.topMM {
 		t.topMM, t.deepShare = topMM, deepShare(t.beam, topMM)
+	}
+	if t.open.depths != s.scheme.depths {
+		t.open.fill(s, t.beam)
 	}
 	return t
 }
@@ -66,26 +70,26 @@ func (s *Solver) cell(x, y uint) (place, lane uint) {
 }
 
 // deposit adds heat, in K·mm of one column, to the solid cells under the beam.
-func (s *Solver) deposit(beam *beamTable, p core.Point, heatKMM float32) {
+func (h *half) deposit(beam *beamTable, p core.Point, heatKMM float32) {
 	x, y := uint(p.X), uint(p.Y)
 	alongX := beam.shares[int((p.X-float64(x))*beamPlaces+0.5)][:beam.cells]
 	alongY := beam.shares[int((p.Y-float64(y))*beamPlaces+0.5)][:beam.cells]
-	place, _ := s.cell(x, y)
+	place, _ := h.cell(x, y)
 	x, y = x+1-uint(beam.cells/2), y+1-uint(beam.cells/2)
-	if t := s.mesh.tiles[place]; t != nil && t.bulk && beam.cells == 2 && beam.deepShare == 0 {
+	if t := h.mesh.tiles[place]; t != nil && t.bulk && beam.cells == 2 && beam.deepShare == 0 {
 		riseK := heatKMM / beam.topMM
 		for j, shareY := range alongY {
 			for i, shareX := range alongX {
-				place, lane := s.cell(x+uint(i), y+uint(j))
-				s.fine.now[uint(s.fine.slotAt[place])+lane] += riseK * shareX * shareY
+				place, lane := h.cell(x+uint(i), y+uint(j))
+				h.fine.now[uint(h.fine.slotAt[place])+lane] += riseK * shareX * shareY
 			}
 		}
 		return
 	}
-	s.depositAtEdge(x, y, alongX, alongY, beam.deepShare, heatKMM)
+	h.depositAtEdge(x, y, alongX, alongY, beam.deepShare, heatKMM)
 }
 
-func (s *Solver) depositAtEdge(x, y uint, alongX, alongY []float32, deepShare, heatKMM float32) {
+func (h *half) depositAtEdge(x, y uint, alongX, alongY []float32, deepShare, heatKMM float32) {
 	const negligible = 1e-4
 	type share struct {
 		at     uint
@@ -95,21 +99,21 @@ func (s *Solver) depositAtEdge(x, y uint, alongX, alongY []float32, deepShare, h
 	shares, total := room[:0], float32(0)
 	for j, shareY := range alongY {
 		for i, shareX := range alongX {
-			place, lane := s.cell(x+uint(i), y+uint(j))
-			t, at, weight := s.mesh.tiles[place], uint(s.fine.slotAt[place]), shareX*shareY
+			place, lane := h.cell(x+uint(i), y+uint(j))
+			t, at, weight := h.mesh.tiles[place], uint(h.fine.slotAt[place]), shareX*shareY
 			if weight < negligible || at == 0 || t.top>>lane&1 == 0 {
 				continue
 			}
 			c := t.column(int(lane))
-			shares = append(shares, share{at + lane, weight * (1 - deepShare) / s.scheme.solidMM(c, 0)})
+			shares = append(shares, share{at + lane, weight * (1 - deepShare) / h.scheme.solidMM(c, 0)})
 			total += weight * (1 - deepShare)
 			if deepShare > 0 && t.linked>>lane&1 != 0 {
-				shares = append(shares, share{at + stencil.Lanes + lane, weight * deepShare / s.scheme.solidMM(c, 1)})
+				shares = append(shares, share{at + stencil.Lanes + lane, weight * deepShare / h.scheme.solidMM(c, 1)})
 				total += weight * deepShare
 			}
 		}
 	}
 	for _, c := range shares {
-		s.fine.now[c.at] += heatKMM * c.weight / total
+		h.fine.now[c.at] += heatKMM * c.weight / total
 	}
 }

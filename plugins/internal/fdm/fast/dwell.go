@@ -5,11 +5,9 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/plugins/internal/fdm/method"
-	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
 )
 
-// Dwell gathers both fields into the stacks, lets their runs conduct, and blurs each level.
+// Dwell gathers all heat into the stacks, lets their runs conduct, and blurs each level.
 func (s *Solver) Dwell(_ context.Context, req core.DwellRequest) error {
 	s.catchUp()
 	segments := s.newSegments(s.BlurMM(req.DwellS))
@@ -21,13 +19,21 @@ func (s *Solver) Dwell(_ context.Context, req core.DwellRequest) error {
 	return nil
 }
 
-// catchUp puts all the heat into the coarse field, at the fine field's time.
+// catchUp puts all the heat into the background field, at the true time.
 func (s *Solver) catchUp() {
-	c, lead := &s.coarse, s.coarseLead()
-	for i, nowK := range c.now {
-		c.now[i] = nowK + lead*(c.before[i]-nowK)
+	for _, h := range s.halves {
+		lead := h.coarseLead()
+		for _, c := range h.fields {
+			for i, nowK := range c.now {
+				c.now[i] = nowK + lead*(c.before[i]-nowK)
+			}
+		}
+		h.handOver(math.MaxInt32)
+		h.enter(math.Inf(1))
+		for i, riseK := range h.coarse.now {
+			s.background.now[i] += riseK
+		}
 	}
-	s.handOver(math.MaxInt32)
 }
 
 // meansK returns the mean rise of the solid on each level.
@@ -48,34 +54,4 @@ func (s *Solver) meansK() []float64 {
 		}
 	}
 	return sums
-}
-
-// View returns the temperatures of the window. The layers of a slab all have its rise.
-func (s *Solver) View() method.View {
-	lead := s.coarseLead()
-	return func(i, j, depth int) (float64, bool) {
-		place, lane := s.cell(uint(i-s.bed.originI), uint(j-s.bed.originJ))
-		t := s.mesh.tiles[place]
-		if t == nil {
-			return 0, false
-		}
-		x, y := cellOf(int(t.index), int(lane))
-		if solid := t.block.solid[y*blockSide+x]>>depth&1 != 0; !solid || depth == heldDepth || t.column(int(lane))>>depth&1 == 0 {
-			return t.block.stackOf(int(t.index)).riseK[depth], solid
-		}
-		k := 0
-		for s.scheme.topDepth[k+1] <= depth {
-			k++
-		}
-		n := t.node(t.partOf[lane])
-		value := func(of *node) float32 {
-			if of.solidMM[k] == 0 {
-				of = n
-			}
-			at := int(of.at) + k*stencil.Lanes
-			return s.coarse.now[at] + lead*(s.coarse.before[at]-s.coarse.now[at])
-		}
-		hill := n.hillThrough(value(n), [...]float32{value(n.beside[0]), value(n.beside[1]), value(n.beside[2]), value(n.beside[3])})
-		return float64(hill.at(float32(lane%tileSide), float32(lane/tileSide)) + s.fine.now[int(s.fine.slotAt[place])+k*stencil.Lanes+int(lane)]), true
-	}
 }

@@ -64,21 +64,21 @@ func (f *fine) makeRoom() {
 
 func (f *fine) empty() bool { return len(f.jobs[bulkJobs])+len(f.jobs[edgeJobs]) == 0 }
 
-func (s *Solver) stepFine(p *pace) {
-	f := &s.fine
-	s.kernel.StepBulk(f.next, f.now, f.jobs[bulkJobs], &p.bulkWeights)
-	s.kernel.StepGeneral(f.next, f.now, f.jobs[edgeJobs], p.edgeWeights)
+func (h *half) stepFine(p *pace) {
+	f := &h.fine
+	h.kernel.StepBulk(f.next, f.now, f.jobs[bulkJobs], &p.bulkWeights)
+	h.kernel.StepGeneral(f.next, f.now, f.jobs[edgeJobs], p.edgeWeights, 0)
 	f.now, f.next = f.next, f.now
 }
 
 // cover brings the tiles around a stretch of the laser's path, given in cells,
 // into the fine field, and keeps them there until a tick.
-func (s *Solver) cover(from, to core.Point, until int32) {
+func (h *half) cover(from, to core.Point, until int32) {
 	inTiles := func(p core.Point) core.Point {
 		const middle = (tileSide - 1) / 2.0
 		return core.Point{X: (p.X - middle) / tileSide, Y: (p.Y - middle) / tileSide}
 	}
-	f := &s.fine
+	f := &h.fine
 	reach := method.NewCapsule(inTiles(from), inTiles(to), reachTiles)
 	inner := method.NewCapsule(inTiles(from), inTiles(to), coreTiles)
 	firstRow, lastRow := reach.Rows()
@@ -90,13 +90,13 @@ func (s *Solver) cover(from, to core.Point, until int32) {
 			firstInner, lastInner = inner.Span(y)
 		}
 		for x := first; x <= last; x++ {
-			place := y*s.bed.tilesWide + x
+			place := y*h.bed.tilesWide + x
 			at := f.slotAt[place]
 			if at == 0 {
-				if s.mesh.tiles[place] == nil {
+				if h.mesh.tiles[place] == nil {
 					continue
 				}
-				at = s.admit(place)
+				at = h.admit(place)
 			}
 			slot := &f.slots[uint32(at)/slotValues]
 			slot.until = until
@@ -108,8 +108,8 @@ func (s *Solver) cover(from, to core.Point, until int32) {
 }
 
 // admit gives a tile a slot, and returns where its values begin.
-func (s *Solver) admit(place int) int32 {
-	f, t := &s.fine, s.mesh.tiles[place]
+func (h *half) admit(place int) int32 {
+	f, t := &h.fine, h.mesh.tiles[place]
 	index := int32(len(f.slots))
 	if last := len(f.free) - 1; last >= 0 {
 		index, f.free = f.free[last], f.free[:last]
@@ -125,7 +125,7 @@ func (s *Solver) admit(place int) int32 {
 	f.slotAt[place] = at
 	f.slots[index] = slot{tile: t, place: int32(place), list: list, job: int32(len(f.jobs[list]))}
 	job := stencil.Job{Self: at, Weights: t.weights}
-	for side, other := range s.slotsAround(place) {
+	for side, other := range h.slotsAround(place) {
 		job.Beside[side] = at + stencil.Mirror[side]
 		if other != 0 {
 			job.Beside[side], f.jobAt(other).Beside[side^1] = other, at
@@ -135,8 +135,8 @@ func (s *Solver) admit(place int) int32 {
 	return at
 }
 
-func (s *Solver) slotsAround(place int) [stencil.Sides]int32 {
-	at, wide := s.fine.slotAt, s.bed.tilesWide
+func (h *half) slotsAround(place int) [stencil.Sides]int32 {
+	at, wide := h.fine.slotAt, h.bed.tilesWide
 	return [...]int32{at[place-1], at[place+1], at[place-wide], at[place+wide]}
 }
 
@@ -146,10 +146,10 @@ func (f *fine) jobAt(at int32) *stencil.Job {
 }
 
 // release frees a slot whose heat has been handed over.
-func (s *Solver) release(index int) {
-	f := &s.fine
+func (h *half) release(index int) {
+	f := &h.fine
 	gone := &f.slots[index]
-	for side, other := range s.slotsAround(int(gone.place)) {
+	for side, other := range h.slotsAround(int(gone.place)) {
 		if other != 0 {
 			f.jobAt(other).Beside[side^1] = other + stencil.Mirror[side^1]
 		}

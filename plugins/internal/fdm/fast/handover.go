@@ -6,29 +6,29 @@ import (
 
 // handOver moves heat from the fine field to the coarse one: from the tiles outside
 // the core, and from those whose time is up, which then leave.
-func (s *Solver) handOver(tick int32) {
-	f := &s.fine
+func (h *half) handOver(tick int32) {
+	f := &h.fine
 	for index := range f.slots {
 		slot := &f.slots[index]
 		if slot.tile == nil || slot.coreUntil > tick {
 			continue
 		}
-		s.coarse.stir(&s.bed, slot.tile.block)
+		h.coarse.stir(slot.tile.block)
 		values := f.now[index*slotValues:][:slabs*stencil.Lanes]
 		if slot.tile.bulk {
-			s.moveBulkMeans(slot.tile, values)
+			h.moveBulkMeans(slot.tile, values)
 		} else {
-			s.moveMeans(slot.tile, values)
+			h.moveMeans(slot.tile, values)
 		}
 		if slot.until <= tick {
-			s.release(index)
+			h.release(index)
 		}
 	}
 }
 
 // moveBulkMeans moves each slab's mean to the tile's node. What is left holds no
 // heat in sum, and remembers where in the tile the heat lay.
-func (s *Solver) moveBulkMeans(t *tile, values []float32) {
+func (h *half) moveBulkMeans(t *tile, values []float32) {
 	at := int(t.node(0).at)
 	for k := 0; k < len(values); k += stencil.Lanes {
 		v := (*[stencil.Lanes]float32)(values[k:])
@@ -36,22 +36,22 @@ func (s *Solver) moveBulkMeans(t *tile, values []float32) {
 		for lane := range v {
 			v[lane] -= meanK
 		}
-		s.coarse.now[at+k] += meanK
+		h.coarse.now[at+k] += meanK
 	}
 }
 
 // moveMeans is moveBulkMeans for a tile that has powder in it.
-func (s *Solver) moveMeans(t *tile, values []float32) {
+func (h *half) moveMeans(t *tile, values []float32) {
 	for k := range slabs {
 		v := (*[stencil.Lanes]float32)(values[k*stencil.Lanes:])
 		var meanK [maxParts]float32
 		for lane, riseK := range v {
-			meanK[t.partOf[lane]] += riseK * s.scheme.solidMM(t.column(lane), k)
+			meanK[t.partOf[lane]] += riseK * h.scheme.solidMM(t.column(lane), k)
 		}
 		for part := range t.parts {
 			if n := t.node(part); n.solidMM[k] > 0 {
 				meanK[part] /= n.solidMM[k]
-				s.coarse.now[int(n.at)+k*stencil.Lanes] += meanK[part]
+				h.coarse.now[int(n.at)+k*stencil.Lanes] += meanK[part]
 			}
 		}
 		for lane := range v {

@@ -25,7 +25,13 @@ type blockMesh struct {
 	// firstSheet and firstEdge are the block's places in the coarse field and among the edge weights.
 	firstSheet, firstEdge int
 	bridges               []bridge
-	blockActivity
+	// ordinal is its place in mesh.blocks.
+	ordinal int
+	// around has the ordinals of it and its neighbours, and sheetsBeside where their first sheets begin.
+	around       []int32
+	sheetsBeside [stencil.Sides]int32
+	// bulkTiles and openTiles have a bit for each tile that is bulk, or open.
+	bulkTiles, openTiles lanes
 }
 
 // lanes has a bit for each cell of a tile.
@@ -43,7 +49,9 @@ type tile struct {
 	parts  uint8
 	partOf [stencil.Lanes]uint8
 	// bulk is set where the tile and the cells around it are solid through the window.
-	bulk  bool
+	bulk bool
+	// open is set where all tiles within openReach are bulk.
+	open  bool
 	index uint8
 	// weights is the tile's place in the edge weights, unless it is bulk.
 	weights int32
@@ -73,23 +81,28 @@ func (s *Solver) buildMesh() {
 	s.inParallel(m.blocks, s.survey)
 
 	sheets, edges := 0, 0
-	for _, b := range m.blocks {
-		b.firstSheet, b.firstEdge = sheets, edges
+	for i, b := range m.blocks {
+		b.ordinal, b.firstSheet, b.firstEdge = i, sheets, edges
 		sheets, edges = sheets+len(b.sheets), edges+b.edgeTiles
 		s.publish(b, true)
 	}
 	for i := range s.paces {
 		s.paces[i].edgeWeights = reuseWeights(s.paces[i].edgeWeights, edges*slabs)
 	}
-	s.coarse.reset(sheets, m.blocks)
+	s.grid.reset(&s.bed, sheets, m.blocks)
+	s.background.reset()
 	s.inParallel(m.blocks, func(b *block) {
 		kept := s.bed.withRim(b, keptOf)
+		s.grid.meet(b)
+		s.findOpen(b)
 		s.weighFine(b, kept)
 		s.weighCoarse(b, kept)
 		s.load(b)
 	})
-	s.coarse.start = append(s.coarse.start[:0], s.coarse.now...)
-	s.coarse.wakeAll(&s.bed)
+	s.grid.start = append(s.grid.start[:0], s.background.now...)
+	for _, b := range m.blocks {
+		s.background.wake(b)
+	}
 }
 
 func keptOf(b *block) *[blockCells]column  { return &b.kept }
@@ -135,7 +148,7 @@ func (s *Solver) dropShielded(b *block) {
 // survey finds what each of a block's tiles holds, and gives each part of it a node.
 func (s *Solver) survey(b *block) {
 	kept := s.bed.withRim(b, keptOf)
-	b.edgeTiles, b.sheets = 0, b.sheets[:0]
+	b.edgeTiles, b.bulkTiles, b.sheets = 0, 0, b.sheets[:0]
 	b.needSheets(1)
 	for i := range b.tiles {
 		t := &b.tiles[i]
@@ -144,6 +157,7 @@ func (s *Solver) survey(b *block) {
 		switch {
 		case all == windowLayers:
 			t.top, t.beneath, t.linked, t.parts, t.bulk = allLanes, allLanes, allLanes, 1, true
+			b.bulkTiles |= 1 << i
 			t.node(0).setBulk(&s.scheme, &s.mesh.bulkLadder)
 		case some&freeLayers != 0:
 			b.edgeTiles++

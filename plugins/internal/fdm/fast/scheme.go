@@ -33,9 +33,15 @@ const (
 // perSlab holds a value for each slab.
 type perSlab = [slabs]float32
 
+// depths is all that a scheme depends on.
+type depths struct {
+	division
+	thicknessMM [method.Window]float64
+}
+
 // scheme is how one layer is cut up in depth.
 type scheme struct {
-	division
+	depths
 	// layers has the bits of each slab's layers, and topDepth the depth of its first.
 	layers   [slabs]column
 	topDepth [slabs + 1]int
@@ -47,7 +53,7 @@ type scheme struct {
 
 // newScheme divides the window for a layer whose heat is read at about this age.
 func newScheme(setup *method.Setup, thicknessMM []float64, ageS float64) scheme {
-	s := scheme{division: graded}
+	s := scheme{depths: depths{graded, [method.Window]float64(thicknessMM)}}
 	if setup.Material.DiffusivityMM2S()*ageS < steepBelowFourier*thicknessMM[0]*thicknessMM[0] {
 		s.division = steep
 	}

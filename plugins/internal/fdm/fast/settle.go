@@ -119,7 +119,7 @@ func (t *settler) gatherTile(tl *tile) {
 		}
 		var slabK perSlab
 		for slab := 0; slab < slabs && tl.parts > 0; slab++ {
-			slabK[slab] = t.coarse.now[int(tl.node(k.part).at)+slab*stencil.Lanes]
+			slabK[slab] = t.background.now[int(tl.node(k.part).at)+slab*stencil.Lanes]
 		}
 		for c := k.solid; c != 0; {
 			run := c &^ (c + c&-c)

@@ -1,11 +1,12 @@
 // Package fast gives the reference solver's answers at a small part of its cost.
 //
-// Conduction is linear, so the temperature is kept as a sum of two fields. The
-// laser heats the fine field, which has the reference's cells but exists only near
-// where the laser has just been. Heat that has spread from there is handed to the
-// coarse field, which has one node for each tile of 4×4 cells and takes far longer
-// steps. In both, the window's layers are merged into a few slabs. Between layers,
-// heat is kept in stacks: wider still, but as tall as the part.
+// Conduction is linear, so the temperature is kept as a sum. Fresh heat in open
+// metal follows a closed form. Fresh heat near an edge goes into the fine field,
+// which has the reference's cells but exists only where the laser has just been.
+// Once it has spread, heat is handed to a coarse field, which has one node for each
+// tile of 4×4 cells and takes far longer steps. In both fields, the window's layers
+// are merged into a few slabs. Between layers, heat is kept in stacks: wider still,
+// but as tall as the part. For two cores, the laser's heat is kept in two halves.
 //
 // Every distance here is a number of cells and every time a multiple of Δx²/α, so
 // nothing is particular to one alloy. docs/performance.md has more.
@@ -36,10 +37,18 @@ type Solver struct {
 	scheme scheme
 	paces  []pace
 	paceOf []uint8 // by mark
+	cutOf  []cut   // by mark
 	mesh   mesh
-	fine   fine
-	coarse coarse
-	clock  clock
+	grid   grid
+	halves [2]*half
+	// background is the heat that the layer began with, and what the gas and the held layer add.
+	background coarse
+
+	partner partner
+	// order is the mark in hand.
+	order order
+	// sampled is the mark whose temperatures the halves hold, or -1.
+	sampled int
 
 	beams   map[float64]*beamTable // by spot size
 	powder  powderTable
@@ -49,17 +58,21 @@ type Solver struct {
 // New returns a solver for a build.
 func New(setup method.Setup, kernel *stencil.Kernel) *Solver {
 	s := &Solver{Setup: setup, kernel: kernel, beams: map[float64]*beamTable{}, powder: newPowderTable()}
-	s.coarse.tick = newStepSize(&s.Setup, coarseFourier*stencil.Lanes)
+	s.grid.tick = newStepSize(&s.Setup, coarseFourier*stencil.Lanes)
 	s.bed = newBed(&s.Setup)
 	s.mesh.tiles = make([]*tile, s.bed.tilesWide*s.bed.tilesHigh)
-	s.fine.slotAt = make([]int32, len(s.mesh.tiles))
+	s.background = coarse{grid: &s.grid, constants: 1}
+	for i := range s.halves {
+		s.halves[i] = newHalf(s, i)
+	}
+	s.partner = partner{work: s.halves[1].advance, done: make(chan struct{})}
 	return s
 }
 
 // MemoryBytes estimates the most that the solver needs for a build.
 func MemoryBytes(setup method.Setup) float64 {
 	const (
-		perTileOfPlate = 16
+		perTileOfPlate = 20
 		// Half of all tiles are taken to be at an edge, with weights of their own.
 		perTile  = 900 + 0.5*slabs*7*64
 		perStack = 1200
@@ -71,7 +84,7 @@ func MemoryBytes(setup method.Setup) float64 {
 	return plateTiles*perTileOfPlate + tiles*(perTile+perStack/(side*side))
 }
 
-// BeginLayer lays down a layer and, unless it is prebuilt, readies both fields for it.
+// BeginLayer lays down a layer and, unless it is prebuilt, readies the fields for it.
 func (s *Solver) BeginLayer(_ context.Context, req core.LayerRequest) error {
 	s.marks = req.Layer.Marks
 	s.addLayer(req.Layer)
@@ -79,9 +92,12 @@ func (s *Solver) BeginLayer(_ context.Context, req core.LayerRequest) error {
 		return nil
 	}
 	s.planLayer()
-	s.clock = newClock(s.marks)
-	s.fine.reset()
+	s.planCuts()
 	s.buildMesh()
+	for _, h := range s.halves {
+		h.reset()
+	}
+	s.sampled = -1
 	return nil
 }
 

@@ -154,7 +154,7 @@ func (s *Solver) load(b *block) {
 				// Far smaller numbers would be denormal before long, and slow.
 				if sumK > 1e-9 || sumK < -1e-9 {
 					at := int(n.at) + k*stencil.Lanes
-					s.coarse.now[at] += copies * sumK * sch.layerMM[k] / n.solidMM[k]
+					s.background.now[at] += copies * sumK * sch.layerMM[k] / n.solidMM[k]
 				}
 			}
 			if t.bulk {
@@ -162,7 +162,7 @@ func (s *Solver) load(b *block) {
 			}
 		}
 	}
-	copy(s.coarse.values(s.coarse.before, b), s.coarse.values(s.coarse.now, b))
+	copy(s.grid.values(s.background.before, b), s.grid.values(s.background.now, b))
 }
 
 func (st *stack) sumK(layers column) float32 {

@@ -20,12 +20,26 @@ func (s *Solver) weighBulk() {
 	for i := range s.paces {
 		p := &s.paces[i]
 		p.bulkSweep = p.sweepFor(windowLayers, l)
-		for k := range slabs {
-			own, w := p.bulkSweep.own[k]*l.solidMM[k], &p.bulkWeights[k]
-			w.Self, w.Beside = own*(1-stencil.Sides*p.fourier), own*p.fourier
-			w.Down, w.Up = p.bulkSweep.down[k], p.bulkSweep.up[k]
-		}
+		p.bulkWeights = bulkWeights(l, &p.bulkSweep, p.fourier)
 	}
+	tick := &s.grid.tick
+	sw := l.factor(tick.spreadMM2, tick.lossMM)
+	sw.down[0], sw.up[slabs-1] = 0, 0
+	s.grid.bulkWeights = bulkWeights(l, &sw, coarseFourier)
+	// The slowest heat in a solid window decays in 4D²/(π²α).
+	depthMM := s.scheme.heldGapMM
+	for _, mm := range l.solidMM {
+		depthMM += mm
+	}
+	s.grid.decayTicks = float64(0.4 * depthMM * depthMM / tick.spreadMM2)
+}
+
+func bulkWeights(l *ladder, sw *sweep, fourier float32) (weights stencil.BulkWeights) {
+	for k := range weights {
+		own, w := sw.own[k]*l.solidMM[k], &weights[k]
+		w.Self, w.Beside, w.Down, w.Up = own*(1-stencil.Sides*fourier), own*fourier, sw.down[k], sw.up[k]
+	}
+	return weights
 }
 
 // weighFine writes the fine field's weights for a block's tiles that are not bulk.
@@ -99,7 +113,7 @@ type contact struct {
 // weighCoarse writes the coarse field's weights for a block's nodes.
 func (s *Solver) weighCoarse(b *block, kept *rimmed) {
 	b.bridges = b.bridges[:0]
-	clear(s.coarse.weights[b.firstSheet*slabs:][:len(b.sheets)*slabs])
+	clear(s.grid.weights[b.firstSheet*slabs:][:len(b.sheets)*slabs])
 	for i := range b.tiles {
 		for part := range b.tiles[i].parts {
 			s.weighNode(&b.tiles[i], part, kept)
@@ -108,10 +122,10 @@ func (s *Solver) weighCoarse(b *block, kept *rimmed) {
 }
 
 func (s *Solver) weighNode(t *tile, part uint8, kept *rimmed) {
-	b, n, lane, tick := t.block, t.node(part), t.index, &s.coarse.tick
-	n.at = s.coarse.nodeAt(t, part)
+	b, n, lane, tick := t.block, t.node(part), t.index, &s.grid.tick
+	n.at = s.grid.nodeAt(t, part)
 	sw := n.factor(tick.spreadMM2, n.topCells*tick.lossMM)
-	weights := s.coarse.weights[(b.firstSheet+int(part))*slabs:][:slabs]
+	weights := s.grid.weights[(b.firstSheet+int(part))*slabs:][:slabs]
 	for k := range weights {
 		weights[k].Self[lane], weights[k].Down[lane], weights[k].Up[lane] = sw.own[k]*n.solidMM[k], sw.down[k], sw.up[k]
 	}
@@ -137,7 +151,7 @@ func (s *Solver) weighNode(t *tile, part uint8, kept *rimmed) {
 					weights[k].Self[lane] -= sw.own[k] * flowMM
 				} else {
 					slab := int32(k * stencil.Lanes)
-					b.bridges = append(b.bridges, bridge{to: n.at + slab, from: s.coarse.nodeAt(next, c.part) + slab, share: flowMM / n.solidMM[k]})
+					b.bridges = append(b.bridges, bridge{to: n.at + slab, from: s.grid.nodeAt(next, c.part) + slab, share: flowMM / n.solidMM[k]})
 				}
 			}
 		}

@@ -61,14 +61,13 @@ type BulkWeights [Slabs]struct {
 	Self, Beside, Down, Up float32
 }
 
-// step is a generated kernel. It is given the first field of the first job and of the weights.
-type step func(next, now *float32, jobs *int32, count int, weights *float32)
-
 // Kernel is one implementation of the step.
 type Kernel struct {
 	Name string
-	// These are nil in the Go kernel.
-	bulk, general step
+	// These are generated, and nil in the Go kernel. They are given the first field
+	// of the first job and of the weights.
+	bulk    func(next, now *float32, jobs *int32, count int, weights *float32)
+	general func(next, now *float32, jobs *int32, count int, weights *float32, constants float32)
 }
 
 // Kernels returns those that this processor can run, the fastest first and Go's last.
@@ -88,13 +87,14 @@ func (k *Kernel) StepBulk(next, now []float32, jobs []Job, weights *BulkWeights)
 }
 
 // StepGeneral steps tiles that each have weights of their own, from now into next.
-func (k *Kernel) StepGeneral(next, now []float32, jobs []Job, weights []SlabWeights) {
+// The weights' two constants are multiplied by constants.
+func (k *Kernel) StepGeneral(next, now []float32, jobs []Job, weights []SlabWeights, constants float32) {
 	switch {
 	case len(jobs) == 0:
 	case k.general == nil:
-		stepGeneralGo(next, now, jobs, weights)
+		stepGeneralGo(next, now, jobs, weights, constants)
 	default:
-		k.general(&next[0], &now[0], &jobs[0].Self, len(jobs), &weights[0].Self[0])
+		k.general(&next[0], &now[0], &jobs[0].Self, len(jobs), &weights[0].Self[0], constants)
 	}
 }
 

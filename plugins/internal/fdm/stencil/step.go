@@ -54,7 +54,8 @@ func stepBulkGo(next, now []float32, jobs []Job, weights *BulkWeights) {
 	}
 }
 
-func stepGeneralGo(next, now []float32, jobs []Job, weights []SlabWeights) {
+func stepGeneralGo(next, now []float32, jobs []Job, weights []SlabWeights, constants float32) {
+	beyond := row{constants, constants, constants, constants}
 	for j := range jobs {
 		job := &jobs[j]
 		own := weights[job.Weights:][:Slabs]
@@ -62,7 +63,7 @@ func stepGeneralGo(next, now []float32, jobs []Job, weights []SlabWeights) {
 			of := func(weights *slab) row { return rowAt(weights[:], y) }
 			self, west, east := job.Self+y, job.Beside[West]+y+Side-1, job.Beside[East]+y
 			south, north := rowsBeside(job, y)
-			d := row{1, 1, 1, 1} // makes the top slab's Down a constant
+			d := beyond // makes the top slab's Down a constant
 			for k := range int32(Slabs) {
 				w, at := &own[k], k*Lanes
 				u := rowAt(now, self+at)
@@ -73,7 +74,7 @@ func stepGeneralGo(next, now []float32, jobs []Job, weights []SlabWeights) {
 				d = d.plus(rowAt(now, north+at).times(of(&w.Beside[North])))
 				d.store(next, self+at)
 			}
-			d = row{1, 1, 1, 1} // and the bottom slab's Up
+			d = beyond // and the bottom slab's Up
 			for k := int32(Slabs) - 1; k >= 0; k-- {
 				d = rowAt(next, self+k*Lanes).plus(d.times(of(&own[k].Up)))
 				d.store(next, self+k*Lanes)

@@ -8,10 +8,10 @@ package stencil
 func bulkAVX512(next *float32, now *float32, jobs *int32, count int, weights *float32)
 
 //go:noescape
-func generalAVX512(next *float32, now *float32, jobs *int32, count int, weights *float32)
+func generalAVX512(next *float32, now *float32, jobs *int32, count int, weights *float32, constants float32)
 
 //go:noescape
 func bulkAVX2(next *float32, now *float32, jobs *int32, count int, weights *float32)
 
 //go:noescape
-func generalAVX2(next *float32, now *float32, jobs *int32, count int, weights *float32)
+func generalAVX2(next *float32, now *float32, jobs *int32, count int, weights *float32, constants float32)
