@@ -43,6 +43,7 @@ func main() {
 		bulk(set)
 		general(set)
 	}
+	drain()
 	build.Generate()
 }
 

@@ -1,24 +1,35 @@
 package fast
 
 import (
+	"math/bits"
+
 	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
 )
 
 // handOver moves heat from the fine field to the coarse one: from the tiles outside
 // the core, and from those whose time is up, which then leave.
+//
+// It moves each slab's mean. What is left holds no heat in sum, and remembers
+// where in the tile the heat lay.
 func (h *half) handOver(tick int32) {
 	f := &h.fine
 	for index := range f.slots {
 		slot := &f.slots[index]
-		if slot.tile == nil || slot.coreUntil > tick {
+		t := slot.tile
+		if t == nil || slot.coreUntil > tick {
 			continue
 		}
-		h.coarse.stir(slot.tile.block)
-		values := f.now[index*slotValues:][:slabs*stencil.Lanes]
-		if slot.tile.bulk {
-			h.moveBulkMeans(slot.tile, values)
-		} else {
-			h.moveMeans(slot.tile, values)
+		h.coarse.stir(t.block)
+		values, shares := (*[stencil.Values]float32)(f.now[index*slotValues:]), &evenShares
+		if !t.bulk {
+			shares = &h.mesh.shares[t.weights/slabs]
+		}
+		for part := range t.parts {
+			meansK := h.kernel.Drain(values, shares, uint16(t.cellsOf(part)))
+			at := int(h.grid.nodeAt(t, part))
+			for k, meanK := range meansK {
+				h.coarse.now[at+k*stencil.Lanes] += meanK
+			}
 		}
 		if slot.until <= tick {
 			h.release(index)
@@ -26,36 +37,37 @@ func (h *half) handOver(tick int32) {
 	}
 }
 
-// moveBulkMeans moves each slab's mean to the tile's node. What is left holds no
-// heat in sum, and remembers where in the tile the heat lay.
-func (h *half) moveBulkMeans(t *tile, values []float32) {
-	at := int(t.node(0).at)
-	for k := 0; k < len(values); k += stencil.Lanes {
-		v := (*[stencil.Lanes]float32)(values[k:])
-		meanK := (((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7])) + (((v[8] + v[9]) + (v[10] + v[11])) + ((v[12] + v[13]) + (v[14] + v[15])))) / stencil.Lanes
-		for lane := range v {
-			v[lane] -= meanK
-		}
-		h.coarse.now[at+k] += meanK
+// evenShares are those of a bulk tile.
+var evenShares = func() (shares [stencil.Values]float32) {
+	for i := range shares {
+		shares[i] = 1.0 / stencil.Lanes
 	}
+	return shares
+}()
+
+func (t *tile) cellsOf(part uint8) lanes {
+	if t.parts == 1 {
+		return allLanes
+	}
+	return t.partCells[part]
 }
 
-// moveMeans is moveBulkMeans for a tile that has powder in it.
-func (h *half) moveMeans(t *tile, values []float32) {
-	for k := range slabs {
-		v := (*[stencil.Lanes]float32)(values[k*stencil.Lanes:])
-		var meanK [maxParts]float32
-		for lane, riseK := range v {
-			meanK[t.partOf[lane]] += riseK * h.scheme.solidMM(t.column(lane), k)
-		}
-		for part := range t.parts {
-			if n := t.node(part); n.solidMM[k] > 0 {
-				meanK[part] /= n.solidMM[k]
-				h.coarse.now[int(n.at)+k*stencil.Lanes] += meanK[part]
+// shareOut finds each cell's share of the metal that its node has in each slab.
+func (s *Solver) shareOut(t *tile, shares *[stencil.Values]float32) {
+	clear(shares[:])
+	for part := range t.parts {
+		var perLayer perSlab
+		for k, solidMM := range t.node(part).solidMM {
+			if solidMM > 0 {
+				perLayer[k] = s.scheme.layerMM[k] / solidMM
 			}
 		}
-		for lane := range v {
-			v[lane] -= meanK[t.partOf[lane]]
+		for cells := t.cellsOf(part); cells != 0; cells &= cells - 1 {
+			lane := bits.TrailingZeros16(uint16(cells))
+			c := t.column(lane)
+			for k, layers := range &s.scheme.layers {
+				shares[k*stencil.Lanes+lane] = float32(bits.OnesCount32(uint32(c&layers))) * perLayer[k]
+			}
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package fast
 
 import (
+	"slices"
+
 	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
 )
 
@@ -12,6 +14,8 @@ type mesh struct {
 	tiles []*tile
 
 	bulkLadder ladder
+	// shares has each cell's share of its node, for the tiles that have edge weights.
+	shares [][stencil.Values]float32
 }
 
 // blockMesh is a block's share of the mesh.
@@ -46,8 +50,10 @@ type tile struct {
 	// linked are the cells whose top slab conducts to the next.
 	linked lanes
 	// parts is how many bodies of metal the tile holds, and partOf which a cell is in.
-	parts  uint8
-	partOf [stencil.Lanes]uint8
+	// partCells is set only if there are several.
+	partCells [maxParts]lanes
+	parts     uint8
+	partOf    [stencil.Lanes]uint8
 	// bulk is set where the tile and the cells around it are solid through the window.
 	bulk bool
 	// open is set where all tiles within openReach are bulk.
@@ -89,6 +95,7 @@ func (s *Solver) buildMesh() {
 	for i := range s.paces {
 		s.paces[i].edgeWeights = reuseWeights(s.paces[i].edgeWeights, edges*slabs)
 	}
+	m.shares = slices.Grow(m.shares[:0], edges)[:edges]
 	s.grid.reset(&s.bed, sheets, m.blocks)
 	s.background.reset()
 	s.inParallel(m.blocks, func(b *block) {

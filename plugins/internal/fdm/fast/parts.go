@@ -29,7 +29,7 @@ func (s *Solver) findParts(t *tile, solidInAll column) {
 		t.parts = 1
 		return
 	}
-	var parts [maxParts]lanes
+	parts := &t.partCells
 	var taken lanes
 	for _, cells := range occupied {
 		for {

@@ -51,6 +51,7 @@ func (s *Solver) weighFine(b *block, kept *rimmed) {
 			continue
 		}
 		t.weights = int32(next * slabs)
+		s.shareOut(t, &s.mesh.shares[next])
 		next++
 		for p := range s.paces {
 			clear(s.paces[p].edgeWeights[t.weights:][:slabs])

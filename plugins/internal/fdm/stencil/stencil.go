@@ -68,6 +68,7 @@ type Kernel struct {
 	// of the first job and of the weights.
 	bulk    func(next, now *float32, jobs *int32, count int, weights *float32)
 	general func(next, now *float32, jobs *int32, count int, weights *float32, constants float32)
+	drain   func(values, shares *float32, cells uint32, bits *uint32) (m0, m1, m2, m3, m4 float32)
 }
 
 // Kernels returns those that this processor can run, the fastest first and Go's last.

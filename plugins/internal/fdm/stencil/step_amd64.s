@@ -575,3 +575,119 @@ tile:
 	JNZ         tile
 	VZEROUPPER
 	RET
+
+// func drainAVX2(values *float32, shares *float32, cells uint32, bits *uint32) (m0 float32, m1 float32, m2 float32, m3 float32, m4 float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·drainAVX2(SB), NOSPLIT, $0-52
+	MOVQ         values+0(FP), AX
+	MOVQ         shares+8(FP), CX
+	MOVQ         bits+24(FP), DX
+	MOVL         cells+16(FP), BX
+	VMOVD        BX, X0
+	VPBROADCASTD X0, Y0
+	VPAND        (DX), Y0, Y1
+	VPCMPEQD     (DX), Y1, Y1
+	VPAND        32(DX), Y0, Y0
+	VPCMPEQD     32(DX), Y0, Y0
+	VANDPS       (CX), Y1, Y2
+	VMULPS       (AX), Y2, Y2
+	VANDPS       32(CX), Y0, Y3
+	VMULPS       32(AX), Y3, Y3
+	VADDPS       Y3, Y2, Y2
+	VPERM2F128   $0x01, Y2, Y2, Y3
+	VADDPS       Y3, Y2, Y2
+	VPERMILPS    $0x4e, Y2, Y3
+	VADDPS       Y3, Y2, Y2
+	VPERMILPS    $0xb1, Y2, Y3
+	VADDPS       Y3, Y2, Y2
+	VANDPS       Y2, Y1, Y3
+	VMOVUPS      (AX), Y4
+	VSUBPS       Y3, Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VANDPS       Y2, Y0, Y3
+	VMOVUPS      32(AX), Y4
+	VSUBPS       Y3, Y4, Y4
+	VMOVUPS      Y4, 32(AX)
+	VANDPS       64(CX), Y1, Y3
+	VMULPS       64(AX), Y3, Y3
+	VANDPS       96(CX), Y0, Y4
+	VMULPS       96(AX), Y4, Y4
+	VADDPS       Y4, Y3, Y3
+	VPERM2F128   $0x01, Y3, Y3, Y4
+	VADDPS       Y4, Y3, Y3
+	VPERMILPS    $0x4e, Y3, Y4
+	VADDPS       Y4, Y3, Y3
+	VPERMILPS    $0xb1, Y3, Y4
+	VADDPS       Y4, Y3, Y3
+	VANDPS       Y3, Y1, Y4
+	VMOVUPS      64(AX), Y5
+	VSUBPS       Y4, Y5, Y5
+	VMOVUPS      Y5, 64(AX)
+	VANDPS       Y3, Y0, Y4
+	VMOVUPS      96(AX), Y5
+	VSUBPS       Y4, Y5, Y5
+	VMOVUPS      Y5, 96(AX)
+	VANDPS       128(CX), Y1, Y4
+	VMULPS       128(AX), Y4, Y4
+	VANDPS       160(CX), Y0, Y5
+	VMULPS       160(AX), Y5, Y5
+	VADDPS       Y5, Y4, Y4
+	VPERM2F128   $0x01, Y4, Y4, Y5
+	VADDPS       Y5, Y4, Y4
+	VPERMILPS    $0x4e, Y4, Y5
+	VADDPS       Y5, Y4, Y4
+	VPERMILPS    $0xb1, Y4, Y5
+	VADDPS       Y5, Y4, Y4
+	VANDPS       Y4, Y1, Y5
+	VMOVUPS      128(AX), Y6
+	VSUBPS       Y5, Y6, Y6
+	VMOVUPS      Y6, 128(AX)
+	VANDPS       Y4, Y0, Y5
+	VMOVUPS      160(AX), Y6
+	VSUBPS       Y5, Y6, Y6
+	VMOVUPS      Y6, 160(AX)
+	VANDPS       192(CX), Y1, Y5
+	VMULPS       192(AX), Y5, Y5
+	VANDPS       224(CX), Y0, Y6
+	VMULPS       224(AX), Y6, Y6
+	VADDPS       Y6, Y5, Y5
+	VPERM2F128   $0x01, Y5, Y5, Y6
+	VADDPS       Y6, Y5, Y5
+	VPERMILPS    $0x4e, Y5, Y6
+	VADDPS       Y6, Y5, Y5
+	VPERMILPS    $0xb1, Y5, Y6
+	VADDPS       Y6, Y5, Y5
+	VANDPS       Y5, Y1, Y6
+	VMOVUPS      192(AX), Y7
+	VSUBPS       Y6, Y7, Y7
+	VMOVUPS      Y7, 192(AX)
+	VANDPS       Y5, Y0, Y6
+	VMOVUPS      224(AX), Y7
+	VSUBPS       Y6, Y7, Y7
+	VMOVUPS      Y7, 224(AX)
+	VANDPS       256(CX), Y1, Y6
+	VMULPS       256(AX), Y6, Y6
+	VANDPS       288(CX), Y0, Y7
+	VMULPS       288(AX), Y7, Y7
+	VADDPS       Y7, Y6, Y6
+	VPERM2F128   $0x01, Y6, Y6, Y7
+	VADDPS       Y7, Y6, Y6
+	VPERMILPS    $0x4e, Y6, Y7
+	VADDPS       Y7, Y6, Y6
+	VPERMILPS    $0xb1, Y6, Y7
+	VADDPS       Y7, Y6, Y6
+	VANDPS       Y6, Y1, Y7
+	VMOVUPS      256(AX), Y1
+	VSUBPS       Y7, Y1, Y1
+	VMOVUPS      Y1, 256(AX)
+	VANDPS       Y6, Y0, Y7
+	VMOVUPS      288(AX), Y0
+	VSUBPS       Y7, Y0, Y0
+	VMOVUPS      Y0, 288(AX)
+	VZEROUPPER
+	MOVSS        X2, m0+32(FP)
+	MOVSS        X3, m1+36(FP)
+	MOVSS        X4, m2+40(FP)
+	MOVSS        X5, m3+44(FP)
+	MOVSS        X6, m4+48(FP)
+	RET
