@@ -1,33 +1,49 @@
 package main
 
 import (
+	"fmt"
+	"os"
 	"path/filepath"
+	"runtime"
+	"strings"
 	"testing"
-
-	"github.com/rogpeppe/go-internal/testscript"
-
-	"github.com/meltplan/meltplan/internal/testenv"
 )
 
-// programs are put on PATH for all tests, as copies of the test binary. Under the
+// programs are put on PATH for all tests, as links to the test binary. Under the
 // name meltplan it is the real program, and so serves the built-in plugins too.
-// A test file may add to them in its init function.
+// A test file may add to them in its init function. script_test.go runs the scripts.
 var programs = map[string]func(){"meltplan": main}
 
-// scriptCommands are ours, beside those of testscript. A test file may add to them likewise.
-var scriptCommands = map[string]func(ts *testscript.TestScript, negated bool, args []string){
-	"status": scriptStatus,
+func TestMain(m *testing.M) {
+	if program := programs[strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")]; program != nil {
+		program()
+		return
+	}
+	dir, err := os.MkdirTemp("", "meltplan-test")
+	if err == nil {
+		defer func() { _ = os.RemoveAll(dir) }()
+		err = installPrograms(dir)
+	}
+	if err != nil {
+		panic(err)
+	}
+	m.Run()
 }
 
-func TestMain(m *testing.M) { testscript.Main(m, programs) }
-
-func TestScripts(t *testing.T) {
-	examples := filepath.Join(testenv.Root(t), "examples")
-	testscript.Run(t, testscript.Params{
-		Dir: filepath.Join("testdata", "script"), Cmds: scriptCommands, RequireExplicitExec: true,
-		Setup: func(env *testscript.Env) error {
-			env.Setenv("EXAMPLES", examples)
-			return nil
-		},
-	})
+func installPrograms(dir string) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	for name := range programs {
+		if runtime.GOOS == "windows" {
+			name += ".exe"
+		}
+		if path := filepath.Join(dir, name); os.Link(self, path) != nil {
+			if err := os.Symlink(self, path); err != nil {
+				return err
+			}
+		}
+	}
+	return os.Setenv("PATH", fmt.Sprintf("%s%c%s", dir, os.PathListSeparator, os.Getenv("PATH")))
 }
