@@ -1,0 +1,120 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/meltplan/meltplan/internal/compare"
+)
+
+func init() { register(newCompare) }
+
+func newCompare(a *app) *cobra.Command {
+	var flags pipelineFlags
+	var options compare.Options
+	var vary []string
+	var threads int
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "compare [PIPELINE | BUILD | RUN-FOLDER]...",
+		Short: "Run variants side by side, and show where they differ",
+		Long: fmt.Sprintf(`Compare pipelines, finished runs, or the values of a key, up to %d variants.
+
+The first variant is the reference. Each schedule, and the nominal powers, are
+replayed through each variant's models. For a finished run, that starts any
+command that its pipeline names; --no-replay does not.
+
+If a variant fails, the others are still compared, and the exit status is 1.`, compare.MaxVariants),
+		Example: `  meltplan compare pipeline.yaml --vary thermal.plugin=fdm,green
+  meltplan compare a.yaml b.yaml last-week/out
+  meltplan compare part.stl -m IN718 --vary control.max_piece_mm=0,1 --vary machine.dwell_s=5,20`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if options.Output == "" {
+				return usagef("--output is empty; name a folder for the results")
+			}
+			sources, err := compareSources(args, vary, &flags)
+			if err != nil {
+				return err
+			}
+			var done func()
+			options.Engine, done = a.options(threads)
+			result, err := compare.Run(cmd.Context(), sources, options)
+			if done(); err != nil {
+				return err
+			}
+			if asJSON {
+				err = printJSON(cmd.OutOrStdout(), result)
+			} else {
+				err = printComparison(cmd.OutOrStdout(), result)
+			}
+			if err == nil && len(result.Failures) > 0 {
+				err = errors.New(strings.Join(result.Failures, "\n"))
+			}
+			return err
+		},
+	}
+	flags.add(cmd)
+	addThreads(cmd, &threads)
+	cmd.Flags().StringArrayVar(&vary, "vary", nil, "try each value of a pipeline key, as `KEY=V1,V2`; several make a sweep")
+	cmd.Flags().StringVarP(&options.Output, "output", "o", "compare", "the folder for the results")
+	cmd.Flags().BoolVar(&options.NoReplay, "no-replay", false, "do not replay the schedules through the models")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the comparison as JSON")
+	return cmd
+}
+
+func compareSources(args, vary []string, flags *pipelineFlags) ([]compare.Source, error) {
+	if len(args) == 0 {
+		path, err := pipelineArgument(args)
+		if err != nil {
+			return nil, err
+		}
+		args = []string{path}
+	}
+	overrides, err := flags.overrides()
+	if err != nil {
+		return nil, err
+	}
+	sources, err := compare.Sources(args, vary, overrides)
+	if err != nil {
+		return nil, usagef("%v", err)
+	}
+	return sources, nil
+}
+
+func printComparison(out io.Writer, result *compare.Result) error {
+	w := bufio.NewWriter(out)
+	for _, table := range result.Tables() {
+		fmt.Fprintln(w, table.Title)
+		columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+		for _, row := range append([][]string{table.Header}, table.Rows...) {
+			fmt.Fprintln(columns, "  "+strings.Join(row, "\t"))
+		}
+		if err := columns.Flush(); err != nil {
+			return err
+		}
+		fmt.Fprintf(w, "  %s\n\n", strings.ReplaceAll(table.Note, "\n", "\n  "))
+	}
+	printWarnings(w, result.Warnings())
+	for _, note := range result.Notes {
+		fmt.Fprintln(w, "Note:", note)
+	}
+	names := []string{"compare.json"}
+	for _, file := range result.Files {
+		if !strings.Contains(file.Path, "/") {
+			names = append(names, file.Path)
+		}
+	}
+	for _, v := range result.Variants {
+		if v.Ran && v.Outcome != nil {
+			names = append(names, v.Name+"/")
+		}
+	}
+	fmt.Fprintf(w, "Wrote %s: %s\n", shortPath(result.Output), strings.Join(names, ", "))
+	return w.Flush()
+}

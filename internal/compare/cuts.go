@@ -1,0 +1,98 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"path/filepath"
+	"slices"
+
+	"github.com/meltplan/meltplan/internal/schedule"
+)
+
+// A model reports one area for each piece, so a schedule with fewer cuts would seem more even
+// than it is. Every replay therefore uses the same pieces: those left by the cuts of all the schedules.
+
+// shortestPieceMM keeps a common piece well above what a schedule's rounding can lose.
+const shortestPieceMM = 5 * sameMM
+
+// writeCommonCuts writes those pieces into dir, as a schedule in which the marks to judge have a target.
+// The variants have the same lines in their common layers.
+func writeCommonCuts(ctx context.Context, dir string, variants []*Variant) (err error) {
+	var dirs []string
+	anyControlled := false
+	for _, v := range variants {
+		dirs, anyControlled = append(dirs, v.dir), anyControlled || v.Totals.ControlledMM > 0
+	}
+	schedules, err := openTogether(dirs...)
+	if err != nil {
+		return err
+	}
+	defer schedules.close()
+	file, err := schedule.Create(filepath.Join(dir, schedule.FileName))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, file.Close()) }()
+	first, last := commonLayers(variants...)
+	for number := first; number <= last && ctx.Err() == nil; number++ {
+		layers, err := schedules.layer(number)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(layers, func(lines []line) bool { return len(lines) != len(layers[0]) }) {
+			return errChanged
+		}
+		cuttings := make([]line, len(layers))
+		for i := range layers[0] {
+			for k := range layers {
+				cuttings[k] = layers[k][i]
+			}
+			if err := file.Write(commonPieces(cuttings, anyControlled)); err != nil {
+				return err
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+var errChanged = errors.New("a schedule changed during the comparison; compare again")
+
+func commonPieces(cuttings []line, anyControlled bool) line {
+	whole := cuttings[0]
+	piece := schedule.Row{Layer: whole[0].Layer, Line: whole[0].Line, Piece: 1, Kind: whole[0].Kind, From: whole.from()}
+	var cutsMM []float64
+	for _, l := range cuttings {
+		for i := range len(l) - 1 {
+			cutsMM = append(cutsMM, l.endMM(i))
+		}
+		if isJudged(l, anyControlled) {
+			piece.TargetAreaMM2 = 1
+		}
+	}
+	slices.Sort(cutsMM)
+	var pieces line
+	startMM, lengthMM := 0.0, whole.lengthMM()
+	for _, cutMM := range cutsMM {
+		if cutMM-startMM >= shortestPieceMM && lengthMM-cutMM >= shortestPieceMM {
+			piece.To = whole.from().Toward(whole.to(), cutMM/lengthMM)
+			pieces = append(pieces, piece)
+			piece.Piece, piece.From, startMM = piece.Piece+1, piece.To, cutMM
+		}
+	}
+	piece.To = whole.to()
+	return append(pieces, piece)
+}
+
+// givePowers gives each piece the power, or the nominal power, that another cutting of its line has at its middle.
+func givePowers(pieces, from line, nominal bool) {
+	startMM, j := 0.0, 0
+	for i := range pieces {
+		endMM := pieces.endMM(i)
+		for j < len(from)-1 && from.endMM(j) < (startMM+endMM)/2 {
+			j++
+		}
+		if pieces[i].PowerW, startMM = from[j].PowerW, endMM; nominal {
+			pieces[i].PowerW = from[j].NominalPowerW
+		}
+	}
+}

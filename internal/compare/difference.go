@@ -1,0 +1,182 @@
+package compare
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// differ returns v less the reference. It holds one layer of each at a time.
+func differ(ctx context.Context, reference, v *Variant) (Difference, error) {
+	d := Difference{Variant: v.Name, Layers: []LayerDifference{}}
+	first, last := commonLayers(reference, v)
+	if first > last {
+		return d, nil
+	}
+	d.FirstLayer, d.LastLayer = first, last
+	if a, b := reference.record.Build.ThicknessMM, v.record.Build.ThicknessMM; math.Abs(a-b) > 0.01*a {
+		d.mismatch = fmt.Sprintf("its layers are %g mm thick, against %g", b, a)
+	}
+	schedules, err := openTogether(reference.dir, v.dir)
+	if err != nil {
+		return d, err
+	}
+	defer schedules.close()
+	plateK := reference.plateK()
+	var overall, overPowder gapSums
+	bothMM := 0.0
+	for number := first; number <= last && ctx.Err() == nil; number++ {
+		both, err := schedules.layer(number)
+		if err != nil {
+			return d, err
+		}
+		if len(both[0])+len(both[1]) == 0 {
+			continue
+		}
+		var layer gapSums
+		d.match(number, both[0], both[1], func(a, b line) {
+			along(a, b, func(s *stretch) {
+				layer.add(s)
+				if overall.add(s); s.overPowder {
+					overPowder.add(s)
+				}
+			})
+		})
+		a, b := new(meanSums).add(both[0]), new(meanSums).add(both[1])
+		bothMM += a.power.weight + b.power.weight
+		d.Layers = append(d.Layers, LayerDifference{Layer: number, Reference: a.means(), Variant: b.means(), Gaps: layer.gaps(plateK)})
+	}
+	d.SameGeometry, d.Overall, d.OverPowder = d.mismatch == "", overall.gaps(plateK), overPowder.gaps(plateK)
+	if d.SameGeometry {
+		d.MatchedShare = 1
+	} else if bothMM > 0 {
+		d.MatchedShare = min(1, 2*d.Overall.LengthMM/bothMM)
+	}
+	return d, ctx.Err()
+}
+
+func commonLayers(variants ...*Variant) (first, last int) {
+	first, last = 1, math.MaxInt
+	for _, v := range variants {
+		first, last = max(first, v.FirstLayer), min(last, v.LastLayer)
+	}
+	return first, last
+}
+
+// match calls each for the pairs of lines that have the same ends, and notes any mismatch.
+func (d *Difference) match(layer int, reference, lines []line, each func(a, b line)) {
+	if slices.EqualFunc(reference, lines, line.coincides) {
+		for i, a := range reference {
+			d.otherSpeed = d.otherSpeed || math.Abs(lines[i][0].SpeedMMS-a[0].SpeedMMS) > 1e-3*a[0].SpeedMMS
+			each(a, lines[i])
+		}
+		return
+	}
+	if d.mismatch == "" {
+		d.mismatch = describeMismatch(layer, reference, lines)
+	}
+	// Lines may have moved in the order, as when contours are added.
+	ends := func(l line) (key [4]float64) {
+		for i, x := range [...]float64{l.from().X, l.from().Y, l.to().X, l.to().Y} {
+			key[i] = math.Round(x * 1000)
+		}
+		return key
+	}
+	waiting := map[[4]float64][]line{}
+	for _, l := range lines {
+		waiting[ends(l)] = append(waiting[ends(l)], l)
+	}
+	for _, a := range reference {
+		if found := waiting[ends(a)]; len(found) > 0 {
+			each(a, found[0])
+			waiting[ends(a)] = found[1:]
+		}
+	}
+}
+
+func describeMismatch(layer int, reference, lines []line) string {
+	if len(lines) != len(reference) {
+		return fmt.Sprintf("layer %d has %d lines, against %d", layer, len(lines), len(reference))
+	}
+	i := 0
+	for reference[i].coincides(lines[i]) {
+		i++
+	}
+	return fmt.Sprintf("line %d of layer %d lies elsewhere", reference[i][0].Line, layer)
+}
+
+// stretch is a part of a line on which neither schedule has a cut.
+type stretch struct {
+	lengthMM   float64
+	at         Place
+	overPowder bool
+	// Each has the reference's value, and then the variant's.
+	subsurfaceK, powerW [2]float64
+}
+
+// along walks two cuttings of one line.
+func along(a, b line, each func(*stretch)) {
+	lengthMM, startMM := a.lengthMM(), 0.0
+	var s stretch
+	for i, j := 0, 0; i < len(a) && j < len(b); {
+		endA, endB := a.endMM(i), b.endMM(j)
+		if endMM := min(endA, endB); endMM > startMM {
+			middle := a.from().Toward(a.to(), (startMM+endMM)/2/max(lengthMM, endMM))
+			s = stretch{
+				lengthMM: endMM - startMM, at: Place{Layer: a[i].Layer, Line: a[i].Line, XMM: middle.X, YMM: middle.Y},
+				overPowder:  a[i].MostlyOverPowder() || b[j].MostlyOverPowder(),
+				subsurfaceK: [2]float64{a[i].SubsurfaceK, b[j].SubsurfaceK}, powerW: [2]float64{a[i].PowerW, b[j].PowerW},
+			}
+			each(&s)
+			startMM = endMM
+		}
+		// Cuts that only rounding tells apart are one, and leave no sliver to pass for the worst place.
+		if endA <= endB+sameMM {
+			i++
+		}
+		if endB <= endA+sameMM {
+			j++
+		}
+	}
+}
+
+// gapSums gathers Gaps.
+type gapSums struct{ subsurface, power gapSum }
+
+func (g *gapSums) add(s *stretch) {
+	g.subsurface.add(s, s.subsurfaceK)
+	g.power.add(s, s.powerW)
+}
+
+func (g *gapSums) gaps(plateK float64) Gaps {
+	return Gaps{LengthMM: g.power.difference.weight, SubsurfaceK: g.subsurface.gap(plateK), PowerW: g.power.gap(0)}
+}
+
+type gapSum struct {
+	difference, reference moments
+	worst                 Place
+}
+
+func (g *gapSum) add(s *stretch, values [2]float64) {
+	difference := values[1] - values[0]
+	if g.difference.weight == 0 || math.Abs(difference) > math.Abs(g.worst.Difference) {
+		g.worst = s.at
+		g.worst.Difference, g.worst.Reference, g.worst.OverPowder = difference, values[0], s.overPowder
+	}
+	g.difference.add(difference, s.lengthMM)
+	g.reference.add(values[0], s.lengthMM)
+}
+
+// gap takes the level from which the reference's values are counted.
+func (g *gapSum) gap(zero float64) *Gap {
+	if g.difference.weight == 0 {
+		return nil
+	}
+	gap := &Gap{Mean: g.difference.mean, RMS: math.Hypot(g.difference.mean, math.Sqrt(g.difference.variance())), Worst: g.worst}
+	const resolution = 0.01 // of a schedule's temperatures
+	if scale := g.reference.mean - zero; scale > resolution {
+		gap.RelativeRMS = new(gap.RMS / scale)
+	}
+	return gap
+}

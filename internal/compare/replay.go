@@ -1,0 +1,174 @@
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/schedule"
+)
+
+// judge is a set of models, with the schedules that can be replayed through it.
+type judge struct {
+	// owners are the variants that have these models. They are among the schedules.
+	owners, schedules []*Variant
+	// cutsDir holds the common pieces of the schedules.
+	cutsDir string
+
+	replays []Replay
+	notes   []string
+	err     error
+}
+
+func (c *comparison) replay(ctx context.Context) error {
+	groups, err := c.scannedAlike(ctx)
+	if err != nil {
+		return err
+	}
+	if len(groups) > 1 {
+		c.note("schedules are replayed only through the models of variants with the same lines and speeds, so the spreads of different builds are not over the same marks")
+	}
+	var judges []*judge
+	for i, group := range groups {
+		dir, err := c.folder.stage.Scratch("cuts-" + strconv.Itoa(i))
+		if err == nil {
+			err = writeCommonCuts(ctx, dir, group)
+		}
+		if err != nil {
+			return err
+		}
+		for _, owners := range byModels(group) {
+			judges = append(judges, &judge{owners: owners, schedules: group, cutsDir: dir})
+		}
+		first, last := commonLayers(group...)
+		if slices.ContainsFunc(group, func(v *Variant) bool { return v.FirstLayer != first || v.LastLayer != last }) {
+			c.note("the replays of %s are of their common layers, %d to %d, with cold metal below", listOf(group), first, last)
+		}
+	}
+	sideBySide(ctx, "replaying", len(judges), c.engine, func(i int, options engine.Options, progress func(float64)) {
+		judges[i].err = judges[i].work(ctx, options, progress)
+	})
+	for _, j := range judges {
+		c.Replays, c.Notes = append(c.Replays, j.replays...), append(c.Notes, j.notes...)
+		if j.err != nil {
+			c.Failures = append(c.Failures, fmt.Sprintf("the models of %s failed: %v", listOf(j.owners), j.err))
+		}
+	}
+	return ctx.Err()
+}
+
+// scannedAlike groups the variants that have common layers, and in those the same lines at the same speeds.
+func (c *comparison) scannedAlike(ctx context.Context) ([][]*Variant, error) {
+	var groups [][]*Variant
+	for left := c.finished(); len(left) > 0; {
+		group, others := []*Variant{left[0]}, []*Variant{}
+		for i, v := range left[1:] {
+			d, err := c.Differences[i], error(nil)
+			if len(groups) > 0 {
+				if d, err = differ(ctx, left[0], v); err != nil {
+					return nil, err
+				}
+			}
+			if first, last := commonLayers(append(slices.Clone(group), v)...); d.SameGeometry && !d.otherSpeed && first <= last {
+				group = append(group, v)
+			} else {
+				others = append(others, v)
+			}
+		}
+		groups, left = append(groups, group), others
+	}
+	return groups, nil
+}
+
+func (j *judge) work(ctx context.Context, options engine.Options, progress func(float64)) error {
+	const stage = "replaying"
+	options.Progress = func(at engine.Progress) {
+		if at.Stage == stage {
+			progress((float64(len(j.replays)) + at.Share) / float64(len(j.schedules)+1))
+		}
+	}
+	session, err := j.open(ctx, options)
+	if session == nil {
+		return err
+	}
+	defer session.Close()
+	nominal, err := j.simulate(ctx, session, j.owners[0], engine.Simulation{Stage: stage}, true)
+	if err != nil {
+		return fmt.Errorf("at nominal power: %w", err)
+	}
+	j.replays = append(j.replays, Replay{Models: namesOf(j.owners), Spread: nominal})
+	for _, v := range j.schedules {
+		isOwner, spread := slices.Contains(j.owners, v), nominal
+		if !isOwner || v.record.Controlled {
+			if spread, err = j.simulate(ctx, session, v, engine.Simulation{Stage: stage}, false); err != nil {
+				return fmt.Errorf("on the schedule of %s: %w", v.Name, err)
+			}
+		}
+		j.replays = append(j.replays, Replay{Schedule: v.Name, Models: namesOf(j.owners), Own: isOwner && v.record.Controlled, Spread: spread})
+	}
+	return nil
+}
+
+// open starts the models from the first owner that still has what they need. If none has, it leaves a note and no session.
+func (j *judge) open(ctx context.Context, options engine.Options) (*engine.Session, error) {
+	first, last := commonLayers(j.schedules...)
+	var lack unavailable
+	for _, v := range j.owners {
+		session, err := v.openModels(ctx, options, first, last)
+		if err == nil {
+			j.notes = v.changedPlugins(session)
+		}
+		if !errors.As(err, &lack) {
+			return session, err
+		}
+	}
+	j.notes = []string{fmt.Sprintf("nothing is replayed through the models of %s: %v", listOf(j.owners), lack)}
+	return nil, nil
+}
+
+// simulate replays a variant's powers, or its nominal ones, on the common pieces.
+func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Variant, sim engine.Simulation, nominal bool) (Spread, error) {
+	schedules, err := openTogether(j.cutsDir, v.dir)
+	if err != nil {
+		return Spread{}, err
+	}
+	defer schedules.close()
+	// The engine asks for a layer while it is still at work on those before.
+	var lock sync.Mutex
+	judged := map[int][]bool{}
+	sim.Replay = func(layer int) ([]schedule.Row, error) {
+		both, err := schedules.layer(layer)
+		if err != nil {
+			return nil, err
+		}
+		if len(both[0]) != len(both[1]) {
+			return nil, errChanged
+		}
+		counts := make([]bool, len(both[0]))
+		for i, pieces := range both[0] {
+			givePowers(pieces, both[1][i], nominal)
+			counts[i] = isJudged(pieces, true)
+		}
+		lock.Lock()
+		defer lock.Unlock()
+		judged[layer] = counts
+		return slices.Concat(both[0]...), nil
+	}
+	var sums spreadSums
+	err = session.Simulate(ctx, sim, func(_ context.Context, l *engine.Simulated) error {
+		lock.Lock()
+		defer lock.Unlock()
+		for i, pieces := range linesOf(l.Rows) {
+			if judged[l.Layer.Number][i] {
+				sums.add(pieces)
+			}
+		}
+		delete(judged, l.Layer.Number)
+		return nil
+	})
+	return sums.spread(), err
+}

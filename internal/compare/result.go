@@ -1,0 +1,154 @@
+package compare
+
+import (
+	"github.com/meltplan/meltplan/internal/record"
+	"github.com/meltplan/meltplan/internal/schedule"
+)
+
+// Version is that of the format of compare.json and the CSV files. Added keys and columns do not change it.
+const Version = 1
+
+// Result is compare.json.
+type Result struct {
+	FormatVersion int    `json:"format_version"`
+	Meltplan      string `json:"meltplan"`
+	Output        string `json:"output"`
+	// Reference names the first variant that did not fail.
+	Reference   string       `json:"reference"`
+	Variants    []*Variant   `json:"variants"`
+	Differences []Difference `json:"differences"`
+	Replays     []Replay     `json:"replays"`
+	// Failures are those of variants and of replays.
+	Failures []string `json:"failures"`
+	Notes    []string `json:"notes"`
+	// Files are those that the output folder owes to comparisons. A run folder stands here by its record.
+	Files []record.File `json:"files"`
+}
+
+// Variant is one run. If it failed, it has an Error and no Outcome.
+type Variant struct {
+	Name string `json:"name"`
+	// Source is the argument that it came from, with any varied keys.
+	Source string `json:"source"`
+	// Ran is false for a folder that was finished before.
+	Ran   bool   `json:"ran"`
+	Error string `json:"error,omitempty"`
+	*Outcome
+
+	source Source
+	// dir is where its files are while the comparison is made.
+	dir    string
+	record *record.Run
+}
+
+// Outcome sums up a variant's whole schedule.
+type Outcome struct {
+	Folder     string          `json:"folder"`
+	Thermal    string          `json:"thermal"`
+	MeltPool   string          `json:"meltpool"`
+	FirstLayer int             `json:"first_layer"`
+	LastLayer  int             `json:"last_layer"`
+	Timing     record.Timing   `json:"timing"`
+	Totals     schedule.Totals `json:"totals"`
+	Means
+	// Spread is by its own models, on its own pieces.
+	Spread   Spread   `json:"spread"`
+	Warnings []string `json:"warnings"`
+}
+
+// Means are weighted by length.
+type Means struct {
+	SubsurfaceK float64 `json:"mean_subsurface_k"`
+	PowerW      float64 `json:"mean_power_w"`
+}
+
+// Difference is a variant less the reference, over the layers that both have.
+type Difference struct {
+	Variant string `json:"variant"`
+	// FirstLayer and LastLayer are zero if there is no common layer.
+	FirstLayer int `json:"first_layer"`
+	LastLayer  int `json:"last_layer"`
+	// SameGeometry says that those layers are equally thick, and have the same lines in the same order.
+	SameGeometry bool `json:"same_geometry"`
+	// MatchedShare is of the two builds' length in those layers.
+	MatchedShare float64 `json:"matched_share"`
+	Overall      Gaps    `json:"overall"`
+	// OverPowder is where either variant finds mostly powder beneath.
+	OverPowder Gaps              `json:"over_powder"`
+	Layers     []LayerDifference `json:"layers"`
+
+	// mismatch says where the geometry first differs.
+	mismatch   string
+	otherSpeed bool
+}
+
+// LayerDifference is one layer of a Difference.
+type LayerDifference struct {
+	Layer int `json:"layer"`
+	// Reference and Variant are over all of each one's lines, matched or not. They are nil if it has none.
+	Reference *Means `json:"reference"`
+	Variant   *Means `json:"variant"`
+	Gaps
+}
+
+// Gaps are the differences along some length of matched lines. They are nil if that is zero.
+type Gaps struct {
+	LengthMM    float64 `json:"length_mm"`
+	SubsurfaceK *Gap    `json:"subsurface_k"`
+	PowerW      *Gap    `json:"power_w"`
+}
+
+// Gap is the difference in one quantity, weighted by length.
+type Gap struct {
+	Mean float64 `json:"mean"`
+	RMS  float64 `json:"rms"`
+	// RelativeRMS is over the reference's mean power, or its mean rise above the plate. It is nil if that is about zero.
+	RelativeRMS *float64 `json:"relative_rms"`
+	Worst       Place    `json:"worst"`
+}
+
+// Place is the middle of a stretch of a line, with the values there.
+type Place struct {
+	Difference float64 `json:"difference"`
+	Reference  float64 `json:"reference"`
+	Layer      int     `json:"layer"`
+	// Line is numbered as in the reference.
+	Line       int     `json:"line"`
+	XMM        float64 `json:"x_mm"`
+	YMM        float64 `json:"y_mm"`
+	OverPowder bool    `json:"over_powder"`
+}
+
+// Replay is one set of powers, as one set of models sees it.
+type Replay struct {
+	// Schedule names a variant, and is empty for the nominal powers.
+	Schedule string `json:"schedule"`
+	// Models names the variants that share these models.
+	Models []string `json:"models"`
+	// Own is set where these models chose the powers, and so flatter them.
+	Own bool `json:"own"`
+	Spread
+}
+
+// Spread says how uneven the melt pool's area is over a set of marks. Molten pieces have no area, and are left out of it.
+type Spread struct {
+	Marks       int     `json:"marks"`
+	LengthMM    float64 `json:"length_mm"`
+	MoltenShare float64 `json:"molten_share"`
+	// EvenShare is of all the length, the molten too: that with an area within 10% of the median.
+	// An area soars as Tb nears melting, so a few pieces can rule the other measures, but not this one.
+	EvenShare float64 `json:"even_share"`
+	// Area is nil if no piece has one.
+	Area *AreaSpread `json:"area"`
+}
+
+// AreaSpread has two measures: one that counts each mark once, and one that goes by length.
+type AreaSpread struct {
+	// Epsilon is the paper's ‖A − Ā‖₂ / Ā, where A has the mean area of each of N marks.
+	N            int     `json:"n"`
+	Epsilon      float64 `json:"epsilon"`
+	EpsilonRootN float64 `json:"epsilon_over_root_n"`
+	// MeanMM2 and CV, the coefficient of variation, are over pieces, weighted by length.
+	MeanMM2 float64 `json:"mean_mm2"`
+	CV      float64 `json:"cv"`
+}

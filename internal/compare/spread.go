@@ -1,0 +1,104 @@
+package compare
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/schedule"
+)
+
+// moments is a weighted mean and sum of squared deviations, by Welford's update, which keeps a spread near zero exact.
+type moments struct{ weight, mean, squares float64 }
+
+func (m *moments) add(x, weight float64) {
+	if weight == 0 {
+		return
+	}
+	m.weight += weight
+	step := x - m.mean
+	m.mean += step * (weight / m.weight)
+	m.squares += weight * step * (x - m.mean)
+}
+
+func (m *moments) variance() float64 { return max(0, m.squares/m.weight) }
+
+// isJudged reports whether a mark counts toward the spread. Where nothing
+// at all is controlled, the marks that count are the hatches and single tracks.
+func isJudged(l line, anyControlled bool) bool {
+	if anyControlled {
+		return slices.ContainsFunc(l, func(r schedule.Row) bool { return r.TargetAreaMM2 > 0 })
+	}
+	return l[0].NominalPowerW > 0 && (l[0].Kind == core.Hatch || l[0].Kind == core.Track)
+}
+
+// spreadSums gathers a Spread.
+type spreadSums struct {
+	marks              int
+	lengthMM, moltenMM float64
+	byMark, byLength   moments
+	// binsMM has the length at each area above zero, by binsPerE times its logarithm.
+	binsMM map[int]float64
+	// coldMM is the length on which nothing melts.
+	coldMM float64
+}
+
+const binsPerE = 1000
+
+func (s *spreadSums) add(l line) {
+	if s.binsMM == nil {
+		s.binsMM = map[int]float64{}
+	}
+	var mark moments
+	for i := range l {
+		lengthMM := l[i].LengthMM()
+		if s.lengthMM += lengthMM; l[i].Molten {
+			s.moltenMM += lengthMM
+			continue
+		}
+		mark.add(l[i].AreaMM2, lengthMM)
+		s.byLength.add(l[i].AreaMM2, lengthMM)
+		if l[i].AreaMM2 > 0 {
+			s.binsMM[int(math.Round(binsPerE*math.Log(l[i].AreaMM2)))] += lengthMM
+		} else {
+			s.coldMM += lengthMM
+		}
+	}
+	if s.marks++; mark.weight > 0 {
+		s.byMark.add(mark.mean, 1)
+	}
+}
+
+// evenMM is zero where the median is no pool at all, or molten metal.
+func (s *spreadSums) evenMM() (evenMM float64) {
+	bins, belowMM := slices.Sorted(maps.Keys(s.binsMM)), s.coldMM
+	median := slices.IndexFunc(bins, func(bin int) bool {
+		belowMM += s.binsMM[bin]
+		return belowMM >= s.lengthMM/2
+	})
+	if median < 0 || s.coldMM >= s.lengthMM/2 {
+		return 0
+	}
+	for _, bin := range bins {
+		if math.Abs(math.Exp(float64(bin-bins[median])/binsPerE)-1) <= 0.1 {
+			evenMM += s.binsMM[bin]
+		}
+	}
+	return evenMM
+}
+
+func (s *spreadSums) spread() Spread {
+	spread := Spread{Marks: s.marks, LengthMM: s.lengthMM}
+	if s.lengthMM > 0 {
+		spread.MoltenShare, spread.EvenShare = s.moltenMM/s.lengthMM, min(1, s.evenMM()/s.lengthMM)
+	}
+	if s.byMark.mean > 0 && s.byLength.mean > 0 {
+		perRootN := math.Sqrt(s.byMark.variance()) / s.byMark.mean
+		spread.Area = &AreaSpread{
+			N: int(s.byMark.weight), Epsilon: perRootN * math.Sqrt(s.byMark.weight), EpsilonRootN: perRootN,
+			MeanMM2: s.byLength.mean, CV: math.Sqrt(s.byLength.variance()) / s.byLength.mean,
+		}
+	}
+	return spread
+}
