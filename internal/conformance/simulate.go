@@ -1,0 +1,98 @@
+package conformance
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/control"
+)
+
+// scene is a part, and how it is simulated.
+type scene struct {
+	part
+	request core.ThermalRequest
+	// powerFactor multiplies the nominal power. It is not used where the power is controlled.
+	powerFactor        float64
+	controlled, byLine bool
+	// abandoned leaves the last layer begun and not scanned.
+	abandoned bool
+	// field asks for each layer's field, if the model has one.
+	field bool
+}
+
+func newScene(p part) scene {
+	return scene{part: p, powerFactor: 1, request: core.ThermalRequest{Build: p.build(), PlateTemperatureK: 353.15, DwellS: 10, Threads: 1}}
+}
+
+// reading is the decision on one piece, with its place in the build.
+type reading struct {
+	layer int
+	control.Decision
+}
+
+func (r reading) place() string { return fmt.Sprintf("layer %d, line %d", r.layer, r.Mark+1) }
+
+// simulateAfresh runs each scene on a new model.
+func (t *trial) simulateAfresh(ctx context.Context, scenes ...scene) ([][]reading, error) {
+	all := make([][]reading, len(scenes))
+	for i, s := range scenes {
+		err := t.prepare(ctx)
+		if err == nil {
+			all[i], err = t.simulate(ctx, s)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// simulate makes the calls of a run, and returns what the model read, in scan order.
+func (t *trial) simulate(ctx context.Context, s scene) ([]reading, error) {
+	model := t.plugin.Thermal()
+	model.ByLine = s.byLine
+	if err := model.Begin(ctx, s.request); err != nil {
+		return nil, err
+	}
+	var readings []reading
+	for i, layer := range s.layers {
+		prebuilt, last := i < s.prebuilt, i == len(s.layers)-1
+		if err := model.BeginLayer(ctx, core.LayerRequest{Layer: layer, Prebuilt: prebuilt}); err != nil {
+			return nil, err
+		}
+		if prebuilt || last && s.abandoned {
+			continue
+		}
+		decisions, err := model.Scan(ctx, t.plan(s, layer))
+		if err == nil && s.field && model.ReadsField() {
+			_, err = model.Field(ctx, core.FieldRequest{MaxCells: 100_000})
+		}
+		if err == nil && !last {
+			err = model.Dwell(ctx, core.DwellRequest{DwellS: s.request.DwellS})
+		}
+		if err != nil {
+			return nil, err
+		}
+		for _, d := range decisions {
+			readings = append(readings, reading{layer.Number, d})
+		}
+	}
+	return readings, nil
+}
+
+// plan gives each mark one piece at a set power, or cuts it and feeds the temperature back into the power.
+func (t *trial) plan(s scene, layer *core.Layer) *control.Plan {
+	nominalW := t.Material.NominalPowerW
+	plan := &control.Plan{MinPieceMM: 0.2, MaxPieceMM: 0.8, Rules: []control.Rule{{
+		SubsurfaceK: []float64{roomK, t.Material.MeltingPointK}, PowerW: []float64{1.25 * nominalW, 0.25 * nominalW}, MinW: 0.25 * nominalW, MaxW: 1.25 * nominalW,
+	}}}
+	for _, mark := range layer.Marks {
+		line := control.Line{HeatScale: 1, Spans: []control.Span{{End: 1}}}
+		if !s.controlled {
+			line.Replay = []control.Given{{End: 1, PowerW: s.powerFactor * mark.PowerW}}
+		}
+		plan.Lines = append(plan.Lines, line)
+	}
+	return plan
+}
