@@ -1,0 +1,17 @@
+package meltplan
+
+import (
+	"embed"
+
+	"github.com/meltplan/meltplan/internal/scaffold"
+)
+
+// sdkSource is what a plugin's module needs of this one. It is embedded here because
+// go:embed reaches only downward. A test of package scaffold holds the list to the SDK's imports.
+//
+//go:embed go.mod go.sum LICENSE core/*.go sdk/*.go sdk/plugintest/*.go sdk/proto/*.proto sdk/python/meltplan_sdk/*.py
+//go:embed internal/conformance/*.go internal/control/*.go internal/host/*.go internal/material/*.go
+//go:embed internal/setting/*.go internal/suggest/*.go internal/text/*.go internal/wire/*.go internal/wire/*/*.go
+var sdkSource embed.FS
+
+func init() { scaffold.Embedded = sdkSource }
