@@ -1,0 +1,125 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/meltplan/meltplan/internal/calibrate"
+	"github.com/meltplan/meltplan/internal/sheet"
+)
+
+func newCalibrateTracks(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "tracks",
+		Short: "Step 1: write single tracks at many powers, speeds and temperatures",
+		Long: `Write the single-track experiment as machine files, FOR A BARE PLATE: a folder
+for each temperature and plate, and one tracks.csv to fill in. A list holds numbers
+and ranges between commas; a range is START:STEP:END.`,
+		Example: `  meltplan calibrate tracks --material IN718
+  meltplan calibrate tracks --powers 80:40:200 --temperatures 25,200 --plate 100x100 --exporter cli`,
+		Args: cobra.NoArgs,
+	}
+	s, req, flags := addStep(a, cmd), calibrate.DefaultTracks(), cmd.Flags()
+	s.addPlate(cmd, &req.Plate, "tracks")
+	flags.Var((*sweepFlag)(&req.PowersW), "powers", "powers in W")
+	flags.Var((*sweepFlag)(&req.SpeedsMMS), "speeds", "speeds in mm/s")
+	flags.Lookup("powers").DefValue, flags.Lookup("speeds").DefValue = calibrate.DefaultPowers, calibrate.DefaultSpeeds
+	flags.Var((*sweepFlag)(&req.TemperaturesC), "temperatures", "plate temperatures in °C")
+	flags.IntVar(&req.Repeats, "repeats", req.Repeats, "how often each track is scanned, at different places")
+	flags.Float64Var(&req.LengthMM, "length", req.LengthMM, "a track's length in mm")
+	flags.Float64Var(&req.SpacingMM, "spacing", req.SpacingMM, "distance between tracks in mm")
+	flags.Float64Var(&req.WaitMS, "wait", req.WaitMS, "time between tracks in ms")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runStep(cmd, s, (*calibrate.Bench).Tracks, req) }
+	return cmd
+}
+
+func newCalibrateMeltPool(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "meltpool FILE.csv",
+		Short: "Step 2: fit a melt pool plugin to measured tracks",
+		Long: `Fit a melt pool plugin's constants to the measured sizes of single tracks, and
+save them. Several plugins are ranked by cross-validation, and the best is saved.
+The file needs columns for power, speed and at least one size.`,
+		Example: `  meltplan calibrate meltpool tracks/tracks.csv --material IN718
+  meltplan calibrate meltpool data.csv -m Ti64 --column width="w exp:um"
+  meltplan calibrate meltpool data.csv -m 316L --plugin rosenthal,eagar-tsai --no-save`,
+		Args: cobra.ExactArgs(1),
+	}
+	s, req := addStep(a, cmd), calibrate.MeltPoolRequest{}
+	addFitting(cmd, &req.Saving, &req.Columns)
+	cmd.Flags().StringSliceVar(&req.Plugins, "plugin", nil, "the plugins' `names`; "+calibrate.PipelinePlugin+" stands for the pipeline's own, which is the default")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		req.File = args[0]
+		return runStep(cmd, s, (*calibrate.Bench).MeltPool, req)
+	}
+	return cmd
+}
+
+func addFitting(cmd *cobra.Command, saving *calibrate.Saving, columns *[]string) {
+	addSaving(cmd, saving)
+	cmd.Flags().StringArrayVar(columns, "column", nil, sheet.ColumnUsage)
+	cmd.Flags().StringVar(&saving.Plot, "plot", "", "the HTML `file` for the plots (default: beside the calibration file)")
+}
+
+func newCalibratePyramid(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "pyramid",
+		Short: "Step 3: write the stepped pyramid, nominal and scheduled",
+		Long: `Write the stepped pyramid as machine files, FOR A BARE PLATE: once at nominal
+power, and once scheduled for each heat factor, with that factor's own target.
+Each print gets a folder with an areas.csv to fill in. Run it again to add factors.`,
+		Example: `  meltplan calibrate pyramid --material IN718
+  meltplan calibrate pyramid --factors 6,7.5
+  meltplan calibrate pyramid -m 316L --power 250 --factors none --exporter cli`,
+		Args: cobra.NoArgs,
+	}
+	s, req := addStep(a, cmd), calibrate.DefaultPyramid()
+	s.addPlate(cmd, &req.Plate, "pyramid")
+	s.process.addNominal(cmd)
+	cmd.Flags().Var((*sweepFlag)(&req.HeatFactors), "factors", "the heat factors to schedule for, or none")
+	cmd.Flags().Var((*sweepFlag)(&req.LengthsMM), "lengths", "the lines' length in each step, in mm")
+	cmd.Flags().IntVar(&req.LinesPerStep, "lines", req.LinesPerStep, "lines in each step")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runStep(cmd, s, (*calibrate.Bench).Pyramid, req) }
+	return cmd
+}
+
+func newCalibrateThermal(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "thermal FOLDER | FILE.csv ...",
+		Short: "Step 4: find the heat factor from areas measured on the pyramid",
+		Long: `Find the heat factor f from the melt pool areas measured on prints of the stepped
+pyramid, and save it. Several scheduled prints give the minimum of their spread ε(f).
+Any one print gives f with an interval, by fitting predicted to measured area line by line.`,
+		Example: `  meltplan calibrate thermal pyramid
+  meltplan calibrate thermal pyramid/nominal/areas.csv
+  meltplan calibrate thermal camera.csv --print pyramid/f3 --column area="pool:um2"`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	s, req := addStep(a, cmd), calibrate.ThermalRequest{}
+	addFitting(cmd, &req.Saving, &req.Columns)
+	cmd.Flags().StringVar(&req.Print, "print", "", "the print's `folder`, for a sheet that lies elsewhere")
+	cmd.Flags().StringVar(&req.Method, "method", calibrate.Auto, "which result to save: epsilon, lines, or auto for epsilon with three or more factors")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		req.Paths = args
+		return runStep(cmd, s, (*calibrate.Bench).Thermal, req)
+	}
+	return cmd
+}
+
+func newCalibrateTarget(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "target",
+		Short: "Step 5: find the area that nominal power gives in bulk",
+		Long: `Find the melt pool area that nominal power gives on steady lines over solid
+metal, with the constants calibrated so far, and save it as the target.`,
+		Example: `  meltplan calibrate target
+  meltplan calibrate target --material 316L --power 250 --speed 1100 --length 10`,
+		Args: cobra.NoArgs,
+	}
+	s, req := addStep(a, cmd), calibrate.TargetRequest{}
+	s.process.addNominal(cmd)
+	addSaving(cmd, &req.Saving)
+	addSkywriting(cmd, &req.Skywriting)
+	cmd.Flags().Float64Var(&req.LengthMM, "length", 0, "length in mm of the lines that keep nominal power (default: control.reference_length_mm, or the pyramid's 30)")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runStep(cmd, s, (*calibrate.Bench).Target, req) }
+	return cmd
+}

@@ -1,0 +1,155 @@
+package calibrate
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+
+	"github.com/meltplan/meltplan/internal/sheet"
+)
+
+// fewestLines is how many lines of each step must have an area.
+const fewestLines = 3
+
+// measured is a print with the areas that were measured on it.
+type measured struct {
+	*Print
+	dir    string
+	report sheet.Report
+	// lines count from 0 and rise. Each has the mean of its rows.
+	lines    []int
+	areasMM2 []float64
+}
+
+// readPrints reads sheets, print folders, and folders of print folders. In the last, unmeasured prints are passed over.
+func readPrints(req *ThermalRequest, columns []sheet.Column) (prints []*measured, unfilled []string, err error) {
+	var files []string
+	for _, path := range req.Paths {
+		found, blank, err := findSheets(path)
+		if err != nil {
+			return nil, nil, err
+		}
+		files, unfilled = append(files, found...), append(unfilled, blank...)
+	}
+	if len(files) == 0 {
+		return nil, nil, fmt.Errorf("%s has no areas yet; enter each line's mean melt pool area in the column area_mm2", unfilled[0])
+	}
+	for _, file := range files {
+		m, err := readAreas(file, req.Print, columns)
+		if err != nil {
+			return nil, nil, err
+		}
+		if i := slices.IndexFunc(prints, func(other *measured) bool { return other.report.SHA256 == m.report.SHA256 }); i >= 0 {
+			return nil, nil, fmt.Errorf("%s is the same as %s; give each print's own measurements, once", file, prints[i].report.File)
+		}
+		if len(prints) > 0 && !reflect.DeepEqual(prints[0].Pyramid, m.Pyramid) {
+			return nil, nil, fmt.Errorf("%s and %s are of pyramids with different settings, which each %s lists; take them one at a time", prints[0].report.File, file, printFile)
+		}
+		prints = append(prints, m)
+	}
+	return prints, unfilled, nil
+}
+
+func findSheets(path string) (filled, blank []string, err error) {
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		return []string{path}, nil, err
+	}
+	entries, err := os.ReadDir(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	dirs := []string{path}
+	for _, entry := range entries {
+		dirs = append(dirs, filepath.Join(path, entry.Name()))
+	}
+	for _, dir := range dirs {
+		if _, err := os.Stat(filepath.Join(dir, printFile)); err != nil {
+			continue
+		}
+		p, err := readPrint(dir)
+		if err != nil {
+			return nil, nil, err
+		}
+		if file := filepath.Join(dir, areasFile); p.isBlank(file) {
+			blank = append(blank, file)
+		} else {
+			filled = append(filled, file)
+		}
+	}
+	if len(filled)+len(blank) == 0 {
+		return nil, nil, fmt.Errorf("%s holds no print, which is a folder with a %s; give the output of meltplan calibrate pyramid", path, printFile)
+	}
+	return filled, blank, nil
+}
+
+func (p *Print) isBlank(file string) bool {
+	blank := p.blankSheet()
+	if info, err := os.Stat(file); err != nil || info.Size() != int64(len(blank)) {
+		return false
+	}
+	data, err := os.ReadFile(file)
+	return err == nil && bytes.Equal(data, blank)
+}
+
+// readAreas reads a sheet for the print in a folder, by default its own.
+func readAreas(file, dir string, columns []sheet.Column) (*measured, error) {
+	if dir == "" {
+		dir = filepath.Dir(file)
+	}
+	if _, err := os.Stat(filepath.Join(dir, printFile)); err != nil {
+		return nil, fmt.Errorf("%s: there is no %s in %s to say what was printed; keep the sheet in its print's folder, or name that with --print", file, printFile, dir)
+	}
+	p, err := readPrint(dir)
+	if err != nil {
+		return nil, err
+	}
+	table, err := sheet.Read(file, []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(sheet.Area), sheet.Optional(sheet.Power)}, columns)
+	if err != nil {
+		return nil, err
+	}
+	m := &measured{Print: p, dir: dir, report: table.Report}
+	sums, counts := make([]float64, len(p.PowersW)), make([]float64, len(p.PowersW))
+	for _, row := range table.Rows {
+		line, err := p.lineOf(row)
+		if err != nil {
+			return nil, fmt.Errorf("%s:%d: %w", file, row.Line, err)
+		}
+		if areaMM2, _ := row.Value(sheet.Area); areaMM2 > 0 {
+			sums[line], counts[line] = sums[line]+areaMM2, counts[line]+1
+		} else {
+			m.report.Skip(row.Line, "area not above zero")
+		}
+	}
+	perStep := make([]int, len(p.Pyramid.LengthsMM))
+	for line, count := range counts {
+		if count > 0 {
+			m.lines, m.areasMM2 = append(m.lines, line), append(m.areasMM2, sums[line]/count)
+			perStep[line/p.Pyramid.LinesPerStep]++
+		}
+	}
+	if slices.Max(counts) > 1 {
+		m.report.Notes = append(m.report.Notes, "rows of the same line are averaged")
+	}
+	if step := slices.IndexFunc(perStep, func(n int) bool { return n < fewestLines }); step >= 0 {
+		n := p.Pyramid.LinesPerStep
+		return nil, fmt.Errorf("%s: only %d of the scan lines %d to %d have an area; measure at least %d in each step, and better all", file, perStep[step], step*n+1, (step+1)*n, fewestLines)
+	}
+	return m, nil
+}
+
+// lineOf returns a row's scan line, from 0. Its power, if it has one, shows a sheet of another print.
+func (p *Print) lineOf(row sheet.Row) (int, error) {
+	number, _ := row.Value(sheet.LineNumber)
+	if number != math.Trunc(number) || number < 1 || number > float64(len(p.PowersW)) {
+		return 0, fmt.Errorf("the pyramid has no scan line %g; number them from 1 to %d, in scan order", number, len(p.PowersW))
+	}
+	line := int(number) - 1
+	if powerW, found := row.Value(sheet.Power); found && math.Abs(powerW-p.PowersW[line]) > 0.5 {
+		return 0, fmt.Errorf("scan line %d has %g W here, and %g W in the print %s; put the sheet with its own print or, if these powers were measured, add --column power=none", line+1, powerW, p.PowersW[line], p.name())
+	}
+	return line, nil
+}

@@ -1,0 +1,149 @@
+// Package calibrate holds the steps that lead from a bare plate to a machine's own
+// constants: it writes the experiments, and fits the models to what was measured.
+package calibrate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/material"
+	"github.com/meltplan/meltplan/internal/pipeline"
+)
+
+// DefaultFile is the calibration file, where neither a flag nor the pipeline names one.
+const DefaultFile = "calibration.yaml"
+
+const (
+	heatFactorKey = "heat_factor"
+	// simulating begins the name of each stage whose progress is shown.
+	simulating = "simulating "
+)
+
+// Setup is what every step starts from. Only Options.Catalog is needed.
+type Setup struct {
+	// Pipeline gives the machine, the plugins and the alloy. Its input and output are not used.
+	Pipeline  string
+	Overrides []pipeline.Override
+	// Calibration is the file to read and update.
+	Calibration string
+	Options     engine.Options
+}
+
+// Bench is a Setup with the calibration so far.
+type Bench struct {
+	setup Setup
+	path  string
+	saved calibration.File
+}
+
+// Mistake is an error in what a step was asked to do, as against one in a file or a plugin.
+type Mistake struct{ error }
+
+func mistakef(format string, args ...any) error { return Mistake{fmt.Errorf(format, args...)} }
+
+// Open reads the calibration file, if there is one yet. It gives the alloy
+// and the plugins where the pipeline does not.
+func Open(setup Setup) (*Bench, error) {
+	p, err := pipeline.Load(setup.Pipeline, setup.Overrides...)
+	if err != nil {
+		return nil, err
+	}
+	if show := setup.Options.Progress; show != nil {
+		setup.Options.Progress = func(progress engine.Progress) {
+			// The other stages of one layer are over at once.
+			if strings.HasPrefix(progress.Stage, simulating) {
+				show(progress)
+			}
+		}
+	}
+	b := &Bench{setup: setup, path: cmp.Or(setup.Calibration, p.Calibration, DefaultFile)}
+	saved, err := calibration.Load(b.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return b, nil
+	} else if err != nil {
+		return nil, err
+	}
+	b.saved = *saved
+	fallBack := func(key, value string) {
+		if value != "" && !p.Given(key) {
+			b.setup.Overrides = append([]pipeline.Override{{Key: key, Value: value, Literal: true, Flag: b.path}}, b.setup.Overrides...)
+		}
+	}
+	fallBack("material", saved.Material)
+	if saved.MeltPool != nil && !p.Given("meltpool.plugin") && !p.Given("meltpool.command") && !p.Given("meltpool.attach") && p.MeltPool.Name != saved.MeltPool.Plugin {
+		fallBack("meltpool", saved.MeltPool.Plugin)
+	}
+	return b, nil
+}
+
+// load returns a new pipeline for one layer on a bare plate, with one power to a line.
+// It is not checked, so that a session can report its mistakes with the plugins'.
+func (b *Bench) load() (*pipeline.Pipeline, error) {
+	p, err := pipeline.Load(b.setup.Pipeline, b.setup.Overrides...)
+	if err != nil {
+		return nil, err
+	}
+	p.Input, p.Fields.Layers, p.Calibration = pipeline.Input{BarePlate: true}, nil, ""
+	c := &p.Control
+	c.Enabled, c.TargetAreaMM2, c.MaxPieceMM, c.Regions, c.ApplyTo = true, pipeline.Auto{}, 0, nil, []string{string(core.Hatch)}
+	return p, nil
+}
+
+// loadChecked is load for a step that reads the pipeline before it opens a session.
+func (b *Bench) loadChecked() (*pipeline.Pipeline, error) {
+	p, err := b.load()
+	if err != nil {
+		return nil, err
+	}
+	return p, p.Err()
+}
+
+// simulation opens the two models on a layer. A heat factor of zero is the one in force.
+func (b *Bench) simulation(ctx context.Context, p *pipeline.Pipeline, layer *core.Layer, heatFactor float64) (*engine.Session, error) {
+	known := b.saved
+	known.Target = nil
+	if heatFactor > 0 {
+		known.Thermal, p.Material.HeatFactor = nil, heatFactor
+		delete(p.Thermal.Config, heatFactorKey)
+		p.Material.FromTheory = slices.DeleteFunc(p.Material.FromTheory, func(key string) bool { return key == heatFactorKey })
+	}
+	options := b.setup.Options
+	options.Reader, options.Calibration, options.Unscaled, options.Purpose = oneLayer{layer}, &known, true, engine.ToSimulate
+	return engine.Open(ctx, p, options)
+}
+
+// oneLayer is a build made in memory.
+type oneLayer struct{ layer *core.Layer }
+
+func (oneLayer) Format() string     { return "calibration" }
+func (oneLayer) Layers() int        { return 1 }
+func (oneLayer) Files() []string    { return nil }
+func (oneLayer) Warnings() []string { return nil }
+func (oneLayer) Close() error       { return nil }
+
+func (o oneLayer) Layer(int) (*core.Layer, error) {
+	layer, copies := *o.layer, map[*core.Style]*core.Style{}
+	layer.Marks = slices.Clone(layer.Marks)
+	for i, mark := range layer.Marks {
+		if copies[mark.Style] == nil {
+			copies[mark.Style] = new(*mark.Style)
+		}
+		layer.Marks[i].Style = copies[mark.Style]
+	}
+	return &layer, nil
+}
+
+// sameAlloy reports whether a file that names an alloy, or none, suits a material.
+func sameAlloy(recorded, name string) bool {
+	a, builtIn := material.Lookup(recorded)
+	b, _ := material.Lookup(name)
+	return recorded == "" || strings.EqualFold(recorded, name) || builtIn && a.Name == b.Name
+}

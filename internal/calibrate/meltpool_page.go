@@ -1,0 +1,89 @@
+package calibrate
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
+	"github.com/meltplan/meltplan/internal/report"
+	"github.com/meltplan/meltplan/internal/sheet"
+)
+
+// Write prints the result for the user.
+func (r *MeltPoolResult) Write(w io.Writer) {
+	fmt.Fprintln(w, r.Sheet)
+	r.writePage(w, r.page())
+}
+
+func (r *MeltPoolResult) page() report.PlotPage {
+	page := report.PlotPage{Title: fmt.Sprintf("Melt pool of %s, from %s", r.Material, r.Sheet.File)}
+	constants := report.Table{Title: "Constants for " + r.Material, Header: []string{"Plugin", "Constant", "Value", "95% interval", "Unit"}}
+	errors := report.Table{
+		Title: "Measured against predicted", Header: []string{"Plugin", "Size", "Tracks", "R²", "RMS error", "Cross-validated", "Mean"},
+		Note: "Cross-validated is the RMS error on parameter sets held out of the fit; mean is their mean error.",
+	}
+	for i, fit := range r.Fits {
+		for _, c := range fit.Constants {
+			interval := "-"
+			if c.Interval != nil {
+				interval = fmt.Sprintf("%.5g to %.5g", c.Interval.Min, c.Interval.Max)
+			}
+			constants.Rows = append(constants.Rows, []string{fit.Plugin, c.Name, fmt.Sprintf("%.6g", c.Value), interval, c.Unit})
+		}
+		for _, left := range fit.Left {
+			page.Notes = append(page.Notes, fmt.Sprintf("%s: %s is left at %.6g, as %s.", fit.Plugin, left.Name, left.Value, left.Reason))
+		}
+		for _, size := range fit.Sizes {
+			errors.Rows = append(errors.Rows, errorRow(fit.Plugin, &size))
+			page.Plots = append(page.Plots, sizePlot(fit.Plugin, &size))
+			if len(size.Outliers) > 0 {
+				var lines []int
+				for _, point := range size.Outliers {
+					lines = append(lines, point.Line)
+				}
+				page.Notes = append(page.Notes, fmt.Sprintf("%s: outliers in %s, which stay in the fit, are at %s.", fit.Plugin, size.Size, sheet.Lines(lines)))
+			}
+		}
+		if i > 0 { // the best fit's are among the outcome's
+			page.Notes = append(page.Notes, prefixed(fit.Plugin+": ", fit.Warnings)...)
+		}
+	}
+	if r.RankedBy != "" {
+		page.Notes = append(page.Notes, fmt.Sprintf("%s ranks first, by its cross-validated error in %s.", r.Fits[0].Plugin, r.RankedBy))
+	}
+	page.Tables = []report.Table{constants, errors}
+	return page
+}
+
+func errorRow(plugin string, s *poolfit.SizeFit) []string {
+	row := []string{plugin, string(s.Size), strconv.Itoa(len(s.Points)), "-", fmt.Sprintf("%.2f µm", s.Error.RMSEUM), "-", "-"}
+	if !s.Fitted {
+		row[1] += ", not fitted"
+	}
+	if s.R2 != nil {
+		row[3] = fmt.Sprintf("%.4f", *s.R2)
+	}
+	if held := s.CrossValidation; held != nil {
+		row[5], row[6] = fmt.Sprintf("%.2f µm", held.RMSEUM), fmt.Sprintf("%.1f%%", held.MeanPercent)
+	}
+	return row
+}
+
+func sizePlot(plugin string, s *poolfit.SizeFit) report.Plot {
+	series := func(name string, points []poolfit.Point) report.Series {
+		out := report.Series{Name: name}
+		for _, point := range points {
+			out.Points = append(out.Points, [2]float64{point.PredictedUM, point.MeasuredUM})
+		}
+		return out
+	}
+	plot := report.Plot{
+		Title: fmt.Sprintf("%s: %s", plugin, s.Size), XLabel: "Predicted (µm)", YLabel: "Measured (µm)", Diagonal: true,
+		Series: []report.Series{series("tracks", s.Points)},
+	}
+	if len(s.Outliers) > 0 {
+		plot.Series = append(plot.Series, series("outliers", s.Outliers))
+	}
+	return plot
+}
