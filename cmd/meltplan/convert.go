@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -62,6 +63,9 @@ needs --material, or slicing.power_w and slicing.speed_mm_s.`,
 				if err := checkFree(out, force); err != nil {
 					return err
 				}
+				if info, err := os.Lstat(out); err == nil && info.IsDir() {
+					_ = os.Remove(out) // it is empty; if it stays, the next step says so
+				}
 				return os.Rename(filepath.Join(dir, how.file), out)
 			})
 			if done(); err != nil {
@@ -78,7 +82,7 @@ needs --material, or slicing.power_w and slicing.speed_mm_s.`,
 	return cmd
 }
 
-// checkFree refuses a path that is taken. An empty folder is removed, to make way.
+// checkFree refuses a path that is taken. An empty folder is free.
 func checkFree(path string, force bool) error {
 	info, err := os.Lstat(path)
 	switch {
@@ -86,9 +90,13 @@ func checkFree(path string, force bool) error {
 		return nil
 	case err != nil:
 		return err
-	case info.IsDir() && os.Remove(path) != nil:
-		return fmt.Errorf("the folder %s holds files already; remove it, or choose another name", path)
-	case !info.IsDir() && (!force || filepath.Ext(path) == ""):
+	case info.IsDir():
+		if entries, err := os.ReadDir(path); err != nil || len(entries) > 0 {
+			return cmp.Or(err, fmt.Errorf("the folder %s holds files already; remove it, or choose another name", path))
+		}
+	case filepath.Ext(path) == "":
+		return fmt.Errorf("%s is a file, and a folder is to be written; choose another name", path)
+	case !force:
 		return fmt.Errorf("%s exists already; choose another name, or replace it with --force", path)
 	}
 	return nil

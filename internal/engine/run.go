@@ -31,7 +31,8 @@ func (s *Session) checkOutput() {
 	if file, err := filepath.Abs(p.File); err == nil && p.File != "" && filepath.Base(file) != record.FileName {
 		needed = append(needed, file)
 	}
-	if cwd, err := os.Getwd(); err == nil && p.File == "" {
+	// The user's shell would be left in a folder that no longer exists.
+	if cwd, err := os.Getwd(); err == nil {
 		needed = append(needed, cwd)
 	}
 	if s.Reader != nil {

@@ -37,7 +37,7 @@ func try[Request, Response any](ctx context.Context, p *Plugin, m method[Request
 	start := time.Now()
 	answer, err = m(watched, req, grpc.Trailer(&trailer))
 	p.account(time.Since(start), trailer)
-	return answer, p.explain(watched, err)
+	return answer, p.explain(ctx, watched, err)
 }
 
 func (p *Plugin) account(took time.Duration, trailer metadata.MD) {
@@ -79,9 +79,13 @@ type refusal string
 func (r refusal) Error() string { return string(r) }
 
 // explain turns gRPC's account of a failed call into the cause.
-func (p *Plugin) explain(watched context.Context, err error) error {
+func (p *Plugin) explain(ctx, watched context.Context, err error) error {
 	if err == nil {
 		return nil
+	}
+	// Not ctx's cause: that may be another plugin's fault, which must not get this call's layer and line.
+	if ctx.Err() != nil {
+		return ctx.Err()
 	}
 	if watched.Err() != nil {
 		return context.Cause(watched)

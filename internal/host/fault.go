@@ -37,9 +37,12 @@ func (f *Fault) Error() string {
 func (f *Fault) Unwrap() error { return f.Err }
 
 // Blame returns the Fault for something that the plugin did wrong. It stops the
-// plugin, so that its log is complete.
+// plugin, so that its log is complete. Calls that then fail for that reason alone
+// get the first cause, not a crash.
 func (p *Plugin) Blame(err error) *Fault {
 	if p.process != nil && p.process.ID() != "" {
+		p.firstCause.CompareAndSwap(nil, &err)
+		err = *p.firstCause.Load()
 		p.process.kill()
 		<-p.process.exited
 	}

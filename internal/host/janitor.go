@@ -42,7 +42,12 @@ func sweepUp() {
 		return
 	}
 	// An exporter that has not died yet may still add a file.
-	for tries := 0; os.RemoveAll(string(orders[:len(orders)-1])) != nil && tries < 20; tries++ {
+	dir := string(orders[:len(orders)-1])
+	for range 40 {
+		_ = os.RemoveAll(dir)
 		time.Sleep(50 * time.Millisecond)
+		if _, err := os.Lstat(dir); err != nil {
+			return
+		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"sync/atomic"
 	"time"
@@ -19,10 +20,11 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	p := t.plugin
 	p.calling.Lock()
 	defer p.calling.Unlock()
+	p.line.Clear()
 	lines := &lineStream{marks: len(t.layer.Marks)}
 	watched, stop := p.watch(ctx, func() int { return int(lines.trips.Load()) })
 	defer stop()
-	lines.explain = func(err error) error { return p.explain(watched, err) }
+	lines.explain = func(err error) error { return p.explain(ctx, watched, err) }
 
 	start := time.Now()
 	var err error
@@ -30,6 +32,14 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 		return nil, &control.LineError{Layer: t.layer.Number, Line: 1, Err: lines.explain(err)}
 	}
 	decisions, err := control.Scan(ctx, lines, t.layer, plan)
+	if atLine, ok := errors.AsType[*control.LineError](err); ok && lines.inDoubt {
+		// Only a plugin that shows its progress tells which half of the request failed.
+		if shown := p.line.Line(); shown == atLine.Line || shown == atLine.Line+1 {
+			atLine.Line = shown
+		} else {
+			atLine.Err = fmt.Errorf("%w (it was to simulate this line, and then to read the temperature beneath line %d)", atLine.Err, atLine.Line+1)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +58,8 @@ type lineStream struct {
 	trips   atomic.Int64
 	// next is the answer that came with the last advance.
 	next *pb.LinesResponse
+	// inDoubt is set if a request that was about two lines has failed.
+	inDoubt bool
 }
 
 func (l *lineStream) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
@@ -64,7 +76,9 @@ func (l *lineStream) Advance(_ context.Context, req core.AdvanceRequest) error {
 	if req.Mark+1 < l.marks {
 		message.Subsurface = wire.EncodeSubsurfaceRequest(core.SubsurfaceRequest{Mark: req.Mark + 1})
 	}
-	return l.exchange(message)
+	err := l.exchange(message)
+	l.inDoubt = err != nil && message.Subsurface != nil
+	return err
 }
 
 func (l *lineStream) exchange(message *pb.LinesRequest) (err error) {

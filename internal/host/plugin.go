@@ -42,6 +42,7 @@ type Plugin struct {
 	calling        sync.Mutex
 	workNS, callNS atomic.Int64
 	readsField     bool
+	firstCause     atomic.Pointer[error]
 }
 
 var dialOptions = []grpc.DialOption{
@@ -89,7 +90,7 @@ func (p *Plugin) launch(ctx context.Context, cmd *exec.Cmd) error {
 		SkipHostEnv: true, StartTimeout: max(p.timeout, shortestStart), Logger: hclog.NewNullLogger(), SyncStdout: p.log, SyncStderr: p.log,
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: wire.SocketRoot()}, GRPCDialOptions: dialOptions,
 		RunnerFunc: func(_ hclog.Logger, wanted *exec.Cmd, dir string) (_ runner.Runner, err error) {
-			socketDir = dir
+			socketDir, p.process.scratch = dir, dir
 			linePath := filepath.Join(dir, "line")
 			cmd.Env = append(append(cmd.Env, wanted.Env...), progress.Env+"="+linePath)
 			if err = progress.Create(linePath); err == nil {

@@ -17,6 +17,8 @@ import (
 type process struct {
 	cmd *exec.Cmd
 	log *pluginLog
+	// scratch is the folder for its socket.
+	scratch string
 	// handshake gives go-plugin the first line of the output, and nothing else.
 	handshake *io.PipeReader
 
@@ -36,7 +38,9 @@ func (p *process) Start(context.Context) error {
 	err := errors.Join(stdinErr, stdoutErr, stderrErr)
 	if err == nil {
 		p.mu.Lock()
-		p.group, err = startGroup(p.cmd)
+		if p.group, err = startGroup(p.cmd); err == nil {
+			p.group.tieToHost(p.scratch)
+		}
 		p.mu.Unlock()
 	}
 	_, _ = stdoutEnd.Close(), stderrEnd.Close()

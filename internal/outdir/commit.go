@@ -26,7 +26,8 @@ func (s *Stage) Commit(unlisted []string) (notes []string, err error) {
 	for _, name := range unlisted {
 		err = errors.Join(err, syncFile(filepath.Join(s.Dir, name)))
 	}
-	if err = errors.Join(err, Check(s.target, names, nil)); err != nil {
+	defer takeTurn(filepath.Dir(s.target))()
+	if err = errors.Join(err, check(s.target, names)); err != nil {
 		return nil, err
 	}
 	info, err := os.Stat(s.target)

@@ -35,6 +35,11 @@ func Check(target string, names, needed []string) error {
 			return fmt.Errorf("%s holds %s, and a run replaces its output folder; choose a folder for the results alone", target, path)
 		}
 	}
+	defer takeTurn(filepath.Dir(target))()
+	return check(target, names)
+}
+
+func check(target string, names []string) error {
 	entries, err := os.ReadDir(target)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -93,6 +98,7 @@ func Begin(target string, guard Guard) (*Stage, error) {
 
 // checkSameDisk finds out now, not after the run, if the target is a mount point.
 func (s *Stage) checkSameDisk() error {
+	defer takeTurn(filepath.Dir(s.target))()
 	if info, err := os.Stat(s.target); err != nil || !info.IsDir() {
 		return nil //nolint:nilerr // there is no folder to replace
 	}

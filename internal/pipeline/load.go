@@ -53,6 +53,10 @@ func Parse(path string, data []byte, overrides ...Override) (*Pipeline, error) {
 		d.refuseAt(place{line: root.Line}, "", "this is no pipeline, which has lines such as \"material: IN718\"; meltplan init writes one")
 		return nil, d.Err()
 	}
+	// A run's record stands for the pipeline within it.
+	if i := indexOfKey(root, "pipeline"); i >= 0 && indexOfKey(root, "format_version") >= 0 && root.Content[i+1].Kind == yaml.MappingNode {
+		root = root.Content[i+1]
+	}
 	for _, o := range overrides {
 		d.override(root, o)
 	}
