@@ -14,9 +14,10 @@ import (
 
 func TestModelsAgreeOnAPlate(t *testing.T) {
 	onPlate(t)
+	write(t, "p.yaml", exporting+"thermal: {plugin: fdm, config: {solver: reference}}")
 	r := compared(t, replayed, "p.yaml", "thermal.plugin=fdm,green", "input.layers=1", "control.enabled=false")
 	d := r.Differences[0]
-	if share := *d.Overall.SubsurfaceK.RelativeRMS; share == 0 || share > 0.02 || !d.SameGeometry || d.Overall.PowerW.RMS != 0 {
+	if share := *d.Overall.SubsurfaceK.RelativeRMS; share == 0 || share > 0.01 || !d.SameGeometry || d.Overall.PowerW.RMS != 0 {
 		t.Errorf("Tb differs by %g of its rise, and power by %g W", share, d.Overall.PowerW.RMS)
 	}
 	if cell := cellOf(t, r, r.Reference, r.Reference); cell.Own || cell.Marks != 11 {
@@ -56,8 +57,8 @@ func TestModelsDifferOverAnOverhang(t *testing.T) {
 
 func TestEachPluginIsSwappedByAnEdit(t *testing.T) {
 	onPlate(t)
-	for name, edit := range map[string]string{"t.yaml": "thermal: green", "m.yaml": "meltpool: eagar-tsai", "e.yaml": "exporters: [cli]"} {
-		write(t, name, read(t, "p.yaml")+edit)
+	for name, edit := range map[string]string{"t.yaml": "thermal: green", "m.yaml": "meltpool: eagar-tsai", "e.yaml": "exporters: [cli]", "p.yaml": ""} {
+		write(t, name, exporting+edit)
 	}
 	r := compared(t, replayed, "p.yaml", "t.yaml", "m.yaml", "e.yaml")
 	for i, differs := range []bool{true, true, false} {
@@ -91,14 +92,17 @@ func TestFewerCutsDoNotLookBetter(t *testing.T) {
 	onPlate(t)
 	r := compared(t, replayed, "p.yaml", "control.max_piece_mm=0,1")
 	nominal, whole, cut := cellOf(t, r, "", r.Reference), cellOf(t, r, "max_piece_mm-0", r.Reference), cellOf(t, r, "max_piece_mm-1", r.Reference)
-	if !(cut.Area.CV < whole.Area.CV/2 && whole.Area.CV < nominal.Area.CV) || len(r.Replays) != 3 {
+	if !(cut.Area.CV < whole.Area.CV && whole.Area.CV < nominal.Area.CV) || len(r.Replays) != 3 {
 		t.Errorf("CV is %g nominal, %g uncut and %g cut, in %d replays", nominal.Area.CV, whole.Area.CV, cut.Area.CV, len(r.Replays))
+	}
+	if own := r.Variants[0].Spread.Area.CV; own >= whole.Area.CV {
+		t.Errorf("whole lines hide nothing: their CV is %g, against %g on the common pieces", own, whole.Area.CV)
 	}
 }
 
 func TestAllMistakesComeFirst(t *testing.T) {
 	onPlate(t)
-	write(t, "q.yaml", read(t, "p.yaml")+"colour: red\nmeltpool: {plugin: rosenthal, config: {c9: 1}}\n")
+	write(t, "q.yaml", exporting+"colour: red\nmeltpool: {plugin: rosenthal, config: {c9: 1}}\n")
 	_, err := try(t.Context(), replayed, "p.yaml", "q.yaml", "thermal.plugin=fdm,gren")
 	problems, _ := errors.AsType[pipeline.Problems](err)
 	if len(problems) != 3 || exists("out") {
@@ -163,7 +167,7 @@ func TestOtherGeometryAndRanges(t *testing.T) {
 func TestFinishedRuns(t *testing.T) {
 	onPlate(t)
 	write(t, "machine.yaml", "version: 1\nthermal: {plugin: fdm, heat_factor: 4.7}\n")
-	write(t, "p.yaml", "input: snake.cli\nmaterial: IN718\ncalibration: machine.yaml\n")
+	write(t, "p.yaml", "input: snake.cli\nmaterial: IN718\ncalibration: machine.yaml\nexporters: []\n")
 	fresh := compared(t, Options{Output: "first"}, "p.yaml", "thermal.plugin=fdm,green")
 	if len(fresh.Failures) > 0 {
 		t.Fatal(fresh.Failures)

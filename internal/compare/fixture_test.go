@@ -49,8 +49,10 @@ func (b brittle) Predict(_ context.Context, req core.PredictRequest) (pools []co
 func onPlate(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeSnake(t, "snake.cli", 11)
-	write(t, "p.yaml", "input: {path: snake.cli, bare_plate: true}\nmaterial: {base: IN718, heat_factor: 2}\ncontrol: {target_area_mm2: 0.0164}\n")
+	write(t, "p.yaml", exporting+"exporters: []\n") // most of a test's time goes to starting processes
 }
+
+const exporting = "input: {path: snake.cli, bare_plate: true}\nmaterial: {base: IN718, heat_factor: 2}\ncontrol: {target_area_mm2: 0.0164}\n"
 
 func writeSnake(t *testing.T, path string, lines int) {
 	text := "$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$HEADEREND\n$$GEOMETRYSTART\n"

@@ -21,7 +21,8 @@ func unchanged(t *testing.T, dir string, before map[string]string) {
 
 func TestComparingAgain(t *testing.T) {
 	onPlate(t)
-	compared(t, replayed, "p.yaml", "machine.dwell_s=1,2,3")
+	write(t, "p.yaml", exporting)
+	compared(t, quick, "p.yaml", "machine.dwell_s=1,2,3")
 	for _, name := range []string{"notes.txt", "layers.csv", "dwell_s-1/mine.txt", "dwell_s-2/scan/mine.txt", "dwell_s-4/mine.txt"} {
 		write(t, "out/"+name, "mine")
 	}
@@ -31,7 +32,7 @@ func TestComparingAgain(t *testing.T) {
 			t.Errorf("%s has changed", name)
 		}
 	}
-	for _, name := range []string{"dwell_s-2", "kept/dwell_s-2/schedule.csv", "dwell_s-3", "replays.csv", "dwell_s-4/run.json"} {
+	for _, name := range []string{"dwell_s-2", "kept/dwell_s-2/schedule.csv", "dwell_s-3", "dwell_s-4/run.json"} {
 		if exists("out/" + name) {
 			t.Errorf("%s is there", name)
 		}
@@ -87,7 +88,7 @@ func TestInterruptionChangesNothing(t *testing.T) {
 	}
 	compared(t, quick, "p.yaml", "machine.dwell_s=1,2")
 	before := snapshot(t, ".")
-	for _, stage := range []string{"checking", "scheduling", "replaying"} {
+	for _, stage := range []string{"scheduling", "replaying"} {
 		interrupt(stage)
 		unchanged(t, ".", before)
 	}

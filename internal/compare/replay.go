@@ -67,8 +67,9 @@ func (c *comparison) scannedAlike(ctx context.Context) ([][]*Variant, error) {
 	for left := c.finished(); len(left) > 0; {
 		group, others := []*Variant{left[0]}, []*Variant{}
 		for i, v := range left[1:] {
-			d, err := c.Differences[i], error(nil)
+			d := c.Differences[i] // those from the reference, which leads the first group, are known
 			if len(groups) > 0 {
+				var err error
 				if d, err = differ(ctx, left[0], v); err != nil {
 					return nil, err
 				}

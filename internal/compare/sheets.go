@@ -23,7 +23,7 @@ func (r *Result) variantsSheet() [][]string {
 		row := []string{v.Name, v.Source, v.Error}
 		if v.Outcome != nil {
 			row = slices.Concat(row, []string{v.Folder, v.Thermal, v.MeltPool}, whole(v.FirstLayer, v.LastLayer, v.Timing.Threads),
-				cells(v.Timing.TotalS, v.Timing.ThermalS, v.Totals.EnergyJ, v.Totals.NominalEnergyJ), v.Means.cells(), v.Spread.cells())
+				cells(v.Timing.TotalS, v.Timing.ThermalS, v.Totals.EnergyJ, v.Totals.NominalEnergyJ, v.SubsurfaceK, v.PowerW), v.Spread.cells())
 		}
 		rows = append(rows, padded(row, len(header)))
 	}

@@ -17,7 +17,7 @@ func TestSweepsAndTheirNames(t *testing.T) {
 		{[]string{"p.yaml"}, []string{"control.min_power_w=50%,50"}, "min_power_w-50pct min_power_w-50"},
 		{[]string{"p.yaml"}, []string{"control.apply_to=[hatch],[hatch, contour]"}, "apply_to-hatch apply_to-hatch-contour"},
 		{[]string{"p.yaml"}, []string{"input.path=../../a.stl,/b/träger.stl"}, "a träger"},
-		{[]string{"p.yaml"}, []string{"material.name=CON,nominal,layers.csv,..," + strings.Repeat("x", 300)}, "variant-CON nominal-2 layers.csv-2 name " + strings.Repeat("x", 60)},
+		{[]string{"p.yaml"}, []string{"material.name=CON,nominal,layers.csv,name,*.*," + strings.Repeat("x", 300)}, "variant-CON nominal-2 layers.csv-2 name name-2 " + strings.Repeat("x", 60)},
 		{[]string{"a/pipeline.yaml", "b/pipeline.yaml", "=c d.yaml", "=c d.yaml", "taken.yaml"}, nil, "a-pipeline b-pipeline c-d c-d-2 taken-2"},
 		{[]string{"a.yaml", "b.yaml"}, []string{"thermal=green"}, "a+green b+green"},
 	} {
