@@ -59,7 +59,8 @@ var errChanged = errors.New("a schedule changed during the comparison; compare a
 
 func commonPieces(cuttings []line, anyControlled bool) line {
 	whole := cuttings[0]
-	piece := schedule.Row{Layer: whole[0].Layer, Line: whole[0].Line, Piece: 1, Kind: whole[0].Kind, From: whole.from()}
+	piece := whole[0] // its other values only keep the row valid
+	piece.TargetAreaMM2 = 0
 	var cutsMM []float64
 	for _, l := range cuttings {
 		for i := range len(l) - 1 {
