@@ -27,6 +27,8 @@ type Planner struct {
 	regionMet []bool
 	// untargetedMM is the length that was to be controlled, but has no automatic target.
 	untargetedMM float64
+	// crossedMM is the length whose lower limit lay above its upper one.
+	crossedMM float64
 }
 
 // Plan is a layer's plan.
@@ -107,7 +109,11 @@ func (p *Planner) ruleFor(ctx context.Context, mark *core.Mark, s stretch, plan 
 		p.untargetedMM += mark.LengthMM() * (s.end - s.start)
 		return control.Keep, nil
 	}
-	aim.MinW, aim.MaxW = limitsW(s.low, s.high, mark.PowerW)
+	// Too much power does the greater harm, so the upper limit wins.
+	if aim.MinW, aim.MaxW = limitsW(s.low, s.high, mark.PowerW); aim.MinW > aim.MaxW {
+		aim.MinW = aim.MaxW
+		p.crossedMM += mark.LengthMM() * (s.end - s.start)
+	}
 	if index, known := indexOf[aim]; known {
 		return index, nil
 	}
@@ -125,15 +131,10 @@ func (p *Planner) ruleFor(ctx context.Context, mark *core.Mark, s stretch, plan 
 	return indexOf[aim], nil
 }
 
-// limitsW returns a mark's limits. Where they cross, a lower limit in watts
-// outranks a share; otherwise the upper limit wins.
+// limitsW returns a mark's limits, which may cross if one is in watts and the other a share.
 func limitsW(low, high pipeline.Power, nominalW float64) (lowW, highW float64) {
 	clean := func(w float64) float64 { return max(math.Round(w*1e6), 1) / 1e6 }
-	lowW, highW = clean(low.For(nominalW)), clean(high.For(nominalW))
-	if low.W > 0 && high.Percent > 0 {
-		return lowW, max(lowW, highW)
-	}
-	return min(lowW, highW), highW
+	return clean(low.For(nominalW)), clean(high.For(nominalW))
 }
 
 // PowerRange returns bounds on all the powers that marks between two nominal powers can get.
@@ -159,6 +160,9 @@ func (p *Planner) Warnings() []string {
 			warnings = append(warnings, fmt.Sprintf("region %s has no mark that control.apply_to covers in the scheduled layers; check its box, layers and tag",
 				cmp.Or(p.control.Regions[i].Name, fmt.Sprintf("control.regions[%d]", i))))
 		}
+	}
+	if p.crossedMM > 0 {
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of marks min_power_w is above max_power_w, so they get no more than max_power_w; give both in watts, or both as shares", p.crossedMM))
 	}
 	if p.untargetedMM > 0 {
 		warnings = append(warnings, fmt.Sprintf("%.4g mm of marks keep their power, as auto finds no target for them: they have no hatch spacing, or melt nothing; to control them, give target_area_mm2 as a number", p.untargetedMM))

@@ -11,7 +11,7 @@ const (
 	// tolerance is the error in a size above which a patch is quartered.
 	tolerance = 3e-4
 	// smallestSide ends the quartering at a kink, or where melting sets in.
-	smallestSide = 1.0 / 16
+	smallestSide = 1.0 / 128
 	order        = 4
 )
 
