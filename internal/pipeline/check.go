@@ -58,7 +58,7 @@ func (p *Pipeline) checkControl() {
 	}
 }
 
-// checkLimits compares limits of one sort. Between watts and a share, the watts win on each line.
+// checkLimits compares limits of one sort. Watts and a share can be compared only line by line.
 func (p *Pipeline) checkLimits(key string, low, high Power) {
 	if high.W > 0 && low.W > high.W || high.Percent > 0 && low.Percent > high.Percent {
 		if p.Given(key + ".max_power_w") {

@@ -118,7 +118,16 @@ func (d *decoder) decodeEntry(at place, value *yaml.Node, into reflect.Value, ke
 	if !isNull(value) && d.placeOf(value).flag == "" {
 		d.places[key] = at
 	}
+	// An empty section is harmless. A limit that was left blank must not pass for its default.
+	if isNull(value) && !isSection(into.Type()) {
+		d.refuseAt(at, key, "it has no value; give one, or leave the key out")
+	}
 	d.decode(value, into, key, tag)
+}
+
+func isSection(holds reflect.Type) bool {
+	kind := holds.Kind()
+	return (kind == reflect.Struct || kind == reflect.Map || kind == reflect.Slice) && !reflect.PointerTo(holds).Implements(reflect.TypeFor[custom]())
 }
 
 // remedyFor an unknown key looks among its neighbours, and then in the other sections.
@@ -169,18 +178,24 @@ func (d *decoder) eachEntry(node *yaml.Node, key string, fold func(string) strin
 	}
 }
 
+// words splits a plain value at its commas.
+func (d *decoder) words(node *yaml.Node) (items []*yaml.Node) {
+	for word := range strings.SplitSeq(node.Value, ",") {
+		item := &yaml.Node{Kind: yaml.ScalarNode, Value: strings.TrimSpace(word), Line: node.Line}
+		if flag, ok := d.flags[node]; ok {
+			d.flags[item] = flag
+		}
+		items = append(items, item)
+	}
+	return items
+}
+
 // decodeList takes a single item for a list of one, and words between commas for a list of words.
 func (d *decoder) decodeList(node *yaml.Node, into reflect.Value, key string, tag reflect.StructTag) {
 	items := node.Content
 	switch {
 	case node.Kind == yaml.ScalarNode && (tag.Get("words") != "" || into.Type().Elem() == reflect.TypeFor[Plugin]()):
-		for word := range strings.SplitSeq(node.Value, ",") {
-			item := &yaml.Node{Kind: yaml.ScalarNode, Value: strings.TrimSpace(word), Line: node.Line}
-			if flag, ok := d.flags[node]; ok {
-				d.flags[item] = flag
-			}
-			items = append(items, item)
-		}
+		items = d.words(node)
 	case node.Kind != yaml.SequenceNode:
 		items = []*yaml.Node{node}
 	}

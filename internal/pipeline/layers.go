@@ -75,7 +75,7 @@ func (*Layers) schema(*schema) *schema {
 }
 
 func (l Layers) String() string {
-	if l == nil {
+	if l == nil || slices.Equal(l, Layers{{First: 1, Last: ToEnd}}) {
 		return "all"
 	}
 	parts := make([]string, len(l))

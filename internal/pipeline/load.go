@@ -22,7 +22,7 @@ import (
 // The limits of a pipeline. maxNodes counts each use of an alias anew.
 const (
 	maxBytes = 4 << 20
-	maxNodes = 1_000_000
+	maxNodes = 250_000
 )
 
 // Load reads a pipeline file, or with no path an empty one, and applies overrides.
@@ -149,7 +149,7 @@ var syntaxLine = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?(.*)`)
 func (p *Pipeline) refuseSyntax(err error) {
 	parts := syntaxLine.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(parts[1]) // not every error has one
-	p.refuseAt(place{line: max(line, 1)}, "", "%s; check the YAML from here on: indent with spaces, close every bracket, and put 'single quotes' around text with a colon or a backslash", parts[2])
+	p.refuseAt(place{line: max(line, 1)}, "", "%s; check the YAML from here on: indent with spaces and not tabs, close every bracket, and put 'single quotes' around text with a colon or a backslash", parts[2])
 }
 
 // resolve makes a path absolute. It takes ~ for the home folder, and a path

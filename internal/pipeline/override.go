@@ -69,7 +69,9 @@ func (d *decoder) put(node *yaml.Node, holds reflect.Type, steps []string, value
 		return nil
 	}
 	if holds.Kind() == reflect.Slice {
-		if node.Kind != yaml.SequenceNode {
+		if node.Kind == yaml.ScalarNode && !isNull(node) && holds == reflect.TypeFor[[]Plugin]() {
+			*node = yaml.Node{Kind: yaml.SequenceNode, Line: node.Line, Content: d.words(node)}
+		} else if node.Kind != yaml.SequenceNode {
 			d.spellOut(node, yaml.SequenceNode)
 		}
 		i, err := strconv.Atoi(steps[0])
