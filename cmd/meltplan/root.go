@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
@@ -57,6 +58,9 @@ Exit status: 0 done, 1 failed, 2 wrong usage or pipeline.`,
 	for _, cmd := range root.Commands() {
 		if cmd.Name() == "completion" {
 			cmd.Example = "  source <(meltplan completion bash)"
+			for _, shell := range cmd.Commands() {
+				shell.Example = "  " + shell.CommandPath() + " > meltplan." + strings.Replace(shell.Name(), "powershell", "ps1", 1)
+			}
 		}
 	}
 	return root

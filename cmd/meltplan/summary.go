@@ -28,7 +28,7 @@ func printSummary(out io.Writer, run *record.Run, dir string) error {
 	} else {
 		item(w, "Power", "%g to %g W, as in the input", t.MinPowerW, t.MaxPowerW)
 	}
-	item(w, "Beneath", "powder under %s of the length; metal predicted at or above melting under %s", percent(t.OverPowderMM, t.LengthMM), percent(t.MoltenMM, t.LengthMM))
+	item(w, "Beneath", "powder for %s of the length; metal predicted at or above melting for %s", percent(t.OverPowderMM, t.LengthMM), percent(t.MoltenMM, t.LengthMM))
 	printWarnings(w, run.Warnings)
 	names := []string{report.FileName, record.FileName}
 	for _, file := range run.Files {
