@@ -6,8 +6,8 @@ import (
 	"github.com/meltplan/meltplan/internal/scaffold"
 )
 
-// sdkSource is what a plugin's module needs of this one. It is embedded here because
-// go:embed reaches only downward. A test of package scaffold holds the list to the SDK's imports.
+// sdkSource is what a plugin's module needs of this one. It is here because
+// embedding reaches only downward. A test of package scaffold holds the list to the SDK's imports.
 //
 //go:embed go.mod go.sum LICENSE core/*.go sdk/*.go sdk/plugintest/*.go sdk/proto/*.proto sdk/python/meltplan_sdk/*.py
 //go:embed internal/conformance/*.go internal/control/*.go internal/host/*.go internal/material/*.go

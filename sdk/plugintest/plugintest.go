@@ -28,8 +28,11 @@ func Check(t testing.TB, p sdk.Plugin) {
 	go func() { ended <- server.Listen(ctx, p, func(path string) { socket <- path }) }()
 	select {
 	case path := <-socket:
-		defer func() { stop(); <-ended }()
 		run(t, host.Spec{Attach: path})
+		stop()
+		if err := <-ended; err != nil {
+			t.Errorf("serving the plugin failed: %v", err)
+		}
 	case err := <-ended:
 		t.Fatalf("the plugin cannot be served: %v", err)
 	}
