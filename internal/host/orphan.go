@@ -71,6 +71,6 @@ func (c *Catalog) Abandon(ctx context.Context, spec Spec) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	case <-time.After(patience):
-		return fmt.Errorf("it still ran %v after its standard input ended, so it would outlive a meltplan that is killed", patience)
+		return fmt.Errorf("it still ran %v after its standard input ended, but it must take that for the end of meltplan, and exit", patience)
 	}
 }
