@@ -182,6 +182,18 @@ func TestBaselineFieldsReportAndRerun(t *testing.T) {
 	})
 }
 
+func TestWhereConstantsComeFrom(t *testing.T) {
+	u := newUser(t)
+	u.write("c.yaml", "version: 1\nmaterial: IN718\nmelt_pool: {plugin: rosenthal, settings: {c1: 300, c2: 600}}\nthermal: {plugin: fdm, heat_factor: 3}\n")
+	u.write("pipeline.yaml", `input: {path: bridge.stl, layers: 1}
+material: {base: IN718, c2: 700, heat_factor: 2}
+calibration: c.yaml
+thermal: {config: {heat_factor: 1.5, solver: fast}}`)
+	u.meltplan(0, "run --json").says(`"config": {\s+"c1": 300,\s+"c2": 700`, `"heat_factor": 1.5`)
+	u.meltplan(0, "validate --set thermal.plugin=green").says("thermal.config.solver is left out", `"green" runs without them`)
+	u.meltplan(2, "validate --material 316L").says("pipeline.yaml:3: calibration: it is for IN718")
+}
+
 func TestUnsuitedConstantsAreCalledSo(t *testing.T) {
 	newUser(t).meltplan(0, "run bridge.stl -m IN718 --layers 1 --set control.target_area_mm2=0.5").says("% of the controlled length sits at a power limit: the constants do not suit")
 }

@@ -116,14 +116,13 @@ func (j *job) ends(status int) *job {
 }
 
 // says checks both outputs together against regular expressions.
-func (j *job) says(patterns ...string) *job {
+func (j *job) says(patterns ...string) {
 	j.user.Helper()
 	for _, pattern := range patterns {
 		if all := j.stdout.String() + j.stderr.String(); !regexp.MustCompile("(?m)" + pattern).MatchString(all) {
 			j.user.Errorf("%v does not say %q:\n%s", j.Args, pattern, all)
 		}
 	}
-	return j
 }
 
 // meltplan runs with arguments that are parted by spaces, and then with those that hold some.

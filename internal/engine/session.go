@@ -119,7 +119,7 @@ func (s *Session) open(ctx context.Context) error {
 		return err
 	}
 	if s.Survey.Summary.Marks == 0 {
-		return fmt.Errorf("%s has no mark in layers %d to %d, so there is nothing to schedule", p.Input.Path, first, last)
+		return fmt.Errorf("%s has no mark in layers %d to %d, so there is nothing to schedule; take more layers, as a part may begin above the plate", p.Input.Path, first, last)
 	}
 	if s.Purpose == ToExport {
 		return nil

@@ -119,6 +119,9 @@ func (p *Plugin) whyNotStarted(err error) error {
 	if match := otherVersion.FindStringSubmatch(err.Error()); match != nil {
 		return fmt.Errorf("it speaks protocol version %s, and this meltplan speaks version %d; use releases of the two that match", match[1], wire.Version)
 	}
+	if p.line == nil {
+		return fmt.Errorf("there is no place for its socket: %w; make room there, or set TMPDIR to another folder", err)
+	}
 	if p.process.ID() != "" {
 		if how, ended := p.process.ending(2 * time.Second); ended && p.process.cmd.ProcessState.Exited() {
 			return fmt.Errorf("%s ended (%s) before it answered; check that it is a meltplan plugin, and has what it needs", p.Program, how)

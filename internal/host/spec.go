@@ -103,8 +103,8 @@ func (c *Catalog) command(spec Spec) (cmd *exec.Cmd, program string, err error) 
 func self() (string, error) {
 	path, err := os.Executable()
 	if runtime.GOOS == "linux" {
-		running, runningErr := os.Stat("/proc/self/exe")
-		if onDisk, diskErr := os.Stat(path); runningErr == nil && (diskErr != nil || !os.SameFile(running, onDisk)) {
+		onDisk, _ := os.Stat(path) // a file that is gone is the same as no other
+		if running, err := os.Stat("/proc/self/exe"); err == nil && !os.SameFile(running, onDisk) {
 			return "/proc/self/exe", nil
 		}
 	}

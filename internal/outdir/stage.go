@@ -100,7 +100,7 @@ func Begin(target string, guard Guard) (*Stage, error) {
 func (s *Stage) checkSameDisk() error {
 	defer takeTurn(filepath.Dir(s.target))()
 	if info, err := os.Stat(s.target); err != nil || !info.IsDir() {
-		return nil //nolint:nilerr // there is no folder to replace
+		return nil // there is no folder to replace
 	}
 	probe := filepath.Join(s.target, filepath.Base(s.root))
 	err := os.Rename(s.Dir, probe)

@@ -306,7 +306,7 @@ func FuzzParse(f *testing.F) {
 		if _, ok := errors.AsType[Problems](err); err != nil && !ok {
 			t.Fatalf("%v is no Problems", err)
 		}
-		if err != nil {
+		if err != nil || p.Input.Path == "" { // a session refuses that, unless it is given a reader
 			return
 		}
 		// Parse reads backslashes in a path, and spaces that do not break, as what they usually stand for.
