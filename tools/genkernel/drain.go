@@ -9,10 +9,10 @@ import (
 // drain has too little work to gain from AVX-512, so one kernel serves both.
 func drain() {
 	const halfBytes = slabBytes / 2
-	build.TEXT("drainAVX2", build.NOSPLIT, "func(values, shares *float32, cells uint32, bits *uint32) (m0, m1, m2, m3, m4 float32)")
+	build.TEXT("drainAVX2", build.NOSPLIT, "func(values, shares *float32, cells uint32, bits *uint32, means *float32)")
 	build.Pragma("noescape")
 	pointer := func(name string) operand.Mem { return operand.Mem{Base: build.Load(build.Param(name), build.GP64())} }
-	values, shares, bits := pointer("values"), pointer("shares"), pointer("bits")
+	values, shares, bits, means := pointer("values"), pointer("shares"), pointer("bits"), pointer("means")
 	cells := build.YMM()
 	build.VMOVD(build.Load(build.Param("cells"), build.GP32()), cells.AsX())
 	build.VPBROADCASTD(cells.AsX(), cells)
@@ -21,8 +21,7 @@ func drain() {
 		build.VPAND(bits.Offset(i*halfBytes), cells, mask)
 		build.VPCMPEQD(bits.Offset(i*halfBytes), mask, mask)
 	}
-	var means [slabs]reg.VecVirtual
-	for k := range means {
+	for k := range slabs {
 		mean, other := build.YMM(), build.YMM()
 		at := func(of operand.Mem, i int) operand.Mem { return of.Offset(k*slabBytes + i*halfBytes) }
 		for i, product := range []reg.VecVirtual{mean, other} {
@@ -44,11 +43,8 @@ func drain() {
 			build.VSUBPS(other, left, left)
 			build.VMOVUPS(left, at(values, i))
 		}
-		means[k] = mean
+		build.VMOVSS(mean.AsX(), means.Offset(4*k))
 	}
 	build.VZEROUPPER()
-	for k, mean := range means {
-		build.Store(mean.AsX(), build.ReturnIndex(k))
-	}
 	build.RET()
 }

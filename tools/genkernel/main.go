@@ -10,7 +10,7 @@ import (
 
 // These mirror the types of package stencil.
 const (
-	slabs            = 5
+	slabs            = 6
 	slabBytes        = 64
 	jobBytes         = 24
 	slabWeightsBytes = 7 * slabBytes

@@ -37,7 +37,7 @@ func (s *Solver) beamFor(spotUM float64) *beamTable {
 	if topMM := s.mesh.bulkLadder.solidMM[0]; topMM != t.topMM {
 		t.topMM, t.deepShare = topMM, deepShare(t.beam, topMM)
 	}
-	if t.open.depths != s.scheme.depths {
+	if t.open.thicknessMM != s.scheme.thicknessMM {
 		t.open.fill(s, t.beam)
 	}
 	return t

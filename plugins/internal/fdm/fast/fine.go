@@ -27,6 +27,8 @@ type fine struct {
 	free   []int32
 	// The jobs of bulk tiles and of edge tiles are apart, for their two kernels.
 	jobs [2][]stencil.Job
+	// meansK is room for the handover.
+	meansK perSlab
 }
 
 const (

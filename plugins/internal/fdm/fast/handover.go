@@ -25,9 +25,9 @@ func (h *half) handOver(tick int32) {
 			shares = &h.mesh.shares[t.weights/slabs]
 		}
 		for part := range t.parts {
-			meansK := h.kernel.Drain(values, shares, uint16(t.cellsOf(part)))
+			h.kernel.Drain(values, shares, uint16(t.cellsOf(part)), &f.meansK)
 			at := int(h.grid.nodeAt(t, part))
-			for k, meanK := range meansK {
+			for k, meanK := range &f.meansK {
 				h.coarse.now[at+k*stencil.Lanes] += meanK
 			}
 		}

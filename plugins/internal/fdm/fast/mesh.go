@@ -137,21 +137,6 @@ func (s *Solver) publish(b *block, present bool) {
 	}
 }
 
-func (s *Solver) dropShielded(b *block) {
-	var solid *rimmed
-	for i, c := range b.solid {
-		c &= windowLayers
-		if oneRun := c&(c+c&-c) == 0; !oneRun {
-			if solid == nil {
-				solid = s.bed.withRim(b, solidOf)
-			}
-			around := solid.around(i%blockSide, i/blockSide)
-			c &^= s.scheme.shielded(c, c|around[0]|around[1]|around[2]|around[3])
-		}
-		b.kept[i] = c
-	}
-}
-
 // survey finds what each of a block's tiles holds, and gives each part of it a node.
 func (s *Solver) survey(b *block) {
 	kept := s.bed.withRim(b, keptOf)

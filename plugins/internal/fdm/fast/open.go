@@ -16,7 +16,7 @@ const (
 	openReach  = 3
 	footprint  = 2*openReach + 1
 	// The coarse field's long steps leave heat too near the surface, as if it were younger by this much.
-	entryLagTicks = 0.2
+	entryLagTicks = 0.35
 	// oldestTicks is more than the age of any heat that has not entered.
 	oldestTicks = entryTicks + 1.5
 
@@ -63,7 +63,8 @@ func (s *Solver) youngestOpenS(speedMMS float64) float64 {
 
 // openTable is how one beam's heat spreads through open metal, for each K·mm.
 type openTable struct {
-	depths depths
+	// thicknessMM is that of the window that it was made for.
+	thicknessMM [method.Window]float64
 	// riseK is a column's own response, by depth and then by age.
 	riseK [heldDepth][openAges + 2]float32
 	// agesPerS counts entries of riseK, and cells2PerS is the growth of the variance across the layer.
@@ -78,7 +79,7 @@ type openTable struct {
 
 func (t *openTable) fill(s *Solver, beam method.Beam) {
 	tick := &s.grid.tick
-	t.depths, t.beamCells2 = s.scheme.depths, math.Pow(beam.SigmaMM()/s.CellMM, 2)
+	t.thicknessMM, t.beamCells2 = s.scheme.thicknessMM, math.Pow(beam.SigmaMM()/s.CellMM, 2)
 	t.agesPerS, t.cells2PerS = float32(openAges/(oldestTicks*tick.seconds)), 2*tick.fourier/float32(tick.seconds)
 	t.fillRises(s, beam)
 
@@ -103,7 +104,7 @@ func (t *openTable) fill(s *Solver, beam method.Beam) {
 
 // fillRises steps one column of the window as the reference solver does.
 func (t *openTable) fillRises(s *Solver, beam method.Beam) {
-	mm := t.depths.thicknessMM
+	mm := t.thicknessMM
 	var riseK [method.Window]float64
 	topMM, thinnestMM := 0.0, mm[0]
 	for k := range heldDepth {
@@ -178,11 +179,9 @@ func (h *half) enterPoint(table *openTable, p core.Point, older, heatKMM float32
 			for y := max(0, -y0); y < min(tileSide, footprint-y0); y++ {
 				for x := max(0, -x0); x < min(tileSide, footprint-x0); x++ {
 					share, at := alongX[x0+x]*alongY[y0+y], (y*tileSide+x)&(stencil.Lanes-1)
-					values[at] += share * riseK[0]
-					values[at+stencil.Lanes] += share * riseK[1]
-					values[at+2*stencil.Lanes] += share * riseK[2]
-					values[at+3*stencil.Lanes] += share * riseK[3]
-					values[at+4*stencil.Lanes] += share * riseK[4]
+					for k, slabK := range &riseK {
+						values[k*stencil.Lanes+at] += share * slabK
+					}
 				}
 			}
 		}

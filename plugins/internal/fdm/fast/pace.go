@@ -62,11 +62,7 @@ func (s *Solver) planLayer() {
 		rhythms[last].durationS, rhythms[last].pauseS = rhythms[last-1].durationS, rhythms[last-1].pauseS
 	}
 	slices.SortStableFunc(rhythms, func(a, b rhythm) int { return cmp.Compare(b.ageS(), a.ageS()) })
-	briskS := math.Inf(1)
-	if len(rhythms) > 0 {
-		briskS = rhythms[len(rhythms)*4/5].ageS()
-	}
-	s.scheme = newScheme(&s.Setup, s.levels.thicknessMM, briskS)
+	s.scheme = newScheme(s.levels.thicknessMM)
 
 	s.paces, s.paceOf = s.paces[:0], slices.Grow(s.paceOf[:0], len(s.marks))[:len(s.marks)]
 	shortestS := s.ReferenceStepS(s.levels.thicknessMM[0])

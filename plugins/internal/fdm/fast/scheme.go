@@ -8,40 +8,23 @@ import (
 	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
 )
 
-// division is a way to share the window's free layers among the slabs.
-type division struct {
-	counts [slabs]int
-	// secondLinkGain raises the conductance below the second slab. Gaps by the
-	// geometric mean suit slabs that go on thinning toward the surface; ours stop at
-	// one layer, and would hold fresh heat too long. The gain depends on the counts alone.
-	secondLinkGain float32
-}
+const slabs = stencil.Slabs
 
-// Heat that is read before it has spread through the top few layers needs the
-// second layer in a slab of its own.
-var (
-	graded = division{[...]int{1, 2, 4, 8, 14}, 1.05}
-	steep  = division{[...]int{1, 1, 3, 7, 17}, 1.15}
-)
+// slabLayers shares the window's free layers among the slabs. The second layer,
+// which is the one that is read, has a slab of its own.
+var slabLayers = [slabs]int{1, 1, 2, 3, 7, 15}
 
-const (
-	slabs = stencil.Slabs
-	// steepBelowFourier is the α·t/Δz² of such heat.
-	steepBelowFourier = 3
-)
+// secondLinkGain raises the conductance below the second slab. Gaps by the
+// geometric mean suit slabs that go on thinning toward the surface; ours stop at
+// one layer, and would hold fresh heat too long. It goes with slabLayers, not with an alloy.
+const secondLinkGain = 1.12
 
 // perSlab holds a value for each slab.
 type perSlab = [slabs]float32
 
-// depths is all that a scheme depends on.
-type depths struct {
-	division
-	thicknessMM [method.Window]float64
-}
-
 // scheme is how one layer is cut up in depth.
 type scheme struct {
-	depths
+	thicknessMM [method.Window]float64
 	// layers has the bits of each slab's layers, and topDepth the depth of its first.
 	layers   [slabs]column
 	topDepth [slabs + 1]int
@@ -51,19 +34,10 @@ type scheme struct {
 	heldGapMM float32
 }
 
-// newScheme divides the window for a layer whose heat is read at about this age.
-func newScheme(setup *method.Setup, thicknessMM []float64, ageS float64) scheme {
-	s := scheme{depths: depths{graded, [method.Window]float64(thicknessMM)}}
-	if setup.Material.DiffusivityMM2S()*ageS < steepBelowFourier*thicknessMM[0]*thicknessMM[0] {
-		s.division = steep
-	}
-	s.divide(thicknessMM)
-	return s
-}
-
-func (s *scheme) divide(thicknessMM []float64) {
+func newScheme(thicknessMM []float64) scheme {
+	s := scheme{thicknessMM: [method.Window]float64(thicknessMM)}
 	var slabMM perSlab
-	for k, count := range s.counts {
+	for k, count := range slabLayers {
 		s.topDepth[k+1] = s.topDepth[k] + count
 		s.layers[k] = (1<<count - 1) << s.topDepth[k]
 		for _, mm := range thicknessMM[s.topDepth[k]:s.topDepth[k+1]] {
@@ -79,6 +53,7 @@ func (s *scheme) divide(thicknessMM []float64) {
 			s.heldGapMM -= 1 / linkPerMM
 		}
 	}
+	return s
 }
 
 // gapMM is the distance over which two slabs conduct. Where slabs thicken with
@@ -122,26 +97,12 @@ func (s *scheme) ladderOf(c column) ladder {
 			gap = gapMM(spanMM[k], spanMM[k+1])
 		}
 		if k == 1 {
-			gap /= s.secondLinkGain
+			gap /= secondLinkGain
 		}
 		intact := float32(whole[k]+whole[k+1]+1) / float32(faces[k]+faces[k+1]+1)
 		l.linkPerMM[k] = intact * intact / gap
 	}
 	return l
-}
-
-// shielded returns the layers of a column that lie under a crack within a slab.
-// They are left out, or the slab would carry heat across the crack. A gap with
-// metal beside it is no crack, only a ragged side.
-func (s *scheme) shielded(c, metalNearby column) column {
-	var hidden column
-	for _, layers := range s.layers {
-		own := c & layers
-		if crack := ^metalNearby & layers & -(own & -own); crack != 0 {
-			hidden |= own & -(crack & -crack)
-		}
-	}
-	return hidden
 }
 
 // sweep is a ladder's backward Euler step, factored for the kernels.

@@ -27,6 +27,8 @@ type streak struct {
 	heatKMM         float32
 	// bornCells2 is its variance to the side, as the grid receives it.
 	bornCells2 float32
+	// kurtosis is the fourth cumulant that conduction on the grid adds, over the variance: cos⁴ + sin⁴.
+	kurtosis float32
 }
 
 func (st *streak) at(cells float64) core.Point {
@@ -39,6 +41,7 @@ func (p *pass) addStreak(start, end, heatKMM float64) {
 		table: &p.beam.open, from: p.at(start), direction: p.direction, cells: end - start,
 		startS: p.startS + start*p.cellS, cellS: p.cellS, heatKMM: float32(heatKMM), bornCells2: float32(p.beam.open.beamCells2 + 1.0/12),
 	}
+	st.kurtosis = float32(1 - 2*p.direction.X*p.direction.X*p.direction.Y*p.direction.Y)
 	// A line along an axis falls into the same cells all the way, which shifts and narrows it.
 	if alongAxis(p.direction.X * st.cells) {
 		st.from.X, st.bornCells2 = p.beam.landing(st.from.X)
@@ -124,10 +127,13 @@ func (st *streak) rise(depth int, along, aside, oldestS, cells2 float32) float32
 	i := int(age)
 	riseK := st.heatKMM * (column[i] + (age-float32(i))*(column[i+1]-column[i]))
 
-	perSigma := 1 / float32(math.Sqrt(float64(cells2+ageS*t.cells2PerS)))
-	x2 := aside * aside * perSigma * perSigma
-	// On a grid, heat has a fourth cumulant of about 3/4 σ². This is its Edgeworth term.
-	riseK *= perSigma * normal.density(x2) * (1 + perSigma*perSigma/32*(x2*(x2-6)+3))
+	spreadCells2 := ageS * t.cells2PerS
+	perSigma2 := 1 / (cells2 + spreadCells2)
+	perSigma, x2 := float32(math.Sqrt(float64(perSigma2))), aside*aside*perSigma2
+	// Heat on a grid is not quite Gaussian. These are the Edgeworth terms of its fourth cumulant.
+	k := st.kurtosis / 24 * spreadCells2 * perSigma2 * perSigma2
+	hermite4, hermite8 := x2*(x2-6)+3, x2*(x2*(x2*(x2-28)+210)-420)+105
+	riseK *= perSigma * normal.density(x2) * (1 + k*(hermite4+k/2*hermite8))
 	if before, after := along*perSigma, (cells-along)*perSigma; before < streakSigmas || after < streakSigmas {
 		riseK *= normal.below(before) + normal.below(after) - 1
 	}

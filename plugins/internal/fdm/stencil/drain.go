@@ -8,12 +8,13 @@ var laneBits = func() (bits [Lanes]uint32) {
 	return bits
 }()
 
-// Drain takes each slab's weighted mean out of the cells of a tile that have their bit set, and returns it.
-func (k *Kernel) Drain(values, shares *[Values]float32, cells uint16) (means [Slabs]float32) {
+// Drain takes each slab's weighted mean out of the cells of a tile that have their bit set, and puts it in means.
+func (k *Kernel) Drain(values, shares *[Values]float32, cells uint16, means *[Slabs]float32) {
 	if k.drain != nil {
-		means[0], means[1], means[2], means[3], means[4] = k.drain(&values[0], &shares[0], uint32(cells), &laneBits[0])
-		return means
+		k.drain(&values[0], &shares[0], uint32(cells), &laneBits[0], &means[0])
+		return
 	}
+	clear(means[:])
 	for slab := range means {
 		v, share := (*[Lanes]float32)(values[slab*Lanes:]), (*[Lanes]float32)(shares[slab*Lanes:])
 		for lane := range Lanes {
@@ -27,5 +28,4 @@ func (k *Kernel) Drain(values, shares *[Values]float32, cells uint16) (means [Sl
 			}
 		}
 	}
-	return means
 }

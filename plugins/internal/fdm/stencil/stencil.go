@@ -1,7 +1,7 @@
 // Package stencil steps tiles of the fast solver's grids, with AVX-512 or AVX2
 // where the processor has them.
 //
-// A tile is 4×4 cells in five slabs. Its values lie together, slab after slab,
+// A tile is 4×4 cells in six slabs. Its values lie together, slab after slab,
 // each slab a row at a time, so that one slab fills one 512-bit register. A step
 // is explicit across the layer and implicit in depth: with the coefficients of a
 // tridiagonal solve folded in, it is, for slabs k from the top down and back up,
@@ -18,7 +18,7 @@ import "unsafe"
 const (
 	Side   = 4
 	Lanes  = Side * Side
-	Slabs  = 5
+	Slabs  = 6
 	Values = Slabs * Lanes
 )
 
@@ -68,7 +68,7 @@ type Kernel struct {
 	// of the first job and of the weights.
 	bulk    func(next, now *float32, jobs *int32, count int, weights *float32)
 	general func(next, now *float32, jobs *int32, count int, weights *float32, constants float32)
-	drain   func(values, shares *float32, cells uint32, bits *uint32) (m0, m1, m2, m3, m4 float32)
+	drain   func(values, shares *float32, cells uint32, bits *uint32, means *float32)
 }
 
 // Kernels returns those that this processor can run, the fastest first and Go's last.

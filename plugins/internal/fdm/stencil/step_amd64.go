@@ -17,4 +17,4 @@ func bulkAVX2(next *float32, now *float32, jobs *int32, count int, weights *floa
 func generalAVX2(next *float32, now *float32, jobs *int32, count int, weights *float32, constants float32)
 
 //go:noescape
-func drainAVX2(values *float32, shares *float32, cells uint32, bits *uint32) (m0 float32, m1 float32, m2 float32, m3 float32, m4 float32)
+func drainAVX2(values *float32, shares *float32, cells uint32, bits *uint32, means *float32)

@@ -1,0 +1,187 @@
+package fdm
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/format/stl"
+	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/sample"
+	"github.com/meltplan/meltplan/internal/slicer"
+	"github.com/meltplan/meltplan/internal/survey"
+)
+
+var partCount = flag.Int("parts", 20, "how many random parts to hold the fast solver to the reference on")
+
+type dice struct{ *rand.Rand }
+
+func (d dice) between(low, high float64) float64 { return low + (high-low)*d.Float64() }
+
+func pick[T any](d dice, choices ...T) T { return choices[d.IntN(len(choices))] }
+
+// A shape is built up to topMM. Only its last layers, above baseMM, are scanned.
+type shape func(d dice, baseMM, topMM float64) [][]stl.Triangle
+
+var shapes = []struct {
+	name string
+	make shape
+}{
+	{"block", func(d dice, _, topMM float64) [][]stl.Triangle {
+		return [][]stl.Triangle{sample.Box(0, 0, 0, d.between(4, 7), d.between(3, 4.5), topMM)}
+	}},
+	{"walls", func(d dice, _, topMM float64) (boxes [][]stl.Triangle) {
+		for x := 0.0; x < 2.5; x += d.between(0.2, 0.8) {
+			thickMM := pick(d, 0.1, 0.1, 0.2, 0.5)
+			boxes, x = append(boxes, sample.Box(x, 0, 0, x+thickMM, 3, topMM)), x+thickMM
+		}
+		return boxes
+	}},
+	{"gaps", func(d dice, _, topMM float64) [][]stl.Triangle {
+		x, y, gapMM := d.between(1, 2), d.between(1, 2), d.between(0.2, 0.4)
+		return [][]stl.Triangle{sample.Box(0, 0, 0, x, 3, topMM), sample.Box(x+gapMM, 0, 0, 3.5, y, topMM), sample.Box(x+gapMM, y+gapMM, 0, 3.5, 3, topMM)}
+	}},
+	{"overhang", func(d dice, baseMM, topMM float64) [][]stl.Triangle {
+		x := d.between(1, 2)
+		return [][]stl.Triangle{sample.Box(0, 0, 0, x, 2.5, topMM), sample.Box(0, 0, baseMM*pick(d, 1, 1, 0.9), x+d.between(0.7, 2.5), 2.5, topMM)}
+	}},
+	{"pillars", func(d dice, _, topMM float64) (boxes [][]stl.Triangle) {
+		for i := range 4 {
+			x, y := 2*float64(i%2), 2*float64(i/2)
+			boxes = append(boxes, sample.Box(x, y, 0, x+d.between(0.6, 1.7), y+d.between(0.6, 1.7), topMM))
+		}
+		return boxes
+	}},
+}
+
+// randomBuild slices a random small part with a random process.
+func randomBuild(t *testing.T, seed int) (b build, about string) {
+	d := dice{rand.New(rand.NewPCG(uint64(seed), 1))}
+	b = build{material: alloy(pick(d, "IN718", "IN718", "316L", "Ti-6Al-4V", "AlSi10Mg")), controlled: true, prebuilt: 31}
+	b.plateK, b.dwellS, b.maxPieceMM = pick(d, 293.0, 473), pick(d, 10, 10, 1, 0.2), pick(d, 0.0, 0, 0, 1)
+	settings := slicer.DefaultSettings()
+	settings.LayerMM, settings.HatchMM = pick(d, 0.04, 0.04, 0.03, 0.06, 0.1), pick(d, 0.09, 0.09, 0.07, 0.11, 0.14)
+	settings.FirstAngleDeg, settings.HatchOffsetMM = d.between(0, 180), 0
+	switch b.material.Name {
+	case "AlSi10Mg": // its reference steps are ten times as short, so it gets larger cells
+		b.material.HeatFactor, settings.LayerMM, settings.HatchMM = 5, max(settings.LayerMM, 0.06), pick(d, 0.14, 0.19)
+	case "Ti-6Al-4V":
+		b.material.HeatFactor = 2.5
+	}
+	strategy := pick(d, "snake", "one way", "stripes", "shuffled islands", "contours")
+	switch strategy {
+	case "one way":
+		settings.Pattern = "one_way"
+	case "stripes":
+		settings.StripeMM = d.between(1, 3)
+	case "shuffled islands":
+		settings.IslandMM = d.between(1, 2)
+	case "contours":
+		settings.Contours, settings.ContourOffsetMM, settings.HatchOffsetMM, settings.ContourPowerW = 1, 0.02, 0.04, b.material.NominalPowerW/2
+	}
+	form := shapes[seed%len(shapes)]
+	baseMM := float64(b.prebuilt) * settings.LayerMM
+	b.layers = slice(t, slices.Concat(form.make(d, baseMM, baseMM+2*settings.LayerMM)...), settings, b.material)
+	if strategy == "shuffled islands" {
+		for _, layer := range b.layers {
+			shufflePaths(d, layer)
+		}
+	}
+	return b, fmt.Sprintf("%s, %s, %s, layer %g, hatch %g, dwell %g, piece %g", form.name, b.material.Name, strategy, settings.LayerMM, settings.HatchMM, b.dwellS, b.maxPieceMM)
+}
+
+func slice(t *testing.T, mesh []stl.Triangle, settings slicer.Settings, material core.Material) (layers []*core.Layer) {
+	file, err := os.Create(filepath.Join(t.TempDir(), "part.stl"))
+	must(t, err)
+	must(t, stl.Write(file, "part", mesh))
+	must(t, file.Close())
+	reader, err := slicer.OpenMesh(file.Name(), settings, material)
+	must(t, err)
+	surveyed, err := survey.Take(t.Context(), reader, pipeline.Machine{SpotUM: 78}, 1, reader.Layers(), func(int) {})
+	must(t, err)
+	for number := 1; number <= reader.Layers(); number++ {
+		layer, err := surveyed.Layer(number)
+		must(t, err)
+		layers = append(layers, layer)
+	}
+	return layers
+}
+
+func shufflePaths(d dice, layer *core.Layer) {
+	var paths [][]core.Mark
+	for _, mark := range layer.Marks {
+		if mark.StartsPath {
+			paths = append(paths, nil)
+		}
+		mark.PauseS = max(mark.PauseS, 0.0018)
+		paths[len(paths)-1] = append(paths[len(paths)-1], mark)
+	}
+	d.Shuffle(len(paths), func(i, j int) { paths[i], paths[j] = paths[j], paths[i] })
+	layer.Marks = slices.Concat(paths...)
+	layer.Marks[0].PauseS = 0
+}
+
+// powerErrors compares two schedules at 16 places along each line, in per cent of nominal power.
+func powerErrors(want, got [][]control.Decision, nominalW float64) (rms, p99 float64) {
+	powerAt := func(line []control.Decision, share float64) float64 {
+		return line[slices.IndexFunc(line, func(d control.Decision) bool { return share <= d.End })].PowerW
+	}
+	var errs []float64
+	for i := range want {
+		for share := 0.5 / 16; share < 1; share += 1.0 / 16 {
+			errs = append(errs, 100*math.Abs(powerAt(got[i], share)-powerAt(want[i], share))/nominalW)
+			rms += errs[len(errs)-1] * errs[len(errs)-1]
+		}
+	}
+	slices.Sort(errs)
+	return math.Sqrt(rms / float64(len(errs))), errs[len(errs)*99/100]
+}
+
+// The solver is held to 1% over all the parts together. One of these tiny parts
+// may reach 1.25%, or 2% with walls of a cell or two: there each layer has other
+// cells solid, which slabs blur.
+func TestFastFollowsReferenceOnRandomParts(t *testing.T) {
+	errs := make([]float64, *partCount)
+	t.Run("seed", func(t *testing.T) {
+		for seed := range errs {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) {
+				t.Parallel()
+				errs[seed] = comparePart(t, seed)
+			})
+		}
+	})
+	rms := floats.Norm(errs, 2) / math.Sqrt(float64(len(errs)))
+	t.Logf("%.2f%% RMS over all parts; the worst has %.2f%%, and %d have over 1%%", rms, floats.Max(errs), floats.Count(func(e float64) bool { return e > 1 }, errs))
+	if rms > 1 {
+		t.Error("that is more than 1%")
+	}
+}
+
+func comparePart(t *testing.T, seed int) float64 {
+	b, about := randomBuild(t, seed)
+	_, want := b.run(t, "reference", 1)
+	_, got := b.run(t, "fast", 1)
+	rms, p99 := powerErrors(want, got, b.material.NominalPowerW)
+	t.Logf("%.2f%% RMS, %.2f%% at the 99th percentile: %s", rms, p99, about)
+	limit := 1.25
+	if shapes[seed%len(shapes)].name == "walls" {
+		limit = 2
+	}
+	if rms > limit || p99 > 5*limit {
+		t.Errorf("that is more than %g%% and %g%%", limit, 5*limit)
+	}
+	if _, threaded := b.run(t, "fast", 3); !cmp.Equal(got, threaded) {
+		t.Error("three threads give other numbers than one")
+	}
+	return rms
+}
