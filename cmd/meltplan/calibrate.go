@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -74,7 +75,7 @@ func runStep[Request any, Result stepResult](cmd *cobra.Command, s *calibrateSte
 	}
 	options, done := s.options(s.threads)
 	defer done()
-	s.setup.Overrides, s.setup.Options = append(overrides, s.process.overrides()...), options
+	s.setup.Overrides, s.setup.Options = slices.Concat(overrides, s.process.overrides()), options
 	bench, err := calibrate.Open(s.setup)
 	if err != nil {
 		return err

@@ -214,13 +214,11 @@ func (r *MeltPoolResult) judge() {
 
 func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPoolRequest) error {
 	best := r.Fits[0]
+	// A default that was left is not saved, lest it pass for a measurement.
 	settings := maps.Clone(best.fixed)
-	for _, key := range slices.Sorted(maps.Keys(best.Values)) {
-		settings[key] = best.Values[key]
-		r.warnOfStated(p, "material."+key, "meltpool.config."+key)
-	}
 	for _, c := range best.Constants {
 		settings[c.Name] = rounded(c.Value, 6)
+		r.warnOfStated(p, "material."+c.Name, "meltpool.config."+c.Name)
 	}
 	if err := b.plot(&r.Outcome, req.Saving, "meltpool", r.page()); err != nil {
 		return err
@@ -232,7 +230,12 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 		r.Next = "look at the plots, then save a fit that you trust"
 		return err
 	}
-	b.warnOfStaleTarget(&r.Outcome, func(c *calibration.Constants) { c.Plugin, c.Settings = best.Plugin, settings })
+	b.warnOfStaleTarget(&r.Outcome, func(c *calibration.Constants) {
+		now := map[string]float64{}
+		maps.Copy(now, c.Settings)
+		maps.Copy(now, settings)
+		c.Plugin, c.Settings = best.Plugin, now
+	})
 	if old := b.saved.MeltPool; b.saved.Thermal != nil && (old == nil || old.Plugin != best.Plugin || !maps.Equal(old.Settings, settings)) {
 		r.warnf("the saved heat factor was found with other melt pool constants; run meltplan calibrate thermal again")
 	}
