@@ -25,7 +25,9 @@ type response struct {
 // its age as the difference between the slabs does. So one blend cancels both.
 func (s *Solver) fitBeneathShare(step stepSize, beam method.Beam, rhythms []rhythm) float32 {
 	ours, exact := s.scheme.slabResponses(step, beam), s.layerResponses(step, beam)
-	var along, across float64
+	// Where the heat is old, the slabs barely differ and any blend fits. This then keeps it near 1.
+	const prior = 0.003
+	along, across := prior, prior
 	for _, r := range rhythms {
 		top, second := r.rasterRise(ours, step.seconds)
 		_, want := r.rasterRise(exact, step.seconds)
@@ -34,10 +36,7 @@ func (s *Solver) fitBeneathShare(step stepSize, beam method.Beam, rhythms []rhyt
 			across += (second - top) * (second - top) / (want * want)
 		}
 	}
-	if across == 0 {
-		return 1
-	}
-	const least, most = 0.3, 1.8
+	const least, most = 0.3, 1.5
 	return float32(min(max(along/across, least), most))
 }
 

@@ -17,11 +17,13 @@ func (s *Solver) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]co
 	}
 	first, second := s.halves[0], s.halves[1]
 	s.samples = slices.Grow(s.samples[:0], len(first.readK))[:len(first.readK)]
-	for q := range s.samples {
-		s.samples[q] = core.Sample{SubsurfaceK: s.PlateTemperatureK + float64(first.readK[q]), OverPowder: float64(first.overPowder[q])}
-	}
-	for q, riseK := range second.readK {
-		s.samples[q].SubsurfaceK += float64(riseK)
+	// A hill can undershoot beside a hot spot, which real heat cannot.
+	lowestK := min(0, s.AmbientRiseK())
+	for q, riseK := range first.readK {
+		if len(second.readK) > 0 {
+			riseK += second.readK[q]
+		}
+		s.samples[q] = core.Sample{SubsurfaceK: s.PlateTemperatureK + max(float64(riseK), lowestK), OverPowder: float64(first.overPowder[q])}
 	}
 	return s.samples, nil
 }
@@ -39,6 +41,10 @@ func (h *half) read(index int) {
 	row := newRow(from, to, count)
 	eachS := mark.DurationS() / float64(count)
 	r := reader{half: h, lead: h.coarseLead(), beneathShare: h.paces[h.paceOf[max(0, index-1)]].beneathShare}
+	// Heat that has not yet crossed the top layer is far hotter there, and must not be extrapolated from.
+	if topMM := h.levels.thicknessMM[0]; mark.PauseS*h.Material.DiffusivityMM2S() < topMM*topMM {
+		r.beneathShare = min(r.beneathShare, 1)
+	}
 	for q := range count {
 		h.readK[q], h.overPowder[q] = r.sample(row.point(q), mark.PauseS+(float64(q)+0.5)*eachS)
 	}
