@@ -72,7 +72,7 @@ func measureGaps(marks []core.Mark) (gapsMM []float64, ofStyle map[*core.Style]f
 		case style.HatchMM > 0:
 		case style.Kind == core.Hatch:
 			widestMM = widestHatchMM
-		case style.Kind == core.Support:
+		case style.Kind == core.Support && !marks[i].Joined: // a polyline is its outline
 			widestMM = widestSupportMM
 		}
 		// A snake drawn as one polyline has a short link between its lines.

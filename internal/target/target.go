@@ -37,12 +37,14 @@ type Tuner struct {
 	// Calibrated says that the model's heat is right, however hot it runs.
 	Calibrated bool
 
-	known map[snake][]reading
+	known map[snake]*response
 }
 
-// reading is a snake's steady rise at one power.
-type reading struct {
-	powerW, riseK float64
+// response is what is known of how a snake's steady rise depends on power.
+type response struct {
+	asked       int
+	linear      bool
+	baseK, perW float64
 }
 
 // Tune returns a set's steady temperature and heat scale. The area is left to the caller.
@@ -67,33 +69,30 @@ func (t *Tuner) Tune(ctx context.Context, set survey.Set) (record.Set, error) {
 	}, err
 }
 
-// rise simulates a snake, unless three earlier powers have shown the model to be
-// linear: a build that has been scheduled once has hundreds of powers.
+// rise simulates a snake. A build that has been scheduled once has hundreds of
+// powers, so at the third the model is probed, and if it is linear, not run again.
 func (t *Tuner) rise(ctx context.Context, s snake, powerW float64) (float64, error) {
-	if known := t.known[s]; len(known) >= 3 {
-		if line := through(known[0], known[1]); math.Abs(line(known[2].powerW)-known[2].riseK) < 1e-3*known[2].riseK {
-			return line(powerW), nil
-		}
+	if t.known == nil {
+		t.known = map[snake]*response{}
+	}
+	if t.known[s] == nil {
+		t.known[s] = &response{}
+	}
+	r := t.known[s]
+	if r.asked++; r.linear {
+		return r.baseK + r.perW*powerW, nil
 	}
 	riseK, err := t.simulate(ctx, s, powerW)
-	if t.known == nil {
-		t.known = map[snake][]reading{}
+	if err != nil || r.asked != 3 {
+		return riseK, err
 	}
-	if isNew(t.known[s], powerW) {
-		t.known[s] = append(t.known[s], reading{powerW, riseK})
-	}
-	return riseK, err
-}
-
-func isNew(known []reading, powerW float64) bool {
-	for _, r := range known {
-		if math.Abs(r.powerW/powerW-1) < 0.05 {
-			return false
+	var lowerK [2]float64
+	for i := range lowerK {
+		if lowerK[i], err = t.simulate(ctx, s, powerW*float64(i+1)/3); err != nil {
+			return 0, err
 		}
 	}
-	return true
-}
-
-func through(a, b reading) func(powerW float64) float64 {
-	return func(powerW float64) float64 { return a.riseK + (b.riseK-a.riseK)*(powerW-a.powerW)/(b.powerW-a.powerW) }
+	r.perW = (riseK - lowerK[0]) / (powerW * 2 / 3)
+	r.baseK, r.linear = riseK-r.perW*powerW, math.Abs((riseK+lowerK[0])/2-lowerK[1]) < 5e-4*riseK
+	return riseK, nil
 }
