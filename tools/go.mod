@@ -3,13 +3,16 @@ module github.com/meltplan/meltplan/tools
 go 1.26.0
 
 require (
-	github.com/bufbuild/protocompile v0.14.1 // indirect
-	github.com/mmcloughlin/avo v0.6.0 // indirect
+	github.com/bufbuild/protocompile v0.14.1
+	github.com/mmcloughlin/avo v0.6.0
+	google.golang.org/protobuf v1.36.12
+)
+
+require (
 	golang.org/x/mod v0.44.0 // indirect
 	golang.org/x/sync v0.25.0 // indirect
 	golang.org/x/tools v0.54.0 // indirect
 	google.golang.org/grpc/cmd/protoc-gen-go-grpc v1.6.2 // indirect
-	google.golang.org/protobuf v1.36.12 // indirect
 )
 
 tool (

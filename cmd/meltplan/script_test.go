@@ -1,9 +1,3 @@
-//go:build testscript
-
-// The tag above stands until go.mod has golang.org/x/tools, which testscript needs. Till then:
-//
-//	cp go.mod go.sum SCRATCH/ && go test -tags testscript -mod=mod -modfile SCRATCH/go.mod ./cmd/meltplan
-
 package main
 
 import (
