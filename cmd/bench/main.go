@@ -1,0 +1,70 @@
+// Bench measures meltplan on this machine, through its real plugin processes. Run it
+// from the top of the repository, while nothing else runs: go run ./cmd/bench
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+var sections = []struct {
+	name string
+	run  func(*bench) error
+}{{"part", (*bench).part}, {"reference", (*bench).reference}, {"kernels", (*bench).kernels}, {"growth", (*bench).growth}}
+
+func main() {
+	log.SetFlags(0)
+	only := flag.String("only", "part,reference,kernels,growth", "the sections to run")
+	flag.Parse()
+	if err := measure(strings.Split(*only, ",")); err != nil {
+		log.Fatal("bench: ", err)
+	}
+}
+
+func measure(wanted []string) error {
+	dir, err := os.MkdirTemp("", "meltplan-bench")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	b := &bench{dir: dir, program: filepath.Join(dir, "meltplan.exe")}
+	if out, err := exec.Command("go", "build", "-o", b.program, "./cmd/meltplan").CombinedOutput(); err != nil {
+		return fmt.Errorf("%s%w; run this from the top of the repository", out, err)
+	}
+	fmt.Printf("%s/%s, %d cores, %s\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version())
+	for _, section := range sections {
+		if slices.Contains(wanted, section.name) {
+			if err := section.run(b); err != nil {
+				return fmt.Errorf("%s: %w", section.name, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (*bench) kernels() error {
+	out, err := exec.Command("go", "test", "-run", "^$", "-bench", "Kernels", "./plugins/internal/fdm/stencil").CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("%s%w", out, err)
+	}
+	fmt.Println("\nCell updates a second, on one core")
+	for line := range strings.Lines(string(out)) {
+		words := strings.Fields(line)
+		if at := slices.Index(words, "Gcells/s"); at > 0 {
+			name, _, _ := strings.Cut(strings.TrimPrefix(words[0], "BenchmarkKernels/"), "-")
+			row(name, "%s billion", words[at-1])
+		}
+	}
+	return nil
+}
+
+func row(name, format string, args ...any) {
+	fmt.Printf("  %-34s%s\n", name, fmt.Sprintf(format, args...))
+}
