@@ -121,6 +121,13 @@ func TestThermalFaults(t *testing.T) {
 	})
 }
 
+func TestAWrapperThatLeavesItsGroupIsStopped(t *testing.T) {
+	if _, err := exec.LookPath("timeout"); err != nil {
+		t.Skip("there is no timeout program")
+	}
+	newUser(t).fails(small + "thermal: {command: [timeout, 100, misbehave, whole], env: {AT: advance, HOW: hang}, timeout_s: 2}").says("layer 3, line 7: it hangs")
+}
+
 func TestByLineAndWholeLayerAgree(t *testing.T) {
 	u := newUser(t)
 	u.earlierRun()

@@ -3,6 +3,7 @@
 package host
 
 import (
+	"cmp"
 	"os/exec"
 	"syscall"
 )
@@ -10,38 +11,41 @@ import (
 // group is a program and all that it starts. It is out of the terminal's reach,
 // so Ctrl-C goes to the host alone.
 type group struct {
-	leader int
-	warden *exec.Cmd
+	// The leader is the program's warden, or the program itself.
+	leader, program int
 }
 
 func startGroup(cmd *exec.Cmd) (*group, error) {
-	detach(cmd)
+	if cmd.SysProcAttr == nil {
+		detach(cmd)
+	}
 	if err := startTied(cmd); err != nil {
 		return nil, err
 	}
-	return &group{leader: cmd.Process.Pid}, nil
+	return &group{leader: cmp.Or(cmd.SysProcAttr.Pgid, cmd.Process.Pid), program: cmd.Process.Pid}, nil
 }
 
 func detach(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true} }
 
-func (g *group) kill() { _ = syscall.Kill(-g.leader, syscall.SIGKILL) }
-
-// close ends what the program left running.
-func (g *group) close() {
-	if g.kill(); g.warden != nil {
-		_ = g.warden.Wait()
-	}
+func (g *group) kill() {
+	// A wrapper such as timeout leaves for a group of its own.
+	_, _ = syscall.Kill(-g.leader, syscall.SIGKILL), syscall.Kill(-g.program, syscall.SIGKILL)
 }
 
-// tieToHost adds a shell to the group that waits for the host's end, and then removes
-// a folder and ends the group. So what a plugin or its wrapper script started dies
-// with a host that is killed, as does a program that has not got as far as serving.
-func (g *group) tieToHost(scratch string) {
-	// An orphaned group that holds a stopped process gets SIGHUP.
-	warden := exec.Command("/bin/sh", "-c", `trap '' HUP; read -r _; /bin/rm -rf -- "$1"; kill -KILL 0`, "meltplan-warden", scratch)
-	warden.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pgid: g.leader}
-	// Where there is no shell there is no script either, and the plugin watches its own input.
-	if _, err := warden.StdinPipe(); err == nil && warden.Start() == nil {
-		g.warden = warden
+// close ends what the program left running.
+func (g *group) close() { g.kill() }
+
+// startWarden has cmd join the group of a shell that waits for the host's end, and
+// then removes a folder and ends the group. So what a plugin or its wrapper script
+// started dies with a host that is killed, as does a program that is not serving yet.
+func startWarden(cmd *exec.Cmd, scratch string) (dismiss func()) {
+	// An orphaned group that holds a stopped process gets SIGHUP, and a plugin may add its socket while rm works.
+	const script = `trap '' HUP; read -r _; /bin/rm -rf -- "$1" || /bin/rm -rf -- "$1"; kill -KILL 0`
+	warden := exec.Command("/bin/sh", "-c", script, "meltplan-warden", scratch)
+	detach(warden)
+	if _, err := warden.StdinPipe(); err != nil || warden.Start() != nil {
+		return func() {} // with no shell there is no script either, and the plugin watches its own input
 	}
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pgid: warden.Process.Pid}
+	return func() { _, _ = warden.Process.Kill(), warden.Wait() }
 }

@@ -41,8 +41,8 @@ func detach(cmd *exec.Cmd) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
 }
 
-// tieToHost has nothing to add to the job.
-func (*group) tieToHost(string) {}
+// startWarden has nothing to add to the job.
+func startWarden(*exec.Cmd, string) (dismiss func()) { return func() {} }
 
 func (g *group) kill()  { _ = windows.TerminateJobObject(g.job, 1) }
 func (g *group) close() { _ = windows.CloseHandle(g.job) }

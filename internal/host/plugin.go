@@ -3,6 +3,7 @@ package host
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
@@ -81,16 +82,20 @@ func (c *Catalog) Start(ctx context.Context, spec Spec) (*Plugin, error) {
 }
 
 func (p *Plugin) launch(ctx context.Context, cmd *exec.Cmd) error {
-	p.process = &process{cmd: cmd, log: p.log, exited: make(chan struct{})}
-	var socketDir string
-	// With its files gone at once, not even SIGKILL leaves any behind.
-	defer func() { _ = os.RemoveAll(socketDir) }()
+	// The warden knows the folder before it exists, so not even SIGKILL leaves it behind.
+	scratch := filepath.Join(wire.SocketRoot(), "mp"+rand.Text()[:8])
+	dismiss := startWarden(cmd, scratch)
+	if err := os.Mkdir(scratch, 0o700); err != nil {
+		dismiss()
+		return p.fault(0, 0, p.whyNotStarted(err))
+	}
+	defer func() { _ = os.RemoveAll(scratch) }()
+	p.process = &process{cmd: cmd, log: p.log, dismiss: dismiss, exited: make(chan struct{})}
 	p.client = plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig: wire.Handshake, Plugins: wire.Plugins(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
 		SkipHostEnv: true, StartTimeout: max(p.timeout, shortestStart), Logger: hclog.NewNullLogger(), SyncStdout: p.log, SyncStderr: p.log,
-		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: wire.SocketRoot()}, GRPCDialOptions: dialOptions,
+		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: scratch}, GRPCDialOptions: dialOptions,
 		RunnerFunc: func(_ hclog.Logger, wanted *exec.Cmd, dir string) (_ runner.Runner, err error) {
-			socketDir, p.process.scratch = dir, dir
 			linePath := filepath.Join(dir, "line")
 			cmd.Env = append(append(cmd.Env, wanted.Env...), progress.Env+"="+linePath)
 			if err = progress.Create(linePath); err == nil {
@@ -174,6 +179,7 @@ func (p *Plugin) Close() error {
 		}
 		return p.conn.Close()
 	}
+	defer p.process.dismiss()
 	if p.process.ID() == "" {
 		return nil
 	}

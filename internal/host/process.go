@@ -17,8 +17,8 @@ import (
 type process struct {
 	cmd *exec.Cmd
 	log *pluginLog
-	// scratch is the folder for its socket.
-	scratch string
+	// dismiss ends its warden.
+	dismiss func()
 	// handshake gives go-plugin the first line of the output, and nothing else.
 	handshake *io.PipeReader
 
@@ -38,9 +38,7 @@ func (p *process) Start(context.Context) error {
 	err := errors.Join(stdinErr, stdoutErr, stderrErr)
 	if err == nil {
 		p.mu.Lock()
-		if p.group, err = startGroup(p.cmd); err == nil {
-			p.group.tieToHost(p.scratch)
-		}
+		p.group, err = startGroup(p.cmd)
 		p.mu.Unlock()
 	}
 	_, _ = stdoutEnd.Close(), stderrEnd.Close()

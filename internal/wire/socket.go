@@ -9,8 +9,8 @@ import (
 
 // SocketRoot returns the folder in which to make a private one for a socket.
 func SocketRoot() string {
-	// A socket's path may have 103 bytes on macOS, and the two names below this folder take up to 38.
-	const longest = 60
+	// A socket's path may have 103 bytes on macOS, and the three names below this folder take up to 49.
+	const longest = 54
 	dir, err := filepath.Abs(os.TempDir())
 	if runtime.GOOS == "windows" {
 		return dir
