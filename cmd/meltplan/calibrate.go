@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meltplan/meltplan/internal/calibrate"
+	"github.com/meltplan/meltplan/internal/sheet"
 	"github.com/meltplan/meltplan/internal/suggest"
 )
 
@@ -82,7 +83,7 @@ func runStep[Request any, Result stepResult](cmd *cobra.Command, s *calibrateSte
 	}
 	result, err := step(bench, cmd.Context(), req)
 	done()
-	if _, mistaken := errors.AsType[calibrate.Mistake](err); mistaken {
+	if _, mistaken := errors.AsType[calibrate.Mistake](err); mistaken || errors.Is(err, sheet.ErrNoQuantity) {
 		return usageError{err}
 	} else if err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -58,6 +59,16 @@ func (o *Outcome) warn(warnings ...string) {
 		}
 	}
 }
+
+// supersede adds warnings in place of earlier ones that differ only in their figures.
+func (o *Outcome) supersede(warnings []string) {
+	for _, warning := range warnings {
+		words := figures.ReplaceAllString(warning, "")
+		o.Warnings = append(slices.DeleteFunc(o.Warnings, func(old string) bool { return figures.ReplaceAllString(old, "") == words }), warning)
+	}
+}
+
+var figures = regexp.MustCompile(`[\d.]+`)
 
 func (o *Outcome) warnf(format string, args ...any) { o.warn(fmt.Sprintf(format, args...)) }
 
@@ -179,8 +190,8 @@ func (o *Outcome) writePage(w io.Writer, page report.PlotPage) {
 func plain(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
 // rounded keeps some significant figures.
-func rounded(x float64, figures int) float64 {
-	r, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', figures-1, 64), 64) // it was just formatted
+func rounded(x float64, digits int) float64 {
+	r, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // it was just formatted
 	return r
 }
 

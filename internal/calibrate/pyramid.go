@@ -161,7 +161,7 @@ func (b *Bench) schedule(ctx context.Context, one *Print, o *Outcome) (limited i
 		}
 		return nil
 	})
-	if o.warn(session.Warnings()...); limited > y.LinesPerStep/2 {
+	if o.supersede(session.Warnings()); limited > y.LinesPerStep/2 {
 		o.warnf("%s has %d lines at a power limit, where the area is not held; widen control.min_power_w or control.max_power_w", one.name(), limited)
 	}
 	return limited, err

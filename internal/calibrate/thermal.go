@@ -212,7 +212,7 @@ func (l *LinesResult) doubts() []string {
 }
 
 func (b *Bench) keepThermal(r *ThermalResult, p *pipeline.Pipeline, how Saving) error {
-	thermal := &calibration.Thermal{Plugin: r.Lines.thermalPlugin, HeatFactor: r.HeatFactor, Method: fmt.Sprintf("minimum of epsilon over %d prints", len(r.Prints))}
+	thermal := &calibration.Thermal{Plugin: r.Lines.thermalPlugin, HeatFactor: r.HeatFactor, Method: "minimum of epsilon"}
 	if r.Method == Lines {
 		if thermal.Method = "one print, line by line"; len(r.Prints) > 1 {
 			thermal.Method = fmt.Sprintf("%d prints, line by line", len(r.Prints))

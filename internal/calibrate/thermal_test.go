@@ -53,7 +53,7 @@ func thermal(t *testing.T, dir string, prints ...string) (*ThermalResult, error)
 
 func TestBothRoutesRecoverAHiddenFactor(t *testing.T) {
 	for _, hidden := range []float64{1.7, 2.5, 3.3} {
-		worst, covered := map[string]float64{}, map[string]int{}
+		offBy, covered := map[string][]float64{}, map[string]int{}
 		for seed := range uint64(*seeds) {
 			dir := synthesize(t, hidden, seed)
 			prints, _, err := readPrints(&ThermalRequest{Paths: []string{dir}}, nil)
@@ -61,10 +61,10 @@ func TestBothRoutesRecoverAHiddenFactor(t *testing.T) {
 			if err := all.findMinimum(Auto); err != nil || !all.Epsilon.Bracketed {
 				t.Fatalf("f = %g, seed %d: got %+v, %v", hidden, seed, all.Epsilon, err)
 			}
-			worst["epsilon"] = max(worst["epsilon"], math.Abs(all.Epsilon.HeatFactor/hidden-1))
+			offBy[Epsilon] = append(offBy[Epsilon], math.Abs(all.Epsilon.HeatFactor/hidden-1))
 			for _, name := range []string{"nominal", "f4"} {
 				r := ok(thermal(t, dir, name))(t)
-				if worst[name] = max(worst[name], math.Abs(r.HeatFactor/hidden-1)); r.Saved == "" {
+				if offBy[name] = append(offBy[name], math.Abs(r.HeatFactor/hidden-1)); r.Saved == "" {
 					t.Errorf("f = %g, seed %d, %s: %q", hidden, seed, name, r.Doubts)
 				}
 				if interval := r.Lines.Interval; interval.Min <= hidden && hidden <= interval.Max {
@@ -72,8 +72,11 @@ func TestBothRoutesRecoverAHiddenFactor(t *testing.T) {
 				}
 			}
 		}
-		for route, relative := range worst {
-			if t.Logf("f = %g, %s: worst error %.1f%%, within the interval %d times", hidden, route, 100*relative, covered[route]); relative > 0.1 {
+		t.Logf("f = %g: the intervals that hold it are %v", hidden, covered)
+		for route, errors := range offBy {
+			worst := slices.Max(errors)
+			misses := len(slices.DeleteFunc(errors, func(e float64) bool { return e <= 0.1 }))
+			if t.Logf("f = %g, %s: worst error %.1f%%, %d over 10%%", hidden, route, 100*worst, misses); misses > 0 {
 				t.Errorf("f = %g, %s: off by more than 10%%", hidden, route)
 			}
 		}

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -60,6 +61,9 @@ func unquote(s string) string {
 
 func (c Column) isNone() bool { return strings.EqualFold(c.header, "none") }
 
+// ErrNoQuantity is the error of a --column flag that names a quantity which does not exist.
+var ErrNoQuantity = errors.New("there is no quantity")
+
 // takeChoices checks the user's choices against what is wanted.
 func (r *reader) takeChoices(columns []Column) error {
 	r.choices = map[*Quantity]Column{}
@@ -73,7 +77,7 @@ func (r *reader) takeChoices(columns []Column) error {
 		case i < 0 && slices.ContainsFunc(builtIn, func(q *Quantity) bool { return q.name == c.quantity }):
 			r.note("--column %s is not needed here", c.quantity)
 		case i < 0:
-			return fmt.Errorf("--column: there is no quantity %q; use one of %s", c.quantity, strings.Join(names, ", "))
+			return fmt.Errorf("--column: %w %q; use one of %s", ErrNoQuantity, c.quantity, strings.Join(names, ", "))
 		case c.isNone() && r.wants[i].Required:
 			return fmt.Errorf("--column %s=none: %[1]s is required; name its column", c.quantity)
 		case c.unit != nil && !r.wants[i].Quantity.dimension.has(c.unit):

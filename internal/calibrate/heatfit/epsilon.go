@@ -81,13 +81,11 @@ func pooled(prints []Spread) []point {
 	return points
 }
 
-// vertex is that of the parabola through three values of ε² against ln f. Noise adds a
-// constant to ε², and so does not move it. Against f itself the curve is lopsided, since
-// too low a factor overheats the short lines more than too high a one cools them.
+// vertex is that of the parabola through three values of ε². Noise adds a constant to ε², and so does not move it.
 func vertex(a, b, c point) float64 {
-	left, right := math.Log(b.f/a.f), math.Log(c.f/b.f)
+	left, right := b.f-a.f, c.f-b.f
 	fall, rise := (a.variance-b.variance)/left, (c.variance-b.variance)/right
-	return b.f * math.Exp((fall*right-rise*left)/(2*(fall+rise)))
+	return b.f + (fall*right-rise*left)/(2*(fall+rise))
 }
 
 func twoFigures(x float64) float64 {

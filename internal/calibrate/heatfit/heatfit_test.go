@@ -19,7 +19,7 @@ func TestEpsilonIsThePapers(t *testing.T) {
 func spreads(least, curvature float64, factors ...float64) []Spread {
 	var prints []Spread
 	for _, f := range factors {
-		x := math.Log(f / least)
+		x := f - least
 		prints = append(prints, Spread{HeatFactor: f, Lines: 333, PerLine: math.Sqrt(0.0025 + curvature*x*x)})
 	}
 	return prints
@@ -78,7 +78,7 @@ func TestEachPrintHasItsOwnScale(t *testing.T) {
 }
 
 func TestTheIntervalHoldsTheTruthAboutAsOftenAsItSays(t *testing.T) {
-	const trials = 200
+	const trials = 400
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, carried := range []float64{0, 0.6} {
 		held := 0
