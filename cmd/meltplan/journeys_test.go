@@ -79,11 +79,11 @@ func TestBridge(t *testing.T) {
 	u.meltplan(0, "run --threads 1 -o one --set exporters=xml,cli,ovf", example).says("^Scheduled layers 1 to 50 of 50", "Wrote one: build.cli, build.ovf, build.scn")
 	rows := u.rows("one/schedule.csv")
 	for _, r := range rows {
-		if r.PowerW < 60 || r.PowerW > 242 || r.PowerW != math.Round(r.PowerW) || r.MostlyOverPowder() && (r.PowerW > 220 || r.Layer != 41 && r.LengthMM() > 1) {
+		if r.PowerW < 50 || r.PowerW > 242 || r.PowerW != math.Round(r.PowerW) || r.MostlyOverPowder() && (r.PowerW > 220 || r.Layer != 41 && r.LengthMM() > 1) {
 			t.Fatalf("%+v", r)
 		}
-		// Half a step of power is up to 1.2% of area.
-		if r.Limited == "" && math.Abs(r.AreaMM2/r.TargetAreaMM2-1) > 0.015 {
+		// Half a step of power is up to 1.6% of area.
+		if r.Limited == "" && math.Abs(r.AreaMM2/r.TargetAreaMM2-1) > 0.017 {
 			t.Fatalf("%+v misses its target", r)
 		}
 	}

@@ -9,6 +9,11 @@ slicing: # the defaults; power and speed are the material's
   hatch_mm: 0.09
   rotation_deg: 67
   hatch_offset_mm: 0.09
+machine:
+  turnaround_ms: 1.8
+control:
+  target_area_mm2: 0.0164 # the paper's, which goes with its constants; auto suits other builds
+  min_power_w: 50
 exporters:
   - plugin: xml
 output: out/316l

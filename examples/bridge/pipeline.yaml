@@ -3,6 +3,9 @@ version: 1
 input:
   path: bridge.stl
 material: IN718
+machine:
+  turnaround_ms: 1.8
 control:
-  min_power_w: 60
+  target_area_mm2: 0.0164 # the paper's, which goes with its constants
+  min_power_w: 50
 output: out

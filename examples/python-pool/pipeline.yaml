@@ -6,6 +6,9 @@ material: IN718
 meltpool:
   command: [python3, pool.py]
   env: {PYTHONPATH: ../../sdk/python}
+machine:
+  turnaround_ms: 1.8
 control:
-  min_power_w: 60
+  target_area_mm2: 0.0164
+  min_power_w: 50
 output: out

@@ -43,6 +43,7 @@ func Scan(ctx context.Context, model Model, layer *core.Layer, plan *Plan) ([]De
 type scanner struct {
 	cutter
 	model     Model
+	raster    raster
 	decisions []Decision
 	pieces    []core.Piece
 }
@@ -64,7 +65,11 @@ func (s *scanner) scanMark(ctx context.Context, index int, mark *core.Mark) erro
 		}
 	}
 	first := len(s.decisions)
+	if s.plan.Damping > 0 {
+		s.raster.begin(mark)
+	}
 	s.decide(index, mark, samples)
+	s.raster.before, s.raster.pieces = mark, s.decisions[first:]
 	return s.model.Advance(ctx, core.AdvanceRequest{Mark: index, Pieces: s.heat(index, mark, s.decisions[first:])})
 }
 
@@ -75,6 +80,9 @@ func (s *scanner) decide(index int, mark *core.Mark, samples []core.Sample) {
 		d := Decision{Mark: index, End: end, OverPowder: mean.OverPowder, SubsurfaceK: mean.SubsurfaceK, PowerW: powerW, Rule: rule}
 		if rule != Keep {
 			d.PowerW, d.Limit = s.plan.Rules[rule].choose(d.SubsurfaceK, d.OverPowder, mark.PowerW)
+			if besideW, ok := s.raster.besideW(mark.From.Toward(mark.To, (start+end)/2), rule); ok {
+				s.plan.Rules[rule].damp(&d, besideW, s.plan.Damping)
+			}
 		}
 		s.decisions = append(s.decisions, d)
 		start = end

@@ -20,6 +20,8 @@ type Plan struct {
 	MinPieceMM float64
 	// MaxPieceMM is zero for no limit.
 	MaxPieceMM float64
+	// Damping is the share of its power that a line of a raster takes from the one before.
+	Damping float64
 }
 
 // Line is the plan for one mark.
@@ -69,6 +71,7 @@ const (
 	AtMin          // the lower limit
 	AtMax          // the upper limit
 	AtPowder       // nominal power, the most that a piece over powder gets
+	Damped         // the power of the line before
 )
 
 // String returns the word in the schedule's "limited" column.
@@ -80,6 +83,8 @@ func (l Limit) String() string {
 		return "max"
 	case AtPowder:
 		return "powder"
+	case Damped:
+		return "damping"
 	default:
 		return ""
 	}

@@ -59,7 +59,8 @@ func (s *Session) calibratedSettings(plugin *host.Plugin) map[string]string {
 		return given
 	}
 	for key, value := range fitted {
-		if !s.Pipeline.Given("material." + key) {
+		// A thermal model without the setting has the factor from its material.
+		if !s.Pipeline.Given("material."+key) && (plugin.Kind != wire.Thermal || declares(plugin, key)) {
 			given[key] = strconv.FormatFloat(value, 'g', -1, 64)
 		}
 	}
@@ -92,7 +93,10 @@ func (s *Session) warnOfConstants() {
 		if key == heatFactorKey {
 			return s.heatIsCalibrated() || p.Given("thermal.config."+key)
 		}
-		return key != "c1" && key != "c2" || poolIsCalibrated || p.Given("meltpool.config."+key)
+		if poolIsCalibrated && !declares(s.meltPool, key) {
+			return true
+		}
+		return key != "c1" && key != "c2" || poolIsCalibrated && c.MeltPool.Settings[key] != 0 || p.Given("meltpool.config."+key)
 	})
 	if len(unmeasured) > 0 {
 		s.warn("for %s, these constants are from theory or assumed, not from measurement: %s; meltplan calibrate finds them for your machine", p.Material.Name, strings.Join(unmeasured, ", "))

@@ -67,6 +67,9 @@ func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pip
 	if !p.Sound("material") {
 		alloy = material.All()[0].Material // only to have the settings checked
 	}
+	if plugin == s.thermal && s.heatIsCalibrated() && !p.Given("material."+heatFactorKey) {
+		alloy.HeatFactor = s.Calibration.Thermal.HeatFactor
+	}
 	inForce, err := plugin.Configure(ctx, alloy, given)
 	if err != nil {
 		return err

@@ -25,6 +25,9 @@ type rowMaker struct {
 	used calibration.Ranges
 	// belowMinMM is the length that the cap over powder took below its lower limit.
 	belowMinMM float64
+	// chosenMM is the length whose power the model chose, and chosenKMM that times its Tb.
+	chosenMM, chosenKMM float64
+	swings              swings
 }
 
 func (s *Session) newRowMaker() *rowMaker {
@@ -65,6 +68,7 @@ func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, erro
 		}
 		rows = append(rows, row)
 	}
+	m.swings.add(l.Layer.Marks, rows)
 	return rows, nil
 }
 
@@ -95,12 +99,16 @@ func (m *rowMaker) note(row *schedule.Row, mark *core.Mark, rule *control.Rule) 
 	m.used.SpeedMMS.Include(row.SpeedMMS)
 	m.used.SpotUM.Include(mark.Style.SpotUM)
 	if row.Limited == "" { // at a limit, the model did not choose the power
-		m.used.SubsurfaceK.Include(math.Round(row.SubsurfaceK))
+		m.chosenMM, m.chosenKMM = m.chosenMM+row.LengthMM(), m.chosenKMM+row.LengthMM()*row.SubsurfaceK
 	}
 }
 
 func (m *rowMaker) warnings() []string {
-	warnings := m.calibration.Outside(m.used)
+	// Some lines always run hotter than a plate can be heated, so it is the mean that is judged.
+	if m.chosenMM > 0 {
+		m.used.SubsurfaceK.Include(math.Round(m.chosenKMM / m.chosenMM))
+	}
+	warnings := append(m.calibration.Outside(m.used), m.swings.warnings()...)
 	if m.belowMinMM > 0 {
 		warnings = append(warnings, fmt.Sprintf("%.4g mm over powder get less than min_power_w, which is above their nominal power: no piece over powder gets more than nominal", m.belowMinMM))
 	}

@@ -124,6 +124,9 @@ func (s *Session) open(ctx context.Context) error {
 	if s.Purpose == ToExport {
 		return nil
 	}
+	if s.Survey.AssumesTurnaround() {
+		s.warn("the input has no timing, so the paper's 1.8 ms between lines is assumed, and the machine files do not enforce it; a machine that turns faster runs hotter, so give yours as machine.turnaround_ms")
+	}
 	s.warnOfConstants()
 	// A model that cannot take the build says so now.
 	return s.thermal.Thermal().Begin(ctx, s.thermalRequest())

@@ -49,7 +49,7 @@ func New(c *pipeline.Control, tables *pooltable.Tables, tuned []record.Set) *Pla
 
 // Nominal returns the plan that keeps every mark's power.
 func (p *Planner) Nominal(layer *core.Layer) *Plan {
-	plan := &Plan{Plan: control.Plan{MinPieceMM: p.control.MinPieceMM, MaxPieceMM: p.control.MaxPieceMM, Lines: make([]control.Line, len(layer.Marks))}}
+	plan := &Plan{Plan: control.Plan{MinPieceMM: p.control.MinPieceMM, MaxPieceMM: p.control.MaxPieceMM, Damping: p.control.Damping, Lines: make([]control.Line, len(layer.Marks))}}
 	whole := []control.Span{{End: 1, Rule: control.Keep}}
 	for i := range layer.Marks {
 		plan.Lines[i] = control.Line{Spans: whole, HeatScale: 1}

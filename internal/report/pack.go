@@ -75,7 +75,7 @@ func quantise(r *schedule.Row) [columnCount]int64 {
 	}
 }
 
-// flags has the kind in bits 0 to 2, the limit in bits 3 and 4, and molten in bit 5.
+// flags has the kind in bits 0 to 2, the limit in bits 3 and 4, molten in bit 5 and damping in bit 6.
 func flags(r *schedule.Row) int64 {
 	var bits int64
 	switch r.Kind {
@@ -95,6 +95,8 @@ func flags(r *schedule.Row) int64 {
 		bits |= 2 << 3
 	case schedule.AtPowder:
 		bits |= 3 << 3
+	case schedule.Damped:
+		bits |= 1 << 6
 	}
 	if r.Molten {
 		bits |= 1 << 5

@@ -183,8 +183,8 @@ func (r *Row) check() error {
 	switch {
 	case r.Kind == "" || strings.Trim(string(r.Kind), "abcdefghijklmnopqrstuvwxyz_") != "": // later releases may add kinds
 		return fmt.Errorf("kind is %q, which is no word like hatch", r.Kind)
-	case r.Limited != "" && r.Limited != AtMin && r.Limited != AtMax && r.Limited != AtPowder:
-		return fmt.Errorf("limited is %q, and not min, max, powder or empty", r.Limited)
+	case !slices.Contains([]Limit{"", AtMin, AtMax, AtPowder, Damped}, r.Limited):
+		return fmt.Errorf("limited is %q, and not min, max, powder, damping or empty", r.Limited)
 	case r.SpeedMMS <= 0 || r.PowerW < 0:
 		return fmt.Errorf("no line is scanned with %g W at %g mm/s", r.PowerW, r.SpeedMMS)
 	}

@@ -46,6 +46,8 @@ const (
 	AtMax Limit = "max"
 	// AtPowder is nominal power, the most that a piece over powder gets.
 	AtPowder Limit = "powder"
+	// Damped is a power that leans on that of the line before.
+	Damped Limit = "damping"
 )
 
 // LengthMM returns the length of the piece.

@@ -72,7 +72,7 @@ func measureGaps(marks []core.Mark) (gapsMM []float64, ofStyle map[*core.Style]f
 		case style.HatchMM > 0:
 		case style.Kind == core.Hatch:
 			widestMM = widestHatchMM
-		case style.Kind == core.Support && !marks[i].Joined: // a polyline is its outline
+		case style.Kind == core.Support && !inPolyline(marks, i): // which would be its outline
 			widestMM = widestSupportMM
 		}
 		// A snake drawn as one polyline has a short link between its lines.
@@ -90,6 +90,10 @@ func measureGaps(marks []core.Mark) (gapsMM []float64, ofStyle map[*core.Style]f
 		ofStyle[style] = median(gaps)
 	}
 	return gapsMM, ofStyle
+}
+
+func inPolyline(marks []core.Mark, i int) bool {
+	return marks[i].Joined || i+1 < len(marks) && marks[i+1].Joined
 }
 
 // gapMM returns how far the shorter mark's middle lies from the longer one's line.

@@ -29,6 +29,7 @@ type Survey struct {
 	// prints and scannedS are by layer, from 1. scannedS sums the scheduled layers' times.
 	prints, scannedS []float64
 	warnings         []string
+	untimed          bool
 }
 
 // Take reads every layer. Those above last count toward the parameter sets only,
@@ -84,6 +85,7 @@ func (s *Survey) count(m *core.Mark, t *tally) {
 	b.MarkingS += lengthMM / m.Style.SpeedMMS
 	b.ScanningS += lengthMM/m.Style.SpeedMMS + m.PauseS
 	t.addNames(m.Style)
+	s.untimed = s.untimed || m.Style.Scanner.JumpSpeedMMS == 0 && m.Style.Scanner.Skywriting == 0 && m.PauseS > 0
 }
 
 func (s *Survey) conclude(t *tally) {
@@ -132,6 +134,9 @@ func (s *Survey) ShareDone(layer int) float64 {
 	}
 	return s.scannedS[layer] / s.Summary.ScanningS
 }
+
+// AssumesTurnaround reports whether pauses were simulated that neither the input nor the pipeline gave.
+func (s *Survey) AssumesTurnaround() bool { return s.untimed && !s.machine.TurnaroundMS.Given }
 
 // Warnings returns what the user should know about the input.
 func (s *Survey) Warnings() []string { return append(s.reader.Warnings(), s.warnings...) }

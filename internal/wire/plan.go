@@ -12,7 +12,7 @@ import (
 func EncodePlan(plan *control.Plan) *pb.ScanRequest {
 	n := len(plan.Lines)
 	m := &pb.ScanRequest{
-		MinPieceMm: plan.MinPieceMM, MaxPieceMm: plan.MaxPieceMM, HeatScale: make([]float64, n),
+		MinPieceMm: plan.MinPieceMM, MaxPieceMm: plan.MaxPieceMM, Damping: plan.Damping, HeatScale: make([]float64, n),
 		SpanCounts: make([]uint32, n), SpanEnd: make([]float64, 0, n), SpanRule: make([]int32, 0, n), ReplayCounts: make([]uint32, n),
 	}
 	for _, r := range plan.Rules {
@@ -41,7 +41,7 @@ func DecodePlan(m *pb.ScanRequest) (*control.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan := &control.Plan{MinPieceMM: m.MinPieceMm, MaxPieceMM: m.MaxPieceMm, Lines: make([]control.Line, marks)}
+	plan := &control.Plan{MinPieceMM: m.MinPieceMm, MaxPieceMM: m.MaxPieceMm, Damping: m.Damping, Lines: make([]control.Line, marks)}
 	for _, r := range m.Rules {
 		plan.Rules = append(plan.Rules, control.Rule{SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW})
 	}

@@ -1,7 +1,7 @@
 // The vectors of a layer: unpacking them, and pairing those of two runs.
 
 const kindOf = (piece) => ["mark", "hatch", "contour", "support", "track"][piece.flags & 7];
-const limitOf = (piece) => ["", "lower limit", "upper limit", "powder cap"][(piece.flags >> 3) & 3];
+const limitOf = (piece) => piece.flags & 64 ? "damping" : ["", "lower limit", "upper limit", "powder cap"][(piece.flags >> 3) & 3];
 const isMolten = (piece) => (piece.flags & 32) !== 0;
 
 // Lines of two runs whose ends are further apart than this are not the same line.

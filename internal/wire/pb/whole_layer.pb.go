@@ -46,9 +46,11 @@ type ScanRequest struct {
 	SpanRule   []int32   `protobuf:"zigzag32,7,rep,packed,name=span_rule,json=spanRule,proto3" json:"span_rule,omitempty"`
 	// For each mark, how many pieces were chosen before and are to be replayed in
 	// place of its spans; then those pieces of all marks, in order.
-	ReplayCounts  []uint32  `protobuf:"varint,8,rep,packed,name=replay_counts,json=replayCounts,proto3" json:"replay_counts,omitempty"`
-	ReplayEnd     []float64 `protobuf:"fixed64,9,rep,packed,name=replay_end,json=replayEnd,proto3" json:"replay_end,omitempty"`
-	ReplayPowerW  []float64 `protobuf:"fixed64,10,rep,packed,name=replay_power_w,json=replayPowerW,proto3" json:"replay_power_w,omitempty"`
+	ReplayCounts []uint32  `protobuf:"varint,8,rep,packed,name=replay_counts,json=replayCounts,proto3" json:"replay_counts,omitempty"`
+	ReplayEnd    []float64 `protobuf:"fixed64,9,rep,packed,name=replay_end,json=replayEnd,proto3" json:"replay_end,omitempty"`
+	ReplayPowerW []float64 `protobuf:"fixed64,10,rep,packed,name=replay_power_w,json=replayPowerW,proto3" json:"replay_power_w,omitempty"`
+	// The share of its power that a line of a raster takes from the one before.
+	Damping       float64 `protobuf:"fixed64,11,opt,name=damping,proto3" json:"damping,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -153,6 +155,13 @@ func (x *ScanRequest) GetReplayPowerW() []float64 {
 	return nil
 }
 
+func (x *ScanRequest) GetDamping() float64 {
+	if x != nil {
+		return x.Damping
+	}
+	return 0
+}
+
 // Rule gives the power that meets one target area, for one speed and spot.
 type Rule struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -244,7 +253,7 @@ type ScanResponse struct {
 	PowerW      []float64 `protobuf:"fixed64,5,rep,packed,name=power_w,json=powerW,proto3" json:"power_w,omitempty"`
 	Rule        []int32   `protobuf:"zigzag32,6,rep,packed,name=rule,proto3" json:"rule,omitempty"`
 	// What kept the piece from its target: 0 nothing, 1 the lower limit, 2 the
-	// upper limit, 3 the cap over powder.
+	// upper limit, 3 the cap over powder, 4 damping.
 	Limit         []uint32 `protobuf:"varint,7,rep,packed,name=limit,proto3" json:"limit,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -333,7 +342,7 @@ var File_whole_layer_proto protoreflect.FileDescriptor
 
 const file_whole_layer_proto_rawDesc = "" +
 	"\n" +
-	"\x11whole_layer.proto\x12\vmeltplan.v1\"\xdc\x02\n" +
+	"\x11whole_layer.proto\x12\vmeltplan.v1\"\xf6\x02\n" +
 	"\vScanRequest\x12'\n" +
 	"\x05rules\x18\x01 \x03(\v2\x11.meltplan.v1.RuleR\x05rules\x12 \n" +
 	"\fmin_piece_mm\x18\x02 \x01(\x01R\n" +
@@ -350,7 +359,8 @@ const file_whole_layer_proto_rawDesc = "" +
 	"\n" +
 	"replay_end\x18\t \x03(\x01R\treplayEnd\x12$\n" +
 	"\x0ereplay_power_w\x18\n" +
-	" \x03(\x01R\freplayPowerW\"\x83\x01\n" +
+	" \x03(\x01R\freplayPowerW\x12\x18\n" +
+	"\adamping\x18\v \x01(\x01R\adamping\"\x83\x01\n" +
 	"\x04Rule\x12!\n" +
 	"\fsubsurface_k\x18\x01 \x03(\x01R\vsubsurfaceK\x12\x17\n" +
 	"\apower_w\x18\x02 \x03(\x01R\x06powerW\x12\x13\n" +

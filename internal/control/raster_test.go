@@ -1,0 +1,47 @@
+package control
+
+import (
+	"context"
+	"math"
+	"testing"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// echo reads a rise in proportion to the last power, so strongly that the loop's gain is 1.5.
+type echo struct{ lastW float64 }
+
+func (e *echo) Subsurface(context.Context, core.SubsurfaceRequest) ([]core.Sample, error) {
+	return []core.Sample{{SubsurfaceK: 300 + 3*e.lastW}}, nil
+}
+
+func (e *echo) Advance(_ context.Context, req core.AdvanceRequest) error {
+	e.lastW = req.Pieces[0].PowerW
+	return nil
+}
+
+func TestDampingSettlesARasterOnItsSteadyPower(t *testing.T) {
+	for _, c := range []struct {
+		damping, apartMM float64
+		settles          bool
+	}{{0, 0.1, false}, {0.5, 0.1, true}, {0.5, 3, false}} {
+		layer := &core.Layer{}
+		plan := &Plan{Damping: c.damping, Rules: []Rule{{SubsurfaceK: []float64{300, 1280, 1300}, PowerW: []float64{500, 10, 10}, MinW: 10, MaxW: 500}}}
+		for i := range 30 {
+			x, y := float64(i%2), c.apartMM*float64(i)
+			layer.Marks = append(layer.Marks, core.Mark{From: core.Point{X: x, Y: y}, To: core.Point{X: 1 - x, Y: y}, PowerW: 200, Style: &core.Style{HatchMM: 0.1}})
+			plan.Lines = append(plan.Lines, Line{Spans: []Span{{End: 1}}, HeatScale: 1})
+		}
+		decisions, err := Scan(t.Context(), &echo{lastW: 180}, layer, plan)
+		if err == nil {
+			err = Verify(layer, plan, decisions)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		// P = 500 - 1.5·P
+		if last := decisions[29]; (math.Abs(last.PowerW-200) < 2) != c.settles || (decisions[2].Limit == Damped) != c.settles {
+			t.Errorf("%+v: the third line is %+v, and the last %+v", c, decisions[2], last)
+		}
+	}
+}
