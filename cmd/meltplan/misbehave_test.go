@@ -235,13 +235,25 @@ func (p *plain) Lines(stream pb.Thermal_LinesServer) error {
 }
 
 func (p *plain) Scan(ctx context.Context, m *pb.ScanRequest) (*pb.ScanResponse, error) {
-	plan, err := wire.DecodePlan(m)
-	if err != nil {
-		return nil, err
+	answer := &pb.ScanResponse{}
+	for _, message := range m.Steps {
+		step, err := wire.DecodeStep(message)
+		if err != nil {
+			return nil, err
+		}
+		if step.Begin != nil {
+			p.model.layer = step.Begin.Layer
+		}
+		var decisions []control.Decision
+		if step.Plan != nil {
+			if decisions, err = control.Scan(ctx, &p.model, p.model.layer, step.Plan); err != nil {
+				return nil, err
+			}
+		}
+		if p.model.layer.Number == badLayer {
+			decisions[badLine-1].PowerW = 499
+		}
+		answer.Decisions = append(answer.Decisions, wire.EncodeDecisions(decisions))
 	}
-	decisions, err := control.Scan(ctx, &p.model, p.model.layer, plan)
-	if err == nil && p.model.layer.Number == badLayer {
-		decisions[badLine-1].PowerW = 499
-	}
-	return wire.EncodeDecisions(decisions), err
+	return answer, nil
 }

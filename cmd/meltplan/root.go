@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"os"
+	"runtime"
 	"strings"
 
 	"github.com/hashicorp/go-hclog"
@@ -68,6 +69,9 @@ Exit status: 0 done, 1 failed, 2 wrong usage or pipeline.`,
 
 // options returns those that every session needs. Call done when the work has ended, before printing.
 func (a *app) options(threads int) (options engine.Options, done func()) {
+	if threads > 0 {
+		runtime.GOMAXPROCS(threads)
+	}
 	level := hclog.Warn
 	if a.verbose {
 		level = hclog.Trace

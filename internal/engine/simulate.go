@@ -7,8 +7,10 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/host"
 	"github.com/meltplan/meltplan/internal/planner"
 	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/wire"
 )
 
 // Simulation says which powers a pass over the build uses. The zero value lets the pipeline choose them.
@@ -29,10 +31,10 @@ type Simulated struct {
 	Layer *core.Layer
 	Rows  []schedule.Row
 
-	prebuilt  bool
-	plan      *planner.Plan
-	decisions []control.Decision
-	field     *core.Field
+	prebuilt, wantsField bool
+	plan                 *planner.Plan
+	decisions            []control.Decision
+	field                *core.Field
 }
 
 // Simulate passes over the build, and calls each for every scheduled layer in order, empty ones too.
@@ -46,23 +48,7 @@ func (s *Session) Simulate(ctx context.Context, sim Simulation, each func(contex
 	}
 	plans, rows := planner.New(&p.Control, s.tables, s.sets), s.newRowMaker()
 	prepare := func(ctx context.Context, number int) (*Simulated, error) { return s.prepare(ctx, number, sim, plans) }
-	scan := func(ctx context.Context, l *Simulated) (err error) {
-		if err := thermal.BeginLayer(ctx, core.LayerRequest{Layer: l.Layer, Prebuilt: l.prebuilt}); err != nil || l.prebuilt {
-			return err
-		}
-		if l.decisions, err = thermal.Scan(ctx, &l.plan.Plan); err != nil {
-			return err
-		}
-		if sim.fields && p.Fields.Layers != nil && p.Fields.Layers.Contains(l.Layer.Number) {
-			if l.field, err = thermal.Field(ctx, core.FieldRequest{MaxCells: p.Fields.MaxCells}); err != nil {
-				return err
-			}
-		}
-		if l.Layer.Number == build.LastLayer {
-			return nil
-		}
-		return thermal.Dwell(ctx, core.DwellRequest{DwellS: p.Machine.DwellS})
-	}
+	scan := func(ctx context.Context, batch []*Simulated) error { return s.scan(ctx, thermal, batch) }
 	finish := func(ctx context.Context, l *Simulated) (err error) {
 		if l.prebuilt {
 			return nil
@@ -73,7 +59,8 @@ func (s *Session) Simulate(ctx context.Context, sim Simulation, each func(contex
 		s.Progress(Progress{Stage: cmp.Or(sim.Stage, "scheduling"), Layer: l.Layer.Number, Layers: build.LastLayer, Share: s.Survey.ShareDone(l.Layer.Number)})
 		return each(ctx, l)
 	}
-	if err := inStages(ctx, build.LastLayer, s.Threads > 1, prepare, scan, finish); err != nil {
+	work := stages{last: build.LastLayer, prepare: prepare, scan: scan, finish: finish}
+	if err := work.run(ctx, s.Threads > 1); err != nil {
 		return err
 	}
 	if !sim.Nominal && sim.Replay == nil {
@@ -82,12 +69,42 @@ func (s *Session) Simulate(ctx context.Context, sim Simulation, each func(contex
 	return nil
 }
 
+// scan has the thermal model take a batch of layers. Only the last may want its field.
+func (s *Session) scan(ctx context.Context, thermal *host.Thermal, batch []*Simulated) error {
+	steps := make([]wire.Step, len(batch))
+	for i, l := range batch {
+		if steps[i].Begin = (&core.LayerRequest{Layer: l.Layer, Prebuilt: l.prebuilt}); l.prebuilt {
+			continue
+		}
+		if steps[i].Plan = &l.plan.Plan; l.Layer.Number < s.Survey.Build.LastLayer {
+			steps[i].Dwell = &core.DwellRequest{DwellS: s.Pipeline.Machine.DwellS}
+		}
+	}
+	last, lastDwell := batch[len(batch)-1], steps[len(batch)-1].Dwell
+	if last.wantsField {
+		steps[len(batch)-1].Dwell = nil
+	}
+	decisions, err := thermal.Take(ctx, steps)
+	for i := range decisions {
+		batch[i].decisions = decisions[i]
+	}
+	if err != nil || !last.wantsField {
+		return err
+	}
+	if last.field, err = thermal.Field(ctx, core.FieldRequest{MaxCells: s.Pipeline.Fields.MaxCells}); err != nil || lastDwell == nil {
+		return err
+	}
+	return thermal.Dwell(ctx, *lastDwell)
+}
+
 func (s *Session) prepare(ctx context.Context, number int, sim Simulation, plans *planner.Planner) (*Simulated, error) {
 	layer, err := s.Survey.Layer(number)
 	if err != nil {
 		return nil, err
 	}
 	l := &Simulated{Layer: layer, prebuilt: number < s.Survey.Build.FirstLayer}
+	wanted := s.Pipeline.Fields.Layers
+	l.wantsField = sim.fields && !l.prebuilt && wanted != nil && wanted.Contains(number)
 	switch {
 	case l.prebuilt:
 	case sim.Nominal || len(layer.Marks) == 0:

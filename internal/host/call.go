@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/wire/progress"
 )
 
 type method[Request, Response any] func(context.Context, Request, ...grpc.CallOption) (Response, error)
@@ -21,7 +22,7 @@ type method[Request, Response any] func(context.Context, Request, ...grpc.CallOp
 func call[Request, Response any](ctx context.Context, p *Plugin, layer int, m method[Request, Response], req Request) (Response, error) {
 	answer, err := try(ctx, p, m, req)
 	if err != nil && ctx.Err() == nil {
-		err = p.fault(layer, p.line.Line(), err)
+		err = p.fault(layer, p.line.Position().Line, err)
 	}
 	return answer, err
 }
@@ -31,7 +32,7 @@ func try[Request, Response any](ctx context.Context, p *Plugin, m method[Request
 	p.calling.Lock()
 	defer p.calling.Unlock()
 	p.line.Clear()
-	watched, stop := p.watch(ctx, p.line.Line)
+	watched, stop := p.watch(ctx, p.line.Position)
 	defer stop()
 	var trailer metadata.MD
 	start := time.Now()
@@ -50,14 +51,14 @@ func (p *Plugin) account(took time.Duration, trailer metadata.MD) {
 
 // watch returns a context that ends if position stays the same for the plugin's
 // timeout. It counts looks, not time, so a laptop that sleeps is no hang.
-func (p *Plugin) watch(ctx context.Context, position func() int) (watched context.Context, stop func()) {
+func (p *Plugin) watch(ctx context.Context, position func() progress.Position) (watched context.Context, stop func()) {
 	const looks = 10
 	watched, cancel := context.WithCancelCause(ctx)
 	if p.timeout > 0 {
 		go func() {
 			ticker := time.NewTicker(max(p.timeout/looks, time.Millisecond))
 			defer ticker.Stop()
-			for last, still := 0, 0; still < looks; still++ {
+			for last, still := (progress.Position{}), 0; still < looks; still++ {
 				select {
 				case <-watched.Done():
 					return
@@ -82,6 +83,10 @@ func (r refusal) Error() string { return string(r) }
 func (p *Plugin) explain(ctx, watched context.Context, err error) error {
 	if err == nil {
 		return nil
+	}
+	// The plugin may see ctx's deadline pass a moment before ctx does.
+	if deadline, ok := ctx.Deadline(); ok && status.Code(err) == codes.DeadlineExceeded && time.Until(deadline) < time.Second {
+		<-ctx.Done()
 	}
 	// Not ctx's cause: that may be another plugin's fault, which must not get this call's layer and line.
 	if ctx.Err() != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/wire"
 	"github.com/meltplan/meltplan/internal/wire/pb"
+	"github.com/meltplan/meltplan/internal/wire/progress"
 )
 
 // scanByLine runs the control loop here, with one round trip for each line.
@@ -22,7 +23,7 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	defer p.calling.Unlock()
 	p.line.Clear()
 	lines := &lineStream{marks: len(t.layer.Marks)}
-	watched, stop := p.watch(ctx, func() int { return int(lines.trips.Load()) })
+	watched, stop := p.watch(ctx, func() progress.Position { return progress.Position{Line: int(lines.trips.Load())} })
 	defer stop()
 	lines.explain = func(err error) error { return p.explain(ctx, watched, err) }
 
@@ -34,7 +35,7 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	decisions, err := control.Scan(ctx, lines, t.layer, plan)
 	if atLine, ok := errors.AsType[*control.LineError](err); ok && lines.inDoubt {
 		// Only a plugin that shows its progress tells which half of the request failed.
-		if shown := p.line.Line(); shown == atLine.Line || shown == atLine.Line+1 {
+		if shown := p.line.Position().Line; shown == atLine.Line || shown == atLine.Line+1 {
 			atLine.Line = shown
 		} else {
 			atLine.Err = fmt.Errorf("%w (it was to simulate this line, and then to read the temperature beneath line %d)", atLine.Err, atLine.Line+1)

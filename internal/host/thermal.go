@@ -1,9 +1,7 @@
 package host
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
@@ -41,33 +39,11 @@ func (t *Thermal) BeginLayer(ctx context.Context, req core.LayerRequest) error {
 
 // Scan runs the control loop over the layer. What it returns obeys the plan.
 func (t *Thermal) Scan(ctx context.Context, plan *control.Plan) ([]control.Decision, error) {
-	if len(t.layer.Marks) == 0 {
-		return nil, nil
-	}
-	scan := t.scanWhole
-	if t.ByLine || t.plugin.WholeLayerRevision != control.Revision {
-		scan = t.scanByLine
-	}
-	decisions, err := scan(ctx, plan)
-	if err == nil {
-		err = control.Verify(t.layer, plan, decisions)
-	}
-	if atLine, ok := errors.AsType[*control.LineError](err); ok {
-		return nil, cmp.Or(ctx.Err(), t.plugin.fault(atLine.Layer, atLine.Line, atLine.Err))
-	}
-	return decisions, err
-}
-
-func (t *Thermal) scanWhole(ctx context.Context, plan *control.Plan) ([]control.Decision, error) {
-	answer, err := call(ctx, t.plugin, t.layer.Number, pb.NewWholeLayerClient(t.plugin.conn).Scan, wire.EncodePlan(plan))
+	decisions, err := t.Take(ctx, []wire.Step{{Plan: plan}})
 	if err != nil {
 		return nil, err
 	}
-	decisions, err := wire.DecodeDecisions(answer)
-	if err != nil {
-		return nil, t.plugin.fault(t.layer.Number, 0, err)
-	}
-	return decisions, nil
+	return decisions[0], nil
 }
 
 // Dwell lets the part cool.

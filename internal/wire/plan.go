@@ -8,10 +8,10 @@ import (
 	"github.com/meltplan/meltplan/internal/wire/pb"
 )
 
-// EncodePlan makes a whole-layer Scan.
-func EncodePlan(plan *control.Plan) *pb.ScanRequest {
+// EncodePlan makes a step's plan.
+func EncodePlan(plan *control.Plan) *pb.Plan {
 	n := len(plan.Lines)
-	m := &pb.ScanRequest{
+	m := &pb.Plan{
 		MinPieceMm: plan.MinPieceMM, MaxPieceMm: plan.MaxPieceMM, Damping: plan.Damping, HeatScale: make([]float64, n),
 		SpanCounts: make([]uint32, n), SpanEnd: make([]float64, 0, n), SpanRule: make([]int32, 0, n), ReplayCounts: make([]uint32, n),
 	}
@@ -30,8 +30,8 @@ func EncodePlan(plan *control.Plan) *pb.ScanRequest {
 	return m
 }
 
-// DecodePlan reads a whole-layer Scan.
-func DecodePlan(m *pb.ScanRequest) (*control.Plan, error) {
+// DecodePlan reads a step's plan.
+func DecodePlan(m *pb.Plan) (*control.Plan, error) {
 	marks := len(m.HeatScale)
 	err := errors.Join(
 		checkLengths(marks, "marks", len(m.SpanCounts), len(m.ReplayCounts)),
@@ -62,10 +62,10 @@ func DecodePlan(m *pb.ScanRequest) (*control.Plan, error) {
 	return plan, nil
 }
 
-// EncodeDecisions makes the answer to a whole-layer Scan.
-func EncodeDecisions(decisions []control.Decision) *pb.ScanResponse {
+// EncodeDecisions makes the answer to a step's plan.
+func EncodeDecisions(decisions []control.Decision) *pb.Decisions {
 	n := len(decisions)
-	m := &pb.ScanResponse{
+	m := &pb.Decisions{
 		Mark: make([]uint32, n), End: make([]float64, n), OverPowder: make([]float64, n), SubsurfaceK: make([]float64, n),
 		PowerW: make([]float64, n), Rule: make([]int32, n), Limit: make([]uint32, n),
 	}
@@ -76,8 +76,8 @@ func EncodeDecisions(decisions []control.Decision) *pb.ScanResponse {
 	return m
 }
 
-// DecodeDecisions reads the answer to a whole-layer Scan. It still needs control.Verify.
-func DecodeDecisions(m *pb.ScanResponse) ([]control.Decision, error) {
+// DecodeDecisions reads the answer to a step's plan. It still needs control.Verify.
+func DecodeDecisions(m *pb.Decisions) ([]control.Decision, error) {
 	err := checkLengths(len(m.Mark), "pieces", len(m.End), len(m.OverPowder), len(m.SubsurfaceK), len(m.PowerW), len(m.Rule), len(m.Limit))
 	if err != nil {
 		return nil, err

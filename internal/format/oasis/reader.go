@@ -20,6 +20,8 @@ type reader struct {
 	warnings scanpath.Warnings
 	// sawSegments and sawMarks are about the layers read so far.
 	sawSegments, sawMarks bool
+	ahead                 map[int]*loading
+	lastRead              int
 }
 
 // Open opens a folder of layer files, a zip of them (a .scn), or a single one.
@@ -28,7 +30,7 @@ func Open(path string) (scanpath.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{}
+	r := &reader{ahead: map[int]*loading{}}
 	if info.IsDir() {
 		err = r.openFolder(path)
 	} else {
@@ -101,7 +103,7 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 		return nil, fmt.Errorf("there is no layer %d: the build has layers 1 to %d", number, len(r.layers))
 	}
 	file := &r.layers[number-1]
-	doc, err := load(file.File)
+	doc, err := r.document(number)
 	if err != nil {
 		return nil, err
 	}
@@ -163,6 +165,7 @@ func (r *reader) Warnings() []string {
 }
 
 func (r *reader) Close() error {
+	r.stopReadingAhead()
 	if r.archive == nil {
 		return nil
 	}

@@ -1,5 +1,5 @@
 // An optional short cut for thermal plugins: the plugin runs meltplan's own control
-// loop beside its model, and saves a round trip for each line.
+// loop beside its model, and many layers take one round trip.
 //
 // The Go SDK serves it for every author. Plugins in other languages should leave
 // it out: they would have to decide exactly as the loop in internal/control does.
@@ -30,27 +30,9 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// ScanRequest is the plan for one layer. An "end" is a share of a mark's length,
-// and a "rule" is an index into rules, or -1 where the power is not controlled.
 type ScanRequest struct {
-	state      protoimpl.MessageState `protogen:"open.v1"`
-	Rules      []*Rule                `protobuf:"bytes,1,rep,name=rules,proto3" json:"rules,omitempty"`
-	MinPieceMm float64                `protobuf:"fixed64,2,opt,name=min_piece_mm,json=minPieceMm,proto3" json:"min_piece_mm,omitempty"`
-	// Zero for no limit.
-	MaxPieceMm float64 `protobuf:"fixed64,3,opt,name=max_piece_mm,json=maxPieceMm,proto3" json:"max_piece_mm,omitempty"`
-	// For each mark: what multiplies the power that the model is given.
-	HeatScale []float64 `protobuf:"fixed64,4,rep,packed,name=heat_scale,json=heatScale,proto3" json:"heat_scale,omitempty"`
-	// For each mark, how many spans cover it; then the spans of all marks, in order.
-	SpanCounts []uint32  `protobuf:"varint,5,rep,packed,name=span_counts,json=spanCounts,proto3" json:"span_counts,omitempty"`
-	SpanEnd    []float64 `protobuf:"fixed64,6,rep,packed,name=span_end,json=spanEnd,proto3" json:"span_end,omitempty"`
-	SpanRule   []int32   `protobuf:"zigzag32,7,rep,packed,name=span_rule,json=spanRule,proto3" json:"span_rule,omitempty"`
-	// For each mark, how many pieces were chosen before and are to be replayed in
-	// place of its spans; then those pieces of all marks, in order.
-	ReplayCounts []uint32  `protobuf:"varint,8,rep,packed,name=replay_counts,json=replayCounts,proto3" json:"replay_counts,omitempty"`
-	ReplayEnd    []float64 `protobuf:"fixed64,9,rep,packed,name=replay_end,json=replayEnd,proto3" json:"replay_end,omitempty"`
-	ReplayPowerW []float64 `protobuf:"fixed64,10,rep,packed,name=replay_power_w,json=replayPowerW,proto3" json:"replay_power_w,omitempty"`
-	// The share of its power that a line of a raster takes from the one before.
-	Damping       float64 `protobuf:"fixed64,11,opt,name=damping,proto3" json:"damping,omitempty"`
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Steps         []*Step                `protobuf:"bytes,1,rep,name=steps,proto3" json:"steps,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -85,77 +67,246 @@ func (*ScanRequest) Descriptor() ([]byte, []int) {
 	return file_whole_layer_proto_rawDescGZIP(), []int{0}
 }
 
-func (x *ScanRequest) GetRules() []*Rule {
+func (x *ScanRequest) GetSteps() []*Step {
+	if x != nil {
+		return x.Steps
+	}
+	return nil
+}
+
+type ScanResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// One for each step. It is empty for a step without a plan.
+	Decisions     []*Decisions `protobuf:"bytes,1,rep,name=decisions,proto3" json:"decisions,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ScanResponse) Reset() {
+	*x = ScanResponse{}
+	mi := &file_whole_layer_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ScanResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ScanResponse) ProtoMessage() {}
+
+func (x *ScanResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_whole_layer_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ScanResponse.ProtoReflect.Descriptor instead.
+func (*ScanResponse) Descriptor() ([]byte, []int) {
+	return file_whole_layer_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *ScanResponse) GetDecisions() []*Decisions {
+	if x != nil {
+		return x.Decisions
+	}
+	return nil
+}
+
+// Step asks for those of its parts that are present, in this order.
+type Step struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Begin *BeginLayerRequest     `protobuf:"bytes,1,opt,name=begin,proto3" json:"begin,omitempty"`
+	// Schedules and simulates the layer that was begun last.
+	Plan          *Plan         `protobuf:"bytes,2,opt,name=plan,proto3" json:"plan,omitempty"`
+	Dwell         *DwellRequest `protobuf:"bytes,3,opt,name=dwell,proto3" json:"dwell,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Step) Reset() {
+	*x = Step{}
+	mi := &file_whole_layer_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Step) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Step) ProtoMessage() {}
+
+func (x *Step) ProtoReflect() protoreflect.Message {
+	mi := &file_whole_layer_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Step.ProtoReflect.Descriptor instead.
+func (*Step) Descriptor() ([]byte, []int) {
+	return file_whole_layer_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Step) GetBegin() *BeginLayerRequest {
+	if x != nil {
+		return x.Begin
+	}
+	return nil
+}
+
+func (x *Step) GetPlan() *Plan {
+	if x != nil {
+		return x.Plan
+	}
+	return nil
+}
+
+func (x *Step) GetDwell() *DwellRequest {
+	if x != nil {
+		return x.Dwell
+	}
+	return nil
+}
+
+// Plan is that of one layer. An "end" is a share of a mark's length,
+// and a "rule" is an index into rules, or -1 where the power is not controlled.
+type Plan struct {
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Rules      []*Rule                `protobuf:"bytes,1,rep,name=rules,proto3" json:"rules,omitempty"`
+	MinPieceMm float64                `protobuf:"fixed64,2,opt,name=min_piece_mm,json=minPieceMm,proto3" json:"min_piece_mm,omitempty"`
+	// Zero for no limit.
+	MaxPieceMm float64 `protobuf:"fixed64,3,opt,name=max_piece_mm,json=maxPieceMm,proto3" json:"max_piece_mm,omitempty"`
+	// For each mark: what multiplies the power that the model is given.
+	HeatScale []float64 `protobuf:"fixed64,4,rep,packed,name=heat_scale,json=heatScale,proto3" json:"heat_scale,omitempty"`
+	// For each mark, how many spans cover it; then the spans of all marks, in order.
+	SpanCounts []uint32  `protobuf:"varint,5,rep,packed,name=span_counts,json=spanCounts,proto3" json:"span_counts,omitempty"`
+	SpanEnd    []float64 `protobuf:"fixed64,6,rep,packed,name=span_end,json=spanEnd,proto3" json:"span_end,omitempty"`
+	SpanRule   []int32   `protobuf:"zigzag32,7,rep,packed,name=span_rule,json=spanRule,proto3" json:"span_rule,omitempty"`
+	// For each mark, how many pieces were chosen before and are to be replayed in
+	// place of its spans; then those pieces of all marks, in order.
+	ReplayCounts []uint32  `protobuf:"varint,8,rep,packed,name=replay_counts,json=replayCounts,proto3" json:"replay_counts,omitempty"`
+	ReplayEnd    []float64 `protobuf:"fixed64,9,rep,packed,name=replay_end,json=replayEnd,proto3" json:"replay_end,omitempty"`
+	ReplayPowerW []float64 `protobuf:"fixed64,10,rep,packed,name=replay_power_w,json=replayPowerW,proto3" json:"replay_power_w,omitempty"`
+	// The share of its power that a line of a raster takes from the one before.
+	Damping       float64 `protobuf:"fixed64,11,opt,name=damping,proto3" json:"damping,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Plan) Reset() {
+	*x = Plan{}
+	mi := &file_whole_layer_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Plan) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Plan) ProtoMessage() {}
+
+func (x *Plan) ProtoReflect() protoreflect.Message {
+	mi := &file_whole_layer_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Plan.ProtoReflect.Descriptor instead.
+func (*Plan) Descriptor() ([]byte, []int) {
+	return file_whole_layer_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Plan) GetRules() []*Rule {
 	if x != nil {
 		return x.Rules
 	}
 	return nil
 }
 
-func (x *ScanRequest) GetMinPieceMm() float64 {
+func (x *Plan) GetMinPieceMm() float64 {
 	if x != nil {
 		return x.MinPieceMm
 	}
 	return 0
 }
 
-func (x *ScanRequest) GetMaxPieceMm() float64 {
+func (x *Plan) GetMaxPieceMm() float64 {
 	if x != nil {
 		return x.MaxPieceMm
 	}
 	return 0
 }
 
-func (x *ScanRequest) GetHeatScale() []float64 {
+func (x *Plan) GetHeatScale() []float64 {
 	if x != nil {
 		return x.HeatScale
 	}
 	return nil
 }
 
-func (x *ScanRequest) GetSpanCounts() []uint32 {
+func (x *Plan) GetSpanCounts() []uint32 {
 	if x != nil {
 		return x.SpanCounts
 	}
 	return nil
 }
 
-func (x *ScanRequest) GetSpanEnd() []float64 {
+func (x *Plan) GetSpanEnd() []float64 {
 	if x != nil {
 		return x.SpanEnd
 	}
 	return nil
 }
 
-func (x *ScanRequest) GetSpanRule() []int32 {
+func (x *Plan) GetSpanRule() []int32 {
 	if x != nil {
 		return x.SpanRule
 	}
 	return nil
 }
 
-func (x *ScanRequest) GetReplayCounts() []uint32 {
+func (x *Plan) GetReplayCounts() []uint32 {
 	if x != nil {
 		return x.ReplayCounts
 	}
 	return nil
 }
 
-func (x *ScanRequest) GetReplayEnd() []float64 {
+func (x *Plan) GetReplayEnd() []float64 {
 	if x != nil {
 		return x.ReplayEnd
 	}
 	return nil
 }
 
-func (x *ScanRequest) GetReplayPowerW() []float64 {
+func (x *Plan) GetReplayPowerW() []float64 {
 	if x != nil {
 		return x.ReplayPowerW
 	}
 	return nil
 }
 
-func (x *ScanRequest) GetDamping() float64 {
+func (x *Plan) GetDamping() float64 {
 	if x != nil {
 		return x.Damping
 	}
@@ -179,7 +330,7 @@ type Rule struct {
 
 func (x *Rule) Reset() {
 	*x = Rule{}
-	mi := &file_whole_layer_proto_msgTypes[1]
+	mi := &file_whole_layer_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -191,7 +342,7 @@ func (x *Rule) String() string {
 func (*Rule) ProtoMessage() {}
 
 func (x *Rule) ProtoReflect() protoreflect.Message {
-	mi := &file_whole_layer_proto_msgTypes[1]
+	mi := &file_whole_layer_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -204,7 +355,7 @@ func (x *Rule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rule.ProtoReflect.Descriptor instead.
 func (*Rule) Descriptor() ([]byte, []int) {
-	return file_whole_layer_proto_rawDescGZIP(), []int{1}
+	return file_whole_layer_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Rule) GetSubsurfaceK() []float64 {
@@ -242,8 +393,8 @@ func (x *Rule) GetStepW() float64 {
 	return 0
 }
 
-// ScanResponse has, in every array, one entry for each piece, in scan order.
-type ScanResponse struct {
+// Decisions has, in every array, one entry for each piece, in scan order.
+type Decisions struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// An index into the layer's marks, from 0.
 	Mark        []uint32  `protobuf:"varint,1,rep,packed,name=mark,proto3" json:"mark,omitempty"`
@@ -259,21 +410,21 @@ type ScanResponse struct {
 	sizeCache     protoimpl.SizeCache
 }
 
-func (x *ScanResponse) Reset() {
-	*x = ScanResponse{}
-	mi := &file_whole_layer_proto_msgTypes[2]
+func (x *Decisions) Reset() {
+	*x = Decisions{}
+	mi := &file_whole_layer_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
 
-func (x *ScanResponse) String() string {
+func (x *Decisions) String() string {
 	return protoimpl.X.MessageStringOf(x)
 }
 
-func (*ScanResponse) ProtoMessage() {}
+func (*Decisions) ProtoMessage() {}
 
-func (x *ScanResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_whole_layer_proto_msgTypes[2]
+func (x *Decisions) ProtoReflect() protoreflect.Message {
+	mi := &file_whole_layer_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -284,54 +435,54 @@ func (x *ScanResponse) ProtoReflect() protoreflect.Message {
 	return mi.MessageOf(x)
 }
 
-// Deprecated: Use ScanResponse.ProtoReflect.Descriptor instead.
-func (*ScanResponse) Descriptor() ([]byte, []int) {
-	return file_whole_layer_proto_rawDescGZIP(), []int{2}
+// Deprecated: Use Decisions.ProtoReflect.Descriptor instead.
+func (*Decisions) Descriptor() ([]byte, []int) {
+	return file_whole_layer_proto_rawDescGZIP(), []int{5}
 }
 
-func (x *ScanResponse) GetMark() []uint32 {
+func (x *Decisions) GetMark() []uint32 {
 	if x != nil {
 		return x.Mark
 	}
 	return nil
 }
 
-func (x *ScanResponse) GetEnd() []float64 {
+func (x *Decisions) GetEnd() []float64 {
 	if x != nil {
 		return x.End
 	}
 	return nil
 }
 
-func (x *ScanResponse) GetOverPowder() []float64 {
+func (x *Decisions) GetOverPowder() []float64 {
 	if x != nil {
 		return x.OverPowder
 	}
 	return nil
 }
 
-func (x *ScanResponse) GetSubsurfaceK() []float64 {
+func (x *Decisions) GetSubsurfaceK() []float64 {
 	if x != nil {
 		return x.SubsurfaceK
 	}
 	return nil
 }
 
-func (x *ScanResponse) GetPowerW() []float64 {
+func (x *Decisions) GetPowerW() []float64 {
 	if x != nil {
 		return x.PowerW
 	}
 	return nil
 }
 
-func (x *ScanResponse) GetRule() []int32 {
+func (x *Decisions) GetRule() []int32 {
 	if x != nil {
 		return x.Rule
 	}
 	return nil
 }
 
-func (x *ScanResponse) GetLimit() []uint32 {
+func (x *Decisions) GetLimit() []uint32 {
 	if x != nil {
 		return x.Limit
 	}
@@ -342,8 +493,16 @@ var File_whole_layer_proto protoreflect.FileDescriptor
 
 const file_whole_layer_proto_rawDesc = "" +
 	"\n" +
-	"\x11whole_layer.proto\x12\vmeltplan.v1\"\xf6\x02\n" +
+	"\x11whole_layer.proto\x12\vmeltplan.v1\x1a\x0emeltplan.proto\"6\n" +
 	"\vScanRequest\x12'\n" +
+	"\x05steps\x18\x01 \x03(\v2\x11.meltplan.v1.StepR\x05steps\"D\n" +
+	"\fScanResponse\x124\n" +
+	"\tdecisions\x18\x01 \x03(\v2\x16.meltplan.v1.DecisionsR\tdecisions\"\x94\x01\n" +
+	"\x04Step\x124\n" +
+	"\x05begin\x18\x01 \x01(\v2\x1e.meltplan.v1.BeginLayerRequestR\x05begin\x12%\n" +
+	"\x04plan\x18\x02 \x01(\v2\x11.meltplan.v1.PlanR\x04plan\x12/\n" +
+	"\x05dwell\x18\x03 \x01(\v2\x19.meltplan.v1.DwellRequestR\x05dwell\"\xef\x02\n" +
+	"\x04Plan\x12'\n" +
 	"\x05rules\x18\x01 \x03(\v2\x11.meltplan.v1.RuleR\x05rules\x12 \n" +
 	"\fmin_piece_mm\x18\x02 \x01(\x01R\n" +
 	"minPieceMm\x12 \n" +
@@ -366,8 +525,8 @@ const file_whole_layer_proto_rawDesc = "" +
 	"\apower_w\x18\x02 \x03(\x01R\x06powerW\x12\x13\n" +
 	"\x05min_w\x18\x03 \x01(\x01R\x04minW\x12\x13\n" +
 	"\x05max_w\x18\x04 \x01(\x01R\x04maxW\x12\x15\n" +
-	"\x06step_w\x18\x05 \x01(\x01R\x05stepW\"\xbb\x01\n" +
-	"\fScanResponse\x12\x12\n" +
+	"\x06step_w\x18\x05 \x01(\x01R\x05stepW\"\xb8\x01\n" +
+	"\tDecisions\x12\x12\n" +
 	"\x04mark\x18\x01 \x03(\rR\x04mark\x12\x10\n" +
 	"\x03end\x18\x02 \x03(\x01R\x03end\x12\x1f\n" +
 	"\vover_powder\x18\x03 \x03(\x01R\n" +
@@ -392,21 +551,31 @@ func file_whole_layer_proto_rawDescGZIP() []byte {
 	return file_whole_layer_proto_rawDescData
 }
 
-var file_whole_layer_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_whole_layer_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_whole_layer_proto_goTypes = []any{
-	(*ScanRequest)(nil),  // 0: meltplan.v1.ScanRequest
-	(*Rule)(nil),         // 1: meltplan.v1.Rule
-	(*ScanResponse)(nil), // 2: meltplan.v1.ScanResponse
+	(*ScanRequest)(nil),       // 0: meltplan.v1.ScanRequest
+	(*ScanResponse)(nil),      // 1: meltplan.v1.ScanResponse
+	(*Step)(nil),              // 2: meltplan.v1.Step
+	(*Plan)(nil),              // 3: meltplan.v1.Plan
+	(*Rule)(nil),              // 4: meltplan.v1.Rule
+	(*Decisions)(nil),         // 5: meltplan.v1.Decisions
+	(*BeginLayerRequest)(nil), // 6: meltplan.v1.BeginLayerRequest
+	(*DwellRequest)(nil),      // 7: meltplan.v1.DwellRequest
 }
 var file_whole_layer_proto_depIdxs = []int32{
-	1, // 0: meltplan.v1.ScanRequest.rules:type_name -> meltplan.v1.Rule
-	0, // 1: meltplan.v1.WholeLayer.Scan:input_type -> meltplan.v1.ScanRequest
-	2, // 2: meltplan.v1.WholeLayer.Scan:output_type -> meltplan.v1.ScanResponse
-	2, // [2:3] is the sub-list for method output_type
-	1, // [1:2] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	1, // [1:1] is the sub-list for extension extendee
-	0, // [0:1] is the sub-list for field type_name
+	2, // 0: meltplan.v1.ScanRequest.steps:type_name -> meltplan.v1.Step
+	5, // 1: meltplan.v1.ScanResponse.decisions:type_name -> meltplan.v1.Decisions
+	6, // 2: meltplan.v1.Step.begin:type_name -> meltplan.v1.BeginLayerRequest
+	3, // 3: meltplan.v1.Step.plan:type_name -> meltplan.v1.Plan
+	7, // 4: meltplan.v1.Step.dwell:type_name -> meltplan.v1.DwellRequest
+	4, // 5: meltplan.v1.Plan.rules:type_name -> meltplan.v1.Rule
+	0, // 6: meltplan.v1.WholeLayer.Scan:input_type -> meltplan.v1.ScanRequest
+	1, // 7: meltplan.v1.WholeLayer.Scan:output_type -> meltplan.v1.ScanResponse
+	7, // [7:8] is the sub-list for method output_type
+	6, // [6:7] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_whole_layer_proto_init() }
@@ -414,13 +583,14 @@ func file_whole_layer_proto_init() {
 	if File_whole_layer_proto != nil {
 		return
 	}
+	file_meltplan_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_whole_layer_proto_rawDesc), len(file_whole_layer_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

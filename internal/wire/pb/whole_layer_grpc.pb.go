@@ -1,5 +1,5 @@
 // An optional short cut for thermal plugins: the plugin runs meltplan's own control
-// loop beside its model, and saves a round trip for each line.
+// loop beside its model, and many layers take one round trip.
 //
 // The Go SDK serves it for every author. Plugins in other languages should leave
 // it out: they would have to decide exactly as the loop in internal/control does.
@@ -35,8 +35,7 @@ const (
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 type WholeLayerClient interface {
-	// Scan schedules and simulates the layer of the last BeginLayer. The plugin
-	// must keep the progress file up to date as it goes.
+	// Scan takes some steps in turn. The plugin must keep the progress file up to date as it goes.
 	Scan(ctx context.Context, in *ScanRequest, opts ...grpc.CallOption) (*ScanResponse, error)
 }
 
@@ -62,8 +61,7 @@ func (c *wholeLayerClient) Scan(ctx context.Context, in *ScanRequest, opts ...gr
 // All implementations must embed UnimplementedWholeLayerServer
 // for forward compatibility.
 type WholeLayerServer interface {
-	// Scan schedules and simulates the layer of the last BeginLayer. The plugin
-	// must keep the progress file up to date as it goes.
+	// Scan takes some steps in turn. The plugin must keep the progress file up to date as it goes.
 	Scan(context.Context, *ScanRequest) (*ScanResponse, error)
 	mustEmbedUnimplementedWholeLayerServer()
 }

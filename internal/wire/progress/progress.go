@@ -1,5 +1,5 @@
-// Package progress lets a thermal plugin show which line it is at, in a file of
-// four bytes. The host reads it to tell slow work from a hang, and to name the
+// Package progress lets a thermal plugin show which line and step it is at, in a file
+// of eight bytes. The host reads it to tell slow work from a hang, and to name the
 // line after a crash. The plugin maps the file, so a line costs it one store.
 package progress
 
@@ -14,8 +14,8 @@ import (
 // Env names the environment variable that holds the file's path.
 const Env = "MELTPLAN_PLUGIN_PROGRESS"
 
-// size is that of the line's number, which is little-endian like all our processors.
-const size = 4
+// size is that of the line's number and then the step's, which are little-endian like all our processors.
+const size = 8
 
 // Beside returns the path of the progress file of a plugin that waits to be attached at a socket.
 func Beside(socket string) string { return socket + ".progress" }
@@ -23,15 +23,19 @@ func Beside(socket string) string { return socket + ".progress" }
 // Create makes the file.
 func Create(path string) error { return os.WriteFile(path, make([]byte, size), 0o600) }
 
+type counters struct {
+	line, step atomic.Uint32
+}
+
 // Writer is the plugin's end.
 type Writer struct {
-	line *atomic.Uint32
+	at *counters
 }
 
 // NewWriter maps the file for the life of the process. With no path, the line goes nowhere.
 func NewWriter(path string) (Writer, error) {
 	if path == "" {
-		return Writer{line: new(atomic.Uint32)}, nil
+		return Writer{at: new(counters)}, nil
 	}
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {
@@ -42,11 +46,17 @@ func NewWriter(path string) (Writer, error) {
 	if memory, err = mapFile(file); err != nil {
 		return Writer{}, fmt.Errorf("mapping %s: %w", path, err)
 	}
-	return Writer{line: (*atomic.Uint32)(memory)}, nil
+	return Writer{at: (*counters)(memory)}, nil
 }
 
 // Set shows the line, counted from 1.
-func (w Writer) Set(line int) { w.line.Store(uint32(line)) }
+func (w Writer) Set(line int) { w.at.line.Store(uint32(line)) }
+
+// SetStep shows the index of a call's step, and no line.
+func (w Writer) SetStep(index int) {
+	w.at.line.Store(0)
+	w.at.step.Store(uint32(index))
+}
 
 // Reader is the host's end. It does not map the file, so that no plugin can
 // fault the host by cutting it short. A nil Reader always reads zero.
@@ -63,16 +73,21 @@ func NewReader(path string) (*Reader, error) {
 	return &Reader{file: file}, nil
 }
 
-// Line returns the line that the plugin showed last, or zero for none.
-func (r *Reader) Line() int {
-	var line [size]byte
+// Position is how far a plugin has got. Line is zero for none.
+type Position struct {
+	Line, Step int
+}
+
+// Position returns what the plugin showed last.
+func (r *Reader) Position() Position {
+	var at [size]byte
 	if r == nil {
-		return 0
+		return Position{}
 	}
-	if _, err := r.file.ReadAt(line[:], 0); err != nil {
-		return 0
+	if _, err := r.file.ReadAt(at[:], 0); err != nil {
+		return Position{}
 	}
-	return int(binary.LittleEndian.Uint32(line[:]))
+	return Position{Line: int(binary.LittleEndian.Uint32(at[:])), Step: int(binary.LittleEndian.Uint32(at[4:]))}
 }
 
 // Clear forgets the line of the layer before. If it fails, an error may name the wrong line.

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/wire"
 	"github.com/meltplan/meltplan/internal/wire/pb"
 	"github.com/meltplan/meltplan/internal/wire/progress"
@@ -82,26 +81,6 @@ func (s thermalService) line(ctx context.Context, m *pb.LinesRequest) (*pb.Lines
 	}
 	samples, err := tracked{s.model.Thermal, s.progress}.Subsurface(ctx, wire.DecodeSubsurfaceRequest(m.Subsurface))
 	return wire.EncodeSamples(samples), err
-}
-
-func (s thermalService) Scan(ctx context.Context, m *pb.ScanRequest) (*pb.ScanResponse, error) {
-	plan, err := wire.DecodePlan(m)
-	if err != nil {
-		return nil, err
-	}
-	var decisions []control.Decision
-	err = s.run(ctx, func() (err error) {
-		if s.layer == nil || len(s.layer.Marks) != len(plan.Lines) {
-			return errors.New("the plan is not for the layer that was begun")
-		}
-		decisions, err = control.Scan(ctx, tracked{s.model.Thermal, s.progress}, s.layer, plan)
-		return err
-	})
-	// The host reads the line from the progress file, as it must after a crash.
-	if atLine, ok := errors.AsType[*control.LineError](err); ok {
-		return nil, atLine.Err
-	}
-	return wire.EncodeDecisions(decisions), err
 }
 
 func (s thermalService) Dwell(ctx context.Context, m *pb.DwellRequest) (*pb.DwellResponse, error) {

@@ -12,17 +12,20 @@ import (
 type order struct {
 	core.AdvanceRequest
 	beam *beamTable
+	cut  cut
 }
 
 // Advance simulates a mark's pieces and the pause after it, and reads under the next mark.
 func (s *Solver) Advance(_ context.Context, req core.AdvanceRequest) error {
-	s.order, s.sampled = order{req, s.beamFor(s.marks[req.Mark].Style.SpotUM)}, req.Mark+1
-	if first, second := s.halves[0], s.halves[1]; s.Threads > 1 && second.heated {
-		s.partner.alongside(first.advance)
+	s.order, s.sampled = order{req, s.beamFor(s.marks[req.Mark].Style.SpotUM), s.cutOf[req.Mark].moved(s.lean)}, req.Mark+1
+	first, second := s.halves[0], s.halves[1]
+	if second.heated {
+		s.partner.alongside(first.job, second.job)
 	} else {
 		first.advance()
 		second.advance()
 	}
+	s.balance(req.Mark)
 	return nil
 }
 
@@ -46,6 +49,7 @@ type pass struct {
 // make up for that, heat is added at the step that gives it its true age by then.
 func (h *half) advance() {
 	o := &h.order
+	h.effort = 0
 	mark, pace := &h.marks[o.Mark], &h.paces[h.paceOf[o.Mark]]
 	lengthMM, speedMMS := mark.LengthMM(), mark.Style.SpeedMMS
 	p := pass{half: h, pace: pace, beam: o.beam, cellS: h.CellMM / speedMMS, brief: lengthMM/speedMMS < briefSteps*pace.seconds}
@@ -54,7 +58,7 @@ func (h *half) advance() {
 	h.clock.nowS += lengthMM/speedMMS + method.PauseAfterS(h.marks, o.Mark)
 	p.ofSteps = max(0, int(math.Round((h.clock.nowS-h.clock.fineS)/pace.seconds)))
 
-	if first, last := h.cutOf[o.Mark].span(h.index); first < last && lengthMM > 0 {
+	if first, last := o.cut.span(h.index); first < last && lengthMM > 0 {
 		p.from, p.direction = h.bed.locate(&h.Setup, mark.From), core.Point{X: (mark.To.X - mark.From.X) / lengthMM, Y: (mark.To.Y - mark.From.Y) / lengthMM}
 		p.openCells = (h.clock.nowS - h.youngestOpenS(speedMMS) - p.startS) / p.cellS
 		cells, start := lengthMM/h.CellMM, 0.0

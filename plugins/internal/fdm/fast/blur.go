@@ -36,9 +36,10 @@ func (s *Solver) blur(blurMM float64) {
 	stacks := s.placeStacks(side, powderK)
 	rows := groupBy(stacks, func(p placed) (int, int) { return p.y, p.x })
 	columns := groupBy(stacks, func(p placed) (int, int) { return p.x, p.y })
-	method.Split(len(columns), s.Threads, func(_, from, to int) {
+	s.dealOut(len(columns), func() func(int) {
 		alongX := make([]float64, len(powderK))
-		for _, targets := range columns[from:to] {
+		return func(column int) {
+			targets := columns[column]
 			x := targets[0].x
 			for _, target := range targets {
 				copy(target.riseK, powderK)

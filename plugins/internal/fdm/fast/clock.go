@@ -56,6 +56,7 @@ func (h *half) tick() {
 	c.coarseS += tickS
 	for _, field := range h.fields {
 		field.step(h.kernel)
+		h.effort += len(field.jobs[bulkJobs]) + (edgeEffort+1)*len(field.jobs[edgeJobs])
 		if c.ticks%ticksPerReview == 0 {
 			field.review((c.endS - c.fineS) / tickS)
 		}

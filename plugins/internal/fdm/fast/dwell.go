@@ -11,7 +11,10 @@ import (
 func (s *Solver) Dwell(_ context.Context, req core.DwellRequest) error {
 	s.catchUp()
 	segments := s.newSegments(s.BlurMM(req.DwellS))
-	s.withWorkers(s.bed.blocks, func() func(*block) { return s.newSettler(segments, req.DwellS).settleBlock })
+	s.dealOut(len(s.bed.blocks), func() func(int) {
+		settler := s.newSettler(segments, req.DwellS)
+		return func(i int) { settler.settleBlock(s.bed.blocks[i]) }
+	})
 	if req.DwellS > 0 {
 		s.blur(s.BlurMM(req.DwellS))
 	}
@@ -21,19 +24,24 @@ func (s *Solver) Dwell(_ context.Context, req core.DwellRequest) error {
 
 // catchUp puts all the heat into the background field, at the true time.
 func (s *Solver) catchUp() {
-	for _, h := range s.halves {
-		lead := h.coarseLead()
-		for _, c := range h.fields {
-			for i, nowK := range c.now {
-				c.now[i] = nowK + lead*(c.before[i]-nowK)
-			}
-		}
-		h.handOver(math.MaxInt32)
-		h.enter(math.Inf(1))
-		for i, riseK := range h.coarse.now {
-			s.background.now[i] += riseK
+	s.partner.alongside(s.halves[0].catchUp, s.halves[1].catchUp)
+	all := s.background.now
+	first, second := s.halves[0].coarse.now[:len(all)], s.halves[1].coarse.now[:len(all)]
+	for i := range all {
+		all[i] += first[i] + second[i]
+	}
+}
+
+func (h *half) catchUp() {
+	lead := h.coarseLead()
+	for _, c := range h.fields {
+		before := c.before[:len(c.now)]
+		for i, nowK := range c.now {
+			c.now[i] = nowK + lead*(before[i]-nowK)
 		}
 	}
+	h.handOver(math.MaxInt32)
+	h.enter(math.Inf(1))
 }
 
 // meansK returns the mean rise of the solid on each level.

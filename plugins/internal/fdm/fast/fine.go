@@ -71,6 +71,7 @@ func (h *half) stepFine(p *pace) {
 	h.kernel.StepBulk(f.next, f.now, f.jobs[bulkJobs], &p.bulkWeights)
 	h.kernel.StepGeneral(f.next, f.now, f.jobs[edgeJobs], p.edgeWeights, 0)
 	f.now, f.next = f.next, f.now
+	h.effort += len(f.jobs[bulkJobs]) + edgeEffort*len(f.jobs[edgeJobs])
 }
 
 // cover brings the tiles around a stretch of the laser's path, given in cells,

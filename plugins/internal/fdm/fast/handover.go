@@ -20,6 +20,7 @@ func (h *half) handOver(tick int32) {
 			continue
 		}
 		h.coarse.stir(t.block)
+		h.effort += handOverEffort
 		values, shares := (*[stencil.Values]float32)(f.now[index*slotValues:]), &evenShares
 		if !t.bulk {
 			shares = &h.mesh.shares[t.weights/slabs]

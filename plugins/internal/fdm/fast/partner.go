@@ -25,11 +25,13 @@ const (
 // partner does a job of some microseconds on a second core. A channel would take
 // longer than that to wake it, so it spins between jobs, and ends when none comes.
 type partner struct {
-	work func()
-	done chan struct{}
+	// allowed is false where there is only one core to use.
+	allowed bool
+	done    chan struct{}
 
 	_     [cacheLineBytes]byte
 	state atomic.Int32
+	work  func()
 	_     [cacheLineBytes]byte
 
 	running atomic.Bool
@@ -38,8 +40,14 @@ type partner struct {
 	endedAt time.Time
 }
 
-// alongside does own work here, and the partner's wherever it can be begun first.
-func (p *partner) alongside(own func()) {
+// alongside does own work here, and the other wherever it can be begun first.
+func (p *partner) alongside(own, other func()) {
+	if !p.allowed {
+		own()
+		other()
+		return
+	}
+	p.work = other
 	p.state.Store(offered)
 	if !p.running.Load() && time.Since(p.endedAt) >= p.rest {
 		p.running.Store(true)
@@ -47,7 +55,7 @@ func (p *partner) alongside(own func()) {
 	}
 	own()
 	if p.state.CompareAndSwap(offered, none) {
-		p.work()
+		other()
 	} else if !p.spinFor(none) && p.state.CompareAndSwap(taken, awaited) {
 		<-p.done
 	}

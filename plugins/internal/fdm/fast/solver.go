@@ -14,8 +14,6 @@ package fast
 
 import (
 	"context"
-	"slices"
-	"sync/atomic"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/internal/fdm/method"
@@ -42,16 +40,20 @@ type Solver struct {
 	grid   grid
 	halves [2]*half
 	// background is the heat that the layer began with, and what the gas and the held layer add.
-	background coarse
+	background *coarse
 
+	beams  map[float64]*beamTable // by spot size
+	powder powderTable
+
+	// What changes with each mark is kept off the cache lines that both cores read.
 	partner partner
 	// order is the mark in hand.
 	order order
+	_     [cacheLineBytes]byte
+	// lean moves the cuts, to balance the halves.
+	lean float32
 	// sampled is the mark whose temperatures the halves hold, or -1.
 	sampled int
-
-	beams   map[float64]*beamTable // by spot size
-	powder  powderTable
 	samples []core.Sample
 }
 
@@ -61,11 +63,11 @@ func New(setup method.Setup, kernel *stencil.Kernel) *Solver {
 	s.grid.tick = newStepSize(&s.Setup, coarseFourier*stencil.Lanes)
 	s.bed = newBed(&s.Setup)
 	s.mesh.tiles = make([]*tile, s.bed.tilesWide*s.bed.tilesHigh)
-	s.background = coarse{grid: &s.grid, constants: 1}
+	s.background = &coarse{grid: &s.grid, constants: 1}
 	for i := range s.halves {
 		s.halves[i] = newHalf(s, i)
 	}
-	s.partner = partner{work: s.halves[1].advance, done: make(chan struct{})}
+	s.partner = partner{allowed: s.Threads > 1, done: make(chan struct{})}
 	return s
 }
 
@@ -87,47 +89,22 @@ func MemoryBytes(setup method.Setup) float64 {
 // BeginLayer lays down a layer and, unless it is prebuilt, readies the fields for it.
 func (s *Solver) BeginLayer(_ context.Context, req core.LayerRequest) error {
 	s.marks = req.Layer.Marks
-	s.addLayer(req.Layer)
-	if req.Prebuilt {
-		return nil
-	}
-	s.planLayer()
-	s.planCuts()
-	s.buildMesh()
-	for _, h := range s.halves {
-		h.reset()
-	}
-	s.sampled = -1
-	return nil
-}
-
-func (s *Solver) addLayer(layer *core.Layer) {
-	merges := s.levels.push(layer.ThicknessMM)
-	s.inParallel(s.bed.blocks, func(b *block) { s.sink(b, merges) })
-	s.bed.lay(&s.Setup, &s.levels, layer.Marks)
 	if !s.dwelt {
 		s.levels.topMeanK = 0
 	}
-	s.dwelt = false
-}
-
-// inParallel does the same work on each block. The blocks are dealt out in turn,
-// because those at the part's edges cost the most and lie together.
-func (s *Solver) inParallel(blocks []*block, work func(*block)) {
-	s.withWorkers(blocks, func() func(*block) { return work })
-}
-
-// withWorkers is inParallel for work that needs room of its own on each core.
-func (s *Solver) withWorkers(blocks []*block, newWorker func() func(*block)) {
-	const handful = 8
-	hands := slices.Collect(slices.Chunk(blocks, handful))
-	var dealt atomic.Int64
-	method.Split(len(hands), s.Threads, func(_, _, _ int) {
-		work := newWorker()
-		for i := dealt.Add(1) - 1; int(i) < len(hands); i = dealt.Add(1) - 1 {
-			for _, b := range hands[i] {
-				work(b)
-			}
-		}
+	s.dwelt, s.sampled, s.lean = false, -1, 0
+	merges := s.levels.push(req.Layer.ThicknessMM)
+	s.inParallel(s.bed.blocks, func(b *block) { s.sink(b, merges) })
+	lay := func() { s.bed.lay(&s.Setup, &s.levels, s.marks) }
+	if req.Prebuilt {
+		lay()
+		return nil
+	}
+	s.partner.alongside(lay, func() {
+		s.planLayer()
+		s.planCuts()
 	})
+	s.buildMesh()
+	s.partner.alongside(s.halves[0].reset, s.halves[1].reset)
+	return nil
 }

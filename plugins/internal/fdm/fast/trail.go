@@ -47,6 +47,7 @@ func (p *pass) scanFine(start, end, heatKMM float64) {
 	if markCells := p.marks[p.order.Mark].LengthMM() / p.CellMM; markCells < briefPoints {
 		count = int(math.Ceil((end - start) * min(4, briefPoints/markCells)))
 	}
+	p.effort += depositEffort * count
 	eachCells := (end - start) / float64(count)
 	eachS := eachCells * p.cellS
 	t := trail{
