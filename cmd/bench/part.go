@@ -25,20 +25,18 @@ func (b *bench) part() error {
 	if err != nil {
 		return err
 	}
-	two, err := b.run(mesh, "--threads", "2")
+	runs, err := b.quickest(mesh, []string{"--threads", "2"}, []string{"--threads", "1"}, []string{"--threads", "2", "--set", "meltpool.plugin=eagar-tsai"})
 	if err != nil {
 		return err
 	}
-	fmt.Printf("\nThe part: %d layers, %d lines, %.0f s of scanning\n", two.Build.Layers, two.Totals.Lines, two.Build.ScanningS)
-	row("two cores", "%v   plugin calls %.1f%%", two, 100*two.Timing.CallsS/two.seconds)
-	one, err := b.run(mesh, "--threads", "1")
-	if err != nil {
-		return err
-	}
+	two, one, eagarTsai := runs[0], runs[1], runs[2]
 	if !slices.Equal(one.Files, two.Files) {
 		return errors.New("one core and two wrote different files")
 	}
-	row("one core", "%v   %.2f times as long, the same bytes", one, one.seconds/two.seconds)
+	fmt.Printf("\nThe part: %d layers, %d lines, %.0f s of scanning\n", two.Build.Layers, two.Totals.Lines, two.Build.ScanningS)
+	row("two cores", "%v   plugin calls %.1f%%", two, 100*two.Timing.CallsS/two.seconds)
+	row("one core", "%v   plugin calls %.1f%%; %.2f times as long, the same bytes", one, 100*one.Timing.CallsS/one.seconds, one.seconds/two.seconds)
+	row("two cores, with eagar-tsai", "%v   %.2f times as long", eagarTsai, eagarTsai.seconds/two.seconds)
 
 	var pair [2]*timed
 	var errs [2]error
@@ -53,6 +51,23 @@ func (b *bench) part() error {
 	slowerS := max(pair[0].seconds, pair[1].seconds)
 	row("two such runs at once", "%6.2f s            %.2f times as long", slowerS, slowerS/two.seconds)
 	return nil
+}
+
+// quickest takes turns at some sets of flags, and keeps the quickest run of each: a shared machine's speed drifts.
+func (b *bench) quickest(mesh string, flags ...[]string) ([]*timed, error) {
+	const rounds = 3
+	runs := make([]*timed, len(flags))
+	for turn := range rounds * len(flags) {
+		i := turn % len(flags)
+		t, err := b.run(mesh, flags[i]...)
+		if err != nil {
+			return nil, err
+		}
+		if runs[i] == nil || t.seconds < runs[i].seconds {
+			runs[i] = t
+		}
+	}
+	return runs, nil
 }
 
 // reference runs one layer, as the whole part would take that solver hours.

@@ -91,7 +91,10 @@ func parseLogLine(line string) (hclog.Level, string) {
 			}
 		}
 	} else if message = line; strings.HasPrefix(line, "[") {
-		levelName, _, _ = strings.Cut(line[1:], "]")
+		var rest string
+		if levelName, rest, _ = strings.Cut(line[1:], "]"); hclog.LevelFromString(levelName) != hclog.NoLevel {
+			message = strings.TrimSpace(rest)
+		}
 	}
 	if level := hclog.LevelFromString(levelName); level != hclog.NoLevel && level != hclog.Off {
 		return level, message

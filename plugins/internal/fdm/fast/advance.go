@@ -51,6 +51,7 @@ func (h *half) advance() {
 	o := &h.order
 	h.effort = 0
 	mark, pace := &h.marks[o.Mark], &h.paces[h.paceOf[o.Mark]]
+	h.setPace(pace)
 	lengthMM, speedMMS := mark.LengthMM(), mark.Style.SpeedMMS
 	p := pass{half: h, pace: pace, beam: o.beam, cellS: h.CellMM / speedMMS, brief: lengthMM/speedMMS < briefSteps*pace.seconds}
 	// The method adds each step's heat at the step's end: half a step late, on average.

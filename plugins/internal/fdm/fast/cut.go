@@ -26,6 +26,7 @@ const (
 	edgeEffort     = 3
 	handOverEffort = 5
 	depositEffort  = 4
+	weighEffort    = 100
 )
 
 // balance leans the cuts away from the half that had more to do. It counts work,

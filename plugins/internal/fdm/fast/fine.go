@@ -42,6 +42,8 @@ type slot struct {
 	tile *tile
 	// place is the tile's index in slotAt; list and job say where its job is.
 	place, list, job int32
+	// edge is its entry in the half's edges, unless it is bulk.
+	edge int32
 	// The ticks at which the tile leaves the core, and the field.
 	coreUntil, until int32
 }
@@ -69,7 +71,7 @@ func (f *fine) empty() bool { return len(f.jobs[bulkJobs])+len(f.jobs[edgeJobs])
 func (h *half) stepFine(p *pace) {
 	f := &h.fine
 	h.kernel.StepBulk(f.next, f.now, f.jobs[bulkJobs], &p.bulkWeights)
-	h.kernel.StepGeneral(f.next, f.now, f.jobs[edgeJobs], p.edgeWeights, 0)
+	h.kernel.StepGeneral(f.next, f.now, f.jobs[edgeJobs], h.edges.weights, 0)
 	f.now, f.next = f.next, f.now
 	h.effort += len(f.jobs[bulkJobs]) + edgeEffort*len(f.jobs[edgeJobs])
 }
@@ -127,7 +129,11 @@ func (h *half) admit(place int) int32 {
 	clear(f.now[at:][:slotValues])
 	f.slotAt[place] = at
 	f.slots[index] = slot{tile: t, place: int32(place), list: list, job: int32(len(f.jobs[list]))}
-	job := stencil.Job{Self: at, Weights: t.weights}
+	job := stencil.Job{Self: at}
+	if !t.bulk {
+		f.slots[index].edge = h.edgeEntry(t)
+		job.Weights = h.edgeWeights(&f.slots[index])
+	}
 	for side, other := range h.slotsAround(place) {
 		job.Beside[side] = at + stencil.Mirror[side]
 		if other != 0 {

@@ -10,6 +10,7 @@ type half struct {
 	heated  bool
 	clock   clock
 	fine    fine
+	edges   edges
 	streaks []streak
 	coarse  coarse
 	// fields are the coarse ones that it steps: its own and, in the first half, the background.
@@ -39,5 +40,6 @@ func newHalf(s *Solver, index int) *half {
 func (h *half) reset() {
 	h.heated, h.clock, h.streaks = false, newClock(h.marks), h.streaks[:0]
 	h.fine.reset()
+	h.edges.reset(h.mesh.edgeTiles)
 	h.coarse.reset()
 }

@@ -1,8 +1,6 @@
 package fast
 
 import (
-	"math/bits"
-
 	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
 )
 
@@ -23,7 +21,7 @@ func (h *half) handOver(tick int32) {
 		h.effort += handOverEffort
 		values, shares := (*[stencil.Values]float32)(f.now[index*slotValues:]), &evenShares
 		if !t.bulk {
-			shares = &h.mesh.shares[t.weights/slabs]
+			shares = &h.edges.shares[slot.edge]
 		}
 		for part := range t.parts {
 			h.kernel.Drain(values, shares, uint16(t.cellsOf(part)), &f.meansK)
@@ -51,24 +49,4 @@ func (t *tile) cellsOf(part uint8) lanes {
 		return allLanes
 	}
 	return t.partCells[part]
-}
-
-// shareOut finds each cell's share of the metal that its node has in each slab.
-func (s *Solver) shareOut(t *tile, shares *[stencil.Values]float32) {
-	clear(shares[:])
-	for part := range t.parts {
-		var perLayer perSlab
-		for k, solidMM := range t.node(part).solidMM {
-			if solidMM > 0 {
-				perLayer[k] = s.scheme.layerMM[k] / solidMM
-			}
-		}
-		for cells := t.cellsOf(part); cells != 0; cells &= cells - 1 {
-			lane := bits.TrailingZeros16(uint16(cells))
-			c := t.column(lane)
-			for k, layers := range &s.scheme.layers {
-				shares[k*stencil.Lanes+lane] = float32(bits.OnesCount32(uint32(c&layers))) * perLayer[k]
-			}
-		}
-	}
 }

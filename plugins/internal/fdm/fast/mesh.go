@@ -1,8 +1,6 @@
 package fast
 
 import (
-	"slices"
-
 	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
 )
 
@@ -14,8 +12,8 @@ type mesh struct {
 	tiles []*tile
 
 	bulkLadder ladder
-	// shares has each cell's share of its node, for the tiles that have edge weights.
-	shares [][stencil.Values]float32
+	// edgeTiles counts the tiles that are not bulk.
+	edgeTiles int
 }
 
 // blockMesh is a block's share of the mesh.
@@ -26,7 +24,7 @@ type blockMesh struct {
 	// sheets holds the coarse nodes, by part and then by tile. Most blocks have one sheet.
 	sheets    []*[stencil.Lanes]node
 	edgeTiles int
-	// firstSheet and firstEdge are the block's places in the coarse field and among the edge weights.
+	// firstSheet and firstEdge are the block's places in the coarse field and among the edge tiles.
 	firstSheet, firstEdge int
 	bridges               []bridge
 	// ordinal is its place in mesh.blocks.
@@ -59,9 +57,9 @@ type tile struct {
 	// open is set where all tiles within openReach are bulk.
 	open  bool
 	index uint8
-	// weights is the tile's place in the edge weights, unless it is bulk.
-	weights int32
-	block   *block
+	// edge is its number among the tiles that are not bulk.
+	edge  int32
+	block *block
 }
 
 func (t *tile) node(part uint8) *node { return &t.block.sheets[part][t.index] }
@@ -92,23 +90,28 @@ func (s *Solver) buildMesh() {
 		sheets, edges = sheets+len(b.sheets), edges+b.edgeTiles
 		s.publish(b, true)
 	}
-	for i := range s.paces {
-		s.paces[i].edgeWeights = reuseWeights(s.paces[i].edgeWeights, edges*slabs)
-	}
-	m.shares = slices.Grow(m.shares[:0], edges)[:edges]
+	m.edgeTiles = edges
 	s.grid.reset(&s.bed, sheets, m.blocks)
 	s.background.reset()
 	s.inParallel(m.blocks, func(b *block) {
-		kept := s.bed.withRim(b, keptOf)
 		s.grid.meet(b)
 		s.findOpen(b)
-		s.weighFine(b, kept)
-		s.weighCoarse(b, kept)
+		b.numberEdges()
+		s.weighCoarse(b, s.bed.withRim(b, keptOf))
 		s.load(b)
 	})
 	s.grid.start = append(s.grid.start[:0], s.background.now...)
 	for _, b := range m.blocks {
 		s.background.wake(b)
+	}
+}
+
+func (b *block) numberEdges() {
+	next := int32(b.firstEdge)
+	for i := range b.tiles {
+		if t := &b.tiles[i]; !t.bulk && t.parts > 0 {
+			t.edge, next = next, next+1
+		}
 	}
 }
 

@@ -36,12 +36,12 @@ func newStepSize(setup *method.Setup, fourier float64) stepSize {
 // is read soon needs short steps, and heat from long lines does not.
 type pace struct {
 	stepSize
+	// index is its place among the layer's paces.
+	index int
 	// beneathShare is how much of slab 1, the rest being slab 0, gives the second layer's rise.
 	beneathShare float32
 	bulkSweep    sweep
 	bulkWeights  stencil.BulkWeights
-	// edgeWeights are for all the tiles that are not bulk.
-	edgeWeights []stencil.SlabWeights
 }
 
 // rhythm is a mark and the pause after it: they set how old its heat is when it is read.
@@ -80,7 +80,7 @@ func (s *Solver) planLayer() {
 }
 
 func (s *Solver) addPace(step stepSize, rhythms []rhythm) {
-	s.paces = slices.Grow(s.paces, 1)[:len(s.paces)+1] // keeps the room for weights from an earlier layer
+	s.paces = append(s.paces, pace{index: len(s.paces)})
 	p := &s.paces[len(s.paces)-1]
 	typical := []rhythm{rhythms[len(rhythms)/5], rhythms[len(rhythms)/2], rhythms[len(rhythms)*4/5]}
 	beam := method.NewBeam(s.marks[typical[1].mark].Style.SpotUM)

@@ -75,8 +75,8 @@ func New(setup method.Setup, kernel *stencil.Kernel) *Solver {
 func MemoryBytes(setup method.Setup) float64 {
 	const (
 		perTileOfPlate = 20
-		// Half of all tiles are taken to be at an edge, with weights of their own.
-		perTile  = 900 + 0.5*slabs*7*64
+		// A quarter of all tiles are taken to be at an edge, with weights of their own.
+		perTile  = 1100 + 0.25*slabs*7*64
 		perStack = 1200
 	)
 	plateTiles := setup.Plate().Count() / stencil.Lanes

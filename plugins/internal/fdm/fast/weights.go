@@ -42,61 +42,6 @@ func bulkWeights(l *ladder, sw *sweep, fourier float32) (weights stencil.BulkWei
 	return weights
 }
 
-// weighFine writes the fine field's weights for a block's tiles that are not bulk.
-func (s *Solver) weighFine(b *block, kept *rimmed) {
-	next := b.firstEdge
-	for i := range b.tiles {
-		t := &b.tiles[i]
-		if t.bulk || t.parts == 0 {
-			continue
-		}
-		t.weights = int32(next * slabs)
-		s.shareOut(t, &s.mesh.shares[next])
-		next++
-		for p := range s.paces {
-			clear(s.paces[p].edgeWeights[t.weights:][:slabs])
-		}
-		for lane := range stencil.Lanes {
-			if c := t.column(lane); c&freeLayers != 0 {
-				s.weighColumn(t.weights, lane, c, kept.around(cellOf(i, lane)))
-			}
-		}
-	}
-}
-
-func (s *Solver) weighColumn(at int32, lane int, c column, around [stencil.Sides]column) {
-	l := &s.mesh.bulkLadder
-	if c != windowLayers {
-		own := s.scheme.ladderOf(c)
-		l = &own
-	}
-	var sharedMM [slabs][stencil.Sides]float32
-	for side, other := range around {
-		for k := range slabs {
-			sharedMM[k][side] = l.solidMM[k]
-			if c&^other != 0 {
-				sharedMM[k][side] = s.scheme.solidMM(c&other, k)
-			}
-		}
-	}
-	for i := range s.paces {
-		p := &s.paces[i]
-		sw, weights := &p.bulkSweep, (*[slabs]stencil.SlabWeights)(p.edgeWeights[at:])
-		if c != windowLayers {
-			own := p.sweepFor(c, l)
-			sw = &own
-		}
-		for k := range weights {
-			w, perMM, self := &weights[k], sw.own[k]*p.fourier, sw.own[k]*l.solidMM[k]
-			for side, mm := range &sharedMM[k] {
-				w.Beside[side][lane] = perMM * mm
-				self -= perMM * mm
-			}
-			w.Self[lane], w.Down[lane], w.Up[lane] = self, sw.down[k], sw.up[k]
-		}
-	}
-}
-
 // bridge is a flow into a node that the kernel cannot carry, because it is to or
 // from a tile's second part.
 type bridge struct {
