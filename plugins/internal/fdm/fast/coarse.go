@@ -151,15 +151,15 @@ func (c *coarse) step(kernel *stencil.Kernel) {
 }
 
 // review keeps awake only the blocks in and around which something still happens.
-// Open metal cannot go on changing for long, but an overhang can, to the layer's end.
+// Grounded metal cannot go on changing for long, but an overhang can, to the layer's end.
 func (c *coarse) review(ticksLeft float64) {
 	c.newRound()
 	toleranceK := float32(stillK / max(ticksLeft, ticksPerReview))
-	openToleranceK := max(toleranceK, float32(stillK/max(2*c.decayTicks, ticksPerReview)))
+	groundedToleranceK := max(toleranceK, float32(stillK/max(2*c.decayTicks, ticksPerReview)))
 	for _, b := range c.spare {
 		tolerance := toleranceK
-		if b.openTiles == allLanes {
-			tolerance = openToleranceK
+		if b.grounded {
+			tolerance = groundedToleranceK
 		}
 		if c.activity[b.ordinal].stirredIn == c.round-1 || differ(c.values(c.now, b), c.values(c.before, b), tolerance) {
 			c.wakeAround(b)
@@ -170,6 +170,23 @@ func (c *coarse) review(ticksLeft float64) {
 			copy(c.values(c.before, b), c.values(c.now, b))
 		}
 	}
+}
+
+// isGrounded reports whether a block conducts to the held layer at least half as well as solid metal.
+func (b *block) isGrounded(bulk *ladder) bool {
+	columns := float32(0)
+	for k := range slabs {
+		var solidMM, linkPerMM float32
+		for _, sheet := range b.sheets {
+			for i := range sheet {
+				solidMM, linkPerMM = solidMM+sheet[i].solidMM[k], linkPerMM+sheet[i].linkPerMM[k]
+			}
+		}
+		if columns = max(columns, solidMM/bulk.solidMM[k]); linkPerMM < columns*bulk.linkPerMM[k]/2 {
+			return false
+		}
+	}
+	return true
 }
 
 func differ(a, b []float32, tolerance float32) bool {

@@ -34,6 +34,7 @@ type blockMesh struct {
 	sheetsBeside [stencil.Sides]int32
 	// bulkTiles and openTiles have a bit for each tile that is bulk, or open.
 	bulkTiles, openTiles lanes
+	grounded             bool
 }
 
 // lanes has a bit for each cell of a tile.
@@ -96,6 +97,7 @@ func (s *Solver) buildMesh() {
 	s.inParallel(m.blocks, func(b *block) {
 		s.grid.meet(b)
 		s.findOpen(b)
+		b.grounded = b.isGrounded(&m.bulkLadder)
 		b.numberEdges()
 		s.weighCoarse(b, s.bed.withRim(b, keptOf))
 		s.load(b)
