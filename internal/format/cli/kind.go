@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/scanpath"
 )
 
 // label is what the name of a part, or of an archive's member, tells.
@@ -25,9 +26,7 @@ type label struct {
 
 var (
 	// kindSuffix is how Netfabb marks supports, and how we mark any kind.
-	kindSuffix  = regexp.MustCompile(`(?i)^(.*?) ?\((?:solid)?(support|hatch|contour|track)\)$`)
-	supportWord = regexp.MustCompile(`(?i)supports?([^a-z]|$)`)
-	namesAPart  = regexp.MustCompile(`(?i)(^|[^a-z])(no|non|not|with|without|self)[^a-z]?support`)
+	kindSuffix = regexp.MustCompile(`(?i)^(.*?) ?\((?:solid)?(support|hatch|contour|track)\)$`)
 
 	magicsName    = regexp.MustCompile(`(?i)_(s1|s2|k|st)_(vs|vk|us|uk|kv|kvu|skin|sx)$`)
 	xpertContours = regexp.MustCompile(`(?i)c[1-3]_?(up|md|dn)$`)
@@ -40,7 +39,7 @@ func parseLabel(name string) label {
 	if match := kindSuffix.FindStringSubmatch(name); match != nil {
 		return label{tag: match[1], kind: core.Kind(strings.ToLower(match[2]))}
 	}
-	return label{tag: name, saysSupport: supportWord.MatchString(name) && !namesAPart.MatchString(name)}
+	return label{tag: name, saysSupport: scanpath.SaysSupport(name)}
 }
 
 // memberLabel reads the name of a CLI file in an ILT archive.

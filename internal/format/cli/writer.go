@@ -1,9 +1,7 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 	"unicode"
@@ -37,8 +35,8 @@ type Writer struct {
 // Encode returns a layer's commands. They have been read back, and found to hold
 // the request's pieces. After an error the Writer must not be used.
 func (w *Writer) Encode(req core.WriteRequest) ([]byte, error) {
-	if req.Layer == nil {
-		return nil, errors.New("the request has no layer")
+	if err := scanpath.CheckSchedule(req); err != nil {
+		return nil, err
 	}
 	data, err := w.encode(req)
 	if err != nil {
@@ -48,9 +46,6 @@ func (w *Writer) Encode(req core.WriteRequest) ([]byte, error) {
 }
 
 func (w *Writer) encode(req core.WriteRequest) ([]byte, error) {
-	if err := checkSchedule(req); err != nil {
-		return nil, err
-	}
 	heightMM := roundMM(req.Layer.HeightMM)
 	if !(heightMM >= 0 && heightMM <= maxHeightMM) || w.layers > 0 && heightMM-w.highMM < sameHeightMM {
 		return nil, fmt.Errorf("its height of %g mm is out of range, or not above that of the layer before", req.Layer.HeightMM)
@@ -140,49 +135,6 @@ func (w *Writer) include(p core.Point) {
 	w.box.Max = core.Point{X: max(w.box.Max.X, p.X), Y: max(w.box.Max.Y, p.Y)}
 }
 
-// checkSchedule refuses pieces that do not run along their marks from end to end.
-func checkSchedule(req core.WriteRequest) error {
-	if len(req.Pieces) != len(req.Layer.Marks) {
-		return fmt.Errorf("it has %d lines, but powers for %d", len(req.Layer.Marks), len(req.Pieces))
-	}
-	for i, pieces := range req.Pieces {
-		if err := checkPieces(&req.Layer.Marks[i], pieces); err != nil {
-			return fmt.Errorf("line %d: %w", i+1, err)
-		}
-	}
-	return nil
-}
-
-func checkPieces(mark *core.Mark, pieces []core.Piece) error {
-	if mark.Style == nil || len(pieces) == 0 {
-		return errors.New("it lacks a style or a power")
-	}
-	if !(mark.WaitS >= 0 && mark.WaitS <= math.MaxFloat64) {
-		return fmt.Errorf("a wait of %g s cannot be kept", mark.WaitS)
-	}
-	// A cut may have been rounded to 1 µm, which takes it a little off the line.
-	const slackMM = 0.002
-	at := mark.From
-	for i, piece := range pieces {
-		if err := errors.Join(scanpath.CheckPower(piece.PowerW), scanpath.CheckPoint(piece.From), scanpath.CheckPoint(piece.To)); err != nil {
-			return err
-		}
-		nearest := at
-		if leftMM := at.DistanceMM(mark.To); leftMM > 0 {
-			nearest = at.Toward(mark.To, min(at.DistanceMM(piece.To)/leftMM, 1))
-		}
-		if !same(piece.From, at) || !(piece.To.DistanceMM(nearest) <= slackMM) {
-			return fmt.Errorf("piece %d leaves the line", i+1)
-		}
-		at = piece.To
-	}
-	if !same(at, mark.To) {
-		return errors.New("its pieces stop short of its end")
-	}
-	return scanpath.CheckSpeed(mark.Style.SpeedMMS)
-}
-
-// same allows for the six decimals that we write.
 func same(a, b core.Point) bool { return a.DistanceMM(b) <= 2e-6 }
 
 // appendNumber appends the shortest decimal without an exponent that reads back as v.

@@ -115,7 +115,7 @@ func TestBadRequestsAreRefused(t *testing.T) {
 		"powers for 0":    func(r *core.WriteRequest) { r.Pieces = nil },
 		"power of NaN":    func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = math.NaN() },
 		"leaves the line": func(r *core.WriteRequest) { r.Pieces[0][0].To.Y = 1 },
-		"stop short":      func(r *core.WriteRequest) { r.Pieces[0][0].To.X = 2 },
+		"do not reach":    func(r *core.WriteRequest) { r.Pieces[0][0].To.X = 2 },
 		"speed of 0":      func(r *core.WriteRequest) { r.Layer.Marks[0].Style.SpeedMMS = 0 },
 		"height of NaN":   func(r *core.WriteRequest) { r.Layer.HeightMM = math.NaN() },
 		"not read back":   func(r *core.WriteRequest) { r.Layer.Marks[0].Style.FocusShiftMM = math.Inf(1) },

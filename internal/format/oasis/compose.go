@@ -143,7 +143,7 @@ func typeElement(kind core.Kind, tag string) string {
 	default:
 		name, kind = "single_stripes", core.Track
 	}
-	if saysSupport(tag) != (kind == core.Support) {
+	if scanpath.SaysSupport(tag) != (kind == core.Support) {
 		return fmt.Sprintf(`<Type kind="%s">%s</Type>`, kind, name)
 	}
 	return "<Type>" + name + "</Type>"

@@ -1,11 +1,11 @@
 package oasis
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/scanpath"
 )
 
 var kindOfType = map[string]core.Kind{
@@ -21,9 +21,9 @@ func (d *document) kind(p *path) core.Kind {
 	}
 	kind, known := kindOfType[strings.ToLower(p.typeName)]
 	switch {
-	case !known && saysSupport(p.typeName):
+	case !known && scanpath.SaysSupport(p.typeName):
 		return core.Support
-	case saysSupport(p.tag):
+	case scanpath.SaysSupport(p.tag):
 		if kind == core.Hatch {
 			d.note("support", p.at, "the hatches tagged %.40q are taken as support, which keeps its power unless control.apply_to lists support", p.tag)
 		}
@@ -33,29 +33,4 @@ func (d *document) kind(p *path) core.Kind {
 		return core.Track
 	}
 	return kind
-}
-
-// word splits "BlockSupport_2" and "BLOCK-SUPPORT" alike.
-var word = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+`)
-
-// saysSupport finds the word in "blocksupport" and "Supports_2", but not in
-// "unsupported" or "no_support".
-func saysSupport(name string) bool {
-	if !strings.Contains(strings.ToLower(name), "support") {
-		return false
-	}
-	previous := ""
-	for _, w := range word.FindAllString(name, -1) {
-		w = strings.ToLower(w)
-		if before, after, found := strings.Cut(w, "support"); found && (after == "" || after == "s") {
-			if before == "" {
-				before = previous
-			}
-			if !slices.Contains([]string{"no", "non", "not", "un", "without", "self"}, before) {
-				return true
-			}
-		}
-		previous = w
-	}
-	return false
 }

@@ -1,52 +1,19 @@
 package ovf
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/scanpath"
 )
 
-// checkRequest refuses what reading back could not: pieces that are not their line, and a line that never ends.
-func checkRequest(req core.WriteRequest) error {
-	if len(req.Pieces) != len(req.Layer.Marks) {
-		return fmt.Errorf("it has %d lines, and powers for %d", len(req.Layer.Marks), len(req.Pieces))
-	}
-	for i, pieces := range req.Pieces {
-		m := &req.Layer.Marks[i]
-		var err error
-		switch {
-		case m.Style == nil || !cover(pieces, m):
-			err = errors.New("it has no style, or its pieces do not run along it from end to end")
-		case !(m.WaitS >= 0 && m.WaitS <= maxPauseS):
-			err = fmt.Errorf("its wait of %g s is outside 0 to %d s", m.WaitS, maxPauseS)
-		default:
-			err = scanpath.CheckSpeed(m.Style.SpeedMMS)
-		}
-		if err != nil {
-			return fmt.Errorf("line %d: %w", i+1, err)
+func checkWaits(marks []core.Mark) error {
+	for i := range marks {
+		if waitS := marks[i].WaitS; waitS > maxPauseS {
+			return fmt.Errorf("line %d: its wait of %g s is more than the limit of %d s", i+1, waitS, maxPauseS)
 		}
 	}
 	return nil
-}
-
-func cover(pieces []core.Piece, m *core.Mark) bool {
-	// Each cut may have been rounded to 1 µm, which takes it a little off the line.
-	const jointMM, asideMM = 1e-6, 0.002
-	at, lengthMM := m.From, m.LengthMM()
-	for _, piece := range pieces {
-		nearest := m.From
-		if lengthMM > 0 {
-			nearest = m.From.Toward(m.To, min(m.From.DistanceMM(piece.To)/lengthMM, 1))
-		}
-		if !(at.DistanceMM(piece.From) <= jointMM && nearest.DistanceMM(piece.To) <= asideMM && m.To.DistanceMM(piece.To) <= m.To.DistanceMM(at)+asideMM) {
-			return false
-		}
-		at = piece.To
-	}
-	return len(pieces) > 0 && at.DistanceMM(m.To) <= jointMM
 }
 
 // verify reads the draft as any input is read, and compares it with the request.

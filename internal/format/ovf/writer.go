@@ -45,8 +45,8 @@ func NewWriter(out io.WriterAt) *Writer {
 // powers; otherwise it is built from the marks. It is written only after it has
 // been read back, and found to hold the request's pieces.
 func (w *Writer) WriteLayer(req core.WriteRequest) error {
-	if req.Layer == nil {
-		return errors.New("the request has no layer")
+	if err := scanpath.CheckSchedule(req); err != nil {
+		return err
 	}
 	d, err := w.draft(req)
 	if err != nil {
@@ -66,7 +66,7 @@ func (w *Writer) WriteLayer(req core.WriteRequest) error {
 }
 
 func (w *Writer) draft(req core.WriteRequest) (*draft, error) {
-	if err := checkRequest(req); err != nil {
+	if err := checkWaits(req.Layer.Marks); err != nil {
 		return nil, err
 	}
 	source, err := w.source(req.Layer)

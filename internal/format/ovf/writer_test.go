@@ -255,16 +255,17 @@ func TestFaultyRequestsAreRefused(t *testing.T) {
 		"no layer":       func(r *core.WriteRequest) { r.Layer = nil },
 		"powers for 0":   func(r *core.WriteRequest) { r.Pieces = nil },
 		"no style":       func(r *core.WriteRequest) { r.Layer.Marks[0].Style = nil },
-		"do not run":     func(r *core.WriteRequest) { r.Pieces[0] = nil },
-		"end to end":     func(r *core.WriteRequest) { r.Pieces[0][0].To.X = 1 },
+		"no pieces":      func(r *core.WriteRequest) { r.Pieces[0] = nil },
+		"do not reach":   func(r *core.WriteRequest) { r.Pieces[0][0].To.X = 1 },
 		"speed of 0":     func(r *core.WriteRequest) { r.Layer.Marks[0].Style.SpeedMMS = 0 },
+		"wait of 2e+06":  func(r *core.WriteRequest) { r.Layer.Marks[0].WaitS = 2e6 },
 		"wait of -1":     func(r *core.WriteRequest) { r.Layer.Marks[0].WaitS = -1 },
-		"is NaN":         func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = math.NaN() },
+		"power of NaN":   func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = math.NaN() },
 		"power of -1 W":  func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = -1 },
 		"should run":     func(r *core.WriteRequest) { r.Layer.Marks[0].Style.Wobble.Shape = 5 },
 		"above the last": func(r *core.WriteRequest) { r.Layer.HeightMM = 0.1 },
 		"its source":     func(r *core.WriteRequest) { r.Layer.Source = core.Source{Format: "ovf", Data: []byte{0xff}} },
-		"along it": func(r *core.WriteRequest) {
+		"leaves the line": func(r *core.WriteRequest) {
 			aside := core.Point{X: 1, Y: 0.01}
 			r.Pieces[0] = []core.Piece{{To: aside}, {From: aside, To: core.Point{X: 2}}}
 		},

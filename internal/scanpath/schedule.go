@@ -1,0 +1,62 @@
+package scanpath
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// CheckSchedule refuses what a writer could not find by reading its file back:
+// pieces that are not their line, and values beyond the limits. It names the place.
+func CheckSchedule(req core.WriteRequest) error {
+	if req.Layer == nil {
+		return errors.New("the request has no layer")
+	}
+	marks := req.Layer.Marks
+	if len(req.Pieces) != len(marks) {
+		return fmt.Errorf("layer %d: there are %d lines, but powers for %d", req.Layer.Number, len(marks), len(req.Pieces))
+	}
+	for i := range marks {
+		if err := checkPieces(&marks[i], req.Pieces[i]); err != nil {
+			return fmt.Errorf("layer %d: line %d: %w", req.Layer.Number, i+1, err)
+		}
+	}
+	return nil
+}
+
+func checkPieces(mark *core.Mark, pieces []core.Piece) error {
+	if mark.Style == nil || len(pieces) == 0 {
+		return errors.New("it has no style, or no pieces")
+	}
+	if err := errors.Join(CheckPoint(mark.From), CheckPoint(mark.To), CheckSpeed(mark.Style.SpeedMMS), checkRange("wait", mark.WaitS, 0, math.MaxFloat64, "s")); err != nil {
+		return err
+	}
+	// Each cut may have been rounded to 1 µm, which takes it a little off the line.
+	const jointMM, asideMM = 1e-6, 0.002
+	at := mark.From
+	for i, piece := range pieces {
+		if err := CheckPower(piece.PowerW); err != nil {
+			return err
+		}
+		if !(piece.From.DistanceMM(at) <= jointMM && distanceToLineMM(piece.To, at, mark.To) <= asideMM) {
+			return fmt.Errorf("piece %d leaves the line", i+1)
+		}
+		at = piece.To
+	}
+	if at.DistanceMM(mark.To) > jointMM {
+		return errors.New("its pieces do not reach its end")
+	}
+	return nil
+}
+
+// distanceToLineMM returns how far p is from the nearest point between a and b.
+func distanceToLineMM(p, a, b core.Point) float64 {
+	dx, dy := b.X-a.X, b.Y-a.Y
+	if dx == 0 && dy == 0 {
+		return p.DistanceMM(a)
+	}
+	share := ((p.X-a.X)*dx + (p.Y-a.Y)*dy) / (dx*dx + dy*dy)
+	return p.DistanceMM(a.Toward(b, min(max(share, 0), 1)))
+}
