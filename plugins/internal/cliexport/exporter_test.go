@@ -11,6 +11,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/format/cli"
+	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
 func request(number int, powerW float64) core.WriteRequest {
@@ -24,7 +25,7 @@ func request(number int, powerW float64) core.WriteRequest {
 // run goes on after a failure, as a careless host might, and lists what is left in the folder.
 func run(ctx context.Context, t *testing.T, first, last int, requests ...core.WriteRequest) (files, warnings []string, err error) {
 	t.Helper()
-	e, dir := &exporter{}, t.TempDir()
+	e, dir := exporting.New(open), t.TempDir()
 	err = e.Begin(ctx, core.ExportRequest{Dir: dir, Build: core.Build{Layers: 9, FirstLayer: first, LastLayer: last}})
 	for _, req := range requests {
 		err = errors.Join(err, e.WriteLayer(ctx, req))

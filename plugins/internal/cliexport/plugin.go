@@ -2,6 +2,7 @@ package cliexport
 
 import (
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/internal/exporting"
 	"github.com/meltplan/meltplan/sdk"
 )
 
@@ -11,6 +12,6 @@ func Plugin() sdk.Plugin {
 		Name:    "cli",
 		Version: "1.0.0",
 		Summary: "ASCII CLI+, with $$POWER before each record",
-		New:     func(core.Material, struct{}) (core.Exporter, error) { return &exporter{}, nil },
+		New:     func(core.Material, struct{}) (core.Exporter, error) { return exporting.New(open), nil },
 	})
 }

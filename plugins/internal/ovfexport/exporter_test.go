@@ -10,6 +10,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/format/ovf"
+	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
 func layer(number int) core.WriteRequest {
@@ -23,7 +24,7 @@ func layer(number int) core.WriteRequest {
 
 // export goes on after an error, as a careless host might. It returns the file's path.
 func export(ctx context.Context, t *testing.T, first, last int, layers ...core.WriteRequest) (string, core.ExportResult, error) {
-	e, dir := &exporter{}, t.TempDir()
+	e, dir := exporting.New(open), t.TempDir()
 	if err := e.Begin(ctx, core.ExportRequest{Build: core.Build{Layers: 9, FirstLayer: first, LastLayer: last}, Dir: dir}); err != nil {
 		t.Fatal(err)
 	}
@@ -92,14 +93,17 @@ func TestDiskErrorsAreReported(t *testing.T) {
 	// The calls are for the layer, the job, the header and the close.
 	for n := 1; n <= 4; n++ {
 		disk := &failingDisk{n}
-		e := &exporter{build: core.Build{FirstLayer: 1, LastLayer: 1}, file: disk, writer: ovf.NewWriter(disk), next: 1}
-		written := e.WriteLayer(t.Context(), layer(1))
-		if _, finished := e.Finish(t.Context()); finished == nil || !errors.Is(errors.Join(written, finished), errFull) {
-			t.Errorf("call %d: got %v and %v", n, written, finished)
+		o := &output{Writer: ovf.NewWriter(disk), file: disk}
+		err := o.WriteLayer(layer(1))
+		if err == nil {
+			_, err = o.Finish()
+		}
+		if !errors.Is(err, errFull) {
+			t.Errorf("call %d: got %v", n, err)
 		}
 	}
 	missing := core.ExportRequest{Dir: filepath.Join(t.TempDir(), "missing")}
-	if err := new(exporter).Begin(t.Context(), missing); !errors.Is(err, fs.ErrNotExist) {
+	if err := exporting.New(open).Begin(t.Context(), missing); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("without its folder: got %v", err)
 	}
 }

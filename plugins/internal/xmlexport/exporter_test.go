@@ -14,6 +14,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/format/oasis"
+	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
 func must(t *testing.T, err error) {
@@ -34,11 +35,10 @@ func cutLayer(number int, cards ...core.Scanner) core.WriteRequest {
 	return req
 }
 
-func begin(t *testing.T, build core.Build) (*exporter, string) {
+func begin(t *testing.T, build core.Build) (core.Exporter, string) {
 	t.Helper()
-	e, dir := &exporter{}, t.TempDir()
+	e, dir := exporting.New(open), t.TempDir()
 	must(t, e.Begin(t.Context(), core.ExportRequest{Build: build, Dir: dir}))
-	t.Cleanup(func() { must(t, e.abandon(nil)) })
 	return e, dir
 }
 
@@ -156,11 +156,12 @@ func (d fullDisk) Close() error {
 func TestWriteErrorsAreReported(t *testing.T) {
 	build := core.Build{Layers: 1, FirstLayer: 1, LastLayer: 1}
 	for _, disk := range []fullDisk{{onWrite: true}, {}} {
-		e, _ := begin(t, build)
-		must(t, e.archive.file.Close())
-		e.archive = newArchive(disk)
-		written := e.WriteLayer(t.Context(), cutLayer(1))
-		if _, finished := e.Finish(t.Context()); !errors.Is(errors.Join(written, finished), errFull) {
+		o, err := open(core.ExportRequest{Build: build, Dir: t.TempDir()})
+		must(t, err)
+		must(t, o.archive.file.Close())
+		o.archive = newArchive(disk)
+		written := o.WriteLayer(cutLayer(1))
+		if _, finished := o.Finish(); !errors.Is(errors.Join(written, finished), errFull) {
 			t.Errorf("%+v: got %v and %v", disk, written, finished)
 		}
 	}

@@ -2,6 +2,7 @@ package xmlexport
 
 import (
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/internal/exporting"
 	"github.com/meltplan/meltplan/sdk"
 )
 
@@ -14,6 +15,6 @@ func Plugin() sdk.Plugin {
 		Name:    "xml",
 		Version: "1.0.0",
 		Summary: "OASIS scan XML, as a folder of layer files and as a .scn",
-		New:     func(core.Material, config) (core.Exporter, error) { return &exporter{}, nil },
+		New:     func(core.Material, config) (core.Exporter, error) { return exporting.New(open), nil },
 	})
 }
