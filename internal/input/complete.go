@@ -43,13 +43,13 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 	case found.filling:
 	case found.outlines:
 		r.Reader = slicer.Hatched(r.Reader, slicing, material)
-		r.note("%s holds outlines but no hatch, so the outlines are filled with lines %g mm apart, at %g W and %g mm/s; change these under slicing",
+		r.note("%s holds outlines but no hatch, so the outlines are filled with lines %g mm apart, at %g W and %g mm/s; change these under slicing; a closed contour that is meant as a thin wall stays hollow only if the file marks it as a support",
 			path, slicing.HatchMM, cmp.Or(slicing.PowerW, material.NominalPowerW), cmp.Or(slicing.SpeedMMS, material.NominalSpeedMMS))
-		if found.supportLoops {
-			r.note("%s: closed supports are filled too; if they are meant as thin walls, hatch the part in the program that wrote the file", path)
-		}
 	default:
 		r.note("%s holds neither hatches nor outlines to fill, only supports or open lines; they keep their power unless control.apply_to lists their kind", path)
+	}
+	if found.supportLoops && !found.filling {
+		r.note("%s: closed supports are taken as thin walls, and not filled; if they are meant to be solid, export their outlines as a part's, or hatch the build in the program that wrote it", path)
 	}
 	return r, nil
 }

@@ -7,12 +7,14 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/format/stl"
 	"github.com/meltplan/meltplan/internal/scanpath"
 	"github.com/meltplan/meltplan/internal/slicer"
 	"github.com/meltplan/meltplan/internal/testenv"
@@ -90,6 +92,33 @@ func TestFormatsAreToldByContent(t *testing.T) {
 				t.Errorf("%s, named %s, is read as %s", sample, name, got)
 			}
 		}
+	}
+}
+
+func TestThinWallsStayHollow(t *testing.T) {
+	r := opened(t, save(t, "a.cli", cliText("$$LAYER/0.1\n"+square+"$$POLYLINE/1,2,4,5,5,9,5,9,9,5,5\n")), slicer.DefaultSettings())
+	marks := layerOf(t, r, 1).Marks
+	if len(marks) <= 7 {
+		t.Fatal("the outline was not filled")
+	}
+	for _, m := range marks[7:] {
+		if m.From.X > 2 {
+			t.Fatalf("the wall holds the hatch %+v", m)
+		}
+	}
+}
+
+func TestCutMeshIsExplainedUnderAnyName(t *testing.T) {
+	var whole bytes.Buffer
+	noError(t, stl.Write(&whole, "a part", slices.Repeat([]stl.Triangle{{{0, 0, 0}, {1, 0, 0}, {0, 1, 1}}}, 12)))
+	for _, name := range []string{"a.stl", "a.STL", "a.stl.part", "a"} {
+		_, err := Open(save(t, name, whole.String()[:300]), slicer.DefaultSettings(), alloy)
+		if err == nil || !strings.Contains(err.Error(), name+": byte 300: the file ends after 4 of the 12 triangles") {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+	if _, err := detect(save(t, "a.bin", strings.Repeat("\x01\xfe", 200))); err == nil {
+		t.Error("other binary data was taken for a mesh")
 	}
 }
 
@@ -197,7 +226,7 @@ func TestDoubtfulBuildsAreTold(t *testing.T) {
 	for geometry, want := range map[string]string{
 		"$$LAYER/0\n$$LAYER/0.1\n$$LAYER/0.2\n" + hatches:               "first lines are in layer 2",
 		"$$LAYER/0.1\n$$POLYLINE/1,2,2,5,5,6,6\n":                       "only supports",
-		"$$LAYER/0.1\n" + square + "$$POLYLINE/1,2,4,5,5,6,5,6,6,5,5\n": "supports are filled too",
+		"$$LAYER/0.1\n" + square + "$$POLYLINE/1,2,4,5,5,6,5,6,6,5,5\n": "taken as thin walls",
 	} {
 		if r := opened(t, save(t, "a.cli", cliText(geometry)), slicer.DefaultSettings()); !told(r, want) {
 			t.Errorf("%q lacks %q", r.Warnings(), want)

@@ -22,9 +22,10 @@ type hatchedReader struct {
 	warnings scanpath.Warnings
 }
 
-// Hatched fills the closed polylines of a build that has only outlines. Each layer
-// keeps its marks as they are, and the hatch follows them. The layer's Source is
-// dropped where it no longer holds every mark.
+// Hatched fills the closed contours of a build that has only outlines. A closed
+// support may be a thin wall, and is not filled. Each layer keeps its marks as they
+// are, and the hatch follows them. The layer's Source is dropped where it no longer
+// holds every mark.
 func Hatched(outlines scanpath.Reader, s Settings, material core.Material) scanpath.Reader {
 	s, err := s.complete(material)
 	return &hatchedReader{Reader: outlines, settings: s, unusable: err}
@@ -48,30 +49,28 @@ func (r *hatchedReader) Layer(number int) (*core.Layer, error) {
 			return nil, fmt.Errorf("%s: layer %d: %w", strings.Join(r.Files(), ", "), number, withRemedy(err))
 		}
 	}
-	if len(layer.Marks) > own {
+	if len(layer.Marks) > own && layer.Source.Format != "" {
+		r.warnings.Add("source", "%s: layers that get a hatch are written from their lines alone, so even an export to the same format loses their metadata and any settings that are not simulated "+
+			"(first layer %d); to keep those, hatch the build in the program that wrote it", strings.Join(r.Files(), ", "), number)
 		layer.Source = core.Source{}
 	}
 	return layer, nil
 }
 
-// group is the outlines of one tag and kind. Its style is that of the first.
+// group is the outlines of one tag. Its style is that of the first.
 type group struct {
 	style *core.Style
 	loops []polygon.Loop
 }
 
 func (r *hatchedReader) groupOutlines(layer *core.Layer) []group {
-	type key struct {
-		tag  string
-		kind core.Kind
-	}
 	var groups []group
-	numbers := map[key]int{}
+	numbers := map[string]int{}
 	for rest := layer.Marks; len(rest) > 0; {
 		run := firstRun(rest)
 		rest = rest[len(run):]
 		style, start := run[0].Style, run[0].From
-		if open := start.DistanceMM(run[len(run)-1].To) > closedMM; open || len(run) < 3 || style.Kind == core.Track {
+		if open := start.DistanceMM(run[len(run)-1].To) > closedMM; open || len(run) < 3 || style.Kind != core.Contour {
 			if open && style.Kind == core.Contour {
 				r.warnings.Add("open", "contours that do not end where they began are scanned but not filled, as at (%.2f, %.2f) in layer %d", start.X, start.Y, layer.Number)
 			}
@@ -81,10 +80,10 @@ func (r *hatchedReader) groupOutlines(layer *core.Layer) []group {
 		for i, mark := range run {
 			loop[i] = polygon.Point{X: polygon.Steps(mark.From.X), Y: polygon.Steps(mark.From.Y)}
 		}
-		number, known := numbers[key{style.Tag, style.Kind}]
+		number, known := numbers[style.Tag]
 		if !known {
 			number = len(groups)
-			numbers[key{style.Tag, style.Kind}] = number
+			numbers[style.Tag] = number
 			groups = append(groups, group{style: style})
 		}
 		groups[number].loops = append(groups[number].loops, slices.Compact(loop))
@@ -116,9 +115,6 @@ func (r *hatchedReader) fill(layer *core.Layer, g group) error {
 		return err
 	}
 	style := &core.Style{Kind: core.Hatch, Tag: g.style.Tag, Laser: cmp.Or(g.style.Laser, "1"), SpeedMMS: s.SpeedMMS, HatchMM: s.HatchMM}
-	if g.style.Kind == core.Support {
-		style.Kind = core.Support
-	}
 	layer.Marks, err = s.appendHatch(layer.Marks, inset, layer.Number, style)
 	return err
 }

@@ -17,6 +17,8 @@ type oneLayer struct {
 	marks []core.Mark
 }
 
+func (o oneLayer) Files() []string { return []string{"a.cli"} }
+
 func (o oneLayer) Warnings() []string { return []string{"from the file"} }
 
 func (o oneLayer) Layer(number int) (*core.Layer, error) {
@@ -36,7 +38,7 @@ func squareOutline(kind core.Kind, tag string, x, y, size float64) []core.Mark {
 func TestHatchedFillsClosedOutlines(t *testing.T) {
 	outlines := slices.Concat(
 		squareOutline(core.Contour, "a", 0, 0, 10),
-		squareOutline(core.Support, "a", 3, 3, 1), // in the hole, but no part of the nesting
+		squareOutline(core.Support, "a", 3, 3, 1), // a thin wall in the hole
 		squareOutline(core.Contour, "a", 2, 2, 6),
 		squareOutline(core.Contour, "a", 5, 5, 2),
 		squareOutline(core.Contour, "b", 20, 0, 3),
@@ -58,13 +60,14 @@ func TestHatchedFillsClosedOutlines(t *testing.T) {
 		}
 		areas[string(m.Style.Kind)+" "+m.Style.Tag] += m.LengthMM() * m.Style.HatchMM
 	}
-	want := map[string]float64{"hatch a": 100 - 36 + 4, "support a": 1, "hatch b": 9}
+	want := map[string]float64{"hatch a": 100 - 36 + 4, "hatch b": 9}
 	if diff := cmp.Diff(want, areas, cmp.Comparer(func(a, b float64) bool { return math.Abs(a-b) < 1e-6 })); diff != "" {
 		t.Error(diff)
 	}
 	if layer.Source.Format != "" {
 		t.Error("the source was kept, though it lacks the hatch")
 	}
+	wantWarning(t, r, "a.cli: layers that get a hatch are written from their lines alone")
 	wantWarning(t, r, "from the file\ncontours that do not end where they began")
 }
 

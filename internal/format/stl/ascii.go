@@ -120,7 +120,7 @@ func unexpected(word []byte, wanted string) error {
 	if len(word) == 0 {
 		return errors.New("the file ends where " + wanted + " should follow; it is cut short, so copy or export it again")
 	}
-	return fmt.Errorf("found %.40q where an STL has %s; export the part again as STL", word, wanted)
+	return fmt.Errorf("found %.40q where an STL has %s; it is damaged or cut short, so export the part again as STL", word, wanted)
 }
 
 func is(word []byte, keyword string) bool {

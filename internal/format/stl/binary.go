@@ -27,6 +27,25 @@ func isWholeBinary(head []byte, size int64) bool {
 	return len(head) >= headerBytes && size == headerBytes+triangleBytes*declaredCount(head)
 }
 
+// IsCutShort reports whether a file looks like the start of a binary STL: it ends
+// before its triangles do, and the first of them hold numbers that a mesh could.
+func IsCutShort(head []byte, size int64) bool {
+	if len(head) < headerBytes+triangleBytes || isText(head) {
+		return false
+	}
+	if count := declaredCount(head); count > maxFileBytes/triangleBytes || size >= headerBytes+triangleBytes*count {
+		return false
+	}
+	for rest := head[headerBytes:]; len(rest) >= triangleBytes; rest = rest[triangleBytes:] {
+		for k := range 9 {
+			if v := math.Float32frombits(binary.LittleEndian.Uint32(rest[vertexBytes+4*k:])); !(math.Abs(float64(v)) < 1e7) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 func checkBinarySize(head []byte, size int64) error {
 	if len(head) < headerBytes {
 		return fmt.Errorf("byte %d: the file ends within the %d-byte header of a binary STL; copy or export it again", size, headerBytes)

@@ -25,7 +25,7 @@ type Vertex [3]float32
 type Triangle [3]Vertex
 
 // Is tells an STL from its first bytes (512 are enough) and its size. A binary STL
-// has no signature: one that is cut short is known only if it begins with "solid".
+// has no signature: for one that is cut short, see [IsCutShort].
 func Is(head []byte, size int64) bool {
 	return isWholeBinary(head, size) || beginsWithSolid(head)
 }
