@@ -16,7 +16,7 @@ for each temperature and plate, and one tracks.csv to fill in. A list holds numb
 and ranges between commas; a range is START:STEP:END.`,
 		Example: `  meltplan calibrate tracks --material IN718
   meltplan calibrate tracks --powers 80:40:200 --temperatures 25,200 --plate 100x100 --exporter cli`,
-		Args: cobra.NoArgs,
+		Args: takes(0, 0),
 	}
 	s, req, flags := addStep(a, cmd), calibrate.DefaultTracks(), cmd.Flags()
 	s.addPlate(cmd, &req.Plate, "tracks")
@@ -42,7 +42,7 @@ The file needs columns for power, speed and at least one size.`,
 		Example: `  meltplan calibrate meltpool tracks/tracks.csv --material IN718
   meltplan calibrate meltpool data.csv -m Ti64 --column width="w exp:um"
   meltplan calibrate meltpool data.csv -m 316L --plugin rosenthal,eagar-tsai --no-save`,
-		Args: cobra.ExactArgs(1),
+		Args: takes(1, 1),
 	}
 	s, req := addStep(a, cmd), calibrate.MeltPoolRequest{}
 	addFitting(cmd, &req.Saving, &req.Columns)
@@ -70,7 +70,7 @@ Each print gets a folder with an areas.csv to fill in. Run it again to add facto
 		Example: `  meltplan calibrate pyramid --material IN718
   meltplan calibrate pyramid --factors 6,7.5
   meltplan calibrate pyramid -m 316L --power 250 --factors none --exporter cli`,
-		Args: cobra.NoArgs,
+		Args: takes(0, 0),
 	}
 	s, req := addStep(a, cmd), calibrate.DefaultPyramid()
 	s.addPlate(cmd, &req.Plate, "pyramid")
@@ -92,7 +92,7 @@ Any one print gives f with an interval, by fitting predicted to measured area li
 		Example: `  meltplan calibrate thermal pyramid
   meltplan calibrate thermal pyramid/nominal/areas.csv
   meltplan calibrate thermal camera.csv --print pyramid/f3 --column area="pool:um2"`,
-		Args: cobra.MinimumNArgs(1),
+		Args: takes(1, anyNumber),
 	}
 	s, req := addStep(a, cmd), calibrate.ThermalRequest{}
 	addFitting(cmd, &req.Saving, &req.Columns)
@@ -113,7 +113,7 @@ func newCalibrateTarget(a *app) *cobra.Command {
 metal, with the constants calibrated so far, and save it as the target.`,
 		Example: `  meltplan calibrate target
   meltplan calibrate target --material 316L --power 250 --speed 1100 --length 10`,
-		Args: cobra.NoArgs,
+		Args: takes(0, 0),
 	}
 	s, req := addStep(a, cmd), calibrate.TargetRequest{}
 	s.process.addNominal(cmd)

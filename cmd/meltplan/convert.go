@@ -36,7 +36,7 @@ extension it is a folder of OASIS XML. A mesh, or a file without power or speed,
 needs --material, or slicing.power_w and slicing.speed_mm_s.`,
 		Example: `  meltplan convert build.ilt build.scn
   meltplan convert part.stl part.cli --material 316L --set slicing.layer_mm=0.03`,
-		Args: cobra.ExactArgs(2),
+		Args: takes(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			out := filepath.Clean(args[1])
 			how, known := conversions[strings.ToLower(filepath.Ext(out))]

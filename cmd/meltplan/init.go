@@ -24,7 +24,7 @@ func newInit(*app) *cobra.Command {
 		Short: "Write a commented pipeline to start from",
 		Example: `  meltplan init part.stl --material 316L
   meltplan init scan --output thin-walls.yaml`,
-		Args: cobra.MaximumNArgs(1),
+		Args: takes(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			entry, known := material.Lookup(cmp.Or(alloy, "IN718"))
 			if !known {
@@ -45,6 +45,9 @@ func newInit(*app) *cobra.Command {
 			if err := writeNewFile(output, content); err != nil {
 				return err
 			}
+			if _, err := os.Stat(fromFolder(filepath.Dir(output), build)); errors.Is(err, fs.ErrNotExist) {
+				printWarnings(cmd.OutOrStdout(), []string{build + " does not exist; give your build as input.path in the pipeline"})
+			}
 			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s, for %s in %s. Edit it, then: meltplan run %[1]s\n", output, build, entry.Name)
 			return nil
 		},
@@ -62,6 +65,14 @@ func pathFrom(dir, path string) string {
 		return rel
 	}
 	return to
+}
+
+// fromFolder undoes pathFrom.
+func fromFolder(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
 }
 
 func writeNewFile(path, content string) error {

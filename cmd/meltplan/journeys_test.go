@@ -238,7 +238,7 @@ func TestWrongUsage(t *testing.T) {
 	u := newUser(t)
 	u.write("sub/p.yaml", "input: ../bridge.stl\nmaterial: IN718\noutput: ../here")
 	for args, says := range map[string]string{
-		"rn": "unknown command", "run": "there is no pipeline.yaml here", "run a b": "at most 1", "run --fast": "unknown flag", "run bridge.stl": "material: it is missing",
+		"rn": "unknown command", "run": "there is no pipeline.yaml here", "run a b": `"b" is one too many`, "convert a": "missing; write: meltplan convert IN OUT", "run --fast": "unknown flag", "run bridge.stl": "material: it is missing",
 		"run none.yaml": "none.yaml", "run none.stl -m IN718": "does not exist", "run bridge.stl -m IN718 --threads -1": "from 1 to 1024",
 		"run bridge.stl -m IN718 --layers x": "^--layers: ", "run bridge.stl -m IN718 -o bridge.stl": "^--output: ", "convert bridge.stl a.gcode": "no format that can be written",
 	} {

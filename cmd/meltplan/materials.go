@@ -26,7 +26,7 @@ type alloy struct {
 func newMaterials(*app) *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use: "materials", Short: "List the built-in alloys, with their constants and sources", Example: "  meltplan materials", Args: cobra.NoArgs,
+		Use: "materials", Short: "List the built-in alloys, with their constants and sources", Example: "  meltplan materials", Args: takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			var alloys []alloy
 			var keys []string

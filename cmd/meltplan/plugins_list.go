@@ -25,7 +25,7 @@ func newPluginsList(a *app) *cobra.Command {
 		Long: `List the plugins that are built in, or on MELTPLAN_PLUGIN_PATH or PATH.
 Each is started, to ask what it is.`,
 		Example: "  meltplan plugins list\n  MELTPLAN_PLUGIN_PATH=~/plugins meltplan plugins list --json",
-		Args:    cobra.NoArgs,
+		Args:    takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			entries := a.catalog.List()
 			list := make([]describedPlugin, len(entries))

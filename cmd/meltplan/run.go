@@ -19,11 +19,12 @@ func newRun(a *app) *cobra.Command {
 		Long: `Run a pipeline, or schedule a build with the default settings.
 
 A build is a folder of OASIS XML, or a .scn, .cli, .ilt, .ovf or .stl file.
+A mesh is taken to be in mm; for inches, add --set slicing.scale=25.4.
 The output folder appears whole or not at all.`,
 		Example: `  meltplan run pipeline.yaml
   meltplan run build.scn --material IN718 --layers 1-20
   meltplan run pipeline.yaml --set control.max_piece_mm=1 --output out-1mm`,
-		Args: cobra.MaximumNArgs(1),
+		Args: takes(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, done := a.options(threads)
 			defer done()

@@ -16,7 +16,7 @@ func newSchema(*app) *cobra.Command {
 		Short: "Print the JSON Schema of a pipeline, for editors",
 		Example: `  meltplan schema > pipeline.schema.json
   # and begin a pipeline with:  # yaml-language-server: $schema=pipeline.schema.json`,
-		Args: cobra.NoArgs,
+		Args: takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			schema, err := pipeline.Schema()
 			if err == nil {

@@ -40,7 +40,7 @@ func newValidate(a *app) *cobra.Command {
 or writing anything. Like run, it starts any command that the pipeline gives.`,
 		Example: `  meltplan validate pipeline.yaml
   meltplan validate build.scn --material IN718 --json`,
-		Args: cobra.MaximumNArgs(1),
+		Args: takes(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, done := a.options(0)
 			session, err := openSession(cmd, args, &flags, options)
