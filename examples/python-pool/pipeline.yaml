@@ -9,6 +9,6 @@ meltpool:
 machine:
   turnaround_ms: 1.8
 control:
-  target_area_mm2: 0.0164
+  target_area_mm2: 0.0164 # the paper's; the run warns, as it cannot know that pool.py is the paper's model
   min_power_w: 50
 output: out
