@@ -34,7 +34,8 @@ type Options struct {
 // Result sums up a finished run. The file run.json in its folder has the rest.
 type Result struct {
 	// Dir is the output folder.
-	Dir   string
+	Dir string
+	// Lines counts the marks that were scheduled.
 	Lines int
 	// MinPowerW and MaxPowerW bound the powers that were written.
 	MinPowerW, MaxPowerW float64

@@ -3,7 +3,7 @@ package core
 import "context"
 
 // Exporter writes a scheduled build in a machine's format. It gets one Begin,
-// a WriteLayer for each layer from the bottom up, empty ones too, and one Finish.
+// a WriteLayer for each scheduled layer from the bottom up, empty ones too, and one Finish.
 type Exporter interface {
 	Begin(ctx context.Context, req ExportRequest) error
 	WriteLayer(ctx context.Context, req WriteRequest) error

@@ -16,7 +16,8 @@ type Layer struct {
 // Source is a layer as its file held it, so that an exporter of the same format
 // can change the power and nothing else. Other exporters work from the marks.
 type Source struct {
-	// Format is empty where there is no source, as for a sliced mesh.
+	// Format is empty where there is no source, as for a sliced mesh. With "oasis", Data
+	// is the layer's XML in UTF-8. The data of other formats is private to meltplan's exporters.
 	Format string
 	Data   []byte
 }

@@ -5,7 +5,7 @@ import "context"
 // MeltPoolModel predicts the size of the melt pool.
 //
 // It must be a pure function, with an area that does not fall as power or
-// subsurface temperature rises. The core tabulates and inverts it, so it is
+// subsurface temperature rises. meltplan tabulates and inverts it, so it is
 // asked for few points and may be slow.
 type MeltPoolModel interface {
 	// Predict returns one pool for each exposure, in the same order.

@@ -94,6 +94,8 @@ func (b *Bench) load() (*pipeline.Pipeline, error) {
 	p.Input, p.Fields.Layers, p.Calibration = pipeline.Input{BarePlate: true}, nil, ""
 	c := &p.Control
 	c.Enabled, c.TargetAreaMM2, c.MaxPieceMM, c.Regions, c.ApplyTo = true, pipeline.Auto{}, 0, nil, []string{string(core.Hatch)}
+	// The prints stand for runs with the numeric target that they lead to, which are not damped by default.
+	c.Damping.Given = true
 	return p, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -27,7 +28,8 @@ func TestMain(m *testing.M) {
 	case "deaf":
 		never, held, _ := os.Pipe()
 		os.Stdin = never
-		_, _ = server.Serve(testPlugins[1]), held.Close()
+		_ = server.Serve(testPlugins[1])
+		runtime.KeepAlive(held) // closing it would race with the exit
 		os.Exit(0)
 	case "early":
 		os.Exit(4)

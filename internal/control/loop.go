@@ -69,7 +69,7 @@ func (s *scanner) scanMark(ctx context.Context, index int, mark *core.Mark) erro
 		s.raster.begin(mark)
 	}
 	s.decide(index, mark, samples)
-	s.raster.before, s.raster.pieces = mark, s.decisions[first:]
+	s.raster.end(mark, s.decisions[first:])
 	return s.model.Advance(ctx, core.AdvanceRequest{Mark: index, Pieces: s.heat(index, mark, s.decisions[first:])})
 }
 
@@ -80,7 +80,7 @@ func (s *scanner) decide(index int, mark *core.Mark, samples []core.Sample) {
 		d := Decision{Mark: index, End: end, OverPowder: mean.OverPowder, SubsurfaceK: mean.SubsurfaceK, PowerW: powerW, Rule: rule}
 		if rule != Keep {
 			d.PowerW, d.Limit = s.plan.Rules[rule].choose(d.SubsurfaceK, d.OverPowder, mark.PowerW)
-			if besideW, ok := s.raster.besideW(mark.From.Toward(mark.To, (start+end)/2), rule); ok {
+			if besideW, swings := s.raster.swingsFrom(mark.From.Toward(mark.To, (start+end)/2), &d); swings {
 				s.plan.Rules[rule].damp(&d, besideW, s.plan.Damping)
 			}
 		}

@@ -29,27 +29,40 @@ func place(mark *core.Mark, p core.Point) (share, asideMM float64) {
 type raster struct {
 	// lines counts those of the run, up to the one in hand.
 	lines int
-	// before is the line before, and pieces its decisions.
-	before *core.Mark
+	// earlier are the line before, and the one before that.
+	earlier [2]scanned
+}
+
+type scanned struct {
+	mark   *core.Mark
 	pieces []Decision
 }
 
 func (r *raster) begin(mark *core.Mark) {
-	if r.lines++; r.before == nil || !Neighbours(r.before, mark) {
+	if r.lines++; r.earlier[0].mark == nil || !Neighbours(r.earlier[0].mark, mark) {
 		r.lines = 1
 	}
 }
 
-// besideW returns the power that the line before had beside a point, if that is one
-// to lean on. The first line of a run is not, as it found the metal cold.
-func (r *raster) besideW(p core.Point, rule int) (float64, bool) {
+func (r *raster) end(mark *core.Mark, pieces []Decision) {
+	r.earlier = [2]scanned{{mark, pieces}, r.earlier[0]}
+}
+
+// swingsFrom returns the power of the line before, beside a point, if a decision there would reverse its change.
+func (r *raster) swingsFrom(p core.Point, d *Decision) (float64, bool) {
 	if r.lines < 3 {
 		return 0, false
 	}
-	share, _ := place(r.before, p)
-	beside := r.pieces
-	for len(beside) > 1 && beside[0].End < share {
-		beside = beside[1:]
+	last, first := r.earlier[0].beside(p), r.earlier[1].beside(p)
+	alike := last.Rule == d.Rule && first.Rule == d.Rule && !mostly(last.OverPowder)
+	return last.PowerW, alike && (d.PowerW-last.PowerW)*(last.PowerW-first.PowerW) < 0
+}
+
+func (s *scanned) beside(p core.Point) *Decision {
+	share, _ := place(s.mark, p)
+	pieces := s.pieces
+	for len(pieces) > 1 && pieces[0].End < share {
+		pieces = pieces[1:]
 	}
-	return beside[0].PowerW, beside[0].Rule == rule && !mostly(beside[0].OverPowder)
+	return &pieces[0]
 }

@@ -116,7 +116,9 @@ func (s *Session) warnOfTarget(areaMM2 float64) {
 	base, _ := material.Lookup(s.Pipeline.Material.Base)
 	switch c := s.Calibration; {
 	case c != nil && c.Target != nil:
-		tuned = c.Target
+		if tuned = c.Target; math.Abs(areaMM2/tuned.AreaMM2-1) > 0.01 {
+			s.warn("the pipeline's target of %g mm² is used, and not the calibration file's %g mm²; remove control.target_area_mm2 to use that", areaMM2, tuned.AreaMM2)
+		}
 	case c != nil:
 		s.warn("the target of %g mm² was not tuned with the calibration file's constants; %s", areaMM2, remedy)
 		return

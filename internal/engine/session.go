@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
+	"strings"
 	"sync"
 	"time"
 
@@ -119,14 +120,17 @@ func (s *Session) open(ctx context.Context) error {
 		return err
 	}
 	if s.Survey.Summary.Marks == 0 {
-		return fmt.Errorf("%s has no mark in layers %d to %d, so there is nothing to schedule; take more layers, as a part may begin above the plate", p.Input.Path, first, last)
+		remedy := "take more layers, as a part may begin above the plate"
+		if s.isMesh() && last-first+1 == s.Reader.Layers() {
+			remedy = "if the mesh is in inches, set slicing.scale to 25.4"
+		}
+		return fmt.Errorf("%s has no mark in layers %d to %d, so there is nothing to schedule; %s", p.Input.Path, first, last, remedy)
 	}
+	s.warnOfScale()
 	if s.Purpose == ToExport {
 		return nil
 	}
-	if s.Survey.AssumesTurnaround() {
-		s.warn("the input has no timing, so the paper's 1.8 ms between lines is assumed, and the machine files do not enforce it; a machine that turns faster runs hotter, so give yours as machine.turnaround_ms")
-	}
+	s.warnings = append(s.warnings, s.Survey.TimingWarnings()...)
 	s.warnOfConstants()
 	// A model that cannot take the build says so now.
 	return s.thermal.Thermal().Begin(ctx, s.thermalRequest())
@@ -164,6 +168,17 @@ func (s *Session) openInput() (first, last int, err error) {
 		}
 	}
 	return first, last, nil
+}
+
+func (s *Session) isMesh() bool { return strings.Contains(s.Reader.Format(), "STL") }
+
+// warnOfScale looks for a mesh that was drawn in inches or metres.
+func (s *Session) warnOfScale() {
+	const smallMM = 3
+	b := &s.Survey.Summary
+	if sizeMM := max(b.BoxMM[2]-b.BoxMM[0], b.BoxMM[3]-b.BoxMM[1], b.ThicknessMM*float64(b.Layers)); s.isMesh() && sizeMM < smallMM && !s.Pipeline.Given("slicing.scale") {
+		s.warn("the part is only %.2g mm across; if its mesh is in inches, set slicing.scale to 25.4", sizeMM)
+	}
 }
 
 func (s *Session) thermalRequest() core.ThermalRequest {

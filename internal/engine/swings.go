@@ -44,5 +44,5 @@ func (s *swings) warnings() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("on %.0f%% of the controlled length the power swings up and down from line to line, as each line overcorrects for the one before; "+
-		"raise control.damping (0.5 is a start), or take a cooler target, such as control.reference_length_mm: 26", 100*s.swingingMM/s.controlledMM)}
+		"raise control.damping, to between 0.5 and 0.8, or take a cooler target", 100*s.swingingMM/s.controlledMM)}
 }

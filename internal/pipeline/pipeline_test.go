@@ -108,7 +108,7 @@ func TestEveryKey(t *testing.T) {
 	want.Input = Input{Path: in("scans/Träger 1.scn"), Layers: Layers{{3, 9}}, BarePlate: true}
 	want.Material = Material{"316L", "mine", 101, 102, 103, 1104, 0.5, 106, 207, 8, 109, 110, 111, 112, nil}
 	want.Machine = Machine{50, 473, 7, Auto{Given: true}}
-	want.Control = Control{false, Auto{true, 0.02}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, 0.5, 0.25, 2, 0.3, []string{"contour", "wobble"}, []Region{
+	want.Control = Control{false, Auto{true, 0.02}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, 0.5, 0.25, 2, Auto{true, 0.3}, []string{"contour", "wobble"}, []Region{
 		{"lug", []float64{0, 1, 2, 3}, Layers{{4, 4}, {6, ToEnd}}, "<a>", new(true), &Auto{}, new(0.8), &Power{Percent: 10}, &Power{W: 200}},
 	}}
 	none := map[string]Scalar{}

@@ -35,7 +35,7 @@ control:
   power_step_w: 1
   min_piece_mm: 0.5         # lines are cut at an overhang's edge, but no shorter than this
   max_piece_mm: 0           # longer pieces are divided; 0 for no limit
-  damping: 0                # 0.5 if the run warns that power swings from line to line
+  damping: auto             # against swings from line to line: 0.5 with an automatic target, else 0
   apply_to: [hatch]         # also: contour, support, track, wobble, follow_me
   # regions:
   #   - {box_mm: [0, 0, 10, 5], layers: 40-60, target_scale: 0.8}

@@ -49,7 +49,7 @@ func New(c *pipeline.Control, tables *pooltable.Tables, tuned []record.Set) *Pla
 
 // Nominal returns the plan that keeps every mark's power.
 func (p *Planner) Nominal(layer *core.Layer) *Plan {
-	plan := &Plan{Plan: control.Plan{MinPieceMM: p.control.MinPieceMM, MaxPieceMM: p.control.MaxPieceMM, Damping: p.control.Damping, Lines: make([]control.Line, len(layer.Marks))}}
+	plan := &Plan{Plan: control.Plan{MinPieceMM: p.control.MinPieceMM, MaxPieceMM: p.control.MaxPieceMM, Damping: p.damping(), Lines: make([]control.Line, len(layer.Marks))}}
 	whole := []control.Span{{End: 1, Rule: control.Keep}}
 	for i := range layer.Marks {
 		plan.Lines[i] = control.Line{Spans: whole, HeatScale: 1}
@@ -59,6 +59,14 @@ func (p *Planner) Nominal(layer *core.Layer) *Plan {
 		}
 	}
 	return plan
+}
+
+// damping is on by default only for an automatic target, which runs hot enough to make the loop swing.
+func (p *Planner) damping() float64 {
+	if p.control.Damping.Given || p.control.TargetAreaMM2.Given {
+		return p.control.Damping.Value
+	}
+	return 0.5
 }
 
 // Controlled returns the plan that the pipeline asks for. Its error is a *control.LineError.

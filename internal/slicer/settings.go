@@ -100,7 +100,7 @@ func (s Settings) complete(material core.Material) (Settings, error) {
 	}
 	switch {
 	case s.PowerW == 0 || s.SpeedMMS == 0:
-		return s, errors.New("the material has no nominal power and speed; set slicing.power_w and slicing.speed_mm_s")
+		return s, errors.New("no power and speed are given; name a built-in alloy with --material, or set slicing.power_w and slicing.speed_mm_s")
 	case !(s.HatchMM > 0 && s.Scale > 0):
 		return s, errors.New("slicing.hatch_mm and slicing.scale must be above 0")
 	case s.Pattern != snake && s.Pattern != oneWay:

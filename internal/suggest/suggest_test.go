@@ -8,7 +8,7 @@ func TestInstead(t *testing.T) {
 		"dwell":       `did you mean "dwell_s"?`,
 		"dwell_ms":    `did you mean "dwell_s"?`,
 		"MAX_POWER_W": `did you mean "max_power_w"?`,
-		"max_pwoer_w": `did you mean "max_power_w"?`,
+		"max_powre_w": `did you mean "max_power_w"?`,
 		"fmd":         `did you mean "fdm"?`,
 		"colour":      "use one of dwell_s, min_power_w, max_power_w, fdm",
 	} {

@@ -29,7 +29,8 @@ type Survey struct {
 	// prints and scannedS are by layer, from 1. scannedS sums the scheduled layers' times.
 	prints, scannedS []float64
 	warnings         []string
-	untimed          bool
+	// untimed is set if some marks have no timing, and undelayed if some have a jump speed and no more.
+	untimed, undelayed bool
 }
 
 // Take reads every layer. Those above last count toward the parameter sets only,
@@ -85,7 +86,10 @@ func (s *Survey) count(m *core.Mark, t *tally) {
 	b.MarkingS += lengthMM / m.Style.SpeedMMS
 	b.ScanningS += lengthMM/m.Style.SpeedMMS + m.PauseS
 	t.addNames(m.Style)
-	s.untimed = s.untimed || m.Style.Scanner.JumpSpeedMMS == 0 && m.Style.Scanner.Skywriting == 0 && m.PauseS > 0
+	if card := m.Style.Scanner; m.PauseS > 0 {
+		s.untimed = s.untimed || card.JumpSpeedMMS == 0 && card.Skywriting == 0
+		s.undelayed = s.undelayed || card.JumpSpeedMMS > 0 && card == core.Scanner{JumpSpeedMMS: card.JumpSpeedMMS}
+	}
 }
 
 func (s *Survey) conclude(t *tally) {
@@ -135,8 +139,19 @@ func (s *Survey) ShareDone(layer int) float64 {
 	return s.scannedS[layer] / s.Summary.ScanningS
 }
 
-// AssumesTurnaround reports whether pauses were simulated that neither the input nor the pipeline gave.
-func (s *Survey) AssumesTurnaround() bool { return s.untimed && !s.machine.TurnaroundMS.Given }
+// TimingWarnings says what is assumed of the pauses that neither the input nor the pipeline gave.
+func (s *Survey) TimingWarnings() []string {
+	switch {
+	case s.machine.TurnaroundMS.Given:
+		return nil
+	case s.untimed:
+		return []string{"the input has no timing, so the paper's 1.8 ms between lines is assumed, and the machine files do not enforce it; " +
+			"a machine that turns faster runs hotter, so give yours as machine.turnaround_ms"}
+	case s.undelayed:
+		return []string{"the input has jumps with no delays and no skywriting, so the laser is taken to turn in no time, which no scanner does; give machine.turnaround_ms"}
+	}
+	return nil
+}
 
 // Warnings returns what the user should know about the input.
 func (s *Survey) Warnings() []string { return append(s.reader.Warnings(), s.warnings...) }

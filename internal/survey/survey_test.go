@@ -149,3 +149,17 @@ func TestSamplesHaveTheirPublishedSpacings(t *testing.T) {
 		}
 	}
 }
+
+func TestAssumedTimingIsWarnedOf(t *testing.T) {
+	for want, card := range map[string]core.Scanner{"no timing": {}, "no delays": {JumpSpeedMMS: 5000}, "": {JumpSpeedMMS: 5000, JumpDelayUS: 100}} {
+		marks := snake(&core.Style{Kind: core.Hatch, SpeedMMS: 1000, Scanner: card}, 3, 2, 0.1, 0)
+		marks[1].PauseS = 2e-5
+		got := strings.Join(take(t, layers{marks}, pipeline.Machine{}, 1).TimingWarnings(), "")
+		if !strings.Contains(got, want) || (got == "") != (want == "") {
+			t.Errorf("%+v: got %q, want %q", card, got, want)
+		}
+		if got := take(t, layers{marks}, pipeline.Machine{TurnaroundMS: pipeline.Auto{Given: true}}, 1).TimingWarnings(); got != nil {
+			t.Errorf("%+v, with a turnaround given: got %q", card, got)
+		}
+	}
+}

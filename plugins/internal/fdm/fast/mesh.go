@@ -155,7 +155,7 @@ func (s *Solver) survey(b *block) {
 		case all == windowLayers:
 			t.top, t.beneath, t.linked, t.parts, t.bulk = allLanes, allLanes, allLanes, 1, true
 			b.bulkTiles |= 1 << i
-			t.node(0).setBulk(&s.scheme, &s.mesh.bulkLadder)
+			t.node(0).setBulk(&s.mesh.bulkLadder)
 		case some&freeLayers != 0:
 			b.edgeTiles++
 			s.findParts(t, all)

@@ -25,7 +25,7 @@ type node struct {
 	perCell [stencil.Sides]float32
 }
 
-func (n *node) setBulk(s *scheme, column *ladder) {
+func (n *node) setBulk(column *ladder) {
 	n.topCells = stencil.Lanes
 	for k := range slabs {
 		n.solidMM[k], n.linkPerMM[k] = stencil.Lanes*column.solidMM[k], stencil.Lanes*column.linkPerMM[k]
