@@ -89,19 +89,28 @@ func (e *export) finish(ctx context.Context) error {
 	return nil
 }
 
+// discard removes a stage. After a failure an exporter may still be writing into it.
+func (s *Session) discard(stage *outdir.Stage, failure error) {
+	if failure != nil {
+		for _, plugin := range s.exporters {
+			plugin.Kill()
+		}
+	}
+	stage.Discard()
+}
+
 // Export writes the input with its own powers, through the exporters, and simulates
 // nothing. When all is written, deliver is called with a folder that holds the files,
 // and moves those that it wants. That folder lies beside the path near.
-func (s *Session) Export(ctx context.Context, near string, deliver func(dir string) error) error {
-	near, err := filepath.Abs(near)
-	if err != nil {
+func (s *Session) Export(ctx context.Context, near string, deliver func(dir string) error) (err error) {
+	if near, err = filepath.Abs(near); err != nil {
 		return err
 	}
 	stage, err := outdir.Begin(near, s.Catalog.RemoveIfKilled)
 	if err != nil {
 		return err
 	}
-	defer stage.Discard()
+	defer func() { s.discard(stage, err) }()
 	e, err := s.beginExport(ctx, stage)
 	if err != nil {
 		return err

@@ -44,12 +44,12 @@ func (s *Session) checkOutput() {
 }
 
 // Run schedules the build, and writes the output folder: whole, or not at all.
-func (s *Session) Run(ctx context.Context) (*record.Run, error) {
+func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
 	stage, err := outdir.Begin(s.Pipeline.Output, s.Catalog.RemoveIfKilled)
 	if err != nil {
 		return nil, err
 	}
-	defer stage.Discard()
+	defer func() { s.discard(stage, err) }()
 	inputs := sync.OnceValues(s.hashInputs)
 	if s.Threads > 1 {
 		go func() { _, _ = inputs() }()

@@ -43,10 +43,17 @@ func (p *Plugin) Blame(err error) *Fault {
 	if p.process != nil && p.process.ID() != "" {
 		p.firstCause.CompareAndSwap(nil, &err)
 		err = *p.firstCause.Load()
+	}
+	p.Kill()
+	return &Fault{Kind: p.Kind, Name: p.Name, Err: err, Log: p.log.lastLines()}
+}
+
+// Kill ends the plugin at once, even in the middle of a call. It still needs Close.
+func (p *Plugin) Kill() {
+	if p.process != nil && p.process.ID() != "" {
 		p.process.kill()
 		<-p.process.exited
 	}
-	return &Fault{Kind: p.Kind, Name: p.Name, Err: err, Log: p.log.lastLines()}
 }
 
 func (p *Plugin) fault(layer, line int, err error) error {
