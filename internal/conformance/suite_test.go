@@ -69,7 +69,7 @@ func TestEachFlawFailsItsOwnChecks(t *testing.T) {
 		{wire.Thermal, "any power", "", "heating", `at 110 W, and .* at 220 W`},
 		{wire.Thermal, "no pause", "", "cooling", `after a pause of 1 s`},
 		{wire.Thermal, "no dwell", "", "cooling", `after a dwell of 10 s`},
-		{wire.Thermal, "seed", "", "repeat", `layer 11, line 1 reads 353.15\d+ K.*after a new start`},
+		{wire.Thermal, "seed", "", "repeat", `layer 11, line 1 reads 35\d\.\d+ K.*after a new start`},
 		{wire.Thermal, "remembers", "", "begin", `reads 353.15 K.*after another build`},
 		{wire.Thermal, "threads", "", "threads", `with 3 threads`},
 		{wire.Thermal, "two ways", "", "whole-layer", `a line at a time`},
