@@ -99,7 +99,7 @@ func (s *Solver) buildMesh() {
 		s.findOpen(b)
 		b.grounded = b.isGrounded(&m.bulkLadder)
 		b.numberEdges()
-		s.weighCoarse(b, s.bed.withRim(b, keptOf))
+		s.weighCoarse(b)
 		s.load(b)
 	})
 	s.grid.start = append(s.grid.start[:0], s.background.now...)
@@ -160,7 +160,7 @@ func (s *Solver) survey(b *block) {
 			b.edgeTiles++
 			s.findParts(t, all)
 			b.needSheets(int(t.parts))
-			s.sumNodes(t, kept)
+			s.sumNodes(t)
 		}
 	}
 }

@@ -38,7 +38,7 @@ func (n *node) setBulk(column *ladder) {
 var onSide = [stencil.Sides]lanes{stencil.West: 0x1111, stencil.East: 0x8888, stencil.South: 0x000f, stencil.North: 0xf000}
 
 // sumNodes adds each of a tile's columns to the node of its part.
-func (s *Solver) sumNodes(t *tile, kept *rimmed) {
+func (s *Solver) sumNodes(t *tile) {
 	sch := &s.scheme
 	last, l := windowLayers, s.mesh.bulkLadder
 	for lane := range stencil.Lanes {
@@ -60,7 +60,7 @@ func (s *Solver) sumNodes(t *tile, kept *rimmed) {
 			n.middle[0][k] += x * l.solidMM[k]
 			n.middle[1][k] += y * l.solidMM[k]
 		}
-		for side, other := range kept.around(cellOf(int(t.index), lane)) {
+		for side, other := range s.columnsAround(t, lane) {
 			if onSide[side]>>lane&1 != 0 {
 				for k := range slabs {
 					n.facesMM[k] += sch.solidMM(c&other, k)

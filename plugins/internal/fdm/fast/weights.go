@@ -57,17 +57,17 @@ type contact struct {
 }
 
 // weighCoarse writes the coarse field's weights for a block's nodes.
-func (s *Solver) weighCoarse(b *block, kept *rimmed) {
+func (s *Solver) weighCoarse(b *block) {
 	b.bridges = b.bridges[:0]
 	clear(s.grid.weights[b.firstSheet*slabs:][:len(b.sheets)*slabs])
 	for i := range b.tiles {
 		for part := range b.tiles[i].parts {
-			s.weighNode(&b.tiles[i], part, kept)
+			s.weighNode(&b.tiles[i], part)
 		}
 	}
 }
 
-func (s *Solver) weighNode(t *tile, part uint8, kept *rimmed) {
+func (s *Solver) weighNode(t *tile, part uint8) {
 	b, n, lane, tick := t.block, t.node(part), t.index, &s.grid.tick
 	n.at = s.grid.nodeAt(t, part)
 	sw := n.factor(tick.spreadMM2, n.topCells*tick.lossMM)
@@ -83,7 +83,7 @@ func (s *Solver) weighNode(t *tile, part uint8, kept *rimmed) {
 		n.beside[side] = n
 		next := s.mesh.tiles[s.tileIndex(b, int(lane))+stepTo[side][1]*s.bed.tilesWide+stepTo[side][0]]
 		mostMM := float32(0)
-		for _, c := range s.contacts(room[:], t, part, next, side, kept) {
+		for _, c := range s.contacts(room[:], t, part, next, side) {
 			if c.sharedMM[0] > mostMM {
 				mostMM, n.beside[side], n.perCell[side] = c.sharedMM[0], c.other, 1/n.distance(c.other, side, 0)
 			}
@@ -105,7 +105,7 @@ func (s *Solver) weighNode(t *tile, part uint8, kept *rimmed) {
 }
 
 // contacts returns what one part of a tile shares with each part of the next tile.
-func (s *Solver) contacts(room []contact, t *tile, part uint8, next *tile, side int, kept *rimmed) []contact {
+func (s *Solver) contacts(room []contact, t *tile, part uint8, next *tile, side int) []contact {
 	if next == nil {
 		return nil
 	}
@@ -124,7 +124,7 @@ func (s *Solver) contacts(room []contact, t *tile, part uint8, next *tile, side 
 		if t.partOf[lane] != part {
 			continue
 		}
-		shared := t.column(lane) & kept.around(cellOf(int(t.index), lane))[side]
+		shared := t.column(lane) & s.columnsAround(t, lane)[side]
 		c := &contacts[next.partOf[lane-int(stencil.Mirror[side])]]
 		for k := range slabs {
 			c.sharedMM[k] += s.scheme.solidMM(shared, k)
