@@ -267,6 +267,7 @@ func TestPluginsThatCannotServe(t *testing.T) {
 		"wrong version":   {"thermal: {command: [misbehave, future]}", 1, "speaks protocol version 99, and this meltplan speaks version 1"},
 		"unknown setting": {"meltpool: {command: [misbehave, pool], config: {c1: 2}}", 2, "meltpool.config.c1: the plugin has no such setting; it takes none"},
 		"no plugin":       {"thermal: {command: [echo, hello]}", 1, `ended \(exit status 0\) before it answered.*\nThe end of its log:\n  hello`},
+		"slow to end":     {"thermal: {command: [sh, -c, 'exec >&-; sleep 0.3; exit 7']}", 1, `ended \(exit status 7\) before it answered`},
 		"no program":      {"thermal: {command: ./bridge.stl}", 1, "did not start.*exec format error"},
 		"no socket":       {"thermal: {attach: socket}", 2, "thermal.attach: no plugin waits at"},
 		"no field":        {"thermal: {command: [misbehave, whole]}\nfields: 3", 2, `pipeline.yaml:6: fields.layers: .* cannot show its field`},

@@ -99,7 +99,7 @@ func (p *Plugin) explain(ctx, watched context.Context, err error) error {
 	switch s.Code() {
 	case codes.Unavailable, codes.Canceled, codes.Internal:
 		if p.process != nil {
-			if how, ended := p.process.ending(2 * time.Second); ended {
+			if how, ended := p.process.ending(); ended {
 				return fmt.Errorf("it crashed (%s)", how)
 			}
 		}

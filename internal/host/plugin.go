@@ -128,7 +128,7 @@ func (p *Plugin) whyNotStarted(err error) error {
 		return fmt.Errorf("there is no place for its socket: %w; make room there, or set TMPDIR to another folder", err)
 	}
 	if p.process.ID() != "" {
-		if how, ended := p.process.ending(2 * time.Second); ended && p.process.cmd.ProcessState.Exited() {
+		if how, ended := p.process.ending(); ended && p.process.cmd.ProcessState.Exited() {
 			return fmt.Errorf("%s ended (%s) before it answered; check that it is a meltplan plugin, and has what it needs", p.Program, how)
 		}
 	}

@@ -12,6 +12,9 @@ import (
 	"time"
 )
 
+// exitPatience is how long a program that seems to be ending is given to do so.
+const exitPatience = 5 * time.Second
+
 // process is a plugin's program, as go-plugin's runner. Unlike go-plugin's own, it
 // ends with the host however the host ends, takes its children along, and keeps a log.
 type process struct {
@@ -19,6 +22,8 @@ type process struct {
 	log *pluginLog
 	// dismiss ends its warden.
 	dismiss func()
+	// stdin is held open: the plugin takes its end for the end of the host.
+	stdin io.Closer
 	// handshake gives go-plugin the first line of the output, and nothing else.
 	handshake *io.PipeReader
 
@@ -30,11 +35,10 @@ type process struct {
 }
 
 func (p *process) Start(context.Context) error {
-	// The plugin takes the end of its input for the end of the host. exec holds the pipe open.
-	_, stdinErr := p.cmd.StdinPipe()
+	stdin, stdinErr := p.cmd.StdinPipe()
 	stdout, stdoutEnd, stdoutErr := os.Pipe()
 	stderr, stderrEnd, stderrErr := os.Pipe()
-	p.cmd.Stdout, p.cmd.Stderr = stdoutEnd, stderrEnd
+	p.stdin, p.cmd.Stdout, p.cmd.Stderr = stdin, stdoutEnd, stderrEnd
 	err := errors.Join(stdinErr, stdoutErr, stderrErr)
 	if err == nil {
 		p.mu.Lock()
@@ -49,11 +53,13 @@ func (p *process) Start(context.Context) error {
 
 	var handshake *io.PipeWriter
 	p.handshake, handshake = io.Pipe()
+	reaped := make(chan struct{})
 	var readers sync.WaitGroup
 	readers.Go(func() { p.log.follow(newLineReader(stderr)) })
-	readers.Go(func() { p.readOutput(stdout, handshake) })
+	readers.Go(func() { p.readOutput(stdout, handshake, reaped) })
 	go func() {
 		p.exitErr = p.cmd.Wait()
+		close(reaped)
 		p.mu.Lock()
 		p.group.close()
 		p.group = nil
@@ -70,7 +76,7 @@ func (p *process) Start(context.Context) error {
 }
 
 // readOutput logs all but the handshake, so that a print before it does no harm.
-func (p *process) readOutput(stdout io.Reader, handshake *io.PipeWriter) {
+func (p *process) readOutput(stdout io.Reader, handshake *io.PipeWriter, reaped <-chan struct{}) {
 	lines := newLineReader(stdout)
 	for {
 		line, err := readLine(lines)
@@ -82,6 +88,11 @@ func (p *process) readOutput(stdout io.Reader, handshake *io.PipeWriter) {
 			p.log.add(line)
 		}
 		if err != nil {
+			// Programs close their output just before they exit. go-plugin would kill it in between, and hide its status.
+			select {
+			case <-reaped:
+			case <-time.After(exitPatience):
+			}
 			break
 		}
 	}
@@ -108,11 +119,11 @@ func (p *process) kill() {
 }
 
 // ending waits a moment for the program to end, and says how it did.
-func (p *process) ending(patience time.Duration) (how string, ended bool) {
+func (p *process) ending() (how string, ended bool) {
 	select {
 	case <-p.exited:
 		return p.cmd.ProcessState.String(), true
-	case <-time.After(patience):
+	case <-time.After(exitPatience):
 		return "", false
 	}
 }
