@@ -2,6 +2,7 @@ package calibrate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -49,13 +50,13 @@ func (b *Bench) tune(ctx context.Context, layer *core.Layer, lengthMM, heatFacto
 	if err != nil {
 		return nil, record.Set{}, err
 	}
-	sets, err := session.TuneEvenIfMolten(ctx)
-	switch {
+	sets, err := session.Tune(ctx)
+	switch molten, isMolten := errors.AsType[engine.MoltenError](err); {
+	case isMolten:
+		err = tooHot{lengthMM, molten.SubsurfaceK, session.Constants().HeatFactor}
 	case err != nil:
 	case len(sets) != 1:
 		err = fmt.Errorf("the pyramid has %d parameter sets with a hatch spacing, and should have one", len(sets))
-	case sets[0].SubsurfaceK >= p.Material.MeltingPointK:
-		err = tooHot{lengthMM, sets[0].SubsurfaceK, session.Constants().HeatFactor}
 	case sets[0].TargetAreaMM2 == 0:
 		err = fmt.Errorf("%g W at %g mm/s melts nothing in the melt pool model; check the power, the speed and the model's constants", sets[0].PowerW, sets[0].SpeedMMS)
 	default:

@@ -16,6 +16,14 @@ import (
 	"github.com/meltplan/meltplan/internal/target"
 )
 
+// MoltenError says that a set has no automatic target, as its steady lines would lie on molten metal.
+type MoltenError struct{ record.Set }
+
+func (e MoltenError) Error() string {
+	return fmt.Sprintf("%g W at %g mm/s has no automatic target: lines of %g mm would lie on metal at %.0f K, above its melting point; "+
+		"raise control.reference_length_mm, lower the heat factor, or give control.target_area_mm2", e.PowerW, e.SpeedMMS, e.ReferenceLengthMM, e.SubsurfaceK)
+}
+
 // Tune finds the automatic targets, once, and returns them, the longest set first.
 // There are none if every target is a number.
 func (s *Session) Tune(ctx context.Context) ([]record.Set, error) {
@@ -66,8 +74,7 @@ func (s *Session) tuneSets(ctx context.Context, tables *pooltable.Tables) error 
 			}
 			tuned.TargetAreaMM2 = pool.AreaMM2
 		} else if p.Control.Enabled {
-			return fmt.Errorf("%g W at %g mm/s has no automatic target: lines of %g mm would lie on metal at %.0f K, above its melting point; "+
-				"raise control.reference_length_mm, lower the heat factor, or give control.target_area_mm2", set.PowerW, set.SpeedMMS, tuned.ReferenceLengthMM, tuned.SubsurfaceK)
+			return MoltenError{tuned}
 		}
 		s.sets = append(s.sets, tuned)
 	}
