@@ -2,13 +2,16 @@ package calibrate
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
 
+	"github.com/meltplan/meltplan/internal/scanpath"
 	"github.com/meltplan/meltplan/internal/sheet"
 )
 
@@ -55,7 +58,9 @@ func readPrints(req *ThermalRequest, columns []sheet.Column) (prints []*measured
 }
 
 func findSheets(path string) (filled, blank []string, err error) {
-	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+	if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, fmt.Errorf("%s does not exist; name the pyramid's folder, or a sheet of areas", path)
+	} else if err != nil || !info.IsDir() {
 		return []string{path}, nil, err
 	}
 	entries, err := os.ReadDir(path)
@@ -86,13 +91,13 @@ func findSheets(path string) (filled, blank []string, err error) {
 	return filled, blank, nil
 }
 
+// isBlank goes by the digits alone, as a spreadsheet may have saved the sheet again in its own way.
 func (p *Print) isBlank(file string) bool {
-	blank := p.blankSheet()
-	if info, err := os.Stat(file); err != nil || info.Size() != int64(len(blank)) {
-		return false
+	digits := func(data []byte) []byte {
+		return slices.DeleteFunc(data, func(c byte) bool { return c < '0' || c > '9' })
 	}
-	data, err := os.ReadFile(file)
-	return err == nil && bytes.Equal(data, blank)
+	data, err := scanpath.DiskFile(file).Read(sheet.MaxBytes)
+	return err == nil && bytes.Equal(digits(data), digits(p.blankSheet()))
 }
 
 // readAreas reads a sheet for the print in a folder, by default its own.
@@ -107,7 +112,11 @@ func readAreas(file, dir string, columns []sheet.Column) (*measured, error) {
 	if err != nil {
 		return nil, err
 	}
-	table, err := sheet.Read(file, []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(sheet.Area), sheet.Optional(sheet.Power)}, columns)
+	if own, err := readPrint(filepath.Dir(file)); err == nil && !reflect.DeepEqual(own, p) {
+		return nil, mistakef("%s lies in the folder of another print than %s; leave out --print, or move the sheet", file, dir)
+	}
+	wants := []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(sheet.Area), sheet.Optional(sheet.Power), sheet.Optional(sheet.HeatFactor)}
+	table, err := sheet.Read(file, wants, columns)
 	if err != nil {
 		return nil, err
 	}
@@ -134,14 +143,17 @@ func readAreas(file, dir string, columns []sheet.Column) (*measured, error) {
 	if slices.Max(counts) > 1 {
 		m.report.Notes = append(m.report.Notes, "rows of the same line are averaged")
 	}
+	if !table.Has(sheet.Power) && !table.Has(sheet.HeatFactor) {
+		m.report.Notes = append(m.report.Notes, "with no column of powers, nothing confirms that these areas are of the print "+p.name())
+	}
 	if step := slices.IndexFunc(perStep, func(n int) bool { return n < fewestLines }); step >= 0 {
 		n := p.Pyramid.LinesPerStep
-		return nil, fmt.Errorf("%s: only %d of the scan lines %d to %d have an area; measure at least %d in each step, and better all", file, perStep[step], step*n+1, (step+1)*n, fewestLines)
+		return nil, fmt.Errorf("%s: %d of the scan lines %d to %d have an area; check that the sheet is of this print, and measure at least %d in each step, and better all", file, perStep[step], step*n+1, (step+1)*n, fewestLines)
 	}
 	return m, nil
 }
 
-// lineOf returns a row's scan line, from 0. Its power, if it has one, shows a sheet of another print.
+// lineOf returns a row's scan line, from 0. Its power or heat factor, if it has one, shows a sheet of another print.
 func (p *Print) lineOf(row sheet.Row) (int, error) {
 	number, _ := row.Value(sheet.LineNumber)
 	if number != math.Trunc(number) || number < 1 || number > float64(len(p.PowersW)) {
@@ -150,6 +162,9 @@ func (p *Print) lineOf(row sheet.Row) (int, error) {
 	line := int(number) - 1
 	if powerW, found := row.Value(sheet.Power); found && math.Abs(powerW-p.PowersW[line]) > 0.5 {
 		return 0, fmt.Errorf("scan line %d has %g W here, and %g W in the print %s; put the sheet with its own print or, if these powers were measured, add --column power=none", line+1, powerW, p.PowersW[line], p.name())
+	}
+	if f, found := row.Value(sheet.HeatFactor); found && f != p.HeatFactor {
+		return 0, fmt.Errorf("this row has a heat factor of %g, and the print is %s; give each print a sheet of its own or, if the column is something else, add --column heat_factor=none", f, p.name())
 	}
 	return line, nil
 }

@@ -77,9 +77,20 @@ func Open(setup Setup) (*Bench, error) {
 			b.setup.Overrides = append([]pipeline.Override{{Key: key, Value: value, Literal: true, Flag: b.path}}, b.setup.Overrides...)
 		}
 	}
+	if _, builtIn := material.Lookup(saved.Material); saved.Material != "" && !builtIn && !p.Given("material") {
+		return nil, mistakef("%s calibrates %s, which is not a built-in alloy; give the --pipeline that describes it", b.path, saved.Material)
+	}
 	fallBack("material", saved.Material)
-	if saved.MeltPool != nil && !p.Given("meltpool.plugin") && !p.Given("meltpool.command") && !p.Given("meltpool.attach") && p.MeltPool.Name != saved.MeltPool.Plugin {
-		fallBack("meltpool", saved.MeltPool.Plugin)
+	fallBackPlugin := func(key, name, usual string) {
+		if name != usual && !p.Given(key+".plugin") && !p.Given(key+".command") && !p.Given(key+".attach") {
+			fallBack(key, name)
+		}
+	}
+	if saved.MeltPool != nil {
+		fallBackPlugin("meltpool", saved.MeltPool.Plugin, p.MeltPool.Name)
+	}
+	if saved.Thermal != nil {
+		fallBackPlugin("thermal", saved.Thermal.Plugin, p.Thermal.Name)
 	}
 	return b, nil
 }

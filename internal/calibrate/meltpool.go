@@ -6,20 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"path/filepath"
-	"slices"
 	"strings"
 
-	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
 	"github.com/meltplan/meltplan/internal/calibration"
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/host"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/setting"
 	"github.com/meltplan/meltplan/internal/sheet"
-	"github.com/meltplan/meltplan/internal/wire"
 )
 
 // PipelinePlugin stands for the pipeline's own melt pool plugin, which may have no name but a command.
@@ -52,13 +47,6 @@ type PoolFit struct {
 
 	// fixed has the numbers that the user set and the fit rests on.
 	fixed map[string]float64
-}
-
-// candidate is a running plugin, with the settings that it starts from.
-type candidate struct {
-	*host.Plugin
-	given map[string]string
-	start setting.Values
 }
 
 // MeltPool fits plugins to a file of tracks, and saves the best.
@@ -108,117 +96,15 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 	return r, b.keepMeltPool(r, p, req)
 }
 
-func (b *Bench) startCandidates(ctx context.Context, p *pipeline.Pipeline, names []string) ([]*candidate, error) {
-	var candidates []*candidate
-	if len(names) == 0 {
-		names = []string{PipelinePlugin}
-	}
-	for _, name := range names {
-		entry := &p.MeltPool
-		if name = strings.TrimSpace(name); name != PipelinePlugin && !strings.EqualFold(name, entry.Name) {
-			entry = &pipeline.Plugin{Name: name, TimeoutS: entry.TimeoutS}
-		}
-		plugin, err := b.setup.Options.Catalog.Start(ctx, engine.SpecOf(wire.MeltPool, entry, b.setup.Options))
-		if err == nil {
-			c := &candidate{Plugin: plugin, given: b.startingSettings(p, plugin.Name, entry)}
-			candidates = append(candidates, c)
-			c.start, err = plugin.Configure(ctx, p.Material.Core(), c.given)
-		}
-		_, wrongSpec := errors.AsType[*host.SpecError](err)
-		switch problems, wrongSettings := errors.AsType[setting.Problems](err); {
-		case wrongSettings:
-			return candidates, mistakef("the settings of %s: %w", plugin.Name, problems)
-		case wrongSpec:
-			return candidates, Mistake{err}
-		case err != nil:
-			return candidates, err
-		case len(poolfit.SizesFitted(plugin.Settings)) == 0:
-			return candidates, mistakef("the plugin %q declares no setting that can be fitted; its author marks one with the tag fits", plugin.Name)
-		}
-	}
-	return candidates, nil
-}
-
-// startingSettings returns those that a run would use, so that a constant which
-// these tracks do not determine keeps what an earlier fit found.
-func (b *Bench) startingSettings(p *pipeline.Pipeline, name string, entry *pipeline.Plugin) map[string]string {
-	given := map[string]string{}
-	if old := b.saved.MeltPool; old != nil && old.Plugin == name && sameAlloy(b.saved.Material, p.Material.Name) {
-		for key, value := range old.Settings {
-			if !p.Given("material." + key) {
-				given[key] = plain(value)
-			}
-		}
-	}
-	for key, value := range entry.Config {
-		given[key] = string(value)
-	}
-	return given
-}
-
-func (c *candidate) fit(ctx context.Context, alloy core.Material, tracks []poolfit.Track) (PoolFit, error) {
-	fit, start := PoolFit{Plugin: c.Name, fixed: map[string]float64{}}, map[string]float64{}
-	for key, value := range c.start {
-		start[key] = value.Number
-		if _, given := c.given[key]; given && value.Type == setting.Number {
-			fit.fixed[key] = value.Number
-		}
-	}
-	var err error
-	fit.Result, err = poolfit.Fit(ctx, poolfit.Model{Settings: c.Settings, Start: start, New: func(ctx context.Context, values map[string]float64) (core.MeltPoolModel, error) {
-		given := maps.Clone(c.given)
-		for key, value := range values {
-			given[key] = plain(value)
-		}
-		_, err := c.Configure(ctx, alloy, given)
-		return c.MeltPool(), err
-	}}, tracks)
-	return fit, err
-}
-
-// rank orders the fits by the first size that any of them was cross-validated on.
-func (r *MeltPoolResult) rank() {
-	for _, size := range []setting.Size{setting.Width, setting.Length, setting.Depth} {
-		errorUM := func(fit PoolFit) float64 {
-			if s := fit.Size(size); s != nil && s.CrossValidation != nil {
-				return s.CrossValidation.RMSEUM
-			}
-			return math.MaxFloat64
-		}
-		slices.SortStableFunc(r.Fits, func(a, b PoolFit) int { return cmp.Compare(errorUM(a), errorUM(b)) })
-		if len(r.Fits) > 1 && errorUM(r.Fits[0]) < math.MaxFloat64 {
-			r.RankedBy = size
-			return
-		}
-	}
-	if len(r.Fits) > 1 {
-		r.doubtf("the tracks are too few to rank the plugins; measure more, or fit one plugin")
-	}
-}
-
-// judge finds the doubts about the best fit. Depth has no part in the area, so it raises none.
-func (r *MeltPoolResult) judge() {
-	best := r.Fits[0]
-	r.warn(best.Warnings...)
-	for _, c := range best.Constants {
-		if c.Interval == nil && c.Fits != setting.Depth {
-			r.doubtf("%s has no confidence interval: it is at a bound, or the tracks are too few", c.Name)
-		}
-	}
-	for _, s := range best.Sizes {
-		if s.Fitted && s.Size != setting.Depth && s.R2 != nil && *s.R2 < 0 {
-			r.doubtf("%s predicts the %ss worse than their mean does (R² is %.2f); check the columns and their units", best.Plugin, s.Size, *s.R2)
-		}
-	}
-}
-
 func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPoolRequest) error {
 	best := r.Fits[0]
 	// A default that was left is not saved, lest it pass for a measurement.
 	settings := maps.Clone(best.fixed)
 	for _, c := range best.Constants {
 		settings[c.Name] = rounded(c.Value, 6)
-		r.warnOfStated(p, "material."+c.Name, "meltpool.config."+c.Name)
+		if r.warnOfStated(p, "meltpool.config."+c.Name); engine.MaterialStates(p, c.Name) {
+			r.warnOfStated(p, "material."+c.Name)
+		}
 	}
 	if err := b.plot(&r.Outcome, req.Saving, "meltpool", r.page()); err != nil {
 		return err
@@ -236,7 +122,7 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 		maps.Copy(now, settings)
 		c.Plugin, c.Settings = best.Plugin, now
 	})
-	if old := b.saved.MeltPool; b.saved.Thermal != nil && (old == nil || old.Plugin != best.Plugin || !maps.Equal(old.Settings, settings)) {
+	if old := b.saved.MeltPool; b.saved.Thermal != nil && (old == nil || !strings.EqualFold(old.Plugin, best.Plugin) || !maps.Equal(old.Settings, settings)) {
 		r.warnf("the saved heat factor was found with other melt pool constants; run meltplan calibrate thermal again")
 	}
 	if !strings.EqualFold(cmp.Or(p.MeltPool.Name, best.Plugin), best.Plugin) {

@@ -20,8 +20,8 @@ func (r *MeltPoolResult) page() report.PlotPage {
 	page := report.PlotPage{Title: fmt.Sprintf("Melt pool of %s, from %s", r.Material, r.Sheet.File)}
 	constants := report.Table{Title: "Constants for " + r.Material, Header: []string{"Plugin", "Constant", "Value", "95% interval", "Unit"}}
 	errors := report.Table{
-		Title: "Measured against predicted", Header: []string{"Plugin", "Size", "Tracks", "R²", "RMS error", "Cross-validated", "Mean"},
-		Note: "Cross-validated is the RMS error on parameter sets held out of the fit; mean is their mean error.",
+		Title: "Measured against predicted", Header: []string{"Plugin", "Size", "Tracks", "R²", "RMS error", "Held-out RMS", "Held-out mean"},
+		Note: "The held-out errors are from cross-validation: each parameter set is predicted by a fit without it.",
 	}
 	for i, fit := range r.Fits {
 		for _, c := range fit.Constants {

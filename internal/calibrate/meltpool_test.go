@@ -3,6 +3,7 @@ package calibrate
 import (
 	"math"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/meltplan/meltplan/internal/calibration"
@@ -82,5 +83,39 @@ func TestAPoorFitIsSavedOnlyByForce(t *testing.T) {
 	req.Force = true
 	if r = ok(bench(t, dir, "material=IN718").MeltPool(t.Context(), req))(t); r.Saved == "" || r.Withheld() != nil {
 		t.Errorf("got %+v", r.Outcome)
+	}
+}
+
+func TestSlipsInTheTracksAreNotSaved(t *testing.T) {
+	dir := t.TempDir()
+	slipped := readLines(t, filepath.Join(examples, "tracks.csv"))
+	slipped[2] = strings.Replace(slipped[2], "113.3", "1133", 1)
+	for want, lines := range map[string][]string{
+		"widths more than 5 times off the fit, at line 3": slipped,
+		"every track has the same length":                 {"P,v,width_um,Length (mm)", "100,500,121,4", "200,1000,119,4", "300,800,165,4", "250,1500,110,4"},
+	} {
+		req := MeltPoolRequest{File: filepath.Join(dir, "tracks.csv")}
+		writeLines(t, req.File, lines...)
+		wantLine(t, ok(bench(t, dir, "material=IN718").MeltPool(t.Context(), req))(t).Doubts, want)
+		wantAbsent(t, filepath.Join(dir, DefaultFile))
+	}
+}
+
+func TestAnAlloysAbsorptivityLeavesTheFittedOneInForce(t *testing.T) {
+	dir, alloy := t.TempDir(), "material={base: IN718, name: Mine, absorptivity: 0.2}"
+	r := ok(bench(t, dir, alloy, "meltpool=eagar-tsai").MeltPool(t.Context(), MeltPoolRequest{File: filepath.Join(examples, "tracks.csv")}))(t)
+	with := ok(bench(t, dir, alloy).Target(t.Context(), TargetRequest{LengthMM: 10, Skywriting: 1}))(t).Target.TunedWith
+	if fitted := r.Fits[0].Values["absorptivity"]; !calibration.Same(with.Settings["absorptivity"], fitted) {
+		t.Errorf("%g was fitted, and the target was tuned with %+v", fitted, with)
+	}
+	_, err := Open(Setup{Calibration: r.Saved})
+	wantError(t, err, "give the --pipeline that describes it")
+}
+
+func TestTheFileGivesTheThermalPlugin(t *testing.T) {
+	dir := t.TempDir()
+	writeLines(t, filepath.Join(dir, DefaultFile), "version: 1", "material: IN718", "thermal: {plugin: Green, heat_factor: 2}")
+	if with := ok(bench(t, dir).Target(t.Context(), TargetRequest{LengthMM: 10, Skywriting: 1}))(t).Target.TunedWith; with.HeatFactor != 2 {
+		t.Errorf("the target was tuned with %+v", with)
 	}
 }

@@ -1,20 +1,11 @@
 package calibrate
 
 import (
-	"bytes"
 	"cmp"
-	"context"
-	"errors"
-	"fmt"
-	"io/fs"
 	"math"
-	"os"
-	"path/filepath"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/sheet"
 )
 
 const (
@@ -63,19 +54,6 @@ func (p Plate) checkPower(powerW float64, limits *pipeline.Control) error {
 	return nil
 }
 
-// within refuses values outside a range, and those that are no numbers.
-func within(name string, low, high float64, values ...float64) error {
-	if len(values) == 0 {
-		return mistakef("%s has no value; give one from %s to %s", name, plain(low), plain(high))
-	}
-	for _, x := range values {
-		if !(x >= low && x <= high) {
-			return mistakef("%s is %g; give a value from %s to %s", name, x, plain(low), plain(high))
-		}
-	}
-	return nil
-}
-
 // at returns a point on whole micrometres, which every format can hold.
 func at(x, y float64) core.Point {
 	return core.Point{X: math.Round(x*1000)/1000 + 0, Y: math.Round(y*1000)/1000 + 0}
@@ -87,77 +65,4 @@ func newLayer(thicknessMM float64, marks []core.Mark) *core.Layer {
 		marks[i].PauseS = marks[i-1].To.DistanceMM(marks[i].From)/jumpMMS + marks[i].WaitS
 	}
 	return &core.Layer{Number: 1, ThicknessMM: thicknessMM, HeightMM: thicknessMM, Marks: marks}
-}
-
-// export writes a layer through the pipeline's exporters, into a folder that it makes.
-func (b *Bench) export(ctx context.Context, layer *core.Layer, dir string, o *Outcome) error {
-	p, err := b.load()
-	if err != nil {
-		return err
-	}
-	if p.AllowNoMaterial(); len(p.Exporters) == 0 {
-		p.Refuse("exporters", "it is empty, so there would be nothing to print; name an exporter")
-	}
-	options := b.setup.Options
-	options.Reader, options.Purpose = oneLayer{layer}, engine.ToExport
-	session, err := engine.Open(ctx, p, options)
-	if err != nil {
-		return err
-	}
-	defer session.Close()
-	err = session.Export(ctx, dir, func(written string) error { return os.Rename(written, dir) })
-	o.warn(session.Warnings()...)
-	return err
-}
-
-// staged has fill write into a hidden folder within output, and then moves all that
-// it wrote into output. Nothing that exists is replaced.
-func (b *Bench) staged(output string, fill func(dir string) error) error {
-	_, err := os.Lstat(output)
-	if errors.Is(err, fs.ErrNotExist) {
-		defer func() { _ = os.Remove(output) }() // only if it is still empty
-	}
-	if err := os.MkdirAll(output, 0o777); err != nil {
-		return err
-	}
-	stage, err := os.MkdirTemp(output, ".meltplan-unfinished-")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(stage) }() // it is hidden, and its name says what it is
-	if stage, err = filepath.Abs(stage); err != nil {
-		return err
-	}
-	release, err := b.setup.Options.Catalog.RemoveIfKilled(stage)
-	if err != nil {
-		return err
-	}
-	defer release()
-	if err := fill(stage); err != nil {
-		return err
-	}
-	entries, err := os.ReadDir(stage)
-	for _, entry := range entries {
-		err = cmp.Or(err, checkFree(filepath.Join(output, entry.Name())))
-	}
-	for i := 0; i < len(entries) && err == nil; i++ {
-		err = os.Rename(filepath.Join(stage, entries[i].Name()), filepath.Join(output, entries[i].Name()))
-	}
-	return err
-}
-
-func checkFree(path string) error {
-	_, err := os.Lstat(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	return fmt.Errorf("%s exists already and may hold measurements, so nothing was written; move it, or choose another --output", path)
-}
-
-func csvOf(rows [][]string) []byte {
-	var out bytes.Buffer
-	_ = sheet.Write(&out, rows) // a buffer takes every write
-	return out.Bytes()
 }

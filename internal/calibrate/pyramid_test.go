@@ -4,6 +4,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -48,10 +49,11 @@ func TestAPyramidGainsPrintsAndLosesNothing(t *testing.T) {
 	dir := t.TempDir()
 	b := bench(t, dir, "material=IN718")
 	ok(b.Pyramid(t.Context(), smallPyramid(dir)))(t)
+	sheet := filepath.Join(dir, "pyramid", "nominal", areasFile)
+	writeLines(t, sheet, "\ufeff"+strings.ReplaceAll(strings.Join(readLines(t, sheet), "\r\n"), ",", ";"))
 	_, err := b.Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(dir, "pyramid")}})
 	wantError(t, err, "has no areas yet")
 
-	sheet := filepath.Join(dir, "pyramid", "nominal", areasFile)
 	writeLines(t, sheet, "mine")
 	r := ok(b.Pyramid(t.Context(), smallPyramid(dir, 2, 50)))(t)
 	if wantLine(t, r.Warnings, "f50 is left out"); len(r.Prints) != 1 || r.Prints[0].HeatFactor != 2 {

@@ -106,26 +106,6 @@ func (b *Bench) Target(ctx context.Context, req TargetRequest) (*TargetResult, e
 	return r, nil
 }
 
-// runCommand returns the command line of a run with this calibration.
-func (b *Bench) runCommand(session *engine.Session) string {
-	p := session.Pipeline
-	words := []string{"meltplan", "run", b.setup.Pipeline}
-	if b.setup.Pipeline == "" {
-		words[2] = "PART.stl"
-	}
-	for _, o := range b.setup.Overrides {
-		if o.Key == "material" {
-			words = append(words, "--material", o.Value)
-		} else {
-			words = append(words, "--set", o.Key+"="+o.Value)
-		}
-	}
-	if !p.Given("calibration") || b.setup.Calibration != "" {
-		words = append(words, "--set", "calibration="+b.path)
-	}
-	return shell(words)
-}
-
 // Write prints the result for the user.
 func (r *TargetResult) Write(w io.Writer) {
 	t := &r.Target

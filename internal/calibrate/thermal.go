@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -144,73 +143,6 @@ func (r *ThermalResult) findMinimum(method string) error {
 	return nil
 }
 
-func (r *ThermalResult) judge() {
-	const apart, scaleOff = 1.25, 1.5
-	r.warnOfStrays()
-	lineDoubts := r.Lines.doubts()
-	if r.HeatFactor = r.Lines.HeatFactor; r.Method == Lines {
-		r.Doubts = append(r.Doubts, lineDoubts...)
-	} else {
-		r.HeatFactor = r.Epsilon.HeatFactor
-		r.warn(lineDoubts...)
-		r.judgeMinimum()
-	}
-	r.HeatFactor = rounded(r.HeatFactor, 4)
-	if e := r.Epsilon; e != nil && e.Bracketed && len(lineDoubts) == 0 && math.Abs(math.Log(e.HeatFactor/r.Lines.HeatFactor)) > math.Log(apart) {
-		r.warnf("the two routes disagree, so the models follow this machine poorly or the printed factors lie far apart; print more factors between %.3g and %.3g", e.HeatFactor, r.Lines.HeatFactor)
-	}
-	for i, scale := range r.Lines.Scales {
-		if scale > scaleOff || scale < 1/scaleOff {
-			r.warnf("the areas in %s are %.3g times the model's; that does not move the heat factor, but check their unit, and that the tracks were measured the same way", r.measured[i].report.File, scale)
-		}
-	}
-}
-
-// warnOfStrays names the lines whose area is far from the fit: one slipped decimal point outweighs a whole print in ε.
-func (r *ThermalResult) warnOfStrays() {
-	const far = 2.5
-	for i, m := range r.measured {
-		var strays []int
-		for j, areaMM2 := range m.areasMM2 {
-			if ratio := areaMM2 / (r.Lines.Scales[i] * r.Lines.predictedMM2[i][j]); ratio > far || ratio < 1/far {
-				strays = append(strays, m.lines[j]+1)
-			}
-		}
-		if len(strays) > 0 {
-			r.doubtf("%s has areas more than %g times off the fit, at scan %s; correct them, or leave them blank", m.report.File, far, sheet.Lines(strays))
-		}
-	}
-}
-
-func (r *ThermalResult) judgeMinimum() {
-	if !r.Epsilon.Bracketed {
-		r.doubtf("the minimum of ε(f) is not bracketed: ε does not rise clearly on both sides of f = %g", r.Epsilon.HeatFactor)
-	}
-	const mostMissing = 0.2
-	for _, m := range r.measured {
-		if m.HeatFactor > 0 && float64(len(m.lines)) < (1-mostMissing)*float64(len(m.PowersW)) {
-			r.warnf("%s has areas for only %d of %d lines; ε compares fairly only if the same lines are measured on every print", m.report.File, len(m.lines), len(m.PowersW))
-		}
-	}
-}
-
-func (l *LinesResult) doubts() []string {
-	const widest, mostScatter = 1.5, 0.25
-	var doubts []string
-	if l.AtEdge {
-		doubts = append(doubts, fmt.Sprintf("line by line, the best heat factor is at an end of the range searched, %.3g to %.3g; check that the lines are numbered in scan order", l.Searched.Min, l.Searched.Max))
-	} else if l.Interval.Max > widest*l.Interval.Min {
-		doubts = append(doubts, "line by line, the areas hardly determine the heat factor; measure more lines, or more prints")
-	}
-	if l.Scatter > mostScatter {
-		doubts = append(doubts, fmt.Sprintf("line by line, the areas scatter by %.0f%% about the best fit; look at the plots", 100*l.Scatter))
-	}
-	if !l.Settled {
-		doubts = append(doubts, "line by line, the estimate did not settle, as the thermal model is far from linear in the heat factor")
-	}
-	return doubts
-}
-
 func (b *Bench) keepThermal(r *ThermalResult, p *pipeline.Pipeline, how Saving) error {
 	thermal := &calibration.Thermal{Plugin: r.Lines.thermalPlugin, HeatFactor: r.HeatFactor, Method: "minimum of epsilon"}
 	if r.Method == Lines {
@@ -231,13 +163,12 @@ func (b *Bench) keepThermal(r *ThermalResult, p *pipeline.Pipeline, how Saving) 
 	}
 	b.warnOfStaleTarget(&r.Outcome, func(c *calibration.Constants) { c.HeatFactor = r.HeatFactor })
 	y := &r.measured[0].Pyramid
-	process := []string{"--power", plain(y.PowerW), "--speed", plain(y.SpeedMMS)}
 	switch {
 	case r.Saved != "":
-		r.Next = "tune the target: " + b.command("target", process...)
+		r.Next = "tune the target: " + b.targetCommand(y)
 	case r.Method == Epsilon && !r.Epsilon.Bracketed:
-		r.Next = "print and measure more, with the pyramid's other flags as before: " +
-			b.command("pyramid", append(process, "--factors", listed(r.Epsilon.Next, ","), "--output", filepath.Dir(r.measured[0].dir))...)
+		r.Next = "print and measure more, adding any flags for the plate and the exporter as before: " +
+			b.pyramidCommand(y, r.Epsilon.Next, filepath.Dir(r.measured[0].dir))
 	default:
 		r.Next = "look at the plots, then save a heat factor that you trust"
 	}

@@ -10,8 +10,12 @@ import (
 
 // Write prints the result for the user.
 func (r *ThermalResult) Write(w io.Writer) {
-	for _, p := range r.Prints {
-		fmt.Fprint(w, p.Sheet)
+	for i, p := range r.Prints {
+		if i > 0 {
+			fmt.Fprint(w, p.Sheet.After(r.Prints[i-1].Sheet))
+		} else {
+			fmt.Fprint(w, p.Sheet)
+		}
 	}
 	fmt.Fprintln(w)
 	r.writePage(w, r.page())

@@ -85,9 +85,11 @@ func TestBothRoutesRecoverAHiddenFactor(t *testing.T) {
 
 func TestTheExampleIsSavedAndUnsettlesAnOldTarget(t *testing.T) {
 	dir := t.TempDir()
-	ok(bench(t, dir, "material=IN718").Target(t.Context(), TargetRequest{Skywriting: 1}))(t)
+	ok(bench(t, dir, "material=IN718").Target(t.Context(), TargetRequest{LengthMM: 12, Skywriting: 1}))(t)
 	r := ok(bench(t, dir).Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(examples, "pyramid")}}))(t)
-	wantLine(t, r.Warnings, "no longer holds")
+	const retune = "meltplan calibrate target --power 220 --speed 1000 --length 12 "
+	wantLine(t, r.Warnings, "; retune it with "+retune)
+	wantLine(t, []string{r.Next}, retune)
 	saved := ok(calibration.Load(r.Saved))(t).Thermal
 	if r.Method != Epsilon || saved.Plugin != "fdm" || math.Abs(saved.HeatFactor/2.7-1) > 0.1 || math.Abs(r.Lines.HeatFactor/2.7-1) > 0.03 {
 		t.Errorf("saved %+v; line by line %g", saved, r.Lines.HeatFactor)
@@ -100,7 +102,9 @@ func TestAnUnbracketedMinimumIsNotSaved(t *testing.T) {
 	if wantError(t, r.Withheld(), "not saved"); r.Epsilon.Bracketed || !strings.Contains(r.Next, "--factors 4.5") {
 		t.Errorf("got %+v, and next %s", r.Epsilon, r.Next)
 	}
+	wantLine(t, []string{r.Next}, "--lengths 20,10,5 --lines 40")
 	wantAbsent(t, filepath.Join(dir, DefaultFile))
+	wantAbsent(t, filepath.Join(dir, "calibration-thermal.html"))
 }
 
 func TestDoubtfulAreasAreNotSaved(t *testing.T) {
@@ -128,7 +132,8 @@ func TestSheetsThatDoNotSuitThePrint(t *testing.T) {
 		"put the sheet with its own print":     readLines(t, filepath.Join(dir, "f4", areasFile)),
 		":123: the pyramid has no scan line 0": append(slices.Clone(rows), "0,220,12000"),
 		"no scan line 121":                     append(slices.Clone(rows), "121,220,12000"),
-		"only 0 of the scan lines 81 to 120":   rows[:82],
+		"0 of the scan lines 81 to 120":        rows[:82],
+		":3: this row has a heat factor of 3":  {"f,line,area_um2", "2,1,12000", "3,1,11000"},
 	} {
 		writeLines(t, sheet, lines...)
 		_, err := thermal(t, dir, "f2")
@@ -138,6 +143,8 @@ func TestSheetsThatDoNotSuitThePrint(t *testing.T) {
 	wantError(t, err, "is the same as")
 	_, err = bench(t, dir, "material=316L").Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(dir, "f3")}})
 	wantError(t, err, "in IN718, not 316L")
+	_, err = bench(t, dir).Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(dir, "f3")}, Print: filepath.Join(dir, "f4"), Columns: []string{"power=none"}})
+	wantError(t, err, "the folder of another print")
 	writeLines(t, filepath.Join(dir, "f3", printFile), `{"version": 1}`)
 	_, err = thermal(t, dir, "f3")
 	wantError(t, err, "is not as meltplan calibrate pyramid wrote it")
@@ -154,4 +161,5 @@ func TestRowsOfOneLineAreAveraged(t *testing.T) {
 	if s := heatfit.SpreadOf(2, m.areasMM2); s.Lines != 12 || math.Abs(s.MeanMM2-0.01) > 1e-12 || s.Epsilon > 1e-9 || m.lines[1] != 10 || len(m.report.Skipped) != 1 {
 		t.Errorf("got %+v from lines %v", s, m.lines)
 	}
+	wantLine(t, m.report.Notes, "nothing confirms that these areas are of the print f2")
 }

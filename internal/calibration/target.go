@@ -5,19 +5,22 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 )
+
+// Same reports whether a constant is within 0.1% of a recorded one, so that it may be typed to four figures.
+func Same(x, recorded float64) bool { return math.Abs(x-recorded) <= 1e-3*math.Abs(recorded) }
 
 // TunedFor reports whether the target was tuned with the given constants. If not,
 // each difference is a phrase such as "c1 is 261, but the target was tuned with
-// 267.7". Numbers within 0.1% are the same, so they may be typed to four figures.
-// Settings that the target did not record are not compared.
+// 267.7". Settings that the target did not record are not compared.
 func (t *Target) TunedFor(used Constants) (tuned bool, differences []string) {
 	compare := func(name string, got, want float64) {
-		if !(math.Abs(got-want) <= 1e-3*math.Abs(want)) {
+		if !Same(got, want) {
 			differences = append(differences, fmt.Sprintf("%s is %.5g, but the target was tuned with %.5g", name, got, want))
 		}
 	}
-	if used.Plugin != t.TunedWith.Plugin {
+	if !strings.EqualFold(used.Plugin, t.TunedWith.Plugin) {
 		differences = append(differences, fmt.Sprintf("the melt pool plugin is %s, but the target was tuned with %s", used.Plugin, t.TunedWith.Plugin))
 	} else {
 		for _, name := range slices.Sorted(maps.Keys(t.TunedWith.Settings)) {

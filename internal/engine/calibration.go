@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 	"io/fs"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -12,6 +13,7 @@ import (
 	"github.com/meltplan/meltplan/internal/host"
 	"github.com/meltplan/meltplan/internal/material"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/survey"
 	"github.com/meltplan/meltplan/internal/wire"
 )
 
@@ -42,7 +44,14 @@ func (s *Session) loadCalibration() {
 	}
 }
 
-// calibratedSettings returns what the calibration file has for a plugin.
+// MaterialStates reports whether a pipeline's material outranks a calibrated constant. A property
+// does not: the absorptivity that every alloy must state is not the one that a plugin fits.
+func MaterialStates(p *pipeline.Pipeline, constant string) bool {
+	return slices.Contains([]string{"c1", "c2", heatFactorKey}, constant) && p.Given("material."+constant)
+}
+
+// calibratedSettings returns what the calibration file has for a plugin. For a thermal
+// model without the setting, it puts the heat factor into the pipeline's material.
 func (s *Session) calibratedSettings(plugin *host.Plugin) map[string]string {
 	given, c := map[string]string{}, s.Calibration
 	var fittedFor string
@@ -54,13 +63,16 @@ func (s *Session) calibratedSettings(plugin *host.Plugin) map[string]string {
 	case plugin.Kind == wire.Thermal && c.Thermal != nil:
 		fittedFor, fitted = c.Thermal.Plugin, map[string]float64{heatFactorKey: c.Thermal.HeatFactor}
 	}
-	if fittedFor != "" && fittedFor != plugin.Name {
+	if fittedFor != "" && !strings.EqualFold(fittedFor, plugin.Name) {
 		s.warn("the calibration file's constants are for the %s plugin %q, so %q runs without them", plugin.Kind, fittedFor, plugin.Name)
 		return given
 	}
 	for key, value := range fitted {
-		// A thermal model without the setting has the factor from its material.
-		if !s.Pipeline.Given("material."+key) && (plugin.Kind != wire.Thermal || declares(plugin, key)) {
+		switch {
+		case MaterialStates(s.Pipeline, key):
+		case plugin.Kind == wire.Thermal && !declares(plugin, key):
+			s.Pipeline.Material.HeatFactor = value
+		default:
 			given[key] = strconv.FormatFloat(value, 'g', -1, 64)
 		}
 	}
@@ -68,7 +80,7 @@ func (s *Session) calibratedSettings(plugin *host.Plugin) map[string]string {
 }
 
 func (s *Session) heatIsCalibrated() bool {
-	return s.Calibration != nil && s.Calibration.Thermal != nil && s.Calibration.Thermal.Plugin == s.thermal.Name
+	return s.Calibration != nil && s.Calibration.Thermal != nil && strings.EqualFold(s.Calibration.Thermal.Plugin, s.thermal.Name)
 }
 
 // Constants returns what a target depends on, as it is in force.
@@ -88,7 +100,18 @@ func (s *Session) Constants() calibration.Constants {
 
 func (s *Session) warnOfConstants() {
 	p, c := s.Pipeline, s.Calibration
-	poolIsCalibrated := c != nil && c.MeltPool != nil && c.MeltPool.Plugin == s.meltPool.Name
+	poolIsCalibrated := c != nil && c.MeltPool != nil && strings.EqualFold(c.MeltPool.Plugin, s.meltPool.Name)
+	inForce := s.Constants()
+	if poolIsCalibrated {
+		for _, key := range slices.Sorted(maps.Keys(c.MeltPool.Settings)) {
+			if used, found := inForce.Settings[key]; found {
+				s.warnIfOutranked(key, used, c.MeltPool.Settings[key])
+			}
+		}
+	}
+	if s.heatIsCalibrated() {
+		s.warnIfOutranked(heatFactorKey, inForce.HeatFactor, c.Thermal.HeatFactor)
+	}
 	unmeasured := slices.DeleteFunc(slices.Clone(p.Material.FromTheory), func(key string) bool {
 		if key == heatFactorKey {
 			return s.heatIsCalibrated() || p.Given("thermal.config."+key)
@@ -106,6 +129,34 @@ func (s *Session) warnOfConstants() {
 	}
 }
 
+func (s *Session) warnIfOutranked(key string, used, calibrated float64) {
+	if !calibration.Same(used, calibrated) {
+		s.warn("the pipeline's %s of %.5g is used, and not the calibration file's %.5g; remove it from the pipeline to use that", key, used, calibrated)
+	}
+}
+
+// warnOfOtherProcesses looks for hatches of another power or speed than the target was tuned on.
+// They would be driven to that process's melt pool, and not kept at their own.
+func (s *Session) warnOfOtherProcesses(tuned *calibration.Target) {
+	const near, mostShare = 0.02, 0.1
+	differs := func(x, from float64) bool { return from > 0 && math.Abs(x/from-1) > near }
+	var others []survey.Set
+	var hatchedMM, otherMM float64
+	for _, set := range s.Survey.Sets {
+		if set.HatchMM == 0 || set.PowerW == 0 {
+			continue
+		}
+		if hatchedMM += set.LengthMM; differs(set.PowerW, tuned.PowerW) || differs(set.SpeedMMS, tuned.SpeedMMS) {
+			others, otherMM = append(others, set), otherMM+set.LengthMM
+		}
+	}
+	if otherMM > mostShare*hatchedMM {
+		s.warn("the calibration file's target is the melt pool of %g W at %g mm/s, but %.0f%% of the hatching has other parameters, such as %g W at %g mm/s; "+
+			"to keep their own melt pool, run meltplan calibrate target with their --power and --speed, or set control.target_area_mm2 to auto",
+			tuned.PowerW, tuned.SpeedMMS, 100*otherMM/hatchedMM, others[0].PowerW, others[0].SpeedMMS)
+	}
+}
+
 // paperTargetMM2 is the target that the paper tuned, for each of its two alloys.
 const paperTargetMM2 = 0.0164
 
@@ -118,6 +169,8 @@ func (s *Session) warnOfTarget(areaMM2 float64) {
 	case c != nil && c.Target != nil:
 		if tuned = c.Target; math.Abs(areaMM2/tuned.AreaMM2-1) > 0.01 {
 			s.warn("the pipeline's target of %g mm² is used, and not the calibration file's %g mm²; remove control.target_area_mm2 to use that", areaMM2, tuned.AreaMM2)
+		} else {
+			s.warnOfOtherProcesses(tuned)
 		}
 	case c != nil:
 		s.warn("the target of %g mm² was not tuned with the calibration file's constants; %s", areaMM2, remedy)

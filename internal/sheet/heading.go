@@ -89,8 +89,8 @@ func (h heading) likeness(q *Quantity) likeness {
 	holdsName := slices.ContainsFunc(q.names, func(name string) bool {
 		return slices.Contains(h.tokens, name) || len(name) > 3 && strings.Contains(strings.Join(h.tokens, ""), name)
 	})
-	// "plate" alone is most often a plate's number.
-	isDoubtful := slices.Contains(q.doubtful, h.tokens[0]) && (h.unit != nil || len(h.tokens[0]) == 1)
+	// A temperature under any name may be the plate's, and would otherwise give way to the default.
+	isDoubtful := slices.Contains(q.doubtful, h.tokens[0]) && (h.unit != nil || len(h.tokens[0]) == 1) || q == Temperature && h.unit != nil
 	if (holdsName || isDoubtful || slices.Contains(q.symbols, h.tokens[0])) && !slices.ContainsFunc(builtIn, h.names) {
 		return near
 	}

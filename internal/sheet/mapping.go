@@ -174,7 +174,8 @@ func (r *reader) pickUnit(s *source) error {
 	case !d.has(h.unit):
 		return refuse("is in "+h.unit.symbol+", which is not a unit of "+q.name, d.likely(s.values))
 	default:
-		if yes, no := d.possible(h.unit, s.values); no > yes {
+		// A few odd values are slips, unless another unit explains them all, as °C does a column headed K.
+		if yes, no := d.possible(h.unit, s.values); no > yes || no > 0 && len(d.likely(s.values)) > 0 {
 			return refuse("has values that are unlikely in "+h.unit.symbol, append(d.likely(s.values), h.unit))
 		}
 		s.unit = h.unit

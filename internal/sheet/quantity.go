@@ -34,12 +34,12 @@ var (
 	// Spot is "spot", the beam's diameter in µm.
 	Spot = &Quantity{
 		name: "spot", dimension: sizes, names: words("spot diameter dia beamsize beamwidth dlaser dbeam d4sigma d4σ d86"),
+		doubtful:   words("beam focus radius"),
 		qualifiers: words("laser beam focus focal size nominal width"), others: words("particle hole pool"),
 	}
 	// Temperature is "temperature", that of the plate or the subsurface, in K.
 	Temperature = &Quantity{
 		name: "temperature", dimension: temperatures, names: words("temperature temperatur temp preheat preheating tb t0 tplate tsub"), symbols: words("t"),
-		doubtful:   words("plate baseplate substrate"),
 		qualifiers: words("plate base build platform substrate subsurface bed initial"),
 		others:     words("melt melting liquidus solidus peak gas layer time thickness"),
 	}
@@ -68,20 +68,10 @@ var (
 		name: "line", names: words("line vector"), qualifiers: words("scan number no nr num index id"), others: words("length energy time"),
 	}
 	// HeatFactor is "heat_factor".
-	HeatFactor = &Quantity{name: "heat_factor", names: words("heatfactor factor"), symbols: words("f"), qualifiers: words("heat tuning")}
+	HeatFactor = &Quantity{name: "heat_factor", names: words("heatfactor"), symbols: words("f")}
 )
 
 var builtIn = []*Quantity{Power, Speed, Spot, Temperature, Width, Length, Depth, Area, LineNumber, HeatFactor}
-
-// Plain returns a quantity without a unit, whose column has the name or an alias
-// as its header. Keep the result: [Row.Value] knows a quantity by its address.
-func Plain(name string, aliases ...string) *Quantity {
-	q := &Quantity{name: name, qualifiers: words("number no nr num index id")}
-	for _, alias := range append([]string{name}, aliases...) {
-		q.names = append(q.names, strings.Join(tokens(alias), ""))
-	}
-	return q
-}
 
 var (
 	// anyQualifiers may stand beside any name.

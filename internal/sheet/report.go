@@ -47,11 +47,18 @@ func (r *Report) Skip(line int, reason string) {
 }
 
 // String gives the mapping, the skipped rows and the notes, as lines that end in a newline.
-func (r Report) String() string {
+func (r Report) String() string { return r.After(Report{}) }
+
+// After is String for a report that is printed below another, whose mapping it need not repeat.
+func (r Report) After(above Report) string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "Columns of %s:\n", r.File)
-	for _, m := range r.Mapping {
-		fmt.Fprintf(&b, "  %-12s %s\n", m.Quantity, m.source())
+	if above.File != "" && slices.Equal(r.Mapping, above.Mapping) {
+		fmt.Fprintf(&b, "Columns of %s: the same\n", r.File)
+	} else {
+		fmt.Fprintf(&b, "Columns of %s:\n", r.File)
+		for _, m := range r.Mapping {
+			fmt.Fprintf(&b, "  %-12s %s\n", m.Quantity, m.source())
+		}
 	}
 	for _, s := range r.Skipped {
 		fmt.Fprintf(&b, "  %s\n", s)

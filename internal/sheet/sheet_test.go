@@ -103,10 +103,9 @@ func TestReport(t *testing.T) {
 }
 
 func TestPlainQuantities(t *testing.T) {
-	plate := Plain("plate_id", "coupon")
 	table, err := parse("t.csv", []byte("Line no.,line_length_mm,Heat factor,Coupon,predicted_area_mm2,area_mm2\n7,30,2.5,3,0.02,0.01\n"),
-		[]Want{Required(LineNumber), Required(HeatFactor), Required(plate), Required(Area)}, nil)
-	if err != nil || values(table) != "line=7 heat_factor=2.5 plate_id=3 area=0.01" {
+		[]Want{Required(LineNumber), Required(HeatFactor), Required(Area)}, nil)
+	if err != nil || values(table) != "line=7 heat_factor=2.5 area=0.01" {
 		t.Errorf("got %v, %v", table, err)
 	}
 }
@@ -127,6 +126,9 @@ func TestRefusals(t *testing.T) {
 		{"P,v,D (um)\n200,800,100\n", "", "--column depth=none"},
 		{"P,v,spot radius (um)\n200,800,40\n", "", "spot could be"},
 		{"P,v,T\n200,800,300\n", "", `--column temperature="T:C" or --column temperature="T:K"`},
+		{"P,v,T [K]\n200,800,200\n200,800,300\n200,800,433\n", "", `unlikely in K; give the unit of temperature with --column temperature="T [K]:C"`},
+		{"P,v,Build plate [°C]\n200,800,200\n", "", "temperature could be"},
+		{"P,v,Beam radius [um]\n200,800,40\n", "", "spot could be"},
 		{"P,v,width_in\n200,800,0.008\n", "", "width could be"},
 		{"P,v,width (px)\n200,800,40\n", "width=#3", "has no unit"},
 		{"P,v,width\nW,mm/s,px\n200,800,40\n", "", "width could be"},

@@ -27,9 +27,7 @@ func (f *fitter) reportSizes(heldOut validation) {
 			fit.Points = append(fit.Points, Point{Line: o.line, MeasuredUM: o.measuredUM, PredictedUM: predicted[i]})
 		}
 		if r2 := stat.RSquaredFrom(predicted, measured, nil); slices.Min(measured) < slices.Max(measured) && math.Abs(r2) <= math.MaxFloat64 {
-			if fit.R2 = &r2; r2 < 0 && fit.Fitted {
-				f.warn("the model predicts %s worse than the mean of the measurements does; check the columns and their units, or try another model", sizes[size])
-			}
+			fit.R2 = &r2
 		}
 		if fit.Folds = heldOut.folds[size]; fit.Folds > 1 {
 			fit.CrossValidation = new(errorOf(heldOut.predicted, observations))

@@ -1,0 +1,91 @@
+package calibrate
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
+	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/host"
+	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/wire"
+)
+
+// candidate is a running plugin, with the settings that it starts from.
+type candidate struct {
+	*host.Plugin
+	given map[string]string
+	start setting.Values
+}
+
+func (b *Bench) startCandidates(ctx context.Context, p *pipeline.Pipeline, names []string) ([]*candidate, error) {
+	var candidates []*candidate
+	if len(names) == 0 {
+		names = []string{PipelinePlugin}
+	}
+	for _, name := range names {
+		entry := &p.MeltPool
+		if name = strings.TrimSpace(name); name != PipelinePlugin && !strings.EqualFold(name, entry.Name) {
+			entry = &pipeline.Plugin{Name: name, TimeoutS: entry.TimeoutS}
+		}
+		plugin, err := b.setup.Options.Catalog.Start(ctx, engine.SpecOf(wire.MeltPool, entry, b.setup.Options))
+		if err == nil {
+			c := &candidate{Plugin: plugin, given: b.startingSettings(p, plugin.Name, entry)}
+			candidates = append(candidates, c)
+			c.start, err = plugin.Configure(ctx, p.Material.Core(), c.given)
+		}
+		_, wrongSpec := errors.AsType[*host.SpecError](err)
+		switch problems, wrongSettings := errors.AsType[setting.Problems](err); {
+		case wrongSettings:
+			return candidates, mistakef("the settings of %s: %w", plugin.Name, problems)
+		case wrongSpec:
+			return candidates, Mistake{err}
+		case err != nil:
+			return candidates, err
+		case len(poolfit.SizesFitted(plugin.Settings)) == 0:
+			return candidates, mistakef("the plugin %q declares no setting that can be fitted; its author marks one with the tag fits", plugin.Name)
+		}
+	}
+	return candidates, nil
+}
+
+// startingSettings returns those that a run would use, so that a constant which
+// these tracks do not determine keeps what an earlier fit found.
+func (b *Bench) startingSettings(p *pipeline.Pipeline, name string, entry *pipeline.Plugin) map[string]string {
+	given := map[string]string{}
+	if old := b.saved.MeltPool; old != nil && strings.EqualFold(old.Plugin, name) && sameAlloy(b.saved.Material, p.Material.Name) {
+		for key, value := range old.Settings {
+			if !engine.MaterialStates(p, key) {
+				given[key] = plain(value)
+			}
+		}
+	}
+	for key, value := range entry.Config {
+		given[key] = string(value)
+	}
+	return given
+}
+
+func (c *candidate) fit(ctx context.Context, alloy core.Material, tracks []poolfit.Track) (PoolFit, error) {
+	fit, start := PoolFit{Plugin: c.Name, fixed: map[string]float64{}}, map[string]float64{}
+	for key, value := range c.start {
+		start[key] = value.Number
+		if _, given := c.given[key]; given && value.Type == setting.Number {
+			fit.fixed[key] = value.Number
+		}
+	}
+	var err error
+	fit.Result, err = poolfit.Fit(ctx, poolfit.Model{Settings: c.Settings, Start: start, New: func(ctx context.Context, values map[string]float64) (core.MeltPoolModel, error) {
+		given := maps.Clone(c.given)
+		for key, value := range values {
+			given[key] = plain(value)
+		}
+		_, err := c.Configure(ctx, alloy, given)
+		return c.MeltPool(), err
+	}}, tracks)
+	return fit, err
+}

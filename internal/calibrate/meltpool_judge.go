@@ -1,0 +1,68 @@
+package calibrate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
+	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/sheet"
+)
+
+// rank orders the fits by the first size that any of them was cross-validated on.
+func (r *MeltPoolResult) rank() {
+	for _, size := range []setting.Size{setting.Width, setting.Length, setting.Depth} {
+		errorUM := func(fit PoolFit) float64 {
+			if s := fit.Size(size); s != nil && s.CrossValidation != nil {
+				return s.CrossValidation.RMSEUM
+			}
+			return math.MaxFloat64
+		}
+		slices.SortStableFunc(r.Fits, func(a, b PoolFit) int { return cmp.Compare(errorUM(a), errorUM(b)) })
+		if len(r.Fits) > 1 && errorUM(r.Fits[0]) < math.MaxFloat64 {
+			r.RankedBy = size
+			return
+		}
+	}
+	if len(r.Fits) > 1 {
+		r.doubtf("the tracks are too few to rank the plugins; measure more, or fit one plugin")
+	}
+}
+
+// judge finds the doubts about the best fit. Depth has no part in the area, so it raises none.
+func (r *MeltPoolResult) judge() {
+	best := r.Fits[0]
+	r.warn(best.Warnings...)
+	for _, c := range best.Constants {
+		if c.Interval == nil && c.Fits != setting.Depth {
+			r.doubtf("%s has no confidence interval: it is at a bound, or the tracks are too few", c.Name)
+		}
+	}
+	for _, s := range best.Sizes {
+		if s.Fitted && s.Size != setting.Depth {
+			r.judgeSize(best, &s)
+		}
+	}
+}
+
+func (r *MeltPoolResult) judgeSize(fit PoolFit, s *poolfit.SizeFit) {
+	switch {
+	case s.R2 == nil && s.Folds > 1:
+		r.doubtf("every track has the same %s, so that column is not of the melt pool; correct it, or add --column %[1]s=none", s.Size)
+	case s.R2 != nil && *s.R2 < 0:
+		r.doubtf("%s predicts the %ss worse than their mean does (R² is %.2f); check the columns and their units, or try another plugin", fit.Plugin, s.Size, *s.R2)
+	default:
+		// One slipped decimal point can move a constant by a tenth, and leave R² above zero.
+		const far = 5
+		var strays []int
+		for _, point := range s.Points {
+			if point.PredictedUM > 0 && isFar(point.MeasuredUM/point.PredictedUM, far) {
+				strays = append(strays, point.Line)
+			}
+		}
+		if strays != nil {
+			r.doubtf("%s has %ss more than %d times off the fit, at %s; correct them, or leave them blank", r.Sheet.File, s.Size, far, sheet.Lines(strays))
+		}
+	}
+}
