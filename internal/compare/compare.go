@@ -60,10 +60,6 @@ func Run(ctx context.Context, sources []Source, options Options) (*Result, error
 	return &c.Result, nil
 }
 
-func (c *comparison) note(format string, args ...any) {
-	c.Notes = append(c.Notes, fmt.Sprintf(format, args...))
-}
-
 // finished returns the variants that did not fail, the reference first.
 func (r *Result) finished() []*Variant {
 	return slices.DeleteFunc(slices.Clone(r.Variants), func(v *Variant) bool { return v.Outcome == nil })
@@ -120,26 +116,7 @@ func (c *comparison) findDifferences(ctx context.Context) error {
 		}
 		c.Differences = append(c.Differences, d)
 		c.noteMismatches(reference, v, &d)
+		c.noteSideEffects(reference, v, &d)
 	}
 	return nil
-}
-
-func (c *comparison) noteMismatches(reference, v *Variant, d *Difference) {
-	ranges := fmt.Sprintf("%s has layers %d to %d, and %s %d to %d", v.Name, v.FirstLayer, v.LastLayer, reference.Name, reference.FirstLayer, reference.LastLayer)
-	switch {
-	case d.LastLayer == 0:
-		c.note("%s, so they have no layer to compare", ranges)
-	case v.FirstLayer != reference.FirstLayer:
-		c.note("%s; the differences are of layers %d to %d, and include the colder start of the one that begins higher", ranges, d.FirstLayer, d.LastLayer)
-	case v.LastLayer != reference.LastLayer:
-		c.note("%s; the differences are of layers %d to %d", ranges, d.FirstLayer, d.LastLayer)
-	}
-	if d.mismatch == "" {
-		return
-	}
-	given := "no line is in both, so only their means and spreads can be compared"
-	if d.Overall.LengthMM > 0 {
-		given = "the differences are of the lines that are in both, " + percent(d.MatchedShare) + " of the length"
-	}
-	c.note("%s is not of the same geometry as %s: %s; %s", v.Name, reference.Name, d.mismatch, given)
 }

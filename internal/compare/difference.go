@@ -36,6 +36,9 @@ func differ(ctx context.Context, reference, v *Variant) (Difference, error) {
 		}
 		var layer gapSums
 		d.match(number, both[0], both[1], func(a, b line) {
+			if len(a) != len(b) {
+				d.recutMM += a.lengthMM()
+			}
 			along(a, b, func(s *stretch) {
 				layer.add(s)
 				if overall.add(s); s.overPowder {

@@ -41,8 +41,7 @@ type models struct {
 	settings pipeline.Pipeline
 	hashes   []string
 	versions []string
-	// scaled has the parameter sets whose heat an automatic target scaled down.
-	scaled [][5]float64
+	scaled   [][5]float64
 }
 
 // models returns nil if the record's pipeline cannot be read.
@@ -59,12 +58,18 @@ func (v *Variant) models() *models {
 		m.hashes = append(m.hashes, file.SHA256)
 	}
 	m.versions = []string{v.plugin(wire.Thermal).Version, v.plugin(wire.MeltPool).Version}
+	m.scaled = v.scaledSets()
+	return m
+}
+
+// scaledSets returns the parameter sets whose heat an automatic target scaled down, each with its scale.
+func (v *Variant) scaledSets() (scaled [][5]float64) {
 	for _, set := range v.record.Sets {
 		if set.HeatScale != 1 {
-			m.scaled = append(m.scaled, [5]float64{set.PowerW, set.SpeedMMS, set.HatchMM, set.SpotUM, set.HeatScale})
+			scaled = append(scaled, [5]float64{set.PowerW, set.SpeedMMS, set.HatchMM, set.SpotUM, set.HeatScale})
 		}
 	}
-	return m
+	return scaled
 }
 
 func (v *Variant) plugin(kind wire.Kind) record.Plugin {

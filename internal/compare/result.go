@@ -80,6 +80,8 @@ type Difference struct {
 	// mismatch says where the geometry first differs.
 	mismatch   string
 	otherSpeed bool
+	// recutMM is the length of the lines that the two cut into different numbers of pieces.
+	recutMM float64
 }
 
 // LayerDifference is one layer of a Difference.

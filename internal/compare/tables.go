@@ -3,12 +3,10 @@ package compare
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/report"
 )
 
@@ -48,22 +46,20 @@ func (r *Result) Warnings() []string {
 func (r *Result) variantsTable() report.Table {
 	t := report.Table{
 		Title:  "Variants",
-		Header: []string{"Variant", "Models", "Layers", "Time", "Threads", "Mean Tb", "Mean power", "ε", "ε/√N", "Molten"},
-		Note:   "ε is the spread of area that each variant's own models predict.",
+		Header: append([]string{"Variant", "Models", "Layers", "Time", "Threads", "Mean Tb", "Mean power"}, spreadHeader...),
+		Note: "Tb is the temperature beneath a line. The last four columns are by each variant's own models:\n" +
+			"Even is the share of the length with an area within 10% of the median, and Molten the share on molten metal.\n" +
+			"ε is the spread of the other areas. A few lines near melting can take it past 100%; then go by Even.",
 	}
 	for _, v := range r.Variants {
 		if v.Outcome == nil {
 			t.Rows = append(t.Rows, append([]string{v.Name, "failed"}, slices.Repeat([]string{missing}, len(t.Header)-2)...))
 			continue
 		}
-		epsilon, perRootN := missing, missing
-		if a := v.Spread.Area; a != nil {
-			epsilon, perRootN = fmt.Sprintf("%.3f", a.Epsilon), percent(a.EpsilonRootN)
-		}
-		t.Rows = append(t.Rows, []string{
+		t.Rows = append(t.Rows, append([]string{
 			v.Name, v.Thermal + ", " + v.MeltPool, fmt.Sprintf("%d-%d", v.FirstLayer, v.LastLayer), fmt.Sprintf("%.1f s", v.Timing.TotalS), strconv.Itoa(v.Timing.Threads),
-			fmt.Sprintf("%.1f K", v.SubsurfaceK), fmt.Sprintf("%.1f W", v.PowerW), epsilon, perRootN, percent(v.Spread.MoltenShare),
-		})
+			fmt.Sprintf("%.1f K", v.SubsurfaceK), fmt.Sprintf("%.1f W", v.PowerW),
+		}, v.Spread.summary()...))
 	}
 	return t
 }
@@ -161,47 +157,40 @@ func (r *Result) layersTable() report.Table {
 
 func (r *Replay) scheduleName() string { return cmp.Or(r.Schedule, nominalName) }
 
-// replaysTable is a matrix of schedules and models.
 func (r *Result) replaysTable() report.Table {
-	t := report.Table{Title: "Spread of area, replayed: ε/√N | coefficient of variation | molten | even", Header: []string{"Powers"}}
-	for _, name := range append([]string{""}, namesOf(r.finished())...) {
-		t.Rows = append(t.Rows, []string{cmp.Or(name, nominalName)})
+	t := report.Table{
+		Title:  "Spread of area, replayed",
+		Header: slices.Concat([]string{"Models of", "Powers of"}, spreadHeader, []string{"CV"}),
+		Note:   "CV is the coefficient of variation by length, and sees variation within a line.",
 	}
-	t.Note = "All cells of a build are over the same marks. Molten pieces have no area, and count in neither spread.\n" +
-		"Even is the share of the length with an area within 10% of the median."
-	for i, replay := range r.Replays {
-		if i == 0 || replay.Models[0] != r.Replays[i-1].Models[0] {
-			title := "Models of " + replay.Models[0]
-			if len(replay.Models) > 1 {
-				title += fmt.Sprintf(" and %d more", len(replay.Models)-1)
-			}
-			t.Header = append(t.Header, title)
-			for k := range t.Rows {
-				t.Rows[k] = append(t.Rows[k], missing)
-			}
+	for _, replay := range r.Replays {
+		models, powers, cv := replay.Models[0], replay.scheduleName(), missing
+		if len(replay.Models) > 1 {
+			models += fmt.Sprintf(" and %d more", len(replay.Models)-1)
 		}
-		row := t.Rows[slices.IndexFunc(t.Rows, func(row []string) bool { return row[0] == replay.scheduleName() })]
-		row[len(row)-1] = replay.cell()
+		if replay.Own {
+			powers += " *"
+		}
+		if replay.Area != nil {
+			cv = percent(replay.Area.CV)
+		}
+		t.Rows = append(t.Rows, slices.Concat([]string{models, powers}, replay.summary(), []string{cv}))
 	}
 	if slices.ContainsFunc(r.Replays, func(replay Replay) bool { return replay.Own }) {
 		t.Note = "* Judged by the models that made it, which flatter it by construction.\n" + t.Note
 	}
-	if len(r.Replays) == 0 {
-		t.Rows = nil
-	}
 	return t
 }
 
-func (r *Replay) cell() string {
-	perRootN, cv := missing, missing
-	if r.Area != nil {
-		perRootN, cv = percent(r.Area.EpsilonRootN), percent(r.Area.CV)
+var spreadHeader = []string{"Even", "Molten", "ε", "ε/√N"}
+
+// summary has a cell for each of spreadHeader.
+func (s *Spread) summary() []string {
+	epsilon, perRootN := missing, missing
+	if a := s.Area; a != nil {
+		epsilon, perRootN = fmt.Sprintf("%.3f", a.Epsilon), percent(a.EpsilonRootN)
 	}
-	text := perRootN + " | " + cv + " | " + percent(r.MoltenShare) + " | " + percent(r.EvenShare)
-	if r.Own {
-		text += " *"
-	}
-	return text
+	return []string{percent(s.EvenShare), percent(s.MoltenShare), epsilon, perRootN}
 }
 
 func percent(share float64) string {
@@ -214,38 +203,4 @@ func percent(share float64) string {
 		return fmt.Sprintf("%.2f%%", 100*share)
 	}
 	return fmt.Sprintf("%.1f%%", 100*share)
-}
-
-func (r *Result) pageTables() []report.Table {
-	list := func(title string, texts []string) []report.Table {
-		t := report.Table{Title: title, Header: []string{"Message"}}
-		for _, text := range texts {
-			t.Rows = append(t.Rows, []string{text})
-		}
-		return []report.Table{t}[:min(1, len(texts))]
-	}
-	sources := report.Table{Title: "Sources", Header: []string{"Variant", "From"}}
-	for _, v := range r.Variants {
-		sources.Rows = append(sources.Rows, []string{v.Name, v.Source})
-	}
-	return slices.Concat(list("Failures", r.Failures), list("Notes", r.Notes), r.Tables(), list("Warnings", r.Warnings()), []report.Table{sources})
-}
-
-// pagePlaces returns the worst place of each of the worst layers, and fewer of each variant where there are many.
-func (r *Result) pagePlaces() []report.Place {
-	var places []report.Place
-	for _, d := range r.Differences {
-		for _, q := range quantities {
-			layers := d.mostDifferent(func(g *Gaps) float64 { return math.Abs(q.of(g).Worst.Difference) })
-			for _, l := range layers[:min(len(layers), max(1, worstLayers/len(r.Differences)))] {
-				p := q.of(&l.Gaps).Worst
-				text := fmt.Sprintf("%s: %s is %s, against %s in %s, on line %d", d.Variant, q.name, q.plain(p.Reference+p.Difference), q.plain(p.Reference), r.Reference, p.Line)
-				if p.OverPowder {
-					text += ", over powder"
-				}
-				places = append(places, report.Place{Layer: p.Layer, At: core.Point{X: p.XMM, Y: p.YMM}, Text: text, Variant: d.Variant})
-			}
-		}
-	}
-	return places
 }

@@ -1,0 +1,44 @@
+package compare
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/report"
+)
+
+func (r *Result) pageTables() []report.Table {
+	list := func(title string, texts []string) []report.Table {
+		t := report.Table{Title: title, Header: []string{"Message"}}
+		for _, text := range texts {
+			t.Rows = append(t.Rows, []string{text})
+		}
+		return []report.Table{t}[:min(1, len(texts))]
+	}
+	sources := report.Table{Title: "Sources", Header: []string{"Variant", "From"}}
+	for _, v := range r.Variants {
+		sources.Rows = append(sources.Rows, []string{v.Name, v.Source})
+	}
+	return slices.Concat(list("Failures", r.Failures), list("Notes", r.Notes), r.Tables(), list("Warnings", r.Warnings()), []report.Table{sources})
+}
+
+// pagePlaces returns the worst place of each of the worst layers, and fewer of each variant where there are many.
+func (r *Result) pagePlaces() []report.Place {
+	var places []report.Place
+	for _, d := range r.Differences {
+		for _, q := range quantities {
+			layers := d.mostDifferent(func(g *Gaps) float64 { return math.Abs(q.of(g).Worst.Difference) })
+			for _, l := range layers[:min(len(layers), max(1, worstLayers/len(r.Differences)))] {
+				p := q.of(&l.Gaps).Worst
+				text := fmt.Sprintf("%s: %s is %s, against %s in %s, on line %d", d.Variant, q.name, q.plain(p.Reference+p.Difference), q.plain(p.Reference), r.Reference, p.Line)
+				if p.OverPowder {
+					text += ", over powder"
+				}
+				places = append(places, report.Place{Layer: p.Layer, At: core.Point{X: p.XMM, Y: p.YMM}, Text: text, Variant: d.Variant})
+			}
+		}
+	}
+	return places
+}
