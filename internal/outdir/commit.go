@@ -6,6 +6,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"strconv"
 
 	"github.com/meltplan/meltplan/internal/record"
@@ -45,13 +46,16 @@ func (s *Stage) Commit(unlisted []string) (notes []string, err error) {
 		_, _ = os.RemoveAll(s.Dir), os.Remove(root)
 		return nil, err
 	}
-	h := heir{from: old, to: s.target, hashes: map[string]string{}, kept: "kept"}
+	h := heir{from: old, to: s.target, hashes: map[string]string{}, series: map[string]bool{}, kept: "kept"}
 	for n := 2; exists(filepath.Join(old, h.kept)) || exists(filepath.Join(s.target, h.kept)); n++ {
 		h.kept = "kept-" + strconv.Itoa(n)
 	}
+	for _, name := range names {
+		h.series[seriesOf(name)] = true
+	}
 	if earlier, err := record.Load(old); err == nil {
 		for _, file := range earlier.Files {
-			h.hashes[file.Path] = file.SHA256
+			h.hashes[file.Path], h.series[seriesOf(file.Path)] = file.SHA256, true
 		}
 		for _, name := range unlisted {
 			_ = os.Remove(filepath.Join(old, name)) // it may be gone already
@@ -82,6 +86,8 @@ type heir struct {
 	from, to string
 	// hashes has what the earlier run wrote.
 	hashes map[string]string
+	// series has the seriesOf what either run wrote.
+	series map[string]bool
 	// kept is the folder for the user's files that cannot stay where they were.
 	kept  string
 	notes []string
@@ -127,10 +133,13 @@ func (h *heir) isUntouched(name string) bool {
 // result of the new run, as a stray layer file would, is set apart.
 func (h *heir) carry(name string) error {
 	to := filepath.Join(h.to, name)
-	layerFile := path.Dir(name) != "." && h.sharesExtension(name)
-	if exists(to) || h.hashes[name] != "" || layerFile {
+	if exists(to) || h.series[seriesOf(name)] {
+		why := "could pass for a result of this run"
+		if h.hashes[name] != "" {
+			why = "was not as the earlier run left it"
+		}
 		to = filepath.Join(h.to, h.kept, name)
-		h.notes = append(h.notes, fmt.Sprintf("%s was not as the earlier run left it, so it has been kept as %s", name, to))
+		h.notes = append(h.notes, fmt.Sprintf("%s %s, so it has been kept as %s", name, why, to))
 	}
 	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
 		return err
@@ -138,11 +147,13 @@ func (h *heir) carry(name string) error {
 	return os.Rename(filepath.Join(h.from, name), to)
 }
 
-func (h *heir) sharesExtension(name string) bool {
-	for written := range h.hashes {
-		if path.Dir(written) == path.Dir(name) && path.Ext(written) == path.Ext(name) {
-			return true
-		}
+var digits = regexp.MustCompile(`[0-9]+`)
+
+// seriesOf returns what the files of all layers have in common: a subfolder and an
+// extension or, where they lie among the user's own files, all but a number.
+func seriesOf(name string) string {
+	if dir := path.Dir(name); dir != "." {
+		return dir + "/*" + path.Ext(name)
 	}
-	return false
+	return digits.ReplaceAllString(name, "0")
 }

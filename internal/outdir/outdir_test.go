@@ -88,6 +88,15 @@ func TestRerunKeepsWhatIsTheUsers(t *testing.T) {
 	}
 }
 
+func TestAStrayLayerFileBesideTheRecordIsSetApart(t *testing.T) {
+	dir := t.TempDir()
+	files{"out/layer_12.gcode": "stale", "out/start.gcode": "mine"}.writeInto(t, dir)
+	if notes := commit(t, filepath.Join(dir, "out"), files{"layer_1.gcode": "new"}); len(notes) != 1 || !strings.Contains(notes[0], "could pass for a result") {
+		t.Errorf("the notes are %q", notes)
+	}
+	files{"out/layer_1.gcode": "new", "out/start.gcode": "mine", "out/kept/layer_12.gcode": "stale"}.areAllIn(t, dir)
+}
+
 func TestDiscardChangesNothing(t *testing.T) {
 	dir := t.TempDir()
 	commit(t, filepath.Join(dir, "out"), files{"a": "1"})
@@ -112,7 +121,7 @@ func TestCheck(t *testing.T) {
 	for _, c := range "abcdefghijklmnopqrstu" {
 		files{"many/" + string(c): ""}.writeInto(t, dir)
 	}
-	for target, says := range map[string]string{"new/out": "", "few": "", "par": "", "part": "holds", ".": "holds", "file": "choose a folder", "many": "many files"} {
+	for target, says := range map[string]string{"new/out": "", "few": "", "par": "", "part": "holds", "part/in.stl": "is the input", ".": "holds", "file": "choose a folder", "many": "many files"} {
 		err := Check(filepath.Join(dir, target), []string{"a.csv"}, []string{filepath.Join(dir, "part", "in.stl")})
 		if (err == nil) != (says == "") || err != nil && !strings.Contains(err.Error(), says) {
 			t.Errorf("%s: got %v, want %q", target, err, says)
@@ -125,8 +134,11 @@ func TestLinksAndModesSurvive(t *testing.T) {
 		t.Skip("links need privileges, and folders have no modes")
 	}
 	dir := t.TempDir()
-	must(t, os.Mkdir(filepath.Join(dir, "disk"), 0o700))
 	must(t, os.Symlink("disk", filepath.Join(dir, "out")))
+	if err := Check(filepath.Join(dir, "out"), nil, nil); err == nil || !strings.Contains(err.Error(), "link to disk, which does not exist") {
+		t.Errorf("got %v", err)
+	}
+	must(t, os.Mkdir(filepath.Join(dir, "disk"), 0o700))
 	commit(t, filepath.Join(dir, "out"), files{"a": "1"})
 	files{"a": "1"}.areAllIn(t, filepath.Join(dir, "disk"))
 	if info, err := os.Stat(filepath.Join(dir, "out")); err != nil || info.Mode().Perm() != 0o700 {

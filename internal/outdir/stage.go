@@ -31,7 +31,9 @@ type Guard func(dir string) (release func(), err error)
 func Check(target string, names, needed []string) error {
 	target = resolved(target)
 	for _, path := range needed {
-		if rel, err := filepath.Rel(target, resolved(path)); err == nil && filepath.IsLocal(rel) {
+		if rel, err := filepath.Rel(target, resolved(path)); rel == "." {
+			return fmt.Errorf("%s is the input or the working folder, and a run replaces its output folder; choose a folder for the results alone", target)
+		} else if err == nil && filepath.IsLocal(rel) {
 			return fmt.Errorf("%s holds %s, and a run replaces its output folder; choose a folder for the results alone", target, path)
 		}
 	}
@@ -42,6 +44,9 @@ func Check(target string, names, needed []string) error {
 func check(target string, names []string) error {
 	entries, err := os.ReadDir(target)
 	if errors.Is(err, fs.ErrNotExist) {
+		if to, err := os.Readlink(target); err == nil {
+			return fmt.Errorf("%s is a link to %s, which does not exist; make that folder, or choose another", target, to)
+		}
 		return nil
 	} else if err != nil {
 		return fmt.Errorf("%w; choose a folder for the results", err)
