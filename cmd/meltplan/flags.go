@@ -64,7 +64,7 @@ func (f *pipelineFlags) load(path string, more ...pipeline.Override) (*pipeline.
 	return pipeline.For(path, append(overrides, more...)...)
 }
 
-const defaultPipeline = "pipeline.yaml"
+const defaultPipeline = pipeline.DefaultFileName
 
 // pipelineArgument returns a command's argument, or the pipeline in the working folder.
 func pipelineArgument(args []string) (string, error) {

@@ -54,6 +54,7 @@ func (p *Pipeline) checkControl() {
 	for i := range c.Regions {
 		if key := fmt.Sprintf("control.regions[%d]", i); p.Sound(key) {
 			p.checkRegion(key, &c.Regions[i])
+			p.warnOfSwitch(c.RegionName(i), &c.Regions[i])
 		}
 	}
 }
@@ -73,7 +74,7 @@ func (p *Pipeline) checkRegion(key string, r *Region) {
 	if r.BoxMM == nil && r.Layers == nil && r.Tag == "" {
 		p.Refuse(key, "it does not say where it is; give box_mm, layers or tag")
 	}
-	if r.Enabled == nil && r.TargetAreaMM2 == nil && r.TargetScale == nil && r.MinPowerW == nil && r.MaxPowerW == nil {
+	if r.Enabled == nil && !r.hasTargetOrLimit() {
 		p.Refuse(key, "it changes nothing; give target_area_mm2, target_scale, min_power_w, max_power_w or enabled")
 	}
 	if b := r.BoxMM; b != nil {
@@ -84,6 +85,21 @@ func (p *Pipeline) checkRegion(key string, r *Region) {
 	}
 	if r.MinPowerW != nil || r.MaxPowerW != nil {
 		p.checkLimits(key, *cmp.Or(r.MinPowerW, &p.Control.MinPowerW), *cmp.Or(r.MaxPowerW, &p.Control.MaxPowerW))
+	}
+}
+
+func (r *Region) hasTargetOrLimit() bool {
+	return r.TargetAreaMM2 != nil || r.TargetScale != nil || r.MinPowerW != nil || r.MaxPowerW != nil
+}
+
+// warnOfSwitch looks for the two ways to mistake what a region's "enabled" does.
+func (p *Pipeline) warnOfSwitch(name string, r *Region) {
+	switch {
+	case r.Enabled == nil:
+	case *r.Enabled && !p.Control.Enabled:
+		p.warn("%s is not controlled, as control.enabled is false; to control it alone, enable control and put the region {layers: all, enabled: false} before it", name)
+	case !*r.Enabled && p.Control.Enabled && r.hasTargetOrLimit():
+		p.warn("%s has enabled: false, so its marks keep their nominal power whatever its target and limits; to control them like the rest, remove the region", name)
 	}
 }
 
@@ -99,6 +115,8 @@ func (p *Pipeline) completePlugin(entry *Plugin, defaultName, dir string) {
 		entry.Dir = cmp.Or(entry.Dir, dir)
 	case p.Given(entry.Key + ".command"):
 		p.Refuse(entry.Key+".command", "it is empty; give a program and its arguments, as [python3, pool.py]")
+	case strings.ContainsAny(entry.Name, `/\`):
+		p.Refuse(entry.Key+".plugin", "%s is a path, not a name; give it as command, or put its folder on MELTPLAN_PLUGIN_PATH", entry.Name)
 	case entry.Attach == "":
 		if entry.Name = cmp.Or(entry.Name, defaultName); entry.Name == "" && p.Sound(entry.Key) {
 			p.Refuse(entry.Key, "it names no plugin; give plugin or command")

@@ -37,7 +37,9 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string, tag re
 		d.places[key] = d.placeOf(node)
 	}
 	if value, ok := into.Addr().Interface().(custom); ok {
-		if written, ok := d.scalar(node, key); ok {
+		if _, isLayers := value.(*Layers); isLayers && node.Kind == yaml.SequenceNode {
+			d.Refuse(key, "it takes no list; write a range such as 10-20, with no brackets")
+		} else if written, ok := d.scalar(node, key); ok {
 			d.check(key, value.parse(written, setting.OfField(reflect.Float64, tag)))
 		}
 		return
@@ -108,7 +110,7 @@ func (d *decoder) decodeStruct(node *yaml.Node, into reflect.Value, key string) 
 		if i := slices.IndexFunc(fields, func(f field) bool { return f.key == name }); i >= 0 {
 			d.decodeEntry(at, value, into.FieldByIndex(fields[i].Index), join(key, name), fields[i].Tag)
 		} else {
-			d.refuseAt(at, join(key, name), "there is no such key; %s", remedyFor(name, fields))
+			d.refuseAt(at, join(key, name), "there is no such key; %s", remedyFor(name, into.Type()))
 		}
 	})
 }
@@ -131,19 +133,23 @@ func isSection(holds reflect.Type) bool {
 }
 
 // remedyFor an unknown key looks among its neighbours, and then in the other sections.
-func remedyFor(name string, beside []field) string {
+func remedyFor(name string, mapping reflect.Type) string {
+	var names []string
+	for _, f := range fieldsOf(mapping) {
+		names = append(names, f.key)
+	}
+	plugin := reflect.TypeFor[Plugin]()
 	for _, section := range fieldsOf(reflect.TypeFor[Pipeline]()) {
 		if section.key == name {
 			return "it belongs at the start of a line, with no indent"
 		}
-		if section.Type.Kind() == reflect.Struct && section.Type != reflect.TypeFor[Plugin]() &&
+		if section.Type.Kind() == reflect.Struct && section.Type != plugin && mapping != plugin &&
 			strings.Contains(name, "_") && slices.ContainsFunc(fieldsOf(section.Type), func(f field) bool { return f.key == name }) {
 			return fmt.Sprintf("it belongs under %q", section.key)
 		}
 	}
-	var names []string
-	for _, f := range beside {
-		names = append(names, f.key)
+	if mapping == plugin {
+		return `the plugin's own settings go under "config"; here, ` + suggest.Instead(name, names)
 	}
 	return suggest.Instead(name, names)
 }
@@ -170,7 +176,7 @@ func (d *decoder) eachEntry(node *yaml.Node, key string, fold func(string) strin
 		if line, twice := firstLine[name]; twice {
 			d.refuseAt(at, join(key, name), "it is given twice, first on line %d; remove one", line)
 		} else if notNumber == nil && isNull(pair[1]) {
-			d.refuseAt(at, key, "%s stands alone; between { and } a comma parts entries, so write numbers with a decimal point", name)
+			d.refuseAt(at, key, "%s stands alone; between { and } a comma parts entries, so write numbers with a decimal point, and layers such as '1,5' in quotes", name)
 		} else {
 			firstLine[name] = at.line
 			do(name, at, pair[1])

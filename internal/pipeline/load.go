@@ -15,9 +15,13 @@ import (
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/meltplan/meltplan/internal/record"
 	"github.com/meltplan/meltplan/internal/scanpath"
 	"github.com/meltplan/meltplan/internal/text"
 )
+
+// DefaultFileName is the pipeline that is looked for where none is named.
+const DefaultFileName = "pipeline.yaml"
 
 // The limits of a pipeline. maxNodes counts each use of an alias anew.
 const (
@@ -75,7 +79,19 @@ func For(path string, overrides ...Override) (*Pipeline, error) {
 	if isPipeline(path) {
 		return Load(path, overrides...)
 	}
-	return Load("", append([]Override{{Key: "input.path", Value: path, Literal: true, Flag: "command line"}}, overrides...)...)
+	if _, err := record.Load(path); err == nil {
+		return nil, Problems{{Where: path, Message: fmt.Sprintf("this is the output folder of a finished run; to repeat that run, give %s", filepath.Join(path, record.FileName))}}
+	}
+	p, err := Load("", append([]Override{{Key: "input.path", Value: path, Literal: true, Flag: "command line"}}, overrides...)...)
+	if within := filepath.Join(path, DefaultFileName); err == nil && !p.Given("material") && isFile(within) {
+		p.Refuse("material", "a folder is taken for a build; to use the pipeline in it, give %s", within)
+	}
+	return p, err
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }
 
 func isPipeline(path string) bool {

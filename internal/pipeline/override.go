@@ -39,7 +39,7 @@ func (d *decoder) override(root *yaml.Node, o Override) {
 	value, err := o.node()
 	if err == nil {
 		d.mark(value, o.Flag)
-		err = d.put(root, reflect.TypeFor[Pipeline](), strings.Split(indexToStep.Replace(o.Key), "."), value, o.Flag)
+		err = d.put(root, reflect.TypeFor[Pipeline](), strings.Split(indexToStep.Replace(o.Key), "."), value, o)
 	}
 	if err != nil {
 		d.refuseAt(place{flag: o.Flag}, o.Key, "%v", err)
@@ -62,8 +62,10 @@ func (d *decoder) mark(node *yaml.Node, flag string) *yaml.Node {
 }
 
 // put sets the value that some steps lead to from a node, which is to hold a value of some type.
-func (d *decoder) put(node *yaml.Node, holds reflect.Type, steps []string, value *yaml.Node, flag string) error {
+func (d *decoder) put(node *yaml.Node, holds reflect.Type, steps []string, value *yaml.Node, o Override) error {
+	flag := o.Flag
 	if len(steps) == 0 {
+		d.warnOfLostKeys(node, holds, value, o)
 		*node = *value
 		d.flags[node] = flag
 		return nil
@@ -81,7 +83,7 @@ func (d *decoder) put(node *yaml.Node, holds reflect.Type, steps []string, value
 		if i == len(node.Content) {
 			node.Content = append(node.Content, d.mark(newNull(), flag))
 		}
-		return d.put(node.Content[i], holds.Elem(), steps[1:], value, flag)
+		return d.put(node.Content[i], holds.Elem(), steps[1:], value, o)
 	}
 	inner := d.openMapping(node, holds, steps[0])
 	if indexOfKey(node, steps[0]) < 0 {
@@ -91,7 +93,27 @@ func (d *decoder) put(node *yaml.Node, holds reflect.Type, steps []string, value
 	if inner == reflect.TypeFor[[]Plugin]() && isNull(child) {
 		*child = yaml.Node{Kind: yaml.ScalarNode, Value: defaults().Exporters[0].Name}
 	}
-	return d.put(child, inner, steps[1:], value, flag)
+	return d.put(child, inner, steps[1:], value, o)
+}
+
+// warnOfLostKeys names what an override takes away by replacing a whole mapping. A limit may be among it.
+func (d *decoder) warnOfLostKeys(old *yaml.Node, holds reflect.Type, value *yaml.Node, o Override) {
+	if old.Kind != yaml.MappingNode {
+		return
+	}
+	var implied field
+	if holds.Kind() == reflect.Struct && value.Kind == yaml.ScalarNode {
+		implied, _ = shortField(holds)
+	}
+	var lost []string
+	for pair := range slices.Chunk(old.Content, 2) {
+		if name := pair[0].Value; indexOfKey(value, name) < 0 && !strings.EqualFold(name, implied.key) {
+			lost = append(lost, name)
+		}
+	}
+	if len(lost) > 0 {
+		d.warn("%s replaces the whole of %s, which leaves out its %s; to change one key and keep the rest, set %[2]s.KEY", o.Flag, o.Key, strings.Join(lost, ", "))
+	}
 }
 
 // openMapping makes a node a mapping, ready for a key, and returns the type that the key holds.

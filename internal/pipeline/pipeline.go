@@ -7,6 +7,8 @@
 package pipeline
 
 import (
+	"fmt"
+
 	"github.com/meltplan/meltplan/internal/slicer"
 )
 
@@ -30,6 +32,8 @@ type Pipeline struct {
 
 	// File is the pipeline's own path, or empty if it came from flags alone.
 	File string `json:"-"`
+	// Warnings tell of what was given, and has no effect.
+	Warnings []string `json:"-"`
 	// places says where each key that was given stands.
 	places   map[string]place
 	problems Problems
@@ -83,6 +87,14 @@ type Region struct {
 	TargetScale   *float64 `json:"target_scale,omitempty" above:"0" max:"100" help:"Multiplies the target"`
 	MinPowerW     *Power   `json:"min_power_w,omitempty" above:"0" max:"100000" help:"Its own lower limit"`
 	MaxPowerW     *Power   `json:"max_power_w,omitempty" above:"0" max:"100000" help:"Its own upper limit"`
+}
+
+// RegionName returns what messages call a region.
+func (c *Control) RegionName(index int) string {
+	if name := c.Regions[index].Name; name != "" {
+		return "region " + name
+	}
+	return fmt.Sprintf("control.regions[%d]", index)
 }
 
 // Plugin names a plugin, and gives its settings.

@@ -188,6 +188,22 @@ func TestOverrides(t *testing.T) {
 	}
 }
 
+func TestWarningsOfWhatHasNoEffect(t *testing.T) {
+	for _, c := range []struct{ file, set, want string }{
+		{"control: {max_power_w: 200, power_step_w: 2}", "control={power_step_w: 5}", "--set replaces the whole of control, which leaves out its max_power_w;"},
+		{"thermal: {plugin: fdm, config: {heat_factor: 2}}", "thermal=green", "leaves out its config;"},
+		{"thermal: {plugin: fdm}", "thermal=green", ""},
+		{"control: {max_power_w: 200}", "control.power_step_w=5", ""},
+		{"control: {regions: [{name: lug, tag: a, enabled: true}]}", "control.enabled=false", "region lug is not controlled"},
+		{"control: {regions: [{tag: a, max_power_w: 150}]}", "control.regions[0].enabled=false", "control.regions[0] has enabled: false"},
+		{"control: {regions: [{layers: all, enabled: false}, {tag: a, enabled: true}]}", "control.enabled=true", ""},
+	} {
+		if got := strings.Join(sound(t, least+c.file, c.set).Warnings, "\n"); !strings.Contains(got, c.want) || c.want == "" && got != "" {
+			t.Errorf("%s with %s: got %q, want %q", c.file, c.set, got, c.want)
+		}
+	}
+}
+
 // Each line of wrong that has a comment has one mistake, which the comment words.
 const wrong = `input:
   path: part.stl
@@ -221,6 +237,7 @@ control:
     - enabled: no
       box_mm: [1, 2, 1, 4]  # no area
     - {tag: a, target_scale: 1,5}  # 5 stands alone
+    - {layers: [4, 6], enabled: no}  # write a range such as 10-20
     -                   # the item is empty
 thermal:
   plugin: fdm
@@ -231,6 +248,9 @@ meltpool:
 exporters:
   - timeout_s: 3        # exporters[0]: it names no plugin
   - command: []         # it is empty
+  - bin/mine            # give it as command
+  - plugin: xml
+    heat_factor: 2      # settings go under "config"
 output: ""              # it is empty
 `
 
@@ -292,7 +312,7 @@ func TestOwnMaterialGetsConstantsFromTheory(t *testing.T) {
 
 func TestTemplateHoldsTheDefaults(t *testing.T) {
 	for _, path := range []string{"part.stl", "a b: c#.stl", "null", "MATERIAL é.stl"} {
-		same(t, path, sound(t, Template(path, "316L")), sound(t, "material: 316L\nthermal: {config: {solver: fast}}\ninput: '"+path+"'"))
+		same(t, path, sound(t, Template(path, "316L")), sound(t, "material: 316L\ninput: '"+path+"'"))
 	}
 }
 

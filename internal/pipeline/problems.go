@@ -57,6 +57,10 @@ func (p *Pipeline) refuseAt(at place, key, format string, args ...any) {
 	p.problems = append(p.problems, Problem{Where: where, Key: key, Message: fmt.Sprintf(format, args...), line: at.line})
 }
 
+func (p *Pipeline) warn(format string, args ...any) {
+	p.Warnings = append(p.Warnings, fmt.Sprintf(format, args...))
+}
+
 // Err returns the Problems found so far, or nil.
 func (p *Pipeline) Err() error {
 	if len(p.problems) == 0 {

@@ -44,7 +44,7 @@ control:
 # "meltplan plugins list" shows what is installed, and "plugins describe" its settings.
 thermal:
   plugin: fdm
-  config: {solver: fast}
+  # config: {solver: reference}
 meltpool:
   plugin: rosenthal
 exporters:

@@ -29,6 +29,8 @@ type Planner struct {
 	untargetedMM float64
 	// crossedMM is the length whose lower limit lay above its upper one.
 	crossedMM float64
+	// offStepMM is the length whose limits held no multiple of the power step.
+	offStepMM float64
 }
 
 // Plan is a layer's plan.
@@ -122,6 +124,9 @@ func (p *Planner) ruleFor(ctx context.Context, mark *core.Mark, s stretch, plan 
 		aim.MinW = aim.MaxW
 		p.crossedMM += mark.LengthMM() * (s.end - s.start)
 	}
+	if !holdsStep(aim.MinW, aim.MaxW, p.control.PowerStepW) {
+		p.offStepMM += mark.LengthMM() * (s.end - s.start)
+	}
 	if index, known := indexOf[aim]; known {
 		return index, nil
 	}
@@ -145,6 +150,12 @@ func limitsW(low, high pipeline.Power, nominalW float64) (lowW, highW float64) {
 	return clean(low.For(nominalW)), clean(high.For(nominalW))
 }
 
+// holdsStep reports whether a power between two limits can be a multiple of the step.
+func holdsStep(lowW, highW, stepW float64) bool {
+	const slack = 1e-9 // 242/0.1 falls just short of 2420
+	return stepW == 0 || math.Ceil(lowW/stepW-slack) <= math.Floor(highW/stepW+slack)
+}
+
 // PowerRange returns bounds on all the powers that marks between two nominal powers can get.
 func PowerRange(c *pipeline.Control, lowestW, highestW float64) (lowW, highW float64) {
 	lowW, highW = lowestW, highestW
@@ -162,15 +173,12 @@ func PowerRange(c *pipeline.Control, lowestW, highestW float64) (lowW, highW flo
 
 // Warnings returns what the user should know about the layers planned so far.
 func (p *Planner) Warnings() []string {
-	var warnings []string
-	for i, met := range p.regionMet {
-		if !met && p.control.Enabled {
-			warnings = append(warnings, fmt.Sprintf("region %s has no mark that control.apply_to covers in the scheduled layers; check its box, layers and tag",
-				cmp.Or(p.control.Regions[i].Name, fmt.Sprintf("control.regions[%d]", i))))
-		}
-	}
+	warnings := p.unmetRegions()
 	if p.crossedMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("on %.4g mm of marks min_power_w is above max_power_w, so they get no more than max_power_w; give both in watts, or both as shares", p.crossedMM))
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of marks min_power_w is above max_power_w, so they get no more than max_power_w; give both in watts or both as shares, and check where regions overlap", p.crossedMM))
+	}
+	if p.offStepMM > 0 {
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of marks no multiple of power_step_w (%g) lies between the limits, so their powers are no multiples of it; widen the limits, or lower the step", p.offStepMM, p.control.PowerStepW))
 	}
 	if p.untargetedMM > 0 {
 		warnings = append(warnings, fmt.Sprintf("%.4g mm of marks keep their power, as auto finds no target for them: they have no hatch spacing, or melt nothing; to control them, give target_area_mm2 as a number", p.untargetedMM))

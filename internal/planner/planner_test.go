@@ -123,6 +123,20 @@ func TestWarnings(t *testing.T) {
 	}
 }
 
+func TestLimitsThatHoldNoStepAreWarnedOf(t *testing.T) {
+	for settings, want := range map[string]int{
+		"min_power_w: 201, max_power_w: 204, power_step_w: 5":       1,
+		"min_power_w: 201, max_power_w: 205, power_step_w: 5":       0,
+		"min_power_w: 201, max_power_w: 201, power_step_w: 0":       0,
+		"min_power_w: 200.7, max_power_w: 200.7, power_step_w: 0.1": 0,
+	} {
+		p := newPlanner(t, settings)
+		if planned(t, p, line()); len(p.Warnings()) != want {
+			t.Errorf("%s: got %q", settings, p.Warnings())
+		}
+	}
+}
+
 func TestOnlyAnAutomaticTargetScalesHeat(t *testing.T) {
 	for settings, want := range map[string]float64{"": 0.5, "target_area_mm2: 0.02": 1} {
 		if got := newPlanner(t, settings).Nominal(line()).Lines[0].HeatScale; got != want {

@@ -32,7 +32,39 @@ func (p *Planner) regionsIn(layer int) []int {
 	return indices
 }
 
-// stretches divides a mark at the edges of regions.
+// CheckRegions returns a run's warnings of regions that meet no mark, without planning.
+// It reads only those layers that a region still to be met reaches.
+func CheckRegions(c *pipeline.Control, first, last int, read func(layer int) (*core.Layer, error)) ([]string, error) {
+	p := New(c, nil, nil)
+	for number := first; number <= last && c.Enabled; number++ {
+		regions := p.regionsIn(number)
+		if !slices.ContainsFunc(regions, func(i int) bool { return !p.regionMet[i] }) {
+			continue
+		}
+		layer, err := read(number)
+		if err != nil {
+			return nil, err
+		}
+		for i := range layer.Marks {
+			if mark := &layer.Marks[i]; p.applies(mark) {
+				p.stretches(mark, regions)
+			}
+		}
+	}
+	return p.unmetRegions(), nil
+}
+
+func (p *Planner) unmetRegions() (warnings []string) {
+	for i, met := range p.regionMet {
+		if !met && p.control.Enabled {
+			warnings = append(warnings, p.control.RegionName(i)+" has no mark that control.apply_to covers in the scheduled layers; "+
+				"check its box, layers and tag against those that meltplan validate shows")
+		}
+	}
+	return warnings
+}
+
+// stretches divides a mark at the edges of regions, and notes those that it meets.
 func (p *Planner) stretches(mark *core.Mark, regions []int) []stretch {
 	type crossing struct {
 		region       int

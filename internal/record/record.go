@@ -120,6 +120,9 @@ func (r *Run) Save(dir string) error {
 
 // Load reads the record of a run folder.
 func Load(dir string) (*Run, error) {
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("%s is a file; give the folder that meltplan run wrote", dir)
+	}
 	path := filepath.Join(dir, FileName)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
