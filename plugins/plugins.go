@@ -13,6 +13,7 @@ import (
 )
 
 // Builtin returns the plugins that the meltplan program serves by starting itself.
+// Later releases may add to them, and change their order.
 func Builtin() []sdk.Plugin {
 	return []sdk.Plugin{
 		fdm.Plugin(), green.Plugin(),

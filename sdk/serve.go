@@ -54,5 +54,6 @@ func listen(p Plugin) error {
 }
 
 // Logger returns the plugin's log. Its lines go to meltplan's log, and the last
-// of them are shown if the plugin fails. So is whatever the plugin prints.
+// of them are shown if the plugin fails. So is whatever the plugin prints. The
+// first few warnings also reach the run's report.
 func Logger() hclog.Logger { return server.Logger }

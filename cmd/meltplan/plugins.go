@@ -80,7 +80,7 @@ func (a *app) findPlugin(name string) (host.Entry, error) {
 		return found, nil
 	}
 	if info, err := os.Stat(name); err == nil && !info.IsDir() {
-		return found, usagef("there is no plugin %q; to run the file of that name, write ./%s, or give its interpreter and it after --", name, name)
+		return found, usagef("there is no plugin %q; write ./%[1]s for a program of that name, or for a script its command, as in: -- python3 %[1]s", name)
 	}
 	return found, usagef("there is no plugin %q, built in or on %s or PATH; %s", name, host.PathEnv, suggest.Instead(name, names))
 }

@@ -67,7 +67,11 @@ func (a *app) describePlugin(ctx context.Context, spec host.Spec, alloyName stri
 }
 
 func printDescription(w io.Writer, d describedPlugin) {
-	fmt.Fprintf(w, "%s %s, %s plugin (%s)\n%s\n\n", d.Name, d.Version, d.Kind, d.Program, d.Summary)
+	fmt.Fprintf(w, "%s, %s plugin (%s)\n", strings.TrimSpace(d.Name+" "+d.Version), d.Kind, d.Program)
+	if d.Summary != "" {
+		fmt.Fprintln(w, d.Summary)
+	}
+	fmt.Fprintln(w)
 	if len(d.Settings) == 0 {
 		fmt.Fprintln(w, "It has no settings.")
 		return

@@ -21,7 +21,11 @@ func printSummary(out io.Writer, run *record.Run, dir string) error {
 	}
 	fmt.Fprintf(w, "%s layers %d to %d of %d in %s: %d lines, %s of %s.\n", verb, b.FirstLayer, b.LastLayer, b.Layers, duration(run.Timing.TotalS), t.Lines, length(t.LengthMM), run.Material)
 	if t.ControlledMM > 0 {
-		item(w, "Power", "%g to %g W on the %s of the length that is controlled", t.MinControlledPowerW, t.MaxControlledPowerW, percent(t.ControlledMM, t.LengthMM))
+		rest := ""
+		if t.MaxPowerW > t.MaxControlledPowerW {
+			rest = fmt.Sprintf("; the rest keeps up to %g W", t.MaxPowerW)
+		}
+		item(w, "Power", "%g to %g W on the %s of the length that is controlled%s", t.MinControlledPowerW, t.MaxControlledPowerW, percent(t.ControlledMM, t.LengthMM), rest)
 		item(w, "At limits", "%s of that at the lower, %s at the upper, %s held to nominal over powder",
 			percent(t.AtMinMM, t.ControlledMM), percent(t.AtMaxMM, t.ControlledMM), percent(t.AtPowderCapMM, t.ControlledMM))
 		item(w, "Energy", "%s of nominal", percent(t.EnergyJ, t.NominalEnergyJ))

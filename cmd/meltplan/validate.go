@@ -43,11 +43,16 @@ or writing anything. Like run, it starts any command that the pipeline gives.`,
 		Args: takes(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, done := a.options(0)
+			defer done()
 			session, err := openSession(cmd, args, &flags, options)
-			if done(); err != nil {
+			if err != nil {
 				return err
 			}
 			defer session.Close()
+			err = session.CheckRegions(cmd.Context())
+			if done(); err != nil {
+				return err
+			}
 			d := description{Build: session.Survey.Summary, Material: session.Pipeline.Material.Name, Plugins: session.Plugins(), Warnings: session.Warnings()}
 			for _, set := range session.Survey.Sets {
 				d.Sets = append(d.Sets, describedSet{set.PowerW, set.SpeedMMS, set.SpotUM, set.HatchMM, set.MedianMM})

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -63,6 +65,7 @@ func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pip
 			given[key] = string(entry.Config[key])
 		}
 	}
+	s.warnOfPinnedSettings(plugin, entry)
 	alloy := p.Material.Core()
 	if !p.Sound("material") {
 		alloy = material.All()[0].Material // only to have the settings checked
@@ -79,6 +82,28 @@ func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pip
 		entry.Config[key] = pipeline.Scalar(value.String())
 	}
 	return nil
+}
+
+// warnOfPinnedSettings looks for settings in the file that keep a flag's material from a plugin,
+// as all those in a run's record do.
+func (s *Session) warnOfPinnedSettings(plugin *host.Plugin, entry *pipeline.Plugin) {
+	p := s.Pipeline
+	_, constants := pipeline.Constants(p.Material.Core())
+	var pinned []string
+	for _, declared := range plugin.Settings {
+		name := declared.Name
+		written, given := entry.Config[name]
+		value, _ := strconv.ParseFloat(string(written), 64) // what is no number is no constant
+		constant, isConstant := constants[name]
+		byMaterial := declared.Default.Type == ""
+		changed := p.Overridden("material") || p.Overridden("material.base") || p.Overridden("material."+name)
+		if given && byMaterial && changed && !p.Overridden(entry.Key+".config."+name) && (!isConstant || value != constant) {
+			pinned = append(pinned, name+": "+string(written))
+		}
+	}
+	if len(pinned) > 0 {
+		s.warn("%s.config has %s, which outranks the material that a flag gives; take that out, or set it too", entry.Key, strings.Join(pinned, ", "))
+	}
 }
 
 func declares(plugin *host.Plugin, key string) bool {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/calibration"
@@ -28,11 +30,13 @@ type rowMaker struct {
 	// chosenMM is the length whose power the model chose, and chosenKMM that times its Tb.
 	chosenMM, chosenKMM float64
 	swings              swings
+	overhangs           overhangs
 }
 
 func (s *Session) newRowMaker() *rowMaker {
 	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}}
-	if c := s.Calibration; c != nil && c.MeltPool != nil && c.MeltPool.Plugin == s.meltPool.Name {
+	m.overhangs = overhangs{plugin: s.thermal.Name, barePlate: s.Pipeline.Input.BarePlate}
+	if c := s.Calibration; c != nil && c.MeltPool != nil && strings.EqualFold(c.MeltPool.Plugin, s.meltPool.Name) {
 		m.calibration = c
 	}
 	for _, set := range s.Survey.Sets {
@@ -69,6 +73,7 @@ func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, erro
 		rows = append(rows, row)
 	}
 	m.swings.add(l.Layer.Marks, rows)
+	m.overhangs.add(l.Layer.Number, rows)
 	return rows, nil
 }
 
@@ -108,7 +113,7 @@ func (m *rowMaker) warnings() []string {
 	if m.chosenMM > 0 {
 		m.used.SubsurfaceK.Include(math.Round(m.chosenKMM / m.chosenMM))
 	}
-	warnings := append(m.calibration.Outside(m.used), m.swings.warnings()...)
+	warnings := slices.Concat(m.overhangs.warnings(), m.calibration.Outside(m.used), m.swings.warnings())
 	if m.belowMinMM > 0 {
 		warnings = append(warnings, fmt.Sprintf("%.4g mm over powder get less than min_power_w, which is above their nominal power: no piece over powder gets more than nominal", m.belowMinMM))
 	}

@@ -9,7 +9,9 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -21,6 +23,7 @@ import (
 	"github.com/meltplan/meltplan/internal/host"
 	"github.com/meltplan/meltplan/internal/input"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/planner"
 	"github.com/meltplan/meltplan/internal/pooltable"
 	"github.com/meltplan/meltplan/internal/record"
 	"github.com/meltplan/meltplan/internal/scanpath"
@@ -84,6 +87,7 @@ type Session struct {
 	tables            *pooltable.Tables
 	sets              []record.Set
 	warnings          []string
+	logged            logged
 }
 
 // Open starts a pipeline's plugins and reads through its input. If the pipeline is
@@ -91,6 +95,7 @@ type Session struct {
 func Open(ctx context.Context, p *pipeline.Pipeline, options Options) (*Session, error) {
 	s := &Session{Pipeline: p, Options: options, began: time.Now()}
 	s.Threads = cmp.Or(s.Threads, runtime.GOMAXPROCS(0))
+	s.logged.next, s.Logger = options.Logger, s.logged.logger()
 	if s.Progress == nil {
 		s.Progress = func(Progress) {}
 	}
@@ -132,6 +137,7 @@ func (s *Session) open(ctx context.Context) error {
 	}
 	s.warnings = append(s.warnings, s.Survey.TimingWarnings()...)
 	s.warnOfConstants()
+	s.warnOfScheduledInput()
 	// A model that cannot take the build says so now.
 	return s.thermal.Thermal().Begin(ctx, s.thermalRequest())
 }
@@ -181,6 +187,26 @@ func (s *Session) warnOfScale() {
 	}
 }
 
+// warnOfScheduledInput looks for an earlier run's machine files, whose powers would be taken for nominal ones.
+func (s *Session) warnOfScheduledInput() {
+	p := s.Pipeline
+	if !p.Control.Enabled || p.Input.Path == "" {
+		return
+	}
+	// The deepest is exporter-2/scan/scan_0001.xml.
+	for dir, up := filepath.Dir(p.Input.Path), 0; up < 3; dir, up = filepath.Dir(dir), up+1 {
+		run, err := record.Load(dir)
+		if err != nil || !run.Controlled {
+			continue
+		}
+		wrote := func(f record.File) bool { return slices.Contains(s.Reader.Files(), filepath.Join(dir, f.Path)) }
+		if slices.ContainsFunc(run.Files, wrote) {
+			s.warn("the input is a machine file of the run in %s, so its scheduled powers are taken for nominal ones, and are corrected a second time; give the original build", dir)
+			return
+		}
+	}
+}
+
 func (s *Session) thermalRequest() core.ThermalRequest {
 	p := s.Pipeline
 	return core.ThermalRequest{
@@ -194,7 +220,20 @@ func (s *Session) warn(format string, args ...any) {
 
 // Warnings returns what the user should know so far.
 func (s *Session) Warnings() []string {
-	return append(append([]string{}, s.Survey.Warnings()...), s.warnings...)
+	return append([]string{}, slices.Concat(s.Pipeline.Warnings, s.Survey.Warnings(), s.logged.warnings(), s.warnings)...) // never null in JSON
+}
+
+// CheckRegions warns of regions that meet no mark, as a run would, but simulates nothing.
+func (s *Session) CheckRegions(ctx context.Context) error {
+	build := s.Survey.Build
+	warnings, err := planner.CheckRegions(&s.Pipeline.Control, build.FirstLayer, build.LastLayer, func(number int) (*core.Layer, error) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		return s.Survey.Layer(number)
+	})
+	s.warnings = append(s.warnings, warnings...)
+	return err
 }
 
 // Close stops the plugins and closes the input.

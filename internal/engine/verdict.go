@@ -19,7 +19,18 @@ func (s *Session) warnOfTotals(t *schedule.Totals) {
 		s.warn("%.0f%% of the controlled length sits at a power limit: the constants do not suit this build, and its melt pool is not held constant; "+
 			"check the material, target_area_mm2 and the limits, or run meltplan calibrate", 100*share)
 	}
-	if t.MaxControlledPowerW > max(usualLaserW, s.Survey.HighestW) && c.MaxPowerW.Percent > 0 {
-		s.warn("the schedule goes up to %g W, above the input's highest power and above %d W; give control.max_power_w in watts, as your laser allows", t.MaxControlledPowerW, usualLaserW)
+	// A limit in watts is taken to be one that the laser can reach. A share may not be.
+	statedW := c.MaxPowerW.W
+	for _, r := range c.Regions {
+		if r.MaxPowerW != nil {
+			statedW = max(statedW, r.MaxPowerW.W)
+		}
+	}
+	switch highestW := t.MaxControlledPowerW; {
+	case highestW <= statedW+1e-6: // limits are rounded to microwatts
+	case c.MaxPowerW.W > 0:
+		s.warn("the schedule goes up to %g W, above control.max_power_w (%g), as a region's limit is a share of nominal power; give that one in watts too", highestW, c.MaxPowerW.W)
+	case highestW > max(usualLaserW, s.Survey.HighestW):
+		s.warn("the schedule goes up to %g W, above the input's highest power and above %d W; give control.max_power_w in watts, as your laser allows", highestW, usualLaserW)
 	}
 }
