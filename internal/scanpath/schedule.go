@@ -8,19 +8,30 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// CheckSchedule refuses what a writer could not find by reading its file back:
-// pieces that are not their line, and values beyond the limits. It names the place.
-func CheckSchedule(req core.WriteRequest) error {
+// Encode calls a writer's encode with a request that is sound. Its errors name the layer.
+func Encode[File any](req core.WriteRequest, encode func(core.WriteRequest) (File, error)) (file File, err error) {
 	if req.Layer == nil {
-		return errors.New("the request has no layer")
+		return file, errors.New("the request has no layer")
 	}
+	if err = checkSchedule(req); err == nil {
+		file, err = encode(req)
+	}
+	if err != nil {
+		err = fmt.Errorf("layer %d: %w", req.Layer.Number, err)
+	}
+	return file, err
+}
+
+// checkSchedule refuses what a writer could not find by reading its file back:
+// pieces that are not their line, and values beyond the limits.
+func checkSchedule(req core.WriteRequest) error {
 	marks := req.Layer.Marks
 	if len(req.Pieces) != len(marks) {
-		return fmt.Errorf("layer %d: there are %d lines, but powers for %d", req.Layer.Number, len(marks), len(req.Pieces))
+		return fmt.Errorf("there are %d lines, but powers for %d", len(marks), len(req.Pieces))
 	}
 	for i := range marks {
 		if err := checkPieces(&marks[i], req.Pieces[i]); err != nil {
-			return fmt.Errorf("layer %d: line %d: %w", req.Layer.Number, i+1, err)
+			return fmt.Errorf("line %d: %w", i+1, err)
 		}
 	}
 	return nil

@@ -35,14 +35,7 @@ type Writer struct {
 // Encode returns a layer's commands. They have been read back, and found to hold
 // the request's pieces. After an error the Writer must not be used.
 func (w *Writer) Encode(req core.WriteRequest) ([]byte, error) {
-	if err := scanpath.CheckSchedule(req); err != nil {
-		return nil, err
-	}
-	data, err := w.encode(req)
-	if err != nil {
-		return nil, fmt.Errorf("layer %d: %w", req.Layer.Number, err)
-	}
-	return data, nil
+	return scanpath.Encode(req, w.encode)
 }
 
 func (w *Writer) encode(req core.WriteRequest) ([]byte, error) {

@@ -16,14 +16,7 @@ type Writer struct {
 // is its source with new powers; otherwise it is built from the marks. The file
 // has been read back, and found to hold the request's pieces.
 func (w *Writer) Encode(req core.WriteRequest) ([]byte, error) {
-	if err := scanpath.CheckSchedule(req); err != nil {
-		return nil, err
-	}
-	data, err := w.encode(req)
-	if err != nil {
-		return nil, fmt.Errorf("layer %d: %w", req.Layer.Number, err)
-	}
-	return data, nil
+	return scanpath.Encode(req, w.encode)
 }
 
 // Warnings returns what the files could not keep, each matter once.

@@ -45,12 +45,9 @@ func NewWriter(out io.WriterAt) *Writer {
 // powers; otherwise it is built from the marks. It is written only after it has
 // been read back, and found to hold the request's pieces.
 func (w *Writer) WriteLayer(req core.WriteRequest) error {
-	if err := scanpath.CheckSchedule(req); err != nil {
-		return err
-	}
-	d, err := w.draft(req)
+	d, err := scanpath.Encode(req, w.draft)
 	if err != nil {
-		return fmt.Errorf("layer %d: %w", req.Layer.Number, err)
+		return err
 	}
 	if _, err := w.out.WriteAt(d.data, w.size); err != nil {
 		return err
