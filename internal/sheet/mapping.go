@@ -143,6 +143,9 @@ func (r *reader) ambiguous(w Want, columns []int) error {
 	if strings.Contains(advice, `:UNIT"`) {
 		advice += "; " + q.unitAdvice()
 	}
+	if q.meaning != "" {
+		advice += "; " + q.name + " is " + q.meaning
+	}
 	return r.errorAt(r.header.line, "%s could be %s; settle it with %s", q.name, strings.Join(headers, " or "), advice)
 }
 

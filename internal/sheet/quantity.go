@@ -12,6 +12,8 @@ type Quantity struct {
 	doubtful []string
 	// qualifiers may stand beside a name. Beside one of others, it names something else.
 	qualifiers, others []string
+	// meaning is for the user who must confirm a column, where one that is twice or half the quantity is common.
+	meaning string
 }
 
 // Name is the quantity's name in a --column flag.
@@ -36,6 +38,7 @@ var (
 		name: "spot", dimension: sizes, names: words("spot diameter dia beamsize beamwidth dlaser dbeam d4sigma d4σ d86"),
 		doubtful:   words("beam focus radius"),
 		qualifiers: words("laser beam focus focal size nominal width"), others: words("particle hole pool"),
+		meaning: "the beam's diameter, not its radius",
 	}
 	// Temperature is "temperature", that of the plate or the subsurface, in K.
 	Temperature = &Quantity{
@@ -47,6 +50,7 @@ var (
 	Width = &Quantity{
 		name: "width", dimension: sizes, names: words("width breite"), symbols: words("w"),
 		qualifiers: words("melt molten pool mp track weld bead full"), others: words("hatch plate stripe pulse"),
+		meaning: "the melt pool's full width",
 	}
 	// Length is "length", the melt pool's, in µm.
 	Length = &Quantity{

@@ -128,7 +128,7 @@ func TestRefusals(t *testing.T) {
 		{"P,v,T\n200,800,300\n", "", `--column temperature="T:C" or --column temperature="T:K"`},
 		{"P,v,T [K]\n200,800,200\n200,800,300\n200,800,433\n", "", `unlikely in K; give the unit of temperature with --column temperature="T [K]:C"`},
 		{"P,v,Build plate [°C]\n200,800,200\n", "", "temperature could be"},
-		{"P,v,Beam radius [um]\n200,800,40\n", "", "spot could be"},
+		{"P,v,Beam radius [um]\n200,800,40\n", "", "spot is the beam's diameter, not its radius"},
 		{"P,v,width_in\n200,800,0.008\n", "", "width could be"},
 		{"P,v,width (px)\n200,800,40\n", "width=#3", "has no unit"},
 		{"P,v,width\nW,mm/s,px\n200,800,40\n", "", "width could be"},
