@@ -206,6 +206,13 @@ func worksOnPhone(t *testing.T, b *browser) {
 	if width := eval[int](b, "document.documentElement.scrollWidth"); width > 390 {
 		t.Errorf("the page is %d pixels wide", width)
 	}
+	const hiddenPixels = `(list => {
+		const long = list.appendChild(element('li', '', 'word '.repeat(200))), hidden = list.scrollHeight - list.clientHeight;
+		return long.remove(), hidden;
+	})(document.querySelector('#warnings ul'))`
+	if hidden := eval[int](b, hiddenPixels); hidden > 1 {
+		t.Errorf("%d pixels of the warnings are out of sight", hidden)
+	}
 	at := b.onMap("right", 5, 5)
 	b.touch("touchStart", pixel{at.X - 30, at.Y}, pixel{at.X + 30, at.Y})
 	b.touch("touchMove", pixel{at.X - 60, at.Y}, pixel{at.X + 60, at.Y})
