@@ -45,8 +45,9 @@ type pass struct {
 
 // advance takes this half through the solver's order.
 //
-// A pace has one length of step, so the next reading falls on the nearest step. To
-// make up for that, heat is added at the step that gives it its true age by then.
+// A pace has one length of step, so the next reading falls between two. It is found
+// from the last two steps, unless the pause is too short for them to be free of the
+// laser. Then heat is added at the step that gives it its true age at the nearest.
 func (h *half) advance() {
 	o := &h.order
 	h.effort = 0
@@ -56,8 +57,13 @@ func (h *half) advance() {
 	p := pass{half: h, pace: pace, beam: o.beam, cellS: h.CellMM / speedMMS, brief: lengthMM/speedMMS < briefSteps*pace.seconds}
 	// The method adds each step's heat at the step's end: half a step late, on average.
 	p.startS = h.clock.nowS + min(h.ReferenceStepS(h.levels.thicknessMM[0]), p.cellS)/2
-	h.clock.nowS += lengthMM/speedMMS + method.PauseAfterS(h.marks, o.Mark)
-	p.ofSteps = max(0, int(math.Round((h.clock.nowS-h.clock.fineS)/pace.seconds)))
+	pauseS := method.PauseAfterS(h.marks, o.Mark)
+	h.clock.nowS += lengthMM/speedMMS + pauseS
+	steps := (h.clock.nowS - h.clock.fineS) / pace.seconds
+	p.ofSteps, h.clock.fineLag = max(0, int(math.Round(steps))), 0
+	if pauseS > 2*pace.seconds && p.ofSteps > 1 {
+		h.clock.fineLag = steps - float64(p.ofSteps)
+	}
 
 	if first, last := o.cut.span(h.index); first < last && lengthMM > 0 {
 		p.from, p.direction = h.bed.locate(&h.Setup, mark.From), core.Point{X: (mark.To.X - mark.From.X) / lengthMM, Y: (mark.To.Y - mark.From.Y) / lengthMM}

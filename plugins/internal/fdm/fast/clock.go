@@ -13,6 +13,8 @@ type clock struct {
 	nowS, endS float64
 	// fineS is the fine field's time: within half a step of nowS between marks.
 	fineS float64
+	// fineLag is how many steps a reading must make up for, by going on as the last step went.
+	fineLag float64
 	// coarseS is the coarse field's time, after so many ticks.
 	coarseS float64
 	ticks   int32

@@ -9,16 +9,17 @@ import (
 const (
 	// The fine field has the tiles whose middles are within reachTiles of the
 	// laser's recent path. Those beyond coreTiles pass their heat on at every tick.
-	reachTiles = 2.3
-	coreTiles  = 1.3
+	reachTiles = 2.5
+	coreTiles  = 1.8
 	// recentTicks is how long a stretch of the path counts as recent. By then its
 	// heat is wider than a tile, and the coarse field can hold its shape.
-	recentTicks = 5
+	recentTicks = 6
 )
 
 // fine is the field of fresh heat. Its tiles come and go as the laser moves, and
 // take turns in a small pool of slots, which stays in the cache.
 type fine struct {
+	// next is room for a step, and so holds the field as it was before the last.
 	now, next []float32
 	// slotAt gives, for each tile of the bed, where its values begin. It is zero for
 	// a tile that has no slot, and the values there are always zero.

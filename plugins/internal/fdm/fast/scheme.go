@@ -12,12 +12,12 @@ const slabs = stencil.Slabs
 
 // slabLayers shares the window's free layers among the slabs. The second layer,
 // which is the one that is read, has a slab of its own.
-var slabLayers = [slabs]int{1, 1, 2, 3, 7, 15}
+var slabLayers = [slabs]int{1, 1, 2, 4, 8, 13}
 
 // secondLinkGain raises the conductance below the second slab. Gaps by the
 // geometric mean suit slabs that go on thinning toward the surface; ours stop at
 // one layer, and would hold fresh heat too long. It goes with slabLayers, not with an alloy.
-const secondLinkGain = 1.12
+const secondLinkGain = 1.18
 
 // perSlab holds a value for each slab.
 type perSlab = [slabs]float32

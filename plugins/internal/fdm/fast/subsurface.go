@@ -40,7 +40,7 @@ func (h *half) read(index int) {
 	from, to := h.bed.locate(&h.Setup, mark.From), h.bed.locate(&h.Setup, mark.To)
 	row := newRow(from, to, count)
 	eachS := mark.DurationS() / float64(count)
-	r := reader{half: h, lead: h.coarseLead(), beneathShare: h.paces[h.paceOf[max(0, index-1)]].beneathShare}
+	r := reader{half: h, lead: h.coarseLead(), lag: float32(h.clock.fineLag), beneathShare: h.paces[h.paceOf[max(0, index-1)]].beneathShare}
 	// Heat that has not yet crossed the top layer is far hotter there, and must not be extrapolated from.
 	if topMM := h.levels.thicknessMM[0]; mark.PauseS*h.Material.DiffusivityMM2S() < topMM*topMM {
 		r.beneathShare = min(r.beneathShare, 1)
@@ -56,10 +56,10 @@ func (h *half) read(index int) {
 // reader samples the sum of a half's fields, remembering the last node that it used.
 type reader struct {
 	*half
-	lead, beneathShare float32
-	node               *node
-	share              float32
-	hill               hill
+	lead, lag, beneathShare float32
+	node                    *node
+	share                   float32
+	hill                    hill
 }
 
 // sample is the bilinear mean over the four nearest cells that are solid in the top layer.
@@ -76,12 +76,12 @@ func (r *reader) sample(p core.Point, elapsedS float64) (riseK, overPowder float
 	if at == 0 { // then the next tile is at the field's rim, and holds next to nothing
 		return riseK, 0
 	}
-	fineK := func(x, y uint) float32 {
+	cellK := func(x, y uint) float32 {
 		place, lane := r.cell(x, y)
-		return mix(r.fine.now, uint(r.fine.slotAt[place])+lane, r.beneathShare)
+		return r.fineK(uint(r.fine.slotAt[place])+lane, r.beneathShare)
 	}
-	southK, northK := mix(r.fine.now, at+lane, r.beneathShare), fineK(x, y+1)
-	southK, northK = southK+east*(fineK(x+1, y)-southK), northK+east*(fineK(x+1, y+1)-northK)
+	southK, northK := r.fineK(at+lane, r.beneathShare), cellK(x, y+1)
+	southK, northK = southK+east*(cellK(x+1, y)-southK), northK+east*(cellK(x+1, y+1)-northK)
 	return riseK + southK + north*(northK-southK), 0
 }
 
@@ -94,7 +94,7 @@ func (r *reader) sampleAtEdge(x, y uint, weights *[4]float32, elapsedS float64) 
 			continue
 		}
 		share := r.beneathShare * float32(t.linked>>lane&1)
-		riseK := mix(r.fine.now, uint(r.fine.slotAt[place])+lane, share) + r.coarseK(t, t.partOf[lane], share, float32(int(lane%tileSide)), float32(int(lane/tileSide)))
+		riseK := r.fineK(uint(r.fine.slotAt[place])+lane, share) + r.coarseK(t, t.partOf[lane], share, float32(int(lane%tileSide)), float32(int(lane/tileSide)))
 		total += weight
 		if t.beneath>>lane&1 != 0 {
 			overSolidK += weight * riseK
@@ -106,6 +106,12 @@ func (r *reader) sampleAtEdge(x, y uint, weights *[4]float32, elapsedS float64) 
 		overPowderK *= r.powder.through(r.PowderFourier(elapsedS, r.levels.thicknessMM[0]))
 	}
 	return (overSolidK + overPowderK) / total, powder / total
+}
+
+// fineK returns the fine field's part of a blend of the top two slabs, at the true time.
+func (r *reader) fineK(at uint, share float32) float32 {
+	now := mix(r.fine.now, at, share)
+	return now + r.lag*(now-mix(r.fine.next, at, share))
 }
 
 // mix returns a slab's value, moved a share of the way to that of the slab below.

@@ -10,7 +10,7 @@ const (
 	// Over a mark of this many steps, rounding each deposit to a step evens out.
 	briefSteps = 4
 	// Over this many points, the chance of which cell each falls in evens out.
-	briefPoints = 24
+	briefPoints = 64
 	// coverPoints is how far ahead of the laser the fine field is readied.
 	coverPoints = 48
 )
@@ -52,7 +52,7 @@ func (p *pass) scanFine(start, end, heatKMM float64) {
 	eachS := eachCells * p.cellS
 	t := trail{
 		row: newRow(p.at(start), p.at(end), count), heatKMM: float32(heatKMM * eachCells), stepsApart: eachS / p.pace.seconds,
-		firstStep: float64(p.ofSteps) - (p.clock.nowS-p.startS-start*p.cellS-eachS/2)/p.pace.seconds,
+		firstStep: float64(p.ofSteps) + p.clock.fineLag - (p.clock.nowS-p.startS-start*p.cellS-eachS/2)/p.pace.seconds,
 	}
 
 	tickS := p.grid.tick.seconds
