@@ -72,7 +72,11 @@ needs --material, or slicing.power_w and slicing.speed_mm_s.`,
 				return err
 			}
 			b := &session.Survey.Summary
-			printWarnings(cmd.OutOrStdout(), session.Warnings())
+			warnings := session.Warnings()
+			if how.exporter == "xml" && session.Survey.AssumesTurnaround() {
+				warnings = append(warnings, "the input has no timing, and OASIS XML needs it, so jump delays put 1.8 ms between lines; machine.turnaround_ms sets another time")
+			}
+			printWarnings(cmd.OutOrStdout(), warnings)
 			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s from %s: %d layers, %d marks, %.3f mm.\n", out, b.Format, b.LastLayer-b.FirstLayer+1, b.Marks, b.LengthMM)
 			return nil
 		},

@@ -139,14 +139,17 @@ func (s *Survey) ShareDone(layer int) float64 {
 	return s.scannedS[layer] / s.Summary.ScanningS
 }
 
+// AssumesTurnaround reports whether some pauses come from neither the input nor the pipeline.
+func (s *Survey) AssumesTurnaround() bool { return s.untimed && !s.machine.TurnaroundMS.Given }
+
 // TimingWarnings says what is assumed of the pauses that neither the input nor the pipeline gave.
 func (s *Survey) TimingWarnings() []string {
 	switch {
 	case s.machine.TurnaroundMS.Given:
 		return nil
 	case s.untimed:
-		return []string{"the input has no timing, so the paper's 1.8 ms between lines is assumed, and the machine files do not enforce it; " +
-			"a machine that turns faster runs hotter, so give yours as machine.turnaround_ms"}
+		return []string{"the input has no timing, so the paper's 1.8 ms between lines is assumed; give your scanner's as machine.turnaround_ms; " +
+			"OASIS XML gets it as jump delays, but CLI and OVF leave it to the machine, which runs hotter if it turns faster"}
 	case s.undelayed:
 		return []string{"the input has jumps with no delays and no skywriting, so the laser is taken to turn in no time, which no scanner does; give machine.turnaround_ms"}
 	}

@@ -38,13 +38,14 @@ type composer struct {
 func compose(req core.WriteRequest, warnings *scanpath.Warnings) []byte {
 	marks := req.Layer.Marks
 	c := composer{layer: req.Layer, pieces: req.Pieces, warnings: warnings}
+	c.styles = styleTable{marks: map[markKey]int{}, jumps: map[jumpKey]int{}, turnDelayUS: longestTurnDelayUS(marks)}
 	// Defined first, so that a reader takes it for the moves between paths. An
 	// empty layer needs it too, since the lists of styles must not be empty.
 	first := &core.Style{}
 	if len(marks) > 0 {
 		first = marks[0].Style
 	}
-	c.styles.jump(jumpOf(first), first.Scanner)
+	c.jump(first, 0)
 	c.mixedJumps = slices.ContainsFunc(marks, func(m core.Mark) bool { return jumpOf(m.Style) != jumpOf(first) })
 	for from := 0; from < len(marks); {
 		to := from + 1
@@ -76,13 +77,12 @@ func sharePath(a, b *core.Style) bool {
 func (c *composer) path(from, to int) {
 	marks := c.layer.Marks
 	first, last := &marks[from], &marks[to-1]
-	jump := c.styles.jump(jumpOf(first.Style), first.Style.Scanner)
 	c.segments, c.count = c.segments[:0], 0
 	jumped := false
 	for i := from; i < to; i++ {
 		m := &marks[i]
 		if i > from && (!m.Joined || m.WaitS > 0 || !near(m.From, marks[i-1].To)) {
-			c.segment(jump, m.From)
+			c.segment(c.jump(first.Style, turnDelayUS(&marks[i-1], m)), m.From)
 			c.wait(m.From, m.WaitS)
 			jumped = true
 		}
@@ -90,22 +90,34 @@ func (c *composer) path(from, to int) {
 			c.segment(c.styles.mark(m.Style, piece.PowerW), piece.To)
 		}
 	}
-	// A path must not begin with a jump, so the next one's wait goes here.
-	waitS := 0.0
+	// A path must not begin with a jump, so the next one's pause goes here.
+	end, waitS, delayUS := last.To, 0.0, 0.0
 	if to < len(marks) {
-		waitS = marks[to].WaitS
+		next := &marks[to]
+		waitS, delayUS = next.WaitS, turnDelayUS(last, next)
+		// Another laser's start may lie beyond this one's reach.
+		if delayUS > 0 && next.Style.Laser == last.Style.Laser {
+			end = next.From
+		}
 	}
 	// A path's first jump tells a reader its jump speed, so it cannot be the slow one.
-	if !jumped && (c.mixedJumps || waitS > 0) {
-		c.segment(jump, last.To)
+	if delayUS > 0 || !jumped && (c.mixedJumps || waitS > 0) {
+		c.segment(c.jump(first.Style, delayUS), end)
 	}
-	c.wait(last.To, waitS)
+	c.wait(end, waitS)
 
 	tag := label(first.Style.Tag, defaultTag)
 	c.paths = fmt.Appendf(c.paths, "<Path>%s<Tag>%s</Tag><NumSegments>%d</NumSegments><SkyWritingMode>%d</SkyWritingMode>\n<Start>",
 		typeElement(first.Style.Kind, tag), appendEscaped(nil, tag), c.count, first.Style.Scanner.Skywriting)
 	c.paths = append(appendPoint(c.paths, first.From), "</Start>\n"...)
 	c.paths = append(append(c.paths, c.segments...), "</Path>\n"...)
+}
+
+// jump returns the style of the jumps between a style's marks. A delayUS of zero keeps its own delay.
+func (c *composer) jump(s *core.Style, delayUS float64) int {
+	setting := jumpOf(s)
+	setting.delayUS = cmp.Or(delayUS, setting.delayUS)
+	return c.styles.jump(setting, s.Scanner)
 }
 
 // wait spends time on a slow jump toward the plate's middle and back, since the format has no pause.

@@ -49,6 +49,18 @@ func firstJump(segments []segment) *profile {
 	return nil
 }
 
+// turnJump returns the profile that stands for a path's jumps: of those as fast as the
+// first, the one with the longest delay. Where delays make up a pause, that is a turn's.
+func turnJump(segments []segment) *profile {
+	jump := firstJump(segments)
+	for i := range segments {
+		if s := segments[i].style; s.leader == nil && s.profile.speedMMS == jump.speedMMS && s.profile.delays.JumpDelayUS > jump.delays.JumpDelayUS {
+			jump = s.profile
+		}
+	}
+	return jump
+}
+
 // walker keeps the beam's place and the time since the last mark.
 type walker struct {
 	doc       *document
@@ -81,7 +93,7 @@ type styleKey struct {
 
 func (w *walker) walk(p *path) {
 	segments := w.doc.segmentsOf(p)
-	key := pathKey{kind: w.doc.kind(p), tag: p.tag, skywriting: p.skywriting, jump: firstJump(segments)}
+	key := pathKey{kind: w.doc.kind(p), tag: p.tag, skywriting: p.skywriting, jump: turnJump(segments)}
 	if key.jump == nil {
 		key.jump = w.layerJump
 	}

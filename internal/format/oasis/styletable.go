@@ -11,6 +11,10 @@ import (
 type styleTable struct {
 	profiles, styles numbered
 	marks            map[markKey]int
+	jumps            map[jumpKey]int
+	// turnDelayUS goes into the profiles of untimed marks as well, because the
+	// schema does not say whether a jump has its own JumpDelay or the mark's.
+	turnDelayUS float64
 	// rounded is set once a value had to become a whole number.
 	rounded bool
 }
@@ -18,6 +22,11 @@ type styleTable struct {
 type markKey struct {
 	style  *core.Style
 	powerW float64
+}
+
+type jumpKey struct {
+	speedMMS float64
+	card     core.Scanner
 }
 
 // numbered is a list of elements with IDs from 1, in which equal ones are shared.
@@ -52,7 +61,11 @@ func (t *styleTable) begin(speedMMS float64, card core.Scanner) []byte {
 
 func (t *styleTable) jump(jump jumpSetting, card core.Scanner) int {
 	card.JumpDelayUS = jump.delayUS
-	return t.styles.id("SegmentStyle", t.begin(jump.speedMMS, card))
+	key := jumpKey{speedMMS: jump.speedMMS, card: card}
+	if t.jumps[key] == 0 {
+		t.jumps[key] = t.styles.id("SegmentStyle", t.begin(jump.speedMMS, card))
+	}
+	return t.jumps[key]
 }
 
 func (t *styleTable) mark(s *core.Style, powerW float64) int {
@@ -64,13 +77,14 @@ func (t *styleTable) mark(s *core.Style, powerW float64) int {
 	if len(s.Followers) > 0 {
 		mode = "FollowMe"
 	}
-	out := fmt.Appendf(t.begin(s.SpeedMMS, s.Scanner), "<LaserMode>%s</LaserMode>", mode)
+	card := s.Scanner
+	if untimed(card) && t.turnDelayUS > 0 {
+		card.JumpDelayUS = max(card.JumpDelayUS, t.turnDelayUS)
+	}
+	out := fmt.Appendf(t.begin(s.SpeedMMS, card), "<LaserMode>%s</LaserMode>", mode)
 	out = t.appendTraveler(out, core.Follower{Laser: s.Laser, PowerW: powerW, SpotUM: s.SpotUM, Wobble: s.Wobble})
 	for _, follower := range s.Followers {
 		out = t.appendTraveler(out, follower)
-	}
-	if t.marks == nil {
-		t.marks = map[markKey]int{}
 	}
 	t.marks[key] = t.styles.id("SegmentStyle", out)
 	return t.marks[key]

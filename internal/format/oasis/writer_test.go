@@ -268,3 +268,40 @@ func TestComposeFillsGapsAndTellsLosses(t *testing.T) {
 		t.Errorf("got the warnings %q", warnings)
 	}
 }
+
+func TestUntimedLinesPauseAsSimulated(t *testing.T) {
+	hatch := &core.Style{Kind: core.Hatch, Laser: "1", SpeedMMS: 1000}
+	other := &core.Style{Kind: core.Hatch, Laser: "2", SpeedMMS: 1000, Scanner: core.Scanner{MarkDelayUS: 50}}
+	layer := &core.Layer{Number: 1, ThicknessMM: 0.04}
+	at := core.Point{}
+	for _, m := range []core.Mark{
+		{Style: hatch},
+		{Style: hatch, From: core.Point{Y: 5}, PauseS: 0.0018},
+		{Style: hatch, From: core.Point{Y: 0.09}, PauseS: 0.0018},
+		{Style: hatch, From: core.Point{Y: 50}, PauseS: 0.01},
+		{Style: hatch, Joined: true},
+		{Style: hatch, From: core.Point{Y: 1}, PauseS: 0.0018, StartsPath: true},
+		{Style: other, From: core.Point{Y: 2}, PauseS: 0.0018},
+		{Style: other, From: core.Point{Y: 0.09}, PauseS: 0.0018, WaitS: 0.001},
+	} {
+		m.From = core.Point{X: at.X, Y: at.Y + m.From.Y}
+		at = core.Point{X: 3 - at.X, Y: m.From.Y}
+		m.To, m.PowerW = at, 200
+		layer.Marks = append(layer.Marks, m)
+	}
+	data, err := new(Writer).Encode(schedule(layer, nominal))
+	must(t, err)
+	checkStrict(t, data)
+	got, _ := readText(t, string(data))
+	for i, want := range layer.Marks {
+		if offS := got.Marks[i].PauseS - want.PauseS; max(offS, -offS) > delayStepUS/2*1e-6 {
+			t.Errorf("line %d pauses %g s, not %g", i+1, got.Marks[i].PauseS, want.PauseS)
+		}
+	}
+	if delayUS := got.Marks[0].Style.Scanner.JumpDelayUS; delayUS != 1780 {
+		t.Errorf("the path's jump delay is read as %g µs, and not as that of its turn", delayUS)
+	}
+	if !regexp.MustCompile(`<Velocity>1000<.*<JumpDelay>1780<`).Match(data) {
+		t.Errorf("the marks' profile lacks the delay in\n%s", data)
+	}
+}
