@@ -35,6 +35,11 @@ func (p placed) inspect(s Settings, warnings *scanpath.Warnings) error {
 	warn(sheets.value > 0, "surfaces without thickness are not scanned, as in %s", height(sheets.layer, s))
 	warn(repairs.OpenEdges > 0 && gap.value+hole.value+sheets.value == 0,
 		"the mesh is not watertight: it has open edges (%d), but every layer's outline closes", repairs.OpenEdges)
+	// A heap of crossing shells is at its worst in the middle, and the way up to there is slow.
+	middle := (p.layers + 1) / 2
+	if _, err := p.area(middle, s); err != nil {
+		return p.at(middle, s, err)
+	}
 	return p.checkFooting(s, warn)
 }
 

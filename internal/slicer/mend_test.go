@@ -198,3 +198,17 @@ func TestUnusableMeshesAreRefused(t *testing.T) {
 	r := open(t, torn, settings(func(s *Settings) { s.MaxGapMM = 12 }))
 	near(t, "the volume with the tear closed", volumeMM3(t, r), 200+64, 1e-6)
 }
+
+func TestAHeapOfShellsIsRefusedOnOpening(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	var heap []stl.Triangle
+	for range 400 {
+		var v [4]stl.Vertex
+		for i := range v {
+			v[i] = stl.Vertex{20 * random.Float32(), 20 * random.Float32(), 20 * random.Float32()}
+		}
+		heap = append(heap, stl.Triangle{v[0], v[2], v[1]}, stl.Triangle{v[0], v[1], v[3]}, stl.Triangle{v[1], v[2], v[3]}, stl.Triangle{v[0], v[3], v[2]})
+	}
+	_, err := tryOpen(heap, DefaultSettings())
+	wantError(t, err, "part.stl: layer ", "cross one another too often", "one solid")
+}

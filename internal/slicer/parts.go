@@ -103,7 +103,7 @@ func height(layer int, s Settings) string {
 
 func withRemedy(err error) error {
 	if errors.Is(err, polygon.ErrTangled) {
-		return fmt.Errorf("%w; repair or simplify the part", err)
+		return fmt.Errorf("%w; join its overlapping shells into one solid, or repair it", err)
 	}
 	return err
 }

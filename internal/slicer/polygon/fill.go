@@ -2,14 +2,37 @@ package polygon
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sort"
+)
+
+// Loops that are given to [Fill] may cross so often. A build has hundreds of layers,
+// so these lie far below what one operation could bear.
+const (
+	maxCrossings = 50_000
+	// Crossings within the area leave no trace in it, and a sound part has few.
+	maxBuriedCrossings = 5000
+	// Each limit grows by this much for an edge: enough for the struts at the nodes of a lattice.
+	crossingsPerEdge = 16
 )
 
 // Fill returns the area that the loops wind around: where the counter-clockwise
 // and the clockwise ones do not cancel.
 func Fill(loops []Loop) (Region, error) {
-	return resolve(appendLoops(nil, loops, 1), func(winding int) bool { return winding != 0 })
+	edges := appendLoops(nil, loops, 1)
+	allowance := crossingsPerEdge * len(edges)
+	// A crossing cuts two edges.
+	pieces, err := snap(edges, 2*(maxCrossings+allowance))
+	if err != nil {
+		return nil, err
+	}
+	crossings := (len(pieces) - len(edges)) / 2
+	arrows := boundary(merge(pieces), func(winding int) bool { return winding != 0 })
+	if crossings-len(arrows) > maxBuriedCrossings+allowance {
+		return nil, ErrTangled
+	}
+	return link(arrows), nil
 }
 
 // Minus returns the part of r that lies outside s.
@@ -26,7 +49,7 @@ func positive(winding int) bool { return winding > 0 }
 
 // resolve returns the area whose winding numbers count as inside.
 func resolve(edges []edge, inside func(winding int) bool) (Region, error) {
-	edges, err := snap(edges)
+	edges, err := snap(edges, math.MaxInt)
 	if err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ import (
 const PerMM = 10_000
 
 // ErrTangled is returned instead of taking unbounded time or memory.
-var ErrTangled = errors.New("the outlines are too tangled to work out")
+var ErrTangled = errors.New("the outlines cross one another too often to work out")
 
 // Point is a place in grid steps.
 type Point struct{ X, Y int64 }

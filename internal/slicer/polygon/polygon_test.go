@@ -100,7 +100,7 @@ func TestFillCoversWhatTheLoopsWindAround(t *testing.T) {
 func TestSnappedEdgesMeetOnlyAtTheirEnds(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		loops, _ := drawLoops(t, 1, 2, 7, 100)
-		edges, err := snap(appendLoops(nil, loops, 1))
+		edges, err := snap(appendLoops(nil, loops, 1), math.MaxInt)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -242,5 +242,31 @@ func TestAScribbleIsRefused(t *testing.T) {
 	}
 	if _, err := Fill([]Loop{scribble}); !errors.Is(err, ErrTangled) {
 		t.Errorf("got %v, want ErrTangled", err)
+	}
+}
+
+func TestAHeapIsRefusedButAGridOfWallsIsNot(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	var heap, grid []Loop
+	for range 250 {
+		triangle := make(Loop, 3)
+		for i := range triangle {
+			triangle[i] = Point{random.Int64N(20 * PerMM), random.Int64N(20 * PerMM)}
+		}
+		if triangle.AreaMM2() < 0 {
+			slices.Reverse(triangle)
+		}
+		heap = append(heap, triangle)
+	}
+	if _, err := Fill(heap); !errors.Is(err, ErrTangled) {
+		t.Errorf("got %v, want ErrTangled", err)
+	}
+	const walls, end = 70, 71 * PerMM
+	for i := range int64(walls) {
+		low, high := (i+1)*PerMM, (i+1)*PerMM+PerMM/5
+		grid = append(grid, Loop{{low, 0}, {high, 0}, {high, end}, {low, end}}, Loop{{0, low}, {end, low}, {end, high}, {0, high}})
+	}
+	if got := len(must(Fill(grid))); got != 1+(walls-1)*(walls-1) {
+		t.Errorf("got %d loops", got)
 	}
 }

@@ -53,9 +53,9 @@ type cut struct {
 
 // snap returns edges that meet only at their ends. A pixel is the unit square
 // around a grid point, and is hot if it holds a vertex or a crossing; each edge is
-// led through the centre of every hot pixel that it passes.
-func snap(edges []edge) ([]edge, error) {
-	cuts, err := findCuts(edges)
+// led through the centre of every hot pixel that it passes. More than mostCuts are [ErrTangled].
+func snap(edges []edge, mostCuts int) ([]edge, error) {
+	cuts, err := findCuts(edges, mostCuts)
 	if err != nil || len(cuts) == 0 {
 		return edges, err
 	}
@@ -80,7 +80,7 @@ func snap(edges []edge) ([]edge, error) {
 	return pieces, nil
 }
 
-func findCuts(edges []edge) ([]cut, error) {
+func findCuts(edges []edge, mostCuts int) ([]cut, error) {
 	var cuts []cut
 	var hot []Point
 	testsLeft := maxTests + testsPerEdge*len(edges)
@@ -100,7 +100,7 @@ func findCuts(edges []edge) ([]cut, error) {
 					cuts = append(cuts, cut{i, p})
 				}
 			}
-			if len(cuts) > maxCuts+cutsPerEdge*len(edges) {
+			if len(cuts) > min(mostCuts, maxCuts+cutsPerEdge*len(edges)) {
 				return nil, ErrTangled
 			}
 		}
