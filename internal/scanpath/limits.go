@@ -10,8 +10,6 @@ import (
 // The limits of every build. They lie far above real use, and keep a damaged
 // file from taking all time or memory. docs/formats.md lists them.
 const (
-	// MaxLayerBytes bounds a file or zip member that holds one layer.
-	MaxLayerBytes = 256 << 20
 	// MaxLayers is a metre of 10 µm layers.
 	MaxLayers = 100_000
 	// MaxMarks bounds the marks of one layer.
@@ -24,7 +22,7 @@ const (
 	maxSpeedMMS     = 1e9
 	maxPowerW       = 100_000
 
-	// A zip may unpack to maxCompression times its size, or to smallZipBytes.
+	// A zip, and each member of it, may unpack to maxCompression times its size, or to smallZipBytes.
 	// Scan XML shrinks 10 to 40 times; deflate can reach 1032.
 	maxCompression = 250
 	smallZipBytes  = 16 << 20

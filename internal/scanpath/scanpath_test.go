@@ -1,7 +1,6 @@
 package scanpath
 
 import (
-	"archive/zip"
 	"bytes"
 	"math"
 	"os"
@@ -9,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/klauspost/compress/zip"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -74,10 +75,26 @@ func TestBadZipsAreRefusedByName(t *testing.T) {
 		"a.zip: a.xml: it is damaged":   bytes.Replace(good, []byte("hello"), []byte("jello"), 1),
 		"a.zip: a.xml: it is encrypted": zipOf(t, zip.FileHeader{Flags: 1}, nil, "a.xml"),
 		"more than the limit":           zipOf(t, zip.FileHeader{}, make([]byte, 101), "a.xml"),
-		"c.xml: the archive unpacks to": zipOf(t, zip.FileHeader{Method: zip.Deflate}, make([]byte, 6<<20), "a.xml", "b.xml", "c.xml"),
+		"c.xml: the archive, or this":   zipOf(t, zip.FileHeader{Method: zip.Deflate}, make([]byte, 6<<20), "a.xml", "b.xml", "c.xml"),
 	} {
 		if _, err := readZip(t, data); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestPaddingDoesNotHideAZipBomb(t *testing.T) {
+	member := &zip.File{FileHeader: zip.FileHeader{Name: "a.xml", CompressedSize64: 100 << 10, UncompressedSize64: 100 << 20}}
+	if _, err := members("a.zip", []*zip.File{member}, 1<<20, []string{".xml"}); err == nil || !strings.Contains(err.Error(), "zip bomb") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestCheckEnding(t *testing.T) {
+	long := strings.Repeat("x", 2*endingBytes)
+	for content, whole := range map[string]bool{"short": true, long + "End\n": true, long + "e\x00n\x00d\x00": true, "end" + long: false} {
+		if err := CheckEnding(strings.NewReader(content), int64(len(content)), "END"); (err == nil) != whole {
+			t.Errorf("%.5q…%q: got %v", content, content[len(content)-5:], err)
 		}
 	}
 }

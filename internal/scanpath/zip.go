@@ -42,11 +42,13 @@ func OpenZip(path string, extensions ...string) (*Zip, error) {
 	return &Zip{Files: files, Closer: archive}, nil
 }
 
+func unpackLimit(packedBytes uint64) uint64 { return max(smallZipBytes, maxCompression*packedBytes) }
+
 func members(path string, all []*zip.File, archiveBytes uint64, extensions []string) ([]File, error) {
 	const encrypted = 1
 	var files []File
 	// Counted against the archive's true size, so that members cannot share their data.
-	allowance := max(smallZipBytes, maxCompression*archiveBytes)
+	allowance := unpackLimit(archiveBytes)
 	for _, member := range all {
 		name := strings.ReplaceAll(member.Name, `\`, "/")
 		if strings.HasSuffix(name, "/") || !wanted(name, extensions) {
@@ -56,8 +58,8 @@ func members(path string, all []*zip.File, archiveBytes uint64, extensions []str
 		if member.Flags&encrypted != 0 {
 			return nil, fmt.Errorf("%s: it is encrypted; unpack the archive, or zip it without a password", place)
 		}
-		if member.UncompressedSize64 > allowance {
-			return nil, fmt.Errorf("%s: the archive unpacks to more than %d times its size, as a zip bomb does; if you trust it, unpack it and give the folder", place, maxCompression)
+		if member.UncompressedSize64 > min(allowance, unpackLimit(min(member.CompressedSize64, archiveBytes))) {
+			return nil, fmt.Errorf("%s: the archive, or this member, unpacks to more than %d times its size, as a zip bomb does; if you trust it, unpack it and give the folder", place, maxCompression)
 		}
 		allowance -= member.UncompressedSize64
 		files = append(files, File{Name: name, Place: place, open: func() (io.ReadCloser, uint64, error) {

@@ -58,6 +58,8 @@ func (x *indexer) add(f *file) error {
 	start := f.geometry
 	if f.binary {
 		start = f.binaryStart()
+	} else if err := scanpath.CheckEnding(f.content, f.size, "$$GEOMETRYEND"); err != nil {
+		return fmt.Errorf("%s: %w", f.place, err)
 	}
 	in, r := f.decoder(start, f.initial, f.size), &x.record
 	var current *level

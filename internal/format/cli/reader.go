@@ -12,6 +12,9 @@ import (
 	"github.com/meltplan/meltplan/internal/scanpath"
 )
 
+// maxCopyBytes bounds a file that has to be unpacked or decoded first.
+const maxCopyBytes = 256 << 20
+
 type reader struct {
 	format   string
 	onDisk   []string
@@ -72,7 +75,7 @@ func (r *reader) addCopy(source scanpath.File) (*file, error) {
 	} else if !Is(head) {
 		return nil, notCLI(source.Place)
 	}
-	data, err := source.Read(scanpath.MaxLayerBytes)
+	data, err := source.Read(maxCopyBytes)
 	if err != nil {
 		return nil, err
 	}

@@ -393,3 +393,10 @@ func TestSpoolOverflowsToDisk(t *testing.T) {
 		t.Errorf("%s is left behind", name)
 	}
 }
+
+func TestALongFileThatIsCutShortIsRefusedUnread(t *testing.T) {
+	whole := asciiFile("$$LAYER/1\n" + strings.Repeat("$$HATCHES/1,1,0,0,1,1\n", 60_000))
+	read(t, whole)
+	_, err := load(saved(t, whole[:len(whole)-100]))
+	mentions(t, fmt.Sprint(err), "before its closing line")
+}

@@ -2,14 +2,13 @@ package oasis
 
 import "runtime"
 
-// readAheadBytes is the size of the largest layer after which the next ones are read ahead.
+// readAheadBytes is the size of the largest layer that is read ahead, and after which others are.
 const readAheadBytes = 4 << 20
 
 // loading is a layer that is being parsed on another core.
 type loading struct {
 	done chan struct{}
 	doc  *document
-	err  error
 }
 
 // document parses a layer. While layers are asked for in order, it starts on the next ones too.
@@ -19,17 +18,22 @@ func (r *reader) document(number int) (*document, error) {
 	if l == nil {
 		r.stopReadingAhead()
 		l = &loading{}
-		l.doc, l.err = load(r.layers[number-1].File)
 	} else {
 		<-l.done
 	}
-	if cores := runtime.GOMAXPROCS(0); cores > 1 && l.err == nil && len(l.doc.text) < readAheadBytes && number == r.lastRead+1 {
+	if l.doc == nil {
+		var err error
+		if l.doc, err = load(r.layers[number-1].File, maxFileBytes); err != nil {
+			return nil, err
+		}
+	}
+	if cores := runtime.GOMAXPROCS(0); cores > 1 && len(l.doc.text) < readAheadBytes && number == r.lastRead+1 {
 		for next := number + 1; next <= min(number+2*min(cores, 4), len(r.layers)); next++ {
 			r.readAhead(next)
 		}
 	}
 	r.lastRead = number
-	return l.doc, l.err
+	return l.doc, nil
 }
 
 func (r *reader) readAhead(number int) {
@@ -40,7 +44,7 @@ func (r *reader) readAhead(number int) {
 	r.ahead[number] = l
 	go func() {
 		defer close(l.done)
-		l.doc, l.err = load(file)
+		l.doc, _ = load(file, readAheadBytes) // a large or bad one is loaded again in its turn
 	}()
 }
 

@@ -17,6 +17,7 @@ func (p *parser) number(l *leaf) float64 {
 	if v, ok := plainDecimal(l.content.of(p.text)); ok {
 		return v
 	}
+	p.countOddity(l.tag.from)
 	s := string(l.value)
 	if p.decimalComma {
 		s = strings.Replace(s, ",", ".", 1)

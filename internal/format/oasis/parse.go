@@ -23,7 +23,8 @@ type parser struct {
 	profiles   map[string]*profile
 	stylesByID map[string]*style
 	// decimalComma is set once a number has shown that the file's commas are decimal.
-	decimalComma bool
+	decimalComma    bool
+	parts, oddities int
 }
 
 // parse reads a layer's UTF-8 text.
@@ -124,6 +125,7 @@ func (p *parser) record(e element, names []string, leaves []leaf, nested func(el
 		default:
 			// One generator repeats a style's ID as an empty element.
 			var again leaf
+			p.countOddity(c.from)
 			if p.leaf(c, &again); len(again.value) > 0 {
 				p.twice(c)
 			}
@@ -172,6 +174,7 @@ func (d *document) note(matter string, at int32, format string, args ...any) {
 func (p *parser) unknown(e, parent element) {
 	p.checkSpelling(e)
 	refuseMarks := func(c element) {
+		p.countOddity(c.from)
 		if indexOf([]string{"Trajectory", "Path", "Segment", "Traveler"}, p.name(c)) >= 0 {
 			holder := e
 			if c == e {

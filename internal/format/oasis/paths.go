@@ -42,8 +42,9 @@ var pathFields = []string{typeField: "Type", tagField: "Tag", countField: "NumSe
 // elements that describe one.
 func (p *parser) path(e element) {
 	if p.doc.segments == nil {
-		const bytesPerSegment, most = 80, 1 << 16
-		p.doc.segments = make([]segment, 0, min((len(p.text)-p.pos)/bytesPerSegment, most))
+		// None is shorter, so the list never grows. What stays unused is never touched.
+		const shortest = len("<Segment><SegStyle>1</SegStyle><End><X>1</X><Y>1</Y></End></Segment>")
+		p.doc.segments = make([]segment, 0, (len(p.text)-p.pos)/shortest+1)
 	}
 	chain := path{at: e.from, first: len(p.doc.segments)}
 	var seen [startField + 1]bool
@@ -91,11 +92,15 @@ func (p *parser) pathField(e element, field int, chain *path) {
 }
 
 func (p *parser) endChain(chain path, hasStart bool) {
+	p.countPart(chain.at)
 	chain.end = len(p.doc.segments)
 	if !hasStart && chain.end > chain.first {
 		p.fail(chain.at, "<Path> has segments but no <Start>; add it")
 	}
 	if hasStart || chain.count.present() {
+		if len(p.doc.paths) == cap(p.doc.paths) {
+			p.doc.paths = slices.Grow(p.doc.paths, len(p.doc.paths)) // append's smaller steps leave far more garbage
+		}
 		p.doc.paths = append(p.doc.paths, chain)
 	}
 }
@@ -125,9 +130,6 @@ func (p *parser) segment(e element) {
 	s.style, s.styleAt, s.whole = p.styleNamed(styleID.value), styleID.content, between(int(e.from), p.pos)
 	if s.style.firstUse == 0 {
 		s.style.firstUse = styleID.tag.from
-	}
-	if len(p.doc.segments) == cap(p.doc.segments) {
-		p.doc.segments = slices.Grow(p.doc.segments, len(p.doc.segments))
 	}
 	p.doc.segments = append(p.doc.segments, s)
 }

@@ -1,6 +1,7 @@
 package oasis
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -172,10 +173,13 @@ func (r *reader) Close() error {
 	return r.archive.Close()
 }
 
-func load(file scanpath.File) (*document, error) {
-	data, err := file.Read(scanpath.MaxLayerBytes)
+func load(file scanpath.File, maxBytes int) (*document, error) {
+	data, err := file.Read(maxBytes)
 	if err != nil {
 		return nil, err
+	}
+	if err := scanpath.CheckEnding(bytes.NewReader(data), int64(len(data)), "Layer"); err != nil {
+		return nil, located(file, err)
 	}
 	if data, err = decode(data); err != nil {
 		return nil, located(file, err)
@@ -191,7 +195,7 @@ func readThickness(file scanpath.File) (float64, error) {
 	if thicknessMM, err := peekThickness(file); err == nil && thicknessMM > 0 {
 		return thicknessMM, nil
 	}
-	doc, err := load(file)
+	doc, err := load(file, maxFileBytes)
 	if err != nil {
 		return 0, err
 	}

@@ -257,3 +257,22 @@ func TestASingleFileNeedsNoNumber(t *testing.T) {
 		t.Errorf("got %d layers and %q", len(layers), warnings)
 	}
 }
+
+func TestCraftedLayersAreRefusedEarly(t *testing.T) {
+	for want, text := range map[string]string{
+		"limit of 500000 profiles": sample(t, "<Path>", strings.Repeat("<Path/>", maxParts)+"<Path>"),
+		"limit of 1000000 unknown": sample(t, "<Path>", "<a>"+strings.Repeat("<a/>", maxOddities)+"</a><Path>"),
+		"before its closing line":  sample(t, "</Layer>", strings.Repeat(" ", 2<<20)),
+	} {
+		_, _, err := readAll(folder(t, map[string]string{"scan_1.xml": text}))
+		wantError(t, err, want)
+	}
+}
+
+func TestALayerTooLargeToReadAheadIsReadInTurn(t *testing.T) {
+	layers, _, err := readAll(folder(t, map[string]string{"1.xml": sample(t), "2.xml": strings.Repeat(" ", readAheadBytes) + sample(t)}))
+	must(t, err)
+	if len(layers[1].Marks) != len(layers[0].Marks) {
+		t.Errorf("got %d marks", len(layers[1].Marks))
+	}
+}

@@ -13,6 +13,7 @@ const maxSetting = 1e9
 func (p *parser) setting(l *leaf) float64 { return p.numberWithin(l, -maxSetting, maxSetting) }
 
 func (p *parser) profile(e element) {
+	p.countPart(e.from)
 	var f [8]leaf
 	p.record(e, []string{"ID", "Velocity", "LaserOnDelay", "LaserOffDelay", "JumpDelay", "MarkDelay", "PolygonDelay", "Mode"}, f[:], nil)
 	id, velocity := &f[0], &f[1]
@@ -34,6 +35,7 @@ func (p *parser) profile(e element) {
 func (p *parser) styleNamed(id []byte) *style {
 	s := p.stylesByID[string(id)]
 	if s == nil {
+		p.countPart(int32(p.pos))
 		s = &style{id: string(id)}
 		p.stylesByID[s.id] = s
 		p.doc.styles = append(p.doc.styles, s)
@@ -75,6 +77,7 @@ func (p *parser) style(e element) {
 }
 
 func (p *parser) traveler(e element) traveler {
+	p.countPart(e.from)
 	var f [4]leaf
 	var t traveler
 	p.record(e, []string{"ID", "SyncDelay", "Power", "SpotSize"}, f[:], func(c element) bool {

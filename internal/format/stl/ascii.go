@@ -4,9 +4,12 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/meltplan/meltplan/internal/scanpath"
 	"github.com/meltplan/meltplan/internal/text"
 )
 
@@ -18,7 +21,15 @@ type scanner struct {
 	decimalComma bool
 }
 
-func parseASCII(data []byte) ([]Triangle, error) {
+func parseASCII(content io.ReaderAt, size int64) ([]Triangle, error) {
+	// Some write "end solid".
+	if err := scanpath.CheckEnding(content, size, "solid"); err != nil {
+		return nil, err
+	}
+	data, err := readStart(content, size)
+	if err != nil {
+		return nil, err
+	}
 	decoded, err := text.Decode(data)
 	if err != nil {
 		return nil, err
@@ -91,7 +102,7 @@ func (s *scanner) number() (float32, error) {
 		return 0, unexpected(word, "a coordinate")
 	}
 	v, err := strconv.ParseFloat(string(word), 64)
-	if err != nil || !isFinite(v) || bytes.ContainsAny(word, "xX_") {
+	if err != nil || !isFinite(v) || slices.ContainsFunc(word, isGoSyntax) {
 		spelled := string(word)
 		if s.decimalComma {
 			spelled = strings.Replace(spelled, ",", ".", 1)
@@ -106,6 +117,9 @@ func (s *scanner) number() (float32, error) {
 	}
 	return float32(v), nil
 }
+
+// isGoSyntax finds the forms of number that strconv takes and no STL has.
+func isGoSyntax(c byte) bool { return c == 'x' || c == 'X' || c == '_' }
 
 func (s *scanner) expect(keywords ...string) error {
 	for _, keyword := range keywords {
@@ -124,7 +138,7 @@ func unexpected(word []byte, wanted string) error {
 }
 
 func is(word []byte, keyword string) bool {
-	return len(word) == len(keyword) && strings.EqualFold(string(word), keyword)
+	return len(word) == len(keyword) && (string(word) == keyword || strings.EqualFold(string(word), keyword))
 }
 
 // word returns the next word, which is empty at the end of the file.

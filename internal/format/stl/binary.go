@@ -62,19 +62,42 @@ func checkBinarySize(head []byte, size int64) error {
 	return nil
 }
 
-func parseBinary(data []byte) ([]Triangle, error) {
-	triangles := make([]Triangle, declaredCount(data))
-	for i := range triangles {
-		for k := range 9 {
-			at := headerBytes + i*triangleBytes + vertexBytes + 4*k
-			v := math.Float32frombits(binary.LittleEndian.Uint32(data[at:]))
-			if !isFinite(float64(v)) {
-				return nil, fmt.Errorf("byte %d: triangle %d has the coordinate %g; repair the mesh, or export it again", at, i+1, v)
-			}
-			triangles[i][k/3][k%3] = v
-		}
+func parseBinary(content io.ReaderAt, count int) ([]Triangle, error) {
+	// Checked first, so that a bad file is refused before its triangles take memory.
+	if err := eachTriangle(content, count, func(*Triangle) {}); err != nil {
+		return nil, err
 	}
-	return triangles, nil
+	triangles := make([]Triangle, 0, count)
+	err := eachTriangle(content, count, func(t *Triangle) { triangles = append(triangles, *t) })
+	return triangles, err
+}
+
+func eachTriangle(content io.ReaderAt, count int, visit func(*Triangle)) error {
+	const batch = 4096
+	buffer := make([]byte, min(count, batch)*triangleBytes)
+	var triangle Triangle
+	for i := range count {
+		at := headerBytes + i*triangleBytes
+		if i%batch == 0 {
+			buffer = buffer[:min(count-i, batch)*triangleBytes]
+			if read, err := content.ReadAt(buffer, int64(at)); read < len(buffer) {
+				return fmt.Errorf("byte %d: %w; copy or export it again", at+read, err)
+			}
+		}
+		data := buffer[i%batch*triangleBytes+vertexBytes:]
+		for corner := range triangle {
+			for axis := range triangle[corner] {
+				offset := corner*vertexBytes + 4*axis
+				v := math.Float32frombits(binary.LittleEndian.Uint32(data[offset:]))
+				if !isFinite(float64(v)) {
+					return fmt.Errorf("byte %d: triangle %d has the coordinate %g; repair the mesh, or export it again", at+vertexBytes+offset, i+1, v)
+				}
+				triangle[corner][axis] = v
+			}
+		}
+		visit(&triangle)
+	}
+	return nil
 }
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat32 }

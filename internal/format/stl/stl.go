@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/meltplan/meltplan/internal/scanpath"
@@ -32,24 +33,20 @@ func Is(head []byte, size int64) bool {
 
 // Read returns the triangles of the file at path. All coordinates are finite.
 func Read(path string) ([]Triangle, error) {
-	file := scanpath.DiskFile(path)
-	head, err := file.Head(headBytes)
+	// Refuses what is no regular file, which could not be opened without waiting.
+	if _, err := scanpath.DiskFile(path).Head(0); err != nil {
+		return nil, err
+	}
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	info, err := os.Stat(path)
+	defer func() { _ = file.Close() }() // it is only read
+	info, err := file.Stat()
 	if err != nil {
 		return nil, err
 	}
-	// A large file that is cut short is refused unread.
-	if _, err := isASCII(head, info.Size()); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	data, err := file.Read(maxFileBytes)
-	if err != nil {
-		return nil, err
-	}
-	triangles, err := Parse(data)
+	triangles, err := parse(file, info.Size())
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -57,20 +54,33 @@ func Read(path string) ([]Triangle, error) {
 }
 
 // Parse is [Read] for a file in memory. Its errors name the line or byte.
-func Parse(data []byte) ([]Triangle, error) {
-	ascii, err := isASCII(data[:min(len(data), headBytes)], int64(len(data)))
+func Parse(data []byte) ([]Triangle, error) { return parse(bytes.NewReader(data), int64(len(data))) }
+
+func parse(content io.ReaderAt, size int64) (triangles []Triangle, err error) {
+	head, err := readStart(content, min(size, headBytes))
 	if err != nil {
 		return nil, err
 	}
-	parse := parseBinary
-	if ascii {
-		parse = parseASCII
+	switch ascii, formErr := isASCII(head, size); {
+	case formErr != nil:
+		return nil, formErr
+	case size > maxFileBytes:
+		return nil, fmt.Errorf("its %d MiB are more than the limit of %d MiB; export the part with fewer triangles, as a binary STL", size>>20, maxFileBytes>>20)
+	case ascii:
+		triangles, err = parseASCII(content, size)
+	default:
+		triangles, err = parseBinary(content, int(declaredCount(head)))
 	}
-	triangles, err := parse(data)
 	if err == nil && len(triangles) == 0 {
 		return nil, errors.New("the STL holds no triangles; select the part and export it again")
 	}
 	return triangles, err
+}
+
+func readStart(content io.ReaderAt, count int64) ([]byte, error) {
+	data := make([]byte, count)
+	_, err := io.ReadFull(io.NewSectionReader(content, 0, count), data)
+	return data, err
 }
 
 // isASCII tells the two forms apart, and refuses a binary file of the wrong size.

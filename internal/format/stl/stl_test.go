@@ -150,3 +150,15 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestLargeFiles(t *testing.T) {
+	many := slices.Repeat(two, 5000)
+	many[len(many)-1][2][2] = 7
+	if got, err := read(t, asBinary("", many)); err != nil || !slices.Equal(got, many) {
+		t.Errorf("got %d triangles and %v", len(got), err)
+	}
+	facets := ascii[strings.Index(ascii, " facet normal"):strings.Index(ascii, "endsolid")]
+	if _, err := read(t, "solid\n"+strings.Repeat(facets, 10_000)); err == nil || !strings.Contains(err.Error(), "before its closing") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,0 +1,25 @@
+package oasis
+
+// The limits of a layer's file. They keep a crafted one from taking all time or memory.
+const (
+	// maxFileBytes is about 800,000 hatch lines with their jumps.
+	maxFileBytes = 128 << 20
+	// maxParts bounds what takes far more memory than text: profiles, styles,
+	// travelers and paths, together.
+	maxParts = 500_000
+	// maxOddities bounds what is slow to read: unknown elements and numbers that are not plain decimals, together.
+	maxOddities = 1_000_000
+)
+
+// countPart counts a profile, style, traveler or path.
+func (p *parser) countPart(at int32) {
+	if p.parts++; p.parts > maxParts {
+		p.fail(at, "the layer has more than the limit of %d profiles, styles, travelers and paths; schedule its parts separately", maxParts)
+	}
+}
+
+func (p *parser) countOddity(at int32) {
+	if p.oddities++; p.oddities > maxOddities {
+		p.fail(at, "the layer has more than the limit of %d unknown elements and numbers that are not plain decimals; export it again without them", maxOddities)
+	}
+}
