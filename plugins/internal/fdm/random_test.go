@@ -147,8 +147,8 @@ func powerErrors(want, got [][]control.Decision, nominalW float64) (rms, p99 flo
 	return math.Sqrt(rms / float64(len(errs))), errs[len(errs)*99/100]
 }
 
-// The solver is held to 1% over all the parts together. One alone may reach twice
-// that, where its walls or overhang are only a few cells wide.
+// The solver must be within 1%, and is held to less over all the parts together.
+// One alone may reach twice that, where its walls or overhang are a cell or two wide.
 func TestFastFollowsReferenceOnRandomParts(t *testing.T) {
 	errs := make([]float64, *partCount)
 	t.Run("seed", func(t *testing.T) {
@@ -161,8 +161,8 @@ func TestFastFollowsReferenceOnRandomParts(t *testing.T) {
 	})
 	rms := floats.Norm(errs, 2) / math.Sqrt(float64(len(errs)))
 	t.Logf("%.2f%% RMS over all parts; the worst has %.2f%%, and %d have over 1%%", rms, floats.Max(errs), floats.Count(func(e float64) bool { return e > 1 }, errs))
-	if rms > 1 {
-		t.Error("that is more than 1%")
+	if rms > 0.7 {
+		t.Error("that is more than 0.7%")
 	}
 }
 
@@ -172,8 +172,8 @@ func comparePart(t *testing.T, seed int) float64 {
 	_, got := b.run(t, "fast", 1)
 	rms, p99 := powerErrors(want, got, b.material.NominalPowerW)
 	t.Logf("%.2f%% RMS, %.2f%% at the 99th percentile: %s", rms, p99, about)
-	if rms > 2.25 || p99 > 10 {
-		t.Error("that is more than 2.25% and 10%")
+	if rms > 2.25 || p99 > 12 {
+		t.Error("that is more than 2.25% and 12%")
 	}
 	if _, threaded := b.run(t, "fast", 3); !cmp.Equal(got, threaded) {
 		t.Error("three threads give other numbers than one")

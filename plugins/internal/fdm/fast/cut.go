@@ -37,7 +37,8 @@ func (s *Solver) balance(index int) {
 		return
 	}
 	// The fine field answers only as its tiles expire, so the lean must be slower than that.
-	const mostLean, lagTicks = 0.9, 2 * recentTicks
+	const mostLean = 0.9
+	lagTicks := float64(2 * usualMargin.ticks)
 	ticks := (s.marks[index].DurationS() + s.marks[index].PauseS) / s.grid.tick.seconds
 	s.lean += float32(min(ticks/lagTicks, 0.5)) * float32(second-first) / float32(first+second)
 	s.lean = min(max(s.lean, -mostLean), mostLean)
@@ -69,7 +70,7 @@ func endsOf(mark *core.Mark) moments {
 // planCuts cuts each mark level with the middle of those scanned about the same
 // time. It is their ends that count, as most of the work is at edges.
 func (s *Solver) planCuts() {
-	memoryS := 2 * recentTicks * s.grid.tick.seconds
+	memoryS := float64(2*usualMargin.ticks) * s.grid.tick.seconds
 	kept, near := make([]float64, len(s.marks)), make([]moments, len(s.marks))
 	for i := range s.marks {
 		if near[i] = endsOf(&s.marks[i]); i > 0 {
@@ -106,7 +107,7 @@ func (s *Solver) cutAt(mark *core.Mark, near *moments, axis *core.Point) cut {
 	middleMM := (near.x*dx + near.y*dy) / near.weight
 	varianceMM2 := (near.xx*dx*dx+2*near.xy*dx*dy+near.yy*dy*dy)/near.weight - middleMM*middleMM
 	// Across anything narrower, both halves would step the same tiles.
-	if reachMM := reachTiles * tileSide * s.CellMM; varianceMM2 < reachMM*reachMM {
+	if reachMM := usualMargin.reachTiles * tileSide * s.CellMM; varianceMM2 < reachMM*reachMM {
 		return cut{share: 1}
 	}
 	c.share, c.spread = float32((middleMM-mark.From.X*dx-mark.From.Y*dy)/lengthMM), float32(math.Sqrt(varianceMM2)/lengthMM)

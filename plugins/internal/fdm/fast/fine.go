@@ -1,19 +1,7 @@
 package fast
 
 import (
-	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/plugins/internal/fdm/method"
 	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
-)
-
-const (
-	// The fine field has the tiles whose middles are within reachTiles of the
-	// laser's recent path. Those beyond coreTiles pass their heat on at every tick.
-	reachTiles = 2.5
-	coreTiles  = 1.8
-	// recentTicks is how long a stretch of the path counts as recent. By then its
-	// heat is wider than a tile, and the coarse field can hold its shape.
-	recentTicks = 6
 )
 
 // fine is the field of fresh heat. Its tiles come and go as the laser moves, and
@@ -75,42 +63,6 @@ func (h *half) stepFine(p *pace) {
 	h.kernel.StepGeneral(f.next, f.now, f.jobs[edgeJobs], h.edges.weights, 0)
 	f.now, f.next = f.next, f.now
 	h.effort += len(f.jobs[bulkJobs]) + edgeEffort*len(f.jobs[edgeJobs])
-}
-
-// cover brings the tiles around a stretch of the laser's path, given in cells,
-// into the fine field, and keeps them there until a tick.
-func (h *half) cover(from, to core.Point, until int32) {
-	inTiles := func(p core.Point) core.Point {
-		const middle = (tileSide - 1) / 2.0
-		return core.Point{X: (p.X - middle) / tileSide, Y: (p.Y - middle) / tileSide}
-	}
-	f := &h.fine
-	reach := method.NewCapsule(inTiles(from), inTiles(to), reachTiles)
-	inner := method.NewCapsule(inTiles(from), inTiles(to), coreTiles)
-	firstRow, lastRow := reach.Rows()
-	firstInnerRow, lastInnerRow := inner.Rows()
-	for y := firstRow; y <= lastRow; y++ {
-		first, last := reach.Span(y)
-		firstInner, lastInner := 1, 0
-		if y >= firstInnerRow && y <= lastInnerRow {
-			firstInner, lastInner = inner.Span(y)
-		}
-		for x := first; x <= last; x++ {
-			place := y*h.bed.tilesWide + x
-			at := f.slotAt[place]
-			if at == 0 {
-				if h.mesh.tiles[place] == nil {
-					continue
-				}
-				at = h.admit(place)
-			}
-			slot := &f.slots[uint32(at)/slotValues]
-			slot.until = until
-			if x >= firstInner && x <= lastInner {
-				slot.coreUntil = until
-			}
-		}
-	}
 }
 
 // admit gives a tile a slot, and returns where its values begin.

@@ -1,6 +1,7 @@
 package fast
 
 import (
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/internal/fdm/stencil"
 )
 
@@ -130,6 +131,12 @@ func reuseWeights(weights []stencil.SlabWeights, count int) []stencil.SlabWeight
 // tileIndex returns the place in mesh.tiles of one of a block's tiles.
 func (s *Solver) tileIndex(b *block, t int) int {
 	return (b.y*tileSide+t/tileSide)*s.bed.tilesWide + b.x*tileSide + t%tileSide
+}
+
+// tileAt returns the tile that holds a point, given in cells, or nil.
+func (s *Solver) tileAt(p core.Point) *tile {
+	place, _ := s.cell(uint(int(p.X+0.5)), uint(int(p.Y+0.5)))
+	return s.mesh.tiles[place]
 }
 
 // publish enters a block's tiles in mesh.tiles, or removes them.

@@ -48,8 +48,7 @@ func (s *Solver) findOpen(b *block) {
 }
 
 func (s *Solver) isOpen(p core.Point) bool {
-	place, _ := s.cell(uint(int(p.X+0.5)), uint(int(p.Y+0.5)))
-	t := s.mesh.tiles[place]
+	t := s.tileAt(p)
 	return t != nil && t.open
 }
 

@@ -61,7 +61,7 @@ func (p *pass) scanFine(start, end, heatKMM float64) {
 		last := min(first+stretch, count) - 1
 		p.runTo(int(t.step(first)))
 		lastS := p.clock.fineS + (t.step(last)-float64(p.step))*p.pace.seconds
-		p.cover(t.point(first), t.point(last), p.clock.ticks+int32(math.Round((lastS-p.clock.coarseS)/tickS+recentTicks)))
+		p.cover(t.point(first), t.point(last), p.clock.ticks+int32(math.Round((lastS-p.clock.coarseS)/tickS)))
 		if p.brief {
 			p.heatBetweenSteps(&t, first, last)
 			continue
