@@ -32,11 +32,7 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 	}
 	if found.plateMarker {
 		r.Reader = withoutFirstLayer{r.Reader}
-		found.firstMarked--
 		r.note("%s: its empty layer at z = 0 only marks the plate, so the next one counts as layer 1", path)
-	}
-	if found.firstMarked > 1 {
-		r.note("%s: its first lines are in layer %d, with only powder below them; check that no supports are missing, as when they are in another file", path, found.firstMarked)
 	}
 	r.Reader = &defaulted{Reader: r.Reader, path: path, slicing: slicing, material: material, zeroIsUnstated: kind == ovfFile}
 	switch {

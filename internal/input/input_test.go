@@ -224,7 +224,6 @@ func TestEmptyLayerOnThePlateIsNoLayer(t *testing.T) {
 
 func TestDoubtfulBuildsAreTold(t *testing.T) {
 	for geometry, want := range map[string]string{
-		"$$LAYER/0\n$$LAYER/0.1\n$$LAYER/0.2\n" + hatches:               "first lines are in layer 2",
 		"$$LAYER/0.1\n$$POLYLINE/1,2,2,5,5,6,6\n":                       "only supports",
 		"$$LAYER/0.1\n" + square + "$$POLYLINE/1,2,4,5,5,6,5,6,6,5,5\n": "taken as thin walls",
 	} {

@@ -88,7 +88,8 @@ func (s *Survey) count(m *core.Mark, t *tally) {
 	t.addNames(m.Style)
 	if card := m.Style.Scanner; m.PauseS > 0 {
 		s.untimed = s.untimed || card.JumpSpeedMMS == 0 && card.Skywriting == 0
-		s.undelayed = s.undelayed || card.JumpSpeedMMS > 0 && card == core.Scanner{JumpSpeedMMS: card.JumpSpeedMMS}
+		// A long jump needs no delay.
+		s.undelayed = s.undelayed || card.JumpSpeedMMS > 0 && card == core.Scanner{JumpSpeedMMS: card.JumpSpeedMMS} && m.PauseS < defaultTurnaroundS/2
 	}
 }
 
@@ -98,7 +99,7 @@ func (s *Survey) conclude(t *tally) {
 	b := &s.Build
 	b.Bounds, b.FootprintMM2, b.ThicknessMM = t.bounds, t.footprintMM2(), commonest(t.thicknesses)
 	if t.firstMarked > 1 {
-		s.warnings = append(s.warnings, fmt.Sprintf("the build's first marks are in layer %d, so they lie on powder and not on the plate", t.firstMarked))
+		s.warnings = append(s.warnings, fmt.Sprintf("the build's first marks are in layer %d, so they lie on powder and not on the plate; check that no supports are missing, as when they are in another file", t.firstMarked))
 	}
 	slices.Sort(t.tags)
 	slices.Sort(t.lasers)

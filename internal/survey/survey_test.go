@@ -163,3 +163,18 @@ func TestAssumedTimingIsWarnedOf(t *testing.T) {
 		}
 	}
 }
+
+func TestLongJumpsNeedNoDelays(t *testing.T) {
+	marks := snake(&core.Style{Kind: core.Hatch, SpeedMMS: 1000, Scanner: core.Scanner{JumpSpeedMMS: 5000}}, 3, 2, 0.1, 0)
+	marks[1].PauseS = 0.002
+	if got := take(t, layers{marks}, pipeline.Machine{}, 1).TimingWarnings(); got != nil {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAStartOnPowderIsWarnedOf(t *testing.T) {
+	marks := snake(&core.Style{Kind: core.Hatch, SpeedMMS: 1000}, 3, 2, 0.1, 0)
+	if got := strings.Join(take(t, layers{{}, marks}, pipeline.Machine{}, 2).Warnings(), ""); !strings.Contains(got, "first marks are in layer 2") {
+		t.Errorf("got %q", got)
+	}
+}
