@@ -80,9 +80,7 @@ func (s *scanner) decide(index int, mark *core.Mark, samples []core.Sample) {
 		d := Decision{Mark: index, End: end, OverPowder: mean.OverPowder, SubsurfaceK: mean.SubsurfaceK, PowerW: powerW, Rule: rule}
 		if rule != Keep {
 			d.PowerW, d.Limit = s.plan.Rules[rule].choose(d.SubsurfaceK, d.OverPowder, mark.PowerW)
-			if besideW, swings := s.raster.swingsFrom(mark.From.Toward(mark.To, (start+end)/2), &d); swings {
-				s.plan.Rules[rule].damp(&d, besideW, s.plan.Damping)
-			}
+			s.plan.Rules[rule].damp(&d, -s.plan.Damping*s.raster.swingW(mark.From.Toward(mark.To, (start+end)/2), &d))
 		}
 		s.decisions = append(s.decisions, d)
 		start = end

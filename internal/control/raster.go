@@ -48,14 +48,19 @@ func (r *raster) end(mark *core.Mark, pieces []Decision) {
 	r.earlier = [2]scanned{{mark, pieces}, r.earlier[0]}
 }
 
-// swingsFrom returns the power of the line before, beside a point, if a decision there would reverse its change.
-func (r *raster) swingsFrom(p core.Point, d *Decision) (float64, bool) {
+// swingW returns how much of a decision's change from the line before, beside a point, is a swing back.
+// Feedback undoes no more than mostGain times that line's own change. The rest has another cause.
+func (r *raster) swingW(p core.Point, d *Decision) float64 {
+	const mostGain = 2
 	if r.lines < 3 {
-		return 0, false
+		return 0
 	}
 	last, first := r.earlier[0].beside(p), r.earlier[1].beside(p)
-	alike := last.Rule == d.Rule && first.Rule == d.Rule && !mostly(last.OverPowder)
-	return last.PowerW, alike && (d.PowerW-last.PowerW)*(last.PowerW-first.PowerW) < 0
+	changeW, beforeW := d.PowerW-last.PowerW, last.PowerW-first.PowerW
+	if last.Rule != d.Rule || first.Rule != d.Rule || mostly(last.OverPowder) || changeW*beforeW >= 0 {
+		return 0
+	}
+	return math.Copysign(min(math.Abs(changeW), mostGain*math.Abs(beforeW)), changeW)
 }
 
 func (s *scanned) beside(p core.Point) *Decision {

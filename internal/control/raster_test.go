@@ -45,3 +45,17 @@ func TestDampingSettlesARasterOnItsSteadyPower(t *testing.T) {
 		}
 	}
 }
+
+func TestASlightChangeDoesNotDampALargeOne(t *testing.T) {
+	var r raster
+	for i, powerW := range []float64{200, 201} {
+		mark := &core.Mark{From: core.Point{Y: 0.1 * float64(i)}, To: core.Point{X: 1, Y: 0.1 * float64(i)}}
+		r.end(mark, []Decision{{End: 1, PowerW: powerW}})
+	}
+	r.lines = 3
+	for powerW, want := range map[float64]float64{150: -2, 200: -1, 250: 0} {
+		if got := r.swingW(core.Point{X: 0.5, Y: 0.2}, &Decision{PowerW: powerW}); got != want {
+			t.Errorf("%g W after 200 and 201 swings by %g W, want %g", powerW, got, want)
+		}
+	}
+}

@@ -33,13 +33,13 @@ func (r *Rule) choose(subsurfaceK, overPowder, nominalW float64) (float64, Limit
 	return roundWithin(wantW, r.StepW, lowW, highW), limit
 }
 
-// damp moves a piece over solid metal toward the power beside it.
-func (r *Rule) damp(d *Decision, besideW, share float64) {
+// damp adds to the power of a piece over solid metal.
+func (r *Rule) damp(d *Decision, pullW float64) {
 	if mostly(d.OverPowder) || d.SubsurfaceK >= r.SubsurfaceK[len(r.SubsurfaceK)-1] {
 		return
 	}
 	const slight = 0.005
-	if pullW := share * (besideW - d.PowerW); math.Abs(pullW) > max(r.StepW, slight*d.PowerW) {
+	if math.Abs(pullW) > max(r.StepW, slight*d.PowerW) {
 		d.PowerW, d.Limit = roundWithin(d.PowerW+pullW, r.StepW, r.MinW, r.MaxW), Damped
 	}
 }

@@ -64,7 +64,7 @@ type Control struct {
 	PowerStepW        float64  `json:"power_step_w" min:"0" max:"1000" help:"Powers are multiples of this; 0 for any"`
 	MinPieceMM        float64  `json:"min_piece_mm" min:"0" max:"5000" help:"Shortest piece into which an overhang's edge may cut a line"`
 	MaxPieceMM        float64  `json:"max_piece_mm" min:"0" max:"5000" help:"Longer pieces are divided; 0 for no limit"`
-	Damping           Auto     `json:"damping" min:"0" max:"0.9" help:"Share of its power that a line takes from the one before, where power would swing from line to line; auto is 0.5 with an automatic target, and else 0"`
+	Damping           Auto     `json:"damping" min:"0" max:"0.9" help:"Share of each swing that is left out, where power would go up and down from line to line; auto is 0.5 with an automatic target, and else 0"`
 	ApplyTo           []string `json:"apply_to" words:"hatch,contour,support,track,wobble,follow_me" help:"The kinds of mark to control; wobble and follow_me let in such marks of those kinds"`
 	Regions           []Region `json:"regions" help:"Places with their own target or limits; a later one overrides an earlier"`
 }
