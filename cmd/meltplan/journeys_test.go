@@ -195,7 +195,9 @@ thermal: {config: {heat_factor: 1.5, solver: fast}}`)
 }
 
 func TestUnsuitedConstantsAreCalledSo(t *testing.T) {
-	newUser(t).meltplan(0, "run bridge.stl -m IN718 --layers 1 --set control.target_area_mm2=0.5").says("% of the controlled length sits at a power limit: the constants do not suit")
+	u := newUser(t)
+	u.meltplan(0, "run bridge.stl -m IN718 --layers 1 --set control.target_area_mm2=0.5").says("% of the controlled length sits at a power limit, .*constant: the constants do not suit")
+	u.meltplan(0, "run bridge.stl -m IN718 --layers 1 --set control.min_power_w=219").says("either these layers are unlike the whole build, .* or the constants do not suit")
 }
 
 func TestMistakesOfEverySortComeAtOnce(t *testing.T) {

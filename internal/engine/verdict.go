@@ -16,8 +16,12 @@ func (s *Session) warnOfTotals(t *schedule.Totals) {
 		return
 	}
 	if share := (t.AtMinMM + t.AtMaxMM) / t.ControlledMM; share > 0.5 {
-		s.warn("%.0f%% of the controlled length sits at a power limit: the constants do not suit this build, and its melt pool is not held constant; "+
-			"check the material, target_area_mm2 and the limits, or run meltplan calibrate", 100*share)
+		cause := "the constants do not suit this build"
+		if b := s.Survey.Build; !c.TargetAreaMM2.Given && b.LastLayer-b.FirstLayer+1 < b.Layers {
+			cause = "either these layers are unlike the whole build, whose typical lines set the automatic target, or " + cause
+		}
+		s.warn("%.0f%% of the controlled length sits at a power limit, where the melt pool is not held constant: %s; "+
+			"check the material, target_area_mm2 and the limits, or run meltplan calibrate", 100*share, cause)
 	}
 	// A limit in watts is taken to be one that the laser can reach. A share may not be.
 	statedW := c.MaxPowerW.W
