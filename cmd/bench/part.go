@@ -38,19 +38,29 @@ func (b *bench) part() error {
 	row("one core", "%v   plugin calls %.1f%%; %.2f times as long, the same bytes", one, 100*one.Timing.CallsS/one.seconds, one.seconds/two.seconds)
 	row("two cores, with eagar-tsai", "%v   %.2f times as long", eagarTsai, eagarTsai.seconds/two.seconds)
 
+	crowdedS, crowdedErr := b.twoAtOnce(mesh, "--threads", "2")
+	apartS, apartErr := b.twoAtOnce(mesh, "--threads", "1")
+	if err := errors.Join(crowdedErr, apartErr); err != nil {
+		return err
+	}
+	row("two runs at once, on two cores", "%6.2f s            %.2f times as long", crowdedS, crowdedS/two.seconds)
+	row("two runs at once, a core each", "%6.2f s            so two cores do %.2f times the work of one", apartS, 2*one.seconds/apartS)
+	return nil
+}
+
+// twoAtOnce returns the seconds until both of two like runs have ended.
+func (b *bench) twoAtOnce(mesh string, flags ...string) (float64, error) {
 	var pair [2]*timed
 	var errs [2]error
 	var both sync.WaitGroup
 	for i := range pair {
-		both.Go(func() { pair[i], errs[i] = b.run(mesh, "--threads", "2") })
+		both.Go(func() { pair[i], errs[i] = b.run(mesh, flags...) })
 	}
 	both.Wait()
 	if err := errors.Join(errs[:]...); err != nil {
-		return err
+		return 0, err
 	}
-	slowerS := max(pair[0].seconds, pair[1].seconds)
-	row("two such runs at once", "%6.2f s            %.2f times as long", slowerS, slowerS/two.seconds)
-	return nil
+	return max(pair[0].seconds, pair[1].seconds), nil
 }
 
 // quickest takes turns at some sets of flags, and keeps the quickest run of each: a shared machine's speed drifts.
