@@ -21,7 +21,7 @@ type Print struct {
 // LineFit is the heat factor at which the predicted areas follow the measured ones best.
 type LineFit struct {
 	HeatFactor float64 `json:"heat_factor"`
-	// Interval is the 95% confidence interval. It covers noise, and takes the models to be right.
+	// Interval is the 95% confidence interval. It covers noise and the solver's error, and takes the models to be right.
 	Interval calibration.Range `json:"interval"`
 	// Searched is the range of factors tried, and AtEdge says that the best is at an end of it.
 	Searched calibration.Range `json:"searched"`
@@ -64,7 +64,9 @@ func FitLines(prints []Print, searched calibration.Range) (*LineFit, error) {
 		return nil, errors.New("the melt pool model gives some measured lines no pool; check its constants")
 	}
 	slopes := floats.ScaleTo(before, 1/step, floats.SubTo(before, before, residuals))
-	half := min(halfWidth(residuals, slopes, len(prints)+1), highest-lowest)
+	// The factor multiplies the rise, so it cannot be known better than a solver knows that.
+	const solverError = 0.01
+	half := min(math.Hypot(halfWidth(residuals, slopes, len(prints)+1), solverError), highest-lowest)
 	fit.Scales, fit.Scatter = scales, floats.Norm(residuals, 2)/math.Sqrt(float64(len(residuals)))
 	fit.Interval = calibration.Range{Min: math.Exp(max(lnF-half, lowest)), Max: math.Exp(min(lnF+half, highest))}
 	return fit, nil
