@@ -20,7 +20,7 @@ type Plan struct {
 	MinPieceMM float64
 	// MaxPieceMM is zero for no limit.
 	MaxPieceMM float64
-	// Damping is the share of its power that a line of a raster takes from the one before, where it would swing back.
+	// Damping is the share of each swing that is left out, where power would go up and down from line to line.
 	Damping float64
 }
 

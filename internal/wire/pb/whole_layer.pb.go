@@ -200,8 +200,8 @@ type Plan struct {
 	ReplayCounts []uint32  `protobuf:"varint,8,rep,packed,name=replay_counts,json=replayCounts,proto3" json:"replay_counts,omitempty"`
 	ReplayEnd    []float64 `protobuf:"fixed64,9,rep,packed,name=replay_end,json=replayEnd,proto3" json:"replay_end,omitempty"`
 	ReplayPowerW []float64 `protobuf:"fixed64,10,rep,packed,name=replay_power_w,json=replayPowerW,proto3" json:"replay_power_w,omitempty"`
-	// The share of its power that a line of a raster takes from the one before,
-	// where it would swing back.
+	// The share of each swing that is left out, where power would go up and down
+	// from one line of a raster to the next.
 	Damping       float64 `protobuf:"fixed64,11,opt,name=damping,proto3" json:"damping,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
