@@ -62,7 +62,7 @@ func TestEachFlawFailsItsOwnChecks(t *testing.T) {
 		{wire.MeltPool, "order", "", "repeat", `in another order`},
 		{wire.MeltPool, "crash", "", "finite units power temperature repeat", `(?s)exit status 7.*my last words`},
 		{wire.MeltPool, "", "status", "shutdown", `exit status 3`},
-		{wire.MeltPool, "", "deaf", "orphan", `still ran 5s after`},
+		{wire.MeltPool, "", "deaf", "orphan", `still ran 3s after`},
 		{wire.MeltPool, "", "early", "start", `exit status 4`},
 		{wire.Thermal, "divides by length", "", "finite repeat begin threads whole-layer", `layer 3, line 16: .*\+Inf K`},
 		{wire.Thermal, "fixed plate", "", "cold", `plate at 573.15 K, layer 11, line 1 reads 353.15 K`},
