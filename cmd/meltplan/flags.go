@@ -64,17 +64,15 @@ func (f *pipelineFlags) load(path string, more ...pipeline.Override) (*pipeline.
 	return pipeline.For(path, append(overrides, more...)...)
 }
 
-const defaultPipeline = pipeline.DefaultFileName
-
 // pipelineArgument returns a command's argument, or the pipeline in the working folder.
 func pipelineArgument(args []string) (string, error) {
 	if len(args) > 0 {
 		return args[0], nil
 	}
-	if _, err := os.Stat(defaultPipeline); err != nil {
-		return "", usagef("name a pipeline or a build; there is no %s here", defaultPipeline)
+	if _, err := os.Stat(pipeline.DefaultFileName); err != nil {
+		return "", usagef("name a pipeline or a build; there is no %s here", pipeline.DefaultFileName)
 	}
-	return defaultPipeline, nil
+	return pipeline.DefaultFileName, nil
 }
 
 // threadCount is the value of --threads.

@@ -41,7 +41,7 @@ func newInit(*app) *cobra.Command {
 				_, err := io.WriteString(cmd.OutOrStdout(), content)
 				return err
 			}
-			output = cmp.Or(output, defaultPipeline)
+			output = cmp.Or(output, pipeline.DefaultFileName)
 			if err := writeNewFile(output, content); err != nil {
 				return err
 			}

@@ -68,14 +68,26 @@ func (r *Rule) lookUp(subsurfaceK float64) float64 {
 // powerW. Where the limits hold no multiple, they win over the step.
 func roundWithin(powerW, stepW, lowW, highW float64) float64 {
 	if stepW > 0 {
-		const slack = 1e-9 // 242/0.1 falls just short of 2420
-		lowest, highest := math.Ceil(lowW/stepW-slack), math.Floor(highW/stepW+slack)
-		if lowest <= highest {
+		if lowest, highest := multiplesWithin(stepW, lowW, highW); lowest <= highest {
 			powerW = min(max(math.Round(powerW/stepW), lowest), highest) * stepW
 		}
 	}
 	// Whole microwatts print without the noise of binary fractions.
 	return min(max(math.Round(powerW*1e6)/1e6, lowW), highW)
+}
+
+// HoldsStep reports whether a power between two limits can be a multiple of the step.
+func HoldsStep(stepW, lowW, highW float64) bool {
+	if stepW == 0 {
+		return true
+	}
+	lowest, highest := multiplesWithin(stepW, lowW, highW)
+	return lowest <= highest
+}
+
+func multiplesWithin(stepW, lowW, highW float64) (lowest, highest float64) {
+	const slack = 1e-9 // 242/0.1 falls just short of 2420
+	return math.Ceil(lowW/stepW - slack), math.Floor(highW/stepW + slack)
 }
 
 func mostly(share float64) bool { return share > 0.5 }

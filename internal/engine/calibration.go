@@ -79,6 +79,10 @@ func (s *Session) calibratedSettings(plugin *host.Plugin) map[string]string {
 	return given
 }
 
+func (s *Session) poolIsCalibrated() bool {
+	return s.Calibration != nil && s.Calibration.MeltPool != nil && strings.EqualFold(s.Calibration.MeltPool.Plugin, s.meltPool.Name)
+}
+
 func (s *Session) heatIsCalibrated() bool {
 	return s.Calibration != nil && s.Calibration.Thermal != nil && strings.EqualFold(s.Calibration.Thermal.Plugin, s.thermal.Name)
 }
@@ -100,7 +104,7 @@ func (s *Session) Constants() calibration.Constants {
 
 func (s *Session) warnOfConstants() {
 	p, c := s.Pipeline, s.Calibration
-	poolIsCalibrated := c != nil && c.MeltPool != nil && strings.EqualFold(c.MeltPool.Plugin, s.meltPool.Name)
+	poolIsCalibrated := s.poolIsCalibrated()
 	inForce := s.Constants()
 	if poolIsCalibrated {
 		for _, key := range slices.Sorted(maps.Keys(c.MeltPool.Settings)) {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/calibration"
@@ -36,8 +35,8 @@ type rowMaker struct {
 func (s *Session) newRowMaker() *rowMaker {
 	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}}
 	m.overhangs = overhangs{plugin: s.thermal.Name, barePlate: s.Pipeline.Input.BarePlate}
-	if c := s.Calibration; c != nil && c.MeltPool != nil && strings.EqualFold(c.MeltPool.Plugin, s.meltPool.Name) {
-		m.calibration = c
+	if s.poolIsCalibrated() {
+		m.calibration = s.Calibration
 	}
 	for _, set := range s.Survey.Sets {
 		m.marksOf[pooltable.Beam{SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM}] += set.Marks

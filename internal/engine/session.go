@@ -199,7 +199,8 @@ func (s *Session) warnOfScheduledInput() {
 		if err != nil || !run.Controlled {
 			continue
 		}
-		wrote := func(f record.File) bool { return slices.Contains(s.Reader.Files(), filepath.Join(dir, f.Path)) }
+		inputs := s.Reader.Files()
+		wrote := func(f record.File) bool { return slices.Contains(inputs, filepath.Join(dir, f.Path)) }
 		if slices.ContainsFunc(run.Files, wrote) {
 			s.warn("the input is a machine file of the run in %s, so its scheduled powers are taken for nominal ones, and are corrected a second time; give the original build", dir)
 			return

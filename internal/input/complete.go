@@ -19,7 +19,7 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 	if err != nil {
 		return nil, err
 	}
-	if found.firstMarked == 0 {
+	if !found.marked {
 		reasons := append([]string{fmt.Sprintf("%s: there is nothing to build: no layer (it has %d) holds a line that the laser scans; export it again with the part selected and sliced", path, codec.Layers())}, codec.Warnings()...)
 		return nil, errors.New(strings.Join(reasons, "\n  "))
 	}
@@ -52,8 +52,8 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 
 // contents is what a build was found to hold.
 type contents struct {
-	// firstMarked is the lowest layer that has marks, or zero.
-	firstMarked int
+	// marked is set if some layer has marks.
+	marked bool
 	// filling is set by lines that may fill an outline already, so that hatching could melt it twice.
 	filling bool
 	// outlines is set by a closed contour, and supportLoops by a closed support.
@@ -64,7 +64,7 @@ type contents struct {
 
 // survey reads from the bottom until it meets a filling, or any mark if that is enough.
 func survey(r scanpath.Reader, anyMarkIsEnough bool) (found contents, err error) {
-	for number := 1; number <= r.Layers() && !found.filling && (found.firstMarked == 0 || !anyMarkIsEnough); number++ {
+	for number := 1; number <= r.Layers() && !found.filling && (!found.marked || !anyMarkIsEnough); number++ {
 		layer, err := r.Layer(number)
 		if err != nil {
 			return found, err
@@ -72,9 +72,7 @@ func survey(r scanpath.Reader, anyMarkIsEnough bool) (found contents, err error)
 		if number == 1 {
 			found.plateMarker = layer.HeightMM == 0 && len(layer.Marks) == 0
 		}
-		if found.firstMarked == 0 && len(layer.Marks) > 0 {
-			found.firstMarked = number
-		}
+		found.marked = found.marked || len(layer.Marks) > 0
 		found.add(layer.Marks)
 	}
 	return found, nil

@@ -124,7 +124,7 @@ func (p *Planner) ruleFor(ctx context.Context, mark *core.Mark, s stretch, plan 
 		aim.MinW = aim.MaxW
 		p.crossedMM += mark.LengthMM() * (s.end - s.start)
 	}
-	if !holdsStep(aim.MinW, aim.MaxW, p.control.PowerStepW) {
+	if !control.HoldsStep(p.control.PowerStepW, aim.MinW, aim.MaxW) {
 		p.offStepMM += mark.LengthMM() * (s.end - s.start)
 	}
 	if index, known := indexOf[aim]; known {
@@ -148,12 +148,6 @@ func (p *Planner) ruleFor(ctx context.Context, mark *core.Mark, s stretch, plan 
 func limitsW(low, high pipeline.Power, nominalW float64) (lowW, highW float64) {
 	clean := func(w float64) float64 { return max(math.Round(w*1e6), 1) / 1e6 }
 	return clean(low.For(nominalW)), clean(high.For(nominalW))
-}
-
-// holdsStep reports whether a power between two limits can be a multiple of the step.
-func holdsStep(lowW, highW, stepW float64) bool {
-	const slack = 1e-9 // 242/0.1 falls just short of 2420
-	return stepW == 0 || math.Ceil(lowW/stepW-slack) <= math.Floor(highW/stepW+slack)
 }
 
 // PowerRange returns bounds on all the powers that marks between two nominal powers can get.

@@ -21,18 +21,21 @@ const (
 // and the clockwise ones do not cancel.
 func Fill(loops []Loop) (Region, error) {
 	edges := appendLoops(nil, loops, 1)
-	allowance := crossingsPerEdge * len(edges)
-	// A crossing cuts two edges.
-	pieces, err := snap(edges, 2*(maxCrossings+allowance))
+	pieces, err := snapGiven(edges)
 	if err != nil {
 		return nil, err
 	}
 	crossings := (len(pieces) - len(edges)) / 2
 	arrows := boundary(merge(pieces), func(winding int) bool { return winding != 0 })
-	if crossings-len(arrows) > maxBuriedCrossings+allowance {
+	if crossings-len(arrows) > maxBuriedCrossings+crossingsPerEdge*len(edges) {
 		return nil, ErrTangled
 	}
 	return link(arrows), nil
+}
+
+// snapGiven is snap for the edges of a caller's own loops. A crossing cuts two of them.
+func snapGiven(edges []edge) ([]edge, error) {
+	return snap(edges, 2*(maxCrossings+crossingsPerEdge*len(edges)))
 }
 
 // Minus returns the part of r that lies outside s.

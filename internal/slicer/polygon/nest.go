@@ -19,7 +19,7 @@ const (
 // Outlines that overlap or repeat are joined.
 func FillNested(loops []Loop) (Region, error) {
 	edges := appendLoops(nil, loops, 1)
-	snapped, err := snap(edges, 2*(maxCrossings+crossingsPerEdge*len(edges)))
+	snapped, err := snapGiven(edges)
 	if err != nil {
 		return nil, err
 	}
