@@ -2,13 +2,13 @@
 package plugins
 
 import (
-	"github.com/meltplan/meltplan/plugins/internal/cliexport"
-	"github.com/meltplan/meltplan/plugins/internal/eagartsai"
-	"github.com/meltplan/meltplan/plugins/internal/fdm"
-	"github.com/meltplan/meltplan/plugins/internal/green"
-	"github.com/meltplan/meltplan/plugins/internal/ovfexport"
-	"github.com/meltplan/meltplan/plugins/internal/rosenthal"
-	"github.com/meltplan/meltplan/plugins/internal/xmlexport"
+	"github.com/meltplan/meltplan/plugins/exporter-cli/cliexport"
+	"github.com/meltplan/meltplan/plugins/exporter-ovf/ovfexport"
+	"github.com/meltplan/meltplan/plugins/exporter-xml/xmlexport"
+	"github.com/meltplan/meltplan/plugins/meltpool-eagar-tsai/eagartsai"
+	"github.com/meltplan/meltplan/plugins/meltpool-rosenthal/rosenthal"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/fdm"
+	"github.com/meltplan/meltplan/plugins/thermal-green/green"
 	"github.com/meltplan/meltplan/sdk"
 )
 

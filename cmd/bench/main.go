@@ -50,7 +50,7 @@ func measure(wanted []string) error {
 }
 
 func (*bench) kernels() error {
-	out, err := exec.Command("go", "test", "-run", "^$", "-bench", "Kernels", "./plugins/internal/fdm/stencil").CombinedOutput()
+	out, err := exec.Command("go", "test", "-run", "^$", "-bench", "Kernels", "./plugins/thermal-fdm/internal/stencil").CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("%s%w", out, err)
 	}

@@ -2,7 +2,7 @@
 package main
 
 import (
-	"github.com/meltplan/meltplan/plugins/internal/cliexport"
+	"github.com/meltplan/meltplan/plugins/exporter-cli/cliexport"
 	"github.com/meltplan/meltplan/sdk"
 )
 

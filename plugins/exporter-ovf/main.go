@@ -2,7 +2,7 @@
 package main
 
 import (
-	"github.com/meltplan/meltplan/plugins/internal/ovfexport"
+	"github.com/meltplan/meltplan/plugins/exporter-ovf/ovfexport"
 	"github.com/meltplan/meltplan/sdk"
 )
 

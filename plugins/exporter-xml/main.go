@@ -2,7 +2,7 @@
 package main
 
 import (
-	"github.com/meltplan/meltplan/plugins/internal/xmlexport"
+	"github.com/meltplan/meltplan/plugins/exporter-xml/xmlexport"
 	"github.com/meltplan/meltplan/sdk"
 )
 

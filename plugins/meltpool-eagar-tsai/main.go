@@ -2,7 +2,7 @@
 package main
 
 import (
-	"github.com/meltplan/meltplan/plugins/internal/eagartsai"
+	"github.com/meltplan/meltplan/plugins/meltpool-eagar-tsai/eagartsai"
 	"github.com/meltplan/meltplan/sdk"
 )
 

@@ -2,7 +2,7 @@
 package main
 
 import (
-	"github.com/meltplan/meltplan/plugins/internal/rosenthal"
+	"github.com/meltplan/meltplan/plugins/meltpool-rosenthal/rosenthal"
 	"github.com/meltplan/meltplan/sdk"
 )
 

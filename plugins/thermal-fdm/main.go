@@ -2,7 +2,7 @@
 package main
 
 import (
-	"github.com/meltplan/meltplan/plugins/internal/fdm"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/fdm"
 	"github.com/meltplan/meltplan/sdk"
 )
 

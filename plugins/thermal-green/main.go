@@ -2,7 +2,7 @@
 package main
 
 import (
-	"github.com/meltplan/meltplan/plugins/internal/green"
+	"github.com/meltplan/meltplan/plugins/thermal-green/green"
 	"github.com/meltplan/meltplan/sdk"
 )
 

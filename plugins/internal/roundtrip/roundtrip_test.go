@@ -18,9 +18,9 @@ import (
 	"github.com/meltplan/meltplan/internal/slicer"
 	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/internal/wire"
-	"github.com/meltplan/meltplan/plugins/internal/cliexport"
-	"github.com/meltplan/meltplan/plugins/internal/ovfexport"
-	"github.com/meltplan/meltplan/plugins/internal/xmlexport"
+	"github.com/meltplan/meltplan/plugins/exporter-cli/cliexport"
+	"github.com/meltplan/meltplan/plugins/exporter-ovf/ovfexport"
+	"github.com/meltplan/meltplan/plugins/exporter-xml/xmlexport"
 	"github.com/meltplan/meltplan/sdk"
 )
 

@@ -1,0 +1,51 @@
+package fdm
+
+import (
+	"context"
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+)
+
+// Field returns the window around the top layer's marks. Where that has too many
+// cells, it takes every second or third one along x and y.
+func (m *model) Field(_ context.Context, req core.FieldRequest) (*core.Field, error) {
+	view, cells := m.View(), m.cellsAroundMarks()
+	stride := max(1, int(math.Sqrt(cells.Count()*method.Window/float64(max(req.MaxCells, method.Window)))))
+	across := func(first, last int) int { return (last-first)/stride + 1 }
+	for across(cells.MinI, cells.MaxI)*across(cells.MinJ, cells.MaxJ) > max(1, req.MaxCells/method.Window) {
+		stride++
+	}
+	nx, ny, cellMM := across(cells.MinI, cells.MaxI), across(cells.MinJ, cells.MaxJ), m.setup.CellMM
+	wideMM := float64(stride) * cellMM
+	field := &core.Field{
+		Cells:    [3]int{nx, ny, method.Window},
+		OriginMM: [3]float64{float64(cells.MinI)*cellMM - wideMM/2, float64(cells.MinJ)*cellMM - wideMM/2, m.top.HeightMM - method.Window*m.top.ThicknessMM},
+		CellMM:   [3]float64{wideMM, wideMM, m.top.ThicknessMM},
+	}
+	for depth := method.Window - 1; depth >= 0; depth-- {
+		for j := cells.MinJ; j <= cells.MaxJ; j += stride {
+			for i := cells.MinI; i <= cells.MaxI; i += stride {
+				riseK, solid := view(i, j, depth)
+				if !solid {
+					riseK = 0
+				}
+				field.TemperatureK, field.Solid = append(field.TemperatureK, float32(m.setup.PlateTemperatureK+riseK)), append(field.Solid, solid)
+			}
+		}
+	}
+	return field, nil
+}
+
+func (m *model) cellsAroundMarks() method.Cells {
+	if len(m.top.Marks) == 0 {
+		return m.setup.Plate()
+	}
+	box := core.Box{Min: m.top.Marks[0].From, Max: m.top.Marks[0].From}
+	for _, mark := range m.top.Marks {
+		box.Min = core.Point{X: min(box.Min.X, mark.From.X, mark.To.X), Y: min(box.Min.Y, mark.From.Y, mark.To.Y)}
+		box.Max = core.Point{X: max(box.Max.X, mark.From.X, mark.To.X), Y: max(box.Max.Y, mark.From.Y, mark.To.Y)}
+	}
+	return m.setup.CellsAround(box)
+}
