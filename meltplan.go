@@ -12,8 +12,8 @@ import (
 	"errors"
 
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/host"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/plugins"
 )
 

@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/meltplan/meltplan/internal/wire/server"
+	"github.com/meltplan/meltplan/internal/plugin/wire/server"
 	"github.com/meltplan/meltplan/plugins"
 	"github.com/meltplan/meltplan/sdk/plugintest"
 )

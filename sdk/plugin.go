@@ -5,8 +5,8 @@ import (
 	"regexp"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/wire"
-	"github.com/meltplan/meltplan/internal/wire/server"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+	"github.com/meltplan/meltplan/internal/plugin/wire/server"
 )
 
 // Plugin is a model that is ready to be served. It is opaque: make one with

@@ -10,7 +10,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/meltplan/meltplan/internal/wire/server"
+	"github.com/meltplan/meltplan/internal/plugin/wire/server"
 )
 
 // Serve is the whole of a plugin's main function. It answers the meltplan that

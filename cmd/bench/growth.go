@@ -8,8 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/meltplan/meltplan/internal/format/stl"
-	"github.com/meltplan/meltplan/internal/sample"
+	"github.com/meltplan/meltplan/internal/build/format/stl"
+	"github.com/meltplan/meltplan/internal/build/sample"
 )
 
 func (b *bench) growth() error {

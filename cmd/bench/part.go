@@ -10,8 +10,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/meltplan/meltplan/internal/sample"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/build/sample"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 func (b *bench) bottle() (path string, err error) {

@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/meltplan/meltplan/internal/record"
+	"github.com/meltplan/meltplan/internal/output/record"
 )
 
 type bench struct {

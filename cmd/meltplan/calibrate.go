@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meltplan/meltplan/internal/calibrate"
-	"github.com/meltplan/meltplan/internal/sheet"
-	"github.com/meltplan/meltplan/internal/suggest"
+	"github.com/meltplan/meltplan/internal/text/sheet"
+	"github.com/meltplan/meltplan/internal/text/suggest"
 )
 
 func init() { register(newCalibrate) }

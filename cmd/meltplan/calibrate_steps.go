@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meltplan/meltplan/internal/calibrate"
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 func newCalibrateTracks(a *app) *cobra.Command {

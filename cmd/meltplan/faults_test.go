@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/outdir"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // small is a quick pipeline that lacks its plugins. Its contours have badSpeedMMS.

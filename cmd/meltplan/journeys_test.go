@@ -13,10 +13,10 @@ import (
 
 	meltplan "github.com/meltplan/meltplan/cmd/meltplan"
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/input"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/schedule"
-	"github.com/meltplan/meltplan/internal/slicer"
+	"github.com/meltplan/meltplan/internal/build/input"
+	"github.com/meltplan/meltplan/internal/build/slicer"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
 
@@ -308,7 +308,7 @@ func TestEveryCommandHasAnExample(t *testing.T) {
 
 func TestRunFolderOfVersion1StillOpens(t *testing.T) {
 	u := newUser(t)
-	u.check(os.CopyFS(u.path("out"), os.DirFS(filepath.Join(testenv.Root(t), "internal", "record", "testdata", "v1"))))
+	u.check(os.CopyFS(u.path("out"), os.DirFS(filepath.Join(testenv.Root(t), "internal", "output", "record", "testdata", "v1"))))
 	u.meltplan(0, "report out")
 	u.meltplan(0, "run out/run.json -o out --set input.path=bridge.stl")
 	if _, err := os.Stat(u.path("out/baseline.csv")); err == nil {

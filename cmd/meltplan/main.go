@@ -10,8 +10,8 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/meltplan/meltplan/internal/host"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/plugins"
 )
 

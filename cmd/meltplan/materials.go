@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meltplan/meltplan/internal/material"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
 )
 
 func init() { register(newMaterials) }

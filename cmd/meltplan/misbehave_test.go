@@ -21,8 +21,8 @@ import (
 	meltplan "github.com/meltplan/meltplan/cmd/meltplan"
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
-	"github.com/meltplan/meltplan/internal/wire"
-	"github.com/meltplan/meltplan/internal/wire/pb"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
 	"github.com/meltplan/meltplan/sdk"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meltplan/meltplan/internal/conformance"
-	"github.com/meltplan/meltplan/internal/host"
+	"github.com/meltplan/meltplan/internal/plugin/conformance"
+	"github.com/meltplan/meltplan/internal/plugin/host"
 )
 
 type checkFlags struct {

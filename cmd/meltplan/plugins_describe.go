@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
 func newPluginsDescribe(a *app) *cobra.Command {

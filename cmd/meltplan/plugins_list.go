@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/setting"
-	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 func newPluginsList(a *app) *cobra.Command {

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	_ "github.com/meltplan/meltplan" // embeds the SDK's sources for scaffold
-	"github.com/meltplan/meltplan/internal/scaffold"
-	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/plugin/scaffold"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 func newPluginsNew() *cobra.Command {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meltplan/meltplan/internal/report"
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 func init() { register(newReport) }

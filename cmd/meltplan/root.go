@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/host"
+	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/internal/version"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/report"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 func printSummary(out io.Writer, run *record.Run, dir string) error {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
 

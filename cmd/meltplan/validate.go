@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/meltplan/meltplan/internal/record"
+	"github.com/meltplan/meltplan/internal/output/record"
 )
 
 func init() { register(newValidate) }

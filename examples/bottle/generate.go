@@ -8,7 +8,7 @@ import (
 	"log"
 	"os"
 
-	"github.com/meltplan/meltplan/internal/sample"
+	"github.com/meltplan/meltplan/internal/build/sample"
 )
 
 func main() {

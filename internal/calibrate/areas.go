@@ -11,8 +11,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/meltplan/meltplan/internal/scanpath"
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // fewestLines is how many lines of each step must have an area.

@@ -12,10 +12,10 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/calibration"
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/material"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
 )
 
 // DefaultFile is the calibration file, where neither a flag nor the pipeline names one.

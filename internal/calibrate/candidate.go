@@ -9,10 +9,10 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/host"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/setting"
-	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 // candidate is a running plugin, with the settings that it starts from.

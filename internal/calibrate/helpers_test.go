@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/input"
+	"github.com/meltplan/meltplan/internal/build/slicer"
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/input"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/slicer"
+	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/plugins"
 )
 

@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
-	"github.com/meltplan/meltplan/internal/calibration"
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/setting"
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // PipelinePlugin stands for the pipeline's own melt pool plugin, which may have no name but a command.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
-	"github.com/meltplan/meltplan/internal/setting"
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // rank orders the fits by the first size that any of them was cross-validated on.

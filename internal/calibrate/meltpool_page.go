@@ -6,8 +6,8 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
-	"github.com/meltplan/meltplan/internal/report"
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/output/report"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // Write prints the result for the user.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meltplan/meltplan/internal/calibration"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/calibration"
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 // command returns the command line of another step, with this one's setup.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // export writes a layer through the pipeline's exporters, into a folder that it makes.

@@ -10,8 +10,8 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/scanpath"
 	"github.com/meltplan/meltplan/internal/text"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/report"
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 // PyramidRequest asks for prints of the stepped pyramid.

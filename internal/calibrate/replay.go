@@ -8,9 +8,9 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/calibrate/heatfit"
-	"github.com/meltplan/meltplan/internal/calibration"
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 // The heat factors that are searched. The paper calls 0.5 to 5 reasonable.

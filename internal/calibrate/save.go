@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/report"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 // Saving says what becomes of a result.

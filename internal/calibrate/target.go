@@ -8,12 +8,12 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/control/target"
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/report"
-	"github.com/meltplan/meltplan/internal/target"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 // TargetRequest asks for the area that nominal power gives in bulk.

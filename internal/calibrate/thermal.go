@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/calibrate/heatfit"
-	"github.com/meltplan/meltplan/internal/calibration"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // The ways to choose the heat factor.

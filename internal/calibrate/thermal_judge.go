@@ -3,7 +3,7 @@ package calibrate
 import (
 	"fmt"
 
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 func (r *ThermalResult) judge() {

@@ -5,7 +5,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/meltplan/meltplan/internal/report"
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 // Write prints the result for the user.

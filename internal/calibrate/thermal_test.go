@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/internal/calibrate/heatfit"
-	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 const examples = "../../examples/calibration"

@@ -12,8 +12,8 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/report"
 )
 
 const (

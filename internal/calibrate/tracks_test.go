@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 func TestTracksAreThePapersAndTheirSheetReadsBack(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/record"
 )
 
 // check returns the mistakes of all the variants, each once.

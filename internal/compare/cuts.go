@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // A model reports one area for each piece, so a schedule with fewer cuts would seem more even

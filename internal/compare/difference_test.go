@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // cutLine returns a line along x at a height y. Each piece is its end and a value, which is its power, Tb and area.

@@ -13,8 +13,8 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/outdir"
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/plugins"
 	"github.com/meltplan/meltplan/sdk"

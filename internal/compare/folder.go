@@ -12,10 +12,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/outdir"
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/report"
 	"github.com/meltplan/meltplan/internal/text"
 )
 

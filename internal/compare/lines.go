@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // sameMM is how far apart two points may be and count as one. Some formats round to micrometres.

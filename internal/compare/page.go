@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/report"
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 func (r *Result) pageTables() []report.Table {

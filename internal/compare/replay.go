@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // judge is a set of models, with the schedules that can be replayed through it.

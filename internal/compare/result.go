@@ -1,8 +1,8 @@
 package compare
 
 import (
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // Version is that of the format of compare.json and the CSV files. Added keys and columns do not change it.

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/schedule"
 )
 
 // MaxVariants bounds a comparison, whose replays grow with the square of the number.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // moments is a weighted mean and sum of squared deviations, by Welford's update, which keeps a spread near zero exact.

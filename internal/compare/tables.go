@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/report"
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 const (

@@ -12,11 +12,11 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/outdir"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/report"
-	"github.com/meltplan/meltplan/internal/schedule"
-	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/report"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 func (v *Variant) open(ctx context.Context, options engine.Options) (*engine.Session, error) {

@@ -9,12 +9,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/calibration"
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/material"
+	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/survey"
-	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 const heatFactorKey = "heat_factor"

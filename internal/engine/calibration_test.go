@@ -3,10 +3,10 @@ package engine
 import (
 	"testing"
 
-	"github.com/meltplan/meltplan/internal/calibration"
-	"github.com/meltplan/meltplan/internal/host"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 func TestAThermalModelWithoutTheSettingHasTheCalibratedFactorOnRecord(t *testing.T) {

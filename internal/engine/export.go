@@ -9,8 +9,8 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/outdir"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // export is the session's exporters at work, each in a folder of its own.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // overhangs finds out whether the thermal model is blind to the part's shape: whether it

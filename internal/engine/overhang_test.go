@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 func TestOverhangsThatTheModelMisses(t *testing.T) {

@@ -11,12 +11,12 @@ import (
 	"sync"
 	"time"
 
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/material"
+	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/setting"
-	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 // SpecOf returns what the host needs to start a pipeline's plugin.

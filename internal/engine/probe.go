@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/pooltable"
+	"github.com/meltplan/meltplan/internal/control/pooltable"
 )
 
 // Pool returns the melt pool for any exposure below the melting point. The session must have been tuned.

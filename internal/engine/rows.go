@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/calibration"
 	"github.com/meltplan/meltplan/internal/control"
-	"github.com/meltplan/meltplan/internal/pooltable"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/control/pooltable"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 // fewMarks is the most for which asking the melt pool model costs less than a table.

@@ -11,12 +11,12 @@ import (
 	"sync"
 	"time"
 
-	"github.com/meltplan/meltplan/internal/outdir"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/report"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/report"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/output/vtk"
 	"github.com/meltplan/meltplan/internal/version"
-	"github.com/meltplan/meltplan/internal/vtk"
 )
 
 const fieldFolder = "fields"

@@ -19,15 +19,15 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/calibration"
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/input"
+	"github.com/meltplan/meltplan/internal/build/input"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/build/survey"
+	"github.com/meltplan/meltplan/internal/control/planner"
+	"github.com/meltplan/meltplan/internal/control/pooltable"
+	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/planner"
-	"github.com/meltplan/meltplan/internal/pooltable"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/scanpath"
-	"github.com/meltplan/meltplan/internal/survey"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/plugin/host"
 )
 
 // Options are what a pipeline does not say. Only Catalog is needed.

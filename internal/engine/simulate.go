@@ -7,10 +7,10 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/planner"
-	"github.com/meltplan/meltplan/internal/schedule"
-	"github.com/meltplan/meltplan/internal/wire"
+	"github.com/meltplan/meltplan/internal/control/planner"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 // Simulation says which powers a pass over the build uses. The zero value lets the pipeline choose them.

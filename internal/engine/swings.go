@@ -6,7 +6,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
-	"github.com/meltplan/meltplan/internal/schedule"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // swings measures how much of a build has its power going up and down from each line of a raster to the next.

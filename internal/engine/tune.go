@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/control"
-	"github.com/meltplan/meltplan/internal/host"
+	"github.com/meltplan/meltplan/internal/control/planner"
+	"github.com/meltplan/meltplan/internal/control/pooltable"
+	"github.com/meltplan/meltplan/internal/control/target"
+	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/planner"
-	"github.com/meltplan/meltplan/internal/pooltable"
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/survey"
-	"github.com/meltplan/meltplan/internal/target"
+	"github.com/meltplan/meltplan/internal/plugin/host"
 )
 
 // MoltenError says that a set has no automatic target, as its steady lines would lie on molten metal.

@@ -1,6 +1,6 @@
 package engine
 
-import "github.com/meltplan/meltplan/internal/schedule"
+import "github.com/meltplan/meltplan/internal/output/schedule"
 
 // usualLaserW is the most that the commonest machines can give.
 const usualLaserW = 500

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
 // Layers is a set of layers, written like "10,40-42,500-". Nil is all of them.

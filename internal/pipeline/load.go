@@ -15,8 +15,8 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/meltplan/meltplan/internal/record"
-	"github.com/meltplan/meltplan/internal/scanpath"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/text"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/material"
-	"github.com/meltplan/meltplan/internal/suggest"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
+	"github.com/meltplan/meltplan/internal/text/suggest"
 )
 
 // Material is a built-in alloy with any changes, or the user's own.

@@ -9,7 +9,7 @@ package pipeline
 import (
 	"fmt"
 
-	"github.com/meltplan/meltplan/internal/slicer"
+	"github.com/meltplan/meltplan/internal/build/slicer"
 )
 
 // Version is the newest version of the format.

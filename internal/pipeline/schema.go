@@ -5,8 +5,8 @@ import (
 	"reflect"
 	"strconv"
 
-	"github.com/meltplan/meltplan/internal/material"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
 // schema is the part of JSON Schema, draft 7, that a pipeline needs.

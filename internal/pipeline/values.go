@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 	"github.com/meltplan/meltplan/internal/text"
 )
 

@@ -45,13 +45,54 @@ func importsOf(t *testing.T) map[string][]string {
 
 func top(pkg string) string { return strings.Split(pkg, "/")[0] }
 
-func TestImportsRunOneWay(t *testing.T) {
-	order := []string{"cmd", ".", "plugins", "sdk", "internal", "core"}
-	for from, imports := range importsOf(t) {
-		for _, to := range imports {
-			if rank := slices.Index(order, top(from)); rank < 0 || top(from) == "core" || slices.Index(order, top(to)) < rank {
-				t.Errorf("%s imports %s; imports run %s", from, to, strings.Join(order, " -> "))
+// order lists the folders from the top down: a package imports only from its own folder, or a later one.
+// A package belongs to the longest entry that holds it, so the few leaves that are used from below stand apart.
+var order = []string{
+	"cmd", ".", "plugins", "sdk",
+	"internal/released", "internal/calibrate", "internal/compare", "internal/inspect", "internal/engine",
+	"internal/plugin", "internal/text/sheet",
+	"internal/control/planner", "internal/control/target", "internal/control/pooltable", "internal/build/survey",
+	"internal/pipeline", "internal/control", "internal/physics", "internal/output", "internal/build",
+	"internal/plugin/setting", "internal/text", "internal/version", "internal/testenv", "core",
+}
+
+// rank returns a package's place in order, or -1.
+func rank(pkg string) int {
+	for ; ; pkg = path.Dir(pkg) {
+		if i := slices.Index(order, pkg); i >= 0 || !strings.Contains(pkg, "/") {
+			return i
+		}
+	}
+}
+
+func wrongWay(imports map[string][]string) (wrong []string) {
+	for from, all := range imports {
+		for _, to := range all {
+			if rank(from) < 0 || rank(to) < rank(from) {
+				wrong = append(wrong, from+" imports "+to)
 			}
+		}
+	}
+	return wrong
+}
+
+func TestImportsRunOneWay(t *testing.T) {
+	for _, wrong := range wrongWay(importsOf(t)) {
+		t.Errorf("%s; imports run %s", wrong, strings.Join(order, " -> "))
+	}
+}
+
+func TestWrongImportsAreCaught(t *testing.T) {
+	for from, to := range map[string]string{
+		"core":                      "internal/text",
+		"sdk":                       "plugins",
+		"internal/build/format/cli": "internal/engine",
+		"internal/control":          "internal/control/planner",
+		"internal/output/report":    "internal/plugin/host",
+		"internal/unlisted":         "core",
+	} {
+		if len(wrongWay(map[string][]string{from: {to}})) != 1 {
+			t.Errorf("%s may import %s", from, to)
 		}
 	}
 }
@@ -63,7 +104,7 @@ func TestPluginsHaveNoBackDoor(t *testing.T) {
 		for _, to := range imports[chain[len(chain)-1]] {
 			switch longer := append(slices.Clone(chain), to); {
 			case to == "sdk" || slices.Contains(chain, to): // the front door
-			case slices.Contains([]string{"internal/host", "internal/engine", "internal/control", "internal/pipeline"}, to) || strings.HasPrefix(to, "internal/wire"):
+			case slices.Contains([]string{"internal/plugin/host", "internal/engine", "internal/control", "internal/pipeline"}, to) || strings.HasPrefix(to, "internal/plugin/wire"):
 				t.Errorf("%s is closed to other people's plugins", strings.Join(longer, " -> "))
 			case top(to) != "plugins":
 				visit(longer)

@@ -10,10 +10,10 @@ import (
 	"context"
 	"testing"
 
-	"github.com/meltplan/meltplan/internal/conformance"
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/material"
-	"github.com/meltplan/meltplan/internal/wire/server"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
+	"github.com/meltplan/meltplan/internal/plugin/conformance"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/wire/server"
 	"github.com/meltplan/meltplan/sdk"
 )
 

@@ -19,11 +19,11 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/host"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
 	"github.com/meltplan/meltplan/internal/testenv"
-	"github.com/meltplan/meltplan/internal/wire"
-	"github.com/meltplan/meltplan/internal/wire/pb"
 )
 
 // alloy has another value in each field.

@@ -1,5 +1,5 @@
-// Genproto turns sdk/proto into the Go package internal/wire/pb. It needs no
-// protoc. Run it with "go generate ./internal/wire".
+// Genproto turns sdk/proto into the Go package internal/plugin/wire/pb. It needs no
+// protoc. Run it with "go generate ./internal/plugin/wire".
 package main
 
 import (
@@ -21,7 +21,7 @@ import (
 // The paths are relative to the tools module.
 const (
 	protoDir = "../sdk/proto"
-	goDir    = "../internal/wire/pb"
+	goDir    = "../internal/plugin/wire/pb"
 )
 
 func main() {

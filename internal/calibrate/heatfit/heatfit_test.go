@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 func TestEpsilonIsThePapers(t *testing.T) {

@@ -19,7 +19,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
 // Model is a melt pool plugin to fit.

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/calibration"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
 var rosenthalTruth = values{"c1": 280, "c2": 3000}

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/meltplan/meltplan/internal/calibration"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
 func (f *fitter) reportConstants(ctx context.Context) error {

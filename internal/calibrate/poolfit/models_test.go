@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
 type values = map[string]float64

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
 // problem is a model and its measurements.

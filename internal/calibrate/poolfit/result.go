@@ -1,8 +1,8 @@
 package poolfit
 
 import (
-	"github.com/meltplan/meltplan/internal/calibration"
-	"github.com/meltplan/meltplan/internal/setting"
+	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
 // Confidence is the level of every interval.

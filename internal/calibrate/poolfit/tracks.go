@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/setting"
-	"github.com/meltplan/meltplan/internal/sheet"
+	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // Track is one measured single track. A size is zero if it was not measured.

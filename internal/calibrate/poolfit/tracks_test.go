@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meltplan/meltplan/internal/sheet"
 	"github.com/meltplan/meltplan/internal/testenv"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // The expected values are the closed form c = Σxy/Σx², as listed with the files.

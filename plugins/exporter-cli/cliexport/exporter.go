@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/format/cli"
+	"github.com/meltplan/meltplan/internal/build/format/cli"
 	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/format/cli"
+	"github.com/meltplan/meltplan/internal/build/format/cli"
 	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 

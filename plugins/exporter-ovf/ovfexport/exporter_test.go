@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/format/ovf"
+	"github.com/meltplan/meltplan/internal/build/format/ovf"
 	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/format/oasis"
+	"github.com/meltplan/meltplan/internal/build/format/oasis"
 )
 
 const (

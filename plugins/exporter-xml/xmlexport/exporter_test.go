@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/format/oasis"
+	"github.com/meltplan/meltplan/internal/build/format/oasis"
 	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
-	"github.com/meltplan/meltplan/internal/material"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
 

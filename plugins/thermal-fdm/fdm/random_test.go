@@ -14,12 +14,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/stl"
+	"github.com/meltplan/meltplan/internal/build/sample"
+	"github.com/meltplan/meltplan/internal/build/slicer"
+	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/control"
-	"github.com/meltplan/meltplan/internal/format/stl"
 	"github.com/meltplan/meltplan/internal/pipeline"
-	"github.com/meltplan/meltplan/internal/sample"
-	"github.com/meltplan/meltplan/internal/slicer"
-	"github.com/meltplan/meltplan/internal/survey"
 )
 
 var partCount = flag.Int("parts", 20, "how many random parts to hold the fast solver to the reference on")

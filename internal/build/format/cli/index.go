@@ -1,0 +1,226 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
+
+const (
+	maxHeightMM = 2500
+	// sameHeightMM is just under the thinnest layer, and far above the error of a float32.
+	sameHeightMM = 0.00095
+	// maxSections bounds the layer commands of all an archive's members together.
+	maxSections = 2_000_000
+	// assumedThicknessMM serves a lone layer whose height tells nothing.
+	assumedThicknessMM = 0.04
+	// boxSlackMM allows for $$DIMENSION being approximate.
+	boxSlackMM = 1
+)
+
+// section is the records of one layer command.
+type section struct {
+	file       *file
+	start      position
+	bytes      int64
+	parameters *parameters
+	records    int
+}
+
+// level is everything at one height.
+type level struct {
+	heightMM, thicknessMM float64
+	sections              []section
+	lines                 int
+	// file and at name the first layer command with this height.
+	file *file
+	at   position
+}
+
+// indexer reads files from end to end, so that all damage is found at the start.
+type indexer struct {
+	levels   map[float64]*level
+	commands int
+	record   record
+}
+
+func (x *indexer) add(f *file) error {
+	if err := f.readHeader(); err != nil {
+		return err
+	}
+	start := f.geometry
+	if f.binary {
+		start = f.binaryStart()
+	} else if err := scanpath.CheckEnding(f.content, f.size, "$$GEOMETRYEND"); err != nil {
+		return fmt.Errorf("%s: %w", f.place, err)
+	}
+	in, r := f.decoder(start, f.initial, f.size), &x.record
+	var current *level
+	var pending section
+	for count := 0; ; {
+		err := in.next(r)
+		switch {
+		case errors.Is(err, io.EOF):
+			return f.checkLayerCount(count)
+		case err != nil:
+			return err
+		case r.recordType == layerRecord:
+			count++
+			current, err = x.level(f, r, current)
+			at, p := in.state()
+			if pending.parameters == nil || *pending.parameters != p {
+				pending.parameters = new(p)
+			}
+			pending.file, pending.start = f, at
+		case current == nil:
+			err = errors.New("there are lines before the first layer; put a $$LAYER before them")
+		default:
+			if pending.file != nil {
+				current.sections, pending.file = append(current.sections, pending), nil
+			}
+			end, _ := in.state()
+			err = current.count(r, end)
+			f.checkBox(r)
+			f.trustsDir = f.trustsDir || r.showsDirIsMeant()
+		}
+		if err != nil {
+			return f.errorAt(r.at, err)
+		}
+	}
+}
+
+// count adds a record that ends at end to the last section.
+func (l *level) count(r *record, end position) error {
+	s := &l.sections[len(l.sections)-1]
+	s.records, s.bytes = s.records+1, end.offset-s.start.offset
+	l.lines += r.lines()
+	return scanpath.CheckMarks(l.lines)
+}
+
+func (x *indexer) level(f *file, r *record, below *level) (*level, error) {
+	heightMM := tidyHeightMM(r.zMM)
+	switch x.commands++; {
+	case !(heightMM >= 0 && heightMM <= maxHeightMM):
+		return nil, fmt.Errorf("a layer at z = %g mm is not from 0 to %d mm above the plate; check $$UNITS, and set the part on the plate", heightMM, maxHeightMM)
+	case below != nil && heightMM < below.heightMM:
+		return nil, fmt.Errorf("the layer at z = %g mm follows one at %g mm; export the file with its layers from the bottom up", heightMM, below.heightMM)
+	case x.commands > maxSections:
+		return nil, fmt.Errorf("there are more than the limit of %d layer commands; schedule the build's parts separately", maxSections)
+	}
+	if x.levels == nil {
+		x.levels = map[float64]*level{}
+	}
+	l := x.levels[heightMM]
+	if l == nil {
+		l = &level{heightMM: heightMM, file: f, at: r.at}
+		x.levels[heightMM] = l
+	}
+	return l, scanpath.CheckLayers(len(x.levels))
+}
+
+// tidyHeightMM takes away the error of a float32 that was meant as whole micrometres.
+func tidyHeightMM(zMM float64) float64 {
+	if whole := math.Round(zMM*1e3) / 1e3; math.Abs(zMM-whole) <= heightErrorMM(zMM) {
+		return math.Copysign(whole, whole+1e-9) // never -0
+	}
+	return roundMM(zMM)
+}
+
+func heightErrorMM(zMM float64) float64 { return 2e-6 + 3e-7*math.Abs(zMM) }
+
+func roundMM(mm float64) float64 { return math.Round(mm*1e6) / 1e6 }
+
+// checkLayerCount is all that shows a binary file to be cut between two records.
+func (f *file) checkLayerCount(count int) error {
+	switch {
+	case f.binary && count < f.layers:
+		return f.errorAt(position{offset: f.size}, fmt.Errorf("the file ends after %d of the %d layers that its header announces; it is cut short, so copy or export it again", count, f.layers))
+	case f.layers != 0 && count != f.layers:
+		f.warnAt(f.geometry, "layers", "the header announces %d layers, but the file has %d", f.layers, count)
+	}
+	return nil
+}
+
+func (f *file) checkBox(r *record) {
+	if f.box == nil {
+		return
+	}
+	outside := func(p core.Point) bool {
+		return max(f.box.Min.X-p.X, p.X-f.box.Max.X, f.box.Min.Y-p.Y, p.Y-f.box.Max.Y) > boxSlackMM
+	}
+	if i := slices.IndexFunc(r.points, outside); i >= 0 {
+		f.warnAt(r.at, "outside", "the point (%.3f, %.3f) lies outside the header's $$DIMENSION; check $$UNITS, and that the part is where it should be", r.points[i].X, r.points[i].Y)
+	}
+}
+
+// stack merges the levels into layers, and gives each its thickness.
+func (x *indexer) stack(files []*file) ([]*level, error) {
+	var layers []*level
+	for _, heightMM := range slices.Sorted(maps.Keys(x.levels)) {
+		l := x.levels[heightMM]
+		if len(layers) == 0 {
+			layers = append(layers, l)
+			continue
+		}
+		below := layers[len(layers)-1]
+		var err error
+		if l.thicknessMM = roundMM(heightMM - below.heightMM); l.thicknessMM < sameHeightMM {
+			below.sections, below.lines = append(below.sections, l.sections...), below.lines+l.lines
+			err = scanpath.CheckMarks(below.lines)
+		} else {
+			l.thicknessMM = max(l.thicknessMM, 0.001)
+			layers, err = append(layers, l), scanpath.CheckThickness(l.thicknessMM)
+		}
+		if err != nil {
+			return nil, l.file.errorAt(l.at, fmt.Errorf("the layer at z = %g mm: %w", heightMM, err))
+		}
+	}
+	rank := make(map[*file]int, len(files))
+	for i, f := range files {
+		rank[f] = i
+	}
+	for _, l := range layers {
+		slices.SortStableFunc(l.sections, func(a, b section) int { return cmp.Compare(rank[a.file], rank[b.file]) })
+	}
+	if len(layers) > 0 {
+		setFirstThickness(layers)
+		warnOfSteps(layers)
+	}
+	return layers, nil
+}
+
+// setFirstThickness takes the first layer's height where that is a likely thickness, and else the next step.
+func setFirstThickness(layers []*level) {
+	first := layers[0]
+	stepMM, likelyMM := assumedThicknessMM, 0.25
+	if len(layers) > 1 {
+		stepMM = layers[1].thicknessMM
+		likelyMM = 2 * stepMM
+	}
+	if first.heightMM <= likelyMM && scanpath.CheckThickness(first.heightMM) == nil {
+		first.thicknessMM = first.heightMM
+		return
+	}
+	if first.thicknessMM = stepMM; len(layers) == 1 {
+		first.file.warnAt(first.at, "lone", "a single layer does not tell its thickness; it is taken as %g mm", stepMM)
+	}
+	if first.heightMM > likelyMM {
+		first.file.warnAt(first.at, "high", "the first layer is at z = %g mm, and is simulated as lying on the plate; CLI and OVF output keep that height, but OASIS XML starts at the plate", first.heightMM)
+	}
+}
+
+func warnOfSteps(layers []*level) {
+	for i := 2; i < len(layers); i++ {
+		if l, belowMM := layers[i], layers[i-1].thicknessMM; math.Abs(l.thicknessMM-belowMM) > 0.1*belowMM {
+			l.file.warnAt(l.at, "steps", "the layers are unevenly spaced: layer %d, at z = %g mm, is %g mm thick after one of %g mm; check that none is missing", i+1, l.heightMM, l.thicknessMM, belowMM)
+			return
+		}
+	}
+}

@@ -1,0 +1,146 @@
+package oasis
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
+
+func (p *parser) trajectory(e element, number int) {
+	var f [2]leaf
+	first := len(p.doc.paths)
+	p.record(e, []string{"PathProcessingMode", "TrajectoryID"}, f[:], func(c element) bool {
+		known := string(p.name(c)) == "Path"
+		if known {
+			p.path(c)
+		}
+		return known
+	})
+	mode := strings.ToLower(string(f[0].value))
+	if mode != "" && mode != "sequential" && mode != "concurrent" {
+		p.fail(f[0].tag.from, "<PathProcessingMode> is %.40q; write sequential or concurrent", f[0].value)
+	}
+	for i := first; i < len(p.doc.paths); i++ {
+		p.doc.paths[i].trajectory, p.doc.paths[i].concurrent = number, mode == "concurrent"
+	}
+}
+
+// The children of a Path that describe a chain of segments.
+const (
+	typeField = iota
+	tagField
+	countField
+	skywritingField
+	startField
+)
+
+var pathFields = []string{typeField: "Type", tagField: "Tag", countField: "NumSegments", skywritingField: "SkyWritingMode", startField: "Start"}
+
+// path reads a Path. One generator puts several chains in it, by repeating the
+// elements that describe one.
+func (p *parser) path(e element) {
+	if p.doc.segments == nil {
+		// None is shorter, so the list never grows. What stays unused is never touched.
+		const shortest = len("<Segment><SegStyle>1</SegStyle><End><X>1</X><Y>1</Y></End></Segment>")
+		p.doc.segments = make([]segment, 0, (len(p.text)-p.pos)/shortest+1)
+	}
+	chain := path{at: e.from, first: len(p.doc.segments)}
+	var seen [startField + 1]bool
+	for c, ok := p.child(e); ok; c, ok = p.child(e) {
+		if string(p.name(c)) == "Segment" {
+			p.segment(c)
+			continue
+		}
+		field := indexOf(pathFields, p.name(c))
+		if field < 0 {
+			p.unknown(c, e)
+			continue
+		}
+		if seen[field] {
+			p.doc.note("chains", c.from, "this <Path> repeats <%s>; each repeat is read as a new path, but check that the machine does the same", p.name(c))
+			p.endChain(chain, seen[startField])
+			chain.at, chain.first, chain.count, chain.countBefore = c.from, len(p.doc.segments), leaf{}, element{}
+			clear(seen[:])
+		}
+		seen[field] = true
+		p.pathField(c, field, &chain)
+	}
+	p.endChain(chain, seen[startField])
+}
+
+func (p *parser) pathField(e element, field int, chain *path) {
+	if field >= skywritingField && chain.countBefore.from == 0 {
+		chain.countBefore = e
+	}
+	if field == startField {
+		chain.start, _, _ = p.point(e)
+		return
+	}
+	var l leaf
+	switch p.leaf(e, &l); field {
+	case typeField:
+		chain.typeName, chain.statedKind = string(l.value), core.Kind(p.attribute(e, "kind"))
+	case tagField:
+		chain.tag = string(l.value)
+	case countField:
+		chain.count = l
+	case skywritingField:
+		chain.skywriting = p.integer(&l, 0, 3)
+	}
+}
+
+func (p *parser) endChain(chain path, hasStart bool) {
+	p.countPart(chain.at)
+	chain.end = len(p.doc.segments)
+	if !hasStart && chain.end > chain.first {
+		p.fail(chain.at, "<Path> has segments but no <Start>; add it")
+	}
+	if hasStart || chain.count.present() {
+		if len(p.doc.paths) == cap(p.doc.paths) {
+			p.doc.paths = slices.Grow(p.doc.paths, len(p.doc.paths)) // append's smaller steps leave far more garbage
+		}
+		p.doc.paths = append(p.doc.paths, chain)
+	}
+}
+
+var (
+	segmentFields = []string{"SegStyle", "SegmentID"}
+	pointFields   = []string{"X", "Y"}
+)
+
+func (p *parser) segment(e element) {
+	var f [2]leaf
+	var s segment
+	p.record(e, segmentFields, f[:], func(c element) bool {
+		if string(p.name(c)) != "End" {
+			return false
+		}
+		if s.xAt.to > 0 {
+			p.twice(c)
+		}
+		s.to, s.xAt, s.yAt = p.point(c)
+		return true
+	})
+	styleID := &f[0]
+	if p.need(e, styleID, "SegStyle"); s.xAt.to == 0 {
+		p.missing(e, "End")
+	}
+	s.style, s.styleAt, s.whole = p.styleNamed(styleID.value), styleID.content, between(int(e.from), p.pos)
+	if s.style.firstUse == 0 {
+		s.style.firstUse = styleID.tag.from
+	}
+	p.doc.segments = append(p.doc.segments, s)
+}
+
+func (p *parser) point(e element) (point core.Point, xAt, yAt span) {
+	var f [2]leaf
+	p.record(e, pointFields, f[:], nil)
+	x, y := &f[0], &f[1]
+	p.need(e, x, "X")
+	p.need(e, y, "Y")
+	point = core.Point{X: p.number(x), Y: p.number(y)}
+	p.check(e.from, scanpath.CheckPoint(point))
+	return point, x.content, y.content
+}

@@ -1,0 +1,130 @@
+package oasis
+
+import (
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
+
+// maxSetting bounds delays, spot sizes and wobble, so that sums of them stay finite.
+const maxSetting = 1e9
+
+func (p *parser) setting(l *leaf) float64 { return p.numberWithin(l, -maxSetting, maxSetting) }
+
+func (p *parser) profile(e element) {
+	p.countPart(e.from)
+	var f [8]leaf
+	p.record(e, []string{"ID", "Velocity", "LaserOnDelay", "LaserOffDelay", "JumpDelay", "MarkDelay", "PolygonDelay", "Mode"}, f[:], nil)
+	id, velocity := &f[0], &f[1]
+	p.need(e, id, "ID")
+	p.need(e, velocity, "Velocity")
+	if p.profiles[string(id.value)] != nil {
+		p.fail(id.tag.from, "two velocity profiles have the ID %.40q; rename one", id.value)
+	}
+	p.profiles[string(id.value)] = &profile{at: velocity.tag.from, speedMMS: p.number(velocity), delays: core.Scanner{
+		LaserOnDelayUS:  p.setting(&f[2]),
+		LaserOffDelayUS: p.setting(&f[3]),
+		JumpDelayUS:     p.setting(&f[4]),
+		MarkDelayUS:     p.setting(&f[5]),
+		PolygonDelayUS:  p.setting(&f[6]),
+	}}
+}
+
+// styleNamed returns the style with an ID, which may be defined later in the file.
+func (p *parser) styleNamed(id []byte) *style {
+	s := p.stylesByID[string(id)]
+	if s == nil {
+		p.countPart(int32(p.pos))
+		s = &style{id: string(id)}
+		p.stylesByID[s.id] = s
+		p.doc.styles = append(p.doc.styles, s)
+	}
+	return s
+}
+
+func (p *parser) style(e element) {
+	var f [3]leaf
+	var travelers []traveler
+	add := func(c element) { travelers = append(travelers, p.traveler(c)) }
+	p.record(e, []string{"ID", "VelocityProfileID", "LaserMode"}, f[:], func(c element) bool {
+		switch string(p.name(c)) {
+		case "Traveler":
+			add(c)
+		case "Travelers":
+			p.doc.note("travelers", c.from, "<Travelers> is not part of the schema; its lasers are read, but check that the machine reads them too")
+			p.list(c, "Traveler", add)
+		default:
+			return false
+		}
+		return true
+	})
+	id, profileID, mode := &f[0], &f[1], &f[2]
+	p.need(e, id, "ID")
+	p.need(e, profileID, "VelocityProfileID")
+	s := p.styleNamed(id.value)
+	if s.whole.to > 0 {
+		p.fail(id.tag.from, "two segment styles have the ID %.40q; rename one", id.value)
+	}
+	s.whole, s.idAt = span{e.from, int32(p.pos)}, id.content
+	s.profileID, s.followMe = string(profileID.value), strings.EqualFold(string(mode.value), "FollowMe")
+	s.travelers = travelers
+	for i := range travelers {
+		if t := &travelers[i]; t.PowerW > 0 && (s.leader == nil || t.LagUS < s.leader.LagUS) {
+			s.leader = t
+		}
+	}
+}
+
+func (p *parser) traveler(e element) traveler {
+	p.countPart(e.from)
+	var f [4]leaf
+	var t traveler
+	p.record(e, []string{"ID", "SyncDelay", "Power", "SpotSize"}, f[:], func(c element) bool {
+		known := string(p.name(c)) == "Wobble"
+		if known {
+			t.Wobble = p.wobble(c)
+		}
+		return known
+	})
+	id, lag, power, spot := &f[0], &f[1], &f[2], &f[3]
+	if t.Laser = string(id.value); t.Laser == "" {
+		t.Laser = defaultLaser
+	}
+	t.LagUS, t.SpotUM = p.setting(lag), p.numberWithin(spot, 0, maxSetting)
+	t.PowerW, t.powerAt = p.number(power), power.content
+	p.check(power.tag.from, scanpath.CheckPower(t.PowerW))
+	return t
+}
+
+const defaultLaser = "1"
+
+func (p *parser) wobble(e element) core.Wobble {
+	var f [5]leaf
+	p.record(e, []string{"On", "Freq", "Shape", "TransAmp", "LongAmp"}, f[:], nil)
+	w := core.Wobble{FrequencyHz: p.setting(&f[1]), Shape: p.integer(&f[2], -1, 1), AcrossMM: p.setting(&f[3]), AlongMM: p.setting(&f[4])}
+	if p.integer(&f[0], 0, 1) == 0 {
+		return core.Wobble{}
+	}
+	return w
+}
+
+// resolveStyles gives each style its profile, and checks the styles that segments use.
+func (p *parser) resolveStyles() {
+	for _, s := range p.doc.styles {
+		switch s.profile = p.profiles[s.profileID]; {
+		case s.whole.to == 0:
+			p.fail(s.firstUse, "a segment uses the style %.40q, which this file does not define; add it to <SegmentStyleList>, or correct <SegStyle>", s.id)
+		case s.profile == nil:
+			p.fail(s.whole.from, "the style %.40q uses the velocity profile %.40q, which this file does not define; add it to <VelocityProfileList>", s.id, s.profileID)
+		case s.firstUse == 0:
+		case s.leader != nil && len(s.travelers) > 1 && !s.followMe:
+			p.fail(s.whole.from, "the style %.40q has %d travelers; keep one, or set its <LaserMode> to FollowMe", s.id, len(s.travelers))
+		default:
+			p.check(s.profile.at, scanpath.CheckSpeed(s.profile.speedMMS))
+		}
+		if p.err != nil {
+			return
+		}
+	}
+}

@@ -1,0 +1,129 @@
+package input
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/build/slicer"
+)
+
+// complete gives a scan path what its file lacks.
+func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Settings, material core.Material) (scanpath.Reader, error) {
+	// OASIS XML is a whole machine file: contours alone are what its author meant.
+	found, err := survey(codec, kind == oasisXML)
+	if err != nil {
+		return nil, err
+	}
+	if !found.marked {
+		reasons := append([]string{fmt.Sprintf("%s: there is nothing to build: no layer (it has %d) holds a line that the laser scans; export it again with the part selected and sliced", path, codec.Layers())}, codec.Warnings()...)
+		return nil, errors.New(strings.Join(reasons, "\n  "))
+	}
+	r := &noted{Reader: codec}
+	if slicing.Scale != 0 && slicing.Scale != 1 {
+		r.note("slicing.scale applies only to meshes; %s keeps its size", path)
+	}
+	if kind == oasisXML {
+		return r, nil
+	}
+	if found.plateMarker {
+		r.Reader = withoutFirstLayer{r.Reader}
+		r.note("%s: its empty layer at z = 0 only marks the plate, so the next one counts as layer 1", path)
+	}
+	r.Reader = &defaulted{Reader: r.Reader, path: path, slicing: slicing, material: material, zeroIsUnstated: kind == ovfFile}
+	switch {
+	case found.filling:
+	case found.outlines:
+		r.Reader = slicer.Hatched(r.Reader, slicing, material)
+		r.note("%s holds outlines but no hatch, so the outlines are filled with lines %g mm apart, at %g W and %g mm/s; change these under slicing; a closed contour that is meant as a thin wall stays hollow only if the file marks it as a support",
+			path, slicing.HatchMM, cmp.Or(slicing.PowerW, material.NominalPowerW), cmp.Or(slicing.SpeedMMS, material.NominalSpeedMMS))
+	default:
+		r.note("%s holds neither hatches nor outlines to fill, only supports or open lines; they keep their power unless control.apply_to lists their kind", path)
+	}
+	if found.supportLoops && !found.filling {
+		r.note("%s: closed supports are taken as thin walls, and not filled; if they are meant to be solid, export their outlines as a part's, or hatch the build in the program that wrote it", path)
+	}
+	return r, nil
+}
+
+// contents is what a build was found to hold.
+type contents struct {
+	// marked is set if some layer has marks.
+	marked bool
+	// filling is set by lines that may fill an outline already, so that hatching could melt it twice.
+	filling bool
+	// outlines is set by a closed contour, and supportLoops by a closed support.
+	outlines, supportLoops bool
+	// plateMarker is set by an empty first layer at z = 0.
+	plateMarker bool
+}
+
+// survey reads from the bottom until it meets a filling, or any mark if that is enough.
+func survey(r scanpath.Reader, anyMarkIsEnough bool) (found contents, err error) {
+	for number := 1; number <= r.Layers() && !found.filling && (!found.marked || !anyMarkIsEnough); number++ {
+		layer, err := r.Layer(number)
+		if err != nil {
+			return found, err
+		}
+		if number == 1 {
+			found.plateMarker = layer.HeightMM == 0 && len(layer.Marks) == 0
+		}
+		found.marked = found.marked || len(layer.Marks) > 0
+		found.add(layer.Marks)
+	}
+	return found, nil
+}
+
+func (c *contents) add(marks []core.Mark) {
+	const closedMM = 0.002
+	start := 0
+	for i, m := range marks {
+		if !m.Joined {
+			start = i
+		}
+		ends := i+1 == len(marks) || !marks[i+1].Joined
+		closes := ends && i-start >= 2 && m.To.DistanceMM(marks[start].From) <= closedMM
+		switch m.Style.Kind {
+		case core.Contour:
+			c.outlines = c.outlines || closes
+		case core.Support:
+			c.supportLoops = c.supportLoops || closes
+			// Separate lines in one record are a hatch; thin supports are polylines.
+			c.filling = c.filling || !m.StartsPath && !m.Joined
+		default:
+			c.filling = true
+		}
+	}
+}
+
+// noted adds warnings about the build as a whole.
+type noted struct {
+	scanpath.Reader
+	notes []string
+}
+
+func (r *noted) note(format string, args ...any) {
+	r.notes = append(r.notes, fmt.Sprintf(format, args...))
+}
+
+func (r *noted) Warnings() []string { return slices.Concat(r.notes, r.Reader.Warnings()) }
+
+// withoutFirstLayer keeps a mark of the plate from being simulated and spread as a layer of powder.
+type withoutFirstLayer struct{ scanpath.Reader }
+
+func (r withoutFirstLayer) Layers() int { return r.Reader.Layers() - 1 }
+
+func (r withoutFirstLayer) Layer(number int) (*core.Layer, error) {
+	if number < 1 || number > r.Layers() {
+		return nil, fmt.Errorf("layer %d is not among the build's layers 1 to %d", number, r.Layers())
+	}
+	layer, err := r.Reader.Layer(number + 1)
+	if err == nil {
+		layer.Number = number
+	}
+	return layer, err
+}

@@ -1,0 +1,71 @@
+package slicer
+
+import (
+	"fmt"
+
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
+
+// inspect refuses a mesh that cannot be mended, before any layer is used, and
+// says what was mended in one that can.
+func (p placed) inspect(s Settings, warnings *scanpath.Warnings) error {
+	warn := func(when bool, format string, args ...any) {
+		if when {
+			warnings.Add(p.path+format, "%s: %s", p.path, fmt.Sprintf(format, args...))
+		}
+	}
+	repairs := p.mesh.Repairs
+	warn(repairs.Welded > 0, "mended cracks by joining vertices less than 5 µm apart (%d)", repairs.Welded)
+	warn(repairs.Flipped > 0, "mended flipped triangles (%d)", repairs.Flipped)
+	warn(repairs.InsideOut > 0, "mended shells that were inside out (%d)", repairs.InsideOut)
+	warn(repairs.Buried > 0, "shells that lie wholly within another and face the same way (%d) are not cavities; flip their normals if they should be", repairs.Buried)
+
+	var gap, hole, sheets worst
+	for layer := 1; layer <= p.layers && repairs.OpenEdges > 0; layer++ {
+		section, err := p.section(layer, s)
+		if err != nil {
+			return p.at(layer, s, err)
+		}
+		gap.note(section.GapMM, layer)
+		hole.note(section.HoleMM, layer)
+		sheets.note(float64(section.Sheets), layer)
+	}
+	warn(gap.value > 0, "the mesh is not watertight: mended gaps up to %.3g mm wide, the widest in %s", gap.value, height(gap.layer, s))
+	warn(hole.value > 0, "the mesh is not watertight: mended flat holes up to %.3g mm wide, the widest in %s; check that the part is closed there", hole.value, height(hole.layer, s))
+	warn(sheets.value > 0, "surfaces without thickness are not scanned, as in %s", height(sheets.layer, s))
+	warn(repairs.OpenEdges > 0 && gap.value+hole.value+sheets.value == 0,
+		"the mesh is not watertight: it has open edges (%d), but every layer's outline closes", repairs.OpenEdges)
+	// A heap of crossing shells is at its worst in the middle, and the way up to there is slow.
+	middle := (p.layers + 1) / 2
+	if _, err := p.area(middle, s); err != nil {
+		return p.at(middle, s, err)
+	}
+	return p.checkFooting(s, warn)
+}
+
+// checkFooting looks for the first layer that holds any of the part.
+func (p placed) checkFooting(s Settings, warn func(bool, string, ...any)) error {
+	for layer := 1; layer <= p.layers; layer++ {
+		area, err := p.area(layer, s)
+		if err != nil {
+			return p.at(layer, s, err)
+		}
+		if len(area) > 0 {
+			warn(layer > 1, "the part does not touch the plate: it begins in %s; look for stray triangles below it", height(layer, s))
+			return nil
+		}
+	}
+	return fmt.Errorf("%s: the mesh encloses nothing at any height from 0 to %.6g mm; export the part as a solid, not as surfaces", p.path, p.mesh.SizeMM[2])
+}
+
+// worst keeps the greatest value, and the first layer that had it.
+type worst struct {
+	value float64
+	layer int
+}
+
+func (w *worst) note(value float64, layer int) {
+	if value > w.value {
+		*w = worst{value, layer}
+	}
+}

@@ -1,0 +1,109 @@
+package slicer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/build/slicer/mesh"
+	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
+)
+
+// placed is a part on the plate. Copies share their mesh.
+type placed struct {
+	path, tag string
+	mesh      *mesh.Mesh
+	corner    polygon.Point
+	layers    int
+}
+
+// listParts puts the main file first, unless it is among the parts.
+func listParts(path string, parts []Part) []Part {
+	main, err := os.Stat(path)
+	listed := slices.ContainsFunc(parts, func(part Part) bool {
+		other, otherErr := os.Stat(part.Path)
+		return err == nil && otherErr == nil && os.SameFile(main, other)
+	})
+	if listed {
+		return parts
+	}
+	return append([]Part{{Path: path}}, parts...)
+}
+
+func place(part Part, m *mesh.Mesh, layerMM float64) (placed, error) {
+	name := filepath.Base(part.Path)
+	p := placed{path: part.Path, tag: cmp.Or(part.Tag, strings.TrimSuffix(name, filepath.Ext(name))), mesh: m}
+	low := core.Point{X: m.CornerMM[0], Y: m.CornerMM[1]}
+	if len(part.PositionMM) == 2 {
+		low = core.Point{X: part.PositionMM[0] - m.SizeMM[0]/2, Y: part.PositionMM[1] - m.SizeMM[1]/2}
+	}
+	if err := cmp.Or(scanpath.CheckPoint(low), scanpath.CheckPoint(core.Point{X: low.X + m.SizeMM[0], Y: low.Y + m.SizeMM[1]})); err != nil {
+		return p, fmt.Errorf("at a corner of the part, %w, or give it a position_mm under slicing.parts", err)
+	}
+	p.corner = polygon.Point{X: polygon.Steps(low.X), Y: polygon.Steps(low.Y)}
+	p.layers = int(math.Round(m.SizeMM[2] / layerMM))
+	if polygon.Steps(planeMM(p.layers, layerMM)) >= polygon.Steps(m.SizeMM[2]) {
+		p.layers--
+	}
+	if p.layers < 1 {
+		return p, fmt.Errorf("the part is %.3g mm tall, which is not over half a layer; check its unit, and set slicing.scale or slicing.layer_mm", m.SizeMM[2])
+	}
+	return p, scanpath.CheckLayers(p.layers)
+}
+
+// planeMM is the height at which a layer is cut: its middle.
+func planeMM(layer int, layerMM float64) float64 { return (float64(layer) - 0.5) * layerMM }
+
+// section cuts the part for a layer, in the mesh's own coordinates.
+func (p placed) section(layer int, s Settings) (mesh.Section, error) {
+	section, err := p.mesh.Section(planeMM(layer, s.LayerMM))
+	if gap, is := errors.AsType[*mesh.GapError](err); is {
+		x, y := p.onPlate(gap.At).MM()
+		err = fmt.Errorf("%w at (%.3f, %.3f), too wide to mend; repair the mesh, or raise slicing.max_gap_mm (%g) to close it with a straight line", err, x, y, s.MaxGapMM)
+	}
+	return section, err
+}
+
+func (p placed) onPlate(at polygon.Point) polygon.Point {
+	return polygon.Point{X: at.X + p.corner.X, Y: at.Y + p.corner.Y}
+}
+
+// area returns what the part covers of a layer.
+func (p placed) area(layer int, s Settings) (polygon.Region, error) {
+	section, err := p.section(layer, s)
+	if err != nil {
+		return nil, err
+	}
+	for i, loop := range section.Loops {
+		// The diagonals of a flat wall leave points that are no corners.
+		const noiseSteps = 2
+		section.Loops[i] = loop.Simplified(noiseSteps)
+		for k, at := range section.Loops[i] {
+			section.Loops[i][k] = p.onPlate(at)
+		}
+	}
+	return polygon.Fill(section.Loops)
+}
+
+// at puts the file and the height before an error.
+func (p placed) at(layer int, s Settings, err error) error {
+	return fmt.Errorf("%s: %s: %w", p.path, height(layer, s), withRemedy(err))
+}
+
+func height(layer int, s Settings) string {
+	return fmt.Sprintf("layer %d, %.6g mm above the plate", layer, planeMM(layer, s.LayerMM))
+}
+
+func withRemedy(err error) error {
+	if errors.Is(err, polygon.ErrTangled) {
+		return fmt.Errorf("%w; join its overlapping shells into one solid, or repair it", err)
+	}
+	return err
+}

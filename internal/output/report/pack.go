@@ -1,0 +1,117 @@
+package report
+
+import (
+	"encoding/binary"
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+)
+
+// A packed row is a mask of the columns that differ from their forecast, and then
+// those differences, all as varints. A row is forecast to start where the one before
+// ended, and otherwise to repeat it. assets/data.js reads this form.
+const (
+	colX0 = iota
+	colY0
+	colX1
+	colY1
+	colPower
+	colSubsurface
+	colLine
+	colArea
+	colWidth
+	colPoolLength
+	colPiece
+	colFlags
+	colOverPowder
+	colSpeed
+	colNominal
+	colTarget
+	columnCount
+)
+
+// pack returns the rows that keep accepts, in packed form.
+func pack(rows []schedule.Row, keep func(*schedule.Row) bool) []byte {
+	var packed []byte
+	var forecast [columnCount]int64
+	for i := range rows {
+		if !keep(&rows[i]) {
+			continue
+		}
+		if packed == nil {
+			packed = make([]byte, 0, 20*min(len(rows), 4096))
+		}
+		values := quantise(&rows[i])
+		var mask uint64
+		for c, value := range values {
+			if value != forecast[c] {
+				mask |= 1 << c
+			}
+		}
+		packed = binary.AppendUvarint(packed, mask)
+		for c, value := range values {
+			if value != forecast[c] {
+				packed = binary.AppendVarint(packed, value-forecast[c])
+			}
+		}
+		forecast = values
+		forecast[colX0], forecast[colY0] = values[colX1], values[colY1]
+		forecast[colLine]++
+	}
+	return packed
+}
+
+func quantise(r *schedule.Row) [columnCount]int64 {
+	steps := func(x, perUnit float64) int64 { return int64(math.Floor(bounded(x)*perUnit + 0.5)) }
+	return [columnCount]int64{
+		colX0: steps(r.From.X, 1e3), colY0: steps(r.From.Y, 1e3), colX1: steps(r.To.X, 1e3), colY1: steps(r.To.Y, 1e3),
+		colPower: steps(r.PowerW, 100), colNominal: steps(r.NominalPowerW, 100),
+		colSubsurface: steps(r.SubsurfaceK, 10), colSpeed: steps(r.SpeedMMS, 10),
+		colArea: steps(r.AreaMM2, 1e5), colTarget: steps(r.TargetAreaMM2, 1e5),
+		colWidth: steps(r.WidthUM, 1), colPoolLength: steps(r.LengthUM, 1),
+		colOverPowder: steps(r.OverPowder, 100),
+		colLine:       int64(r.Line), colPiece: int64(r.Piece), colFlags: flags(r),
+	}
+}
+
+// flags has the kind in bits 0 to 2, the limit in bits 3 and 4, molten in bit 5 and damping in bit 6.
+func flags(r *schedule.Row) int64 {
+	var bits int64
+	switch r.Kind {
+	case core.Hatch:
+		bits = 1
+	case core.Contour:
+		bits = 2
+	case core.Support:
+		bits = 3
+	case core.Track:
+		bits = 4
+	}
+	switch r.Limited {
+	case schedule.AtMin:
+		bits |= 1 << 3
+	case schedule.AtMax:
+		bits |= 2 << 3
+	case schedule.AtPowder:
+		bits |= 3 << 3
+	case schedule.Damped:
+		bits |= 1 << 6
+	}
+	if r.Molten {
+		bits |= 1 << 5
+	}
+	return bits
+}
+
+// bounded keeps a number within what JSON and JavaScript's integers can carry.
+func bounded(x float64) float64 {
+	const most = 1e9
+	switch {
+	case x >= -most && x <= most:
+		return x
+	case math.IsNaN(x):
+		return 0
+	}
+	return math.Copysign(most, x)
+}

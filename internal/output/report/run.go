@@ -1,0 +1,120 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+)
+
+// FileName is the page's name in a run folder.
+const FileName = "report.html"
+
+type runContent struct {
+	Facts      []string
+	Controlled bool
+	Figures    []figure
+	Warnings   []string
+	Places     []placeView
+	Tables     []tableView
+	Thinning   string
+	Sections   []section
+}
+
+// Write writes the page of a run. The baseline may be nil.
+func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
+	content := runContent{
+		Facts:      []string{run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "line"), length(run.Totals.LengthMM) + " of marks"},
+		Controlled: run.Controlled,
+		Figures:    figures(run, &scheduled.outcome),
+		Warnings:   run.Warnings,
+		Sections:   sections(run),
+	}
+	main := shown{name: "Schedule", run: run, recorder: scheduled, places: scheduled.worst.chosen()}
+	for i := range main.places {
+		content.Places = append(content.Places, main.places[i].view())
+	}
+	kind := "Power schedule"
+	if !run.Controlled {
+		kind, main.name = "Simulation of the input's powers", "The input's own powers"
+	}
+	schedules := []shown{main}
+	if baseline != nil {
+		schedules = []shown{{name: "Nominal powers (the model's prediction)", run: run, recorder: baseline}, main}
+		content.Tables = viewTables(againstBaseline(run, &scheduled.outcome, &baseline.outcome))
+	}
+	viewer := newViewerData(0, len(schedules)-1, schedules...)
+	content.Thinning = viewer.thinning
+	p := page[runContent]{Title: buildName(run), Kind: kind, Content: content, layout: "run.html", scripts: viewerScripts, viewer: viewer}
+	return p.write(path)
+}
+
+// buildName names a build after its input file, or after the folder of several.
+func buildName(run *record.Run) string {
+	if len(run.Inputs) == 0 {
+		return "Build"
+	}
+	// The record may come from another system than the one that reads it.
+	first := strings.ReplaceAll(run.Inputs[0].Path, `\`, "/")
+	folder := path.Dir(first)
+	if strings.EqualFold(path.Base(folder), "scan") { // what every OASIS build calls it
+		folder = path.Dir(folder)
+	}
+	if name := path.Base(folder); len(run.Inputs) > 1 && strings.Trim(name, "./") != "" {
+		return name
+	}
+	return path.Base(first)
+}
+
+// FromFolder makes the page of a run folder again from its other files, and returns its path.
+func FromFolder(dir string) (path string, err error) {
+	run, err := record.Load(dir)
+	if err != nil {
+		return "", err
+	}
+	scheduled := NewRecorder(run.Build)
+	if err := scheduled.read(filepath.Join(dir, schedule.FileName), &run.Totals); err != nil {
+		return "", err
+	}
+	var baseline *Recorder
+	if run.Baseline != nil || slices.ContainsFunc(run.Files, func(f record.File) bool { return f.Path == schedule.BaselineFileName }) {
+		baseline = NewRecorder(run.Build)
+		if err := baseline.read(filepath.Join(dir, schedule.BaselineFileName), run.Baseline); err != nil {
+			return "", err
+		}
+	}
+	path = filepath.Join(dir, FileName)
+	return path, Write(path, run, scheduled, baseline)
+}
+
+// read adds a schedule file. It refuses one that is at odds with the recorded totals,
+// where there are any: the verdict would then describe other powers than the picture.
+func (r *Recorder) read(path string, recorded *schedule.Totals) (err error) {
+	reader, err := schedule.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, reader.Close()) }()
+	pieces := 0
+	for {
+		rows, err := reader.Layer()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		pieces += len(rows)
+		r.Add(rows)
+	}
+	if recorded != nil && pieces != recorded.Pieces {
+		return fmt.Errorf("%s has %s, but %s counts %s; run the pipeline again to restore it", path, counted(pieces, "row"), record.FileName, count(recorded.Pieces))
+	}
+	return nil
+}

@@ -1,0 +1,124 @@
+package report
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/meltplan/meltplan/internal/output/record"
+)
+
+// section is a table that is folded away until it is asked for.
+type section struct {
+	tableView
+	// Code sets the cells in fixed width, and lets them break anywhere.
+	Code bool
+}
+
+// sections returns the record of a run as tables, leaving out the empty ones.
+func sections(run *record.Run) []section {
+	var list []section
+	add := func(t Table, code bool) {
+		if len(t.Rows) > 0 {
+			list = append(list, section{viewTables(t)[0], code})
+		}
+	}
+	add(buildTable(run), false)
+	add(Table{Title: "Settings", Note: "The pipeline, with every default filled in.", Rows: flatten(run.Pipeline)}, true)
+	add(Table{Title: "Calibration", Rows: flatten(run.Calibration)}, true)
+	tags := Table{Title: "Parts' tags"}
+	for _, tag := range run.Build.Tags {
+		tags.Rows = append(tags.Rows, []string{tag})
+	}
+	add(tags, true)
+	plugins := Table{Title: "Plugins", Header: []string{"Kind", "Name", "Version", "Program"}}
+	for _, p := range run.Plugins {
+		plugins.Rows = append(plugins.Rows, []string{p.Kind, p.Name, p.Version, p.Program})
+	}
+	add(plugins, false)
+	add(setTable(run.Sets), false)
+	add(fileTable("Inputs and their hashes", run.Inputs), true)
+	add(fileTable("Outputs and their hashes", run.Files), true)
+	return list
+}
+
+func buildTable(run *record.Run) Table {
+	b := &run.Build
+	rows := [][]string{
+		{"Material", run.Material + ", melting at " + decimal(run.MeltingPointK, 0) + " K"},
+		{"Format", b.Format},
+		{"Layers", fmt.Sprintf("%d to %d of %d, mostly %s µm thick", b.FirstLayer, b.LastLayer, b.Layers, decimal(1000*b.ThicknessMM, 1))},
+		{"Size", fmt.Sprintf("%s × %s × %s mm", decimal(b.BoxMM[2]-b.BoxMM[0], 2), decimal(b.BoxMM[3]-b.BoxMM[1], 2), decimal(b.HeightMM, 2))},
+		{"Vectors", counted(run.Totals.Lines, "line") + " in " + counted(run.Totals.Pieces, "piece") + ", " + length(run.Totals.LengthMM)},
+		{"Laser on", duration(b.MarkingS) + " of " + duration(b.ScanningS) + " scanning"},
+	}
+	if b.HatchMM > 0 {
+		rows = append(rows, []string{"Hatch spacing", "mostly " + decimal(1000*b.HatchMM, 1) + " µm"})
+	}
+	if len(b.Lasers) > 0 {
+		rows = append(rows, []string{"Lasers", strings.Join(b.Lasers, ", ")})
+	}
+	if run.Timing.TotalS > 0 {
+		rows = append(rows, []string{"Run time", duration(run.Timing.TotalS) + " on " + counted(run.Timing.Threads, "thread")})
+	}
+	return Table{Title: "Build", Rows: append(rows, []string{"meltplan", run.Meltplan})}
+}
+
+func setTable(sets []record.Set) Table {
+	t := Table{
+		Title:  "Parameter sets",
+		Note:   "Each set's target is the area predicted for steady hatching at its nominal power.",
+		Header: []string{"Power (W)", "Speed (mm/s)", "Hatch (µm)", "Spot (µm)", "Reference length (mm)", "Tb (K)", "Target area (mm²)", "Heat scale"},
+	}
+	for _, s := range sets {
+		t.Rows = append(t.Rows, []string{
+			decimal(s.PowerW, 2), decimal(s.SpeedMMS, 1), decimal(1000*s.HatchMM, 1), decimal(s.SpotUM, 1),
+			decimal(s.ReferenceLengthMM, 2), decimal(s.SubsurfaceK, 0), decimal(s.TargetAreaMM2, 5), decimal(s.HeatScale, 3),
+		})
+	}
+	return t
+}
+
+func fileTable(title string, files []record.File) Table {
+	t := Table{Title: title, Header: []string{"File", "Bytes", "SHA-256"}}
+	for _, f := range files {
+		t.Rows = append(t.Rows, []string{f.Path, count(f.Bytes), f.SHA256})
+	}
+	return t
+}
+
+// flatten returns a row of key and value for each leaf of a JSON document, in its order.
+func flatten(document json.RawMessage) [][]string {
+	var rows [][]string
+	var walk func(key string, value json.RawMessage)
+	walk = func(key string, value json.RawMessage) {
+		decoder := json.NewDecoder(bytes.NewReader(value))
+		token, err := decoder.Token()
+		if err != nil || token == nil {
+			return
+		}
+		if text, ok := token.(string); ok {
+			rows = append(rows, []string{key, text})
+			return
+		}
+		if _, nested := token.(json.Delim); !nested {
+			rows = append(rows, []string{key, string(value)})
+			return
+		}
+		for i := 0; decoder.More(); i++ {
+			inner := fmt.Sprintf("%s[%d]", key, i)
+			if token == json.Delim('{') {
+				name, _ := decoder.Token() // a fault shows again in Decode
+				inner = strings.TrimPrefix(fmt.Sprintf("%s.%s", key, name), ".")
+			}
+			var member json.RawMessage
+			if decoder.Decode(&member) != nil {
+				return
+			}
+			walk(inner, member)
+		}
+	}
+	walk("", document)
+	return rows
+}

@@ -1,0 +1,63 @@
+package host
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+)
+
+// Fault is a plugin's failure: a crash, a hang, an error or an impossible answer.
+type Fault struct {
+	Kind wire.Kind
+	Name string
+	// Layer and Line count from 1, as in the schedule. They are zero where they do not apply.
+	Layer, Line int
+	Err         error
+	// Log is the last that the plugin printed.
+	Log []string
+}
+
+func (f *Fault) Error() string {
+	var text strings.Builder
+	text.WriteString(strings.TrimSpace(fmt.Sprintf("%s plugin %q failed", f.Kind, f.Name)))
+	if f.Layer > 0 {
+		fmt.Fprintf(&text, " at layer %d", f.Layer)
+	}
+	if f.Line > 0 {
+		fmt.Fprintf(&text, ", line %d", f.Line)
+	}
+	fmt.Fprintf(&text, ": %v", f.Err)
+	if len(f.Log) > 0 {
+		text.WriteString("\nThe end of its log:\n  " + strings.Join(f.Log, "\n  "))
+	}
+	return text.String()
+}
+
+func (f *Fault) Unwrap() error { return f.Err }
+
+// Blame returns the Fault for something that the plugin did wrong. It stops the
+// plugin, so that its log is complete. Calls that then fail for that reason alone
+// get the first cause, not a crash.
+func (p *Plugin) Blame(err error) *Fault {
+	if p.process != nil && p.process.ID() != "" {
+		p.firstCause.CompareAndSwap(nil, &err)
+		err = *p.firstCause.Load()
+	}
+	p.Kill()
+	return &Fault{Kind: p.Kind, Name: p.Name, Err: err, Log: p.log.lastLines()}
+}
+
+// Kill ends the plugin at once, even in the middle of a call. It still needs Close.
+func (p *Plugin) Kill() {
+	if p.process != nil && p.process.ID() != "" {
+		p.process.kill()
+		<-p.process.exited
+	}
+}
+
+func (p *Plugin) fault(layer, line int, err error) error {
+	f := p.Blame(err)
+	f.Layer, f.Line = layer, line
+	return f
+}

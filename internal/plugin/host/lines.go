@@ -1,0 +1,106 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
+	"github.com/meltplan/meltplan/internal/plugin/wire/progress"
+)
+
+// scanByLine runs the control loop here, with one round trip for each line.
+func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control.Decision, error) {
+	p := t.plugin
+	p.calling.Lock()
+	defer p.calling.Unlock()
+	p.line.Clear()
+	lines := &lineStream{marks: len(t.layer.Marks)}
+	watched, stop := p.watch(ctx, func() progress.Position { return progress.Position{Line: int(lines.trips.Load())} })
+	defer stop()
+	lines.explain = func(err error) error { return p.explain(ctx, watched, err) }
+
+	start := time.Now()
+	var err error
+	if lines.stream, err = t.client.Lines(watched); err != nil {
+		return nil, &control.LineError{Layer: t.layer.Number, Line: 1, Err: lines.explain(err)}
+	}
+	decisions, err := control.Scan(ctx, lines, t.layer, plan)
+	if atLine, ok := errors.AsType[*control.LineError](err); ok && lines.inDoubt {
+		// Only a plugin that shows its progress tells which half of the request failed.
+		if shown := p.line.Position().Line; shown == atLine.Line || shown == atLine.Line+1 {
+			atLine.Line = shown
+		} else {
+			atLine.Err = fmt.Errorf("%w (it was to simulate this line, and then to read the temperature beneath line %d)", atLine.Err, atLine.Line+1)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := lines.finish(); err != nil {
+		return nil, &control.LineError{Layer: t.layer.Number, Line: lines.marks, Err: err}
+	}
+	p.account(time.Since(start), lines.stream.Trailer())
+	return decisions, nil
+}
+
+// lineStream asks for each line's samples along with the advance over the line before.
+type lineStream struct {
+	stream  pb.Thermal_LinesClient
+	explain func(error) error
+	marks   int
+	trips   atomic.Int64
+	// next is the answer that came with the last advance.
+	next *pb.LinesResponse
+	// inDoubt is set if a request that was about two lines has failed.
+	inDoubt bool
+}
+
+func (l *lineStream) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
+	if l.next == nil {
+		if err := l.exchange(&pb.LinesRequest{Subsurface: wire.EncodeSubsurfaceRequest(req)}); err != nil {
+			return nil, err
+		}
+	}
+	return wire.DecodeSamples(l.next)
+}
+
+func (l *lineStream) Advance(_ context.Context, req core.AdvanceRequest) error {
+	message := &pb.LinesRequest{Advance: wire.EncodeAdvanceRequest(req)}
+	if req.Mark+1 < l.marks {
+		message.Subsurface = wire.EncodeSubsurfaceRequest(core.SubsurfaceRequest{Mark: req.Mark + 1})
+	}
+	err := l.exchange(message)
+	l.inDoubt = err != nil && message.Subsurface != nil
+	return err
+}
+
+func (l *lineStream) exchange(message *pb.LinesRequest) (err error) {
+	l.trips.Add(1)
+	// If the stream has ended, Send gives io.EOF and Recv the reason.
+	if err = l.stream.Send(message); err == nil || errors.Is(err, io.EOF) {
+		l.next, err = l.stream.Recv()
+	}
+	if errors.Is(err, io.EOF) {
+		return errors.New("too few values: it ended the stream of lines early")
+	}
+	return l.explain(err)
+}
+
+func (l *lineStream) finish() error {
+	err := l.stream.CloseSend()
+	if err == nil {
+		_, err = l.stream.Recv()
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return cmp.Or(l.explain(err), errors.New("too many values: it answered more lines than there are"))
+}

@@ -1,0 +1,69 @@
+package wire
+
+import (
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
+)
+
+// EncodeExportRequest makes an exporter's Begin.
+func EncodeExportRequest(r core.ExportRequest) *pb.BeginExportRequest {
+	return &pb.BeginExportRequest{Build: encodeBuild(r.Build), Dir: []byte(r.Dir)}
+}
+
+// DecodeExportRequest reads an exporter's Begin.
+func DecodeExportRequest(m *pb.BeginExportRequest) core.ExportRequest {
+	return core.ExportRequest{Build: decodeBuild(m.Build), Dir: string(m.Dir)}
+}
+
+// EncodeWriteRequest makes a WriteLayer.
+func EncodeWriteRequest(r core.WriteRequest) *pb.WriteLayerRequest {
+	counts := make([]uint32, len(r.Pieces))
+	for i, pieces := range r.Pieces {
+		counts[i] = uint32(len(pieces))
+	}
+	return &pb.WriteLayerRequest{
+		Layer: encodeLayer(r.Layer), PieceCounts: counts, Pieces: encodePieces(r.Pieces...),
+		SourceFormat: r.Layer.Source.Format, SourceData: r.Layer.Source.Data,
+	}
+}
+
+// DecodeWriteRequest reads a WriteLayer.
+func DecodeWriteRequest(m *pb.WriteLayerRequest) (core.WriteRequest, error) {
+	layer, err := decodeLayer(m.Layer)
+	if err != nil {
+		return core.WriteRequest{}, err
+	}
+	layer.Source = core.Source{Format: m.SourceFormat, Data: m.SourceData}
+	pieces, err := decodePieces(m.Pieces)
+	if err != nil {
+		return core.WriteRequest{}, err
+	}
+	if err := checkLengths(len(layer.Marks), "marks", len(m.PieceCounts)); err != nil {
+		return core.WriteRequest{}, err
+	}
+	if err := checkLengths(total(m.PieceCounts), "pieces", len(pieces)); err != nil {
+		return core.WriteRequest{}, err
+	}
+	byMark := make([][]core.Piece, len(layer.Marks))
+	for i, count := range m.PieceCounts {
+		byMark[i], pieces = take(pieces, count)
+	}
+	return core.WriteRequest{Layer: layer, Pieces: byMark}, nil
+}
+
+// EncodeExportResult makes the answer to Finish.
+func EncodeExportResult(r core.ExportResult) *pb.FinishResponse {
+	m := &pb.FinishResponse{}
+	for _, warning := range r.Warnings {
+		// A warning may quote a file's name, which need not be the UTF-8 that protobuf insists on.
+		m.Warnings = append(m.Warnings, strings.ToValidUTF8(warning, "\uFFFD"))
+	}
+	return m
+}
+
+// DecodeExportResult reads the answer to Finish.
+func DecodeExportResult(m *pb.FinishResponse) core.ExportResult {
+	return core.ExportResult{Warnings: m.Warnings}
+}

@@ -1,0 +1,97 @@
+package wire
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
+)
+
+// EncodePlan makes a step's plan.
+func EncodePlan(plan *control.Plan) *pb.Plan {
+	n := len(plan.Lines)
+	m := &pb.Plan{
+		MinPieceMm: plan.MinPieceMM, MaxPieceMm: plan.MaxPieceMM, Damping: plan.Damping, HeatScale: make([]float64, n),
+		SpanCounts: make([]uint32, n), SpanEnd: make([]float64, 0, n), SpanRule: make([]int32, 0, n), ReplayCounts: make([]uint32, n),
+	}
+	for _, r := range plan.Rules {
+		m.Rules = append(m.Rules, &pb.Rule{SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW})
+	}
+	for i, line := range plan.Lines {
+		m.HeatScale[i], m.SpanCounts[i], m.ReplayCounts[i] = line.HeatScale, uint32(len(line.Spans)), uint32(len(line.Replay))
+		for _, span := range line.Spans {
+			m.SpanEnd, m.SpanRule = append(m.SpanEnd, span.End), append(m.SpanRule, int32(span.Rule))
+		}
+		for _, given := range line.Replay {
+			m.ReplayEnd, m.ReplayPowerW = append(m.ReplayEnd, given.End), append(m.ReplayPowerW, given.PowerW)
+		}
+	}
+	return m
+}
+
+// DecodePlan reads a step's plan.
+func DecodePlan(m *pb.Plan) (*control.Plan, error) {
+	marks := len(m.HeatScale)
+	err := errors.Join(
+		checkLengths(marks, "marks", len(m.SpanCounts), len(m.ReplayCounts)),
+		checkLengths(total(m.SpanCounts), "spans", len(m.SpanEnd), len(m.SpanRule)),
+		checkLengths(total(m.ReplayCounts), "pieces to replay", len(m.ReplayEnd), len(m.ReplayPowerW)),
+	)
+	if err != nil {
+		return nil, err
+	}
+	plan := &control.Plan{MinPieceMM: m.MinPieceMm, MaxPieceMM: m.MaxPieceMm, Damping: m.Damping, Lines: make([]control.Line, marks)}
+	for _, r := range m.Rules {
+		plan.Rules = append(plan.Rules, control.Rule{SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW})
+	}
+	spans := make([]control.Span, len(m.SpanEnd))
+	for i := range spans {
+		spans[i] = control.Span{End: m.SpanEnd[i], Rule: int(m.SpanRule[i])}
+	}
+	replay := make([]control.Given, len(m.ReplayEnd))
+	for i := range replay {
+		replay[i] = control.Given{End: m.ReplayEnd[i], PowerW: m.ReplayPowerW[i]}
+	}
+	for i := range plan.Lines {
+		line := &plan.Lines[i]
+		line.HeatScale = m.HeatScale[i]
+		line.Spans, spans = take(spans, m.SpanCounts[i])
+		line.Replay, replay = take(replay, m.ReplayCounts[i])
+	}
+	return plan, nil
+}
+
+// EncodeDecisions makes the answer to a step's plan.
+func EncodeDecisions(decisions []control.Decision) *pb.Decisions {
+	n := len(decisions)
+	m := &pb.Decisions{
+		Mark: make([]uint32, n), End: make([]float64, n), OverPowder: make([]float64, n), SubsurfaceK: make([]float64, n),
+		PowerW: make([]float64, n), Rule: make([]int32, n), Limit: make([]uint32, n),
+	}
+	for i, d := range decisions {
+		m.Mark[i], m.End[i], m.OverPowder[i], m.SubsurfaceK[i] = uint32(d.Mark), d.End, d.OverPowder, d.SubsurfaceK
+		m.PowerW[i], m.Rule[i], m.Limit[i] = d.PowerW, int32(d.Rule), uint32(d.Limit)
+	}
+	return m
+}
+
+// DecodeDecisions reads the answer to a step's plan. It still needs control.Verify.
+func DecodeDecisions(m *pb.Decisions) ([]control.Decision, error) {
+	err := checkLengths(len(m.Mark), "pieces", len(m.End), len(m.OverPowder), len(m.SubsurfaceK), len(m.PowerW), len(m.Rule), len(m.Limit))
+	if err != nil {
+		return nil, err
+	}
+	decisions := make([]control.Decision, len(m.Mark))
+	for i := range decisions {
+		limit := control.Limit(m.Limit[i])
+		if limit != control.Free && limit.String() == "" {
+			return nil, fmt.Errorf("a piece is at limit %d, which does not exist", limit)
+		}
+		decisions[i] = control.Decision{
+			Mark: int(m.Mark[i]), End: m.End[i], OverPowder: m.OverPowder[i], SubsurfaceK: m.SubsurfaceK[i],
+			PowerW: m.PowerW[i], Rule: int(m.Rule[i]), Limit: limit,
+		}
+	}
+	return decisions, nil
+}

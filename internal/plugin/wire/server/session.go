@@ -1,0 +1,115 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strconv"
+	"sync"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/metadata"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
+	"github.com/meltplan/meltplan/internal/plugin/wire/progress"
+)
+
+// session is the state that a plugin's services share.
+type session struct {
+	pb.UnimplementedPluginServer
+	plugin   Plugin
+	progress progress.Writer
+	// connected, if set, runs before Describe answers.
+	connected func()
+
+	// mu keeps calls apart even when the host has given up on one that still runs.
+	mu    sync.Mutex
+	model Model
+	// layer is the one that a thermal model began last.
+	layer *core.Layer
+}
+
+func (s *session) newServer(options []grpc.ServerOption) *grpc.Server {
+	return grpc.NewServer(append(options,
+		grpc.MaxRecvMsgSize(wire.MaxMessageBytes),
+		grpc.StaticStreamWindowSize(wire.WindowBytes), grpc.StaticConnWindowSize(wire.WindowBytes),
+		grpc.ReadBufferSize(wire.BufferBytes), grpc.WriteBufferSize(wire.BufferBytes),
+		// Calls then reuse a stack that has already grown. go-plugin's own streams hold two workers.
+		grpc.NumStreamWorkers(4),
+	)...)
+}
+
+func (s *session) register(server *grpc.Server) {
+	pb.RegisterPluginServer(server, s)
+	switch s.plugin.kind {
+	case wire.Thermal:
+		pb.RegisterThermalServer(server, thermalService{session: s})
+		pb.RegisterWholeLayerServer(server, thermalService{session: s})
+	case wire.MeltPool:
+		pb.RegisterMeltPoolServer(server, meltPoolService{session: s})
+	case wire.Exporter:
+		pb.RegisterExporterServer(server, exporterService{session: s})
+	}
+}
+
+func (s *session) Describe(context.Context, *pb.DescribeRequest) (_ *pb.DescribeResponse, err error) {
+	defer reportPanic(&err)
+	if s.connected != nil {
+		s.connected()
+	}
+	return wire.EncodeDescription(s.plugin.describe()), nil
+}
+
+func (s *session) Configure(_ context.Context, req *pb.ConfigureRequest) (_ *pb.ConfigureResponse, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	defer reportPanic(&err)
+	s.model, s.layer = Model{}, nil
+	model, settings, err := s.plugin.configure(wire.DecodeMaterial(req.Material), wire.DecodeValues(req.Settings))
+	if err != nil {
+		return nil, err
+	}
+	if model.isNone() {
+		return nil, errors.New("its New function returned neither a model nor an error")
+	}
+	s.model = model
+	_, readsField := model.Thermal.(core.FieldReader)
+	return &pb.ConfigureResponse{Settings: wire.EncodeValues(settings), ReadsField: readsField}, nil
+}
+
+func (m Model) isNone() bool { return m.Thermal == nil && m.MeltPool == nil && m.Exporter == nil }
+
+// run does the model's part of a call, and tells the host how long that took.
+func (s *session) run(ctx context.Context, work func() error) error {
+	took, err := s.timed(work)
+	reportWork(ctx, took)
+	return err
+}
+
+func (s *session) timed(work func() error) (_ time.Duration, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	defer reportPanic(&err)
+	if s.model.isNone() {
+		return 0, errors.New("it has not been configured")
+	}
+	start := time.Now()
+	err = work()
+	return time.Since(start), err
+}
+
+func reportWork(ctx context.Context, took time.Duration) {
+	// This fails only if the call is over, and then nobody wants the figure.
+	_ = grpc.SetTrailer(ctx, metadata.Pairs(wire.WorkTrailer, strconv.FormatInt(took.Nanoseconds(), 10)))
+}
+
+// reportPanic is deferred, and turns a panic into an error that holds its stack.
+func reportPanic(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+	}
+}

@@ -1,0 +1,84 @@
+package wire
+
+import (
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
+)
+
+// EncodeThermalRequest makes a thermal model's Begin.
+func EncodeThermalRequest(r core.ThermalRequest) *pb.BeginThermalRequest {
+	return &pb.BeginThermalRequest{
+		Build: encodeBuild(r.Build), PlateTemperatureK: r.PlateTemperatureK, BarePlate: r.BarePlate, DwellS: r.DwellS, Threads: uint32(r.Threads),
+	}
+}
+
+// DecodeThermalRequest reads a thermal model's Begin.
+func DecodeThermalRequest(m *pb.BeginThermalRequest) core.ThermalRequest {
+	return core.ThermalRequest{
+		Build: decodeBuild(m.Build), PlateTemperatureK: m.PlateTemperatureK, BarePlate: m.BarePlate, DwellS: m.DwellS, Threads: int(m.Threads),
+	}
+}
+
+// EncodeLayerRequest makes a BeginLayer, without the layer's source.
+func EncodeLayerRequest(r core.LayerRequest) *pb.BeginLayerRequest {
+	return &pb.BeginLayerRequest{Layer: encodeLayer(r.Layer), Prebuilt: r.Prebuilt}
+}
+
+// DecodeLayerRequest reads a BeginLayer.
+func DecodeLayerRequest(m *pb.BeginLayerRequest) (core.LayerRequest, error) {
+	layer, err := decodeLayer(m.Layer)
+	return core.LayerRequest{Layer: layer, Prebuilt: m.Prebuilt}, err
+}
+
+// EncodeSubsurfaceRequest makes the second half of a request on the stream of lines.
+func EncodeSubsurfaceRequest(r core.SubsurfaceRequest) *pb.Subsurface {
+	return &pb.Subsurface{Mark: uint32(r.Mark)}
+}
+
+// DecodeSubsurfaceRequest reads the second half of a request on the stream of lines.
+func DecodeSubsurfaceRequest(m *pb.Subsurface) core.SubsurfaceRequest {
+	return core.SubsurfaceRequest{Mark: int(m.Mark)}
+}
+
+// EncodeAdvanceRequest makes the first half of a request on the stream of lines. It copies the pieces.
+func EncodeAdvanceRequest(r core.AdvanceRequest) *pb.Advance {
+	return &pb.Advance{Mark: uint32(r.Mark), Pieces: encodePieces(r.Pieces)}
+}
+
+// DecodeAdvanceRequest reads the first half of a request on the stream of lines.
+func DecodeAdvanceRequest(m *pb.Advance) (core.AdvanceRequest, error) {
+	pieces, err := decodePieces(m.Pieces)
+	return core.AdvanceRequest{Mark: int(m.Mark), Pieces: pieces}, err
+}
+
+// EncodeSamples makes an answer on the stream of lines.
+func EncodeSamples(samples []core.Sample) *pb.LinesResponse {
+	m := &pb.LinesResponse{SubsurfaceK: make([]float64, len(samples)), OverPowder: make([]float64, len(samples))}
+	for i, sample := range samples {
+		m.SubsurfaceK[i], m.OverPowder[i] = sample.SubsurfaceK, sample.OverPowder
+	}
+	return m
+}
+
+// DecodeSamples reads an answer on the stream of lines.
+func DecodeSamples(m *pb.LinesResponse) ([]core.Sample, error) {
+	n := max(len(m.SubsurfaceK), len(m.OverPowder))
+	if err := checkLengths(n, "samples, each with subsurface_k and over_powder", len(m.SubsurfaceK), len(m.OverPowder)); err != nil {
+		return nil, err
+	}
+	samples := make([]core.Sample, n)
+	for i := range samples {
+		samples[i] = core.Sample{SubsurfaceK: m.SubsurfaceK[i], OverPowder: m.OverPowder[i]}
+	}
+	return samples, nil
+}
+
+// EncodeDwellRequest makes a Dwell.
+func EncodeDwellRequest(r core.DwellRequest) *pb.DwellRequest {
+	return &pb.DwellRequest{DwellS: r.DwellS}
+}
+
+// DecodeDwellRequest reads a Dwell.
+func DecodeDwellRequest(m *pb.DwellRequest) core.DwellRequest {
+	return core.DwellRequest{DwellS: m.DwellS}
+}

@@ -1,0 +1,158 @@
+// Package sheet reads measurements from CSV and TSV files as spreadsheets save them.
+//
+// The caller names the quantities it wants, and gets them in W, mm/s, µm, mm² and
+// K, with the line of each row and the mapping of columns and units that was used:
+//
+//	columns, err := sheet.ParseColumns(flags) // the values of --column
+//	table, err := sheet.Read(path, []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(sheet.Area)}, columns)
+//	fmt.Print(table.Report)
+//	for _, row := range table.Rows {
+//		areaMM2, _ := row.Value(sheet.Area)
+//	}
+//
+// A column is taken by its name only if no other could be meant. Columns of
+// deviations, errors, targets and predictions are passed over. The unit comes
+// from the header, or a row of units beneath it. Without one, it is inferred only
+// if the values are possible in just one of the usual units, and the mapping says
+// so. Every other case is an error that offers a --column flag.
+//
+// Headers such as line, heat_factor, power_w, speed_mm_s, spot_um, preheat_c,
+// width_um, length_um, depth_um and area_mm2 need no flag.
+package sheet
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"os"
+
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text"
+)
+
+// The limits of a sheet. A full calibration has under 3,000 rows.
+const (
+	MaxBytes   = 16 << 20
+	MaxRows    = 200_000
+	MaxColumns = 1000
+	// maxTitleRows bounds the search for the header.
+	maxTitleRows = 100
+)
+
+// Want asks for a quantity.
+type Want struct {
+	Quantity *Quantity
+	// Required makes a missing column an error, and skips rows with no value in it.
+	Required bool
+}
+
+// Required asks for a quantity that every row must have.
+func Required(q *Quantity) Want { return Want{q, true} }
+
+// Optional asks for a quantity whose column may be missing or have blank cells.
+func Optional(q *Quantity) Want { return Want{q, false} }
+
+// Table is the wanted part of a sheet.
+type Table struct {
+	// Report says how the file was read. Print it.
+	Report Report
+	// Rows holds at least one row, in the file's order.
+	Rows []Row
+}
+
+// Has reports whether a column was found for a quantity. An optional column
+// without any value counts as missing.
+func (t *Table) Has(q *Quantity) bool {
+	for _, m := range t.Report.Mapping {
+		if m.Quantity == q.name && m.Column > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// Row is one row of values.
+type Row struct {
+	// Line is the row's line in the file, from 1.
+	Line  int
+	cells []cell
+}
+
+type cell struct {
+	quantity *Quantity
+	value    float64
+}
+
+// Value returns a finite value, in the unit that the quantity documents. It is
+// not found where an optional quantity has no column, or its cell is blank or
+// says so, as "n/a" and "-" do.
+func (r Row) Value(q *Quantity) (value float64, found bool) {
+	for _, c := range r.cells {
+		if c.quantity == q {
+			return c.value, true
+		}
+	}
+	return 0, false
+}
+
+// Read reads the wanted quantities from a file. Columns holds the user's choices,
+// and may be nil. Errors are ready to print: they name the file, the line and the
+// remedy, and list all the trouble with the header at once.
+func Read(path string, wants []Want, columns []Column) (*Table, error) {
+	if info, err := os.Stat(path); err == nil && info.Size() > MaxBytes {
+		return nil, fmt.Errorf("%s: it is larger than the limit of %d MiB; keep only the measurements in it", path, MaxBytes>>20)
+	}
+	data, err := scanpath.DiskFile(path).Read(MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parse(path, data, wants, columns)
+}
+
+func parse(path string, data []byte, wants []Want, columns []Column) (*Table, error) {
+	content, err := text.Decode(data)
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) || bytes.IndexByte(content, 0) >= 0 {
+		return nil, fmt.Errorf("%s: it is not text; if it is a workbook, save the sheet as CSV", path)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	sum := sha256.Sum256(data)
+	r := reader{path: path, wants: wants, report: Report{File: path, SHA256: hex.EncodeToString(sum[:])}}
+	if err := r.takeChoices(columns); err != nil {
+		return nil, err
+	}
+	if err := r.findTable(string(content)); err != nil {
+		return nil, err
+	}
+	sources, err := r.mapColumns()
+	if err != nil {
+		return nil, err
+	}
+	rows, err := r.readRows(sources)
+	if err != nil {
+		return nil, err
+	}
+	return &Table{Report: r.report, Rows: rows}, nil
+}
+
+// reader holds one reading of a file.
+type reader struct {
+	path    string
+	wants   []Want
+	choices map[*Quantity]Column
+	report  Report
+
+	delimiter byte
+	header    record
+	headings  []heading
+	body      []record
+}
+
+func (r *reader) errorAt(line int, format string, args ...any) error {
+	return fmt.Errorf("%s:%d: %s", r.path, line, fmt.Sprintf(format, args...))
+}
+
+func (r *reader) note(format string, args ...any) {
+	r.report.Notes = append(r.report.Notes, fmt.Sprintf(format, args...))
+}
