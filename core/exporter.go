@@ -17,6 +17,8 @@ type ExportRequest struct {
 	// Dir is an empty folder to write into. Its files reach the user's output
 	// folder only if the whole run succeeds, so an exporter need not clean up.
 	Dir string
+	// Threads is how many cores the exporter may use. Its files must not depend on it.
+	Threads int
 }
 
 // WriteRequest is a layer with its scheduled powers.
@@ -25,6 +27,15 @@ type WriteRequest struct {
 	// Pieces has one entry for each of the layer's marks, with at least one
 	// piece. Neighbouring pieces of a mark differ in power.
 	Pieces [][]Piece
+	// WaitS is a wait that the machine must add before it scans this layer, so that the part
+	// cools. It comes on top of the marks' own waits. Only a [WaitWriter] is given one.
+	WaitS float64
+}
+
+// WaitWriter is an [Exporter] whose format can make the machine wait before a layer.
+type WaitWriter interface {
+	// WritesWaits reports whether it writes WriteRequest.WaitS, with the settings that it was made with.
+	WritesWaits() bool
 }
 
 // ExportResult is what an exporter has to say at the end.

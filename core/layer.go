@@ -9,6 +9,10 @@ type Layer struct {
 	HeightMM float64
 	// Marks are in scan order. A layer may have none.
 	Marks []Mark
+	// OneClock is set where marks of different lasers overlap in time. A thermal model then gets
+	// the marks in the order of their StartS, and of their index where that is equal. Subsurface
+	// reads at the mark's StartS, and sees as much of each earlier mark as has been scanned by then.
+	OneClock bool
 	// Source is given to exporters only.
 	Source Source
 }
@@ -37,9 +41,13 @@ type Mark struct {
 	Joined bool
 	// WaitS is a wait that the input asks for before this mark. Exporters keep it.
 	WaitS float64
+	// Group is zero where lasers take turns. In a run of marks with the same other number, each laser scans
+	// its own marks in order, all beginning together; what follows the run waits for the last of them.
+	Group int
 
 	// PauseS is the whole time since the mark before ended: jump, delays,
-	// turnaround and WaitS. It is zero for a layer's first mark.
+	// turnaround and WaitS. It is zero for a layer's first mark. With OneClock, the mark
+	// before is the same laser's.
 	PauseS float64
 	// StartS is when the mark begins, counted from the layer's first mark.
 	StartS float64

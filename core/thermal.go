@@ -39,6 +39,8 @@ type ThermalRequest struct {
 	DwellS float64
 	// Threads is how many cores the model may use. Its answers must not depend on it.
 	Threads int
+	// Layerwise is set only for a [LayerwiseModel], and says that layers will come through OpenLayer.
+	Layerwise bool
 }
 
 // LayerRequest starts a layer.

@@ -46,7 +46,7 @@ func Load(path string, overrides ...Override) (*Pipeline, error) {
 
 // Parse is Load for a file that has been read, or for the pipeline in a run's record.
 func Parse(path string, data []byte, overrides ...Override) (*Pipeline, error) {
-	d := decoder{Pipeline: defaults(), flags: map[*yaml.Node]string{}, dir: resolve("", filepath.Dir(path))}
+	d := decoder{Pipeline: defaults(1), flags: map[*yaml.Node]string{}, dir: resolve("", filepath.Dir(path))}
 	d.File = path
 	root, err := parseYAML(data)
 	if err != nil {
@@ -64,6 +64,7 @@ func Parse(path string, data []byte, overrides ...Override) (*Pipeline, error) {
 	for _, o := range overrides {
 		d.override(root, o)
 	}
+	d.adoptDefaults(versionOf(root, path != ""))
 	d.decodeStruct(root, reflect.ValueOf(d.Pipeline).Elem(), "")
 	if d.Version > Version {
 		d.problems = nil // a newer file's keys are no mistakes

@@ -91,7 +91,7 @@ func (d *decoder) put(node *yaml.Node, holds reflect.Type, steps []string, value
 	}
 	child := node.Content[indexOfKey(node, steps[0])+1]
 	if inner == reflect.TypeFor[[]Plugin]() && isNull(child) {
-		*child = yaml.Node{Kind: yaml.ScalarNode, Value: defaults().Exporters[0].Name}
+		*child = yaml.Node{Kind: yaml.ScalarNode, Value: defaults(Version).Exporters[0].Name}
 	}
 	return d.put(child, inner, steps[1:], value, o)
 }

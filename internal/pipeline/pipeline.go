@@ -13,22 +13,24 @@ import (
 )
 
 // Version is the newest version of the format.
-const Version = 1
+const Version = 2
 
 // Pipeline is a pipeline with its defaults filled in, and its paths made absolute.
 type Pipeline struct {
-	Version     int             `json:"version" min:"1" help:"Version of this file's format"`
-	Input       Input           `json:"input" help:"The build to schedule"`
-	Material    Material        `json:"material" help:"A built-in alloy's name, or its constants"`
-	Calibration string          `json:"calibration,omitempty" path:"true" help:"A file from meltplan calibrate; it gives what this file leaves out"`
-	Slicing     slicer.Settings `json:"slicing" help:"How meshes and outlines are hatched, and the power and speed where a file has none"`
-	Machine     Machine         `json:"machine" help:"What the input does not say about the machine"`
-	Control     Control         `json:"control" help:"How power is chosen"`
-	Thermal     Plugin          `json:"thermal" help:"The thermal model"`
-	MeltPool    Plugin          `json:"meltpool" help:"The melt pool model"`
-	Exporters   []Plugin        `json:"exporters" help:"The machine files to write"`
-	Fields      Fields          `json:"fields" help:"Temperature fields to write for ParaView"`
-	Output      string          `json:"output" path:"true" help:"The folder for the results"`
+	Version          int             `json:"version" min:"1" help:"Version of this file's format"`
+	Input            Input           `json:"input" help:"The build to schedule"`
+	Material         Material        `json:"material" help:"A built-in alloy's name, or its constants"`
+	Calibration      string          `json:"calibration,omitempty" path:"true" help:"A file from meltplan calibrate; it gives what this file leaves out"`
+	Slicing          slicer.Settings `json:"slicing" help:"How meshes and outlines are hatched, and the power and speed where a file has none"`
+	Machine          Machine         `json:"machine" help:"What the input does not say about the machine"`
+	Control          Control         `json:"control" help:"How power is chosen"`
+	PartHeat         PartHeat        `json:"part_heat" help:"Heat that builds up in the whole part, and waits that let it cool"`
+	Thermal          Plugin          `json:"thermal" help:"The thermal model"`
+	MeltPool         Plugin          `json:"meltpool" help:"The melt pool model"`
+	Exporters        []Plugin        `json:"exporters" help:"The machine files to write"`
+	Fields           Fields          `json:"fields" help:"Temperature fields to write for ParaView"`
+	CompressSchedule bool            `json:"compress_schedule" help:"Write schedule.csv.gz and baseline.csv.gz in place of the plain files"`
+	Output           string          `json:"output" path:"true" help:"The folder for the results"`
 
 	// File is the pipeline's own path, or empty if it came from flags alone.
 	File string `json:"-"`
@@ -52,6 +54,25 @@ type Machine struct {
 	PlateTemperatureK float64 `json:"plate_temperature_k" min:"200" max:"3000" help:"Temperature of the build plate, in kelvin"`
 	DwellS            float64 `json:"dwell_s" min:"0" max:"86400" help:"Time between layers"`
 	TurnaroundMS      Auto    `json:"turnaround_ms" min:"0" max:"100000000" help:"Shortest pause between lines; auto is 1.8 with skywriting or where the input has no timing, and else 0"`
+	MinLayerS         float64 `json:"min_layer_s" min:"0" max:"86400" help:"The machine makes every layer last at least this long, scanning and dwell together"`
+	Lasers            string  `json:"lasers" words:"in_turn,as_input,together" help:"in_turn simulates one laser after another; as_input runs them at the same time where the input or slicing.parts says so; together does so wherever a layer has several"`
+}
+
+// The values of Machine.Lasers.
+const (
+	InTurn   = "in_turn"
+	AsInput  = "as_input"
+	Together = "together"
+)
+
+// PartHeat is the coarse model of the whole build.
+type PartHeat struct {
+	Enabled               bool    `json:"enabled" help:"false leaves the heat between layers to the thermal model, as the paper does"`
+	Absorptivity          Auto    `json:"absorptivity" above:"0" max:"1" help:"Share of the laser's power that stays in the part; auto is the keyhole law's where the alloy has one, and else the material's"`
+	PowderConductivityWMK float64 `json:"powder_conductivity_w_m_k" min:"0" max:"100" help:"Thermal conductivity of the powder bed"`
+	MaxStartK             float64 `json:"max_start_k" min:"0" max:"3000" help:"Wait before a layer until its surface has cooled to this temperature, in kelvin; 0 for no waits"`
+	MaxWaitS              float64 `json:"max_wait_s" min:"0" max:"86400" help:"The longest wait before one layer"`
+	WaitsByHand           bool    `json:"waits_by_hand" help:"You will enter the waits of layers.csv at the machine, where an exporter cannot write them"`
 }
 
 // Control says how power is chosen.
@@ -116,23 +137,6 @@ type Plugin struct {
 type Fields struct {
 	Layers   Layers `json:"layers,omitempty" short:"true" help:"The layers whose field is written, such as 10,40-42"`
 	MaxCells int    `json:"max_cells" min:"1000" max:"200000000" help:"A larger field is coarsened"`
-}
-
-// defaults returns the pipeline that an empty file stands for.
-func defaults() *Pipeline {
-	return &Pipeline{
-		Version: Version,
-		Slicing: slicer.DefaultSettings(),
-		Machine: Machine{SpotUM: 78, PlateTemperatureK: 293, DwellS: 10},
-		Control: Control{
-			Enabled: true, MinPowerW: Power{Percent: 50}, MaxPowerW: Power{Percent: 110}, PowerStepW: 1, MinPieceMM: 0.5,
-			ApplyTo: []string{"hatch"}, Regions: []Region{},
-		},
-		Exporters: []Plugin{{Name: "xml"}},
-		Fields:    Fields{MaxCells: 20_000_000},
-		Output:    "out",
-		places:    map[string]place{},
-	}
 }
 
 // Plugins returns the entries of the thermal model, the melt pool model and the exporters.

@@ -24,7 +24,9 @@ material: {base: 316L, name: mine, density_kg_m3: 101, heat_capacity_j_kg_k: 102
   absorptivity: 0.5, convection_w_m2_k: 106, ambient_k: 207, heat_factor: 8, c1: 109, c2: 110, nominal_power_w: 111, nominal_speed_mm_s: 112}
 calibration: c.yaml
 slicing: {hatch_mm: 0.11, parts: [{path: b.stl, position_mm: [1, 2]}]}
-machine: {spot_um: 50, plate_temperature_k: 473, dwell_s: 7, turnaround_ms: 0}
+machine: {spot_um: 50, plate_temperature_k: 473, dwell_s: 7, turnaround_ms: 0, min_layer_s: 15, lasers: together}
+part_heat: {enabled: true, absorptivity: 0.6, powder_conductivity_w_m_k: 0.2, max_start_k: 600, max_wait_s: 90, waits_by_hand: true}
+compress_schedule: true
 control:
   enabled: false
   target_area_mm2: 0.02
@@ -104,10 +106,11 @@ func keysOf(mapping reflect.Type, around string) (keys []string) {
 
 func TestEveryKey(t *testing.T) {
 	in := func(name string) string { return resolve("sub", name) }
-	want := defaults()
+	want := defaults(1)
 	want.Input = Input{Path: in("scans/Träger 1.scn"), Layers: Layers{{3, 9}}, BarePlate: true}
 	want.Material = Material{"316L", "mine", 101, 102, 103, 1104, 0.5, 106, 207, 8, 109, 110, 111, 112, nil}
-	want.Machine = Machine{50, 473, 7, Auto{Given: true}}
+	want.Machine = Machine{SpotUM: 50, PlateTemperatureK: 473, DwellS: 7, TurnaroundMS: Auto{Given: true}, MinLayerS: 15, Lasers: Together}
+	want.PartHeat, want.CompressSchedule = PartHeat{true, Auto{true, 0.6}, 0.2, 600, 90, true}, true
 	want.Control = Control{false, Auto{true, 0.02}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, 0.5, 0.25, 2, Auto{true, 0.3}, []string{"contour", "wobble"}, []Region{
 		{"lug", []float64{0, 1, 2, 3}, Layers{{4, 4}, {6, ToEnd}}, "<a>", new(true), &Auto{}, new(0.8), &Power{Percent: 10}, &Power{W: 200}},
 	}}
@@ -279,7 +282,7 @@ func TestFilesThatAreRefused(t *testing.T) {
 		"just words":                      "p.yaml:1: this is no pipeline",
 		least + "control:\n\tenabled: no": "p.yaml:4: found character that cannot start any token",
 		least + "---\n" + least:           "p.yaml:3: a second document",
-		least + "version: 2\nnew_key: 1":  "p.yaml:3: version: it is 2",
+		least + "version: 3\nnew_key: 1":  "p.yaml:3: version: it is 3",
 		least + "machine: {plate_temperature_k: 1700}": "not below the melting point",
 		least + "control: {apply_to: wobble}":          "names no kind of mark",
 		least + "control:\n  max_power_w:\n":           "p.yaml:4: control.max_power_w: it has no value",

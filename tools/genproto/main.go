@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log"
 	"os"
 	"os/exec"
@@ -26,7 +27,11 @@ const (
 
 func main() {
 	log.SetFlags(0)
-	request, err := compile("meltplan.proto", "whole_layer.proto")
+	names, err := fs.Glob(os.DirFS(protoDir), "*.proto")
+	if err != nil {
+		log.Fatal(err)
+	}
+	request, err := compile(names...)
 	if err != nil {
 		log.Fatal(err)
 	}

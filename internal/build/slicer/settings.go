@@ -21,6 +21,7 @@ type Settings struct {
 	HatchOffsetMM float64 `json:"hatch_offset_mm" min:"0" max:"10" help:"How far inside the outline the hatch ends"`
 	MinHatchMM    float64 `json:"min_hatch_mm" min:"0" max:"10" help:"Hatch lines shorter than this are left out"`
 	Pattern       string  `json:"pattern" words:"snake,one_way" help:"Whether hatch lines run back and forth, or all one way"`
+	Order         string  `json:"order" words:"rows,islands" help:"rows lets each hatch row cross all islands of a layer; islands finishes one island before the next"`
 	StripeMM      float64 `json:"stripe_mm,omitempty" min:"0" max:"5000" help:"Width of stripes; 0 for none"`
 	IslandMM      float64 `json:"island_mm,omitempty" min:"0" max:"5000" help:"Side of the squares of a chessboard; 0 for none"`
 	PowerW        float64 `json:"power_w,omitempty" min:"0" max:"100000" help:"Nominal power; 0 for the material's"`
@@ -51,10 +52,16 @@ const (
 	oneWay = "one_way"
 )
 
+// The values of Settings.Order.
+const (
+	ByRows    = "rows"
+	ByIslands = "islands"
+)
+
 // DefaultSettings returns the paper's: a snake across the whole part, without contours.
 func DefaultSettings() Settings {
 	return Settings{
-		LayerMM: 0.04, HatchMM: 0.09, RotationDeg: 67, HatchOffsetMM: 0.09, MinHatchMM: 0.05, Pattern: snake,
+		LayerMM: 0.04, HatchMM: 0.09, RotationDeg: 67, HatchOffsetMM: 0.09, MinHatchMM: 0.05, Pattern: snake, Order: ByRows,
 		ContourOffsetMM: 0.04, Scale: 1, MaxGapMM: 0.2,
 	}
 }

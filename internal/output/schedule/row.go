@@ -35,6 +35,14 @@ type Row struct {
 	TargetAreaMM2 float64
 	// Limited is what kept the piece from its target, or empty.
 	Limited Limit
+	// DepthUM is zero where the melt pool model gives no depth.
+	DepthUM float64
+	// TargetUM is the depth or width that is held, and zero where the area is. TargetAreaMM2 is then
+	// the area of the pool that the target was taken from.
+	TargetUM float64
+	// FusionRatio is the lack-of-fusion index (h/W)² + (t/D)², and KeyholeRatio is D/W, each over that of
+	// the nominal vector on a cold plate. Above 1 is riskier than nominal. Zero is unknown.
+	FusionRatio, KeyholeRatio float64
 }
 
 // Limit is a word of the "limited" column.
@@ -48,6 +56,8 @@ const (
 	AtPowder Limit = "powder"
 	// Damped is a power that leans on that of the line before.
 	Damped Limit = "damping"
+	// AtFusion is the least power that still fuses the layer well enough.
+	AtFusion Limit = "fusion"
 )
 
 // LengthMM returns the length of the piece.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/plugin/setting"
@@ -28,7 +29,7 @@ func (p *Plugin) Configure(ctx context.Context, material core.Material, given ma
 	} else if err != nil {
 		return nil, p.fault(0, 0, err)
 	}
-	p.readsField = answer.ReadsField
+	p.readsField, p.abilities = answer.ReadsField, answer.Abilities
 	inForce := wire.DecodeValues(answer.Settings)
 	for _, s := range p.Settings {
 		if v, ok := inForce[s.Name]; ok {
@@ -42,3 +43,6 @@ func (p *Plugin) Configure(ctx context.Context, material core.Material, given ma
 	}
 	return values, nil
 }
+
+// Can reports whether the plugin's model has an ability, with the settings that it was configured with.
+func (p *Plugin) Can(ability wire.Ability) bool { return slices.Contains(p.abilities, string(ability)) }

@@ -43,6 +43,7 @@ type Plugin struct {
 	calling        sync.Mutex
 	workNS, callNS atomic.Int64
 	readsField     bool
+	abilities      []string
 	firstCause     atomic.Pointer[error]
 }
 

@@ -9,12 +9,12 @@ import (
 
 // EncodeExportRequest makes an exporter's Begin.
 func EncodeExportRequest(r core.ExportRequest) *pb.BeginExportRequest {
-	return &pb.BeginExportRequest{Build: encodeBuild(r.Build), Dir: []byte(r.Dir)}
+	return &pb.BeginExportRequest{Build: encodeBuild(r.Build), Dir: []byte(r.Dir), Threads: uint32(r.Threads)}
 }
 
 // DecodeExportRequest reads an exporter's Begin.
 func DecodeExportRequest(m *pb.BeginExportRequest) core.ExportRequest {
-	return core.ExportRequest{Build: decodeBuild(m.Build), Dir: string(m.Dir)}
+	return core.ExportRequest{Build: decodeBuild(m.Build), Dir: string(m.Dir), Threads: int(m.Threads)}
 }
 
 // EncodeWriteRequest makes a WriteLayer.
@@ -25,7 +25,7 @@ func EncodeWriteRequest(r core.WriteRequest) *pb.WriteLayerRequest {
 	}
 	return &pb.WriteLayerRequest{
 		Layer: encodeLayer(r.Layer), PieceCounts: counts, Pieces: encodePieces(r.Pieces...),
-		SourceFormat: r.Layer.Source.Format, SourceData: r.Layer.Source.Data,
+		SourceFormat: r.Layer.Source.Format, SourceData: r.Layer.Source.Data, WaitS: r.WaitS,
 	}
 }
 
@@ -50,7 +50,7 @@ func DecodeWriteRequest(m *pb.WriteLayerRequest) (core.WriteRequest, error) {
 	for i, count := range m.PieceCounts {
 		byMark[i], pieces = take(pieces, count)
 	}
-	return core.WriteRequest{Layer: layer, Pieces: byMark}, nil
+	return core.WriteRequest{Layer: layer, Pieces: byMark, WaitS: m.WaitS}, nil
 }
 
 // EncodeExportResult makes the answer to Finish.

@@ -38,8 +38,14 @@ func encodeLayer(layer *core.Layer) *pb.Layer {
 		m.FromXMm[i], m.FromYMm[i], m.ToXMm[i], m.ToYMm[i] = mark.From.X, mark.From.Y, mark.To.X, mark.To.Y
 		m.PowerW[i], m.Style[i], m.StartsPath[i], m.Joined[i] = mark.PowerW, styles.index(mark.Style), mark.StartsPath, mark.Joined
 		m.WaitS[i], m.PauseS[i], m.StartS[i] = mark.WaitS, mark.PauseS, mark.StartS
+		if mark.Group != 0 {
+			if m.Group == nil {
+				m.Group = make([]uint32, n)
+			}
+			m.Group[i] = uint32(mark.Group)
+		}
 	}
-	return &pb.Layer{Number: uint32(layer.Number), ThicknessMm: layer.ThicknessMM, HeightMm: layer.HeightMM, Styles: styles.encoded, Marks: m}
+	return &pb.Layer{Number: uint32(layer.Number), ThicknessMm: layer.ThicknessMM, HeightMm: layer.HeightMM, Styles: styles.encoded, Marks: m, OneClock: layer.OneClock}
 }
 
 func decodeLayer(message *pb.Layer) (*core.Layer, error) {
@@ -49,6 +55,9 @@ func decodeLayer(message *pb.Layer) (*core.Layer, error) {
 	}
 	err := checkLengths(len(m.Style), "marks", len(m.FromXMm), len(m.FromYMm), len(m.ToXMm), len(m.ToYMm), len(m.PowerW),
 		len(m.StartsPath), len(m.Joined), len(m.WaitS), len(m.PauseS), len(m.StartS))
+	if err == nil && len(m.Group) > 0 {
+		err = checkLengths(len(m.Style), "marks", len(m.Group))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +76,10 @@ func decodeLayer(message *pb.Layer) (*core.Layer, error) {
 			WaitS: m.WaitS[i], PauseS: m.PauseS[i], StartS: m.StartS[i],
 		}
 	}
-	return &core.Layer{Number: int(message.Number), ThicknessMM: message.ThicknessMm, HeightMM: message.HeightMm, Marks: marks}, nil
+	for i, group := range m.Group {
+		marks[i].Group = int(group)
+	}
+	return &core.Layer{Number: int(message.Number), ThicknessMM: message.ThicknessMm, HeightMM: message.HeightMm, Marks: marks, OneClock: message.OneClock}, nil
 }
 
 // encodePieces joins the pieces of one mark or of many.

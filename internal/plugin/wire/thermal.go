@@ -9,6 +9,7 @@ import (
 func EncodeThermalRequest(r core.ThermalRequest) *pb.BeginThermalRequest {
 	return &pb.BeginThermalRequest{
 		Build: encodeBuild(r.Build), PlateTemperatureK: r.PlateTemperatureK, BarePlate: r.BarePlate, DwellS: r.DwellS, Threads: uint32(r.Threads),
+		Layerwise: r.Layerwise,
 	}
 }
 
@@ -16,6 +17,7 @@ func EncodeThermalRequest(r core.ThermalRequest) *pb.BeginThermalRequest {
 func DecodeThermalRequest(m *pb.BeginThermalRequest) core.ThermalRequest {
 	return core.ThermalRequest{
 		Build: decodeBuild(m.Build), PlateTemperatureK: m.PlateTemperatureK, BarePlate: m.BarePlate, DwellS: m.DwellS, Threads: int(m.Threads),
+		Layerwise: m.Layerwise,
 	}
 }
 

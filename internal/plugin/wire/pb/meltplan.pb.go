@@ -503,7 +503,14 @@ type ConfigureResponse struct {
 	// its default_value; so only defaults that depend on the material are needed.
 	Settings map[string]*Value `protobuf:"bytes,1,rep,name=settings,proto3" json:"settings,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// Set by a thermal model that, with these settings, answers Field.
-	ReadsField    bool `protobuf:"varint,2,opt,name=reads_field,json=readsField,proto3" json:"reads_field,omitempty"`
+	ReadsField bool `protobuf:"varint,2,opt,name=reads_field,json=readsField,proto3" json:"reads_field,omitempty"`
+	// What else the model can do with these settings. The host ignores words that it does not know.
+	//
+	//	"layerwise"      a thermal model that takes BeginThermalRequest.layerwise
+	//	"one_clock"      a thermal model that takes Layer.one_clock
+	//	"resolved_pool"  a thermal model that serves resolved_pool.proto
+	//	"waits"          an exporter that writes WriteLayerRequest.wait_s
+	Abilities     []string `protobuf:"bytes,3,rep,name=abilities,proto3" json:"abilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -550,6 +557,13 @@ func (x *ConfigureResponse) GetReadsField() bool {
 		return x.ReadsField
 	}
 	return false
+}
+
+func (x *ConfigureResponse) GetAbilities() []string {
+	if x != nil {
+		return x.Abilities
+	}
+	return nil
 }
 
 // Material is an alloy, with the constants that were calibrated for it.
@@ -838,9 +852,13 @@ type Layer struct {
 	Number      uint32  `protobuf:"varint,1,opt,name=number,proto3" json:"number,omitempty"`
 	ThicknessMm float64 `protobuf:"fixed64,2,opt,name=thickness_mm,json=thicknessMm,proto3" json:"thickness_mm,omitempty"`
 	// The height of the layer's top above the plate.
-	HeightMm      float64  `protobuf:"fixed64,3,opt,name=height_mm,json=heightMm,proto3" json:"height_mm,omitempty"`
-	Styles        []*Style `protobuf:"bytes,4,rep,name=styles,proto3" json:"styles,omitempty"`
-	Marks         *Marks   `protobuf:"bytes,5,opt,name=marks,proto3" json:"marks,omitempty"`
+	HeightMm float64  `protobuf:"fixed64,3,opt,name=height_mm,json=heightMm,proto3" json:"height_mm,omitempty"`
+	Styles   []*Style `protobuf:"bytes,4,rep,name=styles,proto3" json:"styles,omitempty"`
+	Marks    *Marks   `protobuf:"bytes,5,opt,name=marks,proto3" json:"marks,omitempty"`
+	// Set where marks of different lasers overlap in time. A thermal model is then asked
+	// about the marks in the order of their start_s, and of their index where that is equal.
+	// Subsurface sees as much of each earlier mark as has been scanned by then.
+	OneClock      bool `protobuf:"varint,6,opt,name=one_clock,json=oneClock,proto3" json:"one_clock,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -910,6 +928,13 @@ func (x *Layer) GetMarks() *Marks {
 	return nil
 }
 
+func (x *Layer) GetOneClock() bool {
+	if x != nil {
+		return x.OneClock
+	}
+	return false
+}
+
 // Marks are the straight lines scanned with the laser on, in scan order. Every
 // array has one entry for each mark. There may be none, and a length may be zero.
 type Marks struct {
@@ -929,10 +954,15 @@ type Marks struct {
 	// A wait that the input asks for before the mark. Exporters keep it.
 	WaitS []float64 `protobuf:"fixed64,9,rep,packed,name=wait_s,json=waitS,proto3" json:"wait_s,omitempty"`
 	// The whole time since the mark before ended: jump, delays, turnaround and
-	// wait_s. It is zero for a layer's first mark.
+	// wait_s. It is zero for a layer's first mark. With one_clock, the mark before
+	// is the same laser's.
 	PauseS []float64 `protobuf:"fixed64,10,rep,packed,name=pause_s,json=pauseS,proto3" json:"pause_s,omitempty"`
 	// When the mark begins, counted from the layer's first mark.
-	StartS        []float64 `protobuf:"fixed64,11,rep,packed,name=start_s,json=startS,proto3" json:"start_s,omitempty"`
+	StartS []float64 `protobuf:"fixed64,11,rep,packed,name=start_s,json=startS,proto3" json:"start_s,omitempty"`
+	// Empty, or zeros, where lasers take turns. In a run of marks with the same other
+	// number, each laser scans its own marks in order, all beginning together; what
+	// follows the run waits for the last of them.
+	Group         []uint32 `protobuf:"varint,12,rep,packed,name=group,proto3" json:"group,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1040,6 +1070,13 @@ func (x *Marks) GetPauseS() []float64 {
 func (x *Marks) GetStartS() []float64 {
 	if x != nil {
 		return x.StartS
+	}
+	return nil
+}
+
+func (x *Marks) GetGroup() []uint32 {
+	if x != nil {
+		return x.Group
 	}
 	return nil
 }
@@ -1496,7 +1533,10 @@ type BeginThermalRequest struct {
 	// The time between layers that each Dwell will be given.
 	DwellS float64 `protobuf:"fixed64,4,opt,name=dwell_s,json=dwellS,proto3" json:"dwell_s,omitempty"`
 	// How many cores the model may use. Its answers must not depend on it.
-	Threads       uint32 `protobuf:"varint,5,opt,name=threads,proto3" json:"threads,omitempty"`
+	Threads uint32 `protobuf:"varint,5,opt,name=threads,proto3" json:"threads,omitempty"`
+	// If set, each layer starts on a part that is at the plate's temperature throughout,
+	// and Dwell is never called: the host adds the heat of the layers below.
+	Layerwise     bool `protobuf:"varint,6,opt,name=layerwise,proto3" json:"layerwise,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1564,6 +1604,13 @@ func (x *BeginThermalRequest) GetThreads() uint32 {
 		return x.Threads
 	}
 	return 0
+}
+
+func (x *BeginThermalRequest) GetLayerwise() bool {
+	if x != nil {
+		return x.Layerwise
+	}
+	return false
 }
 
 type BeginThermalResponse struct {
@@ -2261,7 +2308,9 @@ type BeginExportRequest struct {
 	// The absolute path of an empty folder to write into; bytes, because a path
 	// need not be UTF-8. Its files reach the user's output folder only if the whole
 	// run succeeds, so an exporter need not clean up.
-	Dir           []byte `protobuf:"bytes,2,opt,name=dir,proto3" json:"dir,omitempty"`
+	Dir []byte `protobuf:"bytes,2,opt,name=dir,proto3" json:"dir,omitempty"`
+	// How many cores the exporter may use. Its files must not depend on it.
+	Threads       uint32 `protobuf:"varint,3,opt,name=threads,proto3" json:"threads,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2310,6 +2359,13 @@ func (x *BeginExportRequest) GetDir() []byte {
 	return nil
 }
 
+func (x *BeginExportRequest) GetThreads() uint32 {
+	if x != nil {
+		return x.Threads
+	}
+	return 0
+}
+
 type BeginExportResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -2355,8 +2411,10 @@ type WriteLayerRequest struct {
 	Pieces *Pieces `protobuf:"bytes,3,opt,name=pieces,proto3" json:"pieces,omitempty"`
 	// The layer as its file held it, so that an exporter of the same format can
 	// change the power and nothing else. The format is empty where there is no source.
-	SourceFormat  string `protobuf:"bytes,4,opt,name=source_format,json=sourceFormat,proto3" json:"source_format,omitempty"`
-	SourceData    []byte `protobuf:"bytes,5,opt,name=source_data,json=sourceData,proto3" json:"source_data,omitempty"`
+	SourceFormat string `protobuf:"bytes,4,opt,name=source_format,json=sourceFormat,proto3" json:"source_format,omitempty"`
+	SourceData   []byte `protobuf:"bytes,5,opt,name=source_data,json=sourceData,proto3" json:"source_data,omitempty"`
+	// A wait that the machine must add before it scans this layer, on top of the marks' own.
+	WaitS         float64 `protobuf:"fixed64,6,opt,name=wait_s,json=waitS,proto3" json:"wait_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2424,6 +2482,13 @@ func (x *WriteLayerRequest) GetSourceData() []byte {
 		return x.SourceData
 	}
 	return nil
+}
+
+func (x *WriteLayerRequest) GetWaitS() float64 {
+	if x != nil {
+		return x.WaitS
+	}
+	return 0
 }
 
 type WriteLayerResponse struct {
@@ -2580,11 +2645,12 @@ const file_meltplan_proto_rawDesc = "" +
 	"\bsettings\x18\x02 \x03(\v2+.meltplan.v1.ConfigureRequest.SettingsEntryR\bsettings\x1aO\n" +
 	"\rSettingsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12(\n" +
-	"\x05value\x18\x02 \x01(\v2\x12.meltplan.v1.ValueR\x05value:\x028\x01\"\xcf\x01\n" +
+	"\x05value\x18\x02 \x01(\v2\x12.meltplan.v1.ValueR\x05value:\x028\x01\"\xed\x01\n" +
 	"\x11ConfigureResponse\x12H\n" +
 	"\bsettings\x18\x01 \x03(\v2,.meltplan.v1.ConfigureResponse.SettingsEntryR\bsettings\x12\x1f\n" +
 	"\vreads_field\x18\x02 \x01(\bR\n" +
-	"readsField\x1aO\n" +
+	"readsField\x12\x1c\n" +
+	"\tabilities\x18\x03 \x03(\tR\tabilities\x1aO\n" +
 	"\rSettingsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12(\n" +
 	"\x05value\x18\x02 \x01(\v2\x12.meltplan.v1.ValueR\x05value:\x028\x01\"\xc9\x03\n" +
@@ -2618,13 +2684,14 @@ const file_meltplan_proto_rawDesc = "" +
 	"\fthickness_mm\x18\t \x01(\x01R\vthicknessMm\x12\x19\n" +
 	"\bhatch_mm\x18\n" +
 	" \x01(\x01R\ahatchMm\x12#\n" +
-	"\rfootprint_mm2\x18\v \x01(\x01R\ffootprintMm2\"\xb5\x01\n" +
+	"\rfootprint_mm2\x18\v \x01(\x01R\ffootprintMm2\"\xd2\x01\n" +
 	"\x05Layer\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\rR\x06number\x12!\n" +
 	"\fthickness_mm\x18\x02 \x01(\x01R\vthicknessMm\x12\x1b\n" +
 	"\theight_mm\x18\x03 \x01(\x01R\bheightMm\x12*\n" +
 	"\x06styles\x18\x04 \x03(\v2\x12.meltplan.v1.StyleR\x06styles\x12(\n" +
-	"\x05marks\x18\x05 \x01(\v2\x12.meltplan.v1.MarksR\x05marks\"\xa0\x02\n" +
+	"\x05marks\x18\x05 \x01(\v2\x12.meltplan.v1.MarksR\x05marks\x12\x1b\n" +
+	"\tone_clock\x18\x06 \x01(\bR\boneClock\"\xb6\x02\n" +
 	"\x05Marks\x12\x1a\n" +
 	"\tfrom_x_mm\x18\x01 \x03(\x01R\afromXMm\x12\x1a\n" +
 	"\tfrom_y_mm\x18\x02 \x03(\x01R\afromYMm\x12\x16\n" +
@@ -2638,7 +2705,8 @@ const file_meltplan_proto_rawDesc = "" +
 	"\x06wait_s\x18\t \x03(\x01R\x05waitS\x12\x17\n" +
 	"\apause_s\x18\n" +
 	" \x03(\x01R\x06pauseS\x12\x17\n" +
-	"\astart_s\x18\v \x03(\x01R\x06startS\"\xcd\x02\n" +
+	"\astart_s\x18\v \x03(\x01R\x06startS\x12\x14\n" +
+	"\x05group\x18\f \x03(\rR\x05group\"\xcd\x02\n" +
 	"\x05Style\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x10\n" +
 	"\x03tag\x18\x02 \x01(\tR\x03tag\x12\x14\n" +
@@ -2678,14 +2746,15 @@ const file_meltplan_proto_rawDesc = "" +
 	"\tfrom_y_mm\x18\x02 \x03(\x01R\afromYMm\x12\x16\n" +
 	"\ato_x_mm\x18\x03 \x03(\x01R\x05toXMm\x12\x16\n" +
 	"\ato_y_mm\x18\x04 \x03(\x01R\x05toYMm\x12\x17\n" +
-	"\apower_w\x18\x05 \x03(\x01R\x06powerW\"\xc1\x01\n" +
+	"\apower_w\x18\x05 \x03(\x01R\x06powerW\"\xdf\x01\n" +
 	"\x13BeginThermalRequest\x12(\n" +
 	"\x05build\x18\x01 \x01(\v2\x12.meltplan.v1.BuildR\x05build\x12.\n" +
 	"\x13plate_temperature_k\x18\x02 \x01(\x01R\x11plateTemperatureK\x12\x1d\n" +
 	"\n" +
 	"bare_plate\x18\x03 \x01(\bR\tbarePlate\x12\x17\n" +
 	"\adwell_s\x18\x04 \x01(\x01R\x06dwellS\x12\x18\n" +
-	"\athreads\x18\x05 \x01(\rR\athreads\"\x16\n" +
+	"\athreads\x18\x05 \x01(\rR\athreads\x12\x1c\n" +
+	"\tlayerwise\x18\x06 \x01(\bR\tlayerwise\"\x16\n" +
 	"\x14BeginThermalResponse\"Y\n" +
 	"\x11BeginLayerRequest\x12(\n" +
 	"\x05layer\x18\x01 \x01(\v2\x12.meltplan.v1.LayerR\x05layer\x12\x1a\n" +
@@ -2727,18 +2796,20 @@ const file_meltplan_proto_rawDesc = "" +
 	"\bwidth_um\x18\x01 \x03(\x01R\awidthUm\x12\x1b\n" +
 	"\tlength_um\x18\x02 \x03(\x01R\blengthUm\x12\x19\n" +
 	"\barea_mm2\x18\x03 \x03(\x01R\aareaMm2\x12\x19\n" +
-	"\bdepth_um\x18\x04 \x03(\x01R\adepthUm\"P\n" +
+	"\bdepth_um\x18\x04 \x03(\x01R\adepthUm\"j\n" +
 	"\x12BeginExportRequest\x12(\n" +
 	"\x05build\x18\x01 \x01(\v2\x12.meltplan.v1.BuildR\x05build\x12\x10\n" +
-	"\x03dir\x18\x02 \x01(\fR\x03dir\"\x15\n" +
-	"\x13BeginExportResponse\"\xd3\x01\n" +
+	"\x03dir\x18\x02 \x01(\fR\x03dir\x12\x18\n" +
+	"\athreads\x18\x03 \x01(\rR\athreads\"\x15\n" +
+	"\x13BeginExportResponse\"\xea\x01\n" +
 	"\x11WriteLayerRequest\x12(\n" +
 	"\x05layer\x18\x01 \x01(\v2\x12.meltplan.v1.LayerR\x05layer\x12!\n" +
 	"\fpiece_counts\x18\x02 \x03(\rR\vpieceCounts\x12+\n" +
 	"\x06pieces\x18\x03 \x01(\v2\x13.meltplan.v1.PiecesR\x06pieces\x12#\n" +
 	"\rsource_format\x18\x04 \x01(\tR\fsourceFormat\x12\x1f\n" +
 	"\vsource_data\x18\x05 \x01(\fR\n" +
-	"sourceData\"\x14\n" +
+	"sourceData\x12\x15\n" +
+	"\x06wait_s\x18\x06 \x01(\x01R\x05waitS\"\x14\n" +
 	"\x12WriteLayerResponse\"\x0f\n" +
 	"\rFinishRequest\",\n" +
 	"\x0eFinishResponse\x12\x1a\n" +

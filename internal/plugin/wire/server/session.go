@@ -78,7 +78,7 @@ func (s *session) Configure(_ context.Context, req *pb.ConfigureRequest) (_ *pb.
 	}
 	s.model = model
 	_, readsField := model.Thermal.(core.FieldReader)
-	return &pb.ConfigureResponse{Settings: wire.EncodeValues(settings), ReadsField: readsField}, nil
+	return &pb.ConfigureResponse{Settings: wire.EncodeValues(settings), ReadsField: readsField, Abilities: model.abilities()}, nil
 }
 
 func (m Model) isNone() bool { return m.Thermal == nil && m.MeltPool == nil && m.Exporter == nil }

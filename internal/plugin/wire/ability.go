@@ -1,0 +1,12 @@
+package wire
+
+// Ability is something that a model need not be able to do. meltplan.proto says what each one means.
+type Ability string
+
+// The abilities.
+const (
+	Layerwise    Ability = "layerwise"
+	OneClock     Ability = "one_clock"
+	ResolvedPool Ability = "resolved_pool"
+	Waits        Ability = "waits"
+)

@@ -1,0 +1,22 @@
+package server
+
+import (
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+)
+
+// abilities names the optional interfaces that the model has.
+func (m Model) abilities() (names []string) {
+	add := func(ability wire.Ability, has bool) {
+		if has {
+			names = append(names, string(ability))
+		}
+	}
+	_, layerwise := m.Thermal.(core.LayerwiseModel)
+	add(wire.Layerwise, layerwise)
+	lasers, ok := m.Thermal.(core.MultiLaserModel)
+	add(wire.OneClock, ok && lasers.TakesOneClock())
+	waits, ok := m.Exporter.(core.WaitWriter)
+	add(wire.Waits, ok && waits.WritesWaits())
+	return names
+}
