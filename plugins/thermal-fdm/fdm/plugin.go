@@ -50,27 +50,35 @@ type model struct {
 	setup method.Setup
 	// top is the layer that was begun last.
 	top *core.Layer
+	// window holds the layers that were opened last, the top one last.
+	window []*core.Layer
 }
 
 func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
-	m.solver = nil
+	m.solver, m.window = nil, nil
 	m.setup = method.Setup{ThermalRequest: req, Material: m.material, HeatFactor: m.HeatFactor, CellMM: m.CellMM}
 	m.setup.Threads = max(1, req.Threads)
 	if m.CellMM == 0 {
 		m.setup.CellMM = method.DefaultCellMM(req.Build)
 	}
+	needBytes, remedy := fast.MemoryBytes(m.setup), "schedule the parts separately"
 	if m.Solver == "reference" {
-		if err := m.checkMemory(reference.MemoryBytes(m.setup), "use solver: fast"); err != nil {
-			return err
-		}
-		m.solver = reference.New(m.setup)
-		return nil
+		needBytes, remedy = reference.MemoryBytes(m.setup), "use solver: fast"
 	}
-	if err := m.checkMemory(fast.MemoryBytes(m.setup), "schedule the parts separately"); err != nil {
+	if err := m.checkMemory(needBytes, remedy); err != nil {
 		return err
 	}
-	m.solver = fast.New(m.setup, stencil.Kernels()[0])
+	if !req.Layerwise {
+		m.solver = m.newSolver()
+	}
 	return nil
+}
+
+func (m *model) newSolver() solver {
+	if m.Solver == "reference" {
+		return reference.New(m.setup)
+	}
+	return fast.New(m.setup, stencil.Kernels()[0])
 }
 
 func (m *model) BeginLayer(ctx context.Context, req core.LayerRequest) error {
