@@ -38,14 +38,17 @@ func (f *Fault) Unwrap() error { return f.Err }
 
 // Blame returns the Fault for something that the plugin did wrong. It stops the
 // plugin, so that its log is complete. Calls that then fail for that reason alone
-// get the first cause, not a crash.
-func (p *Plugin) Blame(err error) *Fault {
+// get the first cause and its place, not a crash.
+func (p *Plugin) Blame(err error) *Fault { return p.blame(Fault{Err: err}) }
+
+func (p *Plugin) blame(f Fault) *Fault {
 	if p.process != nil && p.process.ID() != "" {
-		p.firstCause.CompareAndSwap(nil, &err)
-		err = *p.firstCause.Load()
+		p.firstCause.CompareAndSwap(nil, new(f))
+		f = *p.firstCause.Load()
 	}
 	p.Kill()
-	return &Fault{Kind: p.Kind, Name: p.Name, Err: err, Log: p.log.lastLines()}
+	f.Kind, f.Name, f.Log = p.Kind, p.Name, p.log.lastLines()
+	return &f
 }
 
 // Kill ends the plugin at once, even in the middle of a call. It still needs Close.
@@ -57,7 +60,5 @@ func (p *Plugin) Kill() {
 }
 
 func (p *Plugin) fault(layer, line int, err error) error {
-	f := p.Blame(err)
-	f.Layer, f.Line = layer, line
-	return f
+	return p.blame(Fault{Layer: layer, Line: line, Err: err})
 }

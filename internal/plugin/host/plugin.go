@@ -44,7 +44,7 @@ type Plugin struct {
 	workNS, callNS atomic.Int64
 	readsField     bool
 	abilities      []string
-	firstCause     atomic.Pointer[error]
+	firstCause     atomic.Pointer[Fault]
 }
 
 var dialOptions = []grpc.DialOption{

@@ -22,7 +22,7 @@ func (t *Thermal) Take(ctx context.Context, steps []wire.Step) ([][]control.Deci
 		layers[i] = t.layer
 	}
 	take := t.takeAtOnce
-	if t.ByLine || t.plugin.WholeLayerRevision != control.Revision {
+	if !t.runsLoop() {
 		take = t.takeByLine
 	}
 	decisions, err := take(ctx, steps, layers)
@@ -35,6 +35,11 @@ func (t *Thermal) Take(ctx context.Context, steps []wire.Step) ([][]control.Deci
 		return nil, cmp.Or(ctx.Err(), t.plugin.fault(atLine.Layer, atLine.Line, atLine.Err))
 	}
 	return decisions, err
+}
+
+// runsLoop reports whether the plugin is to run the control loop beside its model.
+func (t *Thermal) runsLoop() bool {
+	return !t.ByLine && t.plugin.WholeLayerRevision == control.Revision
 }
 
 func (t *Thermal) takeByLine(ctx context.Context, steps []wire.Step, layers []*core.Layer) (decisions [][]control.Decision, err error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
@@ -19,6 +20,8 @@ type Thermal struct {
 	plugin *Plugin
 	client pb.ThermalClient
 	layer  *core.Layer
+	// inHand counts the calls of ScanLayer that have not succeeded.
+	inHand atomic.Int32
 }
 
 // Thermal returns the model of a thermal plugin that has been configured.
@@ -61,14 +64,19 @@ func (t *Thermal) Field(ctx context.Context, req core.FieldRequest) (*core.Field
 	if err != nil {
 		return nil, err
 	}
-	field, err := wire.DecodeField(answer)
-	if err == nil {
-		err = checkField(field)
-	}
+	field, err := decodeField(answer)
 	if err != nil {
 		return nil, t.plugin.fault(t.layer.Number, 0, err)
 	}
 	return field, nil
+}
+
+func decodeField(m *pb.FieldResponse) (*core.Field, error) {
+	field, err := wire.DecodeField(m)
+	if err != nil {
+		return nil, err
+	}
+	return field, checkField(field)
 }
 
 func checkField(field *core.Field) error {

@@ -1,5 +1,5 @@
-// Package progress lets a thermal plugin show which line and step it is at, in a file
-// of eight bytes. The host reads it to tell slow work from a hang, and to name the
+// Package progress lets a thermal plugin show which line and step it is at, in a small
+// file. The host reads it to tell slow work from a hang, and to name the
 // line after a crash. The plugin maps the file, so a line costs it one store.
 package progress
 
@@ -14,8 +14,18 @@ import (
 // Env names the environment variable that holds the file's path.
 const Env = "MELTPLAN_PLUGIN_PROGRESS"
 
-// size is that of the line's number and then the step's, which are little-endian like all our processors.
-const size = 8
+// The file begins with the position of the ordinary calls. Layers that are scanned side by side have one each, in the slots that follow.
+const (
+	// positionBytes holds the line's number and then the step's, which are little-endian like all our processors.
+	positionBytes = 8
+	// slotBytes keeps the cores off each other's cache lines.
+	slotBytes = 64
+	// Slots is the most layers that can be shown at once.
+	Slots = 255
+	size  = (1 + Slots) * slotBytes
+)
+
+func slotOffset(layer int) int { return (1 + layer%Slots) * slotBytes }
 
 // Beside returns the path of the progress file of a plugin that waits to be attached at a socket.
 func Beside(socket string) string { return socket + ".progress" }
@@ -35,7 +45,7 @@ type Writer struct {
 // NewWriter maps the file for the life of the process. With no path, the line goes nowhere.
 func NewWriter(path string) (Writer, error) {
 	if path == "" {
-		return Writer{at: new(counters)}, nil
+		return Writer{at: &new([size / positionBytes]counters)[0]}, nil
 	}
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {
@@ -47,6 +57,11 @@ func NewWriter(path string) (Writer, error) {
 		return Writer{}, fmt.Errorf("mapping %s: %w", path, err)
 	}
 	return Writer{at: (*counters)(memory)}, nil
+}
+
+// Slot returns the writer for one of the layers that are scanned side by side.
+func (w Writer) Slot(layer int) Writer {
+	return Writer{at: (*counters)(unsafe.Add(unsafe.Pointer(w.at), slotOffset(layer)))}
 }
 
 // Set shows the line, counted from 1.
@@ -61,7 +76,8 @@ func (w Writer) SetStep(index int) {
 // Reader is the host's end. It does not map the file, so that no plugin can
 // fault the host by cutting it short. A nil Reader always reads zero.
 type Reader struct {
-	file *os.File
+	file   *os.File
+	offset int64
 }
 
 // NewReader opens the file, which may then be removed.
@@ -73,6 +89,14 @@ func NewReader(path string) (*Reader, error) {
 	return &Reader{file: file}, nil
 }
 
+// Slot returns the reader for one of the layers that are scanned side by side. It needs no Close.
+func (r *Reader) Slot(layer int) *Reader {
+	if r == nil {
+		return nil
+	}
+	return &Reader{file: r.file, offset: int64(slotOffset(layer))}
+}
+
 // Position is how far a plugin has got. Line is zero for none.
 type Position struct {
 	Line, Step int
@@ -80,11 +104,11 @@ type Position struct {
 
 // Position returns what the plugin showed last.
 func (r *Reader) Position() Position {
-	var at [size]byte
+	var at [positionBytes]byte
 	if r == nil {
 		return Position{}
 	}
-	if _, err := r.file.ReadAt(at[:], 0); err != nil {
+	if _, err := r.file.ReadAt(at[:], r.offset); err != nil {
 		return Position{}
 	}
 	return Position{Line: int(binary.LittleEndian.Uint32(at[:])), Step: int(binary.LittleEndian.Uint32(at[4:]))}
@@ -93,7 +117,7 @@ func (r *Reader) Position() Position {
 // Clear forgets the line of the layer before. If it fails, an error may name the wrong line.
 func (r *Reader) Clear() {
 	if r != nil {
-		_, _ = r.file.WriteAt(make([]byte, size), 0)
+		_, _ = r.file.WriteAt(make([]byte, positionBytes), r.offset)
 	}
 }
 

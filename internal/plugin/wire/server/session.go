@@ -31,6 +31,8 @@ type session struct {
 	model Model
 	// layer is the one that a thermal model began last.
 	layer *core.Layer
+	// layerwise is nil unless the thermal model's build is so.
+	layerwise *layerwise
 }
 
 func (s *session) newServer(options []grpc.ServerOption) *grpc.Server {
@@ -49,6 +51,7 @@ func (s *session) register(server *grpc.Server) {
 	case wire.Thermal:
 		pb.RegisterThermalServer(server, thermalService{session: s})
 		pb.RegisterWholeLayerServer(server, thermalService{session: s})
+		pb.RegisterSideBySideServer(server, thermalService{session: s})
 	case wire.MeltPool:
 		pb.RegisterMeltPoolServer(server, meltPoolService{session: s})
 	case wire.Exporter:
@@ -68,7 +71,8 @@ func (s *session) Configure(_ context.Context, req *pb.ConfigureRequest) (_ *pb.
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	defer reportPanic(&err)
-	s.model, s.layer = Model{}, nil
+	s.endBuild()
+	s.model = Model{}
 	model, settings, err := s.plugin.configure(wire.DecodeMaterial(req.Material), wire.DecodeValues(req.Settings))
 	if err != nil {
 		return nil, err

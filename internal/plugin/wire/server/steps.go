@@ -2,7 +2,6 @@ package server
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/meltplan/meltplan/internal/control"
@@ -25,10 +24,7 @@ func (s thermalService) Scan(ctx context.Context, m *pb.ScanRequest) (*pb.ScanRe
 			decisions, err = s.take(ctx, i, step)
 			return err
 		})
-		// The host reads the line from the progress file, as it must after a crash.
-		if atLine, ok := errors.AsType[*control.LineError](err); ok {
-			return nil, atLine.Err
-		} else if err != nil {
+		if err != nil {
 			return nil, err
 		}
 		answer.Decisions, work = append(answer.Decisions, wire.EncodeDecisions(decisions)), work+took
@@ -37,7 +33,7 @@ func (s thermalService) Scan(ctx context.Context, m *pb.ScanRequest) (*pb.ScanRe
 }
 
 func (s thermalService) take(ctx context.Context, index int, step wire.Step) (decisions []control.Decision, err error) {
-	model := s.model.Thermal
+	model := s.building()
 	if step.Begin != nil {
 		s.layer = step.Begin.Layer
 		if err := model.BeginLayer(ctx, *step.Begin); err != nil {
@@ -45,10 +41,7 @@ func (s thermalService) take(ctx context.Context, index int, step wire.Step) (de
 		}
 	}
 	if step.Plan != nil {
-		if s.layer == nil || len(s.layer.Marks) != len(step.Plan.Lines) {
-			return nil, errors.New("the plan is not for the layer that was begun")
-		}
-		if decisions, err = control.Scan(ctx, tracked{model, s.progress}, s.layer, step.Plan); err != nil {
+		if decisions, err = scan(ctx, tracked{model, s.progress}, s.layer, step.Plan); err != nil {
 			return nil, err
 		}
 		s.progress.SetStep(index)

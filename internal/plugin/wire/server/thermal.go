@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"io"
+	"sync"
 	"time"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
 	"github.com/meltplan/meltplan/internal/plugin/wire/progress"
@@ -15,12 +17,34 @@ import (
 type thermalService struct {
 	pb.UnimplementedThermalServer
 	pb.UnimplementedWholeLayerServer
+	pb.UnimplementedSideBySideServer
 	*session
+}
+
+// building is a core.ThermalModel after its Begin.
+type building interface {
+	control.Model
+	BeginLayer(context.Context, core.LayerRequest) error
+	Dwell(context.Context, core.DwellRequest) error
+}
+
+func (s thermalService) building() building {
+	if s.layerwise != nil {
+		return s.layerwise
+	}
+	return s.model.Thermal
 }
 
 func (s thermalService) Begin(ctx context.Context, m *pb.BeginThermalRequest) (*pb.BeginThermalResponse, error) {
 	return &pb.BeginThermalResponse{}, s.run(ctx, func() error {
-		s.layer = nil
+		s.endBuild()
+		if m.Layerwise {
+			model, ok := s.model.Thermal.(core.LayerwiseModel)
+			if !ok {
+				return errors.New("its model is not layerwise")
+			}
+			s.layerwise = &layerwise{model: model, openedOne: sync.NewCond(&s.mu)}
+		}
 		return s.model.Thermal.Begin(ctx, wire.DecodeThermalRequest(m))
 	})
 }
@@ -32,7 +56,7 @@ func (s thermalService) BeginLayer(ctx context.Context, m *pb.BeginLayerRequest)
 	}
 	return &pb.BeginLayerResponse{}, s.run(ctx, func() error {
 		s.layer = req.Layer
-		return s.model.Thermal.BeginLayer(ctx, req)
+		return s.building().BeginLayer(ctx, req)
 	})
 }
 
@@ -72,47 +96,55 @@ func (s thermalService) line(ctx context.Context, m *pb.LinesRequest) (*pb.Lines
 			return nil, err
 		}
 		s.progress.Set(req.Mark + 1)
-		if err := s.model.Thermal.Advance(ctx, req); err != nil {
+		if err := s.building().Advance(ctx, req); err != nil {
 			return nil, err
 		}
 	}
 	if m.Subsurface == nil {
 		return &pb.LinesResponse{}, nil
 	}
-	samples, err := tracked{s.model.Thermal, s.progress}.Subsurface(ctx, wire.DecodeSubsurfaceRequest(m.Subsurface))
+	samples, err := tracked{s.building(), s.progress}.Subsurface(ctx, wire.DecodeSubsurfaceRequest(m.Subsurface))
 	return wire.EncodeSamples(samples), err
 }
 
 func (s thermalService) Dwell(ctx context.Context, m *pb.DwellRequest) (*pb.DwellResponse, error) {
-	return &pb.DwellResponse{}, s.run(ctx, func() error { return s.model.Thermal.Dwell(ctx, wire.DecodeDwellRequest(m)) })
+	return &pb.DwellResponse{}, s.run(ctx, func() error { return s.building().Dwell(ctx, wire.DecodeDwellRequest(m)) })
 }
 
 func (s thermalService) Field(ctx context.Context, m *pb.FieldRequest) (answer *pb.FieldResponse, err error) {
-	err = s.run(ctx, func() error {
-		reader, ok := s.model.Thermal.(core.FieldReader)
-		if !ok {
-			return errors.New("its model cannot show its field")
+	err = s.run(ctx, func() (err error) {
+		if s.layerwise != nil {
+			answer, err = readField(ctx, s.layerwise.LayerModel, m)
+		} else {
+			answer, err = readField(ctx, s.model.Thermal, m)
 		}
-		field, err := reader.Field(ctx, wire.DecodeFieldRequest(m))
-		if err != nil {
-			return err
-		}
-		if field == nil {
-			return errors.New("its model gave neither a field nor an error")
-		}
-		answer = wire.EncodeField(field)
-		return nil
+		return err
 	})
 	return answer, err
 }
 
+func readField(ctx context.Context, model control.Model, m *pb.FieldRequest) (*pb.FieldResponse, error) {
+	reader, ok := model.(core.FieldReader)
+	if !ok {
+		return nil, errors.New("its model cannot show its field")
+	}
+	field, err := reader.Field(ctx, wire.DecodeFieldRequest(m))
+	if err != nil {
+		return nil, err
+	}
+	if field == nil {
+		return nil, errors.New("its model gave neither a field nor an error")
+	}
+	return wire.EncodeField(field), nil
+}
+
 // tracked is a model that shows each line as it begins.
 type tracked struct {
-	core.ThermalModel
+	control.Model
 	progress progress.Writer
 }
 
 func (t tracked) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
 	t.progress.Set(req.Mark + 1)
-	return t.ThermalModel.Subsurface(ctx, req)
+	return t.Model.Subsurface(ctx, req)
 }

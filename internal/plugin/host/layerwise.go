@@ -1,0 +1,73 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/metadata"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
+)
+
+// SideBySide reports whether the layers of a layerwise build may be given to ScanLayer.
+// If not, they go through Take, one at a time and without dwells.
+func (t *Thermal) SideBySide() bool { return t.plugin.Can(wire.Layerwise) && t.runsLoop() }
+
+// ScanLayer lays down a layer and, if the step has a plan, schedules it. It is called once for each
+// layer, for up to progress.Slots of them at once. The decisions obey the plan. wantField may be nil.
+func (t *Thermal) ScanLayer(ctx context.Context, step wire.Step, wantField *core.FieldRequest) ([]control.Decision, *core.Field, error) {
+	p, layer := t.plugin, step.Begin.Layer
+	req := &pb.ScanLayerRequest{Step: wire.EncodeStep(step)}
+	if wantField != nil {
+		req.Field = wire.EncodeFieldRequest(*wantField)
+	}
+	answer, err := t.callBeside(ctx, layer.Number, req)
+	if err != nil || step.Plan == nil {
+		return nil, nil, err
+	}
+	decisions, err := wire.DecodeDecisions(cmp.Or(answer.Decisions, &pb.Decisions{}))
+	if err == nil {
+		err = control.Verify(layer, step.Plan, decisions)
+	}
+	var field *core.Field
+	if err == nil && wantField != nil {
+		field, err = decodeField(cmp.Or(answer.Field, &pb.FieldResponse{}))
+	}
+	if atLine, ok := errors.AsType[*control.LineError](err); ok {
+		return nil, nil, p.fault(atLine.Layer, atLine.Line, atLine.Err)
+	} else if err != nil {
+		return nil, nil, p.fault(layer.Number, 0, err)
+	}
+	return decisions, field, nil
+}
+
+// callBeside is call for one that others run beside.
+func (t *Thermal) callBeside(ctx context.Context, layer int, req *pb.ScanLayerRequest) (*pb.ScanLayerResponse, error) {
+	p, slot := t.plugin, t.plugin.line.Slot(layer)
+	slot.Clear()
+	watched, stop := p.watch(ctx, slot.Position)
+	defer stop()
+	var trailer metadata.MD
+	start := time.Now()
+	t.inHand.Add(1)
+	answer, err := pb.NewSideBySideClient(p.conn).ScanLayer(watched, req, grpc.Trailer(&trailer))
+	if err == nil {
+		t.inHand.Add(-1)
+		p.account(time.Since(start), trailer)
+		return answer, nil
+	}
+	if err = p.explain(ctx, watched, err); ctx.Err() != nil {
+		return nil, err
+	}
+	if _, own := errors.AsType[refusal](err); !own && t.inHand.Load() > 1 {
+		err = fmt.Errorf("%w; it was working on other layers too, and --threads 1 shows which one is the cause", err)
+	}
+	return nil, p.fault(layer, slot.Position().Line, err)
+}
