@@ -208,3 +208,18 @@ func TestReplayKeepsPiecesAndPowers(t *testing.T) {
 		t.Error("a changed power passed")
 	}
 }
+
+func TestBackgroundIsAddedBetweenItsPlaces(t *testing.T) {
+	layer, plan := oneLine(4)
+	plan.MaxPieceMM, plan.Lines[0].BackgroundK = 1, []float32{100, 500}
+	model := beneath("####")
+	decisions, err := Scan(t.Context(), model, layer, plan)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, wantK := range []float64{1100, 1200, 1400, 1500} {
+		if decisions[i].SubsurfaceK != wantK || model.samples[i].SubsurfaceK != 1000 {
+			t.Errorf("piece %d has %g K, want %g; the model's own sample is now %v", i, decisions[i].SubsurfaceK, wantK, model.samples[i])
+		}
+	}
+}

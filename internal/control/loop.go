@@ -1,10 +1,12 @@
 package control
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -28,23 +30,61 @@ type Model interface {
 	Advance(context.Context, core.AdvanceRequest) error
 }
 
-// Scan runs the loop over a layer that the model has begun, and returns the
-// pieces of all its marks in scan order. Its error is a *LineError.
+// Order returns the indices of a layer's marks in the order in which the loop visits them.
+func Order(layer *core.Layer) []int {
+	order := make([]int, len(layer.Marks))
+	for i := range order {
+		order[i] = i
+	}
+	if layer.OneClock {
+		slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(layer.Marks[a].StartS, layer.Marks[b].StartS), a-b) })
+	}
+	return order
+}
+
+// Scan runs the loop over a layer that the model has begun. It visits the marks by
+// Order, and returns their pieces in the marks' own order. Its error is a *LineError.
 func Scan(ctx context.Context, model Model, layer *core.Layer, plan *Plan) ([]Decision, error) {
-	s := scanner{model: model, cutter: cutter{plan: plan}, decisions: make([]Decision, 0, len(layer.Marks))}
-	for i := range layer.Marks {
+	s := scanner{model: model, cutter: cutter{plan: plan}, raster: &raster{}, decisions: make([]Decision, 0, len(layer.Marks))}
+	if layer.OneClock {
+		s.rasterOf = map[string]*raster{}
+	}
+	for _, i := range Order(layer) {
 		if err := s.scanMark(ctx, i, &layer.Marks[i]); err != nil {
 			return nil, &LineError{Layer: layer.Number, Line: i + 1, Err: err}
 		}
 	}
+	if layer.OneClock {
+		return byMark(s.decisions, len(layer.Marks)), nil
+	}
 	return s.decisions, nil
+}
+
+// byMark sorts decisions by counting, which keeps each mark's pieces in order.
+func byMark(decisions []Decision, marks int) []Decision {
+	next := make([]int, marks+1)
+	for i := range decisions {
+		next[decisions[i].Mark+1]++
+	}
+	for mark := range marks {
+		next[mark+1] += next[mark]
+	}
+	sorted := make([]Decision, len(decisions))
+	for _, d := range decisions {
+		sorted[next[d.Mark]] = d
+		next[d.Mark]++
+	}
+	return sorted
 }
 
 type scanner struct {
 	cutter
-	model     Model
-	raster    raster
+	model Model
+	// raster is that of the mark in hand. Where lasers scan at once, rasterOf has one for each.
+	raster    *raster
+	rasterOf  map[string]*raster
 	decisions []Decision
+	samples   []core.Sample
 	pieces    []core.Piece
 }
 
@@ -66,11 +106,42 @@ func (s *scanner) scanMark(ctx context.Context, index int, mark *core.Mark) erro
 	}
 	first := len(s.decisions)
 	if s.plan.Damping > 0 {
+		s.followLaser(mark.Style.Laser)
 		s.raster.begin(mark)
 	}
-	s.decide(index, mark, samples)
+	s.decide(index, mark, s.withBackground(samples, s.plan.Lines[index].BackgroundK))
 	s.raster.end(mark, s.decisions[first:])
 	return s.model.Advance(ctx, core.AdvanceRequest{Mark: index, Pieces: s.heat(index, mark, s.decisions[first:])})
+}
+
+func (s *scanner) followLaser(laser string) {
+	if s.rasterOf == nil {
+		return
+	}
+	if s.raster = s.rasterOf[laser]; s.raster == nil {
+		s.raster = &raster{}
+		s.rasterOf[laser] = s.raster
+	}
+}
+
+// withBackground adds rises to a copy of the samples, which are the model's own.
+// The rise is linear between the places where it is given, and level beyond the outer two.
+func (s *scanner) withBackground(samples []core.Sample, risesK []float32) []core.Sample {
+	if len(risesK) == 0 {
+		return samples
+	}
+	s.samples = append(s.samples[:0], samples...)
+	last, step := len(risesK)-1, float64(len(risesK))/float64(len(samples))
+	for q := range s.samples {
+		at := (float64(q)+0.5)*step - 0.5
+		if at < 0 {
+			at = 0
+		}
+		i := int(at)
+		before, after := float64(risesK[i]), float64(risesK[min(i+1, last)])
+		s.samples[q].SubsurfaceK += before + (at-float64(i))*(after-before)
+	}
+	return s.samples
 }
 
 func (s *scanner) decide(index int, mark *core.Mark, samples []core.Sample) {
@@ -80,7 +151,9 @@ func (s *scanner) decide(index int, mark *core.Mark, samples []core.Sample) {
 		d := Decision{Mark: index, End: end, OverPowder: mean.OverPowder, SubsurfaceK: mean.SubsurfaceK, PowerW: powerW, Rule: rule}
 		if rule != Keep {
 			d.PowerW, d.Limit = s.plan.Rules[rule].choose(d.SubsurfaceK, d.OverPowder, mark.PowerW)
-			s.plan.Rules[rule].damp(&d, -s.plan.Damping*s.raster.swingW(mark.From.Toward(mark.To, (start+end)/2), &d))
+			if s.plan.Damping > 0 {
+				s.plan.Rules[rule].damp(&d, -s.plan.Damping*s.raster.swingW(mark.From.Toward(mark.To, (start+end)/2), &d))
+			}
 		}
 		s.decisions = append(s.decisions, d)
 		start = end

@@ -7,7 +7,7 @@ package control
 
 // Revision changes whenever the loop would decide differently on the same Plan.
 // The host lets a plugin run its own copy of the loop only if the revisions match.
-const Revision = 1
+const Revision = 2
 
 // Keep stands in place of an index into Plan.Rules where the power is not controlled.
 const Keep = -1
@@ -32,6 +32,9 @@ type Line struct {
 	Replay []Given
 	// HeatScale multiplies the power that the thermal model is given. It is usually 1.
 	HeatScale float64
+	// BackgroundK has rises to add to the model's samples, at the middles of that
+	// many equal parts of the mark. It is empty for none.
+	BackgroundK []float32
 }
 
 // Span is a stretch of a mark under one rule.
@@ -71,7 +74,8 @@ const (
 	AtMin          // the lower limit
 	AtMax          // the upper limit
 	AtPowder       // nominal power, the most that a piece over powder gets
-	Damped         // the power of the line before
+	Damped         // the power of the vector before
+	AtFusion       // the least power that fuses the layer well enough
 )
 
 // String returns the word in the schedule's "limited" column.
@@ -85,6 +89,8 @@ func (l Limit) String() string {
 		return "powder"
 	case Damped:
 		return "damping"
+	case AtFusion:
+		return "fusion"
 	default:
 		return ""
 	}

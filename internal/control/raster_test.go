@@ -2,7 +2,9 @@ package control
 
 import (
 	"context"
+	"errors"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
@@ -57,5 +59,49 @@ func TestASlightChangeDoesNotDampALargeOne(t *testing.T) {
 		if got := r.swingW(core.Point{X: 0.5, Y: 0.2}, &Decision{PowerW: powerW}); got != want {
 			t.Errorf("%g W after 200 and 201 swings by %g W, want %g", powerW, got, want)
 		}
+	}
+}
+
+// lasers is an echo for each laser, and notes the order of the marks.
+type lasers struct {
+	layer   *core.Layer
+	echoes  map[string]*echo
+	visited []int
+}
+
+func (l *lasers) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
+	l.visited = append(l.visited, req.Mark)
+	return l.echoes[l.layer.Marks[req.Mark].Style.Laser].Subsurface(ctx, req)
+}
+
+func (l *lasers) Advance(ctx context.Context, req core.AdvanceRequest) error {
+	return l.echoes[l.layer.Marks[req.Mark].Style.Laser].Advance(ctx, req)
+}
+
+func TestLasersOnOneClockAreVisitedInTimeAndDampedApart(t *testing.T) {
+	const each = 20
+	layer := &core.Layer{}
+	plan := &Plan{Damping: 0.5, MaxPieceMM: 0.5, Rules: []Rule{{SubsurfaceK: []float64{300, 1280, 1300}, PowerW: []float64{500, 10, 10}, MinW: 10, MaxW: 500}}}
+	for i := range 2 * each {
+		x, y, style := float64(i%2), 0.1*float64(i+100*(i/each)), &core.Style{HatchMM: 0.1, Laser: "ab"[i/each:][:1]}
+		layer.Marks = append(layer.Marks, core.Mark{From: core.Point{X: x, Y: y}, To: core.Point{X: 1 - x, Y: y}, PowerW: 200, Style: style, StartS: float64(i % each)})
+		plan.Lines = append(plan.Lines, Line{Spans: []Span{{End: 1}}, HeatScale: 1})
+	}
+	scan := func() ([]Decision, []int) {
+		model := &lasers{layer: layer, echoes: map[string]*echo{"a": {180}, "b": {230}}}
+		decisions, err := Scan(t.Context(), model, layer, plan)
+		if err := errors.Join(err, Verify(layer, plan, decisions)); err != nil {
+			t.Fatal(err)
+		}
+		return decisions, model.visited
+	}
+	inTurn, _ := scan()
+	layer.OneClock = true
+	atOnce, visited := scan()
+	if !slices.Equal(visited[:4], []int{0, each, 1, each + 1}) || !slices.Equal(visited, Order(layer)) {
+		t.Errorf("visited %v", visited)
+	}
+	if !slices.Equal(atOnce, inTurn) || atOnce[4].Limit != Damped {
+		t.Errorf("at once: %v\nin turn: %v", atOnce, inTurn)
 	}
 }

@@ -14,6 +14,15 @@ type Rule struct {
 	MinW, MaxW  float64
 	// StepW is the machine's power step, or zero for none.
 	StepW float64
+	// FusionFloor is the least power on solid metal. It is empty without a fusion guard.
+	FusionFloor Curve
+	// Damping moves no power below DampingFloor or above DampingCeiling, where they are not empty.
+	DampingFloor, DampingCeiling Curve
+}
+
+// Curve is a power at each of some rising temperatures. It is linear in between, and level beyond.
+type Curve struct {
+	SubsurfaceK, PowerW []float64
 }
 
 // choose returns the power for a piece. The cap over powder outranks the lower

@@ -28,7 +28,7 @@ func TestOverhangsThatTheModelMisses(t *testing.T) {
 			if endMM != 0 {
 				rows = []schedule.Row{{From: core.Point{X: -3}, To: core.Point{X: endMM}, OverPowder: c.overPowder * float64(i)}}
 			}
-			o.add(i+1, rows)
+			o.add(o.footprintOf(i+1, rows))
 		}
 		if got := o.warnings(); (got != nil) != (c.want > 0) || o.firstLayer != c.want {
 			t.Errorf("%s: got layer %d and %q, want layer %d", name, o.firstLayer, got, c.want)

@@ -53,9 +53,12 @@ func (s *Session) Simulate(ctx context.Context, sim Simulation, each func(contex
 		if l.prebuilt {
 			return nil
 		}
-		if l.Rows, err = rows.make(ctx, l); err != nil {
+		var tally *rowTally
+		if l.Rows, tally, err = rows.make(ctx, l); err != nil {
 			return s.blameMeltPool(err)
 		}
+		plans.Note(l.plan)
+		rows.note(tally)
 		s.Progress(Progress{Stage: cmp.Or(sim.Stage, "scheduling"), Layer: l.Layer.Number, Layers: build.LastLayer, Share: s.Survey.ShareDone(l.Layer.Number)})
 		return each(ctx, l)
 	}

@@ -39,6 +39,11 @@ func (s *swings) add(marks []core.Mark, rows []schedule.Row) {
 	}
 }
 
+func (s *swings) merge(other swings) {
+	s.controlledMM += other.controlledMM
+	s.swingingMM += other.swingingMM
+}
+
 func (s *swings) warnings() []string {
 	if s.swingingMM <= 0.02*s.controlledMM {
 		return nil

@@ -49,6 +49,7 @@ func planned(t *testing.T, p *Planner, layer *core.Layer) string {
 	if err != nil {
 		t.Fatal(err)
 	}
+	p.Note(plan)
 	var spans []string
 	for _, span := range plan.Lines[0].Spans {
 		if span.Rule == control.Keep {

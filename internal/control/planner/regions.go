@@ -12,33 +12,62 @@ import (
 // sliverMM is the least that a region's edge cuts off a mark.
 const sliverMM = 0.01
 
+// settings are those of control that a region may change.
+type settings struct {
+	enabled   bool
+	target    pipeline.Auto
+	scale     float64
+	low, high pipeline.Power
+}
+
+func (s *settings) apply(r *pipeline.Region) {
+	s.enabled, s.target, s.scale = *cmp.Or(r.Enabled, &s.enabled), *cmp.Or(r.TargetAreaMM2, &s.target), *cmp.Or(r.TargetScale, &s.scale)
+	s.low, s.high = *cmp.Or(r.MinPowerW, &s.low), *cmp.Or(r.MaxPowerW, &s.high)
+}
+
 // stretch is part of a mark, between two shares of its length, with the settings in force there.
 type stretch struct {
 	start, end float64
-	enabled    bool
-	target     pipeline.Auto
-	scale      float64
-	low, high  pipeline.Power
+	settings
 }
 
-// regionsIn returns the indices of the regions that reach a layer.
-func (p *Planner) regionsIn(layer int) []int {
-	var indices []int
-	for i, r := range p.control.Regions {
-		if r.Layers.Contains(layer) {
-			indices = append(indices, i)
+// crossing is the part of a mark that lies in a region.
+type crossing struct {
+	region       int
+	enter, leave float64
+}
+
+// divider divides the marks of one layer at the edges of regions, reusing its buffers.
+type divider struct {
+	regions []pipeline.Region
+	// reaching has the indices of the regions that reach the layer.
+	reaching []int
+	// met is set for each region that a mark has met.
+	met     []bool
+	outside settings
+
+	crossings []crossing
+	cuts      []float64
+	stretches []stretch
+}
+
+func newDivider(c *pipeline.Control, layer int, met []bool) divider {
+	d := divider{regions: c.Regions, met: met, outside: settings{enabled: true, target: c.TargetAreaMM2, scale: 1, low: c.MinPowerW, high: c.MaxPowerW}}
+	for i := range c.Regions {
+		if c.Regions[i].Layers.Contains(layer) {
+			d.reaching = append(d.reaching, i)
 		}
 	}
-	return indices
+	return d
 }
 
 // CheckRegions returns a run's warnings of regions that meet no mark, without planning.
 // It reads only those layers that a region still to be met reaches.
 func CheckRegions(c *pipeline.Control, first, last int, read func(layer int) (*core.Layer, error)) ([]string, error) {
-	p := New(c, nil, nil)
+	t := newTally(c)
 	for number := first; number <= last && c.Enabled; number++ {
-		regions := p.regionsIn(number)
-		if !slices.ContainsFunc(regions, func(i int) bool { return !p.regionMet[i] }) {
+		d := newDivider(c, number, t.regionMet)
+		if !slices.ContainsFunc(d.reaching, func(i int) bool { return !d.met[i] }) {
 			continue
 		}
 		layer, err := read(number)
@@ -46,61 +75,44 @@ func CheckRegions(c *pipeline.Control, first, last int, read func(layer int) (*c
 			return nil, err
 		}
 		for i := range layer.Marks {
-			if mark := &layer.Marks[i]; p.applies(mark) {
-				p.stretches(mark, regions)
+			if mark := &layer.Marks[i]; applies(c, mark) && mark.From != mark.To {
+				d.divide(mark)
 			}
 		}
 	}
-	return p.unmetRegions(), nil
+	return t.unmetRegions(c), nil
 }
 
-func (p *Planner) unmetRegions() (warnings []string) {
-	for i, met := range p.regionMet {
-		if !met && p.control.Enabled {
-			warnings = append(warnings, p.control.RegionName(i)+" has no mark that control.apply_to covers in the scheduled layers; "+
-				"check its box, layers and tag against those that meltplan validate shows")
-		}
-	}
-	return warnings
-}
-
-// stretches divides a mark at the edges of regions, and notes those that it meets.
-func (p *Planner) stretches(mark *core.Mark, regions []int) []stretch {
-	type crossing struct {
-		region       int
-		enter, leave float64
-	}
-	var crossings []crossing
-	var cuts []float64
-	for _, i := range regions {
-		r := &p.control.Regions[i]
+// divide returns a mark's stretches, which are valid until the next call.
+func (d *divider) divide(mark *core.Mark) []stretch {
+	d.crossings, d.cuts, d.stretches = d.crossings[:0], d.cuts[:0], d.stretches[:0]
+	for _, i := range d.reaching {
+		r := &d.regions[i]
 		if enter, leave := clip(mark, r.BoxMM); enter < leave && (r.Tag == "" || strings.EqualFold(r.Tag, mark.Style.Tag)) {
-			crossings, cuts = append(crossings, crossing{i, enter, leave}), append(cuts, enter, leave)
+			d.crossings, d.cuts = append(d.crossings, crossing{i, enter, leave}), append(d.cuts, enter, leave)
 		}
 	}
-	slices.Sort(cuts)
-	c, sliver := p.control, sliverMM/mark.LengthMM()
-	var stretches []stretch
+	sliver := 0.0
+	if len(d.cuts) > 0 {
+		slices.Sort(d.cuts)
+		sliver = sliverMM / mark.LengthMM()
+	}
+	d.cuts = append(d.cuts, 1)
 	start := 0.0
-	for _, end := range append(cuts, 1) {
+	for _, end := range d.cuts {
 		if end == start || end < 1 && (end-start < sliver || 1-end < sliver) {
 			continue
 		}
-		s := stretch{start: start, end: end, enabled: true, target: c.TargetAreaMM2, scale: 1, low: c.MinPowerW, high: c.MaxPowerW}
-		for _, crossed := range crossings {
+		s := stretch{start, end, d.outside}
+		for _, crossed := range d.crossings {
 			if middle := (start + end) / 2; middle >= crossed.enter && middle <= crossed.leave {
-				s.apply(&c.Regions[crossed.region])
-				p.regionMet[crossed.region] = true
+				s.apply(&d.regions[crossed.region])
+				d.met[crossed.region] = true
 			}
 		}
-		stretches, start = append(stretches, s), end
+		d.stretches, start = append(d.stretches, s), end
 	}
-	return stretches
-}
-
-func (s *stretch) apply(r *pipeline.Region) {
-	s.enabled, s.target, s.scale = *cmp.Or(r.Enabled, &s.enabled), *cmp.Or(r.TargetAreaMM2, &s.target), *cmp.Or(r.TargetScale, &s.scale)
-	s.low, s.high = *cmp.Or(r.MinPowerW, &s.low), *cmp.Or(r.MaxPowerW, &s.high)
+	return d.stretches
 }
 
 // clip returns the shares of a mark's length at which it enters and leaves a box,

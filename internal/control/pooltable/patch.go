@@ -3,6 +3,7 @@ package pooltable
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -29,48 +30,54 @@ var places = func() [][2]float64 {
 	return append(all, [2]float64{0.5, 0.25}, [2]float64{0.75, 0.5}, [2]float64{0.1, 0.9})
 }()
 
-// patch is a square of a table.
-type patch struct {
-	x, y, side float64
-	filled     bool
-	// quarters replace the surfaces where those were not good enough.
-	quarters            *[4]patch
-	width, length, area surface
+// square is a part of a table.
+type square struct{ x, y, side float64 }
+
+// quarter returns the quarter that holds a point, and its index.
+func (s square) quarter(x, y float64) (index int, quarter square) {
+	quarter = square{s.x, s.y, s.side / 2}
+	if x >= s.x+quarter.side {
+		index, quarter.x = index+1, s.x+quarter.side
+	}
+	if y >= s.y+quarter.side {
+		index, quarter.y = index+2, s.y+quarter.side
+	}
+	return index, quarter
 }
 
-func (p *patch) fit(pools []core.Pool) {
-	p.filled = true
-	good := true
+// patch interpolates the pool within a square. It does not change once it has been fitted.
+type patch struct {
+	// quarters replace the surfaces where those were not good enough. Each is fitted when first needed.
+	quarters                   *[4]atomic.Pointer[patch]
+	width, length, area, depth surface
+}
+
+// fitPatch takes the pools at all places of a square.
+func fitPatch(pools []core.Pool, side float64) *patch {
+	p, good, values := &patch{}, true, make([]float64, len(pools))
 	for s, size := range map[*surface]func(core.Pool) float64{
 		&p.width:  func(pool core.Pool) float64 { return pool.WidthUM },
 		&p.length: func(pool core.Pool) float64 { return pool.LengthUM },
 		&p.area:   func(pool core.Pool) float64 { return pool.AreaMM2 },
+		&p.depth:  func(pool core.Pool) float64 { return pool.DepthUM },
 	} {
-		values := make([]float64, len(pools))
 		for i, pool := range pools {
 			values[i] = size(pool)
 		}
 		good = s.fit(values) && good
 	}
-	if half := p.side / 2; !good && half >= smallestSide {
-		p.quarters = &[4]patch{{x: p.x, y: p.y, side: half}, {x: p.x + half, y: p.y, side: half}, {x: p.x, y: p.y + half, side: half}, {x: p.x + half, y: p.y + half, side: half}}
+	if !good && side/2 >= smallestSide {
+		p.quarters = new([4]atomic.Pointer[patch])
 	}
-}
-
-func (p *patch) quarter(x, y float64) *patch {
-	i := 0
-	if x >= p.x+p.side/2 {
-		i++
-	}
-	if y >= p.y+p.side/2 {
-		i += 2
-	}
-	return &p.quarters[i]
+	return p
 }
 
 func (p *patch) at(u, v float64) core.Pool {
 	alongU, alongV := lagrange(u), lagrange(v)
-	return core.Pool{WidthUM: p.width.at(&alongU, &alongV), LengthUM: p.length.at(&alongU, &alongV), AreaMM2: p.area.at(&alongU, &alongV)}
+	return core.Pool{
+		WidthUM: p.width.at(&alongU, &alongV), LengthUM: p.length.at(&alongU, &alongV),
+		AreaMM2: p.area.at(&alongU, &alongV), DepthUM: p.depth.at(&alongU, &alongV),
+	}
 }
 
 // lagrange returns each node's weight in the cubic through all four.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 	"sync"
+	"sync/atomic"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -33,16 +34,20 @@ type Beam struct {
 type Tables struct {
 	model core.MeltPoolModel
 	Domain
-	// columns counts the squares along power, and lnPowerStep is the span of each.
-	columns, lnPowerStep float64
+	// columns counts the squares along power, and lnPowerStep is the span of each. rows counts those along heat.
+	columns, rows int
+	lnPowerStep   float64
 
-	mu    sync.Mutex
-	roots map[root]*patch
+	mu     sync.Mutex
+	byBeam map[Beam]*Table
 }
 
-type root struct {
-	Beam
-	column, row float64
+// Table is the part of Tables for one beam. Where it has been filled, it is read without a lock.
+type Table struct {
+	tables  *Tables
+	beam    Beam
+	filling sync.Mutex
+	roots   []atomic.Pointer[patch]
 }
 
 // New returns tables that are yet to be filled.
@@ -50,7 +55,18 @@ func New(model core.MeltPoolModel, domain Domain) *Tables {
 	domain.LowestW = min(domain.LowestW, 0.99*domain.HighestW)
 	span := math.Log(domain.HighestW / domain.LowestW)
 	columns := math.Ceil(span / powerSpan)
-	return &Tables{model: model, Domain: domain, columns: columns, lnPowerStep: span / columns, roots: map[root]*patch{}}
+	rows := 1 + max(0, int(math.Log((domain.MeltingK-domain.ColdestK)/nearMeltingK)/heatSpan))
+	return &Tables{model: model, Domain: domain, columns: int(columns), rows: rows, lnPowerStep: span / columns, byBeam: map[Beam]*Table{}}
+}
+
+// For returns a beam's table.
+func (t *Tables) For(beam Beam) *Table {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.byBeam[beam] == nil {
+		t.byBeam[beam] = &Table{tables: t, beam: beam, roots: make([]atomic.Pointer[patch], t.columns*t.rows)}
+	}
+	return t.byBeam[beam]
 }
 
 // Exact asks the model itself.
@@ -66,45 +82,56 @@ func (b Beam) exposure(powerW, subsurfaceK float64) core.Exposure {
 	return core.Exposure{PowerW: powerW, SpeedMMS: b.SpeedMMS, SpotUM: b.SpotUM, SubsurfaceK: subsurfaceK}
 }
 
-// Pool returns width, length and area for a power above zero, over metal below melting.
+// Pool returns the pool of a power above zero, over metal below melting.
 func (t *Tables) Pool(ctx context.Context, beam Beam, powerW, subsurfaceK float64) (core.Pool, error) {
+	return t.For(beam).Pool(ctx, powerW, subsurfaceK)
+}
+
+// Pool is Tables.Pool for the table's beam.
+func (b *Table) Pool(ctx context.Context, powerW, subsurfaceK float64) (core.Pool, error) {
 	const slack = 1e-9
+	t := b.tables
 	x := math.Log(powerW/t.LowestW) / t.lnPowerStep
 	y := math.Log((t.MeltingK-t.ColdestK)/(t.MeltingK-subsurfaceK)) / heatSpan
-	if !(x > -slack && x < t.columns+slack && y > -slack && subsurfaceK <= t.MeltingK-nearMeltingK) {
-		return t.Exact(ctx, beam, powerW, subsurfaceK)
+	if !(x > -slack && x < float64(t.columns)+slack && y > -slack && subsurfaceK <= t.MeltingK-nearMeltingK) {
+		return t.Exact(ctx, b.beam, powerW, subsurfaceK)
 	}
-	key := root{beam, min(math.Floor(max(x, 0)), t.columns-1), math.Floor(max(y, 0))}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	p := t.roots[key]
-	if p == nil {
-		p = &patch{x: key.column, y: key.row, side: 1}
-		t.roots[key] = p
-	}
+	column, row := min(int(x), t.columns-1), min(int(y), t.rows-1)
+	slot, where := &b.roots[row*t.columns+column], square{float64(column), float64(row), 1}
 	for {
-		if !p.filled {
-			if err := t.fill(ctx, beam, p); err != nil {
+		p := slot.Load()
+		if p == nil {
+			var err error
+			if p, err = b.fill(ctx, slot, where); err != nil {
 				return core.Pool{}, err
 			}
 		}
 		if p.quarters == nil {
-			return p.at((x-p.x)/p.side, (y-p.y)/p.side), nil
+			return p.at((x-where.x)/where.side, (y-where.y)/where.side), nil
 		}
-		p = p.quarter(x, y)
+		var quarter int
+		quarter, where = where.quarter(x, y)
+		slot = &p.quarters[quarter]
 	}
 }
 
-func (t *Tables) fill(ctx context.Context, beam Beam, p *patch) error {
+func (b *Table) fill(ctx context.Context, slot *atomic.Pointer[patch], where square) (*patch, error) {
+	b.filling.Lock()
+	defer b.filling.Unlock()
+	if p := slot.Load(); p != nil {
+		return p, nil
+	}
+	t := b.tables
 	var req core.PredictRequest
 	for _, place := range places {
-		powerW := t.LowestW * math.Exp((p.x+place[0]*p.side)*t.lnPowerStep)
-		belowMeltingK := (t.MeltingK - t.ColdestK) * math.Exp(-(p.y+place[1]*p.side)*heatSpan)
-		req.Exposures = append(req.Exposures, beam.exposure(min(powerW, t.HighestW), t.MeltingK-belowMeltingK))
+		powerW := t.LowestW * math.Exp((where.x+place[0]*where.side)*t.lnPowerStep)
+		belowMeltingK := (t.MeltingK - t.ColdestK) * math.Exp(-(where.y+place[1]*where.side)*heatSpan)
+		req.Exposures = append(req.Exposures, b.beam.exposure(min(powerW, t.HighestW), t.MeltingK-belowMeltingK))
 	}
 	pools, err := t.model.Predict(ctx, req)
-	if err == nil {
-		p.fit(pools)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	slot.Store(fitPatch(pools, where.side))
+	return slot.Load(), nil
 }

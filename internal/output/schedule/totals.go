@@ -5,11 +5,13 @@ type Totals struct {
 	Lines    int     `json:"lines"`
 	Pieces   int     `json:"pieces"`
 	LengthMM float64 `json:"length_mm"`
-	// ControlledMM is the length that has a target. The three limits are parts of it.
+	// ControlledMM is the length that has a target. The five that follow are parts of it.
 	ControlledMM  float64 `json:"controlled_mm"`
 	AtMinMM       float64 `json:"at_min_mm"`
 	AtMaxMM       float64 `json:"at_max_mm"`
 	AtPowderCapMM float64 `json:"at_powder_cap_mm"`
+	DampedMM      float64 `json:"damped_mm"`
+	AtFusionMM    float64 `json:"at_fusion_guard_mm"`
 	OverPowderMM  float64 `json:"over_powder_mm"`
 	// MoltenMM is the length that was predicted to lie on metal at or above melting.
 	MoltenMM float64 `json:"molten_mm"`
@@ -27,6 +29,34 @@ func (t *Totals) Add(rows []Row) {
 	for i := range rows {
 		t.add(&rows[i])
 	}
+}
+
+// Merge counts in the totals of other rows, such as one layer's.
+func (t *Totals) Merge(other *Totals) {
+	if t.Pieces == 0 {
+		t.MinPowerW = other.MinPowerW
+	} else if other.Pieces > 0 {
+		t.MinPowerW = min(t.MinPowerW, other.MinPowerW)
+	}
+	if t.MaxControlledPowerW == 0 {
+		t.MinControlledPowerW = other.MinControlledPowerW
+	} else if other.MaxControlledPowerW > 0 {
+		t.MinControlledPowerW = min(t.MinControlledPowerW, other.MinControlledPowerW)
+	}
+	t.MaxPowerW, t.MaxControlledPowerW = max(t.MaxPowerW, other.MaxPowerW), max(t.MaxControlledPowerW, other.MaxControlledPowerW)
+	t.Lines += other.Lines
+	t.Pieces += other.Pieces
+	t.LengthMM += other.LengthMM
+	t.ControlledMM += other.ControlledMM
+	t.AtMinMM += other.AtMinMM
+	t.AtMaxMM += other.AtMaxMM
+	t.AtPowderCapMM += other.AtPowderCapMM
+	t.DampedMM += other.DampedMM
+	t.AtFusionMM += other.AtFusionMM
+	t.OverPowderMM += other.OverPowderMM
+	t.MoltenMM += other.MoltenMM
+	t.EnergyJ += other.EnergyJ
+	t.NominalEnergyJ += other.NominalEnergyJ
 }
 
 func (t *Totals) add(r *Row) {
@@ -63,5 +93,9 @@ func (t *Totals) add(r *Row) {
 		t.AtMaxMM += lengthMM
 	case AtPowder:
 		t.AtPowderCapMM += lengthMM
+	case Damped:
+		t.DampedMM += lengthMM
+	case AtFusion:
+		t.AtFusionMM += lengthMM
 	}
 }

@@ -16,9 +16,23 @@ func EncodePlan(plan *control.Plan) *pb.Plan {
 		SpanCounts: make([]uint32, n), SpanEnd: make([]float64, 0, n), SpanRule: make([]int32, 0, n), ReplayCounts: make([]uint32, n),
 	}
 	for _, r := range plan.Rules {
-		m.Rules = append(m.Rules, &pb.Rule{SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW})
+		m.Rules = append(m.Rules, &pb.Rule{
+			SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW,
+			FusionFloor: encodeCurve(r.FusionFloor), DampingFloor: encodeCurve(r.DampingFloor), DampingCeiling: encodeCurve(r.DampingCeiling),
+		})
 	}
-	for i, line := range plan.Lines {
+	rises := 0
+	for i := range plan.Lines {
+		rises += len(plan.Lines[i].BackgroundK)
+	}
+	if rises > 0 {
+		m.BackgroundCounts, m.BackgroundK = make([]uint32, n), make([]float32, 0, rises)
+	}
+	for i := range plan.Lines {
+		line := &plan.Lines[i]
+		if rises > 0 {
+			m.BackgroundCounts[i], m.BackgroundK = uint32(len(line.BackgroundK)), append(m.BackgroundK, line.BackgroundK...)
+		}
 		m.HeatScale[i], m.SpanCounts[i], m.ReplayCounts[i] = line.HeatScale, uint32(len(line.Spans)), uint32(len(line.Replay))
 		for _, span := range line.Spans {
 			m.SpanEnd, m.SpanRule = append(m.SpanEnd, span.End), append(m.SpanRule, int32(span.Rule))
@@ -30,6 +44,17 @@ func EncodePlan(plan *control.Plan) *pb.Plan {
 	return m
 }
 
+func encodeCurve(c control.Curve) *pb.Curve {
+	if len(c.PowerW) == 0 {
+		return nil
+	}
+	return &pb.Curve{SubsurfaceK: c.SubsurfaceK, PowerW: c.PowerW}
+}
+
+func decodeCurve(m *pb.Curve) control.Curve {
+	return control.Curve{SubsurfaceK: m.GetSubsurfaceK(), PowerW: m.GetPowerW()}
+}
+
 // DecodePlan reads a step's plan.
 func DecodePlan(m *pb.Plan) (*control.Plan, error) {
 	marks := len(m.HeatScale)
@@ -37,13 +62,20 @@ func DecodePlan(m *pb.Plan) (*control.Plan, error) {
 		checkLengths(marks, "marks", len(m.SpanCounts), len(m.ReplayCounts)),
 		checkLengths(total(m.SpanCounts), "spans", len(m.SpanEnd), len(m.SpanRule)),
 		checkLengths(total(m.ReplayCounts), "pieces to replay", len(m.ReplayEnd), len(m.ReplayPowerW)),
+		checkLengths(total(m.BackgroundCounts), "rises", len(m.BackgroundK)),
 	)
+	if len(m.BackgroundCounts) > 0 {
+		err = errors.Join(err, checkLengths(marks, "marks", len(m.BackgroundCounts)))
+	}
 	if err != nil {
 		return nil, err
 	}
 	plan := &control.Plan{MinPieceMM: m.MinPieceMm, MaxPieceMM: m.MaxPieceMm, Damping: m.Damping, Lines: make([]control.Line, marks)}
 	for _, r := range m.Rules {
-		plan.Rules = append(plan.Rules, control.Rule{SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW})
+		plan.Rules = append(plan.Rules, control.Rule{
+			SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW,
+			FusionFloor: decodeCurve(r.FusionFloor), DampingFloor: decodeCurve(r.DampingFloor), DampingCeiling: decodeCurve(r.DampingCeiling),
+		})
 	}
 	spans := make([]control.Span, len(m.SpanEnd))
 	for i := range spans {
@@ -53,9 +85,13 @@ func DecodePlan(m *pb.Plan) (*control.Plan, error) {
 	for i := range replay {
 		replay[i] = control.Given{End: m.ReplayEnd[i], PowerW: m.ReplayPowerW[i]}
 	}
+	risesK := m.BackgroundK
 	for i := range plan.Lines {
 		line := &plan.Lines[i]
 		line.HeatScale = m.HeatScale[i]
+		if len(risesK) > 0 {
+			line.BackgroundK, risesK = take(risesK, m.BackgroundCounts[i])
+		}
 		line.Spans, spans = take(spans, m.SpanCounts[i])
 		line.Replay, replay = take(replay, m.ReplayCounts[i])
 	}

@@ -202,9 +202,14 @@ type Plan struct {
 	ReplayPowerW []float64 `protobuf:"fixed64,10,rep,packed,name=replay_power_w,json=replayPowerW,proto3" json:"replay_power_w,omitempty"`
 	// The share of each swing that is left out, where power would go up and down
 	// from one line of a raster to the next.
-	Damping       float64 `protobuf:"fixed64,11,opt,name=damping,proto3" json:"damping,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Damping float64 `protobuf:"fixed64,11,opt,name=damping,proto3" json:"damping,omitempty"`
+	// For each mark, how many rises are added to the model's samples; then the rises
+	// of all marks, in order. They stand at the middles of equal parts of the mark.
+	// Both are empty if no mark has any.
+	BackgroundCounts []uint32  `protobuf:"varint,12,rep,packed,name=background_counts,json=backgroundCounts,proto3" json:"background_counts,omitempty"`
+	BackgroundK      []float32 `protobuf:"fixed32,13,rep,packed,name=background_k,json=backgroundK,proto3" json:"background_k,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Plan) Reset() {
@@ -314,6 +319,20 @@ func (x *Plan) GetDamping() float64 {
 	return 0
 }
 
+func (x *Plan) GetBackgroundCounts() []uint32 {
+	if x != nil {
+		return x.BackgroundCounts
+	}
+	return nil
+}
+
+func (x *Plan) GetBackgroundK() []float32 {
+	if x != nil {
+		return x.BackgroundK
+	}
+	return nil
+}
+
 // Rule gives the power that meets one target area, for one speed and spot.
 type Rule struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -324,9 +343,14 @@ type Rule struct {
 	MinW   float64   `protobuf:"fixed64,3,opt,name=min_w,json=minW,proto3" json:"min_w,omitempty"`
 	MaxW   float64   `protobuf:"fixed64,4,opt,name=max_w,json=maxW,proto3" json:"max_w,omitempty"`
 	// The machine's power step, or zero for none.
-	StepW         float64 `protobuf:"fixed64,5,opt,name=step_w,json=stepW,proto3" json:"step_w,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	StepW float64 `protobuf:"fixed64,5,opt,name=step_w,json=stepW,proto3" json:"step_w,omitempty"`
+	// The least power on solid metal. It is absent without a fusion guard.
+	FusionFloor *Curve `protobuf:"bytes,6,opt,name=fusion_floor,json=fusionFloor,proto3" json:"fusion_floor,omitempty"`
+	// Damping moves no power below the one, or above the other.
+	DampingFloor   *Curve `protobuf:"bytes,7,opt,name=damping_floor,json=dampingFloor,proto3" json:"damping_floor,omitempty"`
+	DampingCeiling *Curve `protobuf:"bytes,8,opt,name=damping_ceiling,json=dampingCeiling,proto3" json:"damping_ceiling,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Rule) Reset() {
@@ -394,7 +418,81 @@ func (x *Rule) GetStepW() float64 {
 	return 0
 }
 
-// Decisions has, in every array, one entry for each piece, in scan order.
+func (x *Rule) GetFusionFloor() *Curve {
+	if x != nil {
+		return x.FusionFloor
+	}
+	return nil
+}
+
+func (x *Rule) GetDampingFloor() *Curve {
+	if x != nil {
+		return x.DampingFloor
+	}
+	return nil
+}
+
+func (x *Rule) GetDampingCeiling() *Curve {
+	if x != nil {
+		return x.DampingCeiling
+	}
+	return nil
+}
+
+// Curve is a power at each of some rising temperatures. It is linear in between, and level beyond.
+type Curve struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	SubsurfaceK   []float64              `protobuf:"fixed64,1,rep,packed,name=subsurface_k,json=subsurfaceK,proto3" json:"subsurface_k,omitempty"`
+	PowerW        []float64              `protobuf:"fixed64,2,rep,packed,name=power_w,json=powerW,proto3" json:"power_w,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Curve) Reset() {
+	*x = Curve{}
+	mi := &file_whole_layer_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Curve) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Curve) ProtoMessage() {}
+
+func (x *Curve) ProtoReflect() protoreflect.Message {
+	mi := &file_whole_layer_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Curve.ProtoReflect.Descriptor instead.
+func (*Curve) Descriptor() ([]byte, []int) {
+	return file_whole_layer_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *Curve) GetSubsurfaceK() []float64 {
+	if x != nil {
+		return x.SubsurfaceK
+	}
+	return nil
+}
+
+func (x *Curve) GetPowerW() []float64 {
+	if x != nil {
+		return x.PowerW
+	}
+	return nil
+}
+
+// Decisions has, in every array, one entry for each piece, in the order of the marks.
 type Decisions struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// An index into the layer's marks, from 0.
@@ -405,7 +503,7 @@ type Decisions struct {
 	PowerW      []float64 `protobuf:"fixed64,5,rep,packed,name=power_w,json=powerW,proto3" json:"power_w,omitempty"`
 	Rule        []int32   `protobuf:"zigzag32,6,rep,packed,name=rule,proto3" json:"rule,omitempty"`
 	// What kept the piece from its target: 0 nothing, 1 the lower limit, 2 the
-	// upper limit, 3 the cap over powder, 4 damping.
+	// upper limit, 3 the cap over powder, 4 damping, 5 the fusion guard.
 	Limit         []uint32 `protobuf:"varint,7,rep,packed,name=limit,proto3" json:"limit,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -413,7 +511,7 @@ type Decisions struct {
 
 func (x *Decisions) Reset() {
 	*x = Decisions{}
-	mi := &file_whole_layer_proto_msgTypes[5]
+	mi := &file_whole_layer_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -425,7 +523,7 @@ func (x *Decisions) String() string {
 func (*Decisions) ProtoMessage() {}
 
 func (x *Decisions) ProtoReflect() protoreflect.Message {
-	mi := &file_whole_layer_proto_msgTypes[5]
+	mi := &file_whole_layer_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -438,7 +536,7 @@ func (x *Decisions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Decisions.ProtoReflect.Descriptor instead.
 func (*Decisions) Descriptor() ([]byte, []int) {
-	return file_whole_layer_proto_rawDescGZIP(), []int{5}
+	return file_whole_layer_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Decisions) GetMark() []uint32 {
@@ -502,7 +600,7 @@ const file_whole_layer_proto_rawDesc = "" +
 	"\x04Step\x124\n" +
 	"\x05begin\x18\x01 \x01(\v2\x1e.meltplan.v1.BeginLayerRequestR\x05begin\x12%\n" +
 	"\x04plan\x18\x02 \x01(\v2\x11.meltplan.v1.PlanR\x04plan\x12/\n" +
-	"\x05dwell\x18\x03 \x01(\v2\x19.meltplan.v1.DwellRequestR\x05dwell\"\xef\x02\n" +
+	"\x05dwell\x18\x03 \x01(\v2\x19.meltplan.v1.DwellRequestR\x05dwell\"\xbf\x03\n" +
 	"\x04Plan\x12'\n" +
 	"\x05rules\x18\x01 \x03(\v2\x11.meltplan.v1.RuleR\x05rules\x12 \n" +
 	"\fmin_piece_mm\x18\x02 \x01(\x01R\n" +
@@ -520,13 +618,21 @@ const file_whole_layer_proto_rawDesc = "" +
 	"replay_end\x18\t \x03(\x01R\treplayEnd\x12$\n" +
 	"\x0ereplay_power_w\x18\n" +
 	" \x03(\x01R\freplayPowerW\x12\x18\n" +
-	"\adamping\x18\v \x01(\x01R\adamping\"\x83\x01\n" +
+	"\adamping\x18\v \x01(\x01R\adamping\x12+\n" +
+	"\x11background_counts\x18\f \x03(\rR\x10backgroundCounts\x12!\n" +
+	"\fbackground_k\x18\r \x03(\x02R\vbackgroundK\"\xb0\x02\n" +
 	"\x04Rule\x12!\n" +
 	"\fsubsurface_k\x18\x01 \x03(\x01R\vsubsurfaceK\x12\x17\n" +
 	"\apower_w\x18\x02 \x03(\x01R\x06powerW\x12\x13\n" +
 	"\x05min_w\x18\x03 \x01(\x01R\x04minW\x12\x13\n" +
 	"\x05max_w\x18\x04 \x01(\x01R\x04maxW\x12\x15\n" +
-	"\x06step_w\x18\x05 \x01(\x01R\x05stepW\"\xb8\x01\n" +
+	"\x06step_w\x18\x05 \x01(\x01R\x05stepW\x125\n" +
+	"\ffusion_floor\x18\x06 \x01(\v2\x12.meltplan.v1.CurveR\vfusionFloor\x127\n" +
+	"\rdamping_floor\x18\a \x01(\v2\x12.meltplan.v1.CurveR\fdampingFloor\x12;\n" +
+	"\x0fdamping_ceiling\x18\b \x01(\v2\x12.meltplan.v1.CurveR\x0edampingCeiling\"C\n" +
+	"\x05Curve\x12!\n" +
+	"\fsubsurface_k\x18\x01 \x03(\x01R\vsubsurfaceK\x12\x17\n" +
+	"\apower_w\x18\x02 \x03(\x01R\x06powerW\"\xb8\x01\n" +
 	"\tDecisions\x12\x12\n" +
 	"\x04mark\x18\x01 \x03(\rR\x04mark\x12\x10\n" +
 	"\x03end\x18\x02 \x03(\x01R\x03end\x12\x1f\n" +
@@ -552,31 +658,35 @@ func file_whole_layer_proto_rawDescGZIP() []byte {
 	return file_whole_layer_proto_rawDescData
 }
 
-var file_whole_layer_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_whole_layer_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_whole_layer_proto_goTypes = []any{
 	(*ScanRequest)(nil),       // 0: meltplan.v1.ScanRequest
 	(*ScanResponse)(nil),      // 1: meltplan.v1.ScanResponse
 	(*Step)(nil),              // 2: meltplan.v1.Step
 	(*Plan)(nil),              // 3: meltplan.v1.Plan
 	(*Rule)(nil),              // 4: meltplan.v1.Rule
-	(*Decisions)(nil),         // 5: meltplan.v1.Decisions
-	(*BeginLayerRequest)(nil), // 6: meltplan.v1.BeginLayerRequest
-	(*DwellRequest)(nil),      // 7: meltplan.v1.DwellRequest
+	(*Curve)(nil),             // 5: meltplan.v1.Curve
+	(*Decisions)(nil),         // 6: meltplan.v1.Decisions
+	(*BeginLayerRequest)(nil), // 7: meltplan.v1.BeginLayerRequest
+	(*DwellRequest)(nil),      // 8: meltplan.v1.DwellRequest
 }
 var file_whole_layer_proto_depIdxs = []int32{
-	2, // 0: meltplan.v1.ScanRequest.steps:type_name -> meltplan.v1.Step
-	5, // 1: meltplan.v1.ScanResponse.decisions:type_name -> meltplan.v1.Decisions
-	6, // 2: meltplan.v1.Step.begin:type_name -> meltplan.v1.BeginLayerRequest
-	3, // 3: meltplan.v1.Step.plan:type_name -> meltplan.v1.Plan
-	7, // 4: meltplan.v1.Step.dwell:type_name -> meltplan.v1.DwellRequest
-	4, // 5: meltplan.v1.Plan.rules:type_name -> meltplan.v1.Rule
-	0, // 6: meltplan.v1.WholeLayer.Scan:input_type -> meltplan.v1.ScanRequest
-	1, // 7: meltplan.v1.WholeLayer.Scan:output_type -> meltplan.v1.ScanResponse
-	7, // [7:8] is the sub-list for method output_type
-	6, // [6:7] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	2,  // 0: meltplan.v1.ScanRequest.steps:type_name -> meltplan.v1.Step
+	6,  // 1: meltplan.v1.ScanResponse.decisions:type_name -> meltplan.v1.Decisions
+	7,  // 2: meltplan.v1.Step.begin:type_name -> meltplan.v1.BeginLayerRequest
+	3,  // 3: meltplan.v1.Step.plan:type_name -> meltplan.v1.Plan
+	8,  // 4: meltplan.v1.Step.dwell:type_name -> meltplan.v1.DwellRequest
+	4,  // 5: meltplan.v1.Plan.rules:type_name -> meltplan.v1.Rule
+	5,  // 6: meltplan.v1.Rule.fusion_floor:type_name -> meltplan.v1.Curve
+	5,  // 7: meltplan.v1.Rule.damping_floor:type_name -> meltplan.v1.Curve
+	5,  // 8: meltplan.v1.Rule.damping_ceiling:type_name -> meltplan.v1.Curve
+	0,  // 9: meltplan.v1.WholeLayer.Scan:input_type -> meltplan.v1.ScanRequest
+	1,  // 10: meltplan.v1.WholeLayer.Scan:output_type -> meltplan.v1.ScanResponse
+	10, // [10:11] is the sub-list for method output_type
+	9,  // [9:10] is the sub-list for method input_type
+	9,  // [9:9] is the sub-list for extension type_name
+	9,  // [9:9] is the sub-list for extension extendee
+	0,  // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_whole_layer_proto_init() }
@@ -591,7 +701,7 @@ func file_whole_layer_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_whole_layer_proto_rawDesc), len(file_whole_layer_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -1,0 +1,58 @@
+package planner
+
+import (
+	"fmt"
+
+	"github.com/meltplan/meltplan/internal/pipeline"
+)
+
+// tally is what planning found that the user should hear of.
+type tally struct {
+	// regionMet says which regions have had a mark.
+	regionMet []bool
+	// untargetedMM is the length that was to be controlled, but has no automatic target.
+	untargetedMM float64
+	// crossedMM is the length whose lower limit lay above its upper one.
+	crossedMM float64
+	// offStepMM is the length whose limits held no multiple of the power step.
+	offStepMM float64
+}
+
+func newTally(c *pipeline.Control) tally { return tally{regionMet: make([]bool, len(c.Regions))} }
+
+// Note counts a plan in for Warnings. Call it for one layer at a time, in their order.
+func (p *Planner) Note(plan *Plan) {
+	all, t := &p.noted, &plan.tally
+	for i, met := range t.regionMet {
+		all.regionMet[i] = all.regionMet[i] || met
+	}
+	all.untargetedMM += t.untargetedMM
+	all.crossedMM += t.crossedMM
+	all.offStepMM += t.offStepMM
+}
+
+// Warnings returns what the user should know about the plans that have been noted.
+func (p *Planner) Warnings() []string {
+	t := &p.noted
+	warnings := t.unmetRegions(p.control)
+	if t.crossedMM > 0 {
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of marks min_power_w is above max_power_w, so they get no more than max_power_w; give both in watts or both as shares, and check where regions overlap", t.crossedMM))
+	}
+	if t.offStepMM > 0 {
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of marks no multiple of power_step_w (%g) lies between the limits, so their powers are no multiples of it; widen the limits, or lower the step", t.offStepMM, p.control.PowerStepW))
+	}
+	if t.untargetedMM > 0 {
+		warnings = append(warnings, fmt.Sprintf("%.4g mm of marks keep their power, as auto finds no target for them: they have no hatch spacing, or melt nothing; to control them, give target_area_mm2 as a number", t.untargetedMM))
+	}
+	return warnings
+}
+
+func (t *tally) unmetRegions(c *pipeline.Control) (warnings []string) {
+	for i, met := range t.regionMet {
+		if !met && c.Enabled {
+			warnings = append(warnings, c.RegionName(i)+" has no mark that control.apply_to covers in the scheduled layers; "+
+				"check its box, layers and tag against those that meltplan validate shows")
+		}
+	}
+	return warnings
+}
