@@ -22,6 +22,10 @@ type Material struct {
 	// NominalPowerW and NominalSpeedMMS serve where an input gives none.
 	NominalPowerW   float64
 	NominalSpeedMMS float64
+
+	// Base is the name of the built-in alloy that this one is, or was derived from, such
+	// as "IN718". It is empty for an alloy of which the user gave every property.
+	Base string
 }
 
 // DiffusivityMM2S returns the thermal diffusivity k/(ρc).

@@ -1,0 +1,63 @@
+package core
+
+import "context"
+
+// PoolResolver is a [ThermalModel] that can also give the resolved pool: the melt pool itself, read
+// from the heat of a whole scan, with no heat factor. meltplan finds the automatic heat factor by it,
+// and inspects finished runs. For a model that is no PoolResolver, meltplan uses a resolver of its own.
+type PoolResolver interface {
+	// ResolvePools returns one pool for each probe, in the same order. It must be a pure function of the
+	// request. It may be called before Begin or during a build, which it must not disturb, and by
+	// several goroutines at once.
+	ResolvePools(ctx context.Context, req ResolveRequest) ([]ResolvedPool, error)
+}
+
+// ResolveRequest is a scan on a solid plate that has no edges, and the places at which to look at it.
+type ResolveRequest struct {
+	// Tracks are in the order of their StartS. Those of different lasers may overlap in time.
+	Tracks []ScannedTrack
+	// BaseK is the temperature of all the metal as the scan starts. It is below the melting point.
+	BaseK  float64
+	Probes []Probe
+	// Sections asks for each pool's Section too.
+	Sections bool
+	// Threads is how many cores the model may use. Its answers must not depend on it.
+	Threads int
+}
+
+// ScannedTrack is a mark with the powers at which it is scanned.
+type ScannedTrack struct {
+	// Pieces run end to end along one straight line. There is at least one.
+	Pieces []Piece
+	// StartS is when the laser turns on, counted from the start of the scan.
+	StartS   float64
+	SpeedMMS float64
+	// SpotUM is the beam's diameter, as D4σ.
+	SpotUM float64
+}
+
+// Probe is a place on a track.
+type Probe struct {
+	// Track is an index into the request's Tracks.
+	Track int
+	// Share is how far along the track the place lies, from 0 to 1.
+	Share float64
+}
+
+// ResolvedPool is the metal that melts at a probe. Both fields are empty where none does.
+type ResolvedPool struct {
+	// Outline is the edge of the pool under the beam, seen from above at the moment when the beam passes
+	// the probe. It includes any pool that has merged with this one. The last point joins the first.
+	Outline []Point
+	// Section is the lower edge of all that is molten in the vertical plane across the track, at any time
+	// after the beam has come to it. Later tracks are left out. AcrossUM rises from each point to the next.
+	Section []SectionPoint
+}
+
+// SectionPoint is a point on the boundary of a track in a cross-section.
+type SectionPoint struct {
+	// AcrossUM is the distance from the track's centre line, positive to the left of the beam's travel.
+	AcrossUM float64
+	// DepthUM is the distance below the surface.
+	DepthUM float64
+}

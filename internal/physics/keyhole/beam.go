@@ -1,0 +1,58 @@
+// Package keyhole is the beam of the keyhole model: how much of the laser's power the metal
+// absorbs, and how deep it is laid down. It also holds each alloy's constants, and gives the
+// pool of a steady track. docs/models.md has the equations, whose forms follow Gan et al.,
+// doi:10.1038/s41467-021-22704-0.
+package keyhole
+
+import "math"
+
+// RoomK is the temperature from which the enthalpy at melting is counted.
+const RoomK = 293
+
+// Constants describe an alloy under the beam. The tags make them the settings of the plugin "keyhole".
+type Constants struct {
+	MinAbsorptivity  float64 `setting:"min_absorptivity" above:"0" max:"1" fits:"width" help:"share of the power that a flat pool absorbs"`
+	MaxAbsorptivity  float64 `setting:"max_absorptivity" above:"0" max:"1" fits:"width" help:"share of the power that a deep keyhole absorbs"`
+	AbsorptivityGain float64 `setting:"absorptivity_gain" above:"0" fits:"depth" help:"how fast the absorbed share rises with the beam's intensity"`
+	DepthGain        float64 `setting:"depth_gain" above:"0" fits:"depth" help:"how fast the heat source deepens with the keyhole number, in beam radii"`
+	Onset            float64 `setting:"onset" min:"-20" max:"20" fits:"depth" help:"keyhole number at which the heat source starts to deepen"`
+	CapacityJM3K     float64 `setting:"capacity_j_m3_k" unit:"J/(m³·K)" above:"0" help:"heat capacity by volume, as a mean from room temperature to melting"`
+	ConductivityWMK  float64 `setting:"conductivity_w_m_k" unit:"W/(m·K)" above:"0" help:"thermal conductivity, as a mean from room temperature to melting"`
+}
+
+// Alloy is all that the model needs to know of a material.
+type Alloy struct {
+	Constants
+	MeltingPointK float64
+}
+
+// Beam is the heat source that the laser makes in the metal.
+type Beam struct {
+	// Absorptivity is η, the share of the power that is absorbed.
+	Absorptivity float64
+	// DepthMM is h, the standard deviation of the source below the surface.
+	DepthMM float64
+}
+
+// DiffusivityMM2S returns α = k/C.
+func (a Alloy) DiffusivityMM2S() float64 { return a.ConductivityWMK / a.CapacityJM3K * 1e6 }
+
+// Beam returns the source for a speed and a spot (D4σ) above zero. With r half the spot and H = C·(Tm − 293 K),
+//
+//	X  = ηmin·P / (π·H·v·r²)       η = max(ηmin, ηmax·(1 − exp(−g·X)))
+//	Ke = η·P / (π·H·√(α·v·r³))     h = b·r·max(Ke − K0, 0)
+func (a Alloy) Beam(powerW, speedMMS, spotUM float64) Beam {
+	radiusMM := spotUM / 2000
+	enthalpyJMM3 := a.CapacityJM3K / 1e9 * (a.MeltingPointK - RoomK)
+	flowMM3S := powerW / (math.Pi * enthalpyJMM3)
+	x := a.MinAbsorptivity * flowMM3S / (speedMMS * radiusMM * radiusMM)
+	share := max(a.MinAbsorptivity, a.MaxAbsorptivity*(1-math.Exp(-a.AbsorptivityGain*x)))
+	number := share * flowMM3S / (radiusMM * math.Sqrt(a.DiffusivityMM2S()*speedMMS*radiusMM))
+	return Beam{Absorptivity: share, DepthMM: a.DepthGain * radiusMM * max(number-a.Onset, 0)}
+}
+
+// SpreadKMM3J returns 2/(C·(2π)^1.5). Times an energy and over s²·sz, it is the peak rise of heat
+// that has spread to the standard deviations s in the plane and sz in depth.
+func (a Alloy) SpreadKMM3J() float64 {
+	return 2 / (a.CapacityJM3K / 1e9 * 2 * math.Pi * math.Sqrt(2*math.Pi))
+}

@@ -1,0 +1,139 @@
+package resolved
+
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+const (
+	// reachSigmas is the distance, in standard deviations, beyond which heat is left out. It is 4e-5 of its peak there.
+	reachSigmas = 4.5
+	// stepSigmas is the distance between the puffs along a piece, in standard deviations of their heat.
+	stepSigmas = 0.7
+	// smoothRatio is how many times wider than the view a puff must be to count as a quadratic.
+	smoothRatio = 2.0
+)
+
+// puff is the heat of a moment of the scan: peakK·exp(−flat·((u−u₀)² + (w−w₀)²) − deep·z²).
+type puff struct {
+	u, w, peakK, flat, deep float64
+}
+
+// smooth is the Taylor series about the probe, to second order, of heat that has spread far.
+type smooth struct {
+	k, u, w, uu, uw, ww, zz float64
+}
+
+func (s *smooth) add(p puff) {
+	k := p.peakK * bell(p.flat*(p.u*p.u+p.w*p.w))
+	du, dw := 2*p.flat*p.u, 2*p.flat*p.w
+	s.k += k
+	s.u += k * du
+	s.w += k * dw
+	s.uu += k * (du*du/2 - p.flat)
+	s.uw += k * du * dw
+	s.ww += k * (dw*dw/2 - p.flat)
+	s.zz -= k * p.deep
+}
+
+func (s *smooth) at(u, w, z float64) float64 {
+	return s.k + u*(s.u+u*s.uu+w*s.uw) + w*(s.w+w*s.ww) + z*z*s.zz
+}
+
+// view is a box about the probe at one time, and the pieces whose heat counts in it.
+type view struct {
+	nowS                 float64
+	alongMM, acrossMM    float64
+	smoothMM2            float64
+	firstPiece, endPiece int
+}
+
+// gather adds the heat that reaches a view to near and far.
+func (v *viewer) gather(in *view) { v.gatherGroup(in, 0, 0, len(v.pieces)) }
+
+func (v *viewer) gatherGroup(in *view, i, first, end int) {
+	g := &v.groups[i]
+	if first >= in.endPiece || end <= in.firstPiece || g.startS >= in.nowS || g.energyJ == 0 {
+		return
+	}
+	u, w := v.local(g.centre)
+	outside := math.Sqrt(in.outsideMM2(u, w)) - g.radiusMM
+	if outside > 0 && outside*outside > reachSigmas*reachSigmas*(g.flatMM2+v.spreadMM2S*(in.nowS-g.startS)) {
+		return
+	}
+	// A group is one puff if it is small against the spread of its heat, and brief against its age.
+	ageS := in.nowS - g.endS
+	switch whole := first >= in.firstPiece && end <= in.endPiece; {
+	case whole && 4*g.radiusMM*g.radiusMM < v.spreadMM2S*ageS && 5*(g.endS-g.startS) < ageS:
+		spread := v.spreadMM2S * (in.nowS - g.meanS)
+		v.addPuff(in, u, w, g.energyJ, g.flatMM2+spread, g.deepMM2+spread)
+	case end-first == 1:
+		v.gatherPiece(in, &v.pieces[first])
+	default:
+		middle := (first + end) / 2
+		v.gatherGroup(in, 2*i+1, first, middle)
+		v.gatherGroup(in, 2*i+2, middle, end)
+	}
+}
+
+// gatherPiece integrates by the midpoint rule in √age, in which the puffs lie a fixed share of their width apart.
+func (v *viewer) gatherPiece(in *view, p *piece) {
+	young, old := math.Sqrt(max(in.nowS-p.endS, 0)), math.Sqrt(in.nowS-p.startS)
+	// The second term resolves the fall of the peak with age, which matters under a slow beam.
+	perRoot := 2*p.speedMMS/(stepSigmas*math.Sqrt(v.spreadMM2S)) + 2*math.Sqrt(v.spreadMM2S/(p.flatMM2+v.spreadMM2S*young*young))
+	count := math.Ceil(min((old-young)*perRoot, 1e5))
+	step := (old - young) / count
+	u0, w0 := v.local(p.from)
+	u1, w1 := v.local(p.to)
+	from, to := core.Point{X: u0, Y: w0}, core.Point{X: u1, Y: w1}
+	for i := range int(count) {
+		root := young + (float64(i)+0.5)*step
+		ageS := root*root + step*step/4 // the middle of the step in time
+		at := from.Toward(to, (in.nowS-ageS-p.startS)/(p.endS-p.startS))
+		spread := v.spreadMM2S * root * root
+		v.addPuff(in, at.X, at.Y, p.absorbedW*2*root*step, p.flatMM2+spread, p.deepMM2+spread)
+	}
+}
+
+func (v *viewer) addPuff(in *view, u, w, energyJ, flatMM2, deepMM2 float64) {
+	if in.outsideMM2(u, w) > reachSigmas*reachSigmas*flatMM2 {
+		return
+	}
+	flat, deep := 0.5/flatMM2, 0.5/deepMM2
+	p := puff{u, w, energyJ * v.spreadKMM3J * 2 * flat * math.Sqrt(2*deep), flat, deep}
+	if flatMM2 > in.smoothMM2 {
+		v.far.add(p)
+	} else {
+		v.near = append(v.near, p)
+	}
+}
+
+// outsideMM2 returns the square of a point's distance from the box.
+func (in *view) outsideMM2(u, w float64) (square float64) {
+	if u = math.Abs(u) - in.alongMM; u > 0 {
+		square = u * u
+	}
+	if w = math.Abs(w) - in.acrossMM; w > 0 {
+		square += w * w
+	}
+	return square
+}
+
+const bellSteps, bellEnd = 128, 14
+
+var bellTable = func() (table [bellSteps*bellEnd + 1]float64) {
+	for i := range table {
+		table[i] = math.Exp(-float64(i) / bellSteps)
+	}
+	return table
+}()
+
+// bell returns exp(−q) for q ≥ 0, to 3e-5 of itself, and 0 below 1e-6. Most of the time is spent here.
+func bell(q float64) float64 {
+	if !(q < bellEnd) {
+		return 0
+	}
+	i := int(q * bellSteps)
+	return bellTable[i] * (1 - q + float64(i)*(1.0/bellSteps))
+}

@@ -1,0 +1,113 @@
+package resolved
+
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// mostDoublings ends the growth of a view, at 64 times the size of a lone pool in both directions.
+const mostDoublings = 12
+
+// scales returns the rough length and width of a piece's pool on its own: those of a point source, or the spot's if that is more.
+func (s *scan) scales(p *piece) (lengthMM, widthMM float64) {
+	strength := p.absorbedW * s.spreadKMM3J * math.Sqrt(2*math.Pi) / s.toMeltK // mm³/s
+	lengthMM = strength / s.spreadMM2S
+	widthMM = min(2*math.Sqrt(strength/(math.E*p.speedMMS)), 2*lengthMM)
+	spotMM := 4 * math.Sqrt(p.flatMM2)
+	return max(lengthMM, widthMM, spotMM), max(widthMM, spotMM)
+}
+
+// outline returns the edge of the pool under the beam. It starts with a view that holds most pools, and doubles it if need be.
+func (v *viewer) outline(nowS float64, under *piece) []core.Point {
+	lengthMM, widthMM := v.scales(under)
+	in := view{nowS: nowS, alongMM: 1.6 * lengthMM, acrossMM: 4 * widthMM, endPiece: len(v.pieces)}
+	for doublings := 0; ; doublings++ {
+		in.smoothMM2 = math.Pow(smoothRatio*max(in.alongMM, in.acrossMM), 2)
+		v.near, v.far = v.near[:0], smooth{}
+		v.gather(&in)
+		v.clear()
+		t := tracer{viewer: v, stepU: in.alongMM / half, stepW: in.acrossMM / half}
+		points := t.trace()
+		switch {
+		case doublings == mostDoublings || !t.tooLong && !t.tooWide:
+			return points
+		case t.tooLong:
+			in.alongMM *= 2
+		default:
+			in.acrossMM *= 2
+		}
+	}
+}
+
+// tracer follows the melting isotherm through the lattice, so that only the nodes beside it are computed.
+type tracer struct {
+	*viewer
+	stepU, stepW float64
+	// tooLong and tooWide say that the pool reaches the border of the view.
+	tooLong, tooWide bool
+}
+
+// node is a node of the lattice with its rise.
+type node struct {
+	i, j  int
+	riseK float64
+}
+
+// node counts the border as solid, so that every outline closes.
+func (t *tracer) node(i, j int) node {
+	n := node{i, j, t.surfaceK(i, j, t.stepU, t.stepW)}
+	if atEnd, atSide := i == half || i == -half, j == half || j == -half; t.molten(n) && (atEnd || atSide) {
+		t.tooLong, t.tooWide, n.riseK = t.tooLong || atEnd, t.tooWide || atSide, 0
+	}
+	return n
+}
+
+func (t *tracer) molten(n node) bool { return n.riseK >= t.toMeltK }
+
+// trace returns the outline counterclockwise, or nil if nothing is molten at or just behind the beam.
+func (t *tracer) trace() []core.Point {
+	const lag = 4 // nodes by which a weak pool may trail the beam
+	in := t.node(0, 0)
+	for !t.molten(in) {
+		if in.i == -lag {
+			return nil
+		}
+		in = t.node(in.i-1, 0)
+	}
+	for {
+		out := t.node(in.i+1, 0)
+		for t.molten(out) {
+			in, out = out, t.node(out.i+1, 0)
+		}
+		points := t.follow(in, out)
+		if signedAreaMM2(points) >= 0 {
+			return points
+		}
+		// That was the edge of a solid island in the pool: go on beyond it.
+		for in = out; !t.molten(in); in = t.node(in.i+1, 0) {
+			if in.i == half {
+				return points
+			}
+		}
+	}
+}
+
+// follow walks with the melt on its left, from the edge between a molten node and a solid one until it is back there.
+func (t *tracer) follow(in, out node) []core.Point {
+	points := make([]core.Point, 0, 128)
+	for firstIn, firstOut := in, out; ; {
+		share, di, dj := t.crossing(in.riseK, out.riseK), out.i-in.i, out.j-in.j
+		points = append(points, t.global((float64(in.i)+share*float64(di))*t.stepU, (float64(in.j)+share*float64(dj))*t.stepW))
+		if left := t.node(in.i-dj, in.j+di); !t.molten(left) {
+			out = left
+		} else if right := t.node(out.i-dj, out.j+di); t.molten(right) {
+			in = right
+		} else {
+			in, out = left, right
+		}
+		if in.i == firstIn.i && in.j == firstIn.j && out.i == firstOut.i && out.j == firstOut.j {
+			return points
+		}
+	}
+}

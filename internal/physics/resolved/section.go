@@ -1,0 +1,101 @@
+package resolved
+
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// section returns the deepest that the melt gets in the plane across the track, at each distance from its centre line.
+// The track's pieces are those from first up to end.
+func (v *viewer) section(passS float64, under *piece, first, end int) []core.SectionPoint {
+	_, widthMM := v.scales(under)
+	c := cut{viewer: v, stepW: 2.5 * widthMM / half, stepZ: (2*widthMM + 4*math.Sqrt(under.deepMM2)) / half}
+	for doublings := 0; ; doublings++ {
+		c.sweep(passS, under, end)
+		if doublings == mostDoublings/2 || !c.tooSmall {
+			return c.boundary()
+		}
+		c = cut{viewer: v, stepW: 2 * c.stepW, stepZ: 1.5 * c.stepZ}
+	}
+}
+
+// cut is a cross-section that is being swept by the pool.
+type cut struct {
+	*viewer
+	stepW, stepZ float64
+	// depthMM and surfaceK are the greatest so far in each column.
+	depthMM, topK [2*half + 1]float64
+	tooSmall      bool
+}
+
+// sweep looks at the plane at ever longer intervals, from when the beam passes until the melt stops growing.
+func (c *cut) sweep(passS float64, under *piece, end int) {
+	// The first looks are while the beam, of which one σ has passed at the first, still heats the plane.
+	const growth, leastLooks, mostLooks = 1.6, 3, 30
+	in := view{acrossMM: half * c.stepW, endPiece: end}
+	in.smoothMM2 = math.Pow(smoothRatio*in.acrossMM, 2)
+	afterS := math.Sqrt(under.flatMM2) / under.speedMMS
+	for look := 1; look <= mostLooks && !c.tooSmall; look++ {
+		in.nowS, afterS = passS+afterS, growth*afterS
+		c.near, c.far = c.near[:0], smooth{}
+		c.gather(&in)
+		c.clear()
+		if grewRight, grewLeft := c.side(-1), c.side(1); !grewRight && !grewLeft && look >= leastLooks {
+			return
+		}
+	}
+}
+
+// side deepens the columns on one side of the centre line, out to the first solid one, and reports whether any grew.
+func (c *cut) side(way int) (grew bool) {
+	i := 0
+	for j := 0; ; j += way {
+		topK := c.sectionK(0, j, c.stepZ, c.stepW)
+		c.topK[j+half] = max(c.topK[j+half], topK)
+		if topK < c.toMeltK {
+			return grew
+		}
+		// Heat falls with depth, so walk from the neighbour's last molten node to this column's.
+		upperK := c.sectionK(i, j, c.stepZ, c.stepW)
+		lowerK := c.sectionK(i+1, j, c.stepZ, c.stepW)
+		for upperK < c.toMeltK {
+			i--
+			upperK, lowerK = c.sectionK(i, j, c.stepZ, c.stepW), upperK
+		}
+		for lowerK >= c.toMeltK && i+1 < half {
+			i++
+			upperK, lowerK = lowerK, c.sectionK(i+1, j, c.stepZ, c.stepW)
+		}
+		if lowerK >= c.toMeltK || j == way*half {
+			c.tooSmall = true
+			return grew
+		}
+		// The logarithm of a Gaussian is straight in z².
+		depthMM := c.stepZ * math.Sqrt(float64(i*i)+c.crossing(upperK, lowerK)*float64(2*i+1))
+		if depthMM > c.depthMM[j+half] {
+			c.depthMM[j+half], grew = depthMM, true
+		}
+	}
+}
+
+// boundary returns the molten columns, between the two points at which the melt meets the surface.
+func (c *cut) boundary() []core.SectionPoint {
+	if c.depthMM[half] == 0 {
+		return nil
+	}
+	edge := func(way int) (last int, at core.SectionPoint) {
+		for last != way*(half-1) && c.depthMM[half+last+way] > 0 {
+			last += way
+		}
+		share := min(max(c.crossing(c.topK[half+last], c.topK[half+last+way]), 1e-3), 1)
+		return last, core.SectionPoint{AcrossUM: 1000 * c.stepW * (float64(last) + float64(way)*share)}
+	}
+	right, rightEdge := edge(-1)
+	left, leftEdge := edge(1)
+	points := append(make([]core.SectionPoint, 0, left-right+3), rightEdge)
+	for j := right; j <= left; j++ {
+		points = append(points, core.SectionPoint{AcrossUM: 1000 * c.stepW * float64(j), DepthUM: 1000 * c.depthMM[half+j]})
+	}
+	return append(points, leftEdge)
+}

@@ -1,0 +1,72 @@
+// Package keyhole is the melt pool of a beam that digs a keyhole as its intensity rises.
+package keyhole
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+	physics "github.com/meltplan/meltplan/internal/physics/keyhole"
+	"github.com/meltplan/meltplan/sdk"
+)
+
+// Plugin returns the melt pool plugin "keyhole".
+func Plugin() sdk.Plugin {
+	return sdk.MeltPool(sdk.Definition[physics.Constants, core.MeltPoolModel]{
+		Name:    "keyhole",
+		Version: "1.0.0",
+		Summary: "Width, length, area and depth from conduction to keyhole melting, with the spot read as D4σ",
+		Defaults: func(m core.Material) physics.Constants {
+			alloy, _ := physics.For(m)
+			return alloy.Constants
+		},
+		New: newModel,
+	})
+}
+
+type model struct {
+	alloy physics.Alloy
+}
+
+func newModel(material core.Material, c physics.Constants) (core.MeltPoolModel, error) {
+	if !(material.MeltingPointK > physics.RoomK) {
+		return nil, fmt.Errorf("the material melts at %g K, but the model needs a melting point above %d K", material.MeltingPointK, physics.RoomK)
+	}
+	if !(c.MinAbsorptivity > 0 && c.CapacityJM3K > 0 && c.ConductivityWMK > 0) {
+		return nil, fmt.Errorf("min_absorptivity, capacity_j_m3_k and conductivity_w_m_k are %g, %g and %g, but each must be above zero; give them in the plugin's config",
+			c.MinAbsorptivity, c.CapacityJM3K, c.ConductivityWMK)
+	}
+	return model{physics.Alloy{Constants: c, MeltingPointK: material.MeltingPointK}}, nil
+}
+
+func (m model) Predict(ctx context.Context, req core.PredictRequest) ([]core.Pool, error) {
+	pools := make([]core.Pool, len(req.Exposures))
+	for i, e := range req.Exposures {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		var err error
+		if pools[i], err = m.pool(e); err != nil {
+			return nil, fmt.Errorf("no pool exists for %g W at %g mm/s with a spot of %g µm over metal at %g K: %w", e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK, err)
+		}
+	}
+	return pools, nil
+}
+
+func (m model) pool(e core.Exposure) (core.Pool, error) {
+	switch {
+	case !(e.SubsurfaceK < m.alloy.MeltingPointK):
+		return core.Pool{}, fmt.Errorf("the metal must be below its melting point of %g K", m.alloy.MeltingPointK)
+	case e.PowerW == 0:
+		return core.Pool{}, nil
+	case !(e.PowerW > 0 && e.SpeedMMS > 0 && e.SpotUM > 0):
+		return core.Pool{}, errors.New("power, speed and spot must be above zero")
+	}
+	pool := m.alloy.Pool(e)
+	if sum := e.PowerW + e.SpeedMMS + e.SpotUM + pool.WidthUM + pool.LengthUM + pool.AreaMM2 + pool.DepthUM; !(sum <= math.MaxFloat64) {
+		return core.Pool{}, errors.New("its size is beyond what can be computed; check the units")
+	}
+	return pool, nil
+}
