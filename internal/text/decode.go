@@ -11,7 +11,6 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 )
@@ -25,34 +24,68 @@ func Decode(data []byte) ([]byte, error) { return DecodeDeclared(data, "") }
 // counts only where the bytes are not Unicode, because editors change a file's
 // encoding and leave its declaration.
 func DecodeDeclared(data []byte, declared string) ([]byte, error) {
-	if rest, marked := bytes.CutPrefix(data, []byte("\xef\xbb\xbf")); marked {
-		if !utf8.Valid(rest) {
-			return nil, damaged(validPrefix(rest), "UTF-8")
-		}
-		return rest, nil
-	}
-	if width, order := wideForm(data); width > 0 {
-		return decodeWide(data, width, order)
-	}
-	if utf8.Valid(data) {
-		return data, nil
-	}
-	codePage, err := legacyEncoding(declared)
-	if err != nil {
-		return nil, err
-	}
-	return codePage.NewDecoder().Bytes(data)
+	decoded, _, err := DecodeAndWarn(data, declared)
+	return decoded, err
 }
 
-func legacyEncoding(name string) (encoding.Encoding, error) {
-	if name == "" || strings.HasPrefix(strings.ToLower(name), "utf") {
-		return charmap.Windows1252, nil
+// DecodeAndWarn is [DecodeDeclared] for text that a user wrote; declared may be empty. The warning
+// is empty unless Windows-1252 had to be guessed. It quotes the first word that the guess
+// affects. The caller puts the file's name before it, and gives it once.
+func DecodeAndWarn(data []byte, declared string) (decoded []byte, warning string, err error) {
+	if rest, marked := bytes.CutPrefix(data, []byte("\xef\xbb\xbf")); marked {
+		if !utf8.Valid(rest) {
+			return nil, "", damaged(validPrefix(rest), "UTF-8")
+		}
+		return rest, "", nil
 	}
-	codePage, err := htmlindex.Get(name)
+	if width, order := wideForm(data); width > 0 {
+		decoded, err = decodeWide(data, width, order)
+		return decoded, "", err
+	}
+	if utf8.Valid(data) {
+		return data, "", nil
+	}
+	if declared == "" || strings.HasPrefix(strings.ToLower(declared), "utf") {
+		return decodeBytes(data, charmap.Windows1252), guessWarning(data), nil
+	}
+	codePage, err := htmlindex.Get(declared)
 	if err != nil {
-		return nil, fmt.Errorf("the encoding %q is not known; save the file as UTF-8", name)
+		return nil, "", fmt.Errorf("the encoding %q is not known; save the file as UTF-8", declared)
 	}
-	return codePage, nil
+	if table, oneByteEach := codePage.(*charmap.Charmap); oneByteEach {
+		return decodeBytes(data, table), "", nil
+	}
+	decoded, err = codePage.NewDecoder().Bytes(data)
+	return decoded, "", err
+}
+
+// decodeBytes measures the result first, since a buffer that grows takes several times a large file's size.
+func decodeBytes(data []byte, table *charmap.Charmap) []byte {
+	var runes [256]rune
+	for c := range runes {
+		runes[c] = table.DecodeByte(byte(c))
+	}
+	size := 0
+	for _, c := range data {
+		size += utf8.RuneLen(runes[c])
+	}
+	out := make([]byte, 0, size)
+	for _, c := range data {
+		out = utf8.AppendRune(out, runes[c])
+	}
+	return out
+}
+
+func guessWarning(data []byte) string {
+	const reach, separators = 20, " \t\r\n,;:<>\"'"
+	at := len(validPrefix(data))
+	before, after := data[max(0, at-reach):at], data[at:min(at+reach, len(data))]
+	start := at - len(before) + bytes.LastIndexAny(before, separators) + 1
+	if end := bytes.IndexAny(after, separators); end >= 0 {
+		after = after[:end]
+	}
+	return fmt.Sprintf("the text is not UTF-8, so it was read as Windows-1252, which gives %q; if that is wrong, save the file as UTF-8",
+		decodeBytes(data[start:at+len(after)], charmap.Windows1252))
 }
 
 // wideForm returns the bytes per code unit of UTF-16 or UTF-32, or zero for neither.

@@ -1,27 +1,58 @@
 package scanpath
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
+	"sync"
 )
 
-// Warnings keeps the first message about each matter. The zero value is ready to use.
+// Warnings keeps one message about each matter. The zero value is ready to use, and it is
+// safe for concurrent use.
 type Warnings struct {
-	told     map[string]bool
-	messages []string
+	mutex    sync.Mutex
+	byMatter map[string]warning
+	added    int
 }
 
-// Add records a message, unless there is one about the matter already.
-func (w *Warnings) Add(matter, format string, args ...any) {
-	if w.told[matter] {
+type warning struct {
+	layer, order int
+	message      string
+}
+
+// Add records a message about the whole build, unless there is one about the matter already.
+func (w *Warnings) Add(matter, format string, args ...any) { w.AddIn(0, matter, format, args...) }
+
+// AddIn records a message about a layer. The lowest layer's first message about a matter
+// is the one that is kept, so the order in which layers are read does not count.
+func (w *Warnings) AddIn(layer int, matter, format string, args ...any) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if kept, told := w.byMatter[matter]; told && kept.layer <= layer {
 		return
 	}
-	if w.told == nil {
-		w.told = map[string]bool{}
+	if w.byMatter == nil {
+		w.byMatter = map[string]warning{}
 	}
-	w.told[matter] = true
-	w.messages = append(w.messages, fmt.Sprintf(format, args...))
+	w.added++
+	w.byMatter[matter] = warning{layer, w.added, fmt.Sprintf(format, args...)}
 }
 
-// List returns the messages in the order they came.
-func (w *Warnings) List() []string { return slices.Clone(w.messages) }
+// Told reports whether [Warnings.AddIn] would drop a message, so that a costly check can be left out.
+func (w *Warnings) Told(layer int, matter string) bool {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	kept, told := w.byMatter[matter]
+	return told && kept.layer <= layer
+}
+
+// List returns the messages by layer, and within a layer in the order they came.
+func (w *Warnings) List() (messages []string) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	for _, kept := range slices.SortedFunc(maps.Values(w.byMatter), func(a, b warning) int { return cmp.Or(a.layer-b.layer, a.order-b.order) }) {
+		messages = append(messages, kept.message)
+	}
+	return messages
+}
