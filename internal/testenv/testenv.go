@@ -66,6 +66,34 @@ func Browser(t testing.TB) string {
 	return ""
 }
 
+// Program returns the path of a program on PATH.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		missing(t, "no "+name+" on PATH")
+	}
+	return path
+}
+
+// Tool returns the path of a tool of the module in tools/, which Go may have to download.
+func Tool(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.CommandContext(t.Context(), "go", "-C", filepath.Join(Root(t), "tools"), "tool", "-n", name).Output()
+	if err != nil {
+		missing(t, "the tool "+name+" cannot be built: "+err.Error())
+	}
+	return strings.TrimSpace(string(path))
+}
+
+// Commit requires a commit of the repository's history, which an archive or a shallow clone lacks.
+func Commit(t testing.TB, hash string) {
+	t.Helper()
+	if exec.CommandContext(t.Context(), "git", "-C", Root(t), "cat-file", "-e", hash+"^{commit}").Run() != nil {
+		missing(t, "git has no commit "+hash+" here; it takes a clone with the whole history")
+	}
+}
+
 // SeedRapid makes a package's property tests repeatable, unless -rapid.seed is
 // given. Call it from TestMain.
 func SeedRapid() {

@@ -1,0 +1,31 @@
+version: 1
+material: IN718
+melt_pool:
+  plugin: rosenthal
+  settings:
+    c1: 275.409
+    c2: 546.283
+  ranges:
+    power_w: {min: 100, max: 420}
+    speed_mm_s: {min: 500, max: 1850}
+    spot_um: {min: 78, max: 78}
+    subsurface_k: {min: 323.15, max: 706.15}
+  tracks: 80
+  source: tracks.csv
+  sha256: 2c5b11bb1f967cd04d7ef7d1c0f50d473946001e2a551ae83933b0638ef34dc2
+thermal:
+  plugin: fdm
+  heat_factor: 2.679
+  interval: {min: 2.64, max: 2.719}
+  method: one print, line by line
+target:
+  area_mm2: 0.0242474
+  reference_length_mm: 10
+  power_w: 220
+  speed_mm_s: 1000
+  tuned_with:
+    plugin: rosenthal
+    settings:
+      c1: 275.409
+      c2: 546.283
+    heat_factor: 2.679

@@ -1,0 +1,7 @@
+# The paper's target, on the last layer of the piers and the first of the deck.
+version: 1
+input: {path: bridge.stl, layers: 40-41}
+material: IN718
+machine: {turnaround_ms: 1.8}
+control: {target_area_mm2: 0.0164, min_power_w: 50}
+exporters: [cli]
