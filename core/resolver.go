@@ -7,8 +7,7 @@ import "context"
 // and inspects finished runs. For a model that is no PoolResolver, meltplan uses a resolver of its own.
 type PoolResolver interface {
 	// ResolvePools returns one pool for each probe, in the same order. It must be a pure function of the
-	// request. It may be called before Begin or during a build, which it must not disturb, and by
-	// several goroutines at once.
+	// request. It may be called before Begin, or between the calls of a build, which it must not disturb.
 	ResolvePools(ctx context.Context, req ResolveRequest) ([]ResolvedPool, error)
 }
 

@@ -16,6 +16,8 @@ func (m Model) abilities() (names []string) {
 	add(wire.Layerwise, layerwise)
 	lasers, ok := m.Thermal.(core.MultiLaserModel)
 	add(wire.OneClock, ok && lasers.TakesOneClock())
+	_, resolves := m.Thermal.(core.PoolResolver)
+	add(wire.ResolvedPool, resolves)
 	waits, ok := m.Exporter.(core.WaitWriter)
 	add(wire.Waits, ok && waits.WritesWaits())
 	return names

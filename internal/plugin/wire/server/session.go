@@ -52,6 +52,7 @@ func (s *session) register(server *grpc.Server) {
 		pb.RegisterThermalServer(server, thermalService{session: s})
 		pb.RegisterWholeLayerServer(server, thermalService{session: s})
 		pb.RegisterSideBySideServer(server, thermalService{session: s})
+		pb.RegisterResolverServer(server, resolverService{session: s})
 	case wire.MeltPool:
 		pb.RegisterMeltPoolServer(server, meltPoolService{session: s})
 	case wire.Exporter:
