@@ -23,19 +23,19 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-const written = `layer,line,piece,kind,x0_mm,y0_mm,x1_mm,y1_mm,speed_mm_s,nominal_power_w,over_powder,subsurface_k,power_w,width_um,length_um,area_mm2,target_area_mm2,limited
-1,1,1,hatch,-1.005,0,1.995,0,1000,200,0,797.25,150,120.5,130,0.0164,0.0164,
-1,1,2,hatch,1.995,0,2.995,0,1000,200,0.75,293,200,90,80,0.007,0.0164,powder
-3,1,1,hatch,0,0,0,2,1000,200,0,1700,100,,,,0.0164,min
-3,2,1,contour,0,0,3,4,500,90,0,500,90,60,70,0.003,,
+const written = `layer,line,piece,kind,x0_mm,y0_mm,x1_mm,y1_mm,speed_mm_s,nominal_power_w,over_powder,subsurface_k,power_w,width_um,length_um,area_mm2,target_area_mm2,limited,depth_um,target_um,fusion_ratio,keyhole_ratio
+1,1,1,hatch,-1.005,0,1.995,0,1000,200,0,797.25,150,120.5,130,0.0164,0.0164,fusion,88.25,90,0.9875,1.05
+1,1,2,hatch,1.995,0,2.995,0,1000,200,0.75,293,200,90,80,0.007,0.0164,powder,,,,
+3,1,1,hatch,0,0,0,2,1000,200,0,1700,100,,,,0.0164,min,,,,
+3,2,1,contour,0,0,3,4,500,90,0,500,90,60,70,0.003,,,,,,
 `
 
 var layers = [][]Row{{
-	{1, 1, 1, core.Hatch, core.Point{X: -1.005}, core.Point{X: 1.995}, 1000, 200, 0, 797.25, 150, false, 120.5, 130, 0.0164, 0.0164, ""},
-	{1, 1, 2, core.Hatch, core.Point{X: 1.995}, core.Point{X: 2.995}, 1000, 200, 0.75, 293, 200, false, 90, 80, 0.007, 0.0164, AtPowder},
+	{1, 1, 1, core.Hatch, core.Point{X: -1.005}, core.Point{X: 1.995}, 1000, 200, 0, 797.25, 150, false, 120.5, 130, 0.0164, 0.0164, AtFusion, 88.25, 90, 0.9875, 1.05},
+	{1, 1, 2, core.Hatch, core.Point{X: 1.995}, core.Point{X: 2.995}, 1000, 200, 0.75, 293, 200, false, 90, 80, 0.007, 0.0164, AtPowder, 0, 0, 0, 0},
 }, {
-	{3, 1, 1, core.Hatch, core.Point{}, core.Point{Y: 2}, 1000, 200, 0, 1700, 100, true, 0, 0, 0, 0.0164, AtMin},
-	{3, 2, 1, core.Contour, core.Point{}, core.Point{X: 3, Y: 4}, 500, 90, 0, 500, 90, false, 60, 70, 0.003, 0, ""},
+	{3, 1, 1, core.Hatch, core.Point{}, core.Point{Y: 2}, 1000, 200, 0, 1700, 100, true, 0, 0, 0, 0.0164, AtMin, 0, 0, 0, 0},
+	{3, 2, 1, core.Contour, core.Point{}, core.Point{X: 3, Y: 4}, 500, 90, 0, 500, 90, false, 60, 70, 0.003, 0, "", 0, 0, 0, 0},
 }}
 
 func read(t *testing.T, text string) (all [][]Row, err error) {
@@ -90,8 +90,8 @@ func TestReadingAsSpreadsheetsSave(t *testing.T) {
 func TestDamageIsNamed(t *testing.T) {
 	for _, c := range [][3]string{
 		{"limited", "held", `:1: there is no column "limited"`}, {"797.25", "NaN", `:2: subsurface_k is "NaN"`}, {",1000,", `,"1,000",`, ":2: speed_mm_s is \"1,000\", but"},
-		{"3,2,1", "2,2,1", ":5: the rows are not in scan order"}, {"3,1,1", "2.5,1,1", ":4: layer is 2.5"}, {"0.003,,\n", "0.0", ":5: the row has 16 cells"},
-		{"contour", "=cmd()", ":5: kind is"}, {",min\n", ",least\n", ":4: limited is"}, {",500,90", ",0,90", ":5: no line is scanned"}, {written, "", ":1: there is no column"},
+		{"3,2,1", "2,2,1", ":5: the rows are not in scan order"}, {"3,1,1", "2.5,1,1", ":4: layer is 2.5"}, {"0.003,,,,,,\n", "0.0", ":5: the row has 16 cells"},
+		{"contour", "=cmd()", ":5: kind is"}, {",min,", ",least,", ":4: limited is"}, {",500,90", ",0,90", ":5: no vector can be scanned"}, {written, "", ":1: there is no column"},
 	} {
 		if _, err := read(t, strings.Replace(written, c[0], c[1], 1)); err == nil || !strings.Contains(err.Error(), FileName+c[2]) {
 			t.Errorf("got %v, want %q", err, c[2])
@@ -101,10 +101,12 @@ func TestDamageIsNamed(t *testing.T) {
 
 func TestCellsRoundLikeStrconv(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		x, decimals := rapid.Float64Range(-1e12, 1e12).Draw(t, "x"), rapid.IntRange(2, 7).Draw(t, "decimals")
+		x, decimals := rapid.Float64Range(-1, 1).Draw(t, "x")*math.Pow10(rapid.IntRange(-3, 12).Draw(t, "size")), rapid.IntRange(2, 7).Draw(t, "decimals")
 		cell := strings.TrimSuffix(string(appendCell(nil, x, decimals)), ",")
 		if got, err := strconv.ParseFloat(cell, 64); err != nil || cell == "-0" || math.Abs(got-x) > 0.5*math.Pow10(-decimals)+1e-15*math.Abs(x) {
 			t.Fatalf("got %s", cell)
+		} else if back, _, ok := parseDecimal(cell); !ok || back != got || cell != strconv.FormatFloat(got, 'f', -1, 64) {
+			t.Fatalf("%s reads back as %g, or has needless digits", cell, back)
 		}
 	})
 }

@@ -1,43 +1,91 @@
 package schedule
 
 import (
-	"bufio"
 	"errors"
-	"math"
+	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
-// Writer writes a schedule.
+// poolColumns follow columns. Schedules of release 0.1.0 do not have them.
+var poolColumns = []string{"depth_um", "target_um", "fusion_ratio", "keyhole_ratio"}
+
+var header = strings.Join(slices.Concat(columns, poolColumns), ",") + "\n"
+
+// Writer writes a schedule. Encode does the work, for several layers at once, and Append only keeps their order.
 type Writer struct {
-	file   *os.File
-	buffer *bufio.Writer
+	out      io.WriteCloser
+	compress bool
 }
 
-// Create makes the file and writes its header.
+// Block is one layer's rows, as they will stand in the file.
+type Block struct{ bytes *[]byte }
+
+// buffers hold the bytes of blocks. A layer of a production plate takes several megabytes.
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
+
+// NewWriter writes the header, and takes over out: it is closed if there is an error, and else by Close.
+func NewWriter(out io.WriteCloser, compress bool) (*Writer, error) {
+	w, text := &Writer{out: out, compress: compress}, []byte(header)
+	if compress {
+		text = appendMember(nil, 0, text)
+	}
+	if _, err := out.Write(text); err != nil {
+		return nil, errors.Join(err, out.Close())
+	}
+	return w, nil
+}
+
+// Create makes a schedule file, which is compressed if its name ends in ".gz".
 func Create(path string) (*Writer, error) {
 	file, err := os.Create(path)
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{file: file, buffer: bufio.NewWriterSize(file, 256<<10)}
-	_, err = w.buffer.WriteString(strings.Join(columns, ",") + "\n")
-	return w, err
+	return NewWriter(file, strings.HasSuffix(path, gzipSuffix))
 }
 
-// Write adds rows.
-func (w *Writer) Write(rows []Row) error {
-	for i := range rows {
-		if _, err := w.buffer.Write(appendRow(w.buffer.AvailableBuffer(), &rows[i])); err != nil {
-			return err
-		}
+// Encode turns all the rows of one layer into bytes. It is safe for concurrent use, and does not keep the rows.
+func (w *Writer) Encode(rows []Row) Block {
+	if len(rows) == 0 {
+		return Block{}
 	}
-	return nil
+	const usualRowBytes = 160
+	text := buffers.Get().(*[]byte)
+	b := slices.Grow((*text)[:0], usualRowBytes*len(rows))
+	for i := range rows {
+		b = appendRow(b, &rows[i])
+	}
+	if *text = b; !w.compress {
+		return Block{text}
+	}
+	defer buffers.Put(text)
+	member := buffers.Get().(*[]byte)
+	*member = appendMember((*member)[:0], rows[0].Layer, b)
+	return Block{member}
 }
+
+// Append adds the next layer's block to the file, and uses it up.
+func (w *Writer) Append(b Block) error {
+	if b.bytes == nil {
+		return nil
+	}
+	defer buffers.Put(b.bytes)
+	_, err := w.out.Write(*b.bytes)
+	return err
+}
+
+// Write is Encode and Append in one.
+func (w *Writer) Write(rows []Row) error { return w.Append(w.Encode(rows)) }
 
 // Close completes the file.
-func (w *Writer) Close() error { return errors.Join(w.buffer.Flush(), w.file.Close()) }
+func (w *Writer) Close() error { return w.out.Close() }
+
+// mostRatio stands for the fusion index of a vector that melts nothing, which is infinite.
+const mostRatio = 1e6
 
 func appendRow(b []byte, r *Row) []byte {
 	for _, n := range [...]int{r.Layer, r.Line, r.Piece} {
@@ -53,35 +101,8 @@ func appendRow(b []byte, r *Row) []byte {
 	} else {
 		b = appendCell(appendCell(appendCell(b, r.WidthUM, 2), r.LengthUM, 2), r.AreaMM2, 7)
 	}
-	if r.TargetAreaMM2 > 0 {
-		b = appendCell(b, r.TargetAreaMM2, 7)
-	} else {
-		b = append(b, ',')
-	}
-	return append(append(b, r.Limited...), '\n')
-}
-
-// appendCell adds a number of at most so many decimals, and a comma. It is several
-// times as fast as strconv's fixed notation.
-func appendCell(b []byte, x float64, decimals int) []byte {
-	unit := math.Pow10(decimals)
-	scaled := math.Round(math.Abs(x) * unit)
-	if scaled > 1<<53 {
-		return append(strconv.AppendFloat(b, x, 'f', -1, 64), ',')
-	}
-	if x < 0 && scaled > 0 {
-		b = append(b, '-')
-	}
-	digits, place := uint64(scaled), uint64(unit)
-	b = strconv.AppendUint(b, digits/place, 10)
-	if digits %= place; digits > 0 {
-		// The leading 1 keeps the fraction's zeros, and gives way to the point.
-		point := len(b)
-		b = strconv.AppendUint(b, place+digits, 10)
-		b[point] = '.'
-		for b[len(b)-1] == '0' {
-			b = b[:len(b)-1]
-		}
-	}
-	return append(b, ',')
+	b = append(append(appendKnown(b, r.TargetAreaMM2, 7), r.Limited...), ',')
+	b = appendKnown(appendKnown(b, r.DepthUM, 2), r.TargetUM, 2)
+	b = appendKnown(appendKnown(b, min(r.FusionRatio, mostRatio), 4), min(r.KeyholeRatio, mostRatio), 4)
+	return endRow(b)
 }
