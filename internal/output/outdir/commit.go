@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/meltplan/meltplan/internal/output/record"
 )
@@ -46,7 +47,7 @@ func (s *Stage) Commit(unlisted []string) (notes []string, err error) {
 		_, _ = os.RemoveAll(s.Dir), os.Remove(root)
 		return nil, err
 	}
-	h := heir{from: old, to: s.target, hashes: map[string]string{}, series: map[string]bool{}, kept: "kept"}
+	h := heir{from: old, to: s.target, series: map[string]bool{}, kept: "kept"}
 	for n := 2; exists(filepath.Join(old, h.kept)) || exists(filepath.Join(s.target, h.kept)); n++ {
 		h.kept = "kept-" + strconv.Itoa(n)
 	}
@@ -55,8 +56,9 @@ func (s *Stage) Commit(unlisted []string) (notes []string, err error) {
 	}
 	if earlier, err := record.Load(old); err == nil {
 		for _, file := range earlier.Files {
-			h.hashes[file.Path], h.series[seriesOf(file.Path)] = file.SHA256, true
+			h.series[seriesOf(file.Path)] = true
 		}
+		h.untouched = untouched(old, earlier.Files)
 		for _, name := range unlisted {
 			_ = os.Remove(filepath.Join(old, name)) // it may be gone already
 		}
@@ -84,8 +86,8 @@ func swapByRenames(fresh, target string) (old string, err error) {
 // heir empties the old output folder into the new one.
 type heir struct {
 	from, to string
-	// hashes has what the earlier run wrote.
-	hashes map[string]string
+	// untouched has what the earlier run wrote, and says whether each file is still as it was.
+	untouched map[string]bool
 	// series has the seriesOf what either run wrote.
 	series map[string]bool
 	// kept is the folder for the user's files that cannot stay where they were.
@@ -100,7 +102,7 @@ func (h *heir) inherit(dir string) error {
 		switch {
 		case entry.IsDir() && h.wroteInto(name):
 			err = errors.Join(err, h.inherit(name))
-		case entry.Type().IsRegular() && h.isUntouched(name):
+		case entry.Type().IsRegular() && h.untouched[name]:
 			err = errors.Join(err, os.Remove(filepath.Join(h.from, name)))
 		default:
 			err = errors.Join(err, h.carry(name))
@@ -113,7 +115,7 @@ func (h *heir) inherit(dir string) error {
 }
 
 func (h *heir) wroteInto(dir string) bool {
-	for name := range h.hashes {
+	for name := range h.untouched {
 		if len(name) > len(dir) && name[:len(dir)+1] == dir+"/" {
 			return true
 		}
@@ -121,12 +123,21 @@ func (h *heir) wroteInto(dir string) bool {
 	return false
 }
 
-func (h *heir) isUntouched(name string) bool {
-	if h.hashes[name] == "" {
-		return false
+// untouched returns the names of the files that are still as their record says.
+func untouched(dir string, files []record.File) map[string]bool {
+	same := make([]bool, len(files))
+	inParallel(len(files), func(i int) {
+		path := filepath.Join(dir, files[i].Path)
+		if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() && filepath.IsLocal(files[i].Path) {
+			now, err := Hash(path)
+			same[i] = err == nil && now.SHA256 == files[i].SHA256
+		}
+	})
+	names := map[string]bool{}
+	for i := range files {
+		names[files[i].Path] = same[i]
 	}
-	file, err := Hash(filepath.Join(h.from, name))
-	return err == nil && file.SHA256 == h.hashes[name]
+	return names
 }
 
 // carry moves one of the user's files to its old place. One that could pass for a
@@ -135,7 +146,7 @@ func (h *heir) carry(name string) error {
 	to := filepath.Join(h.to, name)
 	if exists(to) || h.series[seriesOf(name)] {
 		why := "could pass for a result of this run"
-		if h.hashes[name] != "" {
+		if _, written := h.untouched[name]; written {
 			why = "was not as the earlier run left it"
 		}
 		to = filepath.Join(h.to, h.kept, name)
@@ -150,10 +161,11 @@ func (h *heir) carry(name string) error {
 var digits = regexp.MustCompile(`[0-9]+`)
 
 // seriesOf returns what the files of all layers have in common: a subfolder and an
-// extension or, where they lie among the user's own files, all but a number.
+// extension or, where they lie among the user's own files, all but a number. A file and its
+// compressed form are one series too, lest an old schedule.csv be read in place of a new schedule.csv.gz.
 func seriesOf(name string) string {
 	if dir := path.Dir(name); dir != "." {
 		return dir + "/*" + path.Ext(name)
 	}
-	return digits.ReplaceAllString(name, "0")
+	return digits.ReplaceAllString(strings.TrimSuffix(name, ".gz"), "0")
 }

@@ -192,3 +192,34 @@ func TestSwapByRenamesPutsTheOldFolderBack(t *testing.T) {
 	must(t, err)
 	files{"out/a": "2", "new-before/a": "1"}.areAllIn(t, dir)
 }
+
+func TestFileIsHashedAsItIsWritten(t *testing.T) {
+	s, err := Begin(filepath.Join(t.TempDir(), "out"), noGuard)
+	must(t, err)
+	defer s.Discard()
+	for name, writes := range map[string]int{"empty": 0, "long": 300} {
+		file, err := s.Create(name)
+		must(t, err)
+		for i := range writes {
+			_, err := file.Write([]byte(strings.Repeat(string(rune(i)), 3000)))
+			must(t, err)
+		}
+		must(t, file.Close())
+	}
+	listed, err := s.Seal()
+	must(t, err)
+	for i, name := range []string{"empty", "long"} {
+		want, err := Hash(filepath.Join(s.Dir, name))
+		if want.Path = name; err != nil || listed[i] != want {
+			t.Errorf("got %v, want %v (%v)", listed[i], want, err)
+		}
+	}
+}
+
+func TestUnpackedScheduleCannotPassForTheNewOne(t *testing.T) {
+	dir := t.TempDir()
+	commit(t, filepath.Join(dir, "out"), files{"schedule.csv.gz": "1"})
+	files{"out/schedule.csv": "unpacked"}.writeInto(t, dir)
+	commit(t, filepath.Join(dir, "out"), files{"schedule.csv.gz": "2"})
+	files{"out/schedule.csv.gz": "2", "out/kept/schedule.csv": "unpacked"}.areAllIn(t, dir)
+}

@@ -1,6 +1,7 @@
 package outdir
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -9,7 +10,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"sync"
+	"sync/atomic"
 
 	"github.com/meltplan/meltplan/internal/output/record"
 )
@@ -30,22 +33,37 @@ func (s *Stage) Seal() ([]record.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A disk takes several requests to sync in the time of one.
-	const atOnce = 8
-	files, errs := make([]record.File, len(paths)), make([]error, atOnce)
+	files, errs := make([]record.File, len(paths)), make([]error, 2*len(paths))
+	// A file is synced while it is hashed, as one waits for the disk and the other for a core.
+	inParallel(len(errs), func(job int) {
+		i := job / 2
+		if job%2 == 0 {
+			errs[job] = syncFile(paths[i])
+			return
+		}
+		if known, ok := s.hashed.Load(paths[i]); ok {
+			files[i] = known.(record.File)
+		} else {
+			files[i], errs[job] = Hash(paths[i])
+		}
+		files[i].Path = filepath.ToSlash(paths[i][len(s.Dir)+1:])
+	})
+	return files, cmp.Or(errs...)
+}
+
+// inParallel calls do for each job from 0 to jobs-1, in that order, on all cores.
+func inParallel(jobs int, do func(job int)) {
+	const leastAtOnce = 8 // a disk takes several requests in the time of one
+	var next atomic.Int64
 	var workers sync.WaitGroup
-	for w := range atOnce {
+	for range min(jobs, max(leastAtOnce, runtime.GOMAXPROCS(0))) {
 		workers.Go(func() {
-			for i := w; i < len(paths) && errs[w] == nil; i += atOnce {
-				if errs[w] = syncFile(paths[i]); errs[w] == nil {
-					files[i], errs[w] = Hash(paths[i])
-				}
-				files[i].Path = filepath.ToSlash(paths[i][len(s.Dir)+1:])
+			for job := int(next.Add(1)) - 1; job < jobs; job = int(next.Add(1)) - 1 {
+				do(job)
 			}
 		})
 	}
 	workers.Wait()
-	return files, errors.Join(errs...)
 }
 
 func syncFile(path string) error {

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/meltplan/meltplan/internal/output/record"
 )
@@ -21,6 +22,8 @@ type Stage struct {
 
 	target, root string
 	release      func()
+	// hashed has a record.File for the path of each file that Create made.
+	hashed sync.Map
 }
 
 // Guard arranges for a folder to be removed if this process dies before release is called.
