@@ -36,6 +36,7 @@ func pageOf(t *testing.T, b block, r *Recorder) string {
 		r = NewRecorder(b.build())
 	}
 	path := filepath.Join(t.TempDir(), FileName)
+	b.save(t, filepath.Join(filepath.Dir(path), schedule.FileName))
 	must(t, Write(path, b.record(r), r, nil))
 	return path
 }

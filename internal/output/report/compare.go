@@ -13,7 +13,7 @@ import (
 )
 
 // comparisonBudgetBytes is shared between the variants of a comparison.
-const comparisonBudgetBytes = 3 * runBudgetBytes
+const comparisonBudgetBytes = 30 << 20
 
 // Comparison is the page of several runs of one build.
 type Comparison struct {
@@ -56,9 +56,9 @@ func WriteComparison(path string, c Comparison) error {
 		Facts:  []string{counted(len(c.Variants), "variant"), "reference: " + c.Variants[0].Name},
 		Tables: viewTables(c.Tables...),
 	}
-	wanted := map[int][]core.Point{}
+	var spots []spot
 	for _, place := range c.Places {
-		wanted[place.Layer] = append(wanted[place.Layer], place.At)
+		spots = append(spots, spot{place.Layer, place.At})
 		view := viewPlace(place.Layer, place.At, place.Text)
 		if i := slices.IndexFunc(c.Variants, func(v Variant) bool { return v.Name == place.Variant }); i > 0 {
 			view.Link += "&variant=" + strconv.Itoa(i)
@@ -71,15 +71,17 @@ func WriteComparison(path string, c Comparison) error {
 		if err != nil {
 			return err
 		}
-		recorder := NewRecorder(run.Build)
-		recorder.wanted = wanted
+		recorder, file := recorderFor(run), filepath.Join(variant.Dir, schedule.FileName)
 		recorder.budgetBytes = min(runBudgetBytes, comparisonBudgetBytes/len(c.Variants))
-		if err := recorder.read(filepath.Join(variant.Dir, schedule.FileName), &run.Totals); err != nil {
+		if err := recorder.read(file, &run.Totals); err != nil {
 			return err
 		}
-		schedules = append(schedules, shown{name: variant.Name, run: run, recorder: recorder})
+		schedules = append(schedules, shown{name: variant.Name, path: file, run: run, recorder: recorder})
 	}
-	viewer := newViewerData(0, min(1, len(schedules)-1), schedules...)
+	viewer, err := newViewerData(schedules, spots, comparisonBudgetBytes)
+	if err != nil {
+		return err
+	}
 	content.Thinning = viewer.thinning
 	p := page[comparisonContent]{
 		Title: cmp.Or(c.Title, "Comparison"), Kind: "Comparison", Content: content,

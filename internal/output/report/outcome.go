@@ -20,9 +20,24 @@ func (s *spread) add(x, lengthMM float64) {
 	if s.weight == 0 || x > s.most {
 		s.most = x
 	}
-	weight := bounded(lengthMM) + 1e-9 // a layer of points still has a mean
+	weight := lengthMM + 1e-9 // a layer of points still has a mean
 	s.sum += x * weight
 	s.weight += weight
+}
+
+// addKnown leaves out zero, which stands for a value that is not known.
+func (s *spread) addKnown(x, lengthMM float64) {
+	if x > 0 {
+		s.add(x, lengthMM)
+	}
+}
+
+func (s *spread) merge(other spread) {
+	if s.weight == 0 {
+		*s = other
+	} else if other.weight > 0 {
+		*s = spread{min(s.least, other.least), max(s.most, other.most), s.sum + other.sum, s.weight + other.weight}
+	}
 }
 
 func (s *spread) mean() float64 { return s.sum / s.weight }
@@ -36,68 +51,123 @@ func (s *spread) summary(perUnit float64) []float64 {
 	return []float64{round(s.least), round(s.mean()), round(s.most)}
 }
 
-// nearTarget is how far an area may be from its target, as a share, and count as on it.
-const nearTarget = 0.1
+const (
+	// nearTarget is how far a pool may be from its target, as a share, and count as on it.
+	nearTarget = 0.1
+	// raisedRisk is the ratio to the nominal vector's from which a risk counts as raised.
+	raisedRisk = 1.1
+)
 
-// outcome is what the models predict for a whole schedule.
+// risk sums up a fusion or keyhole ratio.
+type risk struct {
+	spread
+	raisedMM float64
+}
+
+func (r *risk) add(ratio, lengthMM float64) {
+	if r.addKnown(ratio, lengthMM); ratio > raisedRisk {
+		r.raisedMM += lengthMM
+	}
+}
+
+func (r *risk) merge(other risk) {
+	r.spread.merge(other.spread)
+	r.raisedMM += other.raisedMM
+}
+
+// outcome is what the models predict for a layer, or for a whole schedule.
 type outcome struct {
 	subsurface spread
-	hatchAreas areaHistogram
+	// hatchDepth is over all hatches, and the risks are over what lies on solid metal.
+	hatchDepth      spread
+	fusion, keyhole risk
 	// targetedMM is the length that has a target. The next two are parts of it.
 	targetedMM, tooLargeMM, tooSmallMM float64
 	moltenMM                           float64
 }
 
-func (o *outcome) add(row *schedule.Row, lengthMM float64) {
-	o.subsurface.add(row.SubsurfaceK, lengthMM)
+// add leaves subsurface to the caller, who has it already.
+func (o *outcome) add(row *schedule.Row, h held, lengthMM float64) {
 	if row.Molten {
 		o.moltenMM += lengthMM
 	}
 	if row.Kind == core.Hatch {
-		o.hatchAreas.add(row, lengthMM)
+		o.hatchDepth.addKnown(row.DepthUM, lengthMM)
 	}
-	if row.TargetAreaMM2 <= 0 {
+	if !row.MostlyOverPowder() {
+		o.fusion.add(row.FusionRatio, lengthMM)
+		o.keyhole.add(row.KeyholeRatio, lengthMM)
+	}
+	size, target := h.of(row)
+	if target <= 0 {
 		return
 	}
 	o.targetedMM += lengthMM
 	switch {
-	case row.Molten || row.AreaMM2 > (1+nearTarget)*row.TargetAreaMM2:
+	case row.Molten || size > (1+nearTarget)*target:
 		o.tooLargeMM += lengthMM
-	case row.AreaMM2 < (1-nearTarget)*row.TargetAreaMM2:
+	case size < (1-nearTarget)*target:
 		o.tooSmallMM += lengthMM
 	}
 }
 
-func (o *outcome) onTargetMM() float64 { return max(0, o.targetedMM-o.tooLargeMM-o.tooSmallMM) }
-
-const (
-	leastAreaMM2 = 1e-5
-	// The bins are 0.2% wide, and reach 90 mm².
-	binsPerE = 500
-	areaBins = 16 * binsPerE
-)
-
-// areaHistogram is the length at each area, on a logarithmic scale.
-type areaHistogram struct {
-	// totalMM includes the molten length, which lies beyond every bin.
-	totalMM float64
-	binsMM  [areaBins]float64
+func (o *outcome) merge(other *outcome) {
+	o.subsurface.merge(other.subsurface)
+	o.hatchDepth.merge(other.hatchDepth)
+	o.fusion.merge(other.fusion)
+	o.keyhole.merge(other.keyhole)
+	o.targetedMM += other.targetedMM
+	o.tooLargeMM += other.tooLargeMM
+	o.tooSmallMM += other.tooSmallMM
+	o.moltenMM += other.moltenMM
 }
 
-func (h *areaHistogram) add(row *schedule.Row, lengthMM float64) {
-	h.totalMM += lengthMM
-	if !row.Molten {
-		bin := binsPerE * math.Log(max(bounded(row.AreaMM2)/leastAreaMM2, 1))
-		h.binsMM[min(int(bin+0.5), areaBins-1)] += lengthMM
+func (o *outcome) onTargetMM() float64 { return max(0, o.targetedMM-o.tooLargeMM-o.tooSmallMM) }
+
+// A bin is a float's exponent and the first 9 bits of its fraction, so it is at most 0.2% wide.
+// They reach from 2⁻¹⁷ to 2¹⁵, which holds areas in mm² as well as lengths in µm.
+const (
+	binShift  = 52 - 9
+	firstBin  = (1023 - 17) << 9
+	moltenBin = 32 << 9
+)
+
+// binned is a hatch's length, with the bin of its pool's size.
+type binned struct {
+	bin      uint16
+	lengthMM float32
+}
+
+func appendBinned(list []binned, row *schedule.Row, h held, lengthMM float64) []binned {
+	if row.Kind != core.Hatch {
+		return list
+	}
+	bin := moltenBin
+	if size, _ := h.of(row); !row.Molten {
+		bin = min(max(int(math.Float64bits(math.Abs(size))>>binShift)-firstBin, 0), moltenBin-1)
+	}
+	return append(list, binned{uint16(bin), float32(lengthMM)})
+}
+
+// histogram is the length of the hatches at each size of the pool.
+type histogram struct {
+	totalMM float64
+	binsMM  [moltenBin + 1]float64
+}
+
+func (h *histogram) add(list []binned) {
+	for _, b := range list {
+		h.binsMM[b.bin] += float64(b.lengthMM)
+		h.totalMM += float64(b.lengthMM)
 	}
 }
 
-// quantile returns the area that a share of the length does not exceed, or infinity if that is molten.
-func (h *areaHistogram) quantile(share float64) float64 {
+// quantile returns the size that a share of the length does not exceed, or infinity if that is molten.
+func (h *histogram) quantile(share float64) float64 {
 	belowMM := 0.0
-	for bin, mm := range h.binsMM {
+	for bin, mm := range h.binsMM[:moltenBin] {
 		if belowMM += mm; belowMM >= share*h.totalMM {
-			return leastAreaMM2 * math.Exp(float64(bin)/binsPerE)
+			return math.Float64frombits(uint64(firstBin+bin)<<binShift | 1<<(binShift-1))
 		}
 	}
 	return math.Inf(1)

@@ -3,6 +3,8 @@ package report
 import (
 	"encoding/binary"
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/schedule"
@@ -22,44 +24,46 @@ const (
 	colArea
 	colWidth
 	colPoolLength
+	colDepth
+	colFusion
+	colKeyhole
 	colPiece
 	colFlags
 	colOverPowder
 	colSpeed
 	colNominal
 	colTarget
+	colTargetUM
 	columnCount
 )
 
-// pack returns the rows that keep accepts, in packed form.
+var scratch = sync.Pool{New: func() any { return new([]byte) }}
+
+// pack returns the rows that keep accepts, in packed form, with no spare capacity.
 func pack(rows []schedule.Row, keep func(*schedule.Row) bool) []byte {
-	var packed []byte
+	buffer := scratch.Get().(*[]byte)
+	defer scratch.Put(buffer)
+	packed := (*buffer)[:0]
 	var forecast [columnCount]int64
+	var changes [columnCount * binary.MaxVarintLen64]byte
 	for i := range rows {
 		if !keep(&rows[i]) {
 			continue
 		}
-		if packed == nil {
-			packed = make([]byte, 0, 20*min(len(rows), 4096))
-		}
-		values := quantise(&rows[i])
-		var mask uint64
-		for c, value := range values {
-			if value != forecast[c] {
+		values, mask, n := quantise(&rows[i]), uint64(0), 0
+		for c := range values {
+			if change := values[c] - forecast[c]; change != 0 {
 				mask |= 1 << c
+				n += binary.PutVarint(changes[n:], change)
 			}
 		}
-		packed = binary.AppendUvarint(packed, mask)
-		for c, value := range values {
-			if value != forecast[c] {
-				packed = binary.AppendVarint(packed, value-forecast[c])
-			}
-		}
+		packed = append(binary.AppendUvarint(packed, mask), changes[:n]...)
 		forecast = values
 		forecast[colX0], forecast[colY0] = values[colX1], values[colY1]
 		forecast[colLine]++
 	}
-	return packed
+	*buffer = packed
+	return slices.Clone(packed)
 }
 
 func quantise(r *schedule.Row) [columnCount]int64 {
@@ -70,12 +74,14 @@ func quantise(r *schedule.Row) [columnCount]int64 {
 		colSubsurface: steps(r.SubsurfaceK, 10), colSpeed: steps(r.SpeedMMS, 10),
 		colArea: steps(r.AreaMM2, 1e5), colTarget: steps(r.TargetAreaMM2, 1e5),
 		colWidth: steps(r.WidthUM, 1), colPoolLength: steps(r.LengthUM, 1),
+		colDepth: steps(r.DepthUM, 1), colTargetUM: steps(r.TargetUM, 1),
+		colFusion: steps(r.FusionRatio, 100), colKeyhole: steps(r.KeyholeRatio, 100),
 		colOverPowder: steps(r.OverPowder, 100),
 		colLine:       int64(r.Line), colPiece: int64(r.Piece), colFlags: flags(r),
 	}
 }
 
-// flags has the kind in bits 0 to 2, the limit in bits 3 and 4, molten in bit 5 and damping in bit 6.
+// flags has the kind in bits 0 to 2, the limit in bits 3 to 5, and molten in bit 6.
 func flags(r *schedule.Row) int64 {
 	var bits int64
 	switch r.Kind {
@@ -96,10 +102,12 @@ func flags(r *schedule.Row) int64 {
 	case schedule.AtPowder:
 		bits |= 3 << 3
 	case schedule.Damped:
-		bits |= 1 << 6
+		bits |= 4 << 3
+	case schedule.AtFusion:
+		bits |= 5 << 3
 	}
 	if r.Molten {
-		bits |= 1 << 5
+		bits |= 1 << 6
 	}
 	return bits
 }

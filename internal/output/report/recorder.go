@@ -5,54 +5,55 @@ package report
 import (
 	"math"
 
-	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 const (
-	// runBudgetBytes is the most packed vectors that are kept of a run: about 550,000 pieces.
-	runBudgetBytes = 10 << 20
+	// runBudgetBytes is the most packed vectors in the page of a run: about a million pieces.
+	runBudgetBytes = 20 << 20
 	// A layer is drawn whole up to its share of sharedPieces, or layerPieces if that is more.
-	layerPieces  = 50_000
-	sharedPieces = 200_000
-	// excerptPieces is the most that is kept around a place in a layer that is not drawn whole.
-	excerptPieces = 4000
+	layerPieces  = 100_000
+	sharedPieces = 400_000
 )
 
 // Recorder gathers what the page shows of one schedule. The vectors that it keeps
-// are bounded in size; beyond them it needs about 200 bytes a layer.
+// are bounded in size; beyond them it needs about 300 bytes a layer.
 type Recorder struct {
+	held           held
 	budgetBytes    int
 	maxLayerPieces int
+	// only, if it is set, says which layers may be drawn.
+	only func(layer int) bool
 
 	layers []layer
-	// Of each layerStep layers, the first that has rows is drawn. The step is a
-	// power of two, so that a coarser choice is always part of a finer one.
+	// Of each layerStep layers, the first that has vectors to draw is drawn. The step
+	// is a power of two, so that a coarser choice is always part of a finer one.
 	layerStep int
+	// lastDrawn is the number of the highest layer that is drawn.
+	lastDrawn int
 	keptBytes int
 
 	outcome outcome
+	sizes   histogram
 	worst   worstPlaces
-	// wanted are the places that a comparison links to, by layer.
-	wanted map[int][]core.Point
 }
 
 // layer is a layer's figures, which come from all its rows, and what is drawn of it.
 type layer struct {
-	number, pieces          int
-	power, subsurface, area spread
-	// packed has one line in lineStep. It is nil if the layer is left out.
-	packed   []byte
-	lineStep int
-	excerpts [][]byte
+	number, pieces                                         int
+	power, subsurface, area, depth, width, fusion, keyhole spread
+	// packed has one vector in vectorStep. It is nil if the layer is left out.
+	packed     []byte
+	vectorStep int
 }
 
-// NewRecorder returns a recorder for a schedule of the build.
-func NewRecorder(build record.Build) *Recorder {
+// StartRecorder returns a recorder for a schedule of the build. hold is the pipeline's control.hold.
+func StartRecorder(build record.Build, hold string) *Recorder {
 	layers := max(1, build.LastLayer-build.FirstLayer+1)
 	diagonalMM := math.Hypot(build.BoxMM[2]-build.BoxMM[0], build.BoxMM[3]-build.BoxMM[1])
 	return &Recorder{
+		held:           heldOf(hold),
 		budgetBytes:    runBudgetBytes,
 		maxLayerPieces: max(layerPieces, sharedPieces/layers),
 		layerStep:      1,
@@ -60,53 +61,76 @@ func NewRecorder(build record.Build) *Recorder {
 	}
 }
 
-// Add takes the rows of the next layer that has any. It does not keep the slice.
-func (r *Recorder) Add(rows []schedule.Row) {
-	if len(rows) == 0 {
-		return
-	}
-	l := layer{number: rows[0].Layer, pieces: len(rows)}
-	for i := range rows {
-		row := &rows[i]
-		lengthMM := row.LengthMM()
-		l.power.add(row.PowerW, lengthMM)
-		l.subsurface.add(row.SubsurfaceK, lengthMM)
-		if !row.Molten {
-			l.area.add(row.AreaMM2, lengthMM)
-		}
-		r.outcome.add(row, lengthMM)
-		r.worst.offer(row, lengthMM)
-	}
-	r.layers = append(r.layers, l)
-	r.keep(rows)
+// NewRecorder is StartRecorder for a schedule that holds the area.
+func NewRecorder(build record.Build) *Recorder { return StartRecorder(build, "area") }
+
+// Digest is what a recorder needs of one layer.
+type Digest struct {
+	layer   layer
+	outcome outcome
+	sizes   []binned
+	worst   worstPlaces
 }
 
-// keep packs what may be drawn of the latest layer.
-func (r *Recorder) keep(rows []schedule.Row) {
-	last := len(r.layers) - 1
-	l := &r.layers[last]
-	if r.leadsItsStep(last, r.layerStep) {
-		l.packed, l.lineStep = packLines(rows, r.maxLayerPieces)
-		r.keptBytes += len(l.packed)
+// Digest works through all the rows of one layer. It is safe for concurrent use, also
+// with Append, and does not keep the rows. It returns nil if there are none.
+func (r *Recorder) Digest(rows []schedule.Row) *Digest {
+	if len(rows) == 0 {
+		return nil
 	}
-	var whole []byte
-	if l.lineStep == 1 {
-		whole = l.packed
+	d := &Digest{
+		layer: layer{number: rows[0].Layer, pieces: len(rows)}, sizes: make([]binned, 0, len(rows)),
+		worst: worstPlaces{apartMM: r.worst.apartMM, apartLayers: r.worst.apartLayers},
 	}
-	excerpt := func(at core.Point) []byte {
-		if len(rows) > excerptPieces {
-			return packAround(rows, at)
-		}
-		if whole == nil {
-			whole = pack(rows, func(*schedule.Row) bool { return true })
-		}
-		return whole
+	search := d.worst.search(r.held)
+	for i := range rows {
+		row := &rows[i]
+		lengthMM := lengthOf(row)
+		d.layer.add(row, lengthMM)
+		d.outcome.add(row, r.held, lengthMM)
+		d.sizes = appendBinned(d.sizes, row, r.held, lengthMM)
+		search.consider(row, lengthMM)
 	}
-	for _, place := range r.worst.inLayer(l.number) {
-		place.excerpt = excerpt(place.at())
+	search.finish()
+	d.outcome.subsurface = d.layer.subsurface
+	if r.only == nil || r.only(d.layer.number) {
+		d.layer.packed, d.layer.vectorStep = packVectors(rows, r.maxLayerPieces)
 	}
-	for _, at := range r.wanted[l.number] {
-		l.excerpts = append(l.excerpts, excerpt(at))
-	}
-	r.fitBudget()
+	return d
 }
+
+// lengthOf is Row.LengthMM without the care for overflow, which costs more than all else that is done with a row.
+func lengthOf(row *schedule.Row) float64 {
+	dx, dy := row.To.X-row.From.X, row.To.Y-row.From.Y
+	return bounded(math.Sqrt(dx*dx + dy*dy))
+}
+
+func (l *layer) add(row *schedule.Row, lengthMM float64) {
+	l.power.add(row.PowerW, lengthMM)
+	l.subsurface.add(row.SubsurfaceK, lengthMM)
+	if row.Molten {
+		return
+	}
+	l.area.add(row.AreaMM2, lengthMM)
+	l.width.add(row.WidthUM, lengthMM)
+	l.depth.addKnown(row.DepthUM, lengthMM)
+	l.fusion.addKnown(row.FusionRatio, lengthMM)
+	l.keyhole.addKnown(row.KeyholeRatio, lengthMM)
+}
+
+// Append takes the digest of the next layer, which may be nil.
+func (r *Recorder) Append(d *Digest) {
+	if d == nil {
+		return
+	}
+	r.outcome.merge(&d.outcome)
+	r.sizes.add(d.sizes)
+	r.worst.merge(&d.worst)
+	r.layers = append(r.layers, d.layer)
+	r.keepIfDue(&r.layers[len(r.layers)-1])
+	for r.keptBytes > r.budgetBytes && r.halve() {
+	}
+}
+
+// Add is Digest and Append in one.
+func (r *Recorder) Add(rows []schedule.Row) { r.Append(r.Digest(rows)) }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 )
@@ -54,7 +55,7 @@ func TestVerdict(t *testing.T) {
 		{"Over powder", "10%", "1 mm of 10 mm", false},
 		{"Area on target", "50%", "predicted within ±10%", false},
 	}
-	if diff := cmp.Diff(want, figures(run, &r.outcome)); diff != "" {
+	if diff := cmp.Diff(want, figures(run, r)); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -71,7 +72,7 @@ func TestWordingFollowsTheRecord(t *testing.T) {
 		page := read(t, path)
 		for text, want := range map[string]bool{
 			"At the lower limit": controlled, "No power was changed": !controlled, "Run time": !controlled, "2 min 5 s": !controlled,
-			"predictions, not measurements": true, "default-src &#39;none&#39;": true, "is thinned out": false,
+			"predictions, not measurements": true, "default-src &#39;none&#39;": true, "To stay small": false,
 		} {
 			if strings.Contains(page, text) != want {
 				t.Errorf("controlled %v: %q on the page is %v", controlled, text, !want)
@@ -99,7 +100,7 @@ func TestWorstPlacesAreSpreadAndOfEveryCause(t *testing.T) {
 	if first := places[0].row; first.Layer != 50 || first.Line != 100 {
 		t.Errorf("the worst is %+v", first)
 	}
-	wantParts(t, places[9].view().Text, "Area +50%")
+	wantParts(t, places[9].view(heldArea).Text, "Area +50%")
 	for i := range places {
 		for j := range i {
 			if r.worst.near(&places[i].row, &places[j].row) {
@@ -110,9 +111,9 @@ func TestWorstPlacesAreSpreadAndOfEveryCause(t *testing.T) {
 }
 
 func TestSliversCountForLess(t *testing.T) {
-	_, sliver := judge(&schedule.Row{AreaMM2: 1.5, TargetAreaMM2: 1}, 0.05)
-	_, long := judge(&schedule.Row{AreaMM2: 1.3, TargetAreaMM2: 1}, 5)
-	_, half := judge(&schedule.Row{AreaMM2: 1, TargetAreaMM2: 1.3}, 5)
+	_, sliver := judge(&schedule.Row{AreaMM2: 1.5, TargetAreaMM2: 1}, heldArea, 0.05)
+	_, long := judge(&schedule.Row{AreaMM2: 1.3, TargetAreaMM2: 1}, heldArea, 5)
+	_, half := judge(&schedule.Row{AreaMM2: 1, TargetAreaMM2: 1.3}, heldArea, 5)
 	if sliver >= long || math.Abs(half-long) > 1e-12 {
 		t.Errorf("a sliver scores %g, a line too large %g, and one too small by the same factor %g", sliver, long, half)
 	}
@@ -148,8 +149,10 @@ func TestThinnedRunsKeepTheSameLayers(t *testing.T) {
 		}
 		schedules = append(schedules, shown{run: &record.Run{}, recorder: r})
 	}
+	viewer, err := newViewerData(schedules, nil, 24_000)
+	must(t, err)
 	var drawn [2][]int
-	for i, run := range newViewerData(0, 1, schedules...).Runs {
+	for i, run := range viewer.Runs {
 		for _, l := range run.Layers {
 			if l.Blocks != nil {
 				drawn[i] = append(drawn[i], l.Number)
@@ -164,16 +167,16 @@ func TestThinnedRunsKeepTheSameLayers(t *testing.T) {
 func TestThinningKeepsBothDirectionsOfASnake(t *testing.T) {
 	rows := block{lines: 16, pieces: 1}.layer(1)
 	want := pack(rows, func(row *schedule.Row) bool { return slices.Contains([]int{1, 2, 3, 4, 9, 10, 11, 12}, row.Line) })
-	if got, step := packLines(rows, 8); step != 2 || !slices.Equal(got, want) {
+	if got, step := packVectors(rows, 8); step != 2 || !slices.Equal(got, want) {
 		t.Errorf("with a step of %d, other lines were kept", step)
 	}
 }
 
 func TestAreaQuantilesAreByLength(t *testing.T) {
-	var h areaHistogram
-	h.add(&schedule.Row{AreaMM2: 0.03}, 60)
-	h.add(&schedule.Row{AreaMM2: 0.01}, 30)
-	h.add(&schedule.Row{Molten: true}, 10)
+	var h histogram
+	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, AreaMM2: 0.03}, heldArea, 60))
+	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, AreaMM2: 0.01}, heldArea, 30))
+	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, Molten: true}, heldArea, 10))
 	for share, want := range map[float64]string{0.05: "0.0100 mm²", 0.5: "0.0300 mm²", 0.95: "molten"} {
 		if got := area(h.quantile(share)); got != want {
 			t.Errorf("the quantile at %g is %s, want %s", share, got, want)

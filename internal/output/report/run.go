@@ -19,6 +19,7 @@ const FileName = "report.html"
 type runContent struct {
 	Facts      []string
 	Controlled bool
+	Held       held
 	Figures    []figure
 	Warnings   []string
 	Places     []placeView
@@ -27,29 +28,38 @@ type runContent struct {
 	Sections   []section
 }
 
-// Write writes the page of a run. The baseline may be nil.
+// Write writes the page of a run into its folder, whose other files must be complete, but for
+// the record. The baseline may be nil.
 func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
+	dir := filepath.Dir(path)
+	if hold := settingsOf(run).held(); hold != scheduled.held {
+		return fmt.Errorf("the run holds the %s, but its report was recorded for the %s", hold, scheduled.held)
+	}
 	content := runContent{
-		Facts:      []string{run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "line"), length(run.Totals.LengthMM) + " of marks"},
+		Facts:      []string{run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "vector"), length(run.Totals.LengthMM) + " scanned"},
 		Controlled: run.Controlled,
-		Figures:    figures(run, &scheduled.outcome),
+		Held:       scheduled.held,
+		Figures:    figures(run, scheduled),
 		Warnings:   run.Warnings,
 		Sections:   sections(run),
 	}
-	main := shown{name: "Schedule", run: run, recorder: scheduled, places: scheduled.worst.chosen()}
-	for i := range main.places {
-		content.Places = append(content.Places, main.places[i].view())
+	var spots []spot
+	for _, place := range scheduled.worst.chosen() {
+		content.Places, spots = append(content.Places, place.view(scheduled.held)), append(spots, spot{place.row.Layer, place.at()})
 	}
-	kind := "Power schedule"
+	kind, main := "Power schedule", shown{name: "Schedule", path: filepath.Join(dir, schedule.FileName), run: run, recorder: scheduled}
 	if !run.Controlled {
 		kind, main.name = "Simulation of the input's powers", "The input's own powers"
 	}
 	schedules := []shown{main}
 	if baseline != nil {
-		schedules = []shown{{name: "Nominal powers (the model's prediction)", run: run, recorder: baseline}, main}
-		content.Tables = viewTables(againstBaseline(run, &scheduled.outcome, &baseline.outcome))
+		schedules = []shown{{name: "Nominal powers", path: filepath.Join(dir, schedule.BaselineFileName), run: run, recorder: baseline}, main}
+		content.Tables = viewTables(againstBaseline(run, scheduled, baseline))
 	}
-	viewer := newViewerData(0, len(schedules)-1, schedules...)
+	viewer, err := newViewerData(schedules, spots, scheduled.budgetBytes)
+	if err != nil {
+		return err
+	}
 	content.Thinning = viewer.thinning
 	p := page[runContent]{Title: buildName(run), Kind: kind, Content: content, layout: "run.html", scripts: viewerScripts, viewer: viewer}
 	return p.write(path)
@@ -78,19 +88,23 @@ func FromFolder(dir string) (path string, err error) {
 	if err != nil {
 		return "", err
 	}
-	scheduled := NewRecorder(run.Build)
+	scheduled := recorderFor(run)
 	if err := scheduled.read(filepath.Join(dir, schedule.FileName), &run.Totals); err != nil {
 		return "", err
 	}
 	var baseline *Recorder
 	if run.Baseline != nil || slices.ContainsFunc(run.Files, func(f record.File) bool { return f.Path == schedule.BaselineFileName }) {
-		baseline = NewRecorder(run.Build)
+		baseline = recorderFor(run)
 		if err := baseline.read(filepath.Join(dir, schedule.BaselineFileName), run.Baseline); err != nil {
 			return "", err
 		}
 	}
 	path = filepath.Join(dir, FileName)
 	return path, Write(path, run, scheduled, baseline)
+}
+
+func recorderFor(run *record.Run) *Recorder {
+	return StartRecorder(run.Build, settingsOf(run).Control.Hold)
 }
 
 // read adds a schedule file. It refuses one that is at odds with the recorded totals,
@@ -114,7 +128,7 @@ func (r *Recorder) read(path string, recorded *schedule.Totals) (err error) {
 		r.Add(rows)
 	}
 	if recorded != nil && pieces != recorded.Pieces {
-		return fmt.Errorf("%s has %s, but %s counts %s; run the pipeline again to restore it", path, counted(pieces, "row"), record.FileName, count(recorded.Pieces))
+		return fmt.Errorf("%s has %s, but %s counts %s; run the pipeline again to restore it", reader.Path(), counted(pieces, "row"), record.FileName, count(recorded.Pieces))
 	}
 	return nil
 }

@@ -9,6 +9,23 @@ import (
 	"github.com/meltplan/meltplan/internal/output/record"
 )
 
+// settings are the keys of a run's pipeline that change what the page says.
+type settings struct {
+	Control struct {
+		Hold string `json:"hold"`
+	} `json:"control"`
+	PartHeat struct {
+		MaxStartK float64 `json:"max_start_k"`
+	} `json:"part_heat"`
+}
+
+func settingsOf(run *record.Run) (s settings) {
+	_ = json.Unmarshal(run.Pipeline, &s) // what cannot be read counts as left out, and the page shows it as it stands
+	return s
+}
+
+func (s settings) held() held { return heldOf(s.Control.Hold) }
+
 // section is a table that is folded away until it is asked for.
 type section struct {
 	tableView

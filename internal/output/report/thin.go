@@ -7,33 +7,59 @@ import (
 	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
-// leadsItsStep reports whether r.layers[i] is the first in its group of step layers.
-func (r *Recorder) leadsItsStep(i, step int) bool {
-	return i == 0 || (r.layers[i].number-1)/step != (r.layers[i-1].number-1)/step
+// keepIfDue drops a layer's vectors, unless it is the first to have any in its group of layerStep layers.
+func (r *Recorder) keepIfDue(l *layer) {
+	if l.packed != nil && (r.lastDrawn == 0 || (l.number-1)/r.layerStep != (r.lastDrawn-1)/r.layerStep) {
+		r.lastDrawn, r.keptBytes = l.number, r.keptBytes+len(l.packed)
+	} else {
+		l.packed, l.vectorStep = nil, 0
+	}
 }
 
-// fitBudget drops every other drawn layer until the rest fit. The first always stays.
-func (r *Recorder) fitBudget() {
-	for r.keptBytes > r.budgetBytes && r.layerStep < r.layers[len(r.layers)-1].number {
-		r.layerStep *= 2
-		for i := range r.layers {
-			if l := &r.layers[i]; !r.leadsItsStep(i, r.layerStep) {
-				r.keptBytes -= len(l.packed)
-				l.packed, l.lineStep = nil, 0
-			}
+// halve drops every other drawn layer. It is false if only the first is left, which always stays.
+func (r *Recorder) halve() bool {
+	if r.layerStep >= r.lastDrawn {
+		return false
+	}
+	r.thinTo(2 * r.layerStep)
+	return true
+}
+
+func (r *Recorder) thinTo(layerStep int) {
+	r.layerStep, r.lastDrawn, r.keptBytes = layerStep, 0, 0
+	for i := range r.layers {
+		r.keepIfDue(&r.layers[i])
+	}
+}
+
+// thinAlike brings the schedules of a page to one step, so that they draw the same layers. If they cannot
+// draw all, they keep to half of the budget, and leave the rest to the layers of the listed places.
+func thinAlike(schedules []shown, budgetBytes int) (spareBytes int) {
+	layerStep, lastLayer := 1, 0
+	for _, s := range schedules {
+		layerStep, lastLayer = max(layerStep, s.recorder.layerStep), max(lastLayer, s.recorder.lastDrawn)
+	}
+	for ; ; layerStep *= 2 {
+		keptBytes := 0
+		for _, s := range schedules {
+			s.recorder.thinTo(layerStep)
+			keptBytes += s.recorder.keptBytes
+		}
+		if keptBytes <= budgetBytes/min(layerStep, 2) || layerStep >= lastLayer {
+			return budgetBytes - keptBytes
 		}
 	}
 }
 
-// linesTogether are kept or dropped as one. Every second line alone would show one
-// direction of a snake, and hide a power that alternates from line to line.
-const linesTogether = 4
+// vectorsTogether are kept or dropped as one. Every second vector alone would show one direction
+// of a back-and-forth hatch, and hide a power that alternates from one vector to the next.
+const vectorsTogether = 4
 
-// packLines packs one line in step, with the least power of two that keeps to about
-// maxPieces. Lines stay whole, so two runs can still be compared along them.
-func packLines(rows []schedule.Row, maxPieces int) (packed []byte, step int) {
+// packVectors packs one vector in step, with the least power of two that keeps to about
+// maxPieces. Vectors stay whole, so two runs can still be compared along them.
+func packVectors(rows []schedule.Row, maxPieces int) (packed []byte, step int) {
 	step = 1
-	group := func(row *schedule.Row) int { return (row.Line - rows[0].Line) / linesTogether }
+	group := func(row *schedule.Row) int { return (row.Line - rows[0].Line) / vectorsTogether }
 	chosen := func(row *schedule.Row) bool { return group(row)&(step-1) == 0 }
 	for count := len(rows); count > maxPieces && step <= group(&rows[len(rows)-1]); {
 		step *= 2
@@ -44,8 +70,11 @@ func packLines(rows []schedule.Row, maxPieces int) (packed []byte, step int) {
 			}
 		}
 	}
-	return slices.Clone(pack(rows, chosen)), step // the clone sheds spare capacity
+	return pack(rows, chosen), step
 }
+
+// excerptPieces is the most that is kept around a place in a layer that is not drawn whole.
+const excerptPieces = 4000
 
 // packAround packs about excerptPieces of the rows, those nearest to a point.
 func packAround(rows []schedule.Row, at core.Point) []byte {

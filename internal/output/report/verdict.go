@@ -19,8 +19,8 @@ type figure struct {
 // alarmingShare of the controlled length at one limit means that control is lost over much of the build.
 const alarmingShare = 0.25
 
-func figures(run *record.Run, predicted *outcome) []figure {
-	t := &run.Totals
+func figures(run *record.Run, r *Recorder) []figure {
+	t, predicted := &run.Totals, &r.outcome
 	power := figure{Label: "Power", Value: powerRange(t.MinPowerW, t.MaxPowerW), Detail: "as in the input"}
 	list := []figure{power, {Label: "Energy", Value: energy(t.EnergyJ), Detail: "nominal"}}
 	if run.Controlled {
@@ -39,7 +39,7 @@ func figures(run *record.Run, predicted *outcome) []figure {
 	}
 	list = append(list, figure{Label: "Over powder", Value: percent(t.OverPowderMM, t.LengthMM), Detail: length(t.OverPowderMM) + " of " + length(t.LengthMM)})
 	if predicted.targetedMM > 0 {
-		list = append(list, figure{Label: "Area on target", Value: percent(predicted.onTargetMM(), predicted.targetedMM), Detail: "predicted within ±10%"})
+		list = append(list, figure{Label: r.held.title() + " on target", Value: percent(predicted.onTargetMM(), predicted.targetedMM), Detail: "predicted within ±10%"})
 	}
 	if t.MoltenMM > 0 {
 		list = append(list, figure{Label: "On molten metal", Value: percent(t.MoltenMM, t.LengthMM), Detail: length(t.MoltenMM) + ", predicted", Alarming: true})
@@ -48,30 +48,41 @@ func figures(run *record.Run, predicted *outcome) []figure {
 }
 
 // againstBaseline sets the two predictions side by side.
-func againstBaseline(run *record.Run, scheduled, baseline *outcome) Table {
+func againstBaseline(run *record.Run, scheduled, baseline *Recorder) Table {
 	table := Table{
-		Title:  "The model's prediction, with and without the schedule",
-		Note:   "The model that chose the powers also judges them here, which flatters the schedule.",
+		Title:  "Prediction with and without the schedule",
+		Note:   "The models that chose the powers also judge them here, so the schedule looks better than it may print.",
 		Header: []string{"", "Nominal powers", "Schedule"},
 	}
-	row := func(label string, value func(*outcome) string) {
+	row := func(label string, value func(*Recorder) string) {
 		table.Rows = append(table.Rows, []string{label, value(baseline), value(scheduled)})
 	}
-	if scheduled.targetedMM > 0 && baseline.targetedMM > 0 {
-		row("Length with area within 10% of target", func(o *outcome) string { return percent(o.onTargetMM(), o.targetedMM) })
-		row("Length with a larger area", func(o *outcome) string { return percent(o.tooLargeMM, o.targetedMM) })
-		row("Length with a smaller area", func(o *outcome) string { return percent(o.tooSmallMM, o.targetedMM) })
+	h, both := scheduled.held, func(has func(*Recorder) float64) bool { return has(scheduled) > 0 && has(baseline) > 0 }
+	if both(func(r *Recorder) float64 { return r.outcome.targetedMM }) {
+		row("Length with the "+string(h)+" within 10% of target", func(r *Recorder) string { return percent(r.outcome.onTargetMM(), r.outcome.targetedMM) })
+		row("Length with a larger "+string(h), func(r *Recorder) string { return percent(r.outcome.tooLargeMM, r.outcome.targetedMM) })
+		row("Length with a smaller "+string(h), func(r *Recorder) string { return percent(r.outcome.tooSmallMM, r.outcome.targetedMM) })
 	}
-	if scheduled.hatchAreas.totalMM > 0 && baseline.hatchAreas.totalMM > 0 {
-		row("Area of hatches, 5th percentile by length", func(o *outcome) string { return area(o.hatchAreas.quantile(0.05)) })
-		row("Area of hatches, median", func(o *outcome) string { return area(o.hatchAreas.quantile(0.5)) })
-		row("Area of hatches, 95th percentile", func(o *outcome) string { return area(o.hatchAreas.quantile(0.95)) })
+	if both(func(r *Recorder) float64 { return r.sizes.totalMM }) {
+		row(h.title()+" of hatches, 5th percentile by length", func(r *Recorder) string { return h.write(r.sizes.quantile(0.05)) })
+		row(h.title()+" of hatches, median", func(r *Recorder) string { return h.write(r.sizes.quantile(0.5)) })
+		row(h.title()+" of hatches, 95th percentile", func(r *Recorder) string { return h.write(r.sizes.quantile(0.95)) })
 	}
-	if scheduled.subsurface.weight > 0 && baseline.subsurface.weight > 0 {
-		row("Mean Tb", func(o *outcome) string { return decimal(o.subsurface.mean(), 0) + " K" })
-		row("Highest Tb", func(o *outcome) string { return decimal(o.subsurface.most, 0) + " K" })
+	if both(func(r *Recorder) float64 { return r.outcome.hatchDepth.weight }) {
+		row("Depth of hatches, mean", func(r *Recorder) string { return micrometres(r.outcome.hatchDepth.mean()) })
+		row("Depth of hatches, least", func(r *Recorder) string { return micrometres(r.outcome.hatchDepth.least) })
 	}
-	row("Length on molten metal", func(o *outcome) string { return length(o.moltenMM) })
+	if both(func(r *Recorder) float64 { return r.outcome.fusion.weight }) {
+		row("Highest lack-of-fusion risk, against nominal", func(r *Recorder) string { return times(r.outcome.fusion.most) })
+	}
+	if both(func(r *Recorder) float64 { return r.outcome.keyhole.weight }) {
+		row("Highest keyhole risk, against nominal", func(r *Recorder) string { return times(r.outcome.keyhole.most) })
+	}
+	if both(func(r *Recorder) float64 { return r.outcome.subsurface.weight }) {
+		row("Mean Tb", func(r *Recorder) string { return decimal(r.outcome.subsurface.mean(), 0) + " K" })
+		row("Highest Tb", func(r *Recorder) string { return decimal(r.outcome.subsurface.most, 0) + " K" })
+	}
+	row("Length on molten metal", func(r *Recorder) string { return length(r.outcome.moltenMM) })
 	table.Rows = append(table.Rows, []string{"Energy", energy(run.Totals.NominalEnergyJ), energy(run.Totals.EnergyJ)})
 	return table
 }
@@ -90,22 +101,27 @@ func viewPlace(layer int, at core.Point, text string) placeView {
 	return placeView{Link: "#" + link.Encode(), Layer: layer, Where: decimal(at.X, 1) + ", " + decimal(at.Y, 1) + " mm", Text: text}
 }
 
-func (c *candidate) view() placeView {
+func (c *candidate) view(h held) placeView {
 	row := &c.row
-	var text string
+	size, target := h.of(row)
+	var text, show string
 	switch {
 	case c.cause == molten:
-		text = "Molten"
-	case c.cause == hot && row.TargetAreaMM2 > 0:
-		text = "Hot, area on target"
+		text = "On molten metal"
+	case c.cause == poorFusion:
+		text, show = "Lack-of-fusion risk "+times(row.FusionRatio), "fusion"
+	case c.cause == keyholing:
+		text, show = "Keyhole risk "+times(row.KeyholeRatio), "keyhole"
+	case c.cause == hot && target > 0:
+		text = "Hot, " + string(h) + " on target"
 	case c.cause == hot:
-		text = "Hot, has no target"
-	case row.AreaMM2 == 0:
+		text = "Hot, not controlled"
+	case size == 0:
 		text = "Nothing melts"
-	case row.AreaMM2 >= 2*row.TargetAreaMM2:
-		text = "Area ×" + decimal(row.AreaMM2/row.TargetAreaMM2, 1)
+	case size >= 2*target:
+		text = h.title() + " ×" + decimal(size/target, 1)
 	default:
-		text = "Area " + change(row.AreaMM2, row.TargetAreaMM2, 0)
+		text = h.title() + " " + change(size, target, 0)
 	}
 	switch {
 	case row.MostlyOverPowder():
@@ -114,8 +130,12 @@ func (c *candidate) view() placeView {
 		text += ", at lower limit"
 	case row.Limited == schedule.AtMax:
 		text += ", at upper limit"
+	case row.Limited == schedule.AtFusion:
+		text += ", at fusion limit"
 	}
 	view := viewPlace(row.Layer, c.at(), text)
-	view.Detail = decimal(row.PowerW, 0) + " W, Tb " + decimal(row.SubsurfaceK, 0) + " K"
+	if view.Detail = decimal(row.PowerW, 0) + " W, Tb " + decimal(row.SubsurfaceK, 0) + " K"; show != "" {
+		view.Link += "&show=" + show
+	}
 	return view
 }

@@ -3,18 +3,21 @@ package report
 import (
 	"encoding/base64"
 	"fmt"
-	"slices"
+	"path/filepath"
 
 	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // shown is a schedule to put in the viewer.
 type shown struct {
-	name     string
+	name string
+	// path is that of its file, without ".gz".
+	path     string
 	run      *record.Run
 	recorder *Recorder
-	// places are those of the recorder's that the page links to.
-	places []candidate
+	// excerpts are the surroundings of the page's spots, by layer, where that is not drawn whole.
+	excerpts map[int][][]byte
 }
 
 // viewerData is what assets/viewer.js is given.
@@ -32,7 +35,10 @@ type viewerData struct {
 }
 
 type runData struct {
-	Name          string      `json:"name"`
+	Name string `json:"name"`
+	// File is the schedule's name in its folder.
+	File          string      `json:"file"`
+	Held          held        `json:"held"`
 	MeltingPointK float64     `json:"meltingPointK"`
 	HatchMM       float64     `json:"hatchMM"`
 	BoxMM         [4]float64  `json:"boxMM"`
@@ -46,62 +52,52 @@ type layerData struct {
 	Power      []float64 `json:"power"`
 	Subsurface []float64 `json:"subsurface"`
 	Area       []float64 `json:"area,omitempty"`
+	Depth      []float64 `json:"depth,omitempty"`
+	Width      []float64 `json:"width,omitempty"`
+	Fusion     []float64 `json:"fusion,omitempty"`
+	Keyhole    []float64 `json:"keyhole,omitempty"`
 	// Blocks are the starts and ends of the layer's vectors in the text. They may share rows.
 	Blocks [][2]int `json:"blocks,omitempty"`
-	// LineStep is zero where only the surroundings of places are drawn.
-	LineStep int `json:"lineStep,omitempty"`
+	// VectorStep is zero where only the surroundings of places are drawn.
+	VectorStep int `json:"vectorStep,omitempty"`
 }
 
-func newViewerData(left, right int, schedules ...shown) *viewerData {
-	v := &viewerData{Left: left, Right: right}
-	layerStep := 1
-	for _, s := range schedules {
-		layerStep = max(layerStep, s.recorder.layerStep)
-	}
-	lineStep := 1
-	for _, s := range schedules {
-		run := v.addRun(s, layerStep)
-		for _, l := range run.Layers {
-			lineStep = max(lineStep, l.LineStep)
+// newViewerData thins the schedules' recorders out until their vectors, with those at the spots, fit the budget.
+func newViewerData(schedules []shown, spots []spot, budgetBytes int) (*viewerData, error) {
+	v := &viewerData{Right: min(1, len(schedules)-1)}
+	spareBytes := thinAlike(schedules, budgetBytes)
+	for i := range schedules {
+		if err := schedules[i].readSpots(spots, spareBytes/len(schedules)); err != nil {
+			return nil, err
 		}
+		v.addRun(&schedules[i])
 	}
-	v.thinning = describeThinning(layerStep, lineStep)
-	return v
+	v.thinning = v.describeThinning()
+	return v, nil
 }
 
-func (v *viewerData) addRun(s shown, layerStep int) runData {
+func (v *viewerData) addRun(s *shown) {
 	run := runData{
-		Name: s.name, MeltingPointK: s.run.MeltingPointK, HatchMM: s.run.Build.HatchMM, BoxMM: s.run.Build.BoxMM,
+		Name: s.name, File: filepath.Base(schedule.Find(s.path)), Held: s.recorder.held,
+		MeltingPointK: s.run.MeltingPointK, HatchMM: s.run.Build.HatchMM, BoxMM: s.run.Build.BoxMM,
 		Layers: make([]layerData, 0, len(s.recorder.layers)),
 	}
 	for i := range s.recorder.layers {
 		l := &s.recorder.layers[i]
 		data := layerData{
-			Number: l.number, Pieces: l.pieces,
+			Number: l.number, Pieces: l.pieces, VectorStep: l.vectorStep,
 			Power: l.power.summary(100), Subsurface: l.subsurface.summary(10), Area: l.area.summary(1e5),
+			Depth: l.depth.summary(1), Width: l.width.summary(1), Fusion: l.fusion.summary(100), Keyhole: l.keyhole.summary(100),
 		}
-		if l.packed != nil && s.recorder.leadsItsStep(i, layerStep) {
-			data.Blocks, data.LineStep = [][2]int{v.addBlock(l.packed)}, l.lineStep
+		if l.packed != nil {
+			data.Blocks = append(data.Blocks, v.addBlock(l.packed))
 		}
-		if data.LineStep != 1 {
-			for _, excerpt := range s.excerpts(l) {
-				data.Blocks = append(data.Blocks, v.addBlock(excerpt))
-			}
+		for _, excerpt := range s.excerpts[l.number] {
+			data.Blocks = append(data.Blocks, v.addBlock(excerpt))
 		}
 		run.Layers = append(run.Layers, data)
 	}
 	v.Runs = append(v.Runs, run)
-	return run
-}
-
-func (s *shown) excerpts(l *layer) [][]byte {
-	excerpts := slices.Clone(l.excerpts)
-	for i := range s.places {
-		if s.places[i].row.Layer == l.number {
-			excerpts = append(excerpts, s.places[i].excerpt)
-		}
-	}
-	return slices.CompactFunc(excerpts, slices.Equal)
 }
 
 func (v *viewerData) addBlock(packed []byte) [2]int {
@@ -111,18 +107,19 @@ func (v *viewerData) addBlock(packed []byte) [2]int {
 	return [2]int{start, v.textBytes}
 }
 
-func describeThinning(layerStep, lineStep int) string {
-	var drawn string
-	switch {
-	case layerStep > 1 && lineStep > 1:
-		drawn = fmt.Sprintf("one layer in %d, and as few as one line in %d of those", layerStep, lineStep)
-	case layerStep > 1:
-		drawn = fmt.Sprintf("one layer in %d", layerStep)
-	case lineStep > 1:
-		drawn = fmt.Sprintf("as few as one line in %d of the largest layers", lineStep)
-	default:
-		return ""
+// describeThinning goes by the schedule of which the smallest share of layers is whole.
+func (v *viewerData) describeThinning() (text string) {
+	leastShare := 1.0
+	for _, run := range v.Runs {
+		whole := 0
+		for _, l := range run.Layers {
+			if l.VectorStep == 1 {
+				whole++
+			}
+		}
+		if share := float64(whole) / float64(len(run.Layers)); share < leastShare {
+			leastShare, text = share, fmt.Sprintf("To stay small, this page holds %s of the %s in full. Its figures and charts come from all vectors.", count(whole), counted(len(run.Layers), "layer"))
+		}
 	}
-	return "This build is large, so the viewer is thinned out: it draws " + drawn + ", and the surroundings of the listed places. " +
-		"The figures, the places and the chart by layer come from all vectors."
+	return text
 }

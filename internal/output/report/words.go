@@ -76,6 +76,21 @@ func area(mm2 float64) string {
 	return strconv.FormatFloat(mm2, 'f', 4, 64) + " mm²"
 }
 
+func micrometres(um float64) string {
+	if math.IsInf(um, 0) {
+		return "molten"
+	}
+	return decimal(um, 0) + " µm"
+}
+
+// times writes a ratio.
+func times(ratio float64) string {
+	if ratio >= 100 {
+		return "over ×100"
+	}
+	return "×" + strconv.FormatFloat(ratio, 'f', 2, 64)
+}
+
 func energy(joules float64) string {
 	switch {
 	case joules >= 1e6:

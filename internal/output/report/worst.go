@@ -30,6 +30,8 @@ const (
 	tooLarge
 	tooSmall
 	overPowder
+	poorFusion
+	keyholing
 	// hot places miss nothing. They fill the list when too few places do.
 	hot
 	causeCount
@@ -40,8 +42,6 @@ type candidate struct {
 	cause cause
 	score float64
 	cell  [3]int
-	// excerpt is the place's surroundings, in case its layer is left out.
-	excerpt []byte
 }
 
 func (c *candidate) at() core.Point { return middle(&c.row) }
@@ -57,39 +57,89 @@ type worstPlaces struct {
 	byCause [causeCount][]candidate
 }
 
-// judge scores a piece by the factor between its area and its target, less one. A
-// piece under 1 mm counts for less, down to a third, since its pool is not steady.
-// Hot places score below every miss.
-func judge(row *schedule.Row, lengthMM float64) (cause, float64) {
-	weight := math.Sqrt(min(max(lengthMM, 0.1), 1))
+// weightOf makes a piece under 1 mm count for less, down to a third, since its pool is not steady.
+func weightOf(lengthMM float64) float64 { return math.Sqrt(min(max(lengthMM, 0.1), 1)) }
+
+// judge scores a piece by the factor between its pool's size and the target, less one. Hot places score below every miss.
+func judge(row *schedule.Row, h held, lengthMM float64) (cause, float64) {
 	heat := row.SubsurfaceK * 1e-7
 	if row.Molten {
-		return molten, mostMiss + weight + heat
+		return molten, mostMiss + weightOf(lengthMM) + heat
 	}
-	if row.TargetAreaMM2 <= 0 {
+	size, target := h.of(row)
+	if target <= 0 || !(size > (1+leastMiss)*target || target > (1+leastMiss)*size) {
 		return hot, heat
 	}
-	ratio := row.AreaMM2 / row.TargetAreaMM2
-	miss := min(max(ratio, 1/ratio)-1, mostMiss)
+	score := min(max(size/target, target/size)-1, mostMiss) * weightOf(lengthMM)
 	switch {
-	case !(miss > leastMiss):
-		return hot, heat
 	case row.MostlyOverPowder():
-		return overPowder, miss * weight
-	case ratio > 1:
-		return tooLarge, miss * weight
+		return overPowder, score
+	case size > target:
+		return tooLarge, score
 	}
-	return tooSmall, miss * weight
+	return tooSmall, score
 }
 
-func (w *worstPlaces) offer(row *schedule.Row, lengthMM float64) {
-	why, score := judge(row, lengthMM)
+// search goes through a layer's rows. As neighbouring rows mostly share a cell, it
+// holds back the worst of each cause until the scan has left that cell.
+type search struct {
+	places  *worstPlaces
+	held    held
+	pending [causeCount]struct {
+		row   *schedule.Row
+		score float64
+	}
+	cell [3]int
+}
+
+func (w *worstPlaces) search(h held) *search { return &search{places: w, held: h} }
+
+func (s *search) consider(row *schedule.Row, lengthMM float64) {
+	w := s.places
+	x, y := (row.From.X+row.To.X)/(4*w.apartMM), (row.From.Y+row.To.Y)/(4*w.apartMM)
+	if cell := [3]int{int(math.Floor(x)), int(math.Floor(y)), row.Layer / (2 * w.apartLayers)}; cell != s.cell {
+		s.finish()
+		s.cell = cell
+	}
+	hold := func(why cause, score float64) {
+		if p := &s.pending[why]; p.row == nil || score > p.score {
+			p.row, p.score = row, score
+		}
+	}
+	hold(judge(row, s.held, lengthMM))
+	if row.MostlyOverPowder() {
+		return // the risks are those of a pool on solid metal
+	}
+	if row.FusionRatio > raisedRisk {
+		hold(poorFusion, min(row.FusionRatio-1, mostMiss)*weightOf(lengthMM))
+	}
+	if row.KeyholeRatio > raisedRisk {
+		hold(keyholing, min(row.KeyholeRatio-1, mostMiss)*weightOf(lengthMM))
+	}
+}
+
+func (s *search) finish() {
+	for why := range s.pending {
+		if p := &s.pending[why]; p.row != nil {
+			s.places.offer(p.row, cause(why), p.score, s.cell)
+			p.row = nil
+		}
+	}
+}
+
+func (w *worstPlaces) merge(other *worstPlaces) {
+	for _, list := range other.byCause {
+		for i := range list {
+			w.offer(&list[i].row, list[i].cause, list[i].score, list[i].cell)
+		}
+	}
+}
+
+func (w *worstPlaces) offer(row *schedule.Row, why cause, score float64, cell [3]int) {
 	list := w.byCause[why]
 	if len(list) == cellsPerCause && score <= list[cellsPerCause-1].score {
 		return
 	}
-	at := middle(row)
-	cell := [3]int{int(math.Floor(at.X / (2 * w.apartMM))), int(math.Floor(at.Y / (2 * w.apartMM))), row.Layer / (2 * w.apartLayers)}
 	for i := range list {
 		if list[i].cell != cell {
 			continue
@@ -107,18 +157,6 @@ func (w *worstPlaces) offer(row *schedule.Row, lengthMM float64) {
 
 func (w *worstPlaces) near(a, b *schedule.Row) bool {
 	return max(a.Layer-b.Layer, b.Layer-a.Layer) <= w.apartLayers && middle(a).DistanceMM(middle(b)) <= w.apartMM
-}
-
-func (w *worstPlaces) inLayer(number int) []*candidate {
-	var found []*candidate
-	for _, list := range w.byCause {
-		for i := range list {
-			if list[i].row.Layer == number {
-				found = append(found, &list[i])
-			}
-		}
-	}
-	return found
 }
 
 // chosen returns the places to list, worst first. Every cause of a miss gets its

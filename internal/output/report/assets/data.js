@@ -1,8 +1,8 @@
 // The vectors of a layer: unpacking them, and pairing those of two runs.
 
 const kindOf = (piece) => ["mark", "hatch", "contour", "support", "track"][piece.flags & 7];
-const limitOf = (piece) => piece.flags & 64 ? "damping" : ["", "lower limit", "upper limit", "powder cap"][(piece.flags >> 3) & 3];
-const isMolten = (piece) => (piece.flags & 32) !== 0;
+const limitOf = (piece) => ["", "lower limit", "upper limit", "powder cap", "damping", "fusion limit"][(piece.flags >> 3) & 7];
+const isMolten = (piece) => (piece.flags & 64) !== 0;
 
 // Lines of two runs whose ends are further apart than this are not the same line.
 const SAME_PLACE_MM = 0.02;
@@ -21,7 +21,7 @@ function unpack([start, end], pieces) {
       if (!(byte & 128)) return value;
     }
   };
-  const steps = new Float64Array(16);
+  const steps = new Float64Array(20);
   while (at < bytes.length) {
     for (let mask = varint(), column = 0; mask; mask >>= 1, column++) {
       if (!(mask & 1)) continue;
@@ -31,8 +31,8 @@ function unpack([start, end], pieces) {
     pieces.push({
       x0: steps[0] / 1e3, y0: steps[1] / 1e3, x1: steps[2] / 1e3, y1: steps[3] / 1e3,
       power: steps[4] / 100, subsurface: steps[5] / 10, line: steps[6], area: steps[7] / 1e5,
-      width: steps[8], poolLength: steps[9], piece: steps[10], flags: steps[11],
-      overPowder: steps[12] / 100, speed: steps[13] / 10, nominal: steps[14] / 100, target: steps[15] / 1e5,
+      width: steps[8], poolLength: steps[9], depth: steps[10], fusion: steps[11] / 100, keyhole: steps[12] / 100, piece: steps[13], flags: steps[14],
+      overPowder: steps[15] / 100, speed: steps[16] / 10, nominal: steps[17] / 100, target: steps[18] / 1e5, targetUM: steps[19],
       startMM: NaN, lengthMM: NaN,
     });
     // The forecast: the next line, starting where this one ended.

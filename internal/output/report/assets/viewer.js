@@ -77,7 +77,7 @@ function loadLayer() {
   const keys = sides.map(({ run, colour }) => key(run.name, colour));
   byId("keys").replaceChildren(...keys, ...(sides.length === 1 ? [key("Nominal power", MUTED, "dashed")] : []));
   layerAxes = drawPowerByLayer(byId("by-layer"), sides, state.layer);
-  const isWhole = sides.every(({ layer }) => !layer?.blocks || layer.lineStep === 1);
+  const isWhole = sides.every(({ layer }) => !layer?.blocks || layer.vectorStep === 1);
   for (const chart of scanCharts) chart.draw(sides, isWhole, ceilingOf(chart.quantity, sides.map(({ run }) => run), []));
 }
 
