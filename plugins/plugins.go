@@ -6,6 +6,7 @@ import (
 	"github.com/meltplan/meltplan/plugins/exporter-ovf/ovfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-xml/xmlexport"
 	"github.com/meltplan/meltplan/plugins/meltpool-eagar-tsai/eagartsai"
+	"github.com/meltplan/meltplan/plugins/meltpool-keyhole/keyhole"
 	"github.com/meltplan/meltplan/plugins/meltpool-rosenthal/rosenthal"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/fdm"
 	"github.com/meltplan/meltplan/plugins/thermal-green/green"
@@ -17,7 +18,7 @@ import (
 func Builtin() []sdk.Plugin {
 	return []sdk.Plugin{
 		fdm.Plugin(), green.Plugin(),
-		rosenthal.Plugin(), eagartsai.Plugin(),
+		keyhole.Plugin(), rosenthal.Plugin(), eagartsai.Plugin(),
 		xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin(),
 	}
 }

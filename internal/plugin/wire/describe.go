@@ -106,7 +106,7 @@ func EncodeMaterial(m core.Material) *pb.Material {
 	return &pb.Material{
 		Name: m.Name, DensityKgM3: m.DensityKgM3, HeatCapacityJKgK: m.HeatCapacityJKgK, ConductivityWMK: m.ConductivityWMK,
 		MeltingPointK: m.MeltingPointK, Absorptivity: m.Absorptivity, ConvectionWM2K: m.ConvectionWM2K, AmbientK: m.AmbientK,
-		HeatFactor: m.HeatFactor, C1: m.C1, C2: m.C2, NominalPowerW: m.NominalPowerW, NominalSpeedMmS: m.NominalSpeedMMS,
+		HeatFactor: m.HeatFactor, C1: m.C1, C2: m.C2, NominalPowerW: m.NominalPowerW, NominalSpeedMmS: m.NominalSpeedMMS, Base: m.Base,
 	}
 }
 
@@ -115,6 +115,6 @@ func DecodeMaterial(m *pb.Material) core.Material {
 	return core.Material{
 		Name: m.GetName(), DensityKgM3: m.GetDensityKgM3(), HeatCapacityJKgK: m.GetHeatCapacityJKgK(), ConductivityWMK: m.GetConductivityWMK(),
 		MeltingPointK: m.GetMeltingPointK(), Absorptivity: m.GetAbsorptivity(), ConvectionWM2K: m.GetConvectionWM2K(), AmbientK: m.GetAmbientK(),
-		HeatFactor: m.GetHeatFactor(), C1: m.GetC1(), C2: m.GetC2(), NominalPowerW: m.GetNominalPowerW(), NominalSpeedMMS: m.GetNominalSpeedMmS(),
+		HeatFactor: m.GetHeatFactor(), C1: m.GetC1(), C2: m.GetC2(), NominalPowerW: m.GetNominalPowerW(), NominalSpeedMMS: m.GetNominalSpeedMmS(), Base: m.GetBase(),
 	}
 }

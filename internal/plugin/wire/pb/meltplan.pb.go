@@ -508,7 +508,7 @@ type ConfigureResponse struct {
 	//
 	//	"layerwise"      a thermal model that takes BeginThermalRequest.layerwise
 	//	"one_clock"      a thermal model that takes Layer.one_clock
-	//	"resolved_pool"  a thermal model that serves resolved_pool.proto
+	//	"resolved_pool"  a thermal model that serves resolver.proto
 	//	"waits"          an exporter that writes WriteLayerRequest.wait_s
 	Abilities     []string `protobuf:"bytes,3,rep,name=abilities,proto3" json:"abilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -588,8 +588,10 @@ type Material struct {
 	// These serve where an input gives none.
 	NominalPowerW   float64 `protobuf:"fixed64,12,opt,name=nominal_power_w,json=nominalPowerW,proto3" json:"nominal_power_w,omitempty"`
 	NominalSpeedMmS float64 `protobuf:"fixed64,13,opt,name=nominal_speed_mm_s,json=nominalSpeedMmS,proto3" json:"nominal_speed_mm_s,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The built-in alloy that this one is, or was derived from, such as "IN718". Empty for the user's own.
+	Base          string `protobuf:"bytes,14,opt,name=base,proto3" json:"base,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Material) Reset() {
@@ -711,6 +713,13 @@ func (x *Material) GetNominalSpeedMmS() float64 {
 		return x.NominalSpeedMmS
 	}
 	return 0
+}
+
+func (x *Material) GetBase() string {
+	if x != nil {
+		return x.Base
+	}
+	return ""
 }
 
 // Build describes the whole build, before the first layer.
@@ -2653,7 +2662,7 @@ const file_meltplan_proto_rawDesc = "" +
 	"\tabilities\x18\x03 \x03(\tR\tabilities\x1aO\n" +
 	"\rSettingsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12(\n" +
-	"\x05value\x18\x02 \x01(\v2\x12.meltplan.v1.ValueR\x05value:\x028\x01\"\xc9\x03\n" +
+	"\x05value\x18\x02 \x01(\v2\x12.meltplan.v1.ValueR\x05value:\x028\x01\"\xdd\x03\n" +
 	"\bMaterial\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\"\n" +
 	"\rdensity_kg_m3\x18\x02 \x01(\x01R\vdensityKgM3\x12.\n" +
@@ -2669,7 +2678,8 @@ const file_meltplan_proto_rawDesc = "" +
 	" \x01(\x01R\x02c1\x12\x0e\n" +
 	"\x02c2\x18\v \x01(\x01R\x02c2\x12&\n" +
 	"\x0fnominal_power_w\x18\f \x01(\x01R\rnominalPowerW\x12+\n" +
-	"\x12nominal_speed_mm_s\x18\r \x01(\x01R\x0fnominalSpeedMmS\"\xc7\x02\n" +
+	"\x12nominal_speed_mm_s\x18\r \x01(\x01R\x0fnominalSpeedMmS\x12\x12\n" +
+	"\x04base\x18\x0e \x01(\tR\x04base\"\xc7\x02\n" +
 	"\x05Build\x12\x16\n" +
 	"\x06layers\x18\x01 \x01(\rR\x06layers\x12\x1f\n" +
 	"\vfirst_layer\x18\x02 \x01(\rR\n" +
