@@ -1,5 +1,5 @@
-// Package exporting holds an export to its order: one Begin, every layer in turn,
-// and one Finish. An exporter built on it has only to write its files.
+// Package exporting is what meltplan's exporters have in common. It holds an export to its
+// order, encodes several layers at once, and compares each, as read back, with what was simulated.
 package exporting
 
 import (
@@ -10,27 +10,65 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// Output is the files of one export. It gets the layers in turn, and then one
-// call of Finish or Abandon. After an error from WriteLayer, that is Abandon.
-type Output interface {
-	WriteLayer(req core.WriteRequest) error
+// Format says what may be expected of an exporter's files.
+type Format struct {
+	// Name stands for the files in messages, such as "the OVF file".
+	Name string
+	// WritesWaits is set if Encode writes WriteRequest.WaitS, so that it
+	// reads back as part of the WaitS of the layer's first mark.
+	WritesWaits bool
+	// KeepsKinds is set if every mark must read back as its own kind.
+	KeepsKinds bool
+	// OneLaser is set if the format cannot tell lasers apart. Merging two is then a warning, and no error.
+	OneLaser bool
+	// Laser says how the file calls a laser that reads back under a name. It may be nil for "laser NAME".
+	Laser func(readBack string) string
+}
+
+// Writer is the files of one export. It gets every layer, and then one call of Finish or Abandon.
+type Writer interface {
+	// Encode is called for several layers at once, with a request that has been checked. Whatever depends
+	// on earlier layers, such as numbering, it must do within inTurn, which runs a step once all earlier
+	// layers have had theirs. It may call that once at most, and other layers wait for the step.
+	Encode(req core.WriteRequest, inTurn func(step func())) (Encoded, error)
 	// Finish completes the files, closes them even if it fails, and tells what they could not keep.
 	Finish() (warnings []string, err error)
 	// Abandon closes the files so that no program takes them for whole.
 	Abandon() error
 }
 
-// New returns an exporter that calls open for each export.
-func New[O Output](open func(core.ExportRequest) (O, error)) core.Exporter {
-	return &exporter{open: func(req core.ExportRequest) (Output, error) { return open(req) }}
+// Encoded is a layer that is ready to be added to the files.
+type Encoded struct {
+	// ReadBack is what the format's reader makes of the encoded bytes. A piece at 0 W may be missing.
+	ReadBack []core.Mark
+	// ToleranceMM is how far the format's rounding can move a point.
+	ToleranceMM float64
+	// Append adds the layer. It is called for one layer at a time, from the bottom up, and only
+	// if ReadBack was found right. It may run while a later layer has its turn.
+	Append func() error
+}
+
+// For returns an exporter that calls open for each export. It is a [core.WaitWriter].
+// It goes on reading a request after WriteLayer has returned, so an error may be about an earlier layer.
+func For[W Writer](format Format, open func(core.ExportRequest) (W, error)) core.Exporter {
+	return &exporter{waits: format.WritesWaits, open: func(req core.ExportRequest) (Output, error) {
+		writer, err := open(req)
+		if err != nil {
+			return nil, err
+		}
+		return newQueue(format, writer, req.Threads), nil
+	}}
 }
 
 type exporter struct {
-	open func(core.ExportRequest) (Output, error)
+	open  func(core.ExportRequest) (Output, error)
+	waits bool
 	// output is nil outside an export, and after a failure.
 	output            Output
 	next, first, last int
 }
+
+func (e *exporter) WritesWaits() bool { return e.waits }
 
 var errIdle = errors.New("no export is under way: it has not begun, or has failed or finished")
 
