@@ -4,14 +4,15 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 )
 
-// frame has its u axis along the hatch lines, and its v axis to their left. Rows,
-// stripes and islands are counted from the plate's origin.
+// frame has its u axis along the hatch vectors, and its v axis to their left. Rows,
+// stripes and the squares of a chessboard are counted from the plate's origin.
 type frame struct{ cos, sin float64 }
 
 func frameAt(degrees float64) frame {
@@ -37,151 +38,170 @@ func roundedPoint(x, y float64) core.Point {
 	return core.Point{X: math.Round(x*1000)/1000 + 0, Y: math.Round(y*1000)/1000 + 0}
 }
 
-// line is a hatch line from u0 to the greater u1, at v = (row + ½)·hatch.
+// line is a hatch vector between u0 and the greater u1, at v = (row + ½)·hatch.
 type line struct {
 	u0, u1 float64
 	row    int32
-	// patch is the stripe or island. Patches are scanned in the order of these numbers.
+	// patch is the stripe or square. Patches are scanned in the order of these numbers.
 	patch [2]int32
-	// turned is set in the islands whose frame is turned left.
+	// island is a loop that bounds the line, until orderByIslands makes it the island's place in the order.
+	island int32
+	// turned is set in the squares whose frame is turned left.
 	turned bool
+	// backward is set where it is scanned from u1 to u0.
+	backward bool
 }
+
+// crossing is where a row crosses a loop.
+type crossing struct {
+	u         float64
+	row, loop int32
+}
+
+// hatcher fills one area at a time. Its slices are kept for the next, since a plate has millions of vectors.
+type hatcher struct {
+	Settings
+	frame frame
+	// islands joins the loops that one line touches, and so each hole with its outline.
+	islands polygon.Sets
+
+	lines, spareLines         []line
+	crossings, spareCrossings []crossing
+	counts                    []int32
+}
+
+var hatchers = sync.Pool{New: func() any { return new(hatcher) }}
 
 // appendHatch adds the marks that fill an area in a layer.
 func (s Settings) appendHatch(marks []core.Mark, area polygon.Region, layer int, style *core.Style) ([]core.Mark, error) {
-	f := frameAt(s.FirstAngleDeg + float64(layer-1)*s.RotationDeg)
-	lines, err := s.hatchLines(area, f)
-	if err = cmp.Or(err, scanpath.CheckMarks(len(marks)+len(lines))); err != nil {
+	h := hatchers.Get().(*hatcher)
+	defer hatchers.Put(h)
+	h.Settings, h.frame, h.islands = s, frameAt(s.FirstAngleDeg+float64(layer-1)*s.RotationDeg), polygon.NewSets(len(area))
+	if err := cmp.Or(h.draw(area), scanpath.CheckMarks(len(marks)+len(h.lines))); err != nil {
 		return nil, err
 	}
-	marks = slices.Grow(marks, len(lines))
-	backward, startsPath := false, true
-	for start, stop := 0, 0; start < len(lines); start = stop {
-		first := lines[start]
-		for stop < len(lines) && lines[stop].patch == first.patch && lines[stop].row == first.row {
-			stop++
+	if s.Pattern == snake {
+		h.turnEveryOtherRow()
+	}
+	if s.Order == ByIslands {
+		h.orderByIslands()
+	} else {
+		h.orderByRows()
+	}
+	marks = slices.Grow(marks, len(h.lines))
+	var last *line
+	for i := range h.lines {
+		l := &h.lines[i]
+		if from, to := h.ends(l); from != to {
+			startsPath := last == nil || l.patch != last.patch || l.island != last.island
+			marks, last = append(marks, core.Mark{From: from, To: to, PowerW: s.PowerW, Style: style, StartsPath: startsPath}), l
 		}
-		if start > 0 && lines[start-1].patch != first.patch {
-			backward, startsPath = false, true
-		}
-		rowFrame, v := f, s.rowMM(first.row)
-		if first.turned {
-			rowFrame = f.turnedLeft()
-		}
-		if backward {
-			slices.Reverse(lines[start:stop])
-		}
-		for _, l := range lines[start:stop] {
-			if backward {
-				l.u0, l.u1 = l.u1, l.u0
-			}
-			if from, to := rowFrame.toPlate(l.u0, v), rowFrame.toPlate(l.u1, v); from != to {
-				marks = append(marks, core.Mark{From: from, To: to, PowerW: s.PowerW, Style: style, StartsPath: startsPath})
-				startsPath = false
-			}
-		}
-		backward = !backward && s.Pattern == snake
 	}
 	return marks, nil
 }
 
-func (s Settings) rowMM(row int32) float64 { return (float64(row) + 0.5) * s.HatchMM }
+func (h *hatcher) rowMM(row int32) float64 { return (float64(row) + 0.5) * h.HatchMM }
 
-// hatchLines sorts them by patch, row and u.
-func (s Settings) hatchLines(area polygon.Region, f frame) ([]line, error) {
-	lines, err := s.rows(area, f)
-	switch {
-	case err != nil:
-		return nil, err
-	case s.StripeMM > 0:
-		lines, err = s.appendPatched(nil, lines, s.StripeMM, func(l line, column int32) (line, bool) {
-			l.patch[0] = column
-			return l, true
-		})
-	case s.IslandMM > 0:
-		lines, err = s.islands(area, f, lines)
-	default:
-		return lines, nil
+func (h *hatcher) ends(l *line) (from, to core.Point) {
+	f, v := h.frame, h.rowMM(l.row)
+	if l.turned {
+		f = f.turnedLeft()
 	}
-	slices.SortStableFunc(lines, func(a, b line) int { return slices.Compare(a.patch[:], b.patch[:]) })
-	return lines, err
+	if l.backward {
+		return f.toPlate(l.u1, v), f.toPlate(l.u0, v)
+	}
+	return f.toPlate(l.u0, v), f.toPlate(l.u1, v)
 }
 
-// rows returns the lines across the whole area.
-func (s Settings) rows(area polygon.Region, f frame) ([]line, error) {
-	type crossing struct {
-		row int32
-		u   float64
+// draw makes the lines, sorted by patch, row and u.
+func (h *hatcher) draw(area polygon.Region) error {
+	h.lines = h.lines[:0]
+	var err error
+	switch {
+	case h.StripeMM > 0:
+		err = h.drawPatched(area, h.frame, h.StripeMM, func(l *line, column int32) bool {
+			l.patch[0] = column
+			return true
+		})
+	case h.IslandMM > 0:
+		err = h.drawChessboard(area)
+		h.sortLines(func(l *line) int32 { return l.patch[1] })
+	default:
+		h.lines, err = h.appendRows(h.lines, area, h.frame)
+		return err
 	}
-	var crossings []crossing
-	for _, loop := range area {
+	h.sortLines(func(l *line) int32 { return l.patch[0] })
+	return err
+}
+
+// appendRows adds the lines across the whole area, sorted by row and u.
+func (h *hatcher) appendRows(lines []line, area polygon.Region, f frame) ([]line, error) {
+	found := h.crossings[:0]
+	for number, loop := range area {
 		for a, b := range loop.Edges {
 			u0, v0 := f.fromPlate(a)
 			u1, v1 := f.fromPlate(b)
-			v0, v1 = v0/s.HatchMM-0.5, v1/s.HatchMM-0.5
+			v0, v1 = v0/h.HatchMM-0.5, v1/h.HatchMM-0.5
 			// A row through a vertex crosses only the edges that go up from it.
 			first, stop := math.Ceil(min(v0, v1)), math.Ceil(max(v0, v1))
-			if err := scanpath.CheckMarks((len(crossings) + int(stop-first)) / 2); err != nil {
+			if err := scanpath.CheckMarks((len(found) + int(stop-first)) / 2); err != nil {
 				return nil, err
 			}
 			for row := first; row < stop; row++ {
-				crossings = append(crossings, crossing{int32(row), u0 + (u1-u0)*(row-v0)/(v1-v0)})
+				found = append(found, crossing{u0 + (u1-u0)*(row-v0)/(v1-v0), int32(row), int32(number)})
 			}
 		}
 	}
-	slices.SortFunc(crossings, func(a, b crossing) int {
-		if a.row != b.row {
-			return cmp.Compare(a.row, b.row)
-		}
-		return cmp.Compare(a.u, b.u)
-	})
-	lines := make([]line, 0, len(crossings)/2)
-	for two := range slices.Chunk(crossings, 2) {
-		if two[1].u-two[0].u >= s.MinHatchMM {
-			lines = append(lines, line{u0: two[0].u, u1: two[1].u, row: two[0].row})
+	h.crossings, h.spareCrossings = found, sortedByKey(h.spareCrossings, found, &h.counts, func(c *crossing) int32 { return c.row })
+	for row := range runs(h.spareCrossings, func(a, b *crossing) bool { return a.row == b.row }) {
+		slices.SortFunc(row, func(a, b crossing) int { return cmp.Compare(a.u, b.u) })
+		for ; len(row) >= 2; row = row[2:] {
+			h.islands.Join(row[0].loop, row[1].loop)
+			if row[1].u-row[0].u >= h.MinHatchMM {
+				lines = append(lines, line{u0: row[0].u, u1: row[1].u, row: row[0].row, island: row[0].loop})
+			}
 		}
 	}
 	return lines, nil
 }
 
-// appendPatched cuts lines at the multiples of widthMM, and adds the pieces that
+// drawPatched cuts rows at the multiples of widthMM, and adds the pieces that
 // place keeps. An end shorter than min_hatch_mm stays on its neighbour.
-func (s Settings) appendPatched(pieces, lines []line, widthMM float64, place func(piece line, column int32) (line, bool)) ([]line, error) {
-	for _, l := range lines {
+func (h *hatcher) drawPatched(area polygon.Region, f frame, widthMM float64, place func(piece *line, column int32) bool) (err error) {
+	if h.spareLines, err = h.appendRows(h.spareLines[:0], area, f); err != nil {
+		return err
+	}
+	for _, l := range h.spareLines {
 		for piece := l; piece.u0 < l.u1; piece.u0 = piece.u1 {
-			piece.u1 = (math.Floor((piece.u0+max(s.MinHatchMM, 0.001))/widthMM) + 1) * widthMM
-			if piece.u1 > l.u1-s.MinHatchMM {
+			piece.u1 = (math.Floor((piece.u0+max(h.MinHatchMM, 0.001))/widthMM) + 1) * widthMM
+			if piece.u1 > l.u1-h.MinHatchMM {
 				piece.u1 = l.u1
 			}
-			if placed, kept := place(piece, int32(math.Floor((piece.u0+piece.u1)/2/widthMM))); kept {
-				pieces = append(pieces, placed)
+			h.lines = append(h.lines, piece)
+			if last := len(h.lines) - 1; !place(&h.lines[last], int32(math.Floor((piece.u0+piece.u1)/2/widthMM))) {
+				h.lines = h.lines[:last]
 			}
 		}
-		if err := scanpath.CheckMarks(len(pieces)); err != nil {
-			return nil, err
+		if err := scanpath.CheckMarks(len(h.lines)); err != nil {
+			return err
 		}
 	}
-	return pieces, nil
+	return nil
 }
 
-// islands hatches the white squares of a chessboard with the given rows, and the
-// black ones at right angles to them.
-func (s Settings) islands(area polygon.Region, f frame, rows []line) ([]line, error) {
-	across, err := s.rows(area, f.turnedLeft())
-	if err != nil {
-		return nil, err
-	}
-	band := func(l line) int32 { return int32(math.Floor(s.rowMM(l.row) / s.IslandMM)) }
-	white, err := s.appendPatched(nil, rows, s.IslandMM, func(l line, column int32) (line, bool) {
+// drawChessboard hatches the white squares along the frame, and the black ones at right angles to it.
+func (h *hatcher) drawChessboard(area polygon.Region) error {
+	band := func(l *line) int32 { return int32(math.Floor(h.rowMM(l.row) / h.IslandMM)) }
+	err := h.drawPatched(area, h.frame, h.IslandMM, func(l *line, column int32) bool {
 		l.patch = [2]int32{band(l), column}
-		return l, (l.patch[0]+l.patch[1])%2 == 0
+		return (l.patch[0]+l.patch[1])%2 == 0
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return s.appendPatched(white, across, s.IslandMM, func(l line, column int32) (line, bool) {
+	return h.drawPatched(area, h.frame.turnedLeft(), h.IslandMM, func(l *line, column int32) bool {
 		// The turned frame's u is v, and its v is -u.
 		l.patch, l.turned = [2]int32{column, -1 - band(l)}, true
-		return l, (l.patch[0]+l.patch[1])%2 != 0
+		return (l.patch[0]+l.patch[1])%2 != 0
 	})
 }

@@ -2,6 +2,7 @@ package slicer
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
@@ -14,7 +15,10 @@ func (p placed) inspect(s Settings, warnings *scanpath.Warnings) error {
 			warnings.Add(p.path+format, "%s: %s", p.path, fmt.Sprintf(format, args...))
 		}
 	}
-	repairs := p.mesh.Repairs
+	if size := p.solid.SizeMM; max(size[0], size[1]) <= 2*s.outermostOffsetMM() {
+		return fmt.Errorf("%s: the part measures %.3g × %.3g × %.3g mm, which is too narrow to get any vector; %s", p.path, size[0], size[1], size[2], UnitAdvice(slices.Max(size[:])))
+	}
+	repairs := p.solid.Repairs
 	warn(repairs.Welded > 0, "mended cracks by joining vertices less than 5 µm apart (%d)", repairs.Welded)
 	warn(repairs.Flipped > 0, "mended flipped triangles (%d)", repairs.Flipped)
 	warn(repairs.InsideOut > 0, "mended shells that were inside out (%d)", repairs.InsideOut)
@@ -43,6 +47,21 @@ func (p placed) inspect(s Settings, warnings *scanpath.Warnings) error {
 	return p.checkFooting(s, warn)
 }
 
+// SmallPartMM is the size below which a mesh was probably not drawn in millimetres.
+const SmallPartMM = 3
+
+// UnitAdvice says which slicing.scale would give a mesh a likely size, if its longest side now seems too short.
+func UnitAdvice(longestMM float64) string {
+	const leastInches, mostMetres = 0.1, 0.6
+	switch {
+	case longestMM < leastInches:
+		return "if the mesh is in metres, set slicing.scale to 1000"
+	case longestMM < mostMetres:
+		return "if the mesh is in metres, set slicing.scale to 1000, or for inches to 25.4"
+	}
+	return "if the mesh is in inches, set slicing.scale to 25.4"
+}
+
 // checkFooting looks for the first layer that holds any of the part.
 func (p placed) checkFooting(s Settings, warn func(bool, string, ...any)) error {
 	for layer := 1; layer <= p.layers; layer++ {
@@ -55,7 +74,7 @@ func (p placed) checkFooting(s Settings, warn func(bool, string, ...any)) error 
 			return nil
 		}
 	}
-	return fmt.Errorf("%s: the mesh encloses nothing at any height from 0 to %.6g mm; export the part as a solid, not as surfaces", p.path, p.mesh.SizeMM[2])
+	return fmt.Errorf("%s: the mesh encloses nothing at any height from 0 to %.6g mm; export the part as a solid, not as surfaces", p.path, p.solid.SizeMM[2])
 }
 
 // worst keeps the greatest value, and the first layer that had it.

@@ -1,6 +1,7 @@
 package slicer
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
@@ -32,8 +33,11 @@ func newOutline(area polygon.Region) (outline, error) {
 
 func (o outline) inset(mm float64) (polygon.Region, error) { return o.sealed.Offset(-mm - seamMM) }
 
-// lost returns a place where the outline is too thin to have an inset, if there is one.
-func (o outline) lost(inset polygon.Region, mm float64) (at core.Point, found bool, err error) {
+// lost returns the places where the outline is too thin to have an inset.
+func (o outline) lost(inset polygon.Region, mm float64) ([]polygon.Loop, error) {
+	if mm == 0 {
+		return nil, nil
+	}
 	// The inset's arcs would cost more to grow back than all the slicing does.
 	rough := slices.Clone(inset)
 	for i, loop := range rough {
@@ -44,23 +48,56 @@ func (o outline) lost(inset polygon.Region, mm float64) (at core.Point, found bo
 	// Three offsets reach the tip of any corner of 40° or more.
 	reached, err := rough.Offset(3*mm + 2*seamMM)
 	if err != nil {
-		return at, false, err
+		return nil, err
 	}
 	rest, err := o.area.Minus(reached)
-	for _, loop := range rest {
-		if loop.AreaMM2() > lostMM2 {
-			return roundedPoint(loop[0].MM()), true, nil
-		}
-	}
-	return at, false, err
+	return slices.DeleteFunc(rest, func(loop polygon.Loop) bool { return loop.AreaMM2() <= lostMM2 }), err
 }
 
-// appendContours adds each loop of an area as a closed polyline.
-func appendContours(marks []core.Mark, area polygon.Region, powerW float64, style *core.Style) ([]core.Mark, error) {
-	for _, loop := range area {
+// footprint is the area of a part in a layer.
+type footprint struct {
+	tag  string
+	area polygon.Region
+	box  polygon.Box
+}
+
+func newFootprint(tag string, area polygon.Region) footprint {
+	return footprint{tag, area, polygon.Bounds(area...)}
+}
+
+// overlap returns a place that both parts cover, by more than slackMM all round, if there is one.
+func (f footprint) overlap(other footprint, slackMM float64) (at core.Point, found bool, err error) {
+	if !f.box.Meets(other.box) {
+		return at, false, nil
+	}
+	both, err := f.area.Intersect(other.area)
+	if err == nil {
+		both, err = both.Offset(-slackMM)
+	}
+	if err != nil || len(both) == 0 {
+		return at, false, err
+	}
+	return roundedPoint(both[0][0].MM()), true, nil
+}
+
+// checkApart refuses parts that overlap, because the laser would melt that area twice.
+func (f footprint) checkApart(others []footprint, remedy string) error {
+	for _, other := range others {
+		if at, found, err := f.overlap(other, seamMM); err != nil {
+			return err
+		} else if found {
+			return fmt.Errorf("the part %q overlaps the part %q at (%.2f, %.2f); %s", f.tag, other.tag, at.X, at.Y, remedy)
+		}
+	}
+	return nil
+}
+
+// appendContours adds each loop as a closed polyline, shifted by the given steps.
+func appendContours(marks []core.Mark, loops []polygon.Loop, by polygon.Point, powerW float64, style *core.Style) ([]core.Mark, error) {
+	for _, loop := range loops {
 		joined := false
-		for a, b := range loop.Simplified(contourSteps).Edges {
-			if from, to := roundedPoint(a.MM()), roundedPoint(b.MM()); from != to {
+		for a, b := range loop.Edges {
+			if from, to := roundedPoint(a.Plus(by).MM()), roundedPoint(b.Plus(by).MM()); from != to {
 				marks = append(marks, core.Mark{From: from, To: to, PowerW: powerW, Style: style, StartsPath: !joined, Joined: joined})
 				joined = true
 			}

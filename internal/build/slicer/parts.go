@@ -16,12 +16,12 @@ import (
 	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 )
 
-// placed is a part on the plate. Copies share their mesh.
+// placed is a part on the plate. Copies share their solid.
 type placed struct {
-	path, tag string
-	mesh      *mesh.Mesh
-	corner    polygon.Point
-	layers    int
+	path, tag, laser string
+	solid            *solid
+	corner           polygon.Point
+	layers           int
 }
 
 // listParts puts the main file first, unless it is among the parts.
@@ -37,9 +37,9 @@ func listParts(path string, parts []Part) []Part {
 	return append([]Part{{Path: path}}, parts...)
 }
 
-func place(part Part, m *mesh.Mesh, layerMM float64) (placed, error) {
+func place(part Part, m *solid, layerMM float64) (placed, error) {
 	name := filepath.Base(part.Path)
-	p := placed{path: part.Path, tag: cmp.Or(part.Tag, strings.TrimSuffix(name, filepath.Ext(name))), mesh: m}
+	p := placed{path: part.Path, tag: cmp.Or(part.Tag, strings.TrimSuffix(name, filepath.Ext(name))), laser: cmp.Or(part.Laser, "1"), solid: m}
 	low := core.Point{X: m.CornerMM[0], Y: m.CornerMM[1]}
 	if len(part.PositionMM) == 2 {
 		low = core.Point{X: part.PositionMM[0] - m.SizeMM[0]/2, Y: part.PositionMM[1] - m.SizeMM[1]/2}
@@ -53,7 +53,7 @@ func place(part Part, m *mesh.Mesh, layerMM float64) (placed, error) {
 		p.layers--
 	}
 	if p.layers < 1 {
-		return p, fmt.Errorf("the part is %.3g mm tall, which is not over half a layer; check its unit, and set slicing.scale or slicing.layer_mm", m.SizeMM[2])
+		return p, fmt.Errorf("the part is %.3g mm tall, which is not over half a layer; lower slicing.layer_mm, or %s", m.SizeMM[2], UnitAdvice(slices.Max(m.SizeMM[:])))
 	}
 	return p, scanpath.CheckLayers(p.layers)
 }
@@ -63,33 +63,32 @@ func planeMM(layer int, layerMM float64) float64 { return (float64(layer) - 0.5)
 
 // section cuts the part for a layer, in the mesh's own coordinates.
 func (p placed) section(layer int, s Settings) (mesh.Section, error) {
-	section, err := p.mesh.Section(planeMM(layer, s.LayerMM))
+	section, err := p.solid.Section(planeMM(layer, s.LayerMM))
 	if gap, is := errors.AsType[*mesh.GapError](err); is {
-		x, y := p.onPlate(gap.At).MM()
+		x, y := gap.At.Plus(p.corner).MM()
 		err = fmt.Errorf("%w at (%.3f, %.3f), too wide to mend; repair the mesh, or raise slicing.max_gap_mm (%g) to close it with a straight line", err, x, y, s.MaxGapMM)
 	}
 	return section, err
 }
 
-func (p placed) onPlate(at polygon.Point) polygon.Point {
-	return polygon.Point{X: at.X + p.corner.X, Y: at.Y + p.corner.Y}
-}
-
-// area returns what the part covers of a layer.
-func (p placed) area(layer int, s Settings) (polygon.Region, error) {
+// loops returns the outlines of a layer, in the mesh's own coordinates.
+func (p placed) loops(layer int, s Settings) ([]polygon.Loop, error) {
 	section, err := p.section(layer, s)
-	if err != nil {
-		return nil, err
-	}
 	for i, loop := range section.Loops {
 		// The diagonals of a flat wall leave points that are no corners.
 		const noiseSteps = 2
 		section.Loops[i] = loop.Simplified(noiseSteps)
-		for k, at := range section.Loops[i] {
-			section.Loops[i][k] = p.onPlate(at)
-		}
 	}
-	return polygon.Fill(section.Loops)
+	return section.Loops, err
+}
+
+// area returns what the part covers of a layer, in the mesh's own coordinates.
+func (p placed) area(layer int, s Settings) (polygon.Region, error) {
+	loops, err := p.loops(layer, s)
+	if err != nil {
+		return nil, err
+	}
+	return polygon.Fill(loops)
 }
 
 // at puts the file and the height before an error.

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/stl"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/build/slicer/mesh"
-	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 )
 
 // meshReader slices a layer each time that it is asked for.
@@ -20,8 +20,10 @@ type meshReader struct {
 	files    []string
 	layers   int
 	warnings scanpath.Warnings
-	// thin holds the files that are known to have walls too thin to scan.
-	thin map[string]bool
+	// group is that of all marks.
+	group int
+	// lastMarks is the count of the layer sliced last, from which the next is given its memory at one go.
+	lastMarks atomic.Int64
 }
 
 // OpenMesh slices the STL at path, and the parts that the settings list. If that
@@ -39,8 +41,8 @@ func openParts(parts []Part, s Settings, material core.Material, read func(path 
 		path  string
 		scale float64
 	}
-	meshes := map[source]*mesh.Mesh{}
-	r := &meshReader{settings: s, thin: map[string]bool{}}
+	meshes := map[source]*solid{}
+	r := &meshReader{settings: s}
 	for _, part := range parts {
 		from := source{part.Path, cmp.Or(part.Scale, s.Scale)}
 		m, known := meshes[from]
@@ -49,7 +51,8 @@ func openParts(parts []Part, s Settings, material core.Material, read func(path 
 			if err != nil {
 				return nil, err
 			}
-			if m, err = mesh.New(triangles, from.scale, s.MaxGapMM); err != nil {
+			m = new(solid)
+			if m.Mesh, err = mesh.New(triangles, from.scale, s.MaxGapMM); err != nil {
 				return nil, fmt.Errorf("%s: %w", from.path, err)
 			}
 			meshes[from] = m
@@ -63,6 +66,13 @@ func openParts(parts []Part, s Settings, material core.Material, read func(path 
 				return nil, err
 			}
 		}
+		// The run itself warns of a whole build that is small.
+		if longestMM := slices.Max(m.SizeMM[:]); len(parts) > 1 && longestMM < SmallPartMM && s.Scale == 1 && part.Scale == 0 {
+			r.warnings.Add("small "+p.path, "%s: the part is only %.2g mm across; %s; if its size is right, give it scale: 1 under slicing.parts", p.path, longestMM, UnitAdvice(longestMM))
+		}
+		if len(r.parts) > 0 && p.laser != r.parts[0].laser {
+			r.group = scanpath.SlicedGroup
+		}
 		if !slices.Contains(r.files, from.path) {
 			r.files = append(r.files, from.path)
 		}
@@ -75,6 +85,7 @@ func (r *meshReader) Format() string     { return "STL" }
 func (r *meshReader) Layers() int        { return r.layers }
 func (r *meshReader) Files() []string    { return slices.Clone(r.files) }
 func (r *meshReader) Warnings() []string { return r.warnings.List() }
+func (r *meshReader) Concurrent() bool   { return true }
 func (r *meshReader) Close() error       { return nil }
 
 func (r *meshReader) Layer(number int) (*core.Layer, error) {
@@ -83,90 +94,59 @@ func (r *meshReader) Layer(number int) (*core.Layer, error) {
 	}
 	s := r.settings
 	layer := &core.Layer{Number: number, ThicknessMM: s.LayerMM, HeightMM: math.Round(float64(number)*s.LayerMM*1e9) / 1e9}
+	expected := int(r.lastMarks.Load())
+	layer.Marks = slices.Grow(layer.Marks, expected+expected/16)
+	shapes := map[*solid]*shape{}
 	var taken []footprint
-	for i, p := range r.parts {
+	for _, p := range r.parts {
 		if number > p.layers {
 			continue
 		}
-		area, err := p.area(number, s)
+		var err error
+		if shapes[p.solid] == nil {
+			if shapes[p.solid], err = p.shape(number, s); err != nil {
+				return nil, p.at(number, s, err)
+			}
+		}
+		own := newFootprint(p.tag, shapes[p.solid].area.Moved(p.corner))
+		if err = own.checkApart(taken, "move them apart with position_mm under slicing.parts, or save them in one STL to join them"); err == nil {
+			err = r.scan(layer, p, shapes[p.solid])
+		}
 		if err != nil {
 			return nil, p.at(number, s, err)
 		}
-		own := footprint{i, area, polygon.Bounds(area...)}
-		if err := r.checkApart(own, taken); err != nil {
-			return nil, p.at(number, s, err)
-		}
 		taken = append(taken, own)
-		if err := r.scan(layer, p, area); err != nil {
-			return nil, p.at(number, s, err)
-		}
+	}
+	r.lastMarks.Store(int64(len(layer.Marks)))
+	for i := 0; i < len(layer.Marks) && r.group != 0; i++ {
+		layer.Marks[i].Group = r.group
+	}
+	if len(layer.Marks) == 0 {
+		layer.Marks = nil
 	}
 	return layer, nil
 }
 
-// footprint is the area of a part in a layer.
-type footprint struct {
-	part int
-	area polygon.Region
-	box  polygon.Box
-}
-
-// checkApart refuses parts that overlap, because the laser would melt that area twice.
-func (r *meshReader) checkApart(own footprint, others []footprint) error {
-	for _, other := range others {
-		if !own.box.Meets(other.box) {
-			continue
-		}
-		both, err := own.area.Intersect(other.area)
-		if err == nil {
-			both, err = both.Offset(-seamMM)
-		}
-		if err != nil {
-			return err
-		}
-		if len(both) > 0 {
-			x, y := both[0][0].MM()
-			return fmt.Errorf("the part %q overlaps the part %q at (%.2f, %.2f); move them apart with position_mm under slicing.parts, or save them in one STL to join them",
-				r.parts[own.part].tag, r.parts[other.part].tag, x, y)
-		}
-	}
-	return nil
-}
-
-// scan adds a part's hatch to the layer, and then its contours from the inside out.
-func (r *meshReader) scan(layer *core.Layer, p placed, area polygon.Region) error {
+// scan adds a part's hatch to the layer, and then its contours.
+func (r *meshReader) scan(layer *core.Layer, p placed, shape *shape) (err error) {
 	s := r.settings
-	o, err := newOutline(area)
-	if err != nil {
+	hatch := &core.Style{Kind: core.Hatch, Tag: p.tag, Laser: p.laser, SpeedMMS: s.SpeedMMS, HatchMM: s.HatchMM}
+	if layer.Marks, err = s.appendHatch(layer.Marks, shape.hatched.Moved(p.corner), layer.Number, hatch); err != nil {
 		return err
 	}
-	offsetMM := s.HatchOffsetMM
-	inset, err := o.inset(offsetMM)
-	if err != nil {
+	contour := &core.Style{Kind: core.Contour, Tag: p.tag, Laser: p.laser, SpeedMMS: s.ContourSpeedMMS}
+	if layer.Marks, err = appendContours(layer.Marks, shape.contours, p.corner, s.ContourPowerW, contour); err != nil {
 		return err
 	}
-	hatch := &core.Style{Kind: core.Hatch, Tag: p.tag, Laser: "1", SpeedMMS: s.SpeedMMS, HatchMM: s.HatchMM}
-	if layer.Marks, err = s.appendHatch(layer.Marks, inset, layer.Number, hatch); err != nil {
-		return err
-	}
-	contour := &core.Style{Kind: core.Contour, Tag: p.tag, Laser: "1", SpeedMMS: s.ContourSpeedMMS}
-	for i := s.Contours - 1; i >= 0; i-- {
-		offsetMM = s.contourOffsetMM(i)
-		if inset, err = o.inset(offsetMM); err != nil {
-			return err
-		}
-		if layer.Marks, err = appendContours(layer.Marks, inset, s.ContourPowerW, contour); err != nil {
-			return err
-		}
-	}
-	if r.thin[p.path] || offsetMM == 0 {
+	matter := "thin " + p.path
+	if r.warnings.Told(layer.Number, matter) {
 		return nil
 	}
-	at, found, err := o.lost(inset, offsetMM)
-	if found {
-		r.thin[p.path] = true
-		r.warnings.Add(p.path, "%s: walls and tips thinner than %.4g mm get no marks, as at (%.2f, %.2f) in %s; to scan them, lower slicing.hatch_offset_mm or run a contour closer to the outline",
-			p.path, 2*offsetMM, at.X, at.Y, height(layer.Number, s))
+	// A tangle that only this check meets is no reason to refuse the layer.
+	if lost, _ := shape.lost(); len(lost) > 0 {
+		x, y := lost[0][0].Plus(p.corner).MM()
+		r.warnings.AddIn(layer.Number, matter, "%s: walls and tips thinner than %.4g mm get no vectors, as at (%.2f, %.2f) in %s; to scan them, lower slicing.hatch_offset_mm or run a contour closer to the outline",
+			p.path, 2*s.outermostOffsetMM(), x, y, height(layer.Number, s))
 	}
-	return err
+	return nil
 }

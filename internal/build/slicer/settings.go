@@ -15,12 +15,12 @@ import (
 // Settings is the pipeline's "slicing" mapping. docs/slicing.md describes it.
 type Settings struct {
 	LayerMM       float64 `json:"layer_mm" min:"0.001" max:"5" help:"Layer thickness of a mesh"`
-	HatchMM       float64 `json:"hatch_mm" min:"0.005" max:"10" help:"Distance between hatch lines"`
+	HatchMM       float64 `json:"hatch_mm" min:"0.005" max:"10" help:"Distance between neighbouring hatch vectors"`
 	RotationDeg   float64 `json:"rotation_deg" min:"-360" max:"360" help:"Turn of the hatch from each layer to the next, counter-clockwise"`
 	FirstAngleDeg float64 `json:"first_angle_deg" min:"-360" max:"360" help:"Angle of layer 1's hatch to the x axis"`
 	HatchOffsetMM float64 `json:"hatch_offset_mm" min:"0" max:"10" help:"How far inside the outline the hatch ends"`
-	MinHatchMM    float64 `json:"min_hatch_mm" min:"0" max:"10" help:"Hatch lines shorter than this are left out"`
-	Pattern       string  `json:"pattern" words:"snake,one_way" help:"Whether hatch lines run back and forth, or all one way"`
+	MinHatchMM    float64 `json:"min_hatch_mm" min:"0" max:"10" help:"Hatch vectors shorter than this are left out"`
+	Pattern       string  `json:"pattern" words:"snake,one_way" help:"Whether hatch vectors run back and forth, or all one way"`
 	Order         string  `json:"order" words:"rows,islands" help:"rows lets each hatch row cross all islands of a layer; islands finishes one island before the next"`
 	StripeMM      float64 `json:"stripe_mm,omitempty" min:"0" max:"5000" help:"Width of stripes; 0 for none"`
 	IslandMM      float64 `json:"island_mm,omitempty" min:"0" max:"5000" help:"Side of the squares of a chessboard; 0 for none"`
@@ -34,7 +34,7 @@ type Settings struct {
 	ContourSpeedMMS  float64 `json:"contour_speed_mm_s,omitempty" min:"0" max:"100000" help:"Speed of contours; 0 for that of the hatch"`
 
 	Scale    float64 `json:"scale" above:"0" max:"1000000" help:"Millimetres in a unit of the mesh; 25.4 for inches"`
-	MaxGapMM float64 `json:"max_gap_mm" min:"0" max:"100" help:"Widest gap in a mesh's outline that is closed with a straight line"`
+	MaxGapMM float64 `json:"max_gap_mm" min:"0" max:"100" help:"Widest gap in an outline that is closed with a straight line"`
 	Parts    []Part  `json:"parts,omitempty" help:"Meshes to place on the plate"`
 }
 
@@ -44,6 +44,7 @@ type Part struct {
 	PositionMM []float64 `json:"position_mm,omitempty" len:"2" help:"Where the middle of its bounding box goes, as [x, y]; by default it stays where the file has it"`
 	Tag        string    `json:"tag,omitempty" help:"Its name in the scan path; by default the file's"`
 	Scale      float64   `json:"scale,omitempty" min:"0" max:"1000000" help:"Millimetres in a unit of this mesh; 0 for slicing.scale"`
+	Laser      string    `json:"laser,omitempty" help:"The laser that scans it, 1 by default; parts with different lasers are scanned at the same time, unless machine.lasers is in_turn"`
 }
 
 // The values of Settings.Pattern.
@@ -75,7 +76,7 @@ func (s Settings) Check() map[string]string {
 		}
 	}
 	if s.StripeMM != 0 && s.IslandMM != 0 {
-		mistakes["island_mm"] = "stripe_mm is given too; choose stripes or islands"
+		mistakes["island_mm"] = "stripe_mm is given too; choose stripes or a chessboard"
 	}
 	if innermost := s.contourOffsetMM(s.Contours - 1); s.Contours > 0 && innermost > s.HatchOffsetMM+1e-9 {
 		mistakes["contours"] = fmt.Sprintf("the innermost contour lies %.4g mm inside the outline, so the hatch would run over it; raise hatch_offset_mm (%g) to at least that",
@@ -96,6 +97,14 @@ func (s Settings) contourOffsetMM(contour int) float64 {
 	return s.ContourOffsetMM + float64(contour)*cmp.Or(s.ContourSpacingMM, s.HatchMM)
 }
 
+// outermostOffsetMM is how far inside the outline the outermost vectors lie.
+func (s Settings) outermostOffsetMM() float64 {
+	if s.Contours > 0 {
+		return s.ContourOffsetMM
+	}
+	return s.HatchOffsetMM
+}
+
 // complete fills in what is left to the material, and refuses settings that
 // cannot be worked with, for callers that have no pipeline.
 func (s Settings) complete(material core.Material) (Settings, error) {
@@ -112,6 +121,8 @@ func (s Settings) complete(material core.Material) (Settings, error) {
 		return s, errors.New("slicing.hatch_mm and slicing.scale must be above 0")
 	case s.Pattern != snake && s.Pattern != oneWay:
 		return s, fmt.Errorf("slicing.pattern is %q; write %s or %s", s.Pattern, snake, oneWay)
+	case s.Order != ByRows && s.Order != ByIslands:
+		return s, fmt.Errorf("slicing.order is %q; write %s or %s", s.Order, ByRows, ByIslands)
 	}
 	if err := cmp.Or(scanpath.CheckThickness(s.LayerMM), scanpath.CheckPower(s.PowerW), scanpath.CheckPower(s.ContourPowerW),
 		scanpath.CheckSpeed(s.SpeedMMS), scanpath.CheckSpeed(s.ContourSpeedMMS)); err != nil {

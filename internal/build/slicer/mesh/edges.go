@@ -69,30 +69,3 @@ func openEdges(edges edgeList) []edgeUse {
 	}
 	return open
 }
-
-// sets is a union-find structure over the numbers from 0.
-type sets []int32
-
-func newSets(count int) sets { return upTo(count) }
-
-func upTo(count int) []int32 {
-	numbers := make([]int32, count)
-	for i := range numbers {
-		numbers[i] = int32(i)
-	}
-	return numbers
-}
-
-// find returns the lowest member of i's set.
-func (s sets) find(i int32) int32 {
-	for s[i] != i {
-		s[i] = s[s[i]]
-		i = s[i]
-	}
-	return i
-}
-
-func (s sets) join(i, j int32) {
-	i, j = s.find(i), s.find(j)
-	s[max(i, j)] = min(i, j)
-}

@@ -64,7 +64,7 @@ func New(triangles []stl.Triangle, scale, maxGapMM float64) (*Mesh, error) {
 		edges = m.listEdges()
 	}
 	if len(m.faces) == 0 {
-		return nil, errors.New("its triangles have no size; check its unit, and set slicing.scale")
+		return nil, errors.New("its triangles have no size; if it is in metres, set slicing.scale to 1000")
 	}
 	if m.Repairs.Flipped = m.orient(edges); m.Repairs.Flipped > 0 {
 		edges = m.listEdges()
@@ -72,7 +72,11 @@ func New(triangles []stl.Triangle, scale, maxGapMM float64) (*Mesh, error) {
 	open := openEdges(edges)
 	m.Repairs.OpenEdges = len(open)
 	m.findFlatRims(open)
-	m.heights = m.indexHeights(upTo(len(m.faces)))
+	allFaces := make([]int32, len(m.faces))
+	for i := range allFaces {
+		allFaces[i] = int32(i)
+	}
+	m.heights = m.indexHeights(allFaces)
 	m.turnShells(m.findShells(edges, open, int32(polygon.Steps(maxGapMM))))
 	return m, nil
 }

@@ -1,10 +1,12 @@
 package mesh
 
+import "github.com/meltplan/meltplan/internal/build/slicer/polygon"
+
 // orient makes faces agree with their neighbours, and counts those that it
 // flipped. In each connected patch the greater area decides which side is out.
 func (m *Mesh) orient(edges edgeList) int {
 	// Face i as it stands is 2i, and flipped 2i+1. A set holds choices that go together.
-	choices := newSets(2 * len(m.faces))
+	choices := polygon.NewSets(2 * len(m.faces))
 	for uses := range edges.groups() {
 		if len(uses) != 2 {
 			continue
@@ -14,18 +16,18 @@ func (m *Mesh) orient(edges edgeList) int {
 			b++
 		}
 		// A one-sided surface cannot agree all round. The sections mend its seam.
-		if choices.find(a) != choices.find(b^1) {
-			choices.join(a, b)
-			choices.join(a^1, b^1)
+		if choices.Find(a) != choices.Find(b^1) {
+			choices.Join(a, b)
+			choices.Join(a^1, b^1)
 		}
 	}
 	unflippedArea := make([]float64, len(choices))
 	for i, f := range m.faces {
-		unflippedArea[choices.find(int32(2*i))] += m.normal(f).length()
+		unflippedArea[choices.Find(int32(2*i))] += m.normal(f).length()
 	}
 	flipped := 0
 	for i := range m.faces {
-		stay, flip := choices.find(int32(2*i)), choices.find(int32(2*i+1))
+		stay, flip := choices.Find(int32(2*i)), choices.Find(int32(2*i+1))
 		if unflippedArea[flip] > unflippedArea[stay] || unflippedArea[flip] == unflippedArea[stay] && flip < stay {
 			m.faces[i].flip()
 			flipped++

@@ -72,7 +72,7 @@ func (m *Mesh) findFlatRims(open []edgeUse) {
 	joined := m.joinRims(open)
 	rims := map[int32][]int32{}
 	for _, use := range open {
-		first := joined.find(use.edge[0])
+		first := joined.Find(use.edge[0])
 		rims[first] = append(rims[first], use.edge[:]...)
 	}
 	m.flatRims = map[int32]int32{}
@@ -86,10 +86,10 @@ func (m *Mesh) findFlatRims(open []edgeUse) {
 }
 
 // joinRims returns a set of vertices for each run of open edges.
-func (m *Mesh) joinRims(open []edgeUse) sets {
-	rims := newSets(len(m.vertices))
+func (m *Mesh) joinRims(open []edgeUse) polygon.Sets {
+	rims := polygon.NewSets(len(m.vertices))
 	for _, use := range open {
-		rims.join(use.edge[0], use.edge[1])
+		rims.Join(use.edge[0], use.edge[1])
 	}
 	return rims
 }

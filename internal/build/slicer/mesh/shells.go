@@ -3,6 +3,8 @@ package mesh
 import (
 	"math"
 	"slices"
+
+	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 )
 
 // shell is a surface that hangs together, if only across cracks.
@@ -21,10 +23,10 @@ type shell struct {
 
 // findShells leaves out sheets, which have no inside.
 func (m *Mesh) findShells(edges edgeList, open []edgeUse, maxGap int32) []*shell {
-	pieces := newSets(len(m.faces))
+	pieces := polygon.NewSets(len(m.faces))
 	for uses := range edges.groups() {
 		for _, use := range uses[1:] {
-			pieces.join(uses[0].face, use.face)
+			pieces.Join(uses[0].face, use.face)
 		}
 	}
 	joined := m.joinAcrossCracks(slices.Clone(pieces), open, maxGap)
@@ -32,14 +34,14 @@ func (m *Mesh) findShells(edges edgeList, open []edgeUse, maxGap int32) []*shell
 	var shells []*shell
 	byFirstFace := map[int32]*shell{}
 	for i, f := range m.faces {
-		first := joined.find(int32(i))
+		first := joined.Find(int32(i))
 		s := byFirstFace[first]
 		if s == nil {
 			s = &shell{low: m.vertices[f[0]], high: m.vertices[f[0]]}
 			byFirstFace[first], shells = s, append(shells, s)
 		}
 		s.faces = append(s.faces, int32(i))
-		s.cracked = s.cracked || pieces.find(int32(i)) != first
+		s.cracked = s.cracked || pieces.Find(int32(i)) != first
 		s.area += m.normal(f).length() / 2
 		for _, number := range f {
 			for axis, v := range m.vertices[number] {
@@ -55,11 +57,11 @@ func (m *Mesh) findShells(edges edgeList, open []edgeUse, maxGap int32) []*shell
 	// Each hole gets a lid of triangles. Across a crack, the other piece is the lid.
 	rims := m.joinRims(open)
 	for _, use := range open {
-		lid := face{use.edge[0], use.edge[1], rims.find(use.edge[0])}
+		lid := face{use.edge[0], use.edge[1], rims.Find(use.edge[0])}
 		if use.forward {
 			lid.flip()
 		}
-		if s := byFirstFace[joined.find(use.face)]; !s.cracked {
+		if s := byFirstFace[joined.Find(use.face)]; !s.cracked {
 			s.volume += m.cone(s, lid)
 		}
 	}
@@ -73,7 +75,7 @@ func (m *Mesh) cone(s *shell, f face) float64 {
 }
 
 // joinAcrossCracks joins the sets of faces whose open edges end in neighbouring cubes of side maxGap.
-func (m *Mesh) joinAcrossCracks(faces sets, open []edgeUse, maxGap int32) sets {
+func (m *Mesh) joinAcrossCracks(faces polygon.Sets, open []edgeUse, maxGap int32) polygon.Sets {
 	side := max(maxGap, weldSteps)
 	firstIn := map[vertex]int32{}
 	for _, use := range open {
@@ -81,13 +83,13 @@ func (m *Mesh) joinAcrossCracks(faces sets, open []edgeUse, maxGap int32) sets {
 			v := m.vertices[number]
 			cube := vertex{v[0] / side, v[1] / side, v[2] / side}
 			if other, found := firstIn[cube]; found {
-				faces.join(use.face, other)
+				faces.Join(use.face, other)
 				continue
 			}
 			firstIn[cube] = use.face
 			for i := range int32(27) {
 				if other, found := firstIn[vertex{cube[0] + i%3 - 1, cube[1] + i/3%3 - 1, cube[2] + i/9 - 1}]; found {
-					faces.join(use.face, other)
+					faces.Join(use.face, other)
 				}
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 )
 
 // PerMM is the number of grid steps in a millimetre. Products of differences fit
@@ -32,6 +33,9 @@ func (p Point) Distance(q Point) float64 {
 	d := q.minus(p)
 	return math.Sqrt(float64(dot(d, d)))
 }
+
+// Plus adds the coordinates.
+func (p Point) Plus(q Point) Point { return Point{p.X + q.X, p.Y + q.Y} }
 
 func (p Point) minus(q Point) Point { return Point{p.X - q.X, p.Y - q.Y} }
 
@@ -105,6 +109,19 @@ func (r Region) AreaMM2() float64 {
 		area += loop.AreaMM2()
 	}
 	return area
+}
+
+// Moved returns a copy that is shifted by the given steps.
+func (r Region) Moved(by Point) Region {
+	points := slices.Concat(r...)
+	for i := range points {
+		points[i] = points[i].Plus(by)
+	}
+	moved := make(Region, len(r))
+	for i, loop := range r {
+		moved[i], points = points[:len(loop):len(loop)], points[len(loop):]
+	}
+	return moved
 }
 
 // Box is a rectangle with sides along the axes.
