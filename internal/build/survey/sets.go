@@ -28,11 +28,11 @@ type Set struct {
 	Parameters
 	Marks    int
 	LengthMM float64
-	// MedianMM is the length of line that half of LengthMM lies in shorter lines than.
+	// MedianMM is a typical vector's length: half of LengthMM lies in shorter vectors.
 	MedianMM float64
 	// Layer and Line are those of its first scheduled mark.
 	Layer, Line int
-	// TurnS is the pause between two neighbouring lines of a snake with that mark's style.
+	// TurnS is the typical pause between two neighbouring vectors of a back-and-forth hatch.
 	TurnS float64
 }
 
@@ -42,72 +42,122 @@ type rawKey struct {
 	kind core.Kind
 }
 
-// lengths sums up a set. Whole micrometres add up the same in any order.
+// lengths sums up a set. Whole numbers add up the same in any order.
 type lengths struct {
 	marks int
-	// byLine is micrometres by the line's length in tenths of a millimetre.
-	byLine      map[int]int64
+	// byLine is micrometres of vector by the vector's length in tenths of a millimetre, and byCard by its scanner settings.
+	byLine histogram
+	byCard map[core.Scanner]int64
+	// turns counts the turns of a back-and-forth hatch by their pause in microseconds.
+	turns       histogram
 	layer, line int
-	style       *core.Style
 }
 
-func (l *lengths) totalMM() float64 {
-	var sum int64
-	for _, um := range l.byLine {
-		sum += um
+func newLengths() *lengths {
+	return &lengths{byLine: histogram{}, byCard: map[core.Scanner]int64{}, turns: histogram{}}
+}
+
+func (l *lengths) totalMM() float64 { return float64(l.byLine.total()) / 1000 }
+
+// histogram holds a weight for each value.
+type histogram map[float64]int64
+
+func (h histogram) total() (sum int64) {
+	for _, weight := range h {
+		sum += weight
 	}
-	return float64(sum) / 1000
+	return sum
 }
 
-func (l *lengths) medianMM() float64 {
-	leftUM := l.totalMM() * 1000 / 2
-	for _, tenths := range slices.Sorted(maps.Keys(l.byLine)) {
-		if leftUM -= float64(l.byLine[tenths]); leftUM <= 0 {
-			return float64(tenths) / 10
+// median returns the least value with half of the weight at or below it.
+func (h histogram) median() float64 {
+	left := h.total()
+	for _, value := range slices.Sorted(maps.Keys(h)) {
+		if left -= 2 * h[value]; left <= 0 {
+			return value
 		}
 	}
 	return 0
 }
 
-func (t *tally) addSets(layer *core.Layer, scheduled bool) {
-	var key rawKey
-	var set *lengths
-	for i := range layer.Marks {
-		m := &layer.Marks[i]
-		if next := (rawKey{ParametersOf(m), m.Style.Kind}); set == nil || next != key {
-			if key, set = next, t.sets[next]; set == nil {
-				set = &lengths{byLine: map[int]int64{}}
-				t.sets[key] = set
+// streak adds to a histogram. Most vectors are like the one before, so it touches the map only when the value changes.
+type streak struct {
+	into   histogram
+	value  float64
+	weight int64
+}
+
+func (s *streak) add(value float64, weight int64) {
+	if value != s.value {
+		s.end()
+	}
+	s.value, s.weight = value, s.weight+weight
+}
+
+func (s *streak) end() {
+	if s.weight > 0 {
+		s.into[s.value] += s.weight
+	}
+	s.weight = 0
+}
+
+func setsOf(layer *core.Layer, scheduled bool) map[rawKey]*lengths {
+	sets, marks := map[rawKey]*lengths{}, layer.Marks
+	for i := 0; i < len(marks); {
+		style, powerW := marks[i].Style, marks[i].PowerW
+		key := rawKey{ParametersOf(&marks[i]), style.Kind}
+		set := sets[key]
+		if set == nil {
+			set = newLengths()
+			if sets[key] = set; scheduled {
+				set.layer, set.line = layer.Number, i+1
 			}
 		}
-		lengthMM := m.LengthMM()
-		set.marks++
-		set.byLine[int(math.Round(lengthMM*10))] += int64(math.Round(lengthMM * 1000))
-		if scheduled && set.layer == 0 {
-			set.layer, set.line, set.style = layer.Number, i+1, m.Style
+		byLine, turns, sumUM := streak{into: set.byLine}, streak{into: set.turns}, int64(0)
+		for ; i < len(marks) && marks[i].Style == style && marks[i].PowerW == powerW; i++ {
+			m := &marks[i]
+			lengthMM := m.From.DistanceMM(m.To)
+			um := int64(lengthMM*1000 + 0.5)
+			set.marks, sumUM = set.marks+1, sumUM+um
+			byLine.add(math.Floor(lengthMM*10+0.5), um)
+			if i > 0 && isTurn(&marks[i-1], m) {
+				turns.add(math.Floor(m.PauseS*1e6+0.5), 1)
+			}
 		}
+		byLine.end()
+		turns.end()
+		set.byCard[style.Scanner] += sumUM
+	}
+	return sets
+}
+
+func addTo[Key comparable](sets map[Key]*lengths, key Key, other *lengths) {
+	l := sets[key]
+	if l == nil {
+		l = newLengths()
+		sets[key] = l
+	}
+	l.marks += other.marks
+	addWeights(l.byLine, other.byLine)
+	addWeights(l.byCard, other.byCard)
+	addWeights(l.turns, other.turns)
+	if other.layer > 0 && (l.layer == 0 || cmp.Or(other.layer-l.layer, other.line-l.line) < 0) {
+		l.layer, l.line = other.layer, other.line
 	}
 }
 
-func (l *lengths) add(other *lengths) {
-	l.marks += other.marks
-	for tenths, um := range other.byLine {
-		l.byLine[tenths] += um
-	}
-	if other.layer > 0 && (l.layer == 0 || cmp.Or(other.layer-l.layer, other.line-l.line) < 0) {
-		l.layer, l.line, l.style = other.layer, other.line, other.style
+func addWeights[Key comparable](sums, more map[Key]int64) {
+	for key, weight := range more {
+		sums[key] += weight
 	}
 }
 
 // merge returns the scheduled sets under their settled spacings, and the build's main spacing.
-func (s *Survey) merge(t *tally) (sets []Set, mainHatchMM float64) {
+func (s *Survey) merge(raw map[rawKey]*lengths) (sets []Set, mainHatchMM float64) {
 	settled := map[Parameters]*lengths{}
-	for key, raw := range t.sets {
+	for key, l := range raw {
 		key.HatchMM = s.spacings.settle(key.family(), key.HatchMM)
-		if settled[key.Parameters] == nil {
-			settled[key.Parameters] = &lengths{byLine: map[int]int64{}}
-		}
-		settled[key.Parameters].add(raw)
+		addTo(settled, key.Parameters, l)
 	}
 	byHatch := map[float64]float64{}
 	for parameters, l := range settled {
@@ -116,8 +166,8 @@ func (s *Survey) merge(t *tally) (sets []Set, mainHatchMM float64) {
 		}
 		if l.layer > 0 {
 			sets = append(sets, Set{
-				Parameters: parameters, Marks: l.marks, LengthMM: l.totalMM(), MedianMM: l.medianMM(),
-				Layer: l.layer, Line: l.line, TurnS: s.turnS(&l.style.Scanner, parameters.HatchMM),
+				Parameters: parameters, Marks: l.marks, LengthMM: l.totalMM(), MedianMM: l.byLine.median() / 10,
+				Layer: l.layer, Line: l.line, TurnS: s.typicalTurnS(l, parameters.HatchMM),
 			})
 		}
 	}

@@ -44,10 +44,12 @@ func (s *Survey) fillStyles(layer *core.Layer, settle func(family, float64) floa
 		for end < len(marks) && marks[end].Style == style && !marks[end].StartsPath {
 			end++
 		}
-		room = slices.DeleteFunc(append(room[:0], gapsMM[first:end]...), func(mm float64) bool { return mm == 0 })
 		v := variant{style, ofStyle[style]}
-		if len(room) >= leastGaps {
-			v.hatchMM = median(room)
+		if v.hatchMM > 0 {
+			room = slices.DeleteFunc(append(room[:0], gapsMM[first:end]...), func(mm float64) bool { return mm == 0 })
+			if len(room) >= leastGaps {
+				v.hatchMM = median(room)
+			}
 		}
 		if filled[v] == nil {
 			own := *style
@@ -55,15 +57,15 @@ func (s *Survey) fillStyles(layer *core.Layer, settle func(family, float64) floa
 			own.HatchMM = settle(family{own.Kind, own.SpeedMMS, own.SpotUM}, cmp.Or(own.HatchMM, v.hatchMM))
 			filled[v] = &own
 		}
-		for ; first < end; first++ {
-			marks[first].Style = filled[v]
+		for own := filled[v]; first < end; first++ {
+			marks[first].Style = own
 		}
 	}
 }
 
 // measureGaps returns each mark's gap to the line before, or zero, and the median for each style.
+// The gaps are nil if there is none.
 func measureGaps(marks []core.Mark) (gapsMM []float64, ofStyle map[*core.Style]float64) {
-	gapsMM = make([]float64, len(marks))
 	byStyle := map[*core.Style][]float64{}
 	for i := range marks {
 		style := marks[i].Style
@@ -79,6 +81,9 @@ func measureGaps(marks []core.Mark) (gapsMM []float64, ofStyle map[*core.Style]f
 		for back := 1; back <= min(i, 2) && widestMM > 0 && marks[i-back].Style == style; back++ {
 			if mm, parallel := gapMM(&marks[i-back], &marks[i]); parallel {
 				if mm >= leastGapMM && mm <= widestMM {
+					if gapsMM == nil {
+						gapsMM = make([]float64, len(marks))
+					}
 					gapsMM[i], byStyle[style] = mm, append(byStyle[style], mm)
 				}
 				break

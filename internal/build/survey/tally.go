@@ -9,82 +9,162 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-const (
-	squareMM = 2
-	// maxNames bounds the lists of tags and lasers.
-	maxNames = 1000
-)
+// maxNames bounds the lists of tags and lasers.
+const maxNames = 1000
 
-// tally holds the sums that a survey builds up.
-type tally struct {
-	bounds      core.Box
-	firstMarked int
-	// squares has, for each row of the footprint's squares, a bit for each square with a mark.
-	squares     map[int]*squareRow
-	thicknesses map[float64]float64
-	sets        map[rawKey]*lengths
+// layerTally is what one layer adds to a survey. It is made on any thread, and added in order.
+type layerTally struct {
+	number int
+	err    error
 
-	tags, lasers []string
-	lastStyle    *core.Style
+	sets              map[rawKey]*lengths
+	lowestW, highestW float64
+
+	// These are for layers up to the last scheduled one.
+	print                 float64
+	heightMM, thicknessMM float64
+	bounds                core.Box
+	cover                 cover
+	oneClock              bool
+
+	// These are for scheduled layers.
+	marks                         int
+	lengthMM, markingS, scanningS float64
+	tags, lasers                  []string
+	doubts                        doubts
 }
 
-// squareRow spans the limit on coordinates, either side of zero.
-type squareRow [4096]bool
-
-func newTally() *tally {
-	return &tally{squares: map[int]*squareRow{}, thicknesses: map[float64]float64{}, sets: map[rawKey]*lengths{}, tags: []string{}, lasers: []string{}}
+// doubts are what the scheduled layers leave open about their timing.
+type doubts struct {
+	// untimed is set if some marks have no timing, and undelayed if some have a jump speed and no more.
+	untimed, undelayed bool
+	// The lowest layers, or zero, whose lasers are simulated in turn: though they
+	// scan at the same time, and where the input does not say whether they do.
+	mistimedLayer, unstatedLayer int
 }
 
-func (t *tally) addShape(layer *core.Layer) {
-	t.thicknesses[layer.ThicknessMM]++
-	var row *squareRow
-	rowAt := 0
+func (s *Survey) tallyLayer(layer *core.Layer) *layerTally {
+	t := &layerTally{number: layer.Number, heightMM: layer.HeightMM, thicknessMM: layer.ThicknessMM, lowestW: math.Inf(1)}
+	built := layer.Number <= s.Build.LastLayer
+	if built {
+		t.print, t.bounds, t.cover = fingerprint(layer), boundsOf(layer.Marks), coverOf(layer.Marks)
+	}
+	s.fillStyles(layer, func(_ family, measuredMM float64) float64 { return measuredMM })
+	s.fillTimes(layer)
+	t.oneClock = layer.OneClock
+	scheduled := built && layer.Number >= s.Build.FirstLayer
+	t.sets = setsOf(layer, scheduled)
+	for key := range t.sets {
+		if key.PowerW > 0 {
+			t.lowestW, t.highestW = min(t.lowestW, key.PowerW), max(t.highestW, key.PowerW)
+		}
+	}
+	if scheduled {
+		t.count(layer)
+	}
+	return t
+}
+
+func boundsOf(marks []core.Mark) core.Box {
+	low, high := core.Point{X: math.Inf(1), Y: math.Inf(1)}, core.Point{X: math.Inf(-1), Y: math.Inf(-1)}
+	for i := range marks {
+		m := &marks[i]
+		low = core.Point{X: min(low.X, m.From.X, m.To.X), Y: min(low.Y, m.From.Y, m.To.Y)}
+		high = core.Point{X: max(high.X, m.From.X, m.To.X), Y: max(high.Y, m.From.Y, m.To.Y)}
+	}
+	return core.Box{Min: low, Max: high}
+}
+
+func (t *layerTally) count(layer *core.Layer) {
+	t.marks, t.scanningS = len(layer.Marks), ScanS(layer)
+	var last *core.Style
 	for i := range layer.Marks {
 		m := &layer.Marks[i]
-		if t.firstMarked == 0 {
-			t.firstMarked, t.bounds = layer.Number, core.Box{Min: m.From, Max: m.From}
+		lengthMM := m.From.DistanceMM(m.To)
+		t.lengthMM += lengthMM
+		t.markingS += lengthMM / m.Style.SpeedMMS
+		if m.Style != last {
+			last, t.tags, t.lasers = m.Style, withNames(t.tags, m.Style.Tag), withNames(t.lasers, m.Style.Laser)
 		}
-		b := &t.bounds
-		b.Min = core.Point{X: min(b.Min.X, m.From.X, m.To.X), Y: min(b.Min.Y, m.From.Y, m.To.Y)}
-		b.Max = core.Point{X: max(b.Max.X, m.From.X, m.To.X), Y: max(b.Max.Y, m.From.Y, m.To.Y)}
-		steps := max(1, math.Ceil(m.LengthMM()/squareMM))
-		for step := 0.0; step <= steps; step++ {
-			p := m.From.Toward(m.To, step/steps)
-			if y := int(math.Floor(p.Y / squareMM)); row == nil || y != rowAt {
-				if row, rowAt = t.squares[y], y; row == nil {
-					row = new(squareRow)
-					t.squares[y] = row
-				}
-			}
-			row[int(math.Floor(p.X/squareMM))&(len(row)-1)] = true
+		if card := &m.Style.Scanner; m.PauseS > 0 {
+			t.doubts.untimed = t.doubts.untimed || card.JumpSpeedMMS == 0 && card.Skywriting == 0
+			// A long jump needs no delay.
+			t.doubts.undelayed = t.doubts.undelayed || card.JumpSpeedMMS > 0 && m.PauseS < defaultTurnaroundS/2 && *card == core.Scanner{JumpSpeedMMS: card.JumpSpeedMMS}
 		}
+	}
+	if len(t.lasers) > 1 {
+		t.doubts.noteLasers(layer)
 	}
 }
 
-func (t *tally) footprintMM2() float64 {
-	area := 0.0
-	for _, row := range t.squares {
-		for _, marked := range row {
-			if marked {
-				area += squareMM * squareMM
-			}
+func withNames(names []string, more ...string) []string {
+	for _, name := range more {
+		if name != "" && len(names) < maxNames && !slices.Contains(names, name) {
+			names = append(names, name)
 		}
 	}
-	return area
+	return names
 }
 
-func (t *tally) addNames(style *core.Style) {
-	if style == t.lastStyle {
+// tally holds the sums over the layers so far.
+type tally struct {
+	sets              map[rawKey]*lengths
+	lowestW, highestW float64
+	// thicknesses counts the layers with marks.
+	thicknesses map[float64]float64
+	footprint   footprint
+	footing     footing
+}
+
+func newTally() *tally {
+	return &tally{sets: map[rawKey]*lengths{}, lowestW: math.Inf(1), thicknesses: map[float64]float64{}, footprint: footprint{}}
+}
+
+func (s *Survey) add(whole *tally, t *layerTally) {
+	for key, l := range t.sets {
+		addTo(whole.sets, key, l)
+	}
+	whole.lowestW, whole.highestW = min(whole.lowestW, t.lowestW), max(whole.highestW, t.highestW)
+	if t.number > s.Build.LastLayer {
 		return
 	}
-	t.lastStyle = style
-	add := func(names []string, name string) []string {
-		if name == "" || len(names) == maxNames || slices.Contains(names, name) {
-			return names
-		}
-		return append(names, name)
+	s.Build.HeightMM, s.OneClock = t.heightMM, s.OneClock || t.oneClock
+	whole.footprint.add(t.cover)
+	whole.footing.add(t)
+	if t.number == 1 {
+		s.Build.ThicknessMM = t.thicknessMM // until a layer has marks
 	}
-	t.tags, t.lasers = add(t.tags, style.Tag), add(t.lasers, style.Laser)
+	if len(t.cover.spans) > 0 {
+		b := &s.Build.Bounds
+		if len(whole.thicknesses) == 0 {
+			*b = t.bounds
+		}
+		whole.thicknesses[t.thicknessMM]++
+		*b = boundsOf([]core.Mark{{From: b.Min, To: b.Max}, {From: t.bounds.Min, To: t.bounds.Max}})
+	}
+
+	m, d := &s.Summary, &s.doubts
+	m.Marks, m.LengthMM, m.MarkingS, m.ScanningS = m.Marks+t.marks, m.LengthMM+t.lengthMM, m.MarkingS+t.markingS, m.ScanningS+t.scanningS
+	m.Tags, m.Lasers = withNames(m.Tags, t.tags...), withNames(m.Lasers, t.lasers...)
+	d.untimed, d.undelayed = d.untimed || t.doubts.untimed, d.undelayed || t.doubts.undelayed
+	d.mistimedLayer, d.unstatedLayer = cmp.Or(d.mistimedLayer, t.doubts.mistimedLayer), cmp.Or(d.unstatedLayer, t.doubts.unstatedLayer)
+	s.prints, s.scannedS = append(s.prints, t.print), append(s.scannedS, m.ScanningS)
+}
+
+func (s *Survey) conclude(whole *tally) {
+	b, m := &s.Build, &s.Summary
+	s.spacings = newSpacings(whole.sets)
+	s.Sets, b.HatchMM = s.merge(whole.sets)
+	s.LowestW, s.HighestW, s.FloatingLayer = whole.lowestW, whole.highestW, whole.footing.lowestLayer()
+	b.FootprintMM2, b.ThicknessMM = whole.footprint.areaMM2(), cmp.Or(commonest(whole.thicknesses), b.ThicknessMM)
+	// Every layer has been read, so the reader has no more to say.
+	s.warnings = slices.Concat(s.reader.Warnings(), s.warnings, whole.footing.warnings())
+	m.Tags, m.Lasers = append([]string{}, m.Tags...), append([]string{}, m.Lasers...) // never null in JSON
+	slices.Sort(m.Tags)
+	slices.Sort(m.Lasers)
+	m.Format, m.Layers, m.FirstLayer, m.LastLayer = s.reader.Format(), b.Layers, b.FirstLayer, b.LastLayer
+	m.ThicknessMM, m.HatchMM, m.HeightMM = b.ThicknessMM, b.HatchMM, b.HeightMM
+	m.BoxMM = [4]float64{b.Bounds.Min.X, b.Bounds.Min.Y, b.Bounds.Max.X, b.Bounds.Max.Y}
 }
 
 // byWeight returns the keys from the heaviest down.

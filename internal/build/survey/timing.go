@@ -1,7 +1,11 @@
 package survey
 
 import (
+	"math"
+	"slices"
+
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
 const (
@@ -10,22 +14,44 @@ const (
 	defaultTurnaroundS = 0.0018
 )
 
-// fillTimes completes each mark's pause, and gives it its start.
+// fillTimes groups the lasers, completes each mark's pause, and gives it its start.
 func (s *Survey) fillTimes(layer *core.Layer) {
-	for i := range layer.Marks {
-		m := &layer.Marks[i]
+	marks := layer.Marks
+	if layer.OneClock = s.group(marks) && !s.inTurn && s.machine.Lasers != pipeline.InTurn && s.machine.Lasers != ""; layer.OneClock {
+		s.timeOnOneClock(marks)
+		return
+	}
+	for i := range marks {
+		m := &marks[i]
 		if i == 0 {
 			m.PauseS, m.StartS = 0, 0
 			continue
 		}
-		before, card := &layer.Marks[i-1], &m.Style.Scanner
-		if card.JumpSpeedMMS == 0 {
-			m.PauseS += before.To.DistanceMM(m.From) / defaultJumpMMS
+		s.completePause(&marks[i-1], m)
+		m.StartS = endS(&marks[i-1]) + m.PauseS
+	}
+}
+
+func endS(m *core.Mark) float64 { return m.StartS + m.From.DistanceMM(m.To)/m.Style.SpeedMMS }
+
+// ScanS returns the time from the start of a surveyed layer's first mark until all its lasers have finished.
+func ScanS(layer *core.Layer) (scanS float64) {
+	for i := range slices.Backward(layer.Marks) {
+		if scanS = max(scanS, endS(&layer.Marks[i])); !layer.OneClock {
+			break
 		}
-		if !m.Joined || skywrites(card, before, m) {
-			m.PauseS = max(m.PauseS, s.turnaroundS(card))
-		}
-		m.StartS = before.StartS + before.DurationS() + m.PauseS
+	}
+	return scanS
+}
+
+// completePause adds what the input leaves out: the jump, if it has no speed for it, and the turnaround.
+func (s *Survey) completePause(before, m *core.Mark) {
+	card := &m.Style.Scanner
+	if card.JumpSpeedMMS == 0 {
+		m.PauseS += before.To.DistanceMM(m.From) / defaultJumpMMS
+	}
+	if !m.Joined || skywrites(card, before, m) {
+		m.PauseS = max(m.PauseS, s.turnaroundS(card))
 	}
 }
 
@@ -50,7 +76,33 @@ func (s *Survey) turnaroundS(card *core.Scanner) float64 {
 	return 0
 }
 
-// turnS returns the pause between neighbouring lines of a snake.
+// isTurn reports whether m runs back beside the mark before it, from next to that one's end.
+func isTurn(before, m *core.Mark) bool {
+	// Along a slanting edge the jump is longer than the spacing.
+	const spacings = 3
+	jumpX, jumpY, reachMM := m.From.X-before.To.X, m.From.Y-before.To.Y, spacings*m.Style.HatchMM
+	return !m.Joined && jumpX*jumpX+jumpY*jumpY < reachMM*reachMM && m.Style.Laser == before.Style.Laser &&
+		(before.To.X-before.From.X)*(m.To.X-m.From.X)+(before.To.Y-before.From.Y)*(m.To.Y-m.From.Y) < 0
+}
+
+// typicalTurnS goes by the scanner settings that most of a set has, since a set need not run back and forth.
+// Where it does, and its turns plainly take another time, the settings do not tell the whole story: a file
+// may hold its pauses as waits, slow jumps or skywriting moves.
+func (s *Survey) typicalTurnS(set *lengths, hatchMM float64) float64 {
+	const leastTurns, slackShare, slackS = 3, 0.1, 50e-6
+	bySettings := histogram{}
+	for card, um := range set.byCard {
+		bySettings[s.turnS(&card, hatchMM)] += um
+	}
+	settingsS, measuredS := bySettings.median(), set.turns.median()/1e6
+	// A few turns among many vectors that run one way are no sample of them.
+	if turns := int(set.turns.total()); turns >= max(leastTurns, set.marks/10) && math.Abs(measuredS-settingsS) > slackShare*settingsS+slackS {
+		return measuredS
+	}
+	return settingsS
+}
+
+// turnS returns the pause that some scanner settings make between neighbouring vectors of a back-and-forth hatch.
 func (s *Survey) turnS(card *core.Scanner, hatchMM float64) float64 {
 	jumpS := hatchMM / defaultJumpMMS
 	if card.JumpSpeedMMS > 0 {

@@ -1,0 +1,144 @@
+package survey
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/pipeline"
+)
+
+// groups yields the runs of marks that have the same Group.
+func groups(marks []core.Mark) iter.Seq[[]core.Mark] {
+	return func(yield func([]core.Mark) bool) {
+		for start, end := 0, 0; start < len(marks); start = end {
+			for end < len(marks) && marks[end].Group == marks[start].Group {
+				end++
+			}
+			if !yield(marks[start:end]) {
+				return
+			}
+		}
+	}
+}
+
+func hasSeveralLasers(marks []core.Mark) bool {
+	for i := 1; i < len(marks); i++ {
+		if a, b := marks[i-1].Style, marks[i].Style; a != b && a.Laser != b.Laser {
+			return true
+		}
+	}
+	return false
+}
+
+// group sets the marks' groups as machine.lasers says, and reports whether some lasers then scan
+// at the same time. The input's own groups stay, so their ends remain barriers.
+func (s *Survey) group(marks []core.Mark) (atSameTime bool) {
+	several := hasSeveralLasers(marks)
+	var used []int
+	if several && s.machine.Lasers == pipeline.Together {
+		for run := range groups(marks) {
+			used = append(used, run[0].Group)
+		}
+	}
+	if !several && (len(marks) == 0 || marks[0].Group != scanpath.SlicedGroup) {
+		return false
+	}
+	for run := range groups(marks) {
+		number, runHasSeveral := run[0].Group, hasSeveralLasers(run)
+		switch {
+		case number == scanpath.SlicedGroup && (!runHasSeveral || s.machine.Lasers == pipeline.InTurn):
+			number = 0
+		case number == scanpath.SlicedGroup:
+			number = 1
+		case number == 0 && runHasSeveral && s.machine.Lasers == pipeline.Together:
+			number = slices.Max(used) + 1
+			used = append(used, number)
+		}
+		for i := range run {
+			run[i].Group = number
+		}
+		atSameTime = atSameTime || number != 0 && runHasSeveral
+	}
+	return atSameTime
+}
+
+// timeOnOneClock lets each laser go on from its own last mark. Outside a group, and at a group's
+// start, a laser first stands idle until all others have finished; that time is not in PauseS.
+func (s *Survey) timeOnOneClock(marks []core.Mark) {
+	lastOf := map[string]*core.Mark{}
+	var barrierS, allDoneS float64
+	for i := range marks {
+		m := &marks[i]
+		if i == 0 {
+			// A wait before the layer's first mark holds up all lasers.
+			m.PauseS, m.StartS, allDoneS = 0, 0, m.DurationS()
+			continue
+		}
+		inFile := &marks[i-1]
+		if m.Group == 0 || m.Group != inFile.Group {
+			barrierS = allDoneS
+		}
+		own := inFile
+		if m.Style.Laser != inFile.Style.Laser {
+			lastOf[inFile.Style.Laser], m.Joined = inFile, false
+			own = lastOf[m.Style.Laser]
+			m.PauseS = ownPauseS(inFile, own, m)
+		}
+		if m.StartS = barrierS; own != nil {
+			s.completePause(own, m)
+			m.StartS = max(barrierS, endS(own))
+		}
+		m.StartS += m.PauseS
+		allDoneS = max(allDoneS, endS(m))
+	}
+}
+
+// ownPauseS turns the input's pause before m, which it counts from another laser's mark, into one
+// from the same laser's. Before a laser's first mark, where own is nil, only a wait is left of it.
+func ownPauseS(inFile, own, m *core.Mark) float64 {
+	card, pauseS := &m.Style.Scanner, m.PauseS
+	if card.JumpSpeedMMS > 0 {
+		pauseS -= inFile.To.DistanceMM(m.From) / card.JumpSpeedMMS
+	}
+	if own == nil {
+		const roundingS = 1e-9
+		if pauseS -= (max(card.JumpDelayUS, 0) + max(inFile.Style.Scanner.MarkDelayUS, 0)) / 1e6; pauseS < m.WaitS+roundingS {
+			return m.WaitS
+		}
+		return pauseS
+	}
+	if pauseS = max(pauseS, m.WaitS); card.JumpSpeedMMS > 0 {
+		pauseS += own.To.DistanceMM(m.From) / card.JumpSpeedMMS
+	}
+	return pauseS
+}
+
+// noteLasers looks for lasers that are simulated in turn without the input saying that they take turns.
+func (d *doubts) noteLasers(layer *core.Layer) {
+	for run := range groups(layer.Marks) {
+		switch {
+		case layer.OneClock || !hasSeveralLasers(run):
+		case run[0].Group != 0:
+			d.mistimedLayer = layer.Number
+		case layer.Source.Format != "oasis": // whose trajectories are either concurrent or sequential
+			d.unstatedLayer = layer.Number
+		}
+	}
+}
+
+func (s *Survey) laserWarnings() []string {
+	remedy := "set machine.lasers to together if they scan at the same time"
+	switch {
+	case s.doubts.mistimedLayer > 0:
+		if remedy = "set machine.lasers to as_input"; s.machine.Lasers != pipeline.InTurn {
+			remedy = "use a thermal plugin that can simulate them together, such as fdm"
+		}
+		return []string{fmt.Sprintf("lasers that scan at the same time are simulated one after another, so the heat they give each other is mistimed (first in layer %d); the xml exporter keeps them concurrent; %s", s.doubts.mistimedLayer, remedy)}
+	case s.doubts.unstatedLayer > 0:
+		return []string{fmt.Sprintf("the input does not say how its lasers overlap in time, so they are simulated one after another (first in layer %d); %s", s.doubts.unstatedLayer, remedy)}
+	}
+	return nil
+}
