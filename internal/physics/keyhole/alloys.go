@@ -33,7 +33,7 @@ func propertiesOf(m core.Material) properties {
 // docs/validation.md says what these were fitted on.
 var (
 	nickel = Constants{MinAbsorptivity: 0.28, MaxAbsorptivity: 0.771, AbsorptivityGain: 1.019, DepthGain: 0.086, Onset: -0.168, CapacityJM3K: 5e6, ConductivityWMK: 20}
-	steel  = nickel
+	steel  = Constants{MinAbsorptivity: 0.370, MaxAbsorptivity: 0.898, AbsorptivityGain: 0.213, DepthGain: 0.0962, Onset: 7.52, CapacityJM3K: 5e6, ConductivityWMK: 20}
 )
 
 // fitted holds, for each built-in alloy with measurements, its constants and its built-in properties.

@@ -13,8 +13,8 @@ const RoomK = 293
 type Constants struct {
 	MinAbsorptivity  float64 `setting:"min_absorptivity" above:"0" max:"1" fits:"width" help:"share of the power that a flat pool absorbs"`
 	MaxAbsorptivity  float64 `setting:"max_absorptivity" above:"0" max:"1" fits:"width" help:"share of the power that a deep keyhole absorbs"`
-	AbsorptivityGain float64 `setting:"absorptivity_gain" above:"0" fits:"depth" help:"how fast the absorbed share rises with the beam's intensity"`
-	DepthGain        float64 `setting:"depth_gain" above:"0" fits:"depth" help:"how fast the heat source deepens with the keyhole number, in beam radii"`
+	AbsorptivityGain float64 `setting:"absorptivity_gain" above:"0" max:"4" fits:"depth" help:"how fast the absorbed share rises with the beam's intensity"`
+	DepthGain        float64 `setting:"depth_gain" above:"0" max:"0.5" fits:"depth" help:"how fast the heat source deepens with the keyhole number, in beam radii"`
 	Onset            float64 `setting:"onset" min:"-20" max:"20" fits:"depth" help:"keyhole number at which the heat source starts to deepen"`
 	CapacityJM3K     float64 `setting:"capacity_j_m3_k" unit:"J/(m³·K)" above:"0" help:"heat capacity by volume, as a mean from room temperature to melting"`
 	ConductivityWMK  float64 `setting:"conductivity_w_m_k" unit:"W/(m·K)" above:"0" help:"thermal conductivity, as a mean from room temperature to melting"`

@@ -1,7 +1,9 @@
 package keyhole
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -16,12 +18,12 @@ func (a Alloy) Pool(e core.Exposure) core.Pool {
 	if !ok {
 		return core.Pool{}
 	}
-	sigmaUM := 1000 * sigmaMM
+	sigmaUM, columns := 1000*sigmaMM, melt.columns()
 	return core.Pool{
-		WidthUM:  2 * melt.greatest(across) * sigmaUM,
+		WidthUM:  2 * melt.greatest(columns, across) * sigmaUM,
 		LengthUM: (melt.tail - melt.front) * sigmaUM,
-		AreaMM2:  melt.area() * sigmaMM * sigmaMM,
-		DepthUM:  melt.greatest(down) * sigmaUM,
+		AreaMM2:  area(columns) * sigmaMM * sigmaMM,
+		DepthUM:  melt.greatest(columns, down) * sigmaUM,
 	}
 }
 
@@ -40,7 +42,7 @@ func (f field) isotherm(level float64) (isotherm, bool) {
 	}
 	inside := 0.0
 	if excess(inside) <= 0 {
-		inside = rootBeyond(0, 1, 1e-6, func(x float64) float64 {
+		inside = rootBeyond(0, 1, func(x float64) float64 {
 			s := f.at(x)
 			_, slope := s.centre()
 			return slope
@@ -50,57 +52,96 @@ func (f field) isotherm(level float64) (isotherm, bool) {
 		}
 	}
 	// Far behind a point source, θ = √(2π)/x.
-	return isotherm{f, level, rootBeyond(inside, -2, 1e-8, excess), rootBeyond(inside, math.Sqrt(2*math.Pi)/level, 1e-8, excess)}, true
+	return isotherm{f, level, rootBeyond(inside, -2, excess), rootBeyond(inside, math.Sqrt(2*math.Pi)/level, excess)}, true
 }
 
-// area integrates the width by Gauss and Chebyshev's rule, which suits its square roots at both ends.
-func (m isotherm) area() float64 {
-	const columns = 12
-	middle, half, sum := (m.front+m.tail)/2, (m.tail-m.front)/2, 0.0
-	for i := 1; i <= columns; i++ {
-		sin, cos := math.Sincos(math.Pi * float64(i) / (columns + 1))
-		s := m.at(middle + half*cos)
-		y, _ := s.reach(across, m.level)
-		sum += y * sin
+// column is the isotherm at one x, with the distance and the slope that [slice.reach] gives in each direction.
+type column struct {
+	x, weight       float64
+	distance, slope [2]float64
+}
+
+// columns lie at Gauss and Chebyshev's nodes, whose rule suits the square roots at both ends of the
+// outline. A long pool gets some more near the beam, which have no weight.
+func (m isotherm) columns() []column {
+	const count = 12
+	middle, half := (m.front+m.tail)/2, (m.tail-m.front)/2
+	columns := make([]column, 0, count+3)
+	for _, behindFront := range []float64{2.5, 5, 10} {
+		if behindFront < half/4 {
+			columns = append(columns, column{x: m.front + behindFront})
+		}
 	}
-	return 2 * half * sum * math.Pi / (columns + 1)
+	for i := 1; i <= count; i++ {
+		sin, cos := math.Sincos(math.Pi * float64(i) / (count + 1))
+		columns = append(columns, column{x: middle + half*cos, weight: half * sin * math.Pi / (count + 1)})
+	}
+	slices.SortFunc(columns, func(a, b column) int { return cmp.Compare(a.x, b.x) })
+	for i := range columns {
+		c := &columns[i]
+		s := m.at(c.x)
+		c.distance[across], c.slope[across] = s.reach(across, m.level)
+		c.distance[down], c.slope[down] = s.reach(down, m.level)
+	}
+	return columns
 }
 
-// greatest returns the half-width or the depth. It lies where the field neither rises nor falls along x.
-func (m isotherm) greatest(way direction) (distance float64) {
-	rootBeyond(m.front, (m.tail-m.front)/3, 1e-4, func(x float64) (slope float64) {
+func area(columns []column) (sum float64) {
+	for _, c := range columns {
+		sum += 2 * c.distance[across] * c.weight
+	}
+	return sum
+}
+
+// greatest returns the half-width or the depth. It lies where the field neither rises nor falls along x. There may
+// be two such places: one at the beam, and one far behind it, where conduction has carried the heat.
+func (m isotherm) greatest(columns []column, way direction) (most float64) {
+	slopeAt := func(x float64) float64 {
 		s := m.at(x)
-		distance, slope = s.reach(way, m.level)
+		distance, slope := s.reach(way, m.level)
+		most = max(most, distance)
 		return slope
-	})
-	return distance
+	}
+	before := sample{m.front, slopeAt(m.front)}
+	for _, c := range columns {
+		here := sample{c.x, c.slope[way]}
+		if most = max(most, c.distance[way]); before.value > 0 && here.value <= 0 {
+			root(before, here, 1e-3, slopeAt)
+		}
+		before = here
+	}
+	return most
 }
 
-// rootBeyond returns where f, which is above zero at from, falls to zero. It takes doubling steps until it
-// has passed the root, and closes in by Anderson and Björck's false position. f is last called at the root.
-func rootBeyond(from, step, tolerance float64, f func(float64) float64) float64 {
-	a, fa := from, f(from)
-	b, fb := a+step, f(a+step)
-	for n := 0; fb > 0 && n < 60; n++ {
+// sample is a function's value at x.
+type sample struct{ x, value float64 }
+
+// rootBeyond returns where f, which is above zero at from, falls to zero. It takes doubling steps until it has passed that.
+func rootBeyond(from, step float64, f func(float64) float64) float64 {
+	a, b := sample{from, f(from)}, sample{from + step, f(from + step)}
+	for n := 0; b.value > 0 && n < 60; n++ {
 		step *= 2
-		a, fa, b = b, fb, b+step
-		fb = f(b)
+		a, b = b, sample{b.x + step, f(b.x + step)}
 	}
-	for range 60 {
-		c := (a*fb - b*fa) / (fb - fa)
-		fc := f(c)
-		if fc == 0 || !(math.Abs(c-b) > tolerance*math.Abs(c-from)) {
-			return c
-		}
-		switch shrink := 1 - fc/fb; {
-		case fc*fb < 0:
-			a, fa = b, fb
+	return root(a, b, 1e-8, f)
+}
+
+// root is Anderson and Björck's false position, between two samples of opposite sign. It ends when f is
+// within the tolerance of zero, as a share of the smaller of those two.
+func root(a, b sample, tolerance float64, f func(float64) float64) float64 {
+	small := tolerance * min(math.Abs(a.value), math.Abs(b.value))
+	for n := 0; n < 40 && math.Abs(b.value) > small && a.x != b.x; n++ {
+		x := (a.x*b.value - b.x*a.value) / (b.value - a.value)
+		c := sample{x, f(x)}
+		switch shrink := 1 - c.value/b.value; {
+		case c.value*b.value < 0:
+			a = b
 		case shrink > 0:
-			fa *= shrink
+			a.value *= shrink
 		default:
-			fa /= 2
+			a.value /= 2
 		}
-		b, fb = c, fc
+		b = c
 	}
-	return b
+	return b.x
 }
