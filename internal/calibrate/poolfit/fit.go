@@ -7,10 +7,11 @@
 //	result, err := poolfit.Fit(ctx, poolfit.Model{Settings: settings, Start: start, New: configure}, tracks)
 //
 // The fit is least squares in µm, with equal weight for every track: first the
-// settings tagged width to the widths, then length, then depth. Tracks with the
-// same power, speed, spot and temperature are one parameter set. They share the
-// model's error there, so cross-validation and the intervals hold them out together.
-// The same tracks give the same result.
+// settings tagged width to the widths, then length, then depth. If a later size's
+// setting also moves an earlier size, all are fitted together, as stage.go describes.
+// Tracks with the same power, speed, spot and temperature are one parameter set. They share
+// the model's error there, so cross-validation and the intervals hold them out together.
+// The same tracks and starting values give the same result.
 package poolfit
 
 import (
@@ -80,10 +81,20 @@ func (f *fitter) fit(ctx context.Context) error {
 	if f.best, err = f.evaluate(ctx, start); err != nil {
 		return err
 	}
-	var settled bool
-	f.best, settled, err = f.sweep(ctx, f.best, f.observations, fullEffort, f.chooseFree)
-	if err != nil {
+	if f.together, err = f.coupled(ctx, f.best); err != nil {
 		return err
+	}
+	f.result.Together = f.together
+	settled := true
+	for _, group := range f.groups() {
+		if err := f.chooseFree(ctx, group); err != nil {
+			return err
+		}
+		var converged bool
+		if f.best, converged, err = f.minimize(ctx, f.best, f.stage(group, f.free, f.observations), fullEffort); err != nil {
+			return err
+		}
+		settled = settled && converged
 	}
 	if len(f.result.Left) == len(f.parameters) {
 		left := f.result.Left[0]
@@ -95,63 +106,25 @@ func (f *fitter) fit(ctx context.Context) error {
 	return nil
 }
 
-// sweep fits each size in turn, and again while a later size's settings move an
-// earlier size. In the first round, prepare is called before each size.
-func (f *fitter) sweep(ctx context.Context, s *state, observations [3][]observation, effort effort, prepare func(context.Context, *state, int) error) (_ *state, settled bool, err error) {
-	const maxRounds = 8
-	var fittedAt [3]*state
-	settled = true
-	for round := range maxRounds {
-		moved := false
-		for size := range sizes {
-			if round == 0 && prepare != nil {
-				if err := prepare(ctx, s, size); err != nil {
-					return nil, false, err
-				}
-			}
-			if len(f.free[size]) == 0 || round > 0 && !differ(fittedAt[size], s, observations[size], effort) {
-				continue
-			}
-			var converged bool
-			if s, converged, err = f.minimize(ctx, s, f.free[size], observations[size], effort); err != nil {
-				return nil, false, err
-			}
-			fittedAt[size], moved, settled = s, true, settled && converged
-		}
-		if !moved {
-			return s, settled, nil
-		}
-	}
-	return s, false, nil
-}
-
-// differ reports whether two states' predictions differ enough to fit again.
-func differ(a, b *state, observations []observation, effort effort) bool {
-	var change float64
-	for _, o := range observations {
-		d := o.of(a.predicted) - o.of(b.predicted)
-		change += d * d
-	}
-	return change > effort.negligible(b.cost(observations), observations)
-}
-
-// chooseFree decides which of a size's parameters the tracks determine: each one
+// chooseFree decides which parameters of a group of sizes the tracks determine: each one
 // whose effect on the predictions the earlier ones cannot mimic.
-func (f *fitter) chooseFree(ctx context.Context, s *state, size int) error {
-	observations := f.observations[size]
-	var basis orthonormal
+func (f *fitter) chooseFree(ctx context.Context, group []int) error {
+	var all [3][]int
 	for j, p := range f.parameters {
-		if p.Fits != sizes[size] {
-			continue
-		}
-		reason := fmt.Sprintf("no %s was measured", p.Fits)
-		if len(observations) > 0 {
-			slopes, err := f.slopes(ctx, s, j, 0)
+		size := slices.Index(sizes[:], p.Fits)
+		all[size] = append(all[size], j)
+	}
+	var basis orthonormal
+	candidates := f.stage(group, all, f.observations)
+	for _, j := range candidates.free {
+		p := f.parameters[j]
+		size, reason := slices.Index(sizes[:], p.Fits), fmt.Sprintf("no %s was measured", p.Fits)
+		if len(f.observations[size]) > 0 {
+			slopes, err := f.slopes(ctx, f.best, j, 0)
 			if err != nil {
 				return err
 			}
-			column := gather(slopes, observations)
-			switch {
+			switch column := candidates.column(f.best, j, slopes); {
 			case !slices.ContainsFunc(column, func(x float64) bool { return x != 0 }):
 				reason = fmt.Sprintf("near its starting value it does not change the %s of any track", p.Fits)
 			case !basis.extend(column):

@@ -64,21 +64,25 @@ func (f *fitter) halfWidths(ctx context.Context, varying [3][]int) (map[int]floa
 		return nil, nil
 	}
 	columns, norms, sizeOf := make([]perSet, len(all)), make([]float64, len(all)), make([]int, len(all))
+	pulls := make([]float64, len(all))
 	for i, j := range all {
 		var err error
 		if columns[i], err = f.slopes(ctx, f.best, j, 0.01); err != nil {
 			return nil, err
 		}
 		sizeOf[i] = slices.Index(sizes[:], f.parameters[j].Fits)
-		norms[i] = max(floats.Norm(gather(columns[i], f.observations[sizeOf[i]]), 2), 1e-150)
+		own := stage{f.problem, []int{j}, f.observations[sizeOf[i]]}
+		norms[i] = max(floats.Norm(own.column(f.best, j, columns[i]), 2), 1e-150)
+		pulls[i] = f.pull(j) / norms[i]
 	}
 	groups := make([][3]group, len(f.sets))
 	for set := range groups {
 		for size := range sizes {
 			g := group{slopes: mat.NewVecDense(len(all), nil), own: mat.NewVecDense(len(all), nil)}
+			_, slope := f.scaled(f.best.predicted[set][size])
 			for i := range all {
-				g.slopes.SetVec(i, columns[i][set][size]/norms[i])
-				if sizeOf[i] == size {
+				g.slopes.SetVec(i, slope*columns[i][set][size]/norms[i])
+				if sizeOf[i] == size || f.together && len(f.free[size]) > 0 {
 					g.own.SetVec(i, g.slopes.AtVec(i))
 				}
 			}
@@ -87,11 +91,12 @@ func (f *fitter) halfWidths(ctx context.Context, varying [3][]int) (map[int]floa
 	}
 	for _, o := range slices.Concat(f.observations[:]...) {
 		g, predicted := &groups[o.set][o.size], o.of(f.best.predicted)
-		g.count, g.residual, g.variance = g.count+1, g.residual+o.measuredUM-predicted, g.variance+predicted*predicted
+		_, slope := f.scaled(predicted)
+		g.count, g.residual, g.variance = g.count+1, g.residual+f.residual(f.best, o), g.variance+predicted*slope*predicted*slope
 	}
-	halfWidths, knife := map[int]float64{}, newJackknife(groups, len(all))
+	halfWidths, knife := map[int]float64{}, newJackknife(groups, pulls)
 	for i, j := range all {
-		if half := knife.halfWidth(i) / norms[i]; half < math.MaxFloat64/2 {
+		if half := math.Hypot(knife.halfWidth(i), knife.fromStart(i)) / norms[i]; half < math.MaxFloat64/2 {
 			halfWidths[j] = half
 		}
 	}

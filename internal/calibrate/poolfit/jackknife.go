@@ -28,6 +28,8 @@ type group struct {
 // which carries the doubt in an earlier size's settings into a later one's.
 type jackknife struct {
 	groups [][3]group
+	// pulls draw the parameters toward their starting values. Their squares are added to the diagonal of A.
+	pulls []float64
 	// inverse is A⁻¹, and without holds (A − A_g)⁻¹ for each set.
 	inverse *mat.Dense
 	without []*mat.Dense
@@ -35,15 +37,19 @@ type jackknife struct {
 	covariance mat.Dense
 }
 
-func newJackknife(groups [][3]group, parameters int) *jackknife {
+func newJackknife(groups [][3]group, pulls []float64) *jackknife {
+	parameters := len(pulls)
 	a, noise := mat.NewDense(parameters, parameters, nil), mat.NewDense(parameters, parameters, nil)
+	for i, pull := range pulls {
+		a.Set(i, i, pull*pull)
+	}
 	for _, set := range groups {
 		for _, g := range set {
 			a.RankOne(a, g.count, g.own, g.slopes)
 			noise.RankOne(noise, g.variance, g.own, g.own)
 		}
 	}
-	k := &jackknife{groups: groups, inverse: invert(a)}
+	k := &jackknife{groups: groups, pulls: pulls, inverse: invert(a)}
 	k.covariance.Product(k.inverse, noise, k.inverse.T())
 	for _, set := range groups {
 		rest := mat.DenseCopyOf(a)
@@ -95,6 +101,15 @@ func (k *jackknife) halfWidth(i int) float64 {
 	}
 	t := distuv.StudentsT{Sigma: 1, Nu: max(freedom, 1)}.Quantile((1 + Confidence) / 2)
 	return t * math.Sqrt(squares*k.covariance.At(i, i)/trace)
+}
+
+// fromStart is the half width that the doubt in the starting values adds to parameter i. It is
+// large for a parameter that the tracks hardly determine, which leaving out a set does not move.
+func (k *jackknife) fromStart(i int) (half float64) {
+	for j, pull := range k.pulls {
+		half = math.Hypot(half, k.inverse.At(i, j)*pull*usualScatter)
+	}
+	return distuv.UnitNormal.Quantile((1+Confidence)/2) * half
 }
 
 // invert returns the inverse of a matrix whose entries are about 1. The row of a

@@ -25,32 +25,36 @@ var (
 
 // negligible is the fall in the sum of squares that such a step gives. The floor
 // ends a fit to measurements without noise.
-func (e effort) negligible(cost float64, observations []observation) float64 {
+func (e effort) negligible(cost float64, st stage) float64 {
 	var squares float64
-	for _, o := range observations {
-		squares += o.measuredUM * o.measuredUM
+	for _, o := range st.observed {
+		measured, _ := st.scaled(o.measuredUM)
+		squares += measured * measured
 	}
-	return e.precision*e.precision*cost/float64(len(observations)) + 1e-14*squares
+	return e.precision*e.precision*cost/float64(len(st.observed)) + 1e-14*squares
 }
 
 // minimize is the Levenberg-Marquardt method within bounds. It starts undamped,
 // so a model that is linear in its settings takes one step.
-func (p *problem) minimize(ctx context.Context, s *state, free []int, observations []observation, e effort) (_ *state, converged bool, err error) {
+func (p *problem) minimize(ctx context.Context, s *state, st stage, e effort) (_ *state, converged bool, err error) {
+	if len(st.free) == 0 {
+		return s, true, nil
+	}
 	const maxTrials, maxFailures = 60, 4
 	damping, stale, failures := 0.0, e.stale, 0
 	var failure error
 	for trial := range maxTrials {
-		columns := make([][]float64, len(free))
-		for i, j := range free {
+		columns := make([][]float64, len(st.free))
+		for i, j := range st.free {
 			slopes, err := p.slopes(ctx, s, j, stale)
 			if err != nil {
 				return nil, false, err
 			}
-			columns[i] = gather(slopes, observations)
+			columns[i] = st.column(s, j, slopes)
 		}
-		cost := s.cost(observations)
-		x, gain := p.step(s, free, columns, observations, damping)
-		if slices.Equal(x, s.x) || trial > 0 && math.Abs(gain) <= e.negligible(cost, observations) {
+		cost := st.cost(s)
+		x, gain := p.step(s, st, columns, damping)
+		if slices.Equal(x, s.x) || trial > 0 && math.Abs(gain) <= e.negligible(cost, st) {
 			return s, true, failure
 		}
 		next, err := p.evaluate(ctx, x)
@@ -64,10 +68,10 @@ func (p *problem) minimize(ctx context.Context, s *state, free []int, observatio
 		}
 		failures = 0
 		// Where nothing melts there is no slope to lead back.
-		if next.cost(observations) < cost && slices.Max(gather(next.predicted, observations)) > 0 {
+		if st.cost(next) < cost && slices.Max(gather(next.predicted, st.observed)) > 0 {
 			copy(next.slopes, s.slopes)
 			s, damping, stale = next, damping/10, e.stale
-		} else if math.Abs(gain) > e.negligible(cost, observations) {
+		} else if math.Abs(gain) > e.negligible(cost, st) {
 			damping, stale = max(10*damping, 1e-3), 0
 		}
 	}
@@ -76,13 +80,10 @@ func (p *problem) minimize(ctx context.Context, s *state, free []int, observatio
 
 // step returns the next values, and the fall in cost if the model were linear. A
 // parameter that would cross a bound stops there, and the rest are solved again.
-func (p *problem) step(s *state, free []int, columns [][]float64, observations []observation, damping float64) (x []float64, gain float64) {
+func (p *problem) step(s *state, st stage, columns [][]float64, damping float64) (x []float64, gain float64) {
 	x = slices.Clone(s.x)
-	residuals := make([]float64, len(observations))
-	for i, o := range observations {
-		residuals[i] = o.measuredUM - o.of(s.predicted)
-	}
-	free, columns = slices.Clone(free), slices.Clone(columns)
+	residuals, free := st.residuals(s), slices.Clone(st.free)
+	columns = slices.Clone(columns)
 	for len(free) > 0 {
 		moves := solveDamped(columns, residuals, damping)
 		// reach is the share of the move at which the first bound is met.
@@ -104,7 +105,7 @@ func (p *problem) step(s *state, free []int, columns [][]float64, observations [
 		}
 		free, columns = slices.Delete(free, first, first+1), slices.Delete(columns, first, first+1)
 	}
-	return x, s.cost(observations) - floats.Dot(residuals, residuals)
+	return x, st.cost(s) - floats.Dot(residuals, residuals)
 }
 
 // limit keeps a move within bounds. It goes at most nine tenths of the way to a

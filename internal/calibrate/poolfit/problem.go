@@ -22,6 +22,8 @@ type problem struct {
 	sets         []core.Exposure
 	observations [3][]observation
 	evaluations  int
+	// together is set if all sizes are fitted at once.
+	together bool
 }
 
 // parameter is a setting that may be fitted.
@@ -138,14 +140,6 @@ type slopes struct {
 	// at holds the values at which they were found, or is nil.
 	at     []float64
 	values perSet
-}
-
-func (s *state) cost(observations []observation) (sum float64) {
-	for _, o := range observations {
-		d := o.measuredUM - o.of(s.predicted)
-		sum += d * d
-	}
-	return sum
 }
 
 // evaluate is the one costly step: it configures the model, and predicts every set.

@@ -24,6 +24,8 @@ type Result struct {
 	// distinct combinations of power, speed, spot and temperature.
 	Tracks        int `json:"tracks"`
 	ParameterSets int `json:"parameter_sets"`
+	// Together is set if all sizes were fitted at once, by relative error.
+	Together bool `json:"together,omitempty"`
 	// Evaluations counts the calls of Model.New.
 	Evaluations int `json:"evaluations"`
 	// Warnings are sentences for the user.

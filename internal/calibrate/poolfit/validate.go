@@ -31,18 +31,21 @@ func (f *fitter) crossValidate(ctx context.Context) (validation, error) {
 	v := validation{predicted: make(perSet, len(f.sets)), folds: [3]int{count, count, count}}
 	for fold := range count {
 		var training [3][]observation
-		partial := fitter{problem: f.problem, free: f.free}
+		free := f.free
 		for size, observations := range f.observations {
 			training[size] = slices.DeleteFunc(slices.Clone(observations), func(o observation) bool { return foldOf[o.set] == fold })
 			if countSets(training[size]) < len(f.free[size]) {
-				partial.free[size], v.folds[size] = nil, 0
+				free[size], v.folds[size] = nil, 0
 			}
 		}
 		start := *f.best
 		start.slopes = slices.Clone(start.slopes)
-		s, _, err := partial.sweep(ctx, &start, training, foldEffort, nil)
-		if err != nil {
-			return v, fmt.Errorf("cross-validating %w", err)
+		s := &start
+		for _, group := range f.groups() {
+			var err error
+			if s, _, err = f.minimize(ctx, s, f.stage(group, free, training), foldEffort); err != nil {
+				return v, fmt.Errorf("cross-validating %w", err)
+			}
 		}
 		for set := range f.sets {
 			if foldOf[set] == fold {
