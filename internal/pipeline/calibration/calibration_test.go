@@ -12,17 +12,21 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/meltplan/meltplan/core"
 )
+
+var alloy = core.Material{DensityKgM3: 8260, HeatCapacityJKgK: 543, ConductivityWMK: 14.9, MeltingPointK: 1610, Absorptivity: 0.33}
 
 func full() *File {
 	settings := map[string]float64{"c1": 267.70912345678, "c2": 499}
 	return &File{
-		Version: 1, Material: "IN718",
+		Version: Version, Material: "IN718",
 		MeltPool: &MeltPool{
 			Plugin: "rosenthal", Settings: settings, Tracks: 80, Source: "läuft: #1.csv", SHA256: strings.Repeat("12", 32),
 			Ranges: Ranges{Range{100, 400}, Range{500, 1850}, Range{80, 80}, Range{323, 700}},
 		},
-		Thermal: &Thermal{Plugin: "fdm", HeatFactor: 3.8, Interval: Range{0, 4.1}, Method: "one print"},
+		Thermal: &Thermal{Plugin: "fdm", HeatFactor: 3.8, Interval: Range{0, 4.1}, Method: "one print", MeltPool: "rosenthal", Alloy: PropertiesOf(alloy)},
 		Target:  &Target{AreaMM2: 0.0164, ReferenceLengthMM: 26, PowerW: 220, SpeedMMS: 1000, TunedWith: Constants{"rosenthal", settings, 3.8}},
 	}
 }
@@ -67,6 +71,28 @@ func TestJSONHasTheSameKeys(t *testing.T) {
 	}
 }
 
+func TestAChangedAlloyIsNoticedForThePartsThatRestOnTheOldOne(t *testing.T) {
+	f, changed := full(), alloy
+	changed.ConductivityWMK, changed.C1 = 20, 300
+	f.Target.Alloy = PropertiesOf(changed)
+	if got := f.Changed(changed); !strings.Contains(got, "(conductivity_w_m_k was 14.9 and is now 20)") || !strings.HasSuffix(got, ": thermal") {
+		t.Errorf("got %q", got)
+	}
+	if f.Target = nil; f.Changed(alloy) != "" {
+		t.Errorf("the same alloy gives %q", f.Changed(alloy))
+	}
+}
+
+func TestAFileOfVersion1KeepsItsModelWhenItIsSavedAgain(t *testing.T) {
+	path := written(t, "version: 1\nthermal: {plugin: fdm, heat_factor: 3}\n")
+	if err := (&File{Material: "IN718"}).Save(path); err != nil {
+		t.Fatal(err)
+	}
+	if f := must(Load(path)); f.MeltPoolPlugin() != "rosenthal" || f.Changed(alloy) != "" {
+		t.Errorf("got %+v", f.Thermal)
+	}
+}
+
 func TestSaveKeepsComments(t *testing.T) {
 	const content = "# one µ\n\nversion: 1 # two\n# three\nmelt_pool: # four\n  plugin: x\n  settings: {c1: 2} # five\nthermal:\n  plugin: fdm\n  heat_factor: 2,5 # six\n# seven\n"
 	path := written(t, must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(content, "\n", "\r\n"))))
@@ -84,7 +110,7 @@ func TestSaveKeepsComments(t *testing.T) {
 func TestRefusedSaveLosesNothing(t *testing.T) {
 	for content, f := range map[string]*File{
 		"input: part.stl\n":              full(),
-		"version: 2\n":                   full(),
+		"version: 3\n":                   full(),
 		"version: 1\nmaterial: 316L\n":   full(),
 		"version: 1\nmaterial: Copper\n": {Thermal: &Thermal{Plugin: "fdm", HeatFactor: math.NaN()}},
 	} {
@@ -100,7 +126,7 @@ func TestMistakes(t *testing.T) {
 	for content, wants := range map[string][]string{
 		"":                               {"empty"},
 		"- 1":                            {"c.yaml:1: version: it is missing"},
-		"version: 2\nlasers: 4":          {"c.yaml:1: version: 2 is newer", "update"},
+		"version: 3\nlasers: 4":          {"c.yaml:1: version: 3 is newer", "update"},
 		"version: 0":                     {"c.yaml:1: version: 0 is not"},
 		"version: 1\n\tx: [":             {"line 2"},
 		"version: 1\n---\nversion: 1":    {"more than one"},

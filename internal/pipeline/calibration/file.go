@@ -2,7 +2,7 @@
 //
 // The file is YAML, and is built up one step at a time, so every part is optional:
 //
-//	version: 1
+//	version: 2
 //	material: IN718
 //	melt_pool:
 //	  plugin: rosenthal
@@ -15,11 +15,13 @@
 //	  tracks: 720
 //	  source: tracks.csv
 //	  sha256: 5dd0629b3add839997fd54c3e4d89f90c1f2e4e5e717bede2c72e0c58cefd417
+//	  alloy: {absorptivity: 0.33, conductivity_w_m_k: 14.9, density_kg_m3: 8260, heat_capacity_j_kg_k: 543, melting_point_k: 1610}
 //	thermal:
 //	  plugin: fdm
 //	  heat_factor: 3.8
 //	  interval: {min: 3.5, max: 4.1}
 //	  method: one print
+//	  melt_pool: rosenthal
 //	target:
 //	  area_mm2: 0.0164
 //	  reference_length_mm: 26
@@ -38,7 +40,8 @@
 package calibration
 
 // Version is the version of the format that is written, and the newest that is read.
-const Version = 1
+// Version 2 added each part's alloy, and the thermal part's melt_pool.
+const Version = 2
 
 // File is a calibration file. A part that has not been calibrated is nil.
 type File struct {
@@ -51,6 +54,21 @@ type File struct {
 	Target   *Target   `json:"target,omitempty" yaml:"target,omitempty"`
 }
 
+// MeltPoolPlugin returns the melt pool plugin that the file's values were found with, or "" if it does not say.
+// The file may be nil.
+func (f *File) MeltPoolPlugin() string {
+	switch {
+	case f == nil:
+	case f.MeltPool != nil:
+		return f.MeltPool.Plugin
+	case f.Target != nil:
+		return f.Target.TunedWith.Plugin
+	case f.Thermal != nil:
+		return f.Thermal.MeltPool
+	}
+	return ""
+}
+
 // MeltPool is a melt pool plugin fitted to single tracks. Plugin and Settings are required.
 type MeltPool struct {
 	Plugin   string             `json:"plugin" yaml:"plugin"`
@@ -59,8 +77,9 @@ type MeltPool struct {
 	Ranges Ranges `json:"ranges,omitzero" yaml:"ranges,omitempty"`
 	Tracks int    `json:"tracks,omitempty" yaml:"tracks,omitempty"`
 	// Source is the name of the file of measurements, and SHA256 its hash in hexadecimal.
-	Source string `json:"source,omitempty" yaml:"source,omitempty"`
-	SHA256 string `json:"sha256,omitempty" yaml:"sha256,omitempty"`
+	Source string     `json:"source,omitempty" yaml:"source,omitempty"`
+	SHA256 string     `json:"sha256,omitempty" yaml:"sha256,omitempty"`
+	Alloy  Properties `json:"alloy,omitempty" yaml:"alloy,omitempty,flow"`
 }
 
 // Thermal is a thermal plugin's fitted heat factor. Plugin and HeatFactor are required.
@@ -71,16 +90,20 @@ type Thermal struct {
 	Interval Range `json:"interval,omitzero" yaml:"interval,omitempty,flow"`
 	// Method says in a few words how the factor was found.
 	Method string `json:"method,omitempty" yaml:"method,omitempty"`
+	// MeltPool names the melt pool plugin with which it was found.
+	MeltPool string     `json:"melt_pool,omitempty" yaml:"melt_pool,omitempty"`
+	Alloy    Properties `json:"alloy,omitempty" yaml:"alloy,omitempty,flow"`
 }
 
 // Target is the area that a nominal power and speed give on lines of a reference
 // length. AreaMM2 and TunedWith are required.
 type Target struct {
-	AreaMM2           float64   `json:"area_mm2" yaml:"area_mm2"`
-	ReferenceLengthMM float64   `json:"reference_length_mm,omitempty" yaml:"reference_length_mm,omitempty"`
-	PowerW            float64   `json:"power_w,omitempty" yaml:"power_w,omitempty"`
-	SpeedMMS          float64   `json:"speed_mm_s,omitempty" yaml:"speed_mm_s,omitempty"`
-	TunedWith         Constants `json:"tuned_with" yaml:"tuned_with"`
+	AreaMM2           float64    `json:"area_mm2" yaml:"area_mm2"`
+	ReferenceLengthMM float64    `json:"reference_length_mm,omitempty" yaml:"reference_length_mm,omitempty"`
+	PowerW            float64    `json:"power_w,omitempty" yaml:"power_w,omitempty"`
+	SpeedMMS          float64    `json:"speed_mm_s,omitempty" yaml:"speed_mm_s,omitempty"`
+	TunedWith         Constants  `json:"tuned_with" yaml:"tuned_with"`
+	Alloy             Properties `json:"alloy,omitempty" yaml:"alloy,omitempty,flow"`
 }
 
 // Constants are what an area target depends on.

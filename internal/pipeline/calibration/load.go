@@ -2,6 +2,7 @@ package calibration
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -81,6 +82,10 @@ func (r *reader) file(root *yaml.Node) *File {
 		optional("thermal", part(&f.Thermal, r.thermal)),
 		optional("target", part(&f.Target, r.target)),
 	)(root, "")
+	if f.Version == 1 && f.Thermal != nil {
+		// Where such a file names no melt pool plugin, it was made with the default of its day.
+		f.Thermal.MeltPool = cmp.Or(f.MeltPoolPlugin(), "rosenthal")
+	}
 	return f
 }
 
@@ -104,6 +109,7 @@ func (r *reader) meltPool(m *MeltPool) readFunc {
 		optional("tracks", r.count(&m.Tracks)),
 		optional("source", r.text(&m.Source)),
 		optional("sha256", r.hash(&m.SHA256)),
+		optional("alloy", r.properties(&m.Alloy)),
 	)
 }
 
@@ -113,6 +119,8 @@ func (r *reader) thermal(t *Thermal) readFunc {
 		required("heat_factor", r.positive(&t.HeatFactor)),
 		optional("interval", r.interval(&t.Interval)),
 		optional("method", r.text(&t.Method)),
+		optional("melt_pool", r.text(&t.MeltPool)),
+		optional("alloy", r.properties(&t.Alloy)),
 	)
 }
 
@@ -127,5 +135,6 @@ func (r *reader) target(t *Target) readFunc {
 			optional("settings", r.settings(&t.TunedWith.Settings)),
 			required("heat_factor", r.positive(&t.TunedWith.HeatFactor)),
 		)),
+		optional("alloy", r.properties(&t.Alloy)),
 	)
 }
