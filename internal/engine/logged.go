@@ -41,6 +41,14 @@ func (l *logged) Accept(kind string, level hclog.Level, message string, args ...
 	}
 }
 
+// loggedWarnings returns the warnings that the plugins have logged, up to their last answers.
+func (s *Session) loggedWarnings() []string {
+	for _, plugin := range s.plugins() {
+		plugin.FlushLog()
+	}
+	return s.logged.warnings()
+}
+
 func (l *logged) warnings() []string {
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -2,6 +2,7 @@ package host
 
 import (
 	"bufio"
+	"crypto/rand"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -20,9 +21,14 @@ const (
 	maxLineBytes = 500
 )
 
+// bookmark is a line that no plugin prints.
+var bookmark = rand.Text()
+
 // pluginLog passes on what a plugin prints, and keeps the last of it.
 type pluginLog struct {
 	logger hclog.Logger
+	// atBookmark gets a value for each bookmark that is read. It has room for one from each pipe.
+	atBookmark chan struct{}
 
 	mu   sync.Mutex
 	tail []string
@@ -62,6 +68,10 @@ func (l *pluginLog) Write(text []byte) (int, error) {
 }
 
 func (l *pluginLog) add(line string) {
+	if line == bookmark {
+		l.atBookmark <- struct{}{}
+		return
+	}
 	level, message := parseLogLine(line)
 	if len(message) > maxLineBytes {
 		message = message[:maxLineBytes] + "…"

@@ -39,6 +39,8 @@ type Plugin struct {
 	// These are nil for a plugin that was attached.
 	client  *plugin.Client
 	process *process
+	// scratch is the folder of its socket and progress file.
+	scratch string
 
 	calling        sync.Mutex
 	workNS, callNS atomic.Int64
@@ -59,7 +61,7 @@ var dialOptions = []grpc.DialOption{
 // *Fault, unless ctx ended.
 func (c *Catalog) Start(ctx context.Context, spec Spec) (*Plugin, error) {
 	p := &Plugin{Description: wire.Description{Kind: spec.Kind, Name: spec.Name}}
-	p.log = &pluginLog{logger: cmp.Or(spec.Logger, hclog.NewNullLogger()).Named(string(spec.Kind))}
+	p.log = &pluginLog{logger: cmp.Or(spec.Logger, hclog.NewNullLogger()).Named(string(spec.Kind)), atBookmark: make(chan struct{}, 2)}
 	var err error
 	if spec.Attach != "" {
 		err = p.attach(ctx, spec.Attach)
@@ -90,9 +92,11 @@ func (p *Plugin) launch(ctx context.Context, cmd *exec.Cmd) error {
 		dismiss()
 		return p.fault(0, 0, p.whyNotStarted(err))
 	}
+	// Windows removes no file that is open, so there the progress file stays until Close.
+	p.scratch = scratch
 	defer func() { _ = os.RemoveAll(scratch) }()
 	p.process = &process{cmd: cmd, log: p.log, dismiss: dismiss, exited: make(chan struct{})}
-	p.client = plugin.NewClient(&plugin.ClientConfig{
+	config := &plugin.ClientConfig{
 		HandshakeConfig: wire.Handshake, Plugins: wire.Plugins(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
 		SkipHostEnv: true, StartTimeout: max(p.timeout, shortestStart), Logger: hclog.NewNullLogger(), SyncStdout: p.log, SyncStderr: p.log,
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: scratch}, GRPCDialOptions: dialOptions,
@@ -104,11 +108,13 @@ func (p *Plugin) launch(ctx context.Context, cmd *exec.Cmd) error {
 			}
 			return p.process, err
 		},
-	})
+	}
+	offerPrivacy(config, cmd)
+	p.client = plugin.NewClient(config)
 	defer context.AfterFunc(ctx, p.process.kill)()
 	// go-plugin gives up on the handshake, but would wait for ever to connect.
 	defer time.AfterFunc(max(p.timeout, shortestStart)+time.Second, p.process.kill).Stop()
-	protocol, err := p.client.Client()
+	protocol, err := connect(p.client, config)
 	if err != nil {
 		return cmp.Or(ctx.Err(), p.fault(0, 0, p.whyNotStarted(err)))
 	}
@@ -170,10 +176,21 @@ func (p *Plugin) Times() (work, calls time.Duration) {
 	return time.Duration(p.workNS.Load()), time.Duration(p.callNS.Load() - p.workNS.Load())
 }
 
+// FlushLog returns when all that the plugin printed before its last answer has reached the Spec's
+// Logger. The log comes through pipes of its own, which an answer can overtake.
+func (p *Plugin) FlushLog() {
+	if p.process != nil {
+		p.process.catchUp()
+	}
+}
+
 // Close stops the plugin, by force if need be. Its error says that the plugin did
 // not end well when asked; it has ended all the same.
 func (p *Plugin) Close() error {
-	defer p.line.Close()
+	defer func() {
+		p.line.Close()
+		_ = os.RemoveAll(p.scratch)
+	}()
 	if p.client == nil {
 		if p.conn == nil {
 			return nil

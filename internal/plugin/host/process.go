@@ -26,6 +26,9 @@ type process struct {
 	stdin io.Closer
 	// handshake gives go-plugin the first line of the output, and nothing else.
 	handshake *io.PipeReader
+	// outputs are the program's own ends of its two pipes. They are held until it ends, for catchUp to write to.
+	outputs    []*os.File
+	catchingUp sync.Mutex
 
 	mu    sync.Mutex
 	group *group // nil before the start and after the end
@@ -45,21 +48,20 @@ func (p *process) Start(context.Context) error {
 		p.group, err = startGroup(p.cmd)
 		p.mu.Unlock()
 	}
-	_, _ = stdoutEnd.Close(), stderrEnd.Close()
 	if err != nil {
-		_, _ = stdout.Close(), stderr.Close()
+		_, _, _, _ = stdout.Close(), stderr.Close(), stdoutEnd.Close(), stderrEnd.Close()
 		return err
 	}
+	p.outputs = []*os.File{stdoutEnd, stderrEnd}
 
 	var handshake *io.PipeWriter
 	p.handshake, handshake = io.Pipe()
-	reaped := make(chan struct{})
 	var readers sync.WaitGroup
 	readers.Go(func() { p.log.follow(newLineReader(stderr)) })
-	readers.Go(func() { p.readOutput(stdout, handshake, reaped) })
+	readers.Go(func() { p.readOutput(stdout, handshake) })
 	go func() {
 		p.exitErr = p.cmd.Wait()
-		close(reaped)
+		_, _ = stdoutEnd.Close(), stderrEnd.Close()
 		p.mu.Lock()
 		p.group.close()
 		p.group = nil
@@ -76,7 +78,7 @@ func (p *process) Start(context.Context) error {
 }
 
 // readOutput logs all but the handshake, so that a print before it does no harm.
-func (p *process) readOutput(stdout io.Reader, handshake *io.PipeWriter, reaped <-chan struct{}) {
+func (p *process) readOutput(stdout io.Reader, handshake *io.PipeWriter) {
 	lines := newLineReader(stdout)
 	for {
 		line, err := readLine(lines)
@@ -88,16 +90,25 @@ func (p *process) readOutput(stdout io.Reader, handshake *io.PipeWriter, reaped 
 			p.log.add(line)
 		}
 		if err != nil {
-			// Programs close their output just before they exit. go-plugin would kill it in between, and hide its status.
-			select {
-			case <-reaped:
-			case <-time.After(exitPatience):
-			}
 			break
 		}
 	}
 	_ = handshake.Close()
 	p.log.follow(lines)
+}
+
+// catchUp returns when all that the program has printed so far is in the log. A pipe keeps
+// its order, so that is when a bookmark, written into each pipe now, comes out at the other end.
+func (p *process) catchUp() {
+	p.catchingUp.Lock()
+	defer p.catchingUp.Unlock()
+	for _, output := range p.outputs {
+		_, _ = io.WriteString(output, "\n"+bookmark+"\n") // this fails only if the program has ended
+		select {
+		case <-p.log.atBookmark:
+		case <-p.exited:
+		}
+	}
 }
 
 func (p *process) Wait(context.Context) error {

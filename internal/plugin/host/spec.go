@@ -99,8 +99,14 @@ func (c *Catalog) command(spec Spec) (cmd *exec.Cmd, program string, err error) 
 	return cmd, program, nil
 }
 
+// selfEnv names a script that starts this program, where its file cannot be run as it is: under an emulator.
+const selfEnv = "MELTPLAN_SELF"
+
 // self returns this program, even if its file has been replaced since it started.
 func self() (string, error) {
+	if wrapper := os.Getenv(selfEnv); wrapper != "" {
+		return wrapper, nil
+	}
 	path, err := os.Executable()
 	if runtime.GOOS == "linux" {
 		onDisk, _ := os.Stat(path) // a file that is gone is the same as no other

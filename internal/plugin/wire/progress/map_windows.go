@@ -16,3 +16,5 @@ func mapFile(file *os.File) (unsafe.Pointer, error) {
 	address, err := windows.MapViewOfFile(mapping, windows.FILE_MAP_WRITE, 0, 0, size)
 	return unsafe.Add(nil, address), err
 }
+
+func unmap(memory unsafe.Pointer) error { return windows.UnmapViewOfFile(uintptr(memory)) }

@@ -39,10 +39,11 @@ type counters struct {
 
 // Writer is the plugin's end.
 type Writer struct {
-	at *counters
+	at     *counters
+	mapped bool
 }
 
-// NewWriter maps the file for the life of the process. With no path, the line goes nowhere.
+// NewWriter maps the file. With no path, the line goes nowhere.
 func NewWriter(path string) (Writer, error) {
 	if path == "" {
 		return Writer{at: &new([size / positionBytes]counters)[0]}, nil
@@ -56,7 +57,14 @@ func NewWriter(path string) (Writer, error) {
 	if memory, err = mapFile(file); err != nil {
 		return Writer{}, fmt.Errorf("mapping %s: %w", path, err)
 	}
-	return Writer{at: (*counters)(memory)}, nil
+	return Writer{at: (*counters)(memory), mapped: true}, nil
+}
+
+// Close lets go of the file, which Windows cannot remove before. No slot may be written after it.
+func (w Writer) Close() {
+	if w.mapped {
+		_ = unmap(unsafe.Pointer(w.at))
+	}
 }
 
 // Slot returns the writer for one of the layers that are scanned side by side.

@@ -5,6 +5,9 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"time"
+
+	"google.golang.org/grpc"
 
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 	"github.com/meltplan/meltplan/internal/plugin/wire/progress"
@@ -28,15 +31,30 @@ func Listen(ctx context.Context, p Plugin, ready func(socket string)) error {
 	}
 	listener, err := net.Listen("unix", socket)
 	if err != nil {
+		writer.Close()
 		return err
 	}
 	s := &session{plugin: p, progress: writer}
-	server := s.newServer(nil)
+	server := s.newServer([]grpc.ServerOption{grpc.WaitForHandlers(true)})
 	s.register(server)
-	defer context.AfterFunc(ctx, server.Stop)()
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
 	ready(socket)
-	if err := server.Serve(listener); ctx.Err() == nil {
-		return err
+	select {
+	case err = <-failed:
+	case <-ctx.Done():
 	}
-	return nil
+
+	// A call that still runs writes to the progress file, and one that hangs must not hold up Ctrl-C.
+	stopped := make(chan struct{})
+	go func() {
+		server.Stop()
+		writer.Close()
+		close(stopped)
+	}()
+	select {
+	case <-stopped:
+	case <-time.After(time.Second):
+	}
+	return err
 }
