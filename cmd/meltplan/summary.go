@@ -11,6 +11,7 @@ import (
 
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/report"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 func printSummary(out io.Writer, run *record.Run, dir string) error {
@@ -19,20 +20,21 @@ func printSummary(out io.Writer, run *record.Run, dir string) error {
 	if !run.Controlled {
 		verb = "Simulated"
 	}
-	fmt.Fprintf(w, "%s layers %d to %d of %d in %s: %d lines, %s of %s.\n", verb, b.FirstLayer, b.LastLayer, b.Layers, duration(run.Timing.TotalS), t.Lines, length(t.LengthMM), run.Material)
+	fmt.Fprintf(w, "%s layers %d to %d of %d in %s: %d vectors, %s of %s.\n", verb, b.FirstLayer, b.LastLayer, b.Layers, duration(run.Timing.TotalS), t.Lines, length(t.LengthMM), run.Material)
 	if t.ControlledMM > 0 {
 		rest := ""
 		if t.MaxPowerW > t.MaxControlledPowerW {
 			rest = fmt.Sprintf("; the rest keeps up to %g W", t.MaxPowerW)
 		}
 		item(w, "Power", "%g to %g W on the %s of the length that is controlled%s", t.MinControlledPowerW, t.MaxControlledPowerW, percent(t.ControlledMM, t.LengthMM), rest)
-		item(w, "At limits", "%s of that at the lower, %s at the upper, %s held to nominal over powder",
-			percent(t.AtMinMM, t.ControlledMM), percent(t.AtMaxMM, t.ControlledMM), percent(t.AtPowderCapMM, t.ControlledMM))
+		item(w, "Off target", "%s", offTarget(t))
 		item(w, "Energy", "%s of nominal", percent(t.EnergyJ, t.NominalEnergyJ))
 	} else {
 		item(w, "Power", "%g to %g W, as in the input", t.MinPowerW, t.MaxPowerW)
 	}
-	item(w, "Beneath", "powder for %s of the length; metal predicted at or above melting for %s", percent(t.OverPowderMM, t.LengthMM), percent(t.MoltenMM, t.LengthMM))
+	item(w, "Over powder", "%s of the length", percent(t.OverPowderMM, t.LengthMM))
+	item(w, "Over melt", "%s of the length lies on metal that is predicted to be molten still", percent(t.MoltenMM, t.LengthMM))
+	printHeatFactor(w, run.Sets)
 	printWarnings(w, run.Warnings)
 	names := []string{report.FileName, record.FileName}
 	for _, file := range run.Files {
@@ -47,6 +49,40 @@ func printSummary(out io.Writer, run *record.Run, dir string) error {
 	slices.Sort(names)
 	fmt.Fprintf(w, "Wrote %s: %s\n", shortPath(dir), strings.Join(names, ", "))
 	return w.Flush()
+}
+
+// offTarget says what kept the controlled length from its target.
+func offTarget(t *schedule.Totals) string {
+	var causes []string
+	for _, cause := range []struct {
+		lengthMM float64
+		words    string
+	}{
+		{t.AtMinMM, "at the lower limit"}, {t.AtMaxMM, "at the upper limit"}, {t.AtPowderCapMM, "held to nominal over powder"},
+		{t.AtFusionMM, "raised by the fusion guard"}, {t.DampedMM, "damped"},
+	} {
+		if cause.lengthMM > 0 {
+			causes = append(causes, percent(cause.lengthMM, t.ControlledMM)+" "+cause.words)
+		}
+	}
+	if len(causes) == 0 {
+		return "none of the controlled length"
+	}
+	return "of the controlled length, " + strings.Join(causes, ", ")
+}
+
+// printHeatFactor gives the automatic factor of the longest set that had a pyramid.
+func printHeatFactor(w io.Writer, sets []record.Set) {
+	i := slices.IndexFunc(sets, func(set record.Set) bool { return set.Pyramid != nil })
+	if i < 0 {
+		return
+	}
+	main, others := sets[i], ""
+	if slices.ContainsFunc(sets, func(set record.Set) bool { return set.HeatFactor != main.HeatFactor }) {
+		others = "; run.json has the other parameter sets"
+	}
+	item(w, "Heat factor", "%g at %g W and %g mm/s; on a simulated test print, it cuts the spread of pool area from %g%% to %g%%%s",
+		main.HeatFactor, main.PowerW, main.SpeedMMS, main.Pyramid.SpreadBeforePercent, main.Pyramid.SpreadAfterPercent, others)
 }
 
 func item(w io.Writer, name, format string, args ...any) {

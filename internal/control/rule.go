@@ -2,10 +2,10 @@ package control
 
 import (
 	"math"
-	"sort"
+	"slices"
 )
 
-// Rule gives the power that meets one target area, for one speed and spot.
+// Rule gives the power that meets one target, for one speed and spot.
 type Rule struct {
 	// SubsurfaceK rises and ends at the melting point. PowerW holds the power at
 	// each temperature, already within the limits; it is linear in between.
@@ -25,15 +25,37 @@ type Curve struct {
 	SubsurfaceK, PowerW []float64
 }
 
+// at returns the power at a temperature. The curve must not be empty.
+func (c Curve) at(subsurfaceK float64) float64 {
+	i, _ := slices.BinarySearch(c.SubsurfaceK, subsurfaceK)
+	if i == 0 || i == len(c.PowerW) {
+		return c.PowerW[max(i-1, 0)]
+	}
+	share := (subsurfaceK - c.SubsurfaceK[i-1]) / (c.SubsurfaceK[i] - c.SubsurfaceK[i-1])
+	return c.PowerW[i-1] + share*(c.PowerW[i]-c.PowerW[i-1])
+}
+
+// PowerAt returns the power that meets the target at a temperature, within MinW and MaxW.
+func (r *Rule) PowerAt(subsurfaceK float64) float64 {
+	if subsurfaceK >= r.meltingK() {
+		return r.MinW
+	}
+	return Curve{r.SubsurfaceK, r.PowerW}.at(subsurfaceK)
+}
+
+func (r *Rule) meltingK() float64 { return r.SubsurfaceK[len(r.SubsurfaceK)-1] }
+
 // choose returns the power for a piece. The cap over powder outranks the lower
 // limit: powder reads cold, yet cannot carry away even the nominal heat.
 func (r *Rule) choose(subsurfaceK, overPowder, nominalW float64) (float64, Limit) {
-	wantW := r.lookUp(subsurfaceK)
-	lowW, highW := r.limitsW(overPowder, nominalW)
+	wantW := r.PowerAt(subsurfaceK)
+	lowW, highW := r.limitsW(subsurfaceK, overPowder, nominalW)
 	limit := Free
 	switch {
 	case highW < r.MaxW && wantW > highW:
 		limit = AtPowder
+	case lowW > r.MinW && wantW < lowW:
+		limit = AtFusion
 	case wantW <= r.MinW:
 		limit = AtMin
 	case wantW >= r.MaxW:
@@ -42,35 +64,41 @@ func (r *Rule) choose(subsurfaceK, overPowder, nominalW float64) (float64, Limit
 	return roundWithin(wantW, r.StepW, lowW, highW), limit
 }
 
-// damp adds to the power of a piece over solid metal.
+// damp moves the power of a piece on solid metal by up to pullW. It keeps the pool near its target,
+// and raises no power over metal that is nearly molten.
 func (r *Rule) damp(d *Decision, pullW float64) {
-	if mostly(d.OverPowder) || d.SubsurfaceK >= r.SubsurfaceK[len(r.SubsurfaceK)-1] {
+	const slight, nearlyMolten = 0.005, 0.05
+	if mostly(d.OverPowder) || math.Abs(pullW) <= max(r.StepW, slight*d.PowerW) {
 		return
 	}
-	const slight = 0.005
-	if math.Abs(pullW) > max(r.StepW, slight*d.PowerW) {
-		d.PowerW, d.Limit = roundWithin(d.PowerW+pullW, r.StepW, r.MinW, r.MaxW), Damped
+	lowW, highW := r.limitsW(d.SubsurfaceK, d.OverPowder, 0)
+	if len(r.DampingCeiling.PowerW) > 0 {
+		lowW, highW = max(lowW, r.DampingFloor.at(d.SubsurfaceK)), min(highW, r.DampingCeiling.at(d.SubsurfaceK))
+	}
+	if r.meltingK()-d.SubsurfaceK < nearlyMolten*(r.meltingK()-r.SubsurfaceK[0]) {
+		highW = d.PowerW
+	}
+	if powerW := roundWithin(d.PowerW+pullW, r.StepW, min(lowW, d.PowerW), max(highW, d.PowerW)); powerW != d.PowerW {
+		d.PowerW, d.Limit = powerW, Damped
 	}
 }
 
-func (r *Rule) limitsW(overPowder, nominalW float64) (lowW, highW float64) {
-	if mostly(overPowder) {
+// limitsW returns a piece's limits. The fusion guard raises the lower one, but never past the upper.
+func (r *Rule) limitsW(subsurfaceK, overPowder, nominalW float64) (lowW, highW float64) {
+	switch {
+	case mostly(overPowder):
 		return min(r.MinW, nominalW), min(r.MaxW, nominalW)
+	case len(r.FusionFloor.PowerW) == 0:
+		return r.MinW, r.MaxW
 	}
-	return r.MinW, r.MaxW
-}
-
-func (r *Rule) lookUp(subsurfaceK float64) float64 {
-	last := len(r.SubsurfaceK) - 1
-	if subsurfaceK >= r.SubsurfaceK[last] {
-		return r.MinW
+	lowW, highW = math.Ceil(r.FusionFloor.at(subsurfaceK)*1e6-1e-3)/1e6, r.MaxW
+	if r.StepW > 0 {
+		// A floor between the highest multiple of the step and the upper limit would leave no multiple to choose.
+		if _, highest := multiplesWithin(r.StepW, r.MinW, r.MaxW); lowW > highest*r.StepW {
+			lowW = math.Round(highest*r.StepW*1e6) / 1e6
+		}
 	}
-	i := sort.SearchFloat64s(r.SubsurfaceK, subsurfaceK)
-	if i == 0 {
-		return r.PowerW[0]
-	}
-	share := (subsurfaceK - r.SubsurfaceK[i-1]) / (r.SubsurfaceK[i] - r.SubsurfaceK[i-1])
-	return r.PowerW[i-1] + share*(r.PowerW[i]-r.PowerW[i-1])
+	return min(max(lowW, r.MinW), highW), highW
 }
 
 // roundWithin returns the multiple of stepW within the limits that is nearest to

@@ -69,7 +69,7 @@ func verifyPower(plan *Plan, mark *core.Mark, d Decision) error {
 		}
 		return nil
 	}
-	lowW, highW := plan.Rules[d.Rule].limitsW(d.OverPowder, mark.PowerW)
+	lowW, highW := plan.Rules[d.Rule].limitsW(d.SubsurfaceK, d.OverPowder, mark.PowerW)
 	if !(d.PowerW >= lowW && d.PowerW <= highW) {
 		return fmt.Errorf("a piece was given %g W, outside its limits of %g to %g W", d.PowerW, lowW, highW)
 	}

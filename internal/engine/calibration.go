@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/build/survey"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/physics/keyhole"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 	"github.com/meltplan/meltplan/internal/pipeline/material"
@@ -17,7 +19,7 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
-const heatFactorKey = "heat_factor"
+const heatFactorKey = pipeline.HeatFactorKey
 
 // loadCalibration reads the calibration file. Its values outrank the material's,
 // and give way to those that the pipeline states.
@@ -39,7 +41,10 @@ func (s *Session) loadCalibration() {
 	if known, _ := material.Lookup(c.Material); c.Material != "" && !strings.EqualFold(c.Material, p.Material.Name) && (known.Name == "" || known.Name != p.Material.Base) {
 		p.Refuse("calibration", "it is for %s, and the material is %s; calibrate this alloy, or change the material", c.Material, p.Material.Name)
 	}
-	if c.Target != nil && !p.Given("control.target_area_mm2") {
+	if c.MeltPool != nil {
+		p.AdoptMeltPool(c.MeltPool.Plugin)
+	}
+	if c.Target != nil && !p.Given("control.target_area_mm2") && p.Control.Holds(pipeline.HoldArea) {
 		p.Control.TargetAreaMM2 = pipeline.Auto{Given: true, Value: c.Target.AreaMM2}
 	}
 }
@@ -47,7 +52,7 @@ func (s *Session) loadCalibration() {
 // MaterialStates reports whether a pipeline's material outranks a calibrated constant. A property
 // does not: the absorptivity that every alloy must state is not the one that a plugin fits.
 func MaterialStates(p *pipeline.Pipeline, constant string) bool {
-	return slices.Contains([]string{"c1", "c2", heatFactorKey}, constant) && p.Given("material."+constant)
+	return (constant == "c1" || constant == "c2") && p.Given("material."+constant) || constant == heatFactorKey && p.StatesHeatFactor()
 }
 
 // calibratedSettings returns what the calibration file has for a plugin. For a thermal
@@ -87,7 +92,8 @@ func (s *Session) heatIsCalibrated() bool {
 	return s.Calibration != nil && s.Calibration.Thermal != nil && strings.EqualFold(s.Calibration.Thermal.Plugin, s.thermal.Name)
 }
 
-// Constants returns what a target depends on, as it is in force.
+// Constants returns what a target depends on, as it is in force. An automatic heat
+// factor is that of the longest parameter set with a pyramid, and zero before Tune.
 func (s *Session) Constants() calibration.Constants {
 	p := s.Pipeline
 	c := calibration.Constants{Plugin: s.meltPool.Name, Settings: map[string]float64{}, HeatFactor: p.Material.HeatFactor}
@@ -98,6 +104,9 @@ func (s *Session) Constants() calibration.Constants {
 	}
 	if f, err := strconv.ParseFloat(string(p.Thermal.Config[heatFactorKey]), 64); err == nil {
 		c.HeatFactor = f
+	}
+	if i := slices.IndexFunc(s.sets, func(set record.Set) bool { return set.Pyramid != nil }); i >= 0 {
+		c.HeatFactor = s.sets[i].HeatFactor
 	}
 	return c
 }
@@ -120,7 +129,7 @@ func (s *Session) warnOfConstants() {
 		if key == heatFactorKey {
 			return s.heatIsCalibrated() || p.Given("thermal.config."+key)
 		}
-		if poolIsCalibrated && !declares(s.meltPool, key) {
+		if (poolIsCalibrated || s.meltPool.Name == keyholePlugin) && !declares(s.meltPool, key) {
 			return true
 		}
 		return key != "c1" && key != "c2" || poolIsCalibrated && c.MeltPool.Settings[key] != 0 || p.Given("meltpool.config."+key)
@@ -128,8 +137,24 @@ func (s *Session) warnOfConstants() {
 	if len(unmeasured) > 0 {
 		s.warn("for %s, these constants are from theory or assumed, not from measurement: %s; meltplan calibrate finds them for your machine", p.Material.Name, strings.Join(unmeasured, ", "))
 	}
-	if target := p.Control.TargetAreaMM2; target.Given && p.Control.Enabled {
-		s.warnOfTarget(target.Value)
+	if s.meltPool.Name == keyholePlugin {
+		s.warnOfKeyholeConstants()
+	}
+	if !p.AutoHeatFactor() {
+		s.warnOfTarget()
+	}
+}
+
+const keyholePlugin = "keyhole"
+
+func (s *Session) warnOfKeyholeConstants() {
+	m := &s.Pipeline.Material
+	own, origin := keyhole.For(m.Core())
+	if warning := origin.Warning(m.Core()); warning != "" && !s.poolIsCalibrated() && own == s.KeyholeAlloy() {
+		s.warn("%s", warning)
+	}
+	if base, builtIn := material.Lookup(m.Base); builtIn && (m.C1 != base.C1 || m.C2 != base.C2) {
+		s.warn("material.c1 and c2 have no effect, as they belong to the melt pool plugin rosenthal, and keyhole is used; remove them, or set meltpool to rosenthal")
 	}
 }
 
@@ -165,8 +190,12 @@ func (s *Session) warnOfOtherProcesses(tuned *calibration.Target) {
 const paperTargetMM2 = 0.0164
 
 // warnOfTarget looks for the constants that a numeric target was tuned with.
-func (s *Session) warnOfTarget(areaMM2 float64) {
-	const remedy = "an area means something only with its own constants, so run meltplan calibrate target, or use auto"
+func (s *Session) warnOfTarget() {
+	areaMM2 := s.Pipeline.Control.TargetAreaMM2.Value
+	if areaMM2 == 0 || !s.Pipeline.Control.Enabled {
+		return
+	}
+	const remedy = "a target area holds only for the constants that it was found with, so run meltplan calibrate target, or use auto"
 	var tuned *calibration.Target
 	base, _ := material.Lookup(s.Pipeline.Material.Base)
 	switch c := s.Calibration; {

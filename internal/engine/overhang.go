@@ -112,5 +112,5 @@ func (o *overhangs) warnings() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("the thermal plugin %q sees no powder, but layer %d has an overhang near x = %.1f, y = %.1f mm; "+
-		"it reads overhangs too cold, so it allows them too much power; use a model that knows the part's shape, such as fdm", o.plugin, o.firstLayer, o.near.X, o.near.Y)}
+		"it takes overhangs to be as cool as solid metal, so they get too much power; use a model that knows the part's shape, such as fdm", o.plugin, o.firstLayer, o.near.X, o.near.Y)}
 }

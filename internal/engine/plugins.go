@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/material"
@@ -52,6 +53,15 @@ func (s *Session) startPlugins(ctx context.Context) error {
 	if p.Fields.Layers != nil && s.thermal != nil && errs[0] == nil && p.Sound("thermal") && !s.thermal.Thermal().ReadsField() {
 		p.Refuse("fields.layers", "the thermal plugin %q cannot show its field; remove fields, or use fdm", s.thermal.Name)
 	}
+	if s.meltPool != nil && errs[1] == nil && p.Sound("meltpool", "material", "machine") {
+		// A model may know nothing of this beam, so a failure counts only when Tune asks again, with the build's own.
+		const usualW, usualMMS = 250, 1000
+		_ = s.checkDepth(ctx, core.Exposure{PowerW: usualW, SpeedMMS: usualMMS, SpotUM: p.Machine.SpotUM})
+	}
+	p.ResolveAids(s.thermal != nil && s.heatIsCalibrated())
+	if s.Unscaled {
+		p.Control.HeatScaling = new(false)
+	}
 	return cmp.Or(errs...)
 }
 
@@ -70,7 +80,7 @@ func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pip
 	if !p.Sound("material") {
 		alloy = material.All()[0].Material // only to have the settings checked
 	}
-	if plugin == s.thermal && s.heatIsCalibrated() && !p.Given("material."+heatFactorKey) {
+	if plugin == s.thermal && s.heatIsCalibrated() && !p.StatesHeatFactor() {
 		alloy.HeatFactor = s.Calibration.Thermal.HeatFactor
 	}
 	inForce, err := plugin.Configure(ctx, alloy, given)
@@ -81,10 +91,27 @@ func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pip
 	for key, value := range inForce {
 		entry.Config[key] = pipeline.Scalar(value.String())
 	}
+	if plugin == s.thermal {
+		s.settleHeatFactor(given[heatFactorKey] != "" && p.Given("thermal.config."+heatFactorKey))
+	}
 	return nil
 }
 
-// warnOfPinnedSettings looks for settings in the file that keep a flag's material from a plugin,
+// settleHeatFactor lets a number in the thermal plugin's config, or a calibrated one, outrank auto.
+func (s *Session) settleHeatFactor(inConfig bool) {
+	p := s.Pipeline
+	switch stated, err := strconv.ParseFloat(string(p.Thermal.Config[heatFactorKey]), 64); {
+	case inConfig && err == nil && stated > 0:
+		p.OutrankAutoHeatFactor(stated, "thermal.config")
+	case s.heatIsCalibrated():
+		p.OutrankAutoHeatFactor(s.Calibration.Thermal.HeatFactor, "the calibration file")
+	case p.AutoHeatFactor():
+		// In the run's record, the plugin's own setting would pass for a stated factor.
+		delete(p.Thermal.Config, heatFactorKey)
+	}
+}
+
+// warnOfPinnedSettings looks for plugin settings in the file that override a flag's material,
 // as all those in a run's record do.
 func (s *Session) warnOfPinnedSettings(plugin *host.Plugin, entry *pipeline.Plugin) {
 	p := s.Pipeline
@@ -102,7 +129,7 @@ func (s *Session) warnOfPinnedSettings(plugin *host.Plugin, entry *pipeline.Plug
 		}
 	}
 	if len(pinned) > 0 {
-		s.warn("%s.config has %s, which outranks the material that a flag gives; take that out, or set it too", entry.Key, strings.Join(pinned, ", "))
+		s.warn("%s.config has %s, and plugin settings override the material that a flag gives; remove them from the pipeline, or change them with --set too", entry.Key, strings.Join(pinned, ", "))
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/control/planner"
 	"github.com/meltplan/meltplan/internal/control/pooltable"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
@@ -20,13 +21,14 @@ type rowMaker struct {
 	tables      *pooltable.Tables
 	marksOf     map[pooltable.Beam]int
 	calibration *calibration.File
+	swingTest   swingTest
 
 	noted     rowTally
 	overhangs overhangs
 }
 
 func (s *Session) newRowMaker() *rowMaker {
-	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}}
+	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}, swingTest: swingTestOf(s.Pipeline.Version)}
 	m.overhangs.plugin, m.overhangs.barePlate = s.thermal.Name, s.Pipeline.Input.BarePlate
 	if s.poolIsCalibrated() {
 		m.calibration = s.Calibration
@@ -39,7 +41,7 @@ func (s *Session) newRowMaker() *rowMaker {
 
 // make puts cuts on whole micrometres, which every format can hold. Its error is a *control.LineError.
 func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, *rowTally, error) {
-	rows, tally, pools := make([]schedule.Row, 0, len(l.decisions)), &rowTally{}, sizer{rowMaker: m}
+	rows, tally, pools := make([]schedule.Row, 0, len(l.decisions)), &rowTally{}, sizer{rowMaker: m, layer: l.Layer}
 	for i := range l.decisions {
 		d := &l.decisions[i]
 		mark := &l.Layer.Marks[d.Mark]
@@ -56,17 +58,24 @@ func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, *row
 				continue
 			}
 		}
+		var target *planner.Target
 		if d.Rule != control.Keep {
-			row.TargetAreaMM2 = l.plan.TargetsMM2[d.Rule]
-			tally.addControlled(&row, mark, &l.plan.Rules[d.Rule])
+			target = &l.plan.Targets[d.Rule]
+			if row.TargetAreaMM2 = target.AreaMM2; target.Size != pooltable.Area {
+				row.TargetUM = target.Target
+			}
 		}
-		if err := pools.size(ctx, &row, mark); err != nil {
+		pool, err := pools.size(ctx, &row, mark)
+		if err != nil {
 			return nil, nil, &control.LineError{Layer: row.Layer, Line: row.Line, Err: err}
+		}
+		if target != nil {
+			tally.addControlled(&row, mark, target, pool)
 		}
 		rows = append(rows, row)
 	}
 	tally.totals.Add(rows)
-	tally.swings.add(l.Layer.Marks, rows)
+	tally.swings = m.swingTest.measure(l.Layer.Marks, rows)
 	tally.footprint = m.overhangs.footprintOf(l.Layer.Number, rows)
 	return rows, tally, nil
 }
@@ -77,27 +86,47 @@ func onMicrometres(p core.Point) core.Point {
 
 func tooClose(a, b core.Point) bool { return a.DistanceMM(b) < 0.002 }
 
-// sizer predicts the pools of one layer's rows. It keeps the table of the last beam at hand.
+// sizer predicts the pools of one layer's rows. It keeps what it last looked up at hand.
 type sizer struct {
 	*rowMaker
+	layer *core.Layer
 	beam  pooltable.Beam
 	table *pooltable.Table
 	rare  bool
+	// nominal is the pool of nominalW on a cold plate, with that beam.
+	nominal  core.Pool
+	nominalW float64
 }
 
-func (s *sizer) size(ctx context.Context, row *schedule.Row, mark *core.Mark) (err error) {
+// size fills in a row's pool, and returns it.
+func (s *sizer) size(ctx context.Context, row *schedule.Row, mark *core.Mark) (core.Pool, error) {
 	if row.Molten || row.PowerW == 0 {
-		return nil
+		return core.Pool{}, nil
 	}
 	if beam := (pooltable.Beam{SpeedMMS: mark.Style.SpeedMMS, SpotUM: mark.Style.SpotUM}); beam != s.beam {
-		s.beam, s.table, s.rare = beam, s.tables.For(beam), s.marksOf[beam] <= fewMarks
+		s.beam, s.table, s.rare, s.nominalW = beam, s.tables.For(beam), s.marksOf[beam] <= fewMarks, 0
 	}
-	var pool core.Pool
-	if row.TargetAreaMM2 == 0 && s.rare {
-		pool, err = s.tables.Exact(ctx, s.beam, row.PowerW, row.SubsurfaceK)
-	} else {
-		pool, err = s.table.Pool(ctx, row.PowerW, row.SubsurfaceK)
-	}
+	pool, err := s.predict(ctx, row, row.PowerW, row.SubsurfaceK)
 	row.WidthUM, row.LengthUM, row.AreaMM2, row.DepthUM = pool.WidthUM, pool.LengthUM, pool.AreaMM2, pool.DepthUM
-	return err
+	if hasNoDepth := pool.AreaMM2 > 0 && pool.DepthUM == 0; err != nil || hasNoDepth || mark.PowerW == 0 {
+		return pool, err
+	}
+	if s.nominalW != mark.PowerW {
+		s.nominalW = mark.PowerW
+		s.nominal, err = s.predict(ctx, row, mark.PowerW, s.tables.PlateK)
+	}
+	if n := s.nominal; n.DepthUM > 0 && n.WidthUM > 0 {
+		spacing := planner.SpacingOf(mark.Style, s.layer)
+		if row.FusionRatio = spacing.FusionIndex(pool) / spacing.FusionIndex(n); pool.WidthUM > 0 {
+			row.KeyholeRatio = pool.DepthUM * n.WidthUM / (pool.WidthUM * n.DepthUM)
+		}
+	}
+	return pool, err
+}
+
+func (s *sizer) predict(ctx context.Context, row *schedule.Row, powerW, subsurfaceK float64) (core.Pool, error) {
+	if row.TargetAreaMM2 == 0 && s.rare {
+		return s.tables.Exact(ctx, s.beam, powerW, subsurfaceK)
+	}
+	return s.table.Pool(ctx, powerW, subsurfaceK)
 }

@@ -6,10 +6,13 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/control/planner"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
+
+// farShare is how far from its target a pool may be before the run says so.
+const farShare = 0.1
 
 // rowTally sums up the rows of one layer, or of all that have been noted.
 type rowTally struct {
@@ -20,13 +23,17 @@ type rowTally struct {
 	belowMinMM float64
 	// chosenMM is the length whose power the model chose, and chosenKMM that times its Tb.
 	chosenMM, chosenKMM float64
-	swings              swings
-	footprint           footprint
+	// missedMM is the part of chosenMM whose pool is far from its target all the same.
+	missedMM float64
+	// unfusedMM is the length on solid metal that is beyond the fusion guard's bound, and worstFusion its highest ratio.
+	unfusedMM, worstFusion float64
+	swings                 swings
+	footprint              footprint
 }
 
-func (t *rowTally) addControlled(row *schedule.Row, mark *core.Mark, rule *control.Rule) {
+func (t *rowTally) addControlled(row *schedule.Row, mark *core.Mark, target *planner.Target, pool core.Pool) {
 	lengthMM := row.LengthMM()
-	if row.PowerW < rule.MinW {
+	if row.PowerW < target.MinW {
 		t.belowMinMM += lengthMM
 	}
 	t.used.PowerW.Include(row.PowerW)
@@ -34,6 +41,13 @@ func (t *rowTally) addControlled(row *schedule.Row, mark *core.Mark, rule *contr
 	t.used.SpotUM.Include(mark.Style.SpotUM)
 	if row.Limited == "" { // at a limit, the model did not choose the power
 		t.chosenMM, t.chosenKMM = t.chosenMM+lengthMM, t.chosenKMM+lengthMM*row.SubsurfaceK
+		if math.Abs(target.Of(pool)-target.Target) > farShare*target.Target {
+			t.missedMM += lengthMM
+		}
+	}
+	const tableError = 1.002
+	if target.MaxFusionRatio > 0 && row.FusionRatio > tableError*target.MaxFusionRatio && !row.MostlyOverPowder() {
+		t.unfusedMM, t.worstFusion = t.unfusedMM+lengthMM, max(t.worstFusion, row.FusionRatio)
 	}
 }
 
@@ -47,6 +61,8 @@ func (m *rowMaker) note(t *rowTally) {
 	all.belowMinMM += t.belowMinMM
 	all.chosenMM += t.chosenMM
 	all.chosenKMM += t.chosenKMM
+	all.missedMM += t.missedMM
+	all.unfusedMM, all.worstFusion = all.unfusedMM+t.unfusedMM, max(all.worstFusion, t.worstFusion)
 	all.swings.merge(t.swings)
 	m.overhangs.add(t.footprint)
 }
@@ -65,9 +81,17 @@ func (m *rowMaker) warnings() []string {
 	if t.chosenMM > 0 {
 		t.used.SubsurfaceK.Include(math.Round(t.chosenKMM / t.chosenMM))
 	}
-	warnings := slices.Concat(m.overhangs.warnings(), m.calibration.Outside(t.used), t.swings.warnings())
+	warnings := slices.Concat(m.overhangs.warnings(), m.calibration.Outside(t.used), m.swingTest.warnings(t.swings))
+	if share := t.missedMM / t.totals.ControlledMM; share > 0.01 {
+		warnings = append(warnings, fmt.Sprintf("on %.0f%% of the controlled length the melt pool is more than %.0f%% from its target, though no limit holds the power; "+
+			"lower control.power_step_w, or check that the melt pool model has no jumps", 100*share, 100*farShare))
+	}
+	if t.unfusedMM > 0 {
+		warnings = append(warnings, fmt.Sprintf("the fusion guard cannot hold on %.4g mm of vectors, as the upper power limit is too low: the lack-of-fusion index reaches %.3g times that of nominal power; "+
+			"raise max_power_w, or accept the risk with a higher max_fusion_ratio", t.unfusedMM, min(t.worstFusion, 999)))
+	}
 	if t.belowMinMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("%.4g mm over powder get less than min_power_w, which is above their nominal power: no piece over powder gets more than nominal", t.belowMinMM))
+		warnings = append(warnings, fmt.Sprintf("%.4g mm of vectors over powder get less than min_power_w, because that limit is above their nominal power, and no piece over powder gets more than nominal", t.belowMinMM))
 	}
 	return warnings
 }

@@ -9,45 +9,74 @@ import (
 	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
-// swings measures how much of a build has its power going up and down from each line of a raster to the next.
+// swings is how much of a build has its power going up and down from one vector to the next.
 type swings struct {
-	controlledMM, swingingMM float64
-}
-
-func (s *swings) add(marks []core.Mark, rows []schedule.Row) {
-	// A swing is this share of nominal power, so many times in a row.
-	const leastShare, leastTurns = 0.2, 3
-	meanW := make([]float64, len(marks))
-	for i := range rows {
-		if row := &rows[i]; row.TargetAreaMM2 > 0 {
-			s.controlledMM += row.LengthMM()
-			meanW[row.Line-1] += row.PowerW * row.LengthMM() / marks[row.Line-1].LengthMM()
-		}
-	}
-	turns, lastW := 0, 0.0
-	for i := 1; i < len(marks); i++ {
-		changeW := meanW[i] - meanW[i-1]
-		if meanW[i] == 0 || meanW[i-1] == 0 || math.Abs(changeW) < leastShare*marks[i].PowerW || !control.Neighbours(&marks[i-1], &marks[i]) {
-			changeW = 0
-		}
-		if turns++; changeW*lastW >= 0 {
-			turns = 0
-		}
-		if lastW = changeW; turns >= leastTurns {
-			s.swingingMM += marks[i].LengthMM()
-		}
-	}
+	judgedMM, swingingMM float64
 }
 
 func (s *swings) merge(other swings) {
-	s.controlledMM += other.controlledMM
+	s.judgedMM += other.judgedMM
 	s.swingingMM += other.swingingMM
 }
 
-func (s *swings) warnings() []string {
-	if s.swingingMM <= 0.02*s.controlledMM {
+// swingTest says what counts as a swing, and how much of it deserves a warning.
+type swingTest struct {
+	// A swing is a change of more than leastShare of nominal power that reverses the last, leastTurns times in a row.
+	leastShare float64
+	leastTurns int
+	// neighbours counts only vectors that lie side by side.
+	neighbours bool
+	mostShare  float64
+}
+
+// swingTestOf is lenient in version 1, whose hot models always swing a little.
+func swingTestOf(version int) swingTest {
+	if version == 1 {
+		return swingTest{leastShare: 0.2, leastTurns: 3, neighbours: true, mostShare: 0.02}
+	}
+	return swingTest{leastShare: 0.1, leastTurns: 1, mostShare: 0.01}
+}
+
+// measure judges each vector by the mean power of its controlled pieces on solid metal.
+func (t swingTest) measure(marks []core.Mark, rows []schedule.Row) (s swings) {
+	var before struct {
+		mark                     *core.Mark
+		lengthMM, meanW, changeW float64
+	}
+	turns := 0
+	for i := 0; i < len(rows); {
+		line, lengthMM, sumWMM := rows[i].Line, 0.0, 0.0
+		for ; i < len(rows) && rows[i].Line == line; i++ {
+			if row := &rows[i]; row.TargetAreaMM2 > 0 && !row.MostlyOverPowder() {
+				pieceMM := row.LengthMM()
+				lengthMM, sumWMM = lengthMM+pieceMM, sumWMM+pieceMM*row.PowerW
+			}
+		}
+		if lengthMM == 0 {
+			before.mark = nil
+			continue
+		}
+		mark, meanW := &marks[line-1], sumWMM/lengthMM
+		changeW := meanW - before.meanW
+		if before.mark == nil || before.mark.PowerW != mark.PowerW || math.Abs(changeW) <= t.leastShare*mark.PowerW || t.neighbours && !control.Neighbours(before.mark, mark) {
+			changeW = 0
+		}
+		if turns++; changeW*before.changeW >= 0 {
+			turns = 0
+		}
+		if s.judgedMM += lengthMM; turns >= t.leastTurns {
+			s.swingingMM += before.lengthMM
+		}
+		before.mark, before.lengthMM, before.meanW, before.changeW = mark, lengthMM, meanW, changeW
+	}
+	return s
+}
+
+func (t swingTest) warnings(s swings) []string {
+	if s.swingingMM <= t.mostShare*s.judgedMM {
 		return nil
 	}
-	return []string{fmt.Sprintf("on %.0f%% of the controlled length the power swings up and down from line to line, as each line overcorrects for the one before; "+
-		"raise control.damping, to between 0.5 and 0.8, or take a cooler target", 100*s.swingingMM/s.controlledMM)}
+	return []string{fmt.Sprintf("on %.1f%% of the controlled length on solid metal, the power swings up and down from one vector to the next by more than %.0f%% of nominal; "+
+		"if each vector overcorrects for its neighbour, raise control.damping to between 0.5 and 0.8; if the laser jumps back and forth between islands, scan one island after another",
+		100*s.swingingMM/s.judgedMM, 100*t.leastShare)}
 }

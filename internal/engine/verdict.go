@@ -12,16 +12,20 @@ func (s *Session) warnOfTotals(t *schedule.Totals) {
 		return
 	}
 	if t.ControlledMM == 0 {
-		s.warn("no mark was controlled, so every power is the input's own; see control.apply_to, control.target_area_mm2 and control.regions")
+		s.warn("no vector was controlled, so every power is the input's own; see control.apply_to, the target and control.regions")
 		return
 	}
 	if share := (t.AtMinMM + t.AtMaxMM) / t.ControlledMM; share > 0.5 {
 		cause := "the constants do not suit this build"
-		if b := s.Survey.Build; !c.TargetAreaMM2.Given && b.LastLayer-b.FirstLayer+1 < b.Layers {
-			cause = "either these layers are unlike the whole build, whose typical lines set the automatic target, or " + cause
+		if b := s.Survey.Build; !c.Target(c.Hold).Given && b.LastLayer-b.FirstLayer+1 < b.Layers {
+			cause = "either these layers are unlike the whole build, whose typical vectors set the automatic target, or " + cause
 		}
 		s.warn("%.0f%% of the controlled length sits at a power limit, where the melt pool is not held constant: %s; "+
-			"check the material, target_area_mm2 and the limits, or run meltplan calibrate", 100*share, cause)
+			"check the material, the target and the limits, or run meltplan calibrate", 100*share, cause)
+	}
+	if share := t.AtFusionMM / t.ControlledMM; share > 0.5 {
+		s.warn("on %.0f%% of the controlled length the fusion guard keeps the power above what the target asks for, so the melt pool is not held constant there; "+
+			"take a larger target, or accept more risk of lack of fusion with a higher control.max_fusion_ratio", 100*share)
 	}
 	// A limit in watts is taken to be one that the laser can reach. A share may not be.
 	statedW := c.MaxPowerW.W

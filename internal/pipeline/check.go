@@ -28,78 +28,40 @@ func (p *Pipeline) complete(dir string) {
 		p.Refuse("machine.plate_temperature_k", "%g is not below the melting point of %g K; lower it", plateK, meltingK)
 	}
 	p.checkControl()
+	p.checkPartHeat()
 
 	p.Thermal.Key, p.MeltPool.Key = "thermal", "meltpool"
 	p.completePlugin(&p.Thermal, "fdm", dir)
-	p.completePlugin(&p.MeltPool, "rosenthal", dir)
+	p.completePlugin(&p.MeltPool, p.defaultMeltPool(), dir)
+	p.completeHeatFactor()
 	for i := range p.Exporters {
 		p.Exporters[i].Key = fmt.Sprintf("exporters[%d]", i)
 		p.completePlugin(&p.Exporters[i], "", dir)
 	}
 }
 
-func (p *Pipeline) checkControl() {
-	const leastPieceMM = 0.05
-	c := &p.Control
-	if p.Sound("control.min_power_w", "control.max_power_w") {
-		p.checkLimits("control", c.MinPowerW, c.MaxPowerW)
+// checkPartHeat looks for waits that could never be made, or never end.
+func (p *Pipeline) checkPartHeat() {
+	h := &p.PartHeat
+	if !p.Sound("part_heat", "machine.plate_temperature_k") {
+		return
 	}
-	if c.MaxPieceMM > 0 && c.MaxPieceMM < leastPieceMM {
-		p.Refuse("control.max_piece_mm", "%g is shorter than any scanner can follow; raise it to at least %g, or write 0 for no limit", c.MaxPieceMM, leastPieceMM)
-	}
-	isKind := func(word string) bool { return word != Wobble && word != FollowMe }
-	if c.Enabled && !slices.ContainsFunc(c.ApplyTo, isKind) {
-		p.Refuse("control.apply_to", "it names no kind of mark; add hatch, or set enabled to false")
-	}
-	for i := range c.Regions {
-		if key := fmt.Sprintf("control.regions[%d]", i); p.Sound(key) {
-			p.checkRegion(key, &c.Regions[i])
-			p.warnOfSwitch(c.RegionName(i), &c.Regions[i])
+	switch plateK := p.Machine.PlateTemperatureK; {
+	case h.MaxStartK == 0:
+		if h.WaitsByHand {
+			p.warn("part_heat.waits_by_hand has no effect, as no layer waits; give part_heat.max_start_k")
 		}
+	case !h.Enabled:
+		p.Refuse("part_heat.max_start_k", "waits are found by the part heat model, which is off; set part_heat.enabled to true, or remove this key")
+	case h.MaxStartK <= plateK:
+		p.Refuse("part_heat.max_start_k", "%g K is not above the plate's temperature of %g K, so no wait would be long enough; raise it, and give it in kelvin", h.MaxStartK, plateK)
+	case p.Sound("material") && h.MaxStartK >= p.Material.MeltingPointK:
+		p.Refuse("part_heat.max_start_k", "%g K is not below the melting point of %g K; lower it, or write 0 for no waits", h.MaxStartK, p.Material.MeltingPointK)
+	case h.MaxWaitS == 0:
+		p.Refuse("part_heat.max_wait_s", "0 allows no wait, but max_start_k asks for waits; raise it, or remove max_start_k")
 	}
-}
-
-// checkLimits compares limits of one sort. Watts and a share can be compared only line by line.
-func (p *Pipeline) checkLimits(key string, low, high Power) {
-	if high.W > 0 && low.W > high.W || high.Percent > 0 && low.Percent > high.Percent {
-		if p.Given(key + ".max_power_w") {
-			p.Refuse(key+".max_power_w", "%v is below min_power_w (%v); raise it", high, low)
-		} else {
-			p.Refuse(key+".min_power_w", "%v is above max_power_w (%v); lower it", low, high)
-		}
-	}
-}
-
-func (p *Pipeline) checkRegion(key string, r *Region) {
-	if r.BoxMM == nil && r.Layers == nil && r.Tag == "" {
-		p.Refuse(key, "it does not say where it is; give box_mm, layers or tag")
-	}
-	if r.Enabled == nil && !r.hasTargetOrLimit() {
-		p.Refuse(key, "it changes nothing; give target_area_mm2, target_scale, min_power_w, max_power_w or enabled")
-	}
-	if b := r.BoxMM; b != nil {
-		if b[0] == b[2] || b[1] == b[3] {
-			p.Refuse(key+".box_mm", "the box has no area; give two opposite corners, as [x0, y0, x1, y1]")
-		}
-		r.BoxMM = []float64{min(b[0], b[2]), min(b[1], b[3]), max(b[0], b[2]), max(b[1], b[3])}
-	}
-	if r.MinPowerW != nil || r.MaxPowerW != nil {
-		p.checkLimits(key, *cmp.Or(r.MinPowerW, &p.Control.MinPowerW), *cmp.Or(r.MaxPowerW, &p.Control.MaxPowerW))
-	}
-}
-
-func (r *Region) hasTargetOrLimit() bool {
-	return r.TargetAreaMM2 != nil || r.TargetScale != nil || r.MinPowerW != nil || r.MaxPowerW != nil
-}
-
-// warnOfSwitch looks for the two ways to mistake what a region's "enabled" does.
-func (p *Pipeline) warnOfSwitch(name string, r *Region) {
-	switch {
-	case r.Enabled == nil:
-	case *r.Enabled && !p.Control.Enabled:
-		p.warn("%s is not controlled, as control.enabled is false; to control it alone, enable control and put the region {layers: all, enabled: false} before it", name)
-	case !*r.Enabled && p.Control.Enabled && r.hasTargetOrLimit():
-		p.warn("%s has enabled: false, so its marks keep their nominal power whatever its target and limits; to control them like the rest, remove the region", name)
+	if !h.Enabled && h.Absorptivity.Given {
+		p.warn("part_heat.absorptivity has no effect, as part heat is off; set part_heat.enabled to true")
 	}
 }
 

@@ -79,6 +79,12 @@ func (d *decoder) decodePlain(node *yaml.Node, into reflect.Value, key string, t
 	if !ok {
 		return
 	}
+	if tag.Get("auto") != "" {
+		var a Auto
+		d.check(key, a.parse(written, setting.OfField(reflect.Float64, tag)))
+		into.SetFloat(a.Value)
+		return
+	}
 	v, err := setting.OfField(into.Kind(), tag).Parse(written)
 	switch {
 	case err != nil:
@@ -176,7 +182,7 @@ func (d *decoder) eachEntry(node *yaml.Node, key string, fold func(string) strin
 		if line, twice := firstLine[name]; twice {
 			d.refuseAt(at, join(key, name), "it is given twice, first on line %d; remove one", line)
 		} else if notNumber == nil && isNull(pair[1]) {
-			d.refuseAt(at, key, "%s stands alone; between { and } a comma parts entries, so write numbers with a decimal point, and layers such as '1,5' in quotes", name)
+			d.refuseAt(at, key, "%s stands alone; between { and } a comma separates entries, so write numbers with a decimal point, and layers such as '1,5' in quotes", name)
 		} else {
 			firstLine[name] = at.line
 			do(name, at, pair[1])

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"strings"
 
 	"gopkg.in/yaml.v3"
@@ -9,16 +10,25 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
-// defaults returns the pipeline that an empty file of a version stands for. A stored pipeline may be
+// defaults returns the pipeline that an empty file of a version stands for.
+func defaults(version int) *Pipeline { return defaultsOf(version, "") }
+
+// defaultsOf takes a method too, or "" for the version's own. A stored pipeline may be
 // a qualified process, so the defaults of a released version never change.
-func defaults(version int) *Pipeline {
+func defaultsOf(version int, method string) *Pipeline {
+	if method != Standard && method != Paper {
+		if method = Paper; version >= 2 {
+			method = Standard
+		}
+	}
 	p := &Pipeline{
 		Version: version,
+		Method:  method,
 		Slicing: slicer.DefaultSettings(),
 		Machine: Machine{SpotUM: 78, PlateTemperatureK: 293, DwellS: 10, Lasers: InTurn},
 		Control: Control{
-			Enabled: true, MinPowerW: Power{Percent: 50}, MaxPowerW: Power{Percent: 110}, PowerStepW: 1, MinPieceMM: 0.5,
-			ApplyTo: []string{"hatch"}, Regions: []Region{},
+			Enabled: true, Hold: HoldArea, MinPowerW: Power{Percent: 50}, MaxPowerW: Power{Percent: 110}, PowerStepW: 1, MinPieceMM: 0.5,
+			MaxFusionRatio: 1, ApplyTo: []string{"hatch"}, Regions: []Region{},
 		},
 		PartHeat:  PartHeat{PowderConductivityWMK: 0.3, MaxWaitS: 300},
 		Exporters: []Plugin{{Name: "xml"}},
@@ -26,12 +36,48 @@ func defaults(version int) *Pipeline {
 		Output:    "out",
 		places:    map[string]place{},
 	}
-	if version >= 2 {
+	if method == Standard {
+		p.Control.FusionGuard = true
 		p.Slicing.Order = slicer.ByIslands
 		p.Machine.Lasers = AsInput
 		p.PartHeat.Enabled = true
 	}
 	return p
+}
+
+func (p *Pipeline) defaultMeltPool() string {
+	if p.Method == Standard {
+		return "keyhole"
+	}
+	return "rosenthal"
+}
+
+// AdoptMeltPool takes the plugin that a calibration file was fitted for, unless the pipeline chooses one.
+func (p *Pipeline) AdoptMeltPool(name string) {
+	chosen := p.Given("meltpool.plugin") || p.Given("meltpool.command") || p.Given("meltpool.attach")
+	if p.Method == Standard && !chosen && name != "" && !strings.ContainsAny(name, `/\`) {
+		p.MeltPool.Name = name
+	}
+}
+
+// ResolveAids fills in damping and heat scaling, once the calibration file has had its say. Version 1
+// switches both on with an automatic target, as the paper's heat factor is too large for most processes.
+func (p *Pipeline) ResolveAids(heatIsCalibrated bool) {
+	c := &p.Control
+	on := p.Version == 1 && p.Method == Paper && !c.Target(c.Hold).Given
+	if !c.Damping.Given && on {
+		c.Damping.Value = 0.5
+	}
+	c.Damping.Given = true
+	c.HeatScaling = cmp.Or(c.HeatScaling, new(on && !heatIsCalibrated))
+}
+
+// methodOf returns the method that a file states, or "". A wrong word is refused later, with its line.
+func methodOf(root *yaml.Node) string {
+	if i := indexOfKey(root, "method"); i >= 0 {
+		return strings.ToLower(strings.TrimSpace(root.Content[i+1].Value))
+	}
+	return ""
 }
 
 // versionOf returns the version whose defaults apply. A stored file that states none is of version 1.
@@ -48,9 +94,9 @@ func versionOf(root *yaml.Node, stored bool) int {
 	return Version
 }
 
-// adoptDefaults starts again from those of a version, and keeps the mistakes that were found so far.
-func (p *Pipeline) adoptDefaults(version int) {
-	fresh := defaults(version)
+// adoptDefaults starts again from those of a version and method, and keeps the mistakes that were found so far.
+func (p *Pipeline) adoptDefaults(version int, method string) {
+	fresh := defaultsOf(version, method)
 	fresh.File, fresh.problems, fresh.Warnings = p.File, p.problems, p.Warnings
 	*p = *fresh
 }

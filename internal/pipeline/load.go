@@ -48,7 +48,14 @@ func Load(path string, overrides ...Override) (*Pipeline, error) {
 func Parse(path string, data []byte, overrides ...Override) (*Pipeline, error) {
 	d := decoder{Pipeline: defaults(1), flags: map[*yaml.Node]string{}, dir: resolve("", filepath.Dir(path))}
 	d.File = path
-	root, err := parseYAML(data)
+	var root *yaml.Node
+	data, guessed, err := text.DecodeAndWarn(data, "")
+	if err == nil {
+		root, err = parseYAML(data)
+	}
+	if guessed != "" {
+		d.warn("%s: %s", path, guessed)
+	}
 	if err != nil {
 		d.refuseSyntax(err)
 		return nil, d.Err()
@@ -64,7 +71,7 @@ func Parse(path string, data []byte, overrides ...Override) (*Pipeline, error) {
 	for _, o := range overrides {
 		d.override(root, o)
 	}
-	d.adoptDefaults(versionOf(root, path != ""))
+	d.adoptDefaults(versionOf(root, path != ""), methodOf(root))
 	d.decodeStruct(root, reflect.ValueOf(d.Pipeline).Elem(), "")
 	if d.Version > Version {
 		d.problems = nil // a newer file's keys are no mistakes
@@ -107,10 +114,6 @@ func isPipeline(path string) bool {
 var inputKey = regexp.MustCompile(`(?im)^(\{?\s*"input"|input)\s*:`)
 
 func parseYAML(data []byte) (*yaml.Node, error) {
-	data, err := text.Decode(data)
-	if err != nil {
-		return nil, err
-	}
 	// Text pasted from a web page is indented with spaces that do not break.
 	documents := yaml.NewDecoder(bytes.NewReader(bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" "))))
 	root := &yaml.Node{Kind: yaml.MappingNode}

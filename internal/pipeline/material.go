@@ -14,16 +14,16 @@ import (
 // Material is a built-in alloy with any changes, or the user's own.
 type Material struct {
 	Base string `json:"base,omitempty" short:"true" help:"A built-in alloy, which gives the constants that are left out; meltplan materials lists them"`
-	Name string `json:"name" help:"For reports"`
+	Name string `json:"name" help:"The name in reports, which a calibration file must match"`
 
 	DensityKgM3      float64 `json:"density_kg_m3" min:"100" max:"30000" help:"Density"`
 	HeatCapacityJKgK float64 `json:"heat_capacity_j_kg_k" min:"50" max:"10000" help:"Specific heat capacity"`
 	ConductivityWMK  float64 `json:"conductivity_w_m_k" min:"0.1" max:"1000" help:"Thermal conductivity"`
 	MeltingPointK    float64 `json:"melting_point_k" min:"300" max:"5000" help:"Melting point, in kelvin"`
-	Absorptivity     float64 `json:"absorptivity" above:"0" max:"1" help:"Share of the laser's power that the metal takes up"`
+	Absorptivity     float64 `json:"absorptivity" above:"0" max:"1" help:"Share of the laser's power that the metal absorbs"`
 	ConvectionWM2K   float64 `json:"convection_w_m2_k" min:"0" max:"10000" help:"Heat transfer to the gas"`
 	AmbientK         float64 `json:"ambient_k" min:"200" max:"3000" help:"Temperature of the gas, in kelvin"`
-	HeatFactor       float64 `json:"heat_factor" above:"0" max:"100" help:"Multiplies the absorbed power in a thermal model"`
+	HeatFactor       float64 `json:"heat_factor" above:"0" max:"100" auto:"true" help:"Multiplies the absorbed power in the thermal model; auto finds it for each parameter set, from a simulated test print"`
 	C1               float64 `json:"c1" above:"0" max:"1000000" help:"Rosenthal's constant for width"`
 	C2               float64 `json:"c2" above:"0" max:"1000000" help:"Rosenthal's constant for length"`
 	NominalPowerW    float64 `json:"nominal_power_w" min:"0" max:"100000" help:"Power where the input gives none"`
@@ -33,12 +33,12 @@ type Material struct {
 	FromTheory []string `json:"-"`
 }
 
-// Core returns the material as plugins get it.
+// Core returns the material as plugins get it. An automatic heat factor is 1 to them: it scales the power that they are given.
 func (m *Material) Core() core.Material {
 	return core.Material{
-		Name: m.Name, DensityKgM3: m.DensityKgM3, HeatCapacityJKgK: m.HeatCapacityJKgK, ConductivityWMK: m.ConductivityWMK,
+		Name: m.Name, Base: m.Base, DensityKgM3: m.DensityKgM3, HeatCapacityJKgK: m.HeatCapacityJKgK, ConductivityWMK: m.ConductivityWMK,
 		MeltingPointK: m.MeltingPointK, Absorptivity: m.Absorptivity, ConvectionWM2K: m.ConvectionWM2K, AmbientK: m.AmbientK,
-		HeatFactor: m.HeatFactor, C1: m.C1, C2: m.C2, NominalPowerW: m.NominalPowerW, NominalSpeedMMS: m.NominalSpeedMMS,
+		HeatFactor: cmp.Or(m.HeatFactor, 1), C1: m.C1, C2: m.C2, NominalPowerW: m.NominalPowerW, NominalSpeedMMS: m.NominalSpeedMMS,
 	}
 }
 
@@ -67,7 +67,11 @@ func (p *Pipeline) completeMaterial() {
 	}
 	m := &p.Material
 	for _, f := range fieldsOf(reflect.TypeFor[Material]()) {
-		if constant := reflect.ValueOf(base.Material).FieldByName(f.Name); constant.IsValid() && !p.Given("material."+f.key) {
+		constant := reflect.ValueOf(base.Material).FieldByName(f.Name)
+		if f.key == HeatFactorKey && p.Method == Standard || f.key == "base" {
+			continue
+		}
+		if constant.IsValid() && !p.Given("material."+f.key) {
 			reflect.ValueOf(m).Elem().FieldByIndex(f.Index).Set(constant)
 		}
 	}

@@ -2,25 +2,22 @@
 //
 // The structs here are the one definition of its keys. The parser and the JSON
 // Schema both read their tags: json (the key), help, the bounds and words of package
-// sdk, len (of a list), path (a file, relative to the pipeline) and short (the key
+// sdk, len (of a list), auto (a number for which the word auto is read as zero), path (a file, relative to the pipeline) and short (the key
 // that a plain value stands for, in place of the whole mapping).
 package pipeline
 
-import (
-	"fmt"
-
-	"github.com/meltplan/meltplan/internal/build/slicer"
-)
+import "github.com/meltplan/meltplan/internal/build/slicer"
 
 // Version is the newest version of the format.
 const Version = 2
 
 // Pipeline is a pipeline with its defaults filled in, and its paths made absolute.
 type Pipeline struct {
-	Version          int             `json:"version" min:"1" help:"Version of this file's format"`
+	Version          int             `json:"version" min:"1" help:"Version of this file's format, which chooses the defaults"`
+	Method           string          `json:"method" words:"standard,paper" help:"paper takes the published method's defaults: Rosenthal's pool, the alloy's heat factor, no part heat and no fusion guard"`
 	Input            Input           `json:"input" help:"The build to schedule"`
 	Material         Material        `json:"material" help:"A built-in alloy's name, or its constants"`
-	Calibration      string          `json:"calibration,omitempty" path:"true" help:"A file from meltplan calibrate; it gives what this file leaves out"`
+	Calibration      string          `json:"calibration,omitempty" path:"true" help:"A file from meltplan calibrate, with your machine's constants; those stated in this file outrank them"`
 	Slicing          slicer.Settings `json:"slicing" help:"How meshes and outlines are hatched, and the power and speed where a file has none"`
 	Machine          Machine         `json:"machine" help:"What the input does not say about the machine"`
 	Control          Control         `json:"control" help:"How power is chosen"`
@@ -37,23 +34,30 @@ type Pipeline struct {
 	// Warnings tell of what was given, and has no effect.
 	Warnings []string `json:"-"`
 	// places says where each key that was given stands.
-	places   map[string]place
-	problems Problems
+	places     map[string]place
+	problems   Problems
+	heatFactor heatFactor
 }
+
+// The values of Pipeline.Method.
+const (
+	Standard = "standard"
+	Paper    = "paper"
+)
 
 // Input is the build.
 type Input struct {
 	Path      string `json:"path" path:"true" short:"true" help:"A folder of OASIS XML, or a .scn, .xml, .cli, .ilt, .ovf or .stl file"`
-	Layers    Layers `json:"layers" help:"The layers to schedule, such as 1-20; those below are solid and cold"`
+	Layers    Layers `json:"layers" help:"The layers to schedule, such as 1-20; those below are taken as solid and at the plate's temperature"`
 	BarePlate bool   `json:"bare_plate" help:"Layer 1 is the surface of a solid plate, not powder"`
 }
 
 // Machine holds what inputs leave out.
 type Machine struct {
-	SpotUM            float64 `json:"spot_um" min:"1" max:"5000" help:"Beam diameter where the input gives none"`
+	SpotUM            float64 `json:"spot_um" min:"1" max:"5000" help:"Beam diameter (D4σ) where the input gives none"`
 	PlateTemperatureK float64 `json:"plate_temperature_k" min:"200" max:"3000" help:"Temperature of the build plate, in kelvin"`
 	DwellS            float64 `json:"dwell_s" min:"0" max:"86400" help:"Time between layers"`
-	TurnaroundMS      Auto    `json:"turnaround_ms" min:"0" max:"100000000" help:"Shortest pause between lines; auto is 1.8 with skywriting or where the input has no timing, and else 0"`
+	TurnaroundMS      Auto    `json:"turnaround_ms" min:"0" max:"100000000" help:"Shortest pause between vectors; auto is 1.8 with skywriting or where the input has no timing, and 0 otherwise"`
 	MinLayerS         float64 `json:"min_layer_s" min:"0" max:"86400" help:"The machine makes every layer last at least this long, scanning and dwell together"`
 	Lasers            string  `json:"lasers" words:"in_turn,as_input,together" help:"in_turn simulates one laser after another; as_input runs them at the same time where the input or slicing.parts says so; together does so wherever a layer has several"`
 }
@@ -75,49 +79,6 @@ type PartHeat struct {
 	WaitsByHand           bool    `json:"waits_by_hand" help:"You will enter the waits of layers.csv at the machine, where an exporter cannot write them"`
 }
 
-// Control says how power is chosen.
-type Control struct {
-	Enabled           bool     `json:"enabled" help:"false simulates the input's own powers"`
-	TargetAreaMM2     Auto     `json:"target_area_mm2" above:"0" max:"100" help:"The melt pool area to hold; auto is what nominal power gives on typical lines"`
-	ReferenceLengthMM Auto     `json:"reference_length_mm" min:"0.5" max:"1000" help:"Length of those typical lines; auto is the build's median, but at least 10"`
-	MinPowerW         Power    `json:"min_power_w" above:"0" max:"100000" help:"Lower limit, in watts or as a share of each line's nominal power, such as 50%"`
-	MaxPowerW         Power    `json:"max_power_w" above:"0" max:"100000" help:"Upper limit, in watts or as a share of each line's nominal power, such as 110%"`
-	PowerStepW        float64  `json:"power_step_w" min:"0" max:"1000" help:"Powers are multiples of this; 0 for any"`
-	MinPieceMM        float64  `json:"min_piece_mm" min:"0" max:"5000" help:"Shortest piece into which an overhang's edge may cut a line"`
-	MaxPieceMM        float64  `json:"max_piece_mm" min:"0" max:"5000" help:"Longer pieces are divided; 0 for no limit"`
-	Damping           Auto     `json:"damping" min:"0" max:"0.9" help:"Share of each swing that is left out, where power would go up and down from line to line; auto is 0.5 with an automatic target, and else 0"`
-	ApplyTo           []string `json:"apply_to" words:"hatch,contour,support,track,wobble,follow_me" help:"The kinds of mark to control; wobble and follow_me let in such marks of those kinds"`
-	Regions           []Region `json:"regions" help:"Places with their own target or limits; a later one overrides an earlier"`
-}
-
-// The words of ApplyTo that are not kinds of mark.
-const (
-	Wobble   = "wobble"
-	FollowMe = "follow_me"
-)
-
-// Region is the marks that meet all of its box, layers and tag, with their own settings.
-type Region struct {
-	Name   string    `json:"name,omitempty" help:"For messages"`
-	BoxMM  []float64 `json:"box_mm,omitempty" len:"4" help:"Two opposite corners, as [x0, y0, x1, y1]; lines are cut at its edges"`
-	Layers Layers    `json:"layers,omitempty" help:"Its layers, such as 10-20"`
-	Tag    string    `json:"tag,omitempty" help:"The input's name for a part, in any letter case"`
-
-	Enabled       *bool    `json:"enabled,omitempty" help:"false keeps the nominal power here"`
-	TargetAreaMM2 *Auto    `json:"target_area_mm2,omitempty" above:"0" max:"100" help:"Its own target"`
-	TargetScale   *float64 `json:"target_scale,omitempty" above:"0" max:"100" help:"Multiplies the target"`
-	MinPowerW     *Power   `json:"min_power_w,omitempty" above:"0" max:"100000" help:"Its own lower limit"`
-	MaxPowerW     *Power   `json:"max_power_w,omitempty" above:"0" max:"100000" help:"Its own upper limit"`
-}
-
-// RegionName returns what messages call a region.
-func (c *Control) RegionName(index int) string {
-	if name := c.Regions[index].Name; name != "" {
-		return "region " + name
-	}
-	return fmt.Sprintf("control.regions[%d]", index)
-}
-
 // Plugin names a plugin, and gives its settings.
 type Plugin struct {
 	Name     string            `json:"plugin,omitempty" short:"true" help:"A plugin that is built in, or installed as meltplan-KIND-NAME"`
@@ -126,7 +87,7 @@ type Plugin struct {
 	Env      map[string]string `json:"env,omitempty" help:"Further environment variables"`
 	Dir      string            `json:"dir,omitempty" path:"true" help:"Where the command runs; by default the pipeline's folder"`
 	Attach   string            `json:"attach,omitempty" path:"true" help:"The socket of a plugin that is running with --debug"`
-	TimeoutS float64           `json:"timeout_s" above:"0" max:"1000000" help:"The plugin is taken to hang after this long without progress"`
+	TimeoutS float64           `json:"timeout_s" above:"0" max:"1000000" help:"The run stops if the plugin makes no progress for this long"`
 	Config   map[string]Scalar `json:"config" help:"The plugin's settings; meltplan plugins describe lists them"`
 
 	// Key is where the entry stands in the pipeline, such as "exporters[0]".
@@ -136,7 +97,7 @@ type Plugin struct {
 // Fields asks for temperature fields.
 type Fields struct {
 	Layers   Layers `json:"layers,omitempty" short:"true" help:"The layers whose field is written, such as 10,40-42"`
-	MaxCells int    `json:"max_cells" min:"1000" max:"200000000" help:"A larger field is coarsened"`
+	MaxCells int    `json:"max_cells" min:"1000" max:"200000000" help:"A field with more cells than this is written on a coarser grid"`
 }
 
 // Plugins returns the entries of the thermal model, the melt pool model and the exporters.

@@ -19,6 +19,7 @@ const least = "input: part.stl\nmaterial: IN718\n"
 
 // everyKey gives each key but those of slicing a value that is not its default.
 const everyKey = `version: 1
+method: standard
 input: {path: scans/Träger 1.scn, layers: 3-9, bare_plate: true}
 material: {base: 316L, name: mine, density_kg_m3: 101, heat_capacity_j_kg_k: 102, conductivity_w_m_k: 103, melting_point_k: 1104,
   absorptivity: 0.5, convection_w_m2_k: 106, ambient_k: 207, heat_factor: 8, c1: 109, c2: 110, nominal_power_w: 111, nominal_speed_mm_s: 112}
@@ -29,7 +30,13 @@ part_heat: {enabled: true, absorptivity: 0.6, powder_conductivity_w_m_k: 0.2, ma
 compress_schedule: true
 control:
   enabled: false
-  target_area_mm2: 0.02
+  hold: depth
+  target_area_mm2: auto
+  target_depth_um: 90
+  target_width_um: 130
+  fusion_guard: false
+  max_fusion_ratio: 1.2
+  heat_scaling: true
   reference_length_mm: 12
   min_power_w: 100
   max_power_w: 120.5%
@@ -39,7 +46,8 @@ control:
   damping: 0.3
   apply_to: [contour, wobble]
   regions:
-    - {name: lug, box_mm: [0, 1, 2, 3], layers: "4,6-", tag: "<a>", enabled: true, target_area_mm2: auto, target_scale: 0.8, min_power_w: 10%, max_power_w: 200}
+    - {name: lug, box_mm: [0, 1, 2, 3], layers: "4,6-", tag: "<a>", enabled: true, hold: width, target_area_mm2: auto, target_depth_um: auto, target_width_um: 120,
+      target_scale: 0.8, min_power_w: 10%, max_power_w: 200, fusion_guard: true, max_fusion_ratio: 2}
 thermal: {plugin: green, timeout_s: 5, config: {heat_factor: 2, word: "007"}}
 meltpool: {command: [python3, pool.py], dir: py, env: {A: 1}, sha256: ` + sixtyFour + `}
 exporters: [{plugin: cli}, {attach: socket}]
@@ -106,13 +114,13 @@ func keysOf(mapping reflect.Type, around string) (keys []string) {
 
 func TestEveryKey(t *testing.T) {
 	in := func(name string) string { return resolve("sub", name) }
-	want := defaults(1)
+	want := defaultsOf(1, Standard)
 	want.Input = Input{Path: in("scans/Träger 1.scn"), Layers: Layers{{3, 9}}, BarePlate: true}
 	want.Material = Material{"316L", "mine", 101, 102, 103, 1104, 0.5, 106, 207, 8, 109, 110, 111, 112, nil}
 	want.Machine = Machine{SpotUM: 50, PlateTemperatureK: 473, DwellS: 7, TurnaroundMS: Auto{Given: true}, MinLayerS: 15, Lasers: Together}
 	want.PartHeat, want.CompressSchedule = PartHeat{true, Auto{true, 0.6}, 0.2, 600, 90, true}, true
-	want.Control = Control{false, Auto{true, 0.02}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, 0.5, 0.25, 2, Auto{true, 0.3}, []string{"contour", "wobble"}, []Region{
-		{"lug", []float64{0, 1, 2, 3}, Layers{{4, 4}, {6, ToEnd}}, "<a>", new(true), &Auto{}, new(0.8), &Power{Percent: 10}, &Power{W: 200}},
+	want.Control = Control{false, HoldDepth, Auto{}, Auto{true, 90}, Auto{true, 130}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, false, 1.2, 0.5, 0.25, 2, Auto{true, 0.3}, new(true), []string{"contour", "wobble"}, []Region{
+		{"lug", []float64{0, 1, 2, 3}, Layers{{4, 4}, {6, ToEnd}}, "<a>", new(true), HoldWidth, &Auto{}, &Auto{}, &Auto{true, 120}, new(0.8), &Power{Percent: 10}, &Power{W: 200}, new(true), new(2.0)},
 	}}
 	none := map[string]Scalar{}
 	want.Thermal = Plugin{Name: "green", TimeoutS: 5, Config: map[string]Scalar{"heat_factor": "2", "word": "007"}}
@@ -284,7 +292,7 @@ func TestFilesThatAreRefused(t *testing.T) {
 		least + "---\n" + least:           "p.yaml:3: a second document",
 		least + "version: 3\nnew_key: 1":  "p.yaml:3: version: it is 3",
 		least + "machine: {plate_temperature_k: 1700}": "not below the melting point",
-		least + "control: {apply_to: wobble}":          "names no kind of mark",
+		least + "control: {apply_to: wobble}":          "names no kind of vector",
 		least + "control:\n  max_power_w:\n":           "p.yaml:4: control.max_power_w: it has no value",
 		"input: {layers: '1,5'}":                       "several ranges",
 		"input: {layers: 1 20}":                        "no range of layers",
@@ -315,7 +323,7 @@ func TestOwnMaterialGetsConstantsFromTheory(t *testing.T) {
 
 func TestTemplateHoldsTheDefaults(t *testing.T) {
 	for _, path := range []string{"part.stl", "a b: c#.stl", "null", "MATERIAL é.stl"} {
-		same(t, path, sound(t, Template(path, "316L")), sound(t, "material: 316L\ninput: '"+path+"'"))
+		same(t, path, sound(t, Template(path, "316L")), sound(t, "version: 2\nmaterial: 316L\ninput: '"+path+"'"))
 	}
 }
 

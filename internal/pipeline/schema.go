@@ -48,6 +48,9 @@ func schemaOf(value reflect.Value, tag reflect.StructTag) *schema {
 	if own, ok := value.Addr().Interface().(custom); ok {
 		return own.schema(plainSchema(setting.OfField(reflect.Float64, tag)))
 	}
+	if tag.Get("auto") != "" {
+		return new(Auto).schema(plainSchema(setting.OfField(reflect.Float64, tag)))
+	}
 	switch value.Kind() {
 	case reflect.Pointer:
 		return schemaOf(reflect.New(value.Type().Elem()).Elem(), tag)

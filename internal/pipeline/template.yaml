@@ -1,15 +1,17 @@
 # A meltplan pipeline. Check it with "meltplan validate", and run it with "meltplan run".
 # Only input.path and material are needed. Paths are relative to this file.
-version: 1
+version: 2
+# method: paper             # the published method's models and constants, in place of the standard ones
 
 input:
   # A folder of OASIS XML, or a .scn, .cli, .ilt, .ovf or .stl file.
   path: INPUT
-  layers: all               # or a range such as 1-20; the layers below it are solid and cold
+  layers: all               # or a range such as 1-20; the layers below it are taken as solid and cold
   bare_plate: false         # true if layer 1 is a solid plate, not powder
 
 # "meltplan materials" lists the alloys. To change a constant:
 # {base: IN718, conductivity_w_m_k: 15.2}
+# The heat factor is found for each parameter set, unless you state or calibrate one.
 material: MATERIAL
 # calibration: calibration.yaml   # your machine's constants, from "meltplan calibrate"
 
@@ -21,32 +23,35 @@ slicing:                    # for meshes and outlines
   # speed_mm_s: 1000
 
 machine:
-  spot_um: 78               # where the input gives none
+  spot_um: 78               # beam diameter (D4 sigma), where the input gives none
   plate_temperature_k: 293
   dwell_s: 10               # between layers
-  turnaround_ms: auto       # 1.8 with skywriting or where the input has no timing, else 0
+  turnaround_ms: auto       # shortest pause between vectors; give your scanner's
 
 control:
   enabled: true             # false simulates the input's own powers
-  # target_area_mm2: auto   # the area that nominal power gives on typical lines, or a number
-  reference_length_mm: auto # the length of those lines
-  min_power_w: 50%          # watts, or a share of each line's nominal power
+  hold: area                # or depth, or width
+  # target_area_mm2: auto   # what nominal power gives on typical vectors, or a number
+  reference_length_mm: auto # the length of those vectors
+  min_power_w: 50%          # watts, or a share of each vector's nominal power
   max_power_w: 110%
+  # fusion_guard: true      # never risk more lack of fusion than the nominal vector does on a cold plate
   power_step_w: 1
-  min_piece_mm: 0.5         # lines are cut at an overhang's edge, but no shorter than this
+  min_piece_mm: 0.5         # vectors are cut at an overhang's edge, but no shorter than this
   max_piece_mm: 0           # longer pieces are divided; 0 for no limit
-  damping: auto             # against swings from line to line: 0.5 with an automatic target, else 0
+  # damping: 0.5            # only if a run warns that power alternates from vector to vector
   apply_to: [hatch]         # also: contour, support, track, wobble, follow_me
   # regions:
   #   - {box_mm: [0, 0, 10, 5], layers: 40-60, target_scale: 0.8}
   #   - {tag: bracket, max_power_w: 200}
 
+# part_heat: {max_start_k: 600}   # wait before a layer until its surface has cooled to this
+
 # "meltplan plugins list" shows what is installed, and "plugins describe" its settings.
 thermal:
   plugin: fdm
   # config: {solver: reference}
-meltpool:
-  plugin: rosenthal
+# meltpool: keyhole         # by default keyhole, or the one that the calibration file was fitted for
 exporters:
   - plugin: xml             # or cli, ovf; several may be listed
 

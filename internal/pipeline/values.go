@@ -25,7 +25,7 @@ type Auto struct {
 }
 
 func (a *Auto) parse(written string, number setting.Setting) error {
-	if strings.EqualFold(strings.TrimSpace(written), "auto") {
+	if isAuto(written) {
 		*a = Auto{}
 		return nil
 	}
@@ -36,6 +36,8 @@ func (a *Auto) parse(written string, number setting.Setting) error {
 	*a = Auto{Given: true, Value: v.Number}
 	return err
 }
+
+func isAuto(written string) bool { return strings.EqualFold(strings.TrimSpace(written), "auto") }
 
 func (*Auto) schema(number *schema) *schema {
 	return &schema{AnyOf: []*schema{number, {Enum: []string{"auto"}}}}
@@ -49,12 +51,12 @@ func (a Auto) MarshalJSON() ([]byte, error) {
 	return json.Marshal(a.Value)
 }
 
-// Power is a power in watts, or else a share of a line's nominal power.
+// Power is a power in watts, or else a share of a vector's nominal power.
 type Power struct {
 	W, Percent float64
 }
 
-// For returns the watts for a line.
+// For returns the watts for a vector.
 func (p Power) For(nominalW float64) float64 { return p.W + p.Percent*nominalW/100 }
 
 func (p *Power) parse(written string, number setting.Setting) error {

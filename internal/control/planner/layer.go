@@ -17,9 +17,10 @@ import (
 type layerPlanner struct {
 	*Planner
 	divider
+	layer     *core.Layer
 	plan      *Plan
 	spans     []control.Span
-	indexOf   map[pooltable.Aim]int
+	indexOf   map[ruleKey]int
 	processes map[processKey]*process
 	last      *process
 }
@@ -48,10 +49,10 @@ type choice struct {
 func (p *Planner) begin(layer *core.Layer) *layerPlanner {
 	c := p.control
 	plan := &Plan{tally: newTally(c)}
-	plan.Plan = control.Plan{MinPieceMM: c.MinPieceMM, MaxPieceMM: c.MaxPieceMM, Damping: p.damping(), Lines: make([]control.Line, len(layer.Marks))}
+	plan.Plan = control.Plan{MinPieceMM: c.MinPieceMM, MaxPieceMM: c.MaxPieceMM, Damping: c.Damping.Value, Lines: make([]control.Line, len(layer.Marks))}
 	return &layerPlanner{
-		Planner: p, divider: newDivider(c, layer.Number, plan.tally.regionMet), plan: plan,
-		indexOf: map[pooltable.Aim]int{}, processes: map[processKey]*process{},
+		Planner: p, divider: newDivider(c, layer.Number, plan.tally.regionMet), layer: layer, plan: plan,
+		indexOf: map[ruleKey]int{}, processes: map[processKey]*process{},
 	}
 }
 
@@ -61,11 +62,8 @@ func (l *layerPlanner) processOf(mark *core.Mark) *process {
 		return l.last
 	}
 	if l.last = l.processes[key]; l.last == nil {
-		l.last = &process{processKey: key, set: l.tuned[survey.ParametersOf(mark)], heatScale: 1, controlled: applies(l.control, mark)}
-		// A numeric target's constants are the user's own, and are not scaled.
-		if !l.control.TargetAreaMM2.Given {
-			l.last.heatScale = cmp.Or(l.last.set.HeatScale, 1)
-		}
+		l.last = &process{processKey: key, set: l.tuned[survey.ParametersOf(mark)], controlled: applies(l.control, mark)}
+		l.last.heatScale = cmp.Or(l.last.set.HeatScale, 1)
 		l.processes[key] = l.last
 	}
 	return l.last
@@ -126,16 +124,15 @@ func (l *layerPlanner) choiceFor(ctx context.Context, process *process, s settin
 }
 
 // choose adds the rule to the plan, if it is not there yet.
-func (l *layerPlanner) choose(ctx context.Context, process *process, s settings) (choice, error) {
-	c := choice{settings: s, rule: control.Keep}
+func (l *layerPlanner) choose(ctx context.Context, process *process, s settings) (c choice, err error) {
+	c = choice{settings: s, rule: control.Keep}
 	if !s.enabled {
 		return c, nil
 	}
-	aim := pooltable.Aim{Beam: pooltable.Beam{SpeedMMS: process.style.SpeedMMS, SpotUM: process.style.SpotUM}, AreaMM2: s.target.Value}
-	if !s.target.Given {
-		aim.AreaMM2 = process.set.TargetAreaMM2
-	}
-	if aim.AreaMM2 *= s.scale; aim.AreaMM2 == 0 {
+	aim := pooltable.Aim{Beam: pooltable.Beam{SpeedMMS: process.style.SpeedMMS, SpotUM: process.style.SpotUM}, Size: s.hold}
+	set := &process.set
+	aim.Target = aim.Of(core.Pool{AreaMM2: set.TargetAreaMM2, DepthUM: set.TargetDepthUM, WidthUM: set.TargetWidthUM})
+	if aim.Target = s.scale * cmp.Or(aim.Of(s.targets), aim.Target); aim.Target == 0 {
 		c.untargeted = true
 		return c, nil
 	}
@@ -144,14 +141,24 @@ func (l *layerPlanner) choose(ctx context.Context, process *process, s settings)
 		aim.MinW, c.crossed = aim.MaxW, true
 	}
 	c.offStep = !control.HoldsStep(l.control.PowerStepW, aim.MinW, aim.MaxW)
-	if _, known := l.indexOf[aim]; !known {
-		rule, err := l.rule(ctx, aim)
+	key, target := ruleKey{aim: aim}, Target{Aim: aim}
+	if s.guard {
+		target.MaxFusionRatio = s.maxFusionRatio
+		if key.guard, err = l.guardOf(ctx, aim, SpacingOf(process.style, l.layer), process.powerW, s.maxFusionRatio); err != nil {
+			return c, err
+		}
+	}
+	if _, known := l.indexOf[key]; !known {
+		rule, err := l.rule(ctx, key)
+		if err == nil {
+			target.AreaMM2, err = l.areaOf(ctx, aim, &rule, cmp.Or(set.SubsurfaceK, l.tables.PlateK))
+		}
 		if err != nil {
 			return c, err
 		}
-		l.indexOf[aim] = len(l.plan.Rules)
-		l.plan.Rules, l.plan.TargetsMM2 = append(l.plan.Rules, rule), append(l.plan.TargetsMM2, aim.AreaMM2)
+		l.indexOf[key] = len(l.plan.Rules)
+		l.plan.Rules, l.plan.Targets = append(l.plan.Rules, rule), append(l.plan.Targets, target)
 	}
-	c.rule = l.indexOf[aim]
+	c.rule = l.indexOf[key]
 	return c, nil
 }

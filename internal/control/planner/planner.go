@@ -23,7 +23,7 @@ type Planner struct {
 	tuned   map[survey.Parameters]record.Set
 
 	mu    sync.Mutex
-	rules map[pooltable.Aim]control.Rule
+	rules map[ruleKey]control.Rule
 
 	noted tally
 }
@@ -31,15 +31,24 @@ type Planner struct {
 // Plan is a layer's plan.
 type Plan struct {
 	control.Plan
-	// TargetsMM2 has the target of each rule.
-	TargetsMM2 []float64
+	// Targets has the target of each rule.
+	Targets []Target
 
 	tally tally
 }
 
-// New returns a planner. tuned has the sets that have an automatic target.
+// Target is what a rule aims at.
+type Target struct {
+	pooltable.Aim
+	// AreaMM2 is the target where area is held. Otherwise it is the area of a pool that meets the target.
+	AreaMM2 float64
+	// MaxFusionRatio is the fusion guard's bound, or zero where it is off.
+	MaxFusionRatio float64
+}
+
+// New returns a planner. tuned has the sets that have an automatic target or a heat scale.
 func New(c *pipeline.Control, tables *pooltable.Tables, tuned []record.Set) *Planner {
-	p := &Planner{control: c, tables: tables, tuned: map[survey.Parameters]record.Set{}, rules: map[pooltable.Aim]control.Rule{}, noted: newTally(c)}
+	p := &Planner{control: c, tables: tables, tuned: map[survey.Parameters]record.Set{}, rules: map[ruleKey]control.Rule{}, noted: newTally(c)}
 	for _, set := range tuned {
 		p.tuned[survey.Parameters{PowerW: set.PowerW, SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM, HatchMM: set.HatchMM}] = set
 	}
@@ -68,28 +77,6 @@ func (p *Planner) Controlled(ctx context.Context, layer *core.Layer) (*Plan, err
 		}
 	}
 	return l.plan, nil
-}
-
-// damping is on by default only for an automatic target, which runs hot enough to make the loop swing.
-func (p *Planner) damping() float64 {
-	if p.control.Damping.Given || p.control.TargetAreaMM2.Given {
-		return p.control.Damping.Value
-	}
-	return 0.5
-}
-
-// rule returns the rule for an aim, which is made once.
-func (p *Planner) rule(ctx context.Context, aim pooltable.Aim) (control.Rule, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if rule, known := p.rules[aim]; known {
-		return rule, nil
-	}
-	rule, err := p.tables.Invert(ctx, aim)
-	if rule.StepW = p.control.PowerStepW; err == nil {
-		p.rules[aim] = rule
-	}
-	return rule, err
 }
 
 // limitsW returns a mark's limits, which may cross if one is in watts and the other a share.

@@ -3,8 +3,11 @@ package planner
 import (
 	"context"
 	"fmt"
+	"math"
+	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
@@ -19,7 +22,8 @@ type linear struct{}
 
 func (linear) Predict(_ context.Context, req core.PredictRequest) (pools []core.Pool, _ error) {
 	for _, e := range req.Exposures {
-		pools = append(pools, core.Pool{AreaMM2: 0.06 * e.PowerW / (1610 - e.SubsurfaceK)})
+		u := e.PowerW / (1610 - e.SubsurfaceK)
+		pools = append(pools, core.Pool{AreaMM2: 0.06 * u, WidthUM: 300 * math.Sqrt(u), DepthUM: 400 * u})
 	}
 	return pools, nil
 }
@@ -31,15 +35,15 @@ func newPlanner(t *testing.T, settings string) *Planner {
 	if err != nil || p.Err() != nil {
 		t.Fatal(err, p.Err())
 	}
-	domain := pooltable.Domain{ColdestK: 273, MeltingK: 1610}
+	domain := pooltable.Domain{ColdestK: 273, MeltingK: 1610, PlateK: 293}
 	domain.LowestW, domain.HighestW = PowerRange(&p.Control, 200, 200)
-	return New(&p.Control, pooltable.New(linear{}, domain), []record.Set{{PowerW: 200, SpeedMMS: 1000, SpotUM: 78, HatchMM: 0.1, TargetAreaMM2: 0.02, HeatScale: 0.5}})
+	return New(&p.Control, pooltable.New(linear{}, domain), []record.Set{{PowerW: 200, SpeedMMS: 1000, SpotUM: 78, HatchMM: 0.1, TargetAreaMM2: 0.02, TargetDepthUM: 130, TargetWidthUM: 170, HeatScale: 0.5}})
 }
 
 // line is layer 5, with one hatch line of 200 W from (0, 1) to (10, 1).
 func line() *core.Layer {
 	style := &core.Style{Kind: core.Hatch, Tag: "Bracket", SpeedMMS: 1000, SpotUM: 78, HatchMM: 0.1}
-	return &core.Layer{Number: 5, Marks: []core.Mark{{From: core.Point{Y: 1}, To: core.Point{X: 10, Y: 1}, PowerW: 200, Style: style}}}
+	return &core.Layer{Number: 5, ThicknessMM: 0.04, Marks: []core.Mark{{From: core.Point{Y: 1}, To: core.Point{X: 10, Y: 1}, PowerW: 200, Style: style}}}
 }
 
 // planned words the first line's spans, each as its end, target and limits.
@@ -55,7 +59,7 @@ func planned(t *testing.T, p *Planner, layer *core.Layer) string {
 		if span.Rule == control.Keep {
 			spans = append(spans, fmt.Sprintf("%.4g keep", span.End))
 		} else {
-			spans = append(spans, fmt.Sprintf("%.4g %.4g %g-%g", span.End, plan.TargetsMM2[span.Rule], plan.Rules[span.Rule].MinW, plan.Rules[span.Rule].MaxW))
+			spans = append(spans, fmt.Sprintf("%.4g %.4g %g-%g", span.End, plan.Targets[span.Rule].Target, plan.Rules[span.Rule].MinW, plan.Rules[span.Rule].MaxW))
 		}
 	}
 	return strings.Join(spans, "; ")
@@ -70,7 +74,11 @@ func TestLimitsAndRegions(t *testing.T) {
 		"min_power_w: 60, max_power_w: 300":  "1 0.02 60-300",
 		"min_power_w: 25%, max_power_w: 90%": "1 0.02 50-180",
 		"min_power_w: 250":                   "1 0.02 220-220",
-		"max_power_w: 80":                    "1 0.02 80-80",
+		"hold: depth":                        "1 130 100-220",
+		"hold: width, target_width_um: 150":  "1 150 100-220",
+		"regions: [{box_mm: [5, 0, 11, 2], hold: depth, target_scale: 0.5}]":                          "0.5 0.02 100-220; 1 65 100-220",
+		"hold: depth, target_depth_um: 90, regions: [{box_mm: [5, 0, 11, 2], target_depth_um: auto}]": "0.5 90 100-220; 1 130 100-220",
+		"max_power_w: 80": "1 0.02 80-80",
 
 		"regions: [{box_mm: [2, 0, 5, 2], target_scale: 0.5}]":                                                "0.2 0.02 100-220; 0.5 0.01 100-220; " + usual,
 		"regions: [{box_mm: [5, 2, -9, 0], enabled: false}]":                                                  "0.5 keep; " + usual,
@@ -119,7 +127,7 @@ func TestWhichMarksAreControlled(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	p, layer := newPlanner(t, "regions: [{name: lug, tag: lug, enabled: false}, {layers: 5, target_scale: 2}]"), line()
 	layer.Marks[0].Style.HatchMM = 0
-	if got, w := planned(t, p, layer), p.Warnings(); got != "1 keep" || len(w) != 2 || !strings.HasPrefix(w[0], "region lug has no mark") || !strings.HasPrefix(w[1], "10 mm of marks keep") {
+	if got, w := planned(t, p, layer), p.Warnings(); got != "1 keep" || len(w) != 2 || !strings.HasPrefix(w[0], "region lug has no vector") || !strings.HasPrefix(w[1], "10 mm of vectors keep") {
 		t.Errorf("got %q, with %q", got, w)
 	}
 }
@@ -138,8 +146,8 @@ func TestLimitsThatHoldNoStepAreWarnedOf(t *testing.T) {
 	}
 }
 
-func TestOnlyAnAutomaticTargetScalesHeat(t *testing.T) {
-	for settings, want := range map[string]float64{"": 0.5, "target_area_mm2: 0.02": 1} {
+func TestHeatIsScaledWhateverTheTarget(t *testing.T) {
+	for settings, want := range map[string]float64{"": 0.5, "target_area_mm2: 0.02": 0.5} {
 		if got := newPlanner(t, settings).Nominal(line()).Lines[0].HeatScale; got != want {
 			t.Errorf("%q: got %g", settings, got)
 		}
@@ -158,6 +166,43 @@ func TestReplay(t *testing.T) {
 	for _, other := range [][]schedule.Row{nil, rows[:1], rows[1:], append(rows, schedule.Row{Layer: 5, Line: 2})} {
 		if _, err := p.Replay(line(), other); err == nil {
 			t.Errorf("%v passed for this build's", other)
+		}
+	}
+}
+
+// In the linear model all sizes follow P/(Tm − Tb), so the guard's floor is the nominal power times (Tm − Tb)/(Tm − plate).
+func TestTheFusionFloorIsThatOfNominalPowerOnAColdPlate(t *testing.T) {
+	plan, err := newPlanner(t, "fusion_guard: true, regions: [{box_mm: [5, 0, 11, 2], fusion_guard: false}]").Controlled(t.Context(), line())
+	if err != nil || len(plan.Rules) != 2 || len(plan.Rules[1].FusionFloor.PowerW) > 0 {
+		t.Fatalf("got %+v (%v)", plan, err)
+	}
+	floor := plan.Rules[0].FusionFloor
+	for i, k := range floor.SubsurfaceK {
+		if wantW := max(100, 200*(1610-k)/(1610-293)); floor.PowerW[i] < wantW || floor.PowerW[i] > 1.001*wantW {
+			t.Errorf("at %g K the floor is %g W, want %g", k, floor.PowerW[i], wantW)
+		}
+	}
+	if len(floor.PowerW) < 3 {
+		t.Errorf("the floor is %v", floor)
+	}
+}
+
+func TestLayersPlannedAtOnceGetThePlansOfOneAtATime(t *testing.T) {
+	const settings = "fusion_guard: true, damping: 0.5, target_area_mm2: 0.02"
+	layerOf := func(i int) *core.Layer {
+		layer := line()
+		layer.Marks[0].PowerW -= float64(i % 4)
+		return layer
+	}
+	shared, plans := newPlanner(t, settings), make([]*Plan, 8)
+	var planning sync.WaitGroup
+	for i := range plans {
+		planning.Go(func() { plans[i], _ = shared.Controlled(t.Context(), layerOf(i)) })
+	}
+	planning.Wait()
+	for i, got := range plans {
+		if want, err := newPlanner(t, settings).Controlled(t.Context(), layerOf(i)); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("layer %d: got %+v, want %+v (%v)", i, got, want, err)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/control/pooltable"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
@@ -14,15 +15,46 @@ const sliverMM = 0.01
 
 // settings are those of control that a region may change.
 type settings struct {
-	enabled   bool
-	target    pipeline.Auto
-	scale     float64
-	low, high pipeline.Power
+	enabled bool
+	hold    pooltable.Size
+	// targets has a zero for each that is automatic.
+	targets        core.Pool
+	scale          float64
+	low, high      pipeline.Power
+	guard          bool
+	maxFusionRatio float64
+}
+
+func settingsOf(c *pipeline.Control) settings {
+	return settings{
+		enabled: true, hold: pooltable.Size(c.Hold), scale: 1, low: c.MinPowerW, high: c.MaxPowerW, guard: c.FusionGuard, maxFusionRatio: c.MaxFusionRatio,
+		targets: core.Pool{AreaMM2: c.TargetAreaMM2.Value, DepthUM: c.TargetDepthUM.Value, WidthUM: c.TargetWidthUM.Value},
+	}
 }
 
 func (s *settings) apply(r *pipeline.Region) {
-	s.enabled, s.target, s.scale = *cmp.Or(r.Enabled, &s.enabled), *cmp.Or(r.TargetAreaMM2, &s.target), *cmp.Or(r.TargetScale, &s.scale)
-	s.low, s.high = *cmp.Or(r.MinPowerW, &s.low), *cmp.Or(r.MaxPowerW, &s.high)
+	s.hold = cmp.Or(pooltable.Size(r.Hold), s.hold)
+	override(&s.enabled, r.Enabled)
+	override(&s.scale, r.TargetScale)
+	override(&s.low, r.MinPowerW)
+	override(&s.high, r.MaxPowerW)
+	override(&s.guard, r.FusionGuard)
+	override(&s.maxFusionRatio, r.MaxFusionRatio)
+	overrideTarget(&s.targets.AreaMM2, r.TargetAreaMM2)
+	overrideTarget(&s.targets.DepthUM, r.TargetDepthUM)
+	overrideTarget(&s.targets.WidthUM, r.TargetWidthUM)
+}
+
+func override[T bool | float64 | pipeline.Power](setting, given *T) {
+	if given != nil {
+		*setting = *given
+	}
+}
+
+func overrideTarget(target *float64, given *pipeline.Auto) {
+	if given != nil {
+		*target = given.Value
+	}
 }
 
 // stretch is part of a mark, between two shares of its length, with the settings in force there.
@@ -52,7 +84,7 @@ type divider struct {
 }
 
 func newDivider(c *pipeline.Control, layer int, met []bool) divider {
-	d := divider{regions: c.Regions, met: met, outside: settings{enabled: true, target: c.TargetAreaMM2, scale: 1, low: c.MinPowerW, high: c.MaxPowerW}}
+	d := divider{regions: c.Regions, met: met, outside: settingsOf(c)}
 	for i := range c.Regions {
 		if c.Regions[i].Layers.Contains(layer) {
 			d.reaching = append(d.reaching, i)

@@ -36,13 +36,13 @@ func (p *Planner) Warnings() []string {
 	t := &p.noted
 	warnings := t.unmetRegions(p.control)
 	if t.crossedMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("on %.4g mm of marks min_power_w is above max_power_w, so they get no more than max_power_w; give both in watts or both as shares, and check where regions overlap", t.crossedMM))
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of vectors min_power_w is above max_power_w, so they get no more than max_power_w; give both in watts or both as shares, and check where regions overlap", t.crossedMM))
 	}
 	if t.offStepMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("on %.4g mm of marks no multiple of power_step_w (%g) lies between the limits, so their powers are no multiples of it; widen the limits, or lower the step", t.offStepMM, p.control.PowerStepW))
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of vectors no multiple of power_step_w (%g) lies between the limits, so their powers are not rounded to it; widen the limits, or lower the step", t.offStepMM, p.control.PowerStepW))
 	}
 	if t.untargetedMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("%.4g mm of marks keep their power, as auto finds no target for them: they have no hatch spacing, or melt nothing; to control them, give target_area_mm2 as a number", t.untargetedMM))
+		warnings = append(warnings, fmt.Sprintf("%.4g mm of vectors keep their nominal power, as they have no automatic target: they have no hatch spacing, or melt nothing; to control them, give the target as a number", t.untargetedMM))
 	}
 	return warnings
 }
@@ -50,7 +50,7 @@ func (p *Planner) Warnings() []string {
 func (t *tally) unmetRegions(c *pipeline.Control) (warnings []string) {
 	for i, met := range t.regionMet {
 		if !met && c.Enabled {
-			warnings = append(warnings, c.RegionName(i)+" has no mark that control.apply_to covers in the scheduled layers; "+
+			warnings = append(warnings, c.RegionName(i)+" has no vector that control.apply_to covers in the scheduled layers; "+
 				"check its box, layers and tag against those that meltplan validate shows")
 		}
 	}

@@ -23,6 +23,8 @@ const (
 type Domain struct {
 	LowestW, HighestW  float64
 	ColdestK, MeltingK float64
+	// PlateK is the temperature of a cold plate, on which nominal pools are taken.
+	PlateK float64
 }
 
 // Beam is what each table holds fixed.

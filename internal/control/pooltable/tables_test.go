@@ -58,7 +58,7 @@ func slantKinked(powerW, subsurfaceK float64) float64 {
 func exactPowerW(m *model, aim Aim, subsurfaceK float64) float64 {
 	low, high := aim.MinW, aim.MaxW
 	for range 50 {
-		if middle := (low + high) / 2; m.areaMM2(middle, subsurfaceK) < aim.AreaMM2 {
+		if middle := (low + high) / 2; m.areaMM2(middle, subsurfaceK) < aim.Target {
 			low = middle
 		} else {
 			high = middle
@@ -73,7 +73,7 @@ func TestInverseIsGoodToATenthOfAPercent(t *testing.T) {
 		mostPoints int
 	}{"rosenthal": {rosenthal, 200}, "onset": {onset, 3000}, "kinked": {kinked, 3000}, "slant kink": {slantKinked, 6000}} {
 		for _, targetMM2 := range []float64{0.001, 0.0164, 0.05} {
-			m, aim := &model{areaMM2: c.areaMM2}, Aim{Beam: beam, AreaMM2: targetMM2, MinW: 60, MaxW: 400}
+			m, aim := &model{areaMM2: c.areaMM2}, Aim{Beam: beam, Size: Area, Target: targetMM2, MinW: 60, MaxW: 400}
 			rule, err := New(m, domain).Invert(t.Context(), aim)
 			if err != nil {
 				t.Fatal(err)
@@ -113,7 +113,7 @@ func TestSizesInsideAndOutsideTheDomain(t *testing.T) {
 
 func TestOnePowerIsADomain(t *testing.T) {
 	tables := New(&model{areaMM2: rosenthal}, Domain{LowestW: 200, HighestW: 200, ColdestK: 273, MeltingK: meltingK})
-	rule, err := tables.Invert(t.Context(), Aim{Beam: beam, AreaMM2: 0.0164, MinW: 200, MaxW: 200})
+	rule, err := tables.Invert(t.Context(), Aim{Beam: beam, Size: Area, Target: 0.0164, MinW: 200, MaxW: 200})
 	if err != nil || rule.PowerW[0] != 200 || rule.SubsurfaceK[len(rule.SubsurfaceK)-1] != meltingK {
 		t.Errorf("got %+v (%v)", rule, err)
 	}
@@ -121,7 +121,7 @@ func TestOnePowerIsADomain(t *testing.T) {
 
 func TestFallingAreaHasNoInverse(t *testing.T) {
 	tables := New(&model{areaMM2: func(powerW, _ float64) float64 { return 1 / powerW }}, domain)
-	_, err := tables.Invert(t.Context(), Aim{Beam: beam, AreaMM2: 0.01, MinW: 60, MaxW: 400})
+	_, err := tables.Invert(t.Context(), Aim{Beam: beam, Size: Area, Target: 0.01, MinW: 60, MaxW: 400})
 	if _, ok := errors.AsType[*NotRising](err); !ok {
 		t.Errorf("got %v", err)
 	}

@@ -3,6 +3,7 @@ package target
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
@@ -11,31 +12,16 @@ import (
 // A snake is as wide as a test cube, by when it has long been steady.
 const fewestLines, mostLines = 40, 200
 
-// snake is lines side by side, scanned back and forth.
+// snake is vectors side by side, scanned back and forth.
 type snake struct {
 	speedMMS, spotUM, hatchMM, turnS, lengthMM float64
 }
 
 // simulate returns the mean rise under the snake's last quarter.
 func (t *Tuner) simulate(ctx context.Context, s snake, powerW float64) (float64, error) {
-	req := t.Request
-	layer := s.layer(powerW, req.Build.ThicknessMM)
-	widthMM := layer.Marks[len(layer.Marks)-1].From.X
-	req.BarePlate, req.Build = true, core.Build{
-		Layers: 1, FirstLayer: 1, LastLayer: 1, Bounds: core.Box{Max: core.Point{X: widthMM, Y: s.lengthMM}},
-		HeightMM: layer.HeightMM, ThicknessMM: layer.ThicknessMM, HatchMM: req.Build.HatchMM, FootprintMM2: (widthMM + 2) * (s.lengthMM + 2),
-	}
-	if err := t.Thermal.Begin(ctx, req); err != nil {
-		return 0, err
-	}
-	if err := t.Thermal.BeginLayer(ctx, core.LayerRequest{Layer: layer}); err != nil {
-		return 0, err
-	}
-	plan := &control.Plan{MinPieceMM: s.lengthMM}
-	for range layer.Marks {
-		plan.Lines = append(plan.Lines, control.Line{Spans: []control.Span{{End: 1, Rule: control.Keep}}, HeatScale: 1})
-	}
-	decisions, err := t.Thermal.Scan(ctx, plan)
+	count := int(min(max(math.Round(shortestReferenceMM/s.hatchMM), fewestLines), mostLines))
+	layer := s.layer(slices.Repeat([]float64{s.lengthMM}, count), powerW, t.Request.Build.ThicknessMM)
+	decisions, err := t.scan(ctx, layer, nil, 1)
 	if err != nil {
 		return 0, err
 	}
@@ -43,20 +29,44 @@ func (t *Tuner) simulate(ctx context.Context, s snake, powerW float64) (float64,
 	for _, d := range steady {
 		sumK += d.SubsurfaceK
 	}
-	return sumK/float64(len(steady)) - req.PlateTemperatureK, nil
+	return sumK/float64(len(steady)) - t.Request.PlateTemperatureK, nil
 }
 
-func (s snake) layer(powerW, thicknessMM float64) *core.Layer {
+// scan simulates a snake's layer on a bare plate, under a rule or at nominal power. It returns one decision for each mark.
+func (t *Tuner) scan(ctx context.Context, layer *core.Layer, rule *control.Rule, heatScale float64) ([]control.Decision, error) {
+	req := t.Request
+	widthMM, lengthMM := layer.Marks[len(layer.Marks)-1].From.X, layer.Marks[0].LengthMM()
+	req.BarePlate, req.Layerwise, req.Build = true, false, core.Build{
+		Layers: 1, FirstLayer: 1, LastLayer: 1, Bounds: core.Box{Max: core.Point{X: widthMM, Y: lengthMM}},
+		HeightMM: layer.HeightMM, ThicknessMM: layer.ThicknessMM, HatchMM: req.Build.HatchMM, FootprintMM2: (widthMM + 2) * (lengthMM + 2),
+	}
+	if err := t.Thermal.Begin(ctx, req); err != nil {
+		return nil, err
+	}
+	if err := t.Thermal.BeginLayer(ctx, core.LayerRequest{Layer: layer}); err != nil {
+		return nil, err
+	}
+	plan, span := &control.Plan{MinPieceMM: lengthMM}, control.Span{End: 1, Rule: control.Keep}
+	if rule != nil {
+		plan.Rules, span.Rule = []control.Rule{*rule}, 0
+	}
+	plan.Lines = slices.Repeat([]control.Line{{Spans: []control.Span{span}, HeatScale: heatScale}}, len(layer.Marks))
+	return t.Thermal.Scan(ctx, plan)
+}
+
+// layer has a mark for each length, centred on the first, which is the longest.
+func (s snake) layer(lengthsMM []float64, powerW, thicknessMM float64) *core.Layer {
 	style := &core.Style{Kind: core.Hatch, Laser: "1", SpeedMMS: s.speedMMS, SpotUM: s.spotUM, HatchMM: s.hatchMM}
 	layer := &core.Layer{Number: 1, ThicknessMM: thicknessMM, HeightMM: thicknessMM}
-	for i := range int(min(max(math.Round(shortestReferenceMM/s.hatchMM), fewestLines), mostLines)) {
-		x := float64(i) * s.hatchMM
-		mark := core.Mark{From: core.Point{X: x}, To: core.Point{X: x, Y: s.lengthMM}, PowerW: powerW, Style: style, StartsPath: i == 0}
+	for i, lengthMM := range lengthsMM {
+		x, y := float64(i)*s.hatchMM, (lengthsMM[0]-lengthMM)/2
+		mark := core.Mark{From: core.Point{X: x, Y: y}, To: core.Point{X: x, Y: y + lengthMM}, PowerW: powerW, Style: style, StartsPath: i == 0}
 		if i%2 == 1 {
 			mark.From, mark.To = mark.To, mark.From
 		}
 		if i > 0 {
-			mark.PauseS, mark.StartS = s.turnS, float64(i)*(s.turnS+s.lengthMM/s.speedMMS)
+			before := &layer.Marks[i-1]
+			mark.PauseS, mark.StartS = s.turnS, before.StartS+before.DurationS()+s.turnS
 		}
 		layer.Marks = append(layer.Marks, mark)
 	}

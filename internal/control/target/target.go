@@ -1,10 +1,12 @@
-// Package target finds the area that a parameter set's nominal power gives in
-// bulk: on a steady snake of typical lines, on a solid plate.
+// Package target finds what a run leaves to "auto" for each parameter set: the temperature beneath a long
+// back-and-forth hatch of typical vectors (a snake), which gives the target, and the heat factor.
 package target
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/survey"
@@ -15,7 +17,7 @@ import (
 const (
 	// shortestReferenceMM is the side of the usual test cube.
 	shortestReferenceMM = 10
-	// HottestShare is how far from the plate's temperature to melting an uncalibrated snake may get.
+	// HottestShare is how far from the plate's temperature to melting heat scaling lets a snake get.
 	HottestShare = 0.8
 )
 
@@ -32,12 +34,17 @@ type Tuner struct {
 	// Request is the build's own, so that the model makes the same grid for the snake.
 	Request  core.ThermalRequest
 	MeltingK float64
-	// ReferenceLengthMM is zero to take each set's median line.
+	// ReferenceLengthMM is zero to take each set's median vector.
 	ReferenceLengthMM float64
-	// Calibrated says that the model's heat is right, however hot it runs.
-	Calibrated bool
+	// HeatScaling gives the model less of the power where a snake would pass HottestShare.
+	HeatScaling bool
+	// Resolver and MeltPool are needed by HeatFactor only.
+	Resolver core.PoolResolver
+	MeltPool core.MeltPoolModel
 
 	known map[snake]*response
+	// order has the keys of known, as they came.
+	order []snake
 }
 
 // response is what is known of how a snake's steady rise depends on power.
@@ -47,16 +54,17 @@ type response struct {
 	baseK, perW float64
 }
 
-// Tune returns a set's steady temperature and heat scale. The area is left to the caller.
-func (t *Tuner) Tune(ctx context.Context, set survey.Set) (record.Set, error) {
-	s := snake{speedMMS: set.SpeedMMS, spotUM: set.SpotUM, hatchMM: set.HatchMM, turnS: set.TurnS, lengthMM: t.ReferenceLengthMM}
-	if s.lengthMM == 0 {
-		s.lengthMM = max(set.MedianMM, shortestReferenceMM)
-	}
-	plateK, scale := t.Request.PlateTemperatureK, 1.0
+func (t *Tuner) snakeOf(set survey.Set) snake {
+	lengthMM := cmp.Or(t.ReferenceLengthMM, max(set.MedianMM, shortestReferenceMM))
+	return snake{speedMMS: set.SpeedMMS, spotUM: set.SpotUM, hatchMM: set.HatchMM, turnS: set.TurnS, lengthMM: lengthMM}
+}
+
+// Tune returns a set's steady temperature and heat scale, which starts from a given one. The pool is left to the caller.
+func (t *Tuner) Tune(ctx context.Context, set survey.Set, scale float64) (record.Set, error) {
+	s, plateK := t.snakeOf(set), t.Request.PlateTemperatureK
 	mostK := HottestShare * (t.MeltingK - plateK)
-	riseK, err := t.rise(ctx, s, set.PowerW)
-	if !t.Calibrated && riseK > mostK {
+	riseK, err := t.rise(ctx, s, scale*set.PowerW)
+	if t.HeatScaling && riseK > mostK {
 		// One round does for a linear model.
 		for round := 0; err == nil && round < 8 && riseK > 0 && math.Abs(riseK/mostK-1) > 0.002; round++ {
 			scale *= mostK / riseK
@@ -76,7 +84,7 @@ func (t *Tuner) rise(ctx context.Context, s snake, powerW float64) (float64, err
 		t.known = map[snake]*response{}
 	}
 	if t.known[s] == nil {
-		t.known[s] = &response{}
+		s = t.standIn(s)
 	}
 	r := t.known[s]
 	if r.asked++; r.linear {
@@ -96,3 +104,27 @@ func (t *Tuner) rise(ctx context.Context, s snake, powerW float64) (float64, err
 	r.baseK, r.linear = riseK-r.perW*powerW, math.Abs((riseK+lowerK[0])/2-lowerK[1]) < 5e-4*riseK
 	return riseK, nil
 }
+
+// standIn returns the snake to simulate for one that is new. A build that ramps its speed has hundreds,
+// so after many, one that is alike will do. A hundredth in the rise moves the power by less than that,
+// unless the snake is nearly molten, as under heat scaling.
+func (t *Tuner) standIn(s snake) snake {
+	const many, alike = 24, 0.02
+	if len(t.order) >= many && !t.HeatScaling {
+		nearest := slices.MinFunc(t.order, func(a, b snake) int { return cmp.Compare(a.unlike(s), b.unlike(s)) })
+		if nearest.unlike(s) < alike {
+			return nearest
+		}
+	}
+	t.known[s], t.order = &response{}, append(t.order, s)
+	return s
+}
+
+// unlike returns the greatest relative difference between two snakes.
+func (s snake) unlike(other snake) float64 {
+	periodS := func(s snake) float64 { return s.turnS + s.lengthMM/s.speedMMS }
+	return max(apart(s.speedMMS, other.speedMMS), apart(s.spotUM, other.spotUM), apart(s.hatchMM, other.hatchMM),
+		apart(s.lengthMM, other.lengthMM), apart(periodS(s), periodS(other)))
+}
+
+func apart(a, b float64) float64 { return math.Abs(math.Log(a / b)) }

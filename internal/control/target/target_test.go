@@ -59,8 +59,8 @@ func TestTune(t *testing.T) {
 		"too hot, and not linear ": {curved, set(400, 3), false, 10, 1100, 0.64},
 	} {
 		tuner, _ := newTuner(c.riseK)
-		tuner.Calibrated = c.calibrated
-		got, err := tuner.Tune(t.Context(), c.set)
+		tuner.HeatScaling = !c.calibrated
+		got, err := tuner.Tune(t.Context(), c.set, 1)
 		if err != nil || got.ReferenceLengthMM != c.lengthMM || math.Abs(got.SubsurfaceK-c.tbK) > 2 || math.Abs(got.HeatScale-c.scaled) > 0.004 {
 			t.Errorf("%s: got %+v, %v", name, got, err)
 		}
@@ -72,7 +72,7 @@ func TestManyPowersCostFewSnakesOnlyIfTheModelIsLinear(t *testing.T) {
 		riseK := func(powerW, _ float64) float64 { return 2 * math.Pow(powerW, exponent) }
 		tuner, model := newTuner(riseK)
 		for powerW := 100.0; powerW < 300; powerW++ {
-			if got, err := tuner.Tune(t.Context(), set(powerW, 10)); err != nil || math.Abs((got.SubsurfaceK-300)/riseK(powerW, 10)-1) > 0.002 {
+			if got, err := tuner.Tune(t.Context(), set(powerW, 10), 1); err != nil || math.Abs((got.SubsurfaceK-300)/riseK(powerW, 10)-1) > 0.002 {
 				t.Fatalf("exponent %g, %g W: got %+v, %v", exponent, powerW, got, err)
 			}
 		}

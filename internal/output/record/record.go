@@ -37,7 +37,7 @@ type Run struct {
 	Build      Build    `json:"build"`
 	Inputs     []File   `json:"inputs"`
 	Plugins    []Plugin `json:"plugins"`
-	// Sets are the parameter sets whose target was found by "auto".
+	// Sets are the parameter sets whose target or heat factor was found by "auto".
 	Sets     []Set           `json:"parameter_sets,omitempty"`
 	Warnings []string        `json:"warnings"`
 	Totals   schedule.Totals `json:"totals"`
@@ -86,7 +86,8 @@ type Plugin struct {
 	Program string `json:"program"`
 }
 
-// Set is one combination of power, speed, hatch and spot, with what its steady snake gave.
+// Set is one combination of power, speed, hatch and spot, with what nominal power gives on its typical vectors.
+// A set with no hatch spacing has only a heat factor.
 type Set struct {
 	PowerW            float64 `json:"power_w"`
 	SpeedMMS          float64 `json:"speed_mm_s"`
@@ -95,8 +96,24 @@ type Set struct {
 	ReferenceLengthMM float64 `json:"reference_length_mm"`
 	SubsurfaceK       float64 `json:"subsurface_k"`
 	TargetAreaMM2     float64 `json:"target_area_mm2"`
-	// HeatScale multiplies the power that the thermal model is given.
+	TargetDepthUM     float64 `json:"target_depth_um,omitempty"`
+	TargetWidthUM     float64 `json:"target_width_um,omitempty"`
+	// HeatScale multiplies the power that the thermal model is given. It includes HeatFactor.
 	HeatScale float64 `json:"heat_scale"`
+	// HeatFactor is the automatic one, or zero where the run had a number.
+	HeatFactor float64 `json:"heat_factor,omitempty"`
+	// Pyramid is absent where the heat factor was taken from the most similar set that has one.
+	Pyramid *Pyramid `json:"pyramid,omitempty"`
+}
+
+// Pyramid is the simulated test print that gave a set its heat factor.
+type Pyramid struct {
+	// LengthsMM are those of the vectors in each step.
+	LengthsMM []float64 `json:"lengths_mm"`
+	// A spread is how far the resolved pool's area lies from that of nominal power on the first step, as an RMS
+	// over the steps: before at nominal power, and after with the schedule.
+	SpreadBeforePercent float64 `json:"spread_before_percent"`
+	SpreadAfterPercent  float64 `json:"spread_after_percent"`
 }
 
 // Timing says where the run's time went.

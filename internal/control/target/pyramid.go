@@ -1,0 +1,194 @@
+package target
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/survey"
+	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/control/pooltable"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/physics/resolved"
+)
+
+const (
+	// stepVectors is how many vectors a step of the pyramid has: enough for its heat to settle.
+	stepVectors = 30
+	// The pool is read at this many places along each of a step's last vectors.
+	judgedVectors, probesPerVector = 2, 8
+	// The pyramid is scheduled within the default limits, so that no setting of control changes the factor.
+	lowestShare, highestShare = 0.5, 1.1
+	leastFactor, mostFactor   = 0.05, 20
+)
+
+// pyramid is the paper's test print, simulated: a snake whose vectors get shorter in steps.
+type pyramid struct {
+	*Tuner
+	lengthsMM []float64
+	layer     *core.Layer
+	tables    *pooltable.Tables
+	aim       pooltable.Aim
+	// riseK is Tb's rise at the end of the first step at nominal power, and nominalMM2 the resolved area there.
+	riseK, nominalMM2 float64
+}
+
+// trial is the pyramid scheduled with one heat factor. A factor of zero keeps nominal power.
+type trial struct {
+	factor float64
+	// misses has, for each step, the resolved area over that of nominal power on the first step, less one.
+	misses []float64
+}
+
+func (t trial) spread() float64 { return floats.Norm(t.misses, 2) / math.Sqrt(float64(len(t.misses))) }
+
+// HeatFactor returns the multiple of a set's power that the thermal model must be given, so that
+// the schedule keeps the resolved pool most even over a pyramid. It is zero if the set melts nothing.
+func (t *Tuner) HeatFactor(ctx context.Context, set survey.Set) (float64, *record.Pyramid, error) {
+	y, err := t.newPyramid(ctx, set)
+	if y == nil {
+		return 0, nil, err
+	}
+	nominal, err := y.runNominal(ctx)
+	if err != nil || y.nominalMM2 == 0 {
+		return 0, nil, err
+	}
+	best, err := y.search(ctx, nominal)
+	percent := func(t trial) float64 { return math.Round(1000*t.spread()) / 10 }
+	return best.factor, &record.Pyramid{LengthsMM: y.lengthsMM, SpreadBeforePercent: percent(nominal), SpreadAfterPercent: percent(best)}, err
+}
+
+// newPyramid returns nil if the melt pool model melts nothing.
+func (t *Tuner) newPyramid(ctx context.Context, set survey.Set) (*pyramid, error) {
+	plateK := t.Request.PlateTemperatureK
+	y := &pyramid{Tuner: t, aim: pooltable.Aim{
+		Beam: pooltable.Beam{SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM}, Size: pooltable.Area, MinW: lowestShare * set.PowerW, MaxW: highestShare * set.PowerW,
+	}}
+	y.tables = pooltable.New(t.MeltPool, pooltable.Domain{LowestW: y.aim.MinW, HighestW: y.aim.MaxW, ColdestK: plateK, MeltingK: t.MeltingK})
+	cold, err := y.tables.Exact(ctx, y.aim.Beam, set.PowerW, plateK)
+	if err != nil || cold.AreaMM2 == 0 {
+		return nil, err
+	}
+	s := t.snakeOf(set)
+	y.lengthsMM = stepsMM(s.lengthMM, cold.LengthUM/1000)
+	var lengthsMM []float64
+	for _, lengthMM := range y.lengthsMM {
+		lengthsMM = append(lengthsMM, slices.Repeat([]float64{lengthMM}, stepVectors)...)
+	}
+	y.layer = s.layer(lengthsMM, set.PowerW, t.Request.Build.ThicknessMM)
+	return y, nil
+}
+
+// stepsMM returns the lengths of the steps. A vector that is not longer than its pool has a small
+// area only because it is short, so the steps grow with a long pool.
+func stepsMM(referenceMM, poolMM float64) []float64 {
+	const longestMM = 40
+	grown := max(1, math.Round(10*1.5*poolMM/3)/10)
+	steps := []float64{10 * grown, 5 * grown, 3 * grown}
+	if first := min(referenceMM, longestMM); first > 1.5*steps[0] {
+		return append([]float64{first}, steps...)
+	}
+	steps[0] = max(steps[0], referenceMM)
+	return steps
+}
+
+func (y *pyramid) runNominal(ctx context.Context) (trial, error) {
+	decisions, err := y.scan(ctx, y.layer, nil, 1)
+	if err != nil {
+		return trial{}, err
+	}
+	for _, d := range decisions[stepVectors-judgedVectors : stepVectors] {
+		y.riseK += (d.SubsurfaceK - y.Request.PlateTemperatureK) / judgedVectors
+	}
+	areasMM2, err := y.resolve(ctx, decisions)
+	if err != nil {
+		return trial{}, err
+	}
+	y.nominalMM2 = areasMM2[0]
+	return y.judge(0, areasMM2), nil
+}
+
+// run schedules the pyramid toward the area that nominal power gives at the end of its first step.
+func (y *pyramid) run(ctx context.Context, factor float64) (trial, error) {
+	aim := y.aim
+	target, err := y.tables.Pool(ctx, aim.Beam, y.layer.Marks[0].PowerW, y.Request.PlateTemperatureK+factor*y.riseK)
+	if err != nil {
+		return trial{}, err
+	}
+	aim.Target = target.AreaMM2
+	curve, err := y.tables.Invert(ctx, aim)
+	if err != nil {
+		return trial{}, err
+	}
+	decisions, err := y.scan(ctx, y.layer, &control.Rule{SubsurfaceK: curve.SubsurfaceK, PowerW: curve.PowerW, MinW: aim.MinW, MaxW: aim.MaxW}, factor)
+	if err != nil {
+		return trial{}, err
+	}
+	areasMM2, err := y.resolve(ctx, decisions)
+	return y.judge(factor, areasMM2), err
+}
+
+func (y *pyramid) judge(factor float64, areasMM2 []float64) trial {
+	t := trial{factor: factor}
+	for _, areaMM2 := range areasMM2 {
+		t.misses = append(t.misses, areaMM2/y.nominalMM2-1)
+	}
+	return t
+}
+
+// resolve returns the mean area of the resolved pool at the end of each step.
+func (y *pyramid) resolve(ctx context.Context, decisions []control.Decision) ([]float64, error) {
+	req := core.ResolveRequest{BaseK: y.Request.PlateTemperatureK, Threads: y.Request.Threads}
+	var judged []int
+	for i, m := range y.layer.Marks {
+		pieces := []core.Piece{{From: m.From, To: m.To, PowerW: decisions[i].PowerW}}
+		req.Tracks = append(req.Tracks, core.ScannedTrack{Pieces: pieces, StartS: m.StartS, SpeedMMS: m.Style.SpeedMMS, SpotUM: m.Style.SpotUM})
+		if i%stepVectors >= stepVectors-judgedVectors {
+			judged = append(judged, i)
+		}
+	}
+	means, err := resolved.Means(ctx, y.Resolver, req, judged, probesPerVector)
+	areasMM2 := make([]float64, len(y.lengthsMM))
+	for i, mean := range means {
+		areasMM2[i/judgedVectors] += mean.AreaMM2 / judgedVectors
+	}
+	return areasMM2, err
+}
+
+// search takes the misses to be straight in the factor between the best two trials, and tries where that
+// makes them least. Factors have three figures, so that one which is copied from run.json gives the same powers.
+func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
+	const mostTrials, settled = 6, 0.03
+	hottest := mostFactor * 1.0
+	if y.riseK > 0 {
+		hottest = min(hottest, HottestShare*(y.MeltingK-y.Request.PlateTemperatureK)/y.riseK)
+	}
+	best, other, factor := nominal, nominal, min(1, hottest/2)
+	for range mostTrials {
+		next, err := y.run(ctx, threeFigures(factor))
+		if err != nil {
+			return nominal, err
+		}
+		if other = next; best.factor == 0 || next.spread() < best.spread() {
+			best, other = next, best
+		}
+		slope := floats.SubTo(make([]float64, len(best.misses)), other.misses, best.misses)
+		if floats.Norm(slope, 2) < 1e-3 {
+			break // the pyramid does not tell these factors apart
+		}
+		factor = best.factor - (other.factor-best.factor)*floats.Dot(best.misses, slope)/floats.Dot(slope, slope)
+		factor = min(max(factor, best.factor/3, leastFactor), 3*best.factor, hottest)
+		if apart(factor, best.factor) < settled || apart(factor, next.factor) < settled {
+			break
+		}
+	}
+	return best, nil
+}
+
+func threeFigures(x float64) float64 {
+	unit := math.Pow(10, 2-math.Floor(math.Log10(x)))
+	return math.Round(x*unit) / unit
+}
