@@ -41,11 +41,24 @@ func (s *Session) loadCalibration() {
 	if known, _ := material.Lookup(c.Material); c.Material != "" && !strings.EqualFold(c.Material, p.Material.Name) && (known.Name == "" || known.Name != p.Material.Base) {
 		p.Refuse("calibration", "it is for %s, and the material is %s; calibrate this alloy, or change the material", c.Material, p.Material.Name)
 	}
-	if c.MeltPool != nil {
-		p.AdoptMeltPool(c.MeltPool.Plugin)
+	if changed := c.Changed(p.Material.Core()); changed != "" && p.Sound("calibration") {
+		s.warn("%s", changed)
 	}
+	p.AdoptMeltPool(c.MeltPoolPlugin())
 	if c.Target != nil && !p.Given("control.target_area_mm2") && p.Control.Holds(pipeline.HoldArea) {
-		p.Control.TargetAreaMM2 = pipeline.Auto{Given: true, Value: c.Target.AreaMM2}
+		s.adoptTarget(c.Target)
+	}
+}
+
+// adoptTarget takes the calibration file's target, which means something only with the models that it was found with.
+func (s *Session) adoptTarget(target *calibration.Target) {
+	p, with := s.Pipeline, &target.TunedWith
+	p.Control.TargetAreaMM2 = pipeline.Auto{Given: true, Value: target.AreaMM2}
+	if name := p.MeltPool.Name; p.Version >= 2 && p.Control.Enabled && name != "" && !strings.EqualFold(name, with.Plugin) {
+		p.Refuse("calibration", "its target is an area in the melt pool model %q, and this run uses %q; use that model, or set control.target_area_mm2 to auto", with.Plugin, name)
+	}
+	if p.AutoHeatFactor() && s.Calibration.Thermal == nil {
+		p.OutrankAutoHeatFactor(with.HeatFactor, "the calibration file's target")
 	}
 }
 
@@ -124,6 +137,9 @@ func (s *Session) warnOfConstants() {
 	}
 	if s.heatIsCalibrated() {
 		s.warnIfOutranked(heatFactorKey, inForce.HeatFactor, c.Thermal.HeatFactor)
+		if with := c.Thermal.MeltPool; with != "" && !strings.EqualFold(with, s.meltPool.Name) {
+			s.warn("the calibration file's heat factor was found with the melt pool plugin %q, and this run uses %q; run meltplan calibrate thermal again with that one", with, s.meltPool.Name)
+		}
 	}
 	unmeasured := slices.DeleteFunc(slices.Clone(p.Material.FromTheory), func(key string) bool {
 		if key == heatFactorKey {

@@ -1,6 +1,10 @@
 package engine
 
-import "github.com/meltplan/meltplan/internal/output/schedule"
+import (
+	"fmt"
+
+	"github.com/meltplan/meltplan/internal/output/schedule"
+)
 
 // usualLaserW is the most that the commonest machines can give.
 const usualLaserW = 500
@@ -16,12 +20,13 @@ func (s *Session) warnOfTotals(t *schedule.Totals) {
 		return
 	}
 	if share := (t.AtMinMM + t.AtMaxMM) / t.ControlledMM; share > 0.5 {
-		cause := "the constants do not suit this build"
-		if b := s.Survey.Build; !c.Target(c.Hold).Given && b.LastLayer-b.FirstLayer+1 < b.Layers {
+		cause := "the constants do not suit this build; check the material, the target and the limits, or run meltplan calibrate"
+		if layer := s.Survey.FloatingLayer; layer > 0 {
+			cause = fmt.Sprintf("a body begins in mid-air at layer %d, and has nothing to carry its heat away; support it, and run again", layer)
+		} else if b := s.Survey.Build; !c.Target(c.Hold).Given && b.LastLayer-b.FirstLayer+1 < b.Layers {
 			cause = "either these layers are unlike the whole build, whose typical vectors set the automatic target, or " + cause
 		}
-		s.warn("%.0f%% of the controlled length sits at a power limit, where the melt pool is not held constant: %s; "+
-			"check the material, the target and the limits, or run meltplan calibrate", 100*share, cause)
+		s.warn("%.0f%% of the controlled length sits at a power limit, where the melt pool is not held constant: %s", 100*share, cause)
 	}
 	if share := t.AtFusionMM / t.ControlledMM; share > 0.5 {
 		s.warn("on %.0f%% of the controlled length the fusion guard keeps the power above what the target asks for, so the melt pool is not held constant there; "+
