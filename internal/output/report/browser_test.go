@@ -1,6 +1,7 @@
 package report
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -25,6 +26,7 @@ func TestInBrowser(t *testing.T) {
 		{"layers", changesLayer}, {"hover", showsValues}, {"zoom", zoomsAndPans}, {"places", followsPlaces}, {"text", keepsTextAsText},
 		{"phone", worksOnPhone}, {"baseline", showsBaseline}, {"thinned", showsThinnedBuild}, {"odd builds", showsOddBuilds},
 		{"packing", unpacksEveryColumn}, {"comparison", comparesVariants}, {"plots", drawsPlots},
+		{"any layer", opensAnyLayer}, {"depth", showsDepthAndRisks}, {"heat", showsPartHeat}, {"order", pairsAnotherOrder},
 	} {
 		b.run(test.name, func(t *testing.T) { test.run(t, b) })
 	}
@@ -33,7 +35,7 @@ func TestInBrowser(t *testing.T) {
 func pageOf(t *testing.T, b block, r *Recorder) string {
 	t.Helper()
 	if r == nil {
-		r = NewRecorder(b.build())
+		r = StartRecorder(b.build(), "area")
 	}
 	path := filepath.Join(t.TempDir(), FileName)
 	b.save(t, filepath.Join(filepath.Dir(path), schedule.FileName))
@@ -108,17 +110,17 @@ func changesLayer(t *testing.T, b *browser) {
 func showsValues(t *testing.T, b *browser) {
 	b.open(pageOf(t, flawed, nil), 1366, 768)
 	b.hover(b.onMap("right", 2, 4))
-	b.wantText("#tip", "Line 40, piece 2 · hatch", "Power 107.4 W", "Tb 675 K", "area 0.01640 mm²", "120 × 200 µm", "From 5.000, 4.000 mm")
+	b.wantText("#tip", "Vector 40, piece 2 · hatch", "Power 107.4 W", "Tb 675 K", "area 0.01640 mm²", "width 120 µm", "length 200 µm", "From 5.000, 4.000 mm")
 	b.hover(b.onMap("right", 2, 3.1))
-	b.wantText("#tip", "Line 31", "molten", "lower limit")
+	b.wantText("#tip", "Vector 31", "molten", "lower limit")
 	b.hover(b.onMap("right", 2, 0.1))
-	b.wantText("#tip", "contour", "Target area none")
+	b.wantText("#tip", "contour", "Target none")
 	b.hover(b.onMap("right", -0.5, 5))
 	if tip := b.text("#tip"); tip != "" {
 		t.Errorf("beside the part the tip says %q", tip)
 	}
 	b.hover(b.within("#scan-power", 0.999))
-	b.wantText("#tip", "Line 100, piece 2")
+	b.wantText("#tip", "Vector 100, piece 2")
 
 	// Neither 9000 K nor an area 400 times its target may take over a scale.
 	b.click("[value=subsurface]")
@@ -164,12 +166,12 @@ func zoomsAndPans(t *testing.T, b *browser) {
 
 func followsPlaces(t *testing.T, b *browser) {
 	b.open(pageOf(t, flawed, nil), 1366, 768)
-	b.wantText(".places", "Layer 7 Molten", "Layer 15 Area ×400, at lower limit")
+	b.wantText(".places", "Layer 7 On molten metal", "Layer 15 Area ×400, at lower limit")
 	for range 2 {
 		b.click(".places li:nth-child(2) a")
 		b.wantLayer(15)
 		b.hover(b.onMap("right", 7.5, 8.1))
-		b.wantText("#tip", "Line 81, piece 2", "6.56000 mm²")
+		b.wantText("#tip", "Vector 81, piece 2", "6.56000 mm²")
 		if centre := eval[[2]float64](b, "[camera.x, camera.y]"); centre != [2]float64{7.5, 8.1} {
 			t.Errorf("the view is on %v", centre)
 		}
@@ -224,17 +226,17 @@ func worksOnPhone(t *testing.T, b *browser) {
 	}
 	b.touch("touchStart", b.onMap("right", 5.5, 5.5))
 	b.touch("touchEnd")
-	b.wantText("#tip", "Line 55, piece 2")
+	b.wantText("#tip", "Vector 55, piece 2")
 }
 
 func showsBaseline(t *testing.T, b *browser) {
 	path, err := FromFolder(flawed.folder(t, &nominal))
 	must(t, err)
 	b.open(path, 1366, 768)
-	b.wantText(".pane", "Nominal powers (the model's prediction) 300 vectors", "Schedule 200 vectors")
+	b.wantText(".pane", "Nominal powers 100 vectors in 300 pieces", "Schedule 100 vectors in 200 pieces")
 	b.wantText("main", "within 10% of target 0% 99.9%")
 	b.hover(b.onMap("left", 9, 4.1))
-	b.wantText("#tip", "Line 41, piece 3", "Power 230.0 W")
+	b.wantText("#tip", "Vector 41, piece 3", "Power 230.0 W")
 }
 
 func showsThinnedBuild(t *testing.T, b *browser) {
@@ -243,15 +245,15 @@ func showsThinnedBuild(t *testing.T, b *browser) {
 			melt(row)
 		}
 	}}
-	r := NewRecorder(large.build())
+	r := StartRecorder(large.build(), "area")
 	r.budgetBytes, r.maxLayerPieces = 80_000, 3000
 	b.open(pageOf(t, large, r), 1366, 768)
-	b.wantText("#thinning", "one layer in 4", "one line in 4")
+	b.wantText("#thinning", "0 of the 16 layers in full")
 	b.click(".places a")
 	b.wantLayer(6)
-	b.wantText(".pane", "thinned to", "of 6,000 vectors")
+	b.wantText(".pane", "of 6,000 pieces drawn")
 	b.hover(b.onMap("right", 48, 30.2))
-	b.wantText("#tip", "Line 302", "molten")
+	b.wantText("#tip", "Vector 302", "molten")
 	b.press("ArrowRight")
 	if layer := eval[int](b, "state.layer"); layer <= 6 || eval[int](b, "panes.right.pieces.length") == 0 {
 		t.Errorf("the next layer is %d, or is empty", layer)
@@ -279,25 +281,34 @@ func showsOddBuilds(t *testing.T, b *browser) {
 }
 
 func unpacksEveryColumn(t *testing.T, b *browser) {
-	r := NewRecorder(record.Build{})
-	r.Add([]schedule.Row{{
+	r := StartRecorder(record.Build{}, "area")
+	rows := []schedule.Row{{
 		Layer: 3, Line: 70_000, Piece: 2, Kind: core.Support, From: core.Point{X: -124.001, Y: 3}, To: core.Point{X: 5e6, Y: -0.25},
 		SpeedMMS: 960.5, NominalPowerW: 285, OverPowder: 0.75, SubsurfaceK: 812.3, PowerW: 199.99,
 		WidthUM: 131, LengthUM: 402, AreaMM2: 0.03125, TargetAreaMM2: 0.0164, Limited: schedule.AtPowder,
-	}})
+		DepthUM: 88, TargetUM: 90, FusionRatio: 1.25, KeyholeRatio: 0.75,
+	}}
+	r.Add(rows)
 	path := filepath.Join(t.TempDir(), FileName)
 	must(t, Write(path, &record.Run{}, r, nil))
 	b.open(path, 1366, 768)
 	want := map[string]float64{
 		"line": 70_000, "piece": 2, "x0": -124.001, "y0": 3, "x1": 5e6, "y1": -0.25, "speed": 960.5, "nominal": 285, "overPowder": 0.75,
 		"subsurface": 812.3, "power": 199.99, "width": 131, "poolLength": 402, "area": 0.03125, "target": 0.0164,
+		"depth": 88, "targetUM": 90, "fusion": 1.25, "keyhole": 0.75,
 	}
 	derived := cmpopts.IgnoreMapEntries(func(name string, _ float64) bool { return name == "flags" || strings.HasSuffix(name, "MM") })
-	if diff := cmp.Diff(want, eval[map[string]float64](b, "sides[0].pieces[0]"), derived); diff != "" {
-		t.Error(diff)
-	}
-	if got := eval[string](b, "[kindOf, limitOf, isMolten].map(f => f(sides[0].pieces[0])).join()"); got != "support,powder cap,false" {
-		t.Errorf("the flags say %s", got)
+	w, err := schedule.Create(path + ".csv")
+	must(t, err)
+	must(t, errors.Join(w.Write(rows), w.Close()))
+	fromFile := fmt.Sprintf(`(([header, row]) => ScheduleFile.prototype.parse.call({columns: header.split(",")}, row)[0])(%q.split("\n"))`, read(t, path+".csv"))
+	for _, piece := range []string{"sides[0].pieces[0]", fromFile} {
+		if diff := cmp.Diff(want, eval[map[string]float64](b, piece), derived); diff != "" {
+			t.Error(diff)
+		}
+		if got := eval[string](b, "[kindOf, limitOf, isMolten].map(f => f("+piece+")).join()"); got != "support,powder cap,false" {
+			t.Errorf("the flags say %s", got)
+		}
 	}
 }
 
@@ -318,9 +329,9 @@ func comparesVariants(t *testing.T, b *browser) {
 	b.wantLayer(9)
 	// The panes share their zoom, and each shows its own run.
 	b.hover(b.onMap("left", 4, 4.1))
-	b.wantText("#tip", "Line 41, piece 2", "220.0 W")
+	b.wantText("#tip", "Vector 41, piece 2", "220.0 W")
 	b.hover(b.onMap("right", 4, 4.1))
-	b.wantText("#tip", "Line 41 ·", "109.4 W")
+	b.wantText("#tip", "Vector 41 ·", "109.4 W")
 
 	// Halves against thirds make four stretches.
 	b.click("[value=difference]")

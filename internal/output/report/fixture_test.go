@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/json"
 	"math"
 	"path/filepath"
@@ -21,6 +22,8 @@ type block struct {
 	layers, lines, pieces int
 	// change may alter each row.
 	change func(*schedule.Row)
+	// pipeline stands in for the record's usual one.
+	pipeline string
 }
 
 func (b block) sideMM() float64 { return 0.1 * float64(b.lines) }
@@ -60,7 +63,7 @@ func (b block) build() record.Build {
 func (b block) record(r *Recorder) *record.Run {
 	run := &record.Run{
 		FormatVersion: record.Version, Meltplan: "test", Material: "IN718", MeltingPointK: 1610, Controlled: true, Build: b.build(),
-		Pipeline: json.RawMessage(`{"power": {"min_w": 50}, "exporters": [{"plugin": "xml"}]}`),
+		Pipeline: json.RawMessage(cmp.Or(b.pipeline, `{"power": {"min_w": 50}, "exporters": [{"plugin": "xml"}]}`)),
 		Inputs:   []record.File{{Path: "parts/<b>.xml", Bytes: 1234, SHA256: "abc123"}},
 		Plugins:  []record.Plugin{{Kind: "thermal", Name: "fdm", Version: "1", Program: markup}},
 		Warnings: []string{markup},
@@ -88,10 +91,10 @@ func (b block) save(t *testing.T, path string) {
 func (b block) folder(t *testing.T, baseline *block) string {
 	t.Helper()
 	dir := t.TempDir()
-	run := b.record(NewRecorder(b.build()))
+	run := b.record(StartRecorder(b.build(), "area"))
 	b.save(t, filepath.Join(dir, schedule.FileName))
 	if baseline != nil {
-		run.Baseline = &baseline.record(NewRecorder(b.build())).Totals
+		run.Baseline = &baseline.record(StartRecorder(b.build(), "area")).Totals
 		baseline.save(t, filepath.Join(dir, schedule.BaselineFileName))
 	}
 	must(t, run.Save(dir))

@@ -35,7 +35,7 @@ type page[Content any] struct {
 	Policy string
 }
 
-var viewerScripts = []string{"dom.js", "chart.js", "data.js", "colour.js", "gestures.js", "map.js", "details.js", "traces.js", "viewer.js"}
+var viewerScripts = []string{"dom.js", "chart.js", "data.js", "schedule.js", "colour.js", "gestures.js", "map.js", "details.js", "traces.js", "heat.js", "viewer.js"}
 
 // write replaces the file at path, whole or not at all.
 func (p *page[Content]) write(path string) error {

@@ -12,9 +12,9 @@ import (
 const (
 	// runBudgetBytes is the most packed vectors in the page of a run: about a million pieces.
 	runBudgetBytes = 20 << 20
-	// A layer is drawn whole up to its share of sharedPieces, or layerPieces if that is more.
-	layerPieces  = 100_000
-	sharedPieces = 400_000
+	// A layer is drawn whole up to its share of mostLayerPieces, or layerPieces if that is more.
+	layerPieces     = 100_000
+	mostLayerPieces = 400_000
 )
 
 // Recorder gathers what the page shows of one schedule. The vectors that it keeps
@@ -55,7 +55,7 @@ func StartRecorder(build record.Build, hold string) *Recorder {
 	return &Recorder{
 		held:           heldOf(hold),
 		budgetBytes:    runBudgetBytes,
-		maxLayerPieces: max(layerPieces, sharedPieces/layers),
+		maxLayerPieces: max(layerPieces, mostLayerPieces/layers),
 		layerStep:      1,
 		worst:          worstPlaces{apartMM: max(1, diagonalMM/10), apartLayers: max(3, layers/20)},
 	}

@@ -44,7 +44,7 @@ func TestVerdict(t *testing.T) {
 			row.OverPowder, row.AreaMM2, row.Limited = 1, 0.95*targetMM2, schedule.AtPowder
 		}
 	}}
-	r := NewRecorder(b.build())
+	r := StartRecorder(b.build(), "area")
 	run := b.record(r)
 	want := []figure{
 		{"Power", "110–330 W", "controlled: 110–220 W", false},
@@ -55,13 +55,13 @@ func TestVerdict(t *testing.T) {
 		{"Over powder", "10%", "1 mm of 10 mm", false},
 		{"Area on target", "50%", "predicted within ±10%", false},
 	}
-	if diff := cmp.Diff(want, figures(run, r)); diff != "" {
+	if diff := cmp.Diff(want, slices.Concat(powerFigures(run), predictedFigures(run, r, nil))); diff != "" {
 		t.Error(diff)
 	}
 }
 
 func TestWordingFollowsTheRecord(t *testing.T) {
-	r := NewRecorder(flawed.build())
+	r := StartRecorder(flawed.build(), "area")
 	run := flawed.record(r)
 	path := filepath.Join(t.TempDir(), FileName)
 	for _, controlled := range []bool{true, false} {
@@ -91,7 +91,7 @@ func TestWorstPlacesAreSpreadAndOfEveryCause(t *testing.T) {
 			row.AreaMM2 = targetMM2 * (1 + float64(row.Layer)/200)
 		}
 	}}
-	r := NewRecorder(b.build())
+	r := StartRecorder(b.build(), "area")
 	b.record(r)
 	places := r.worst.chosen()
 	if len(places) != placeCount {
@@ -128,7 +128,7 @@ func TestMemoryStaysWithinBudget(t *testing.T) {
 		return int(stats.HeapAlloc)
 	}
 	before := heap()
-	r := NewRecorder(b.build())
+	r := StartRecorder(b.build(), "area")
 	r.budgetBytes = 200_000 // a fifteenth of the whole
 	b.record(r)
 	if grown := heap() - before; grown > 800_000 {
@@ -142,7 +142,7 @@ func TestMemoryStaysWithinBudget(t *testing.T) {
 func TestThinnedRunsKeepTheSameLayers(t *testing.T) {
 	var schedules []shown
 	for _, b := range []block{{layers: 64, lines: 20, pieces: 1}, {layers: 64, lines: 20, pieces: 8}} {
-		r := NewRecorder(b.build())
+		r := StartRecorder(b.build(), "area")
 		r.budgetBytes = 6000
 		for number := 2; number <= b.layers; number += 2 { // the odd layers are empty
 			r.Add(b.layer(number))
@@ -233,10 +233,10 @@ func BenchmarkReport(b *testing.B) {
 	for number := 1; number <= part.layers; number++ {
 		layers = append(layers, part.layer(number))
 	}
-	run := part.record(NewRecorder(part.build()))
+	run := part.record(StartRecorder(part.build(), "area"))
 	path := filepath.Join(b.TempDir(), FileName)
 	for b.Loop() {
-		r := NewRecorder(run.Build)
+		r := StartRecorder(run.Build, "area")
 		for _, rows := range layers {
 			r.Add(rows)
 		}

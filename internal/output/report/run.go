@@ -20,7 +20,8 @@ type runContent struct {
 	Facts      []string
 	Controlled bool
 	Held       held
-	Figures    []figure
+	Figures    [][]figure
+	HasHeat    bool
 	Warnings   []string
 	Places     []placeView
 	Tables     []tableView
@@ -35,11 +36,16 @@ func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 	if hold := settingsOf(run).held(); hold != scheduled.held {
 		return fmt.Errorf("the run holds the %s, but its report was recorded for the %s", hold, scheduled.held)
 	}
+	heat, err := loadHeat(dir, run)
+	if err != nil {
+		return err
+	}
 	content := runContent{
 		Facts:      []string{run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "vector"), length(run.Totals.LengthMM) + " scanned"},
 		Controlled: run.Controlled,
 		Held:       scheduled.held,
-		Figures:    figures(run, scheduled),
+		Figures:    [][]figure{powerFigures(run), predictedFigures(run, scheduled, heat)},
+		HasHeat:    heat != nil,
 		Warnings:   run.Warnings,
 		Sections:   sections(run),
 	}
@@ -47,20 +53,26 @@ func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 	for _, place := range scheduled.worst.chosen() {
 		content.Places, spots = append(content.Places, place.view(scheduled.held)), append(spots, spot{place.row.Layer, place.at()})
 	}
+	if scheduled.only != nil {
+		spots = nil // the room is for the layers that the user chose
+	}
 	kind, main := "Power schedule", shown{name: "Schedule", path: filepath.Join(dir, schedule.FileName), run: run, recorder: scheduled}
 	if !run.Controlled {
 		kind, main.name = "Simulation of the input's powers", "The input's own powers"
 	}
 	schedules := []shown{main}
 	if baseline != nil {
-		schedules = []shown{{name: "Nominal powers", path: filepath.Join(dir, schedule.BaselineFileName), run: run, recorder: baseline}, main}
+		schedules = []shown{{name: "Nominal powers", path: filepath.Join(dir, schedule.BaselineFileName), run: run, recorder: baseline, isBaseline: true}, main}
 		content.Tables = viewTables(againstBaseline(run, scheduled, baseline))
 	}
 	viewer, err := newViewerData(schedules, spots, scheduled.budgetBytes)
 	if err != nil {
 		return err
 	}
-	content.Thinning = viewer.thinning
+	content.Thinning, viewer.Heat = viewer.thinning, heat
+	if scheduled.only != nil {
+		viewer.FirstShown = scheduled.layers[slices.IndexFunc(scheduled.layers, func(l layer) bool { return l.packed != nil })].number
+	}
 	p := page[runContent]{Title: buildName(run), Kind: kind, Content: content, layout: "run.html", scripts: viewerScripts, viewer: viewer}
 	return p.write(path)
 }
@@ -83,18 +95,31 @@ func buildName(run *record.Run) string {
 }
 
 // FromFolder makes the page of a run folder again from its other files, and returns its path.
-func FromFolder(dir string) (path string, err error) {
+func FromFolder(dir string) (path string, err error) { return Remake(dir, nil) }
+
+// Remake is FromFolder for a page that stores the vectors of the chosen layers, in place of a sample of all. chosen may be nil.
+func Remake(dir string, chosen func(layer int) bool) (path string, err error) {
 	run, err := record.Load(dir)
 	if err != nil {
 		return "", err
 	}
-	scheduled := recorderFor(run)
+	start := func() *Recorder {
+		r := recorderFor(run)
+		if r.only = chosen; chosen != nil {
+			r.maxLayerPieces = mostLayerPieces
+		}
+		return r
+	}
+	scheduled := start()
 	if err := scheduled.read(filepath.Join(dir, schedule.FileName), &run.Totals); err != nil {
 		return "", err
 	}
+	if chosen != nil && scheduled.lastDrawn == 0 {
+		return "", fmt.Errorf("none of those layers has a vector in this run, which is of layers %d to %d; choose among these", run.Build.FirstLayer, run.Build.LastLayer)
+	}
 	var baseline *Recorder
 	if run.Baseline != nil || slices.ContainsFunc(run.Files, func(f record.File) bool { return f.Path == schedule.BaselineFileName }) {
-		baseline = recorderFor(run)
+		baseline = start()
 		if err := baseline.read(filepath.Join(dir, schedule.BaselineFileName), run.Baseline); err != nil {
 			return "", err
 		}

@@ -67,8 +67,8 @@ func buildTable(run *record.Run) Table {
 		{"Format", b.Format},
 		{"Layers", fmt.Sprintf("%d to %d of %d, mostly %s µm thick", b.FirstLayer, b.LastLayer, b.Layers, decimal(1000*b.ThicknessMM, 1))},
 		{"Size", fmt.Sprintf("%s × %s × %s mm", decimal(b.BoxMM[2]-b.BoxMM[0], 2), decimal(b.BoxMM[3]-b.BoxMM[1], 2), decimal(b.HeightMM, 2))},
-		{"Vectors", counted(run.Totals.Lines, "line") + " in " + counted(run.Totals.Pieces, "piece") + ", " + length(run.Totals.LengthMM)},
-		{"Laser on", duration(b.MarkingS) + " of " + duration(b.ScanningS) + " scanning"},
+		{"Vectors", counted(run.Totals.Lines, "vector") + " in " + counted(run.Totals.Pieces, "piece") + ", " + length(run.Totals.LengthMM)},
+		{"Laser on", duration(b.MarkingS) + ", in " + duration(b.ScanningS) + " of scanning"},
 	}
 	if b.HatchMM > 0 {
 		rows = append(rows, []string{"Hatch spacing", "mostly " + decimal(1000*b.HatchMM, 1) + " µm"})

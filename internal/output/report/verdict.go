@@ -19,10 +19,10 @@ type figure struct {
 // alarmingShare of the controlled length at one limit means that control is lost over much of the build.
 const alarmingShare = 0.25
 
-func figures(run *record.Run, r *Recorder) []figure {
-	t, predicted := &run.Totals, &r.outcome
-	power := figure{Label: "Power", Value: powerRange(t.MinPowerW, t.MaxPowerW), Detail: "as in the input"}
-	list := []figure{power, {Label: "Energy", Value: energy(t.EnergyJ), Detail: "nominal"}}
+// powerFigures say what the schedule does, and what held it back.
+func powerFigures(run *record.Run) []figure {
+	t := &run.Totals
+	list := []figure{{Label: "Power", Value: powerRange(t.MinPowerW, t.MaxPowerW), Detail: "as in the input"}, {Label: "Energy", Value: energy(t.EnergyJ), Detail: "nominal"}}
 	if run.Controlled {
 		list[0].Detail = "no vector has a target"
 		if t.ControlledMM > 0 {
@@ -35,16 +35,46 @@ func figures(run *record.Run, r *Recorder) []figure {
 		limit := func(label string, mm float64) figure {
 			return figure{Label: label, Value: percent(mm, t.ControlledMM), Detail: "of controlled length", Alarming: mm > alarmingShare*t.ControlledMM}
 		}
-		list = append(list, limit("At the lower limit", t.AtMinMM), limit("At the upper limit", t.AtMaxMM), limit("At the powder cap", t.AtPowderCapMM))
+		list = append(list, limit("At the lower limit", t.AtMinMM))
+		if t.AtFusionMM > 0 {
+			list = append(list, limit("At the fusion limit", t.AtFusionMM))
+		}
+		list = append(list, limit("At the upper limit", t.AtMaxMM), limit("At the powder cap", t.AtPowderCapMM))
+		if t.DampedMM > 0 {
+			list = append(list, figure{Label: "Damped", Value: percent(t.DampedMM, t.ControlledMM), Detail: "of controlled length"})
+		}
 	}
-	list = append(list, figure{Label: "Over powder", Value: percent(t.OverPowderMM, t.LengthMM), Detail: length(t.OverPowderMM) + " of " + length(t.LengthMM)})
+	return append(list, figure{Label: "Over powder", Value: percent(t.OverPowderMM, t.LengthMM), Detail: length(t.OverPowderMM) + " of " + length(t.LengthMM)})
+}
+
+// predictedFigures say what the models expect of the schedule. heat may be nil.
+func predictedFigures(run *record.Run, r *Recorder, heat *heatData) (list []figure) {
+	t, predicted := &run.Totals, &r.outcome
 	if predicted.targetedMM > 0 {
 		list = append(list, figure{Label: r.held.title() + " on target", Value: percent(predicted.onTargetMM(), predicted.targetedMM), Detail: "predicted within ±10%"})
 	}
 	if t.MoltenMM > 0 {
 		list = append(list, figure{Label: "On molten metal", Value: percent(t.MoltenMM, t.LengthMM), Detail: length(t.MoltenMM) + ", predicted", Alarming: true})
 	}
+	if depth := &predicted.hatchDepth; depth.weight > 0 {
+		list = append(list, figure{Label: "Mean depth of hatches", Value: micrometres(depth.mean()), Detail: "from " + decimal(depth.least, 0) + " to " + micrometres(depth.most)})
+	}
+	list = predicted.keyhole.appendFigure(predicted.fusion.appendFigure(list, "Lack-of-fusion risk"), "Keyhole risk")
+	if heat != nil {
+		list = append(list, heat.figures()...)
+	}
 	return list
+}
+
+func (r *risk) appendFigure(list []figure, label string) []figure {
+	if r.weight == 0 {
+		return list
+	}
+	const alarmingRaisedShare = 0.05
+	return append(list, figure{
+		Label: label + ", highest", Value: times(r.most) + " nominal", Detail: percent(r.raisedMM, r.weight) + " is above " + times(raisedRisk),
+		Alarming: r.raisedMM > alarmingRaisedShare*r.weight,
+	})
 }
 
 // againstBaseline sets the two predictions side by side.

@@ -13,9 +13,10 @@ import (
 type shown struct {
 	name string
 	// path is that of its file, without ".gz".
-	path     string
-	run      *record.Run
-	recorder *Recorder
+	path       string
+	run        *record.Run
+	recorder   *Recorder
+	isBaseline bool
 	// excerpts are the surroundings of the page's spots, by layer, where that is not drawn whole.
 	excerpts map[int][][]byte
 }
@@ -26,6 +27,9 @@ type viewerData struct {
 	Left  int       `json:"left"`
 	Right int       `json:"right"`
 	Runs  []runData `json:"runs"`
+	// FirstShown is the layer to open on, in place of that of the first place.
+	FirstShown int       `json:"firstShown,omitempty"`
+	Heat       *heatData `json:"heat,omitempty"`
 
 	// blocks are the packed vectors, which follow as one text in base64.
 	blocks    [][]byte
@@ -38,6 +42,7 @@ type runData struct {
 	Name string `json:"name"`
 	// File is the schedule's name in its folder.
 	File          string      `json:"file"`
+	Controlled    bool        `json:"controlled"`
 	Held          held        `json:"held"`
 	MeltingPointK float64     `json:"meltingPointK"`
 	HatchMM       float64     `json:"hatchMM"`
@@ -78,7 +83,7 @@ func newViewerData(schedules []shown, spots []spot, budgetBytes int) (*viewerDat
 
 func (v *viewerData) addRun(s *shown) {
 	run := runData{
-		Name: s.name, File: filepath.Base(schedule.Find(s.path)), Held: s.recorder.held,
+		Name: s.name, File: filepath.Base(schedule.Find(s.path)), Controlled: s.run.Controlled && !s.isBaseline, Held: s.recorder.held,
 		MeltingPointK: s.run.MeltingPointK, HatchMM: s.run.Build.HatchMM, BoxMM: s.run.Build.BoxMM,
 		Layers: make([]layerData, 0, len(s.recorder.layers)),
 	}
@@ -118,7 +123,7 @@ func (v *viewerData) describeThinning() (text string) {
 			}
 		}
 		if share := float64(whole) / float64(len(run.Layers)); share < leastShare {
-			leastShare, text = share, fmt.Sprintf("To stay small, this page holds %s of the %s in full. Its figures and charts come from all vectors.", count(whole), counted(len(run.Layers), "layer"))
+			leastShare, text = share, fmt.Sprintf("To stay small, this page stores %s of the %s in full. Its figures and charts come from all vectors.", count(whole), counted(len(run.Layers), "layer"))
 		}
 	}
 	return text

@@ -81,6 +81,10 @@ class Axes {
     return this.xRange[0] + ((x - this.left) / (this.right - this.left)) * (this.xRange[1] - this.xRange[0]);
   }
 
+  heightAt(y) {
+    return this.yRange[0] + ((this.bottom - y) / (this.bottom - this.top)) * (this.yRange[1] - this.yRange[0]);
+  }
+
   /** Makes a path through points of [x, y]. */
   trace(points) {
     this.pen.beginPath();

@@ -1,10 +1,11 @@
 // The vectors of a layer: unpacking them, and pairing those of two runs.
 
-const kindOf = (piece) => ["mark", "hatch", "contour", "support", "track"][piece.flags & 7];
+const KINDS = ["vector", "hatch", "contour", "support", "track"];
+const kindOf = (piece) => KINDS[piece.flags & 7];
 const limitOf = (piece) => ["", "lower limit", "upper limit", "powder cap", "damping", "fusion limit"][(piece.flags >> 3) & 7];
 const isMolten = (piece) => (piece.flags & 64) !== 0;
 
-// Lines of two runs whose ends are further apart than this are not the same line.
+// Vectors of two runs that lie further apart than this are not the same vector.
 const SAME_PLACE_MM = 0.02;
 
 const packedText = byId("vectors").textContent;
@@ -35,14 +36,14 @@ function unpack([start, end], pieces) {
       overPowder: steps[15] / 100, speed: steps[16] / 10, nominal: steps[17] / 100, target: steps[18] / 1e5, targetUM: steps[19],
       startMM: NaN, lengthMM: NaN,
     });
-    // The forecast: the next line, starting where this one ended.
+    // The forecast: the next vector, starting where this one ended.
     steps.copyWithin(0, 2, 4);
     steps[6]++;
   }
 }
 
-/** Returns what the page holds of a layer, in scan order, each piece with its distance along the scan. */
-function piecesOf(layer) {
+/** Returns what the page holds of a layer, in scan order. */
+function packedPiecesOf(layer) {
   let pieces = [];
   const blocks = layer?.blocks ?? [];
   for (const block of blocks) unpack(block, pieces);
@@ -50,6 +51,11 @@ function piecesOf(layer) {
     const order = (a, b) => a.line - b.line || a.piece - b.piece;
     pieces = pieces.sort(order).filter((piece, i, all) => i === 0 || order(all[i - 1], piece) !== 0);
   }
+  return measured(pieces);
+}
+
+/** Gives each piece its length, and its distance along the scan. */
+function measured(pieces) {
   let scannedMM = 0;
   for (const piece of pieces) {
     piece.startMM = scannedMM;
@@ -70,36 +76,59 @@ function pieceAlong(pieces, distanceMM) {
   return pieces[low];
 }
 
+/** Returns the pieces of each vector, by its number. */
+function vectorsOf(pieces) {
+  const vectors = new Map();
+  for (const piece of pieces) vectors.get(piece.line)?.push(piece) ?? vectors.set(piece.line, [piece]);
+  return vectors;
+}
+
+/** Returns the same text for vectors with the same ends, whichever way they are scanned. */
+function endsOf(vector) {
+  const end = (x, y) => `${Math.round(1000 * x)} ${Math.round(1000 * y)}`;
+  return [end(vector[0].x0, vector[0].y0), end(vector.at(-1).x1, vector.at(-1).y1)].sort().join();
+}
+
 /**
- * Cuts the right run's pieces wherever the left run cut the same line. Each stretch
- * has its piece of either run; left is null where the left run has nothing there.
+ * Cuts the right run's pieces wherever the left run cut the same vector, which may come elsewhere in its
+ * order. Each stretch has its piece of either run; left is null where the left run has nothing there.
  */
 function paired(leftPieces, rightPieces) {
+  const byNumber = vectorsOf(leftPieces);
+  const byEnds = new Map([...byNumber.values()].map((vector) => [endsOf(vector), vector]));
   const stretches = [];
-  let first = 0;
-  for (const right of rightPieces) {
-    const pointAt = (share) => [right.x0 + share * (right.x1 - right.x0), right.y0 + share * (right.y1 - right.y0)];
-    const add = (from, to, left) => {
-      const [[x0, y0], [x1, y1]] = [pointAt(from), pointAt(to)];
-      stretches.push({ x0, y0, x1, y1, line: right.line, piece: right.piece, flags: right.flags, left, right });
-    };
-    // Coordinates are whole micrometres, so a shorter overlap is only rounding.
-    const slack = Math.min(0.002 / right.lengthMM, 0.25);
-    while (first < leftPieces.length && leftPieces[first].line < right.line) first++;
-    let done = 0;
-    for (let i = first; leftPieces[i]?.line === right.line && done < 1; i++) {
-      const left = leftPieces[i];
-      const [from, to] = right.lengthMM === 0 ? [0, 1] : [shareNearest(right, left.x0, left.y0), shareNearest(right, left.x1, left.y1)];
-      if (to - from <= slack || [from, to].some((share) => distanceToPiece(left, ...pointAt(share)) > SAME_PLACE_MM)) continue;
-      const start = from > done + slack ? from : done;
-      if (start > done) add(done, start, null);
-      done = to > 1 - slack ? 1 : to;
-      add(start, done, left);
-      first = i;
-    }
-    if (done < 1) add(done, 1, null);
+  for (const [number, vector] of vectorsOf(rightPieces)) {
+    const [ends, sameNumber] = [endsOf(vector), byNumber.get(number)];
+    // The number also serves where the page holds only part of a vector.
+    const counterpart = (sameNumber && endsOf(sameNumber) === ends ? sameNumber : byEnds.get(ends)) ?? sameNumber ?? [];
+    for (const right of vector) cutAlong(right, counterpart, stretches);
   }
   return stretches;
+}
+
+function cutAlong(right, counterpart, stretches) {
+  const pointAt = (share) => [right.x0 + share * (right.x1 - right.x0), right.y0 + share * (right.y1 - right.y0)];
+  const add = (from, to, left) => {
+    const [[x0, y0], [x1, y1]] = [pointAt(from), pointAt(to)];
+    stretches.push({ x0, y0, x1, y1, line: right.line, piece: right.piece, flags: right.flags, left, right });
+  };
+  // Coordinates are whole micrometres, so a shorter overlap is only rounding.
+  const slack = Math.min(0.002 / right.lengthMM, 0.25);
+  const overlaps = [];
+  for (const left of counterpart) {
+    const shares = right.lengthMM === 0 ? [0, 1] : [shareNearest(right, left.x0, left.y0), shareNearest(right, left.x1, left.y1)];
+    const [from, to] = [Math.min(...shares), Math.max(...shares)];
+    if (to - from > slack && shares.every((share) => distanceToPiece(left, ...pointAt(share)) <= SAME_PLACE_MM)) overlaps.push({ from, to, left });
+  }
+  let done = 0;
+  for (const { from, to, left } of overlaps.sort((a, b) => a.from - b.from)) {
+    if (to <= done) continue;
+    const start = from > done + slack ? from : done;
+    if (start > done) add(done, start, null);
+    done = to > 1 - slack ? 1 : to;
+    add(start, done, left);
+  }
+  if (done < 1) add(done, 1, null);
 }
 
 /** Returns how far along a piece, from 0 to 1, it comes nearest to a point. */

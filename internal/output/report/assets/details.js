@@ -1,47 +1,61 @@
 // A vector's values, for the tip at the pointer.
 
 const withUnit = (quantity, value, write = fixed) => `${write(value, QUANTITIES[quantity].decimals)} ${QUANTITIES[quantity].unit}`;
-const areaOf = (piece) => (isMolten(piece) ? "molten" : withUnit("area", piece.area));
 
-// Each row gives its text for a piece, and names the quantity whose difference it can show.
+/** Returns the row of a quantity. Its text is empty where there is no value. */
+function detailOf(quantity) {
+  const { name, isSize, isRisk } = QUANTITIES[quantity];
+  const hasValue = (piece) => (isSize || isRisk ? !isMolten(piece) && (quantity === "area" || piece[quantity] > 0) : true);
+  const missing = quantity === "area" ? "molten" : "";
+  return { name, quantity, hasValue, text: (piece) => (hasValue(piece) ? withUnit(quantity, piece[quantity]) : missing) };
+}
+
+function targetOf(piece, { held }) {
+  return piece.target > 0 ? `${held} ${withUnit(held, held === "area" ? piece.target : piece.targetUM)}` : "none";
+}
+
 const DETAILS = [
-  { name: "Power", quantity: "power", text: (piece) => withUnit("power", piece.power) },
+  detailOf("power"),
   { name: "Nominal", text: (piece) => withUnit("power", piece.nominal) },
-  { name: "Held at", text: limitOf },
-  { name: "Predicted Tb", quantity: "subsurface", text: (piece) => withUnit("subsurface", piece.subsurface) },
-  { name: "Predicted area", quantity: "area", text: areaOf },
-  { name: "Target area", text: (piece) => (piece.target > 0 ? withUnit("area", piece.target) : "none") },
-  { name: "Pool, width × length", text: (piece) => (isMolten(piece) ? "" : `${piece.width} × ${piece.poolLength} µm`) },
+  { name: "Limited by", text: limitOf },
+  detailOf("subsurface"),
+  { name: "Target", text: targetOf },
+  detailOf("area"),
+  detailOf("depth"),
+  detailOf("width"),
+  { name: "Predicted pool length", text: (piece) => (isMolten(piece) ? "" : `${fixed(piece.poolLength, 0)} µm`) },
+  detailOf("fusion"),
+  detailOf("keyhole"),
   { name: "Over powder", text: (piece) => (piece.overPowder > 0 ? `${fixed(100 * piece.overPowder, 0)}%` : "") },
   { name: "Length", text: (piece) => `${fixed(piece.lengthMM, 3)} mm` },
   { name: "Speed", text: (piece) => `${piece.speed} mm/s` },
 ];
 
 function headingOf(piece) {
-  return `Line ${piece.line}${piece.piece > 1 ? `, piece ${piece.piece}` : ""} · ${kindOf(piece)}`;
+  return `Vector ${piece.line}${piece.piece > 1 ? `, piece ${piece.piece}` : ""} · ${kindOf(piece)}`;
 }
 
-function describePiece(event, piece) {
-  const rows = DETAILS.map(({ name, text }) => [name, text(piece)]).filter(([, text]) => text);
+function describePiece(event, piece, run) {
+  const rows = DETAILS.map(({ name, text }) => [name, text(piece, run)]).filter(([, text]) => text);
   rows.push(["From", `${fixed(piece.x0, 3)}, ${fixed(piece.y0, 3)} mm`], ["To", `${fixed(piece.x1, 3)}, ${fixed(piece.y1, 3)} mm`]);
   showTip(event, headingOf(piece), rows);
 }
 
-function describeDifference(event, { left, right }, names) {
-  if (!left) return describePiece(event, right);
-  const rows = DETAILS.filter(({ quantity }) => quantity).map(({ name, quantity, text }) => {
-    const comparable = quantity !== "area" || !(isMolten(left) || isMolten(right));
-    return [name, text(left), text(right), comparable ? withUnit(quantity, right[quantity] - left[quantity], signed) : ""];
+function describeDifference(event, { left, right }, runs) {
+  if (!left) return describePiece(event, right, runs[1]);
+  const rows = DETAILS.filter(({ quantity, text }) => quantity && text(left) + text(right)).map(({ name, quantity, hasValue, text }) => {
+    return [name, text(left), text(right), hasValue(left) && hasValue(right) ? withUnit(quantity, right[quantity] - left[quantity], signed) : ""];
   });
-  showTip(event, headingOf(right), [["", ...names, "Difference"], ...rows]);
+  showTip(event, headingOf(right), [["", ...runs.map((run) => run.name), "Difference"], ...rows]);
 }
 
-function describeLayer(event, number, sides) {
+function describeLayer(event, number, sides, quantity) {
+  const { unit, decimals } = QUANTITIES[quantity];
   const rows = sides.flatMap(({ run }) => {
-    const layer = run.byNumber.get(number);
-    if (!layer) return [];
-    const [least, mean, most] = layer.power.map((power) => fixed(power, 1));
-    return [[run.name, `mean ${mean} W`, `${least}–${most} W`]];
+    const figures = run.byNumber.get(number)?.[quantity];
+    if (!figures) return [];
+    const [least, mean, most] = figures.map((value) => fixed(value, decimals));
+    return [[run.name, `mean ${mean} ${unit}`, `${least}–${most} ${unit}`]];
   });
   showTip(event, `Layer ${number}`, rows);
 }

@@ -7,19 +7,22 @@ class Pane {
     this.picture.role = "img";
     this.overlay = element("canvas");
     this.caption = element("p");
-    this.element = element("div", "pane", this.picture, this.overlay, this.caption);
+    this.notice = element("div", "notice");
+    this.notice.addEventListener("pointerdown", (event) => event.stopPropagation()); // the pane would capture the click
+    this.element = element("div", "pane", this.picture, this.overlay, this.caption, this.notice);
     this.pieces = [];
   }
 
-  /** Sets what the pane shows. */
-  show({ name, note, pieces, scale, hatchMM }) {
+  /** Sets what the pane shows. notice has what stands in the middle of it, if anything. */
+  show({ name, note, notice, pieces, scale, hatchMM }) {
+    this.notice.replaceChildren(...notice);
     Object.assign(this, { pieces, hatchMM });
     this.caption.replaceChildren(element("b", "", name), " ", element("small", "", note));
     this.picture.ariaLabel = `${name}: ${scale.title}`;
     this.colours = pieces.map((piece) => scale.colourOf(piece));
   }
 
-  /** Lines fill the hatch spacing while they are too fine to tell apart, and leave a gap after that. */
+  /** Vectors fill the hatch spacing while they are too fine to tell apart, and leave a gap after that. */
   lineWidth(view) {
     const spacing = (this.hatchMM || 0.08) * view.scale;
     return spacing < 5 ? Math.max(1, spacing + 0.5) : spacing * 0.8;
@@ -36,7 +39,7 @@ class Pane {
     Object.assign(pen, { lineWidth: 1, strokeStyle: "#eceef2" });
     for (const { value } of rulers.x) strokeLine(pen, view.x(value), 0, view.x(value), height);
     for (const { value } of rulers.y) strokeLine(pen, 0, view.y(value), width, view.y(value));
-    // In scan order: grouping by colour would let the last colour win wherever lines overlap.
+    // In scan order: grouping by colour would let the last colour win wherever vectors overlap.
     let colour, weight;
     this.pieces.forEach((piece, i) => {
       if (!isVisible(piece)) return;
@@ -81,7 +84,7 @@ class Pane {
 }
 
 function strokePiece(pen, view, { x0, y0, x1, y1 }) {
-  const dot = x0 === x1 && y0 === y1 ? pen.lineWidth / 2 : 0; // a mark of no length shows as a square
+  const dot = x0 === x1 && y0 === y1 ? pen.lineWidth / 2 : 0; // a vector of no length shows as a square
   strokeLine(pen, view.x(x0) - dot, view.y(y0), view.x(x1) + dot, view.y(y1));
 }
 
@@ -111,7 +114,7 @@ function spacedBy(pixels) {
   };
 }
 
-/** Draws the jumps, an arrow where each mark is nearest the centre, and the numbers of as many lines as have room. */
+/** Draws the jumps, an arrow where each vector is nearest the centre, and the numbers of as many vectors as have room. */
 function drawOrder(pen, view, pieces, isVisible, centre) {
   const jumps = [];
   for (let i = 1; i < pieces.length; i++) {

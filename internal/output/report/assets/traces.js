@@ -1,14 +1,16 @@
 // The charts beside the picture. A side is a run with its colour and the chosen layer's pieces.
 
-function drawPowerByLayer(canvas, sides, chosen) {
+const axisLabelOf = (quantity) => `${capitalised(QUANTITIES[quantity].name.replace("Predicted ", ""))} (${QUANTITIES[quantity].unit})`;
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+
+/** Draws a quantity's mean and range in each layer. Values beyond the ceiling are cut off. */
+function drawByLayer(canvas, sides, chosen, quantity, ceiling) {
   const layers = sides.flatMap(({ run }) => run.layers);
   const [first, last] = extent(layers.map((layer) => layer.number)) ?? [1, 1];
-  const axes = new Axes(canvas, {
-    xRange: [first - 0.5, last + 0.5], yRange: padded(extent(layers.flatMap((layer) => layer.power)), 0.06),
-    xLabel: "Layer", yLabel: "Power (W)", wholeX: true,
-  });
+  const values = summariesOf(layers, quantity).flat().map((value) => Math.min(value, ceiling));
+  const axes = new Axes(canvas, { xRange: [first - 0.5, last + 0.5], yRange: padded(extent(values), 0.06), xLabel: "Layer", yLabel: axisLabelOf(quantity), wholeX: true });
   for (const { run, colour } of sides) {
-    const steps = (which) => run.layers.flatMap(({ number, power }) => [[number - 0.5, power[which]], [number + 0.5, power[which]]]);
+    const steps = (which) => run.layers.filter((layer) => layer[quantity]).flatMap((layer) => [-0.5, 0.5].map((side) => [layer.number + side, Math.min(layer[quantity][which], ceiling)]));
     axes.trace([...steps(0), ...steps(2).reverse()]);
     axes.pen.fillStyle = `${colour}2e`;
     axes.pen.fill();
@@ -39,21 +41,25 @@ function stepsAlong(axes, pieces, quantity) {
 
 /** ScanChart shows one quantity against the length scanned so far. */
 class ScanChart {
-  /** reference names a quantity to draw dashed, when there is only one side. */
-  constructor(canvas, quantity, yLabel, reference) {
-    Object.assign(this, { canvas, quantity, yLabel, reference });
+  constructor(canvas) {
+    this.canvas = canvas;
   }
 
-  /** The ceiling is the melting point, or infinite. Values beyond it are cut off at the top. */
-  draw(sides, isWhole, ceiling) {
-    const traces = sides.map(({ pieces, colour }) => ({ pieces, colour, quantity: this.quantity, dashes: [] }));
-    if (this.reference && sides.length === 1) traces.unshift({ pieces: sides[0].pieces, colour: MUTED, quantity: this.reference, dashes: [4, 3] });
+  /** Values beyond the ceiling are cut off at the top. With one side, its nominal power or its target is drawn dashed. */
+  draw(sides, quantity, ceiling) {
+    const { name, isSize, isRisk } = QUANTITIES[quantity];
+    const known = (pieces, column) => (isSize || isRisk ? pieces.filter((piece) => piece[column] > 0 && !(isRisk && OVER_POWDER.applies(piece))) : pieces);
+    const traces = sides.map(({ pieces, colour }) => ({ pieces: known(pieces, quantity), colour, quantity, dashes: [] }));
+    const reference = { power: "nominal", [sides[0].run.held]: quantity === "area" ? "target" : "targetUM" }[quantity];
+    if (reference && sides.length === 1) traces.unshift({ pieces: known(sides[0].pieces, reference), colour: MUTED, quantity: reference, dashes: [4, 3] });
     const ends = sides.map(({ pieces }) => pieces.at(-1)).filter(Boolean).map((piece) => piece.startMM + piece.lengthMM);
-    this.ceiling = ceiling;
+    const isWhole = sides.every(({ layer, pieces }) => !pieces.length || pieces.length === layer.pieces);
+    this.canvas.previousElementSibling.textContent = `${name} along the scan`;
+    this.level = quantity === "subsurface" ? { value: ceiling, name: "melting", colour: MOLTEN } : isRisk ? { value: 1, name: "nominal", colour: MUTED } : null;
     this.frame = {
       xRange: [0, Math.max(0, ...ends) || 1],
-      yRange: padded(extent(...traces.map(({ pieces, quantity }) => pieces.map((piece) => Math.min(piece[quantity], ceiling)))), 0.06),
-      xLabel: isWhole ? "Length scanned (mm)" : "Length of the drawn vectors (mm)", yLabel: this.yLabel,
+      yRange: padded(extent(isRisk ? [0.9, 1.1] : [], ...traces.map(({ pieces, quantity }) => pieces.map((piece) => Math.min(piece[quantity], ceiling)))), 0.06),
+      xLabel: isWhole ? "Length scanned (mm)" : "Length of the drawn vectors (mm)", yLabel: axisLabelOf(quantity),
     };
     const axes = new Axes(this.canvas, this.frame);
     this.lines = traces.map(({ pieces, quantity, colour, dashes }) => [stepsAlong(axes, pieces, quantity), colour, 1, dashes]);
@@ -63,10 +69,11 @@ class ScanChart {
   mark(piece) {
     this.axes = new Axes(this.canvas, this.frame);
     for (const line of this.lines) this.axes.line(...line);
-    if (this.ceiling < this.frame.yRange[1]) {
-      this.axes.line(this.frame.xRange.map((x) => [x, this.ceiling]), MOLTEN, 1, [4, 3]);
+    if (this.level?.value < this.frame.yRange[1] && this.level.value > this.frame.yRange[0]) {
+      const { value, name, colour } = this.level;
+      this.axes.line(this.frame.xRange.map((x) => [x, value]), colour, 1, [4, 3]);
       this.axes.pen.textAlign = "right";
-      label(this.axes.pen, "melting", this.axes.right - 4, this.axes.y(this.ceiling) + 9, MOLTEN);
+      label(this.axes.pen, name, this.axes.right - 4, this.axes.y(value) + 9, colour);
     }
     if (piece) this.axes.cursor(piece.startMM + piece.lengthMM / 2);
   }

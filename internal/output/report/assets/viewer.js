@@ -5,7 +5,10 @@ const SIDE_COLOURS = { left: "#d9730d", right: "#1f5fbf" };
 const PLACE_VIEW_MM = 10;
 
 const runs = pageData.runs;
-for (const run of runs) run.byNumber = new Map(run.layers.map((layer) => [layer.number, layer]));
+for (const run of runs) {
+  run.byNumber = new Map(run.layers.map((layer) => [layer.number, layer]));
+  run.source = new Source(run, () => refresh(STAGES.layer));
+}
 
 const state = {
   layer: 0, quantity: "power", view: runs.length > 1 ? "both" : "single", left: pageData.left, right: pageData.right,
@@ -25,25 +28,35 @@ function refresh(stage) {
 const boxes = runs.map((run) => run.boxMM);
 const camera = new Camera([0, 1, 2, 3].map((i) => (i < 2 ? Math.min : Math.max)(...boxes.map((box) => box[i]))), () => refresh(STAGES.picture));
 const panes = { left: new Pane(camera), right: new Pane(camera) };
-const scanCharts = [new ScanChart(byId("scan-power"), "power", "Power (W)", "nominal"), new ScanChart(byId("scan-subsurface"), "subsurface", "Tb (K)")];
-// The layers that can be chosen: those with something to draw.
-const numbers = [...new Set(runs.flatMap((run) => run.layers.filter((layer) => layer.blocks).map((layer) => layer.number)))].sort((a, b) => a - b);
+const scanCharts = [new ScanChart(byId("scan-power")), new ScanChart(byId("scan-other"))];
+const quantityButtons = [...byId("quantity").querySelectorAll("button")];
+const numbers = [...new Set(runs.flatMap((run) => run.layers.map((layer) => layer.number)))].sort((a, b) => a - b);
+const partHeat = pageData.heat && new PartHeat(pageData.heat, (number) => follow(`#layer=${number}`));
 let sides = [];
 let layerAxes = null;
 
 const nearestOf = (list, x) => list.reduce((best, other) => (Math.abs(other - x) < Math.abs(best - x) ? other : best), list[0]);
+const shownSides = () => (state.view === "single" ? ["right"] : ["left", "right"]);
+// The chart by layer has no way to show limits.
+const chartedQuantity = () => (state.quantity === "limit" ? "power" : state.quantity);
+
+/** Returns the layers that the slider and the arrows stop at: the chosen one, and those that can be drawn. */
+function stops() {
+  const shownRuns = shownSides().map((name) => runs[state[name]]);
+  return numbers.filter((number) => number === state.layer || shownRuns.some((run) => run.source.file || run.byNumber.get(number)?.blocks));
+}
 
 function chooseLayer(number) {
   state.layer = nearestOf(numbers, number);
-  byId("number").value = state.layer;
-  byId("slider").value = numbers.indexOf(state.layer);
+  byId("number").value = byId("slider").value = state.layer;
   byId("slider").ariaValueText = `Layer ${state.layer}`;
   forgetPointer();
   refresh(STAGES.layer);
 }
 
 function stepLayer(by) {
-  chooseLayer(numbers[clamp(numbers.indexOf(state.layer) + by, 0, numbers.length - 1)]);
+  const list = stops();
+  chooseLayer(list[clamp(list.indexOf(state.layer) + by, 0, list.length - 1)]);
 }
 
 function render() {
@@ -63,30 +76,61 @@ function render() {
 
 const shownPanes = () => Object.values(panes).filter((pane) => !pane.element.hidden);
 
-function loadLayer() {
-  for (const name of ["view", "quantity"]) {
-    for (const button of byId(name).children) button.ariaPressed = button.value === state[name];
-  }
-  byId("stage").className = state.view;
-  panes.left.element.hidden = state.view !== "both";
-  sides = (state.view === "single" ? ["right"] : ["left", "right"]).map((name) => {
-    const run = runs[state[name]];
-    const layer = run.byNumber.get(state.layer);
-    return { run, layer, pieces: piecesOf(layer), colour: SIDE_COLOURS[name], pane: panes[name] };
-  });
-  const keys = sides.map(({ run, colour }) => key(run.name, colour));
-  byId("keys").replaceChildren(...keys, ...(sides.length === 1 ? [key("Nominal power", MUTED, "dashed")] : []));
-  layerAxes = drawPowerByLayer(byId("by-layer"), sides, state.layer);
-  const isWhole = sides.every(({ layer }) => !layer?.blocks || layer.vectorStep === 1);
-  for (const chart of scanCharts) chart.draw(sides, isWhole, ceilingOf(chart.quantity, sides.map(({ run }) => run), []));
+/** Reports whether the shown runs can be coloured by a quantity. A difference needs it of both. */
+function isAvailable(quantity) {
+  if (quantity === "limit") return state.view !== "difference" && sides.some(({ run }) => run.controlled);
+  const has = ({ run }) => ["power", "subsurface", "area"].includes(quantity) || run.layers.some((layer) => layer[quantity]);
+  return state.view === "difference" ? sides.every(has) : sides.some(has);
 }
 
+function loadLayer() {
+  byId("stage").className = state.view;
+  panes.left.element.hidden = state.view !== "both";
+  sides = shownSides().map((name) => {
+    const run = runs[state[name]];
+    const layer = run.byNumber.get(state.layer);
+    return { run, layer, pieces: run.source.piecesOf(layer), colour: SIDE_COLOURS[name], pane: panes[name] };
+  });
+  if (!isAvailable(state.quantity)) state.quantity = "power";
+  for (const button of quantityButtons) Object.assign(button, { ariaPressed: button.value === state.quantity, hidden: !isAvailable(button.value) });
+  for (const button of byId("view").children) button.ariaPressed = button.value === state.view;
+  offerFiles();
+
+  const shownRuns = sides.map(({ run }) => run);
+  const [charted, other] = [chartedQuantity(), chartedQuantity() === "power" ? "subsurface" : state.quantity];
+  const keys = sides.map(({ run, colour }) => key(run.name, colour));
+  byId("keys").replaceChildren(...keys, ...(sides.length === 1 ? [key(other === shownRuns[0].held ? "Nominal power, target" : "Nominal power", MUTED, "dashed")] : []));
+  byId("charted").textContent = `${QUANTITIES[charted].name} by layer`;
+  layerAxes = drawByLayer(byId("by-layer"), sides, state.layer, charted, ceilingOf(charted, shownRuns));
+  ["power", other].forEach((quantity, i) => scanCharts[i].draw(sides, quantity, ceilingOf(quantity, shownRuns)));
+  partHeat?.draw(state.layer);
+}
+
+/** Asks for the files of the shown runs, where the page lacks some of their layers. */
+function offerFiles() {
+  if (!byId("thinning")) return;
+  const sources = [...new Set(sides.map(({ run }) => run.source))].filter((source) => source.isPartial);
+  const lacking = sources.filter((source) => !source.file);
+  byId("thinning").hidden = lacking.length === 0;
+  byId("files").replaceChildren(...lacking.flatMap((source) => [source.button(isComparison), element("span", "problem", source.problem)]));
+}
+
+const isComparison = document.querySelector(".comparison") !== null;
+const countOf = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+
 /** Says how much of a layer is drawn. */
-function noteOn({ layer, pieces }) {
+function noteOn({ run, layer, pieces }) {
   if (!layer) return "has no vectors in this layer";
-  if (!layer.blocks) return "this layer is left out of the page";
-  const total = `${layer.pieces.toLocaleString("en")} vector${layer.pieces === 1 ? "" : "s"}`;
-  return pieces.length < layer.pieces ? `thinned to ${pieces.length.toLocaleString("en")} of ${total}` : total;
+  if (pieces.length < layer.pieces) return run.source.file ? "reading…" : `${pieces.length.toLocaleString("en")} of ${countOf(layer.pieces, "piece")} drawn`;
+  const vectors = pieces.reduce((sum, piece) => sum + (piece.piece === 1), 0);
+  return countOf(vectors, "vector") + (vectors < pieces.length ? ` in ${countOf(pieces.length, "piece")}` : "");
+}
+
+/** Returns what stands in a pane whose layer is missing from some of its sides. */
+function noticeOn(...shown) {
+  const lacking = shown.filter(({ run, layer, pieces }) => layer && !pieces.length && !run.source.file);
+  if (lacking.length === 0) return [];
+  return [element("span", "", `Layer ${state.layer} is not stored in this page.`), ...lacking.map(({ run }) => run.source.button(isComparison))];
 }
 
 function colourPanes() {
@@ -98,19 +142,19 @@ function colourPanes() {
     const pieces = paired(left.pieces, right.pieces);
     const layerPairs = local ? [] : right.run.layers.map((layer) => [left.run.byNumber.get(layer.number), layer]);
     scale = differenceScale(state.quantity, shownRuns, layerPairs, pieces);
-    panes.right.show({ name: `${right.run.name} minus ${left.run.name}`, note: noteOn(right), pieces, scale, hatchMM: right.run.hatchMM });
+    panes.right.show({ name: `${right.run.name} minus ${left.run.name}`, note: noteOn(right), notice: noticeOn(left, right), pieces, scale, hatchMM: right.run.hatchMM });
   } else {
     scale = valueScale(state.quantity, shownRuns, local ? sides.map(({ layer }) => layer) : shownRuns.flatMap((run) => run.layers));
-    for (const side of sides) side.pane.show({ name: side.run.name, note: noteOn(side), pieces: side.pieces, scale, hatchMM: side.run.hatchMM });
+    for (const side of sides) side.pane.show({ name: side.run.name, note: noteOn(side), notice: noticeOn(side), pieces: side.pieces, scale, hatchMM: side.run.hatchMM });
   }
   byId("legend").replaceChildren(...scale.legend(shownPanes().flatMap((pane) => pane.pieces)));
 }
 
-function point(event, piece) {
+function point(event, piece, side) {
   if (!piece) return forgetPointer();
   state.pointed = piece;
-  if (piece.right) describeDifference(event, piece, sides.map(({ run }) => run.name));
-  else describePiece(event, piece);
+  if (piece.right) describeDifference(event, piece, sides.map(({ run }) => run));
+  else describePiece(event, piece, runs[state[side]]);
   refresh(STAGES.marks);
 }
 
@@ -120,7 +164,7 @@ function forgetPointer() {
   refresh(STAGES.marks);
 }
 
-/** Goes where a fragment such as #layer=12&x=3.5&y=8 says. */
+/** Goes where a fragment such as #layer=12&x=3.5&y=8&show=depth says. */
 function follow(fragment) {
   const fields = new URLSearchParams(fragment.slice(1));
   const [layer, x, y, variant] = ["layer", "x", "y", "variant"].map((name) => parseFloat(fields.get(name)));
@@ -129,6 +173,7 @@ function follow(fragment) {
     byId("left").value = state.left = 0;
     byId("right").value = state.right = variant;
   }
+  if (quantityButtons.some((button) => button.value === fields.get("show"))) state.quantity = fields.get("show");
   chooseLayer(layer);
   if (Number.isFinite(x + y)) {
     state.place = { layer, x, y };
@@ -149,10 +194,10 @@ function onKey(event) {
 }
 
 function connectLayerControls() {
-  Object.assign(byId("slider"), { min: 0, max: numbers.length - 1, oninput: (event) => chooseLayer(numbers[event.target.value]) });
+  Object.assign(byId("slider"), { min: numbers[0], max: numbers.at(-1), oninput: (event) => chooseLayer(nearestOf(stops(), event.target.valueAsNumber)) });
   Object.assign(byId("number"), { min: numbers[0], max: numbers.at(-1) }).onchange = (event) => {
     const typed = event.target.valueAsNumber;
-    if (Math.abs(typed - state.layer) === 1) stepLayer(typed - state.layer); // the next drawn layer may be further off
+    if (Math.abs(typed - state.layer) === 1 && !numbers.includes(typed)) stepLayer(typed - state.layer); // past layers that have no vectors
     else chooseLayer(Number.isNaN(typed) ? state.layer : typed);
   };
   byId("down").onclick = () => stepLayer(-1);
@@ -165,8 +210,7 @@ function connectLayerControls() {
   chart.onclick = (event) => chooseLayer(layerAt(event));
   onHover(chart, (event) => {
     if (event.buttons === 1 && event.type === "pointermove") chooseLayer(layerAt(event));
-    const known = sides.flatMap(({ run }) => run.layers.map((layer) => layer.number));
-    describeLayer(event, nearestOf(known, layerAt(event)), sides);
+    describeLayer(event, nearestOf(numbers, layerAt(event)), sides, chartedQuantity());
   });
 
   addEventListener("hashchange", () => follow(location.hash));
@@ -176,7 +220,7 @@ function connectLayerControls() {
 
 function connectViewControls() {
   for (const name of ["view", "quantity"]) {
-    for (const button of byId(name).children) {
+    for (const button of byId(name).querySelectorAll("button")) {
       button.onclick = () => {
         state[name] = button.value;
         refresh(STAGES.layer);
@@ -184,7 +228,7 @@ function connectViewControls() {
     }
   }
   byId("view").hidden = runs.length === 1;
-  byId("pair").hidden = runs.length === 1 || !document.querySelector(".comparison");
+  byId("pair").hidden = runs.length === 1 || !isComparison;
   for (const side of ["left", "right"]) {
     byId(side).append(...runs.map((run, i) => new Option(run.name, i, false, i === state[side])));
     byId(side).onchange = (event) => {
@@ -200,13 +244,13 @@ function connectViewControls() {
 }
 
 function connectPointer() {
-  for (const pane of Object.values(panes)) {
+  for (const [side, pane] of Object.entries(panes)) {
     byId("maps").append(pane.element);
-    steer(pane.element, camera, (event) => point(event, pane.pick(event)), forgetPointer);
+    steer(pane.element, camera, (event) => point(event, pane.pick(event), side), forgetPointer);
   }
   for (const chart of scanCharts) {
     onHover(chart.canvas, (event) => {
-      point(event, pieceAlong(sides.at(-1).pieces, chart.axes.valueAt(pointerIn(chart.canvas, event)[0])));
+      point(event, pieceAlong(sides.at(-1).pieces, chart.axes.valueAt(pointerIn(chart.canvas, event)[0])), "right");
     }, forgetPointer);
   }
 }
@@ -218,7 +262,7 @@ function start() {
   connectPointer();
   // The layer of the worst place says more than the first, which lies on the cold plate.
   const firstLink = document.querySelector(".places a");
-  chooseLayer(firstLink ? Number(new URLSearchParams(firstLink.hash.slice(1)).get("layer")) : numbers[0]);
+  chooseLayer(pageData.firstShown ?? (firstLink ? Number(new URLSearchParams(firstLink.hash.slice(1)).get("layer")) : numbers[0]));
   follow(location.hash);
   render();
   let size = byId("stage").getBoundingClientRect();
