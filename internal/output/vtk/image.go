@@ -2,12 +2,12 @@
 package vtk
 
 import (
-	"bufio"
 	"bytes"
 	"compress/zlib"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"slices"
@@ -23,59 +23,90 @@ const (
 )
 
 // The arrays follow the XML as raw bytes; an offset counts from the underscore.
-const head = `<?xml version="1.0"?>
+const (
+	head = `<?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">
   <ImageData WholeExtent="%[1]s" Origin="%[2]s" Spacing="%[3]s">
     <Piece Extent="%[1]s">
       <CellData Scalars="temperature_k">
-        <DataArray type="Float32" Name="temperature_k" format="appended" offset="0"/>
-        <DataArray type="UInt8" Name="solid" format="appended" offset="%[4]d"/>
-        <DataArray type="UInt8" Name="vtkGhostType" format="appended" offset="%[5]d"/>
-      </CellData>
+`
+	dataArray = `        <DataArray type="%s" Name="%s" format="appended" offset="%d"/>
+`
+	beforeData = `      </CellData>
     </Piece>
   </ImageData>
   <AppendedData encoding="raw">
 _`
+	tail = `
+  </AppendedData>
+</VTKFile>
+`
+)
+
+// Array is a further value for each cell of a field. Its name is written as it is, so it must need no escaping in XML.
+type Array struct {
+	Name   string
+	Values []float32
+}
+
+type rawArray struct {
+	kind, name string
+	bytes      []byte
+}
 
 // WriteImage writes a field as image data (.vti), with lengths in mm. Its cell data
-// are temperature_k and solid. Powder cells are marked as hidden.
-func WriteImage(path string, field *core.Field) error {
-	if err := check(field); err != nil {
+// are temperature_k, solid and any further arrays. Powder cells are marked as hidden.
+func WriteImage(path string, field *core.Field, further ...Array) error {
+	if err := check(field, further); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	cells := len(field.Solid)
-	temperature, solid, ghost := make([]byte, 0, 4*cells), make([]byte, cells), make([]byte, cells)
+	solid, ghost := make([]byte, len(field.Solid)), make([]byte, len(field.Solid))
 	for i, isSolid := range field.Solid {
-		temperature = binary.LittleEndian.AppendUint32(temperature, math.Float32bits(field.TemperatureK[i]))
 		if isSolid {
 			solid[i] = 1
 		} else {
 			ghost[i] = hiddenCell
 		}
 	}
-	var arrays [3][]byte
-	for i, raw := range [...][]byte{temperature, solid, ghost} {
-		var err error
-		if arrays[i], err = compress(raw); err != nil {
+	arrays := []rawArray{floats("temperature_k", field.TemperatureK), {"UInt8", "solid", solid}, {"UInt8", "vtkGhostType", ghost}}
+	for _, a := range further {
+		arrays = append(arrays, floats(a.Name, a.Values))
+	}
+
+	var out, data bytes.Buffer
+	extent := fmt.Sprintf("0 %d 0 %d 0 %d", field.Cells[0], field.Cells[1], field.Cells[2])
+	fmt.Fprintf(&out, head, extent, triple(field.OriginMM), triple(field.CellMM))
+	for _, a := range arrays {
+		fmt.Fprintf(&out, dataArray, a.kind, a.name, data.Len())
+		packed, err := compress(a.bytes)
+		if err != nil {
 			return err
 		}
+		data.Write(packed)
 	}
+	out.WriteString(beforeData)
+	data.WriteString(tail)
 
 	file, err := os.Create(path)
 	if err != nil {
 		return err
 	}
-	out := bufio.NewWriter(file)
-	extent := fmt.Sprintf("0 %d 0 %d 0 %d", field.Cells[0], field.Cells[1], field.Cells[2])
-	fmt.Fprintf(out, head, extent, triple(field.OriginMM), triple(field.CellMM), len(arrays[0]), len(arrays[0])+len(arrays[1]))
-	fmt.Fprintf(out, "%s%s%s\n  </AppendedData>\n</VTKFile>\n", arrays[0], arrays[1], arrays[2])
-	if err := errors.Join(out.Flush(), file.Close()); err != nil {
+	_, err = io.Copy(file, io.MultiReader(&out, &data))
+	if err := errors.Join(err, file.Close()); err != nil {
 		return errors.Join(err, os.Remove(path))
 	}
 	return nil
 }
 
-func check(field *core.Field) error {
+func floats(name string, values []float32) rawArray {
+	raw := make([]byte, 0, 4*len(values))
+	for _, v := range values {
+		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(v))
+	}
+	return rawArray{"Float32", name, raw}
+}
+
+func check(field *core.Field, further []Array) error {
 	if field == nil {
 		return errors.New("there is no field")
 	}
@@ -89,6 +120,11 @@ func check(field *core.Field) error {
 	}
 	if cells != float64(len(field.TemperatureK)) || cells != float64(len(field.Solid)) {
 		return fmt.Errorf("the field has %.0f cells, but %d temperatures and %d solid flags", cells, len(field.TemperatureK), len(field.Solid))
+	}
+	for _, a := range further {
+		if len(a.Values) != len(field.Solid) {
+			return fmt.Errorf("the field has %d cells, but %d values of %s", len(field.Solid), len(a.Values), a.Name)
+		}
 	}
 	return nil
 }
