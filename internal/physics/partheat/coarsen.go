@@ -1,0 +1,207 @@
+package partheat
+
+import "slices"
+
+const (
+	// A slab doubles in thickness when two of its size lie above it, but no more than mostMerges times.
+	mostMerges = 6
+	// Its cells double in width as well, except in its first fineMerges.
+	fineMerges = 1
+)
+
+// bury merges the slabs that lie deep enough. Those with a layer after lastFinal keep their nodes.
+func bury(slabs []*slab, lastFinal int) []*slab {
+	// The first slab is the plate, and the last is being laid.
+	for i := len(slabs) - 4; i >= 1; i-- {
+		lower, upper, above := slabs[i], slabs[i+1], slabs[i+2]
+		if lower.merges == above.merges && lower.merges < mostMerges && upper.lastLayer <= lastFinal && slabs[i-1].mergesOrPlate(i-1) > lower.merges {
+			slabs = slices.Replace(slabs, i, i+2, merge(slabs[i-1], lower, upper, above))
+		}
+	}
+	return slabs
+}
+
+func (s *slab) mergesOrPlate(index int) int {
+	if index == 0 {
+		return mostMerges
+	}
+	return s.merges
+}
+
+// graph is two slabs that are being merged, between their neighbours. Nodes first to end-1 are theirs.
+type graph struct {
+	nodes      []node
+	links      []link
+	first, end int32
+	// into holds the node that each has joined, or itself.
+	into  []int32
+	spare linkSet
+}
+
+// merge makes one slab of two, and points the links of the slab above at it.
+func merge(below, lower, upper, above *slab) *slab {
+	g := graph{nodes: slices.Concat(below.nodes, lower.nodes, upper.nodes, above.nodes), first: int32(len(below.nodes))}
+	middle := g.first + int32(len(lower.nodes))
+	g.end = middle + int32(len(upper.nodes))
+	g.add(lower.down, g.first, 0)
+	g.add(lower.links, g.first, g.first)
+	g.add(upper.down, middle, g.first)
+	g.add(upper.links, middle, middle)
+	g.add(above.down, g.end, middle)
+	g.into = make([]int32, len(g.nodes))
+	for i := range g.into {
+		g.into[i] = int32(i)
+	}
+
+	merged := &slab{merges: lower.merges + 1, lastLayer: upper.lastLayer}
+	for g.pair(alongZ) {
+	}
+	if merged.merges > fineMerges {
+		for i := g.first; i < g.end; i++ {
+			g.nodes[i].level = max(g.nodes[i].level, uint8(merged.merges-fineMerges))
+		}
+		for more := true; more; {
+			x, y, z := g.pair(alongX), g.pair(alongY), g.pair(alongZ)
+			more = x || y || z
+		}
+	}
+
+	place := g.collect(merged, above)
+	merged.voxels = slices.Concat(lower.voxels, upper.voxels)
+	for i := range merged.voxels {
+		v, offset := &merged.voxels[i], g.first
+		if i >= len(lower.voxels) {
+			offset = middle
+		}
+		n := v.node + offset
+		for g.into[n] != n {
+			n = g.into[n]
+		}
+		v.node = place[n]
+	}
+	return merged
+}
+
+func (g *graph) add(links []link, offsetA, offsetB int32) {
+	for _, l := range links {
+		if l.a, l.b = l.a+offsetA, l.b+offsetB; l.conductanceWK > 0 || l.along != acrossSkin {
+			g.links = append(g.links, l)
+		}
+	}
+}
+
+// collect moves what is left of the graph into the slabs, and returns each node's new index.
+func (g *graph) collect(merged, above *slab) []int32 {
+	place, linked := make([]int32, len(g.nodes)), make([]bool, len(g.nodes))
+	for _, l := range g.links {
+		linked[l.a], linked[l.b] = true, true
+	}
+	for i := g.first; i < g.end; i++ {
+		if g.into[i] == i && (g.nodes[i].capacityJK > 0 || linked[i]) {
+			place[i] = int32(len(merged.nodes))
+			merged.nodes = append(merged.nodes, g.nodes[i])
+		}
+	}
+	above.down = nil
+	for _, l := range g.links {
+		switch low, high := min(l.a, l.b), max(l.a, l.b); {
+		case low < g.first:
+			merged.down = append(merged.down, link{place[high], low, l.conductanceWK, l.along})
+		case high >= g.end:
+			above.down = append(above.down, link{high - g.end, place[low], l.conductanceWK, l.along})
+		default:
+			merged.links = append(merged.links, link{place[low], place[high], l.conductanceWK, l.along})
+		}
+	}
+	return place
+}
+
+// belongTogether reports whether two nodes are of one material and in one square.
+func (g *graph) belongTogether(a, b int32) bool {
+	p, q := &g.nodes[a], &g.nodes[b]
+	return min(a, b) >= g.first && max(a, b) < g.end && p.metal == q.metal && p.level == q.level &&
+		p.cell.x>>p.level == q.cell.x>>p.level && p.cell.y>>p.level == q.cell.y>>p.level && p.capacityJK+q.capacityJK > 0
+}
+
+// half is one node of a pair.
+type half struct {
+	paired  bool
+	partner int32
+	// shiftKW is the resistance from the node to the pair's centroid.
+	shiftKW float64
+	// outwardWK sums its links that lead away from its partner.
+	outwardWK float64
+}
+
+// pair merges pairs of nodes that are linked along an axis, and reports whether there were any.
+//
+// The merged node lies at the pair's centroid. So the links that leave a node on the side away from its partner
+// gain, together, the resistance from that node to the centroid, and links to the sides add in parallel.
+// A chain of nodes thus keeps its resistance exactly, necks included.
+func (g *graph) pair(along axis) (found bool) {
+	halves := make([]half, len(g.nodes))
+	for _, l := range g.links {
+		if l.along == along && !halves[l.a].paired && !halves[l.b].paired && g.belongTogether(l.a, l.b) {
+			a, b := g.nodes[l.a].capacityJK, g.nodes[l.b].capacityJK
+			resistanceKW := 1 / max(l.conductanceWK, 1e-30)
+			halves[l.a] = half{paired: true, partner: l.b, shiftKW: resistanceKW * b / (a + b)}
+			halves[l.b] = half{paired: true, partner: l.a, shiftKW: resistanceKW * a / (a + b)}
+			found = true
+		}
+	}
+	if !found {
+		return false
+	}
+	outward := make([][2]float64, len(g.links))
+	for i, l := range g.links {
+		outward[i] = [2]float64{g.outward(halves, l.a, l.b, l.along, along), g.outward(halves, l.b, l.a, l.along, along)}
+		halves[l.a].outwardWK += outward[i][0] * l.conductanceWK
+		halves[l.b].outwardWK += outward[i][1] * l.conductanceWK
+	}
+	for i, h := range halves {
+		if h.paired && int(h.partner) < i {
+			g.into[i] = h.partner
+			g.nodes[h.partner].absorb(&g.nodes[i])
+		}
+	}
+	g.spare.clear()
+	for i, l := range g.links {
+		a, b := &halves[l.a], &halves[l.b]
+		l.conductanceWK /= 1 + outward[i][0]*a.outwardWK*a.shiftKW + outward[i][1]*b.outwardWK*b.shiftKW
+		if l.a, l.b = min(g.into[l.a], g.into[l.b]), max(g.into[l.a], g.into[l.b]); l.a != l.b {
+			g.spare.add(l)
+		}
+	}
+	g.links, g.spare.links = g.spare.links, g.links
+	return true
+}
+
+// outward returns the share of a link from a node that leads away from the node's partner.
+func (g *graph) outward(halves []half, from, to int32, kind, along axis) float64 {
+	h, here := &halves[from], &g.nodes[from]
+	// A skin's resistance lies in the powder.
+	if !h.paired || h.partner == to || kind != along && (kind != acrossSkin || here.metal) {
+		return 0
+	}
+	var offsetMM [3]float32
+	for i := range offsetMM {
+		offsetMM[i] = g.nodes[to].middleMM[i] - here.middleMM[i]
+	}
+	switch {
+	case offsetMM[along]*(here.middleMM[along]-g.nodes[h.partner].middleMM[along]) <= 0:
+		return 0
+	case kind == along:
+		return 1
+	}
+	return float64(offsetMM[along] * offsetMM[along] / (offsetMM[0]*offsetMM[0] + offsetMM[1]*offsetMM[1] + offsetMM[2]*offsetMM[2]))
+}
+
+func (n *node) absorb(other *node) {
+	share := other.capacityJK / (n.capacityJK + other.capacityJK)
+	for i := range n.middleMM {
+		n.middleMM[i] += float32(share) * (other.middleMM[i] - n.middleMM[i])
+	}
+	n.riseK += share * (other.riseK - n.riseK)
+	n.capacityJK += other.capacityJK
+	n.heatJ += other.heatJ
+}

@@ -1,0 +1,172 @@
+package partheat
+
+import (
+	"math"
+	"sync"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// ageRatio is the step between the ages by which a layer's heat is grouped.
+const ageRatio = 1.08
+
+// Layer is a layer on the model's grid.
+type Layer struct {
+	// WantsField must be set before [Model.Advance], if [Layer.AddTo] will be called.
+	WantsField bool
+
+	model   *Model
+	layer   *core.Layer
+	section *section
+	tracks  tracks
+	// markingS runs from the start of the first vector to the last end of any. leadS is the input's wait before it.
+	leadS, markingS, dwellS float64
+	// cycle is the series for marking and dwell together.
+	cycle   []float64
+	cohorts []cohort
+	account *account
+
+	// Advance leaves what the background needs. The first goroutine to want it computes it.
+	pending    *pendingBackground
+	once       sync.Once
+	background background
+}
+
+// cohort is the patches that were scanned at about the same time, with the series for the time from then to the end of the dwell.
+type cohort struct {
+	series  []float64
+	patches []int32
+}
+
+// Prepare finds where and when a layer's metal and nominal energy fall. Any goroutine may call it, in any order of layers.
+func (m *Model) Prepare(layer *core.Layer) *Layer {
+	l := &Layer{model: m, layer: layer}
+	marks := layer.Marks
+	l.section, l.tracks = cut(m.grid, marks)
+	durationsS := make([]float64, len(marks))
+	for i := range marks {
+		durationsS[i] = marks[i].DurationS()
+		if endS := marks[i].StartS + durationsS[i]; endS > l.markingS {
+			l.markingS = endS
+		}
+	}
+	if len(marks) > 0 {
+		l.leadS = marks[0].WaitS
+	}
+	l.dwellS = max(m.settings.DwellS, m.settings.MinLayerS-l.leadS-l.markingS)
+	l.cycle = series(m.assembler.ratePerS, l.markingS+l.dwellS)
+
+	// A surface cools as 1/√age, so that is what is averaged over a patch's vectors.
+	patches := l.section.patches
+	nominalJ, freshness := make([]float64, len(patches)), make([]float64, len(patches))
+	youngestS, absorb := 0.1/m.assembler.ratePerS, absorber{absorbedW: m.settings.AbsorbedW}
+	for i := range marks {
+		mark := &marks[i]
+		joules := absorb.watts(mark.PowerW, mark.Style) * durationsS[i]
+		l.tracks.spread(i, joules, mark.Style, nominalJ)
+		l.tracks.spread(i, joules/math.Sqrt(l.markingS+l.dwellS-mark.StartS-durationsS[i]/2+youngestS), mark.Style, freshness)
+	}
+	oldestS := l.markingS + l.dwellS + youngestS
+	for p := range patches {
+		step := 0
+		if nominalJ[p] > 0 {
+			step = max(int(math.Log(oldestS*freshness[p]*freshness[p]/(nominalJ[p]*nominalJ[p]))/math.Log(ageRatio)), 0)
+		}
+		for len(l.cohorts) <= step {
+			l.cohorts = append(l.cohorts, cohort{})
+		}
+		l.cohorts[step].patches = append(l.cohorts[step].patches, int32(p))
+	}
+	for step := range l.cohorts {
+		if c := &l.cohorts[step]; len(c.patches) > 0 {
+			c.series = series(m.assembler.ratePerS, oldestS/math.Pow(ageRatio, float64(step)+0.5)-youngestS)
+		}
+	}
+	l.account = &account{number: layer.Number, patches: patches, nominalJ: nominalJ, settled: make(chan struct{})}
+	return l
+}
+
+// absorber remembers its last answer, since vectors mostly repeat the power and style of the one before.
+type absorber struct {
+	absorbedW                 func(powerW float64, style *core.Style) float64
+	style                     *core.Style
+	powerW, leadW, followersW float64
+}
+
+// watts includes the style's followers.
+func (a *absorber) watts(powerW float64, style *core.Style) float64 {
+	if style != a.style {
+		a.followersW = 0
+		for _, f := range style.Followers {
+			own := *style
+			if own.Followers = nil; f.SpotUM > 0 {
+				own.SpotUM = f.SpotUM
+			}
+			a.followersW += a.one(f.PowerW, &own)
+		}
+	}
+	if style != a.style || powerW != a.powerW {
+		a.style, a.powerW, a.leadW = style, powerW, a.one(powerW, style)
+	}
+	return a.leadW + a.followersW
+}
+
+func (a *absorber) one(powerW float64, style *core.Style) float64 {
+	if powerW <= 0 {
+		return 0
+	}
+	return a.absorbedW(powerW, style)
+}
+
+// Settle gives the scheduled powers of each vector's leading laser, or nil for the nominal ones.
+// Any goroutine may call it, once for each layer.
+func (l *Layer) Settle(pieces [][]core.Piece) {
+	a := l.account
+	defer close(a.settled)
+	a.realJ = a.nominalJ
+	absorb, nominal := absorber{absorbedW: l.model.settings.AbsorbedW}, absorber{absorbedW: l.model.settings.AbsorbedW}
+	for i, own := range pieces {
+		mark := &l.layer.Marks[i]
+		if len(own) == 0 || len(own) == 1 && own[0].PowerW == mark.PowerW {
+			continue
+		}
+		lengthMM := mark.LengthMM()
+		if lengthMM == 0 {
+			continue
+		}
+		if !a.controlled {
+			a.controlled, a.realJ = true, append([]float64(nil), a.nominalJ...)
+		}
+		nominalW, seconds := nominal.watts(mark.PowerW, mark.Style), lengthMM/mark.Style.SpeedMMS
+		if len(own) == 1 {
+			l.tracks.spread(i, (absorb.watts(own[0].PowerW, mark.Style)-nominalW)*seconds, mark.Style, a.realJ)
+			continue
+		}
+		begin := 0.0
+		for j, piece := range own {
+			end := 1.0
+			if j < len(own)-1 {
+				end = mark.From.DistanceMM(piece.To) / lengthMM
+			}
+			l.tracks.spreadBetween(i, begin, end, (absorb.watts(piece.PowerW, mark.Style)-nominalW)*seconds, mark.Style, a.realJ)
+			begin = end
+		}
+	}
+}
+
+// Spot is the connected metal of a layer within one cell.
+type Spot struct {
+	// XMM and YMM are its centroid.
+	XMM, YMM, AreaMM2 float32
+	// StartK is the temperature beneath it as the layer's scan begins.
+	StartK float32
+}
+
+// Surface returns a map of the layer's start temperatures. Any goroutine may call it after [Model.Advance].
+func (l *Layer) Surface() []Spot {
+	spots, corner := make([]Spot, len(l.section.patches)), l.model.grid.corner
+	for i, p := range l.section.patches {
+		spots[i] = Spot{float32(corner.X) + p.middleMM[alongX], float32(corner.Y) + p.middleMM[alongY], p.areaMM2, float32(l.model.settings.PlateK) + l.account.startRisesK[i]}
+	}
+	return spots
+}

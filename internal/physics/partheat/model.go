@@ -1,0 +1,277 @@
+package partheat
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// Lag is how many layers the model runs ahead of the scheduled powers. It is fixed, so that results do not depend on the number of cores.
+const Lag = 32
+
+const (
+	// The limits of a build.
+	mostWidthMM, mostHeightMM, mostFootprintMM2 = 10_000, 10_000, 2_000_000
+
+	// powderCapacityShare is powder's heat capacity as a share of the metal's.
+	powderCapacityShare = 0.48
+
+	// A slab is this share of the depth √(αt) that heat reaches in a dwell, which gives the surface to 1%, but within these bounds.
+	slabShare, thinnestSlabMM, thickestSlabMM = 0.25, 0.5, 1.5
+	// rateMargin lets a slab be a layer thinner than meant, and its cells be cut a little, before it needs softening.
+	rateMargin = 1.1
+)
+
+// Settings describe a build and its machine.
+type Settings struct {
+	Build    core.Build
+	Material core.Material
+	PlateK   float64
+	// BarePlate says that layer 1 is the surface of the plate.
+	BarePlate             bool
+	PowderConductivityWMK float64
+	// A layer is followed by a dwell of max(DwellS, MinLayerS − its scan).
+	DwellS, MinLayerS float64
+	// A layer waits until no island beneath it has a mean above MaxStartK, but at most MaxWaitS. With a MaxStartK of zero, none waits.
+	MaxStartK, MaxWaitS float64
+	// AbsorbedW returns the watts that stay in the part. It is called from many goroutines.
+	// If it is nil, the material's absorptivity serves.
+	AbsorbedW func(powerW float64, style *core.Style) float64
+	// Threads is how many cores Advance may use. Results do not depend on it.
+	Threads int
+}
+
+// Start is how a layer begins.
+type Start struct {
+	// ScanS includes the input's own waits. DwellS follows the layer, and WaitS is added before it.
+	ScanS, DwellS, WaitS float64
+	// These are temperatures of the metal on which the layer is laid, as its first vector starts: the mean,
+	// the hottest cell, and the mean of the hottest island, which is what MaxStartK limits.
+	MeanK, MaxK, IslandK float64
+	// CutShort is set if MaxWaitS was too short to meet MaxStartK.
+	CutShort bool
+}
+
+// Model is the heat of a build. Advance and Finish must not be called at the same time.
+type Model struct {
+	settings Settings
+	grid     grid
+	matter   matter
+	slabMM   float64
+
+	// slabs begins with the plate, and ends with top.
+	slabs     []*slab
+	top       *top
+	assembler assembler
+	ledger    ledger
+	footings  []footing
+
+	// latest has been laid but not scanned. network and risesK are as its first vector starts, at the time nowS.
+	latest           *Layer
+	network          *network
+	risesK           []float64
+	nowS             float64
+	toPlateJ, toGasJ float64
+}
+
+// New returns the model of an empty plate.
+func New(s Settings) (*Model, error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	if s.AbsorbedW == nil {
+		s.AbsorbedW = func(powerW float64, _ *core.Style) float64 { return s.Material.Absorptivity * powerW }
+	}
+	metalJMM3K := s.Material.DensityKgM3 * s.Material.HeatCapacityJKgK * 1e-9
+	m := &Model{
+		settings: s, grid: newGrid(s.Build.Bounds), slabs: []*slab{{nodes: []node{{metal: true}}}},
+		matter: matter{metalJMM3K, powderCapacityShare * metalJMM3K, s.Material.ConductivityWMK * 1e-3, s.PowderConductivityWMK * 1e-3, s.Material.ConvectionWM2K * 1e-6},
+	}
+	diffusivity := max(m.matter.metalWMMK/m.matter.metalJMM3K, m.matter.powderWMMK/m.matter.powderJMM3K)
+	m.slabMM = min(max(slabShare*math.Sqrt(diffusivity*s.DwellS), thinnestSlabMM), thickestSlabMM)
+	if layerMM := s.Build.ThicknessMM; layerMM > 0 {
+		m.slabMM = math.Ceil(m.slabMM/layerMM) * layerMM
+	}
+	m.assembler.ratePerS = rateMargin * diffusivity * (2/(m.slabMM*m.slabMM) + 4.0/cellMM2)
+	m.ledger = ledger{lag: Lag, meltRiseK: s.Material.MeltingPointK - s.PlateK, habits: newSheet[habit](m.grid)}
+	return m, nil
+}
+
+func (s *Settings) check() error {
+	b := s.Build
+	widthMM, depthMM := b.Bounds.Max.X-b.Bounds.Min.X, b.Bounds.Max.Y-b.Bounds.Min.Y
+	switch {
+	case !(min(widthMM, depthMM) >= 0 && max(widthMM, depthMM) <= mostWidthMM && b.HeightMM <= mostHeightMM):
+		return fmt.Errorf("the build is %.0f × %.0f × %.0f mm, and part heat takes at most %d mm each way; check the input's unit, or set part_heat.enabled to false",
+			widthMM, depthMM, b.HeightMM, mostWidthMM)
+	case b.FootprintMM2 > mostFootprintMM2:
+		return fmt.Errorf("the parts cover %.1f m² of the plate, and part heat takes at most %d m²; check the input's unit, or set part_heat.enabled to false",
+			b.FootprintMM2/1e6, mostFootprintMM2/1_000_000)
+	case s.MaxStartK > 0 && s.MaxStartK <= s.PlateK:
+		return fmt.Errorf("part_heat.max_start_k is %g K, but no wait cools a part to the plate's %g K; raise it, or set it to 0 for no waits", s.MaxStartK, s.PlateK)
+	case !(s.Material.DensityKgM3 > 0 && s.Material.HeatCapacityJKgK > 0 && s.Material.ConductivityWMK > 0):
+		return errors.New("part heat needs the material's density, heat capacity and conductivity")
+	}
+	return nil
+}
+
+// Advance lets the layer before cool, adds the wait that this one needs, and lays it. Layers come in order, from layer 1.
+//
+// It blocks until layer n − Lag has been settled, and knows the real energies up to that one and no further.
+// A layer below Build.FirstLayer waits as it would in a full run.
+func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
+	number, due := l.layer.Number, 1
+	if m.latest != nil {
+		due = m.latest.layer.Number + 1
+	}
+	if number != due {
+		return Start{}, fmt.Errorf("part heat was given layer %d in place of layer %d", number, due)
+	}
+	if err := m.ledger.await(ctx, number-m.ledger.lag); err != nil {
+		return Start{}, err
+	}
+	start := Start{ScanS: l.leadS + l.markingS, DwellS: l.dwellS}
+	m.footings = m.footings[:0]
+	if m.network != nil {
+		// Old heat takes many terms to spread, so several layers are put right at once.
+		m.scanLatest(m.ledger.known >= m.ledger.lag/2)
+		m.cool(l.leadS)
+		m.footings = l.section.footings(m.latest.section, m.footings)
+		beneath := m.surfaceBeneath()
+		if m.settings.MaxStartK > 0 && len(m.footings) > 0 {
+			var enough bool
+			start.WaitS, enough = beneath.shortestWait(m.network.terms(m.risesK, m.settings.Threads), m.settings.MaxStartK-m.settings.PlateK, m.settings.MaxWaitS)
+			start.CutShort = !enough
+			m.cool(start.WaitS)
+		}
+		start.MeanK, start.MaxK, start.IslandK = beneath.measure(m.risesK)
+		m.store()
+	}
+	start.MeanK, start.MaxK, start.IslandK = start.MeanK+m.settings.PlateK, start.MaxK+m.settings.PlateK, start.IslandK+m.settings.PlateK
+	m.lay(l)
+	return start, nil
+}
+
+// scanLatest takes the network to the end of the latest layer's dwell.
+func (m *Model) scanLatest(payDebts bool) {
+	l, a := m.latest, m.latest.account
+	m.ledger.book(a)
+	// A slab that has only begun shares its heat with the one below, as it would within moments.
+	thinness := max(1-(m.top.topMM-m.top.bottomMM)/m.slabMM, 0)
+	capacityJK := m.assembler.capacityJK
+	pulses, sources := make([]pulse, 0, len(l.cohorts)), make([]source, 0, 2*len(a.nodes))
+	for _, c := range l.cohorts {
+		first := len(sources)
+		for _, p := range c.patches {
+			row, b := m.assembler.row(a.slab, a.nodes[p]), &m.top.bodies[a.nodes[p]]
+			if b.base == 0 || thinness < 0.5 {
+				sources = append(sources, source{row, a.bookedJ[p] / capacityJK[row]})
+				continue
+			}
+			lower := m.assembler.row(m.top.floor.slab, b.base-1)
+			riseK := a.bookedJ[p] / (capacityJK[row] + (2*thinness-1)*capacityJK[lower])
+			sources = append(sources, source{row, riseK}, source{lower, (2*thinness - 1) * riseK})
+		}
+		pulses = append(pulses, pulse{c.series, sources[first:]})
+	}
+	m.nowS += l.markingS + l.dwellS
+	if payDebts {
+		debts, toPlateJ := m.ledger.debts(&m.assembler, m.nowS)
+		pulses, m.toPlateJ = append(pulses, debts...), m.toPlateJ+toPlateJ
+	}
+	m.risesK = m.network.evolve(m.risesK, l.cycle, pulses, m.settings.Threads)
+}
+
+func (m *Model) cool(seconds float64) {
+	if seconds > 0 {
+		m.nowS += seconds
+		m.risesK = m.network.evolve(m.risesK, series(m.network.ratePerS, seconds), nil, m.settings.Threads)
+	}
+}
+
+func (m *Model) store() {
+	m.assembler.store(m.slabs, m.risesK)
+	m.toPlateJ += m.risesK[plateLossRow]
+	m.toGasJ += m.risesK[gasLossRow]
+}
+
+// surfaceBeneath returns the metal of the latest layer that the next one stands on, or all of it if that is none.
+func (m *Model) surfaceBeneath() *surface {
+	section, a := m.latest.section, m.latest.account
+	s := &surface{probes: make([]probe, 0, len(section.patches)), islandsMM2: make([]float64, section.islands)}
+	add := func(p int32, areaMM2 float32) {
+		island := section.patches[p].island
+		s.probes = append(s.probes, probe{m.assembler.row(a.slab, a.nodes[p]), island, float64(areaMM2)})
+		s.islandsMM2[island] += float64(areaMM2)
+	}
+	for _, f := range m.footings {
+		add(f.lower, f.areaMM2)
+	}
+	for p := 0; p < len(section.patches) && len(m.footings) == 0; p++ {
+		add(int32(p), section.patches[p].roomMM2)
+	}
+	return s
+}
+
+func (m *Model) lay(l *Layer) {
+	a, before := l.account, m.latest
+	a.startRisesK, a.scannedS = make([]float32, len(a.patches)), m.nowS+l.markingS/2
+	m.latest, m.ledger.open = l, append(m.ledger.open, a)
+	if before == nil && m.settings.BarePlate {
+		return
+	}
+	var lowerNodes []int32
+	bottomMM := l.layer.HeightMM - l.layer.ThicknessMM
+	if m.top != nil {
+		lowerNodes, bottomMM = before.account.nodes, m.top.topMM
+	} else if !m.settings.BarePlate {
+		bottomMM = 0
+	}
+	if storey := int((bottomMM + l.layer.ThicknessMM/2) / m.slabMM); m.top == nil || storey > m.top.storey {
+		if m.top != nil {
+			m.top.record()
+		}
+		m.top = newTop(m.grid, m.matter, m.top, storey, bottomMM)
+		m.slabs = append(m.slabs, m.top.slab)
+	}
+	m.slabs = bury(m.slabs, m.ledger.open[0].number-1)
+	m.top.lastLayer = l.layer.Number
+	a.slab, a.nodes = m.top.slab, m.top.lay(l.section, l.layer.ThicknessMM, m.footings, lowerNodes)
+
+	m.network = m.assembler.assemble(m.slabs, m.top)
+	pending := &pendingBackground{network: m.network, rows: make([]int32, len(a.nodes))}
+	m.risesK, pending.risesK = m.assembler.load(m.slabs, m.settings.Material.AmbientK-m.settings.PlateK)
+	for p, node := range a.nodes {
+		pending.rows[p], a.startRisesK[p] = m.assembler.row(a.slab, node), float32(m.top.nodes[node].riseK)
+	}
+	if l.WantsField {
+		pending.voxels = m.voxelRows()
+	}
+	l.pending = pending
+}
+
+// Finish waits until every layer is settled, and returns the part after the last one's dwell. It is the last call.
+func (m *Model) Finish(ctx context.Context) (*Part, error) {
+	if err := m.ledger.await(ctx, math.MaxInt); err != nil {
+		return nil, err
+	}
+	part := &Part{AbsorbedJ: m.ledger.absorbedJ}
+	if m.network == nil {
+		part.ToPlateJ = part.AbsorbedJ
+		return part, nil
+	}
+	m.scanLatest(true)
+	m.store()
+	part.ToPlateJ, part.ToGasJ = m.toPlateJ, m.toGasJ
+	for _, s := range m.slabs {
+		for i := range s.nodes {
+			part.StoredJ += s.nodes[i].heatJ
+		}
+	}
+	m.top.record()
+	m.drawPart(part)
+	return part, nil
+}

@@ -1,0 +1,234 @@
+package partheat
+
+// The first rows of a network are not nodes. Two hold the rises of the plate and the gas, and two count the joules that these take.
+const (
+	plateRow = iota
+	gasRow
+	plateLossRow
+	gasLossRow
+	firstNodeRow
+)
+
+const (
+	// rowWidth is how many neighbours a row holds. Most nodes have no more, and rows of one length are quick.
+	rowWidth = 6
+	// blockRows is how many rows a thread takes at a time.
+	blockRows = 2048
+)
+
+type row struct {
+	own     float64
+	weights [rowWidth]float64
+	columns [rowWidth]int32
+}
+
+type entry struct {
+	row, column int32
+	weight      float64
+}
+
+// network is the matrix X = I − C⁻¹K/rate, for the heat equation C dT/dt = −K T. Its eigenvalues lie in [−1, 1].
+// It does not change once it is made.
+type network struct {
+	rows []row
+	// extra holds, for each block of rows, the entries that its rows have no room for.
+	extra    [][]entry
+	ratePerS float64
+}
+
+// assembler makes networks, and keeps what is needed to move heat between the latest one and the slabs.
+type assembler struct {
+	ratePerS float64
+	// rowOf holds each slab's nodes in turn. It is plateRow for those that hold nothing.
+	rowOf      []int32
+	capacityJK []float64
+
+	links   []link
+	loads   []load
+	filled  []uint8
+	crowded []int32
+}
+
+// load is what a node's links ask of it.
+type load struct {
+	sumWK float64
+	// No link of the node conducts more than mostWK, if that is above zero.
+	mostWK float64
+	links  int32
+	metal  bool
+}
+
+func (a *assembler) row(s *slab, node int32) int32 { return a.rowOf[s.firstRow+int(node)] }
+
+func (a *assembler) assemble(slabs []*slab, t *top) *network {
+	a.gather(slabs, t)
+	a.soften()
+	count := len(a.capacityJK)
+	net := &network{rows: make([]row, count), extra: make([][]entry, (count+blockRows-1)/blockRows), ratePerS: a.ratePerS}
+	for i := range net.extra {
+		net.extra[i] = make([]entry, 0, min(count, blockRows)*3/2)
+	}
+	a.filled = append(a.filled[:0], make([]uint8, count)...)
+	for i := range net.rows {
+		net.rows[i].own = 1
+		a.loads[i].sumWK = 1 / (a.ratePerS * a.capacityJK[i]) // from here on, the weight of 1 W/K
+	}
+	gasWeight := 0.0
+	for _, l := range a.links {
+		weight := l.conductanceWK * a.loads[l.a].sumWK
+		net.rows[l.a].own -= weight
+		switch l.b {
+		case plateRow:
+			a.put(net, plateLossRow, l.a, l.conductanceWK/a.ratePerS)
+		case gasRow:
+			a.put(net, l.a, gasRow, weight)
+			a.put(net, gasLossRow, l.a, l.conductanceWK/a.ratePerS)
+			gasWeight += l.conductanceWK / a.ratePerS
+		default:
+			a.put(net, l.a, l.b, weight)
+			weight = l.conductanceWK * a.loads[l.b].sumWK
+			net.rows[l.b].own -= weight
+			a.put(net, l.b, l.a, weight)
+		}
+	}
+	a.put(net, gasLossRow, gasRow, -gasWeight)
+	return net
+}
+
+func (a *assembler) put(net *network, i, column int32, weight float64) {
+	if slot := a.filled[i]; slot < rowWidth {
+		r := &net.rows[i]
+		r.columns[slot], r.weights[slot] = column, weight
+		a.filled[i]++
+	} else {
+		net.extra[i/blockRows] = append(net.extra[i/blockRows], entry{i, column, weight})
+	}
+}
+
+// gather numbers the nodes, and lists the links between their rows.
+func (a *assembler) gather(slabs []*slab, t *top) {
+	a.rowOf, a.links = append(a.rowOf[:0], plateRow), a.links[:0]
+	a.capacityJK, a.loads = append(a.capacityJK[:0], 1, 1, 1, 1), append(a.loads[:0], load{}, load{}, load{}, load{})
+	for i, s := range slabs[1:] {
+		s.firstRow = len(a.rowOf)
+		for j := range s.nodes {
+			if n := &s.nodes[j]; n.capacityJK > 0 {
+				a.rowOf = append(a.rowOf, int32(len(a.loads)))
+				a.capacityJK, a.loads = append(a.capacityJK, n.capacityJK), append(a.loads, load{metal: n.metal})
+			} else {
+				a.rowOf = append(a.rowOf, plateRow)
+			}
+		}
+		rows, rowsBelow := a.rowOf[s.firstRow:], a.rowOf[slabs[i].firstRow:]
+		for _, l := range s.down {
+			if from, to := rows[l.a], rowsBelow[l.b]; from != plateRow && (to != plateRow || i == 0) {
+				a.add(from, to, l.conductanceWK)
+			}
+		}
+		for _, l := range s.links {
+			if from, to := rows[l.a], rows[l.b]; from != plateRow && to != plateRow {
+				a.add(from, to, l.conductanceWK)
+			}
+		}
+	}
+	for i := range t.nodes {
+		if from := a.row(t.slab, int32(i)); from != plateRow {
+			a.add(from, gasRow, t.convectionWMM2K*t.surfaceMM2(i))
+		}
+	}
+}
+
+func (a *assembler) add(from, to int32, conductanceWK float64) {
+	if conductanceWK > 0 {
+		a.links = append(a.links, link{a: from, b: to, conductanceWK: conductanceWK})
+		p, q := &a.loads[from], &a.loads[to]
+		p.sumWK += conductanceWK * burden(to)
+		q.sumWK += conductanceWK
+		p.links++
+		q.links++
+	}
+}
+
+// burden is a link's part in Gershgorin's bound on the eigenvalues. One to a held temperature counts half.
+func burden(to int32) float64 {
+	if to < firstNodeRow {
+		return 0.5
+	}
+	return 1
+}
+
+// soften slows the slivers that would follow their neighbours faster than the rate, which is itself quick beside a dwell.
+// A film of powder gains capacity, since its resistance matters. A sliver of metal has its strongest links capped.
+func (a *assembler) soften() {
+	for i := firstNodeRow; i < len(a.loads); i++ {
+		switch l, allowedWK := &a.loads[i], a.ratePerS*a.capacityJK[i]; {
+		case l.sumWK <= allowedWK:
+		case l.metal:
+			l.mostWK = allowedWK / float64(l.links)
+		default:
+			a.capacityJK[i] = l.sumWK / a.ratePerS
+		}
+	}
+	a.crowded = a.crowded[:0]
+	for i, l := range a.links {
+		if a.loads[l.a].mostWK > 0 || a.loads[l.b].mostWK > 0 {
+			a.crowded = append(a.crowded, int32(i))
+		}
+	}
+	// Each round shares what the weaker links leave among the stronger. The cap only rises, and is always safe.
+	for range 3 {
+		for i := range a.loads {
+			a.loads[i].sumWK, a.loads[i].links = 0, 0
+		}
+		for _, i := range a.crowded {
+			l := &a.links[i]
+			a.loads[l.a].count(l.conductanceWK * burden(l.b))
+			a.loads[l.b].count(l.conductanceWK)
+		}
+		for i := range a.loads {
+			if l := &a.loads[i]; l.mostWK > 0 && l.links > 0 {
+				l.mostWK = (a.ratePerS*a.capacityJK[i] - l.sumWK) / float64(l.links)
+			}
+		}
+	}
+	for _, i := range a.crowded {
+		l := &a.links[i]
+		for _, mostWK := range [2]float64{a.loads[l.a].mostWK / burden(l.b), a.loads[l.b].mostWK} {
+			if mostWK > 0 && mostWK < l.conductanceWK {
+				l.conductanceWK = mostWK
+			}
+		}
+	}
+}
+
+func (l *load) count(conductanceWK float64) {
+	if conductanceWK > l.mostWK {
+		l.links++
+	} else {
+		l.sumWK += conductanceWK
+	}
+}
+
+// load returns the rise of each row as its heat gives it, and as it was before the latest layer was laid.
+func (a *assembler) load(slabs []*slab, gasRiseK float64) (risesK, beforeK []float64) {
+	risesK, beforeK = make([]float64, len(a.capacityJK)), make([]float64, len(a.capacityJK))
+	risesK[gasRow], beforeK[gasRow] = gasRiseK, gasRiseK
+	for _, s := range slabs[1:] {
+		for i, r := range a.rowOf[s.firstRow:][:len(s.nodes)] {
+			if r != plateRow {
+				risesK[r], beforeK[r] = s.nodes[i].heatJ/a.capacityJK[r], s.nodes[i].riseK
+			}
+		}
+	}
+	return risesK, beforeK
+}
+
+func (a *assembler) store(slabs []*slab, risesK []float64) {
+	for _, s := range slabs[1:] {
+		for i, r := range a.rowOf[s.firstRow:][:len(s.nodes)] {
+			if r != plateRow {
+				s.nodes[i].heatJ, s.nodes[i].riseK = risesK[r]*a.capacityJK[r], risesK[r]
+			}
+		}
+	}
+}

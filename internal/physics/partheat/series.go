@@ -1,0 +1,158 @@
+package partheat
+
+import (
+	"math"
+	"sync"
+	"sync/atomic"
+)
+
+// Heat that has spread for a time t is exp(z(X − I)) times what it was, with z = rate·t. In Chebyshev's polynomials,
+//
+//	exp(z(X − I)) = Σ cₖ Tₖ(X),   c₀ = e⁻ᶻ I₀(z),   cₖ = 2 e⁻ᶻ Iₖ(z),
+//
+// where Iₖ is the modified Bessel function. About 3.4√z terms are needed, each one product with X. There is no time step.
+
+const (
+	// seriesTolerance is the sum of the terms that are left out.
+	seriesTolerance = 5e-4
+	// longestS bounds the work for one layer. After a day, nothing is left to cool.
+	longestS = 1e5
+)
+
+// series returns the cₖ. They sum to 1, so that no heat is lost.
+func series(ratePerS, seconds float64) []float64 {
+	z := ratePerS * min(seconds, longestS)
+	if !(z > 1e-6) {
+		return []float64{1}
+	}
+	// Miller's recurrence runs down from a term that is negligible.
+	c := make([]float64, int(5*math.Sqrt(z))+10)
+	c[len(c)-2] = 1
+	sum := 0.0
+	for k := len(c) - 2; k > 0; k-- {
+		c[k-1] = c[k+1] + 2*float64(k)/z*c[k]
+		sum += c[k]
+	}
+	c[0] /= 2
+	for k, scale := 0, 1/(sum+c[0]); k < len(c); k++ {
+		c[k] *= scale
+	}
+	last := len(c) - 1
+	for ; last > 1 && c[last] < seriesTolerance; last-- {
+		c[last-1] += c[last]
+	}
+	return c[:last+1]
+}
+
+// source is a rise that a row was given some time ago.
+type source struct {
+	row   int32
+	riseK float64
+}
+
+// pulse is heat that has had the same time to spread.
+type pulse struct {
+	series  []float64
+	sources []source
+}
+
+// evolve returns the rises after the time of a series, with the heat of the pulses. It sums all the series at once, by Clenshaw's recurrence.
+func (n *network) evolve(risesK, own []float64, pulses []pulse, threads int) []float64 {
+	terms := len(own)
+	for _, p := range pulses {
+		terms = max(terms, len(p.series))
+	}
+	last, next := make([]float64, len(risesK)), make([]float64, len(risesK))
+	for k := terms - 1; k >= 0; k-- {
+		s := sweep{network: n, x: last, out: next, scale: 2, start: risesK}
+		if k == 0 {
+			s.scale = 1
+		}
+		if k < len(own) {
+			s.startShare = own[k]
+		}
+		s.run(threads)
+		for _, p := range pulses {
+			if k < len(p.series) {
+				for _, from := range p.sources {
+					next[from.row] += p.series[k] * from.riseK
+				}
+			}
+		}
+		last, next = next, last
+	}
+	return last
+}
+
+// terms gives Tₖ(X) times some rises, for k = 0, 1, 2 and so on. From these, the rises at any time are a weighted sum.
+type terms struct {
+	network       *network
+	threads, k    int
+	latest, older []float64
+}
+
+func (n *network) terms(risesK []float64, threads int) *terms {
+	return &terms{network: n, threads: threads, latest: append([]float64(nil), risesK...), older: make([]float64, len(risesK))}
+}
+
+// next returns a slice that is valid until the next call.
+func (t *terms) next() []float64 {
+	if t.k > 0 {
+		s := sweep{network: t.network, x: t.latest, out: t.older, scale: float64(min(t.k, 2)), start: t.latest}
+		s.run(t.threads)
+		t.latest, t.older = t.older, t.latest
+	}
+	t.k++
+	return t.latest
+}
+
+// sweep sets out to scale·X·x − out + startShare·start.
+type sweep struct {
+	*network
+	x, out, start     []float64
+	scale, startShare float64
+}
+
+// run gives the same result on any number of threads, since each row is summed by one of them.
+func (s *sweep) run(threads int) {
+	blocks := len(s.extra)
+	if threads = min(threads, blocks/2); threads <= 1 {
+		for i := range blocks {
+			s.block(i)
+		}
+		return
+	}
+	// The caller waits for blocks and not for helpers, so one that finds no free core holds nothing up.
+	var taken atomic.Int32
+	var left sync.WaitGroup
+	left.Add(blocks)
+	shared := *s
+	work := func() {
+		for i := int(taken.Add(1)); i <= blocks; i = int(taken.Add(1)) {
+			shared.block(i - 1)
+			left.Done()
+		}
+	}
+	for range threads - 1 {
+		go work()
+	}
+	work()
+	left.Wait()
+}
+
+func (s *sweep) block(index int) {
+	first, end := index*blockRows, min((index+1)*blockRows, len(s.rows))
+	x, scale, startShare := s.x, s.scale, s.startShare
+	rows := s.rows[first:end]
+	own, out, start := x[first:end][:len(rows)], s.out[first:end][:len(rows)], s.start[first:end][:len(rows)]
+	for i := range rows {
+		r := &rows[i]
+		sum := (r.own*own[i] + r.weights[0]*x[r.columns[0]]) + (r.weights[1]*x[r.columns[1]] + r.weights[2]*x[r.columns[2]]) +
+			(r.weights[3]*x[r.columns[3]] + r.weights[4]*x[r.columns[4]] + r.weights[5]*x[r.columns[5]])
+		out[i] = scale*sum + (startShare*start[i] - out[i])
+	}
+	out = s.out
+	for _, e := range s.extra[index] {
+		out[e.row] += scale * e.weight * x[e.column]
+	}
+}

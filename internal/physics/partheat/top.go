@@ -1,0 +1,280 @@
+package partheat
+
+import "slices"
+
+const (
+	// Metal is still one body after a gap this high, as where a hatch grazes a cell in some layers only.
+	bridgedGapMM = 0.15
+	// leastDepthMM bounds the path from a skin into powder, as the pixels do within a layer.
+	leastDepthMM = pixelMM / 2
+)
+
+// matter holds the properties of metal and powder.
+type matter struct {
+	metalJMM3K, powderJMM3K float64
+	metalWMMK, powderWMMK   float64
+	convectionWMM2K         float64
+}
+
+// body is what a node of the top slab has gathered from its layers. For powder, it describes the metal in its cell.
+type body struct {
+	volumeMM3 float64
+	// momentMM4 is the volume times the centroid.
+	momentMM4 [3]float64
+	// The area in the slab's first layer, in the latest, and the most in any.
+	baseMM2, topMM2, mostMM2 float64
+
+	// The rest is for metal only.
+	// resistanceKW is that from the body's bottom to its top, ∫dz/(kA), and heightKW its volume times that up to the centroid.
+	resistanceKW, heightKW float64
+	// seatMM2 is the area that stands on other metal nodes, and loadMM2 that on which they stand.
+	seatMM2, loadMM2 float64
+	topMM            float64
+	startMM3K        float64
+	pixels           mask
+	// sibling is 1 + the next metal node in the cell.
+	sibling int32
+	// base is 1 + the node of the floor on which most of it stands.
+	base int32
+}
+
+// seat is where a metal node stands on another, which lies in the floor or in the same slab.
+type seat struct {
+	upper, lower int32
+	areaMM2      float64
+	onFloor      bool
+}
+
+type topCell struct {
+	powder int32
+	// metal is 1 + the first metal node.
+	metal int32
+	// blockedMM sums thickness times face.blocked, along x and y.
+	blockedMM [2]float32
+}
+
+// top is the slab that is being laid.
+type top struct {
+	*slab
+	matter
+	// floor is the slab below, as it was laid, or nil on the plate.
+	floor           *top
+	storey          int
+	bottomMM, topMM float64
+
+	cells    sheet[topCell]
+	bodies   []body
+	seats    []seat
+	sideways linkSet
+}
+
+func newTop(g grid, m matter, floor *top, storey int, bottomMM float64) *top {
+	t := &top{slab: &slab{}, matter: m, floor: floor, storey: storey, bottomMM: bottomMM, topMM: bottomMM, cells: newSheet[topCell](g)}
+	if floor != nil {
+		floor.floor = nil
+		for i, tile := range floor.cells.tiles {
+			if tile != nil {
+				t.addTile(cell{int32(i) % g.tilesX * tileCells, int32(i) / g.tilesX * tileCells})
+			}
+		}
+	}
+	return t
+}
+
+// lay adds a layer, and returns the node of each patch. lowerNodes are those of the layer before.
+func (t *top) lay(s *section, thicknessMM float64, footings []footing, lowerNodes []int32) []int32 {
+	isFirst := t.topMM == t.bottomMM
+	for i := range t.bodies {
+		t.bodies[i].topMM2 = 0
+	}
+	nodes, conductingMM2 := make([]int32, len(s.patches)), make([]float64, len(t.nodes), len(t.nodes)+len(s.patches))
+	for i := range s.patches {
+		p, count := &s.patches[i], 0
+		for count < len(footings) && int(footings[count].upper) == i {
+			count++
+		}
+		nodes[i] = t.nodeFor(p)
+		t.stand(nodes[i], footings[:count], lowerNodes, isFirst)
+		footings = footings[count:]
+		t.gather(nodes[i], p, thicknessMM, isFirst)
+		conductingMM2 = append(conductingMM2, make([]float64, len(t.nodes)-len(conductingMM2))...)
+		conductingMM2[nodes[i]] += float64(p.areaMM2)
+	}
+	for i, mm2 := range conductingMM2 {
+		if b := &t.bodies[i]; mm2 > 0 {
+			stepKW := thicknessMM / (t.metalWMMK * mm2)
+			b.heightKW += b.topMM2 * thicknessMM * (b.resistanceKW + stepKW/2)
+			b.resistanceKW += stepKW
+			b.startMM3K += b.topMM2 * thicknessMM * t.nodes[i].riseK
+		}
+	}
+	for _, j := range s.joints {
+		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * thicknessMM * float64(j.shape), j.along})
+	}
+	for _, k := range s.skins {
+		t.sideways.add(link{nodes[k.patch], t.cells.at(k.cell).powder, t.powderWMMK * thicknessMM * float64(k.shape), acrossSkin})
+	}
+	for _, f := range s.faces {
+		t.cells.at(f.cell).blockedMM[f.along] += f.blocked * float32(thicknessMM)
+	}
+	t.topMM += thicknessMM
+	t.connect()
+	return nodes
+}
+
+// nodeFor returns the metal node that a patch overlaps most, or a new one.
+func (t *top) nodeFor(p *patch) int32 {
+	if at := t.cells.find(p.cell); at == nil || at.metal == 0 {
+		t.refineAround(p.cell)
+	}
+	at := t.cells.at(p.cell)
+	best, most := int32(0), 0.0
+	for i := at.metal; i > 0; i = t.bodies[i-1].sibling {
+		if b := &t.bodies[i-1]; b.topMM > t.topMM-bridgedGapMM && (b.pixels&p.pixels).count() > most {
+			best, most = i, (b.pixels & p.pixels).count()
+		}
+	}
+	if best == 0 {
+		t.nodes = append(t.nodes, node{riseK: t.nodes[at.powder].riseK, cell: p.cell, metal: true})
+		t.bodies = append(t.bodies, body{sibling: at.metal})
+		best = int32(len(t.nodes))
+		at.metal = best
+	}
+	return best - 1
+}
+
+// stand links a node to the others that one of its patches stands on.
+func (t *top) stand(upper int32, footings []footing, lowerNodes []int32, isFirst bool) {
+	below, most := t, float32(0)
+	if isFirst {
+		below = t.floor
+	}
+	for _, f := range footings {
+		lower, mm2 := lowerNodes[f.lower], float64(f.areaMM2)
+		if !isFirst && lower == upper {
+			continue
+		}
+		t.seats = append(t.seats, seat{upper, lower, mm2, isFirst})
+		below.bodies[lower].loadMM2 += mm2
+		if isFirst {
+			t.bodies[upper].seatMM2 += mm2
+		}
+		if isFirst && f.areaMM2 > most {
+			most, t.bodies[upper].base, t.nodes[upper].riseK = f.areaMM2, lower+1, below.nodes[lower].riseK
+		}
+	}
+}
+
+func (t *top) gather(metal int32, p *patch, thicknessMM float64, isFirst bool) {
+	roomMM2 := float64(p.roomMM2)
+	for _, i := range [2]int32{metal, t.cells.at(p.cell).powder} {
+		b, mm3 := &t.bodies[i], roomMM2*thicknessMM
+		b.volumeMM3 += mm3
+		b.momentMM4[alongX] += mm3 * float64(p.middleMM[alongX])
+		b.momentMM4[alongY] += mm3 * float64(p.middleMM[alongY])
+		b.momentMM4[alongZ] += mm3 * (t.topMM + thicknessMM/2)
+		b.topMM2 += roomMM2
+		if b.topMM2 > b.mostMM2 {
+			b.mostMM2 = b.topMM2
+		}
+		if isFirst {
+			b.baseMM2 = b.topMM2
+		}
+	}
+	b := &t.bodies[metal]
+	b.pixels |= p.pixels
+	b.topMM = t.topMM + thicknessMM
+	t.nodes[metal].capacityJK += thicknessMM * (t.metalJMM3K*float64(p.areaMM2) + t.powderJMM3K*float64(p.roomMM2-p.areaMM2))
+}
+
+// belowKW and aboveKW return the resistances from the centroid to the body's bottom and top.
+func (b *body) belowKW() float64 { return b.heightKW / b.volumeMM3 }
+func (b *body) aboveKW() float64 { return b.resistanceKW - b.belowKW() }
+
+// connect brings the slab's nodes and links up to date with the bodies.
+func (t *top) connect() {
+	t.links, t.down = append(t.links[:0], t.sideways.links...), t.down[:0]
+	for i := range t.nodes {
+		if n, b := &t.nodes[i], &t.bodies[i]; n.metal {
+			for along, moment := range b.momentMM4 {
+				n.middleMM[along] = float32(moment / b.volumeMM3)
+			}
+		} else {
+			t.measurePowder(n, b)
+		}
+	}
+	for i := range t.nodes {
+		switch n := &t.nodes[i]; {
+		case n.metal:
+			t.connectSkins(int32(i))
+		case n.capacityJK > 0:
+			t.connectPowder(int32(i))
+		}
+	}
+	for _, s := range t.seats {
+		upper := &t.bodies[s.upper]
+		if s.onFloor {
+			lower := &t.floor.bodies[s.lower]
+			t.down = append(t.down, link{s.upper, s.lower, s.areaMM2 / (upper.belowKW()*upper.seatMM2 + lower.aboveKW()*lower.loadMM2), alongZ})
+		} else {
+			lower := &t.bodies[s.lower]
+			t.links = append(t.links, link{s.upper, s.lower, s.areaMM2 / (lower.aboveKW() * lower.loadMM2), alongZ})
+		}
+	}
+	if t.floor != nil {
+		t.coverFloor()
+	}
+}
+
+// connectSkins links a metal node to the powder beneath and above it, or to the plate.
+func (t *top) connectSkins(i int32) {
+	n, b := &t.nodes[i], &t.bodies[i]
+	if skinMM2 := 2*b.mostMM2 - b.baseMM2 - b.topMM2; skinMM2 > leastPatchMM2 {
+		// Half the mean height of the powder that lies under and over the body's widest section.
+		depthMM := (b.mostMM2*(t.topMM-t.bottomMM) - b.volumeMM3) / skinMM2 / 2
+		t.links = t.addSkin(t.links, i, t.cells.at(n.cell).powder, skinMM2, depthMM)
+	}
+	switch {
+	case b.baseMM2 == 0:
+	case t.floor == nil:
+		t.down = append(t.down, link{i, 0, 1 / b.belowKW(), alongZ})
+	case b.baseMM2 > b.seatMM2+leastPatchMM2:
+		if under := t.floor.cells.find(n.cell); under != nil && t.floor.nodes[under.powder].capacityJK > 0 {
+			t.down = t.addSkin(t.down, i, under.powder, b.baseMM2-b.seatMM2, t.bottomMM-float64(t.floor.nodes[under.powder].middleMM[alongZ]))
+		}
+	}
+}
+
+// coverFloor links the floor's metal to the powder that lies on it.
+func (t *top) coverFloor() {
+	for i := range t.floor.bodies {
+		if n, b := &t.floor.nodes[i], &t.floor.bodies[i]; n.metal && b.topMM2 > b.loadMM2+leastPatchMM2 {
+			if over := t.cells.at(n.cell).powder; t.nodes[over].capacityJK > 0 {
+				t.down = t.addSkin(t.down, over, int32(i), b.topMM2-b.loadMM2, float64(t.nodes[over].middleMM[alongZ])-t.bottomMM)
+			}
+		}
+	}
+}
+
+func (t *top) addSkin(links []link, a, b int32, areaMM2, depthMM float64) []link {
+	return append(links, link{a, b, t.powderWMMK * areaMM2 / max(depthMM, leastDepthMM), acrossSkin})
+}
+
+// surfaceMM2 returns the area in which a node meets the gas.
+func (t *top) surfaceMM2(i int) float64 {
+	if t.nodes[i].metal {
+		return t.bodies[i].topMM2
+	}
+	return max(squareMM2(t.nodes[i].level)-t.bodies[i].topMM2, 0)
+}
+
+// record makes the slab's voxels.
+func (t *top) record() {
+	t.voxels = t.voxels[:0]
+	for i := range t.nodes {
+		if n, b := &t.nodes[i], &t.bodies[i]; n.metal {
+			t.voxels = append(t.voxels, voxel{uint16(n.cell.x), uint16(n.cell.y), uint16(t.storey), int32(i), float32(b.volumeMM3), float32(b.startMM3K / b.volumeMM3)})
+		}
+	}
+	t.voxels = slices.Clip(t.voxels)
+}
