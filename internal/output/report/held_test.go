@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
@@ -68,4 +69,25 @@ func pairsAnotherOrder(t *testing.T, b *browser) {
 	if got := eval[int](b, "panes.right.pieces.filter(s => s.left?.power === s.right.power && s.left.line === 11 - s.right.line).length"); got != 20 {
 		t.Errorf("%d of 20 pieces were paired with the one in the same place", got)
 	}
+}
+
+func TestRegionMayHoldSomethingElse(t *testing.T) {
+	for _, c := range []struct {
+		run, want held
+		targetUM  float64
+		limited   schedule.Limit
+	}{{heldDepth, heldArea, 0, ""}, {heldArea, heldWidth, 148, schedule.AtMin}, {heldDepth, heldWidth, 150, ""}, {heldDepth, heldDepth, 150, schedule.AtMax}} {
+		if got := c.run.in(&schedule.Row{DepthUM: 90, WidthUM: 150, TargetAreaMM2: 1, TargetUM: c.targetUM, Limited: c.limited}); got != c.want {
+			t.Errorf("%+v holds the %s", c, got)
+		}
+	}
+}
+
+func TestHeatFactorIsShownWithItsSpread(t *testing.T) {
+	r := StartRecorder(flawed.build(), "area")
+	run, path := flawed.record(r), filepath.Join(t.TempDir(), FileName)
+	run.Totals.DampedMM = run.Totals.ControlledMM / 8
+	run.Sets = []record.Set{{HeatFactor: 1.4}, {HeatFactor: 1.4, Pyramid: &record.Pyramid{SpreadBeforePercent: 17.04, SpreadAfterPercent: 1.62}}}
+	must(t, Write(path, run, r, nil))
+	wantParts(t, read(t, path), "<dt>Heat factor, automatic</dt><dd>1.4</dd>", "17% → 1.6%", "Spread after (%)", "<dt>Damped</dt><dd>12.5%</dd>")
 }

@@ -143,8 +143,8 @@ func appendBinned(list []binned, row *schedule.Row, h held, lengthMM float64) []
 		return list
 	}
 	bin := moltenBin
-	if size, _ := h.of(row); !row.Molten {
-		bin = min(max(int(math.Float64bits(math.Abs(size))>>binShift)-firstBin, 0), moltenBin-1)
+	if !row.Molten {
+		bin = min(max(int(math.Float64bits(math.Abs(h.size(row)))>>binShift)-firstBin, 0), moltenBin-1)
 	}
 	return append(list, binned{uint16(bin), float32(lengthMM)})
 }

@@ -2,8 +2,10 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/output/record"
@@ -84,16 +86,35 @@ func buildTable(run *record.Run) Table {
 
 func setTable(sets []record.Set) Table {
 	t := Table{
-		Title:  "Parameter sets",
-		Note:   "Each set's target is the area predicted for steady hatching at its nominal power.",
-		Header: []string{"Power (W)", "Speed (mm/s)", "Hatch (µm)", "Spot (µm)", "Reference length (mm)", "Tb (K)", "Target area (mm²)", "Heat scale"},
+		Title: "Parameter sets",
+		Note: "A set's target is the pool that its nominal power gives on a long back-and-forth hatch of the reference length, once Tb has settled. " +
+			"An automatic heat factor comes from a simulated test print, a stepped pyramid; the spread is that of its pool areas, at nominal power and then with the schedule. " +
+			"The heat scale multiplies the power that the thermal model is given.",
+		Header: []string{"Power (W)", "Speed (mm/s)", "Hatch (µm)", "Spot (µm)"},
 	}
 	for _, s := range sets {
-		t.Rows = append(t.Rows, []string{
-			decimal(s.PowerW, 2), decimal(s.SpeedMMS, 1), decimal(1000*s.HatchMM, 1), decimal(s.SpotUM, 1),
-			decimal(s.ReferenceLengthMM, 2), decimal(s.SubsurfaceK, 0), decimal(s.TargetAreaMM2, 5), decimal(s.HeatScale, 3),
-		})
+		t.Rows = append(t.Rows, []string{decimal(s.PowerW, 2), decimal(s.SpeedMMS, 1), known(1000*s.HatchMM, 1), decimal(s.SpotUM, 1)})
 	}
+	// column adds one that some set has a value for.
+	column := func(name string, decimals int, value func(record.Set) float64) {
+		if !slices.ContainsFunc(sets, func(s record.Set) bool { return value(s) > 0 }) {
+			return
+		}
+		t.Header = append(t.Header, name)
+		for i, s := range sets {
+			t.Rows[i] = append(t.Rows[i], known(value(s), decimals))
+		}
+	}
+	pyramid := func(s record.Set) *record.Pyramid { return cmp.Or(s.Pyramid, &record.Pyramid{}) }
+	column("Reference length (mm)", 2, func(s record.Set) float64 { return s.ReferenceLengthMM })
+	column("Tb (K)", 0, func(s record.Set) float64 { return s.SubsurfaceK })
+	column("Target area (mm²)", 5, func(s record.Set) float64 { return s.TargetAreaMM2 })
+	column("Target depth (µm)", 0, func(s record.Set) float64 { return s.TargetDepthUM })
+	column("Target width (µm)", 0, func(s record.Set) float64 { return s.TargetWidthUM })
+	column("Heat factor", 2, func(s record.Set) float64 { return s.HeatFactor })
+	column("Spread before (%)", 1, func(s record.Set) float64 { return pyramid(s).SpreadBeforePercent })
+	column("Spread after (%)", 1, func(s record.Set) float64 { return pyramid(s).SpreadAfterPercent })
+	column("Heat scale", 3, func(s record.Set) float64 { return s.HeatScale })
 	return t
 }
 

@@ -2,6 +2,7 @@ package report
 
 import (
 	"net/url"
+	"slices"
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
@@ -60,10 +61,27 @@ func predictedFigures(run *record.Run, r *Recorder, heat *heatData) (list []figu
 		list = append(list, figure{Label: "Mean depth of hatches", Value: micrometres(depth.mean()), Detail: "from " + decimal(depth.least, 0) + " to " + micrometres(depth.most)})
 	}
 	list = predicted.keyhole.appendFigure(predicted.fusion.appendFigure(list, "Lack-of-fusion risk"), "Keyhole risk")
+	list = appendHeatFactor(list, run.Sets)
 	if heat != nil {
 		list = append(list, heat.figures()...)
 	}
 	return list
+}
+
+// appendHeatFactor gives that of the first set that has a pyramid of its own, as the sets are in order of their length.
+func appendHeatFactor(list []figure, sets []record.Set) []figure {
+	i := slices.IndexFunc(sets, func(s record.Set) bool { return s.Pyramid != nil })
+	if i < 0 {
+		return list
+	}
+	label, pyramid := "Heat factor, automatic", sets[i].Pyramid
+	if slices.ContainsFunc(sets, func(s record.Set) bool { return s.HeatFactor != sets[i].HeatFactor }) {
+		label = "Heat factor, main set"
+	}
+	return append(list, figure{
+		Label: label, Value: decimal(sets[i].HeatFactor, 2),
+		Detail: "test print's spread: " + decimal(pyramid.SpreadBeforePercent, 1) + "% → " + decimal(pyramid.SpreadAfterPercent, 1) + "%",
+	})
 }
 
 func (r *risk) appendFigure(list []figure, label string) []figure {
@@ -134,6 +152,7 @@ func viewPlace(layer int, at core.Point, text string) placeView {
 func (c *candidate) view(h held) placeView {
 	row := &c.row
 	size, target := h.of(row)
+	h = h.in(row)
 	var text, show string
 	switch {
 	case c.cause == molten:

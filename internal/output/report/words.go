@@ -18,6 +18,14 @@ func decimal(x float64, decimals int) string {
 	return strings.Replace(strconv.FormatFloat(rounded, 'f', -1, 64), "-", "−", 1)
 }
 
+// known is decimal for a value of which zero means that there is none.
+func known(x float64, decimals int) string {
+	if x == 0 {
+		return "–"
+	}
+	return decimal(x, decimals)
+}
+
 // count writes a number that is not negative, with its thousands set apart.
 func count[N int | int64](n N) string {
 	if n < 1000 {

@@ -10,8 +10,11 @@ function detailOf(quantity) {
   return { name, quantity, hasValue, text: (piece) => (hasValue(piece) ? withUnit(quantity, piece[quantity]) : missing) };
 }
 
-function targetOf(piece, { held }) {
-  return piece.target > 0 ? `${held} ${withUnit(held, held === "area" ? piece.target : piece.targetUM)}` : "none";
+/** Says what a piece holds. A region may hold something else than its run; held.go explains the rule. */
+function targetOf(piece, run) {
+  if (!piece.targetUM) return piece.target > 0 ? `area ${withUnit("area", piece.target)}` : "none";
+  const nearer = Math.abs(piece.depth - piece.targetUM) <= Math.abs(piece.width - piece.targetUM) ? "depth" : "width";
+  return `${run.held !== "area" && limitOf(piece) ? run.held : nearer} ${piece.targetUM.toFixed(0)} µm`;
 }
 
 const DETAILS = [
