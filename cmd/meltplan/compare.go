@@ -26,9 +26,12 @@ func newCompare(a *app) *cobra.Command {
 		Short: "Run variants side by side, and show where they differ",
 		Long: fmt.Sprintf(`Compare pipelines, finished runs, or the values of a key, up to %d variants.
 
-The first variant is the reference. Each schedule, and the nominal powers, are
-replayed through each variant's models. For a finished run, that starts any
-command that its pipeline names; --no-replay does not.
+The first variant is the reference. Tb, power and depth are compared with it, vector
+by vector. Each schedule is then replayed: simulated again by the other variants'
+models, to show how much it depends on its own being right.
+
+A replay starts any plugin command that a finished run's pipeline names. Give
+--no-replay for a folder that you do not trust.
 
 If a variant fails, the others are still compared, and the exit status is 1.`, compare.MaxVariants),
 		Example: `  meltplan compare pipeline.yaml --vary thermal.plugin=fdm,green

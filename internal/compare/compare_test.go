@@ -145,7 +145,7 @@ func TestOtherGeometryAndRanges(t *testing.T) {
 	onPlate(t)
 	writeSnake(t, "fewer.cli", 9)
 	r := compared(t, replayed, "p.yaml", "input.path=snake.cli,fewer.cli")
-	mentions(t, r.Notes, "fewer is not of the same geometry as snake: layer 1 has 9 lines, against 11")
+	mentions(t, r.Notes, "fewer is not of the same geometry as snake: layer 1 has 9 vectors, against 11")
 	near(t, "the matched share", r.Differences[0].MatchedShare, 0.9, 1e-9)
 	near(t, "the difference in layer 1", r.Differences[0].Layers[0].PowerW.RMS, 0, 1)
 	if len(r.Replays) != 4 || cellOf(t, r, "fewer", "fewer").Marks != 27 {

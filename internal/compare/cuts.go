@@ -15,8 +15,8 @@ import (
 // shortestPieceMM keeps a common piece well above what a schedule's rounding can lose.
 const shortestPieceMM = 5 * sameMM
 
-// writeCommonCuts writes those pieces into dir, as a schedule in which the marks to judge have a target.
-// The variants have the same lines in their common layers.
+// writeCommonCuts writes those pieces into dir, as a schedule in which the vectors to judge have a target.
+// The variants have the same vectors in their common layers.
 func writeCommonCuts(ctx context.Context, dir string, variants []*Variant) (err error) {
 	var dirs []string
 	anyControlled := false
@@ -42,14 +42,16 @@ func writeCommonCuts(ctx context.Context, dir string, variants []*Variant) (err 
 		if slices.ContainsFunc(layers, func(lines []line) bool { return len(lines) != len(layers[0]) }) {
 			return errChanged
 		}
+		var rows []schedule.Row
 		cuttings := make([]line, len(layers))
 		for i := range layers[0] {
 			for k := range layers {
 				cuttings[k] = layers[k][i]
 			}
-			if err := file.Write(commonPieces(cuttings, anyControlled)); err != nil {
-				return err
-			}
+			rows = append(rows, commonPieces(cuttings, anyControlled)...)
+		}
+		if err := file.Write(rows); err != nil {
+			return err
 		}
 	}
 	return ctx.Err()
@@ -84,7 +86,7 @@ func commonPieces(cuttings []line, anyControlled bool) line {
 	return append(pieces, piece)
 }
 
-// givePowers gives each piece the power, or the nominal power, that another cutting of its line has at its middle.
+// givePowers gives each piece the power, or the nominal power, that another cutting of its vector has at its middle.
 func givePowers(pieces, from line, nominal bool) {
 	startMM, j := 0.0, 0
 	for i := range pieces {

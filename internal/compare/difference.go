@@ -16,7 +16,7 @@ func differ(ctx context.Context, reference, v *Variant) (Difference, error) {
 	}
 	d.FirstLayer, d.LastLayer = first, last
 	if a, b := reference.record.Build.ThicknessMM, v.record.Build.ThicknessMM; math.Abs(a-b) > 0.01*a {
-		d.mismatch = fmt.Sprintf("its layers are %g mm thick, against %g", b, a)
+		d.otherVectors, d.mismatch = true, fmt.Sprintf("its layers are %g mm thick, against %g", b, a)
 	}
 	schedules, err := openTogether(reference.dir, v.dir)
 	if err != nil {
@@ -51,7 +51,7 @@ func differ(ctx context.Context, reference, v *Variant) (Difference, error) {
 		d.Layers = append(d.Layers, LayerDifference{Layer: number, Reference: a.means(), Variant: b.means(), Gaps: layer.gaps(plateK)})
 	}
 	d.SameGeometry, d.Overall, d.OverPowder = d.mismatch == "", overall.gaps(plateK), overPowder.gaps(plateK)
-	if d.SameGeometry {
+	if !d.otherVectors {
 		d.MatchedShare = 1
 	} else if bothMM > 0 {
 		d.MatchedShare = min(1, 2*d.Overall.LengthMM/bothMM)
@@ -67,7 +67,7 @@ func commonLayers(variants ...*Variant) (first, last int) {
 	return first, last
 }
 
-// match calls each for the pairs of lines that have the same ends, and notes any mismatch.
+// match calls each for the pairs of vectors that have the same ends, and notes any mismatch.
 func (d *Difference) match(layer int, reference, lines []line, each func(a, b line)) {
 	if slices.EqualFunc(reference, lines, line.coincides) {
 		for i, a := range reference {
@@ -76,49 +76,47 @@ func (d *Difference) match(layer int, reference, lines []line, each func(a, b li
 		}
 		return
 	}
-	if d.mismatch == "" {
-		d.mismatch = describeMismatch(layer, reference, lines)
-	}
-	// Lines may have moved in the order, as when contours are added.
-	ends := func(l line) (key [4]float64) {
-		for i, x := range [...]float64{l.from().X, l.from().Y, l.to().X, l.to().Y} {
-			key[i] = math.Round(x * 1000)
-		}
-		return key
-	}
+	// Vectors may have moved in the order, or run the other way, as when islands are scanned one by one.
 	waiting := map[[4]float64][]line{}
 	for _, l := range lines {
-		waiting[ends(l)] = append(waiting[ends(l)], l)
+		waiting[l.ends()] = append(waiting[l.ends()], l)
 	}
+	var lacking line
 	for _, a := range reference {
-		if found := waiting[ends(a)]; len(found) > 0 {
+		found := waiting[a.ends()]
+		if len(found) == 0 {
+			if lacking == nil {
+				lacking = a
+			}
+			continue
+		}
+		if waiting[a.ends()] = found[1:]; a.coincides(found[0]) {
 			each(a, found[0])
-			waiting[ends(a)] = found[1:]
+		} else {
+			each(a, found[0].reversed())
 		}
 	}
+	switch {
+	case d.otherVectors:
+	case len(lines) != len(reference):
+		d.otherVectors, d.mismatch = true, fmt.Sprintf("layer %d has %d vectors, against %d", layer, len(lines), len(reference))
+	case lacking != nil:
+		d.otherVectors, d.mismatch = true, fmt.Sprintf("it lacks the reference's layer %d, vector %d", layer, lacking[0].Line)
+	case d.mismatch == "":
+		d.mismatch = fmt.Sprintf("first in layer %d", layer)
+	}
 }
 
-func describeMismatch(layer int, reference, lines []line) string {
-	if len(lines) != len(reference) {
-		return fmt.Sprintf("layer %d has %d lines, against %d", layer, len(lines), len(reference))
-	}
-	i := 0
-	for reference[i].coincides(lines[i]) {
-		i++
-	}
-	return fmt.Sprintf("line %d of layer %d lies elsewhere", reference[i][0].Line, layer)
-}
-
-// stretch is a part of a line on which neither schedule has a cut.
+// stretch is a part of a vector on which neither schedule has a cut.
 type stretch struct {
 	lengthMM   float64
 	at         Place
 	overPowder bool
 	// Each has the reference's value, and then the variant's.
-	subsurfaceK, powerW [2]float64
+	subsurfaceK, powerW, depthUM [2]float64
 }
 
-// along walks two cuttings of one line.
+// along walks two cuttings of one vector.
 func along(a, b line, each func(*stretch)) {
 	lengthMM, startMM := a.lengthMM(), 0.0
 	var s stretch
@@ -130,6 +128,7 @@ func along(a, b line, each func(*stretch)) {
 				lengthMM: endMM - startMM, at: Place{Layer: a[i].Layer, Line: a[i].Line, XMM: middle.X, YMM: middle.Y},
 				overPowder:  a[i].MostlyOverPowder() || b[j].MostlyOverPowder(),
 				subsurfaceK: [2]float64{a[i].SubsurfaceK, b[j].SubsurfaceK}, powerW: [2]float64{a[i].PowerW, b[j].PowerW},
+				depthUM: [2]float64{a[i].DepthUM, b[j].DepthUM},
 			}
 			each(&s)
 			startMM = endMM
@@ -145,15 +144,18 @@ func along(a, b line, each func(*stretch)) {
 }
 
 // gapSums gathers Gaps.
-type gapSums struct{ subsurface, power gapSum }
+type gapSums struct{ subsurface, power, depth gapSum }
 
 func (g *gapSums) add(s *stretch) {
 	g.subsurface.add(s, s.subsurfaceK)
 	g.power.add(s, s.powerW)
+	if min(s.depthUM[0], s.depthUM[1]) > 0 {
+		g.depth.add(s, s.depthUM)
+	}
 }
 
 func (g *gapSums) gaps(plateK float64) Gaps {
-	return Gaps{LengthMM: g.power.difference.weight, SubsurfaceK: g.subsurface.gap(plateK), PowerW: g.power.gap(0)}
+	return Gaps{LengthMM: g.power.difference.weight, SubsurfaceK: g.subsurface.gap(plateK), PowerW: g.power.gap(0), DepthUM: g.depth.gap(0)}
 }
 
 type gapSum struct {

@@ -81,9 +81,35 @@ func TestLinesAreFoundOutOfOrder(t *testing.T) {
 	var d Difference
 	var matched []float64
 	d.match(7, []line{at(0), at(1), at(2)}, []line{at(2), at(5), at(0)}, func(a, b line) { matched = append(matched, a[0].PowerW, b[0].PowerW) })
-	if !slices.Equal(matched, []float64{0, 0, 2, 2}) || d.mismatch != "line 1 of layer 7 lies elsewhere" {
+	if !slices.Equal(matched, []float64{0, 0, 2, 2}) || d.mismatch != "it lacks the reference's layer 7, vector 2" {
 		t.Errorf("matched %v, with %q", matched, d.mismatch)
 	}
+}
+
+func TestVectorIsFoundRunningTheOtherWay(t *testing.T) {
+	a, b := cutLine(0, [2]float64{2, 100}, [2]float64{10, 200}), cutLine(1, [2]float64{10, 150})
+	var d Difference
+	var sums gapSums
+	d.match(7, []line{a, b}, []line{b, a.reversed()}, func(a, b line) { along(a, b, sums.add) })
+	if gaps := sums.gaps(0); gaps.LengthMM != 20 || gaps.PowerW.RMS != 0 || d.otherVectors || d.mismatch == "" {
+		t.Errorf("%g mm differ by %g W, with %+v", gaps.LengthMM, gaps.PowerW.RMS, d)
+	}
+}
+
+func TestDepthIsComparedWhereBothHaveOne(t *testing.T) {
+	a, b := cutLine(0, [2]float64{2, 1}, [2]float64{4, 1}, [2]float64{10, 1}), cutLine(0, [2]float64{10, 1})
+	var none, sums gapSums
+	along(a, b, none.add)
+	a[0].DepthUM, a[1].DepthUM, b[0].DepthUM = 80, 120, 110
+	a[0].FusionRatio, a[1].FusionRatio, a[1].OverPowder = 1.2, 3, 1
+	along(a, b, sums.add)
+	var spread spreadSums
+	spread.add(a)
+	if none.gaps(0).DepthUM != nil || *spread.spread().Depth != (DepthSpread{MeanUM: 100, CV: 0.2, FusionRatio: 1.2}) {
+		t.Errorf("got %+v and %+v", none.gaps(0).DepthUM, spread.spread().Depth)
+	}
+	near(t, "the mean", sums.gaps(0).DepthUM.Mean, 10, 1e-12)
+	near(t, "the worst", sums.gaps(0).DepthUM.Worst.Difference, 30, 0)
 }
 
 func TestSpread(t *testing.T) {

@@ -3,7 +3,9 @@ package compare
 import (
 	"errors"
 	"io"
+	"math"
 	"path/filepath"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/schedule"
@@ -12,18 +14,37 @@ import (
 // sameMM is how far apart two points may be and count as one. Some formats round to micrometres.
 const sameMM = 0.002
 
-// line is the pieces of one mark, of which there is at least one.
+// line is the pieces of one vector, of which there is at least one.
 type line []schedule.Row
 
 func (l line) from() core.Point  { return l[0].From }
 func (l line) to() core.Point    { return l[len(l)-1].To }
 func (l line) lengthMM() float64 { return l.from().DistanceMM(l.to()) }
 
-// endMM returns how far along the line a piece ends.
+// endMM returns how far along the vector a piece ends.
 func (l line) endMM(piece int) float64 { return l.from().DistanceMM(l[piece].To) }
 
 func (l line) coincides(m line) bool {
 	return l.from().DistanceMM(m.from()) <= sameMM && l.to().DistanceMM(m.to()) <= sameMM
+}
+
+// ends is the same for vectors that have the same ends to a micrometre, whichever way they run.
+func (l line) ends() [4]float64 {
+	um := func(mm float64) float64 { return math.Round(1000 * mm) }
+	from, to := [2]float64{um(l.from().X), um(l.from().Y)}, [2]float64{um(l.to().X), um(l.to().Y)}
+	if slices.Compare(from[:], to[:]) > 0 {
+		from, to = to, from
+	}
+	return [4]float64{from[0], from[1], to[0], to[1]}
+}
+
+func (l line) reversed() line {
+	back := slices.Clone(l)
+	slices.Reverse(back)
+	for i := range back {
+		back[i].From, back[i].To = back[i].To, back[i].From
+	}
+	return back
 }
 
 func linesOf(rows []schedule.Row) []line {

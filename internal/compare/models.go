@@ -51,8 +51,11 @@ func (v *Variant) models() *models {
 		return nil
 	}
 	m := &models{settings: pipeline.Pipeline{
-		Input: pipeline.Input{BarePlate: p.Input.BarePlate}, Material: p.Material, Slicing: p.Slicing, Machine: p.Machine, Thermal: p.Thermal, MeltPool: p.MeltPool,
+		Input: pipeline.Input{BarePlate: p.Input.BarePlate}, Material: p.Material, Slicing: p.Slicing, Machine: p.Machine, PartHeat: p.PartHeat,
+		Thermal: p.Thermal, MeltPool: p.MeltPool,
 	}}
+	// Waits belong to a schedule, and are replayed with it.
+	m.settings.PartHeat.MaxStartK, m.settings.PartHeat.MaxWaitS, m.settings.PartHeat.WaitsByHand = 0, 0, false
 	m.settings.Thermal.TimeoutS, m.settings.MeltPool.TimeoutS = 0, 0
 	for _, file := range v.buildFiles(p) {
 		m.hashes = append(m.hashes, file.SHA256)
@@ -62,7 +65,7 @@ func (v *Variant) models() *models {
 	return m
 }
 
-// scaledSets returns the parameter sets whose heat an automatic target scaled down, each with its scale.
+// scaledSets returns the parameter sets whose heat was scaled, by an automatic heat factor or target, each with its scale.
 func (v *Variant) scaledSets() (scaled [][5]float64) {
 	for _, set := range v.record.Sets {
 		if set.HeatScale != 1 {

@@ -1,8 +1,12 @@
 package compare
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
+
+	"github.com/meltplan/meltplan/internal/output/record"
 )
 
 func (c *comparison) note(format string, args ...any) {
@@ -15,29 +19,65 @@ func (c *comparison) noteMismatches(reference, v *Variant, d *Difference) {
 	case d.LastLayer == 0:
 		c.note("%s, so they have no layer to compare", ranges)
 	case v.FirstLayer != reference.FirstLayer:
-		c.note("%s; the differences are of layers %d to %d, and include the colder start of the one that begins higher", ranges, d.FirstLayer, d.LastLayer)
+		c.note("%s; the differences are of layers %d to %d, and the one that begins higher has not simulated the layers below, which adds to them", ranges, d.FirstLayer, d.LastLayer)
 	case v.LastLayer != reference.LastLayer:
 		c.note("%s; the differences are of layers %d to %d", ranges, d.FirstLayer, d.LastLayer)
 	}
-	if d.mismatch == "" {
-		return
+	switch {
+	case d.mismatch == "":
+	case !d.otherVectors:
+		c.note("%s scans the same vectors as %s in another order or direction (%s); each is compared with the one in the same place, so the differences include the effect of the order",
+			v.Name, reference.Name, d.mismatch)
+	case d.Overall.LengthMM > 0:
+		c.note("%s is not of the same geometry as %s: %s; the differences are of the vectors that are in both, %s of the length", v.Name, reference.Name, d.mismatch, percent(d.MatchedShare))
+	default:
+		c.note("%s is not of the same geometry as %s: %s; no vector is in both, so only their means and spreads can be compared", v.Name, reference.Name, d.mismatch)
 	}
-	given := "no line is in both, so only their means and spreads can be compared"
-	if d.Overall.LengthMM > 0 {
-		given = "the differences are of the lines that are in both, " + percent(d.MatchedShare) + " of the length"
-	}
-	c.note("%s is not of the same geometry as %s: %s; %s", v.Name, reference.Name, d.mismatch, given)
 }
 
-// noteSideEffects tells of differences in Tb that would pass for the effect of what was varied.
+// noteSideEffects tells of differences that would pass for the effect of what was varied.
 func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 	const muchShare = 0.1
 	if d.recutMM > muchShare*d.Overall.LengthMM {
-		c.note("%s and %s cut %s of the length differently; a piece has one Tb, its mean, so the RMS and worst differences include the variation along a line",
+		c.note("%s and %s cut %s of the length into different pieces; a piece has one Tb, its mean, so the RMS and worst differences include the variation along a vector",
 			v.Name, reference.Name, percent(d.recutMM/d.Overall.LengthMM))
 	}
-	if !slices.Equal(reference.scaledSets(), v.scaledSets()) {
-		c.note("the automatic targets of %s and %s scale the heat differently, which is part of their difference; give control.target_area_mm2 or a calibration to compare them unscaled",
-			v.Name, reference.Name)
+	if note := describeHeatScales(reference, v); note != "" {
+		c.Notes = append(c.Notes, note)
 	}
+	if !maps.Equal(reference.waitsS, v.waitsS) {
+		c.note("%s waits %.0f s between layers in all, and %s %.0f s; the differences include that cooling, and each schedule is replayed with its own waits",
+			v.Name, v.WaitS, reference.Name, reference.WaitS)
+	}
+	a, errA := reference.pipeline()
+	b, errB := v.pipeline()
+	if errA != nil || errB != nil {
+		return
+	}
+	if a.Version != b.Version {
+		c.note("%s is of pipeline version %d and %s of version %d, which have different defaults for the models and for control; the run.json of each lists every value",
+			v.Name, b.Version, reference.Name, a.Version)
+	}
+	if a.Control.Hold != b.Control.Hold {
+		c.note("%s holds the %s and %s the %s, so expect each to be the more even in what it holds", v.Name, b.Control.Hold, reference.Name, a.Control.Hold)
+	}
+}
+
+// describeHeatScales is empty if the two thermal models were given the same heat for a watt.
+func describeHeatScales(reference, v *Variant) string {
+	factorOf := func(v *Variant) string {
+		if i := slices.IndexFunc(v.record.Sets, func(set record.Set) bool { return set.HeatFactor > 0 }); i >= 0 {
+			return fmt.Sprintf("%.3g, automatic", v.record.Sets[i].HeatFactor)
+		}
+		return ""
+	}
+	switch own, other := factorOf(v), factorOf(reference); {
+	case slices.Equal(reference.scaledSets(), v.scaledSets()):
+		return ""
+	case own != "" || other != "":
+		return fmt.Sprintf("the heat factors of %s (%s) and %s (%s) were found separately, which is part of their difference in Tb; set material.heat_factor to a number to give both the same",
+			v.Name, cmp.Or(own, "fixed"), reference.Name, cmp.Or(other, "fixed"))
+	}
+	return fmt.Sprintf("the automatic targets of %s and %s scale the heat differently, which is part of their difference; give control.target_area_mm2 or a calibration to compare them unscaled",
+		v.Name, reference.Name)
 }

@@ -24,19 +24,26 @@ func (r *Result) pageTables() []report.Table {
 	return slices.Concat(list("Failures", r.Failures), list("Notes", r.Notes), r.Tables(), list("Warnings", r.Warnings()), []report.Table{sources})
 }
 
+const placesPerQuantity = 3
+
 // pagePlaces returns the worst place of each of the worst layers, and fewer of each variant where there are many.
 func (r *Result) pagePlaces() []report.Place {
 	var places []report.Place
 	for _, d := range r.Differences {
 		for _, q := range quantities {
-			layers := d.mostDifferent(func(g *Gaps) float64 { return math.Abs(q.of(g).Worst.Difference) })
-			for _, l := range layers[:min(len(layers), max(1, worstLayers/len(r.Differences)))] {
+			layers := d.mostDifferent(func(g *Gaps) float64 {
+				if q.of(g) == nil {
+					return 0
+				}
+				return math.Abs(q.of(g).Worst.Difference)
+			})
+			for _, l := range layers[:min(len(layers), max(1, placesPerQuantity/len(r.Differences)))] {
 				p := q.of(&l.Gaps).Worst
-				text := fmt.Sprintf("%s: %s is %s, against %s in %s, on line %d", d.Variant, q.name, q.plain(p.Reference+p.Difference), q.plain(p.Reference), r.Reference, p.Line)
+				text := fmt.Sprintf("%s: %s is %s, against %s in %s, on vector %d", d.Variant, q.name, q.plain(p.Reference+p.Difference), q.plain(p.Reference), r.Reference, p.Line)
 				if p.OverPowder {
 					text += ", over powder"
 				}
-				places = append(places, report.Place{Layer: p.Layer, At: core.Point{X: p.XMM, Y: p.YMM}, Text: text, Variant: d.Variant})
+				places = append(places, report.Place{Layer: p.Layer, At: core.Point{X: p.XMM, Y: p.YMM}, Text: text, Variant: d.Variant, Show: q.shownAs})
 			}
 		}
 	}

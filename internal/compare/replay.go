@@ -30,7 +30,7 @@ func (c *comparison) replay(ctx context.Context) error {
 		return err
 	}
 	if len(groups) > 1 {
-		c.note("schedules are replayed only through the models of variants with the same lines and speeds, so the spreads of different builds are not over the same marks")
+		c.note("powers chosen for one scan path mean nothing on another, so a schedule is replayed only through the models of variants that have the same vectors, order and speeds")
 	}
 	var judges []*judge
 	for i, group := range groups {
@@ -46,7 +46,7 @@ func (c *comparison) replay(ctx context.Context) error {
 		}
 		first, last := commonLayers(group...)
 		if slices.ContainsFunc(group, func(v *Variant) bool { return v.FirstLayer != first || v.LastLayer != last }) {
-			c.note("the replays of %s are of their common layers, %d to %d, with cold metal below", listOf(group), first, last)
+			c.note("the replays of %s are of their common layers, %d to %d, as a run of only those layers would simulate them", listOf(group), first, last)
 		}
 	}
 	sideBySide(ctx, "replaying", len(judges), c.engine, func(i int, options engine.Options, progress func(float64)) {
@@ -61,7 +61,7 @@ func (c *comparison) replay(ctx context.Context) error {
 	return ctx.Err()
 }
 
-// scannedAlike groups the variants that have common layers, and in those the same lines at the same speeds.
+// scannedAlike groups the variants that have common layers, and in those the same vectors in the same order and at the same speeds.
 func (c *comparison) scannedAlike(ctx context.Context) ([][]*Variant, error) {
 	var groups [][]*Variant
 	for left := c.finished(); len(left) > 0; {

@@ -51,9 +51,14 @@ type Outcome struct {
 	Timing     record.Timing   `json:"timing"`
 	Totals     schedule.Totals `json:"totals"`
 	Means
+	// WaitS is the sum of the waits that the schedule adds between layers.
+	WaitS float64 `json:"wait_s"`
 	// Spread is by its own models, on its own pieces.
 	Spread   Spread   `json:"spread"`
 	Warnings []string `json:"warnings"`
+
+	// waitsS has the wait before each layer that has one.
+	waitsS map[int]float64
 }
 
 // Means are weighted by length.
@@ -68,7 +73,7 @@ type Difference struct {
 	// FirstLayer and LastLayer are zero if there is no common layer.
 	FirstLayer int `json:"first_layer"`
 	LastLayer  int `json:"last_layer"`
-	// SameGeometry says that those layers are equally thick, and have the same lines in the same order.
+	// SameGeometry says that those layers are equally thick, and have the same vectors in the same order.
 	SameGeometry bool `json:"same_geometry"`
 	// MatchedShare is of the two builds' length in those layers.
 	MatchedShare float64 `json:"matched_share"`
@@ -78,38 +83,42 @@ type Difference struct {
 	Layers     []LayerDifference `json:"layers"`
 
 	// mismatch says where the geometry first differs.
-	mismatch   string
-	otherSpeed bool
-	// recutMM is the length of the lines that the two cut into different numbers of pieces.
+	mismatch string
+	// otherVectors is set if some vector has no counterpart. Without it, a mismatch is one of order alone.
+	otherVectors bool
+	otherSpeed   bool
+	// recutMM is the length of the vectors that the two cut into different numbers of pieces.
 	recutMM float64
 }
 
 // LayerDifference is one layer of a Difference.
 type LayerDifference struct {
 	Layer int `json:"layer"`
-	// Reference and Variant are over all of each one's lines, matched or not. They are nil if it has none.
+	// Reference and Variant are over all of each one's vectors, matched or not. They are nil if it has none.
 	Reference *Means `json:"reference"`
 	Variant   *Means `json:"variant"`
 	Gaps
 }
 
-// Gaps are the differences along some length of matched lines. They are nil if that is zero.
+// Gaps are the differences along some length of matched vectors. They are nil if that is zero.
 type Gaps struct {
 	LengthMM    float64 `json:"length_mm"`
 	SubsurfaceK *Gap    `json:"subsurface_k"`
 	PowerW      *Gap    `json:"power_w"`
+	// DepthUM is over the length on which both variants predict a depth.
+	DepthUM *Gap `json:"depth_um"`
 }
 
 // Gap is the difference in one quantity, weighted by length.
 type Gap struct {
 	Mean float64 `json:"mean"`
 	RMS  float64 `json:"rms"`
-	// RelativeRMS is over the reference's mean power, or its mean rise above the plate. It is nil if that is about zero.
+	// RelativeRMS is over the reference's mean power or depth, or its mean rise above the plate. It is nil if that is about zero.
 	RelativeRMS *float64 `json:"relative_rms"`
 	Worst       Place    `json:"worst"`
 }
 
-// Place is the middle of a stretch of a line, with the values there.
+// Place is the middle of a stretch of a vector, with the values there.
 type Place struct {
 	Difference float64 `json:"difference"`
 	Reference  float64 `json:"reference"`
@@ -132,7 +141,7 @@ type Replay struct {
 	Spread
 }
 
-// Spread says how uneven the melt pool's area is over a set of marks. Molten pieces have no area, and are left out of it.
+// Spread says how uneven the melt pool is over a set of vectors. Molten pieces have no area, and are left out of it.
 type Spread struct {
 	Marks       int     `json:"marks"`
 	LengthMM    float64 `json:"length_mm"`
@@ -142,11 +151,22 @@ type Spread struct {
 	EvenShare float64 `json:"even_share"`
 	// Area is nil if no piece has one.
 	Area *AreaSpread `json:"area"`
+	// Depth is nil if the melt pool model gives none.
+	Depth *DepthSpread `json:"depth"`
 }
 
-// AreaSpread has two measures: one that counts each mark once, and one that goes by length.
+// DepthSpread is over pieces, weighted by length.
+type DepthSpread struct {
+	MeanUM float64 `json:"mean_um"`
+	CV     float64 `json:"cv"`
+	// These are the highest of the pieces on solid metal, each against the nominal vector's. Zero is unknown.
+	FusionRatio  float64 `json:"max_fusion_ratio"`
+	KeyholeRatio float64 `json:"max_keyhole_ratio"`
+}
+
+// AreaSpread has two measures: one that counts each vector once, and one that goes by length.
 type AreaSpread struct {
-	// Epsilon is the paper's ‖A − Ā‖₂ / Ā, where A has the mean area of each of N marks.
+	// Epsilon is the paper's ‖A − Ā‖₂ / Ā, where A has the mean area of each of N vectors.
 	N            int     `json:"n"`
 	Epsilon      float64 `json:"epsilon"`
 	EpsilonRootN float64 `json:"epsilon_over_root_n"`

@@ -17,13 +17,13 @@ func (r *Result) sheets() map[string][][]string {
 
 func (r *Result) variantsSheet() [][]string {
 	header := slices.Concat(strings.Fields(`variant source error folder thermal meltpool first_layer last_layer threads time_s thermal_s
-		energy_j nominal_energy_j mean_subsurface_k mean_power_w`), spreadColumns)
+		energy_j nominal_energy_j mean_subsurface_k mean_power_w`), spreadColumns, []string{"wait_s"})
 	rows := [][]string{header}
 	for _, v := range r.Variants {
 		row := []string{v.Name, v.Source, v.Error}
 		if v.Outcome != nil {
 			row = slices.Concat(row, []string{v.Folder, v.Thermal, v.MeltPool}, whole(v.FirstLayer, v.LastLayer, v.Timing.Threads),
-				cells(v.Timing.TotalS, v.Timing.ThermalS, v.Totals.EnergyJ, v.Totals.NominalEnergyJ, v.SubsurfaceK, v.PowerW), v.Spread.cells())
+				cells(v.Timing.TotalS, v.Timing.ThermalS, v.Totals.EnergyJ, v.Totals.NominalEnergyJ, v.SubsurfaceK, v.PowerW), v.Spread.cells(), cells(v.WaitS))
 		}
 		rows = append(rows, padded(row, len(header)))
 	}
@@ -62,12 +62,21 @@ func (r *Result) replaysSheet() [][]string {
 	return rows
 }
 
-var spreadColumns = strings.Fields("marks length_mm molten_share even_share n epsilon epsilon_over_root_n mean_area_mm2 cv")
+var areaColumns = strings.Fields("marks length_mm molten_share even_share n epsilon epsilon_over_root_n mean_area_mm2 cv")
+var depthColumns = strings.Fields("mean_depth_um depth_cv max_fusion_ratio max_keyhole_ratio")
+
+var spreadColumns = slices.Concat(areaColumns, depthColumns)
 
 func (s *Spread) cells() []string {
 	row := append(whole(s.Marks), cells(s.LengthMM, s.MoltenShare, s.EvenShare)...)
 	if a := s.Area; a != nil {
 		row = slices.Concat(row, whole(a.N), cells(a.Epsilon, a.EpsilonRootN, a.MeanMM2, a.CV))
+	}
+	if row = padded(row, len(areaColumns)); s.Depth != nil {
+		row = append(row, cells(s.Depth.MeanUM, s.Depth.CV)...)
+		if s.Depth.FusionRatio > 0 {
+			row = append(row, cells(s.Depth.FusionRatio, s.Depth.KeyholeRatio)...)
+		}
 	}
 	return padded(row, len(spreadColumns))
 }
@@ -83,7 +92,7 @@ var gapColumns = strings.Fields("mean_UNIT rms_UNIT relative_rms worst_UNIT wors
 
 func gapsColumns() []string {
 	columns := []string{"length_mm"}
-	for _, q := range [][2]string{{"subsurface", "k"}, {"power", "w"}} {
+	for _, q := range [][2]string{{"subsurface", "k"}, {"power", "w"}, {"depth", "um"}} {
 		for _, column := range gapColumns {
 			columns = append(columns, q[0]+"_"+strings.Replace(column, "UNIT", q[1], 1))
 		}
@@ -92,7 +101,7 @@ func gapsColumns() []string {
 }
 
 func (g *Gaps) cells() []string {
-	return slices.Concat(cells(g.LengthMM), g.SubsurfaceK.cells(), g.PowerW.cells())
+	return slices.Concat(cells(g.LengthMM), g.SubsurfaceK.cells(), g.PowerW.cells(), g.DepthUM.cells())
 }
 
 func (g *Gap) cells() []string {

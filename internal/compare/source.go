@@ -73,7 +73,7 @@ var errTooMany = fmt.Errorf("that makes more than %d variants, which is the limi
 
 // isRunFolder takes a damaged one too: its machine files must not pass for a build to schedule again.
 func isRunFolder(path string) bool {
-	return exists(filepath.Join(path, record.FileName)) || exists(filepath.Join(path, schedule.FileName))
+	return exists(filepath.Join(path, record.FileName)) || exists(schedule.Find(filepath.Join(path, schedule.FileName)))
 }
 
 func exists(path string) bool {

@@ -24,8 +24,8 @@ func (m *moments) add(x, weight float64) {
 
 func (m *moments) variance() float64 { return max(0, m.squares/m.weight) }
 
-// isJudged reports whether a mark counts toward the spread. Where nothing
-// at all is controlled, the marks that count are the hatches and single tracks.
+// isJudged reports whether a vector counts toward the spread. Where nothing
+// at all is controlled, the vectors that count are the hatches and single tracks.
 func isJudged(l line, anyControlled bool) bool {
 	if anyControlled {
 		return slices.ContainsFunc(l, func(r schedule.Row) bool { return r.TargetAreaMM2 > 0 })
@@ -38,6 +38,8 @@ type spreadSums struct {
 	marks              int
 	lengthMM, moltenMM float64
 	byMark, byLength   moments
+	depth              moments
+	fusion, keyhole    float64
 	// binsMM has the length at each area above zero, by binsPerE times its logarithm.
 	binsMM map[int]float64
 	// coldMM is the length on which nothing melts.
@@ -59,6 +61,12 @@ func (s *spreadSums) add(l line) {
 		}
 		mark.add(l[i].AreaMM2, lengthMM)
 		s.byLength.add(l[i].AreaMM2, lengthMM)
+		if l[i].DepthUM > 0 {
+			s.depth.add(l[i].DepthUM, lengthMM)
+		}
+		if !l[i].MostlyOverPowder() {
+			s.fusion, s.keyhole = max(s.fusion, l[i].FusionRatio), max(s.keyhole, l[i].KeyholeRatio)
+		}
 		if l[i].AreaMM2 > 0 {
 			s.binsMM[int(math.Round(binsPerE*math.Log(l[i].AreaMM2)))] += lengthMM
 		} else {
@@ -99,6 +107,9 @@ func (s *spreadSums) spread() Spread {
 			N: int(s.byMark.weight), Epsilon: perRootN * math.Sqrt(s.byMark.weight), EpsilonRootN: perRootN,
 			MeanMM2: s.byLength.mean, CV: math.Sqrt(s.byLength.variance()) / s.byLength.mean,
 		}
+	}
+	if s.depth.weight > 0 {
+		spread.Depth = &DepthSpread{MeanUM: s.depth.mean, CV: math.Sqrt(s.depth.variance()) / s.depth.mean, FusionRatio: s.fusion, KeyholeRatio: s.keyhole}
 	}
 	return spread
 }

@@ -46,20 +46,24 @@ func (r *Result) Warnings() []string {
 func (r *Result) variantsTable() report.Table {
 	t := report.Table{
 		Title:  "Variants",
-		Header: append([]string{"Variant", "Models", "Layers", "Time", "Threads", "Mean Tb", "Mean power"}, spreadHeader...),
-		Note: "Tb is the temperature beneath a line. The last four columns are by each variant's own models:\n" +
-			"Even is the share of the length with an area within 10% of the median, and Molten the share on molten metal.\n" +
-			"ε is the spread of the other areas. A few lines near melting can take it past 100%; then go by Even.",
+		Header: slices.Concat([]string{"Variant", "Models", "Layers", "Run time", "Threads", "Mean Tb", "Mean power"}, spreadHeader),
+		Note: "Tb is the temperature one layer beneath a vector. The columns from Even on are predicted by each variant's own models.\n" +
+			"Even is the share of the length whose pool area is within 10% of the median, and Molten the share that lies on molten metal.\n" +
+			"ε is the spread of the vectors' areas, and ε/√N the same per vector. A few vectors near melting can inflate both; then go by Even.",
+	}
+	if r.hasDepth() {
+		t.Header = append(t.Header, "Mean depth")
 	}
 	for _, v := range r.Variants {
 		if v.Outcome == nil {
 			t.Rows = append(t.Rows, append([]string{v.Name, "failed"}, slices.Repeat([]string{missing}, len(t.Header)-2)...))
 			continue
 		}
-		t.Rows = append(t.Rows, append([]string{
+		row := slices.Concat([]string{
 			v.Name, v.Thermal + ", " + v.MeltPool, fmt.Sprintf("%d-%d", v.FirstLayer, v.LastLayer), fmt.Sprintf("%.1f s", v.Timing.TotalS), strconv.Itoa(v.Timing.Threads),
 			fmt.Sprintf("%.1f K", v.SubsurfaceK), fmt.Sprintf("%.1f W", v.PowerW),
-		}, v.Spread.summary()...))
+		}, v.Spread.areaSummary(), v.Spread.depthSummary())
+		t.Rows = append(t.Rows, row[:len(t.Header)])
 	}
 	return t
 }
@@ -78,12 +82,15 @@ func (d *Difference) scopes() []scope {
 
 type quantity struct {
 	name, unit string
-	of         func(*Gaps) *Gap
+	// shownAs is the viewer's word for it.
+	shownAs string
+	of      func(*Gaps) *Gap
 }
 
 var quantities = []quantity{
-	{"Tb", "K", func(g *Gaps) *Gap { return g.SubsurfaceK }},
-	{"power", "W", func(g *Gaps) *Gap { return g.PowerW }},
+	{"Tb", "K", "subsurface", func(g *Gaps) *Gap { return g.SubsurfaceK }},
+	{"power", "W", "power", func(g *Gaps) *Gap { return g.PowerW }},
+	{"depth", "µm", "depth", func(g *Gaps) *Gap { return g.DepthUM }},
 }
 
 func (q quantity) signed(x float64) string { return fmt.Sprintf("%+.1f %s", x, q.unit) }
@@ -93,7 +100,7 @@ func (r *Result) differencesTable() report.Table {
 	t := report.Table{
 		Title:  "Differences from " + r.Reference,
 		Header: []string{"Variant", "Quantity", "Mean", "RMS", "Relative", "Worst", "Where"},
-		Note:   "Relative is the RMS over the reference's mean power, or its mean rise above the plate.",
+		Note:   "Each is the variant's value less the reference's. Relative is the RMS as a share of the reference's mean; for Tb, of its mean rise above the plate.",
 	}
 	for _, d := range r.Differences {
 		for _, q := range quantities {
@@ -118,7 +125,7 @@ func (p *Place) where() string {
 	if p.Difference == 0 {
 		return missing
 	}
-	text := fmt.Sprintf("layer %d, line %d, at (%.2f, %.2f) mm", p.Layer, p.Line, p.XMM, p.YMM)
+	text := fmt.Sprintf("layer %d, vector %d, at (%.2f, %.2f) mm", p.Layer, p.Line, p.XMM, p.YMM)
 	if p.OverPowder {
 		text += ", over powder"
 	}
@@ -145,7 +152,7 @@ func (r *Result) layersTable() report.Table {
 		// A kelvin and a watt change the area by amounts of the same order.
 		for _, l := range d.mostDifferent(func(g *Gaps) float64 { return g.SubsurfaceK.RMS + g.PowerW.RMS }) {
 			row := []string{d.Variant, strconv.Itoa(l.Layer)}
-			for _, q := range quantities {
+			for _, q := range quantities[:2] { // the table is wide enough without the depth
 				g := q.of(&l.Gaps)
 				row = append(row, q.signed(g.Mean), q.plain(g.RMS), q.signed(g.Worst.Difference))
 			}
@@ -161,7 +168,11 @@ func (r *Result) replaysTable() report.Table {
 	t := report.Table{
 		Title:  "Spread of area, replayed",
 		Header: slices.Concat([]string{"Models of", "Powers of"}, spreadHeader, []string{"CV"}),
-		Note:   "CV is the coefficient of variation by length, and sees variation within a line.",
+		Note:   "CV is the standard deviation of the area over its mean, by length. Unlike ε, it sees variation along a vector.",
+	}
+	if r.hasDepth() {
+		t.Title, t.Header = "Spread of area and depth, replayed", append(t.Header, "Depth", "Depth CV", "Fusion risk", "Keyhole risk")
+		t.Note += "\nDepth is the mean. Each risk is the highest on solid metal, against that of the nominal vector on a cold plate."
 	}
 	for _, replay := range r.Replays {
 		models, powers, cv := replay.Models[0], replay.scheduleName(), missing
@@ -174,23 +185,43 @@ func (r *Result) replaysTable() report.Table {
 		if replay.Area != nil {
 			cv = percent(replay.Area.CV)
 		}
-		t.Rows = append(t.Rows, slices.Concat([]string{models, powers}, replay.summary(), []string{cv}))
+		row := slices.Concat([]string{models, powers}, replay.areaSummary(), []string{cv}, replay.depthSummary())
+		t.Rows = append(t.Rows, row[:len(t.Header)])
 	}
 	if slices.ContainsFunc(r.Replays, func(replay Replay) bool { return replay.Own }) {
-		t.Note = "* Judged by the models that made it, which flatter it by construction.\n" + t.Note
+		t.Note = "* Judged by the models that chose these powers, so it is bound to look even.\n" + t.Note
 	}
 	return t
 }
 
 var spreadHeader = []string{"Even", "Molten", "ε", "ε/√N"}
 
-// summary has a cell for each of spreadHeader.
-func (s *Spread) summary() []string {
+func (r *Result) hasDepth() bool {
+	return slices.ContainsFunc(r.finished(), func(v *Variant) bool { return v.Spread.Depth != nil })
+}
+
+// areaSummary has a cell for each of spreadHeader.
+func (s *Spread) areaSummary() []string {
 	epsilon, perRootN := missing, missing
 	if a := s.Area; a != nil {
 		epsilon, perRootN = fmt.Sprintf("%.3f", a.Epsilon), percent(a.EpsilonRootN)
 	}
 	return []string{percent(s.EvenShare), percent(s.MoltenShare), epsilon, perRootN}
+}
+
+// depthSummary has the mean depth, its CV, and the two risks.
+func (s *Spread) depthSummary() []string {
+	d := s.Depth
+	if d == nil {
+		return []string{missing, missing, missing, missing}
+	}
+	times := func(ratio float64) string {
+		if ratio == 0 {
+			return missing
+		}
+		return fmt.Sprintf("%.2f×", ratio)
+	}
+	return []string{fmt.Sprintf("%.0f µm", d.MeanUM), percent(d.CV), times(d.FusionRatio), times(d.KeyholeRatio)}
 }
 
 func percent(share float64) string {

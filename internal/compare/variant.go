@@ -55,7 +55,7 @@ func (v *Variant) run(ctx context.Context, home string, options engine.Options, 
 
 // sumUp reads the whole schedule, so that a damaged one costs only its own variant.
 func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
-	run, path := v.record, filepath.Join(v.dir, schedule.FileName)
+	run, path := v.record, schedule.Find(filepath.Join(v.dir, schedule.FileName))
 	o := &Outcome{
 		Folder: home, Thermal: v.plugin(wire.Thermal).Name, MeltPool: v.plugin(wire.MeltPool).Name,
 		Timing: run.Timing, Totals: run.Totals, Warnings: append([]string{}, run.Warnings...),
@@ -77,7 +77,7 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 			return nil, err
 		}
 		if i := slices.IndexFunc(rows, isAbsurd); i >= 0 {
-			return nil, fmt.Errorf("%s: layer %d, line %d has a number beyond %g, which no build can have", path, rows[i].Layer, rows[i].Line, absurd)
+			return nil, fmt.Errorf("%s: layer %d, vector %d has a number beyond %g, which no build can have", path, rows[i].Layer, rows[i].Line, absurd)
 		}
 		pieces += len(rows)
 		lines := linesOf(rows)
@@ -94,23 +94,42 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 	if pieces != run.Totals.Pieces {
 		return nil, fmt.Errorf("%s has %d rows, but %s counts %d; run the pipeline again to restore it", path, pieces, record.FileName, run.Totals.Pieces)
 	}
-	if !v.Ran && !v.scheduleIsAsWritten() {
-		o.Warnings = append(o.Warnings, schedule.FileName+" has been saved again since the run, and may not be what the machine files hold")
+	if !v.Ran && !v.isAsWritten(path) {
+		o.Warnings = append(o.Warnings, filepath.Base(path)+" has been saved again since the run, and may not be what the machine files hold")
 	}
 	o.Means, o.Spread = Means{SubsurfaceK: means.subsurface.mean, PowerW: means.power.mean}, spread.spread()
-	return o, nil
+	return o, o.readWaits(v.dir, run)
+}
+
+func (o *Outcome) readWaits(dir string, run *record.Run) error {
+	if !slices.ContainsFunc(run.Files, func(f record.File) bool { return f.Path == schedule.LayersFileName }) {
+		return nil // release 0.1.0 made no waits
+	}
+	layers, err := schedule.ReadLayers(dir)
+	o.waitsS = map[int]float64{}
+	for _, l := range layers {
+		if l.WaitS > 0 {
+			o.waitsS[l.Number], o.WaitS = l.WaitS, o.WaitS+l.WaitS
+		}
+	}
+	return err
 }
 
 // absurd bounds a schedule's numbers, so that no sum of their squares overflows.
 const absurd = 1e30
 
 func isAbsurd(r schedule.Row) bool {
-	return max(math.Abs(r.SubsurfaceK), math.Abs(r.PowerW), math.Abs(r.AreaMM2), math.Hypot(r.From.X, r.From.Y), math.Hypot(r.To.X, r.To.Y)) > absurd
+	return max(math.Abs(r.SubsurfaceK), math.Abs(r.PowerW), math.Abs(r.AreaMM2), math.Abs(r.DepthUM), math.Hypot(r.From.X, r.From.Y), math.Hypot(r.To.X, r.To.Y)) > absurd
 }
 
-func (v *Variant) scheduleIsAsWritten() bool {
-	now, err := outdir.Hash(filepath.Join(v.dir, schedule.FileName))
-	now.Path = schedule.FileName
+// isAsWritten takes a schedule that the user has packed or unpacked on trust, as the record has no hash of that form.
+func (v *Variant) isAsWritten(path string) bool {
+	name := filepath.Base(path)
+	if !slices.ContainsFunc(v.record.Files, func(f record.File) bool { return f.Path == name }) {
+		return true
+	}
+	now, err := outdir.Hash(path)
+	now.Path = name
 	return err == nil && slices.Contains(v.record.Files, now)
 }
 

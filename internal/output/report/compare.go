@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"errors"
+	"net/url"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -38,6 +39,8 @@ type Place struct {
 	Text  string
 	// Variant names the variant to show beside the reference. If it is empty, the choice stays.
 	Variant string
+	// Show is what to colour by: power, subsurface or depth. If it is empty, the choice stays.
+	Show string
 }
 
 type comparisonContent struct {
@@ -62,6 +65,9 @@ func WriteComparison(path string, c Comparison) error {
 		view := viewPlace(place.Layer, place.At, place.Text)
 		if i := slices.IndexFunc(c.Variants, func(v Variant) bool { return v.Name == place.Variant }); i > 0 {
 			view.Link += "&variant=" + strconv.Itoa(i)
+		}
+		if place.Show != "" {
+			view.Link += "&show=" + url.QueryEscape(place.Show)
 		}
 		content.Places = append(content.Places, view)
 	}
