@@ -17,10 +17,10 @@ func newPluginsNew() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "new KIND NAME",
 		Short: "Write a small working plugin to start from",
-		Long: `Write a Go module with a working plugin and its test. KIND is thermal, meltpool
-or exporter. The module gets a copy of the SDK, so it needs no clone of meltplan.`,
+		Long: `Write a working plugin, in Go with its test or in Python. KIND is thermal, meltpool
+or exporter. The folder gets a copy of the SDK, so it needs no clone of meltplan.`,
 		Example: `  meltplan plugins new meltpool mine
-  meltplan plugins new meltpool mine --python
+  meltplan plugins new thermal mine --python
   meltplan plugins new exporter my-machine --sdk ~/src/meltplan`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 2 {
@@ -39,7 +39,7 @@ or exporter. The module gets a copy of the SDK, so it needs no clone of meltplan
 			}
 			steps := "go test\n  go build\n  meltplan plugins check ./" + request.Program()
 			if request.Python {
-				steps = "meltplan plugins check -- python3 pool.py"
+				steps = "meltplan plugins check -- python3 " + request.Script()
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "Wrote the plugin into %s. In that folder, run:\n  %s\n", request.Dir, steps)
 			return nil
@@ -47,7 +47,7 @@ or exporter. The module gets a copy of the SDK, so it needs no clone of meltplan
 	}
 	cmd.Flags().StringVarP(&request.Dir, "output", "o", "", "the `FOLDER` to write (default: the plugin's name)")
 	cmd.Flags().StringVar(&request.Clone, "sdk", "", "use the SDK of the clone at `PATH`, in place of a copy")
-	cmd.Flags().BoolVar(&request.Python, "python", false, "write a melt pool model in Python")
+	cmd.Flags().BoolVar(&request.Python, "python", false, "write the plugin in Python, not Go")
 	cmd.MarkFlagsMutuallyExclusive("sdk", "python")
 	return cmd
 }

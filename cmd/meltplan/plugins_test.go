@@ -64,7 +64,6 @@ func TestPluginsUsage(t *testing.T) {
 		"new meltpool":                 "give a kind",
 		"new oven mine":                "no kind of plugin",
 		"new meltpool ../mine":         "no name for a plugin",
-		"new thermal mine --python":    "only melt pool",
 		"new thermal mine --sdk /none": "no clone of meltplan",
 	} {
 		u.meltplan(2, "plugins "+args).says(says)

@@ -36,6 +36,14 @@ type Request struct {
 // Program returns the name under which meltplan finds the plugin on a path.
 func (r Request) Program() string { return "meltplan-" + string(r.Kind) + "-" + r.Name }
 
+// Script returns the name of a Python plugin's file.
+func (r Request) Script() string {
+	if r.Kind == wire.MeltPool {
+		return "pool.py"
+	}
+	return string(r.Kind) + ".py"
+}
+
 // validName is the SDK's rule.
 var validName = regexp.MustCompile(`^[a-z0-9]+([-_][a-z0-9]+)*$`)
 
@@ -46,8 +54,6 @@ func (r Request) Check() error {
 		return fmt.Errorf("%q is no kind of plugin; use thermal, meltpool or exporter", r.Kind)
 	case !validName.MatchString(r.Name):
 		return fmt.Errorf("%q is no name for a plugin; use lower-case letters and digits, with hyphens between them", r.Name)
-	case r.Python && r.Kind != wire.MeltPool:
-		return fmt.Errorf("the Python SDK serves only melt pool models; write a plugin of kind %s in Go", r.Kind)
 	case r.Clone != "":
 		_, err := readModule(os.DirFS(r.Clone))
 		if err != nil {

@@ -31,7 +31,7 @@ func write(t *testing.T, r scaffold.Request) scaffold.Request {
 func goCommand(t *testing.T, dir string, args ...string) {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "go", args...)
-	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOFLAGS=-mod=readonly", "GOWORK=off", "GOPROXY=off")
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOFLAGS=-mod=readonly -trimpath", "GOWORK=off", "GOPROXY=off")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		t.Fatalf("go %v: %v\n%s", args, err, out)
 	}
@@ -61,9 +61,14 @@ func TestModulesBuildAndPass(t *testing.T) {
 	}
 }
 
-func TestPythonScriptPasses(t *testing.T) {
-	r := write(t, scaffold.Request{Kind: wire.MeltPool, Python: true})
-	plugintest.CheckCommand(t, testenv.Python(t, "grpc"), filepath.Join(r.Dir, "pool.py"))
+func TestPythonScriptsPass(t *testing.T) {
+	for _, kind := range wire.Kinds {
+		t.Run(string(kind), func(t *testing.T) {
+			t.Parallel()
+			r := write(t, scaffold.Request{Kind: kind, Python: true})
+			plugintest.CheckCommand(t, testenv.Python(t, "grpc", "numpy"), filepath.Join(r.Dir, r.Script()))
+		})
+	}
 }
 
 // A build sees only one system's files; this sees them all.

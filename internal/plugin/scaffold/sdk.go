@@ -82,7 +82,7 @@ func goModule(r Request) (files, error) {
 
 // pythonScript puts the SDK beside the script, where Python finds it.
 func pythonScript(r Request) (files, error) {
-	all, err := render(view{Request: r}, map[string]string{"pool.py": "meltpool.py", "README.md": "python.md"})
+	all, err := render(view{Request: r}, map[string]string{r.Script(): string(r.Kind) + ".py", "README.md": "python.md"})
 	if err != nil {
 		return nil, err
 	}

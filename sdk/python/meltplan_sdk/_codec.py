@@ -1,4 +1,4 @@
-"""Protobuf's wire format, as far as a melt pool plugin needs it.
+"""Protobuf's wire format, as far as plugins need it.
 
 Generated code would tie every plugin to one release of the protobuf package.
 """
@@ -74,18 +74,27 @@ class Message:
         value = _read_varint(self._fields.get(field, [b"\0"])[-1], 0)[0]
         return value - (1 << 64) if value >> 63 else value
 
+    def zigzag(self, field: int) -> int:
+        """Reads an sint32."""
+        value = self.integer(field)
+        return value >> 1 ^ -(value & 1)
+
     def double(self, field: int) -> float:
         return self.doubles(field)[-1] if self.has(field) else 0.0
 
     def doubles(self, field: int) -> tuple[float, ...]:
-        data = b"".join(self._fields.get(field, []))
+        data = self.packed(field)
         return struct.unpack(f"<{len(data) // 8}d", data)
+
+    def packed(self, field: int) -> bytes:
+        """Returns a field's bytes: for a repeated number, its values end to end."""
+        return b"".join(self._fields.get(field, []))
 
     def text(self, field: int) -> str:
         return self._fields.get(field, [b""])[-1].decode()
 
     def message(self, field: int) -> "Message":
-        return Message(b"".join(self._fields.get(field, [])))
+        return Message(self.packed(field))
 
     def messages(self, field: int) -> list["Message"]:
         return [Message(data) for data in self._fields.get(field, [])]

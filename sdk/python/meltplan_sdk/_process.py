@@ -1,86 +1,120 @@
 """The life of a plugin's process: handshake, calls and exit, as docs/protocol.md describes them."""
 
-import importlib
+import hmac
 import io
 import os
 import signal
-import subprocess
 import sys
 import tempfile
 import threading
+import time
 import traceback
 import urllib.parse
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from types import ModuleType
+from dataclasses import dataclass
 from typing import NoReturn, Protocol
 
-# A method gets its request, and a function that says whether the answer is still wanted.
-Method = Callable[[bytes, Callable[[], bool]], bytes]
+from ._interpreter import require, started_by_debugger, started_by_host
 
 _PROTOCOL_VERSION = 1
-_SYSTEM_PYTHON = "/usr/bin/python3"
 _EXPLANATION = """This is the plugin "{name}" for meltplan, which starts it when it is needed.
 
 To use it, write "command: [python3, {script}]" in the pipeline.
 To debug it, run it with --debug."""
 
 
+@dataclass(frozen=True)
+class Method:
+    # It gets a request, and a function that says whether the answer is still wanted.
+    answer: Callable[[bytes, Callable[[], bool]], bytes]
+    # A stream has one answer for each of many requests.
+    stream: bool = False
+
+
 class ModelError(Exception):
     """Says, for the user, where the model raised the exception that is its cause."""
 
 
+class _Call(Protocol):
+    method: str
+    invocation_metadata: Sequence[tuple[str, str]]
+
+
 class _Context(Protocol):
     def is_active(self) -> bool: ...
+    def set_trailing_metadata(self, metadata: Sequence[tuple[str, str]]) -> None: ...
     def abort(self, code: object, details: str) -> NoReturn: ...
 
 
 def serve(name: str, methods: Mapping[str, Method]) -> NoReturn:
     """Serves methods, which are given by their gRPC paths."""
-    hosted = os.environ.get("MELTPLAN_PLUGIN") == "1"
-    if not hosted and "--debug" not in sys.argv[1:]:
+    if not started_by_host() and not started_by_debugger():
         print(_EXPLANATION.format(name=name, script=sys.argv[0]), file=sys.stderr)
         sys.exit(2)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(line_buffering=True)  # or a crash would lose the model's prints
-    if hosted:
+    for output in sys.stdout, sys.stderr:
+        if isinstance(output, io.TextIOWrapper):
+            # Unflushed prints would be lost in a crash, and Windows would not write UTF-8 to a pipe.
+            output.reconfigure(line_buffering=True, encoding="utf-8", errors="backslashreplace")
+    if started_by_host():
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         threading.Thread(target=_die_with_host, daemon=True).start()
-        _serve_host(_Server(methods))
+        _serve_host(_Server(methods, secret=os.environ.get("MELTPLAN_PLUGIN_SECRET", "")))
     else:
-        _serve_debugger(_Server(methods))
+        _serve_debugger(_Server(methods, secret=""))
     sys.exit(0)
 
 
 class _Server:
-    def __init__(self, methods: Mapping[str, Method]) -> None:
+    def __init__(self, methods: Mapping[str, Method], secret: str) -> None:
         self.told_to_stop = threading.Event()
-        self._grpc = _import_grpc()
+        self._grpc, self._secret = require("grpc", package="grpcio"), secret
         self._calling = threading.Lock()
-        self._server = self._grpc.server(ThreadPoolExecutor(4), options=[("grpc.max_receive_message_length", -1)])
-        for path, method in methods.items():
-            self._add(path, self._guarded(method))
-        self._add("/plugin.GRPCController/Shutdown", self._shutdown)
+        self._handlers = {path: self._handler(method) for path, method in methods.items()}
+        self._handlers["/plugin.GRPCController/Shutdown"] = self._grpc.unary_unary_rpc_method_handler(self._shutdown)
+        options = [("grpc.max_receive_message_length", -1)]
+        self._server = self._grpc.server(ThreadPoolExecutor(4), handlers=[self], options=options)
 
-    def _add(self, path: str, handler: Callable[[bytes, _Context], bytes]) -> None:
-        _, service, name = path.split("/")
-        handlers = {name: self._grpc.unary_unary_rpc_method_handler(handler)}
-        self._server.add_generic_rpc_handlers([self._grpc.method_handlers_generic_handler(service, handlers)])
+    def service(self, call: _Call) -> object:
+        """gRPC asks this for each call's handler, before it reads the request."""
+        offered = dict(call.invocation_metadata).get("meltplan-secret", "")
+        if self._secret and not hmac.compare_digest(offered.encode(), self._secret.encode()):
+            return self._grpc.stream_stream_rpc_method_handler(self._refuse)
+        return self._handlers.get(call.method)
 
-    def _guarded(self, method: Method) -> Callable[[bytes, _Context], bytes]:
-        def handle(request: bytes, context: _Context) -> bytes:
-            try:
-                with self._calling:
-                    return method(request, context.is_active)
-            except ModelError as error:
-                traceback.print_exception(error.__cause__)
-                details = str(error)
-            except Exception as error:
-                traceback.print_exception(error)
-                details = f"{type(error).__name__}: {error}"
-            # gRPC drops a call whose headers are too long.
-            context.abort(self._grpc.StatusCode.UNKNOWN, details[:600])
-        return handle
+    def _refuse(self, requests: Iterator[bytes], context: _Context) -> NoReturn:
+        context.abort(self._grpc.StatusCode.UNAUTHENTICATED, "this plugin answers only the meltplan that started it")
+
+    def _handler(self, method: Method) -> object:
+        def stream(requests: Iterator[bytes], context: _Context) -> Iterator[bytes]:
+            work_ns = 0
+            for request in requests:
+                began_ns = time.perf_counter_ns()
+                answer = self._answer(method, request, context)
+                work_ns += time.perf_counter_ns() - began_ns
+                yield answer
+            context.set_trailing_metadata([("meltplan-work-ns", str(work_ns))])
+
+        def single(request: bytes, context: _Context) -> bytes:
+            [answer] = stream(iter([request]), context)
+            return answer
+
+        if method.stream:
+            return self._grpc.stream_stream_rpc_method_handler(stream)
+        return self._grpc.unary_unary_rpc_method_handler(single)
+
+    def _answer(self, method: Method, request: bytes, context: _Context) -> bytes:
+        try:
+            with self._calling:
+                return method.answer(request, context.is_active)
+        except ModelError as error:
+            traceback.print_exception(error.__cause__)
+            details = str(error)
+        except Exception as error:
+            traceback.print_exception(error)
+            details = f"{type(error).__name__}: {error}"
+        # gRPC drops a call whose headers are too long.
+        context.abort(self._grpc.StatusCode.UNKNOWN, details[:600])
 
     def _shutdown(self, request: bytes, context: _Context) -> bytes:
         self.told_to_stop.set()
@@ -131,24 +165,26 @@ def _target(socket: str) -> str:
 
 def _die_with_host() -> None:
     """The host holds standard input open and never writes, so it ends when the host does."""
-    while os.read(0, 4096):
-        pass
-    if sys.platform != "win32" and os.getpgrp() == os.getpid():
-        os.killpg(os.getpid(), signal.SIGKILL)  # with all that the model started
+    if sys.platform == "win32":
+        _poll_until_closed()
+    else:
+        while os.read(0, 4096):
+            pass
+        if os.getpgrp() == os.getpid():
+            os.killpg(os.getpid(), signal.SIGKILL)  # with all that the model started
     os._exit(1)
 
 
-def _import_grpc() -> ModuleType:
-    """Imports grpcio, which has no type annotations."""
-    try:
-        return importlib.import_module("grpc")
-    except ModuleNotFoundError:
-        missing = f"{sys.executable} has no grpcio"
-    # A system's python3-grpcio is hidden from a python3 that comes before it on PATH, such as pyenv's.
-    # A virtual environment is a choice, and is never left.
-    if sys.prefix == sys.base_prefix and os.path.exists(_SYSTEM_PYTHON):
-        if not os.path.samefile(sys.executable, _SYSTEM_PYTHON):
-            if subprocess.run([_SYSTEM_PYTHON, "-c", "import grpc"], capture_output=True).returncode == 0:
-                print(f"[WARN] {missing}, so {_SYSTEM_PYTHON} runs the plugin", file=sys.stderr, flush=True)
-                os.execv(_SYSTEM_PYTHON, [_SYSTEM_PYTHON, *sys.orig_argv[1:]])
-    sys.exit(f"{missing}; install it with: {sys.executable} -m pip install grpcio")
+if sys.platform == "win32":
+    import _winapi
+    import msvcrt
+
+    def _poll_until_closed() -> None:
+        """Windows lets one thread at a time use a pipe. Libraries look at standard input as they load,
+        so a read that waits would hang the first import of numpy or scipy (numpy's issue 24290)."""
+        try:
+            while True:
+                _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))
+                time.sleep(0.1)
+        except OSError:
+            pass

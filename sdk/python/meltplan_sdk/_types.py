@@ -1,4 +1,4 @@
-"""What a model is given, and what it answers. Names and order are those of meltplan.proto."""
+"""The alloy, and what a melt pool model is given and answers. Names and order are those of meltplan.proto."""
 
 from dataclasses import dataclass
 
@@ -20,6 +20,12 @@ class Material:
     c2: float
     nominal_power_w: float
     nominal_speed_mm_s: float
+    # The built-in alloy that this one is, or was derived from. It is empty for the user's own.
+    base: str = ""
+
+    @property
+    def diffusivity_mm2_s(self) -> float:
+        return self.conductivity_w_m_k / (self.density_kg_m3 * self.heat_capacity_j_kg_k) * 1e6
 
 
 @dataclass(frozen=True)
