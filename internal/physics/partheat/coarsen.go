@@ -9,23 +9,26 @@ const (
 	fineMerges = 1
 )
 
-// bury merges the slabs that lie deep enough. Those with a layer after lastFinal keep their nodes.
-func bury(slabs []*slab, lastFinal int) []*slab {
+// buried returns the lower of two slabs that lie deep enough to be merged, or 0. Those with a layer after lastFinal keep their nodes.
+func buried(slabs []*slab, lastFinal int) int {
 	// The first slab is the plate, and the last is being laid.
-	for i := len(slabs) - 4; i >= 1; i-- {
-		lower, upper, above := slabs[i], slabs[i+1], slabs[i+2]
-		if lower.merges == above.merges && lower.merges < mostMerges && upper.lastLayer <= lastFinal && slabs[i-1].mergesOrPlate(i-1) > lower.merges {
-			slabs = slices.Replace(slabs, i, i+2, merge(slabs[i-1], lower, upper, above))
+	for i := 1; i < len(slabs)-3; i++ {
+		if merges := slabs[i].merges; merges == slabs[i+2].merges && merges < mostMerges && slabs[i+1].lastLayer <= lastFinal {
+			return i
 		}
 	}
-	return slabs
+	return 0
 }
 
-func (s *slab) mergesOrPlate(index int) int {
-	if index == 0 {
-		return mostMerges
+func (m *Model) coarsen() {
+	lastFinal, tested := m.ledger.open[0].number-1, false
+	for i := buried(m.slabs, lastFinal); i > 0; i = buried(m.slabs, lastFinal) {
+		if !tested {
+			m.assembler.testFlow(m.slabs, m.top)
+			tested = true
+		}
+		m.slabs = slices.Replace(m.slabs, i, i+2, merge(m.slabs[i-1], m.slabs[i], m.slabs[i+1], m.slabs[i+2]))
 	}
-	return s.merges
 }
 
 // graph is two slabs that are being merged, between their neighbours. Nodes first to end-1 are theirs.
@@ -53,7 +56,7 @@ func merge(below, lower, upper, above *slab) *slab {
 		g.into[i] = int32(i)
 	}
 
-	merged := &slab{merges: lower.merges + 1, lastLayer: upper.lastLayer}
+	merged, flows := &slab{merges: lower.merges + 1, lastLayer: upper.lastLayer}, g.flows()
 	for g.pair(alongZ) {
 	}
 	if merged.merges > fineMerges {
@@ -65,6 +68,7 @@ func merge(below, lower, upper, above *slab) *slab {
 			more = x || y || z
 		}
 	}
+	g.keepFlows(flows)
 
 	place := g.collect(merged, above)
 	merged.voxels = slices.Concat(lower.voxels, upper.voxels)
@@ -73,13 +77,16 @@ func merge(below, lower, upper, above *slab) *slab {
 		if i >= len(lower.voxels) {
 			offset = middle
 		}
-		n := v.node + offset
-		for g.into[n] != n {
-			n = g.into[n]
-		}
-		v.node = place[n]
+		v.node = place[g.root(v.node+offset)]
 	}
 	return merged
+}
+
+func (g *graph) root(n int32) int32 {
+	for g.into[n] != n {
+		n = g.into[n]
+	}
+	return n
 }
 
 func (g *graph) add(links []link, offsetA, offsetB int32) {
@@ -201,6 +208,7 @@ func (n *node) absorb(other *node) {
 	for i := range n.middleMM {
 		n.middleMM[i] += float32(share) * (other.middleMM[i] - n.middleMM[i])
 	}
+	n.potential += float32(share) * (other.potential - n.potential)
 	n.riseK += share * (other.riseK - n.riseK)
 	n.capacityJK += other.capacityJK
 	n.heatJ += other.heatJ

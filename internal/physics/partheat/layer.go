@@ -170,3 +170,24 @@ func (l *Layer) Surface() []Spot {
 	}
 	return spots
 }
+
+// StartK returns the temperature beneath a point of the layer as its scan begins: that of the nearest metal in
+// the point's cell or the next, or else the plate's. Any goroutine may call it after [Model.Advance].
+func (l *Layer) StartK(at core.Point) float64 {
+	x, y := l.model.grid.pixels(at.X, at.Y)
+	here, pixel := cell{int32(x) >> 3, int32(y) >> 3}, mask(1)<<(int32(y)&7<<3|int32(x)&7)
+	nearest, riseK := math.Inf(1), float32(0)
+	for _, by := range [...]cell{{0, 0}, {-1, 0}, {1, 0}, {0, -1}, {0, 1}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}} {
+		site := l.section.siteAt(cell{here.x + by.x, here.y + by.y})
+		for i := site.first; i < site.end; i++ {
+			p := &l.section.patches[i]
+			if p.cell == here && p.pixels&pixel != 0 {
+				return l.model.settings.PlateK + float64(l.account.startRisesK[i])
+			}
+			if mm := math.Hypot(x*pixelMM-float64(p.middleMM[alongX]), y*pixelMM-float64(p.middleMM[alongY])); mm < nearest {
+				nearest, riseK = mm, l.account.startRisesK[i]
+			}
+		}
+	}
+	return l.model.settings.PlateK + float64(riseK)
+}

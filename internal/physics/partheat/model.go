@@ -226,6 +226,7 @@ func (m *Model) lay(l *Layer) {
 	var lowerNodes []int32
 	bottomMM := l.layer.HeightMM - l.layer.ThicknessMM
 	if m.top != nil {
+		m.coarsen()
 		lowerNodes, bottomMM = before.account.nodes, m.top.topMM
 	} else if !m.settings.BarePlate {
 		bottomMM = 0
@@ -237,7 +238,6 @@ func (m *Model) lay(l *Layer) {
 		m.top = newTop(m.grid, m.matter, m.top, storey, bottomMM)
 		m.slabs = append(m.slabs, m.top.slab)
 	}
-	m.slabs = bury(m.slabs, m.ledger.open[0].number-1)
 	m.top.lastLayer = l.layer.Number
 	a.slab, a.nodes = m.top.slab, m.top.lay(l.section, l.layer.ThicknessMM, m.footings, lowerNodes)
 

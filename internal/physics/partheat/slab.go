@@ -9,9 +9,11 @@ type node struct {
 	riseK float64
 	// middleMM is the centroid, from the grid's corner.
 	middleMM [3]float32
-	cell     cell
-	level    uint8
-	metal    bool
+	// potential is that of the latest test flow.
+	potential float32
+	cell      cell
+	level     uint8
+	metal     bool
 }
 
 // link conducts between nodes a and b.
@@ -51,15 +53,25 @@ type linkSet struct {
 	head, next []int32
 }
 
+// find returns the link with the ends and axis of l, or nil.
+func (s *linkSet) find(l link) *link {
+	if int(l.a) < len(s.head) {
+		for i := s.head[l.a]; i > 0; i = s.next[i-1] {
+			if known := &s.links[i-1]; known.b == l.b && known.along == l.along {
+				return known
+			}
+		}
+	}
+	return nil
+}
+
 func (s *linkSet) add(l link) {
+	if known := s.find(l); known != nil {
+		known.conductanceWK += l.conductanceWK
+		return
+	}
 	for int(l.a) >= len(s.head) {
 		s.head = append(s.head, 0)
-	}
-	for i := s.head[l.a]; i > 0; i = s.next[i-1] {
-		if known := &s.links[i-1]; known.b == l.b && known.along == l.along {
-			known.conductanceWK += l.conductanceWK
-			return
-		}
 	}
 	s.links, s.next = append(s.links, l), append(s.next, s.head[l.a])
 	s.head[l.a] = int32(len(s.links))
