@@ -14,6 +14,8 @@ const ageRatio = 1.08
 type Layer struct {
 	// WantsField must be set before [Model.Advance], if [Layer.AddTo] will be called.
 	WantsField bool
+	// GivenWaitS may be set before [Model.Advance]. The layer then waits just that long, whatever the limit.
+	GivenWaitS *float64
 
 	model   *Model
 	layer   *core.Layer
@@ -152,23 +154,6 @@ func (l *Layer) Settle(pieces [][]core.Piece) {
 			begin = end
 		}
 	}
-}
-
-// Spot is the connected metal of a layer within one cell.
-type Spot struct {
-	// XMM and YMM are its centroid.
-	XMM, YMM, AreaMM2 float32
-	// StartK is the temperature beneath it as the layer's scan begins.
-	StartK float32
-}
-
-// Surface returns a map of the layer's start temperatures. Any goroutine may call it after [Model.Advance].
-func (l *Layer) Surface() []Spot {
-	spots, corner := make([]Spot, len(l.section.patches)), l.model.grid.corner
-	for i, p := range l.section.patches {
-		spots[i] = Spot{float32(corner.X) + p.middleMM[alongX], float32(corner.Y) + p.middleMM[alongY], p.areaMM2, float32(l.model.settings.PlateK) + l.account.startRisesK[i]}
-	}
-	return spots
 }
 
 // StartK returns the temperature beneath a point of the layer as its scan begins: that of the nearest metal in

@@ -134,6 +134,9 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 		return Start{}, err
 	}
 	start := Start{ScanS: l.leadS + l.markingS, DwellS: l.dwellS}
+	if l.GivenWaitS != nil {
+		start.WaitS = *l.GivenWaitS
+	}
 	m.footings = m.footings[:0]
 	if m.network != nil {
 		// Old heat takes many terms to spread, so several layers are put right at once.
@@ -141,12 +144,12 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 		m.cool(l.leadS)
 		m.footings = l.section.footings(m.latest.section, m.footings)
 		beneath := m.surfaceBeneath()
-		if m.settings.MaxStartK > 0 && len(m.footings) > 0 {
+		if l.GivenWaitS == nil && m.settings.MaxStartK > 0 && len(m.footings) > 0 {
 			var enough bool
 			start.WaitS, enough = beneath.shortestWait(m.network.terms(m.risesK, m.settings.Threads), m.settings.MaxStartK-m.settings.PlateK, m.settings.MaxWaitS)
 			start.CutShort = !enough
-			m.cool(start.WaitS)
 		}
+		m.cool(start.WaitS)
 		start.MeanK, start.MaxK, start.IslandK = beneath.measure(m.risesK)
 		m.store()
 	}
