@@ -46,8 +46,8 @@ type Mark struct {
 	Group int
 
 	// PauseS is the whole time since the mark before ended: jump, delays,
-	// turnaround and WaitS. It is zero for a layer's first mark. With OneClock, the mark
-	// before is the same laser's.
+	// turnaround and WaitS. It is zero for a layer's first mark. With OneClock, the mark before is
+	// the same laser's, and a laser's idle time at the end of a Group is only in StartS.
 	PauseS float64
 	// StartS is when the mark begins, counted from the layer's first mark.
 	StartS float64

@@ -35,7 +35,8 @@ type ThermalRequest struct {
 	PlateTemperatureK float64
 	// BarePlate says that layer 1 is the surface of a solid plate, not powder.
 	BarePlate bool
-	// DwellS is the time between layers that each Dwell will be given.
+	// DwellS is the time between layers. A Dwell is given more only where the pipeline
+	// asks for waits or for a shortest layer time.
 	DwellS float64
 	// Threads is how many cores the model may use. Its answers must not depend on it.
 	Threads int

@@ -11,6 +11,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/outdir"
 	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 // export is the session's exporters at work, each in a folder of its own.
@@ -18,6 +19,8 @@ type export struct {
 	*Session
 	stage *outdir.Stage
 	dirs  []string
+	// waitsS sums the waits so far.
+	waitsS float64
 }
 
 func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage) (*export, error) {
@@ -35,9 +38,14 @@ func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage) (*export
 	return e, nil
 }
 
-func (e *export) write(ctx context.Context, layer *core.Layer, pieces [][]core.Piece) error {
+func (e *export) write(ctx context.Context, layer *core.Layer, pieces [][]core.Piece, waitS float64) error {
+	e.waitsS += waitS
 	for _, plugin := range e.exporters {
-		if err := plugin.Exporter().WriteLayer(ctx, core.WriteRequest{Layer: layer, Pieces: pieces}); err != nil {
+		req := core.WriteRequest{Layer: layer, Pieces: pieces}
+		if plugin.Can(wire.Waits) {
+			req.WaitS = waitS
+		}
+		if err := plugin.Exporter().WriteLayer(ctx, req); err != nil {
 			return err
 		}
 	}
@@ -75,6 +83,9 @@ func (e *export) finish(ctx context.Context) error {
 		}
 		for _, warning := range result.Warnings {
 			e.warn("%s exporter: %s", plugin.Name, warning)
+		}
+		if e.waitsS > 0 && !plugin.Can(wire.Waits) {
+			e.warn("%s exporter: its files do not hold the waits, on which the powers rely; enter those of layers.csv at the machine", plugin.Name)
 		}
 		subfolder := fmt.Sprintf("exporter-%d", i+1)
 		if apart, err := e.stage.Adopt(e.dirs[i], subfolder, ownNames); err != nil {
@@ -125,7 +136,7 @@ func (s *Session) Export(ctx context.Context, near string, deliver func(dir stri
 		for i, mark := range layer.Marks {
 			pieces[i] = []core.Piece{{From: mark.From, To: mark.To, PowerW: mark.PowerW}}
 		}
-		if err := e.write(ctx, layer, pieces); err != nil {
+		if err := e.write(ctx, layer, pieces, 0); err != nil {
 			return err
 		}
 		s.Progress(Progress{Stage: "writing", Layer: number, Layers: build.LastLayer, Share: s.Survey.ShareDone(number)})

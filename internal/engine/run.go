@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,14 +14,11 @@ import (
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/output/schedule"
-	"github.com/meltplan/meltplan/internal/output/vtk"
 	"github.com/meltplan/meltplan/internal/version"
 )
 
-const fieldFolder = "fields"
-
 // ownNames are those in a run folder that no exporter may take.
-var ownNames = []string{schedule.FileName, schedule.BaselineFileName, record.FileName, report.FileName, fieldFolder}
+var ownNames = slices.Concat(schedule.Names, []string{record.FileName, report.FileName, report.SideViewFileName, partFileName, fieldFolder})
 
 func (s *Session) checkOutput() {
 	p := s.Pipeline
@@ -54,7 +50,11 @@ func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
 	if s.Threads > 1 {
 		go func() { _, _ = inputs() }()
 	}
-	scheduled, baseline, err := s.writePasses(ctx, stage)
+	scheduled, err := s.writeSchedule(ctx, stage)
+	var baseline written
+	if err == nil && s.Baseline {
+		baseline, err = s.writeBaseline(ctx, stage)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if run.Totals = scheduled.totals; s.Baseline {
+	if run.Totals, run.PartHeat = scheduled.totals, scheduled.partHeat; s.Baseline {
 		run.Baseline = &baseline.totals
 	}
 	if run.Inputs, err = inputs(); err != nil {
@@ -86,64 +86,6 @@ func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
 	}
 	run.Warnings = append(run.Warnings, notes...)
 	return run, nil
-}
-
-func (s *Session) writePasses(ctx context.Context, stage *outdir.Stage) (scheduled, baseline pass, err error) {
-	e, err := s.beginExport(ctx, stage)
-	if err != nil {
-		return scheduled, baseline, err
-	}
-	scheduled, err = s.writePass(ctx, filepath.Join(stage.Dir, schedule.FileName), Simulation{fields: true}, func(ctx context.Context, l *Simulated) error {
-		if l.field != nil {
-			if err := writeField(filepath.Join(stage.Dir, fieldFolder), l); err != nil {
-				return err
-			}
-		}
-		return e.write(ctx, l.Layer, piecesOf(l.Layer, l.Rows))
-	})
-	if err == nil {
-		err = e.finish(ctx)
-	}
-	if err == nil && s.Baseline {
-		baseline, err = s.writePass(ctx, filepath.Join(stage.Dir, schedule.BaselineFileName), Simulation{Nominal: true, Stage: "baseline"}, nil)
-	}
-	return scheduled, baseline, err
-}
-
-// pass is what is kept of one simulation of the build.
-type pass struct {
-	totals   schedule.Totals
-	recorder *report.Recorder
-}
-
-// writePass simulates the build into a CSV file, and gives each layer to also, if that is set.
-func (s *Session) writePass(ctx context.Context, path string, sim Simulation, also stage) (pass, error) {
-	p := pass{recorder: report.NewRecorder(s.Survey.Summary)}
-	file, err := schedule.Create(path)
-	if err != nil {
-		return p, err
-	}
-	err = s.Simulate(ctx, sim, func(ctx context.Context, l *Simulated) error {
-		if len(l.Rows) > 0 {
-			p.totals.Add(l.Rows)
-			p.recorder.Add(l.Rows)
-		}
-		if err := file.Write(l.Rows); err != nil || also == nil {
-			return err
-		}
-		return also(ctx, l)
-	})
-	if closeErr := file.Close(); err == nil {
-		err = closeErr
-	}
-	return p, err
-}
-
-func writeField(dir string, l *Simulated) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
-	}
-	return vtk.WriteImage(filepath.Join(dir, fmt.Sprintf("layer_%04d.vti", l.Layer.Number)), l.field)
 }
 
 func (s *Session) hashInputs() ([]record.File, error) {

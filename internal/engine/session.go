@@ -21,6 +21,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/input"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/build/slicer"
 	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/control/planner"
 	"github.com/meltplan/meltplan/internal/control/pooltable"
@@ -28,6 +29,7 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 // Options are what a pipeline does not say. Only Catalog is needed.
@@ -48,6 +50,8 @@ type Options struct {
 	Calibration *calibration.File
 	// Unscaled gives the thermal model all of the power, however hot an automatic target's snake gets.
 	Unscaled bool
+	// OneLayerAtATime keeps layers from overlapping, so that Spent is not disturbed by them.
+	OneLayerAtATime bool
 	// Purpose says which plugins are needed.
 	Purpose Purpose
 }
@@ -88,7 +92,17 @@ type Session struct {
 	sets              []record.Set
 	warnings          []string
 	logged            logged
+	spent             Spent
 }
+
+// Spent says where a session's time has gone.
+type Spent struct {
+	// Layers is the time of the passes over the build. PartHeat and Writing are the parts of it that must be done in order.
+	Layers, PartHeat, Writing time.Duration
+}
+
+// Spent returns the times so far.
+func (s *Session) Spent() Spent { return s.spent }
 
 // Open starts a pipeline's plugins and reads through its input. If the pipeline is
 // wrong, the error is a pipeline.Problems with every mistake that could be found.
@@ -110,6 +124,7 @@ func (s *Session) open(ctx context.Context) error {
 	p := s.Pipeline
 	s.loadCalibration()
 	pluginErr := s.startPlugins(ctx)
+	s.checkPartHeat()
 	first, last, inputErr := s.openInput()
 	if s.Purpose == ToRun {
 		s.checkOutput()
@@ -118,18 +133,21 @@ func (s *Session) open(ctx context.Context) error {
 		return err
 	}
 	var err error
-	s.Survey, err = survey.Take(ctx, s.Reader, p.Machine, first, last, func(layer int) {
-		s.Progress(Progress{Stage: "reading", Layer: layer, Layers: s.Reader.Layers(), Share: float64(layer) / float64(s.Reader.Layers())})
-	})
+	s.Survey, err = survey.Request{
+		Machine: p.Machine, First: first, Last: last, Threads: s.Threads, InTurn: s.thermal != nil && !s.thermal.Can(wire.OneClock),
+		Progress: func(layer int) {
+			s.Progress(Progress{Stage: "reading", Layer: layer, Layers: s.Reader.Layers(), Share: float64(layer) / float64(s.Reader.Layers())})
+		},
+	}.Take(ctx, s.Reader)
 	if err != nil {
 		return err
 	}
 	if s.Survey.Summary.Marks == 0 {
 		remedy := "take more layers, as a part may begin above the plate"
 		if s.isMesh() && last-first+1 == s.Reader.Layers() {
-			remedy = "if the mesh is in inches, set slicing.scale to 25.4"
+			remedy = slicer.UnitAdvice(slicer.SmallPartMM)
 		}
-		return fmt.Errorf("%s has no mark in layers %d to %d, so there is nothing to schedule; %s", p.Input.Path, first, last, remedy)
+		return fmt.Errorf("%s has no vector in layers %d to %d, so there is nothing to schedule; %s", p.Input.Path, first, last, remedy)
 	}
 	s.warnOfScale()
 	if s.Purpose == ToExport {
@@ -139,7 +157,8 @@ func (s *Session) open(ctx context.Context) error {
 	s.warnOfConstants()
 	s.warnOfScheduledInput()
 	// A model that cannot take the build says so now.
-	return s.thermal.Thermal().Begin(ctx, s.thermalRequest())
+	_, err = s.beginThermal(ctx)
+	return err
 }
 
 func (s *Session) openInput() (first, last int, err error) {
@@ -180,10 +199,9 @@ func (s *Session) isMesh() bool { return strings.Contains(s.Reader.Format(), "ST
 
 // warnOfScale looks for a mesh that was drawn in inches or metres.
 func (s *Session) warnOfScale() {
-	const smallMM = 3
 	b := &s.Survey.Summary
-	if sizeMM := max(b.BoxMM[2]-b.BoxMM[0], b.BoxMM[3]-b.BoxMM[1], b.ThicknessMM*float64(b.Layers)); s.isMesh() && sizeMM < smallMM && !s.Pipeline.Given("slicing.scale") {
-		s.warn("the part is only %.2g mm across; if its mesh is in inches, set slicing.scale to 25.4", sizeMM)
+	if sizeMM := max(b.BoxMM[2]-b.BoxMM[0], b.BoxMM[3]-b.BoxMM[1], b.ThicknessMM*float64(b.Layers)); s.isMesh() && sizeMM < slicer.SmallPartMM && !s.Pipeline.Given("slicing.scale") {
+		s.warn("the part is only %.2g mm across; %s", sizeMM, slicer.UnitAdvice(sizeMM))
 	}
 }
 
@@ -208,20 +226,13 @@ func (s *Session) warnOfScheduledInput() {
 	}
 }
 
-func (s *Session) thermalRequest() core.ThermalRequest {
-	p := s.Pipeline
-	return core.ThermalRequest{
-		Build: s.Survey.Build, PlateTemperatureK: p.Machine.PlateTemperatureK, BarePlate: p.Input.BarePlate, DwellS: p.Machine.DwellS, Threads: s.Threads,
-	}
-}
-
 func (s *Session) warn(format string, args ...any) {
 	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
 }
 
 // Warnings returns what the user should know so far.
 func (s *Session) Warnings() []string {
-	return append([]string{}, slices.Concat(s.Pipeline.Warnings, s.Survey.Warnings(), s.logged.warnings(), s.warnings)...) // never null in JSON
+	return append([]string{}, slices.Concat(s.Pipeline.Warnings, s.Survey.Warnings(), s.loggedWarnings(), s.warnings)...) // never null in JSON
 }
 
 // CheckRegions warns of regions that meet no mark, as a run would, but simulates nothing.

@@ -4,22 +4,25 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/control/planner"
 	"github.com/meltplan/meltplan/internal/output/schedule"
-	"github.com/meltplan/meltplan/internal/plugin/host"
-	"github.com/meltplan/meltplan/internal/plugin/wire"
+	"github.com/meltplan/meltplan/internal/physics/partheat"
 )
 
 // Simulation says which powers a pass over the build uses. The zero value lets the pipeline choose them.
 type Simulation struct {
-	// Nominal keeps the input's own powers.
+	// Nominal keeps the input's own powers, and adds no waits.
 	Nominal bool
 	// Replay gives the rows of a schedule of the same build, whose pieces and powers
 	// are then used. It is called for each layer that has marks, in order.
 	Replay func(layer int) ([]schedule.Row, error)
+	// Waits gives the wait before each scheduled layer, in place of the one that part_heat.max_start_k
+	// calls for. It is called in any order.
+	Waits func(layer int) float64
 	// Stage names the pass in its progress.
 	Stage string
 
@@ -30,95 +33,142 @@ type Simulation struct {
 type Simulated struct {
 	Layer *core.Layer
 	Rows  []schedule.Row
+	// Start has the layer's times, and the temperature at which it begins.
+	Start schedule.Layer
 
 	prebuilt, wantsField bool
 	plan                 *planner.Plan
+	coarse               *partheat.Layer
 	decisions            []control.Decision
+	pieces               [][]core.Piece
 	field                *core.Field
 }
 
+// writer does the work on a simulated layer that other layers need not wait for, and returns the rest, which is done in order.
+type writer func(*Simulated) (inOrder func(context.Context) error, err error)
+
 // Simulate passes over the build, and calls each for every scheduled layer in order, empty ones too.
 func (s *Session) Simulate(ctx context.Context, sim Simulation, each func(context.Context, *Simulated) error) error {
+	_, err := s.simulate(ctx, sim, func(l *Simulated) (func(context.Context) error, error) {
+		return func(ctx context.Context) error { return each(ctx, l) }, nil
+	})
+	return err
+}
+
+// pass is one simulation of the build. Several layers are in hand at once, each on a goroutine of its own.
+type pass struct {
+	*Session
+	sim   Simulation
+	plans *planner.Planner
+	rows  *rowMaker
+	heat  *partHeat
+	model *thermal
+	write writer
+
+	replaying, heating, scanning, writing relay
+}
+
+// turns are a layer's places in the relays of a pass.
+type turns struct {
+	replay, heat, scan, write turn
+}
+
+func (s *Session) simulate(ctx context.Context, sim Simulation, write writer) (_ *pass, err error) {
 	if _, err := s.Tune(ctx); err != nil {
-		return err
+		return nil, err
 	}
-	p, build, thermal := s.Pipeline, s.Survey.Build, s.thermal.Thermal()
-	if err := thermal.Begin(ctx, s.thermalRequest()); err != nil {
-		return err
+	p := &pass{Session: s, sim: sim, plans: planner.New(&s.Pipeline.Control, s.tables, s.sets), rows: s.newRowMaker(), write: write}
+	if p.heat, err = s.newPartHeat(sim); err != nil {
+		return nil, err
 	}
-	plans, rows := planner.New(&p.Control, s.tables, s.sets), s.newRowMaker()
-	prepare := func(ctx context.Context, number int) (*Simulated, error) { return s.prepare(ctx, number, sim, plans) }
-	scan := func(ctx context.Context, batch []*Simulated) error { return s.scan(ctx, thermal, batch) }
-	finish := func(ctx context.Context, l *Simulated) (err error) {
-		if l.prebuilt {
-			return nil
-		}
-		var tally *rowTally
-		if l.Rows, tally, err = rows.make(ctx, l); err != nil {
-			return s.blameMeltPool(err)
-		}
-		plans.Note(l.plan)
-		rows.note(tally)
-		s.Progress(Progress{Stage: cmp.Or(sim.Stage, "scheduling"), Layer: l.Layer.Number, Layers: build.LastLayer, Share: s.Survey.ShareDone(l.Layer.Number)})
-		return each(ctx, l)
+	if p.model, err = s.beginThermal(ctx); err != nil {
+		return nil, err
 	}
-	work := stages{last: build.LastLayer, prepare: prepare, scan: scan, finish: finish}
-	if err := work.run(ctx, s.Threads > 1); err != nil {
-		return err
-	}
-	if !sim.Nominal && sim.Replay == nil {
-		s.warnings = append(s.warnings, slices.Concat(plans.Warnings(), rows.warnings())...)
-	}
-	return nil
-}
-
-// scan has the thermal model take a batch of layers. Only the last may want its field.
-func (s *Session) scan(ctx context.Context, thermal *host.Thermal, batch []*Simulated) error {
-	steps := make([]wire.Step, len(batch))
-	for i, l := range batch {
-		if steps[i].Begin = (&core.LayerRequest{Layer: l.Layer, Prebuilt: l.prebuilt}); l.prebuilt {
-			continue
-		}
-		if steps[i].Plan = &l.plan.Plan; l.Layer.Number < s.Survey.Build.LastLayer {
-			steps[i].Dwell = &core.DwellRequest{DwellS: s.Pipeline.Machine.DwellS}
-		}
-	}
-	last, lastDwell := batch[len(batch)-1], steps[len(batch)-1].Dwell
-	if last.wantsField {
-		steps[len(batch)-1].Dwell = nil
-	}
-	decisions, err := thermal.Take(ctx, steps)
-	for i := range decisions {
-		batch[i].decisions = decisions[i]
-	}
-	if err != nil || !last.wantsField {
-		return err
-	}
-	if last.field, err = thermal.Field(ctx, core.FieldRequest{MaxCells: s.Pipeline.Fields.MaxCells}); err != nil || lastDwell == nil {
-		return err
-	}
-	return thermal.Dwell(ctx, *lastDwell)
-}
-
-func (s *Session) prepare(ctx context.Context, number int, sim Simulation, plans *planner.Planner) (*Simulated, error) {
-	layer, err := s.Survey.Layer(number)
+	began := time.Now()
+	err = sideBySide(ctx, s.Survey.Build.LastLayer, s.layersInHand(), func(number int) func(context.Context) error {
+		mine := turns{p.replaying.next(), p.heating.next(), p.scanning.next(), p.writing.next()}
+		return func(ctx context.Context) error { return p.takeLayer(ctx, number, mine) }
+	})
 	if err != nil {
 		return nil, err
 	}
-	l := &Simulated{Layer: layer, prebuilt: number < s.Survey.Build.FirstLayer}
-	wanted := s.Pipeline.Fields.Layers
-	l.wantsField = sim.fields && !l.prebuilt && wanted != nil && wanted.Contains(number)
-	switch {
-	case l.prebuilt:
-	case sim.Nominal || len(layer.Marks) == 0:
-		l.plan = plans.Nominal(layer)
-	case sim.Replay != nil:
-		var rows []schedule.Row
-		if rows, err = sim.Replay(number); err == nil {
-			l.plan, err = plans.Replay(layer, rows)
-		}
-	default:
-		l.plan, err = plans.Controlled(ctx, layer)
+	s.spent.Layers += time.Since(began)
+	s.spent.PartHeat += p.heating.busy
+	s.spent.Writing += p.writing.busy
+	if !sim.Nominal && sim.Replay == nil {
+		s.warnings = append(s.warnings, slices.Concat(p.plans.Warnings(), p.rows.warnings(), p.heat.warnings())...)
 	}
-	return l, s.blameMeltPool(err)
+	return p, nil
+}
+
+// layersInHand is one for each core, and a few that are being read or written meanwhile.
+func (s *Session) layersInHand() int {
+	if s.Threads == 1 || s.OneLayerAtATime {
+		return 1
+	}
+	cores := s.solverCores()
+	return cores + max(2, cores/4)
+}
+
+func (p *pass) takeLayer(ctx context.Context, number int, turns turns) error {
+	l, err := p.plan(ctx, number, turns.replay)
+	if err != nil {
+		return p.blameMeltPool(err)
+	}
+	if err := p.heat.begin(ctx, l, turns.heat); err != nil {
+		return err
+	}
+	if err := p.model.scan(ctx, l, turns.scan); err != nil {
+		return err
+	}
+	if l.prebuilt {
+		p.heat.settle(l)
+		return turns.write.take(ctx, func() error { return nil })
+	}
+	var tally *rowTally
+	if l.Rows, tally, err = p.rows.make(ctx, l); err != nil {
+		return p.blameMeltPool(err)
+	}
+	l.decisions, l.pieces = nil, piecesOf(l.Layer, l.Rows)
+	p.heat.settle(l)
+	inOrder, err := p.write(l)
+	if err != nil {
+		return err
+	}
+	return turns.write.take(ctx, func() error {
+		p.plans.Note(l.plan)
+		p.rows.note(tally)
+		p.Progress(Progress{Stage: cmp.Or(p.sim.Stage, "scheduling"), Layer: number, Layers: p.Survey.Build.LastLayer, Share: p.Survey.ShareDone(number)})
+		return inOrder(ctx)
+	})
+}
+
+func (p *pass) plan(ctx context.Context, number int, replay turn) (*Simulated, error) {
+	layer, err := p.Survey.Layer(number)
+	if err != nil {
+		return nil, err
+	}
+	l := &Simulated{Layer: layer, prebuilt: number < p.Survey.Build.FirstLayer}
+	wanted := p.Pipeline.Fields.Layers
+	l.wantsField = p.sim.fields && !l.prebuilt && wanted != nil && wanted.Contains(number)
+	var given []schedule.Row
+	if p.sim.Replay != nil {
+		err = replay.take(ctx, func() (err error) {
+			if !l.prebuilt && len(layer.Marks) > 0 {
+				given, err = p.sim.Replay(number)
+				given = slices.Clone(given) // the next call may reuse it
+			}
+			return err
+		})
+	}
+	switch {
+	case err != nil || l.prebuilt:
+	case p.sim.Nominal || len(layer.Marks) == 0:
+		l.plan = p.plans.Nominal(layer)
+	case p.sim.Replay != nil:
+		l.plan, err = p.plans.Replay(layer, given)
+	default:
+		l.plan, err = p.plans.Controlled(ctx, layer)
+	}
+	return l, err
 }

@@ -41,6 +41,8 @@ type Run struct {
 	Sets     []Set           `json:"parameter_sets,omitempty"`
 	Warnings []string        `json:"warnings"`
 	Totals   schedule.Totals `json:"totals"`
+	// PartHeat is absent from a run without it.
+	PartHeat *PartHeat `json:"part_heat,omitempty"`
 	// Baseline sums up baseline.csv, if there is one.
 	Baseline *schedule.Totals `json:"baseline,omitempty"`
 	Timing   Timing           `json:"timing"`

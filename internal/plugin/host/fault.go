@@ -25,7 +25,7 @@ func (f *Fault) Error() string {
 		fmt.Fprintf(&text, " at layer %d", f.Layer)
 	}
 	if f.Line > 0 {
-		fmt.Fprintf(&text, ", line %d", f.Line)
+		fmt.Fprintf(&text, ", vector %d", f.Line)
 	}
 	fmt.Fprintf(&text, ": %v", f.Err)
 	if len(f.Log) > 0 {

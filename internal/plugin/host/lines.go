@@ -22,7 +22,7 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	p.calling.Lock()
 	defer p.calling.Unlock()
 	p.line.Clear()
-	lines := &lineStream{marks: len(t.layer.Marks)}
+	lines := &lineStream{coming: control.Order(t.layer)}
 	watched, stop := p.watch(ctx, func() progress.Position { return progress.Position{Line: int(lines.trips.Load())} })
 	defer stop()
 	lines.explain = func(err error) error { return p.explain(ctx, watched, err) }
@@ -35,17 +35,18 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	decisions, err := control.Scan(ctx, lines, t.layer, plan)
 	if atLine, ok := errors.AsType[*control.LineError](err); ok && lines.inDoubt {
 		// Only a plugin that shows its progress tells which half of the request failed.
-		if shown := p.line.Position().Line; shown == atLine.Line || shown == atLine.Line+1 {
+		next := lines.coming[0] + 1
+		if shown := p.line.Position().Line; shown == atLine.Line || shown == next {
 			atLine.Line = shown
 		} else {
-			atLine.Err = fmt.Errorf("%w (it was to simulate this line, and then to read the temperature beneath line %d)", atLine.Err, atLine.Line+1)
+			atLine.Err = fmt.Errorf("%w (it was to simulate this vector, and then to read the temperature beneath vector %d)", atLine.Err, next)
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
 	if err := lines.finish(); err != nil {
-		return nil, &control.LineError{Layer: t.layer.Number, Line: lines.marks, Err: err}
+		return nil, &control.LineError{Layer: t.layer.Number, Line: len(t.layer.Marks), Err: err}
 	}
 	p.account(time.Since(start), lines.stream.Trailer())
 	return decisions, nil
@@ -55,8 +56,9 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 type lineStream struct {
 	stream  pb.Thermal_LinesClient
 	explain func(error) error
-	marks   int
-	trips   atomic.Int64
+	// coming has the marks that are still to be simulated.
+	coming []int
+	trips  atomic.Int64
 	// next is the answer that came with the last advance.
 	next *pb.LinesResponse
 	// inDoubt is set if a request that was about two lines has failed.
@@ -74,8 +76,8 @@ func (l *lineStream) Subsurface(_ context.Context, req core.SubsurfaceRequest) (
 
 func (l *lineStream) Advance(_ context.Context, req core.AdvanceRequest) error {
 	message := &pb.LinesRequest{Advance: wire.EncodeAdvanceRequest(req)}
-	if req.Mark+1 < l.marks {
-		message.Subsurface = wire.EncodeSubsurfaceRequest(core.SubsurfaceRequest{Mark: req.Mark + 1})
+	if l.coming = l.coming[1:]; len(l.coming) > 0 {
+		message.Subsurface = wire.EncodeSubsurfaceRequest(core.SubsurfaceRequest{Mark: l.coming[0]})
 	}
 	err := l.exchange(message)
 	l.inDoubt = err != nil && message.Subsurface != nil
@@ -89,7 +91,7 @@ func (l *lineStream) exchange(message *pb.LinesRequest) (err error) {
 		l.next, err = l.stream.Recv()
 	}
 	if errors.Is(err, io.EOF) {
-		return errors.New("too few values: it ended the stream of lines early")
+		return errors.New("too few values: it ended the stream of vectors early")
 	}
 	return l.explain(err)
 }
@@ -102,5 +104,5 @@ func (l *lineStream) finish() error {
 	if errors.Is(err, io.EOF) {
 		return nil
 	}
-	return cmp.Or(l.explain(err), errors.New("too many values: it answered more lines than there are"))
+	return cmp.Or(l.explain(err), errors.New("too many values: it answered more vectors than there are"))
 }

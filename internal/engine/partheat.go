@@ -1,0 +1,164 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/survey"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/physics/keyhole"
+	"github.com/meltplan/meltplan/internal/physics/partheat"
+	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
+)
+
+// partHeat gives each layer of a pass its times and, with part_heat, the heat that it starts on.
+type partHeat struct {
+	machine  *pipeline.Machine
+	settings *pipeline.PartHeat
+	// model is nil without part_heat.
+	model *partheat.Model
+	waits func(layer int) float64
+
+	summary record.PartHeat
+	// cutShort counts the layers that max_wait_s leaves too hot. The first and the hottest are kept.
+	cutShort, firstCutShort, hottestCutShort int
+	hottestCutShortK                         float64
+}
+
+func (s *Session) newPartHeat(sim Simulation) (_ *partHeat, err error) {
+	p := s.Pipeline
+	h := &partHeat{machine: &p.Machine, settings: &p.PartHeat, waits: sim.Waits, summary: record.PartHeat{InSchedule: s.layerwise()}}
+	if !p.PartHeat.Enabled {
+		return h, nil
+	}
+	settings := partheat.Settings{
+		Build: s.Survey.Build, Material: p.Material.Core(), PlateK: p.Machine.PlateTemperatureK, BarePlate: p.Input.BarePlate,
+		PowderConductivityWMK: p.PartHeat.PowderConductivityWMK, DwellS: p.Machine.DwellS, MinLayerS: p.Machine.MinLayerS,
+		MaxStartK: p.PartHeat.MaxStartK, MaxWaitS: p.PartHeat.MaxWaitS, AbsorbedW: s.absorption(), Threads: s.Threads,
+	}
+	if sim.Nominal {
+		settings.MaxStartK = 0
+	}
+	h.model, err = partheat.New(settings)
+	return h, err
+}
+
+// absorption returns how much of a beam's power stays in the part.
+func (s *Session) absorption() func(powerW float64, style *core.Style) float64 {
+	p := s.Pipeline
+	share := p.Material.Absorptivity
+	_, origin := keyhole.For(p.Material.Core())
+	switch {
+	case p.PartHeat.Absorptivity.Given:
+		share = p.PartHeat.Absorptivity.Value
+	case origin != keyhole.Theory || p.MeltPool.Name == "keyhole":
+		alloy := s.KeyholeAlloy()
+		return func(powerW float64, style *core.Style) float64 {
+			return powerW * alloy.Beam(powerW, style.SpeedMMS, style.SpotUM).Absorptivity
+		}
+	}
+	return func(powerW float64, _ *core.Style) float64 { return share * powerW }
+}
+
+// checkPartHeat looks for plugins that cannot do what part_heat asks of them.
+func (s *Session) checkPartHeat() {
+	p := s.Pipeline
+	if !p.PartHeat.Enabled || p.Err() != nil {
+		return
+	}
+	if s.thermal != nil && !s.layerwise() {
+		s.warn("the thermal plugin %q carries heat from layer to layer in its own way, so the powers do not allow for the heat of the whole part; "+
+			"layers.csv and any waits still come from meltplan's model of it; to have it in the powers, use a plugin that is layerwise, such as fdm", s.thermal.Name)
+	}
+	if p.PartHeat.MaxStartK == 0 || p.PartHeat.WaitsByHand || s.Purpose != ToRun {
+		return
+	}
+	for _, exporter := range s.exporters {
+		if exporter != nil && !exporter.Can(wire.Waits) {
+			p.Refuse("part_heat.max_start_k", "the exporter %q cannot write waits, so the machine would print hotter than the powers allow for; use another exporter, "+
+				"or set part_heat.waits_by_hand to true and enter the waits of layers.csv at the machine", exporter.Name)
+		}
+	}
+}
+
+// begin fills in a layer's start, and gives its plan the heat of the layers below.
+func (h *partHeat) begin(ctx context.Context, l *Simulated, mine turn) error {
+	scanS := survey.ScanS(l.Layer)
+	l.Start = schedule.Layer{Number: l.Layer.Number, HeightMM: l.Layer.HeightMM, ScanS: scanS, DwellS: max(h.machine.DwellS, h.machine.MinLayerS-scanS)}
+	if h.waits != nil && !l.prebuilt {
+		l.Start.WaitS = h.waits(l.Layer.Number)
+	}
+	if h.model == nil {
+		return nil
+	}
+	l.coarse = h.model.Prepare(l.Layer)
+	if l.coarse.WantsField = l.wantsField; h.waits != nil && !l.prebuilt {
+		l.coarse.GivenWaitS = new(l.Start.WaitS)
+	}
+	if err := mine.take(ctx, func() error { return h.advance(ctx, l) }); err != nil || l.prebuilt || !h.summary.InSchedule {
+		return err
+	}
+	risesK := make([]float32, 0, 4*len(l.Layer.Marks))
+	for i := range l.Layer.Marks {
+		first := len(risesK)
+		risesK = l.coarse.RisesK(i, risesK)
+		l.plan.Lines[i].BackgroundK = risesK[first:]
+	}
+	return nil
+}
+
+func (h *partHeat) advance(ctx context.Context, l *Simulated) error {
+	start, err := h.model.Advance(ctx, l.coarse)
+	if err != nil || l.prebuilt {
+		return err
+	}
+	s, number := &l.Start, l.Layer.Number
+	s.ScanS, s.DwellS, s.WaitS, s.StartK, s.StartMaxK = start.ScanS, start.DwellS, start.WaitS, start.MeanK, start.MaxK
+	if start.MeanK > h.summary.HottestStartK {
+		h.summary.HottestLayer, h.summary.HottestStartK = number, start.MeanK
+	}
+	if start.WaitS > 0 {
+		h.summary.WaitS, h.summary.WaitingLayers = h.summary.WaitS+start.WaitS, h.summary.WaitingLayers+1
+	}
+	if start.CutShort {
+		if h.cutShort++; h.cutShort == 1 {
+			h.firstCutShort = number
+		}
+		if start.IslandK > h.hottestCutShortK {
+			h.hottestCutShort, h.hottestCutShortK = number, start.IslandK
+		}
+	}
+	return nil
+}
+
+// settle gives the model a layer's powers, which are the nominal ones below the scheduled range.
+func (h *partHeat) settle(l *Simulated) {
+	if h.model == nil {
+		return
+	}
+	if l.field != nil && h.summary.InSchedule {
+		l.coarse.AddTo(l.field)
+	}
+	l.coarse.Settle(l.pieces)
+}
+
+// finish returns the whole part after the last layer, and completes the summary.
+func (h *partHeat) finish(ctx context.Context) (*partheat.Part, error) {
+	part, err := h.model.Finish(ctx)
+	if err == nil {
+		s := &h.summary
+		s.AbsorbedJ, s.StoredJ, s.ToPlateJ, s.ToGasJ = part.AbsorbedJ, part.StoredJ, part.ToPlateJ, part.ToGasJ
+	}
+	return part, err
+}
+
+func (h *partHeat) warnings() []string {
+	if h.cutShort == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("a wait of %g s is too short to cool the part to %g K before %d of the layers, first before layer %d; at worst, layer %d starts on %.0f K; "+
+		"raise part_heat.max_wait_s or max_start_k, or give the part more support", h.settings.MaxWaitS, h.settings.MaxStartK, h.cutShort, h.firstCutShort, h.hottestCutShort, h.hottestCutShortK)}
+}

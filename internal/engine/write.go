@@ -1,0 +1,110 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/report"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/output/vtk"
+)
+
+const (
+	fieldFolder = "fields"
+	// partFileName holds the temperature of the whole part.
+	partFileName = "part.vti"
+)
+
+// written is what is kept of a pass once its files are written.
+type written struct {
+	totals   schedule.Totals
+	recorder *report.Recorder
+	partHeat *record.PartHeat
+}
+
+// writeSchedule schedules the build, and writes all that comes of it but the record and the report.
+func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (written, error) {
+	e, err := s.beginExport(ctx, stage)
+	if err != nil {
+		return written{}, err
+	}
+	var layers []schedule.Layer
+	view := report.NewSideView(s.Survey.Summary)
+	p, w, err := s.writePass(ctx, stage, schedule.FileName, Simulation{fields: true}, func(l *Simulated) (func(context.Context) error, error) {
+		if l.coarse != nil {
+			view.Add(l.Layer, l.coarse.StartK)
+		}
+		return func(ctx context.Context) error {
+			layers = append(layers, l.Start)
+			return e.write(ctx, l.Layer, l.pieces, l.Start.WaitS)
+		}, writeField(stage.Dir, l)
+	})
+	if err == nil {
+		err = e.finish(ctx)
+	}
+	if err == nil {
+		err = schedule.WriteLayers(stage.Dir, layers)
+	}
+	if err != nil || p.heat.model == nil {
+		return w, err
+	}
+	part, err := p.heat.finish(ctx)
+	if err == nil && part.Field != nil {
+		err = vtk.WriteImage(filepath.Join(stage.Dir, partFileName), part.Field)
+	}
+	w.partHeat = &p.heat.summary
+	return w, cmp.Or(err, view.Save(stage.Dir))
+}
+
+func (s *Session) writeBaseline(ctx context.Context, stage *outdir.Stage) (written, error) {
+	_, w, err := s.writePass(ctx, stage, schedule.BaselineFileName, Simulation{Nominal: true, Stage: "baseline"}, func(*Simulated) (func(context.Context) error, error) {
+		return func(context.Context) error { return nil }, nil
+	})
+	return w, err
+}
+
+// writePass simulates the build into a CSV file, and gives each layer to also.
+func (s *Session) writePass(ctx context.Context, stage *outdir.Stage, name string, sim Simulation, also writer) (*pass, written, error) {
+	compress := s.Pipeline.CompressSchedule
+	file, err := stage.Create(schedule.NameOf(name, compress))
+	if err != nil {
+		return nil, written{}, err
+	}
+	csv, err := schedule.NewWriter(file, compress)
+	if err != nil {
+		return nil, written{}, err
+	}
+	recorder := report.StartRecorder(s.Survey.Summary, s.Pipeline.Control.Hold)
+	p, err := s.simulate(ctx, sim, func(l *Simulated) (func(context.Context) error, error) {
+		block, digest := csv.Encode(l.Rows), recorder.Digest(l.Rows)
+		l.Rows = nil // the largest thing that a layer would hold while it waits for its turn
+		rest, err := also(l)
+		return func(ctx context.Context) error {
+			recorder.Append(digest)
+			if err := csv.Append(block); err != nil {
+				return err
+			}
+			return rest(ctx)
+		}, err
+	})
+	if err = cmp.Or(err, csv.Close()); err != nil {
+		return nil, written{}, err
+	}
+	return p, written{totals: p.rows.noted.totals, recorder: recorder}, nil
+}
+
+func writeField(runDir string, l *Simulated) error {
+	if l.field == nil {
+		return nil
+	}
+	dir := filepath.Join(runDir, fieldFolder)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	return vtk.WriteImage(filepath.Join(dir, fmt.Sprintf("layer_%04d.vti", l.Layer.Number)), l.field)
+}
