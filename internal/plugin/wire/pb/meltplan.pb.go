@@ -1539,7 +1539,8 @@ type BeginThermalRequest struct {
 	PlateTemperatureK float64                `protobuf:"fixed64,2,opt,name=plate_temperature_k,json=plateTemperatureK,proto3" json:"plate_temperature_k,omitempty"`
 	// Set if layer 1 is the surface of a solid plate, not powder.
 	BarePlate bool `protobuf:"varint,3,opt,name=bare_plate,json=barePlate,proto3" json:"bare_plate,omitempty"`
-	// The time between layers that each Dwell will be given.
+	// The time between layers. A Dwell is given more only where the pipeline asks
+	// for waits or for a shortest layer time.
 	DwellS float64 `protobuf:"fixed64,4,opt,name=dwell_s,json=dwellS,proto3" json:"dwell_s,omitempty"`
 	// How many cores the model may use. Its answers must not depend on it.
 	Threads uint32 `protobuf:"varint,5,opt,name=threads,proto3" json:"threads,omitempty"`
