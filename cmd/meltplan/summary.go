@@ -35,6 +35,7 @@ func printSummary(out io.Writer, run *record.Run, dir string) error {
 	item(w, "Over powder", "%s of the length", percent(t.OverPowderMM, t.LengthMM))
 	item(w, "Over melt", "%s of the length lies on metal that is predicted to be molten still", percent(t.MoltenMM, t.LengthMM))
 	printHeatFactor(w, run.Sets)
+	printPartHeat(w, run.PartHeat)
 	printWarnings(w, run.Warnings)
 	names := []string{report.FileName, record.FileName}
 	for _, file := range run.Files {
@@ -85,8 +86,18 @@ func printHeatFactor(w io.Writer, sets []record.Set) {
 		main.HeatFactor, main.PowerW, main.SpeedMMS, main.Pyramid.SpreadBeforePercent, main.Pyramid.SpreadAfterPercent, others)
 }
 
+func printPartHeat(w io.Writer, heat *record.PartHeat) {
+	if heat == nil || heat.HottestLayer == 0 {
+		return
+	}
+	item(w, "Part heat", "layer %d starts hottest, on a surface at %.0f K", heat.HottestLayer, heat.HottestStartK)
+	if heat.WaitingLayers > 0 {
+		item(w, "Waits", "%s added in all, before %d of the layers; layers.csv lists them", duration(heat.WaitS), heat.WaitingLayers)
+	}
+}
+
 func item(w io.Writer, name, format string, args ...any) {
-	fmt.Fprintf(w, "  %-11s%s\n", name, fmt.Sprintf(format, args...))
+	fmt.Fprintf(w, "  %-12s %s\n", name, fmt.Sprintf(format, args...))
 }
 
 func printWarnings(w io.Writer, warnings []string) {

@@ -55,7 +55,8 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 	}
 	part, err := p.heat.finish(ctx)
 	if err == nil && part.Field != nil {
-		err = vtk.WriteImage(filepath.Join(stage.Dir, partFileName), part.Field)
+		err = vtk.WriteImage(filepath.Join(stage.Dir, partFileName), part.Field,
+			vtk.Array{Name: "start_k", Values: part.StartK}, vtk.Array{Name: "metal_share", Values: part.MetalShare})
 	}
 	w.partHeat = &p.heat.summary
 	return w, cmp.Or(err, view.Save(stage.Dir))
