@@ -8,7 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
 func init() { register(newValidate) }
@@ -20,6 +22,10 @@ type description struct {
 	Sets     []describedSet  `json:"parameter_sets"`
 	Plugins  []record.Plugin `json:"plugins"`
 	Warnings []string        `json:"warnings"`
+	Version  int             `json:"pipeline_version"`
+	Disk     engine.Disk     `json:"disk"`
+
+	pipeline *pipeline.Pipeline
 }
 
 type describedSet struct {
@@ -32,28 +38,36 @@ type describedSet struct {
 
 func newValidate(a *app) *cobra.Command {
 	var flags pipelineFlags
-	var asJSON bool
+	var asJSON, baseline bool
 	cmd := &cobra.Command{
 		Use:   "validate [PIPELINE | BUILD]",
 		Short: "Check a pipeline and its input, and describe the build",
 		Long: `Check a pipeline, start its plugins and read its whole input, without simulating
-or writing anything. Like run, it starts any command that the pipeline gives.`,
+or writing anything. It describes the build, and estimates the disk space that a run
+needs. Like run, it starts any plugin command that the pipeline names.`,
 		Example: `  meltplan validate pipeline.yaml
   meltplan validate build.scn --material IN718 --json`,
 		Args: takes(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options, done := a.options(0)
 			defer done()
+			options.Baseline = baseline
 			session, err := openSession(cmd, args, &flags, options)
 			if err != nil {
 				return err
 			}
 			defer session.Close()
-			err = session.CheckRegions(cmd.Context())
+			if err = session.CheckDisk(); err == nil {
+				err = session.CheckRegions(cmd.Context())
+			}
 			if done(); err != nil {
 				return err
 			}
-			d := description{Build: session.Survey.Summary, Material: session.Pipeline.Material.Name, Plugins: session.Plugins(), Warnings: session.Warnings()}
+			p := session.Pipeline
+			d := description{
+				Build: session.Survey.Summary, Material: p.Material.Name, Plugins: session.Plugins(), Warnings: session.Warnings(),
+				Version: p.Version, Disk: session.EstimateDisk(), pipeline: p,
+			}
 			for _, set := range session.Survey.Sets {
 				d.Sets = append(d.Sets, describedSet{set.PowerW, set.SpeedMMS, set.SpotUM, set.HatchMM, set.MedianMM})
 			}
@@ -65,6 +79,7 @@ or writing anything. Like run, it starts any command that the pipeline gives.`,
 	}
 	flags.add(cmd)
 	cmd.Flags().StringVarP(&flags.output, "output", "o", "", "the folder that the results would go to")
+	cmd.Flags().BoolVar(&baseline, "baseline", false, "count the baseline of run --baseline in the disk space")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the description as JSON")
 	return cmd
 }
@@ -75,8 +90,8 @@ func (d *description) print(out io.Writer) error {
 	fmt.Fprintf(w, "The pipeline and its input are sound: %s, in %s.\n", b.Format, d.Material)
 	item(w, "Layers", "%d to %d of %d, mostly %g mm thick, up to a height of %g mm", b.FirstLayer, b.LastLayer, b.Layers, b.ThicknessMM, b.HeightMM)
 	item(w, "Box", "x from %.3f to %.3f mm, y from %.3f to %.3f mm", b.BoxMM[0], b.BoxMM[2], b.BoxMM[1], b.BoxMM[3])
-	item(w, "Marks", "%d, %.3f mm in all", b.Marks, b.LengthMM)
-	item(w, "Time", "%.3f s marking, %.3f s with the pauses between lines", b.MarkingS, b.ScanningS)
+	item(w, "Vectors", "%d, %.3f mm in all", b.Marks, b.LengthMM)
+	item(w, "Time", "%.3f s with the laser on, %.3f s of scanning with the pauses between vectors", b.MarkingS, b.ScanningS)
 	item(w, "Lasers", "%s", quotedList(b.Lasers, most))
 	if len(b.Tags) > 0 {
 		item(w, "Tags", "%s", quotedList(b.Tags, most))
@@ -90,13 +105,52 @@ func (d *description) print(out io.Writer) error {
 		if set.HatchMM > 0 {
 			hatch = fmt.Sprintf("hatch %g mm", set.HatchMM)
 		}
-		item(w, "Set", "%g W, %g mm/s, spot %g µm, %s, median line %g mm", set.PowerW, set.SpeedMMS, set.SpotUM, hatch, set.MedianMM)
+		item(w, "Set", "%g W, %g mm/s, spot %g µm, %s, median vector %g mm", set.PowerW, set.SpeedMMS, set.SpotUM, hatch, set.MedianMM)
 	}
+	d.printSettings(w)
 	for _, p := range d.Plugins {
 		item(w, "Plugin", "%s %s %s (%s)", p.Kind, p.Name, p.Version, p.Program)
 	}
+	d.printDisk(w)
 	printWarnings(w, d.Warnings)
 	return w.Flush()
+}
+
+// printSettings says what a run would do where that follows from the pipeline's version, and so may stand in no file.
+func (d *description) printSettings(w io.Writer) {
+	p := d.pipeline
+	control, factor := "off, so the input's own powers are simulated", "an automatic heat factor"
+	if p.Control.Enabled {
+		control = "holds the melt pool's " + p.Control.Hold + ", with no fusion guard"
+	}
+	if p.Control.Enabled && p.Control.FusionGuard {
+		control = "holds the melt pool's " + p.Control.Hold + ", and guards against lack of fusion"
+	}
+	if !p.AutoHeatFactor() {
+		factor = "a fixed heat factor"
+	}
+	item(w, "Pipeline", "version %d, with %s", p.Version, factor)
+	item(w, "Control", "%s", control)
+	switch heat := &p.PartHeat; {
+	case !heat.Enabled:
+		item(w, "Part heat", "off, so heat does not build up in the part")
+	case heat.MaxStartK > 0:
+		item(w, "Part heat", "on; before each layer, a wait of up to %g s cools the surface to %g K", heat.MaxWaitS, heat.MaxStartK)
+	default:
+		item(w, "Part heat", "on, with no waits")
+	}
+}
+
+func (d *description) printDisk(w io.Writer) {
+	free := ""
+	if d.Disk.FreeBytes != nil {
+		free = ", of " + engine.Bytes(*d.Disk.FreeBytes) + " free"
+	}
+	var parts []string
+	for _, part := range d.Disk.Parts {
+		parts = append(parts, part.Name+" "+engine.Bytes(part.Bytes))
+	}
+	item(w, "Disk", "about %s%s: %s", engine.Bytes(d.Disk.NeededBytes), free, strings.Join(parts, ", "))
 }
 
 func quotedList(names []string, most int) string {

@@ -25,8 +25,8 @@ func showsDepthAndRisks(t *testing.T, b *browser) {
 	path, err := FromFolder(deep.folder(t, nil))
 	must(t, err)
 	b.open(path, 1366, 768)
-	b.wantText("#verdict", "At the fusion limit 5%", "Depth on target 95%", "from 100 to 130 µm", "Lack-of-fusion risk, highest ×1.80 nominal 0.1% is above ×1.10")
-	b.wantText(".places", "Layer 9 Lack-of-fusion risk ×1.80", "Layer 3 Depth +30%, at fusion limit")
+	b.wantText("#verdict", "At the fusion guard 5%", "Depth on target 95%", "from 100 to 130 µm", "Lack-of-fusion risk, highest ×1.80 nominal 0.1% is above ×1.10")
+	b.wantText(".places", "Layer 9 Lack-of-fusion risk ×1.80", "Layer 3 Depth +30%, at fusion guard")
 	b.click(".places a")
 	b.click("#fit")
 	b.wantText("#legend", "Lack-of-fusion risk (× nominal)", "over powder, not judged")
@@ -38,9 +38,9 @@ func showsDepthAndRisks(t *testing.T, b *browser) {
 		t.Errorf("a lowered risk has the colour %v, want blue", c)
 	}
 	eval[string](b, "location.hash = 'layer=3&show=limit'")
-	b.wantText("#legend", "fusion limit")
+	b.wantText("#legend", "fusion guard")
 	b.hover(b.onMap("right", 5, 2))
-	b.wantText("#tip", "Limited by fusion limit", "Target depth 100 µm", "depth 130 µm")
+	b.wantText("#tip", "Limited by fusion guard", "Target depth 100 µm", "depth 130 µm")
 
 	b.open(pageOf(t, flawed, nil), 1366, 768)
 	if choices := eval[string](b, "quantityButtons.filter(b => !b.hidden).map(b => b.value).join()"); choices != "power,limit,subsurface,area,width" {

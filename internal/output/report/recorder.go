@@ -17,6 +17,12 @@ const (
 	mostLayerPieces = 400_000
 )
 
+// ExpectedBytes returns about the size of a run's page, with its side view, for so many pieces in all its schedules.
+func ExpectedBytes(layers, pieces float64) float64 {
+	const fixed, perLayer, perRow, perPiece = 100e3, 400, 2 * 4 * sideViewCells, 18
+	return fixed + perLayer*layers + perRow*min(layers, sideViewRows) + min(perPiece*pieces, runBudgetBytes)*4/3 // in base64
+}
+
 // Recorder gathers what the page shows of one schedule. The vectors that it keeps
 // are bounded in size; beyond them it needs about 300 bytes a layer.
 type Recorder struct {

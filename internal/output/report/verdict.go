@@ -38,7 +38,7 @@ func powerFigures(run *record.Run) []figure {
 		}
 		list = append(list, limit("At the lower limit", t.AtMinMM))
 		if t.AtFusionMM > 0 {
-			list = append(list, limit("At the fusion limit", t.AtFusionMM))
+			list = append(list, limit("At the fusion guard", t.AtFusionMM))
 		}
 		list = append(list, limit("At the upper limit", t.AtMaxMM), limit("At the powder cap", t.AtPowderCapMM))
 		if t.DampedMM > 0 {
@@ -180,7 +180,7 @@ func (c *candidate) view(h held) placeView {
 	case row.Limited == schedule.AtMax:
 		text += ", at upper limit"
 	case row.Limited == schedule.AtFusion:
-		text += ", at fusion limit"
+		text += ", at fusion guard"
 	}
 	view := viewPlace(row.Layer, c.at(), text)
 	if view.Detail = decimal(row.PowerW, 0) + " W, Tb " + decimal(row.SubsurfaceK, 0) + " K"; show != "" {

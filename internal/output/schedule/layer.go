@@ -19,7 +19,7 @@ type Layer struct {
 	HeightMM float64
 	// ScanS runs from the layer's first vector to the end of its last, over the whole plate.
 	ScanS float64
-	// DwellS is the machine's time between the layer before and this one, and WaitS what the schedule adds to it.
+	// DwellS is the machine's own time after the layer, and WaitS the wait that the schedule adds before it.
 	DwellS, WaitS float64
 	// StartK is the mean temperature of the metal surface beneath the layer as its scan begins, and StartMaxK
 	// that of its hottest place. Both are zero without part heat.

@@ -83,7 +83,7 @@ class Scale {
 
 // The colours are Okabe and Ito's, which the colour-blind can tell apart.
 const LIMIT_CLASSES = [
-  ...Object.entries({ "lower limit": "#0072b2", "fusion limit": "#009e73", "upper limit": "#d55e00", "powder cap": "#e69f00", damping: "#cc79a7" })
+  ...Object.entries({ "lower limit": "#0072b2", "fusion guard": "#009e73", "upper limit": "#d55e00", "powder cap": "#e69f00", damping: "#cc79a7" })
     .map(([name, colour]) => ({ name, colour, applies: (piece) => limitOf(piece) === name })),
   { name: "nothing", colour: "#d4d4d4", applies: (piece) => piece.target > 0 },
   { name: "not controlled", colour: "#8a8f98", applies: () => true },

@@ -2,7 +2,7 @@
 
 const KINDS = ["vector", "hatch", "contour", "support", "track"];
 const kindOf = (piece) => KINDS[piece.flags & 7];
-const limitOf = (piece) => ["", "lower limit", "upper limit", "powder cap", "damping", "fusion limit"][(piece.flags >> 3) & 7];
+const limitOf = (piece) => ["", "lower limit", "upper limit", "powder cap", "damping", "fusion guard"][(piece.flags >> 3) & 7];
 const isMolten = (piece) => (piece.flags & 64) !== 0;
 
 // Vectors of two runs that lie further apart than this are not the same vector.

@@ -49,7 +49,7 @@ class PartHeat {
     const kelvin = (value) => (value ? `${fixed(value, 0)} K` : "");
     const rows = [
       ["Height", `${fixed(layer.heightMM, 2)} mm`], ["Start, mean", kelvin(layer.startK)], ["Start, hottest", kelvin(layer.startMaxK)],
-      ["Wait before it", layer.waitS ? `${fixed(layer.waitS, 1)} s` : ""], ["Dwell", `${fixed(layer.dwellS, 1)} s`], ["Scan", `${fixed(layer.scanS, 2)} s`],
+      ["Wait before it", layer.waitS ? `${fixed(layer.waitS, 1)} s` : ""], ["Scan", `${fixed(layer.scanS, 2)} s`], ["Dwell after it", `${fixed(layer.dwellS, 1)} s`],
     ];
     showTip(event, `Layer ${layer.number}`, rows.filter(([, text]) => text));
   }
