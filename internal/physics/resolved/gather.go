@@ -65,7 +65,7 @@ func (v *viewer) gatherGroup(in *view, i, first, end int) {
 	// A group is one puff if it is small against the spread of its heat, and brief against its age.
 	ageS := in.nowS - g.endS
 	switch whole := first >= in.firstPiece && end <= in.endPiece; {
-	case whole && 4*g.radiusMM*g.radiusMM < v.spreadMM2S*ageS && 5*(g.endS-g.startS) < ageS:
+	case whole && 12*g.radiusMM*g.radiusMM < v.spreadMM2S*ageS && 5*(g.endS-g.startS) < ageS:
 		spread := v.spreadMM2S * (in.nowS - g.meanS)
 		v.addPuff(in, u, w, g.energyJ, g.flatMM2+spread, g.deepMM2+spread)
 	case end-first == 1:

@@ -6,8 +6,8 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// mostDoublings ends the growth of a view, at 64 times the size of a lone pool in both directions.
-const mostDoublings = 12
+// mostTries ends the search for a view that suits a pool. Real pools take three at most.
+const mostTries = 12
 
 // scales returns the rough length and width of a piece's pool on its own: those of a point source, or the spot's if that is more.
 func (s *scan) scales(p *piece) (lengthMM, widthMM float64) {
@@ -18,11 +18,12 @@ func (s *scan) scales(p *piece) (lengthMM, widthMM float64) {
 	return max(lengthMM, widthMM, spotMM), max(widthMM, spotMM)
 }
 
-// outline returns the edge of the pool under the beam. It starts with a view that holds most pools, and doubles it if need be.
+// outline returns the edge of the pool under the beam. It starts with a view that suits most pools.
+// It doubles that for a pool that has merged with others, and shortens it for one that has only begun to grow.
 func (v *viewer) outline(nowS float64, under *piece) []core.Point {
 	lengthMM, widthMM := v.scales(under)
 	in := view{nowS: nowS, alongMM: 1.6 * lengthMM, acrossMM: 4 * widthMM, endPiece: len(v.pieces)}
-	for doublings := 0; ; doublings++ {
+	for tries := 1; ; tries++ {
 		in.smoothMM2 = math.Pow(smoothRatio*max(in.alongMM, in.acrossMM), 2)
 		v.near, v.far = v.near[:0], smooth{}
 		v.gather(&in)
@@ -30,12 +31,16 @@ func (v *viewer) outline(nowS float64, under *piece) []core.Point {
 		t := tracer{viewer: v, stepU: in.alongMM / half, stepW: in.acrossMM / half}
 		points := t.trace()
 		switch {
-		case doublings == mostDoublings || !t.tooLong && !t.tooWide:
+		case tries == mostTries || points == nil:
 			return points
 		case t.tooLong:
 			in.alongMM *= 2
-		default:
+		case t.tooWide:
 			in.acrossMM *= 2
+		case t.farthest < half/8:
+			in.alongMM *= 2 * float64(t.farthest) / half
+		default:
+			return points
 		}
 	}
 }
@@ -46,6 +51,8 @@ type tracer struct {
 	stepU, stepW float64
 	// tooLong and tooWide say that the pool reaches the border of the view.
 	tooLong, tooWide bool
+	// farthest is how many nodes along the track the outline reaches from the beam.
+	farthest int
 }
 
 // node is a node of the lattice with its rise.
@@ -97,6 +104,7 @@ func (t *tracer) trace() []core.Point {
 func (t *tracer) follow(in, out node) []core.Point {
 	points := make([]core.Point, 0, 128)
 	for firstIn, firstOut := in, out; ; {
+		t.farthest = max(t.farthest, out.i, -out.i)
 		share, di, dj := t.crossing(in.riseK, out.riseK), out.i-in.i, out.j-in.j
 		points = append(points, t.global((float64(in.i)+share*float64(di))*t.stepU, (float64(in.j)+share*float64(dj))*t.stepW))
 		if left := t.node(in.i-dj, in.j+di); !t.molten(left) {

@@ -25,7 +25,7 @@ type Resolver struct {
 
 // ResolvePools implements [core.PoolResolver].
 func (r Resolver) ResolvePools(ctx context.Context, req core.ResolveRequest) ([]core.ResolvedPool, error) {
-	if err := Check(req, r.Alloy.MeltingPointK); err != nil {
+	if err := check(req, r.Alloy.MeltingPointK); err != nil {
 		return nil, err
 	}
 	s := newScan(r.Alloy, req)
@@ -44,8 +44,8 @@ func (r Resolver) ResolvePools(ctx context.Context, req core.ResolveRequest) ([]
 	return pools, ctx.Err()
 }
 
-// Check returns an error for a request that breaks the rules of [core.ResolveRequest].
-func Check(req core.ResolveRequest, meltingPointK float64) error {
+// check returns an error for a request that breaks the rules of [core.ResolveRequest].
+func check(req core.ResolveRequest, meltingPointK float64) error {
 	if !(req.BaseK < meltingPointK) {
 		return fmt.Errorf("the scan starts on metal at %g K, which is not below its melting point of %g K", req.BaseK, meltingPointK)
 	}

@@ -11,9 +11,9 @@ import (
 func (v *viewer) section(passS float64, under *piece, first, end int) []core.SectionPoint {
 	_, widthMM := v.scales(under)
 	c := cut{viewer: v, stepW: 2.5 * widthMM / half, stepZ: (2*widthMM + 4*math.Sqrt(under.deepMM2)) / half}
-	for doublings := 0; ; doublings++ {
+	for tries := 1; ; tries++ {
 		c.sweep(passS, under, end)
-		if doublings == mostDoublings/2 || !c.tooSmall {
+		if tries == mostTries || !c.tooSmall {
 			return c.boundary()
 		}
 		c = cut{viewer: v, stepW: 2 * c.stepW, stepZ: 1.5 * c.stepZ}
@@ -24,7 +24,7 @@ func (v *viewer) section(passS float64, under *piece, first, end int) []core.Sec
 type cut struct {
 	*viewer
 	stepW, stepZ float64
-	// depthMM and surfaceK are the greatest so far in each column.
+	// depthMM and topK, the rise at the surface, are the greatest so far in each column.
 	depthMM, topK [2*half + 1]float64
 	tooSmall      bool
 }
