@@ -7,12 +7,16 @@ import (
 	"github.com/meltplan/meltplan/internal/physics/keyhole"
 	"github.com/meltplan/meltplan/internal/physics/resolved"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 // Resolver returns what gives the resolved pool: the thermal plugin if it can, and otherwise meltplan's own resolver.
 func (s *Session) Resolver() core.PoolResolver {
 	return s.thermal.Resolver(resolved.Resolver{Alloy: s.KeyholeAlloy()})
 }
+
+// ThermalResolves reports whether the resolved pool is the thermal plugin's.
+func (s *Session) ThermalResolves() bool { return s.thermal.Can(wire.ResolvedPool) }
 
 // KeyholeAlloy returns the keyhole constants that are in force once the plugins have been configured.
 func (s *Session) KeyholeAlloy() keyhole.Alloy { return KeyholeAlloy(s.Pipeline) }

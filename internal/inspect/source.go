@@ -1,0 +1,82 @@
+package inspect
+
+import (
+	"errors"
+	"io"
+	"path/filepath"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
+)
+
+// layerRows gives the rows of a schedule's layers, which must be asked for in rising order.
+type layerRows struct {
+	reader *schedule.Reader
+	// last is the layer that was read last, which may lie beyond one that has no rows.
+	last []schedule.Row
+}
+
+// of returns a layer's rows, grouped by vector.
+func (s *layerRows) of(number int) (vectors [][]schedule.Row, err error) {
+	if len(s.last) == 0 || s.last[0].Layer < number {
+		if err := s.reader.SkipTo(number); err != nil {
+			return nil, err
+		}
+		if s.last, err = s.reader.Layer(); err != nil && !errors.Is(err, io.EOF) {
+			return nil, err
+		}
+	}
+	for rows := s.last; len(rows) > 0 && rows[0].Layer == number; {
+		end := 1
+		for end < len(rows) && rows[end].Line == rows[0].Line {
+			end++
+		}
+		vectors, rows = append(vectors, rows[:end]), rows[end:]
+	}
+	return vectors, nil
+}
+
+// scheduledBuild is some layers of a build, as far as its schedule tells them. The others are empty.
+type scheduledBuild struct {
+	build   record.Build
+	vectors map[int][][]schedule.Row
+}
+
+func readScheduledBuild(dir string, build record.Build, numbers []int) (*scheduledBuild, error) {
+	reader, err := schedule.Open(filepath.Join(dir, schedule.FileName))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = reader.Close() }() // it was only read
+	b, rows := &scheduledBuild{build: build, vectors: map[int][][]schedule.Row{}}, layerRows{reader: reader}
+	for _, number := range numbers {
+		if b.vectors[number], err = rows.of(number); err != nil {
+			return nil, err
+		}
+	}
+	return b, nil
+}
+
+func (*scheduledBuild) Format() string     { return "schedule" }
+func (b *scheduledBuild) Layers() int      { return b.build.LastLayer }
+func (*scheduledBuild) Files() []string    { return nil }
+func (*scheduledBuild) Warnings() []string { return nil }
+func (*scheduledBuild) Close() error       { return nil }
+
+func (b *scheduledBuild) Layer(number int) (*core.Layer, error) {
+	layer := &core.Layer{Number: number, ThicknessMM: b.build.ThicknessMM, HeightMM: float64(number) * b.build.ThicknessMM}
+	var style *core.Style
+	for i, rows := range b.vectors[number] {
+		first := &rows[0]
+		fresh := style == nil || style.Kind != first.Kind || style.SpeedMMS != first.SpeedMMS
+		if fresh {
+			style = &core.Style{Kind: first.Kind, Laser: "1", SpeedMMS: first.SpeedMMS}
+		}
+		layer.Marks = append(layer.Marks, core.Mark{
+			From: first.From, To: rows[len(rows)-1].To, PowerW: first.NominalPowerW, Style: style,
+			StartsPath: fresh, Joined: !fresh && layer.Marks[i-1].To == first.From,
+		})
+	}
+	return layer, nil
+}
