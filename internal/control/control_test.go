@@ -187,7 +187,7 @@ func TestVerifyRefuses(t *testing.T) {
 	} {
 		bad := slices.Clone(good)
 		c.spoil(bad)
-		if err := Verify(layer, plan, bad); err == nil || !strings.HasPrefix(err.Error(), "layer 4, line 1: ") || !strings.Contains(err.Error(), c.says) {
+		if err := Verify(layer, plan, bad); err == nil || !strings.HasPrefix(err.Error(), "layer 4, vector 1: ") || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("got %v, want %q", err, c.says)
 		}
 	}
@@ -220,6 +220,53 @@ func TestBackgroundIsAddedBetweenItsPlaces(t *testing.T) {
 	for i, wantK := range []float64{1100, 1200, 1400, 1500} {
 		if decisions[i].SubsurfaceK != wantK || model.samples[i].SubsurfaceK != 1000 {
 			t.Errorf("piece %d has %g K, want %g; the model's own sample is now %v", i, decisions[i].SubsurfaceK, wantK, model.samples[i])
+		}
+	}
+}
+
+func TestTheFusionGuardRaisesTheLowerLimitOnSolidMetal(t *testing.T) {
+	guarded := falling
+	guarded.StepW, guarded.FusionFloor = 7, Curve{[]float64{300, 400, 1000, 1600}, []float64{260, 225, 180.5, 110}}
+	for _, c := range []struct {
+		subsurfaceK, overPowder, wantW float64
+		limit                          Limit
+	}{
+		{400, 0, 231, Free}, {1000, 0, 182, AtFusion}, {1000, 1, 168, Free}, {1700, 0, 112, AtMin},
+		{300, 0, 238, AtMax}, // the upper limit outranks the guard, and the power stays a multiple of the step
+	} {
+		if got, limit := guarded.choose(c.subsurfaceK, c.overPowder, 220); got != c.wantW || limit != c.limit {
+			t.Errorf("%+v: got %g W, %q", c, got, limit)
+		}
+	}
+	layer, plan := oneLine(1)
+	plan.Rules[0] = guarded
+	if Verify(layer, plan, []Decision{{End: 1, SubsurfaceK: 1000, PowerW: 175}}) == nil {
+		t.Error("a power below the guard passed")
+	}
+}
+
+func TestDampingKeepsWithinItsBounds(t *testing.T) {
+	level := func(powerW float64) Curve { return Curve{[]float64{300}, []float64{powerW}} }
+	bounded := falling
+	bounded.DampingFloor, bounded.DampingCeiling = level(140), level(200)
+	guarded := bounded
+	guarded.FusionFloor = level(160)
+	for name, c := range map[string]struct {
+		rule                      Rule
+		subsurfaceK, pullW, wantW float64
+	}{
+		"within them":             {bounded, 1000, 20, 190},
+		"the ceiling":             {bounded, 1000, 60, 200},
+		"the floor":               {bounded, 1000, -60, 140},
+		"the fusion guard":        {guarded, 1000, -60, 160},
+		"nearly molten metal":     {bounded, 1550, 40, 115},
+		"at the limit regardless": {falling, 300, 40, 240},
+	} {
+		d := Decision{SubsurfaceK: c.subsurfaceK}
+		d.PowerW, d.Limit = c.rule.choose(c.subsurfaceK, 0, 220)
+		beforeW := d.PowerW
+		if c.rule.damp(&d, c.pullW); d.PowerW != c.wantW || (d.Limit == Damped) != (d.PowerW != beforeW) {
+			t.Errorf("%s: got %+v", name, d)
 		}
 	}
 }

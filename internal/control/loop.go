@@ -11,7 +11,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// LineError is a failure at one line of a layer.
+// LineError is a failure at one vector of a layer.
 type LineError struct {
 	// Layer and Line count from 1, as in the schedule.
 	Layer, Line int
@@ -19,7 +19,7 @@ type LineError struct {
 }
 
 func (e *LineError) Error() string {
-	return fmt.Sprintf("layer %d, line %d: %v", e.Layer, e.Line, e.Err)
+	return fmt.Sprintf("layer %d, vector %d: %v", e.Layer, e.Line, e.Err)
 }
 
 func (e *LineError) Unwrap() error { return e.Err }
@@ -97,7 +97,7 @@ func (s *scanner) scanMark(ctx context.Context, index int, mark *core.Mark) erro
 		return err
 	}
 	if len(samples) == 0 {
-		return errors.New("the model gave too few values: a line needs at least one sample")
+		return errors.New("the model gave too few values: a vector needs at least one sample")
 	}
 	for _, sample := range samples {
 		if err := checkSample(sample); err != nil {
@@ -152,7 +152,9 @@ func (s *scanner) decide(index int, mark *core.Mark, samples []core.Sample) {
 		if rule != Keep {
 			d.PowerW, d.Limit = s.plan.Rules[rule].choose(d.SubsurfaceK, d.OverPowder, mark.PowerW)
 			if s.plan.Damping > 0 {
-				s.plan.Rules[rule].damp(&d, -s.plan.Damping*s.raster.swingW(mark.From.Toward(mark.To, (start+end)/2), &d))
+				swingW := s.raster.swingW(mark.From.Toward(mark.To, (start+end)/2), &d)
+				excessW := max(math.Abs(swingW)-s.plan.SwingTolerance*mark.PowerW, 0)
+				s.plan.Rules[rule].damp(&d, -s.plan.Damping*math.Copysign(excessW, swingW))
 			}
 		}
 		s.decisions = append(s.decisions, d)

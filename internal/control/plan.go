@@ -1,11 +1,11 @@
 // Package control is the feedforward loop: it reads the temperature beneath each
-// line, cuts the line, picks each piece's power and has it simulated.
+// vector, cuts the vector into pieces, picks each piece's power and has it simulated.
 //
 // The loop needs only a thermal model and a Plan, which is plain data. So it runs
-// as well in the host, a line at a time, as beside the model, a layer at a time.
+// as well in the host, a vector at a time, as beside the model, a layer at a time.
 package control
 
-// Revision changes whenever the loop would decide differently on the same Plan.
+// Revision changes whenever the loop would decide differently on the same Plan, and a test holds it to that.
 // The host lets a plugin run its own copy of the loop only if the revisions match.
 const Revision = 2
 
@@ -20,8 +20,9 @@ type Plan struct {
 	MinPieceMM float64
 	// MaxPieceMM is zero for no limit.
 	MaxPieceMM float64
-	// Damping is the share of each swing that is left out, where power would go up and down from line to line.
-	Damping float64
+	// Damping is the share by which a reversal is reduced, where power would go up and down from vector to vector.
+	// Of each reversal, SwingTolerance times the nominal power is not damped.
+	Damping, SwingTolerance float64
 }
 
 // Line is the plan for one mark.

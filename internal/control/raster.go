@@ -25,11 +25,11 @@ func place(mark *core.Mark, p core.Point) (share, asideMM float64) {
 	return (x*dx + y*dy) / squared, math.Abs(y*dx-x*dy) / math.Sqrt(squared)
 }
 
-// raster follows a run of neighbouring lines.
+// raster follows a run of neighbouring vectors.
 type raster struct {
 	// lines counts those of the run, up to the one in hand.
 	lines int
-	// earlier are the line before, and the one before that.
+	// earlier are the vector before, and the one before that.
 	earlier [2]scanned
 }
 
@@ -48,8 +48,8 @@ func (r *raster) end(mark *core.Mark, pieces []Decision) {
 	r.earlier = [2]scanned{{mark, pieces}, r.earlier[0]}
 }
 
-// swingW returns how much of a decision's change from the line before, beside a point, is a swing back.
-// Feedback undoes no more than mostGain times that line's own change. The rest has another cause.
+// swingW returns the reversal in a decision: its change from the vector before, beside a point, if that undoes
+// the previous change. Only the part up to twice the previous change counts, as feedback can cause no more.
 func (r *raster) swingW(p core.Point, d *Decision) float64 {
 	const mostGain = 2
 	if r.lines < 3 {

@@ -23,14 +23,14 @@ func Verify(layer *core.Layer, plan *Plan, decisions []Decision) error {
 		decisions = decisions[count:]
 	}
 	if len(decisions) > 0 {
-		return &LineError{Layer: layer.Number, Line: len(layer.Marks), Err: errors.New("there are pieces beyond the layer's last line")}
+		return &LineError{Layer: layer.Number, Line: len(layer.Marks), Err: errors.New("there are pieces beyond the layer's last vector")}
 	}
 	return nil
 }
 
 func verifyMark(plan *Plan, line *Line, mark *core.Mark, decisions []Decision) error {
 	if len(decisions) == 0 || decisions[len(decisions)-1].End != 1 {
-		return errors.New("too few values: the pieces do not cover the line")
+		return errors.New("too few values: the pieces do not cover the vector")
 	}
 	if len(line.Replay) > 0 {
 		same := func(d Decision, g Given) bool { return d.End == g.End && d.PowerW == g.PowerW && d.Rule == Keep }

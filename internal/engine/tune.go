@@ -99,6 +99,11 @@ func (s *Session) findHeatFactors(ctx context.Context, tuner *target.Tuner, sets
 	if !s.Pipeline.AutoHeatFactor() {
 		return make([]target.Factor, len(sets)), nil
 	}
+	// Where vectors hardly warm each other, short ones have the smaller pool, and the best factor nears zero. That would
+	// blind the model to thin walls and overhangs too. Of a plugin without a heat factor, we cannot know how hot it runs.
+	if tuner.LeastFactor = 0.05; declares(s.thermal, heatFactorKey) {
+		tuner.LeastFactor = 0.5
+	}
 	inHand := 0
 	factors, err := tuner.HeatFactors(ctx, sets, s.Pipeline.Slicing.HatchMM, func(i int) {
 		inHand = i

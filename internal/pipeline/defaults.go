@@ -37,7 +37,7 @@ func defaultsOf(version int, method string) *Pipeline {
 		places:    map[string]place{},
 	}
 	if method == Standard {
-		p.Control.FusionGuard = true
+		p.Control.FusionGuard, p.Control.SwingTolerance = true, 0.04
 		p.Slicing.Order = slicer.ByIslands
 		p.Machine.Lasers = AsInput
 		p.PartHeat.Enabled = true
@@ -65,7 +65,7 @@ func (p *Pipeline) AdoptMeltPool(name string) {
 func (p *Pipeline) ResolveAids(heatIsCalibrated bool) {
 	c := &p.Control
 	on := p.Version == 1 && p.Method == Paper && !c.Target(c.Hold).Given
-	if !c.Damping.Given && on {
+	if !c.Damping.Given && (on || p.Method == Standard) {
 		c.Damping.Value = 0.5
 	}
 	c.Damping.Given = true

@@ -44,6 +44,7 @@ control:
   min_piece_mm: 0.25
   max_piece_mm: 2
   damping: 0.3
+  swing_tolerance: 0.1
   apply_to: [contour, wobble]
   regions:
     - {name: lug, box_mm: [0, 1, 2, 3], layers: "4,6-", tag: "<a>", enabled: true, hold: width, target_area_mm2: auto, target_depth_um: auto, target_width_um: 120,
@@ -119,7 +120,7 @@ func TestEveryKey(t *testing.T) {
 	want.Material = Material{"316L", "mine", 101, 102, 103, 1104, 0.5, 106, 207, 8, 109, 110, 111, 112, nil}
 	want.Machine = Machine{SpotUM: 50, PlateTemperatureK: 473, DwellS: 7, TurnaroundMS: Auto{Given: true}, MinLayerS: 15, Lasers: Together}
 	want.PartHeat, want.CompressSchedule = PartHeat{true, Auto{true, 0.6}, 0.2, 600, 90, true}, true
-	want.Control = Control{false, HoldDepth, Auto{}, Auto{true, 90}, Auto{true, 130}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, false, 1.2, 0.5, 0.25, 2, Auto{true, 0.3}, new(true), []string{"contour", "wobble"}, []Region{
+	want.Control = Control{false, HoldDepth, Auto{}, Auto{true, 90}, Auto{true, 130}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, false, 1.2, 0.5, 0.25, 2, Auto{true, 0.3}, 0.1, new(true), []string{"contour", "wobble"}, []Region{
 		{"lug", []float64{0, 1, 2, 3}, Layers{{4, 4}, {6, ToEnd}}, "<a>", new(true), HoldWidth, &Auto{}, &Auto{}, &Auto{true, 120}, new(0.8), &Power{Percent: 10}, &Power{W: 200}, new(true), new(2.0)},
 	}}
 	none := map[string]Scalar{}

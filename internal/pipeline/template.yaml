@@ -39,7 +39,7 @@ control:
   power_step_w: 1
   min_piece_mm: 0.5         # vectors are cut at an overhang's edge, but no shorter than this
   max_piece_mm: 0           # longer pieces are divided; 0 for no limit
-  # damping: 0.5            # only if a run warns that power alternates from vector to vector
+  # damping: 0.5            # reduces reversals where power goes up and down from vector to vector
   apply_to: [hatch]         # also: contour, support, track, wobble, follow_me
   # regions:
   #   - {box_mm: [0, 0, 10, 5], layers: 40-60, target_scale: 0.8}

@@ -49,7 +49,7 @@ type choice struct {
 func (p *Planner) begin(layer *core.Layer) *layerPlanner {
 	c := p.control
 	plan := &Plan{tally: newTally(c)}
-	plan.Plan = control.Plan{MinPieceMM: c.MinPieceMM, MaxPieceMM: c.MaxPieceMM, Damping: c.Damping.Value, Lines: make([]control.Line, len(layer.Marks))}
+	plan.Plan = control.Plan{MinPieceMM: c.MinPieceMM, MaxPieceMM: c.MaxPieceMM, Damping: c.Damping.Value, SwingTolerance: c.SwingTolerance, Lines: make([]control.Line, len(layer.Marks))}
 	return &layerPlanner{
 		Planner: p, divider: newDivider(c, layer.Number, plan.tally.regionMet), layer: layer, plan: plan,
 		indexOf: map[ruleKey]int{}, processes: map[processKey]*process{},

@@ -18,7 +18,7 @@ func (p *Planner) Replay(layer *core.Layer, rows []schedule.Row) (*Plan, error) 
 			count++
 		}
 		if count == 0 || rows[0].From.DistanceMM(mark.From) > sameMM || rows[count-1].To.DistanceMM(mark.To) > sameMM {
-			return nil, fmt.Errorf("layer %d, line %d is not the same in the schedule and in the input, so the schedule is of another build", layer.Number, i+1)
+			return nil, fmt.Errorf("layer %d, vector %d is not the same in the schedule and in the input, so the schedule is of another build", layer.Number, i+1)
 		}
 		line, start := &plan.Lines[i], 0.0
 		for _, row := range rows[:count-1] {
@@ -29,7 +29,7 @@ func (p *Planner) Replay(layer *core.Layer, rows []schedule.Row) (*Plan, error) 
 		line.Replay, rows = append(line.Replay, control.Given{End: 1, PowerW: rows[count-1].PowerW}), rows[count:]
 	}
 	if len(rows) > 0 {
-		return nil, fmt.Errorf("layer %d has more lines in the schedule than in the input, so the schedule is of another build", layer.Number)
+		return nil, fmt.Errorf("layer %d has more vectors in the schedule than in the input, so the schedule is of another build", layer.Number)
 	}
 	return plan, nil
 }

@@ -22,7 +22,7 @@ const (
 	judgedVectors, probesPerVector = 2, 8
 	// The pyramid is scheduled within the default limits, so that no setting of control changes the factor.
 	lowestShare, highestShare = 0.5, 1.1
-	leastFactor, mostFactor   = 0.05, 20
+	mostFactor                = 20.0
 )
 
 // pyramid is the paper's test print, simulated: a snake whose vectors get shorter in steps.
@@ -162,11 +162,11 @@ func (y *pyramid) resolve(ctx context.Context, decisions []control.Decision) ([]
 // makes them least. Factors have three figures, so that one which is copied from run.json gives the same powers.
 func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
 	const mostTrials, settled = 6, 0.03
-	hottest := mostFactor * 1.0
+	hottest := mostFactor
 	if y.riseK > 0 {
 		hottest = min(hottest, HottestShare*(y.MeltingK-y.Request.PlateTemperatureK)/y.riseK)
 	}
-	best, other, factor := nominal, nominal, min(1, hottest/2)
+	best, other, factor := nominal, nominal, min(1, max(hottest/2, y.LeastFactor), hottest)
 	for range mostTrials {
 		next, err := y.run(ctx, threeFigures(factor))
 		if err != nil {
@@ -180,7 +180,7 @@ func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
 			break // the pyramid does not tell these factors apart
 		}
 		factor = best.factor - (other.factor-best.factor)*floats.Dot(best.misses, slope)/floats.Dot(slope, slope)
-		factor = min(max(factor, best.factor/3, leastFactor), 3*best.factor, hottest)
+		factor = min(max(factor, best.factor/3, y.LeastFactor), 3*best.factor, hottest)
 		if apart(factor, best.factor) < settled || apart(factor, next.factor) < settled {
 			break
 		}

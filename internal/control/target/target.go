@@ -38,9 +38,10 @@ type Tuner struct {
 	ReferenceLengthMM float64
 	// HeatScaling gives the model less of the power where a snake would pass HottestShare.
 	HeatScaling bool
-	// Resolver and MeltPool are needed by HeatFactor only.
-	Resolver core.PoolResolver
-	MeltPool core.MeltPoolModel
+	// The rest is needed by HeatFactor only. LeastFactor is the lowest factor that it tries.
+	LeastFactor float64
+	Resolver    core.PoolResolver
+	MeltPool    core.MeltPoolModel
 
 	known map[snake]*response
 	// order has the keys of known, as they came.

@@ -12,7 +12,7 @@ import (
 func EncodePlan(plan *control.Plan) *pb.Plan {
 	n := len(plan.Lines)
 	m := &pb.Plan{
-		MinPieceMm: plan.MinPieceMM, MaxPieceMm: plan.MaxPieceMM, Damping: plan.Damping, HeatScale: make([]float64, n),
+		MinPieceMm: plan.MinPieceMM, MaxPieceMm: plan.MaxPieceMM, Damping: plan.Damping, SwingTolerance: plan.SwingTolerance, HeatScale: make([]float64, n),
 		SpanCounts: make([]uint32, n), SpanEnd: make([]float64, 0, n), SpanRule: make([]int32, 0, n), ReplayCounts: make([]uint32, n),
 	}
 	for _, r := range plan.Rules {
@@ -70,7 +70,7 @@ func DecodePlan(m *pb.Plan) (*control.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan := &control.Plan{MinPieceMM: m.MinPieceMm, MaxPieceMM: m.MaxPieceMm, Damping: m.Damping, Lines: make([]control.Line, marks)}
+	plan := &control.Plan{MinPieceMM: m.MinPieceMm, MaxPieceMM: m.MaxPieceMm, Damping: m.Damping, SwingTolerance: m.SwingTolerance, Lines: make([]control.Line, marks)}
 	for _, r := range m.Rules {
 		plan.Rules = append(plan.Rules, control.Rule{
 			SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW,

@@ -200,9 +200,11 @@ type Plan struct {
 	ReplayCounts []uint32  `protobuf:"varint,8,rep,packed,name=replay_counts,json=replayCounts,proto3" json:"replay_counts,omitempty"`
 	ReplayEnd    []float64 `protobuf:"fixed64,9,rep,packed,name=replay_end,json=replayEnd,proto3" json:"replay_end,omitempty"`
 	ReplayPowerW []float64 `protobuf:"fixed64,10,rep,packed,name=replay_power_w,json=replayPowerW,proto3" json:"replay_power_w,omitempty"`
-	// The share of each swing that is left out, where power would go up and down
-	// from one line of a raster to the next.
+	// The share by which a reversal is reduced, where power would go up and down
+	// from one vector of a hatch to the next.
 	Damping float64 `protobuf:"fixed64,11,opt,name=damping,proto3" json:"damping,omitempty"`
+	// The part of each reversal that is not damped, as a share of nominal power.
+	SwingTolerance float64 `protobuf:"fixed64,14,opt,name=swing_tolerance,json=swingTolerance,proto3" json:"swing_tolerance,omitempty"`
 	// For each mark, how many rises are added to the model's samples; then the rises
 	// of all marks, in order. They stand at the middles of equal parts of the mark.
 	// Both are empty if no mark has any.
@@ -319,6 +321,13 @@ func (x *Plan) GetDamping() float64 {
 	return 0
 }
 
+func (x *Plan) GetSwingTolerance() float64 {
+	if x != nil {
+		return x.SwingTolerance
+	}
+	return 0
+}
+
 func (x *Plan) GetBackgroundCounts() []uint32 {
 	if x != nil {
 		return x.BackgroundCounts
@@ -333,7 +342,7 @@ func (x *Plan) GetBackgroundK() []float32 {
 	return nil
 }
 
-// Rule gives the power that meets one target area, for one speed and spot.
+// Rule gives the power that meets one target, for one speed and spot.
 type Rule struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Rises, and ends at the melting point.
@@ -600,7 +609,7 @@ const file_whole_layer_proto_rawDesc = "" +
 	"\x04Step\x124\n" +
 	"\x05begin\x18\x01 \x01(\v2\x1e.meltplan.v1.BeginLayerRequestR\x05begin\x12%\n" +
 	"\x04plan\x18\x02 \x01(\v2\x11.meltplan.v1.PlanR\x04plan\x12/\n" +
-	"\x05dwell\x18\x03 \x01(\v2\x19.meltplan.v1.DwellRequestR\x05dwell\"\xbf\x03\n" +
+	"\x05dwell\x18\x03 \x01(\v2\x19.meltplan.v1.DwellRequestR\x05dwell\"\xe8\x03\n" +
 	"\x04Plan\x12'\n" +
 	"\x05rules\x18\x01 \x03(\v2\x11.meltplan.v1.RuleR\x05rules\x12 \n" +
 	"\fmin_piece_mm\x18\x02 \x01(\x01R\n" +
@@ -618,7 +627,8 @@ const file_whole_layer_proto_rawDesc = "" +
 	"replay_end\x18\t \x03(\x01R\treplayEnd\x12$\n" +
 	"\x0ereplay_power_w\x18\n" +
 	" \x03(\x01R\freplayPowerW\x12\x18\n" +
-	"\adamping\x18\v \x01(\x01R\adamping\x12+\n" +
+	"\adamping\x18\v \x01(\x01R\adamping\x12'\n" +
+	"\x0fswing_tolerance\x18\x0e \x01(\x01R\x0eswingTolerance\x12+\n" +
 	"\x11background_counts\x18\f \x03(\rR\x10backgroundCounts\x12!\n" +
 	"\fbackground_k\x18\r \x03(\x02R\vbackgroundK\"\xb0\x02\n" +
 	"\x04Rule\x12!\n" +
