@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/meltplan/meltplan/internal/build/format/stl"
+	"github.com/meltplan/meltplan/internal/build/sample"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
@@ -93,16 +95,14 @@ func alternatingShare(rows []schedule.Row) float64 {
 
 func TestVersion2DoesNotSwing(t *testing.T) {
 	u := newController(t)
-	u.write("wall.cli", "$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$HEADEREND\n$$GEOMETRYSTART\n")
-	for layer := 1; layer <= 20; layer++ {
-		u.write("wall.cli", u.read("wall.cli")+fmt.Sprintf("$$LAYER/%.2f\n$$POLYLINE/1,1,5,0,0,8,0,8,0.5,0,0.5,0,0\n", 0.04*float64(layer)))
-	}
-	u.write("wall.cli", u.read("wall.cli")+"$$GEOMETRYEND\n")
+	var wall strings.Builder
+	u.check(stl.Write(&wall, "wall", sample.Box(0, 0, 0, 10, 0.5, 3)))
+	u.write("wall.stl", wall.String())
 	bottle, err := os.ReadFile(filepath.Join(testenv.Root(t), "examples", "bottle", "bottle.stl"))
 	u.check(err)
 	u.write("bottle.stl", string(bottle))
 	const pin = "pin.stl --layers 1-30"
-	for _, args := range []string{pin, pin + hotProcess, "wall.cli", "wall.cli" + hotProcess, "bottle.stl --layers 300-301"} {
+	for _, args := range []string{pin, pin + hotProcess, "wall.stl", "wall.stl" + hotProcess, "bottle.stl --layers 300-301"} {
 		if share := alternatingShare(u.schedules("out", args)); share >= 0.01 || strings.Contains(u.read("out/run.json"), "swings") {
 			t.Errorf("%s: %.1f%% alternates, with %q", args, 100*share, u.record("out").Warnings)
 		}
@@ -117,8 +117,9 @@ func TestHoldingDepthAndWidth(t *testing.T) {
 	const args = "pin.stl --layers 1-3 --set control.fusion_guard=false --set control.power_step_w=0 --set control.hold=depth " +
 		"--set control.regions[0].layers=3 --set control.regions[0].hold=width --set control.regions[0].target_width_um=130"
 	rows, free := u.schedules("out", args), map[int]int{}
+	depthUM := u.record("out").Sets[0].TargetDepthUM
 	for _, r := range rows {
-		gotUM, wantUM := r.DepthUM, u.record("out").Sets[0].TargetDepthUM
+		gotUM, wantUM := r.DepthUM, depthUM
 		if r.Layer == 3 {
 			gotUM, wantUM = r.WidthUM, 130
 		}
@@ -171,7 +172,7 @@ func TestTheAutomaticHeatFactor(t *testing.T) {
 	u := newController(t)
 	const args = "pin.stl --layers 1-2 --set slicing.contours=1" + hotProcess
 	for _, more := range []string{" --set control.enabled=false", " --set thermal=green --set part_heat.enabled=false"} {
-		auto := u.schedules("auto", args+more, `Heat factor \d`)
+		auto := u.schedules("auto", args+more, `Heat factor +\d`)
 		sets := u.record("auto").Sets
 		if y := sets[0].Pyramid; len(sets) != 2 || y.SpreadAfterPercent > 5 || y.SpreadBeforePercent < 25 || sets[1].HeatFactor != sets[0].HeatFactor {
 			t.Fatalf("%s: got %+v, and %+v", more, sets, y)
@@ -181,7 +182,7 @@ func TestTheAutomaticHeatFactor(t *testing.T) {
 			t.Errorf("%s: a stated factor gives other temperatures than the same one found by auto", more)
 		}
 	}
-	u.write("c.yaml", "version: 1\nmaterial: IN718\nmeltpool: {plugin: rosenthal, settings: {c1: 270, c2: 500}}\nthermal: {plugin: fdm, heat_factor: 1.5}\n")
+	u.write("c.yaml", "version: 1\nmaterial: IN718\nmelt_pool: {plugin: rosenthal, settings: {c1: 270, c2: 500}}\nthermal: {plugin: fdm, heat_factor: 1.5}\n")
 	u.schedules("calibrated", args+" --set calibration=c.yaml")
 	if run := u.record("calibrated"); run.Plugins[1].Name != "rosenthal" || run.Sets[0].HeatScale != 1 || !strings.Contains(string(run.Pipeline), `"heat_factor": 1.5`) {
 		t.Errorf("the calibration file is not in force: %+v, %+v", run.Plugins, run.Sets)

@@ -33,7 +33,7 @@ func printSummary(out io.Writer, run *record.Run, dir string) error {
 		item(w, "Power", "%g to %g W, as in the input", t.MinPowerW, t.MaxPowerW)
 	}
 	item(w, "Over powder", "%s of the length", percent(t.OverPowderMM, t.LengthMM))
-	item(w, "Over melt", "%s of the length lies on metal that is predicted to be molten still", percent(t.MoltenMM, t.LengthMM))
+	item(w, "Over melt", "%s of the length lies on metal that is predicted to be still molten", percent(t.MoltenMM, t.LengthMM))
 	printHeatFactor(w, run.Sets)
 	printPartHeat(w, run.PartHeat)
 	printWarnings(w, run.Warnings)

@@ -10,7 +10,7 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
-// sliverMM is the least that a region's edge cuts off a mark.
+// sliverMM is the shortest piece that a region's edge may cut off a mark.
 const sliverMM = 0.01
 
 // settings are those of control that a region may change.
