@@ -78,7 +78,7 @@ func detectFile(path string, head []byte, size int64) (format, error) {
 		return unknown, fmt.Errorf("%s: it is a Git LFS pointer, not the file itself; fetch that with git lfs pull", path)
 	case byExtension[extension] != unknown:
 		return byExtension[extension], nil
-	case stl.IsCutShort(head, size):
+	case stl.LooksBinary(head):
 		return mesh, nil
 	}
 	return unknown, fmt.Errorf("%s: it begins with %q, and is in no known format; give %s", path, head[:min(len(head), 16)], formatNames)

@@ -121,9 +121,11 @@ func (s *scanner) number() (float32, error) {
 // isGoSyntax finds the forms of number that strconv takes and no STL has.
 func isGoSyntax(c byte) bool { return c == 'x' || c == 'X' || c == '_' }
 
+// expect takes "end loop" for "endloop".
 func (s *scanner) expect(keywords ...string) error {
 	for _, keyword := range keywords {
-		if word := s.word(); !is(word, keyword) {
+		word := s.word()
+		if rest, splits := strings.CutPrefix(keyword, "end"); !is(word, keyword) && (!splits || !is(word, "end") || !is(s.word(), rest)) {
 			return unexpected(word, strconv.Quote(keyword))
 		}
 	}

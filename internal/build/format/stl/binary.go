@@ -1,7 +1,9 @@
 package stl
 
 import (
+	"bufio"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -27,13 +29,10 @@ func isWholeBinary(head []byte, size int64) bool {
 	return len(head) >= headerBytes && size == headerBytes+triangleBytes*declaredCount(head)
 }
 
-// IsCutShort reports whether a file looks like the start of a binary STL: it ends
-// before its triangles do, and the first of them hold numbers that a mesh could.
-func IsCutShort(head []byte, size int64) bool {
-	if len(head) < headerBytes+triangleBytes || isText(head) {
-		return false
-	}
-	if count := declaredCount(head); count > maxFileBytes/triangleBytes || size >= headerBytes+triangleBytes*count {
+// LooksBinary reports whether a file whose size does not fit its count may still be a binary STL:
+// its first triangles hold numbers that a mesh could.
+func LooksBinary(head []byte) bool {
+	if len(head) < headerBytes+triangleBytes || isText(head) || declaredCount(head) > maxFileBytes/triangleBytes {
 		return false
 	}
 	for rest := head[headerBytes:]; len(rest) >= triangleBytes; rest = rest[triangleBytes:] {
@@ -42,62 +41,105 @@ func IsCutShort(head []byte, size int64) bool {
 				return false
 			}
 		}
+		if spareValue(rest) > 0 {
+			break // the next triangle may come later
+		}
 	}
 	return true
 }
 
-func checkBinarySize(head []byte, size int64) error {
-	if len(head) < headerBytes {
-		return fmt.Errorf("byte %d: the file ends within the %d-byte header of a binary STL; copy or export it again", size, headerBytes)
-	}
-	count := declaredCount(head)
-	switch end := headerBytes + triangleBytes*count; {
-	case size < end:
-		return fmt.Errorf("byte %d: the file ends after %d of the %d triangles that its header counts; it is cut short or not an STL, so copy or export it again",
-			size, (size-headerBytes)/triangleBytes, count)
-	case size > end+maxPaddingBytes:
-		return fmt.Errorf("byte %d: %d more bytes follow the %d triangles that the header counts; the file is damaged or not an STL, so export it again",
-			end, size-end, count)
-	}
-	return nil
+func spareValue(triangle []byte) int {
+	return int(binary.LittleEndian.Uint16(triangle[4*vertexBytes:]))
 }
 
-func parseBinary(content io.ReaderAt, count int) ([]Triangle, error) {
-	// Checked first, so that a bad file is refused before its triangles take memory.
-	if err := eachTriangle(content, count, func(*Triangle) {}); err != nil {
+// layout says where a binary file's triangles are.
+type layout struct {
+	count int64
+	// payloads is set where each triangle's two spare bytes count further bytes after it, as the
+	// format first meant them to. Most programs leave them zero, or keep a colour there.
+	payloads bool
+}
+
+// layoutOf finds the one reading that accounts for the whole file.
+func layoutOf(content io.ReaderAt, head []byte, size int64) (layout, error) {
+	if len(head) < headerBytes {
+		return layout{}, fmt.Errorf("byte %d: the file ends within the %d-byte header of a binary STL; copy or export it again", size, headerBytes)
+	}
+	count, room := declaredCount(head), (size-headerBytes)/triangleBytes
+	end := headerBytes + triangleBytes*count
+	switch {
+	case size < end:
+		return layout{}, fmt.Errorf("byte %d: the file ends after %d of the %d triangles that its header counts; it is cut short or not an STL, so copy or export it again", size, room, count)
+	case size == end:
+		return layout{count: count}, nil
+	}
+	withPayloads := layout{count, true}
+	if reached, err := withPayloads.each(content, size, func(*Triangle) {}); err == nil && reached == size {
+		return withPayloads, nil
+	}
+	switch {
+	case size <= end+maxPaddingBytes || isPadding(content, end, size):
+		return layout{count: count}, nil
+	case count == 0 && isPadding(content, headerBytes+triangleBytes*room, size): // from a program that never went back to count
+		return layout{count: room}, nil
+	}
+	return layout{}, fmt.Errorf("byte %d: %d more bytes follow the %d triangles that the header counts; the count is wrong, or the file is not an STL, so export it again", end, size-end, count)
+}
+
+// isPadding reports whether there are only zeros, spaces and control characters between two offsets.
+func isPadding(content io.ReaderAt, from, to int64) bool {
+	in := bufio.NewReader(io.NewSectionReader(content, from, to-from))
+	for {
+		if c, err := in.ReadByte(); err != nil || c > ' ' {
+			return errors.Is(err, io.EOF)
+		}
+	}
+}
+
+func parseBinary(content io.ReaderAt, head []byte, size int64) ([]Triangle, error) {
+	l, err := layoutOf(content, head, size)
+	if err != nil {
 		return nil, err
 	}
-	triangles := make([]Triangle, 0, count)
-	err := eachTriangle(content, count, func(t *Triangle) { triangles = append(triangles, *t) })
+	// Checked first, so that a bad file is refused before its triangles take memory.
+	if _, err := l.each(content, size, func(*Triangle) {}); err != nil {
+		return nil, err
+	}
+	triangles := make([]Triangle, 0, l.count)
+	_, err = l.each(content, size, func(t *Triangle) { triangles = append(triangles, *t) })
 	return triangles, err
 }
 
-func eachTriangle(content io.ReaderAt, count int, visit func(*Triangle)) error {
-	const batch = 4096
-	buffer := make([]byte, min(count, batch)*triangleBytes)
+// each visits the triangles, and returns the offset after the last.
+func (l layout) each(content io.ReaderAt, size int64, visit func(*Triangle)) (at int64, err error) {
+	const bufferBytes = 128 << 10
+	in := bufio.NewReaderSize(io.NewSectionReader(content, headerBytes, size-headerBytes), int(min(size, bufferBytes)))
 	var triangle Triangle
-	for i := range count {
-		at := headerBytes + i*triangleBytes
-		if i%batch == 0 {
-			buffer = buffer[:min(count-i, batch)*triangleBytes]
-			if read, err := content.ReadAt(buffer, int64(at)); read < len(buffer) {
-				return fmt.Errorf("byte %d: %w; copy or export it again", at+read, err)
-			}
+	at = headerBytes
+	for i := range l.count {
+		data, err := in.Peek(triangleBytes)
+		if err != nil {
+			return at, fmt.Errorf("byte %d: %w; copy or export it again", at, err)
 		}
-		data := buffer[i%batch*triangleBytes+vertexBytes:]
-		for corner := range triangle {
-			for axis := range triangle[corner] {
-				offset := corner*vertexBytes + 4*axis
-				v := math.Float32frombits(binary.LittleEndian.Uint32(data[offset:]))
-				if !isFinite(float64(v)) {
-					return fmt.Errorf("byte %d: triangle %d has the coordinate %g; repair the mesh, or export it again", at+vertexBytes+offset, i+1, v)
-				}
-				triangle[corner][axis] = v
+		for k := range 9 {
+			offset := vertexBytes + 4*k
+			v := math.Float32frombits(binary.LittleEndian.Uint32(data[offset:]))
+			if !isFinite(float64(v)) {
+				return at, fmt.Errorf("byte %d: triangle %d has the coordinate %g; repair the mesh, or export it again", at+int64(offset), i+1, v)
 			}
+			triangle[k/3][k%3] = v
 		}
 		visit(&triangle)
+		length := triangleBytes
+		if l.payloads {
+			length += spareValue(data)
+		}
+		if _, err := in.Discard(length); err != nil {
+			return at, fmt.Errorf("byte %d: %w; copy or export it again", at, err)
+		}
+		at += int64(length)
 	}
-	return nil
+	return at, nil
 }
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat32 }

@@ -26,7 +26,7 @@ type Vertex [3]float32
 type Triangle [3]Vertex
 
 // Is tells an STL from its first bytes (512 are enough) and its size. A binary STL
-// has no signature: for one that is cut short, see [IsCutShort].
+// has no signature: for one whose size does not fit its count, see [LooksBinary].
 func Is(head []byte, size int64) bool {
 	return isWholeBinary(head, size) || beginsWithSolid(head)
 }
@@ -61,15 +61,15 @@ func parse(content io.ReaderAt, size int64) (triangles []Triangle, err error) {
 	if err != nil {
 		return nil, err
 	}
-	switch ascii, formErr := isASCII(head, size); {
-	case formErr != nil:
-		return nil, formErr
+	switch {
+	case size == 0:
+		return nil, errors.New("the file is empty; export the part again")
 	case size > maxFileBytes:
 		return nil, fmt.Errorf("its %d MiB are more than the limit of %d MiB; export the part with fewer triangles, as a binary STL", size>>20, maxFileBytes>>20)
-	case ascii:
+	case !isWholeBinary(head, size) && isText(head):
 		triangles, err = parseASCII(content, size)
 	default:
-		triangles, err = parseBinary(content, int(declaredCount(head)))
+		triangles, err = parseBinary(content, head, size)
 	}
 	if err == nil && len(triangles) == 0 {
 		return nil, errors.New("the STL holds no triangles; select the part and export it again")
@@ -81,19 +81,6 @@ func readStart(content io.ReaderAt, count int64) ([]byte, error) {
 	data := make([]byte, count)
 	_, err := io.ReadFull(io.NewSectionReader(content, 0, count), data)
 	return data, err
-}
-
-// isASCII tells the two forms apart, and refuses a binary file of the wrong size.
-func isASCII(head []byte, size int64) (bool, error) {
-	switch {
-	case size == 0:
-		return false, errors.New("the file is empty; export the part again")
-	case isWholeBinary(head, size):
-		return false, nil
-	case isText(head):
-		return true, nil
-	}
-	return false, checkBinarySize(head, size)
 }
 
 // decodeHead returns the start of a file as UTF-8, wherever it was cut off.

@@ -77,6 +77,9 @@ var forms = map[string]string{
 	"end mark":        "\n" + strings.Replace(ascii, "endsolid", "end solid", 1) + "\x1a",
 	"binary":          asBinary("", two),
 	"binary, 'solid'": asBinary("solid part"+strings.Repeat(" ", 70), two),
+	"end loop":        strings.NewReplacer("endloop", "end loop", "endfacet", "End Facet").Replace(ascii),
+	"zero padding":    asBinary("solid", two) + strings.Repeat("\x00", 340),
+	"a count of 0":    withCount(asBinary("solid", two), 0),
 	"binary, padded":  asBinary("solid", two) + "\r\n",
 }
 
@@ -90,6 +93,21 @@ func TestFormsReadAlike(t *testing.T) {
 				t.Errorf("%s is not recognised by %d bytes", name, length)
 			}
 		}
+	}
+}
+
+func TestUnusualFormsOfOneBoxAreRead(t *testing.T) {
+	want, err := Read("testdata/count0.stl")
+	if err != nil || len(want) != 12 || want[0] != (Triangle{{0, 0, 0}, {0, 0, 0.2}, {0, 4, 0.2}}) {
+		t.Fatalf("got %v, %v", want, err)
+	}
+	for _, name := range []string{"attrpayload", "trail2"} {
+		if got, err := Read("testdata/" + name + ".stl"); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%s: got %v, %v", name, got, err)
+		}
+	}
+	if got, err := Read("testdata/endloop.stl"); err != nil || len(got) != 12 {
+		t.Errorf("endloop: got %v, %v", got, err)
 	}
 }
 
