@@ -71,7 +71,7 @@ func CheckLayers(count int) error {
 // CheckMarks refuses a layer of more than [MaxMarks].
 func CheckMarks(count int) error {
 	if count > MaxMarks {
-		return fmt.Errorf("the layer has more than the limit of %d marks; schedule its parts separately", MaxMarks)
+		return fmt.Errorf("the layer has more than the limit of %d vectors; schedule its parts separately", MaxMarks)
 	}
 	return nil
 }

@@ -23,15 +23,15 @@ func Encode[File any](req core.WriteRequest, encode func(core.WriteRequest) (Fil
 }
 
 // checkSchedule refuses what a writer could not find by reading its file back:
-// pieces that are not their line, and values beyond the limits.
+// pieces that are not their vector, and values beyond the limits.
 func checkSchedule(req core.WriteRequest) error {
 	marks := req.Layer.Marks
 	if len(req.Pieces) != len(marks) {
-		return fmt.Errorf("there are %d lines, but powers for %d", len(marks), len(req.Pieces))
+		return fmt.Errorf("there are %d vectors, but powers for %d", len(marks), len(req.Pieces))
 	}
 	for i := range marks {
 		if err := checkPieces(&marks[i], req.Pieces[i]); err != nil {
-			return fmt.Errorf("line %d: %w", i+1, err)
+			return fmt.Errorf("vector %d: %w", i+1, err)
 		}
 	}
 	return nil
@@ -52,7 +52,7 @@ func checkPieces(mark *core.Mark, pieces []core.Piece) error {
 			return err
 		}
 		if !(piece.From.DistanceMM(at) <= jointMM && distanceToLineMM(piece.To, at, mark.To) <= asideMM) {
-			return fmt.Errorf("piece %d leaves the line", i+1)
+			return fmt.Errorf("piece %d leaves the vector", i+1)
 		}
 		at = piece.To
 	}

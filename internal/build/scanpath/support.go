@@ -3,8 +3,17 @@ package scanpath
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
+
+// UnnamedTag is the tag of a part that its file only numbers.
+func UnnamedTag(id int) string { return "part" + strconv.Itoa(id) }
+
+var unnamed = regexp.MustCompile(`^part-?[0-9]+$`)
+
+// IsUnnamed reports whether a tag is no more than a number, as from [UnnamedTag].
+func IsUnnamed(tag string) bool { return unnamed.MatchString(tag) }
 
 // word splits "BlockSupport_2" and "BLOCK-SUPPORT" alike.
 var word = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+`)

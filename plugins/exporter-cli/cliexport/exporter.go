@@ -18,6 +18,8 @@ const (
 	draftName = "build.cli.layers"
 )
 
+var format = exporting.Format{Name: "the CLI file", WritesWaits: true, KeepsKinds: true}
+
 type output struct {
 	req    core.ExportRequest
 	draft  *os.File
@@ -32,12 +34,12 @@ func open(req core.ExportRequest) (*output, error) {
 	return &output{req: req, draft: draft}, nil
 }
 
-func (o *output) WriteLayer(req core.WriteRequest) error {
-	data, err := o.writer.Encode(req)
-	if err == nil {
-		_, err = o.draft.Write(data)
-	}
-	return err
+func (o *output) Encode(req core.WriteRequest, inTurn func(step func())) (exporting.Encoded, error) {
+	data, readBack, err := o.writer.Encode(req, inTurn)
+	return exporting.Encoded{ReadBack: readBack, ToleranceMM: cli.ToleranceMM, Append: func() error {
+		_, err := o.draft.Write(data)
+		return err
+	}}, err
 }
 
 func (o *output) Finish() ([]string, error) {

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -25,7 +27,7 @@ func request(number int, powerW float64) core.WriteRequest {
 // run goes on after a failure, as a careless host might, and lists what is left in the folder.
 func run(ctx context.Context, t *testing.T, first, last int, requests ...core.WriteRequest) (files, warnings []string, err error) {
 	t.Helper()
-	e, dir := exporting.New(open), t.TempDir()
+	e, dir := exporting.For(format, open), t.TempDir()
 	err = e.Begin(ctx, core.ExportRequest{Dir: dir, Build: core.Build{Layers: 9, FirstLayer: first, LastLayer: last}})
 	for _, req := range requests {
 		err = errors.Join(err, e.WriteLayer(ctx, req))
@@ -77,12 +79,67 @@ func TestAFailedExportLeavesNoFile(t *testing.T) {
 		{t.Context(), []core.WriteRequest{request(1, 150)}, "layer 2 never came"},
 		{t.Context(), []core.WriteRequest{request(2, 150), request(1, 150)}, "out of turn"},
 		{t.Context(), []core.WriteRequest{request(1, 150), request(2, 150), request(3, 150)}, "out of turn"},
-		{t.Context(), []core.WriteRequest{request(1, -1), request(2, 150)}, "layer 1: line 1"},
+		{t.Context(), []core.WriteRequest{request(1, -1), request(2, 150)}, "layer 1: vector 1"},
 		{t.Context(), []core.WriteRequest{{}}, "no layer"},
 		{cancelled, []core.WriteRequest{request(1, 150), request(2, 150)}, "canceled"},
 	} {
 		if files, _, err := run(c.ctx, t, 1, 2, c.requests...); err == nil || !strings.Contains(err.Error(), c.want) || len(files) > 0 {
 			t.Errorf("got %v and the files %q; want %q", err, files, c.want)
 		}
+	}
+}
+
+// busyRequest has a part and a laser that the layers below have not, and a wait of as many seconds as its number.
+func busyRequest(number int) core.WriteRequest {
+	req := request(number, 150)
+	other := core.Mark{From: core.Point{Y: 9}, To: core.Point{X: 3, Y: 9}, WaitS: 0.1, PauseS: 0.1,
+		Style: &core.Style{Kind: core.Contour, SpeedMMS: 500, Tag: "part " + strconv.Itoa(number), Laser: strconv.Itoa(number - 1)}}
+	req.Layer.Marks, req.WaitS = append(req.Layer.Marks, other), float64(number)
+	req.Pieces = append(req.Pieces, []core.Piece{{From: other.From, To: other.To, PowerW: 90}})
+	return req
+}
+
+func TestWaitsAndLasersReadBackOnAnyNumberOfThreads(t *testing.T) {
+	const layers = 30
+	var first []byte
+	for _, threads := range []int{1, 16} {
+		e, dir := exporting.For(format, open), t.TempDir()
+		err := e.Begin(t.Context(), core.ExportRequest{Dir: dir, Threads: threads, Build: core.Build{Layers: layers, FirstLayer: 1, LastLayer: layers}})
+		for number := 1; number <= layers; number++ {
+			err = errors.Join(err, e.WriteLayer(t.Context(), busyRequest(number)))
+		}
+		result, finishErr := e.Finish(t.Context())
+		content, readErr := os.ReadFile(filepath.Join(dir, fileName))
+		r, openErr := cli.Open(filepath.Join(dir, fileName))
+		if err = errors.Join(err, finishErr, readErr, openErr); err != nil {
+			t.Fatal(err)
+		}
+		if first == nil {
+			first = content
+		}
+		if warnings := strings.Join(result.Warnings, "\n"); !bytes.Equal(content, first) || !strings.Contains(warnings, "slow vector at 0 W") || strings.Contains(warnings, "pauses") {
+			t.Errorf("on %d threads the file differs, or its warnings are wrong: %s", threads, warnings)
+		}
+		for number := 1; number <= layers; number++ {
+			layer, err := r.Layer(number)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if m := layer.Marks; len(m) != 2 || math.Abs(m[0].WaitS-float64(number)) > 1e-9 || math.Abs(m[1].WaitS-0.1) > 1e-9 || m[0].Style.Laser != "1" || m[1].Style.Laser != strconv.Itoa(number-1) {
+				t.Errorf("layer %d reads back as %+v", number, m)
+			}
+		}
+		if err := r.Close(); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestPausesThatTheFileLacksAreTold(t *testing.T) {
+	req := busyRequest(1)
+	req.Layer.Marks[1].PauseS += 0.002
+	_, warnings, err := run(t.Context(), t, 1, 1, req)
+	if err != nil || !strings.Contains(strings.Join(warnings, "\n"), "does not hold the simulated pauses") {
+		t.Errorf("got %q and %v", warnings, err)
 	}
 }

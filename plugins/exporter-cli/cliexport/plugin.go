@@ -12,6 +12,6 @@ func Plugin() sdk.Plugin {
 		Name:    "cli",
 		Version: "1.0.0",
 		Summary: "ASCII CLI+, with $$POWER before each record",
-		New:     func(core.Material, struct{}) (core.Exporter, error) { return exporting.New(open), nil },
+		New:     func(core.Material, struct{}) (core.Exporter, error) { return exporting.For(format, open), nil },
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
@@ -21,10 +22,17 @@ func (d *asciiDecoder) state() (position, parameters) { return d.lexer.position(
 
 func (d *asciiDecoder) next(r *record) error {
 	r.points, r.powers = r.points[:0], r.powers[:0]
+	var powersAt position
 	for {
-		d.lexer.skipBlank()
+		d.lexer.skipPadding()
 		r.at = d.lexer.position()
 		keyword, err := d.lexer.keyword()
+		if len(r.powers) > 0 && (keyword == "GEOMETRYEND" || keyword == "LAYER" || keyword == "POWERS") {
+			return d.file.errorAt(powersAt, errLonePowers)
+		}
+		if keyword == "POWERS" {
+			powersAt = r.at
+		}
 		if keyword == "GEOMETRYEND" {
 			return d.finish()
 		}
@@ -57,9 +65,6 @@ func (d *asciiDecoder) finish() error {
 func (d *asciiDecoder) command(keyword string, r *record) (complete bool, err error) {
 	switch keyword {
 	case "LAYER":
-		if len(r.powers) > 0 {
-			return false, errors.New("a $$POWERS stands before it, and has no record to apply to; remove that")
-		}
 		r.recordType = layerRecord
 		r.zMM, err = d.lexer.onlyNumber()
 		r.zMM *= d.file.unitMM
@@ -75,7 +80,7 @@ func (d *asciiDecoder) command(keyword string, r *record) (complete bool, err er
 	case "POWERS":
 		return false, d.readPowers(r)
 	case "SPEEDS":
-		return false, errors.New("speeds for single lines have no known unit; export the file with a $$SPEED before each record")
+		return false, errors.New("speeds for single vectors have no known unit; export the file with a $$SPEED before each record")
 	case "HEADERSTART", "UNITS":
 		return false, errors.New("it stands among the geometry; keep one header, at the top of the file")
 	case "USERDATA":
@@ -105,70 +110,49 @@ func (d *asciiDecoder) readLines(r *record) (err error) {
 	if err != nil {
 		return err
 	}
-	if err := d.readPoints(r); err != nil {
+	numbers, whole, err := d.readPoints(r)
+	if err != nil {
 		return err
 	}
-	switch {
-	case r.recordType == polylineRecord && count > 0 && len(r.points) == count+1:
-		d.file.warnAt(r.at, "count", "a $$POLYLINE counts its lines, not its points; all its points are read")
-	case r.recordType == polylineRecord && len(r.points) != count:
-		return fmt.Errorf("it announces %d points but has %d; export the file again, with decimal points", count, len(r.points))
-	case r.recordType == hatchRecord && len(r.points) != 2*count:
-		return fmt.Errorf("it announces %d lines but has %g; export the file again, with decimal points", count, float64(len(r.points))/2)
+	what, each := "points", 2
+	if r.recordType == hatchRecord {
+		what, each = "vectors", 4
 	}
-	if n := len(r.powers); n > 0 && r.powers[n-1].line >= r.lines() {
-		return fmt.Errorf("it has %d lines, but the $$POWERS before it names more; export the file again", r.lines())
+	switch wanted := count * each; {
+	case numbers == wanted:
+	case r.recordType == polylineRecord && count > 0 && numbers == wanted+2 && !l.sawDecimalComma:
+		d.file.warnAt(r.at, "count", "a $$POLYLINE counts its vectors, not its points; all its points are read")
+	case whole && numbers > wanted && (l.sawDecimalComma || numbers == 2*wanted):
+		return fmt.Errorf("it announces %d %s, which take %d numbers, but has %d; its numbers seem to have decimal commas, which cannot be told from the commas between them; export the file again, with decimal points",
+			count, what, wanted, numbers)
+	default:
+		return fmt.Errorf("it announces %d %s but has %g; correct the count, or export the file again", count, what, float64(numbers)/float64(each))
+	}
+	// Only now, since decimal commas make points that are far out.
+	for _, p := range r.points {
+		if err := scanpath.CheckPoint(p); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-func (d *asciiDecoder) readPoints(r *record) error {
-	for l := d.lexer; l.more(); {
-		x, err := l.number()
+// readPoints also counts the numbers, and reports whether all were whole.
+func (d *asciiDecoder) readPoints(r *record) (numbers int, whole bool, err error) {
+	whole, x := true, 0.0
+	for ; d.lexer.more(); numbers++ {
+		v, err := d.lexer.number()
 		if err != nil {
-			return err
+			return 0, false, err
 		}
-		if !l.more() {
-			return errors.New("its last point has no y; export the file again, with decimal points")
+		if whole = whole && v == math.Trunc(v); numbers%2 == 0 {
+			x = v
+			continue
 		}
-		y, err := l.number()
-		if err != nil {
-			return err
-		}
-		if err := r.addPoint(core.Point{X: x * d.file.unitMM, Y: y * d.file.unitMM}); err != nil {
-			return err
-		}
+		r.points = append(r.points, core.Point{X: x * d.file.unitMM, Y: v * d.file.unitMM})
 		if err := scanpath.CheckMarks(r.lines()); err != nil {
-			return err
+			return 0, false, err
 		}
 	}
-	return nil
-}
-
-// readPowers takes the first index for the base, since some writers count from 0 and some from 1.
-func (d *asciiDecoder) readPowers(r *record) error {
-	r.powers = r.powers[:0]
-	base := 0
-	for d.lexer.more() {
-		index, err := d.lexer.integer()
-		if err != nil {
-			return err
-		}
-		powerW, err := d.lexer.number()
-		if err != nil {
-			return err
-		}
-		n := len(r.powers)
-		if n == 0 {
-			base = index
-		}
-		if base != 0 && base != 1 || n > 0 && index-base <= r.powers[n-1].line {
-			return errors.New("its line numbers must start at 0 or 1 and rise; export the file with a $$POWER before each record")
-		}
-		if err := errors.Join(scanpath.CheckPower(powerW), scanpath.CheckMarks(n)); err != nil {
-			return err
-		}
-		r.powers = append(r.powers, powerChange{line: index - base, powerW: powerW})
-	}
-	return nil
+	return numbers, whole, nil
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -140,7 +141,9 @@ func (d *binaryDecoder) shortPoint() core.Point {
 	x, y := binary.LittleEndian.Uint16(data), binary.LittleEndian.Uint16(data[2:])
 	box := d.file.box
 	if box == nil {
-		if max(x, y) > math.MaxInt16 {
+		if max(x, y) > math.MaxInt16 && d.file.badBox {
+			d.err = cmp.Or(d.err, errors.New("a 16-bit coordinate above 32767 may be a negative one, and the $$DIMENSION that would tell cannot be read; make it six numbers with decimal points, separated by commas"))
+		} else if max(x, y) > math.MaxInt16 {
 			d.file.warnAt(position{offset: d.offset - 4}, "sign", "16-bit coordinates above 32767 are read as positive, but may be negative ones; a $$DIMENSION in the header would tell")
 		}
 		box = &core.Box{}

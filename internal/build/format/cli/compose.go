@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,31 +23,96 @@ type stroke struct {
 	joined       bool
 }
 
-// composer writes one layer.
-type composer struct {
-	*Writer
-	out    []byte
-	record record
-	// laser is the one last named in this layer.
-	laser int
+// draft is a layer's records, before their labels and lasers have the numbers that depend on the layers below.
+type draft struct {
+	heightMM float64
+	entries  []entry
+	// points holds those of all entries, one after another.
+	points  []core.Point
+	strokes int
+	box     extent
+	// labels and lasers are in the order of their first use.
+	labels, lasers []string
+	// commands are those of a CLI+ input, by the mark that they precede.
+	commands map[int][]string
+	spotUM   float64
+
+	labelIndexes map[string]int
+	// style is that of the last entry, and plain how its tag would read as a label.
+	style *core.Style
+	name  string
+	plain label
 }
 
-func (w *Writer) compose(req core.WriteRequest) ([]byte, error) {
+// entry is a record with the parameters before it.
+type entry struct {
+	recordType
+	dir, points int
+	// label and laser are indexes into those of the draft.
+	label, laser                   int
+	powerW, speedMMS, focusShiftMM float64
+	// mark is the index of the mark whose commands precede it, or -1.
+	mark int
+}
+
+func newDraft(req core.WriteRequest) (*draft, error) {
 	commands, err := carriedCommands(req.Layer)
 	if err != nil {
 		return nil, err
 	}
-	c := composer{Writer: w, out: append(appendLength([]byte("$$LAYER/"), req.Layer.HeightMM), '\n')}
-	for strokes := strokesOf(req, commands); len(strokes) > 0; {
-		if s := &strokes[0]; s.first {
-			c.repeat(commands[s.mark])
-			c.wait(&req.Layer.Marks[s.mark])
+	strokes := strokesOf(req, commands)
+	d := &draft{
+		heightMM: req.Layer.HeightMM, strokes: len(strokes), commands: commands, labelIndexes: map[string]int{},
+		entries: make([]entry, 0, len(strokes)), points: make([]core.Point, 0, 2*len(strokes)),
+	}
+	var r record
+	for len(strokes) > 0 {
+		s, first := &strokes[0], len(d.entries)
+		waitS := 0.0
+		if s.first {
+			waitS = req.Layer.Marks[s.mark].WaitS
 		}
-		count := c.fill(strokes)
-		c.write(strokes[0].style, strokes[0].PowerW, strokes[0].style.SpeedMMS)
+		if first == 0 {
+			waitS += req.WaitS
+		}
+		if waitS > 0 {
+			d.add(&r, s.style, 0, r.spend(waitS, &req.Layer.Marks[s.mark]))
+		}
+		count := r.fill(strokes)
+		if d.add(&r, s.style, s.PowerW, s.style.SpeedMMS); s.first {
+			d.entries[first].mark = s.mark
+		}
 		strokes = strokes[count:]
 	}
-	return c.out, nil
+	return d, nil
+}
+
+// add gives a record a label under which it reads back as the style's kind.
+func (d *draft) add(r *record, style *core.Style, powerW, speedMMS float64) {
+	if d.style == nil || style.Tag != d.style.Tag {
+		d.name = labelText(style.Tag)
+		d.plain = parseLabel(d.name)
+	}
+	d.style, d.spotUM = style, cmp.Or(d.spotUM, style.SpotUM)
+	name, kind := d.name, knownKind(style.Kind)
+	// How an open loop is read depends on the rest of the file.
+	if d.plain.tag != name || r.isOpenLoop() || d.plain.kindOf(r) != kind {
+		name += " (" + string(kind) + ")"
+	}
+	labelIndex, known := d.labelIndexes[name]
+	if !known {
+		labelIndex = len(d.labels)
+		d.labels, d.labelIndexes[name] = append(d.labels, name), labelIndex
+	}
+	laser := slices.Index(d.lasers, cmp.Or(style.Laser, "1"))
+	if laser < 0 {
+		laser, d.lasers = len(d.lasers), append(d.lasers, cmp.Or(style.Laser, "1"))
+	}
+	for _, p := range r.points {
+		d.box.include(p)
+	}
+	d.points = append(d.points, r.points...)
+	d.entries = append(d.entries, entry{r.recordType, r.dir, len(r.points), labelIndex, laser, powerW, speedMMS, style.FocusShiftMM, -1})
 }
 
 // carriedCommands returns the commands of a CLI+ input by the index of the mark that they precede.
@@ -58,7 +125,7 @@ func carriedCommands(layer *core.Layer) (map[int][]string, error) {
 		digits, command, _ := strings.Cut(line, " ")
 		mark, err := strconv.Atoi(digits)
 		if err != nil || mark < 0 || mark >= len(layer.Marks) || !strings.HasSuffix(command, "\n") {
-			return nil, fmt.Errorf("the parameter %.60q of its source belongs to none of its lines", line)
+			return nil, fmt.Errorf("the parameter %.60q of its source belongs to none of its vectors", line)
 		}
 		commands[mark] = append(commands[mark], command)
 	}
@@ -66,7 +133,11 @@ func carriedCommands(layer *core.Layer) (map[int][]string, error) {
 }
 
 func strokesOf(req core.WriteRequest, commands map[int][]string) []stroke {
-	strokes := make([]stroke, 0, len(req.Pieces))
+	count := 0
+	for _, pieces := range req.Pieces {
+		count += len(pieces)
+	}
+	strokes := make([]stroke, 0, count)
 	for i, pieces := range req.Pieces {
 		m := &req.Layer.Marks[i]
 		for j, piece := range pieces {
@@ -92,8 +163,7 @@ func shareRecord(a, b *core.Style) bool {
 
 // fill makes a record of the first strokes, and returns how many it took. A
 // chain becomes a polyline, and separate lines become hatches.
-func (c *composer) fill(strokes []stroke) (count int) {
-	r := &c.record
+func (r *record) fill(strokes []stroke) (count int) {
 	r.points = append(r.points[:0], strokes[0].From, strokes[0].To)
 	startsChain := func(i int) bool { return i+1 < len(strokes) && strokes[i+1].joined }
 	if startsChain(0) {
@@ -118,52 +188,55 @@ func (c *composer) fill(strokes []stroke) (count int) {
 	return count
 }
 
-// wait spends a mark's wait on a slow line at 0 W, since the format has no pause. The line
-// runs back along the mark to its start, so that it stays within the part, unless the mark is a mere dot.
-func (c *composer) wait(m *core.Mark) {
-	if m.WaitS == 0 {
-		return
-	}
+// spend makes the record a slow line that takes a wait at the returned speed, since the format has no pause. The
+// line runs back along the next mark to its start, so that it stays within the part, unless the mark is a mere dot.
+func (r *record) spend(waitS float64, m *core.Mark) (speedMMS float64) {
 	const longestMM, dotMM, shortestMM, shortestS = 1, 0.1, 0.001, 1e-6
 	// A short wait takes a shorter way, so as to be no faster than the mark.
-	lengthMM := max(min(longestMM, max(m.LengthMM(), dotMM), m.WaitS*m.Style.SpeedMMS), shortestMM)
+	lengthMM := max(min(longestMM, max(m.LengthMM(), dotMM), waitS*m.Style.SpeedMMS), shortestMM)
 	from, to := core.Point{X: m.From.X - math.Copysign(lengthMM, m.From.X), Y: m.From.Y}, rounded(m.From)
 	if m.LengthMM() >= lengthMM {
 		from = m.From.Toward(m.To, lengthMM/m.LengthMM())
 	}
 	from = rounded(from)
-	c.record.recordType, c.record.points = hatchRecord, append(c.record.points[:0], from, to)
-	c.write(m.Style, 0, from.DistanceMM(to)/max(m.WaitS, shortestS))
+	r.recordType, r.points = hatchRecord, append(r.points[:0], from, to)
+	return from.DistanceMM(to) / max(waitS, shortestS)
 }
 
-// repeat writes those of an input's commands that change something.
-func (c *composer) repeat(commands []string) {
-	for _, command := range commands {
-		if c.carried[subject(command)] != command {
-			c.carried[subject(command)] = command
-			c.out = append(c.out, command...)
+// text puts all three parameters before each record, as one reader insists.
+func (d *draft) text(n *names) []byte {
+	const entryBytes, pointBytes = 56, 16
+	out := make([]byte, 0, entryBytes*(len(d.entries)+1)+pointBytes*len(d.points))
+	out = append(appendLength(append(out, "$$LAYER/"...), d.heightMM), '\n')
+	points, laser := d.points, -1
+	for i := range d.entries {
+		e := &d.entries[i]
+		for _, command := range d.commands[e.mark] {
+			out = append(out, command...)
 		}
+		if n.lasers != nil && e.laser != laser {
+			out, laser = fmt.Appendf(out, "%s%d\n", laserCommand, n.lasers[e.laser]), e.laser
+		}
+		out = appendNumber(append(out, "$$POWER/"...), e.powerW)
+		out = appendNumber(append(out, "\n$$SPEED/"...), e.speedMMS)
+		out = appendNumber(append(out, "\n$$FOCUS/"...), e.focusShiftMM)
+		if e.recordType == polylineRecord {
+			out = appendIntegers(append(out, "\n$$POLYLINE/"...), n.ids[e.label], e.dir, e.points)
+		} else {
+			out = appendIntegers(append(out, "\n$$HATCHES/"...), n.ids[e.label], e.points/2)
+		}
+		for _, p := range points[:e.points] {
+			out = appendNumber(append(out, ','), p.X)
+			out = appendNumber(append(out, ','), p.Y)
+		}
+		out, points = append(out, '\n'), points[e.points:]
 	}
+	return out
 }
 
-// write puts all three parameters before the record, as one reader insists.
-func (c *composer) write(style *core.Style, powerW, speedMMS float64) {
-	if laser := c.lasers.number(style.Laser); laser != c.laser && c.lasers.named {
-		c.out, c.laser = fmt.Appendf(c.out, "$$PARAM/laser_index,int,%d\n", laser), laser
+func appendIntegers(out []byte, values ...int) []byte {
+	for _, v := range values {
+		out = append(strconv.AppendInt(out, int64(v), 10), ',')
 	}
-	c.out = appendNumber(append(c.out, "$$POWER/"...), powerW)
-	c.out = appendNumber(append(c.out, "\n$$SPEED/"...), speedMMS)
-	c.out = appendNumber(append(c.out, "\n$$FOCUS/"...), style.FocusShiftMM)
-	r := &c.record
-	if id := c.id(style, r); r.recordType == polylineRecord {
-		c.out = fmt.Appendf(c.out, "\n$$POLYLINE/%d,%d,%d", id, r.dir, len(r.points))
-	} else {
-		c.out = fmt.Appendf(c.out, "\n$$HATCHES/%d,%d", id, r.lines())
-	}
-	for _, p := range r.points {
-		c.include(p)
-		c.out = appendNumber(append(c.out, ','), p.X)
-		c.out = appendNumber(append(c.out, ','), p.Y)
-	}
-	c.out = append(c.out, '\n')
+	return out[:len(out)-1]
 }

@@ -17,9 +17,11 @@ type file struct {
 	header
 	// initial are the parameters before the first record.
 	initial parameters
-	// trustsDir is set unless every polyline is a loop marked as open, as one writer
+	// trustsDir is set unless the polylines are loops marked as open, as one writer
 	// marks outlines. In other files such a loop is the wall of a support.
 	trustsDir bool
+	// powersBase is the index that $$POWERS gives a record's first vector.
+	powersBase int
 	// member is nil outside an archive.
 	member *label
 	// warnings is nil where the file is one of our own that is being checked.
@@ -46,9 +48,15 @@ func (f *file) errorAt(at position, err error) error {
 	return fmt.Errorf("%s: %w", at.in(f.place), err)
 }
 
+// warnAt is for what is found when the file is opened.
 func (f *file) warnAt(at position, matter, format string, args ...any) {
+	f.warnIn(0, at, matter, format, args...)
+}
+
+// warnIn is for what is found only when a layer is read.
+func (f *file) warnIn(layer int, at position, matter, format string, args ...any) {
 	if f.warnings != nil {
-		f.warnings.Add(matter, "%s", lazyWarning{f, at, format, args})
+		f.warnings.AddIn(layer, matter, "%s", lazyWarning{f, at, format, args})
 	}
 }
 

@@ -32,7 +32,7 @@ func holdsOrRefuses(t *testing.T, path, content string) {
 				t.Fatalf("a pause of %g s", m.PauseS)
 			}
 		}
-		_, err := w.Encode(uncut(layer))
+		_, err := encode(&w, uncut(layer))
 		check(t, err)
 	}
 }

@@ -37,6 +37,8 @@ type header struct {
 	// box is nil, and layers zero, where the header gives none.
 	box    *core.Box
 	layers int
+	// badBox is set where it gives a box that cannot be read.
+	badBox bool
 	// geometry is where the records begin.
 	geometry position
 }
@@ -61,7 +63,9 @@ func (f *file) readHeader() error {
 		case errors.Is(err, io.EOF):
 			err = errors.New("the file ends before $$HEADEREND; it is cut short, so copy or export it again")
 		case keyword == "HEADEREND":
-			f.geometry = l.position()
+			if f.geometry = l.position(); l.guess != "" && f.warnings != nil {
+				f.warnings.Add("encoding", "%s: %s", f.place, l.guess)
+			}
 			if err = f.checkHeader(); err == nil {
 				return nil
 			}
@@ -107,6 +111,9 @@ func (f *file) headerCommand(l *lexer, keyword string, at position) (err error) 
 		return errors.New("it stands in the header; put $$HEADEREND before it")
 	case "POWER", "SPEED", "FOCUS", "SPOTSIZE", "PARAM":
 		return f.readParameter(l, keyword, at, &f.initial)
+	case "VERSION", "DATE":
+	default:
+		f.warnAt(at, "header", "the header has commands that are not known, the first $$%.40s; they are passed over, so check that none changes what the numbers mean", keyword)
 	}
 	return err
 }
@@ -134,22 +141,35 @@ func (h *header) readLabel(l *lexer) error {
 		return fmt.Errorf("there are more than the limit of %d labels; schedule the build's parts separately", maxLabels)
 	}
 	name, err := l.restOfLine()
-	h.labels[id] = parseLabel(name)
+	h.labels[id] = parseLabel(withoutPadding(name))
 	return err
 }
 
-// readBox does without a box that it cannot read, since the geometry seldom needs one.
+// readBox does without a box that it cannot read, since only 16-bit coordinates need one.
 func (f *file) readBox(l *lexer, at position) {
-	var v [6]float64
+	var fields []string
 	var err error
-	for i := 0; i < len(v) && err == nil; i++ {
-		v[i], err = l.number()
+	for l.more() && err == nil && len(fields) <= 12 {
+		var field []byte
+		field, err = l.argument()
+		fields = append(fields, string(field))
 	}
-	if err != nil || l.more() {
+	var v [6]float64
+	for i := 0; i < len(v) && err == nil; i++ {
+		switch len(fields) {
+		case 6:
+			v[i], err = text.ParseNumber(fields[i])
+		case 12: // with decimal commas
+			v[i], err = text.ParseNumber(fields[2*i] + "." + fields[2*i+1])
+		default:
+			err = errors.ErrUnsupported
+		}
+	}
+	if f.badBox = err != nil; f.badBox {
 		f.warnAt(at, "box", "$$DIMENSION is not six numbers, and is ignored")
 		return
 	}
-	f.box = &core.Box{Min: core.Point{X: v[0], Y: v[1]}, Max: core.Point{X: v[3], Y: v[4]}}
+	f.box = &core.Box{Min: core.Point{X: min(v[0], v[3]), Y: min(v[1], v[4])}, Max: core.Point{X: max(v[0], v[3]), Y: max(v[1], v[4])}}
 }
 
 // skipUserData goes by the stated length, because the data may hold any bytes.

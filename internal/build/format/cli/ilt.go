@@ -59,7 +59,7 @@ func (r *reader) addMembers(archive string, files []scanpath.File, add func(scan
 	if err != nil {
 		return err
 	}
-	listed, err := readParameterFile(files)
+	listed, err := readParameterFile(files, &r.warnings)
 	if err != nil {
 		return err
 	}

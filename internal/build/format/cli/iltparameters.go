@@ -20,7 +20,7 @@ type memberSection struct {
 }
 
 // readParameterFile returns nothing where there is no such file.
-func readParameterFile(files []scanpath.File) ([]memberSection, error) {
+func readParameterFile(files []scanpath.File, warnings *scanpath.Warnings) ([]memberSection, error) {
 	files = slices.DeleteFunc(slices.Clone(files), func(f scanpath.File) bool { return !IsILTParameters(f) })
 	if len(files) == 0 {
 		return nil, nil
@@ -32,13 +32,18 @@ func readParameterFile(files []scanpath.File) ([]memberSection, error) {
 	if err != nil {
 		return nil, err
 	}
-	if data, err = text.Decode(data); err != nil {
+	data, guess, err := text.DecodeAndWarn(data, "")
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", files[0].Place, err)
 	}
-	return parseParameterFile(files[0].Place, string(data))
+	// Every such file has a µ in Latin-1, which is no guess.
+	if guess != "" && strings.ContainsFunc(string(data), func(r rune) bool { return r > unicode.MaxASCII && r != 'µ' }) {
+		warnings.Add("encoding", "%s: %s", files[0].Place, guess)
+	}
+	return parseParameterFile(files[0].Place, string(data), warnings)
 }
 
-func parseParameterFile(place, content string) ([]memberSection, error) {
+func parseParameterFile(place, content string, warnings *scanpath.Warnings) ([]memberSection, error) {
 	var sections []memberSection
 	// Sections about other things than a member are passed over.
 	inMember, number := false, 0
@@ -53,13 +58,17 @@ func parseParameterFile(place, content string) ([]memberSection, error) {
 			continue
 		}
 		if line, _, _ = strings.Cut(line, ";"); inMember && line != "" && line[0] != '#' {
-			if err := sections[len(sections)-1].parameters.setFromLine(line); err != nil {
+			if err := sections[len(sections)-1].parameters.setFromLine(line); errors.Is(err, errUnknownKey) {
+				warnings.Add("key", "%s:%d: some settings, the first %.60q, are neither simulated nor exported; check that none changes the heat", place, number, line)
+			} else if err != nil {
 				return nil, fmt.Errorf("%s:%d: %w", place, number, err)
 			}
 		}
 	}
 	return sections, nil
 }
+
+var errUnknownKey = errors.New("the key is not known")
 
 // setFromLine reads "Key = number unit".
 func (p *parameters) setFromLine(line string) error {
@@ -76,8 +85,10 @@ func (p *parameters) setFromLine(line string) error {
 		set, units = p.setSpeed, []string{"mm/s"}
 	case "focusshift":
 		set, units = p.setFocus, []string{"mm"}
-	default:
+	case "pointdistance", "exposuretime": // always there, and without effect on vectors
 		return nil
+	default:
+		return errUnknownKey
 	}
 	value = strings.TrimSpace(value)
 	digits := strings.TrimRightFunc(value, func(r rune) bool { return unicode.IsLetter(r) || r == '/' })

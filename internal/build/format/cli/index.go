@@ -64,11 +64,15 @@ func (x *indexer) add(f *file) error {
 	in, r := f.decoder(start, f.initial, f.size), &x.record
 	var current *level
 	var pending section
+	var dirs dirClues
+	var bases baseClues
 	for count := 0; ; {
 		err := in.next(r)
 		switch {
 		case errors.Is(err, io.EOF):
-			return f.checkLayerCount(count)
+			f.trustsDir = dirs.dirIsMeant()
+			f.powersBase, err = bases.base(f)
+			return cmp.Or(err, f.checkLayerCount(count))
 		case err != nil:
 			return err
 		case r.recordType == layerRecord:
@@ -80,15 +84,15 @@ func (x *indexer) add(f *file) error {
 			}
 			pending.file, pending.start = f, at
 		case current == nil:
-			err = errors.New("there are lines before the first layer; put a $$LAYER before them")
+			err = errors.New("there are vectors before the first layer; put a $$LAYER before them")
 		default:
 			if pending.file != nil {
 				current.sections, pending.file = append(current.sections, pending), nil
 			}
-			end, _ := in.state()
-			err = current.count(r, end)
+			end, p := in.state()
+			err = cmp.Or(current.count(r, end), bases.add(r, &p))
 			f.checkBox(r)
-			f.trustsDir = f.trustsDir || r.showsDirIsMeant()
+			dirs.add(r, &p)
 		}
 		if err != nil {
 			return f.errorAt(r.at, err)
@@ -196,13 +200,19 @@ func (x *indexer) stack(files []*file) ([]*level, error) {
 	return layers, nil
 }
 
-// setFirstThickness takes the first layer's height where that is a likely thickness, and else the next step.
+// setFirstThickness takes the first layer's height where that is a likely thickness, and else the usual step above it.
 func setFirstThickness(layers []*level) {
 	first := layers[0]
 	stepMM, likelyMM := assumedThicknessMM, 0.25
 	if len(layers) > 1 {
-		stepMM = layers[1].thicknessMM
-		likelyMM = 2 * stepMM
+		// The very next step is too long if a layer is missing. Those far above may be of another thickness.
+		var stepsMM []float64
+		for _, l := range layers[1:min(len(layers), 6)] {
+			stepsMM = append(stepsMM, l.thicknessMM)
+		}
+		slices.Sort(stepsMM)
+		stepMM = stepsMM[(len(stepsMM)-1)/2]
+		likelyMM = 2 * max(stepMM, layers[1].thicknessMM)
 	}
 	if first.heightMM <= likelyMM && scanpath.CheckThickness(first.heightMM) == nil {
 		first.thicknessMM = first.heightMM

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"path"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
@@ -76,7 +75,7 @@ func (f *file) labelOf(id int) label {
 		own, found = f.labels[1] // as Magics numbers them
 	}
 	if !found {
-		own.tag = "part" + strconv.Itoa(id)
+		own.tag = scanpath.UnnamedTag(id)
 	}
 	own.trustsDir = f.trustsDir
 	return own
@@ -102,9 +101,25 @@ func (r *record) isOpenLoop() bool {
 	return r.recordType == polylineRecord && r.dir == open && signedAreaMM2(r.points) != 0
 }
 
-// showsDirIsMeant reports whether a polyline is marked as closed, or is truly open.
-func (r *record) showsDirIsMeant() bool {
-	return r.recordType == polylineRecord && r.lines() > 0 && (r.dir != open || r.points[0] != r.points[r.lines()])
+// dirClues counts a file's polylines, to tell whether its writer means anything by dir.
+type dirClues struct{ markedClosed, trulyOpen, openLoops int }
+
+func (c *dirClues) add(r *record, p *parameters) {
+	switch {
+	case r.recordType != polylineRecord || r.lines() == 0 || p.unpowered:
+	case r.dir != open:
+		c.markedClosed++
+	case r.points[0] != r.points[r.lines()]:
+		c.trulyOpen++
+	default:
+		c.openLoops++
+	}
+}
+
+// dirIsMeant does not let a stray open polyline turn all of a file's outlines into supports.
+func (c *dirClues) dirIsMeant() bool {
+	const loopsPerStray = 20
+	return c.markedClosed > 0 || c.trulyOpen > 0 && c.trulyOpen*loopsPerStray >= c.openLoops
 }
 
 // holdsLoops reports whether all of a hatch record's lines lie end to end in closed loops.

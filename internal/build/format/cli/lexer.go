@@ -2,10 +2,12 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
+	"math"
+	"strings"
 
 	"github.com/meltplan/meltplan/internal/text"
 )
@@ -26,6 +28,10 @@ type lexer struct {
 	before int64
 	line   int
 	field  []byte
+	// sawDecimalComma is set once a command's only number has had one.
+	sawDecimalComma bool
+	// guess is the first warning of text that was not UTF-8.
+	guess string
 	// err is what ended the input.
 	err error
 }
@@ -99,6 +105,13 @@ func (l *lexer) skipBlank() {
 	}
 }
 
+// skipPadding passes commas too.
+func (l *lexer) skipPadding() {
+	for l.skipBlank(); l.peek(0) == ','; l.skipBlank() {
+		l.used++
+	}
+}
+
 // skipArguments passes the rest of a command.
 func (l *lexer) skipArguments() {
 	for l.skipBlank(); !l.atCommandEnd(); l.skipBlank() {
@@ -122,7 +135,7 @@ func (l *lexer) keyword() (string, error) {
 		l.field = append(l.field, byte(c))
 		l.used++
 	}
-	word := string(bytes.ToUpper(l.field))
+	word := upperCase(l.field)
 	if word == "" {
 		return "", errors.New("no keyword follows $$; the file is damaged, so export it again")
 	}
@@ -133,6 +146,16 @@ func (l *lexer) keyword() (string, error) {
 		}
 	}
 	return word, nil
+}
+
+// upperCase spares the keywords that come with every record an allocation.
+func upperCase(word []byte) string {
+	for _, common := range [...]string{"POWER", "SPEED", "FOCUS", "HATCHES", "POLYLINE"} {
+		if string(word) == common {
+			return common
+		}
+	}
+	return string(bytes.ToUpper(word))
 }
 
 func isWordByte(c int) bool {
@@ -157,11 +180,23 @@ func (l *lexer) argument() ([]byte, error) {
 		l.used++
 	}
 	if l.skipBlank(); l.peek(0) == ',' {
-		l.used++
+		return l.field, l.skipComma()
 	} else if !l.atCommandEnd() {
 		return nil, fmt.Errorf("%q follows %.40q; separate values by commas, and write decimals with a point", rune(l.peek(0)), l.field)
 	}
 	return l.field, nil
+}
+
+// skipComma passes a comma. Several may end a command, as when a spreadsheet has padded the row.
+func (l *lexer) skipComma() error {
+	l.used++
+	if l.skipBlank(); l.peek(0) != ',' {
+		return nil
+	}
+	if l.skipPadding(); !l.atCommandEnd() {
+		return errors.New("a value is missing between two commas; the file is damaged, so export it again")
+	}
+	return nil
 }
 
 var errTooLong = fmt.Errorf("a value is longer than the limit of %d bytes; the file is damaged, so export it again", maxFieldBytes)
@@ -176,42 +211,69 @@ func (l *lexer) restOfLine() (string, error) {
 		l.field = append(l.field, l.buf[l.used])
 		l.used++
 	}
-	decoded, err := text.Decode(l.field)
+	decoded, guess, err := text.DecodeAndWarn(l.field, "")
+	l.guess = cmp.Or(l.guess, guess)
 	return string(bytes.TrimSpace(decoded)), err
 }
 
 func (l *lexer) number() (float64, error) {
+	rest := l.buf[l.used:]
+	if v, length := plainDecimal(rest); length > 0 && length+1 < len(rest) && rest[length] == ',' && rest[length+1] > ',' && rest[length+1] != '/' {
+		l.used += length + 1
+		return v, nil
+	}
 	field, err := l.argument()
 	if err != nil {
 		return 0, err
 	}
-	// The quick way for plain decimals. The other refuses NaN and the like, and explains.
-	if isPlain(field) {
-		if v, err := strconv.ParseFloat(string(field), 64); err == nil {
-			return v, nil
-		}
+	if v, length := plainDecimal(field); length > 0 && length == len(field) {
+		return v, nil
 	}
 	return text.ParseNumber(string(field))
 }
 
-func isPlain(number []byte) bool {
-	for _, c := range number {
-		if c > '9' {
-			return false
+// plainDecimal is the quick way to read the numbers that fill a file. The length is zero unless data begins
+// with one of 15 digits at most. Those and their power of ten are exact, so the quotient is rounded correctly.
+func plainDecimal(data []byte) (v float64, length int) {
+	sign, mantissa, digits, point := 1.0, uint64(0), 0, -1
+	if len(data) > 0 && data[0] == '-' {
+		sign, length = -1, 1
+	}
+	for ; length < len(data); length++ {
+		if c := data[length]; c >= '0' && c <= '9' {
+			mantissa, digits = 10*mantissa+uint64(c-'0'), digits+1
+		} else if c == '.' && point < 0 {
+			point = digits
+		} else {
+			break
 		}
 	}
-	return true
+	switch {
+	case digits == 0 || digits > 15:
+		return 0, 0
+	case point < 0:
+		return sign * float64(mantissa), length
+	}
+	return sign * float64(mantissa) / math.Pow10(digits-point), length
 }
 
-// onlyNumber reads a command's one argument, in which a comma can only be decimal.
+// onlyNumber reads a command's one argument, in which a comma can only be decimal, or padding.
 func (l *lexer) onlyNumber() (float64, error) {
 	l.skipBlank()
+	if v, length := plainDecimal(l.buf[l.used:]); length > 0 && l.used+length < len(l.buf) && (l.buf[l.used+length] == '\n' || l.buf[l.used+length] == '\r') {
+		l.used += length
+		return v, nil
+	}
 	rest, err := l.restOfLine()
 	if err != nil {
 		return 0, err
 	}
+	rest = withoutPadding(rest)
+	l.sawDecimalComma = l.sawDecimalComma || strings.Contains(rest, ",")
 	return text.ParseNumber(rest)
 }
+
+func withoutPadding(arguments string) string { return strings.TrimRight(arguments, ", \t") }
 
 func (l *lexer) integer() (int, error) {
 	v, err := l.number()

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
@@ -15,13 +14,17 @@ const sourceFormat = "cli-parameters"
 
 // markBuilder turns the records of one layer into marks.
 type markBuilder struct {
+	layer  int
 	marks  []core.Mark
 	styles map[styleKey]*core.Style
 	source []byte
 	// carried is that of the last mark.
 	carried string
-	// waitS is the time spent on unpowered lines since the last mark.
+	// waitS is the time spent on unpowered vectors since the last mark.
 	waitS float64
+	// The next record is likely to have the style of the last.
+	lastKey   styleKey
+	lastStyle *core.Style
 }
 
 type styleKey struct {
@@ -36,13 +39,13 @@ func (b *markBuilder) add(f *file, r *record, p parameters) {
 	}
 	name := f.labelOf(r.id)
 	kind := name.kindOf(r)
-	f.warnOfGuess(r, name, kind)
+	f.warnOfGuess(b.layer, r, name, kind)
 	style := b.style(styleKey{kind: kind, tag: name.tag, beam: p.beam})
 	// Contours and supports that are stored as hatches are still scanned as chains.
 	chains := r.recordType == polylineRecord || kind == core.Contour || kind == core.Support
 	changes, first, laserOn := r.powers, true, false
 	for i := range r.lines() {
-		if len(changes) > 0 && changes[0].line == i {
+		if len(changes) > 0 && changes[0].index-f.powersBase == i {
 			p.powerW, p.unpowered = changes[0].powerW, changes[0].powerW == 0
 			changes = changes[1:]
 		}
@@ -51,7 +54,7 @@ func (b *markBuilder) add(f *file, r *record, p parameters) {
 			if laserOn = false; p.speedMMS > 0 {
 				b.waitS += from.DistanceMM(to) / p.speedMMS
 			}
-			f.warnAt(r.at, "unpowered", "lines that are set to 0 W stay unpowered: they are not marks, and only the time they take is kept, as a wait before the next mark")
+			f.warnIn(b.layer, r.at, "unpowered", "vectors that are set to 0 W stay unpowered; only the time that they take is kept, as a wait before the next powered one")
 			continue
 		}
 		b.carry(p.carried)
@@ -89,29 +92,33 @@ func scannerPauseS(last, next *core.Mark) float64 {
 }
 
 func (b *markBuilder) style(key styleKey) *core.Style {
+	if b.lastStyle != nil && key == b.lastKey {
+		return b.lastStyle
+	}
 	if b.styles == nil {
 		b.styles = map[styleKey]*core.Style{}
 	}
 	style := b.styles[key]
 	if style == nil {
 		style = &core.Style{
-			Kind: key.kind, Tag: key.tag, Laser: strconv.Itoa(cmp.Or(key.laser, 1)),
+			Kind: key.kind, Tag: key.tag, Laser: cmp.Or(key.laser, "1"),
 			SpeedMMS: key.speedMMS, SpotUM: key.spotUM, FocusShiftMM: key.focusShiftMM, Scanner: key.scanner,
 		}
 		b.styles[key] = style
 	}
+	b.lastKey, b.lastStyle = key, style
 	return style
 }
 
-func (f *file) warnOfGuess(r *record, name label, kind core.Kind) {
+func (f *file) warnOfGuess(layer int, r *record, name label, kind core.Kind) {
 	const effect = "which keeps its power unless control.apply_to lists support"
 	switch {
 	case r.recordType == polylineRecord && r.dir != open && r.points[0] != r.points[len(r.points)-1]:
-		f.warnAt(r.at, "unclosed", "a polyline is marked as closed, but does not end where it starts; it is scanned as it stands")
+		f.warnIn(layer, r.at, "unclosed", "a polyline is marked as closed, but does not end where it starts; no vector is added to close it")
 	case name.kind != "" || kind != core.Support:
 	case r.recordType == polylineRecord:
-		f.warnAt(r.at, "open", "polylines that are marked as open are taken as support, "+effect)
+		f.warnIn(layer, r.at, "open", "polylines that are marked as open are taken as support, "+effect)
 	default:
-		f.warnAt(r.at, "support", "the hatches of %.40q are taken as support, "+effect, name.tag)
+		f.warnIn(layer, r.at, "support", "the hatches of %.40q are taken as support, "+effect, name.tag)
 	}
 }

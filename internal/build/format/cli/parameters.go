@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
@@ -16,6 +17,9 @@ const (
 	maxCarriedBytes = 4096
 	maxFocusShiftMM = 1000
 	maxSpotUM       = 100_000
+	maxLaser        = 1000
+
+	laserCommand = "$$PARAM/laser_index,int,"
 )
 
 // parameters are the settings of CLI+. Each holds until it is changed, across layers.
@@ -31,8 +35,8 @@ type parameters struct {
 // beam is the part of the parameters that goes into a style.
 type beam struct {
 	speedMMS, focusShiftMM, spotUM float64
-	// laser is zero where none is named.
-	laser   int
+	// laser is empty where none is named.
+	laser   string
 	scanner core.Scanner
 }
 
@@ -110,7 +114,7 @@ func (f *file) readNamed(l *lexer, at position, p *parameters) error {
 	if err != nil {
 		return err
 	}
-	fields := strings.SplitN(rest, ",", 3)
+	fields := strings.SplitN(withoutPadding(rest), ",", 3)
 	if len(fields) < 3 {
 		return errors.New("it needs a name, a type and a value, as in $$PARAM/laser_index,int,1")
 	}
@@ -121,6 +125,8 @@ func (f *file) readNamed(l *lexer, at position, p *parameters) error {
 	setting := scannerSetting(&p.scanner, name)
 	v, err := text.ParseNumber(fields[2])
 	switch {
+	case name == "spot_diameter" || name == "laser_power_rate" || name == "defocus_set_point":
+		f.warnAt(at, "param "+name, "$$PARAM %s may change the heat, but has no known unit, so it is not simulated; only the cli exporter keeps it", name)
 	case setting == nil && name != "laser_index" && name != "mark_speed":
 		f.warnAt(at, "param", "some $$PARAM settings, the first %.40q, are not simulated; only the cli exporter keeps them", fields[0])
 	case err != nil:
@@ -128,12 +134,11 @@ func (f *file) readNamed(l *lexer, at position, p *parameters) error {
 	case name == "mark_speed":
 		return p.setSpeed(v)
 	case name == "laser_index":
-		if v < 0 || v > 1000 || v != math.Trunc(v) {
-			return fmt.Errorf("%g is no laser's number; lasers count from 1", v)
+		if v < 0 || v > maxLaser || v != math.Trunc(v) {
+			return fmt.Errorf("%g is no laser's number; give a whole number from 0 to %d", v, maxLaser)
 		}
-		if p.laser = int(v); p.laser > 0 {
-			return nil
-		}
+		p.laser = strconv.Itoa(int(v))
+		return p.carry(laserCommand + p.laser)
 	case name == "jump_speed" && v != 0 && scanpath.CheckSpeed(v) != nil:
 		return scanpath.CheckSpeed(v)
 	case math.Abs(v) > 1e9:

@@ -27,7 +27,7 @@ type reader struct {
 }
 
 // Open opens a CLI file. It reads and checks the whole of it, but keeps only an
-// index. Marks have a power or speed of zero where the file gives none. Lines
+// index. Marks have a power or speed of zero where the file gives none. Vectors
 // that it sets to 0 W are not marks.
 func Open(path string) (scanpath.Reader, error) {
 	r := &reader{onDisk: []string{path}}
@@ -108,6 +108,8 @@ func (r *reader) stack(path string) (err error) {
 
 func (r *reader) Format() string { return r.format }
 
+func (r *reader) Concurrent() bool { return true }
+
 func (r *reader) Layers() int { return len(r.layers) }
 
 func (r *reader) Files() []string { return slices.Clone(r.onDisk) }
@@ -119,11 +121,16 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 		return nil, fmt.Errorf("%s: layer %d is not among its layers 1 to %d", r.onDisk[0], number, len(r.layers))
 	}
 	l := r.layers[number-1]
-	b := markBuilder{marks: slices.Grow([]core.Mark(nil), l.lines)}
+	b := markBuilder{layer: number, marks: slices.Grow([]core.Mark(nil), l.lines)}
+	var room record
 	for _, s := range l.sections {
-		if err := s.read(&r.indexer.record, &b); err != nil {
+		if err := s.read(&room, &b); err != nil {
 			return nil, err
 		}
+	}
+	if b.waitS > 0 {
+		r.warnings.AddIn(number, "last wait", "%s: layer %d ends with vectors at 0 W that take %.3g s; a wait after a layer's last powered vector is neither simulated nor exported, so add it to machine.dwell_s and set it on the machine",
+			r.onDisk[0], number, b.waitS)
 	}
 	layer := &core.Layer{Number: number, ThicknessMM: l.thicknessMM, HeightMM: l.heightMM, Marks: b.marks}
 	if len(b.source) > 0 {

@@ -99,7 +99,7 @@ func TestWaysOfSavingChangeNothing(t *testing.T) {
 			}
 			b := read(t, content)
 			equal(t, b.layers, want)
-			equal(t, b.warnings, "")
+			equal(t, b.warnings != "", name == "Latin-1")
 		})
 	}
 }
@@ -216,7 +216,7 @@ func TestPowers(t *testing.T) {
 func TestUnpoweredLinesAreNoMarks(t *testing.T) {
 	b := read(t, asciiFile("$$LAYER/0.1 $$SPEED/4 $$HATCHES/1,1,0,0,1,0\n$$POWER/0 $$HATCHES/1,1,0,1,2,1 $$POWER/50 $$HATCHES/1,1,0,2,1,2"))
 	equal(t, each(b, func(m core.Mark) [3]float64 { return [3]float64{m.PowerW, m.WaitS, m.PauseS} }), [][3]float64{{0, 0, 0}, {50, 0.5, 0.5}})
-	mentions(t, b.warnings, ":7: lines that are set to 0 W stay unpowered")
+	mentions(t, b.warnings, ":7: vectors that are set to 0 W stay unpowered")
 }
 
 const withParameters = `$$LAYER/0.1
@@ -244,7 +244,7 @@ func TestNamedParameters(t *testing.T) {
 
 func TestWarnings(t *testing.T) {
 	for content, want := range map[string]string{
-		asciiFile("$$LAYER/0.1\n$$POLYLINE/1,1,3,0,0,1,0,1,1,0,0"):                    ":7: a $$POLYLINE counts its lines",
+		asciiFile("$$LAYER/0.1\n$$POLYLINE/1,1,3,0,0,1,0,1,1,0,0"):                    ":7: a $$POLYLINE counts its vectors",
 		asciiFile("$$LAYER/0.1\n$$POLYLINE/1,1,3,0,0,1,0,1,1"):                        ":7: a polyline is marked as closed",
 		asciiFile("$$LAYER/0.1\n$$WAIT/0,5\n"):                                        ":7: $$WAIT",
 		asciiFile("$$LAYER/0.1\n$$HATCHS/1,1,0,0,1,1"):                                "$$HATCHS",
@@ -305,17 +305,17 @@ func TestRefusals(t *testing.T) {
 		{"$$HEADERSTART\n$$USERDATA/a,2000000000,x", ":2: $$USERDATA: its length"},
 		{asciiFile(""), "no layer"},
 		{plain + plain, ":15: commands follow"},
-		{asciiFile("$$HATCHES/1,1,0,0,1,1"), ":6: there are lines before"},
+		{asciiFile("$$HATCHES/1,1,0,0,1,1"), ":6: there are vectors before"},
 		{layer("$$HATCHES/1,1,0,NaN,1,1"), `:7: $$HATCHES: "NaN"`},
 		{layer("$$HATCHES/1,1,0,0,10000,1"), ":7: $$HATCHES: the point (10000, 1)"},
-		{layer("$$HATCHES/1,2000000000,0,0,1,1"), "announces 2000000000 lines"},
+		{layer("$$HATCHES/1,2000000000,0,0,1,1"), "announces 2000000000 vectors"},
 		{layer("$$HATCHES/1,1,0,5,0,5,1,5,1,5"), "decimal points"},
 		{layer("$$HATCHES/1,1,0,,1,1"), "missing"},
 		{layer("$$HATCHES/1,1,0,0,1 1,1"), "separate values"},
 		{layer("$$POLYLINE/1,1,9,0,0,1,1"), "announces 9 points"},
 		{layer("$$POWER/-5"), ":7: $$POWER"},
 		{layer("$$POWER/1,000"), "ambiguous"},
-		{layer("$$POWERS/2,5"), "start at 0 or 1"},
+		{layer("$$POWERS/2,5,1,5"), "must rise"},
 		{layer("$$POWERS/0,5,1,6 $$HATCHES/1,1,0,0,1,1"), "names more"},
 		{layer("$$SPEEDS/0,5"), "no known unit"},
 		{layer("$$LAYER/0.05"), ":7: the layer at z = 0.05 mm follows"},

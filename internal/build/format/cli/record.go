@@ -37,12 +37,6 @@ type record struct {
 	powers []powerChange
 }
 
-// powerChange holds from a line of a record on, counting from 0.
-type powerChange struct {
-	line   int
-	powerW float64
-}
-
 // decoder gives the records of one form of the format. Its errors name their place.
 type decoder interface {
 	// next overwrites r, reusing its memory. It returns io.EOF after the last record.

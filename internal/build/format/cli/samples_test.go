@@ -38,7 +38,7 @@ func TestSamplesReadToThePublishedFigures(t *testing.T) {
 		t.Run(filepath.Base(want.name), func(t *testing.T) {
 			b, err := load(testenv.Shared(t, "data/cli/"+want.name))
 			check(t, err)
-			var w Writer
+			var box extent
 			filled, marks, lengthMM := 0, 0, 0.0
 			for _, layer := range b.layers {
 				if layer.ThicknessMM != want.stepMM {
@@ -47,8 +47,8 @@ func TestSamplesReadToThePublishedFigures(t *testing.T) {
 				filled, marks = filled+min(len(layer.Marks), 1), marks+len(layer.Marks)
 				for _, m := range layer.Marks {
 					lengthMM += m.LengthMM()
-					w.include(m.From)
-					w.include(m.To)
+					box.include(m.From)
+					box.include(m.To)
 				}
 			}
 			if len(b.layers) != want.layers || filled != want.filled || marks != want.marks {
@@ -60,8 +60,8 @@ func TestSamplesReadToThePublishedFigures(t *testing.T) {
 			if math.Abs(lengthMM-want.lengthMM) > max(0.001, 1e-6*want.lengthMM) {
 				t.Errorf("the length is %.4f mm", lengthMM)
 			}
-			if w.box.Min.DistanceMM(core.Point{X: want.minX, Y: want.minY}) > 0.001 || w.box.Max.DistanceMM(core.Point{X: want.maxX, Y: want.maxY}) > 0.001 {
-				t.Errorf("the box is %v", w.box)
+			if box.Min.DistanceMM(core.Point{X: want.minX, Y: want.minY}) > 0.001 || box.Max.DistanceMM(core.Point{X: want.maxX, Y: want.maxY}) > 0.001 {
+				t.Errorf("the box is %v", box)
 			}
 			if strings.Contains(b.warnings, "DIMENSION") {
 				t.Errorf("got the warnings %q", b.warnings)

@@ -1,7 +1,12 @@
 package cli
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
+	"io"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -10,52 +15,78 @@ import (
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
-// Footer ends a file.
-const Footer = "$$GEOMETRYEND\n"
+const (
+	// Footer ends a file.
+	Footer = "$$GEOMETRYEND\n"
+	// ToleranceMM is how far writing can move a coordinate.
+	ToleranceMM = 1e-6
+)
 
 // Writer turns scheduled layers into ASCII CLI+. A file is [Writer.Header], the
 // layers and [Footer]. The zero value is ready to use.
 type Writer struct {
+	warnings scanpath.Warnings
+
+	// The rest is used only in a layer's turn.
+
 	// labels are in the order of their ids, which count from 1.
 	labels []string
 	ids    map[string]int
-	// readBack holds the labels as a reader understands them.
-	readBack map[int]label
-	lasers   laserNumbers
+	lasers laserNumbers
 	// carried has the last command written on each subject.
 	carried map[string]string
+	// spotUM is that of the first vector that has one.
+	spotUM float64
 
 	layers        int
 	lowMM, highMM float64
-	box           core.Box
-	hasBox        bool
-	losses        losses
+	box           extent
 }
 
-// Encode returns a layer's commands. They have been read back, and found to hold
-// the request's pieces. After an error the Writer must not be used.
-func (w *Writer) Encode(req core.WriteRequest) ([]byte, error) {
-	return scanpath.Encode(req, w.encode)
-}
-
-func (w *Writer) encode(req core.WriteRequest) ([]byte, error) {
-	heightMM := roundMM(req.Layer.HeightMM)
-	if !(heightMM >= 0 && heightMM <= maxHeightMM) || w.layers > 0 && heightMM-w.highMM < sameHeightMM {
-		return nil, fmt.Errorf("its height of %g mm is out of range, or not above that of the layer before", req.Layer.HeightMM)
-	}
-	if w.layers == 0 {
-		w.lowMM, w.ids, w.readBack, w.carried = heightMM, map[string]int{}, map[int]label{}, map[string]string{}
-	}
-	w.layers, w.highMM = w.layers+1, heightMM
-	data, err := w.compose(req)
+// Encode returns a layer's commands, and the marks that a reader makes of them. The request must have passed
+// [scanpath.Encode]. Several layers may be encoded at once, if inTurn runs their steps from the bottom up.
+// After an error the Writer must not be used.
+func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (data []byte, readBack []core.Mark, err error) {
+	d, err := newDraft(req)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if err := w.verify(data, req); err != nil {
-		return nil, fmt.Errorf("the file would not read back as scheduled: %w", err)
+	var n names
+	if inTurn(func() { n, err = w.admit(d) }); err != nil {
+		return nil, nil, err
 	}
-	w.losses.add(req)
-	return data, nil
+	data = d.text(&n)
+	if readBack, err = readLayer(data, &n, d); err != nil {
+		return nil, nil, fmt.Errorf("the file would not read back as scheduled: %w", err)
+	}
+	w.noteLosses(req, n.spotUM)
+	return data, readBack, nil
+}
+
+// readLayer reads a layer's commands as any input is read, after those that are in force from the layers below.
+func readLayer(data []byte, n *names, d *draft) ([]core.Mark, error) {
+	f := &file{place: "its text", header: header{unitMM: 1, labels: map[int]label{}}}
+	for i, name := range d.labels {
+		f.labels[n.ids[i]] = parseLabel(name)
+	}
+	whole := io.MultiReader(strings.NewReader(n.standing), bytes.NewReader(data), strings.NewReader(Footer))
+	in := &asciiDecoder{file: f, lexer: newLexer(whole, position{line: 1}, bufferBytes)}
+	b := markBuilder{marks: slices.Grow([]core.Mark(nil), d.strokes)}
+	var r record
+	for first := true; ; first = false {
+		switch err := in.next(&r); {
+		case errors.Is(err, io.EOF):
+			return b.marks, nil
+		case err != nil:
+			return nil, err
+		case first != (r.recordType == layerRecord):
+			return nil, errors.New("it is not one layer")
+		case first && math.Abs(r.zMM-d.heightMM) > ToleranceMM:
+			return nil, fmt.Errorf("its height is %g mm, not %g", r.zMM, d.heightMM)
+		case !first:
+			b.add(f, &r, in.parameters)
+		}
+	}
 }
 
 // Header returns the header for the layers encoded so far, so it is made last. It has no date.
@@ -72,26 +103,12 @@ func (w *Writer) Header() []byte {
 	return fmt.Appendf(out, "\n$$LAYERS/%d\n$$HEADEREND\n$$GEOMETRYSTART\n", w.layers)
 }
 
-// Warnings returns what the file could not keep, each matter once.
-func (w *Writer) Warnings() []string { return append(w.lasers.warnings(), w.losses.list()...) }
-
-// id returns the number of a label under which a record reads back as the style's kind.
-func (w *Writer) id(style *core.Style, r *record) int {
-	name, kind := labelText(style.Tag), knownKind(style.Kind)
-	plain, known := w.readBack[w.ids[name]]
-	if !known {
-		plain = parseLabel(name)
+// Warnings returns what is peculiar to the format, each matter once.
+func (w *Writer) Warnings() []string {
+	if !w.lasers.several {
+		return w.warnings.List()
 	}
-	// How an open loop is read depends on the rest of the file.
-	if plain.tag != name || r.isOpenLoop() || plain.kindOf(r) != kind {
-		name += " (" + string(kind) + ")"
-	}
-	if w.ids[name] == 0 {
-		w.labels = append(w.labels, name)
-		w.ids[name] = len(w.labels)
-		w.readBack[len(w.labels)] = parseLabel(name)
-	}
-	return w.ids[name]
+	return append([]string{"plain CLI has one laser, so each record's laser is written as $$PARAM/laser_index; check that the machine reads it"}, w.warnings.List()...)
 }
 
 func knownKind(kind core.Kind) core.Kind {
@@ -120,20 +137,24 @@ func labelText(tag string) string {
 	return name
 }
 
-func (w *Writer) include(p core.Point) {
-	if !w.hasBox {
-		w.box, w.hasBox = core.Box{Min: p, Max: p}, true
-	}
-	w.box.Min = core.Point{X: min(w.box.Min.X, p.X), Y: min(w.box.Min.Y, p.Y)}
-	w.box.Max = core.Point{X: max(w.box.Max.X, p.X), Y: max(w.box.Max.Y, p.Y)}
+// extent is the box around some points.
+type extent struct {
+	core.Box
+	holdsAny bool
 }
 
-func same(a, b core.Point) bool { return a.DistanceMM(b) <= 2e-6 }
+func (e *extent) include(p core.Point) {
+	if !e.holdsAny {
+		*e = extent{core.Box{Min: p, Max: p}, true}
+	}
+	e.Min = core.Point{X: min(e.Min.X, p.X), Y: min(e.Min.Y, p.Y)}
+	e.Max = core.Point{X: max(e.Max.X, p.X), Y: max(e.Max.Y, p.Y)}
+}
 
 // appendNumber appends the shortest decimal without an exponent that reads back as v.
 func appendNumber(out []byte, v float64) []byte {
-	if v == 0 {
-		return append(out, '0') // never -0
+	if whole := int64(v); float64(whole) == v && math.Abs(v) < 1e15 {
+		return strconv.AppendInt(out, whole, 10) // never -0
 	}
 	return strconv.AppendFloat(out, v, 'f', -1, 64)
 }

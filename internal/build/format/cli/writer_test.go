@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"math"
 	"os"
 	"path/filepath"
@@ -11,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 // uncut schedules every mark at its own power.
@@ -22,11 +22,20 @@ func uncut(layer *core.Layer) core.WriteRequest {
 	return req
 }
 
+func encode(w *Writer, req core.WriteRequest) ([]byte, error) {
+	return scanpath.Encode(req, func(req core.WriteRequest) ([]byte, error) {
+		data, _, err := w.Encode(req, func(step func()) { step() })
+		return data, err
+	})
+}
+
+func same(a, b core.Point) bool { return a.DistanceMM(b) <= 2*ToleranceMM }
+
 func encodeAll(requests ...core.WriteRequest) (content, warnings string, err error) {
 	var w Writer
 	var body []byte
 	for _, req := range requests {
-		data, err := w.Encode(req)
+		data, err := encode(&w, req)
 		if err != nil {
 			return "", "", err
 		}
@@ -68,7 +77,7 @@ $$FOCUS/0
 $$HATCHES/1,1,1.5,1,0,1
 $$GEOMETRYEND
 `)
-	mentions(t, warnings, "cuts: 1, the first at layer 2, line 2")
+	equal(t, warnings, "")
 }
 
 func TestParametersOfTheInputAreRepeated(t *testing.T) {
@@ -93,14 +102,10 @@ func oneLine(change func(*core.Mark)) core.WriteRequest {
 
 func TestLossesAreTold(t *testing.T) {
 	for want, change := range map[string]func(*core.Mark){
-		"":                 func(*core.Mark) {},
-		"no wobble":        func(m *core.Mark) { m.Style.Wobble.AcrossMM = 0.1 },
-		"follow another":   func(m *core.Mark) { m.Style.Followers = []core.Follower{{Laser: "2", PowerW: 50}} },
-		"no skywriting":    func(m *core.Mark) { m.Style.Scanner.Skywriting = 2 },
-		"scanner delays":   func(m *core.Mark) { m.Style.Scanner.MarkDelayUS = 100 },
-		"laser_index":      func(m *core.Mark) { m.Style.Laser = "2" },
-		`"left" is 1`:      func(m *core.Mark) { m.Style.Laser = "left" },
-		"slow line at 0 W": func(m *core.Mark) { m.WaitS = 2 },
+		"":                   func(*core.Mark) {},
+		"scanner delays":     func(m *core.Mark) { m.Style.Scanner.MarkDelayUS = 100 },
+		"laser_index":        func(m *core.Mark) { m.Style.Laser = "2" },
+		"slow vector at 0 W": func(m *core.Mark) { m.WaitS = 2 },
 	} {
 		_, warnings, err := encodeAll(oneLine(change))
 		check(t, err)
@@ -111,18 +116,14 @@ func TestLossesAreTold(t *testing.T) {
 
 func TestBadRequestsAreRefused(t *testing.T) {
 	for want, spoil := range map[string]func(*core.WriteRequest){
-		"no layer":        func(r *core.WriteRequest) { r.Layer = nil },
-		"powers for 0":    func(r *core.WriteRequest) { r.Pieces = nil },
-		"power of NaN":    func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = math.NaN() },
-		"leaves the line": func(r *core.WriteRequest) { r.Pieces[0][0].To.Y = 1 },
-		"do not reach":    func(r *core.WriteRequest) { r.Pieces[0][0].To.X = 2 },
-		"speed of 0":      func(r *core.WriteRequest) { r.Layer.Marks[0].Style.SpeedMMS = 0 },
-		"height of NaN":   func(r *core.WriteRequest) { r.Layer.HeightMM = math.NaN() },
-		"not read back":   func(r *core.WriteRequest) { r.Layer.Marks[0].Style.FocusShiftMM = math.Inf(1) },
-		"not asked for": func(r *core.WriteRequest) {
-			r.Pieces[0][0].PowerW = 0
-			r.Layer.Source = core.Source{Format: sourceFormat, Data: []byte("0 $$HATCHES/1,1,0,0,1,1\n")}
-		},
+		"no layer":          func(r *core.WriteRequest) { r.Layer = nil },
+		"powers for 0":      func(r *core.WriteRequest) { r.Pieces = nil },
+		"power of NaN":      func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = math.NaN() },
+		"leaves the vector": func(r *core.WriteRequest) { r.Pieces[0][0].To.Y = 1 },
+		"do not reach":      func(r *core.WriteRequest) { r.Pieces[0][0].To.X = 2 },
+		"speed of 0":        func(r *core.WriteRequest) { r.Layer.Marks[0].Style.SpeedMMS = 0 },
+		"height of NaN":     func(r *core.WriteRequest) { r.Layer.HeightMM = math.NaN() },
+		"not read back":     func(r *core.WriteRequest) { r.Layer.Marks[0].Style.FocusShiftMM = math.Inf(1) },
 	} {
 		req := oneLine(func(*core.Mark) {})
 		spoil(&req)
@@ -138,18 +139,6 @@ func TestBadRequestsAreRefused(t *testing.T) {
 	}
 }
 
-func TestVerifySeesAChangedFile(t *testing.T) {
-	var w Writer
-	req := oneLine(func(*core.Mark) {})
-	data, err := w.Encode(req)
-	check(t, err)
-	for old, changed := range map[string]string{"POWER/100": "POWER/101", "SPEED/500": "SPEED/50", ",3,0": ",3,1", "0.16": "0.2", "HATCHES/1,1": "POLYLINE/1,2,2"} {
-		if w.verify(bytes.Replace(data, []byte(old), []byte(changed), 1), req) == nil {
-			t.Errorf("%s passed for %s", changed, old)
-		}
-	}
-}
-
 func randomRequest(t *rapid.T, number int) core.WriteRequest {
 	// A coarse grid makes loops and lines of no length common.
 	point := rapid.Custom(func(t *rapid.T) core.Point {
@@ -159,7 +148,7 @@ func randomRequest(t *rapid.T, number int) core.WriteRequest {
 		return &core.Style{
 			Kind:     rapid.SampledFrom([]core.Kind{core.Hatch, core.Contour, core.Support, core.Track}).Draw(t, "kind"),
 			Tag:      rapid.SampledFrom([]string{"", "a", "a (support)", "supports", "x,\n$$POWER/9 //", `"q"`}).Draw(t, "tag"),
-			Laser:    rapid.SampledFrom([]string{"1", "2", "3"}).Draw(t, "laser"),
+			Laser:    rapid.SampledFrom([]string{"0", "1", "3"}).Draw(t, "laser"),
 			SpeedMMS: rapid.SampledFrom([]float64{800, 1e3 / 3}).Draw(t, "speed"),
 		}
 	})
