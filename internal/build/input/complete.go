@@ -1,7 +1,6 @@
 package input
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -20,14 +19,16 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 		return nil, err
 	}
 	if !found.marked {
-		reasons := append([]string{fmt.Sprintf("%s: there is nothing to build: no layer (it has %d) holds a line that the laser scans; export it again with the part selected and sliced", path, codec.Layers())}, codec.Warnings()...)
+		reasons := append([]string{fmt.Sprintf("%s: there is nothing to build: no layer (it has %d) holds a vector that the laser scans; export it again with the part selected and sliced", path, codec.Layers())}, codec.Warnings()...)
 		return nil, errors.New(strings.Join(reasons, "\n  "))
 	}
 	r := &noted{Reader: codec}
 	if slicing.Scale != 0 && slicing.Scale != 1 {
 		r.note("slicing.scale applies only to meshes; %s keeps its size", path)
 	}
+	how := slicer.Outlines{OnlyCheck: found.filling || kind == oasisXML, MarkedClosed: kind == cliFile}
 	if kind == oasisXML {
+		r.Reader = slicer.Hatched(r.Reader, slicing, material, how)
 		return r, nil
 	}
 	if found.plateMarker {
@@ -35,14 +36,10 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 		r.note("%s: its empty layer at z = 0 only marks the plate, so the next one counts as layer 1", path)
 	}
 	r.Reader = &defaulted{Reader: r.Reader, path: path, slicing: slicing, material: material, zeroIsUnstated: kind == ovfFile}
-	switch {
-	case found.filling:
-	case found.outlines:
-		r.Reader = slicer.Hatched(r.Reader, slicing, material)
-		r.note("%s holds outlines but no hatch, so the outlines are filled with lines %g mm apart, at %g W and %g mm/s; change these under slicing; a closed contour that is meant as a thin wall stays hollow only if the file marks it as a support",
-			path, slicing.HatchMM, cmp.Or(slicing.PowerW, material.NominalPowerW), cmp.Or(slicing.SpeedMMS, material.NominalSpeedMMS))
-	default:
-		r.note("%s holds neither hatches nor outlines to fill, only supports or open lines; they keep their power unless control.apply_to lists their kind", path)
+	if found.filling || found.contours {
+		r.Reader = slicer.Hatched(r.Reader, slicing, material, how)
+	} else {
+		r.note("%s holds neither hatches nor outlines to fill, only supports; they keep their power unless control.apply_to lists support", path)
 	}
 	if found.supportLoops && !found.filling {
 		r.note("%s: closed supports are taken as thin walls, and not filled; if they are meant to be solid, export their outlines as a part's, or hatch the build in the program that wrote it", path)
@@ -54,10 +51,10 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 type contents struct {
 	// marked is set if some layer has marks.
 	marked bool
-	// filling is set by lines that may fill an outline already, so that hatching could melt it twice.
+	// filling is set by vectors that may fill an outline already, so that hatching could melt it twice.
 	filling bool
-	// outlines is set by a closed contour, and supportLoops by a closed support.
-	outlines, supportLoops bool
+	// contours is set by any contour, and supportLoops by a closed support.
+	contours, supportLoops bool
 	// plateMarker is set by an empty first layer at z = 0.
 	plateMarker bool
 }
@@ -87,16 +84,9 @@ func (c *contents) add(marks []core.Mark) {
 		}
 		ends := i+1 == len(marks) || !marks[i+1].Joined
 		closes := ends && i-start >= 2 && m.To.DistanceMM(marks[start].From) <= closedMM
-		switch m.Style.Kind {
-		case core.Contour:
-			c.outlines = c.outlines || closes
-		case core.Support:
-			c.supportLoops = c.supportLoops || closes
-			// Separate lines in one record are a hatch; thin supports are polylines.
-			c.filling = c.filling || !m.StartsPath && !m.Joined
-		default:
-			c.filling = true
-		}
+		c.contours = c.contours || m.Style.Kind == core.Contour
+		c.supportLoops = c.supportLoops || closes && m.Style.Kind == core.Support
+		c.filling = c.filling || slicer.MayFill(&m)
 	}
 }
 
@@ -110,10 +100,14 @@ func (r *noted) note(format string, args ...any) {
 	r.notes = append(r.notes, fmt.Sprintf(format, args...))
 }
 
+func (r *noted) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
+
 func (r *noted) Warnings() []string { return slices.Concat(r.notes, r.Reader.Warnings()) }
 
 // withoutFirstLayer keeps a mark of the plate from being simulated and spread as a layer of powder.
 type withoutFirstLayer struct{ scanpath.Reader }
+
+func (r withoutFirstLayer) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
 
 func (r withoutFirstLayer) Layers() int { return r.Reader.Layers() - 1 }
 

@@ -28,6 +28,8 @@ type quantity struct {
 	caution                   string
 }
 
+func (r *defaulted) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
+
 func (r *defaulted) Warnings() []string { return slices.Concat(r.Reader.Warnings(), r.warnings.List()) }
 
 func (r *defaulted) Layer(number int) (*core.Layer, error) {
@@ -39,7 +41,7 @@ func (r *defaulted) Layer(number int) (*core.Layer, error) {
 	power := quantity{name: "power", unit: "W", key: "power_w", contour: s.ContourPowerW, general: s.PowerW, nominal: r.material.NominalPowerW, check: scanpath.CheckPower}
 	speed := quantity{name: "speed", unit: "mm/s", key: "speed_mm_s", contour: s.ContourSpeedMMS, general: s.SpeedMMS, nominal: r.material.NominalSpeedMMS, check: scanpath.CheckSpeed}
 	if r.zeroIsUnstated {
-		power.caution = "; the format cannot tell 0 W from no power, so if these lines are meant to stay dark, remove them before you build"
+		power.caution = "; the format cannot tell 0 W from no power, so if these vectors are meant to stay dark, remove them before you build"
 	}
 	powers := map[core.Kind]float64{}
 	for i := range layer.Marks {
@@ -69,11 +71,11 @@ func (r *defaulted) choose(q *quantity, kind core.Kind, layer, mark int) (float6
 	case q.general != 0:
 		value, origin = q.general, "from slicing."+q.key
 	case value == 0:
-		return 0, fmt.Errorf("%s: layer %d, line %d has no %s, and the material has no nominal one; set slicing.%s", r.path, layer, mark+1, q.name, q.key)
+		return 0, fmt.Errorf("%s: layer %d, vector %d has no %s, and the material has no nominal one; set slicing.%s", r.path, layer, mark+1, q.name, q.key)
 	}
 	if err := q.check(value); err != nil {
 		return 0, fmt.Errorf("slicing.%s: %w", q.key, err)
 	}
-	r.warnings.Add(q.name+origin, "%s: lines without a %s get %g %s, %s (first in layer %d, a %s)%s", r.path, q.name, value, q.unit, origin, layer, kind, q.caution)
+	r.warnings.AddIn(layer, q.name+origin, "%s: vectors without a %s get %g %s, %s (first in layer %d, a %s)%s", r.path, q.name, value, q.unit, origin, layer, kind, q.caution)
 	return value, nil
 }

@@ -45,7 +45,7 @@ func TestHatchedFillsClosedOutlines(t *testing.T) {
 		squareOutline(core.Track, "track", 30, 0, 3),
 		squareOutline(core.Contour, "open", 40, 0, 3)[:3],
 	)
-	r := Hatched(oneLayer{marks: outlines}, settings(func(s *Settings) { s.HatchOffsetMM, s.HatchMM, s.PowerW = 0, 0.1, 150 }), alloy)
+	r := Hatched(oneLayer{marks: outlines}, settings(func(s *Settings) { s.HatchOffsetMM, s.HatchMM, s.PowerW = 0, 0.1, 150 }), alloy, Outlines{})
 	layer, err := r.Layer(1)
 	if err != nil {
 		t.Fatal(err)
@@ -67,8 +67,8 @@ func TestHatchedFillsClosedOutlines(t *testing.T) {
 	if layer.Source.Format != "" {
 		t.Error("the source was kept, though it lacks the hatch")
 	}
-	wantWarning(t, r, "a.cli: layers that get a hatch are written from their lines alone")
-	wantWarning(t, r, "from the file\ncontours that do not end where they began")
+	wantWarning(t, r, "a.cli: layers that get a hatch are written from their vectors alone")
+	wantWarning(t, r, "from the file\na.cli: a contour in layer 1 ends 3 mm from its start at (40.00, 0.00)")
 }
 
 func TestHatchingASlicedOutlineGivesTheSlicersHatch(t *testing.T) {
@@ -76,12 +76,12 @@ func TestHatchingASlicedOutlineGivesTheSlicersHatch(t *testing.T) {
 	contoured := open(t, bottle(t), settings(func(s *Settings) { s.Contours, s.ContourOffsetMM = 1, 0 }))
 	for _, number := range []int{1, 120, 200, 375} {
 		outlines := slices.DeleteFunc(marksOf(t, contoured, number), func(m core.Mark) bool { return m.Style.Kind != core.Contour })
-		got := marksOf(t, Hatched(oneLayer{marks: outlines}, DefaultSettings(), alloy), number)
+		got := marksOf(t, Hatched(oneLayer{marks: outlines}, DefaultSettings(), alloy, Outlines{}), number)
 		near(t, "the hatched area", hatchedMM2(got), hatchedMM2(marksOf(t, direct, number)), 0.05)
 	}
 }
 
 func TestHatchedRefusesBadSettings(t *testing.T) {
-	_, err := Hatched(oneLayer{}, Settings{}, alloy).Layer(1)
+	_, err := Hatched(oneLayer{}, Settings{}, alloy, Outlines{}).Layer(1)
 	wantError(t, err, "slicing.hatch_mm")
 }

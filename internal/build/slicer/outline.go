@@ -81,9 +81,9 @@ func (f footprint) overlap(other footprint, slackMM float64) (at core.Point, fou
 }
 
 // checkApart refuses parts that overlap, because the laser would melt that area twice.
-func (f footprint) checkApart(others []footprint, remedy string) error {
+func (f footprint) checkApart(others []footprint, slackMM float64, remedy string) error {
 	for _, other := range others {
-		if at, found, err := f.overlap(other, seamMM); err != nil {
+		if at, found, err := f.overlap(other, slackMM); err != nil {
 			return err
 		} else if found {
 			return fmt.Errorf("the part %q overlaps the part %q at (%.2f, %.2f); %s", f.tag, other.tag, at.X, at.Y, remedy)

@@ -107,9 +107,10 @@ func (r *meshReader) Layer(number int) (*core.Layer, error) {
 			if shapes[p.solid], err = p.shape(number, s); err != nil {
 				return nil, p.at(number, s, err)
 			}
+			r.checkWalls(number, p, shapes[p.solid])
 		}
 		own := newFootprint(p.tag, shapes[p.solid].area.Moved(p.corner))
-		if err = own.checkApart(taken, "move them apart with position_mm under slicing.parts, or save them in one STL to join them"); err == nil {
+		if err = own.checkApart(taken, seamMM, "move them apart with position_mm under slicing.parts, or save them in one STL to join them"); err == nil {
 			err = r.scan(layer, p, shapes[p.solid])
 		}
 		if err != nil {
@@ -135,18 +136,20 @@ func (r *meshReader) scan(layer *core.Layer, p placed, shape *shape) (err error)
 		return err
 	}
 	contour := &core.Style{Kind: core.Contour, Tag: p.tag, Laser: p.laser, SpeedMMS: s.ContourSpeedMMS}
-	if layer.Marks, err = appendContours(layer.Marks, shape.contours, p.corner, s.ContourPowerW, contour); err != nil {
-		return err
-	}
-	matter := "thin " + p.path
-	if r.warnings.Told(layer.Number, matter) {
-		return nil
+	layer.Marks, err = appendContours(layer.Marks, shape.contours, p.corner, s.ContourPowerW, contour)
+	return err
+}
+
+// checkWalls warns of walls that are too thin to scan. That costs more than slicing, so it is not repeated for a like layer.
+func (r *meshReader) checkWalls(layer int, p placed, shape *shape) {
+	s, matter := r.settings, "thin "+p.path
+	if r.warnings.Told(layer, matter) || layer > 1 && p.solid.Upright(planeMM(layer-1, s.LayerMM), planeMM(layer, s.LayerMM)) {
+		return
 	}
 	// A tangle that only this check meets is no reason to refuse the layer.
-	if lost, _ := shape.lost(); len(lost) > 0 {
+	if lost, _ := shape.lost(shape.outermost, s.outermostOffsetMM()); len(lost) > 0 {
 		x, y := lost[0][0].Plus(p.corner).MM()
-		r.warnings.AddIn(layer.Number, matter, "%s: walls and tips thinner than %.4g mm get no vectors, as at (%.2f, %.2f) in %s; to scan them, lower slicing.hatch_offset_mm or run a contour closer to the outline",
-			p.path, 2*s.outermostOffsetMM(), x, y, height(layer.Number, s))
+		r.warnings.AddIn(layer, matter, "%s: walls and tips thinner than %.4g mm get no vectors, as at (%.2f, %.2f) in %s; to scan them, lower slicing.hatch_offset_mm or run a contour closer to the outline",
+			p.path, 2*s.outermostOffsetMM(), x, y, height(layer, s))
 	}
-	return nil
 }

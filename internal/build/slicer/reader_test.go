@@ -171,17 +171,17 @@ func TestOverlappingPartsAreRefused(t *testing.T) {
 func TestAWallTooThinToScanIsReported(t *testing.T) {
 	finned := slices.Concat(cube(0, 5), sample.Box(4, 2, 0, 8, 2.15, 5))
 	r := open(t, finned, DefaultSettings())
-	marksOf(t, r, 3)
+	marksOf(t, r, 1)
 	wantWarning(t, r, "thinner than 0.18 mm")
 
 	r = open(t, finned, settings(func(s *Settings) { s.Contours = 1 }))
-	marksOf(t, r, 3)
+	marksOf(t, r, 1)
 	wantWarning(t, r, "")
 }
 
 func TestALayerOfTooManyMarksIsRefused(t *testing.T) {
 	_, err := open(t, sample.Box(0, 0, 0, 2000, 2000, 1), settings(func(s *Settings) { s.StripeMM = 1 })).Layer(1)
-	wantError(t, err, "part.stl: layer 1", "limit of 2000000 marks")
+	wantError(t, err, "part.stl: layer 1", "limit of 2000000 vectors")
 }
 
 func TestMistakesInSettings(t *testing.T) {

@@ -2,7 +2,6 @@ package slicer
 
 import (
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/meltplan/meltplan/internal/build/slicer/mesh"
@@ -19,12 +18,12 @@ type solid struct {
 // shape is what is scanned of one section of a mesh, in the mesh's own coordinates. It is never changed.
 type shape struct {
 	section []polygon.Loop
-	area    polygon.Region
+	outline
 	hatched polygon.Region
 	// contours go from the inside out.
 	contours []polygon.Loop
-	// lost returns the walls that are too thin to get any vector.
-	lost func() ([]polygon.Loop, error)
+	// outermost is the inset that the outermost vectors lie in or on.
+	outermost polygon.Region
 }
 
 func (p placed) shape(layer int, s Settings) (*shape, error) {
@@ -55,7 +54,7 @@ func newShape(section []polygon.Loop, s Settings) (*shape, error) {
 	if err != nil {
 		return nil, err
 	}
-	made := &shape{section: section, area: area, hatched: outermost}
+	made := &shape{section: section, outline: o, hatched: outermost}
 	for i := s.Contours - 1; i >= 0; i-- {
 		if outermost, err = o.inset(s.contourOffsetMM(i)); err != nil {
 			return nil, err
@@ -64,6 +63,6 @@ func newShape(section []polygon.Loop, s Settings) (*shape, error) {
 			made.contours = append(made.contours, loop.Simplified(contourSteps))
 		}
 	}
-	made.lost = sync.OnceValues(func() ([]polygon.Loop, error) { return o.lost(outermost, s.outermostOffsetMM()) })
+	made.outermost = outermost
 	return made, nil
 }

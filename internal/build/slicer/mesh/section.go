@@ -45,6 +45,21 @@ func (m *Mesh) Section(heightMM float64) (Section, error) {
 	return section, nil
 }
 
+// Upright reports whether the mesh has only upright walls between two heights, so that its sections there are alike.
+func (m *Mesh) Upright(lowMM, highMM float64) bool {
+	low, high := int32(polygon.Steps(lowMM)), int32(polygon.Steps(highMM))
+	for _, z := range [...]int32{low, high} {
+		for i := range m.heights.facesAt(z) {
+			f := m.faces[i]
+			a, b, c := m.vertices[f[0]][2], m.vertices[f[1]][2], m.vertices[f[2]][2]
+			if min(a, b, c) > low || max(a, b, c) <= high || m.normal(f)[2] != 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // cutting holds a segment for each face that a plane cuts. Segments are linked by
 // the mesh's edges, not by their coordinates, so rounding cannot open a gap.
 type cutting struct {

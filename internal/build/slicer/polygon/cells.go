@@ -10,12 +10,12 @@ import (
 // cellSize gives each edge a few cells, and each cell a few edges.
 func cellSize(edges []edge) int64 {
 	var length float64
-	ends := make(Loop, 0, 2*len(edges))
+	box := Bounds()
 	for _, e := range edges {
 		length += e.a.Distance(e.b)
-		ends = append(ends, e.a, e.b)
+		box = box.with(e.a).with(e.b)
 	}
-	box, count := Bounds(ends), float64(len(edges))
+	count := float64(len(edges))
 	extent := box.Max.minus(box.Min)
 	mean, even := length/count, math.Sqrt(float64(extent.X)*float64(extent.Y)/count)
 	return max(16, int64(min(2*mean, max(mean/8, even))))

@@ -84,17 +84,20 @@ type arrow struct{ from, to Point }
 // boundary sweeps from left to right over merged edges, and returns those that
 // part inside from outside. An upright edge counts as leaning slightly to the right.
 func boundary(edges []edge, inside func(winding int) bool) []arrow {
-	vertices := make([]Point, 0, 2*len(edges))
-	for _, e := range edges {
-		vertices = append(vertices, e.a, e.b)
+	vertices := make([]int64, 0, 2*len(edges))
+	for i, e := range edges {
+		if vertices = append(vertices, e.b.packed()); i == 0 || e.a != edges[i-1].a {
+			vertices = append(vertices, e.a.packed())
+		}
 	}
-	slices.SortFunc(vertices, Point.Compare)
+	slices.Sort(vertices)
 
 	arrows := make([]arrow, 0, len(edges))
 	windingAbove := make([]int, len(edges))
 	var swept, starting []int32 // from the bottom up
 	next := 0
-	for _, p := range slices.Compact(vertices) {
+	for _, vertex := range slices.Compact(vertices) {
+		p := unpacked(vertex)
 		low := sort.Search(len(swept), func(i int) bool { return side(edges[swept[i]].a, edges[swept[i]].b, p) <= 0 })
 		high := low
 		for high < len(swept) && edges[swept[high]].b == p {
@@ -128,7 +131,12 @@ func boundary(edges []edge, inside func(winding int) bool) []arrow {
 // link joins arrows into loops. Where areas touch at a point, it turns as far
 // left as it can, so that each keeps a loop of its own.
 func link(arrows []arrow) Region {
-	slices.SortFunc(arrows, func(a, b arrow) int { return cmp.Or(a.from.Compare(b.from), a.to.Compare(b.to)) })
+	slices.SortFunc(arrows, func(a, b arrow) int {
+		if a.from != b.from {
+			return a.from.Compare(b.from)
+		}
+		return a.to.Compare(b.to)
+	})
 	var region Region
 	used := make([]bool, len(arrows))
 	for first := range arrows {

@@ -40,55 +40,69 @@ func shareVertices(loops []Loop) bool {
 }
 
 func orientByNesting(loops []Loop) ([]Loop, error) {
-	type outline struct {
-		loop    Loop
-		box     Box
-		areaMM2 float64
-		hole    bool
+	parents, outsideIn, err := Nest(loops)
+	if err != nil {
+		return nil, err
 	}
-	outlines := make([]outline, len(loops))
-	for i, loop := range loops {
-		outlines[i] = outline{loop: slices.Clone(loop), box: Bounds(loop), areaMM2: math.Abs(loop.AreaMM2())}
-	}
-	slices.SortStableFunc(outlines, func(a, b outline) int { return cmp.Compare(b.areaMM2, a.areaMM2) })
-	oriented := make([]Loop, len(loops))
-	testsLeft := 2 * maxTests
-	for i := range outlines {
-		inner := &outlines[i]
-		for j := i - 1; j >= 0 && inner.areaMM2 > 0; j-- {
-			outer := &outlines[j]
-			if testsLeft--; testsLeft < 0 {
-				return nil, ErrTangled
-			}
-			// Equal areas, but for rounding in their sums, are one outline given twice.
-			if !outer.box.Meets(inner.box) || outer.areaMM2 < inner.areaMM2*(1+1e-9) {
-				continue
-			}
-			within, tests := inner.loop.liesIn(outer.loop)
-			testsLeft -= tests
-			if within {
-				inner.hole = !outer.hole
-				break
-			}
+	oriented, isHole := make([]Loop, len(loops)), make([]bool, len(loops))
+	for k, i := range outsideIn {
+		isHole[i] = parents[i] >= 0 && !isHole[parents[i]]
+		if oriented[k] = slices.Clone(loops[i]); isHole[i] != (loops[i].AreaMM2() < 0) {
+			slices.Reverse(oriented[k])
 		}
-		if inner.hole != (inner.loop.AreaMM2() < 0) {
-			slices.Reverse(inner.loop)
-		}
-		oriented[i] = inner.loop
 	}
 	return oriented, nil
 }
 
-// liesIn also returns the number of edges that it looked at.
-func (l Loop) liesIn(outer Loop) (within bool, tests int) {
+// Nest returns the smallest loop that each lies in, or -1, and an order in which each comes after those around it.
+func Nest(loops []Loop) (parents, outsideIn []int, err error) {
+	parents, outsideIn = make([]int, len(loops)), make([]int, len(loops))
+	boxes, areasMM2, interiors := make([]Box, len(loops)), make([]float64, len(loops)), make([]*Interior, len(loops))
+	for i, loop := range loops {
+		parents[i], outsideIn[i], boxes[i], areasMM2[i] = -1, i, Bounds(loop), math.Abs(loop.AreaMM2())
+	}
+	slices.SortStableFunc(outsideIn, func(a, b int) int { return cmp.Compare(areasMM2[b], areasMM2[a]) })
+	larger, testsLeft := newBoxGrid(Bounds(loops...), len(loops)), 2*maxTests
+	for _, i := range outsideIn {
+		if areasMM2[i] == 0 {
+			break
+		}
+		middle := Point{(boxes[i].Min.X + boxes[i].Max.X) / 2, (boxes[i].Min.Y + boxes[i].Max.Y) / 2}
+		for _, j := range slices.Backward(larger.near(middle)) {
+			if testsLeft--; testsLeft < 0 {
+				return nil, nil, ErrTangled
+			}
+			// Equal areas, but for rounding in their sums, are one outline given twice.
+			if !boxes[j].grown(nestTolerance).holds(middle) || areasMM2[j] < areasMM2[i]*(1+1e-9) {
+				continue
+			}
+			if interiors[j] == nil {
+				interiors[j] = NewInterior(loops[j])
+			}
+			within, tests := loops[i].liesIn(loops[j], interiors[j])
+			if testsLeft -= tests; within {
+				parents[i] = int(j)
+				break
+			}
+		}
+		// A square of the grid takes memory, and so counts for more than a test.
+		testsLeft -= 20 * larger.add(int32(i), boxes[i].grown(nestTolerance))
+	}
+	return parents, outsideIn, nil
+}
+
+// liesIn also returns about how many edges it looked at.
+func (l Loop) liesIn(outer Loop, interior *Interior) (within bool, tests int) {
 	spacing := l.LengthMM() * PerMM / nestSamples
 	ahead, strays := spacing/2, 0
 	for a, b := range l.Edges {
 		length := a.Distance(b)
 		for tests++; ahead < length; ahead += spacing {
 			p := Point{a.X + int64(float64(b.X-a.X)*ahead/length), a.Y + int64(float64(b.Y-a.Y)*ahead/length)}
-			tests += len(outer)
-			if outer.winding(p) == 0 && !outer.comesNear(p, nestTolerance) {
+			if tests += len(interior.band(p)); interior.Holds(p) {
+				continue
+			}
+			if tests += len(outer); !outer.comesNear(p, nestTolerance) {
 				if strays++; strays > nestStrays {
 					return false, tests
 				}
@@ -106,14 +120,6 @@ func (l Loop) comesNear(p Point, steps float64) bool {
 		}
 	}
 	return false
-}
-
-func (l Loop) winding(p Point) int {
-	winding := 0
-	for a, b := range l.Edges {
-		winding += Winding(a, b, p)
-	}
-	return winding
 }
 
 // Winding is what the edge from a to b adds to the winding number of p: 1 or -1

@@ -21,7 +21,11 @@ func (r Region) Offset(mm float64) (Region, error) {
 	if distance == 0 {
 		return r, nil
 	}
-	var edges []edge
+	corners := 0
+	for _, loop := range r {
+		corners += len(loop)
+	}
+	edges := make([]edge, 0, corners+corners/2)
 	for _, loop := range r {
 		if loop = loop.Simplified(roundingNoise); loop == nil {
 			continue

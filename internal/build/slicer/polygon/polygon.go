@@ -40,11 +40,14 @@ func (p Point) Plus(q Point) Point { return Point{p.X + q.X, p.Y + q.Y} }
 func (p Point) minus(q Point) Point { return Point{p.X - q.X, p.Y - q.Y} }
 
 // Compare orders points by X, then by Y.
-func (p Point) Compare(q Point) int {
-	if p.X != q.X {
-		return cmp.Compare(p.X, q.X)
-	}
-	return cmp.Compare(p.Y, q.Y)
+func (p Point) Compare(q Point) int { return cmp.Compare(p.packed(), q.packed()) }
+
+// packed is a number that sorts as the point does, and much faster.
+func (p Point) packed() int64 { return p.X<<32 + p.Y }
+
+func unpacked(packed int64) Point {
+	y := int64(int32(packed))
+	return Point{(packed - y) >> 32, y}
 }
 
 func cross(a, b Point) int64 { return a.X*b.Y - a.Y*b.X }
@@ -132,11 +135,18 @@ func Bounds(loops ...Loop) Box {
 	box := Box{Point{math.MaxInt32, math.MaxInt32}, Point{math.MinInt32, math.MinInt32}}
 	for _, loop := range loops {
 		for _, p := range loop {
-			box.Min = Point{min(box.Min.X, p.X), min(box.Min.Y, p.Y)}
-			box.Max = Point{max(box.Max.X, p.X), max(box.Max.Y, p.Y)}
+			box = box.with(p)
 		}
 	}
 	return box
+}
+
+func (b Box) with(p Point) Box {
+	return Box{Point{min(b.Min.X, p.X), min(b.Min.Y, p.Y)}, Point{max(b.Max.X, p.X), max(b.Max.Y, p.Y)}}
+}
+
+func (b Box) grown(steps int64) Box {
+	return Box{Point{b.Min.X - steps, b.Min.Y - steps}, Point{b.Max.X + steps, b.Max.Y + steps}}
 }
 
 // Meets reports whether the boxes share a point.

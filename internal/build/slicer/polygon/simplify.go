@@ -14,7 +14,8 @@ func (l Loop) Simplified(tolerance float64) Loop {
 		}
 	}
 	path := append(append(make(Loop, 0, len(l)+1), l[start:]...), l[:start+1]...)
-	var kept Loop
+	// The corners are written over the part of the path that has been passed.
+	kept := path[:0]
 	// Fixed stops bound the time that a spiral or a comb would take.
 	const stretch = 1024
 	for i := 0; i < len(l); i += stretch {

@@ -32,8 +32,12 @@ func appendEdge(edges []edge, from, to Point, weight int) []edge {
 }
 
 func appendLoops(edges []edge, loops []Loop, weight int) []edge {
+	count := 0
 	for _, loop := range loops {
-		edges = slices.Grow(edges, len(loop))
+		count += len(loop)
+	}
+	edges = slices.Grow(edges, count)
+	for _, loop := range loops {
 		for from, to := range loop.Edges {
 			edges = appendEdge(edges, from, to, weight)
 		}

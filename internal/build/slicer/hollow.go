@@ -1,0 +1,160 @@
+package slicer
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
+)
+
+const (
+	// A face of this mean width needs a hatch. Thinner walls and struts are often meant to be melted by their contours.
+	hollowWidthMM = 0.3
+	// A face is hatched if it has as much length of vector as a hatch of this spacing would.
+	sparsestHatchMM = 2
+	// overlapSlackMM allows for parts that touch, and whose contours were each moved outward.
+	overlapSlackMM = 0.1
+)
+
+// MayFill reports whether a mark could be part of a hatch. Thin supports are polylines, or single vectors.
+func MayFill(m *core.Mark) bool {
+	if m.Style.Kind == core.Support {
+		return !m.StartsPath && !m.Joined
+	}
+	return m.Style.Kind != core.Contour
+}
+
+// fillings are the middles of a layer's vectors that may fill a face, sorted by column and row.
+type fillings []filling
+
+type filling struct {
+	at       polygon.Point
+	lengthMM float64
+}
+
+// squareShift makes squares of 1.6 mm from grid steps.
+const squareShift = 14
+
+func (f *filling) column() int32 { return int32(f.at.X >> squareShift) }
+func (f *filling) row() int32    { return int32(f.at.Y >> squareShift) }
+
+func findFillings(marks []core.Mark) fillings {
+	all := make(fillings, 0, len(marks))
+	for i := range marks {
+		if m := &marks[i]; MayFill(m) {
+			all = append(all, filling{onGrid(m.From.Toward(m.To, 0.5)), m.From.DistanceMM(m.To)})
+		}
+	}
+	var counts []int32
+	return sortedByKey(all, sortedByKey(nil, all, &counts, (*filling).row), &counts, (*filling).column)
+}
+
+// hatch reports whether a ring's face has enough of the vectors to be hatched.
+func (all fillings) hatch(r *ring) bool {
+	areaMM2, _ := r.face()
+	box, lackingMM := polygon.Bounds(r.loop), areaMM2/sparsestHatchMM
+	low, high := filling{at: box.Min}, filling{at: box.Max}
+	for column := low.column(); column <= high.column(); column++ {
+		i, _ := slices.BinarySearchFunc(all, column, func(f filling, column int32) int { return int(cmp.Or(f.column()-column, f.row()-low.row())) })
+		for ; i < len(all) && all[i].column() == column && all[i].row() <= high.row(); i++ {
+			p := all[i].at
+			if !r.surrounds(p) || slices.ContainsFunc(r.children, func(child *ring) bool { return child.surrounds(p) }) {
+				continue
+			}
+			if lackingMM -= all[i].lengthMM; lackingMM <= 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (r *ring) needsHatch() bool {
+	_, widthMM := r.face()
+	return !r.isHole && widthMM > hollowWidthMM
+}
+
+// check warns of the parts in a layer that are hollow, or that overlap.
+func (r *hatchedReader) check(layer *core.Layer) {
+	rings := slices.DeleteFunc(findRings(layer.Marks), func(g *ring) bool { return !r.closes(g) })
+	if err := nest(rings, false); err != nil {
+		r.warn(layer, "tangled", "layer %d has too many outlines within one another to check for hollow parts", layer.Number)
+		return
+	}
+	if !r.warnings.Told(layer.Number, "overlap") {
+		if tags, at, found := findOverlap(rings); found {
+			r.warn(layer, "overlap", "the part %q overlaps the part %q at (%.2f, %.2f) in layer %d, so that area may be melted twice; move them apart, or join them, in the program that wrote the build",
+				tags[0], tags[1], at.X, at.Y, layer.Number)
+		}
+	}
+	var all fillings
+	for _, g := range rings {
+		if !g.needsHatch() || r.hollow.Told(layer.Number, g.part) {
+			continue
+		}
+		if all == nil {
+			all = findFillings(layer.Marks)
+		}
+		if !all.hatch(g) {
+			r.hollow.AddIn(layer.Number, g.part, "the part %q (first in layer %d, at x = %.2f, y = %.2f)", g.part, layer.Number, g.start.X, g.start.Y)
+		}
+	}
+}
+
+func (r *hatchedReader) hollowWarnings() []string {
+	const mostNamed = 10
+	parts := r.hollow.List()
+	if len(parts) == 0 {
+		return nil
+	}
+	if len(parts) > mostNamed {
+		parts = append(parts[:mostNamed], fmt.Sprintf("%d more parts", len(parts)-mostNamed))
+	}
+	return []string{fmt.Sprintf("%s: outlines with little or no hatch in them stay hollow, in %s; if they are meant to be solid, hatch them in the program that wrote the build",
+		r.path, strings.Join(parts, ", and "))}
+}
+
+// findOverlap looks for two parts whose outermost outlines overlap. One that is all within
+// the other does not count: that is how a skin is scanned, under a tag of its own.
+func findOverlap(rings []*ring) (tags [2]string, at core.Point, found bool) {
+	if !slices.ContainsFunc(rings, func(r *ring) bool { return r.part != rings[0].part }) {
+		return tags, at, false
+	}
+	var outermost []footprint
+	for _, r := range rings {
+		if r.parent == nil {
+			loop := slices.Clone(r.loop)
+			if r.areaMM2 < 0 {
+				slices.Reverse(loop)
+			}
+			outermost = append(outermost, newFootprint(r.part, polygon.Region{loop}))
+		}
+	}
+	slices.SortStableFunc(outermost, func(a, b footprint) int { return cmp.Compare(a.box.Min.X, b.box.Min.X) })
+	for i, a := range outermost {
+		for _, b := range outermost[i+1:] {
+			if b.box.Min.X > a.box.Max.X {
+				break
+			}
+			if a.tag == b.tag {
+				continue
+			}
+			// Outlines too tangled to compare are still scanned as the file has them.
+			if at, found, _ = a.overlap(b, overlapSlackMM); found && a.standsOutOf(b) && b.standsOutOf(a) {
+				return [2]string{a.tag, b.tag}, at, true
+			}
+		}
+	}
+	return tags, at, false
+}
+
+func (f footprint) standsOutOf(other footprint) bool {
+	rest, err := f.area.Minus(other.area)
+	if err == nil {
+		rest, err = rest.Offset(-overlapSlackMM)
+	}
+	return err == nil && len(rest) > 0
+}
