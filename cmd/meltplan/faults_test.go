@@ -99,25 +99,33 @@ func TestThermalFaults(t *testing.T) {
 	t.Parallel()
 	for _, how := range []string{"hang", "freeze", "exit", "kill", "panic", "panic aside", "error", "nan", "negative", "few"} {
 		t.Run("whole layer/"+how, func(t *testing.T) {
-			newUser(t).fails(small+"thermal: "+entry("whole", "subsurface", how)).says(`thermal plugin "whole" failed at layer 3, line 7: `, causes[how], logTail)
+			newUser(t).fails(small+"thermal: "+entry("whole", "subsurface", how)).says(`thermal plugin "whole" failed at layer 3, vector 7: `, causes[how], logTail)
+		})
+		t.Run("side by side/"+how, func(t *testing.T) {
+			// Layers 2 and 4 are in hand too, and a crash or a freeze takes them with it.
+			where := "layer 3, vector 7: "
+			if slices.Contains([]string{"freeze", "exit", "kill", "panic aside"}, how) {
+				where = `(layer 3, vector 7: |layer \d.*--threads 1 shows)`
+			}
+			newUser(t).fails(small+"part_heat: {enabled: true}\nthermal: "+entry("layerwise", "subsurface", how)).says(`thermal plugin "layerwise" failed at `+where, causes[how], logTail)
 		})
 		t.Run("by line/"+how, func(t *testing.T) {
 			at := "advance"
 			if slices.Contains([]string{"nan", "negative", "few"}, how) {
 				at = "subsurface"
 			}
-			newUser(t).fails(small+"thermal: "+entry("plain", at, how)).says(`thermal plugin "plain" failed at layer 3, line 7: `, causes[how], logTail)
+			newUser(t).fails(small+"thermal: "+entry("plain", at, how)).says(`thermal plugin "plain" failed at layer 3, vector 7: `, causes[how], logTail)
 		})
 	}
 	t.Run("whole layer/advance", func(t *testing.T) {
-		newUser(t).fails(small + "thermal: " + entry("whole", "advance", "exit")).says("at layer 3, line 7: it crashed")
+		newUser(t).fails(small + "thermal: " + entry("whole", "advance", "exit")).says("at layer 3, vector 7: it crashed")
 	})
 	t.Run("whole layer/dwell", func(t *testing.T) {
 		newUser(t).fails(small + "thermal: " + entry("whole", "dwell", "exit")).says("at layer 3: it crashed")
 	})
-	// One request holds the advance over line 6 and the reading beneath line 7.
+	// One request holds the advance over line 6 and the reading beneath vector 7.
 	t.Run("by line/between two lines", func(t *testing.T) {
-		newUser(t).fails(small + "thermal: " + entry("plain", "subsurface", "exit")).says("at layer 3, line 6: it crashed.*beneath line 7")
+		newUser(t).fails(small + "thermal: " + entry("plain", "subsurface", "exit")).says("at layer 3, vector 6: it crashed.*beneath vector 7")
 	})
 }
 
@@ -125,7 +133,7 @@ func TestAWrapperThatLeavesItsGroupIsStopped(t *testing.T) {
 	if _, err := exec.LookPath("timeout"); err != nil {
 		t.Skip("there is no timeout program")
 	}
-	newUser(t).fails(small + "thermal: {command: [timeout, 100, misbehave, whole], env: {AT: advance, HOW: hang}, timeout_s: 2}").says("layer 3, line 7: it hangs")
+	newUser(t).fails(small + "thermal: {command: [timeout, 100, misbehave, whole], env: {AT: advance, HOW: hang}, timeout_s: 2}").says("layer 3, vector 7: it hangs")
 }
 
 func TestByLineAndWholeLayerAgree(t *testing.T) {
@@ -142,7 +150,7 @@ func TestMeltPoolFaults(t *testing.T) {
 	u.earlierRun()
 	rows := u.rows("out/schedule.csv")
 	first := rows[slices.IndexFunc(rows, func(r schedule.Row) bool { return r.Kind == core.Contour })]
-	where := fmt.Sprintf(`meltpool plugin "pool" failed at layer 2, line %d: `, first.Line)
+	where := fmt.Sprintf(`meltpool plugin "pool" failed at layer 2, vector %d: `, first.Line)
 	controlled := strings.Replace(small, "0.0164}", "0.0164, apply_to: [hatch, contour]}", 1)
 	for _, how := range []string{"hang", "freeze", "exit", "kill", "panic", "error", "nan", "negative", "few", "falling"} {
 		t.Run(how, func(t *testing.T) {
@@ -172,7 +180,7 @@ func TestExporterFaults(t *testing.T) {
 func TestPowerBeyondALimitReachesNoExporter(t *testing.T) {
 	u, trace := newUser(t), t.TempDir()
 	u.write("pipeline.yaml", small+fmt.Sprintf("thermal: {command: [misbehave, rogue]}\nexporters: {command: [misbehave, writer], env: {TRACE: %q}}", trace))
-	u.meltplan(1, "run --threads 1").says(`"rogue" failed at layer 3, line 7: a piece was given 499 W, outside its limits of 110 to 242 W`)
+	u.meltplan(1, "run --threads 1").says(`"rogue" failed at layer 3, vector 7: a piece was given 499 W, outside its limits of 110 to 242 W`)
 	if reached, err := os.ReadDir(trace); err != nil || len(reached) != 1 || reached[0].Name() != "layer2" {
 		t.Errorf("the exporter got %v (%v), want only layer 2", reached, err)
 	}
@@ -211,13 +219,13 @@ func TestSignalsLeaveNothing(t *testing.T) {
 func TestFullDiskLeavesNothing(t *testing.T) {
 	t.Parallel()
 	// Blocks are of 512 bytes. The limits stop, in turn, a layer file, schedule.csv and the report.
-	for blocks, exporters := range map[string]string{"4": "xml,cli,ovf", "20": "[]", "70": "[]"} {
+	for blocks, exporters := range map[string]string{"4": "xml,cli,ovf", "20": "[]", "84": "[]"} {
 		t.Run(blocks, func(t *testing.T) {
 			u := newUser(t)
 			u.earlierRun()
 			before := u.tree(".")
 			j, lifeline := u.watched("sh", "-c", `ulimit -f "$0" && exec meltplan run good.yaml --set "exporters=$1"`, blocks, exporters)
-			j.ends(1).says(map[string]string{"4": "exporter plugin", "20": "schedule.csv", "70": "report.html"}[blocks] + ".*file too large")
+			j.ends(1).says(map[string]string{"4": "exporter plugin", "20": "schedule.csv", "84": "report.html"}[blocks] + ".*file too large")
 			u.leavesNothing(lifeline, before)
 		})
 	}
@@ -327,4 +335,17 @@ func TestDiscovery(t *testing.T) {
 	u.env = append(u.env, "MELTPLAN_PLUGIN_PATH=/nowhere:"+u.path("first"))
 	u.meltplan(0, "validate").says("first/meltplan-meltpool-mine")
 	u.meltplan(0, "validate --set meltpool=rosenthal").says(`rosenthal .*\(built in\)`)
+}
+
+func TestPluginsThatLackAnAbility(t *testing.T) {
+	u := newUserWithTable(t)
+	u.write("pipeline.yaml", table+"part_heat: {max_start_k: 380}\nthermal: {command: [misbehave, whole]}\nexporters: {command: [misbehave, writer]}")
+	before := u.tree(".")
+	u.meltplan(2, "run").says(`pipeline.yaml:6: part_heat.max_start_k: the exporter "writer" cannot write waits`)
+	u.same(u.tree("."), before)
+	u.meltplan(0, "run --set part_heat.waits_by_hand=true").says(`writer exporter: its files do not hold the waits`, `"whole" carries heat from layer to layer in its own way`)
+	if heat := u.record("out").PartHeat; heat.InSchedule || heat.WaitS == 0 {
+		t.Errorf("got %+v", heat)
+	}
+	u.meltplan(0, "validate --set part_heat.max_start_k=0 --set", `slicing.parts=[{path: table.stl, laser: "1"}, {path: table.stl, position_mm: [30, 0], laser: "2"}]`).says("Warning: .*one after another")
 }

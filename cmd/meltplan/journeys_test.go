@@ -121,7 +121,7 @@ control:
     - {layers: 2, tag: Bridge, target_scale: 0.5}
     - {layers: 3, enabled: false}
     - {name: lug, tag: lug, min_power_w: 10}`)
-	u.meltplan(0, "run").says("region lug has no mark")
+	u.meltplan(0, "run").says("region lug has no vector")
 	rows, targetMM2, inBox := u.rows("out/schedule.csv"), u.record("out").Sets[0].TargetAreaMM2, 0
 	for _, r := range rows {
 		wantMM2, low, high := targetMM2/float64(r.Layer), min(r.From.X, r.To.X), max(r.From.X, r.To.X)
@@ -174,11 +174,14 @@ func TestBaselineFieldsReportAndRerun(t *testing.T) {
 	u.write(out+"/scan/scan_0002.xml", "edited")
 	run("--layers 1").says("scan/scan_0002.xml was not as the earlier run left it")
 	left := u.results(out)
-	for _, name := range []string{"schedule.csv", "build.scn", "scan/scan_0001.xml"} {
-		left[name] = "new"
+	for _, name := range []string{"schedule.csv", "layers.csv", "part.vti", "side_view.json", "build.scn", "scan/scan_0001.xml"} {
+		if left[name] == "" {
+			t.Errorf("%s is missing", name)
+		}
+		delete(left, name)
 	}
 	u.same(left, map[string]string{
-		".": "", "scan": "", "kept": "", "kept/scan": "", "schedule.csv": "new", "build.scn": "new", "scan/scan_0001.xml": "new", "notes.txt": "mine", "kept/scan/scan_0002.xml": "edited",
+		".": "", "scan": "", "kept": "", "kept/scan": "", "notes.txt": "mine", "kept/scan/scan_0002.xml": "edited",
 	})
 }
 

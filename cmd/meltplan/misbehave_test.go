@@ -37,6 +37,8 @@ func misbehave() {
 	switch name := os.Args[1]; name {
 	case "whole":
 		sdk.Serve(sdk.Thermal(definition[core.ThermalModel](name, &thermal{})))
+	case "layerwise":
+		sdk.Serve(sdk.Thermal(definition[core.ThermalModel](name, &layerwise{})))
 	case "pool":
 		sdk.Serve(sdk.MeltPool(definition[core.MeltPoolModel](name, pool{})))
 	case "writer":
@@ -119,6 +121,14 @@ func (t *thermal) Dwell(context.Context, core.DwellRequest) error {
 	_, err := goWrong("dwell", t.layer.Number == badLayer)
 	return err
 }
+
+type layerwise struct{ thermal }
+
+func (*layerwise) OpenLayer(_ context.Context, req core.LayerRequest) (core.LayerModel, error) {
+	return &thermal{layer: req.Layer}, nil
+}
+
+func (*thermal) Close() {}
 
 type pool struct{}
 

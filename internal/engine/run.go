@@ -41,6 +41,9 @@ func (s *Session) checkOutput() {
 
 // Run schedules the build, and writes the output folder: whole, or not at all.
 func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
+	if err := s.CheckDisk(); err != nil {
+		return nil, err
+	}
 	stage, err := outdir.Begin(s.Pipeline.Output, s.Catalog.RemoveIfKilled)
 	if err != nil {
 		return nil, err

@@ -14,18 +14,18 @@ import (
 // Env names the environment variable that holds the file's path.
 const Env = "MELTPLAN_PLUGIN_PROGRESS"
 
-// The file begins with the position of the ordinary calls. Layers that are scanned side by side have one each, in the slots that follow.
+// The file begins with the position of the ordinary calls. Layers that are scanned side by side have one each, in a slot.
 const (
 	// positionBytes holds the line's number and then the step's, which are little-endian like all our processors.
 	positionBytes = 8
 	// slotBytes keeps the cores off each other's cache lines.
 	slotBytes = 64
 	// Slots is the most layers that can be shown at once.
-	Slots = 255
-	size  = (1 + Slots) * slotBytes
+	Slots = 32
+	size  = Slots * slotBytes
 )
 
-func slotOffset(layer int) int { return (1 + layer%Slots) * slotBytes }
+func slotOffset(layer int) int { return layer % Slots * slotBytes }
 
 // Beside returns the path of the progress file of a plugin that waits to be attached at a socket.
 func Beside(socket string) string { return socket + ".progress" }
