@@ -90,7 +90,7 @@ func runChecks(cmd *cobra.Command, subject conformance.Subject, asJSON bool) err
 }
 
 func printCheck(w io.Writer, r conformance.Result) {
-	fmt.Fprintf(w, "%-4s  %-11s  %s\n", r.Outcome, r.Check, r.Rule)
+	fmt.Fprintf(w, "%-4s  %-12s  %s\n", r.Outcome, r.Check, r.Rule)
 	for line := range strings.Lines(r.Reason) {
 		fmt.Fprintf(w, "      %s\n", strings.TrimRight(line, "\n"))
 	}

@@ -25,7 +25,12 @@ func definition[Model any](newModel func(flaw string) Model) sdk.Definition[flaw
 }
 
 var testPlugins = []sdk.Plugin{
-	sdk.Thermal(definition(func(flaw string) core.ThermalModel { return &lump{flaw: flaw} })),
+	sdk.Thermal(definition(func(flaw string) core.ThermalModel {
+		if flaw, ok := strings.CutPrefix(flaw, "able"); ok {
+			return &able{flaw: strings.TrimPrefix(flaw, ", ")}
+		}
+		return &lump{flaw: flaw}
+	})),
 	sdk.MeltPool(definition(func(flaw string) core.MeltPoolModel { return &disc{flaw: flaw} })),
 	sdk.Exporter(definition(func(flaw string) core.Exporter { return &listing{flaw: flaw} })),
 }
@@ -140,7 +145,12 @@ func (l *listing) Begin(_ context.Context, req core.ExportRequest) error {
 	return nil
 }
 
+func (l *listing) WritesWaits() bool { return strings.HasSuffix(l.flaw, "waits") }
+
 func (l *listing) WriteLayer(_ context.Context, req core.WriteRequest) error {
+	if l.flaw == "waits" {
+		l.text = fmt.Appendln(l.text, req.WaitS)
+	}
 	for i, pieces := range req.Pieces {
 		for _, piece := range pieces {
 			switch l.flaw {

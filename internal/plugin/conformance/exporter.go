@@ -13,18 +13,22 @@ import (
 	"time"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 var exporterChecks = []check{
 	{"files", "it writes its files into the folder that it is given", (*trial).writesFiles},
 	{"repeat", "it writes the same bytes twice", (*trial).sameFiles},
 	{"power", "the power of each piece reaches the files", (*trial).powerReachesFiles},
+	{"waits", "a wait before a layer reaches the files", ifDeclared(wire.Waits, (*trial).waitReachesFiles)},
 }
 
 // files holds an export's contents by path.
 type files map[string][]byte
 
-// job returns the awkward part with powers in whole watts. Each layer's second line is cut in two.
+func (f files) equal(other files) bool { return maps.EqualFunc(f, other, bytes.Equal) }
+
+// job returns the awkward part with powers in whole watts. Each layer's second vector is cut in two.
 func (t *trial) job() (core.Build, []core.WriteRequest) {
 	p := t.awkward(0)
 	requests := make([]core.WriteRequest, len(p.layers))
@@ -147,8 +151,8 @@ func (t *trial) powerReachesFiles(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if maps.EqualFunc(plain, changed, bytes.Equal) {
-			lost = append(lost, fmt.Errorf("no byte changes when piece %d of layer %d, line %d goes from %g to %g W", at.piece+1, at.layer+1, at.mark+1, wasW, wasW+riseW))
+		if plain.equal(changed) {
+			lost = append(lost, fmt.Errorf("no byte changes when piece %d of layer %d, vector %d goes from %g to %g W", at.piece+1, at.layer+1, at.mark+1, wasW, wasW+riseW))
 		}
 	}
 	return errors.Join(lost...)

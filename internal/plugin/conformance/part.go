@@ -1,6 +1,10 @@
 package conformance
 
-import "github.com/meltplan/meltplan/core"
+import (
+	"slices"
+
+	"github.com/meltplan/meltplan/core"
+)
 
 // The test part is a small block, away from the origin.
 const (
@@ -28,7 +32,7 @@ func (t *trial) style(kind core.Kind) *core.Style {
 	return style
 }
 
-// raster returns lines that snake across the block, and go on past its edge by overhangMM.
+// raster returns vectors that run back and forth across the block, and go on past its edge by overhangMM.
 func (t *trial) raster(overhangMM float64) []core.Mark {
 	style := t.style(core.Hatch)
 	marks := make([]core.Mark, lines)
@@ -43,7 +47,7 @@ func (t *trial) raster(overhangMM float64) []core.Mark {
 	return marks
 }
 
-// block is plain: every line lies on metal.
+// block is plain: every vector lies on metal.
 func (t *trial) block(prebuilt, scanned int) part {
 	p := part{prebuilt: prebuilt}
 	for range prebuilt + scanned {
@@ -68,17 +72,56 @@ func (t *trial) awkward(prebuilt int) part {
 	return p
 }
 
-// add lays marks on top, and works out when each starts.
-func (p *part) add(marks []core.Mark) {
+// bySecondLaser gives marks to another laser, and moves them.
+func bySecondLaser(marks []core.Mark, by core.Point) []core.Mark {
+	style := *marks[0].Style
+	style.Laser = "2"
+	for i := range marks {
+		m := &marks[i]
+		m.From, m.To, m.Style = core.Point{X: m.From.X + by.X, Y: m.From.Y + by.Y}, core.Point{X: m.To.X + by.X, Y: m.To.Y + by.Y}, &style
+	}
+	return marks
+}
+
+// topped has one layer to scan, on prebuilt layers of base.
+func topped(base, top []core.Mark) part {
+	p := part{prebuilt: baseLayers}
+	for range baseLayers {
+		p.add(base)
+	}
+	p.add(top)
+	return p
+}
+
+// toppedAtOnce is topped for two lasers, of which the second starts after delayS.
+func toppedAtOnce(base, first, second []core.Mark, delayS float64) part {
+	p := topped(base, nil)
+	top := p.layers[baseLayers]
+	top.OneClock, top.Marks = true, slices.Concat(timed(first, 0), timed(second, delayS))
+	top.Marks[len(first)].WaitS, top.Marks[len(first)].PauseS = delayS, delayS
+	for i := range top.Marks {
+		top.Marks[i].Group = 1
+	}
+	return p
+}
+
+// timed returns one laser's marks with the time at which each starts.
+func timed(marks []core.Mark, startS float64) []core.Mark {
+	marks = slices.Clone(marks)
 	for i := range marks {
 		if i == 0 {
-			marks[i].PauseS = 0
+			marks[i].PauseS, marks[i].StartS = 0, startS
 		} else {
 			marks[i].StartS = marks[i-1].StartS + marks[i-1].DurationS() + marks[i].PauseS
 		}
 	}
+	return marks
+}
+
+// add lays marks on top.
+func (p *part) add(marks []core.Mark) {
 	number := len(p.layers) + 1
-	p.layers = append(p.layers, &core.Layer{Number: number, ThicknessMM: thicknessMM, HeightMM: thicknessMM * float64(number), Marks: marks})
+	p.layers = append(p.layers, &core.Layer{Number: number, ThicknessMM: thicknessMM, HeightMM: thicknessMM * float64(number), Marks: timed(marks, 0)})
 }
 
 func (p *part) build() core.Build {
@@ -91,6 +134,6 @@ func (p *part) build() core.Build {
 	n := len(p.layers)
 	return core.Build{
 		Layers: n, FirstLayer: p.prebuilt + 1, LastLayer: n, Bounds: bounds,
-		HeightMM: p.layers[n-1].HeightMM, ThicknessMM: thicknessMM, HatchMM: hatchMM, FootprintMM2: 16,
+		HeightMM: p.layers[n-1].HeightMM, ThicknessMM: thicknessMM, HatchMM: hatchMM, FootprintMM2: max(16, 4*(bounds.Max.X-bounds.Min.X)),
 	}
 }

@@ -1,11 +1,16 @@
 package conformance
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/plugin/host"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 // scene is a part, and how it is simulated.
@@ -19,6 +24,8 @@ type scene struct {
 	abandoned bool
 	// field asks for each layer's field, if the model has one.
 	field bool
+	// sideBySide gives a layerwise model all its layers at once.
+	sideBySide bool
 }
 
 func newScene(p part) scene {
@@ -31,7 +38,7 @@ type reading struct {
 	control.Decision
 }
 
-func (r reading) place() string { return fmt.Sprintf("layer %d, line %d", r.layer, r.Mark+1) }
+func (r reading) place() string { return fmt.Sprintf("layer %d, vector %d", r.layer, r.Mark+1) }
 
 // simulateAfresh runs each scene on a new model.
 func (t *trial) simulateAfresh(ctx context.Context, scenes ...scene) ([][]reading, error) {
@@ -55,6 +62,9 @@ func (t *trial) simulate(ctx context.Context, s scene) ([]reading, error) {
 	if err := model.Begin(ctx, s.request); err != nil {
 		return nil, err
 	}
+	if s.sideBySide {
+		return t.simulateSideBySide(ctx, s, model)
+	}
 	var readings []reading
 	for i, layer := range s.layers {
 		prebuilt, last := i < s.prebuilt, i == len(s.layers)-1
@@ -66,19 +76,46 @@ func (t *trial) simulate(ctx context.Context, s scene) ([]reading, error) {
 		}
 		decisions, err := model.Scan(ctx, t.plan(s, layer))
 		if err == nil && s.field && model.ReadsField() {
-			_, err = model.Field(ctx, core.FieldRequest{MaxCells: 100_000})
+			_, err = model.Field(ctx, fieldRequest)
 		}
-		if err == nil && !last {
+		if err == nil && !last && !s.request.Layerwise {
 			err = model.Dwell(ctx, core.DwellRequest{DwellS: s.request.DwellS})
 		}
 		if err != nil {
 			return nil, err
 		}
-		for _, d := range decisions {
-			readings = append(readings, reading{layer.Number, d})
-		}
+		readings = append(readings, readingsOf(layer, decisions)...)
 	}
 	return readings, nil
+}
+
+var fieldRequest = core.FieldRequest{MaxCells: 100_000}
+
+func (t *trial) simulateSideBySide(ctx context.Context, s scene, model *host.Thermal) ([]reading, error) {
+	readings, errs := make([][]reading, len(s.layers)), make([]error, len(s.layers))
+	var scans sync.WaitGroup
+	for i, layer := range s.layers {
+		step := wire.Step{Begin: &core.LayerRequest{Layer: layer, Prebuilt: i < s.prebuilt}}
+		var field *core.FieldRequest
+		if !step.Begin.Prebuilt {
+			if step.Plan = t.plan(s, layer); s.field && model.ReadsField() {
+				field = &fieldRequest
+			}
+		}
+		scans.Go(func() {
+			decisions, _, err := model.ScanLayer(ctx, step, field)
+			readings[i], errs[i] = readingsOf(layer, decisions), err
+		})
+	}
+	scans.Wait()
+	return slices.Concat(readings...), cmp.Or(errs...)
+}
+
+func readingsOf(layer *core.Layer, decisions []control.Decision) (readings []reading) {
+	for _, d := range decisions {
+		readings = append(readings, reading{layer.Number, d})
+	}
+	return readings
 }
 
 // plan gives each mark one piece at a set power, or cuts it and feeds the temperature back into the power.

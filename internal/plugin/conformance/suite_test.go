@@ -64,18 +64,26 @@ func TestEachFlawFailsItsOwnChecks(t *testing.T) {
 		{wire.MeltPool, "", "status", "shutdown", `exit status 3`},
 		{wire.MeltPool, "", "deaf", "orphan", `still ran 3s after`},
 		{wire.MeltPool, "", "early", "start", `exit status 4`},
-		{wire.Thermal, "divides by length", "", "finite repeat begin threads whole-layer", `layer 3, line 16: .*\+Inf K`},
-		{wire.Thermal, "fixed plate", "", "cold", `plate at 573.15 K, layer 11, line 1 reads 353.15 K`},
+		{wire.Thermal, "divides by length", "", "finite repeat begin threads whole-layer", `layer 3, \w+ 16: .*\+Inf K`},
+		{wire.Thermal, "fixed plate", "", "cold", `plate at 573.15 K, layer 11, vector 1 reads 353.15 K`},
 		{wire.Thermal, "any power", "", "heating", `at 110 W, and .* at 220 W`},
 		{wire.Thermal, "no pause", "", "cooling", `after a pause of 1 s`},
 		{wire.Thermal, "no dwell", "", "cooling", `after a dwell of 10 s`},
-		{wire.Thermal, "seed", "", "repeat", `layer 11, line 1 reads 35\d\.\d+ K.*after a new start`},
+		{wire.Thermal, "seed", "", "repeat", `layer 11, vector 1 reads 35\d\.\d+ K.*after a new start`},
 		{wire.Thermal, "remembers", "", "begin", `reads 353.15 K.*after another build`},
 		{wire.Thermal, "threads", "", "threads", `with 3 threads`},
-		{wire.Thermal, "two ways", "", "whole-layer", `a line at a time`},
+		{wire.Thermal, "two ways", "", "whole-layer", `vector by vector`},
+		{wire.Thermal, "able", "", "", ""},
+		{wire.Thermal, "able, warm start", "", "layerwise", `layer 13, vector 1 reads .* above layers scanned at 220 W, and 353.15 K above layers at 0 W`},
+		{wire.Thermal, "able, layers mix", "", "side-by-side", `with several layers at once`},
+		{wire.Thermal, "able, lasers in turn", "", "lasers", `while another laser scans 20 mm away`},
+		{wire.Thermal, "able, heat too early", "", "lasers", `where the other laser has yet to come`},
+		{wire.Thermal, "able, pool in metres", "", "resolved", `the machine's millimetres`},
+		{wire.Exporter, "waits", "", "", ""},
+		{wire.Exporter, "drops waits", "", "waits", `no byte changes when layer 2 is given a wait of 7 s`},
 		{wire.Exporter, "no flush", "", "files power", `1 files and 0 bytes`},
-		{wire.Exporter, "nominal", "", "power", `piece 1 of layer 1, line 1 goes from 200 to 223 W`},
-		{wire.Exporter, "first piece", "", "power", `^no byte changes when piece 2 of layer 2, line 2 goes from 100 to 123 W$`},
+		{wire.Exporter, "nominal", "", "power", `piece 1 of layer 1, vector 1 goes from 200 to 223 W`},
+		{wire.Exporter, "first piece", "", "power", `^no byte changes when piece 2 of layer 2, vector 2 goes from 100 to 123 W$`},
 		{wire.Exporter, "time stamp", "", "repeat", `list.txt differs at byte \d+`},
 	} {
 		t.Run(string(c.kind)+" "+c.flaw+c.exit, func(t *testing.T) {
@@ -84,8 +92,10 @@ func TestEachFlawFailsItsOwnChecks(t *testing.T) {
 			s.Spec.Env = map[string]string{exitEnv: c.exit}
 			var failed, reasons []string
 			err := Run(t.Context(), s, func(r Result) {
-				if r.Outcome != Passed {
+				if r.Outcome == Failed {
 					failed, reasons = append(failed, r.Check), append(reasons, r.Reason)
+				} else if r.Outcome == Skipped && (strings.HasPrefix(c.flaw, "able") || strings.HasSuffix(c.flaw, "waits")) {
+					t.Errorf("%s was skipped: %s", r.Check, r.Reason)
 				}
 			})
 			if got := strings.Join(failed, " "); err != nil || got != c.failed {

@@ -6,17 +6,22 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 var thermalChecks = []check{
-	{"finite", "temperatures are finite, on an awkward part too", (*trial).finiteTemperatures},
+	{"finite", "temperatures are finite, also with an overhang, an empty layer and a bare plate", (*trial).finiteTemperatures},
 	{"cold", "a cold part reads the plate's temperature", (*trial).cold},
 	{"heating", "scanning heats the part, and more power heats it more", (*trial).heating},
 	{"cooling", "the part cools in a pause and between layers", (*trial).cooling},
 	{"repeat", "it gives the same answer twice", (*trial).sameTemperatures},
 	{"begin", "Begin forgets the build before", (*trial).beginForgets},
 	{"threads", "the answer does not depend on the threads", (*trial).anyThreads},
-	{"whole-layer", "a line at a time and a layer at a time agree", (*trial).bothWays},
+	{"whole-layer", "the answer is the same asked vector by vector or a layer at a time", (*trial).bothWays},
+	{"layerwise", "a layer's own heat does not depend on the powers below it", ifDeclared(wire.Layerwise, (*trial).layersStartCold)},
+	{"side-by-side", "the answer is the same with several layers at once", ifDeclared(wire.Layerwise, (*trial).sideBySide)},
+	{"lasers", "lasers that scan at the same time keep to one clock", ifDeclared(wire.OneClock, (*trial).lasersOnOneClock)},
+	{"resolved", "it resolves the melt pool of a single track", ifDeclared(wire.ResolvedPool, (*trial).resolvesPools)},
 }
 
 const (
@@ -45,8 +50,7 @@ func (t *trial) cold(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		// The gas may cool the top a little.
-		toleranceK := 1 + 0.02*math.Abs(c.plateK-t.Material.AmbientK)
+		toleranceK := t.coldToleranceK(c.plateK)
 		for _, r := range all[0] {
 			if math.Abs(r.SubsurfaceK-c.plateK) > toleranceK {
 				return fmt.Errorf("at 0 W on a plate at %.2f K, %s reads %.2f K; it must be within %.1f K", c.plateK, r.place(), r.SubsurfaceK, toleranceK)
@@ -54,6 +58,11 @@ func (t *trial) cold(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// coldToleranceK lets the gas cool the top a little.
+func (t *trial) coldToleranceK(plateK float64) float64 {
+	return 1 + 0.02*math.Abs(plateK-t.Material.AmbientK)
 }
 
 func lastK(readings []reading) float64 { return readings[len(readings)-1].SubsurfaceK }
@@ -67,10 +76,10 @@ func (t *trial) heating(ctx context.Context) error {
 	}
 	powerW, firstK, fullK, halfK := t.Material.NominalPowerW, all[0][0].SubsurfaceK, lastK(all[0]), lastK(all[1])
 	if fullK < firstK+noticeableK {
-		return fmt.Errorf("the first line reads %.2f K, and after %d lines at %g W the next reads %.2f K; it must be warmer", firstK, lines-1, powerW, fullK)
+		return fmt.Errorf("the first vector reads %.2f K, and after %d vectors at %g W the next reads %.2f K; it must be warmer", firstK, lines-1, powerW, fullK)
 	}
 	if fullK < halfK+noticeableK {
-		return fmt.Errorf("line %d reads %.2f K after lines at %g W, and %.2f K after lines at %g W; more power must leave it warmer", lines, halfK, powerW/2, fullK, powerW)
+		return fmt.Errorf("vector %d reads %.2f K after vectors at %g W, and %.2f K after vectors at %g W; more power must leave it warmer", lines, halfK, powerW/2, fullK, powerW)
 	}
 	return nil
 }
@@ -80,7 +89,7 @@ func (t *trial) cooling(ctx context.Context) error {
 	paused, marks := t.block(baseLayers, 0), t.raster(0)
 	marks[lines-1].WaitS, marks[lines-1].PauseS = pauseS, pauseS+turnS
 	paused.add(marks)
-	// The next layer's one line lies on the last to be scanned, where the part is hottest.
+	// The next layer's one vector lies on the last to be scanned, where the part is hottest.
 	covered := t.block(baseLayers, 1)
 	probe := t.raster(0)[lines-1:]
 	probe[0].StartsPath = true
@@ -95,9 +104,9 @@ func (t *trial) cooling(ctx context.Context) error {
 	for i, when := range []string{fmt.Sprintf("after a pause of %d s", pauseS), fmt.Sprintf("on the next layer, after a dwell of %g s,", dwelling.request.DwellS)} {
 		switch cooledK := lastK(all[i+1]); {
 		case cooledK > hotK-noticeableK:
-			return fmt.Errorf("line %d reads %.2f K, and %s it reads %.2f K; it must be cooler", lines, hotK, when, cooledK)
+			return fmt.Errorf("vector %d reads %.2f K, and %s it reads %.2f K; it must be cooler", lines, hotK, when, cooledK)
 		case cooledK < coldestK:
-			return fmt.Errorf("%s line %d reads %.2f K, colder than both the plate at %.2f K and the gas at %.2f K", when, lines, cooledK, plateK, t.Material.AmbientK)
+			return fmt.Errorf("%s vector %d reads %.2f K, colder than both the plate at %.2f K and the gas at %.2f K", when, lines, cooledK, plateK, t.Material.AmbientK)
 		}
 	}
 	return nil
@@ -120,8 +129,12 @@ func (t *trial) agree(ctx context.Context, when string, second func(scene) ([]re
 	if err != nil {
 		return err
 	}
+	return sameReadings(all[0], again, when)
+}
+
+func sameReadings(first, again []reading, when string) error {
 	// Both end on the same mark, so if the counts differ then a piece does.
-	for i, r := range all[0][:min(len(all[0]), len(again))] {
+	for i, r := range first[:min(len(first), len(again))] {
 		if other := again[i]; r != other {
 			return fmt.Errorf("%s reads %v K with %v over powder, and %s %v K with %v", r.place(), r.SubsurfaceK, r.OverPowder, when, other.SubsurfaceK, other.OverPowder)
 		}
@@ -169,7 +182,7 @@ func (t *trial) bothWays(ctx context.Context) error {
 		return err
 	}
 	if t.plugin.WholeLayerRevision != control.Revision {
-		return skip("it is only ever driven a line at a time")
+		return skip("it is only ever asked vector by vector")
 	}
-	return t.agree(ctx, "driven a line at a time", t.changed(ctx, func(s *scene) { s.byLine = true }))
+	return t.agree(ctx, "asked vector by vector", t.changed(ctx, func(s *scene) { s.byLine = true }))
 }
