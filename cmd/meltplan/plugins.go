@@ -119,6 +119,8 @@ func asPluginUsage(err error) error {
 type describedPlugin struct {
 	wire.Description
 	Program string `json:"program"`
+	// Abilities are known only once it has been given a material.
+	Abilities []string `json:"abilities,omitempty"`
 	// Problem says why a plugin did not describe itself.
 	Problem string `json:"problem,omitempty"`
 }

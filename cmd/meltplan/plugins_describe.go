@@ -11,6 +11,7 @@ import (
 
 	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 func newPluginsDescribe(a *app) *cobra.Command {
@@ -19,6 +20,8 @@ func newPluginsDescribe(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "describe NAME | PATH | -- COMMAND...",
 		Short: "Show a plugin's settings, with their units, bounds and defaults",
+		Long: `Show a plugin's settings, with their units, bounds and defaults. With --material,
+it also shows the defaults that depend on the alloy, and the plugin's optional abilities.`,
 		Example: `  meltplan plugins describe fdm
   meltplan plugins describe rosenthal --material 316L
   meltplan plugins describe --json -- python3 pool.py`,
@@ -44,7 +47,7 @@ func newPluginsDescribe(a *app) *cobra.Command {
 	return cmd
 }
 
-// describePlugin fills in the defaults that depend on the material, if one is named.
+// describePlugin fills in the abilities, and the defaults that depend on the material, if one is named.
 func (a *app) describePlugin(ctx context.Context, spec host.Spec, alloyName string) (describedPlugin, error) {
 	plugin, err := a.catalog.Start(ctx, spec)
 	if err != nil {
@@ -60,16 +63,27 @@ func (a *app) describePlugin(ctx context.Context, spec host.Spec, alloyName stri
 		return d, err
 	}
 	inForce, err := plugin.Configure(ctx, alloy, nil)
+	d.Abilities = plugin.Abilities()
 	for i, s := range d.Settings {
 		d.Settings[i].Default = inForce[s.Name]
 	}
 	return d, err
 }
 
+var abilityMeans = map[wire.Ability]string{
+	wire.Layerwise:    "meltplan can add the heat of the whole part",
+	wire.OneClock:     "it simulates lasers that scan at the same time",
+	wire.ResolvedPool: "it resolves the melt pool itself",
+	wire.Waits:        "it writes waits between layers",
+}
+
 func printDescription(w io.Writer, d describedPlugin) {
 	fmt.Fprintf(w, "%s, %s plugin (%s)\n", strings.TrimSpace(d.Name+" "+d.Version), d.Kind, d.Program)
 	if d.Summary != "" {
 		fmt.Fprintln(w, d.Summary)
+	}
+	for _, ability := range d.Abilities {
+		fmt.Fprintf(w, "Ability %s: %s\n", ability, cmp.Or(abilityMeans[wire.Ability(ability)], "this meltplan does not know it"))
 	}
 	fmt.Fprintln(w)
 	if len(d.Settings) == 0 {

@@ -5,12 +5,14 @@ package main_test
 import (
 	"bufio"
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
 
@@ -45,6 +47,7 @@ func TestPluginsAsJSON(t *testing.T) {
 	if s := one.Settings[0]; s.Name != "c1" || s.Fits != "width" || string(s.Default) == "null" {
 		t.Errorf("the first setting is %+v", s)
 	}
+	u.meltplan(0, "plugins describe fdm -m in718").says(`^Ability layerwise: meltplan can add`)
 	u.meltplan(0, "plugins check fdm --json --set heat_factor=3 -m 316L").says(`"passed": true`, `"check": "whole-layer",\n.*\n.*"outcome": "ok"`)
 }
 
@@ -98,6 +101,59 @@ func TestPythonExampleAgreesWithRosenthal(t *testing.T) {
 		if math.Abs(got[i].PowerW-want[i].PowerW) > 0.011 {
 			t.Fatalf("row %d is %+v, want %+v", i, got[i], want[i])
 		}
+	}
+}
+
+func TestPythonThermalExampleIsNearFDM(t *testing.T) {
+	testenv.Python(t, "grpc", "numpy")
+	u, example := newUser(t), filepath.Join(testenv.Root(t), "examples", "python-thermal")
+	u.env = []string{"PYTHONDONTWRITEBYTECODE=1"}
+	u.meltplan(0, "compare --no-replay --layers 39-41 --set material.heat_factor=1", filepath.Join(example, "fdm.yaml"), filepath.Join(example, "python.yaml"))
+	// sums are of power and of the share over powder, by length, for the piers and for the deck's first layer.
+	sums := func(variant string) (powerW, overPowder [2]float64) {
+		var lengthMM [2]float64
+		for _, row := range u.rows("compare/" + variant + "/schedule.csv") {
+			i, mm := row.Layer/41, row.From.DistanceMM(row.To)
+			lengthMM[i], powerW[i], overPowder[i] = lengthMM[i]+mm, powerW[i]+mm*row.PowerW, overPowder[i]+mm*row.OverPowder
+		}
+		for i, mm := range lengthMM {
+			powerW[i], overPowder[i] = powerW[i]/mm, overPowder[i]/mm
+		}
+		return powerW, overPowder
+	}
+	wantW, wantShare := sums("fdm")
+	gotW, gotShare := sums("python")
+	// The slab has no side walls, and cells of 0.25 mm along a span of 4 mm in 10.
+	for i := range gotW {
+		if !(math.Abs(gotW[i]/wantW[i]-1) < 0.05 && math.Abs(gotShare[i]-wantShare[i]) < 0.05) {
+			t.Errorf("the mean powers are %.1f W and the shares over powder %.3f, and with fdm %.1f and %.3f", gotW, gotShare, wantW, wantShare)
+		}
+	}
+}
+
+func TestPythonExporterWritesTheScheduleAndItsLastWarning(t *testing.T) {
+	u, python := newUser(t), testenv.Python(t, "grpc", "numpy")
+	u.meltplan(0, "plugins new exporter mine --python").says("plugins check -- python3 exporter.py")
+	// A flood of prints keeps the host reading long after the answer has come.
+	u.write("mine/exporter.py", strings.Replace(u.read("mine/exporter.py"), "self.file.close()", `self.file.close(); print(30000 * "x\n" + "[WARN] last words", flush=True)`, 1))
+	u.write("pipeline.yaml", "version: 1\ninput: {path: bridge.stl, layers: 40-41}\nmaterial: IN718\nexporters: [{command: ["+python+", mine/exporter.py]}]\n")
+	u.meltplan(0, "run")
+	if record := u.read("out/run.json"); !strings.Contains(record, "exporter plugin: last words") || !strings.Contains(record, "keeps no spot size") {
+		t.Errorf("run.json lacks a warning:\n%s", record)
+	}
+	var written, scheduled float64
+	for _, line := range strings.Split(strings.TrimSpace(u.read("out/build.csv")), "\n")[1:] {
+		var from, to core.Point
+		var layer, speedMMS, powerW float64
+		_, err := fmt.Sscanf(line, "%g,%g,%g,%g,%g,%g,%g", &layer, &from.X, &from.Y, &to.X, &to.Y, &speedMMS, &powerW)
+		u.check(err)
+		written += powerW * from.DistanceMM(to) / speedMMS
+	}
+	for _, row := range u.rows("out/schedule.csv") {
+		scheduled += row.PowerW * row.From.DistanceMM(row.To) / row.SpeedMMS
+	}
+	if !(math.Abs(written/scheduled-1) < 1e-5) {
+		t.Errorf("the table holds %g J, and the schedule %g", written, scheduled)
 	}
 }
 

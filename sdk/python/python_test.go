@@ -29,7 +29,7 @@ import (
 // alloy has another value in each field.
 var alloy = core.Material{
 	Name: "stål", DensityKgM3: 1, HeatCapacityJKgK: 2, ConductivityWMK: 3, MeltingPointK: 4, Absorptivity: 5, ConvectionWM2K: 6,
-	AmbientK: 7, HeatFactor: 8, C1: 9, C2: 10, NominalPowerW: 11, NominalSpeedMMS: 12,
+	AmbientK: 7, HeatFactor: 8, C1: 9, C2: 10, NominalPowerW: 11, NominalSpeedMMS: 12, Base: "steel",
 }
 
 var onePoint = core.PredictRequest{Exposures: []core.Exposure{{PowerW: 1, SpeedMMS: 2, SpotUM: 3, SubsurfaceK: 4}}}
@@ -44,10 +44,15 @@ func must(t *testing.T, err error) {
 func start(t *testing.T, mode string) *host.Plugin {
 	t.Helper()
 	t.Parallel()
+	return startScript(t, mode, testenv.Python(t, "grpc"), "testdata/echo.py")
+}
+
+func startScript(t *testing.T, mode string, command ...string) *host.Plugin {
+	t.Helper()
 	here, err := os.Getwd()
 	must(t, err)
 	p, err := (&host.Catalog{}).Start(t.Context(), host.Spec{
-		Command: []string{testenv.Python(t, "grpc"), "testdata/echo.py"}, Env: map[string]string{"PYTHONPATH": here, "PYTHONDONTWRITEBYTECODE": "1"},
+		Command: command, Env: map[string]string{"PYTHONPATH": here, "PYTHONDONTWRITEBYTECODE": "1"},
 	})
 	must(t, err)
 	t.Cleanup(func() { _ = p.Close() })

@@ -44,5 +44,8 @@ func (p *Plugin) Configure(ctx context.Context, material core.Material, given ma
 	return values, nil
 }
 
+// Abilities lists what the plugin's model declares, with the settings that it was configured with.
+func (p *Plugin) Abilities() []string { return slices.Clone(p.abilities) }
+
 // Can reports whether the plugin's model has an ability, with the settings that it was configured with.
 func (p *Plugin) Can(ability wire.Ability) bool { return slices.Contains(p.abilities, string(ability)) }

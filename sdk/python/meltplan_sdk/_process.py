@@ -131,7 +131,7 @@ class _Server:
 
 
 def _serve_host(server: _Server) -> None:
-    if os.name == "nt":
+    if sys.platform == "win32":
         address = f"tcp|127.0.0.1:{server.start('127.0.0.1:0')}"
     else:
         socket = os.path.join(os.environ["PLUGIN_UNIX_SOCKET_DIR"], "plugin")

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import os
 import signal
+import sys
 import time
 from dataclasses import dataclass
 
@@ -37,5 +38,6 @@ def pool(exposure: Exposure, material: Material, config: Config) -> Pool:
                 depth_um=exposure.subsurface_k)
 
 
+assert "numpy" not in sys.modules, "a melt pool plugin must work without numpy"
 print("a print before the handshake", end="")
 serve_melt_pool(pool, Config, name="echo", version="2", summary="Échos")
