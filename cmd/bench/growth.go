@@ -1,8 +1,7 @@
 package main
 
 import (
-	"bytes"
-	"errors"
+	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/meltplan/meltplan/internal/build/format/stl"
 	"github.com/meltplan/meltplan/internal/build/sample"
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 func (b *bench) growth() error {
@@ -35,9 +35,7 @@ func (b *bench) growth() error {
 		if err != nil {
 			return err
 		}
-		if base == nil {
-			base = t
-		}
+		base = cmp.Or(base, t)
 		row(c.name, "%v   time x %.1f, memory x %.1f", t, t.seconds/base.seconds, t.memoryMB/base.memoryMB)
 	}
 	paused, err := b.runMesh(block(sideMM, heightMM), "--layers", "100", "--set", "machine.turnaround_ms=100000")
@@ -53,10 +51,33 @@ func (b *bench) growth() error {
 }
 
 func (b *bench) runMesh(triangles []stl.Triangle, flags ...string) (*timed, error) {
-	var mesh bytes.Buffer
-	path := filepath.Join(b.dir, "block.stl")
-	if err := errors.Join(stl.Write(&mesh, "block", triangles), os.WriteFile(path, mesh.Bytes(), 0o666)); err != nil {
+	path, err := b.writeMesh("block.stl", triangles)
+	if err != nil {
 		return nil, err
 	}
-	return b.run(path, flags...)
+	return discard(b.run(path, append(flags, "--material", "IN718")...))
+}
+
+// tall runs a quarter of the plate at two heights.
+func (b *bench) tall() error {
+	fmt.Println("\nA quarter of the plate")
+	var base *timed
+	for _, layers := range []int{100, 1000} {
+		pipeline, err := b.writePlate(2, layers)
+		if err != nil {
+			return err
+		}
+		t, err := b.run(pipeline, "--set", "compress_schedule=true", "--set", "exporters[0].config.scan_folder=false")
+		if err != nil {
+			return err
+		}
+		page, err := os.Stat(filepath.Join(t.dir, report.FileName))
+		if _, err = discard(t, err); err != nil {
+			return err
+		}
+		base = cmp.Or(base, t)
+		row(fmt.Sprint(layers, " layers"), "%v   time per layer x %.2f, memory x %.2f; %.0f MB written, and a report of %.1f MB",
+			t, t.seconds/float64(layers)/(base.seconds/100), t.memoryMB/base.memoryMB, t.diskMB(), float64(page.Size())/1e6)
+	}
+	return nil
 }

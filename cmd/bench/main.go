@@ -17,11 +17,14 @@ import (
 var sections = []struct {
 	name string
 	run  func(*bench) error
-}{{"part", (*bench).part}, {"reference", (*bench).reference}, {"kernels", (*bench).kernels}, {"growth", (*bench).growth}}
+}{
+	{"part", (*bench).part}, {"plate", (*bench).plate}, {"order", (*bench).order}, {"reference", (*bench).reference},
+	{"kernels", (*bench).kernels}, {"growth", (*bench).growth}, {"tall", (*bench).tall},
+}
 
 func main() {
 	log.SetFlags(0)
-	only := flag.String("only", "part,reference,kernels,growth", "the sections to run")
+	only := flag.String("only", "part,plate,order,reference,kernels,growth", "the sections to run; there is also tall, which takes minutes")
 	flag.Parse()
 	if err := measure(strings.Split(*only, ",")); err != nil {
 		log.Fatal("bench: ", err)
@@ -66,5 +69,5 @@ func (*bench) kernels() error {
 }
 
 func row(name, format string, args ...any) {
-	fmt.Printf("  %-34s%s\n", name, fmt.Sprintf(format, args...))
+	fmt.Printf("  %-37s%s\n", name, fmt.Sprintf(format, args...))
 }

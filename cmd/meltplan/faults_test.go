@@ -219,13 +219,13 @@ func TestSignalsLeaveNothing(t *testing.T) {
 func TestFullDiskLeavesNothing(t *testing.T) {
 	t.Parallel()
 	// Blocks are of 512 bytes. The limits stop, in turn, a layer file, schedule.csv and the report.
-	for blocks, exporters := range map[string]string{"4": "xml,cli,ovf", "20": "[]", "84": "[]"} {
+	for blocks, settings := range map[string]string{"20": "exporters=xml,cli,ovf --set compress_schedule=true", "24": "exporters=[]", "84": "exporters=[]"} {
 		t.Run(blocks, func(t *testing.T) {
 			u := newUser(t)
 			u.earlierRun()
 			before := u.tree(".")
-			j, lifeline := u.watched("sh", "-c", `ulimit -f "$0" && exec meltplan run good.yaml --set "exporters=$1"`, blocks, exporters)
-			j.ends(1).says(map[string]string{"4": "exporter plugin", "20": "schedule.csv", "84": "report.html"}[blocks] + ".*file too large")
+			j, lifeline := u.watched("sh", "-c", `set -f && ulimit -f "$0" && exec meltplan run good.yaml --set $1`, blocks, settings)
+			j.ends(1).says(map[string]string{"20": "exporter plugin", "24": "schedule.csv", "84": "report.html"}[blocks] + ".*file too large")
 			u.leavesNothing(lifeline, before)
 		})
 	}

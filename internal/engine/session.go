@@ -97,8 +97,10 @@ type Session struct {
 
 // Spent says where a session's time has gone.
 type Spent struct {
-	// Layers is the time of the passes over the build. PartHeat and Writing are the parts of it that must be done in order.
-	Layers, PartHeat, Writing time.Duration
+	// Tuning is the time of finding heat factors and targets, and Layers that of the passes over the build.
+	Tuning, Layers time.Duration
+	// PartHeat and Writing are the parts of Layers that must be done in order.
+	PartHeat, Writing time.Duration
 }
 
 // Spent returns the times so far.

@@ -74,9 +74,11 @@ type turns struct {
 }
 
 func (s *Session) simulate(ctx context.Context, sim Simulation, write writer) (_ *pass, err error) {
+	began := time.Now()
 	if _, err := s.Tune(ctx); err != nil {
 		return nil, err
 	}
+	s.spent.Tuning += time.Since(began)
 	p := &pass{Session: s, sim: sim, plans: planner.New(&s.Pipeline.Control, s.tables, s.sets), rows: s.newRowMaker(), write: write}
 	if p.heat, err = s.newPartHeat(sim); err != nil {
 		return nil, err
@@ -84,7 +86,7 @@ func (s *Session) simulate(ctx context.Context, sim Simulation, write writer) (_
 	if p.model, err = s.beginThermal(ctx); err != nil {
 		return nil, err
 	}
-	began := time.Now()
+	began = time.Now()
 	err = sideBySide(ctx, s.Survey.Build.LastLayer, s.layersInHand(), func(number int) func(context.Context) error {
 		mine := turns{p.replaying.next(), p.heating.next(), p.scanning.next(), p.writing.next()}
 		return func(ctx context.Context) error { return p.takeLayer(ctx, number, mine) }
