@@ -1,12 +1,15 @@
 package partheat
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// A slab doubles in thickness when two of its size lie above it, but no more than mostMerges times.
-	mostMerges = 6
-	// Its cells double in width as well, except in its first fineMerges.
-	fineMerges = 1
+	mostMerges = 7
+	// Its cells are as wide as they can be within this share of its thickness.
+	widestShare = 0.9
 )
 
 // buried returns the lower of two slabs that lie deep enough to be merged, or 0. Those with a layer after lastFinal keep their nodes.
@@ -27,7 +30,8 @@ func (m *Model) coarsen() {
 			m.assembler.testFlow(m.slabs, m.top)
 			tested = true
 		}
-		m.slabs = slices.Replace(m.slabs, i, i+2, merge(m.slabs[i-1], m.slabs[i], m.slabs[i+1], m.slabs[i+2]))
+		level := max(math.Log2(widestShare*m.slabMM/CellMM)+float64(m.slabs[i].merges+1), 0)
+		m.slabs = slices.Replace(m.slabs, i, i+2, merge(m.slabs[i-1], m.slabs[i], m.slabs[i+1], m.slabs[i+2], uint8(level)))
 	}
 }
 
@@ -42,7 +46,7 @@ type graph struct {
 }
 
 // merge makes one slab of two, and points the links of the slab above at it.
-func merge(below, lower, upper, above *slab) *slab {
+func merge(below, lower, upper, above *slab, level uint8) *slab {
 	g := graph{nodes: slices.Concat(below.nodes, lower.nodes, upper.nodes, above.nodes), first: int32(len(below.nodes))}
 	middle := g.first + int32(len(lower.nodes))
 	g.end = middle + int32(len(upper.nodes))
@@ -59,9 +63,9 @@ func merge(below, lower, upper, above *slab) *slab {
 	merged, flows := &slab{merges: lower.merges + 1, lastLayer: upper.lastLayer}, g.flows()
 	for g.pair(alongZ) {
 	}
-	if merged.merges > fineMerges {
+	if level > 0 {
 		for i := g.first; i < g.end; i++ {
-			g.nodes[i].level = max(g.nodes[i].level, uint8(merged.merges-fineMerges))
+			g.nodes[i].level = max(g.nodes[i].level, level)
 		}
 		for more := true; more; {
 			x, y, z := g.pair(alongX), g.pair(alongY), g.pair(alongZ)

@@ -167,3 +167,13 @@ var strokes = func() (all [64][64]mask) {
 	}
 	return all
 }()
+
+// hiddenShare returns the share of the clear pixels that have no set one in their row or column.
+func (m mask) hiddenShare() float64 {
+	clearLines := func(m mask) float64 {
+		m |= m >> 32
+		m |= m >> 16
+		return 8 - ((m | m>>8) & 0xff).count()
+	}
+	return clearLines(m) * clearLines(m.rowsAlong(alongY)) / (64 - m.count())
+}

@@ -93,6 +93,9 @@ type trial struct {
 	layers   int
 	origin   core.Point
 	settings Settings
+	zoom     float64
+	// given holds waits to use in place of the limit.
+	given []Start
 	// lag is Lag if it is zero.
 	lag int
 	// schedule returns a layer's powers. They are nominal if it is nil.
@@ -109,7 +112,29 @@ func newTrial(s shape, heightMM, dwellS float64) trial {
 func (r trial) layer(number int) *core.Layer {
 	d := drawing{Layer: core.Layer{Number: number, ThicknessMM: layerMM, HeightMM: float64(number) * layerMM}, zMM: (float64(number) - 0.5) * layerMM, origin: r.origin}
 	r.shape(&d)
+	if z := r.zoom; z > 0 {
+		d.ThicknessMM, d.HeightMM = z*d.ThicknessMM, z*d.HeightMM
+		styles := map[*core.Style]*core.Style{}
+		for i := range d.Marks {
+			m := &d.Marks[i]
+			if styles[m.Style] == nil {
+				styles[m.Style] = &core.Style{SpeedMMS: z * m.Style.SpeedMMS, SpotUM: z * m.Style.SpotUM, HatchMM: z * m.Style.HatchMM}
+			}
+			m.From, m.To = core.Point{}.Toward(m.From, z), core.Point{}.Toward(m.To, z)
+			m.PowerW, m.Style = z*z*z*m.PowerW, styles[m.Style]
+		}
+	}
 	return &d.Layer
+}
+
+// finer returns a larger build with the same temperatures, which is the same build on a finer grid.
+func (r trial) finer(zoom float64) trial {
+	s := &r.settings
+	r.zoom, s.Build.ThicknessMM = zoom, zoom*layerMM
+	s.Material.ConductivityWMK *= zoom * zoom
+	s.PowderConductivityWMK *= zoom * zoom
+	s.Material.ConvectionWM2K *= zoom
+	return r
 }
 
 func (r trial) model(t testing.TB) *Model {
@@ -130,6 +155,9 @@ func (r trial) run(t testing.TB) ([]Start, *Part) {
 	m, starts := r.model(t), make([]Start, r.layers)
 	for i := range starts {
 		l := m.Prepare(r.layer(i + 1))
+		if r.given != nil {
+			l.GivenWaitS = &r.given[i].WaitS
+		}
 		var err error
 		if starts[i], err = m.Advance(t.Context(), l); err != nil {
 			t.Fatal(err)
@@ -159,4 +187,46 @@ func proportional(l *Layer) [][]core.Piece {
 		}
 	}
 	return pieces
+}
+
+func wall(radians float64) shape { return func(d *drawing) { d.box(0, 0, 16, 0.5, radians) } }
+
+// onLattice is a block on 4 mm of single-track walls that cross at a pitch.
+func onLattice(pitchMM float64) shape {
+	return func(d *drawing) {
+		if d.zMM > 4 {
+			d.box(0, 0, 9.2, 9.2, 0)
+			return
+		}
+		for at := -4.5; at <= 4.5; at += pitchMM {
+			d.vector(-4.5, at, 4.5, at, support)
+			d.vector(at, -4.5, at, 4.5, support)
+		}
+	}
+}
+
+// onPins is a block on 4 × 4 pins, 0.8 mm wide and 4 mm tall.
+func onPins(d *drawing) {
+	if d.zMM > 4 {
+		d.box(0, 0, 9.2, 9.2, 0)
+		return
+	}
+	for i := range 16 {
+		d.disc(2.5*float64(i%4)-3.75, 2.5*float64(i/4)-3.75, 0.4)
+	}
+}
+
+// replay runs a trial, and returns the starts that its powers and waits give when no energy is estimated.
+func replay(t testing.TB, r trial) []Start {
+	t.Helper()
+	var powers [][][]core.Piece
+	schedule := r.schedule
+	r.schedule = func(l *Layer) [][]core.Piece {
+		powers = append(powers, schedule(l))
+		return powers[len(powers)-1]
+	}
+	r.given, _ = r.run(t)
+	r.lag, r.schedule = 1, func(l *Layer) [][]core.Piece { return powers[l.layer.Number-1] }
+	starts, _ := r.run(t)
+	return starts
 }

@@ -44,7 +44,7 @@ type cohort struct {
 func (m *Model) Prepare(layer *core.Layer) *Layer {
 	l := &Layer{model: m, layer: layer}
 	marks := layer.Marks
-	l.section, l.tracks = cut(m.grid, marks)
+	l.section, l.tracks = cut(m.grid, marks, m.runs)
 	durationsS := make([]float64, len(marks))
 	for i := range marks {
 		durationsS[i] = marks[i].DurationS()
@@ -167,12 +167,12 @@ func (l *Layer) StartK(at core.Point) float64 {
 		for i := site.first; i < site.end; i++ {
 			p := &l.section.patches[i]
 			if p.cell == here && p.pixels&pixel != 0 {
-				return l.model.settings.PlateK + float64(l.account.startRisesK[i])
+				return l.model.kelvin(float64(l.account.startRisesK[i]))
 			}
 			if mm := math.Hypot(x*pixelMM-float64(p.middleMM[alongX]), y*pixelMM-float64(p.middleMM[alongY])); mm < nearest {
 				nearest, riseK = mm, l.account.startRisesK[i]
 			}
 		}
 	}
-	return l.model.settings.PlateK + float64(riseK)
+	return l.model.kelvin(float64(riseK))
 }

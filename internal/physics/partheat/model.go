@@ -61,6 +61,7 @@ type Model struct {
 	grid     grid
 	matter   matter
 	slabMM   float64
+	runs     *runTable
 
 	// slabs begins with the plate, and ends with top.
 	slabs     []*slab
@@ -95,6 +96,7 @@ func New(s Settings) (*Model, error) {
 	if layerMM := s.Build.ThicknessMM; layerMM > 0 {
 		m.slabMM = math.Ceil(m.slabMM/layerMM) * layerMM
 	}
+	m.runs = newRunTable(math.Sqrt(m.matter.powderWMMK / m.matter.powderJMM3K * max(s.DwellS, 1) / math.Pi))
 	m.assembler.ratePerS = rateMargin * diffusivity * (2/(m.slabMM*m.slabMM) + 4.0/cellMM2)
 	m.ledger = ledger{lag: Lag, meltRiseK: s.Material.MeltingPointK - s.PlateK, habits: newSheet[habit](m.grid)}
 	return m, nil
@@ -153,30 +155,39 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 		start.MeanK, start.MaxK, start.IslandK = beneath.measure(m.risesK)
 		m.store()
 	}
-	start.MeanK, start.MaxK, start.IslandK = start.MeanK+m.settings.PlateK, start.MaxK+m.settings.PlateK, start.IslandK+m.settings.PlateK
+	start.MeanK, start.MaxK, start.IslandK = m.kelvin(start.MeanK), m.kelvin(start.MaxK), m.kelvin(start.IslandK)
 	m.lay(l)
 	return start, nil
+}
+
+// kelvin returns a temperature. The series may err by tenths of a kelvin, which must not take it below both plate and gas.
+func (m *Model) kelvin(riseK float64) float64 {
+	return max(m.settings.PlateK+riseK, min(m.settings.PlateK, m.settings.Material.AmbientK))
 }
 
 // scanLatest takes the network to the end of the latest layer's dwell.
 func (m *Model) scanLatest(payDebts bool) {
 	l, a := m.latest, m.latest.account
 	m.ledger.book(a)
-	// A slab that has only begun shares its heat with the one below, as it would within moments.
-	thinness := max(1-(m.top.topMM-m.top.bottomMM)/m.slabMM, 0)
+	// A slab that has only begun shares its heat with what it stands on, as it would within moments.
+	shared := max(1-2*(m.top.topMM-m.top.bottomMM)/m.slabMM, 0)
 	capacityJK := m.assembler.capacityJK
 	pulses, sources := make([]pulse, 0, len(l.cohorts)), make([]source, 0, 2*len(a.nodes))
 	for _, c := range l.cohorts {
 		first := len(sources)
 		for _, p := range c.patches {
 			row, b := m.assembler.row(a.slab, a.nodes[p]), &m.top.bodies[a.nodes[p]]
-			if b.base == 0 || thinness < 0.5 {
-				sources = append(sources, source{row, a.bookedJ[p] / capacityJK[row]})
-				continue
+			lower, sharedJK := int32(plateLossRow), 0.0
+			if b.base > 0 {
+				lower = m.assembler.row(m.top.floor.slab, b.base-1)
+				sharedJK = shared * capacityJK[lower]
+			} else if m.top.floor == nil {
+				sharedJK = shared * m.matter.metalJMM3K * b.baseMM2 * m.slabMM
 			}
-			lower := m.assembler.row(m.top.floor.slab, b.base-1)
-			riseK := a.bookedJ[p] / (capacityJK[row] + (2*thinness-1)*capacityJK[lower])
-			sources = append(sources, source{row, riseK}, source{lower, (2*thinness - 1) * riseK})
+			riseK := a.bookedJ[p] / (capacityJK[row] + sharedJK)
+			if sources = append(sources, source{row, riseK}); sharedJK > 0 {
+				sources = append(sources, source{lower, riseK * sharedJK / capacityJK[lower]})
+			}
 		}
 		pulses = append(pulses, pulse{c.series, sources[first:]})
 	}

@@ -1,5 +1,7 @@
 package partheat
 
+import "math"
+
 // The first rows of a network are not nodes. Two hold the rises of the plate and the gas, and two count the joules that these take.
 const (
 	plateRow = iota
@@ -158,8 +160,19 @@ func burden(to int32) float64 {
 }
 
 // soften slows the slivers that would follow their neighbours faster than the rate, which is itself quick beside a dwell.
-// A film of powder gains capacity, since its resistance matters. A sliver of metal has its strongest links capped.
+// A film of powder gains capacity, since its resistance matters. A sliver of metal borrows what capacity its neighbours
+// can spare, and if that is too little, its strongest links are capped.
 func (a *assembler) soften() {
+	for _, l := range a.links {
+		if a.loads[l.a].metal && a.loads[l.b].metal {
+			spareA, spareB := a.capacityJK[l.a]-a.loads[l.a].sumWK/a.ratePerS, a.capacityJK[l.b]-a.loads[l.b].sumWK/a.ratePerS
+			if spareA*spareB < 0 {
+				moved := math.Copysign(min(math.Abs(spareA), math.Abs(spareB)), spareA)
+				a.capacityJK[l.a] -= moved
+				a.capacityJK[l.b] += moved
+			}
+		}
+	}
 	for i := firstNodeRow; i < len(a.loads); i++ {
 		switch l, allowedWK := &a.loads[i], a.ratePerS*a.capacityJK[i]; {
 		case l.sumWK <= allowedWK:

@@ -11,6 +11,8 @@ const (
 	trackSpots, leastTrackMM = 1.3, 0.08
 	// A wider track is drawn as several strands, so that it leaves no pixel out.
 	widestStrandMM, mostStrands = 0.2, 15
+	// widestEndMM bounds the width by which a track reaches past its ends.
+	widestEndMM = 0.4
 	// A cell whose pixels are all set is solid from this share of its area: whole vectors never fill it exactly.
 	solidShare = 0.95
 	// leastPatchMM2 serves a patch that a vector only grazes.
@@ -108,7 +110,7 @@ func strandsOf(style *core.Style) int {
 }
 
 // cut finds the metal that a layer's vectors leave.
-func cut(g grid, marks []core.Mark) (*section, tracks) {
+func cut(g grid, marks []core.Mark, runs *runTable) (*section, tracks) {
 	s := &section{index: newSheet[int32](g)}
 	t := tracks{first: make([]int32, len(marks)+1)}
 	room := len(marks)
@@ -138,7 +140,7 @@ func cut(g grid, marks []core.Mark) (*section, tracks) {
 			}
 		}
 	}
-	s.findContacts()
+	s.findContacts(runs)
 	return s, t
 }
 
@@ -149,7 +151,7 @@ func (s *section) drawTrack(g grid, t *tracks, m *core.Mark, goesOn bool) float6
 	if lengthMM > 0 {
 		ux, uy = (m.To.X-m.From.X)/lengthMM, (m.To.Y-m.From.Y)/lengthMM
 	}
-	beforeMM, afterMM := min(widthMM, widestStrandMM)/2, min(widthMM, widestStrandMM)/2
+	beforeMM, afterMM := min(widthMM, widestEndMM)/2, min(widthMM, widestEndMM)/2
 	if m.Joined {
 		beforeMM = 0
 	}

@@ -5,6 +5,8 @@ import "slices"
 const (
 	// Metal is still one body after a gap this high, as where a hatch grazes a cell in some layers only.
 	bridgedGapMM = 0.15
+	// mostSlant is that of a wall at 45°. A greater offset between centroids comes from a step, such as a plate on a pin.
+	mostSlant = 2
 	// leastDepthMM bounds the path from a skin into powder, as the pixels do within a layer.
 	leastDepthMM = pixelMM / 2
 )
@@ -23,6 +25,8 @@ type body struct {
 	momentMM4 [3]float64
 	// The area in the slab's first layer, in the latest, and the most in any.
 	baseMM2, topMM2, mostMM2 float64
+	// lentJK is the capacity of the powder that clings to metal.
+	lentJK float64
 
 	// The rest is for metal only.
 	// resistanceKW is that from the body's bottom to its top, ∫dz/(kA), and heightKW its volume times that up to the centroid.
@@ -62,9 +66,10 @@ type top struct {
 	storey          int
 	bottomMM, topMM float64
 
-	cells    sheet[topCell]
-	bodies   []body
-	seats    []seat
+	cells  sheet[topCell]
+	bodies []body
+	seats  []seat
+	// sideways sums the layers' links. Those in metal are not yet divided by their length.
 	sideways linkSet
 }
 
@@ -109,10 +114,15 @@ func (t *top) lay(s *section, thicknessMM float64, footings []footing, lowerNode
 		}
 	}
 	for _, j := range s.joints {
-		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * thicknessMM * float64(j.shape), j.along})
+		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * thicknessMM * float64(j.widthMM), j.along})
 	}
 	for _, k := range s.skins {
-		t.sideways.add(link{nodes[k.patch], t.cells.at(k.cell).powder, t.powderWMMK * thicknessMM * float64(k.shape), acrossSkin})
+		metal, powder := nodes[k.patch], t.cells.at(k.cell).powder
+		t.sideways.add(link{metal, powder, t.powderWMMK * thicknessMM * float64(k.shape), acrossSkin})
+		// The powder that moves to the metal is the new layer's, and so is cold.
+		clingingJK := t.powderJMM3K * thicknessMM * float64(k.clingingMM2)
+		t.nodes[metal].capacityJK += clingingJK
+		t.bodies[powder].lentJK += clingingJK
 	}
 	for _, f := range s.faces {
 		t.cells.at(f.cell).blockedMM[f.along] += f.blocked * float32(thicknessMM)
@@ -203,6 +213,12 @@ func (t *top) connect() {
 			t.measurePowder(n, b)
 		}
 	}
+	for i := range t.links {
+		if l := &t.links[i]; l.along != acrossSkin {
+			aheadMM, slant := lineBetween(&t.nodes[l.a], &t.nodes[l.b], l.along)
+			l.conductanceWK /= aheadMM * slant
+		}
+	}
 	for i := range t.nodes {
 		switch n := &t.nodes[i]; {
 		case n.metal:
@@ -215,7 +231,9 @@ func (t *top) connect() {
 		upper := &t.bodies[s.upper]
 		if s.onFloor {
 			lower := &t.floor.bodies[s.lower]
-			t.down = append(t.down, link{s.upper, s.lower, s.areaMM2 / (upper.belowKW()*upper.seatMM2 + lower.aboveKW()*lower.loadMM2), alongZ})
+			resistance := upper.belowKW()*upper.seatMM2 + lower.aboveKW()*lower.loadMM2
+			_, slant := lineBetween(&t.floor.nodes[s.lower], &t.nodes[s.upper], alongZ)
+			t.down = append(t.down, link{s.upper, s.lower, s.areaMM2 / (resistance * min(slant, mostSlant)), alongZ})
 		} else {
 			lower := &t.bodies[s.lower]
 			t.links = append(t.links, link{s.upper, s.lower, s.areaMM2 / (lower.aboveKW() * lower.loadMM2), alongZ})
@@ -224,6 +242,14 @@ func (t *top) connect() {
 	if t.floor != nil {
 		t.coverFloor()
 	}
+}
+
+// lineBetween returns how far b lies ahead of a along an axis, and 1/cos² of the angle between that axis and
+// the line from a to b. Dividing by it projects a face on the line, which is right for a wall at any angle.
+func lineBetween(a, b *node, along axis) (aheadMM, slant float64) {
+	aheadMM = max(float64(b.middleMM[along]-a.middleMM[along]), pixelMM)
+	p, q := float64(b.middleMM[(along+1)%3]-a.middleMM[(along+1)%3]), float64(b.middleMM[(along+2)%3]-a.middleMM[(along+2)%3])
+	return aheadMM, 1 + (p*p+q*q)/(aheadMM*aheadMM)
 }
 
 // connectSkins links a metal node to the powder beneath and above it, or to the plate.
