@@ -6,6 +6,7 @@ import (
 	"errors"
 	"hash/crc32"
 	"io"
+	"sync"
 
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/zip"
@@ -13,46 +14,53 @@ import (
 
 // archive is a .scn being written: flat and deflated, as the format's own generator makes it.
 type archive struct {
-	file     io.WriteCloser
-	buffer   *bufio.Writer
-	zip      *zip.Writer
-	deflater *flate.Writer
-	deflated bytes.Buffer
+	file   io.WriteCloser
+	buffer *bufio.Writer
+	zip    *zip.Writer
 }
 
 func newArchive(file io.WriteCloser) *archive {
-	deflater, err := flate.NewWriter(nil, flate.BestSpeed)
-	if err != nil {
-		panic(err) // the level is a valid one
-	}
 	buffer := bufio.NewWriterSize(file, 1<<16)
-	return &archive{file: file, buffer: buffer, zip: zip.NewWriter(buffer), deflater: deflater}
+	return &archive{file: file, buffer: buffer, zip: zip.NewWriter(buffer)}
 }
 
-// add deflates a member first, so that its sizes stand in its header, where the simplest unzippers look.
-func (a *archive) add(name string, data []byte) error {
-	a.deflated.Reset()
-	a.deflater.Reset(&a.deflated)
-	if _, err := a.deflater.Write(data); err != nil {
-		return err
-	}
-	if err := a.deflater.Close(); err != nil {
-		return err
-	}
+// member is a file that has been deflated, so that its sizes stand in its header, where the simplest unzippers look.
+type member struct {
+	header   zip.FileHeader
+	deflated *bytes.Buffer
+}
+
+var spareDeflaters = sync.Pool{New: func() any {
+	deflater, _ := flate.NewWriter(nil, flate.BestSpeed) // only a wrong level fails
+	return deflater
+}}
+
+// deflate is safe for concurrent use.
+func deflate(name string, data []byte) (*member, error) {
+	deflater, _ := spareDeflaters.Get().(*flate.Writer)
+	defer spareDeflaters.Put(deflater)
+	deflated := bytes.NewBuffer(make([]byte, 0, len(data)/6))
+	deflater.Reset(deflated)
+	_, err := deflater.Write(data)
+	err = errors.Join(err, deflater.Close())
 	const (
 		version = 20 // of the zip format, for deflate
 		// 1 January 1980: with a fixed date, the same layers give the same bytes.
 		dosDate = 1<<5 | 1
 	)
-	member, err := a.zip.CreateRaw(&zip.FileHeader{
+	return &member{deflated: deflated, header: zip.FileHeader{
 		Name: name, Method: zip.Deflate, CreatorVersion: version, ReaderVersion: version,
 		ModifiedDate: dosDate, //nolint:staticcheck // CreateRaw does not read Modified
-		CRC32:        crc32.ChecksumIEEE(data), CompressedSize64: uint64(a.deflated.Len()), UncompressedSize64: uint64(len(data)),
-	})
-	if err != nil {
-		return err
+		CRC32:        crc32.ChecksumIEEE(data), CompressedSize64: uint64(deflated.Len()), UncompressedSize64: uint64(len(data)),
+	}}, err
+}
+
+func (a *archive) add(m *member) error {
+	// The zip keeps a header to the end, and must not keep the data with it.
+	content, err := a.zip.CreateRaw(new(m.header))
+	if err == nil {
+		_, err = m.deflated.WriteTo(content)
 	}
-	_, err = a.deflated.WriteTo(member)
 	return err
 }
 

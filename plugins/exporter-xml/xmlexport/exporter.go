@@ -6,9 +6,11 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/oasis"
+	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
 const (
@@ -16,42 +18,55 @@ const (
 	archiveName = "build.scn"
 )
 
-// output writes each layer twice: as a file, and as a member of the archive.
+// output writes each layer as a member of the archive, and as a file if it has a folder for those.
 type output struct {
-	req     core.ExportRequest
+	build   core.Build
+	folder  string
 	archive *archive
 	writer  oasis.Writer
-	costs   cutCosts
 }
 
-func open(req core.ExportRequest) (*output, error) {
-	if err := os.Mkdir(filepath.Join(req.Dir, layerFolder), 0o777); err != nil {
-		return nil, err
+func (c config) open(req core.ExportRequest) (*output, error) {
+	o := &output{build: req.Build, writer: oasis.Writer{Settings: c.settings()}}
+	if c.ScanFolder {
+		o.folder = filepath.Join(req.Dir, layerFolder)
+		if err := os.Mkdir(o.folder, 0o777); err != nil {
+			return nil, err
+		}
 	}
 	file, err := os.Create(filepath.Join(req.Dir, archiveName))
 	if err != nil {
 		return nil, err
 	}
-	return &output{req: req, archive: newArchive(file)}, nil
+	o.archive = newArchive(file)
+	return o, nil
 }
 
-func (o *output) WriteLayer(req core.WriteRequest) error {
-	data, err := o.writer.Encode(req)
-	if err != nil {
-		return err
+var spareTexts = sync.Pool{New: func() any { return new([]byte) }}
+
+// Encode writes the layer's own file at once, since that needs no order. If the
+// layer then proves wrong, the export fails, and no file reaches the user.
+func (o *output) Encode(req core.WriteRequest, _ func(func())) (exporting.Encoded, error) {
+	spare, _ := spareTexts.Get().(*[]byte)
+	defer spareTexts.Put(spare)
+	text, readBack, err := o.writer.Encode((*spare)[:0], req)
+	if *spare = text; err != nil {
+		return exporting.Encoded{}, err
 	}
 	// A machine builds the files in alphabetical order, so all numbers have one width.
-	name := fmt.Sprintf("scan_%0*d.xml", max(4, len(strconv.Itoa(max(o.req.Build.Layers, o.req.Build.LastLayer)))), req.Layer.Number)
-	if err := os.WriteFile(filepath.Join(o.req.Dir, layerFolder, name), data, 0o666); err != nil {
-		return err
+	name := fmt.Sprintf("scan_%0*d.xml", max(4, len(strconv.Itoa(max(o.build.Layers, o.build.LastLayer)))), req.Layer.Number)
+	if o.folder != "" {
+		if err := os.WriteFile(filepath.Join(o.folder, name), text, 0o666); err != nil {
+			return exporting.Encoded{}, err
+		}
 	}
-	o.costs.add(req)
-	return o.archive.add(name, data)
+	zipped, err := deflate(name, text)
+	return exporting.Encoded{ReadBack: readBack, ToleranceMM: oasis.ResolutionMM, Append: func() error { return o.archive.add(zipped) }}, err
 }
 
 func (o *output) Finish() ([]string, error) {
-	warnings := append(o.costs.warnings(), o.writer.Warnings()...)
-	if first := o.req.Build.FirstLayer; first > 1 {
+	warnings := o.writer.Warnings()
+	if first := o.build.FirstLayer; first > 1 {
 		warnings = append(warnings, fmt.Sprintf("the machine files begin at layer %d, and a machine would start the build with that one; schedule from layer 1 for a whole build", first))
 	}
 	return warnings, o.archive.finish()

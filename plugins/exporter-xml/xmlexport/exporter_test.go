@@ -7,14 +7,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/oasis"
-	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
 func must(t *testing.T, err error) {
@@ -37,7 +35,7 @@ func cutLayer(number int, cards ...core.Scanner) core.WriteRequest {
 
 func begin(t *testing.T, build core.Build) (core.Exporter, string) {
 	t.Helper()
-	e, dir := exporting.New(open), t.TempDir()
+	e, dir := defaults(core.Material{}).exporter(), t.TempDir()
 	must(t, e.Begin(t.Context(), core.ExportRequest{Build: build, Dir: dir}))
 	return e, dir
 }
@@ -54,7 +52,8 @@ func export(t *testing.T, total int, layers ...core.WriteRequest) (dir, warnings
 }
 
 func TestFolderAndArchiveHoldTheSameLayers(t *testing.T) {
-	layers := []core.WriteRequest{cutLayer(1, core.Scanner{}), cutLayer(2), cutLayer(3, core.Scanner{})}
+	card := core.Scanner{JumpDelayUS: 100}
+	layers := []core.WriteRequest{cutLayer(1, card), cutLayer(2), cutLayer(3, card)}
 	dir, warnings := export(t, 3, layers...)
 	if warnings != "" {
 		t.Errorf("got the warnings %q", warnings)
@@ -101,14 +100,23 @@ func TestNamesWidenWithTheBuild(t *testing.T) {
 	}
 }
 
-func TestCostlyCutsAreToldOnce(t *testing.T) {
-	free, sky, delayed := core.Scanner{}, core.Scanner{Skywriting: 2, PolygonDelayUS: 30}, core.Scanner{PolygonDelayUS: 30}
-	uncut := cutLayer(1, sky)
-	uncut.Pieces[0] = []core.Piece{{To: uncut.Layer.Marks[0].To, PowerW: 100}}
-	_, warnings := export(t, 3, uncut, cutLayer(2, free, sky, sky), cutLayer(3, delayed, sky))
-	want := `^.*skywriting move \(cuts: 6, lines: 3, the first at layer 2, line 2\).*\n.*polygon delay.* 6e-05 s in all \(cuts: 2, lines: 1, the first at layer 3, line 1\).*$`
-	if !regexp.MustCompile(want).MatchString(warnings) {
-		t.Errorf("got %q", warnings)
+func TestSettingsReachTheFile(t *testing.T) {
+	c := config{DosingFactor: 2.25, JumpSpeedMMS: 3000, LaserOnDelayUS: -11, LaserOffDelayUS: 12, JumpDelayUS: 13, MarkDelayUS: 14, PolygonDelayUS: 15, Skywriting: 2}
+	e, dir := c.exporter(), t.TempDir()
+	must(t, e.Begin(t.Context(), core.ExportRequest{Build: core.Build{FirstLayer: 1, LastLayer: 1}, Dir: dir}))
+	must(t, e.WriteLayer(t.Context(), cutLayer(1, core.Scanner{})))
+	result, err := e.Finish(t.Context())
+	must(t, err)
+	if names, _ := fs.Glob(os.DirFS(dir), "*"); !slices.Equal(names, []string{"build.scn"}) || !strings.Contains(result.Warnings[0], "skywriting move") {
+		t.Errorf("got the files %v, and %q", names, result.Warnings)
+	}
+	r, err := oasis.Open(filepath.Join(dir, "build.scn"))
+	must(t, err)
+	layer, err := r.Layer(1)
+	must(t, errors.Join(err, r.Close()))
+	want := core.Scanner{JumpSpeedMMS: 3000, Skywriting: 2, LaserOnDelayUS: -11, LaserOffDelayUS: 12, JumpDelayUS: 13, MarkDelayUS: 14, PolygonDelayUS: 15}
+	if layer.Marks[0].Style.Scanner != want || !bytes.Contains(layer.Source.Data, []byte("<DosingFactor>2.25<")) {
+		t.Errorf("got\n%s", layer.Source.Data)
 	}
 }
 
@@ -156,11 +164,13 @@ func (d fullDisk) Close() error {
 func TestWriteErrorsAreReported(t *testing.T) {
 	build := core.Build{Layers: 1, FirstLayer: 1, LastLayer: 1}
 	for _, disk := range []fullDisk{{onWrite: true}, {}} {
-		o, err := open(core.ExportRequest{Build: build, Dir: t.TempDir()})
+		o, err := config{}.open(core.ExportRequest{Build: build, Dir: t.TempDir()})
 		must(t, err)
 		must(t, o.archive.file.Close())
 		o.archive = newArchive(disk)
-		written := o.WriteLayer(cutLayer(1))
+		empty, err := deflate("scan_1.xml", nil)
+		must(t, err)
+		written := o.archive.add(empty)
 		if _, finished := o.Finish(); !errors.Is(errors.Join(written, finished), errFull) {
 			t.Errorf("%+v: got %v and %v", disk, written, finished)
 		}

@@ -35,7 +35,7 @@ func BenchmarkEncode(b *testing.B) {
 			req := schedule(hatchedLayer(b), varied)
 			req.Layer.Source.Format = format
 			for b.Loop() {
-				_, err := new(Writer).Encode(req)
+				_, err := encode(req)
 				must(b, err)
 			}
 		})

@@ -1,201 +1,206 @@
 package oasis
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/build/scanpath"
-)
-
-const (
-	defaultJumpSpeedMMS = 5000
-	// defaultTag stands for an empty one, which some readers refuse.
-	defaultTag = "untagged"
-	// detourMM is how far a wait's slow jump goes out, and back.
-	detourMM = 1
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // composer builds a layer file from marks alone.
 type composer struct {
-	layer    *core.Layer
-	pieces   [][]core.Piece
-	warnings *scanpath.Warnings
-	styles   styleTable
-	// mixedJumps is set where not all marks have the same jumps.
-	mixedJumps bool
+	*Writer
+	layer  *core.Layer
+	pieces [][]core.Piece
+	styles styleTable
+	// pens has each mark's pen, and delaysUS the delay of the jump that leads to it.
+	pens     []*pen
+	delaysUS []float64
+	// before has the mark that each one's pause is counted from, or -1.
+	before         []int32
+	longestDelayUS float64
 
-	paths []byte
-	// segments and count are those of the open path.
-	segments []byte
-	count    int
+	*buffers
+	// count is the number of segments in the open path.
+	count int
 }
 
-func compose(req core.WriteRequest, warnings *scanpath.Warnings) []byte {
-	marks := req.Layer.Marks
-	c := composer{layer: req.Layer, pieces: req.Pieces, warnings: warnings}
-	c.styles = styleTable{marks: map[markKey]int{}, jumps: map[jumpKey]int{}, turnDelayUS: longestTurnDelayUS(marks)}
-	// Defined first, so that a reader takes it for the moves between paths. An
-	// empty layer needs it too, since the lists of styles must not be empty.
-	first := &core.Style{}
-	if len(marks) > 0 {
-		first = marks[0].Style
+// buffers hold the trajectories so far, and the segments of the open path.
+type buffers struct{ trajectories, segments []byte }
+
+var spareBuffers = sync.Pool{New: func() any { return new(buffers) }}
+
+func (w *Writer) compose(out []byte, req core.WriteRequest) []byte {
+	c := composer{Writer: w, layer: req.Layer, pieces: req.Pieces}
+	c.buffers, _ = spareBuffers.Get().(*buffers)
+	defer spareBuffers.Put(c.buffers)
+	c.trajectories = c.trajectories[:0]
+	c.choosePens()
+	c.chooseDelays()
+	marks, id := c.layer.Marks, 1
+	if len(marks) == 0 {
+		c.styles.jump(c.newPen(&core.Style{}, map[penKey]*ids{}), w.Settings.Scanner.JumpDelayUS) // the lists must not be empty
+	} else if req.WaitS > 0 {
+		c.trajectories = appendWaitTrajectory(c.trajectories, 0, c.styles.wait(req.WaitS, marks[0].Style), &marks[0], req.WaitS)
 	}
-	c.jump(first, 0)
-	c.mixedJumps = slices.ContainsFunc(marks, func(m core.Mark) bool { return jumpOf(m.Style) != jumpOf(first) })
-	for from := 0; from < len(marks); {
-		to := from + 1
-		for to < len(marks) && !marks[to].StartsPath && sharePath(marks[from].Style, marks[to].Style) {
-			to++
+	for from := 0; from < len(marks); id++ {
+		group := marks[from].Group
+		c.trajectories = appendTrajectoryHead(c.trajectories, id, group != 0)
+		for from < len(marks) && marks[from].Group == group {
+			from = c.path(from)
 		}
-		c.path(from, to)
-		from = to
+		c.trajectories = append(c.trajectories, trajectoryEnd...)
 	}
-	c.warnOfLosses()
-	return c.file()
+	return c.appendFile(out)
 }
 
-// jumpSetting is what a reader learns from a path's jumps.
-type jumpSetting struct{ speedMMS, delayUS float64 }
-
-func jumpOf(s *core.Style) jumpSetting {
-	return jumpSetting{speedMMS: cmp.Or(s.Scanner.JumpSpeedMMS, defaultJumpSpeedMMS), delayUS: s.Scanner.JumpDelayUS}
+func (c *composer) choosePens() {
+	marks, byStyle, shared := c.layer.Marks, map[*core.Style]*pen{}, map[penKey]*ids{}
+	c.pens = make([]*pen, len(marks))
+	for i := range marks {
+		style := marks[i].Style
+		if i > 0 && style == marks[i-1].Style {
+			c.pens[i] = c.pens[i-1]
+			continue
+		}
+		if byStyle[style] == nil {
+			byStyle[style] = c.newPen(style, shared)
+		}
+		c.pens[i] = byStyle[style]
+	}
 }
 
-// sharePath reports whether one Path can hold marks of both styles.
-func sharePath(a, b *core.Style) bool {
-	sameLaser := func(a, b core.Follower) bool { return a.Laser == b.Laser }
-	return a == b || a.Kind == b.Kind && a.Tag == b.Tag && a.Scanner.Skywriting == b.Scanner.Skywriting &&
-		jumpOf(a) == jumpOf(b) && a.Laser == b.Laser && slices.EqualFunc(a.Followers, b.Followers, sameLaser)
+func (c *composer) newPen(s *core.Style, shared map[penKey]*ids) *pen {
+	key := penKey{card: scancard.For(c.layer, s, c.Settings.Scanner), speedMMS: s.SpeedMMS, beam: core.Follower{Laser: s.Laser, SpotUM: s.SpotUM, Wobble: s.Wobble}}
+	if len(s.Followers) > 0 {
+		key.team = s
+	}
+	if shared[key] == nil {
+		shared[key] = &ids{marks: map[uint64]int{}, jumps: map[uint64]int{}}
+	}
+	for _, f := range append([]core.Follower{key.beam}, s.Followers...) {
+		if f.LagUS != math.Round(f.LagUS) || f.Wobble.FrequencyHz != math.Round(f.Wobble.FrequencyHz) {
+			c.warnings.AddIn(c.layer.Number, "rounded", "OASIS XML holds wobble frequencies and the lags of following lasers as whole numbers, so they are rounded (first in layer %d)", c.layer.Number)
+		}
+	}
+	return &pen{card: key.card, head: pathHead(s.Kind, s.Tag), ids: shared[key]}
 }
 
-// path writes the marks between two indexes.
-func (c *composer) path(from, to int) {
+// chooseDelays makes each pause as long as it was simulated. With skywriting, the rest of
+// a pause stands for the skywriting move, which the machine adds by itself.
+func (c *composer) chooseDelays() {
 	marks := c.layer.Marks
-	first, last := &marks[from], &marks[to-1]
+	c.delaysUS, c.before = make([]float64, len(marks)), scancard.Before(c.layer)
+	for i, b := range c.before {
+		if b < 0 || c.continues(i) {
+			continue
+		}
+		m, card := &marks[i], &c.pens[i].card
+		restS := m.PauseS - m.WaitS - marks[b].To.DistanceMM(m.From)/card.JumpSpeedMMS - delayAfterMarkS(&c.pens[b].card.Scanner, false)
+		if c.delaysUS[i] = card.JumpDelayForUS(restS); card.Skywriting != 0 {
+			c.delaysUS[i] = min(c.delaysUS[i], card.JumpDelayUS)
+		}
+		if card.Assumed {
+			c.longestDelayUS = max(c.longestDelayUS, c.delaysUS[i])
+		}
+	}
+}
+
+// continues reports whether a mark follows the one before with no jump.
+func (c *composer) continues(i int) bool {
+	m := &c.layer.Marks[i]
+	return m.Joined && m.WaitS == 0 && c.sharesPath(i) && near(m.From, c.layer.Marks[i-1].To)
+}
+
+// sharesPath reports whether one Path can hold a mark and the one before.
+func (c *composer) sharesPath(i int) bool {
+	if !c.sharesJump(i) || c.layer.Marks[i].StartsPath {
+		return false
+	}
+	a, b := c.pens[i-1], c.pens[i]
+	return a == b || string(a.head) == string(b.head) && a.card.Skywriting == b.card.Skywriting
+}
+
+// sharesJump reports whether the jump to a mark can be a part of the path of the mark before.
+func (c *composer) sharesJump(i int) bool {
+	if i == 0 || i == len(c.pens) || c.layer.Marks[i-1].Group != c.layer.Marks[i].Group {
+		return false
+	}
+	if c.pens[i-1] == c.pens[i] {
+		return true
+	}
+	a, b, cardA, cardB := c.layer.Marks[i-1].Style, c.layer.Marks[i].Style, &c.pens[i-1].card, &c.pens[i].card
+	sameLaser := func(a, b core.Follower) bool { return a.Laser == b.Laser }
+	return cardA.JumpSpeedMMS == cardB.JumpSpeedMMS && cardA.JumpDelayUS == cardB.JumpDelayUS && a.Laser == b.Laser && slices.EqualFunc(a.Followers, b.Followers, sameLaser)
+}
+
+// path writes the path that begins with a mark, and returns the index of the next path's.
+func (c *composer) path(from int) (to int) {
+	marks := c.layer.Marks
 	c.segments, c.count = c.segments[:0], 0
-	jumped := false
-	for i := from; i < to; i++ {
-		m := &marks[i]
-		if i > from && (!m.Joined || m.WaitS > 0 || !near(m.From, marks[i-1].To)) {
-			c.segment(c.jump(first.Style, turnDelayUS(&marks[i-1], m)), m.From)
-			c.wait(m.From, m.WaitS)
-			jumped = true
-		}
-		for _, piece := range c.pieces[i] {
-			c.segment(c.styles.mark(m.Style, piece.PowerW), piece.To)
-		}
+	start := marks[from].From
+	if !c.sharesJump(from) {
+		start = c.leadIn(from)
 	}
-	// A path must not begin with a jump, so the next one's pause goes here.
-	end, waitS, delayUS := last.To, 0.0, 0.0
-	if to < len(marks) {
-		next := &marks[to]
-		waitS, delayUS = next.WaitS, turnDelayUS(last, next)
-		// Another laser's start may lie beyond this one's reach.
-		if delayUS > 0 && next.Style.Laser == last.Style.Laser {
-			end = next.From
+	for to = from; to == from || c.sharesPath(to); {
+		for _, piece := range c.pieces[to] {
+			c.segment(c.styles.mark(c.pens[to], marks[to].Style, piece.PowerW, c.longestDelayUS), piece.To)
+		}
+		// The jump to the next path ends this one, since the move between paths has no speed or delay of its own.
+		if to++; c.sharesJump(to) && !c.continues(to) {
+			c.segment(c.styles.jump(c.pens[to], c.delaysUS[to]), marks[to].From)
+			c.wait(&marks[to], nil)
 		}
 	}
-	// A path's first jump tells a reader its jump speed, so it cannot be the slow one.
-	if delayUS > 0 || !jumped && (c.mixedJumps || waitS > 0) {
-		c.segment(c.jump(first.Style, delayUS), end)
-	}
-	c.wait(end, waitS)
-
-	tag := label(first.Style.Tag, defaultTag)
-	c.paths = fmt.Appendf(c.paths, "<Path>%s<Tag>%s</Tag><NumSegments>%d</NumSegments><SkyWritingMode>%d</SkyWritingMode>\n<Start>",
-		typeElement(first.Style.Kind, tag), appendEscaped(nil, tag), c.count, first.Style.Scanner.Skywriting)
-	c.paths = append(appendPoint(c.paths, first.From), "</Start>\n"...)
-	c.paths = append(append(c.paths, c.segments...), "</Path>\n"...)
+	c.trajectories = appendPath(c.trajectories, c.pens[from].head, c.pens[from].card.Skywriting, start, c.segments, c.count)
+	return to
 }
 
-// jump returns the style of the jumps between a style's marks. A delayUS of zero keeps its own delay.
-func (c *composer) jump(s *core.Style, delayUS float64) int {
-	setting := jumpOf(s)
-	setting.delayUS = cmp.Or(delayUS, setting.delayUS)
-	return c.styles.jump(setting, s.Scanner)
+// leadIn begins a path with the jump and the wait before its first mark, and returns where it starts.
+// A jump may begin a path only if it names its lasers, at 0 W.
+func (c *composer) leadIn(i int) (start core.Point) {
+	m := &c.layer.Marks[i]
+	start = m.From
+	// Where another laser ended may be out of this one's reach.
+	if i > 0 && c.layer.Marks[i-1].Style.Laser == m.Style.Laser {
+		start = c.layer.Marks[i-1].To
+	}
+	if c.before[i] >= 0 {
+		c.segment(c.styles.style(c.styles.jumpProfile(c.pens[i], c.delaysUS[i]), m.Style, 0, true), m.From)
+	}
+	c.wait(m, m.Style)
+	return start
 }
 
-// wait spends time on a slow jump toward the plate's middle and back, since the format has no pause.
-func (c *composer) wait(at core.Point, waitS float64) {
-	if waitS > 0 {
-		// No scanner is asked to outrun an ordinary jump: a short wait takes a shorter way.
-		outMM := min(detourMM, math.Ceil(waitS*defaultJumpSpeedMMS/2*1000)/1000)
-		slow := c.styles.jump(jumpSetting{speedMMS: 2 * outMM / waitS}, core.Scanner{})
-		c.segment(slow, core.Point{X: at.X - math.Copysign(outMM, at.X), Y: at.Y})
-		c.segment(slow, at)
+func (c *composer) wait(m *core.Mark, lasers *core.Style) {
+	if m.WaitS > 0 {
+		segments, count := appendWait(c.segments, c.styles.wait(m.WaitS, lasers), m.From, m.WaitS)
+		c.segments, c.count = segments, c.count+count
 	}
 }
 
 func (c *composer) segment(styleID int, to core.Point) {
-	c.segments = strconv.AppendInt(append(c.segments, "<Segment><SegStyle>"...), int64(styleID), 10)
-	c.segments = appendPoint(append(c.segments, "</SegStyle><End>"...), to)
-	c.segments = append(c.segments, "</End></Segment>\n"...)
-	c.count++
+	c.segments, c.count = appendSegment(c.segments, styleID, to), c.count+1
 }
 
-func appendPoint(out []byte, p core.Point) []byte {
-	out = appendCoordinate(append(out, "<X>"...), p.X)
-	out = appendCoordinate(append(out, "</X><Y>"...), p.Y)
-	return append(out, "</Y>"...)
-}
-
-// typeElement keeps to the types that machines have been given. Where those
-// and the tag would be read as another kind, an attribute states the right one.
-func typeElement(kind core.Kind, tag string) string {
-	name := "hatch"
-	switch kind {
-	case core.Hatch, core.Support:
-	case core.Contour:
-		name = "contour"
-	default:
-		name, kind = "single_stripes", core.Track
+func (c *composer) appendFile(out []byte) []byte {
+	if len(c.pens) > 0 {
+		c.styles.jump(c.pens[0], c.pens[0].card.JumpDelayUS) // gives a reader the jump speed of a layer that makes no jump
 	}
-	if scanpath.SaysSupport(tag) != (kind == core.Support) {
-		return fmt.Sprintf(`<Type kind="%s">%s</Type>`, kind, name)
-	}
-	return "<Type>" + name + "</Type>"
-}
-
-// label returns a user's text as it will read back: trimmed, not empty, and
-// without characters that XML cannot hold.
-func label(s, ifEmpty string) string {
-	return cmp.Or(strings.TrimSpace(strings.Map(func(r rune) rune {
-		if !legal(r) {
-			return '\ufffd'
-		}
-		return r
-	}, s)), ifEmpty)
-}
-
-func (c *composer) warnOfLosses() {
-	marks := c.layer.Marks
-	if len(marks) > 0 && marks[0].WaitS > 0 {
-		c.warnings.Add("wait", "OASIS XML cannot wait before a layer's first line, so such waits are left out (the first is %g s, in layer %d)", marks[0].WaitS, c.layer.Number)
-	}
-	if i := slices.IndexFunc(marks, func(m core.Mark) bool { return m.Style.FocusShiftMM != 0 }); i >= 0 {
-		c.warnings.Add("focus", "OASIS XML has no focus shift, so it is left out (first at layer %d, line %d)", c.layer.Number, i+1)
-	}
-	if c.styles.rounded {
-		c.warnings.Add("rounded", "OASIS XML holds wobble frequencies and followers' lags as whole numbers, so they are rounded (first in layer %d)", c.layer.Number)
-	}
-}
-
-func (c *composer) file() []byte {
-	out := make([]byte, 0, len(c.paths)+len(c.styles.profiles.xml)+len(c.styles.styles.xml)+1024)
+	out = slices.Grow(out, len(c.trajectories)+len(c.styles.profiles.xml)+len(c.styles.styles.xml)+1024)
 	out = fmt.Appendf(out, declaration+"\n<Layer>\n<Header><AmericaMakesSchemaVersion>2020-03-23</AmericaMakesSchemaVersion><LayerNum>%d</LayerNum>", c.layer.Number)
 	out = appendNumber(out, "LayerThickness", c.layer.ThicknessMM)
 	if c.layer.HeightMM > 0 {
 		out = appendNumber(out, "AbsoluteHeight", stack(0, c.layer.HeightMM))
 	}
-	out = fmt.Appendf(out, "</Header>\n<VelocityProfileList>\n%s</VelocityProfileList>\n<SegmentStyleList>\n%s</SegmentStyleList>\n", c.styles.profiles.xml, c.styles.styles.xml)
-	if len(c.paths) > 0 {
-		out = append(out, "<TrajectoryList><Trajectory><TrajectoryID>1</TrajectoryID><PathProcessingMode>sequential</PathProcessingMode>\n"...)
-		out = append(append(out, c.paths...), "</Trajectory></TrajectoryList>\n"...)
+	out = appendNumber(out, "DosingFactor", c.Settings.DosingFactor)
+	out = append(append(out, "</Header>\n<VelocityProfileList>\n"...), c.styles.profiles.xml...)
+	out = append(append(out, "</VelocityProfileList>\n<SegmentStyleList>\n"...), c.styles.styles.xml...)
+	if out = append(out, "</SegmentStyleList>\n"...); len(c.trajectories) > 0 {
+		out = append(append(append(out, "<TrajectoryList>\n"...), c.trajectories...), "</TrajectoryList>\n"...)
 	}
 	return append(out, "</Layer>\n"...)
 }

@@ -2,7 +2,11 @@
 // ALSAM projects: a file for each layer, in a folder or zipped as a .scn.
 package oasis
 
-import "github.com/meltplan/meltplan/core"
+import (
+	"sync"
+
+	"github.com/meltplan/meltplan/core"
+)
 
 // sourceFormat marks a [core.Source] that holds a layer's XML, in UTF-8.
 const sourceFormat = "oasis"
@@ -14,11 +18,16 @@ type document struct {
 	// layerNum is zero where the header has none.
 	layerNum int
 	styles   []*style
-	paths    []path
-	segments []segment
+	// profileIDs and trajectoryIDs are those in use. A new profile can go before firstProfile, and a new trajectory before firstTrajectory.
+	profileIDs, trajectoryIDs     []string
+	firstProfile, firstTrajectory element
+	paths                         []path
+	segments                      []segment
 	// respellings turn numbers that other readers would refuse into plain decimals.
 	respellings []edit
 	notes       []note
+	// guessedEncoding is a warning, or empty.
+	guessedEncoding string
 }
 
 // note is something the user should know about a place in the text.
@@ -40,6 +49,8 @@ type profile struct {
 	speedMMS float64
 	// delays has only its delays set.
 	delays core.Scanner
+	// uses is zero but while usualJump counts.
+	uses int
 }
 
 // style is a SegmentStyle.
@@ -91,3 +102,20 @@ type segment struct {
 }
 
 func (d *document) segmentsOf(p *path) []segment { return d.segments[p.first:p.end] }
+
+// spareSegments keeps the largest list of a document for the next one.
+var spareSegments = sync.Pool{New: func() any { return new([]segment) }}
+
+// newSegments returns an empty list that has room for a count. What stays unused is never touched.
+func newSegments(count int) []segment {
+	if spare, _ := spareSegments.Get().(*[]segment); cap(*spare) >= count {
+		return (*spare)[:0]
+	}
+	return make([]segment, 0, count+count/8)
+}
+
+// release ends the use of a document's segments.
+func (d *document) release() {
+	spareSegments.Put(new(d.segments))
+	d.segments = nil
+}

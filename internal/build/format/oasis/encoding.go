@@ -2,6 +2,7 @@ package oasis
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"regexp"
 	"strings"
@@ -26,9 +27,21 @@ func declared(data []byte) (whole []byte, encoding string) {
 	return whole, encoding
 }
 
-func decode(data []byte) ([]byte, error) {
+// decode returns a file's text in UTF-8, and a warning if its encoding had to be guessed.
+func decode(data []byte) (decoded []byte, warning string, err error) {
+	// Such text can triple in size, so it is refused before it takes the memory.
+	if len(data) > maxOddities && !utf8.Valid(data) && countHighBytes(data) > maxOddities {
+		return nil, "", fmt.Errorf("it is not UTF-8, and has more than the limit of %d bytes that are not ASCII; check that it is scan XML, and save it as UTF-8", maxOddities)
+	}
 	_, encoding := declared(data)
-	return text.DecodeDeclared(data, encoding)
+	return text.DecodeAndWarn(data, encoding)
+}
+
+func countHighBytes(data []byte) (count int) {
+	for _, c := range data {
+		count += int(c >> 7)
+	}
+	return count
 }
 
 // inASCII returns the same XML with character references for all that is not
@@ -77,11 +90,11 @@ func (s *scanner) appendTag(out []byte) []byte {
 }
 
 func isASCII(data []byte) bool {
-	var bits byte
-	for _, c := range data {
-		bits |= c
+	var bits uint64
+	for ; len(data) >= 8; data = data[8:] {
+		bits |= binary.LittleEndian.Uint64(data)
 	}
-	return bits < utf8.RuneSelf
+	return bits&0x8080808080808080 == 0 && countHighBytes(data) == 0
 }
 
 func appendReferences(out, xml []byte) []byte {

@@ -14,7 +14,7 @@ func FuzzLayer(f *testing.F) {
 		f.Add([]byte(text))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		text, err := decode(data)
+		text, _, err := decode(data)
 		if err != nil {
 			return
 		}
@@ -29,7 +29,7 @@ func FuzzLayer(f *testing.F) {
 		}
 		for _, source := range []core.Source{{Format: sourceFormat, Data: text}, {}} {
 			layer := &core.Layer{Number: 1, ThicknessMM: doc.thicknessMM, Marks: marks, Source: source}
-			_, err := new(Writer).Encode(schedule(layer, func(i int, m core.Mark) []float64 { return []float64{m.PowerW, 100, 0.5}[:1+i%3] }))
+			_, err := encode(schedule(layer, func(i int, m core.Mark) []float64 { return []float64{m.PowerW, 100, 0.5}[:1+i%3] }))
 			must(t, err)
 		}
 	})

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
@@ -127,6 +128,10 @@ func piecesAsMarks(req core.WriteRequest) []core.Mark {
 	var marks []core.Mark
 	for i, pieces := range req.Pieces {
 		m := req.Layer.Marks[i]
+		if req.Layer.Source.Format != sourceFormat {
+			m.Style = new(*m.Style)
+			m.Style.Scanner = scancard.For(req.Layer, m.Style, scancard.Usual).Scanner
+		}
 		for k, p := range pieces {
 			marks = append(marks, core.Mark{From: p.From, To: p.To, PowerW: p.PowerW, Style: m.Style, StartsPath: m.StartsPath && k == 0, Joined: m.Joined || k > 0})
 		}
@@ -161,4 +166,9 @@ func (n node) all(names ...string) []node {
 		}
 	}
 	return found
+}
+
+func encode(req core.WriteRequest) ([]byte, error) {
+	data, _, err := (&Writer{Settings: UsualSettings}).Encode(nil, req)
+	return data, err
 }

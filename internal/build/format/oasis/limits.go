@@ -2,19 +2,19 @@ package oasis
 
 // The limits of a layer's file. They keep a crafted one from taking all time or memory.
 const (
-	// maxFileBytes is about 800,000 hatch lines with their jumps.
+	// maxFileBytes is about 800,000 hatch vectors with their jumps.
 	maxFileBytes = 128 << 20
 	// maxParts bounds what takes far more memory than text: profiles, styles,
-	// travelers and paths, together.
+	// travelers, trajectories and paths, together.
 	maxParts = 500_000
 	// maxOddities bounds what is slow to read: unknown elements and numbers that are not plain decimals, together.
 	maxOddities = 1_000_000
 )
 
-// countPart counts a profile, style, traveler or path.
+// countPart counts a profile, style, traveler, trajectory or path.
 func (p *parser) countPart(at int32) {
 	if p.parts++; p.parts > maxParts {
-		p.fail(at, "the layer has more than the limit of %d profiles, styles, travelers and paths; schedule its parts separately", maxParts)
+		p.fail(at, "the layer has more than the limit of %d profiles, styles, travelers, trajectories and paths; schedule its parts separately", maxParts)
 	}
 }
 

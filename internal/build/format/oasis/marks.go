@@ -1,7 +1,11 @@
 package oasis
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
@@ -16,62 +20,40 @@ func (d *document) marks() ([]core.Mark, error) {
 	if err := scanpath.CheckMarks(count); err != nil || count == 0 {
 		return nil, err
 	}
-	w := walker{doc: d, marks: make([]core.Mark, 0, count), layerJump: d.layerJump(), styles: map[styleKey]*core.Style{}}
+	first := slices.IndexFunc(d.segments, func(s segment) bool { return s.style.leader != nil })
+	w := walker{
+		doc: d, marks: make([]core.Mark, 0, count), styles: map[styleKey]*core.Style{}, groups: d.groups(), owedS: map[string]float64{},
+		firstMark: first, layerJump: d.layerJump(first), longestJumpDelayUS: d.longestJumpDelayUS(first),
+	}
 	for i := range d.paths {
 		if p := &d.paths[i]; p.end > p.first {
 			w.walk(p)
 		}
 	}
+	if w.waitS > 0 {
+		d.note("last wait", d.segments[len(d.segments)-1].whole.from, "a slow jump of %.3g s after the layer's last vector is not simulated, and only the xml exporter keeps it; add it to machine.dwell_s if it is meant to cool the part", w.waitS)
+	}
 	w.marks[0].PauseS = 0
 	return w.marks, nil
 }
 
-// layerJump returns the profile of the layer's first jump, or else of its first
-// style for jumps. It serves where a path has no jump of its own, and may be nil.
-func (d *document) layerJump() *profile {
-	if jump := firstJump(d.segments); jump != nil {
-		return jump
-	}
-	for _, s := range d.styles {
-		if s.leader == nil && scanpath.CheckSpeed(s.profile.speedMMS) == nil {
-			return s.profile
-		}
-	}
-	return nil
-}
-
-func firstJump(segments []segment) *profile {
-	for i := range segments {
-		if s := segments[i].style; s.leader == nil {
-			return s.profile
-		}
-	}
-	return nil
-}
-
-// turnJump returns the profile that stands for a path's jumps: of those as fast as the
-// first, the one with the longest delay. Where delays make up a pause, that is a turn's.
-func turnJump(segments []segment) *profile {
-	jump := firstJump(segments)
-	for i := range segments {
-		if s := segments[i].style; s.leader == nil && s.profile.speedMMS == jump.speedMMS && s.profile.delays.JumpDelayUS > jump.delays.JumpDelayUS {
-			jump = s.profile
-		}
-	}
-	return jump
-}
-
 // walker keeps the beam's place and the time since the last mark.
 type walker struct {
-	doc       *document
-	marks     []core.Mark
-	layerJump *profile
-	styles    map[styleKey]*core.Style
+	doc    *document
+	marks  []core.Mark
+	styles map[styleKey]*core.Style
+	groups map[int]int
+	// firstMark is an index among the segments. The jumps before it are a lead-in, and no sample of the others.
+	firstMark          int
+	layerJump          *profile
+	longestJumpDelayUS float64
 
-	at     core.Point
-	pauseS float64
-	// trajectory is that of the last mark.
-	trajectory int
+	// slowFrom is where the beam was before any slow jumps that it has just made.
+	at, slowFrom core.Point
+	// pauseS is the time since the last mark, and waitS the part of it that was spent on waits.
+	pauseS, waitS float64
+	// owedS holds the waits with which the lasers of a group ended their last paths.
+	owedS map[string]float64
 }
 
 // pathKey is what a path adds to the style of its marks.
@@ -92,15 +74,14 @@ type styleKey struct {
 }
 
 func (w *walker) walk(p *path) {
-	segments := w.doc.segmentsOf(p)
-	key := pathKey{kind: w.doc.kind(p), tag: p.tag, skywriting: p.skywriting, jump: turnJump(segments)}
-	if key.jump == nil {
-		key.jump = w.layerJump
+	segments, group := w.doc.segmentsOf(p), w.groups[p.trajectory]
+	usual := usualJump(w.doc.segments[min(max(p.first, w.firstMark), p.end):p.end])
+	key := pathKey{kind: w.doc.kind(p), tag: p.tag, skywriting: p.skywriting, jump: cmp.Or(usual, w.layerJump)}
+	w.settleWaits(segments, group)
+	if key.jump != nil {
+		w.pauseS += w.at.DistanceMM(p.start) / key.jump.speedMMS
 	}
-	if w.layerJump != nil {
-		w.pauseS += w.at.DistanceMM(p.start) / w.layerJump.speedMMS
-	}
-	w.at = p.start
+	w.at, w.slowFrom = p.start, p.start
 
 	var last *style // of the path's last mark
 	var shared *core.Style
@@ -108,21 +89,42 @@ func (w *walker) walk(p *path) {
 	for i := range segments {
 		s := &segments[i]
 		if s.style.leader == nil {
-			w.pauseS += w.at.DistanceMM(s.to)/s.style.profile.speedMMS + delayS(s.style.profile.delays.JumpDelayUS)
-			w.at, joined = s.to, false
+			w.jump(s.style.profile, key.jump, s.to)
+			joined = false
 			continue
 		}
 		if last == nil || s.style.profile != last.profile || !sameBeams(s.style, last) {
 			shared = w.sharedStyle(key, s.style)
-			w.noteConcurrency(p, shared)
+		}
+		if w.longestJumpDelayUS == 0 && !joined {
+			w.pauseS += scancard.DelayS(shared.Scanner.JumpDelayUS)
 		}
 		w.marks = append(w.marks, core.Mark{
 			From: w.at, To: s.to, PowerW: s.style.leader.PowerW, Style: shared,
-			StartsPath: last == nil, Joined: joined, PauseS: w.pauseS,
+			StartsPath: last == nil, Joined: joined, Group: group, PauseS: w.pauseS, WaitS: w.waitS,
 		})
 		joined = i+1 < len(segments) && segments[i+1].style.leader != nil
-		w.at, w.pauseS, last = s.to, delayAfterMarkS(&shared.Scanner, joined), s.style
+		w.at, w.slowFrom, w.pauseS, w.waitS, last = s.to, s.to, delayAfterMarkS(&shared.Scanner, joined), 0, s.style
 	}
+}
+
+// settleWaits hands a wait at the end of a path to the same laser's next path in the
+// group, whatever lies between them in the file. What follows the group has the longest that is left.
+func (w *walker) settleWaits(next []segment, group int) {
+	i := slices.IndexFunc(next, func(s segment) bool { return s.style.leader != nil })
+	if len(w.marks) == 0 || w.marks[len(w.marks)-1].Group == 0 || i < 0 {
+		return
+	}
+	before, laser := &w.marks[len(w.marks)-1], next[i].style.leader.Laser
+	w.owedS[before.Style.Laser] += w.waitS
+	dueS := w.owedS[laser]
+	if delete(w.owedS, laser); group != before.Group {
+		for _, owedS := range w.owedS {
+			dueS = max(dueS, owedS)
+		}
+		clear(w.owedS)
+	}
+	w.pauseS, w.waitS = max(w.pauseS+(dueS-w.waitS), 0), dueS
 }
 
 // delayAfterMarkS follows the RTC5 card: skywriting replaces both delays, but
@@ -130,14 +132,12 @@ func (w *walker) walk(p *path) {
 func delayAfterMarkS(card *core.Scanner, continues bool) float64 {
 	switch {
 	case continues && (card.Skywriting == 0 || card.Skywriting == 3):
-		return delayS(card.PolygonDelayUS)
+		return scancard.DelayS(card.PolygonDelayUS)
 	case !continues && card.Skywriting == 0:
-		return delayS(card.MarkDelayUS)
+		return scancard.DelayS(card.MarkDelayUS)
 	}
 	return 0
 }
-
-func delayS(us float64) float64 { return max(us, 0) / 1e6 }
 
 // beam returns the leader but for its power and delay.
 func (s *style) beam() core.Follower {
@@ -162,7 +162,17 @@ func (w *walker) sharedStyle(of pathKey, s *style) *core.Style {
 	}
 	shared.Scanner.Skywriting = of.skywriting
 	if of.jump != nil {
-		shared.Scanner.JumpSpeedMMS, shared.Scanner.JumpDelayUS = of.jump.speedMMS, of.jump.delays.JumpDelayUS
+		shared.Scanner.JumpSpeedMMS = of.jump.speedMMS
+	}
+	// The schema does not say whose JumpDelay counts. It is the jump's, unless no jump of the layer has one.
+	if ownUS := s.profile.delays.JumpDelayUS; w.longestJumpDelayUS > 0 {
+		if shared.Scanner.JumpDelayUS = 0; of.jump != nil {
+			shared.Scanner.JumpDelayUS = of.jump.delays.JumpDelayUS
+		}
+		if ownUS > w.longestJumpDelayUS {
+			w.doc.note("delay", s.profile.at, "this profile for marking has a <JumpDelay> of %g µs, and the jumps' profiles have at most %g µs; the schema does not say which counts, and the jumps' is simulated; "+
+				"if your machine takes the other, give machine.turnaround_ms", ownUS, w.longestJumpDelayUS)
+		}
 	}
 	for i := range s.travelers {
 		// A traveler ahead of the leader has no power.
@@ -174,11 +184,4 @@ func (w *walker) sharedStyle(of pathKey, s *style) *core.Style {
 	}
 	w.styles[key] = shared
 	return shared
-}
-
-func (w *walker) noteConcurrency(p *path, next *core.Style) {
-	if p.concurrent && p.trajectory == w.trajectory && w.marks[len(w.marks)-1].Style.Laser != next.Laser {
-		w.doc.note("concurrent", p.at, "lasers that scan at the same time are simulated one after another, so the heat they give each other is mistimed; the xml exporter keeps them concurrent")
-	}
-	w.trajectory = p.trajectory
 }

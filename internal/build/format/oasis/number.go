@@ -1,7 +1,6 @@
 package oasis
 
 import (
-	"bytes"
 	"math"
 	"strconv"
 	"strings"
@@ -53,27 +52,38 @@ var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1
 
 // plainDecimal reads the one form that every reader of the format takes: -?\d+(\.\d+)?
 func plainDecimal(s []byte) (float64, bool) {
-	digits, sign := s, 1.0
-	if s[0] == '-' {
-		digits, sign = s[1:], -1
+	v, end := leadingDecimal(s, 0)
+	return v, end == len(s)
+}
+
+// leadingDecimal reads a plain decimal at an offset, and returns where it ends, or -1.
+func leadingDecimal(text []byte, from int) (v float64, end int) {
+	first, sign := from, 1.0
+	if first < len(text) && text[first] == '-' {
+		first, sign = first+1, -1
 	}
 	mantissa, decimals := int64(0), 0
-	for i, c := range digits {
-		switch {
-		case c >= '0' && c <= '9':
-			mantissa = 10*mantissa + int64(c-'0')
-		case c == '.' && decimals == 0 && i > 0 && i < len(digits)-1:
-			decimals = len(digits) - 1 - i
-		default:
-			return 0, false
-		}
+	for end = first; end < len(text) && text[end]-'0' <= 9; end++ {
+		mantissa = 10*mantissa + int64(text[end]-'0')
 	}
-	if len(digits) == 0 || len(digits) > len(powersOfTen) {
-		v, err := strconv.ParseFloat(string(s), 64)
-		return v, err == nil
+	if end == first {
+		return 0, -1
+	}
+	if point := end; point+1 < len(text) && text[point] == '.' && text[point+1]-'0' <= 9 {
+		for end++; end < len(text) && text[end]-'0' <= 9; end++ {
+			mantissa = 10*mantissa + int64(text[end]-'0')
+		}
+		decimals = end - point - 1
+	}
+	if end-first > len(powersOfTen) {
+		v, err := strconv.ParseFloat(string(text[from:end]), 64)
+		if err != nil {
+			return 0, -1
+		}
+		return v, end
 	}
 	// Both operands are exact, so the quotient is correctly rounded.
-	return sign * float64(mantissa) / powersOfTen[decimals], true
+	return sign * float64(mantissa) / powersOfTen[decimals], end
 }
 
 // appendDecimal appends the shortest plain decimal that reads back as v.
@@ -81,19 +91,34 @@ func appendDecimal(out []byte, v float64) []byte {
 	return strconv.AppendFloat(out, v, 'f', -1, 64)
 }
 
-// resolutionMM is the step of the coordinates that we write.
-const resolutionMM = 1e-6
+// ResolutionMM is the step of the coordinates that are written.
+const ResolutionMM = 1e-6
 
 // appendCoordinate appends three decimals, or up to six where v has them.
 func appendCoordinate(out []byte, v float64) []byte {
-	steps := int64(math.Round(v / resolutionMM))
-	if steps < 0 {
-		out, steps = append(out, '-'), -steps
+	steps := uint64(math.Abs(v)*(1/ResolutionMM) + 0.5)
+	if v < 0 && steps > 0 {
+		out = append(out, '-')
 	}
-	out = strconv.AppendInt(out, steps/1e6, 10)
-	// The leading 1 keeps the fraction's zeros, and then gives way to the point.
-	point := len(out)
-	out = strconv.AppendInt(out, 1e6+steps%1e6, 10)
-	out[point] = '.'
-	return out[:max(point+4, len(bytes.TrimRight(out, "0")))]
+	um, nm := uint32(steps%1e6/1e3), uint32(steps%1e3)
+	out = append(appendWhole(out, steps/1e6), '.', digit(um/100), digit(um/10), digit(um))
+	for ; nm > 0; nm = nm % 100 * 10 {
+		out = append(out, digit(nm/100))
+	}
+	return out
+}
+
+func digit(v uint32) byte { return '0' + byte(v%10) }
+
+// appendWhole is strconv.AppendUint, but quicker for the small numbers that fill a file.
+func appendWhole(out []byte, v uint64) []byte {
+	switch small := uint32(v); {
+	case v < 10:
+		return append(out, digit(small))
+	case v < 100:
+		return append(out, digit(small/10), digit(small))
+	case v < 1000:
+		return append(out, digit(small/100), digit(small/10), digit(small))
+	}
+	return strconv.AppendUint(out, v, 10)
 }

@@ -18,6 +18,10 @@ func (p *parser) trajectory(e element, number int) {
 		}
 		return known
 	})
+	if p.countPart(e.from); number == 1 {
+		p.doc.firstTrajectory = e
+	}
+	p.doc.trajectoryIDs = append(p.doc.trajectoryIDs, string(f[1].value))
 	mode := strings.ToLower(string(f[0].value))
 	if mode != "" && mode != "sequential" && mode != "concurrent" {
 		p.fail(f[0].tag.from, "<PathProcessingMode> is %.40q; write sequential or concurrent", f[0].value)
@@ -42,15 +46,16 @@ var pathFields = []string{typeField: "Type", tagField: "Tag", countField: "NumSe
 // elements that describe one.
 func (p *parser) path(e element) {
 	if p.doc.segments == nil {
-		// None is shorter, so the list never grows. What stays unused is never touched.
+		// None is shorter, so the list never grows.
 		const shortest = len("<Segment><SegStyle>1</SegStyle><End><X>1</X><Y>1</Y></End></Segment>")
-		p.doc.segments = make([]segment, 0, (len(p.text)-p.pos)/shortest+1)
+		p.doc.segments = newSegments((len(p.text)-p.pos)/shortest + 1)
 	}
 	chain := path{at: e.from, first: len(p.doc.segments)}
 	var seen [startField + 1]bool
 	for c, ok := p.child(e); ok; c, ok = p.child(e) {
 		if string(p.name(c)) == "Segment" {
 			p.segment(c)
+			p.plainSegments()
 			continue
 		}
 		field := indexOf(pathFields, p.name(c))
@@ -127,11 +132,15 @@ func (p *parser) segment(e element) {
 	if p.need(e, styleID, "SegStyle"); s.xAt.to == 0 {
 		p.missing(e, "End")
 	}
-	s.style, s.styleAt, s.whole = p.styleNamed(styleID.value), styleID.content, between(int(e.from), p.pos)
-	if s.style.firstUse == 0 {
-		s.style.firstUse = styleID.tag.from
+	s.styleAt, s.whole = styleID.content, between(int(e.from), p.pos)
+	p.addSegment(&s, styleID.value, styleID.tag.from)
+}
+
+func (p *parser) addSegment(s *segment, styleID []byte, namedAt int32) {
+	if s.style = p.styleNamed(styleID); s.style.firstUse == 0 {
+		s.style.firstUse = namedAt
 	}
-	p.doc.segments = append(p.doc.segments, s)
+	p.doc.segments = append(p.doc.segments, *s)
 }
 
 func (p *parser) point(e element) (point core.Point, xAt, yAt span) {

@@ -9,6 +9,8 @@ import (
 	"math"
 	"os"
 	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
@@ -20,9 +22,9 @@ type reader struct {
 	archive  io.Closer
 	warnings scanpath.Warnings
 	// sawSegments and sawMarks are about the layers read so far.
-	sawSegments, sawMarks bool
-	ahead                 map[int]*loading
-	lastRead              int
+	sawSegments, sawMarks atomic.Bool
+	// heights guards the layers' heightMM.
+	heights sync.Mutex
 }
 
 // Open opens a folder of layer files, a zip of them (a .scn), or a single one.
@@ -31,7 +33,7 @@ func Open(path string) (scanpath.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{ahead: map[int]*loading{}}
+	r := &reader{}
 	if info.IsDir() {
 		err = r.openFolder(path)
 	} else {
@@ -42,7 +44,7 @@ func Open(path string) (scanpath.Reader, error) {
 	}
 	if err == nil {
 		// Reads the first header, so that what is no build at all fails here.
-		_, err = r.heightMM(1)
+		_, err = r.heightMM(1, 0)
 	}
 	if err != nil {
 		return nil, errors.Join(err, r.Close())
@@ -99,45 +101,52 @@ func (r *reader) Layers() int { return len(r.layers) }
 
 func (r *reader) Files() []string { return slices.Clone(r.onDisk) }
 
+func (r *reader) Concurrent() bool { return true }
+
 func (r *reader) Layer(number int) (*core.Layer, error) {
 	if number < 1 || number > len(r.layers) {
 		return nil, fmt.Errorf("there is no layer %d: the build has layers 1 to %d", number, len(r.layers))
 	}
 	file := &r.layers[number-1]
-	doc, err := r.document(number)
+	doc, err := load(file.File)
 	if err != nil {
 		return nil, err
 	}
+	defer doc.release()
 	marks, err := doc.marks()
 	if err != nil {
 		return nil, located(file.File, err)
 	}
-	baseMM, err := r.heightMM(number - 1)
+	heightMM, err := r.heightMM(number, doc.thicknessMM)
 	if err != nil {
 		return nil, err
 	}
-	file.heightMM = stack(baseMM, doc.thicknessMM)
-	r.sawSegments, r.sawMarks = r.sawSegments || len(doc.segments) > 0, r.sawMarks || len(marks) > 0
-	r.warn(file, doc)
+	r.sawSegments.CompareAndSwap(false, len(doc.segments) > 0)
+	r.sawMarks.CompareAndSwap(false, len(marks) > 0)
+	r.warn(number, doc)
 	return &core.Layer{
-		Number: number, ThicknessMM: doc.thicknessMM, HeightMM: file.heightMM, Marks: marks,
+		Number: number, ThicknessMM: doc.thicknessMM, HeightMM: heightMM, Marks: marks,
 		Source: core.Source{Format: sourceFormat, Data: doc.text},
 	}, nil
 }
 
-// heightMM returns the height of the first count layers, reading the headers it lacks.
-func (r *reader) heightMM(count int) (float64, error) {
-	known, heightMM := count, 0.0
+// heightMM returns the height of a layer, reading the headers that it lacks. The layer's own thickness is zero if it is not known.
+func (r *reader) heightMM(number int, ownMM float64) (heightMM float64, err error) {
+	r.heights.Lock()
+	defer r.heights.Unlock()
+	known := number
 	for known > 0 && r.layers[known-1].heightMM == 0 {
 		known--
 	}
 	if known > 0 {
 		heightMM = r.layers[known-1].heightMM
 	}
-	for i := known; i < count; i++ {
-		thicknessMM, err := readThickness(r.layers[i].File)
-		if err != nil {
-			return 0, err
+	for i := known; i < number; i++ {
+		thicknessMM := ownMM
+		if i < number-1 || ownMM == 0 {
+			if thicknessMM, err = readThickness(r.layers[i].File); err != nil {
+				return 0, err
+			}
 		}
 		heightMM = stack(heightMM, thicknessMM)
 		r.layers[i].heightMM = heightMM
@@ -148,46 +157,53 @@ func (r *reader) heightMM(count int) (float64, error) {
 // stack rounds the sum, so that three layers of 0.1 mm are 0.3 mm high.
 func stack(baseMM, thicknessMM float64) float64 { return math.Round((baseMM+thicknessMM)*1e9) / 1e9 }
 
-func (r *reader) warn(file *layerFile, doc *document) {
+func (r *reader) warn(number int, doc *document) {
+	file := &r.layers[number-1]
+	if doc.guessedEncoding != "" {
+		r.warnings.AddIn(number, "encoding", "%s: %s", file.Place, doc.guessedEncoding)
+	}
 	for _, n := range doc.notes {
-		r.warnings.Add(n.matter, "%s:%d: %s", file.Place, lineAt(doc.text, int(n.at)), n.message)
+		if !r.warnings.Told(number, n.matter) {
+			r.warnings.AddIn(number, n.matter, "%s:%d: %s", file.Place, lineAt(doc.text, int(n.at)), n.message)
+		}
 	}
 	if doc.layerNum != 0 && file.number != noNumber && doc.layerNum != file.number {
-		r.warnings.Add("number", "%s: its <LayerNum> is %d; the number in the file's name is the one that counts", file.Place, doc.layerNum)
+		r.warnings.AddIn(number, "number", "%s: its <LayerNum> is %d; the number in the file's name is the one that counts", file.Place, doc.layerNum)
 	}
 }
 
 func (r *reader) Warnings() []string {
 	warnings := r.warnings.List()
-	if r.sawSegments && !r.sawMarks {
+	if r.sawSegments.Load() && !r.sawMarks.Load() {
 		warnings = append(warnings, "every segment is a jump: no style in use has a <Traveler> with a <Power> above 0")
 	}
 	return warnings
 }
 
 func (r *reader) Close() error {
-	r.stopReadingAhead()
 	if r.archive == nil {
 		return nil
 	}
 	return r.archive.Close()
 }
 
-func load(file scanpath.File, maxBytes int) (*document, error) {
-	data, err := file.Read(maxBytes)
+func load(file scanpath.File) (*document, error) {
+	data, err := file.Read(maxFileBytes)
 	if err != nil {
 		return nil, err
 	}
 	if err := scanpath.CheckEnding(bytes.NewReader(data), int64(len(data)), "Layer"); err != nil {
 		return nil, located(file, err)
 	}
-	if data, err = decode(data); err != nil {
+	data, guess, err := decode(data)
+	if err != nil {
 		return nil, located(file, err)
 	}
 	doc, err := parse(data)
 	if err != nil {
 		return nil, located(file, err)
 	}
+	doc.guessedEncoding = guess
 	return doc, nil
 }
 
@@ -195,7 +211,7 @@ func readThickness(file scanpath.File) (float64, error) {
 	if thicknessMM, err := peekThickness(file); err == nil && thicknessMM > 0 {
 		return thicknessMM, nil
 	}
-	doc, err := load(file, maxFileBytes)
+	doc, err := load(file)
 	if err != nil {
 		return 0, err
 	}
@@ -208,7 +224,7 @@ func peekThickness(file scanpath.File) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if head, err = decode(head); err != nil {
+	if head, _, err = decode(head); err != nil {
 		return 0, err
 	}
 	return parseThickness(head)

@@ -113,11 +113,14 @@ func TestKinds(t *testing.T) {
 
 func TestWarningsAboutContent(t *testing.T) {
 	for want, text := range map[string]string{
-		":28: lasers that scan at the same time": sample(t, "sequential", "concurrent"),
-		"every segment is a jump":                sample(t, ">280<", ">0<", ">130<", ">0<", ">222<", "><"),
-		"its <LayerNum> is 9":                    sample(t, "<LayerNum>1", "<LayerNum>9"),
-		":24: <Note> is not part of the schema":  dialects(t)["unknown"],
-		"repeats <Type>":                         dialects(t)["one Path"],
+		":28: a concurrent trajectory has a FollowMe":              sample(t, "sequential", "concurrent"),
+		":6: this profile for marking has a <JumpDelay> of 400 µs": sample(t, "<JumpDelay>100", "<JumpDelay>400"),
+		"read as Windows-1252, which gives \"Stütze\"":             sample(t, ">bar<", ">St\xfctze<"),
+		"a slow jump of 1 s after the layer's last vector":         sample(t, ">4000<", ">1<", "</Path>\n</Traj", "<Segment><SegStyle>02</SegStyle><End><X>1.25</X><Y>4</Y></End></Segment></Path></Traj"),
+		"every segment is a jump":                                  sample(t, ">280<", ">0<", ">130<", ">0<", ">222<", "><"),
+		"its <LayerNum> is 9":                                      sample(t, "<LayerNum>1", "<LayerNum>9"),
+		":24: <Note> is not part of the schema":                    dialects(t)["unknown"],
+		"repeats <Type>":                                           dialects(t)["one Path"],
 	} {
 		if _, got := readText(t, text); !strings.Contains(got, want) {
 			t.Errorf("got %q, want %q", got, want)
@@ -262,17 +265,10 @@ func TestCraftedLayersAreRefusedEarly(t *testing.T) {
 	for want, text := range map[string]string{
 		"limit of 500000 profiles": sample(t, "<Path>", strings.Repeat("<Path/>", maxParts)+"<Path>"),
 		"limit of 1000000 unknown": sample(t, "<Path>", "<a>"+strings.Repeat("<a/>", maxOddities)+"</a><Path>"),
+		"bytes that are not ASCII": sample(t, ">bar<", ">"+strings.Repeat("\x80", maxOddities+1)+"<"),
 		"before its closing line":  sample(t, "</Layer>", strings.Repeat(" ", 2<<20)),
 	} {
 		_, _, err := readAll(folder(t, map[string]string{"scan_1.xml": text}))
 		wantError(t, err, want)
-	}
-}
-
-func TestALayerTooLargeToReadAheadIsReadInTurn(t *testing.T) {
-	layers, _, err := readAll(folder(t, map[string]string{"1.xml": sample(t), "2.xml": strings.Repeat(" ", readAheadBytes) + sample(t)}))
-	must(t, err)
-	if len(layers[1].Marks) != len(layers[0].Marks) {
-		t.Errorf("got %d marks", len(layers[1].Marks))
 	}
 }

@@ -3,6 +3,7 @@ package oasis
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -11,7 +12,7 @@ import (
 
 // rewrite edits a layer's source in place, so that whatever it does not touch
 // survives, whether or not the reader understood it.
-func rewrite(req core.WriteRequest) ([]byte, error) {
+func rewrite(out []byte, req core.WriteRequest) ([]byte, error) {
 	doc, marks, err := parseMarks(inASCII(req.Layer.Source.Data))
 	if err == nil && len(doc.respellings) > 0 {
 		doc, marks, err = parseMarks(apply(nil, doc.text, between(0, len(doc.text)), doc.respellings))
@@ -19,11 +20,15 @@ func rewrite(req core.WriteRequest) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("its source cannot be read: %w", err)
 	}
+	defer doc.release()
 	if err := checkSource(marks, req.Layer.Marks); err != nil {
 		return nil, fmt.Errorf("its source is not the layer that was scheduled: %w", err)
 	}
 	r := rewriter{doc: doc, styles: newStyleList(doc), pieces: req.Pieces, edits: make([]edit, 0, len(marks)+len(doc.paths)+1)}
 	r.edits = append(r.edits, edit{}) // kept for the new styles, which mostly come first
+	if req.WaitS > 0 && len(marks) > 0 {
+		r.wait(&marks[0], req.WaitS)
+	}
 	for i := range doc.paths {
 		r.path(&doc.paths[i])
 	}
@@ -32,16 +37,17 @@ func rewrite(req core.WriteRequest) ([]byte, error) {
 	for _, e := range r.edits {
 		size += len(e.with)
 	}
-	return apply(make([]byte, 0, size), doc.text, between(0, len(doc.text)), r.edits), nil
+	return apply(slices.Grow(out, size), doc.text, between(0, len(doc.text)), r.edits), nil
 }
 
 func checkSource(source, scheduled []core.Mark) error {
 	if len(source) != len(scheduled) {
-		return fmt.Errorf("it has %d lines, not %d", len(source), len(scheduled))
+		return fmt.Errorf("it has %d vectors, not %d", len(source), len(scheduled))
 	}
 	for i := range source {
-		if m := &scheduled[i]; !scans(&source[i], core.Piece{From: m.From, To: m.To, PowerW: m.PowerW}, m.Style) {
-			return fmt.Errorf("line %d differs in place, power, speed or laser", i+1)
+		a, b := &source[i], &scheduled[i]
+		if !near(a.From, b.From) || !near(a.To, b.To) || a.PowerW != b.PowerW || a.Style.SpeedMMS != b.Style.SpeedMMS || a.Style.Laser != b.Style.Laser {
+			return fmt.Errorf("vector %d differs in place, power, speed or laser", i+1)
 		}
 	}
 	return nil
@@ -74,6 +80,30 @@ type rewriter struct {
 	// pieces are those of the marks still to come.
 	pieces [][]core.Piece
 	edits  []edit
+}
+
+// wait puts a trajectory that waits before all others, with a profile and a style of its own.
+func (r *rewriter) wait(first *core.Mark, waitS float64) {
+	d := r.doc
+	profileID, styleID := idsOf(d.profileIDs).take(1), r.styles.newID()
+	style := appendLasers(appendNumber(nil, "VelocityProfileID", float64(profileID)), first.Style, 0, true)
+	r.styles.additions.with = append(r.styles.additions.with, withPrefixOf(d.text, d.firstProfile, appendIdentified(nil, "SegmentStyle", styleID, style))...)
+	r.insert(d.firstProfile, appendIdentified(nil, "VelocityProfile", profileID, appendProfileContent(nil, waitSpeedMMS(waitS), core.Scanner{})))
+	r.insert(d.firstTrajectory, appendWaitTrajectory(nil, idsOf(d.trajectoryIDs).take(0), styleID, first, waitS))
+}
+
+func (r *rewriter) insert(before element, xml []byte) {
+	r.edits = append(r.edits, edit{span: span{before.from, before.from}, with: withPrefixOf(r.doc.text, before, xml)})
+}
+
+var tagStart = regexp.MustCompile(`</?`)
+
+// withPrefixOf gives new elements the namespace prefix of one in the source, if it has any.
+func withPrefixOf(text []byte, e element, xml []byte) []byte {
+	if prefix := text[e.from+1 : e.local]; len(prefix) > 0 {
+		return tagStart.ReplaceAll(xml, append([]byte("${0}"), prefix...))
+	}
+	return xml
 }
 
 func (r *rewriter) path(p *path) {

@@ -9,9 +9,8 @@ type styleList struct {
 	text []byte
 	// families groups the styles that are written alike but for ID and power.
 	families map[*style]family
-	// taken holds IDs by value, since a machine may read "07" as 7.
-	taken  map[float64]bool
-	lastID int
+	taken    takenIDs
+	lastID   int
 	// additions go after the source's last style.
 	additions edit
 }
@@ -20,13 +19,11 @@ type styleList struct {
 type family map[float64][]byte
 
 func newStyleList(doc *document) *styleList {
-	l := &styleList{text: doc.text, families: map[*style]family{}, taken: map[float64]bool{}}
+	l := &styleList{text: doc.text, families: map[*style]family{}, taken: takenIDs{}}
 	byText := map[string]family{}
 	var rest []byte
 	for _, s := range doc.styles {
-		if id, err := strconv.ParseFloat(s.id, 64); err == nil {
-			l.taken[id] = true
-		}
+		l.taken.add(s.id)
 		if s.whole.to > l.additions.to {
 			l.additions.span = span{s.whole.to, s.whole.to}
 		}
@@ -56,10 +53,7 @@ func (l *styleList) withPower(s *style, powerW float64) []byte {
 	if id := members[powerW]; id != nil {
 		return id
 	}
-	for l.lastID++; l.taken[float64(l.lastID)]; {
-		l.lastID++
-	}
-	id := []byte(strconv.Itoa(l.lastID))
+	id := []byte(strconv.Itoa(l.newID()))
 	members[powerW] = id
 	l.additions.with = append(l.additions.with, indentAt(l.text, s.whole.from)...)
 	l.additions.with = apply(l.additions.with, l.text, s.whole, []edit{
@@ -67,4 +61,35 @@ func (l *styleList) withPower(s *style, powerW float64) []byte {
 		{span: s.leader.powerAt, with: appendDecimal(nil, powerW)},
 	})
 	return id
+}
+
+func (l *styleList) newID() int {
+	l.lastID = l.taken.take(l.lastID + 1)
+	return l.lastID
+}
+
+// takenIDs holds IDs by value, since a machine may read "07" as 7.
+type takenIDs map[float64]bool
+
+func idsOf(ids []string) takenIDs {
+	taken := takenIDs{}
+	for _, id := range ids {
+		taken.add(id)
+	}
+	return taken
+}
+
+func (t takenIDs) add(id string) {
+	if value, err := strconv.ParseFloat(id, 64); err == nil {
+		t[value] = true
+	}
+}
+
+// take returns the lowest ID that is free, from a given one on.
+func (t takenIDs) take(from int) int {
+	for t[float64(from)] {
+		from++
+	}
+	t[float64(from)] = true
+	return from
 }

@@ -22,6 +22,9 @@ func (p *parser) profile(e element) {
 	if p.profiles[string(id.value)] != nil {
 		p.fail(id.tag.from, "two velocity profiles have the ID %.40q; rename one", id.value)
 	}
+	if p.doc.profileIDs = append(p.doc.profileIDs, string(id.value)); len(p.doc.profileIDs) == 1 {
+		p.doc.firstProfile = e
+	}
 	p.profiles[string(id.value)] = &profile{at: velocity.tag.from, speedMMS: p.number(velocity), delays: core.Scanner{
 		LaserOnDelayUS:  p.setting(&f[2]),
 		LaserOffDelayUS: p.setting(&f[3]),

@@ -1,32 +1,16 @@
 package oasis
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // styleTable writes the profiles and styles of a layer that has no source.
 type styleTable struct {
 	profiles, styles numbered
-	marks            map[markKey]int
-	jumps            map[jumpKey]int
-	// turnDelayUS goes into the profiles of untimed marks as well, because the
-	// schema does not say whether a jump has its own JumpDelay or the mark's.
-	turnDelayUS float64
-	// rounded is set once a value had to become a whole number.
-	rounded bool
-}
-
-type markKey struct {
-	style  *core.Style
-	powerW float64
-}
-
-type jumpKey struct {
-	speedMMS float64
-	card     core.Scanner
+	scratch          []byte
 }
 
 // numbered is a list of elements with IDs from 1, in which equal ones are shared.
@@ -43,75 +27,81 @@ func (n *numbered) id(name string, content []byte) int {
 		}
 		id = len(n.ids) + 1
 		n.ids[string(content)] = id
-		n.xml = fmt.Appendf(n.xml, "<%s><ID>%d</ID>%s</%[1]s>\n", name, id, content)
+		n.xml = appendIdentified(n.xml, name, id, content)
 	}
 	return id
 }
 
-// begin starts a style's content, with the profile for a speed and delays.
-func (t *styleTable) begin(speedMMS float64, card core.Scanner) []byte {
-	out := append(appendNumber(nil, "Velocity", speedMMS), "<Mode>Delay</Mode>"...)
-	out = appendNumber(out, "LaserOnDelay", card.LaserOnDelayUS)
-	out = appendNumber(out, "LaserOffDelay", card.LaserOffDelayUS)
-	out = appendNumber(out, "JumpDelay", card.JumpDelayUS)
-	out = appendNumber(out, "MarkDelay", card.MarkDelayUS)
-	out = appendNumber(out, "PolygonDelay", card.PolygonDelayUS)
-	return appendNumber(out[:0:0], "VelocityProfileID", float64(t.profiles.id("VelocityProfile", out)))
+func (t *styleTable) profile(speedMMS float64, card core.Scanner) int {
+	t.scratch = appendProfileContent(t.scratch[:0], speedMMS, card)
+	return t.profiles.id("VelocityProfile", t.scratch)
 }
 
-func (t *styleTable) jump(jump jumpSetting, card core.Scanner) int {
-	card.JumpDelayUS = jump.delayUS
-	key := jumpKey{speedMMS: jump.speedMMS, card: card}
-	if t.jumps[key] == 0 {
-		t.jumps[key] = t.styles.id("SegmentStyle", t.begin(jump.speedMMS, card))
+// style returns the style for a profile. It has the lasers of s, if that is not nil.
+func (t *styleTable) style(profileID int, s *core.Style, powerW float64, dark bool) int {
+	if t.scratch = appendNumber(t.scratch[:0], "VelocityProfileID", float64(profileID)); s != nil {
+		t.scratch = appendLasers(t.scratch, s, powerW, dark)
 	}
-	return t.jumps[key]
+	return t.styles.id("SegmentStyle", t.scratch)
 }
 
-func (t *styleTable) mark(s *core.Style, powerW float64) int {
-	key := markKey{style: s, powerW: powerW}
-	if id, known := t.marks[key]; known {
-		return id
-	}
-	mode := "Independent"
-	if len(s.Followers) > 0 {
-		mode = "FollowMe"
-	}
-	card := s.Scanner
-	if untimed(card) && t.turnDelayUS > 0 {
-		card.JumpDelayUS = max(card.JumpDelayUS, t.turnDelayUS)
-	}
-	out := fmt.Appendf(t.begin(s.SpeedMMS, card), "<LaserMode>%s</LaserMode>", mode)
-	out = t.appendTraveler(out, core.Follower{Laser: s.Laser, PowerW: powerW, SpotUM: s.SpotUM, Wobble: s.Wobble})
-	for _, follower := range s.Followers {
-		out = t.appendTraveler(out, follower)
-	}
-	t.marks[key] = t.styles.id("SegmentStyle", out)
-	return t.marks[key]
+// pen is what the file says for a core.Style. Core styles that differ only in tag or kind share their IDs.
+type pen struct {
+	card scancard.Card
+	head []byte
+	*ids
 }
 
-func (t *styleTable) appendTraveler(out []byte, f core.Follower) []byte {
-	out = append(appendEscaped(append(out, "<Traveler><ID>"...), label(f.Laser, defaultLaser)), "</ID>"...)
-	out = appendNumber(out, "SyncDelay", t.whole(f.LagUS))
-	out = appendNumber(out, "Power", f.PowerW)
-	if f.SpotUM != 0 {
-		out = appendNumber(out, "SpotSize", f.SpotUM)
-	}
-	if w := f.Wobble; w != (core.Wobble{}) {
-		out = appendNumber(append(out, "<Wobble><On>1</On>"...), "Freq", t.whole(w.FrequencyHz))
-		out = appendNumber(out, "Shape", float64(w.Shape))
-		out = appendNumber(out, "TransAmp", w.AcrossMM)
-		out = append(appendNumber(out, "LongAmp", w.AlongMM), "</Wobble>"...)
-	}
-	return append(out, "</Traveler>"...)
+// ids are the styles that have been written for a pen, by the bits of their power and of their jump delay.
+type ids struct {
+	marks, jumps map[uint64]int
+	// markProfile is zero until it is written.
+	markProfile int
 }
 
-func (t *styleTable) whole(v float64) float64 {
-	t.rounded = t.rounded || v != math.Round(v)
-	return math.Round(v)
+// penKey is what profiles and styles are made of.
+type penKey struct {
+	card     scancard.Card
+	speedMMS float64
+	beam     core.Follower
+	// team is set only where there are followers.
+	team *core.Style
 }
 
-func appendNumber(out []byte, name string, v float64) []byte {
-	out = append(append(append(out, '<'), name...), '>')
-	return append(append(append(appendDecimal(out, v), "</"...), name...), '>')
+// mark returns the style of a piece. The schema does not say whether a jump has its own JumpDelay
+// or the mark's, so a mark whose input has no delays gets turnDelayUS, the longest of the layer's.
+func (t *styleTable) mark(p *pen, s *core.Style, powerW, turnDelayUS float64) int {
+	id := p.marks[math.Float64bits(powerW)]
+	if id == 0 {
+		if card := p.card.Scanner; p.markProfile == 0 {
+			if p.card.Assumed && card.Skywriting == 0 {
+				card.JumpDelayUS = max(card.JumpDelayUS, turnDelayUS)
+			}
+			p.markProfile = t.profile(s.SpeedMMS, card)
+		}
+		id = t.style(p.markProfile, s, powerW, false)
+		p.marks[math.Float64bits(powerW)] = id
+	}
+	return id
+}
+
+// jump returns the style of a jump within a path.
+func (t *styleTable) jump(p *pen, delayUS float64) int {
+	id := p.jumps[math.Float64bits(delayUS)]
+	if id == 0 {
+		id = t.style(t.jumpProfile(p, delayUS), nil, 0, true)
+		p.jumps[math.Float64bits(delayUS)] = id
+	}
+	return id
+}
+
+func (t *styleTable) jumpProfile(p *pen, delayUS float64) int {
+	card := p.card.Scanner
+	card.JumpDelayUS = delayUS
+	return t.profile(card.JumpSpeedMMS, card)
+}
+
+// wait returns the style of a wait's slow jumps, which need no delays. Those that begin a path name its lasers.
+func (t *styleTable) wait(waitS float64, lasers *core.Style) int {
+	return t.style(t.profile(waitSpeedMMS(waitS), core.Scanner{}), lasers, 0, true)
 }

@@ -4,36 +4,59 @@ import (
 	"fmt"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
-// Writer turns scheduled layers into layer files. The zero value is ready to use.
+// Settings are what a file must state, and an input in another format may not.
+type Settings struct {
+	DosingFactor float64
+	Scanner      core.Scanner
+}
+
+// UsualSettings are those of the OASIS Challenge.
+var UsualSettings = Settings{DosingFactor: 1.5, Scanner: scancard.Usual}
+
+// Writer turns scheduled layers into layer files. It is safe for concurrent use.
 type Writer struct {
+	Settings Settings
 	warnings scanpath.Warnings
 }
 
-// Encode returns a layer's file. Where the layer was read from OASIS XML, that
-// is its source with new powers; otherwise it is built from the marks. The file
-// has been read back, and found to hold the request's pieces.
-func (w *Writer) Encode(req core.WriteRequest) ([]byte, error) {
-	return scanpath.Encode(req, w.encode)
+// Encode appends a layer's file to out, and returns it with the marks that it reads back as. Where
+// the layer was read from OASIS XML, the file is its source with new powers; otherwise it is built from the marks.
+func (w *Writer) Encode(out []byte, req core.WriteRequest) (file []byte, readBack []core.Mark, err error) {
+	if req.Layer.Source.Format != sourceFormat {
+		file = w.compose(out, req)
+	} else if file, err = rewrite(out, req); err != nil {
+		return nil, nil, err
+	} else if w.Settings != UsualSettings {
+		w.warnings.AddIn(req.Layer.Number, "settings", "the settings for dosing and the scanner are not used, because an OASIS XML input keeps its own; change them in the program that wrote it")
+	}
+	if size := len(file) - len(out); size > maxFileBytes {
+		return nil, nil, fmt.Errorf("its file would have %d MiB, more than the limit of %d MiB; schedule the build's parts separately", size>>20, maxFileBytes>>20)
+	}
+	doc, readBack, err := parseMarks(file[len(out):])
+	if err != nil {
+		return nil, nil, fmt.Errorf("its file would not be readable: %w", err)
+	}
+	defer doc.release()
+	if doc.thicknessMM != req.Layer.ThicknessMM {
+		return nil, nil, fmt.Errorf("its file would give a thickness of %g mm, not %g", doc.thicknessMM, req.Layer.ThicknessMM)
+	}
+	return file, readBack, nil
 }
 
 // Warnings returns what the files could not keep, each matter once.
 func (w *Writer) Warnings() []string { return w.warnings.List() }
 
-func (w *Writer) encode(req core.WriteRequest) (data []byte, err error) {
-	if req.Layer.Source.Format == sourceFormat {
-		if data, err = rewrite(req); err != nil {
-			return nil, err
-		}
-	} else {
-		data = compose(req, &w.warnings)
+func parseMarks(text []byte) (*document, []core.Mark, error) {
+	doc, err := parse(text)
+	if err != nil {
+		return nil, nil, err
 	}
-	if err := verify(data, req); err != nil {
-		return nil, fmt.Errorf("the file would not read back as scheduled: %w", err)
-	}
-	return data, nil
+	marks, err := doc.marks()
+	return doc, marks, err
 }
 
-func near(a, b core.Point) bool { return a.DistanceMM(b) <= resolutionMM }
+func near(a, b core.Point) bool { return a.DistanceMM(b) <= ResolutionMM }

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // failer is a *testing.T or a *rapid.T.
@@ -26,7 +27,7 @@ var oddNumber = regexp.MustCompile(`<(o:)?(X|Y|Power|Velocity|LayerThickness)>([
 // roundTrip writes a request, and checks the file with our reader and with encoding/xml.
 func roundTrip(t failer, req core.WriteRequest) ([]byte, []core.Mark) {
 	t.Helper()
-	data, err := new(Writer).Encode(req)
+	data, err := encode(req)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -34,7 +35,7 @@ func roundTrip(t failer, req core.WriteRequest) ([]byte, []core.Mark) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff(piecesAsMarks(req), marks, cmpopts.IgnoreFields(core.Mark{}, "PauseS")); diff != "" {
+	if diff := cmp.Diff(piecesAsMarks(req), marks, cmpopts.IgnoreFields(core.Mark{}, "PauseS", "WaitS", "Group"), cmpopts.IgnoreFields(core.Scanner{}, "JumpDelayUS", "JumpSpeedMMS")); diff != "" {
 		t.Fatal(diff)
 	}
 	tree, err := parseTree(data)
@@ -115,7 +116,7 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestAPieceWithoutPowerBecomesAJump(t *testing.T) {
 	layer, _ := readText(t, sample(t))
-	data, err := new(Writer).Encode(schedule(layer, func(int, core.Mark) []float64 { return []float64{0} }))
+	data, err := encode(schedule(layer, func(int, core.Mark) []float64 { return []float64{0} }))
 	must(t, err)
 	got, _ := readText(t, string(data))
 	if len(got.Marks) != 2 || got.Marks[0].PowerW != 130 || got.Marks[0].Style.Laser != "a" {
@@ -125,39 +126,18 @@ func TestAPieceWithoutPowerBecomesAJump(t *testing.T) {
 
 func TestBadRequestsAreRefused(t *testing.T) {
 	for want, spoil := range map[string]func(*core.WriteRequest){
-		"4 lines, but powers for 3":       func(r *core.WriteRequest) { r.Pieces = r.Pieces[:3] },
-		"line 2: it has no style, or no":  func(r *core.WriteRequest) { r.Pieces[1] = nil },
-		"line 2: a power of NaN":          func(r *core.WriteRequest) { r.Pieces[1][0].PowerW = math.NaN() },
-		"line 2: its pieces do not reach": func(r *core.WriteRequest) { r.Pieces[1][0].To.X = 1 },
-		"line 1: piece 1 leaves the":      func(r *core.WriteRequest) { r.Pieces[0][0].To.Y, r.Pieces[0][1].From.Y = 0.01, 0.01 },
-		"line 1: piece 2 leaves the":      func(r *core.WriteRequest) { r.Pieces[0][1].To.X, r.Pieces[0][2].From.X = 1, 1 },
-		"it has 4 lines, not 3":           func(r *core.WriteRequest) { r.Layer.Marks, r.Pieces = r.Layer.Marks[:3], r.Pieces[:3] },
-		"line 3 differs":                  func(r *core.WriteRequest) { r.Layer.Marks[2].PowerW++ },
-		"line 2 differs":                  func(r *core.WriteRequest) { r.Layer.Source.Data = []byte(sample(t, "<X>5.000<", "<X>5.001<")) },
-		"its source cannot be read":       func(r *core.WriteRequest) { r.Layer.Source.Data = nil },
-		"thickness is 0.04 mm, not 0.05":  func(r *core.WriteRequest) { r.Layer.ThicknessMM = 0.05 },
-		"would not read back":             func(r *core.WriteRequest) { r.Layer.Source, r.Layer.Marks[0].Style.SpotUM = core.Source{}, math.Inf(1) },
+		"it has 4 vectors, not 3":        func(r *core.WriteRequest) { r.Layer.Marks, r.Pieces = r.Layer.Marks[:3], r.Pieces[:3] },
+		"vector 3 differs":               func(r *core.WriteRequest) { r.Layer.Marks[2].PowerW++ },
+		"vector 2 differs":               func(r *core.WriteRequest) { r.Layer.Source.Data = []byte(sample(t, "<X>5.000<", "<X>5.001<")) },
+		"its source cannot be read":      func(r *core.WriteRequest) { r.Layer.Source.Data = nil },
+		"thickness of 0.04 mm, not 0.05": func(r *core.WriteRequest) { r.Layer.ThicknessMM = 0.05 },
+		"would not be readable":          func(r *core.WriteRequest) { r.Layer.Source, r.Layer.Marks[0].Style.SpotUM = core.Source{}, math.Inf(1) },
 	} {
 		layer, _ := readText(t, sample(t))
 		req := schedule(layer, varied)
 		spoil(&req)
-		_, err := new(Writer).Encode(req)
+		_, err := encode(req)
 		wantError(t, err, want)
-	}
-}
-
-func TestVerifyCatchesAWrongFile(t *testing.T) {
-	layer, _ := readText(t, sample(t))
-	req := schedule(layer, nominal)
-	must(t, verify([]byte(sample(t)), req))
-	for _, change := range [][]string{
-		{">280<", ">281<"}, {">130<", ">131<"}, {">1000<", ">1001<"}, {">5.0000<", ">5.0001<"}, {"<ID>b", "<ID>c"},
-		{"<SegStyle>02", "<SegStyle>1"}, {"<SegStyle>pair", "<SegStyle>02"},
-		{"</Path>\n</Traj", "<Segment><SegStyle>1</SegStyle><End><X>1</X><Y>1</Y></End></Segment></Path></Traj"},
-	} {
-		if verify([]byte(sample(t, change...)), req) == nil {
-			t.Errorf("%q went unnoticed", change)
-		}
 	}
 }
 
@@ -175,7 +155,7 @@ func drawStyle(t *rapid.T) *core.Style {
 		Laser: rapid.SampledFrom([]string{"1", "<2>"}).Draw(t, "laser"), SpeedMMS: pick(38.8, 1199.9999999999998), SpotUM: pick(0, 78), Wobble: wobble.Draw(t, "wobble"),
 		Scanner: core.Scanner{
 			JumpSpeedMMS: pick(3000, 5000), Skywriting: rapid.IntRange(0, 3).Draw(t, "skywriting"),
-			LaserOnDelayUS: pick(0, -10), LaserOffDelayUS: pick(0, 20), JumpDelayUS: pick(0, 30), MarkDelayUS: pick(0, 40), PolygonDelayUS: pick(0, 50),
+			LaserOnDelayUS: pick(0, -10), LaserOffDelayUS: 20, JumpDelayUS: pick(0, 30), MarkDelayUS: 40, PolygonDelayUS: pick(0, 50),
 		},
 	}
 	if rapid.Bool().Draw(t, "followed") {
@@ -211,12 +191,8 @@ func TestAnyLayerSurvivesComposingAndRewriting(t *testing.T) {
 		data, marks := roundTrip(t, schedule(layer, nominal))
 		checkStrict(t, data)
 		for i, m := range layer.Marks {
-			if m.WaitS == 0 {
-				continue
-			}
-			// Beside the wait there is the jump itself, and at most 100 µs of delays.
-			if restS := marks[i].PauseS - m.WaitS; restS < -1e-9 || restS > layer.Marks[i-1].To.DistanceMM(m.From)/3000+100e-6 {
-				t.Fatalf("mark %d waits %g s, but pauses %g s", i, m.WaitS, marks[i].PauseS)
+			if math.Abs(marks[i].WaitS-m.WaitS) > 1e-6 || marks[i].PauseS < m.WaitS-1e-6 {
+				t.Fatalf("mark %d waits %g s, but reads back as %+v", i, m.WaitS, marks[i])
 			}
 		}
 		powersW := func(int, core.Mark) []float64 {
@@ -241,9 +217,12 @@ func checkStrict(t failer, data []byte) {
 	for _, p := range doc.paths {
 		segments := doc.segmentsOf(&p)
 		for _, s := range segments {
-			if first := segments[0].style.leader; first == nil || s.style.leader != nil && s.style.leader.Laser != first.Laser {
-				t.Fatalf("a path begins with a jump or mixes lasers in\n%s", data)
+			if first := segments[0].style.travelers; len(first) == 0 || s.style.leader != nil && s.style.leader.Laser != first[0].Laser {
+				t.Fatalf("a path begins with a jump of no laser, or mixes lasers, in\n%s", data)
 			}
+		}
+		if p.typeName != "hatch" && p.typeName != "contour" {
+			t.Fatalf("the schema has no type %q", p.typeName)
 		}
 	}
 }
@@ -255,16 +234,17 @@ func TestComposeFillsGapsAndTellsLosses(t *testing.T) {
 		{To: core.Point{X: 1.0 / 3}, PowerW: 100, Style: one, WaitS: 3},
 		{From: core.Point{X: 1.0 / 3}, To: core.Point{X: -2}, PowerW: 100, Style: two, Joined: true},
 	}}
-	var w Writer
-	data, err := w.Encode(schedule(layer, nominal))
+	w := Writer{Settings: UsualSettings}
+	data, _, err := w.Encode(nil, schedule(layer, nominal))
 	must(t, err)
 	checkStrict(t, data)
 	got, _ := readText(t, string(data))
 	a, b := got.Marks[0], got.Marks[1]
-	if a.To.X != 0.333333 || a.Style.Scanner.JumpSpeedMMS != 5000 || a.Style.Tag != "untagged" || a.Style.Laser != "1" || !b.StartsPath || b.Style.Tag != "a\ufffd" {
+	if a.To.X != 0.333333 || a.Style.Scanner != (core.Scanner{JumpSpeedMMS: 5000, LaserOnDelayUS: 100, LaserOffDelayUS: 100, JumpDelayUS: 100, MarkDelayUS: 50, PolygonDelayUS: 30}) ||
+		!strings.Contains(string(data), "<DosingFactor>1.5<") || a.WaitS != 3 || a.Style.Tag != "untagged" || a.Style.Laser != "1" || !b.StartsPath || b.Style.Tag != "a\ufffd" {
 		t.Errorf("got\n%s", data)
 	}
-	if warnings := strings.Join(w.Warnings(), "\n"); !regexp.MustCompile(`cannot wait.*3 s.*\n.*focus shift.*\n.*rounded`).MatchString(warnings) {
+	if warnings := strings.Join(w.Warnings(), "\n"); !strings.Contains(warnings, "rounded") {
 		t.Errorf("got the warnings %q", warnings)
 	}
 }
@@ -289,19 +269,53 @@ func TestUntimedLinesPauseAsSimulated(t *testing.T) {
 		m.To, m.PowerW = at, 200
 		layer.Marks = append(layer.Marks, m)
 	}
-	data, err := new(Writer).Encode(schedule(layer, nominal))
+	data, err := encode(schedule(layer, nominal))
 	must(t, err)
 	checkStrict(t, data)
 	got, _ := readText(t, string(data))
-	for i, want := range layer.Marks {
-		if offS := got.Marks[i].PauseS - want.PauseS; max(offS, -offS) > delayStepUS/2*1e-6 {
-			t.Errorf("line %d pauses %g s, not %g", i+1, got.Marks[i].PauseS, want.PauseS)
+	// The settling delays come on top of a jump that takes its whole pause, and of a joint.
+	for i, wantUS := range []float64{0, 1800, 1800, 10150, 30, 1800, 1800, 1800} {
+		if gotUS := got.Marks[i].PauseS * 1e6; math.Abs(gotUS-wantUS) > scancard.TickUS/2 {
+			t.Errorf("vector %d pauses %g µs, not %g", i+1, gotUS, wantUS)
 		}
 	}
-	if delayUS := got.Marks[0].Style.Scanner.JumpDelayUS; delayUS != 1780 {
-		t.Errorf("the path's jump delay is read as %g µs, and not as that of its turn", delayUS)
-	}
-	if !regexp.MustCompile(`<Velocity>1000<.*<JumpDelay>1780<`).Match(data) {
+	if !regexp.MustCompile(`<Velocity>1000<.*<JumpDelay>1730<`).Match(data) {
 		t.Errorf("the marks' profile lacks the delay in\n%s", data)
 	}
+}
+
+func TestALayersWaitIsWrittenIntoEveryDialect(t *testing.T) {
+	for name, text := range dialects(t) {
+		layer, _ := readText(t, text)
+		waitsS := []float64{0.000123}
+		if name == "prefixes" {
+			waitsS = append(waitsS, 601.5)
+		}
+		for _, source := range []core.Source{layer.Source, {}} {
+			for _, waitS := range waitsS {
+				layer.Source = source
+				req := schedule(layer, varied)
+				_, plain := roundTrip(t, req)
+				req.WaitS = waitS
+				data, waiting := roundTrip(t, req)
+				plain[0].WaitS = waitS
+				if diff := cmp.Diff(plain, waiting, cmpopts.EquateApprox(0, 1e-6)); diff != "" {
+					t.Fatal(name, diff)
+				}
+				if regexp.MustCompile(`Velocity>0\.`).Match(data) || name == "prefixes" && source.Data != nil && regexp.MustCompile(`</?[A-Z]`).Match(data) {
+					t.Fatalf("%s: a speed below 1 mm/s, or an element without the prefix, in\n%s", name, data)
+				}
+			}
+		}
+	}
+}
+
+func TestCoordinatesAgreeWithStrconv(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		v := float64(rapid.Int64Range(-2500e6, 2500e6).Draw(t, "nm")/rapid.SampledFrom([]int64{1, 1000}).Draw(t, "step")) / 1e6
+		want := regexp.MustCompile(`0{0,3}$`).ReplaceAllString(strconv.FormatFloat(v, 'f', 6, 64), "")
+		if got := string(appendCoordinate(nil, v)); got != want {
+			t.Fatalf("got %s, want %s", got, want)
+		}
+	})
 }

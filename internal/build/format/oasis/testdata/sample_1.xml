@@ -4,7 +4,7 @@
   <LayerThickness>0.04</LayerThickness><DosingFactor>1.5</DosingFactor></Header>
 <VelocityProfileList>
   <VelocityProfile><ID>scan</ID><Velocity>1000</Velocity><Mode>Auto</Mode><LaserOnDelay>110</LaserOnDelay><LaserOffDelay>-20</LaserOffDelay>
-    <JumpDelay>400</JumpDelay><MarkDelay>50</MarkDelay><PolygonDelay>30</PolygonDelay></VelocityProfile>
+    <JumpDelay>100</JumpDelay><MarkDelay>50</MarkDelay><PolygonDelay>30</PolygonDelay></VelocityProfile>
   <VelocityProfile><ID>move</ID><Velocity>4000</Velocity><Mode>Delay</Mode><JumpDelay>100</JumpDelay></VelocityProfile>
 </VelocityProfileList>
 <SegmentStyleList>

@@ -1,0 +1,68 @@
+package oasis
+
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
+)
+
+// The format has no pause, so a wait is a slow jump.
+const (
+	// A jump below slowestJumpMMS is read as a wait. Real jumps are ten to a hundred times faster.
+	slowestJumpMMS = 100
+	// So is a jump delay that exceeds the usual one by longDelayS.
+	longDelayS = 0.01
+
+	// A wait is written as jumps at waitMMS, at most waitReachMM out and back. A longer wait
+	// takes more of them and no lower speed, which a scanner card might raise to its lowest.
+	waitMMS     = 1
+	waitReachMM = 1
+	// maxWaitTrips keeps a file small. Only a wait of more than a day is slower than waitMMS.
+	maxWaitTrips = 50_000
+)
+
+func (p *profile) isSlow() bool { return p.speedMMS < slowestJumpMMS }
+
+// jump moves the beam with the laser off, and adds up the time. The usual jump may be nil.
+func (w *walker) jump(p, usual *profile, to core.Point) {
+	moveS, delayS := w.at.DistanceMM(to)/p.speedMMS, scancard.DelayS(p.delays.JumpDelayUS)
+	w.pauseS += moveS + delayS
+	if p.isSlow() {
+		w.waitS += moveS
+	} else {
+		w.slowFrom = to
+	}
+	if usual != nil {
+		if p.isSlow() {
+			// Slow jumps also do the work of an ordinary one, which is no part of the wait.
+			w.waitS -= (w.slowFrom.DistanceMM(to) - w.slowFrom.DistanceMM(w.at)) / usual.speedMMS
+		}
+		if longerS := delayS - scancard.DelayS(usual.delays.JumpDelayUS); longerS >= longDelayS {
+			w.waitS += longerS
+		}
+	}
+	w.at = to
+}
+
+func waitSpeedMMS(waitS float64) float64 { return min(waitMMS, 2*waitReachMM*maxWaitTrips/waitS) }
+
+// appendWait appends the segments of a wait, which lead toward the plate's middle and back, and counts them.
+func appendWait(out []byte, styleID int, at core.Point, waitS float64) (_ []byte, count int) {
+	for leftMM := waitS * waitSpeedMMS(waitS) / 2; leftMM >= ResolutionMM/2; leftMM -= waitReachMM {
+		out = appendSegment(out, styleID, core.Point{X: at.X - math.Copysign(min(leftMM, waitReachMM), at.X), Y: at.Y})
+		out, count = appendSegment(out, styleID, at), count+2
+	}
+	return out, count
+}
+
+// appendWaitTrajectory appends a trajectory that does nothing but wait at the first mark,
+// so that all lasers wait. Its style needs a traveler, or it could not begin a path.
+func appendWaitTrajectory(out []byte, trajectoryID, styleID int, first *core.Mark, waitS float64) []byte {
+	segments, count := appendWait(nil, styleID, first.From, waitS)
+	if count == 0 {
+		return out
+	}
+	out = appendPath(appendTrajectoryHead(out, trajectoryID, false), pathHead(core.Hatch, "wait"), 0, first.From, segments, count)
+	return append(out, trajectoryEnd...)
+}
