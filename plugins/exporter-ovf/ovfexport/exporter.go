@@ -15,22 +15,30 @@ import (
 const fileName = "build.ovf"
 
 type output struct {
-	*ovf.Writer
+	writer     *ovf.Writer
 	file       io.Closer
 	firstLayer int
 }
 
-func open(req core.ExportRequest) (*output, error) {
+func (c config) open(req core.ExportRequest) (*output, error) {
 	file, err := os.Create(filepath.Join(req.Dir, fileName))
 	if err != nil {
 		return nil, err
 	}
-	return &output{Writer: ovf.NewWriter(file), file: file, firstLayer: req.Build.FirstLayer}, nil
+	return &output{writer: ovf.NewWriter(file, c.settings()), file: file, firstLayer: req.Build.FirstLayer}, nil
+}
+
+func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.Encoded, error) {
+	layer, err := o.writer.Encode(req, inTurn)
+	if err != nil {
+		return exporting.Encoded{}, err
+	}
+	return exporting.Encoded{ReadBack: layer.ReadBack, ToleranceMM: layer.ToleranceMM, Append: func() error { return o.writer.Append(layer) }}, nil
 }
 
 func (o *output) Finish() ([]string, error) {
-	err := errors.Join(o.Writer.Finish(), o.file.Close())
-	return exporting.WarnOfRaisedStart(o.Warnings(), fileName, o.firstLayer), err
+	err := errors.Join(o.writer.Finish(), o.file.Close())
+	return exporting.WarnOfRaisedStart(o.writer.Warnings(), fileName, o.firstLayer), err
 }
 
 // Abandon leaves the file without its header.

@@ -1,12 +1,17 @@
 package ovfexport
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io/fs"
+	"math"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/ovf"
@@ -24,7 +29,7 @@ func layer(number int) core.WriteRequest {
 
 // export goes on after an error, as a careless host might. It returns the file's path.
 func export(ctx context.Context, t *testing.T, first, last int, layers ...core.WriteRequest) (string, core.ExportResult, error) {
-	e, dir := exporting.New(open), t.TempDir()
+	e, dir := exporting.For(format, defaults(core.Material{}).open), t.TempDir()
 	if err := e.Begin(ctx, core.ExportRequest{Build: core.Build{Layers: 9, FirstLayer: first, LastLayer: last}, Dir: dir}); err != nil {
 		t.Fatal(err)
 	}
@@ -93,8 +98,11 @@ func TestDiskErrorsAreReported(t *testing.T) {
 	// The calls are for the layer, the job, the header and the close.
 	for n := 1; n <= 4; n++ {
 		disk := &failingDisk{n}
-		o := &output{Writer: ovf.NewWriter(disk), file: disk}
-		err := o.WriteLayer(layer(1))
+		o := &output{writer: ovf.NewWriter(disk, ovf.UsualSettings), file: disk}
+		encoded, err := o.Encode(layer(1), func(step func()) { step() })
+		if err == nil {
+			err = encoded.Append()
+		}
 		if err == nil {
 			_, err = o.Finish()
 		}
@@ -103,7 +111,26 @@ func TestDiskErrorsAreReported(t *testing.T) {
 		}
 	}
 	missing := core.ExportRequest{Dir: filepath.Join(t.TempDir(), "missing")}
-	if err := exporting.New(open).Begin(t.Context(), missing); !errors.Is(err, fs.ErrNotExist) {
+	if err := exporting.For(format, defaults(core.Material{}).open).Begin(t.Context(), missing); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("without its folder: got %v", err)
+	}
+}
+
+func TestSettingsReachTheFile(t *testing.T) {
+	c := config{DosingFactor: 2, JumpSpeedMMS: 3000, LaserOnDelayUS: -11, LaserOffDelayUS: 12, JumpDelayUS: 13, MarkDelayUS: 14, PolygonDelayUS: 15, Skywriting: 2, RunInUS: 16, RunOutUS: 17, TimeLagUS: 18, LaserOnShiftUS: 19, Limit: 20}
+	e, dir := exporting.For(format, c.open), t.TempDir()
+	err := errors.Join(e.Begin(t.Context(), core.ExportRequest{Build: core.Build{FirstLayer: 1, LastLayer: 1}, Dir: dir}), e.WriteLayer(t.Context(), layer(1)))
+	_, finishErr := e.Finish(t.Context())
+	data, readErr := os.ReadFile(filepath.Join(dir, "build.ovf"))
+	if err := errors.Join(err, finishErr, readErr); err != nil || !bytes.Contains(data, []byte("dosing_factor")) {
+		t.Fatalf("got %v and %q", err, data)
+	}
+	for field, want := range map[protowire.Number]float32{5: 3000, 13: -11, 12: 12, 11: 13, 14: 14, 15: 15, 19: 16, 20: 17, 16: 18, 17: 19, 18: 20} {
+		if !bytes.Contains(data, protowire.AppendFixed32(protowire.AppendTag(nil, field, protowire.Fixed32Type), math.Float32bits(want))) {
+			t.Errorf("field %d is not %g", field, want)
+		}
+	}
+	if defaults(core.Material{}).settings() != ovf.UsualSettings {
+		t.Error("the defaults are not the usual settings")
 	}
 }

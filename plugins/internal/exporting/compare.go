@@ -158,11 +158,12 @@ func (c *comparison) concurrency(i int, want, got *core.Mark) {
 	if want.Style.Laser == c.before.Style.Laser {
 		return
 	}
-	simulated := c.req.Layer.OneClock && want.Group != 0 && want.Group == c.before.Group
+	inGroup := want.Group != 0 && want.Group == c.before.Group
 	switch written := got.Group != 0 && got.Group == c.ReadBack[c.next-1].Group; {
-	case simulated && !written:
+	case inGroup && c.req.Layer.OneClock && !written:
 		c.found.add(notTogether, c.place(i), 0)
-	case written && !simulated:
+	// A group that was simulated in turn is written as a group, and the survey has warned of that.
+	case written && !inGroup:
 		c.found.add(notInTurn, c.place(i), 0)
 	}
 }

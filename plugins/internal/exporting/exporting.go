@@ -21,6 +21,8 @@ type Format struct {
 	KeepsKinds bool
 	// OneLaser is set if the format cannot tell lasers apart. Merging two is then a warning, and no error.
 	OneLaser bool
+	// Untimed is a remedy that is added to the warning of a file without timing. It may be empty.
+	Untimed string
 	// Laser says how the file calls a laser that reads back under a name. It may be nil for "laser NAME".
 	Laser func(readBack string) string
 }
@@ -51,7 +53,7 @@ type Encoded struct {
 // For returns an exporter that calls open for each export. It is a [core.WaitWriter].
 // It goes on reading a request after WriteLayer has returned, so an error may be about an earlier layer.
 func For[W Writer](format Format, open func(core.ExportRequest) (W, error)) core.Exporter {
-	return &exporter{waits: format.WritesWaits, open: func(req core.ExportRequest) (Output, error) {
+	return &exporter{waits: format.WritesWaits, open: func(req core.ExportRequest) (*queue, error) {
 		writer, err := open(req)
 		if err != nil {
 			return nil, err
@@ -61,10 +63,10 @@ func For[W Writer](format Format, open func(core.ExportRequest) (W, error)) core
 }
 
 type exporter struct {
-	open  func(core.ExportRequest) (Output, error)
+	open  func(core.ExportRequest) (*queue, error)
 	waits bool
 	// output is nil outside an export, and after a failure.
-	output            Output
+	output            *queue
 	next, first, last int
 }
 

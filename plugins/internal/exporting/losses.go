@@ -41,7 +41,7 @@ var lossMessages = [lossKinds]string{
 		"this happens where the power changes; " + fewerCuts,
 	delayedAtCut:   "in %s each change of power within a vector costs a polygon delay with the laser on, which was not simulated (%s); " + fewerCuts,
 	notTogether:    "lasers were simulated scanning at the same time, and %s does not say that they do (%s); check that the machine runs them so, or set machine.lasers to in_turn",
-	notInTurn:      "in %s lasers scan at the same time, as in the input, but they were simulated one after another (%s); machine.lasers: as_input simulates them together",
+	notInTurn:      "in %s lasers scan at the same time, but they were simulated one after another (%s); set machine.lasers to together",
 	followersLost:  "%s cannot have one laser follow another, so the following lasers are left out, though the powers were chosen with their heat (%s); use the xml exporter for this build",
 	wobbleLost:     "%s does not hold the input's wobble (%s); set it on the machine",
 	focusLost:      "%s does not hold the input's focus shift (%s); set it on the machine",
@@ -111,7 +111,11 @@ func (l *losses) merge(format Format, layer *losses) error {
 func (l *losses) warnings(format Format) (warnings []string) {
 	for kind, t := range l.tallies {
 		if t.count > 0 && (loss(kind) != longer || t.worstS > settlingS || t.totalS > settlingShare*l.scanningS) {
-			warnings = append(warnings, fmt.Sprintf(lossMessages[kind], format.Name, l.extent(loss(kind))))
+			warning := fmt.Sprintf(lossMessages[kind], format.Name, l.extent(loss(kind)))
+			if loss(kind) == untimed && format.Untimed != "" {
+				warning += "; " + format.Untimed
+			}
+			warnings = append(warnings, warning)
 		}
 	}
 	var renamed []string

@@ -16,13 +16,17 @@ import (
 type block struct {
 	message
 	// shape is the number of its geometry's field, or zero if it has none.
-	shape                      protowire.Number
-	paramsKey, partKey, laser  int32
-	passes                     int64
-	flags                      flags
-	pauseS                     float64
-	lines                      []line
-	hasRamp, hasLonePoint, off bool
+	shape                               protowire.Number
+	paramsKey, partKey, patchKey, laser int32
+	passes                              int64
+	flags                               flags
+	pauseS                              float64
+	// waitsFor is the index of the block that a synchronization block waits for.
+	waitsFor              int32
+	lines                 []line
+	hasRamp, hasLonePoint bool
+	// darkMM is the length of ParaAdapt lines at 0 W since the last of lines.
+	darkMM float64
 	// floats is a buffer for the geometry's numbers.
 	floats []byte
 }
@@ -33,30 +37,13 @@ type line struct {
 	// powerW is set only in a block that adapts the power.
 	powerW float64
 	joined bool
-}
-
-// flags is a block's lpbf_metadata.
-type flags struct {
-	given                 bool
-	area, skin, structure int32
+	// darkMM is the length of ParaAdapt lines at 0 W that lead to it.
+	darkMM float64
 }
 
 func (b *block) adapts() bool { return b.shape == blockAdaptChain || b.shape == blockAdaptHatches }
 
 func (b *block) isChain() bool { return b.shape == blockChain || b.shape == blockAdaptChain }
-
-// kind returns what a block is for, as far as the block itself tells.
-func (f flags) kind(isChain bool) core.Kind {
-	switch {
-	case f.structure == structureSupport:
-		return core.Support
-	case f.structure != structurePart:
-		return core.Track
-	case f.area != areaVolume, isChain && !f.given:
-		return core.Contour
-	}
-	return core.Hatch
-}
 
 var refusedShapes = map[protowire.Number]string{
 	3: "point_sequence", 4: "arcs", 5: "ellipses",
@@ -78,26 +65,15 @@ func (d *decoder) block(m message, origin core.Point, b *block) {
 			b.passes = d.passes(f)
 		case f.number == blockMeta:
 			for g := range d.fields(d.body(f)) {
-				if g.number == blockMetaPart {
+				switch g.number {
+				case blockMetaPart:
 					b.partKey = d.integer(g)
+				case blockMetaPatch:
+					b.patchKey = d.integer(g)
 				}
 			}
 		case f.number == blockFlags:
 			d.flags(f, &b.flags)
-		}
-	}
-}
-
-func (d *decoder) flags(from field, into *flags) {
-	into.given = true
-	for f := range d.fields(d.body(from)) {
-		switch f.number {
-		case flagArea:
-			into.area = d.choice(f, "part area", 2)
-		case flagSkin:
-			into.skin = d.choice(f, "skin type", 2)
-		case flagStructure:
-			into.structure = d.choice(f, "structure type", 3)
 		}
 	}
 }
@@ -115,6 +91,12 @@ func (d *decoder) geometry(f field, origin core.Point, b *block) {
 				d.lines(g, origin, b)
 			}
 		}
+	case blockSync:
+		for g := range d.fields(d.body(f)) {
+			if g.number == geometryValues {
+				b.waitsFor = d.integer(g)
+			}
+		}
 	case blockPause:
 		for g := range d.fields(d.body(f)) {
 			if g.number == geometryValues {
@@ -129,7 +111,7 @@ func (d *decoder) geometry(f field, origin core.Point, b *block) {
 		if !known {
 			name = fmt.Sprintf("an unknown geometry (field %d)", f.number)
 		}
-		d.fail(f.at, "a block holds %s, and only straight lines in the plane can be simulated; export it as line sequences or hatches", name)
+		d.fail(f.at, "a block holds %s, and only straight vectors in the plane can be simulated; export it as line sequences or hatches", name)
 	}
 }
 
@@ -150,7 +132,7 @@ func (d *decoder) gather(geometry field, b *block) {
 			}
 		case f.number == geometryAdapted && b.adapts():
 			if what := d.choice(f, "adapted parameter", 3); what != 0 {
-				d.fail(f.at, "a ParaAdapt block varies the %s, and only power may vary along a line; export it with a fixed %[1]s", adaptedNames[what])
+				d.fail(f.at, "a ParaAdapt block varies the %s, and only power may vary along a vector; export it with a fixed %[1]s", adaptedNames[what])
 			}
 		}
 	}
@@ -188,11 +170,10 @@ func (d *decoder) lines(geometry field, origin core.Point, b *block) {
 		case i == 0 || step == 2 && i%2 == 0:
 			lit = false
 		case b.adapts() && powerW == 0 && lastW == 0:
-			// Unlike a parameter set's, this zero was written on purpose: the line is a jump.
-			lit, b.off = false, true
+			lit, b.darkMM = false, b.darkMM+last.DistanceMM(at)
 		default:
-			b.lines = append(b.lines, line{from: last, to: at, powerW: (lastW + powerW) / 2, joined: lit})
-			lit, b.hasRamp = true, b.hasRamp || powerW != lastW && at != last
+			b.lines = append(b.lines, line{from: last, to: at, powerW: (lastW + powerW) / 2, joined: lit, darkMM: b.darkMM})
+			lit, b.darkMM, b.hasRamp = true, 0, b.hasRamp || powerW != lastW && at != last
 		}
 		last, lastW = at, powerW
 	}

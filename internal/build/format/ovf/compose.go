@@ -1,137 +1,139 @@
 package ovf
 
 import (
-	"fmt"
+	"cmp"
 	"math"
-	"slices"
-	"strconv"
 	"strings"
 
-	"google.golang.org/protobuf/encoding/protowire"
-
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
-// compose writes a layer from its marks alone.
-func (d *draft) compose() {
-	d.openPlane()
-	for len(d.marks) > 0 && d.err == nil {
-		count := 1
-		for count < len(d.marks) && sharesBlock(&d.marks[count-1], &d.marks[count]) {
-			count++
+// composer writes a layer from its marks alone.
+type composer struct {
+	*draft
+	// pens has each mark's pen, and distinct each pen once.
+	pens, distinct []*pen
+	lasers         map[string]int32
+	// pausesS has the exposure pause before each mark.
+	pausesS []float64
+}
+
+func (d *draft) compose(inTurn func(func())) {
+	c := composer{draft: d, lasers: map[string]int32{}}
+	c.choosePens()
+	c.chooseSets()
+	if d.takeTurn(inTurn, 1, c.takeKeys); d.err != nil {
+		return
+	}
+	marks := d.Layer.Marks
+	if d.openPlane(); len(marks) > 0 {
+		d.addLayerWait(c.laserIndex, append(appendInteger(nil, blockParams, int64(d.pieceSets[0].key)), c.pens[0].meta...))
+	}
+	for d.nextMark < len(marks) && d.err == nil {
+		end := d.nextMark + 1
+		for end < len(marks) && !marks[end].StartsPath && c.pausesS[end] == 0 && string(c.pens[end].owner) == string(c.pens[end-1].owner) {
+			end++
 		}
-		d.composePath(count)
+		c.path(marks[d.nextMark:end])
 	}
-	d.closePlane(appendFloat(nil, planeZ, d.layer.HeightMM))
+	d.closePlane(appendMessage(appendFloat(nil, planeZ, d.Layer.HeightMM), planeMeta, d.composedPlaneMeta()))
 }
 
-// sharesBlock reports whether nothing but its parameter set can part a mark from the one before.
-func sharesBlock(before, m *core.Mark) bool {
-	a, b := before.Style, m.Style
-	return !m.StartsPath && m.WaitS == 0 && a.Laser == b.Laser && a.Tag == b.Tag && a.HatchMM == b.HatchMM
-}
-
-func (d *draft) composePath(count int) {
-	marks := d.marks[:count]
-	style := marks[0].Style
-	d.warnOfLosses(marks)
-	paramsKey := d.styleKeys()
-	owner := appendInteger(nil, blockLaser, int64(d.laserIndex(style.Laser)))
-	owner = appendMessage(owner, blockMeta, appendInteger(nil, blockMetaPart, int64(d.partKey(style))))
-	if waitS := marks[0].WaitS; waitS > 0 {
-		pause := appendMessage(nil, blockPause, appendInteger(nil, geometryValues, int64(math.Round(waitS*1e6))))
-		d.addBlock(append(appendInteger(pause, blockParams, int64(paramsKey(style, d.pieces[0][0].PowerW))), owner...))
-	}
-	isChain := func(i int) bool { return i > 0 && marks[i].Joined || i+1 < count && marks[i+1].Joined }
-	var block []byte
-	d.takeRuns(count, isChain, paramsKey, func(r *run) {
-		block = appendInteger(r.appendGeometry(block[:0], core.Point{}), blockParams, int64(r.paramsKey))
-		block = appendMessage(append(block, owner...), blockFlags, appendKind(nil, r.kind))
-		d.addBlock(block)
-	})
-}
-
-// styleKeys returns a function that finds the parameter set for a style at a power.
-func (d *draft) styleKeys() func(*core.Style, float64) int32 {
-	var last *core.Style
-	var settings, set []byte
-	return func(style *core.Style, powerW float64) int32 {
-		if style != last {
-			last, settings = style, appendSettings(settings[:0], style)
+func (c *composer) choosePens() {
+	marks, byStyle, shared := c.Layer.Marks, map[*core.Style]*pen{}, map[params]map[uint64]setRef{}
+	c.pens = make([]*pen, len(marks))
+	for i := range marks {
+		s := marks[i].Style
+		if c.pens[i] = byStyle[s]; c.pens[i] != nil {
+			continue
 		}
-		set = append(appendFloat(set[:0], paramPower, powerW), settings...)
-		return d.sets.intern(set)
+		p := &pen{style: s, card: scancard.For(c.Layer, s, c.writer.settings.Scanner)}
+		if p.set.motion = (motion{speedMMS: s.SpeedMMS, focusShiftMM: s.FocusShiftMM, scanner: p.card.Scanner, wobble: s.Wobble}); p.card.Skywriting != 0 {
+			p.set.sky = c.writer.settings.Skywriting
+		}
+		if shared[p.set] == nil {
+			shared[p.set] = map[uint64]setRef{}
+		}
+		p.sets = shared[p.set]
+		c.pens[i], byStyle[s], c.distinct, c.lasers[cmp.Or(s.Laser, laserName(0))] = p, p, append(c.distinct, p), 0
+		if s.SpotUM != 0 {
+			c.warn("spot", "OVF has no spot size, so it is left out (first %g µm at layer %d, vector %d); set it on the machine", s.SpotUM, c.Layer.Number, i+1)
+		}
+	}
+	// Only OASIS XML can say that lasers take turns. Of other inputs, the survey has warned.
+	if len(c.lasers) > 1 && !c.Layer.OneClock && c.Layer.Source.Format == "oasis" {
+		c.warn("lasers", "OVF does not say whether lasers scan at the same time, and they were simulated one after another (first in layer %d); if the machine runs them together, set machine.lasers to together", c.Layer.Number)
 	}
 }
 
-// appendSettings writes a MarkingParams but for its power.
-func appendSettings(out []byte, s *core.Style) []byte {
-	p := params{motion: motionOf(s)}
-	for _, setting := range p.floats() {
-		out = appendFloat(out, protowire.Number(setting.number), *setting.value)
+func (c *composer) laserIndex(s *core.Style) int32 { return c.lasers[cmp.Or(s.Laser, laserName(0))] }
+
+// takeKeys numbers the layer's lasers and parts.
+func (c *composer) takeKeys(l *ledger) {
+	c.err = l.numberLasers(c.lasers)
+	for _, p := range c.distinct {
+		key := l.parts.intern(encodePart(p.style, l.firstThicknessMM, c.writer.settings.DosingFactor))
+		c.job.parts[key] = l.parts.entries[key]
+		p.meta = appendMessage(nil, blockMeta, appendInteger(appendInteger(nil, blockMetaPart, int64(key)), blockMetaContour, noContour))
+		p.owner = append(appendInteger(nil, blockLaser, int64(c.laserIndex(p.style))), p.meta...)
 	}
-	out = appendInteger(out, paramSkywriting, int64(s.Scanner.Skywriting))
-	if s.Wobble != (core.Wobble{}) {
-		out = appendInteger(out, paramWobbleShape, int64(slices.Index(wobbleShapes, s.Wobble.Shape)+1))
-	}
-	return out
 }
 
-func motionOf(s *core.Style) motion {
-	return motion{speedMMS: s.SpeedMMS, focusShiftMM: s.FocusShiftMM, scanner: s.Scanner, wobble: s.Wobble}
-}
-
-// partKey gives the part the build's first thickness, which no difference between planes holds.
-func (d *draft) partKey(s *core.Style) int32 {
-	var part []byte
+// encodePart gives the part the build's first thickness, which no difference between planes holds.
+func encodePart(s *core.Style, thicknessMM, dosingFactor float64) (part []byte) {
 	if s.Tag != "" {
 		part = appendMessage(part, partName, []byte(validText(s.Tag)))
 	}
-	strategy := appendFloat(appendFloat(nil, strategyThickness, d.firstThicknessMM), strategyHatch, s.HatchMM)
-	return d.parts.intern(appendMessage(part, partVolume, strategy))
+	strategy := appendFloat(appendFloat(nil, strategyThickness, thicknessMM), strategyHatch, s.HatchMM)
+	if dosingFactor != 0 {
+		strategy = appendMessage(strategy, strategyVendor, appendDouble(appendMessage(nil, vendorName, []byte("dosing_factor")), vendorValue, dosingFactor))
+	}
+	return appendMessage(part, partVolume, strategy)
 }
 
 // validText returns UTF-8, without which other programs refuse the whole job.
 func validText(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 
-// laserIndex gives laser n the index n-1 if that is free, and any other the lowest that is.
-func (d *draft) laserIndex(name string) int32 {
-	if name == "" {
-		name = laserName(0)
+// path writes the next marks, which nothing but their parameter sets can part.
+func (c *composer) path(marks []core.Mark) {
+	owner := c.pens[c.nextMark].owner
+	if pauseS := c.pausesS[c.nextMark]; pauseS > 0 {
+		c.addPause(pauseS, append(appendInteger(nil, blockParams, int64(c.pieceSets[0].key)), owner...))
 	}
-	if index, known := d.lasers[name]; known {
-		return index
-	}
-	taken := map[int32]bool{}
-	for _, index := range d.lasers {
-		taken[index] = true
-	}
-	n, err := strconv.Atoi(name)
-	index := int32(n - 1)
-	if err != nil || n < 1 || n > maxLasers || taken[index] {
-		for index = 0; taken[index]; {
-			index++
-		}
-		d.warnings.Add("laser "+name, "OVF has numbers for lasers, not names, so laser %.40q is written as laser index %d; check that against the machine", name, index)
-	}
-	if index >= maxLasers && d.err == nil {
-		d.err = fmt.Errorf("the build has more than the limit of %d lasers", maxLasers)
-	}
-	d.lasers[name] = index
-	return index
+	isChain := func(i int) bool { return i > 0 && marks[i].Joined || i+1 < len(marks) && marks[i+1].Joined }
+	var block, flags []byte
+	c.takeRuns(len(marks), isChain, func(r *run) {
+		flags = r.appendKind(flags[:0])
+		block = appendInteger(r.appendGeometry(block[:0], core.Point{}), blockParams, int64(r.paramsKey))
+		block = appendMessage(append(block, owner...), blockFlags, flags)
+		c.addBlock(block)
+	})
 }
 
-func (d *draft) warnOfLosses(marks []core.Mark) {
+// composedPlaneMeta has what the format's own checker asks for, above all the patch 0 that every block is in.
+func (d *draft) composedPlaneMeta() []byte {
+	marks := d.Layer.Marks
+	var markMM, jumpMM float64
 	for i := range marks {
-		s := marks[i].Style
-		if i > 0 && s == marks[i-1].Style {
-			continue
-		}
-		if s.SpotUM != 0 {
-			d.warnings.Add("spot", "OVF has no spot size, so it is left out (first %g µm at layer %d, line %d); set it on the machine", s.SpotUM, d.layer.Number, d.line(i))
-		}
-		if len(s.Followers) > 0 {
-			d.warnings.Add("followers", "OVF cannot have one laser follow another, so the following lasers and their power are left out (first at layer %d, line %d)", d.layer.Number, d.line(i))
+		if markMM += marks[i].LengthMM(); i > 0 {
+			jumpMM += marks[i-1].To.DistanceMM(marks[i].From)
 		}
 	}
+	out := appendMessage(nil, planeMetaPatches, appendMessage(nil, entryValue, appendInteger(nil, patchLayer, int64(d.nextPlane))))
+	if len(marks) == 0 {
+		return out
+	}
+	out = appendDouble(appendDouble(out, planeMetaMarkMM, markMM), planeMetaJumpMM, jumpMM)
+	return appendBox(appendPowerRange(out, d.Pieces), planeMetaBounds, boundsOf(marks))
+}
+
+func appendPowerRange(out []byte, pieces [][]core.Piece) []byte {
+	lowW, highW := math.Inf(1), 0.0
+	for _, ofMark := range pieces {
+		for _, piece := range ofMark {
+			lowW, highW = min(lowW, piece.PowerW), max(highW, piece.PowerW)
+		}
+	}
+	return appendFloat(appendFloat(out, planeMetaHighestW, highW), planeMetaLowestW, lowW)
 }

@@ -127,6 +127,9 @@ func (d *decoder) setting(f field) float64 {
 
 // decimal returns the shortest decimal that rounds to v: 0.11, not 0.10999999940395355.
 func decimal(v float32) float64 {
+	if v == float32(int16(v)) {
+		return float64(v)
+	}
 	var buffer [24]byte
 	short, err := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], float64(v), 'e', -1, 32)), 64)
 	if err != nil || float32(short) != v {

@@ -3,142 +3,147 @@ package ovf
 import (
 	"encoding/binary"
 	"fmt"
+	"math"
+	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
 )
 
-// draft is a layer's stretch of the file, before it is accepted.
+// draft is a layer that is being encoded. It first chooses each piece's parameter
+// set, then takes its turn to get their keys, and then writes its planes.
 type draft struct {
 	*decoder
-	*Writer
-	layer *core.Layer
-	// marks and pieces are those that are still to be written.
-	marks  []core.Mark
-	pieces [][]core.Piece
+	writer *Writer
+	core.WriteRequest
+	sourceJob *job
 
-	data   []byte
-	planes []extent
-	// planeFrom and blocks are positions in the open plane.
-	planeFrom int64
-	blocks    []int64
+	// pieceSets has an entry for each piece that is still to be written, and nextMark is the first such piece's mark.
+	pieceSets []setRef
+	nextMark  int
+	newSets   [][]byte
+	// movedSets and movedParts give the new keys of a source's entries whose own were taken.
+	movedSets, movedParts map[int32]int32
+	// job holds those of the file's parameter sets and parts that the layer can name.
+	job       *job
+	nextPlane int
+
+	planes []encodedPlane
+	open   encodedPlane
+	size   int64
 }
 
-func (d *draft) position() int64 { return d.size + int64(len(d.data)) }
-
-func (d *draft) openPlane() {
-	d.planeFrom, d.blocks = d.position(), d.blocks[:0]
-	d.data = append(d.data, make([]byte, pointerBytes)...)
+// setRef is a piece's parameter set. Until the layer has had its turn, the key of a new one is its index in newSets.
+type setRef struct {
+	key   int32
+	isNew bool
 }
 
-func (d *draft) addBlock(block []byte) {
-	if d.err == nil {
-		d.blocks = append(d.blocks, d.position())
-		d.data = protowire.AppendBytes(d.data, block)
-		d.checkLayerBytes(d.position(), int64(len(d.data)))
+func (d *draft) addSet(set []byte) setRef {
+	d.newSets = append(d.newSets, set)
+	return setRef{key: int32(len(d.newSets) - 1), isNew: true}
+}
+
+func (d *draft) warn(matter, format string, args ...any) {
+	d.writer.warnings.AddIn(d.Layer.Number, matter, format, args...)
+}
+
+// source returns nil where a layer has to be built from its marks.
+func (d *draft) source() (*original, error) {
+	layer := d.Layer
+	if layer.Source.Format != sourceFormat {
+		return nil, nil
 	}
+	source := d.original(layer.Source.Data)
+	if d.err != nil {
+		return nil, fmt.Errorf("its source: %w", d.err)
+	}
+	if d.sourceJob = source.job; d.writer.settings.Rebuild || !source.holds(layer.Marks) {
+		d.warn("rebuilt", "layers are written from their vectors alone, without the OVF input's metadata and the settings that are not simulated (first layer %d)", layer.Number)
+		return nil, nil
+	}
+	if d.writer.settings != UsualSettings {
+		d.warn("settings", "the settings for dosing and the scanner are not used where an OVF input is kept (first layer %d); set keep_input to false to write it anew with them", layer.Number)
+	}
+	if source.planes[len(source.planes)-1].zMM == 0 && layer.HeightMM > 0 && len(layer.Marks) > 0 && source.planes[0].zMM == 0 {
+		d.warn("unset", "planes that have z = 0 in the input keep it, though they were scheduled higher (first layer %d, at %g mm); check that the machine builds them there", layer.Number, layer.HeightMM)
+	}
+	return source, nil
 }
 
-// closePlane takes a shell that lacks only its count of blocks and its number.
-func (d *draft) closePlane(shell []byte) {
-	shell = appendInteger(shell, planeBlockCount, int64(len(d.blocks)))
-	shell = appendInteger(shell, planeNumber, int64(len(d.pointers)+len(d.planes)))
-	shellAt := d.position()
-	d.data = protowire.AppendBytes(d.data, shell)
-	binary.LittleEndian.PutUint64(d.data[d.planeFrom-d.size:], uint64(d.position()))
-	d.data = appendIndex(d.data, shellAt, d.blocks)
-	d.planes = append(d.planes, extent{from: d.planeFrom, to: d.position()})
+// encodedPlane is a plane's stretch of the file but for its index. Positions count from its start.
+type encodedPlane struct {
+	data    []byte
+	blocks  []int64
+	shellAt int64
+	// zMM is as it was read back.
+	zMM float64
+}
+
+// place completes the plane for a position in the file. The result shares its memory.
+func (p *encodedPlane) place(at int64) []byte {
+	binary.LittleEndian.PutUint64(p.data, uint64(at+int64(len(p.data))))
+	blocks := slices.Clone(p.blocks)
+	for i := range blocks {
+		blocks[i] += at
+	}
+	return appendIndex(p.data, at+p.shellAt, blocks)
 }
 
 func appendIndex(out []byte, shellAt int64, entries []int64) []byte {
 	return protowire.AppendBytes(out, appendIntegers(appendInteger(nil, indexShell, shellAt), indexEntries, entries))
 }
 
-// run is consecutive pieces that one block can hold.
-type run struct {
-	runKey
-	// points are a chain's corners, or both ends of each hatch.
-	points []core.Point
+func (d *draft) openPlane() { d.open = encodedPlane{data: make([]byte, pointerBytes)} }
+
+func (d *draft) addBlock(block []byte) {
+	if p := &d.open; d.err == nil {
+		p.blocks = append(p.blocks, int64(len(p.data)))
+		p.data = protowire.AppendBytes(p.data, block)
+		d.size += int64(len(block))
+		d.checkLayerBytes(d.size, d.size)
+	}
 }
 
-type runKey struct {
-	paramsKey int32
-	kind      core.Kind
-	isChain   bool
+// addPause takes the rest of the block, which names its laser.
+func (d *draft) addPause(waitS float64, rest []byte) {
+	if us := int64(math.Round(waitS * 1e6)); us > 0 {
+		d.addBlock(append(appendMessage(nil, blockPause, appendInteger(nil, geometryValues, us)), rest...))
+	}
 }
 
-// takeRuns takes the next count marks, and gives their pieces to emit in as few runs as can be.
-func (d *draft) takeRuns(count int, isChain func(i int) bool, paramsKey func(*core.Style, float64) int32, emit func(*run)) {
-	var r run
-	for i := range count {
-		m := &d.marks[i]
-		for j, piece := range d.pieces[i] {
-			key := runKey{paramsKey: paramsKey(m.Style, piece.PowerW), kind: m.Style.Kind, isChain: isChain(i)}
-			if d.checkJobSize(); d.err != nil {
-				return
-			}
-			goesOn := j > 0 || m.Joined && len(r.points) > 0 && sameFloats(r.points[len(r.points)-1], piece.From)
-			if len(r.points) > 0 && (key != r.runKey || key.isChain && !goesOn) {
-				emit(&r)
-				r.points = r.points[:0]
-			}
-			if len(r.points) == 0 && (j > 0 || m.Joined) {
-				d.noteSplit(i)
-			}
-			if r.runKey = key; len(r.points) == 0 || !key.isChain {
-				r.points = append(r.points, piece.From)
-			}
-			r.points = append(r.points, piece.To)
+// addLayerWait pauses the first mark's laser or, if lasers run together, each of them.
+func (d *draft) addLayerWait(laserIndex func(*core.Style) int32, rest []byte) {
+	marks := d.Layer.Marks
+	together := slices.ContainsFunc(marks, func(m core.Mark) bool { return m.Group != 0 })
+	var paused []int32
+	for i := 0; d.WaitS > 0 && i < len(marks) && (together || i == 0); i++ {
+		if index := laserIndex(marks[i].Style); !slices.Contains(paused, index) {
+			paused = append(paused, index)
+			d.addPause(d.WaitS, appendInteger(rest, blockLaser, int64(index)))
 		}
 	}
-	emit(&r)
-	d.skip(count)
 }
 
-func (d *draft) skip(count int) { d.marks, d.pieces = d.marks[count:], d.pieces[count:] }
-
-// line returns the number in its layer of the i-th mark that is still to be written.
-func (d *draft) line(i int) int { return len(d.layer.Marks) - len(d.marks) + i + 1 }
-
-func (d *draft) noteSplit(i int) {
-	if d.splits++; d.splits == 1 {
-		d.firstSplit = fmt.Sprintf("layer %d, line %d", d.layer.Number, d.line(i))
-	}
+// closePlane takes a shell that lacks only its count of blocks and its number.
+func (d *draft) closePlane(shell []byte) {
+	p := d.open
+	shell = appendInteger(appendInteger(shell, planeBlockCount, int64(len(p.blocks))), planeNumber, int64(d.nextPlane))
+	p.shellAt = int64(len(p.data))
+	p.data = protowire.AppendBytes(p.data, shell)
+	d.planes, d.nextPlane = append(d.planes, p), d.nextPlane+1
 }
 
-func (d *draft) checkJobSize() {
-	if d.err == nil && (max(len(d.sets.entries), len(d.parts.entries)) > maxEntries || d.sets.size+d.parts.size+len(d.jobRest) > maxJobBytes) {
-		d.err = fmt.Errorf("the file would pass the limit of %d parameter sets, or of %d MiB for them; raise control.power_step_w for fewer powers", maxEntries, maxJobBytes>>20)
+// readBack reads the planes as any input is read.
+func (d *draft) readBack(l *Layer) {
+	planes, originMM := make([]plane, len(l.planes)), 0.0
+	for i := range planes {
+		data := l.planes[i].place(headerBytes)
+		planes[i] = d.wholePlane(extent{from: headerBytes, to: headerBytes + int64(len(data)), data: data})
+		l.planes[i].zMM, originMM = planes[i].zMM, max(originMM, planes[i].origin.DistanceMM(core.Point{}))
 	}
-}
-
-func sameFloats(a, b core.Point) bool {
-	return float32(a.X) == float32(b.X) && float32(a.Y) == float32(b.Y)
-}
-
-// appendGeometry writes the first field of a run's block.
-func (r *run) appendGeometry(out []byte, origin core.Point) []byte {
-	floats := make([]byte, 0, 8*len(r.points))
-	for _, p := range r.points {
-		floats = appendFloats(floats, p.X-origin.X, p.Y-origin.Y)
+	if l.ReadBack = newWalker(d.decoder, d.job).walk(planes); l.bounds != emptyBox {
+		l.ToleranceMM = (max(-l.bounds.Min.X, -l.bounds.Min.Y, l.bounds.Max.X, l.bounds.Max.Y)+originMM)/(1<<23) + 1e-9
 	}
-	shape := protowire.Number(blockHatches)
-	if r.isChain {
-		shape = blockChain
-	}
-	return appendMessage(out, shape, appendMessage(nil, geometryValues, floats))
-}
-
-// appendKind writes the flags that make a block read as a kind.
-func appendKind(out []byte, kind core.Kind) []byte {
-	switch kind {
-	case core.Hatch:
-		return out
-	case core.Contour:
-		return appendInteger(out, flagArea, areaContour)
-	case core.Support:
-		return appendInteger(out, flagStructure, structureSupport)
-	}
-	return appendInteger(out, flagStructure, structureWire)
 }

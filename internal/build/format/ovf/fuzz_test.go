@@ -14,7 +14,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(build(join(plainSet, set(1), set(2, float(1, 9), float(5, 10), num(10, 1), num(24, 1)), sub(4, num(1, 1), sub(2, sub(1, []byte("a")), sub(4, float(5, 0.1))))),
 		at(0), at(0, join(chain(0, 0, 1, 0, 1, 1), num(50, 1), sub(101), sub(100, num(3, 1), sub(6))), sub(10, num(1, 5))),
 		at(0.3, join(sub(11, points(0, 0, 9, 1, 1, 0, 2, 2, 0)), num(54, 1), num(53, 1), num(50, 2))).with(num(9, 1), sub(13, sub(6, sub(1, []byte{0})), float(4, 1))),
-		at(0.3, oneLine).with(float(2, 5)), at(0.4, join(oneLine, sub(101, num(1, 1), num(2, 1), num(4, 1))))))
+		at(0.3, oneLine, sub(13, num(1, 0))).with(float(2, 5)), at(0.4, join(oneLine, sub(101, num(1, 1), num(2, 1), num(4, 1))))))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		layers, _, err := parse(data)
 		if err != nil {

@@ -151,10 +151,18 @@ func (f *memoryFile) WriteAt(p []byte, at int64) (int, error) {
 }
 
 func encode(requests ...core.WriteRequest) (data []byte, warnings []string, err error) {
+	return encodeWith(UsualSettings, requests...)
+}
+
+func encodeWith(settings Settings, requests ...core.WriteRequest) (data []byte, warnings []string, err error) {
 	var file memoryFile
-	w := NewWriter(&file)
+	w := NewWriter(&file, settings)
 	for _, req := range requests {
-		if err := w.WriteLayer(req); err != nil {
+		layer, err := w.Encode(req, func(step func()) { step() })
+		if err == nil {
+			err = w.Append(layer)
+		}
+		if err != nil {
 			return nil, nil, err
 		}
 	}

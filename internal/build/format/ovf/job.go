@@ -2,9 +2,12 @@ package ovf
 
 import (
 	"maps"
+	"math"
 	"slices"
+	"strings"
 
-	"github.com/meltplan/meltplan/core"
+	"google.golang.org/protobuf/encoding/protowire"
+
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
@@ -16,8 +19,11 @@ type job struct {
 	rest       []byte
 	planes     []message
 	planeCount int32
-	// powered is set if some parameter set has a power.
-	powered bool
+	// powered is set if some parameter set has a power, and poweredKey names one.
+	powered    bool
+	poweredKey int32
+	// preheatC is zero where the job states none.
+	preheatC float64
 }
 
 func (d *decoder) job(m message) *job {
@@ -28,9 +34,14 @@ func (d *decoder) job(m message) *job {
 			j.planes = append(j.planes, d.body(f))
 			d.check(f.at, scanpath.CheckLayers(len(j.planes)))
 		case jobParams:
-			for setting := range d.fields(d.entry(f, j.params)) {
-				j.powered = j.powered || setting.number == paramPower && setting.bits != 0
+			key, set := d.entry(f, j.params)
+			for setting := range d.fields(set) {
+				if setting.number == paramPower && setting.bits != 0 {
+					j.powered, j.poweredKey = true, key
+				}
 			}
+		case jobProcess:
+			j.preheatC, j.rest = d.preheatC(f), append(j.rest, f.raw...)
 		case jobParts:
 			d.entry(f, j.parts)
 		case jobPlaneCount:
@@ -42,9 +53,21 @@ func (d *decoder) job(m message) *job {
 	return j
 }
 
-// entry adds an entry to its map, and returns its value.
-func (d *decoder) entry(entry field, into map[int32]message) message {
-	key, value := int32(0), message{at: entry.at}
+func (d *decoder) preheatC(process field) (celsius float64) {
+	for f := range d.fields(d.body(process)) {
+		if f.number == processPreheat {
+			d.expect(f, protowire.Fixed64Type)
+			if celsius = math.Float64frombits(f.bits); !(celsius > -zeroCelsiusK && celsius < maxSetting) {
+				d.fail(f.at, "a preheat of %g °C is no temperature; correct it in the program that wrote the file", celsius)
+			}
+		}
+	}
+	return celsius
+}
+
+// entry adds an entry to its map, and returns it.
+func (d *decoder) entry(entry field, into map[int32]message) (key int32, value message) {
+	value.at = entry.at
 	for f := range d.fields(d.body(entry)) {
 		switch f.number {
 		case entryKey:
@@ -59,80 +82,13 @@ func (d *decoder) entry(entry field, into map[int32]message) message {
 	if into[key] = value; len(into) > maxEntries {
 		d.fail(entry.at, "the job has more than the limit of %d parameter sets or parts; export it with fewer", maxEntries)
 	}
-	return value
-}
-
-// params is a MarkingParams. It is all zero where the file gives none.
-type params struct {
-	powerW float64
-	motion
-	runInUS, runOutUS   float64
-	pulsed, hasGradient bool
-}
-
-// motion is what a parameter set gives to a core.Style.
-type motion struct {
-	speedMMS, focusShiftMM float64
-	scanner                core.Scanner
-	wobble                 core.Wobble
-}
-
-// floatSetting ties a float of a MarkingParams to its place in a params.
-type floatSetting struct {
-	number int
-	value  *float64
-}
-
-func (p *params) floats() [14]floatSetting {
-	return [...]floatSetting{
-		{paramPower, &p.powerW}, {paramSpeed, &p.speedMMS}, {paramFocusShift, &p.focusShiftMM},
-		{paramJumpSpeed, &p.scanner.JumpSpeedMMS}, {paramJumpDelay, &p.scanner.JumpDelayUS},
-		{paramLaserOffDelay, &p.scanner.LaserOffDelayUS}, {paramLaserOnDelay, &p.scanner.LaserOnDelayUS},
-		{paramMarkDelay, &p.scanner.MarkDelayUS}, {paramPolygonDelay, &p.scanner.PolygonDelayUS},
-		{paramRunIn, &p.runInUS}, {paramRunOut, &p.runOutUS},
-		{paramWobbleHz, &p.wobble.FrequencyHz}, {paramWobbleAlong, &p.wobble.AlongMM}, {paramWobbleAcross, &p.wobble.AcrossMM},
-	}
-}
-
-func (d *decoder) params(m message) *params {
-	p, shape := &params{}, int32(0)
-	floats := p.floats()
-	for f := range d.fields(m) {
-		switch f.number {
-		case paramSkywriting:
-			p.scanner.Skywriting = int(d.choice(f, "skywriting mode", 3))
-		case paramWobbleShape:
-			shape = d.choice(f, "wobble mode", 3)
-		case paramPulseRate:
-			p.pulsed = f.bits != 0
-		case paramGradient:
-			p.hasGradient = len(d.body(f).data) > 0
-		default:
-			for _, s := range floats {
-				if s.number == int(f.number) {
-					*s.value = d.setting(f)
-				}
-			}
-		}
-	}
-	if shape == 0 {
-		p.wobble = core.Wobble{}
-	} else {
-		p.wobble.Shape = wobbleShapes[shape-1]
-	}
-	d.check(m.at, scanpath.CheckPower(p.powerW))
-	for _, speedMMS := range []float64{p.speedMMS, p.scanner.JumpSpeedMMS} {
-		if speedMMS != 0 {
-			d.check(m.at, scanpath.CheckSpeed(speedMMS))
-		}
-	}
-	return p
+	return key, value
 }
 
 // part is a Part. The format calls it informational, so odd values count as none.
 type part struct {
-	name        string
-	thicknessMM float64
+	name, material string
+	thicknessMM    float64
 	// hatchMM is indexed by skin.
 	hatchMM [3]float64
 }
@@ -143,6 +99,12 @@ func (d *decoder) part(m message) *part {
 		switch f.number {
 		case partName:
 			p.name = validText(string(d.body(f).data))
+		case partMaterial:
+			for g := range d.fields(d.body(f)) {
+				if g.number == materialName {
+					p.material = strings.TrimSpace(validText(string(d.body(g).data)))
+				}
+			}
 		case partVolume:
 			p.thicknessMM, p.hatchMM[skinInner] = d.strategy(f)
 		case partDownSkin:
@@ -166,12 +128,24 @@ func (d *decoder) strategy(strategy field) (thicknessMM, hatchMM float64) {
 	return thicknessMM, hatchMM
 }
 
-// statedThicknessMM returns the first usable layer thickness among the parts, or zero.
+// statedThicknessMM returns the layer thickness that most parts give, or zero.
 func (d *decoder) statedThicknessMM(j *job) float64 {
+	var stated []float64
 	for _, key := range slices.Sorted(maps.Keys(j.parts)) {
 		if mm := d.part(j.parts[key]).thicknessMM; scanpath.CheckThickness(mm) == nil {
-			return mm
+			stated = append(stated, mm)
 		}
 	}
-	return 0
+	return commonest(stated)
+}
+
+// commonest returns the value that is the first to be met most often, or zero.
+func commonest(values []float64) (best float64) {
+	counts := map[float64]int{}
+	for _, v := range values {
+		if counts[v]++; counts[v] > counts[best] {
+			best = v
+		}
+	}
+	return best
 }

@@ -2,7 +2,6 @@ package ovf
 
 import (
 	"cmp"
-	"strconv"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
@@ -22,9 +21,17 @@ type walker struct {
 	block  block
 
 	marks []core.Mark
-	// last is the set of the last mark, and waitS the pauses since.
-	last  *params
-	waitS float64
+	// setKeys has each mark's parameter set.
+	setKeys []int32
+	// group is 1 if the layer synchronizes its lasers, which shows that they run together.
+	group int
+
+	// lit is the last mark, and last the last stroke, which may have been dark. Their sets are nil before the first.
+	lit, last stroke
+	// waitS is the time of the exposure pauses since lit, and darkS that of the strokes at 0 W and of the jumps to them.
+	waitS, darkS float64
+	// firstWaitsS holds each laser's pauses before the layer's first mark. They overlap.
+	firstWaitsS map[int32]float64
 }
 
 // styleKey lets blocks that differ only in power share a core.Style.
@@ -39,7 +46,7 @@ type styleKey struct {
 func newWalker(d *decoder, j *job) *walker {
 	return &walker{
 		decoder: d, job: j, note: func(string, int64, string) {},
-		sets: map[int32]*params{}, parts: map[int32]*part{}, styles: map[styleKey]*core.Style{},
+		sets: map[int32]*params{}, parts: map[int32]*part{}, styles: map[styleKey]*core.Style{}, firstWaitsS: map[int32]float64{},
 	}
 }
 
@@ -51,19 +58,19 @@ func (w *walker) walk(planes []plane) []core.Mark {
 		return nil
 	}
 	if count > 0 {
-		w.marks = make([]core.Mark, 0, count)
+		w.marks, w.setKeys = make([]core.Mark, 0, count), make([]int32, 0, count)
 	}
 	for _, p := range planes {
 		w.notePlane(&p)
 		for pass := int64(0); pass < p.passes && len(p.blocks) > 0; pass++ {
 			for _, m := range p.blocks {
 				w.decoder.block(m, p.origin, &w.block)
-				w.add(&w.block)
+				w.add(&p, &w.block)
 			}
 		}
 	}
 	if w.waitS > 0 {
-		w.note("last pause", w.block.at, "a pause after a layer's last line is not simulated, and only the ovf exporter keeps it")
+		w.note("last pause", w.block.at, "a pause after a layer's last vector is not simulated, and only the ovf exporter keeps it; add it to machine.dwell_s if it is meant to cool the part")
 	}
 	return w.marks
 }
@@ -79,6 +86,12 @@ func (w *walker) count(planes []plane) int {
 				w.part(b)
 			} else if _, defined := w.job.params[b.paramsKey]; defined && w.sets[b.paramsKey] == nil {
 				w.sets[b.paramsKey] = nil // named, so a source must carry it, but not decoded
+			}
+			if b.shape == blockSync {
+				w.group = 1
+				w.checkSync(b.at, b.waitsFor, len(p.blocks))
+				w.note("sync", b.at, "a synchronization block shows that the layer's lasers scan at the same time, but the time that one waits for another is not simulated; "+
+					"only the ovf exporter keeps it; set machine.lasers to together if they do so in layers without such a block too")
 			}
 			marks += int64(len(b.lines)) * b.passes * p.passes
 			blocks += p.passes
@@ -112,68 +125,88 @@ func (w *walker) part(b *block) *part {
 	return w.parts[b.partKey]
 }
 
-func (w *walker) add(b *block) {
-	w.waitS += b.pauseS * float64(b.passes)
+// isDark reports whether a block's set switches the laser off. The format cannot tell 0 W from no
+// power, but a set that has a speed, in a job where other sets have a power, was not left empty.
+func (j *job) isDark(b *block, set *params) bool {
+	return j.powered && set.powerW == 0 && set.speedMMS != 0 && !b.adapts()
+}
+
+func (w *walker) add(p *plane, b *block) {
+	if pauseS := b.pauseS * float64(b.passes); len(w.marks) > 0 {
+		w.waitS += pauseS
+	} else {
+		w.firstWaitsS[b.laser] += pauseS
+		w.waitS = max(w.waitS, w.firstWaitsS[b.laser])
+	}
 	if b.hasLonePoint {
 		w.note("lone point", b.at, "a line sequence of one point marks nothing, and only the ovf exporter keeps it")
 	}
-	if b.off {
-		w.note("off", b.at, "ParaAdapt lines with 0 W at both ends are read as jumps")
-	}
 	if len(b.lines) == 0 {
+		w.addDark(b, b.darkMM*float64(b.passes))
 		return
 	}
 	set := w.set(b)
+	if w.job.isDark(b, set) {
+		for range b.passes {
+			for _, l := range b.lines {
+				w.darkS += w.moveTo(stroke{from: l.from, to: l.to, set: set}, l.joined)
+				w.addDark(b, l.from.DistanceMM(l.to))
+			}
+		}
+		return
+	}
 	style := w.style(b, set)
-	w.noteBlock(b, set, style)
+	w.noteBlock(p, b, set)
 	for range b.passes {
 		for i, l := range b.lines {
-			m := core.Mark{From: l.from, To: l.to, PowerW: set.powerW, Style: style, StartsPath: i == 0, Joined: l.joined, WaitS: w.waitS}
-			if b.adapts() {
+			m := core.Mark{From: l.from, To: l.to, PowerW: set.powerW, Style: style, StartsPath: i == 0, Joined: l.joined, Group: w.group}
+			if w.addDark(b, l.darkMM); b.adapts() {
 				m.PowerW = l.powerW
 			}
-			if len(w.marks) > 0 {
-				m.PauseS = w.waitS + gapS(w.last, set, w.marks[len(w.marks)-1].To.DistanceMM(l.from), l.joined)
-			}
-			w.marks, w.last, w.waitS = append(w.marks, m), set, 0
+			w.time(&m, set)
+			w.marks, w.setKeys = append(w.marks, m), append(w.setKeys, b.paramsKey)
 		}
+		w.addDark(b, b.darkMM)
 	}
 }
 
-// gapS returns the scanner's time between two marks. A jump has the settings of the mark that it leads to.
-func gapS(before, next *params, jumpMM float64, joined bool) float64 {
-	card := &next.scanner
-	switch {
-	// Mode 3 keeps the polygon delay at shallow corners, which are the most.
-	case joined && (card.Skywriting == 0 || card.Skywriting == 3):
-		return delayS(card.PolygonDelayUS)
-	case card.JumpSpeedMMS == 0:
-		return before.leaveS() + next.enterS()
+// addDark adds the time of a length that is scanned at 0 W.
+func (w *walker) addDark(b *block, lengthMM float64) {
+	if lengthMM == 0 {
+		return
 	}
-	return before.leaveS() + jumpMM/card.JumpSpeedMMS + next.enterS()
+	w.note("dark", b.at, "vectors at 0 W are scanned with the laser off, so they get no power; their time counts as a wait, and only the ovf exporter keeps their path")
+	if speedMMS := w.set(b).speedMMS; speedMMS > 0 {
+		w.darkS += lengthMM / speedMMS
+	}
 }
 
-func (p *params) leaveS() float64 { return p.edgeS(p.scanner.MarkDelayUS, p.runOutUS) }
-
-func (p *params) enterS() float64 { return p.edgeS(p.scanner.JumpDelayUS, p.runInUS) }
-
-// edgeS picks the delay or the skywriting move that replaces it. Mode 1 runs each move there and back.
-func (p *params) edgeS(delayUS, runUS float64) float64 {
-	switch p.scanner.Skywriting {
-	case 0:
-		return delayS(delayUS)
-	case 1:
-		return 2 * delayS(runUS)
+// moveTo returns the scanner's time from the last stroke to the next.
+func (w *walker) moveTo(next stroke, joined bool) (timeS float64) {
+	if w.last.set != nil {
+		timeS = gapS(w.last, next, joined)
 	}
-	return delayS(runUS)
+	w.last = next
+	return timeS
 }
 
-func delayS(us float64) float64 { return max(us, 0) / 1e6 }
+// time gives a mark its pause and its wait.
+func (w *walker) time(m *core.Mark, set *params) {
+	this := stroke{from: m.From, to: m.To, set: set}
+	scannerS := w.darkS + w.moveTo(this, m.Joined)
+	switch m.PauseS, m.WaitS = w.waitS+scannerS, w.waitS; {
+	case w.lit.set == nil:
+		m.PauseS, m.WaitS = 0, m.PauseS
+	case w.darkS > 0:
+		m.WaitS += max(scannerS-gapS(w.lit, this, false), 0)
+	}
+	w.lit, w.waitS, w.darkS = this, 0, 0
+}
 
 func (w *walker) style(b *block, set *params) *core.Style {
-	key := styleKey{motion: set.motion, kind: b.flags.kind(b.isChain()), part: w.part(b), laser: b.laser}
+	key := styleKey{motion: set.motion, kind: b.kind(), part: w.part(b), laser: b.laser}
 	// Some programs copy supports in from another file, with neither flags nor parameters.
-	if key.kind == core.Hatch && b.shape == blockChain && set.powerW == 0 && set.speedMMS == 0 && w.job.powered {
+	if b.flags.kind(openChain) == core.Hatch && b.shape == blockChain && set.powerW == 0 && set.speedMMS == 0 && w.job.powered {
 		key.kind = core.Support
 		w.note("support", b.at, "line sequences that are not flagged as contours, and have no power or speed though other blocks do, are taken as supports")
 	}
@@ -187,34 +220,4 @@ func (w *walker) style(b *block, set *params) *core.Style {
 		}
 	}
 	return w.styles[key]
-}
-
-// laserName counts from 1, as the other formats do.
-func laserName(index int32) string { return strconv.Itoa(int(index) + 1) }
-
-func (w *walker) notePlane(p *plane) {
-	if p.origin != (core.Point{}) {
-		w.note("origin", p.at, "a plane has an x or y position, which is added to its coordinates")
-	}
-	if p.hasAxes {
-		w.note("axes", p.at, "the positions of additional axes are not simulated, and only the ovf exporter keeps them")
-	}
-}
-
-func (w *walker) noteBlock(b *block, set *params, style *core.Style) {
-	if b.hasRamp {
-		w.note("ramp", b.at, "the power ramps along ParaAdapt lines; each is read at the mean of its two ends")
-	}
-	if set.powerW == 0 && set.speedMMS != 0 && !b.adapts() {
-		w.note("dark", b.at, "a block has a speed but no power, which OVF cannot tell from 0 W; its lines are read as marks that lack a power, so remove them if the laser is meant to be off")
-	}
-	if set.pulsed {
-		w.note("pulsed", b.at, "a pulsed laser is simulated as a continuous one, and only the ovf exporter keeps its pulses")
-	}
-	if set.hasGradient {
-		w.note("gradient", b.at, "a power gradient is not simulated; the ovf exporter keeps it, so the machine would apply it on top of the schedule")
-	}
-	if len(w.marks) > 0 && w.marks[len(w.marks)-1].Style.Laser != style.Laser {
-		w.note("lasers", b.at, "the file does not say how its lasers overlap in time, so they are simulated one after another")
-	}
 }

@@ -10,7 +10,8 @@ import (
 
 // appendRunMeta copies the rest of a block to a run of it, and mends what the split made untrue.
 func (e *editor) appendRunMeta(out []byte, rest message, b *block, r *run, origin core.Point) []byte {
-	keepsKind := b.flags.kind(r.isChain) == r.kind
+	// A part of a loop may or may not count as closed, so its kind must not rest on that.
+	keepsKind := b.flags.kind(r.form()) == r.kind && (r.form() != loop || b.flags.kind(openChain) == r.kind)
 	for f := range e.fields(rest) {
 		switch {
 		case f.number == blockMeta && !r.isWhole(b):
@@ -20,7 +21,7 @@ func (e *editor) appendRunMeta(out []byte, rest message, b *block, r *run, origi
 		}
 	}
 	if !keepsKind {
-		out = appendMessage(out, blockFlags, appendKind(e.appendExcept(nil, e.merged(rest, blockFlags), flagArea, flagStructure), r.kind))
+		out = appendMessage(out, blockFlags, r.appendKind(e.appendExcept(nil, e.merged(rest, blockFlags), flagArea, flagStructure)))
 	}
 	return out
 }
@@ -82,13 +83,7 @@ func (e *editor) planeMeta(meta message, became [][]int64, pieces [][]core.Piece
 	if !hasRange {
 		return out
 	}
-	lowW, highW := math.Inf(1), 0.0
-	for _, ofMark := range pieces {
-		for _, piece := range ofMark {
-			lowW, highW = min(lowW, piece.PowerW), max(highW, piece.PowerW)
-		}
-	}
-	return appendFloat(appendFloat(out, planeMetaHighestW, highW), planeMetaLowestW, lowW)
+	return appendPowerRange(out, pieces)
 }
 
 func (e *editor) contour(contour message, became [][]int64) []byte {

@@ -19,6 +19,8 @@ type plane struct {
 	passes int64
 	// hasAxes is set if it positions further axes of the machine.
 	hasAxes bool
+	// shiftedPatches holds the keys of its patches that have an offset.
+	shiftedPatches map[int32]bool
 }
 
 func (d *decoder) plane(m message) plane {
@@ -44,10 +46,28 @@ func (d *decoder) plane(m message) plane {
 			p.passes = d.passes(f)
 		case planeAxes:
 			p.hasAxes = true
+		case planeMeta:
+			p.shiftedPatches = d.shiftedPatches(d.body(f))
 		}
 	}
 	d.check(m.at, scanpath.CheckPoint(p.origin))
 	return p
+}
+
+func (d *decoder) shiftedPatches(meta message) map[int32]bool {
+	patches, shifted := map[int32]message{}, map[int32]bool{}
+	for f := range d.fields(meta) {
+		if f.number != planeMetaPatches {
+			continue
+		}
+		key, patch := d.entry(f, patches)
+		for g := range d.fields(patch) {
+			if (g.number == patchU || g.number == patchV) && d.setting(g) != 0 {
+				shifted[key] = true
+			}
+		}
+	}
+	return shifted
 }
 
 // height takes a float32's error out of z where it can, so that equal layers get equal thicknesses.
@@ -68,7 +88,7 @@ func (d *decoder) height(f field) float64 {
 func (d *decoder) passes(f field) int64 {
 	repeats := d.unsigned(f)
 	if repeats >= scanpath.MaxMarks {
-		d.fail(f.at, "%d repeats are more than the limit of %d marks in a layer; %s", repeats, scanpath.MaxMarks, damaged)
+		d.fail(f.at, "%d repeats are more than the limit of %d vectors in a layer; %s", repeats, scanpath.MaxMarks, damaged)
 		return 1
 	}
 	return int64(repeats) + 1

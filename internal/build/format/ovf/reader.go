@@ -46,8 +46,9 @@ func (r *reader) readIndexes() error {
 	d := &decoder{}
 	var planes []extent
 	if r.job, planes = d.container(r.file); d.err == nil {
-		s := stacker{decoder: d, note: r.note, statedMM: d.statedThicknessMM(r.job)}
+		s := stacker{decoder: d, note: r.noteIn(0), statedMM: d.statedThicknessMM(r.job)}
 		r.levels = s.stack(planes)
+		r.noteJob(d)
 	}
 	if d.err != nil {
 		return fmt.Errorf("%s: %w", r.path, d.err)
@@ -55,9 +56,22 @@ func (r *reader) readIndexes() error {
 	return nil
 }
 
-func (r *reader) note(matter string, at int64, text string) {
-	r.warnings.Add(matter, "%s: byte %d: %s", r.path, at, text)
+// noteIn returns the function that warns of a place in a layer, or with layer 0 in the whole file.
+func (r *reader) noteIn(layer int) func(matter string, at int64, text string) {
+	told := map[string]bool{}
+	return func(matter string, at int64, text string) {
+		if !told[matter] {
+			told[matter] = true
+			r.warnings.AddIn(layer, matter, "%s: byte %d: %s", r.path, at, text)
+		}
+	}
 }
+
+func (r *reader) PreheatK() (kelvin float64, stated bool) {
+	return r.job.preheatC + zeroCelsiusK, r.job.preheatC != 0
+}
+
+func (r *reader) Concurrent() bool { return true }
 
 func (r *reader) Layer(number int) (*core.Layer, error) {
 	if number < 1 || number > len(r.levels) {
@@ -65,7 +79,7 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 	}
 	l := &r.levels[number-1]
 	w := newWalker(&decoder{}, r.job)
-	w.note = r.note
+	w.note = r.noteIn(number)
 	planes := r.load(w.decoder, l)
 	marks := w.walk(planes)
 	if w.err != nil {

@@ -52,7 +52,7 @@ func TestStyleAndTiming(t *testing.T) {
 		join(sub(10, num(1, 1500)), num(54, 1)),
 		join(hatches(1, 5, 2, 5), owner, sub(101, num(2, 1))),
 		join(chain(2, 5, 3, 5, 4, 5), num(50, 1), num(53, 1)),
-	)))[0].Marks
+	)), "focus shift")[0].Marks
 	want := &core.Style{
 		Kind: core.Hatch, Tag: "<b>\uFFFD", Laser: "2", SpeedMMS: 960, FocusShiftMM: -0.5, HatchMM: 0.11,
 		Scanner: core.Scanner{JumpSpeedMMS: 2000, JumpDelayUS: 100, LaserOffDelayUS: 20, LaserOnDelayUS: 10, MarkDelayUS: 300, PolygonDelayUS: 50},
@@ -74,7 +74,7 @@ func TestStyleAndTiming(t *testing.T) {
 }
 
 func TestKinds(t *testing.T) {
-	open := chain(0, 0, 1, 0)
+	open, closed := chain(0, 0, 1, 0), chain(0, 0, 1, 0, 1, 1, 0, 0)
 	for i, c := range []struct {
 		block   []byte
 		want    core.Kind
@@ -88,9 +88,11 @@ func TestKinds(t *testing.T) {
 		{join(open, sub(101, num(4, 2))), core.Track, nil},
 		{join(open, sub(101), num(50, 1)), core.Support, []string{"taken as supports"}},
 		{join(oneLine, sub(101), num(50, 1)), core.Hatch, nil},
-		{join(open, sub(101), num(50, 2)), core.Hatch, []string{"a speed but no power"}},
+		{join(closed, sub(101)), core.Contour, nil},
+		{join(closed, sub(101, []byte{1 << 3, 0})), core.Hatch, nil},
+		{join(closed, sub(101), num(50, 1)), core.Support, []string{"taken as supports"}},
 	} {
-		data := build(join(plainSet, set(1), set(2, float(2, 4000))), at(0.04, c.block))
+		data := build(join(plainSet, set(1)), at(0.04, c.block))
 		if got := read(t, data, c.warning...)[0].Marks[0].Style.Kind; got != c.want {
 			t.Errorf("case %d is a %s, not a %s", i, got, c.want)
 		}
@@ -112,6 +114,7 @@ func TestHeights(t *testing.T) {
 		warnings []string
 	}{
 		"a thick first layer":   {[]testPlane{full(0.04), at(0.07), full(0.1)}, []layer{{0.04, 0.04, 1}, {0.07, 0.03, 0}, {0.1, 0.03, 1}}, nil},
+		"a gap above the first": {[]testPlane{full(0.12), full(0.24), full(0.28), full(0.32)}, []layer{{0.12, 0.04, 1}, {0.24, 0.12, 1}, {0.28, 0.04, 1}, {0.32, 0.04, 1}}, []string{"begins 0.12 mm above"}},
 		"the plate as a plane":  {[]testPlane{at(0), full(0.05), at(0)}, []layer{{0.05, 0.05, 1}}, nil},
 		"vectors at z = 0":      {[]testPlane{full(0), full(0.05)}, []layer{{0, 0.05, 1}, {0.05, 0.05, 1}}, []string{"first layer is at z = 0"}},
 		"high, with float dust": {[]testPlane{full(300.00003), full(300.03)}, []layer{{300, 0.03, 1}, {300.03, 0.03, 1}}, []string{"begins 300 mm above"}},
@@ -151,8 +154,8 @@ func TestWhatIsNotSimulatedIsTold(t *testing.T) {
 	marks := read(t, build(jobFields, at(0.1,
 		sub(11, points(0, 0, 100, 1, 0, 200, 1, 0, 0, 2, 0, 0, 2, 0, 50, 3, 0, 50)),
 		chain(1, 1), join(oneLine, num(50, 1), num(53, 3)), sub(10, num(1, 5)),
-	).with(sub(12, appendFloats(nil, 1)))), "additional axes", "read as jumps", "ramps", "one point", "pulsed", "gradient", "lasers overlap", "pause after")[0].Marks
-	if len(marks) != 5 || marks[0].PowerW != 150 || marks[2].Joined || !marks[3].Joined || marks[3].PowerW != 50 {
+	).with(sub(12, appendFloats(nil, 1)))), "additional axes", "ramps", "laser off", "one point", "pulsed", "gradient", "pause after")[0].Marks
+	if len(marks) != 5 || marks[0].PowerW != 150 || marks[2].Joined || marks[2].WaitS != 0.001 || !marks[3].Joined || marks[3].PowerW != 50 {
 		t.Errorf("got %+v", marks)
 	}
 }
@@ -193,7 +196,9 @@ func TestBadFilesAreRefusedWithTheirPlace(t *testing.T) {
 		`holds point_sequence,`:                     block(sub(3)),
 		`holds arcs,`:                               block(sub(4)),
 		`holds hatches_3d`:                          block(sub(7)),
-		`unknown geometry \(field 13\)`:             block(sub(13)),
+		`unknown geometry \(field 14\)`:             block(sub(14)),
+		`waits for block 1, and`:                    block(sub(13, num(1, 1))),
+		`preheat of -300 °C`:                        build(sub(5, appendDouble(nil, 1, -300)), at(0.1)),
 		`varies the focus shift`:                    block(sub(12, sub(1, points(0, 0, 1, 1, 0, 1), num(2, 1)))),
 		`two geometries`:                            block(oneLine, oneLine),
 		`6 numbers, which is no multiple of 4`:      block(hatches(0, 0, 1, 1, 2, 2)),
@@ -205,7 +210,7 @@ func TestBadFilesAreRefusedWithTheirPlace(t *testing.T) {
 		`a speed of -5 mm/s`:                        build(set(0, float(2, -5)), at(0.1, oneLine)),
 		`a pause of`:                                block(sub(10, num(1, -1))),
 		`18446744073709551615 repeats`:              block(oneLine, num(54, -1)),
-		`limit of 2000000 marks; schedule`:          build(nil, at(0.1, join(oneLine, num(54, 1e6))).with(num(9, 1e6))),
+		`limit of 2000000 vectors; schedule`:        build(nil, at(0.1, join(oneLine, num(54, 1e6))).with(num(9, 1e6))),
 		`limit of 2000000 blocks`:                   build(nil, at(0.1, nil, nil, nil).with(num(9, 1e6))),
 		`limit of 128 MiB`:                          build(nil, at(0.1, sub(200, make([]byte, 999))).with(num(9, 1e6))),
 	} {

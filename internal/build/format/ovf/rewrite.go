@@ -14,6 +14,8 @@ type original struct {
 	planes []plane
 	marks  []core.Mark
 	sets   map[int32]*params
+	// setKeys has each mark's parameter set.
+	setKeys []int32
 }
 
 func (d *decoder) original(source []byte) *original {
@@ -22,7 +24,8 @@ func (d *decoder) original(source []byte) *original {
 		o.planes = append(o.planes, d.plane(m))
 	}
 	w := newWalker(d, o.job)
-	o.marks, o.sets = w.walk(o.planes), w.sets
+	o.marks = w.walk(o.planes)
+	o.sets, o.setKeys = w.sets, w.setKeys
 	return o
 }
 
@@ -37,40 +40,76 @@ func (o *original) holds(marks []core.Mark) bool {
 type editor struct {
 	*draft
 	source *original
-	// movedSets and movedParts give the new keys of entries whose own were taken.
-	movedSets, movedParts map[int32]int32
+	// waited is set once the layer's wait is written.
+	waited bool
 }
 
-func (d *draft) rewrite(source *original) {
-	e := editor{draft: d, source: source, movedSets: d.sets.adopt(source.job.params), movedParts: d.parts.adopt(source.job.parts)}
-	d.checkJobSize()
-	for i := range source.planes {
+func (d *draft) rewrite(source *original, inTurn func(func())) {
+	e := editor{draft: d, source: source}
+	e.chooseSets()
+	d.takeTurn(inTurn, len(source.planes), func(l *ledger) {
+		d.movedSets, d.movedParts = l.sets.adopt(source.job.params, d.job.params), l.parts.adopt(source.job.parts, d.job.parts)
+	})
+	for i := 0; i < len(source.planes) && d.err == nil; i++ {
 		e.rewritePlane(&source.planes[i])
+	}
+}
+
+// chooseSets gives each piece its block's set, or a copy of that with its speed and power.
+func (e *editor) chooseSets() {
+	type variant struct {
+		key              int32
+		powerW, speedMMS float32
+	}
+	copies := map[variant]setRef{}
+	for i, pieces := range e.Pieces {
+		key, speedMMS := e.source.setKeys[i], e.Layer.Marks[i].Style.SpeedMMS
+		was := e.source.sets[key]
+		for _, piece := range pieces {
+			v := variant{key: key, powerW: float32(piece.PowerW), speedMMS: float32(speedMMS)}
+			if v.powerW == float32(was.powerW) && speedMMS == was.speedMMS {
+				e.pieceSets = append(e.pieceSets, setRef{key: key})
+				continue
+			}
+			if !copies[v].isNew {
+				set := appendFloat(appendFloat(nil, paramPower, piece.PowerW), paramSpeed, speedMMS)
+				copies[v] = e.addSet(e.appendExcept(set, e.source.job.params[key], paramPower, paramSpeed))
+			}
+			e.pieceSets = append(e.pieceSets, copies[v])
+		}
 	}
 }
 
 func (e *editor) rewritePlane(p *plane) {
 	e.openPlane()
-	pieces := e.pieces
+	firstMark := e.nextMark
 	// became lists, for each block of the source, the blocks that were made of it.
 	became := make([][]int64, len(p.blocks))
 	var b block
 	for pass := int64(0); pass < p.passes && len(p.blocks) > 0 && e.err == nil; pass++ {
+		var syncs []syncBlock
 		for i, m := range p.blocks {
-			first := len(e.blocks)
-			e.block(m, p.origin, &b)
-			e.rewriteBlock(&b, p.origin)
-			for made := first; made < len(e.blocks); made++ {
+			if e.block(m, p.origin, &b); !e.waited {
+				e.wait(&b)
+			}
+			first := len(e.open.blocks)
+			if b.shape == blockSync {
+				syncs = append(syncs, e.addSync(&b))
+			} else {
+				e.rewriteBlock(&b, p.origin)
+			}
+			for made := first; made < len(e.open.blocks); made++ {
 				became[i] = append(became[i], int64(made))
 			}
 		}
+		e.pointSyncs(syncs, became)
 	}
 	var shell []byte
 	for f := range e.fields(p.message) {
 		switch f.number {
 		case planeBlocks, planeBlockCount, planeRepeats, planeNumber:
 		case planeMeta:
-			shell = appendMessage(shell, planeMeta, e.planeMeta(e.body(f), became, pieces[:len(pieces)-len(e.pieces)]))
+			shell = appendMessage(shell, planeMeta, e.planeMeta(e.body(f), became, e.Pieces[firstMark:e.nextMark]))
 		default:
 			shell = append(shell, f.raw...)
 		}
@@ -78,24 +117,33 @@ func (e *editor) rewritePlane(p *plane) {
 	e.closePlane(shell)
 }
 
+// wait writes the layer's wait before its first block, with that block's set, part and patch.
+func (e *editor) wait(first *block) {
+	meta := appendInteger(appendInteger(nil, blockMetaPart, int64(movedKey(e.movedParts, first.partKey))), blockMetaPatch, int64(first.patchKey))
+	rest := appendMessage(appendInteger(nil, blockParams, int64(movedKey(e.movedSets, first.paramsKey))), blockMeta, appendInteger(meta, blockMetaContour, noContour))
+	e.addLayerWait(func(s *core.Style) int32 { return int32(LaserIndex(s.Laser)) }, rest)
+	e.waited = true
+}
+
 func (e *editor) rewriteBlock(b *block, origin core.Point) {
-	if e.err != nil {
+	switch {
+	case e.err != nil:
 		return
-	}
-	if e.unchanged(b) {
+	case len(b.lines) == 0 || e.source.job.isDark(b, e.source.sets[b.paramsKey]):
+		e.addBlock(e.withMovedKeys(b).data)
+		return
+	case e.unchanged(b):
 		e.addBlock(e.withMovedKeys(b).data)
 		e.skip(len(b.lines) * int(b.passes))
 		return
-	}
-	if b.hasRamp {
-		e.warnings.Add("ramp", "ParaAdapt blocks whose power changes are written with one power for each piece, so their ramps are lost (first at layer %d, line %d)", e.layer.Number, e.line(0))
+	case b.hasRamp:
+		e.warn("ramp", "ParaAdapt blocks whose power changes are written with one power for each piece, so their ramps are lost (first at layer %d, vector %d)", e.Layer.Number, e.nextMark+1)
 	}
 	isChain := b.isChain() || slices.ContainsFunc(b.lines, func(l line) bool { return l.joined })
 	rest := message{data: e.appendExcept(nil, e.withMovedKeys(b), b.shape, blockParams, blockRepeats)}
-	paramsKey := e.copyKeys(b)
 	var out []byte
 	for pass := int64(0); pass < b.passes && e.err == nil; pass++ {
-		e.takeRuns(len(b.lines), func(int) bool { return isChain }, paramsKey, func(r *run) {
+		e.takeRuns(len(b.lines), func(int) bool { return isChain }, func(r *run) {
 			out = appendInteger(r.appendGeometry(out[:0], origin), blockParams, int64(r.paramsKey))
 			out = e.appendRunMeta(out, rest, b, r, origin)
 			e.addBlock(out)
@@ -105,11 +153,10 @@ func (e *editor) rewriteBlock(b *block, origin core.Point) {
 
 // unchanged reports whether the block as it stands does what is scheduled.
 func (e *editor) unchanged(b *block) bool {
-	was := e.source.marks[e.line(0)-1:]
-	for i := range len(b.lines) * int(b.passes) {
-		pieces, style := e.pieces[i], e.marks[i].Style
-		if len(pieces) > 1 || float32(pieces[0].PowerW) != float32(was[i].PowerW) ||
-			style.SpeedMMS != was[i].Style.SpeedMMS || style.Kind != b.flags.kind(b.isChain()) {
+	kind := b.kind()
+	for i := e.nextMark; i < e.nextMark+len(b.lines)*int(b.passes); i++ {
+		was, pieces, style := &e.source.marks[i], e.Pieces[i], e.Layer.Marks[i].Style
+		if len(pieces) > 1 || float32(pieces[0].PowerW) != float32(was.PowerW) || style.SpeedMMS != was.Style.SpeedMMS || style.Kind != kind {
 			return false
 		}
 	}
@@ -137,21 +184,4 @@ func (d *decoder) merged(m message, number protowire.Number) message {
 		}
 	}
 	return sum
-}
-
-// copyKeys returns a function that finds the copy of a block's set with a speed and a power.
-func (e *editor) copyKeys(b *block) func(*core.Style, float64) int32 {
-	was, ownKey := e.source.sets[b.paramsKey], b.paramsKey
-	if key, moved := e.movedSets[ownKey]; moved {
-		ownKey = key
-	}
-	rest := e.appendExcept(nil, e.source.job.params[b.paramsKey], paramPower, paramSpeed)
-	var set []byte
-	return func(style *core.Style, powerW float64) int32 {
-		if float32(powerW) == float32(was.powerW) && style.SpeedMMS == was.speedMMS {
-			return ownKey
-		}
-		set = append(appendFloat(appendFloat(set[:0], paramPower, powerW), paramSpeed, style.SpeedMMS), rest...)
-		return e.sets.intern(set)
-	}
 }

@@ -29,7 +29,7 @@ func TestSamplesHaveTheirPublishedCounts(t *testing.T) {
 		"aachen/bunny_solidsupport.ovf": {summary{
 			Layers: 68, Paths: 169, FirstMM: 3, LastMM: 70, StepMM: 1, MarkMM: 74.356,
 			Box: core.Box{Min: core.Point{X: -21.057, Y: -31.683}, Max: core.Point{X: 38.022, Y: 15.757}},
-		}, 845, []string{"begins 3 mm above the plate"}},
+		}, 845, []string{"begins 3 mm above the plate", "material as"}},
 		"aachen-cpp/empty.ovf": {summary{Layers: 1, StepMM: assumedThicknessMM}, 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -1,5 +1,5 @@
 // Package ovf reads and writes OpenVectorFormat: Protocol Buffers messages in an
-// indexed container. It follows the definition of March 2025.
+// indexed container. It writes the definition of March 2025, and reads the fields added since.
 package ovf
 
 const (
@@ -12,7 +12,7 @@ const (
 	sourceFormat = "ovf"
 )
 
-// The limits of the format's own structures. docs/formats.md lists them.
+// The limits of the format's own structures. docs/format-ovf.md lists them.
 const (
 	maxLayerBytes = 128 << 20
 	maxJobBytes   = 64 << 20
@@ -36,7 +36,10 @@ const (
 	jobMeta       = 2
 	jobParams     = 3
 	jobParts      = 4
+	jobProcess    = 5
 	jobPlaneCount = 6
+
+	processPreheat = 1
 
 	jobMetaBounds = 6
 
@@ -53,10 +56,18 @@ const (
 	planeAxes       = 12
 	planeMeta       = 13
 
+	planeMetaMarkMM   = 1
+	planeMetaJumpMM   = 2
+	planeMetaPatches  = 3
 	planeMetaHighestW = 4
 	planeMetaLowestW  = 5
 	planeMetaContours = 6
+	planeMetaBounds   = 7
 	contourBlocks     = 1
+
+	patchU     = 2
+	patchV     = 3
+	patchLayer = 4
 
 	// A block has one field below blockParams, which is its geometry.
 	blockChain        = 1
@@ -64,20 +75,23 @@ const (
 	blockPause        = 10
 	blockAdaptChain   = 11
 	blockAdaptHatches = 12
+	blockSync         = 13
 	blockParams       = 50
 	blockLaser        = 53
 	blockRepeats      = 54
 	blockMeta         = 100
 	blockFlags        = 101
 
-	// geometryValues is the points, the pause or the list of chains.
+	// geometryValues is the points, the pause, the list of chains or the block to wait for.
 	geometryValues  = 1
 	geometryAdapted = 2
 
-	blockMetaMarkMM = 1
-	blockMetaJumpMM = 2
-	blockMetaPart   = 3
-	blockMetaBounds = 6
+	blockMetaMarkMM  = 1
+	blockMetaJumpMM  = 2
+	blockMetaPart    = 3
+	blockMetaPatch   = 4
+	blockMetaContour = 5
+	blockMetaBounds  = 6
 
 	flagArea      = 1
 	flagSkin      = 2
@@ -93,6 +107,9 @@ const (
 	paramLaserOnDelay  = 13
 	paramMarkDelay     = 14
 	paramPolygonDelay  = 15
+	paramTimeLag       = 16
+	paramLaserOnShift  = 17
+	paramLimit         = 18
 	paramRunIn         = 19
 	paramRunOut        = 20
 	paramWobbleHz      = 21
@@ -101,18 +118,31 @@ const (
 	paramWobbleShape   = 24
 	paramGradient      = 25
 	paramPulseRate     = 7
+	paramBurst         = 8
+	paramBeamShape     = 27
+	paramBlend         = 28
 
 	partName     = 1
+	partMaterial = 3
 	partVolume   = 4
 	partUpSkin   = 5
 	partDownSkin = 6
 
 	strategyThickness = 5
 	strategyHatch     = 6
+	strategyVendor    = 100
+
+	materialName = 2
+
+	vendorName  = 1
+	vendorValue = 2
 )
 
-// Values of a block's flags.
+// Values of fields.
 const (
+	noContour           = -1
+	skywritingLookAhead = 4
+
 	areaVolume  = 0
 	areaContour = 1
 

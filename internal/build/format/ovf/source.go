@@ -18,6 +18,9 @@ func (w *walker) source(planes []plane) []byte {
 		out = append(out, w.job.data...)
 	} else {
 		out = append(out, w.job.rest...)
+		if w.job.powered {
+			w.sets[w.job.poweredKey] = nil // it tells a set at 0 W from one that lacks a power
+		}
 		out = appendEntries(out, jobParams, w.job.params, slices.Sorted(maps.Keys(w.sets)))
 		out = appendEntries(out, jobParts, w.job.parts, slices.Sorted(maps.Keys(w.parts)))
 	}

@@ -12,6 +12,9 @@ import (
 // assumedThicknessMM is for a file of one layer that gives no hint of its own.
 const assumedThicknessMM = 0.04
 
+// sampledSteps is how many of the next layers stand for a thickness that is not known. One alone may follow a gap.
+const sampledSteps = 9
+
 // sheet is what stacking needs to know of a plane.
 type sheet struct {
 	extent
@@ -72,13 +75,13 @@ func (s *stacker) fillHeights(sheets []sheet) {
 	if unset < 2 || unset == len(sheets) {
 		return
 	}
-	topMM, stepMM := sheets[unset].zMM, s.statedMM
-	for _, above := range sheets[unset:] {
-		if above.zMM > topMM {
-			stepMM = above.zMM - topMM
-			break
+	var steps []float64
+	for i := unset + 1; i < len(sheets) && len(steps) < sampledSteps; i++ {
+		if step := tidy(sheets[i].zMM - sheets[i-1].zMM); step > 0 {
+			steps = append(steps, step)
 		}
 	}
+	topMM, stepMM := sheets[unset].zMM, cmp.Or(commonest(steps), s.statedMM)
 	// The first plane is one step above the plate, or on it.
 	for _, first := range []int{1, 0} {
 		if steps := float64(unset + first); math.Abs(topMM-steps*stepMM) < stepMM/4 {
@@ -121,11 +124,12 @@ func (s *stacker) group(sheets []sheet) []level {
 
 // setFirstThickness settles the one thickness that is no difference between two planes.
 func (s *stacker) setFirstThickness(levels []level) {
-	l, nextMM := &levels[0], 0.0
-	if len(levels) > 1 {
-		nextMM = levels[1].thicknessMM
+	var steps []float64
+	for _, above := range levels[1:min(len(levels), 1+sampledSteps)] {
+		steps = append(steps, above.thicknessMM)
 	}
-	at, usualMM := l.sheets[0].shellAt, cmp.Or(nextMM, s.statedMM)
+	l := &levels[0]
+	at, usualMM := l.sheets[0].shellAt, cmp.Or(commonest(steps), s.statedMM)
 	onPlate := l.heightMM == s.statedMM || l.heightMM < 1.5*usualMM || usualMM == 0 && l.heightMM <= 1
 	if onPlate && scanpath.CheckThickness(l.heightMM) == nil {
 		l.thicknessMM = l.heightMM

@@ -34,8 +34,9 @@ func (t *table) intern(value []byte) int32 {
 	return t.lastKey
 }
 
-// adopt adds a source's entries. It returns new keys for those whose own were taken.
-func (t *table) adopt(entries map[int32]message) map[int32]int32 {
+// adopt adds a source's entries, and copies them into adopted under the keys
+// that they get. It returns the new keys of those whose own were taken.
+func (t *table) adopt(entries, adopted map[int32]message) map[int32]int32 {
 	keys := slices.Sorted(maps.Keys(entries))
 	for _, key := range keys {
 		if !t.has(key) {
@@ -47,6 +48,7 @@ func (t *table) adopt(entries map[int32]message) map[int32]int32 {
 		if value := entries[key].data; !bytes.Equal(t.entries[key].data, value) {
 			moved[key] = t.intern(value)
 		}
+		adopted[movedKey(moved, key)] = t.entries[movedKey(moved, key)]
 	}
 	return moved
 }

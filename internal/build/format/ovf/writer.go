@@ -10,105 +10,131 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
-// Writer writes scheduled layers to one file, from the bottom up. It holds one
-// layer at a time, and the parameter sets. After an error it must not be used again.
+// Settings are what a scanner needs, and an input in another format may not state.
+type Settings struct {
+	Scanner    core.Scanner
+	Skywriting Skywriting
+	// DosingFactor has no field in the format. Unless it is zero, it is written as a vendor's parameter of each part.
+	DosingFactor float64
+	// Rebuild has even an OVF input written from its marks.
+	Rebuild bool
+}
+
+// Skywriting is the part of a parameter set that a core.Scanner does not hold.
+type Skywriting struct {
+	RunInUS, RunOutUS, TimeLagUS, LaserOnShiftUS float64
+	// Limit is the turn from which mode 3 skywrites at a corner, in degrees.
+	Limit float64
+}
+
+// UsualSettings have the OASIS Challenge's delays. The time lag is its laser delay, and each run twice that.
+var UsualSettings = Settings{Scanner: scancard.Usual, Skywriting: Skywriting{RunInUS: 200, RunOutUS: 200, TimeLagUS: 100, Limit: usualLimitDegrees}}
+
+// Writer writes scheduled layers to one file, from the bottom up. It holds the
+// parameter sets, and no layer. After an error it must not be used again.
 type Writer struct {
-	out io.WriterAt
-	// size is where the next plane goes, and pointers is where each one went.
+	settings Settings
+	warnings scanpath.Warnings
+	// ledger changes only in a layer's turn.
+	ledger
+
+	// The rest changes only in Append. size is where the next plane goes, and pointers is where each one went.
+	out      io.WriterAt
 	size     int64
 	pointers []int64
-
-	sets, parts table
-	lasers      map[string]int32
-	// jobRest is the source's job but for its maps, if fromSource is set.
-	jobRest          []byte
-	fromSource       bool
-	bounds           core.Box
-	firstThicknessMM float64
+	bounds   core.Box
 	// topMM is the highest z so far.
 	topMM float64
-
-	warnings   scanpath.Warnings
-	splits     int
-	firstSplit string
 }
 
 // NewWriter returns a writer to an empty file. No reader takes that for whole before Finish.
-func NewWriter(out io.WriterAt) *Writer {
-	return &Writer{out: out, size: headerBytes, sets: newTable(), parts: newTable(), lasers: map[string]int32{}, bounds: emptyBox}
+func NewWriter(out io.WriterAt, settings Settings) *Writer {
+	return &Writer{settings: settings, ledger: ledger{sets: newTable(), parts: newTable(), lasers: map[string]int32{}}, out: out, size: headerBytes, bounds: emptyBox}
 }
 
-// WriteLayer adds a layer. Where it was read from OVF, that is its source with new
-// powers; otherwise it is built from the marks. It is written only after it has
-// been read back, and found to hold the request's pieces.
-func (w *Writer) WriteLayer(req core.WriteRequest) error {
-	d, err := scanpath.Encode(req, w.draft)
-	if err != nil {
-		return err
-	}
-	if _, err := w.out.WriteAt(d.data, w.size); err != nil {
-		return err
-	}
-	w.size += int64(len(d.data))
-	for _, p := range d.planes {
-		w.pointers = append(w.pointers, p.from)
-	}
-	for _, m := range req.Layer.Marks {
-		w.bounds = grow(grow(w.bounds, m.From), m.To)
-	}
-	return scanpath.CheckLayers(len(w.pointers))
+// Layer is a layer that has been encoded, but has no place in the file yet.
+type Layer struct {
+	// ReadBack is what a reader makes of it, and ToleranceMM how far a 32-bit float can have moved a point.
+	ReadBack    []core.Mark
+	ToleranceMM float64
+
+	planes   []encodedPlane
+	bounds   core.Box
+	composed bool
 }
 
-func (w *Writer) draft(req core.WriteRequest) (*draft, error) {
-	if err := checkWaits(req.Layer.Marks); err != nil {
+// Encode edits a layer's source where it was read from OVF, and otherwise builds it from the marks. It may be called
+// for several layers at once. It calls inTurn once, which must run the step after those of all layers below.
+func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer, error) {
+	if err := checkWaits(req); err != nil {
 		return nil, err
 	}
-	source, err := w.source(req.Layer)
+	d := &draft{decoder: &decoder{}, writer: w, WriteRequest: req}
+	source, err := d.source()
 	if err != nil {
 		return nil, err
 	}
-	if len(w.pointers) == 0 {
-		w.firstThicknessMM = req.Layer.ThicknessMM
-	}
-	d := &draft{decoder: &decoder{}, Writer: w, layer: req.Layer, marks: req.Layer.Marks, pieces: req.Pieces}
 	if source != nil {
-		d.rewrite(source)
+		d.rewrite(source, inTurn)
 	} else {
-		d.compose()
+		d.compose(inTurn)
 	}
 	if d.err != nil {
 		return nil, d.err
 	}
-	if err := d.verify(req, source == nil); err != nil {
-		return nil, fmt.Errorf("the file would not read back as scheduled: %w", err)
+	l := &Layer{planes: d.planes, bounds: boundsOf(req.Layer.Marks), composed: source == nil}
+	if d.readBack(l); d.err != nil {
+		return nil, fmt.Errorf("its planes would not be readable: %w", d.err)
 	}
-	return d, nil
+	if zMM, wantMM := l.planes[0].zMM, req.Layer.HeightMM; l.composed && (zMM > wantMM*(1+1e-6) || zMM < wantMM*(1-1e-6)) {
+		return nil, fmt.Errorf("its plane would be at z = %g mm, not %g mm", zMM, wantMM)
+	}
+	return l, nil
 }
 
-// source returns nil where a layer has to be built from its marks.
-func (w *Writer) source(layer *core.Layer) (*original, error) {
-	if layer.Source.Format != sourceFormat {
-		return nil, nil
+func checkWaits(req core.WriteRequest) error {
+	if req.WaitS > maxPauseS {
+		return fmt.Errorf("its wait of %g s is more than the limit of %d s", req.WaitS, maxPauseS)
 	}
-	d := &decoder{}
-	source := d.original(layer.Source.Data)
-	if d.err != nil {
-		return nil, fmt.Errorf("its source: %w", d.err)
+	for i := range req.Layer.Marks {
+		if m := &req.Layer.Marks[i]; m.WaitS > maxPauseS {
+			return fmt.Errorf("vector %d: its wait of %g s is more than the limit of %d s", i+1, m.WaitS, maxPauseS)
+		}
 	}
-	if !w.fromSource {
-		w.jobRest, w.fromSource = source.job.rest, true
+	return nil
+}
+
+func boundsOf(marks []core.Mark) core.Box {
+	box := emptyBox
+	for i := range marks {
+		box = grow(grow(box, marks[i].From), marks[i].To)
 	}
-	if !source.holds(layer.Marks) {
-		w.warnings.Add("rebuilt", "layers whose lines are no longer those of the OVF input are written from the lines alone, without the input's metadata and further settings (first layer %d)", layer.Number)
-		return nil, nil
+	return box
+}
+
+// Append adds the next layer to the file.
+func (w *Writer) Append(l *Layer) error {
+	if zMM := l.planes[0].zMM; l.composed && len(w.pointers) > 0 && zMM <= w.topMM {
+		return fmt.Errorf("its plane is at z = %g mm, and should be above the last at %g mm", zMM, w.topMM)
 	}
-	if source.planes[len(source.planes)-1].zMM == 0 && layer.HeightMM > 0 && len(layer.Marks) > 0 && source.planes[0].zMM == 0 {
-		w.warnings.Add("unset", "planes that have z = 0 in the input keep it, though they were scheduled higher (first layer %d, at %g mm); check that the machine builds them there", layer.Number, layer.HeightMM)
+	for _, p := range l.planes {
+		if p.zMM < w.topMM && len(p.blocks) > 0 {
+			return fmt.Errorf("its plane at z = %g mm is below the last, at %g mm", p.zMM, w.topMM)
+		}
+		data := p.place(w.size)
+		if _, err := w.out.WriteAt(data, w.size); err != nil {
+			return err
+		}
+		w.pointers, w.size, w.topMM = append(w.pointers, w.size), w.size+int64(len(data)), max(w.topMM, p.zMM)
 	}
-	return source, nil
+	if l.bounds != emptyBox {
+		w.bounds = grow(grow(w.bounds, l.bounds.Min), l.bounds.Max)
+	}
+	return scanpath.CheckLayers(len(w.pointers))
 }
 
 // Finish writes the job and its index, and last of all the header that points to them.
@@ -131,11 +157,4 @@ func (w *Writer) Finish() error {
 }
 
 // Warnings returns what the file could not keep, each matter once.
-func (w *Writer) Warnings() []string {
-	warnings := w.warnings.List()
-	if w.splits > 0 {
-		warnings = append(warnings, fmt.Sprintf("lines or polylines were split between blocks, and each split can cost the scanner's delays or a skywriting move (splits: %d, the first at %s); "+
-			"the simulation leaves this out; raise control.min_piece_mm, control.power_step_w and any control.max_piece_mm for fewer", w.splits, w.firstSplit))
-	}
-	return warnings
-}
+func (w *Writer) Warnings() []string { return w.warnings.List() }

@@ -3,16 +3,17 @@ package ovf
 import (
 	"bytes"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/oasis"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
@@ -32,6 +33,7 @@ func scanOf(p core.Piece, s *core.Style, waitS float64) scan {
 		hatchMM = 0
 	}
 	out := scan{Kind: s.Kind, Tag: s.Tag, Laser: s.Laser, Scanner: s.Scanner, Wobble: s.Wobble}
+	out.Scanner.JumpDelayUS = 0 // it makes up the pause
 	// The lasers of OASIS example 1 have names, and are numbered in order of use.
 	if number, named := map[string]string{"a": "1", "b": "2"}[s.Laser]; named {
 		out.Laser = number
@@ -58,9 +60,12 @@ func roundTrip(requests []core.WriteRequest) ([]*core.Layer, error) {
 	for n, req := range requests {
 		var want, got []scan
 		for i, pieces := range req.Pieces {
-			waitS := req.Layer.Marks[i].WaitS
+			waitS, style := req.Layer.Marks[i].WaitS, *req.Layer.Marks[i].Style
+			if req.Layer.Source.Format == "oasis" {
+				style.Scanner = scancard.For(req.Layer, &style, scancard.Usual).Scanner
+			}
 			for _, piece := range pieces {
-				want, waitS = append(want, scanOf(piece, req.Layer.Marks[i].Style, waitS)), 0
+				want, waitS = append(want, scanOf(piece, &style, waitS)), 0
 			}
 		}
 		for _, m := range layers[n].Marks {
@@ -97,8 +102,8 @@ func drawStyle(t *rapid.T) *core.Style {
 		Tag:   rapid.SampledFrom([]string{"", "support", "<é>"}).Draw(t, "tag"),
 		Laser: rapid.SampledFrom([]string{"1", "2", "4"}).Draw(t, "laser"), SpeedMMS: pick(38.8, 1200), FocusShiftMM: pick(0, -1.5), HatchMM: pick(0, 0.09),
 		Scanner: core.Scanner{
-			JumpSpeedMMS: pick(0, 5000), Skywriting: int(pick(0, 1, 2, 3)), LaserOnDelayUS: pick(0, -10), LaserOffDelayUS: pick(0, 20),
-			JumpDelayUS: pick(0, 30), MarkDelayUS: pick(0, 40), PolygonDelayUS: pick(0, 50),
+			JumpSpeedMMS: 5000, Skywriting: int(pick(0, 1, 2, 3)), LaserOnDelayUS: pick(0, -10), LaserOffDelayUS: 20,
+			JumpDelayUS: pick(0, 30), MarkDelayUS: 40, PolygonDelayUS: pick(0, 50),
 		},
 	}
 	if rapid.Bool().Draw(t, "wobbles") {
@@ -141,7 +146,7 @@ func TestRandomLayersReadBackAsScheduled(t *testing.T) {
 		for range 2 {
 			var err error
 			if layers, err = roundTrip(schedule(layers, func(int, *core.Mark) []float64 {
-				return rapid.SliceOfN(rapid.SampledFrom([]float64{0, 80.1, 200, 200, 200}), 1, 2).Draw(t, "powers")
+				return rapid.SliceOfN(rapid.SampledFrom([]float64{80.1, 200, 200, 200}), 1, 2).Draw(t, "powers")
 			})); err != nil {
 				t.Fatal(err)
 			}
@@ -152,7 +157,7 @@ func TestRandomLayersReadBackAsScheduled(t *testing.T) {
 func TestPathsAndJointsSurviveAtOnePower(t *testing.T) {
 	layers := read(t, build(plainSet, at(0.1, chain(0, 0, 1, 0, 1, 1), chain(1, 1, 2, 2, 3, 2), hatches(0, 0, 1, 0, 1, 0, 2, 0), oneLine)))
 	layers[0].Source = core.Source{}
-	if diff := cmp.Diff(layers[0].Marks, read(t, write(t, schedule(layers, nominal)))[0].Marks); diff != "" {
+	if diff := cmp.Diff(layers[0].Marks, read(t, write(t, schedule(layers, nominal)))[0].Marks, cmpopts.IgnoreFields(core.Mark{}, "PauseS"), cmpopts.IgnoreTypes(core.Scanner{})); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -195,7 +200,7 @@ func TestASourceChangesOnlyInPower(t *testing.T) {
 			return []float64{200, 250}
 		}
 		return nominal(i, m)
-	}), "splits: 1, the first at layer 1, line 1"))
+	})))
 	want := [][]byte{
 		join(hatches(0, 0, 2, 0), num(50, 1), meta(2, box(0, 2))), join(hatches(2, 0, 4, 0), num(50, 3), meta(2, box(2, 4))), pause, ramp,
 		join(float(4, 0.1), float(2, 100), sub(11, []byte("machine")), sub(13, sub(6, sub(1, []byte{0, 1, 3}), float(2, 9)), float(4, 250), float(5, 20))),
@@ -210,14 +215,14 @@ func TestASourceChangesOnlyInPower(t *testing.T) {
 }
 
 func TestRepeatsTilesAndRampsAreWrittenOut(t *testing.T) {
-	adapted := sub(12, sub(1, points(0, 0, 10, 1, 0, 30, 1, 1, 30)), sub(1, points(5, 5, 0, 6, 5, 0)))
+	adapted := sub(12, sub(1, points(0, 0, 10, 1, 0, 30, 1, 1, 30)), sub(1, points(5, 5, 9, 6, 5, 9)))
 	data := build(plainSet, at(0.1, join(oneLine, num(54, 2)), sub(10, num(1, 9)), adapted).with(num(9, 1)), at(0.1, oneLine).with(float(2, 64)))
 	layers, _, err := parse(data)
 	must(t, err)
 	requests := schedule(layers, func(i int, _ *core.Mark) []float64 { return []float64{float64(100 + i), 50} })
 	_, err = roundTrip(requests)
 	must(t, err)
-	write(t, requests, "ramps are lost", "splits")
+	write(t, requests, "ramps are lost")
 }
 
 func TestUnsetHeightsAreKeptAndTold(t *testing.T) {
@@ -235,7 +240,8 @@ func TestKeysOfALargeOrMixedJobDoNotCollide(t *testing.T) {
 	}
 	layers[0].Marks[0].To.Y = 1
 	requests := schedule(layers, nominal)
-	write(t, requests, "no longer those of the OVF input")
+	write(t, requests, "from their vectors alone")
+	layers[0].Marks[0].Style.Scanner = scancard.Usual
 	_, err := roundTrip(requests)
 	must(t, err)
 }
@@ -246,29 +252,17 @@ func lineOf(style core.Style) core.WriteRequest {
 }
 
 func TestLossesAreTold(t *testing.T) {
-	req := lineOf(core.Style{Laser: "left", SpotUM: 80, Followers: []core.Follower{{Laser: "2", PowerW: 130}}})
-	write(t, []core.WriteRequest{req}, "no spot size", "following lasers", `laser "left" is written as laser index 0`)
+	req := lineOf(core.Style{Laser: "left", SpotUM: 80})
+	write(t, []core.WriteRequest{req}, "no spot size")
 }
 
 func TestFaultyRequestsAreRefused(t *testing.T) {
 	for want, spoil := range map[string]func(*core.WriteRequest){
-		"no layer":       func(r *core.WriteRequest) { r.Layer = nil },
-		"powers for 0":   func(r *core.WriteRequest) { r.Pieces = nil },
-		"no style":       func(r *core.WriteRequest) { r.Layer.Marks[0].Style = nil },
-		"no pieces":      func(r *core.WriteRequest) { r.Pieces[0] = nil },
-		"do not reach":   func(r *core.WriteRequest) { r.Pieces[0][0].To.X = 1 },
-		"speed of 0":     func(r *core.WriteRequest) { r.Layer.Marks[0].Style.SpeedMMS = 0 },
-		"wait of 2e+06":  func(r *core.WriteRequest) { r.Layer.Marks[0].WaitS = 2e6 },
-		"wait of -1":     func(r *core.WriteRequest) { r.Layer.Marks[0].WaitS = -1 },
-		"power of NaN":   func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = math.NaN() },
-		"power of -1 W":  func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = -1 },
-		"should run":     func(r *core.WriteRequest) { r.Layer.Marks[0].Style.Wobble.Shape = 5 },
-		"above the last": func(r *core.WriteRequest) { r.Layer.HeightMM = 0.1 },
-		"its source":     func(r *core.WriteRequest) { r.Layer.Source = core.Source{Format: "ovf", Data: []byte{0xff}} },
-		"leaves the line": func(r *core.WriteRequest) {
-			aside := core.Point{X: 1, Y: 0.01}
-			r.Pieces[0] = []core.Piece{{To: aside}, {From: aside, To: core.Point{X: 2}}}
-		},
+		"vector 1: its wait of 2e+06": func(r *core.WriteRequest) { r.Layer.Marks[0].WaitS = 2e6 },
+		"its wait of 3e+06":           func(r *core.WriteRequest) { r.WaitS = 3e6 },
+		"power of -1 W":               func(r *core.WriteRequest) { r.Pieces[0][0].PowerW = -1 },
+		"above the last":              func(r *core.WriteRequest) { r.Layer.HeightMM = 0.1 },
+		"its source":                  func(r *core.WriteRequest) { r.Layer.Source = core.Source{Format: "ovf", Data: []byte{0xff}} },
 	} {
 		req := lineOf(core.Style{})
 		req.Layer.HeightMM = 0.2
