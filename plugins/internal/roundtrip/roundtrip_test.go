@@ -1,10 +1,12 @@
-// Package roundtrip tests that every exporter, as a real process, takes every kind of input.
+// Package roundtrip tests that every exporter, as a real process, takes every kind of input, and writes what was simulated.
 package roundtrip
 
 import (
+	"context"
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
@@ -14,6 +16,8 @@ import (
 	"github.com/meltplan/meltplan/internal/build/input"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/build/slicer"
+	"github.com/meltplan/meltplan/internal/build/survey"
+	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/material"
 	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -28,20 +32,25 @@ var catalog *host.Catalog
 
 func TestMain(m *testing.M) {
 	catalog = host.Offer([]sdk.Plugin{xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin()})
+	testenv.SeedRapid()
 	os.Exit(m.Run())
 }
 
 type exporter struct {
 	name, file string
 	open       func(path string) (scanpath.Reader, error)
+	// source is the format of the inputs that it edits, and does not build anew.
+	source string
 	// keepsHeights is unset where a height is the sum of the thicknesses.
 	keepsHeights bool
+	// paces is set if it can make any pause as long as simulated.
+	paces bool
 }
 
 var exporters = []exporter{
-	{"xml", "build.scn", oasis.Open, false},
-	{"cli", "build.cli", cli.Open, true},
-	{"ovf", "build.ovf", ovf.Open, true},
+	{name: "xml", file: "build.scn", open: oasis.Open, source: "oasis", paces: true},
+	{name: "cli", file: "build.cli", open: cli.Open, source: "cli", keepsHeights: true},
+	{name: "ovf", file: "build.ovf", open: ovf.Open, source: "ovf", keepsHeights: true, paces: true},
 }
 
 // samples gives the number of layers to take from each.
@@ -64,48 +73,79 @@ var samples = map[string]int{
 	"cli/aachen/magics_Zylinder_Pyramid_TensileBar_with_supports.ilt": 30,
 }
 
-func noError(t *testing.T, err error) {
+// failer is a *testing.T or a *rapid.T.
+type failer interface {
+	Helper()
+	Context() context.Context
+	Fatalf(format string, args ...any)
+}
+
+func noError(t failer, err error) {
 	t.Helper()
 	if err != nil {
-		t.Fatal(err)
+		t.Fatalf("%v", err)
 	}
 }
 
-func TestEveryExporterTakesEveryInput(t *testing.T) {
-	alloy, _ := material.Lookup("IN718")
+var alloy, _ = material.Lookup("IN718")
+
+// start returns a process for each of exporters.
+func start(t *testing.T) (models []core.Exporter) {
 	for _, e := range exporters {
-		t.Run(e.name, func(t *testing.T) {
-			plugin, err := catalog.Start(t.Context(), host.Spec{Kind: wire.Exporter, Name: e.name})
-			noError(t, err)
-			defer func() { noError(t, plugin.Close()) }()
-			for sample, layers := range samples {
-				t.Run(filepath.Base(sample), func(t *testing.T) {
-					requests := schedule(t, testenv.Shared(t, "data/"+sample), layers, alloy.Material)
-					_, err := plugin.Configure(t.Context(), alloy.Material, nil)
-					noError(t, err)
-					e.compare(t, export(t, plugin.Exporter(), requests), requests)
-				})
+		plugin, err := catalog.Start(t.Context(), host.Spec{Kind: wire.Exporter, Name: e.name})
+		noError(t, err)
+		t.Cleanup(func() { noError(t, plugin.Close()) })
+		_, err = plugin.Configure(t.Context(), alloy.Material, nil)
+		noError(t, err)
+		models = append(models, plugin.Exporter())
+	}
+	return models
+}
+
+func TestEveryExporterTakesEveryInput(t *testing.T) {
+	models := start(t)
+	for sample, layers := range samples {
+		t.Run(sample, func(t *testing.T) {
+			requests := schedule(t, testenv.Shared(t, "data/"+sample), layers, pipeline.Machine{SpotUM: 80, Lasers: pipeline.AsInput}, true)
+			for i, e := range exporters {
+				file, warnings := e.export(t, models[i], t.TempDir(), 2, requests)
+				e.compareTimes(t, e.compare(t, file, requests), requests, warnings)
 			}
 		})
 	}
 }
 
-// schedule stands in for the control loop: it varies the power of hatches, and cuts every third.
-func schedule(t *testing.T, path string, layers int, alloy core.Material) []core.WriteRequest {
+// firstLayers hides the rest of a build.
+type firstLayers struct {
+	scanpath.Reader
+	count int
+}
+
+func (r firstLayers) Layers() int { return min(r.count, r.Reader.Layers()) }
+
+// schedule stands in for the control loop: it varies the power of hatches, and may cut every third.
+func schedule(t failer, path string, layers int, machine pipeline.Machine, cuts bool) []core.WriteRequest {
 	t.Helper()
-	r, err := input.Open(path, slicer.DefaultSettings(), alloy)
+	slicing := slicer.DefaultSettings()
+	if filepath.Base(path) == "bridge.stl" {
+		slicing.HatchMM, slicing.Contours = 0.5, 1
+	}
+	whole, err := input.Open(path, slicing, alloy.Material)
 	noError(t, err)
-	requests := make([]core.WriteRequest, layers)
+	r := firstLayers{whole, layers}
+	s, err := survey.Take(t.Context(), r, machine, 1, r.Layers(), func(int) {})
+	noError(t, err)
+	requests := make([]core.WriteRequest, r.Layers())
 	for n := range requests {
 		req := &requests[n]
-		req.Layer, err = r.Layer(n + 1)
+		req.Layer, err = s.Layer(n + 1)
 		noError(t, err)
 		for i, m := range req.Layer.Marks {
 			pieces := []core.Piece{{From: m.From, To: m.To, PowerW: m.PowerW}}
 			if m.Style.Kind == core.Hatch {
 				pieces[0].PowerW = 120 + float64(i/2%7)*10.1
 			}
-			if i%3 == 0 && m.LengthMM() > 0.5 {
+			if cuts && i%3 == 0 && m.LengthMM() > 0.5 {
 				pieces[0].To = m.From.Toward(m.To, 0.4)
 				pieces = append(pieces, core.Piece{From: pieces[0].To, To: m.To, PowerW: 77.7})
 			}
@@ -116,21 +156,24 @@ func schedule(t *testing.T, path string, layers int, alloy core.Material) []core
 	return requests
 }
 
-func export(t *testing.T, model core.Exporter, requests []core.WriteRequest) (dir string) {
+// export writes into a new folder within another.
+func (e exporter) export(t failer, model core.Exporter, within string, threads int, requests []core.WriteRequest) (file, warnings string) {
 	t.Helper()
-	dir = t.TempDir()
-	noError(t, model.Begin(t.Context(), core.ExportRequest{Dir: dir, Build: core.Build{Layers: len(requests), FirstLayer: 1, LastLayer: len(requests)}}))
+	dir, err := os.MkdirTemp(within, e.name)
+	noError(t, err)
+	noError(t, model.Begin(t.Context(), core.ExportRequest{Dir: dir, Threads: threads, Build: core.Build{Layers: len(requests), FirstLayer: 1, LastLayer: len(requests)}}))
 	for _, req := range requests {
 		noError(t, model.WriteLayer(t.Context(), req))
 	}
-	_, err := model.Finish(t.Context())
+	result, err := model.Finish(t.Context())
 	noError(t, err)
-	return dir
+	return filepath.Join(dir, e.file), strings.Join(result.Warnings, "\n")
 }
 
-func (e exporter) compare(t *testing.T, dir string, requests []core.WriteRequest) {
+// compare checks all but the times, and returns the layers as they were read back.
+func (e exporter) compare(t failer, file string, requests []core.WriteRequest) (layers []*core.Layer) {
 	t.Helper()
-	r, err := e.open(filepath.Join(dir, e.file))
+	r, err := e.open(file)
 	noError(t, err)
 	defer func() { noError(t, r.Close()) }()
 	if r.Layers() != len(requests) {
@@ -145,10 +188,11 @@ func (e exporter) compare(t *testing.T, dir string, requests []core.WriteRequest
 			t.Fatalf("layer %d is %g mm thick at %g mm, not %g at %g", want.Number, got.ThicknessMM, got.HeightMM, want.ThicknessMM, want.HeightMM)
 		}
 		rest := got.Marks
+		layers = append(layers, got)
 		for i, pieces := range req.Pieces {
 			for _, piece := range pieces {
 				if len(rest) == 0 || !isPiece(rest[0], piece, want.Marks[i].Style) {
-					t.Fatalf("layer %d, line %d should be %v with %+v, but the file goes on with %+v", want.Number, i+1, piece, want.Marks[i].Style, rest[:min(len(rest), 1)])
+					t.Fatalf("%s: layer %d, vector %d should be %v with %+v, but the file goes on with %+v", e.name, want.Number, i+1, piece, want.Marks[i].Style, rest[:min(len(rest), 1)])
 				}
 				lasers[[2]string{want.Marks[i].Style.Laser, rest[0].Style.Laser}] = true
 				rest = rest[1:]
@@ -166,6 +210,7 @@ func (e exporter) compare(t *testing.T, dir string, requests []core.WriteRequest
 			}
 		}
 	}
+	return layers
 }
 
 // close32 allows for the 32-bit floats of OVF.

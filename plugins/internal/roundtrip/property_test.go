@@ -1,0 +1,133 @@
+package roundtrip
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/testenv"
+)
+
+func pick[T any](t *rapid.T, what string, values ...T) T {
+	return rapid.SampledFrom(values).Draw(t, what)
+}
+
+func drawStyle(t *rapid.T) *core.Style {
+	return &core.Style{
+		Kind: pick(t, "kind", core.Hatch, core.Hatch, core.Contour, core.Support), Tag: pick(t, "tag", "a", "b"),
+		Laser: pick(t, "laser", "1", "1", "2"), SpeedMMS: pick(t, "speed", 800, 1234.5),
+		Scanner: pick(t, "card", core.Scanner{}, core.Scanner{JumpSpeedMMS: 3000, JumpDelayUS: 400, MarkDelayUS: 80, LaserOnDelayUS: 5},
+			core.Scanner{JumpSpeedMMS: 3000, JumpDelayUS: 400, MarkDelayUS: 80, PolygonDelayUS: 20, LaserOnDelayUS: 5}, core.Scanner{JumpSpeedMMS: 5000, Skywriting: 2}),
+	}
+}
+
+// drawBuild returns layers of short paths, with turns, long jumps, joints, waits and groups.
+func drawBuild(t *rapid.T) (requests []core.WriteRequest) {
+	styles := append(rapid.SliceOfN(rapid.Custom(drawStyle), 0, 2).Draw(t, "styles"), drawStyle(t))
+	styles[len(styles)-1].Kind = core.Hatch
+	for n := range rapid.IntRange(1, 3).Draw(t, "layers") {
+		req := core.WriteRequest{Layer: &core.Layer{Number: n + 1, ThicknessMM: 0.05, HeightMM: 0.05 * float64(n+1)}}
+		at, group := core.Point{X: -20}, 0
+		for path := range rapid.IntRange(1, 4).Draw(t, "paths") {
+			style := styles[len(styles)-1]
+			if path > 0 {
+				style = pick(t, "style", styles...)
+			}
+			group = pick(t, "group", group, group, 0, path+1)
+			for i := range rapid.IntRange(1, 4).Draw(t, "vectors") {
+				m := core.Mark{From: at, PowerW: 200, Style: style, StartsPath: i == 0, Joined: i > 0 && style.Kind != core.Hatch, Group: group}
+				if !m.Joined {
+					m.From.Y += pick(t, "jump", 0.1, 0.1, 1.5, 30)
+					m.WaitS = pick(t, "wait", 0, 0, 0, 0.1)
+				}
+				at = core.Point{X: -37 - m.From.X, Y: m.From.Y + 0.01}
+				m.To, m.PauseS = at, m.WaitS+pick(t, "pause", 0, 0, 0.0009)
+				req.Layer.Marks, req.Pieces = append(req.Layer.Marks, m), append(req.Pieces, []core.Piece{{From: m.From, To: m.To, PowerW: m.PowerW}})
+			}
+		}
+		requests = append(requests, req)
+	}
+	return requests
+}
+
+// inputFiles are those that no exporter of ours would write.
+var inputFiles = []string{
+	"internal/build/format/oasis/testdata/slow-jump_1.xml", "internal/build/format/oasis/testdata/lead-in_1.xml", "internal/build/format/oasis/testdata/sample_1.xml",
+	"internal/build/format/ovf/testdata/outline.ovf", "internal/build/format/ovf/testdata/contours.ovf", "internal/build/format/ovf/testdata/zero-watt.ovf",
+	"examples/bridge/bridge.stl",
+}
+
+func TestAnExportIsWhatWasSimulatedOrSaysWhatIsLost(t *testing.T) {
+	models, root, scratch := start(t), testenv.Root(t), t.TempDir()
+	rapid.Check(t, func(t *rapid.T) {
+		dir, err := os.MkdirTemp(scratch, "")
+		noError(t, err)
+		path := filepath.Join(root, pick(t, "file", inputFiles...))
+		if from := rapid.IntRange(0, len(exporters)).Draw(t, "format"); from < len(exporters) {
+			path, _ = exporters[from].export(t, models[from], dir, 1, drawBuild(t))
+		}
+		machine := pipeline.Machine{SpotUM: 80, Lasers: pick(t, "lasers", pipeline.InTurn, pipeline.AsInput, pipeline.Together)}
+		if ms := pick(t, "turnaround", 0, 0.5, 3); ms > 0 {
+			machine.TurnaroundMS = pipeline.Auto{Given: true, Value: ms}
+		}
+		requests := schedule(t, path, 3, machine, pick(t, "cuts", false, true))
+		requests[len(requests)-1].WaitS = pick(t, "layer wait", 0, 0.25, 600)
+		for i, e := range exporters {
+			file, warnings := e.export(t, models[i], dir, 1, requests)
+			e.compareTimes(t, e.compare(t, file, requests), requests, warnings)
+			if again, same := e.export(t, models[i], dir, 3, requests); same != warnings || content(t, again) != content(t, file) {
+				t.Fatalf("%s: three threads gave other bytes or warnings than one", e.name)
+			}
+		}
+	})
+}
+
+func content(t failer, path string) string {
+	data, err := os.ReadFile(path)
+	noError(t, err)
+	return string(data)
+}
+
+var (
+	saysShorter = regexp.MustCompile(`shorter pauses|does not hold the simulated pauses|how long a skywriting move takes`)
+	saysLonger  = regexp.MustCompile(`longer pauses|may switch off|costs a polygon delay`)
+)
+
+// compareTimes takes the layers as they were read back, which hold a mark for each piece.
+func (e exporter) compareTimes(t failer, layers []*core.Layer, requests []core.WriteRequest, warnings string) {
+	t.Helper()
+	for n, req := range requests {
+		got, marks := layers[n].Marks, req.Layer.Marks
+		for i, want := range marks {
+			where := fmt.Sprintf("%s: layer %d, vector %d was simulated as %+v, and reads back as %+v, with the warnings %q", e.name, n+1, i+1, want, got[0], warnings)
+			wantS, gotS, otherLaser := want.PauseS, got[0].PauseS, i > 0 && want.Style.Laser != marks[i-1].Style.Laser
+			if i == 0 {
+				wantS, gotS = req.WaitS+want.WaitS, got[0].WaitS
+			} else if req.Layer.OneClock && (otherLaser || want.Group != marks[i-1].Group) {
+				wantS, gotS = want.WaitS, got[0].WaitS
+			}
+			switch slackS := 10e-6 + math.Min(wantS/100, 1e-3); {
+			case gotS < wantS-slackS && (i == 0 || !saysShorter.MatchString(warnings)):
+				t.Fatalf("a pause is too short; %s", where)
+			case gotS < wantS-slackS && e.paces && req.Layer.Source.Format != e.source && got[0].Style.Scanner.Skywriting == 0:
+				t.Fatalf("the format could have held a pause; %s", where)
+			case gotS > wantS+200e-6+slackS && !saysLonger.MatchString(warnings):
+				t.Fatalf("a pause is too long; %s", where)
+			}
+			before := layers[n].Marks[:len(layers[n].Marks)-len(got)]
+			if otherLaser && req.Layer.OneClock && want.Group != 0 && want.Group == marks[i-1].Group && (got[0].Group == 0 || got[0].Group != before[len(before)-1].Group) &&
+				(e.name == "xml" && req.Layer.Source.Format != e.source || !strings.Contains(warnings, "at the same time")) {
+				t.Fatalf("lasers no longer run together; %s", where)
+			}
+			got = got[len(req.Pieces[i]):]
+		}
+	}
+}
