@@ -164,13 +164,18 @@ func (s *Session) warnOfConstants() {
 const keyholePlugin = "keyhole"
 
 func (s *Session) warnOfKeyholeConstants() {
+	const backToPaper = "take the paper's models with method: paper (or version: 1, which gives the powers of earlier releases)"
 	m := &s.Pipeline.Material
 	own, origin := keyhole.For(m.Core())
 	if warning := origin.Warning(m.Core()); warning != "" && !s.poolIsCalibrated() && own == s.KeyholeAlloy() {
 		s.warn("%s", warning)
 	}
 	if base, builtIn := material.Lookup(m.Base); builtIn && (m.C1 != base.C1 || m.C2 != base.C2) {
-		s.warn("material.c1 and c2 have no effect, as they belong to the melt pool plugin rosenthal, and keyhole is used; remove them, or set meltpool to rosenthal")
+		s.warn("material.c1 and c2 have no effect, as they belong to the melt pool plugin rosenthal, and keyhole is used; remove them, or %s", backToPaper)
+	}
+	if s.hasPapersTargetAlone() {
+		s.warn("the target of %g mm² is the paper's, for its melt pool model rosenthal, and the areas of keyhole are several times as large, so power would be cut far too much; "+
+			"set control.target_area_mm2 to auto, or %s", paperTargetMM2, backToPaper)
 	}
 }
 
@@ -205,6 +210,12 @@ func (s *Session) warnOfOtherProcesses(tuned *calibration.Target) {
 // paperTargetMM2 is the target that the paper tuned, for each of its two alloys.
 const paperTargetMM2 = 0.0164
 
+// hasPapersTargetAlone reports whether the paper's target is in force, with no calibration file to account for it.
+func (s *Session) hasPapersTargetAlone() bool {
+	c := &s.Pipeline.Control
+	return c.Enabled && s.Calibration == nil && math.Abs(c.TargetAreaMM2.Value/paperTargetMM2-1) <= 0.01
+}
+
 // warnOfTarget looks for the constants that a numeric target was tuned with.
 func (s *Session) warnOfTarget() {
 	areaMM2 := s.Pipeline.Control.TargetAreaMM2.Value
@@ -224,7 +235,7 @@ func (s *Session) warnOfTarget() {
 	case c != nil:
 		s.warn("the target of %g mm² was not tuned with the calibration file's constants; %s", areaMM2, remedy)
 		return
-	case math.Abs(areaMM2/paperTargetMM2-1) > 0.01:
+	case !s.hasPapersTargetAlone() || s.meltPool.Name == keyholePlugin:
 		return
 	case base.Name == "" || len(base.FromTheory) > 0:
 		s.warn("the target of %g mm² is the paper's, for its own alloys; %s", areaMM2, remedy)
