@@ -2,16 +2,13 @@ package compare
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"path/filepath"
 	"reflect"
 	"slices"
 
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/output/outdir"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -31,11 +28,6 @@ func (v *Variant) plateK() float64 {
 	return p.Machine.PlateTemperatureK
 }
 
-// buildFiles leaves out the calibration file, as the record holds a copy.
-func (v *Variant) buildFiles(p *pipeline.Pipeline) []record.File {
-	return slices.DeleteFunc(slices.Clone(v.record.Inputs), func(f record.File) bool { return f.Path == p.Calibration })
-}
-
 // models is all that decides what a replay predicts for given powers.
 type models struct {
 	settings pipeline.Pipeline
@@ -44,8 +36,8 @@ type models struct {
 	scaled   [][5]float64
 }
 
-// models returns nil if the record's pipeline cannot be read.
-func (v *Variant) models() *models {
+// models is for a replay from a layer on. It returns nil if the record's pipeline cannot be read.
+func (v *Variant) models(firstLayer int) *models {
 	p, err := v.pipeline()
 	if err != nil {
 		return nil
@@ -54,11 +46,15 @@ func (v *Variant) models() *models {
 		Input: pipeline.Input{BarePlate: p.Input.BarePlate}, Material: p.Material, Slicing: p.Slicing, Machine: p.Machine, PartHeat: p.PartHeat,
 		Thermal: p.Thermal, MeltPool: p.MeltPool,
 	}}
-	// Waits belong to a schedule, and are replayed with it.
-	m.settings.PartHeat.MaxStartK, m.settings.PartHeat.MaxWaitS, m.settings.PartHeat.WaitsByHand = 0, 0, false
+	// Waits belong to a schedule, and are replayed with it. The limit still decides those of the layers below.
+	if m.settings.PartHeat.WaitsByHand = false; firstLayer == 1 {
+		m.settings.PartHeat.MaxStartK, m.settings.PartHeat.MaxWaitS = 0, 0
+	}
 	m.settings.Thermal.TimeoutS, m.settings.MeltPool.TimeoutS = 0, 0
-	for _, file := range v.buildFiles(p) {
-		m.hashes = append(m.hashes, file.SHA256)
+	for _, file := range v.record.Inputs {
+		if file.Path != p.Calibration { // what it gave is in the settings
+			m.hashes = append(m.hashes, file.SHA256)
+		}
 	}
 	m.versions = []string{v.plugin(wire.Thermal).Version, v.plugin(wire.MeltPool).Version}
 	m.scaled = v.scaledSets()
@@ -88,8 +84,9 @@ func (v *Variant) plugin(kind wire.Kind) record.Plugin {
 func byModels(variants []*Variant) [][]*Variant {
 	var groups [][]*Variant
 	var known []*models
+	first, _ := commonLayers(variants...)
 	for _, v := range variants {
-		m := v.models()
+		m := v.models(first)
 		if i := slices.IndexFunc(known, func(k *models) bool { return m != nil && reflect.DeepEqual(k, m) }); i >= 0 {
 			groups[i] = append(groups[i], v)
 		} else {
@@ -104,28 +101,12 @@ type unavailable struct{ error }
 
 // openModels starts the models of a finished run, for some of its layers.
 func (v *Variant) openModels(ctx context.Context, options engine.Options, first, last int) (*engine.Session, error) {
-	p, err := v.pipeline()
-	if err != nil {
+	if _, err := v.pipeline(); err != nil {
 		return nil, unavailable{err}
 	}
-	for _, then := range v.buildFiles(p) {
-		switch now, err := outdir.Hash(then.Path); {
-		case errors.Is(err, fs.ErrNotExist):
-			return nil, unavailable{fmt.Errorf("the input %s is gone", then.Path)}
-		case err != nil:
-			return nil, unavailable{err}
-		case now.SHA256 != then.SHA256:
-			return nil, unavailable{fmt.Errorf("the input %s has changed since the run", then.Path)}
-		}
-	}
-	if len(v.record.Calibration) > 0 {
-		if err := json.Unmarshal(v.record.Calibration, &options.Calibration); err != nil {
-			return nil, unavailable{fmt.Errorf("the calibration in %s cannot be read: %w", record.FileName, err)}
-		}
-	}
-	p.Input.Layers, p.Fields.Layers, options.Purpose = pipeline.Layers{{First: first, Last: last}}, nil, engine.ToSimulate
-	session, err := engine.Open(ctx, p, options)
-	if _, wrong := errors.AsType[pipeline.Problems](err); wrong && !v.Ran {
+	session, err := engine.Reopen(ctx, v.dir, v.record, pipeline.Range{First: first, Last: last}, options)
+	_, changed := errors.AsType[engine.InputChanged](err)
+	if _, wrong := errors.AsType[pipeline.Problems](err); changed || wrong && !v.Ran {
 		return nil, unavailable{err}
 	}
 	return session, err

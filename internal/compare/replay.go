@@ -104,7 +104,7 @@ func (j *judge) work(ctx context.Context, options engine.Options, progress func(
 	j.replays = append(j.replays, Replay{Models: namesOf(j.owners), Spread: nominal})
 	for _, v := range j.schedules {
 		isOwner, spread := slices.Contains(j.owners, v), nominal
-		if !isOwner || v.record.Controlled {
+		if !isOwner || v.record.Controlled || v.WaitS > 0 {
 			if spread, err = j.simulate(ctx, session, v, engine.Simulation{Stage: stage}, false); err != nil {
 				return fmt.Errorf("on the schedule of %s: %w", v.Name, err)
 			}
@@ -131,7 +131,7 @@ func (j *judge) open(ctx context.Context, options engine.Options) (*engine.Sessi
 	return nil, nil
 }
 
-// simulate replays a variant's powers, or its nominal ones, on the common pieces.
+// simulate replays a variant's powers and waits, or its nominal powers and no waits, on the common pieces.
 func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Variant, sim engine.Simulation, nominal bool) (Spread, error) {
 	schedules, err := openTogether(j.cutsDir, v.dir)
 	if err != nil {
@@ -158,6 +158,12 @@ func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Varian
 		defer lock.Unlock()
 		judged[layer] = counts
 		return slices.Concat(both[0]...), nil
+	}
+	sim.Waits = func(layer int) float64 {
+		if nominal {
+			return 0
+		}
+		return v.waitsS[layer]
 	}
 	var sums spreadSums
 	err = session.Simulate(ctx, sim, func(_ context.Context, l *engine.Simulated) error {

@@ -67,9 +67,6 @@ func StartRecorder(build record.Build, hold string) *Recorder {
 	}
 }
 
-// NewRecorder is StartRecorder for a schedule that holds the area.
-func NewRecorder(build record.Build) *Recorder { return StartRecorder(build, "area") }
-
 // Digest is what a recorder needs of one layer.
 type Digest struct {
 	layer   layer

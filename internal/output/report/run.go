@@ -21,12 +21,14 @@ type runContent struct {
 	Controlled bool
 	Held       held
 	Figures    [][]figure
-	HasHeat    bool
-	Warnings   []string
-	Places     []placeView
-	Tables     []tableView
-	Thinning   string
-	Sections   []section
+	// HeatIsUnused is set where the powers do not allow for the part's heat.
+	HeatIsUnused bool
+	HasHeat      bool
+	Warnings     []string
+	Places       []placeView
+	Tables       []tableView
+	Thinning     string
+	Sections     []section
 }
 
 // Write writes the page of a run into its folder, whose other files must be complete, but for
@@ -41,13 +43,14 @@ func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 		return err
 	}
 	content := runContent{
-		Facts:      []string{run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "vector"), length(run.Totals.LengthMM) + " scanned"},
-		Controlled: run.Controlled,
-		Held:       scheduled.held,
-		Figures:    [][]figure{powerFigures(run), predictedFigures(run, scheduled, heat)},
-		HasHeat:    heat != nil,
-		Warnings:   run.Warnings,
-		Sections:   sections(run),
+		Facts:        []string{run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "vector"), length(run.Totals.LengthMM) + " scanned"},
+		Controlled:   run.Controlled,
+		Held:         scheduled.held,
+		Figures:      [][]figure{powerFigures(run), predictedFigures(run, scheduled, heat)},
+		HasHeat:      heat != nil,
+		HeatIsUnused: run.PartHeat != nil && !run.PartHeat.InSchedule,
+		Warnings:     run.Warnings,
+		Sections:     sections(run),
 	}
 	var spots []spot
 	for _, place := range scheduled.worst.chosen() {
