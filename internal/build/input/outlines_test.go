@@ -116,6 +116,24 @@ func TestHatchedPartsAreOnlyChecked(t *testing.T) {
 	}
 }
 
+func TestAPartMayBeHatchedInEveryThirdLayer(t *testing.T) {
+	for layers, want := range map[string]bool{"H--H--H": false, "-H-H-": false, "HH---H": true} {
+		geometry := ""
+		for i, layer := range layers {
+			if geometry += fmt.Sprintf("$$LAYER/0.%d\n%s", i+1, square); layer == 'H' {
+				geometry += hatches
+			}
+		}
+		r := opened(t, save(t, "a.cli", cliText(geometry)), slicer.DefaultSettings())
+		for number := r.Layers(); number > 0; number-- {
+			layerOf(t, r, number)
+		}
+		if told(r, "stay hollow") != want || want && !told(r, "first in layer 3") {
+			t.Errorf("%s: got the warnings %q", layers, r.Warnings())
+		}
+	}
+}
+
 func TestAHollowPartInOASISIsNamedAndLeft(t *testing.T) {
 	xml := `<Layer><Header><LayerThickness>0.04</LayerThickness></Header>
 <VelocityProfileList><VelocityProfile><ID>1</ID><Velocity>1000</Velocity></VelocityProfile></VelocityProfileList>

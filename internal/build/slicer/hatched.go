@@ -28,8 +28,7 @@ type hatchedReader struct {
 	// unusable is the mistake in the settings, if there is one.
 	unusable error
 	warnings scanpath.Warnings
-	// hollow names each hollow part and its place.
-	hollow scanpath.Warnings
+	hollows  hollows
 }
 
 // Hatched fills the outlines of a scan path, or else warns of parts that are hollow or overlap. A closed
@@ -49,7 +48,7 @@ func Hatched(build scanpath.Reader, s Settings, material core.Material, outlines
 func (r *hatchedReader) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
 
 func (r *hatchedReader) Warnings() []string {
-	return slices.Concat(r.Reader.Warnings(), r.warnings.List(), r.hollowWarnings())
+	return slices.Concat(r.Reader.Warnings(), r.warnings.List(), r.hollows.warnings(r.path))
 }
 
 func (r *hatchedReader) warn(layer *core.Layer, matter, format string, args ...any) {

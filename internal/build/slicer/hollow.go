@@ -3,8 +3,11 @@ package slicer
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"math/big"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
@@ -91,22 +94,76 @@ func (r *hatchedReader) check(layer *core.Layer) {
 		}
 	}
 	var all fillings
+	hollowAt := map[string]*core.Point{}
 	for _, g := range rings {
-		if !g.needsHatch() || r.hollow.Told(layer.Number, g.part) {
+		if !g.needsHatch() || hollowAt[g.part] != nil {
 			continue
 		}
 		if all == nil {
 			all = findFillings(layer.Marks)
 		}
-		if !all.hatch(g) {
-			r.hollow.AddIn(layer.Number, g.part, "the part %q (first in layer %d, at x = %.2f, y = %.2f)", g.part, layer.Number, g.start.X, g.start.Y)
+		if hollowAt[g.part] = nil; !all.hatch(g) {
+			hollowAt[g.part] = &g.start
+		}
+	}
+	r.hollows.add(layer.Number, hollowAt)
+}
+
+// hollows notes in which layers each part is hollow, in whatever order they are read.
+type hollows struct {
+	mutex  sync.Mutex
+	byPart map[string]*hollowPart
+}
+
+type hollowPart struct {
+	// layers has a bit for each in which the part is hollow. lowest is the first of them, and at a place there.
+	layers big.Int
+	lowest int
+	at     core.Point
+	// hatched is set if it is not hollow in some layer.
+	hatched bool
+}
+
+// add takes, for each part that needs a hatch in a layer, a place where it has none, or nil.
+func (h *hollows) add(layer int, hollowAt map[string]*core.Point) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	if h.byPart == nil {
+		h.byPart = map[string]*hollowPart{}
+	}
+	for tag, at := range hollowAt {
+		p := h.byPart[tag]
+		if p == nil {
+			p = new(hollowPart)
+			h.byPart[tag] = p
+		}
+		if at == nil {
+			p.hatched = true
+		} else if p.layers.SetBit(&p.layers, layer, 1); p.lowest == 0 || layer < p.lowest {
+			p.lowest, p.at = layer, *at
 		}
 	}
 }
 
-func (r *hatchedReader) hollowWarnings() []string {
+// isHollow passes over a part that is hatched in every second or third layer, as many are.
+func (p *hollowPart) isHollow() bool {
+	inARow := 0
+	for layer := p.lowest; layer < p.layers.BitLen() && inARow < 3; layer++ {
+		inARow = (inARow + 1) * int(p.layers.Bit(layer))
+	}
+	return !p.hatched || inARow == 3
+}
+
+func (h *hollows) warnings(path string) []string {
 	const mostNamed = 10
-	parts := r.hollow.List()
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	var parts []string
+	for _, tag := range slices.Sorted(maps.Keys(h.byPart)) {
+		if p := h.byPart[tag]; p.isHollow() {
+			parts = append(parts, fmt.Sprintf("the part %q (first in layer %d, at x = %.2f, y = %.2f)", tag, p.lowest, p.at.X, p.at.Y))
+		}
+	}
 	if len(parts) == 0 {
 		return nil
 	}
@@ -114,7 +171,7 @@ func (r *hatchedReader) hollowWarnings() []string {
 		parts = append(parts[:mostNamed], fmt.Sprintf("%d more parts", len(parts)-mostNamed))
 	}
 	return []string{fmt.Sprintf("%s: outlines with little or no hatch in them stay hollow, in %s; if they are meant to be solid, hatch them in the program that wrote the build",
-		r.path, strings.Join(parts, ", and "))}
+		path, strings.Join(parts, ", and "))}
 }
 
 // findOverlap looks for two parts whose outermost outlines overlap. One that is all within

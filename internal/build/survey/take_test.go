@@ -183,3 +183,10 @@ func BenchmarkPlate(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(marks), "ns/vector")
 }
+
+func TestTheFloatingSampleIsPlaced(t *testing.T) {
+	reader := sliced(t, "testdata/floating.stl", slicer.DefaultSettings())
+	if got := take(t, reader, pipeline.Machine{}, reader.Layers()).Warnings(); len(got) != 1 || !strings.Contains(got[0], "layer 11 (z = 0.44 mm) around (8.0, 2.0)") {
+		t.Errorf("got %q", got)
+	}
+}
