@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meltplan/meltplan/internal/calibrate"
+	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 	"github.com/meltplan/meltplan/internal/text/suggest"
 )
@@ -21,11 +22,16 @@ func newCalibrate(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "calibrate",
 		Short: "Find the constants of your own machine and alloy",
-		Long: `Find a machine's constants from two experiments on bare plate, in five steps:
-tracks, meltpool, pyramid, thermal and target. The results gather in one
-calibration file, which a pipeline names under the key "calibration".`,
+		Long: `Find a machine's constants from experiments on bare plate. The results gather in
+one calibration file, which a pipeline names under the key "calibration".
+
+Two steps are enough: tracks and meltpool, which need single tracks that you cut
+and measure. If you have a melt pool camera, pyramid, thermal and target go on to
+measure the heat factor. With --paper, all five follow the published method.`,
 		Example: `  meltplan calibrate tracks --material IN718
   meltplan calibrate meltpool tracks/tracks.csv --material IN718
+
+  meltplan calibrate meltpool tracks/tracks.csv --material IN718 --paper
   meltplan calibrate pyramid
   meltplan calibrate thermal pyramid
   meltplan calibrate target --length 10`,
@@ -44,11 +50,11 @@ calibration file, which a pipeline names under the key "calibration".`,
 // calibrateStep is what the steps of calibration have in common.
 type calibrateStep struct {
 	*app
-	flags   pipelineFlags
-	setup   calibrate.Setup
-	process processFlags
-	threads int
-	asJSON  bool
+	flags         pipelineFlags
+	setup         calibrate.Setup
+	process       processFlags
+	threads       int
+	asJSON, paper bool
 }
 
 // addStep adds the flags that every step has.
@@ -59,6 +65,7 @@ func addStep(a *app, cmd *cobra.Command) *calibrateStep {
 	cmd.Flags().StringVarP(&s.setup.Pipeline, "pipeline", "p", "", "a pipeline `file` that gives the machine, the plugins or your own alloy")
 	cmd.Flags().StringArrayVar(&s.flags.set, "set", nil, "set a pipeline key, as `KEY=VALUE`; may be repeated")
 	cmd.Flags().StringVarP(&s.setup.Calibration, "calibration", "c", "", "the calibration `file` (default: the pipeline's, or "+calibrate.DefaultFile+")")
+	cmd.Flags().BoolVar(&s.paper, "paper", false, "use the published method: Rosenthal's pool, and a heat factor from a printed pyramid; later steps keep to it")
 	cmd.Flags().BoolVar(&s.asJSON, "json", false, "print the result as JSON")
 	return s
 }
@@ -74,6 +81,9 @@ func runStep[Request any, Result stepResult](cmd *cobra.Command, s *calibrateSte
 	if err != nil {
 		return err
 	}
+	if s.paper {
+		overrides = append(overrides, pipeline.Override{Flag: calibrate.PaperFlag, Key: "method", Value: pipeline.Paper})
+	}
 	options, done := s.options(s.threads)
 	defer done()
 	s.setup.Overrides, s.setup.Options = slices.Concat(overrides, s.process.overrides()), options
@@ -83,7 +93,7 @@ func runStep[Request any, Result stepResult](cmd *cobra.Command, s *calibrateSte
 	}
 	result, err := step(bench, cmd.Context(), req)
 	done()
-	if _, mistaken := errors.AsType[calibrate.Mistake](err); mistaken || errors.Is(err, sheet.ErrNoQuantity) {
+	if _, mistaken := errors.AsType[calibrate.Mistake](err); mistaken || errors.Is(err, sheet.ErrNoQuantity) || errors.Is(err, sheet.ErrWhichSheet) {
 		return usageError{err}
 	} else if err != nil {
 		return err

@@ -34,18 +34,20 @@ and ranges between commas; a range is START:STEP:END.`,
 
 func newCalibrateMeltPool(a *app) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "meltpool FILE.csv",
+		Use:   "meltpool FILE",
 		Short: "Step 2: fit a melt pool plugin to measured tracks",
 		Long: `Fit a melt pool plugin's constants to the measured sizes of single tracks, and
 save them. Several plugins are ranked by cross-validation, and the best is saved.
-The file needs columns for power, speed and at least one size.`,
+The file is CSV or .xlsx, with columns for power, speed and the sizes: width and
+depth for the keyhole model, and width and length for the paper's.`,
 		Example: `  meltplan calibrate meltpool tracks/tracks.csv --material IN718
   meltplan calibrate meltpool data.csv -m Ti64 --column width="w exp:um"
+  meltplan calibrate meltpool lab.xlsx -m 316L --sheet March --where powder_um=0
   meltplan calibrate meltpool data.csv -m 316L --plugin rosenthal,eagar-tsai --no-save`,
 		Args: takes(1, 1),
 	}
 	s, req := addStep(a, cmd), calibrate.MeltPoolRequest{}
-	addFitting(cmd, &req.Saving, &req.Columns)
+	addFitting(cmd, &req.Saving, &req.Sheet)
 	cmd.Flags().StringSliceVar(&req.Plugins, "plugin", nil, "the plugins' `names`; "+calibrate.PipelinePlugin+" stands for the pipeline's own, which is the default")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		req.File = args[0]
@@ -54,9 +56,11 @@ The file needs columns for power, speed and at least one size.`,
 	return cmd
 }
 
-func addFitting(cmd *cobra.Command, saving *calibrate.Saving, columns *[]string) {
+func addFitting(cmd *cobra.Command, saving *calibrate.Saving, choices *sheet.Flags) {
 	addSaving(cmd, saving)
-	cmd.Flags().StringArrayVar(columns, "column", nil, sheet.ColumnUsage)
+	cmd.Flags().StringArrayVar(&choices.Columns, "column", nil, sheet.ColumnUsage)
+	cmd.Flags().StringArrayVar(&choices.Where, "where", nil, sheet.WhereUsage)
+	cmd.Flags().StringVar(&choices.Sheet, "sheet", "", sheet.SheetUsage)
 	cmd.Flags().StringVar(&saving.Plot, "plot", "", "the HTML `file` for the plots (default: beside the calibration file)")
 }
 
@@ -76,28 +80,29 @@ Each print gets a folder with an areas.csv to fill in. Run it again to add facto
 	s.addPlate(cmd, &req.Plate, "pyramid")
 	s.process.addNominal(cmd)
 	cmd.Flags().Var((*sweepFlag)(&req.HeatFactors), "factors", "the heat factors to schedule for, or none")
-	cmd.Flags().Var((*sweepFlag)(&req.LengthsMM), "lengths", "the lines' length in each step, in mm")
-	cmd.Flags().IntVar(&req.LinesPerStep, "lines", req.LinesPerStep, "lines in each step")
+	cmd.Flags().Var((*sweepFlag)(&req.LengthsMM), "lengths", "the vectors' length in each step, in mm")
+	cmd.Flags().IntVar(&req.LinesPerStep, "lines", req.LinesPerStep, "vectors in each step")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runStep(cmd, s, (*calibrate.Bench).Pyramid, req) }
 	return cmd
 }
 
 func newCalibrateThermal(a *app) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "thermal FOLDER | FILE.csv ...",
+		Use:   "thermal FOLDER | FILE ...",
 		Short: "Step 4: find the heat factor from areas measured on the pyramid",
 		Long: `Find the heat factor f from the melt pool areas measured on prints of the stepped
 pyramid, and save it. Several scheduled prints give the minimum of their spread ε(f).
-Any one print gives f with an interval, by fitting predicted to measured area line by line.`,
+Any one print gives f with an interval, by fitting predicted to measured area
+vector by vector.`,
 		Example: `  meltplan calibrate thermal pyramid
   meltplan calibrate thermal pyramid/nominal/areas.csv
   meltplan calibrate thermal camera.csv --print pyramid/f3 --column area="pool:um2"`,
 		Args: takes(1, anyNumber),
 	}
 	s, req := addStep(a, cmd), calibrate.ThermalRequest{}
-	addFitting(cmd, &req.Saving, &req.Columns)
+	addFitting(cmd, &req.Saving, &req.Sheet)
 	cmd.Flags().StringVar(&req.Print, "print", "", "the print's `folder`, for a sheet that lies elsewhere")
-	cmd.Flags().StringVar(&req.Method, "method", calibrate.Auto, "which result to save: epsilon, lines, or auto for epsilon with three or more factors")
+	cmd.Flags().StringVar(&req.Method, "method", calibrate.Auto, "which result to save: epsilon (the least spread), lines (the fit vector by vector), or auto, which is epsilon if three or more factors were printed")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		req.Paths = args
 		return runStep(cmd, s, (*calibrate.Bench).Thermal, req)
@@ -109,8 +114,9 @@ func newCalibrateTarget(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "target",
 		Short: "Step 5: find the area that nominal power gives in bulk",
-		Long: `Find the melt pool area that nominal power gives on steady lines over solid
-metal, with the constants calibrated so far, and save it as the target.`,
+		Long: `Find the melt pool area that nominal power gives on a long back-and-forth hatch
+over solid metal, with the constants calibrated so far, and save it
+as the target.`,
 		Example: `  meltplan calibrate target
   meltplan calibrate target --material 316L --power 250 --speed 1100 --length 10`,
 		Args: takes(0, 0),
@@ -119,7 +125,7 @@ metal, with the constants calibrated so far, and save it as the target.`,
 	s.process.addNominal(cmd)
 	addSaving(cmd, &req.Saving)
 	addSkywriting(cmd, &req.Skywriting)
-	cmd.Flags().Float64Var(&req.LengthMM, "length", 0, "length in mm of the lines that keep nominal power (default: control.reference_length_mm, or the pyramid's 30)")
+	cmd.Flags().Float64Var(&req.LengthMM, "length", 0, "length in mm of the vectors that keep nominal power (default: control.reference_length_mm, or the pyramid's 30)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runStep(cmd, s, (*calibrate.Bench).Target, req) }
 	return cmd
 }

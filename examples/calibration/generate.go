@@ -37,7 +37,7 @@ func main() {
 	run(".", "go", "build", "-o", program, "../../cmd/meltplan")
 	writeTracks()
 	// The full pyramid would take the reference solver ten times as long.
-	run(work, program, "calibrate", "pyramid", "--material", "IN718", "--lengths", "20,10,5", "--lines", "40")
+	run(work, program, "calibrate", "pyramid", "--paper", "--material", "IN718", "--lengths", "20,10,5", "--lines", "40")
 	names := []string{"nominal", "f1", "f2", "f3", "f4", "f5"}
 	var solving sync.WaitGroup
 	for half := range slices.Chunk(names, len(names)/2) {

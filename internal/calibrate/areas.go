@@ -15,7 +15,7 @@ import (
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
-// fewestLines is how many lines of each step must have an area.
+// fewestLines is how many vectors of each step must have an area.
 const fewestLines = 3
 
 // measured is a print with the areas that were measured on it.
@@ -29,7 +29,7 @@ type measured struct {
 }
 
 // readPrints reads sheets, print folders, and folders of print folders. In the last, unmeasured prints are passed over.
-func readPrints(req *ThermalRequest, columns []sheet.Column) (prints []*measured, unfilled []string, err error) {
+func readPrints(req *ThermalRequest, choices sheet.Choices) (prints []*measured, unfilled []string, err error) {
 	var files []string
 	for _, path := range req.Paths {
 		found, blank, err := findSheets(path)
@@ -39,10 +39,10 @@ func readPrints(req *ThermalRequest, columns []sheet.Column) (prints []*measured
 		files, unfilled = append(files, found...), append(unfilled, blank...)
 	}
 	if len(files) == 0 {
-		return nil, nil, fmt.Errorf("%s has no areas yet; enter each line's mean melt pool area in the column area_mm2", unfilled[0])
+		return nil, nil, fmt.Errorf("%s has no areas yet; enter each vector's mean melt pool area in the column area_mm2", unfilled[0])
 	}
 	for _, file := range files {
-		m, err := readAreas(file, req.Print, columns)
+		m, err := readAreas(file, req.Print, choices)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -72,16 +72,22 @@ func findSheets(path string) (filled, blank []string, err error) {
 		dirs = append(dirs, filepath.Join(path, entry.Name()))
 	}
 	for _, dir := range dirs {
-		if _, err := os.Stat(filepath.Join(dir, printFile)); err != nil {
+		if !exists(filepath.Join(dir, printFile)) {
 			continue
 		}
 		p, err := readPrint(dir)
 		if err != nil {
 			return nil, nil, err
 		}
-		if file := filepath.Join(dir, areasFile); p.isBlank(file) {
+		file, workbook := filepath.Join(dir, areasFile), filepath.Join(dir, areasWorkbook)
+		switch hasWorkbook := exists(workbook); {
+		case hasWorkbook && exists(file) && !p.isBlank(file):
+			return nil, nil, fmt.Errorf("%s has areas in both %s and %s; remove one, or name the files to read", dir, areasFile, areasWorkbook)
+		case hasWorkbook:
+			filled = append(filled, workbook)
+		case p.isBlank(file):
 			blank = append(blank, file)
-		} else {
+		default:
 			filled = append(filled, file)
 		}
 	}
@@ -89,6 +95,11 @@ func findSheets(path string) (filled, blank []string, err error) {
 		return nil, nil, fmt.Errorf("%s holds no print, which is a folder with a %s; give the output of meltplan calibrate pyramid", path, printFile)
 	}
 	return filled, blank, nil
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }
 
 // isBlank goes by the digits alone, as a spreadsheet may have saved the sheet again in its own way.
@@ -101,11 +112,11 @@ func (p *Print) isBlank(file string) bool {
 }
 
 // readAreas reads a sheet for the print in a folder, by default its own.
-func readAreas(file, dir string, columns []sheet.Column) (*measured, error) {
+func readAreas(file, dir string, choices sheet.Choices) (*measured, error) {
 	if dir == "" {
 		dir = filepath.Dir(file)
 	}
-	if _, err := os.Stat(filepath.Join(dir, printFile)); err != nil {
+	if !exists(filepath.Join(dir, printFile)) {
 		return nil, fmt.Errorf("%s: there is no %s in %s to say what was printed; keep the sheet in its print's folder, or name that with --print", file, printFile, dir)
 	}
 	p, err := readPrint(dir)
@@ -116,11 +127,13 @@ func readAreas(file, dir string, columns []sheet.Column) (*measured, error) {
 		return nil, mistakef("%s lies in the folder of another print than %s; leave out --print, or move the sheet", file, dir)
 	}
 	wants := []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(sheet.Area), sheet.Optional(sheet.Power), sheet.Optional(sheet.HeatFactor)}
-	table, err := sheet.Read(file, wants, columns)
+	choices.Alloy = []string{p.Pyramid.Material}
+	table, err := sheet.Read(file, wants, choices)
 	if err != nil {
 		return nil, err
 	}
 	m := &measured{Print: p, dir: dir, report: table.Report}
+	noteGroups(&m.report, table.Groupings)
 	sums, counts := make([]float64, len(p.PowersW)), make([]float64, len(p.PowersW))
 	for _, row := range table.Rows {
 		line, err := p.lineOf(row)
@@ -141,27 +154,27 @@ func readAreas(file, dir string, columns []sheet.Column) (*measured, error) {
 		}
 	}
 	if slices.Max(counts) > 1 {
-		m.report.Notes = append(m.report.Notes, "rows of the same line are averaged")
+		m.report.Notes = append(m.report.Notes, "rows of the same vector are averaged")
 	}
 	if !table.Has(sheet.Power) && !table.Has(sheet.HeatFactor) {
 		m.report.Notes = append(m.report.Notes, "with no column of powers, nothing confirms that these areas are of the print "+p.name())
 	}
 	if step := slices.IndexFunc(perStep, func(n int) bool { return n < fewestLines }); step >= 0 {
 		n := p.Pyramid.LinesPerStep
-		return nil, fmt.Errorf("%s: %d of the scan lines %d to %d have an area; check that the sheet is of this print, and measure at least %d in each step, and better all", file, perStep[step], step*n+1, (step+1)*n, fewestLines)
+		return nil, fmt.Errorf("%s: %d of the vectors %d to %d have an area; check that the sheet is of this print, and measure at least %d in each step, and better all", file, perStep[step], step*n+1, (step+1)*n, fewestLines)
 	}
 	return m, nil
 }
 
-// lineOf returns a row's scan line, from 0. Its power or heat factor, if it has one, shows a sheet of another print.
+// lineOf returns a row's vector, from 0. Its power or heat factor, if it has one, shows a sheet of another print.
 func (p *Print) lineOf(row sheet.Row) (int, error) {
 	number, _ := row.Value(sheet.LineNumber)
 	if number != math.Trunc(number) || number < 1 || number > float64(len(p.PowersW)) {
-		return 0, fmt.Errorf("the pyramid has no scan line %g; number them from 1 to %d, in scan order", number, len(p.PowersW))
+		return 0, fmt.Errorf("the pyramid has no vector %g; number them from 1 to %d, in scan order", number, len(p.PowersW))
 	}
 	line := int(number) - 1
 	if powerW, found := row.Value(sheet.Power); found && math.Abs(powerW-p.PowersW[line]) > 0.5 {
-		return 0, fmt.Errorf("scan line %d has %g W here, and %g W in the print %s; put the sheet with its own print or, if these powers were measured, add --column power=none", line+1, powerW, p.PowersW[line], p.name())
+		return 0, fmt.Errorf("vector %d has %g W here, and %g W in the print %s; put the sheet with its own print or, if these powers were measured, add --column power=none", line+1, powerW, p.PowersW[line], p.name())
 	}
 	if f, found := row.Value(sheet.HeatFactor); found && f != p.HeatFactor {
 		return 0, fmt.Errorf("this row has a heat factor of %g, and the print is %s; give each print a sheet of its own or, if the column is something else, add --column heat_factor=none", f, p.name())

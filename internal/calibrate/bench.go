@@ -22,10 +22,15 @@ import (
 const DefaultFile = "calibration.yaml"
 
 const (
-	heatFactorKey = "heat_factor"
+	heatFactorKey = pipeline.HeatFactorKey
 	// simulating begins the name of each stage whose progress is shown.
 	simulating = "simulating "
+	// paperPool is the melt pool plugin of the paper's method.
+	paperPool = "rosenthal"
 )
+
+// PaperFlag is the flag that stands for the pipeline's "method: paper".
+const PaperFlag = "--paper"
 
 // Setup is what every step starts from. Only Options.Catalog is needed.
 type Setup struct {
@@ -86,8 +91,14 @@ func Open(setup Setup) (*Bench, error) {
 			fallBack(key, name)
 		}
 	}
-	if saved.MeltPool != nil {
-		fallBackPlugin("meltpool", saved.MeltPool.Plugin, p.MeltPool.Name)
+	usualPool := p.MeltPool.Name
+	// A calibration that was begun by the paper's method, as all of version 1 were, is finished by it.
+	if setup.Pipeline == "" && !p.Given("method") && !p.Given("version") && (saved.Version == 1 || saved.MeltPoolPlugin() == paperPool) {
+		fallBack("method", pipeline.Paper)
+		usualPool = paperPool
+	}
+	if !p.Overridden("method") {
+		fallBackPlugin("meltpool", saved.MeltPoolPlugin(), usualPool)
 	}
 	if saved.Thermal != nil {
 		fallBackPlugin("thermal", saved.Thermal.Plugin, p.Thermal.Name)
@@ -95,7 +106,7 @@ func Open(setup Setup) (*Bench, error) {
 	return b, nil
 }
 
-// load returns a new pipeline for one layer on a bare plate, with one power to a line.
+// load returns a new pipeline for one layer on a bare plate, with one power to a vector.
 // It is not checked, so that a session can report its mistakes with the plugins'.
 func (b *Bench) load() (*pipeline.Pipeline, error) {
 	p, err := pipeline.Load(b.setup.Pipeline, b.setup.Overrides...)
@@ -105,8 +116,10 @@ func (b *Bench) load() (*pipeline.Pipeline, error) {
 	p.Input, p.Fields.Layers, p.Calibration = pipeline.Input{BarePlate: true}, nil, ""
 	c := &p.Control
 	c.Enabled, c.TargetAreaMM2, c.MaxPieceMM, c.Regions, c.ApplyTo = true, pipeline.Auto{}, 0, nil, []string{string(core.Hatch)}
+	c.Hold, c.TargetDepthUM, c.TargetWidthUM = pipeline.HoldArea, pipeline.Auto{}, pipeline.Auto{}
 	// The prints stand for runs with the numeric target that they lead to, which are not damped by default.
-	c.Damping.Given = true
+	// A bare plate has nothing to fuse, and the guard would hide what too large a factor does.
+	c.Damping.Given, c.FusionGuard, p.PartHeat.MaxStartK = true, false, 0
 	return p, nil
 }
 
@@ -131,6 +144,11 @@ func (b *Bench) simulation(ctx context.Context, p *pipeline.Pipeline, layer *cor
 	options := b.setup.Options
 	options.Reader, options.Calibration, options.Unscaled, options.Purpose = oneLayer{layer}, &known, true, engine.ToSimulate
 	return engine.Open(ctx, p, options)
+}
+
+// changedAlloy returns a warning if the saved melt pool constants were fitted with other properties, or "".
+func (b *Bench) changedAlloy(p *pipeline.Pipeline) string {
+	return (&calibration.File{MeltPool: b.saved.MeltPool}).Changed(p.Material.Core())
 }
 
 // oneLayer is a build made in memory.

@@ -22,6 +22,12 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+// paperBench is bench for the published method.
+func paperBench(t *testing.T, dir string, settings ...string) *Bench {
+	t.Helper()
+	return bench(t, dir, append(settings, "method=paper")...)
+}
+
 // bench opens the calibration file in a folder, with pipeline keys given as KEY=VALUE.
 func bench(t *testing.T, dir string, settings ...string) *Bench {
 	t.Helper()

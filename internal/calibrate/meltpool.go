@@ -25,8 +25,7 @@ type MeltPoolRequest struct {
 	File string
 	// Plugins are names. With none, the pipeline's is fitted.
 	Plugins []string
-	// Columns are the values of --column.
-	Columns []string
+	Sheet   sheet.Flags
 	Saving
 }
 
@@ -51,7 +50,7 @@ type PoolFit struct {
 
 // MeltPool fits plugins to a file of tracks, and saves the best.
 func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolResult, error) {
-	columns, err := sheet.ParseColumns(req.Columns)
+	choices, err := req.Sheet.Parse()
 	if err := cmp.Or(err, req.check()); err != nil {
 		return nil, Mistake{err}
 	}
@@ -71,14 +70,15 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 	if err != nil {
 		return nil, err
 	}
-	tracks, read, err := poolfit.ReadTracks(req.File, poolfit.ReadOptions{
+	choices.Alloy = []string{p.Material.Name, p.Material.Base}
+	tracks, table, err := poolfit.ReadTracks(req.File, poolfit.ReadOptions{
 		MeltingPointK: p.Material.MeltingPointK, SubsurfaceK: p.Machine.PlateTemperatureK, SpotUM: p.Machine.SpotUM,
-		Sizes: poolfit.SizesFitted(settings), Columns: columns,
+		Sizes: poolfit.SizesFitted(settings), Choices: choices,
 	})
 	if err != nil {
 		return nil, err
 	}
-	r := &MeltPoolResult{Material: p.Material.Name, Sheet: read, Outcome: Outcome{Warnings: []string{}}}
+	r := &MeltPoolResult{Material: p.Material.Name, Sheet: table.Report, Outcome: Outcome{Warnings: []string{}}}
 	var failures []error
 	for _, c := range candidates {
 		if fit, err := c.fit(ctx, p.Material.Core(), tracks); err == nil {
@@ -93,6 +93,7 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 	}
 	r.rank()
 	r.judge()
+	r.judgeGroups(table.Groupings, tracks)
 	return r, b.keepMeltPool(r, p, req)
 }
 
@@ -111,10 +112,16 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 	}
 	err := b.save(&r.Outcome, req.Saving, calibration.File{Material: r.Material, MeltPool: &calibration.MeltPool{
 		Plugin: best.Plugin, Settings: settings, Ranges: best.Ranges, Tracks: best.Tracks, Source: filepath.Base(req.File), SHA256: r.Sheet.SHA256,
+		Alloy: calibration.PropertiesOf(p.Material.Core()),
 	}})
-	if r.Next = "write the prints for the heat factor: " + b.command("pyramid"); r.Saved == "" {
+	switch {
+	case r.Saved == "":
 		r.Next = "look at the plots, then save a fit that you trust"
 		return err
+	case p.AutoHeatFactor() && strings.EqualFold(best.Plugin, "keyhole"):
+		r.Next = "schedule a part, which finds its own heat factor: " + b.runCommand(p)
+	default:
+		r.Next = "write the prints for the heat factor: " + b.command("pyramid")
 	}
 	b.warnOfStaleTarget(&r.Outcome, func(c *calibration.Constants) {
 		now := map[string]float64{}
@@ -125,7 +132,7 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 	if old := b.saved.MeltPool; b.saved.Thermal != nil && (old == nil || !strings.EqualFold(old.Plugin, best.Plugin) || !maps.Equal(old.Settings, settings)) {
 		r.warnf("the saved heat factor was found with other melt pool constants; run meltplan calibrate thermal again")
 	}
-	if !strings.EqualFold(cmp.Or(p.MeltPool.Name, best.Plugin), best.Plugin) {
+	if p.AdoptMeltPool(best.Plugin); !strings.EqualFold(cmp.Or(p.MeltPool.Name, best.Plugin), best.Plugin) {
 		r.warnf("a run uses these constants only if its pipeline has \"meltpool: %s\"", best.Plugin)
 	}
 	return nil

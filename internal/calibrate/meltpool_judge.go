@@ -30,17 +30,17 @@ func (r *MeltPoolResult) rank() {
 	}
 }
 
-// judge finds the doubts about the best fit. Depth has no part in the area, so it raises none.
+// judge finds the doubts about the best fit. A depth that is fitted apart has no part in the area, so it raises none.
 func (r *MeltPoolResult) judge() {
 	best := r.Fits[0]
 	r.warn(best.Warnings...)
 	for _, c := range best.Constants {
 		if c.Interval == nil && c.Fits != setting.Depth {
-			r.doubtf("%s has no confidence interval: it is at a bound, or the tracks are too few", c.Name)
+			r.doubtf("%s has no confidence interval: it has reached the end of its range, or the tracks have too few different powers and speeds", c.Name)
 		}
 	}
 	for _, s := range best.Sizes {
-		if s.Fitted && s.Size != setting.Depth {
+		if s.Fitted && (s.Size != setting.Depth || best.Together) {
 			r.judgeSize(best, &s)
 		}
 	}
@@ -50,7 +50,7 @@ func (r *MeltPoolResult) judgeSize(fit PoolFit, s *poolfit.SizeFit) {
 	switch {
 	case s.R2 == nil && s.Folds > 1:
 		r.doubtf("every track has the same %s, so that column is not of the melt pool; correct it, or add --column %[1]s=none", s.Size)
-	case s.R2 != nil && *s.R2 < 0:
+	case s.R2 != nil && *s.R2 < 0 && s.Folds > 1:
 		r.doubtf("%s predicts the %ss worse than their mean does (R² is %.2f); check the columns and their units, or try another plugin", fit.Plugin, s.Size, *s.R2)
 	default:
 		// One slipped decimal point can move a constant by a tenth, and leave R² above zero.

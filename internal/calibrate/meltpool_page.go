@@ -17,7 +17,7 @@ func (r *MeltPoolResult) Write(w io.Writer) {
 }
 
 func (r *MeltPoolResult) page() report.PlotPage {
-	page := report.PlotPage{Title: fmt.Sprintf("Melt pool of %s, from %s", r.Material, r.Sheet.File)}
+	page := report.PlotPage{Title: fmt.Sprintf("Melt pool of %s, from %s", r.Material, r.Sheet.Source())}
 	constants := report.Table{Title: "Constants for " + r.Material, Header: []string{"Plugin", "Constant", "Value", "95% interval", "Unit"}}
 	errors := report.Table{
 		Title: "Measured against predicted", Header: []string{"Plugin", "Size", "Tracks", "R²", "RMS error", "Held-out RMS", "Held-out mean"},

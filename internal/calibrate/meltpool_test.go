@@ -9,6 +9,7 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 	"github.com/meltplan/meltplan/internal/plugin/setting"
 	"github.com/meltplan/meltplan/internal/testenv"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 // The expected values were computed in closed form, and come with the files.
@@ -25,8 +26,8 @@ func TestRosenthalOnPublishedTracks(t *testing.T) {
 		{"in625_nist_amb2018_ammt", "IN625", nil, [][2]float64{{298.841, 0.9421}, {2748.251, 0.8751}}},
 		{"ti64_coen2021_original", "Ti64", []string{"width=w exp:um"}, [][2]float64{{357.236, 0.8991}}},
 	} {
-		req := MeltPoolRequest{File: testenv.Shared(t, "data/tracks/"+c.file+".csv"), Columns: c.columns}
-		r := ok(bench(t, t.TempDir(), "material="+c.material).MeltPool(t.Context(), req))(t)
+		req := MeltPoolRequest{File: testenv.Shared(t, "data/tracks/"+c.file+".csv"), Sheet: sheet.Flags{Columns: c.columns}}
+		r := ok(paperBench(t, t.TempDir(), "material="+c.material).MeltPool(t.Context(), req))(t)
 		fit := r.Fits[0]
 		if len(fit.Constants) != len(c.want) || r.Saved == "" {
 			t.Fatalf("%s: got %+v, with doubts %q", c.file, fit.Constants, r.Doubts)
@@ -42,7 +43,7 @@ func TestRosenthalOnPublishedTracks(t *testing.T) {
 func TestTheBestPluginIsSavedAndUsed(t *testing.T) {
 	dir := t.TempDir()
 	req := MeltPoolRequest{File: testenv.Shared(t, "data/tracks/316l_hofmann2026_original.csv"), Plugins: []string{"rosenthal", "eagar-tsai"}}
-	r := ok(bench(t, dir, "material=316L").MeltPool(t.Context(), req))(t)
+	r := ok(paperBench(t, dir, "material=316L").MeltPool(t.Context(), req))(t)
 	first, second := r.Fits[0].Size(setting.Width).CrossValidation, r.Fits[1].Size(setting.Width).CrossValidation
 	if r.Fits[0].Plugin != "eagar-tsai" || first.RMSEUM >= second.RMSEUM {
 		t.Errorf("%s is first, with %v against %v", r.Fits[0].Plugin, first, second)
@@ -56,7 +57,7 @@ func TestTheBestPluginIsSavedAndUsed(t *testing.T) {
 
 func TestRefittingKeepsWhatItCannotFitAndTellsOfTheTarget(t *testing.T) {
 	dir := t.TempDir()
-	both := ok(bench(t, dir, "material=IN718").MeltPool(t.Context(), MeltPoolRequest{File: filepath.Join(examples, "tracks.csv")}))(t).Fits[0]
+	both := ok(paperBench(t, dir, "material=IN718").MeltPool(t.Context(), MeltPoolRequest{File: filepath.Join(examples, "tracks.csv")}))(t).Fits[0]
 	if math.Abs(both.Values["c1"]/275-1) > 0.02 || math.Abs(both.Values["c2"]/540-1) > 0.02 {
 		t.Errorf("the synthetic tracks give %v", both.Values)
 	}
@@ -69,7 +70,7 @@ func TestRefittingKeepsWhatItCannotFitAndTellsOfTheTarget(t *testing.T) {
 	if saved := ok(calibration.Load(r.Saved))(t).MeltPool.Settings; math.Abs(saved["c1"]-309) > 2 || saved["c2"] != rounded(both.Values["c2"], 6) {
 		t.Errorf("saved %v", saved)
 	}
-	_, err := bench(t, dir, "material=316L").MeltPool(t.Context(), MeltPoolRequest{File: widths})
+	_, err := paperBench(t, dir, "material=316L").MeltPool(t.Context(), MeltPoolRequest{File: widths})
 	wantError(t, err, "calibrates IN718, not 316L")
 }
 
@@ -77,11 +78,11 @@ func TestAPoorFitIsSavedOnlyByForce(t *testing.T) {
 	dir := t.TempDir()
 	req := MeltPoolRequest{File: filepath.Join(dir, "backwards.csv")}
 	writeLines(t, req.File, "power_w,speed_mm_s,width_um", "100,1000,200", "200,1000,150", "300,1000,120", "400,1000,90")
-	r := ok(bench(t, dir, "material=IN718").MeltPool(t.Context(), req))(t)
+	r := ok(paperBench(t, dir, "material=IN718").MeltPool(t.Context(), req))(t)
 	wantError(t, r.Withheld(), "--force")
 	wantAbsent(t, filepath.Join(dir, DefaultFile))
 	req.Force = true
-	if r = ok(bench(t, dir, "material=IN718").MeltPool(t.Context(), req))(t); r.Saved == "" || r.Withheld() != nil {
+	if r = ok(paperBench(t, dir, "material=IN718").MeltPool(t.Context(), req))(t); r.Saved == "" || r.Withheld() != nil {
 		t.Errorf("got %+v", r.Outcome)
 	}
 }
@@ -96,7 +97,7 @@ func TestSlipsInTheTracksAreNotSaved(t *testing.T) {
 	} {
 		req := MeltPoolRequest{File: filepath.Join(dir, "tracks.csv")}
 		writeLines(t, req.File, lines...)
-		wantLine(t, ok(bench(t, dir, "material=IN718").MeltPool(t.Context(), req))(t).Doubts, want)
+		wantLine(t, ok(paperBench(t, dir, "material=IN718").MeltPool(t.Context(), req))(t).Doubts, want)
 		wantAbsent(t, filepath.Join(dir, DefaultFile))
 	}
 }

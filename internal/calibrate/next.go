@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
@@ -63,6 +63,8 @@ func (b *Bench) flags() []string {
 		switch o.Flag {
 		case "--material":
 			words = append(words, o.Flag, o.Value)
+		case PaperFlag:
+			words = append(words, o.Flag)
 		case "--set":
 			words = append(words, o.Flag, o.Key+"="+o.Value)
 		}
@@ -80,8 +82,7 @@ func shell(words []string) string {
 }
 
 // runCommand returns the command line of a run with this calibration.
-func (b *Bench) runCommand(session *engine.Session) string {
-	p := session.Pipeline
+func (b *Bench) runCommand(p *pipeline.Pipeline) string {
 	words := []string{"meltplan", "run", b.setup.Pipeline}
 	if b.setup.Pipeline == "" {
 		words[2] = "PART.stl"

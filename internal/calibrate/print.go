@@ -19,6 +19,8 @@ import (
 const (
 	printFile = "print.json"
 	areasFile = "areas.csv"
+	// areasWorkbook is what a user may have saved areasFile as.
+	areasWorkbook = "areas.xlsx"
 )
 
 const (
@@ -29,7 +31,7 @@ const (
 	maxHeatFactor = 100
 )
 
-// Pyramid is the stepped pyramid and its process: one snake, whose lines change length in steps.
+// Pyramid is the stepped pyramid and its process: one back-and-forth hatch, whose vectors change length in steps.
 type Pyramid struct {
 	Material     string    `json:"material"`
 	LengthsMM    []float64 `json:"lengths_mm"`
@@ -73,8 +75,8 @@ func newPyramid(p *pipeline.Pipeline, lengthsMM []float64, linesPerStep, skywrit
 
 func (y *Pyramid) check() error {
 	return cmp.Or(
-		within("a line's length in mm", 0.5, 1000, y.LengthsMM...), within("the number of steps", 1, maxSteps, float64(len(y.LengthsMM))),
-		within("the number of lines in a step", 10, maxStepLines, float64(y.LinesPerStep)),
+		within("a vector's length in mm", 0.5, 1000, y.LengthsMM...), within("the number of steps", 1, maxSteps, float64(len(y.LengthsMM))),
+		within("the number of vectors in a step", 10, maxStepLines, float64(y.LinesPerStep)),
 		within("the hatch spacing in mm", 0.005, 10, y.HatchMM), within("the layer thickness in mm", 0.001, 5, y.LayerMM),
 		within("the power in W", 1, 100_000, y.PowerW), within("the speed in mm/s", 10, 100_000, y.SpeedMMS),
 		within("the spot in µm", 1, 5000, y.SpotUM), within("the plate's temperature in K", 200, 3000, y.PlateK),
@@ -89,7 +91,7 @@ func (y *Pyramid) sizeMM() core.Point {
 
 func (y *Pyramid) nominalPowersW() []float64 { return slices.Repeat([]float64{y.PowerW}, y.lines()) }
 
-// layer lays the lines along y, one after another toward +x.
+// layer lays the vectors along y, one after another toward +x.
 func (y *Pyramid) layer(centre core.Point, powersW []float64) *core.Layer {
 	style := &core.Style{
 		Kind: core.Hatch, Tag: "pyramid", Laser: "1", SpeedMMS: y.SpeedMMS, SpotUM: y.SpotUM, HatchMM: y.HatchMM,
@@ -114,9 +116,11 @@ func (p *Print) name() string {
 	return "f" + plain(p.HeatFactor)
 }
 
+var areasHeader = []string{"line", "line_length_mm", "power_w", "area_mm2"}
+
 // blankSheet is the CSV file to fill in.
 func (p *Print) blankSheet() []byte {
-	rows := [][]string{{"line", "line_length_mm", "power_w", "area_mm2"}}
+	rows := [][]string{areasHeader}
 	for i, powerW := range p.PowersW {
 		rows = append(rows, []string{strconv.Itoa(i + 1), plain(p.Pyramid.LengthsMM[i/p.Pyramid.LinesPerStep]), plain(powerW), ""})
 	}
@@ -149,10 +153,10 @@ func readPrint(dir string) (*Print, error) {
 		return nil, fmt.Errorf("%s is of version %d, and this meltplan reads version %d; use the meltplan that wrote it", path, p.Version, printVersion)
 	}
 	if err == nil {
-		err = cmp.Or(p.Pyramid.check(), within("the heat factor", 0, maxHeatFactor, p.HeatFactor), within("a line's power in W", 0.001, 100_000, p.PowersW...))
+		err = cmp.Or(p.Pyramid.check(), within("the heat factor", 0, maxHeatFactor, p.HeatFactor), within("a vector's power in W", 0.001, 100_000, p.PowersW...))
 	}
 	if err == nil && len(p.PowersW) != p.Pyramid.lines() {
-		err = fmt.Errorf("it has %d powers for %d lines", len(p.PowersW), p.Pyramid.lines())
+		err = fmt.Errorf("it has %d powers for %d vectors", len(p.PowersW), p.Pyramid.lines())
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s is not as meltplan calibrate pyramid wrote it (%s); write it again with the same settings", path, err.Error())

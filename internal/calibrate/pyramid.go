@@ -25,7 +25,7 @@ type PyramidRequest struct {
 	HeatFactors []float64
 }
 
-// DefaultPyramid returns the paper's 333 lines, and its range of heat factors.
+// DefaultPyramid returns the paper's 333 vectors, and its range of heat factors.
 func DefaultPyramid() PyramidRequest {
 	return PyramidRequest{Plate: DefaultPlate(), LengthsMM: []float64{30, 15, 5}, LinesPerStep: 111, HeatFactors: []float64{1, 2, 3, 4, 5}}
 }
@@ -100,7 +100,7 @@ func (b *Bench) Pyramid(ctx context.Context, req PyramidRequest) (*PyramidResult
 	if b.saved.MeltPool == nil {
 		r.warnf("%s has no melt pool constants yet, so the schedules use the material's; meltplan calibrate tracks is the first step", b.path)
 	}
-	r.Next = fmt.Sprintf("print one or all, enter each line's mean melt pool area in that folder's %s, and run: %s", areasFile, b.command("thermal", req.Output))
+	r.Next = fmt.Sprintf("print one or all, enter each vector's mean melt pool area in that folder's %s, and run: %s", areasFile, b.command("thermal", req.Output))
 	return r, nil
 }
 
@@ -138,7 +138,7 @@ func (req *PyramidRequest) missingPrints(y Pyramid) ([]*Print, error) {
 	return prints, nil
 }
 
-// schedule fills in a print's target and powers, and counts the lines at a limit.
+// schedule fills in a print's target and powers, and counts the vectors at a limit.
 func (b *Bench) schedule(ctx context.Context, one *Print, o *Outcome) (limited int, err error) {
 	y := &one.Pyramid
 	if one.PowersW = y.nominalPowersW(); one.HeatFactor == 0 {
@@ -162,21 +162,21 @@ func (b *Bench) schedule(ctx context.Context, one *Print, o *Outcome) (limited i
 		return nil
 	})
 	if o.supersede(session.Warnings()); limited > y.LinesPerStep/2 {
-		o.warnf("%s has %d lines at a power limit, where the area is not held; widen control.min_power_w or control.max_power_w", one.name(), limited)
+		o.warnf("%s has %d vectors at a power limit, where the area is not held; widen control.min_power_w or control.max_power_w", one.name(), limited)
 	}
 	return limited, err
 }
 
 func errCut(y *Pyramid, pieces int) error {
-	return fmt.Errorf("the thermal plugin cut the pyramid's %d lines into %d pieces, though a bare plate has no overhang", y.lines(), pieces)
+	return fmt.Errorf("the thermal plugin cut the pyramid's %d vectors into %d pieces, though a bare plate has no overhang", y.lines(), pieces)
 }
 
 // Write prints the result for the user.
 func (r *PyramidResult) Write(w io.Writer) {
 	y := &r.Pyramid
 	table := report.Table{
-		Title:  fmt.Sprintf("Stepped pyramid in %s: %d lines of %s mm, %g mm apart, at %g mm/s, on a plate at %.0f °C", y.Material, y.lines(), listed(y.LengthsMM, ", "), y.HatchMM, y.SpeedMMS, y.PlateK-zeroCelsiusK),
-		Header: []string{"Folder", "Target mm²", "Power W", "Lines at a limit"},
+		Title:  fmt.Sprintf("Stepped pyramid in %s: %d vectors of %s mm, %g mm apart, at %g mm/s, on a plate at %.0f °C", y.Material, y.lines(), listed(y.LengthsMM, ", "), y.HatchMM, y.SpeedMMS, y.PlateK-zeroCelsiusK),
+		Header: []string{"Folder", "Target mm²", "Power W", "Vectors at a limit"},
 	}
 	for _, p := range r.Prints {
 		row := []string{p.Folder, "-", plain(p.MaxPowerW), "-"}

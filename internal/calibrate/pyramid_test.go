@@ -13,7 +13,7 @@ import (
 func TestPyramidFilesHoldTheRecordedPowers(t *testing.T) {
 	dir, req := t.TempDir(), DefaultPyramid()
 	req.Output, req.HeatFactors = filepath.Join(dir, "pyramid"), []float64{3}
-	r := ok(bench(t, dir, "material=IN718", "exporters=[xml,cli,ovf]").Pyramid(t.Context(), req))(t)
+	r := ok(paperBench(t, dir, "material=IN718", "exporters=[xml,cli,ovf]").Pyramid(t.Context(), req))(t)
 	for _, written := range r.Prints {
 		recorded := ok(readPrint(written.Folder))(t)
 		for _, name := range machineFiles {
@@ -33,7 +33,7 @@ func TestPyramidFilesHoldTheRecordedPowers(t *testing.T) {
 	if math.Abs(bulk/220-1) > 0.01 || middle > 0.95*bulk || tip > 0.95*middle {
 		t.Errorf("the steps get %g, %g and %g W", bulk, middle, tip)
 	}
-	tuned := ok(bench(t, dir, "material=IN718", "material.heat_factor=3").Target(t.Context(), TargetRequest{Skywriting: 1}))(t)
+	tuned := ok(paperBench(t, dir, "material=IN718", "material.heat_factor=3").Target(t.Context(), TargetRequest{Skywriting: 1}))(t)
 	if math.Abs(tuned.Target.AreaMM2/r.Prints[1].TargetAreaMM2-1) > 1e-3 {
 		t.Errorf("the print's target is %g, and the step's %g", r.Prints[1].TargetAreaMM2, tuned.Target.AreaMM2)
 	}
@@ -47,7 +47,7 @@ func smallPyramid(dir string, factors ...float64) PyramidRequest {
 
 func TestAPyramidGainsPrintsAndLosesNothing(t *testing.T) {
 	dir := t.TempDir()
-	b := bench(t, dir, "material=IN718")
+	b := paperBench(t, dir, "material=IN718")
 	ok(b.Pyramid(t.Context(), smallPyramid(dir)))(t)
 	sheet := filepath.Join(dir, "pyramid", "nominal", areasFile)
 	writeLines(t, sheet, "\ufeff"+strings.ReplaceAll(strings.Join(readLines(t, sheet), "\r\n"), ",", ";"))
@@ -61,7 +61,7 @@ func TestAPyramidGainsPrintsAndLosesNothing(t *testing.T) {
 	}
 	_, err = b.Pyramid(t.Context(), smallPyramid(dir, 1, 2))
 	wantError(t, err, "f2 exists already")
-	_, err = bench(t, dir, "material=IN718", "slicing.power_w=200").Pyramid(t.Context(), smallPyramid(dir, 1))
+	_, err = paperBench(t, dir, "material=IN718", "slicing.power_w=200").Pyramid(t.Context(), smallPyramid(dir, 1))
 	wantError(t, err, "other settings")
 	if wantAbsent(t, filepath.Join(dir, "pyramid", "f1")); !slices.Equal(readLines(t, sheet), []string{"mine"}) {
 		t.Error("the filled sheet was changed")
@@ -79,7 +79,7 @@ func TestPyramidRefuses(t *testing.T) {
 		dir := t.TempDir()
 		req := smallPyramid(dir, 3)
 		change(&req)
-		_, err := bench(t, dir, "material=IN718").Pyramid(t.Context(), req)
+		_, err := paperBench(t, dir, "material=IN718").Pyramid(t.Context(), req)
 		wantError(t, err, want)
 		wantAbsent(t, req.Output)
 	}
@@ -87,9 +87,9 @@ func TestPyramidRefuses(t *testing.T) {
 
 func TestATargetNearMeltingIsNotSaved(t *testing.T) {
 	dir := t.TempDir()
-	r := ok(bench(t, dir, "material=IN718").Target(t.Context(), TargetRequest{LengthMM: 8, Skywriting: 1}))(t)
+	r := ok(paperBench(t, dir, "material=IN718").Target(t.Context(), TargetRequest{LengthMM: 8, Skywriting: 1}))(t)
 	wantLine(t, r.Doubts, "of the way to melting")
-	_, err := bench(t, dir, "material=IN718").Target(t.Context(), TargetRequest{LengthMM: 2, Skywriting: 1})
+	_, err := paperBench(t, dir, "material=IN718").Target(t.Context(), TargetRequest{LengthMM: 2, Skywriting: 1})
 	wantError(t, err, "above its melting point")
 	wantAbsent(t, filepath.Join(dir, DefaultFile))
 }

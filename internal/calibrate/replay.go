@@ -16,7 +16,7 @@ import (
 // The heat factors that are searched. The paper calls 0.5 to 5 reasonable.
 const lowestHeatFactor, highestHeatFactor = 0.1, 20
 
-// replay predicts a print's areas at any heat factor. It takes each line's temperature
+// replay predicts a print's areas at any heat factor. It takes each vector's temperature
 // to be linear in the factor, through the last two simulations.
 type replay struct {
 	*measured
@@ -26,7 +26,7 @@ type replay struct {
 	subsurfaceK, slopeK []float64
 }
 
-// fitLines fits the prints line by line. It simulates at its estimate until that
+// fitLines fits the prints vector by vector. It simulates at its estimate until that
 // stands still, which a linear model shows in the second round.
 func (b *Bench) fitLines(ctx context.Context, prints []*measured) (*LinesResult, error) {
 	replays, fitted := make([]*replay, len(prints)), make([]heatfit.Print, len(prints))
@@ -46,7 +46,7 @@ func (b *Bench) fitLines(ctx context.Context, prints []*measured) (*LinesResult,
 			searched.Max = min(searched.Max, r.meltingFactor())
 		}
 		if searched.Max <= searched.Min {
-			return nil, fmt.Errorf("even with a heat factor of %g, the thermal model has measured lines lie on molten metal; print a pyramid with longer lines", searched.Min)
+			return nil, fmt.Errorf("even with a heat factor of %g, the thermal model puts measured vectors on molten metal; print a pyramid with longer vectors", searched.Min)
 		}
 		var err error
 		if result.LineFit, err = heatfit.FitLines(fitted, searched); err != nil {
@@ -61,7 +61,7 @@ func (b *Bench) fitLines(ctx context.Context, prints []*measured) (*LinesResult,
 		}
 		result.predictedMM2 = append(result.predictedMM2, areasMM2)
 		if i == 0 {
-			result.thermalPlugin = r.session.Plugins()[0].Name
+			result.thermalPlugin, result.meltPoolPlugin = r.session.Plugins()[0].Name, r.session.Plugins()[1].Name
 		}
 	}
 	return result, nil
@@ -96,7 +96,7 @@ func (r *replay) simulate(ctx context.Context, b *Bench, heatFactor float64) err
 	})
 }
 
-// meltingFactor is the factor just short of that at which a measured line lies on molten metal.
+// meltingFactor is the factor just short of that at which a measured vector lies on molten metal.
 func (r *replay) meltingFactor() float64 {
 	const marginK = 10
 	limitK, highest := r.session.Pipeline.Material.MeltingPointK-marginK, math.Inf(1)

@@ -18,7 +18,7 @@ import (
 
 // TargetRequest asks for the area that nominal power gives in bulk.
 type TargetRequest struct {
-	// LengthMM is zero for the pipeline's reference length, or else the pyramid's longest lines.
+	// LengthMM is zero for the pipeline's reference length, or else the pyramid's longest vectors.
 	LengthMM   float64
 	Skywriting int
 	Saving
@@ -36,10 +36,10 @@ type TargetResult struct {
 type tooHot struct{ lengthMM, subsurfaceK, heatFactor float64 }
 
 func (e tooHot) Error() string {
-	return fmt.Sprintf("with a heat factor of %g, lines of %g mm lie on metal at %.0f K, above its melting point, so they have no target; use a lower factor or longer lines", e.heatFactor, e.lengthMM, e.subsurfaceK)
+	return fmt.Sprintf("with a heat factor of %g, vectors of %g mm lie on metal at %.0f K, above its melting point, so they have no target; use a lower factor or longer vectors", e.heatFactor, e.lengthMM, e.subsurfaceK)
 }
 
-// tune returns a session that holds the area which a layer's process gives on long, steady lines.
+// tune returns a session that holds the area which a layer's process gives on long, steady vectors.
 func (b *Bench) tune(ctx context.Context, layer *core.Layer, lengthMM, heatFactor float64) (*engine.Session, record.Set, error) {
 	p, err := b.load()
 	if err != nil {
@@ -89,18 +89,21 @@ func (b *Bench) Target(ctx context.Context, req TargetRequest) (*TargetResult, e
 	defer session.Close()
 	r := &TargetResult{Material: y.Material, SubsurfaceK: bulk.SubsurfaceK, Outcome: Outcome{Warnings: session.Warnings()}, Target: calibration.Target{
 		AreaMM2: rounded(bulk.TargetAreaMM2, 6), ReferenceLengthMM: lengthMM, PowerW: y.PowerW, SpeedMMS: y.SpeedMMS, TunedWith: session.Constants(),
+		Alloy: calibration.PropertiesOf(p.Material.Core()),
 	}}
-	if b.saved.Thermal == nil {
+	if b.saved.Thermal == nil && p.AutoHeatFactor() {
+		r.warnf("%s has no measured heat factor, so this target rests on the automatic one, %.3g, which runs with this target will use too", b.path, r.Target.TunedWith.HeatFactor)
+	} else if b.saved.Thermal == nil {
 		r.warnf("%s has no heat factor yet, so this target rests on %g; retune it after meltplan calibrate thermal", b.path, r.Target.TunedWith.HeatFactor)
 	}
 	if share := (bulk.SubsurfaceK - y.PlateK) / (p.Material.MeltingPointK - y.PlateK); share > target.HottestShare {
-		r.doubtf("the metal is %.0f%% of the way to melting, where a small error in temperature is a large one in area; use longer lines, or check the heat factor", 100*share)
+		r.doubtf("the metal is %.0f%% of the way to melting, where a small error in temperature is a large one in area; use longer vectors, or check the heat factor", 100*share)
 	}
 	r.warnOfStated(p, "control.target_area_mm2")
 	if err := b.save(&r.Outcome, req.Saving, calibration.File{Material: y.Material, Target: &r.Target}); err != nil {
 		return nil, err
 	}
-	if r.Next = "schedule a part: " + b.runCommand(session); r.Saved == "" {
+	if r.Next = "schedule a part: " + b.runCommand(p); r.Saved == "" {
 		r.Next = "save a target, or leave control.target_area_mm2 at auto"
 	}
 	return r, nil
@@ -111,7 +114,7 @@ func (r *TargetResult) Write(w io.Writer) {
 	t := &r.Target
 	r.writePage(w, report.PlotPage{Notes: []string{
 		fmt.Sprintf("Target for %s: %.4g mm², by %s with a heat factor of %g.", r.Material, t.AreaMM2, t.TunedWith.Plugin, t.TunedWith.HeatFactor),
-		fmt.Sprintf("That is what %g W at %g mm/s gives on steady lines of %g mm, over metal at %.0f K.", t.PowerW, t.SpeedMMS, t.ReferenceLengthMM, r.SubsurfaceK),
-		"Shorter lines will get less than nominal power. Give --length as the lines on which your nominal power is proven.",
+		fmt.Sprintf("That is what %g W at %g mm/s gives on a back-and-forth hatch of %g mm vectors once its temperature has settled, over metal at %.0f K.", t.PowerW, t.SpeedMMS, t.ReferenceLengthMM, r.SubsurfaceK),
+		"Shorter vectors will get less than nominal power. Set --length to that of the vectors on which your nominal power is proven.",
 	}})
 }

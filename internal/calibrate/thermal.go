@@ -20,7 +20,7 @@ const (
 	Auto = "auto"
 	// Epsilon takes the minimum of ε(f).
 	Epsilon = "epsilon"
-	// Lines fits predicted to measured area, line by line.
+	// Lines fits predicted to measured area, vector by vector.
 	Lines = "lines"
 )
 
@@ -29,9 +29,9 @@ type ThermalRequest struct {
 	// Paths are sheets, print folders, or folders of print folders.
 	Paths []string
 	// Print is the folder of the print, for sheets that lie elsewhere.
-	Print   string
-	Columns []string
-	Method  string
+	Print  string
+	Sheet  sheet.Flags
+	Method string
 	Saving
 }
 
@@ -55,23 +55,24 @@ type MeasuredPrint struct {
 	Sheet sheet.Report `json:"sheet"`
 }
 
-// LinesResult is the fit of all the prints, line by line.
+// LinesResult is the fit of all the prints, vector by vector.
 type LinesResult struct {
 	*heatfit.LineFit
 	// Settled is false if simulating at the estimate kept moving it.
 	Settled bool `json:"settled"`
 
-	predictedMM2  [][]float64
-	thermalPlugin string
+	predictedMM2 [][]float64
+	// thermalPlugin and meltPoolPlugin are the names of the models.
+	thermalPlugin, meltPoolPlugin string
 }
 
 // Thermal finds the heat factor by both routes, and saves that of one.
 func (b *Bench) Thermal(ctx context.Context, req ThermalRequest) (*ThermalResult, error) {
-	columns, err := sheet.ParseColumns(req.Columns)
+	choices, err := req.Sheet.Parse()
 	if err := cmp.Or(err, req.check()); err != nil {
 		return nil, Mistake{err}
 	}
-	prints, unfilled, err := readPrints(&req, columns)
+	prints, unfilled, err := readPrints(&req, choices)
 	if err != nil {
 		return nil, err
 	}
@@ -83,6 +84,9 @@ func (b *Bench) Thermal(ctx context.Context, req ThermalRequest) (*ThermalResult
 	r := &ThermalResult{Material: p.Material.Name, measured: prints, Outcome: Outcome{Warnings: []string{}}}
 	if len(unfilled) > 0 {
 		r.warnf("left out, as they have no areas yet: %s", strings.Join(unfilled, ", "))
+	}
+	if changed := b.changedAlloy(p); changed != "" {
+		r.warn(changed)
 	}
 	if b.saved.MeltPool == nil {
 		r.warnf("%s has no melt pool constants yet, so the material's are used", b.path)
@@ -144,10 +148,13 @@ func (r *ThermalResult) findMinimum(method string) error {
 }
 
 func (b *Bench) keepThermal(r *ThermalResult, p *pipeline.Pipeline, how Saving) error {
-	thermal := &calibration.Thermal{Plugin: r.Lines.thermalPlugin, HeatFactor: r.HeatFactor, Method: "minimum of epsilon"}
+	thermal := &calibration.Thermal{
+		Plugin: r.Lines.thermalPlugin, HeatFactor: r.HeatFactor, Method: "minimum of epsilon",
+		MeltPool: r.Lines.meltPoolPlugin, Alloy: calibration.PropertiesOf(p.Material.Core()),
+	}
 	if r.Method == Lines {
-		if thermal.Method = "one print, line by line"; len(r.Prints) > 1 {
-			thermal.Method = fmt.Sprintf("%d prints, line by line", len(r.Prints))
+		if thermal.Method = "one print, vector by vector"; len(r.Prints) > 1 {
+			thermal.Method = fmt.Sprintf("%d prints, vector by vector", len(r.Prints))
 		}
 		thermal.Interval = calibration.Range{Min: rounded(r.Lines.Interval.Min, 4), Max: rounded(r.Lines.Interval.Max, 4)}
 	}

@@ -23,7 +23,7 @@ func (r *ThermalResult) Write(w io.Writer) {
 
 func (r *ThermalResult) page() report.PlotPage {
 	page := report.PlotPage{Title: "Heat factor of " + r.Material}
-	table := report.Table{Title: "Spread of the measured areas", Header: []string{"Print", "Lines", "Mean mm²", "ε", "ε/√N", "Measured / model"}}
+	table := report.Table{Title: "Spread of the measured areas", Header: []string{"Print", "Vectors", "Mean mm²", "ε", "ε/√N", "Measured / model"}}
 	for i, p := range r.Prints {
 		table.Rows = append(table.Rows, []string{
 			r.measured[i].name(), strconv.Itoa(p.Lines), fmt.Sprintf("%.4g", p.MeanMM2),
@@ -34,13 +34,13 @@ func (r *ThermalResult) page() report.PlotPage {
 	if e := r.Epsilon; e != nil {
 		note := fmt.Sprintf("Minimum of ε(f): f = %.3f.", e.HeatFactor)
 		if !e.Bracketed {
-			note = fmt.Sprintf("Minimum of ε(f): not bracketed. The best printed is f = %g; print f = %s next.", e.HeatFactor, listed(e.Next, " and "))
+			note = fmt.Sprintf("Minimum of ε(f): not found, as ε does not rise on both sides. The best factor printed is %g; print f = %s next.", e.HeatFactor, listed(e.Next, " and "))
 		}
 		page.Notes, page.Plots = []string{note}, []report.Plot{r.epsilonPlot()}
 	}
 	l := r.Lines
 	page.Notes = append(page.Notes,
-		fmt.Sprintf("Line by line: f = %.3f, with a 95%% interval of %.3f to %.3f for noise alone; the areas scatter by %.1f%% about the fit.", l.HeatFactor, l.Interval.Min, l.Interval.Max, 100*l.Scatter),
+		fmt.Sprintf("Vector by vector: f = %.3f, with a 95%% interval of %.3f to %.3f for noise alone; the areas scatter by %.1f%% about the fit.", l.HeatFactor, l.Interval.Min, l.Interval.Max, 100*l.Scatter),
 		fmt.Sprintf("Heat factor: %g, by --method %s.", r.HeatFactor, r.Method))
 	for i, m := range r.measured {
 		seen, fitted := report.Series{Name: "measured"}, report.Series{Name: fmt.Sprintf("model at f = %.3g, scaled", l.HeatFactor), Line: true}
@@ -48,7 +48,7 @@ func (r *ThermalResult) page() report.PlotPage {
 			seen.Points = append(seen.Points, [2]float64{float64(line + 1), m.areasMM2[j]})
 			fitted.Points = append(fitted.Points, [2]float64{float64(line + 1), l.Scales[i] * l.predictedMM2[i][j]})
 		}
-		page.Plots = append(page.Plots, report.Plot{Title: "Print " + m.name(), XLabel: "Line", YLabel: "Area (mm²)", Series: []report.Series{seen, fitted}})
+		page.Plots = append(page.Plots, report.Plot{Title: "Print " + m.name(), XLabel: "Vector", YLabel: "Area (mm²)", Series: []report.Series{seen, fitted}})
 	}
 	return page
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/meltplan/meltplan/internal/calibrate/heatfit"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
 const examples = "../../examples/calibration"
@@ -48,7 +49,7 @@ func thermal(t *testing.T, dir string, prints ...string) (*ThermalResult, error)
 	for _, name := range prints {
 		req.Paths = append(req.Paths, filepath.Join(dir, name))
 	}
-	return bench(t, dir).Thermal(t.Context(), req)
+	return paperBench(t, dir).Thermal(t.Context(), req)
 }
 
 func TestBothRoutesRecoverAHiddenFactor(t *testing.T) {
@@ -56,7 +57,7 @@ func TestBothRoutesRecoverAHiddenFactor(t *testing.T) {
 		offBy, covered := map[string][]float64{}, map[string]int{}
 		for seed := range uint64(*seeds) {
 			dir := synthesize(t, hidden, seed)
-			prints, _, err := readPrints(&ThermalRequest{Paths: []string{dir}}, nil)
+			prints, _, err := readPrints(&ThermalRequest{Paths: []string{dir}}, sheet.Choices{})
 			all := ThermalResult{measured: ok(prints, err)(t)}
 			if err := all.findMinimum(Auto); err != nil || !all.Epsilon.Bracketed {
 				t.Fatalf("f = %g, seed %d: got %+v, %v", hidden, seed, all.Epsilon, err)
@@ -85,7 +86,7 @@ func TestBothRoutesRecoverAHiddenFactor(t *testing.T) {
 
 func TestTheExampleIsSavedAndUnsettlesAnOldTarget(t *testing.T) {
 	dir := t.TempDir()
-	ok(bench(t, dir, "material=IN718").Target(t.Context(), TargetRequest{LengthMM: 12, Skywriting: 1}))(t)
+	ok(paperBench(t, dir, "material=IN718").Target(t.Context(), TargetRequest{LengthMM: 12, Skywriting: 1}))(t)
 	r := ok(bench(t, dir).Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(examples, "pyramid")}}))(t)
 	const retune = "meltplan calibrate target --power 220 --speed 1000 --length 12 "
 	wantLine(t, r.Warnings, "; retune it with "+retune)
@@ -109,16 +110,16 @@ func TestAnUnbracketedMinimumIsNotSaved(t *testing.T) {
 
 func TestDoubtfulAreasAreNotSaved(t *testing.T) {
 	dir := synthesize(t, 2.5, 0)
-	sheet := filepath.Join(dir, "nominal", areasFile)
-	rows := readLines(t, sheet)
+	file := filepath.Join(dir, "nominal", areasFile)
+	rows := readLines(t, file)
 	backwards := []string{"line,area_um2"}
 	for i, row := range rows[2:] {
 		backwards = append(backwards, fmt.Sprintf("%d,%s", 120-i, strings.Split(row, ",")[2]))
 	}
 	slipped := slices.Clone(rows)
 	slipped[51] += "0"
-	for want, lines := range map[string][]string{"at an end of the range": backwards, "at scan line 50": slipped} {
-		writeLines(t, sheet, lines...)
+	for want, lines := range map[string][]string{"at an end of the range": backwards, "at vector 50": slipped} {
+		writeLines(t, file, lines...)
 		wantLine(t, ok(thermal(t, dir, "nominal"))(t).Doubts, want)
 		wantAbsent(t, filepath.Join(dir, DefaultFile))
 	}
@@ -126,24 +127,24 @@ func TestDoubtfulAreasAreNotSaved(t *testing.T) {
 
 func TestSheetsThatDoNotSuitThePrint(t *testing.T) {
 	dir := synthesize(t, 2.5, 0)
-	sheet := filepath.Join(dir, "f2", areasFile)
-	rows := readLines(t, sheet)
+	file := filepath.Join(dir, "f2", areasFile)
+	rows := readLines(t, file)
 	for want, lines := range map[string][]string{
-		"put the sheet with its own print":     readLines(t, filepath.Join(dir, "f4", areasFile)),
-		":123: the pyramid has no scan line 0": append(slices.Clone(rows), "0,220,12000"),
-		"no scan line 121":                     append(slices.Clone(rows), "121,220,12000"),
-		"0 of the scan lines 81 to 120":        rows[:82],
-		":3: this row has a heat factor of 3":  {"f,line,area_um2", "2,1,12000", "3,1,11000"},
+		"put the sheet with its own print":    readLines(t, filepath.Join(dir, "f4", areasFile)),
+		":123: the pyramid has no vector 0":   append(slices.Clone(rows), "0,220,12000"),
+		"no vector 121":                       append(slices.Clone(rows), "121,220,12000"),
+		"0 of the vectors 81 to 120":          rows[:82],
+		":3: this row has a heat factor of 3": {"f,line,area_um2", "2,1,12000", "3,1,11000"},
 	} {
-		writeLines(t, sheet, lines...)
+		writeLines(t, file, lines...)
 		_, err := thermal(t, dir, "f2")
 		wantError(t, err, want)
 	}
 	_, err := thermal(t, dir, "f3", "f3/"+areasFile)
 	wantError(t, err, "is the same as")
-	_, err = bench(t, dir, "material=316L").Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(dir, "f3")}})
+	_, err = paperBench(t, dir, "material=316L").Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(dir, "f3")}})
 	wantError(t, err, "in IN718, not 316L")
-	_, err = bench(t, dir).Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(dir, "f3")}, Print: filepath.Join(dir, "f4"), Columns: []string{"power=none"}})
+	_, err = bench(t, dir).Thermal(t.Context(), ThermalRequest{Paths: []string{filepath.Join(dir, "f3")}, Print: filepath.Join(dir, "f4"), Sheet: sheet.Flags{Columns: []string{"power=none"}}})
 	wantError(t, err, "the folder of another print")
 	writeLines(t, filepath.Join(dir, "f3", printFile), `{"version": 1}`)
 	_, err = thermal(t, dir, "f3")
@@ -151,13 +152,13 @@ func TestSheetsThatDoNotSuitThePrint(t *testing.T) {
 }
 
 func TestRowsOfOneLineAreAveraged(t *testing.T) {
-	sheet := filepath.Join(t.TempDir(), "camera.csv")
+	file := filepath.Join(t.TempDir(), "camera.csv")
 	rows := []string{"Vector;Area [µm²]", "120;0"}
 	for line := 111; line > 0; line -= 10 {
 		rows = append(rows, fmt.Sprintf("%d;9000", line), fmt.Sprintf("%d;11000", line))
 	}
-	writeLines(t, sheet, rows...)
-	m := ok(readAreas(sheet, filepath.Join(examples, "pyramid", "f2"), nil))(t)
+	writeLines(t, file, rows...)
+	m := ok(readAreas(file, filepath.Join(examples, "pyramid", "f2"), sheet.Choices{}))(t)
 	if s := heatfit.SpreadOf(2, m.areasMM2); s.Lines != 12 || math.Abs(s.MeanMM2-0.01) > 1e-12 || s.Epsilon > 1e-9 || m.lines[1] != 10 || len(m.report.Skipped) != 1 {
 		t.Errorf("got %+v from lines %v", s, m.lines)
 	}

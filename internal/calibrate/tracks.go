@@ -22,6 +22,8 @@ const (
 	maxPlates  = 200
 )
 
+var tracksHeader = []string{"track", "folder", "start_x_mm", "start_y_mm", "power_w", "speed_mm_s", "spot_um", "preheat_c", "width_um", "length_um", "depth_um"}
+
 // TracksRequest asks for single tracks at every combination of power, speed and temperature.
 type TracksRequest struct {
 	Plate
@@ -79,7 +81,7 @@ func (b *Bench) Tracks(ctx context.Context, req TracksRequest) (*TracksResult, e
 		return nil, err
 	}
 	err = b.staged(req.Output, func(dir string) error {
-		rows := [][]string{{"track", "folder", "start_x_mm", "start_y_mm", "power_w", "speed_mm_s", "spot_um", "preheat_c", "width_um", "length_um", "depth_um"}}
+		rows := [][]string{tracksHeader}
 		for _, celsius := range slices.Compact(slices.Sorted(slices.Values(req.TemperaturesC))) {
 			for i, marks := range plates {
 				name := plain(celsius) + "C"

@@ -41,7 +41,7 @@ func TestTracksAreThePapersAndTheirSheetReadsBack(t *testing.T) {
 		rows[i+1] = fmt.Sprintf("%s,%g,%g,", strings.Join(cells[:8], ","), 300*math.Sqrt(u/number(5)*1000), 700*u)
 	}
 	writeLines(t, r.Sheet, rows...)
-	ok(bench(t, dir, "material=IN718").MeltPool(t.Context(), MeltPoolRequest{File: r.Sheet}))(t)
+	ok(paperBench(t, dir, "material=IN718").MeltPool(t.Context(), MeltPoolRequest{File: r.Sheet}))(t)
 	saved := ok(calibration.Load(filepath.Join(dir, DefaultFile)))(t).MeltPool
 	if saved.Settings["c1"] != 300 || saved.Settings["c2"] != 700 || saved.Tracks != 720 || saved.Ranges.PowerW != (calibration.Range{Min: 100, Max: 420}) {
 		t.Errorf("saved %+v", saved)
@@ -92,7 +92,7 @@ func TestTracksRefuse(t *testing.T) {
 		dir, req := t.TempDir(), DefaultTracks()
 		req.Output = filepath.Join(dir, "tracks")
 		change(&req)
-		_, err := bench(t, dir, "material=AlSi10Mg", "control.max_power_w=450").Tracks(t.Context(), req)
+		_, err := paperBench(t, dir, "material=AlSi10Mg", "control.max_power_w=450").Tracks(t.Context(), req)
 		wantError(t, err, want)
 		wantAbsent(t, req.Output)
 	}

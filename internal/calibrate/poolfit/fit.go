@@ -1,9 +1,9 @@
 // Package poolfit fits the settings of any melt pool model to measured single tracks.
 //
-//	tracks, report, err := poolfit.ReadTracks(path, poolfit.ReadOptions{
-//		MeltingPointK: material.MeltingPointK, Sizes: poolfit.SizesFitted(settings), Columns: columns,
+//	tracks, table, err := poolfit.ReadTracks(path, poolfit.ReadOptions{
+//		MeltingPointK: material.MeltingPointK, Sizes: poolfit.SizesFitted(settings), Choices: choices,
 //	})
-//	fmt.Print(report)
+//	fmt.Print(table.Report)
 //	result, err := poolfit.Fit(ctx, poolfit.Model{Settings: settings, Start: start, New: configure}, tracks)
 //
 // The fit is least squares in µm, with equal weight for every track: first the

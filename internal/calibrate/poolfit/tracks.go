@@ -44,9 +44,8 @@ type ReadOptions struct {
 	// Sizes are the sizes to read, or nil for all. Pass [SizesFitted], so that the
 	// user is not asked about a column that no model needs.
 	Sizes []setting.Size
-	// Columns are the user's --column flags, from [sheet.ParseColumns]. The
-	// quantities are power, speed, spot, temperature, width, length and depth.
-	Columns []sheet.Column
+	// The quantities of the choices are power, speed, spot, temperature, width, length and depth.
+	sheet.Choices
 }
 
 // SizesFitted returns the sizes to which any of the settings is fitted. For
@@ -61,13 +60,13 @@ func SizesFitted(settings []setting.Setting) []setting.Size {
 	return fitted
 }
 
-// ReadTracks reads at least one track from a spreadsheet. The report, which is
+// ReadTracks reads at least one track from a spreadsheet. The table's report, which is
 // meant to be printed, has the file's hash, the mapping with any defaults used,
 // and the lines of the rows that could not be used. Where the file has a column of
 // spots or temperatures, a row that leaves it blank is skipped and gets no default.
-func ReadTracks(path string, options ReadOptions) ([]Track, sheet.Report, error) {
+func ReadTracks(path string, options ReadOptions) ([]Track, *sheet.Table, error) {
 	if err := options.complete(); err != nil {
-		return nil, sheet.Report{}, err
+		return nil, nil, err
 	}
 	wants := []sheet.Want{sheet.Required(sheet.Power), sheet.Required(sheet.Speed), sheet.Optional(sheet.Spot), sheet.Optional(sheet.Temperature)}
 	var names []string
@@ -76,14 +75,14 @@ func ReadTracks(path string, options ReadOptions) ([]Track, sheet.Report, error)
 			wants, names = append(wants, sheet.Optional(q)), append(names, q.Name())
 		}
 	}
-	table, err := sheet.Read(path, wants, options.Columns)
+	table, err := sheet.Read(path, wants, options.Choices)
 	if err != nil {
-		return nil, sheet.Report{}, err
+		return nil, nil, err
 	}
 	if !slices.ContainsFunc(sizeQuantities[:], table.Has) {
-		return nil, sheet.Report{}, fmt.Errorf(`%s: no column has a measured %s; fill one in, or name it with --column %s="HEADER:um"`, path, strings.Join(names, " or "), names[0])
+		return nil, nil, fmt.Errorf(`%s: no column has a measured %s; fill one in, or name it with --column %s="HEADER:um"`, path, strings.Join(names, " or "), names[0])
 	}
-	report := table.Report
+	report := &table.Report
 	byDefault := func(q *sheet.Quantity, value float64, unit string) {
 		if !table.Has(q) {
 			report.Mapping = append(report.Mapping, sheet.Mapped{Quantity: q.Name(), Unit: unit, Remark: fmt.Sprintf("not in the file; %.6g %s is used", value, unit)})
@@ -91,11 +90,11 @@ func ReadTracks(path string, options ReadOptions) ([]Track, sheet.Report, error)
 	}
 	byDefault(sheet.Spot, options.SpotUM, "µm")
 	byDefault(sheet.Temperature, options.SubsurfaceK, "K")
-	tracks := options.tracks(table, &report)
+	tracks := options.tracks(table, report)
 	if tracks == nil {
-		return nil, report, fmt.Errorf("%s: no row can be used; check the columns, their units and the material\n%s", path, strings.TrimSpace(report.String()))
+		return nil, nil, fmt.Errorf("%s: no row can be used; check the columns, their units and the material\n%s", path, strings.TrimSpace(report.String()))
 	}
-	return tracks, report, nil
+	return tracks, table, nil
 }
 
 func (o *ReadOptions) complete() error {

@@ -38,12 +38,12 @@ func TestPublishedTracks(t *testing.T) {
 			if options.Columns, err = sheet.ParseColumns(c.flags); err != nil {
 				t.Fatal(err)
 			}
-			tracks, report, err := ReadTracks(path, options)
+			tracks, table, err := ReadTracks(path, options)
 			if err != nil {
 				t.Fatal(err)
 			}
 			result := mustFit(t, model, tracks)
-			t.Logf("%s%d evaluations", report, result.Evaluations)
+			t.Logf("%s%d evaluations", table.Report, result.Evaluations)
 			if result.Tracks != c.tracks || len(result.Constants) != len(c.constants) {
 				t.Fatalf("%d tracks give %+v", result.Tracks, result.Constants)
 			}
@@ -58,7 +58,7 @@ func TestPublishedTracks(t *testing.T) {
 	}
 }
 
-func readContent(t *testing.T, content string) ([]Track, sheet.Report, error) {
+func readContent(t *testing.T, content string) ([]Track, *sheet.Table, error) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "t.csv")
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
@@ -68,7 +68,7 @@ func readContent(t *testing.T, content string) ([]Track, sheet.Report, error) {
 }
 
 func TestRowsThatCannotBeUsed(t *testing.T) {
-	tracks, report, err := readContent(t, `power_w,speed_m_s,tb_k,width_um,depth_um
+	tracks, table, err := readContent(t, `power_w,speed_m_s,tb_k,width_um,depth_um
 200,1,300,100,0
 200,1,1610,100,50
 200,1,,100,50
@@ -84,8 +84,8 @@ func TestRowsThatCannotBeUsed(t *testing.T) {
 		"not in the file; 90 µm is used", "2 rows left out, temperature at or above the melting point of 1610 K: lines 3, 8",
 		"0 K: line 4", "power above zero: line 5", "size above zero: line 6", "below zero: line 7", "zero on line 2",
 	} {
-		if !strings.Contains(report.String(), want) {
-			t.Errorf("%q is missing from\n%s", want, report)
+		if !strings.Contains(table.Report.String(), want) {
+			t.Errorf("%q is missing from\n%s", want, table.Report)
 		}
 	}
 }

@@ -123,12 +123,18 @@ func find(header string, headings []heading) []int {
 	return nil
 }
 
-// flag writes the flag that picks a column, safe to paste into a shell.
+// flag writes the flag that picks a column.
 func (r *reader) flag(q *Quantity, column int, unit string) string {
-	header := r.headings[column].text
-	unsafe := func(c rune) bool { return !unicode.IsPrint(c) || strings.ContainsRune("\"'$`\\!%:", c) }
-	if header == "" || len(header) > 60 || strings.ContainsFunc(header, unsafe) || !slices.Equal(find(header, r.headings), []int{column}) {
-		header = "#" + strconv.Itoa(column+1)
-	}
-	return fmt.Sprintf(`--column %s="%s"`, q.name, strings.TrimSuffix(header+":"+unit, ":"))
+	return fmt.Sprintf(`--column %s="%s"`, q.name, strings.TrimSuffix(r.flagged(column)+":"+unit, ":"))
 }
+
+// flagged returns a name for a column that is safe to paste into a shell.
+func (r *reader) flagged(column int) string {
+	header := r.headings[column].text
+	if header == "" || len(header) > 60 || strings.ContainsFunc(header, isUnsafe) || !slices.Equal(find(header, r.headings), []int{column}) {
+		return "#" + strconv.Itoa(column+1)
+	}
+	return header
+}
+
+func isUnsafe(c rune) bool { return !unicode.IsPrint(c) || strings.ContainsRune("\"'$`\\!%:=", c) }

@@ -35,7 +35,7 @@ func (r *reader) findTable(content string) error {
 		case len(row.cells) > MaxColumns:
 			return r.errorAt(row.line, "it has more than the limit of %d columns; keep one measurement to a row", MaxColumns)
 		case len(r.body) == MaxRows:
-			return r.errorAt(row.line, "there are more than the limit of %d rows; keep one row for each track or line", MaxRows)
+			return r.errorAt(row.line, "there are more than the limit of %d rows; keep one row for each track or vector", MaxRows)
 		case row.line != r.header.line:
 			r.body = append(r.body, row)
 		}

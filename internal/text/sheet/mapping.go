@@ -34,6 +34,10 @@ func (r *reader) mapColumns() ([]*source, error) {
 	if err := r.dropTextRows(sources); err != nil {
 		return nil, errors.Join(append(problems, err)...)
 	}
+	var err error
+	if r.groupings, err = r.selectRows(sources); err != nil {
+		return nil, errors.Join(append(problems, err)...)
+	}
 	decimal := r.decimalMark(sources)
 	for i, s := range sources {
 		err := r.readColumn(s, decimal)

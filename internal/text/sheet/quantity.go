@@ -67,7 +67,7 @@ var (
 		name: "area", dimension: areas, names: words("area fläche mpa"), symbols: words("a"),
 		qualifiers: words("melt molten pool mp"),
 	}
-	// LineNumber is "line", the number of a scan line. It need not be whole.
+	// LineNumber is "line", the number of a vector. It need not be whole.
 	LineNumber = &Quantity{
 		name: "line", names: words("line vector"), qualifiers: words("scan number no nr num index id"), others: words("length energy time"),
 	}
@@ -80,7 +80,9 @@ var builtIn = []*Quantity{Power, Speed, Spot, Temperature, Width, Length, Depth,
 var (
 	// anyQualifiers may stand beside any name.
 	anyQualifiers = words("exp experiment experimental measured meas observed actual mean avg av average value of the")
+	// statistics mark a column of the scatter of another.
+	statistics = words("sd std stdev stddev dev deviation sem error err uncertainty tolerance variance ±")
 	// notMeasured marks a column that is about a quantity, and is not the quantity.
-	notMeasured = words("sd std stdev stddev dev deviation sem error err uncertainty tolerance variance min max ratio residual " +
-		"model modelled modeled predicted prediction pred sim simulated simulation calc calculated fit fitted target powder ± %")
+	notMeasured = append(words("min max ratio residual model modelled modeled predicted prediction pred sim simulated simulation "+
+		"calc calculated fit fitted target powder %"), statistics...)
 )

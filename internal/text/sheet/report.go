@@ -12,6 +12,8 @@ type Report struct {
 	// File is the path as it was given, and SHA256 the hash of its bytes.
 	File   string `json:"file"`
 	SHA256 string `json:"sha256"`
+	// Sheet names the one that was read, in a workbook.
+	Sheet string `json:"sheet,omitempty"`
 	// Mapping has an entry for each quantity that has a column, in the order asked for.
 	Mapping []Mapped `json:"mapping"`
 	// Skipped lists the rows below the header that are not used, but for blank ones.
@@ -46,6 +48,14 @@ func (r *Report) Skip(line int, reason string) {
 	r.Skipped[i].Lines = append(r.Skipped[i].Lines, line)
 }
 
+// Source names the file, and the sheet of a workbook.
+func (r Report) Source() string {
+	if r.Sheet == "" {
+		return r.File
+	}
+	return fmt.Sprintf("%s, sheet %q", r.File, r.Sheet)
+}
+
 // String gives the mapping, the skipped rows and the notes, as lines that end in a newline.
 func (r Report) String() string { return r.After(Report{}) }
 
@@ -53,9 +63,9 @@ func (r Report) String() string { return r.After(Report{}) }
 func (r Report) After(above Report) string {
 	var b strings.Builder
 	if above.File != "" && slices.Equal(r.Mapping, above.Mapping) {
-		fmt.Fprintf(&b, "Columns of %s: the same\n", r.File)
+		fmt.Fprintf(&b, "Columns of %s: the same\n", r.Source())
 	} else {
-		fmt.Fprintf(&b, "Columns of %s:\n", r.File)
+		fmt.Fprintf(&b, "Columns of %s:\n", r.Source())
 		for _, m := range r.Mapping {
 			fmt.Fprintf(&b, "  %-12s %s\n", m.Quantity, m.source())
 		}

@@ -82,6 +82,9 @@ func (r *reader) numbers(column int, decimal string) ([]float64, error) {
 	if marks != (decimalMarks{}) {
 		decimal = marks.only()
 	}
+	if r.report.Sheet != "" && decimal == "," {
+		decimal = "" // a workbook's true numbers have a point, whatever its cells of text have
+	}
 	values := make([]float64, len(r.body))
 	var problems []error
 	var thousands []int

@@ -1,10 +1,10 @@
-// Package sheet reads measurements from CSV and TSV files as spreadsheets save them.
+// Package sheet reads measurements from .xlsx workbooks, and from CSV and TSV files as spreadsheets save them.
 //
 // The caller names the quantities it wants, and gets them in W, mm/s, µm, mm² and
 // K, with the line of each row and the mapping of columns and units that was used:
 //
-//	columns, err := sheet.ParseColumns(flags) // the values of --column
-//	table, err := sheet.Read(path, []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(sheet.Area)}, columns)
+//	choices, err := flags.Parse() // --column, --where and --sheet
+//	table, err := sheet.Read(path, []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(sheet.Area)}, choices)
 //	fmt.Print(table.Report)
 //	for _, row := range table.Rows {
 //		areaMM2, _ := row.Value(sheet.Area)
@@ -59,6 +59,8 @@ type Table struct {
 	Report Report
 	// Rows holds at least one row, in the file's order.
 	Rows []Row
+	// Groupings are in the order of their columns.
+	Groupings []Grouping
 }
 
 // Has reports whether a column was found for a quantity. An optional column
@@ -96,10 +98,9 @@ func (r Row) Value(q *Quantity) (value float64, found bool) {
 	return 0, false
 }
 
-// Read reads the wanted quantities from a file. Columns holds the user's choices,
-// and may be nil. Errors are ready to print: they name the file, the line and the
-// remedy, and list all the trouble with the header at once.
-func Read(path string, wants []Want, columns []Column) (*Table, error) {
+// Read reads the wanted quantities from a file. Errors are ready to print:
+// they name the file, the line and the remedy, and list all the trouble with the header at once.
+func Read(path string, wants []Want, choices Choices) (*Table, error) {
 	if info, err := os.Stat(path); err == nil && info.Size() > MaxBytes {
 		return nil, fmt.Errorf("%s: it is larger than the limit of %d MiB; keep only the measurements in it", path, MaxBytes>>20)
 	}
@@ -107,22 +108,21 @@ func Read(path string, wants []Want, columns []Column) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, data, wants, columns)
+	return parse(path, data, wants, choices)
 }
 
-func parse(path string, data []byte, wants []Want, columns []Column) (*Table, error) {
-	content, err := text.Decode(data)
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) || bytes.IndexByte(content, 0) >= 0 {
-		return nil, fmt.Errorf("%s: it is not text; if it is a workbook, save the sheet as CSV", path)
-	} else if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
+func parse(path string, data []byte, wants []Want, choices Choices) (*Table, error) {
 	sum := sha256.Sum256(data)
-	r := reader{path: path, wants: wants, report: Report{File: path, SHA256: hex.EncodeToString(sum[:])}}
-	if err := r.takeChoices(columns); err != nil {
-		return nil, err
+	r := &reader{path: path, wants: wants, where: choices.where, alloy: choices.Alloy, report: Report{File: path, SHA256: hex.EncodeToString(sum[:])}}
+	err := r.takeChoices(choices.Columns)
+	switch {
+	case err != nil:
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		r, err = r.findSheet(data, choices.Sheet)
+	default:
+		err = r.findInText(data, choices.Sheet)
 	}
-	if err := r.findTable(string(content)); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	sources, err := r.mapColumns()
@@ -133,15 +133,37 @@ func parse(path string, data []byte, wants []Want, columns []Column) (*Table, er
 	if err != nil {
 		return nil, err
 	}
-	return &Table{Report: r.report, Rows: rows}, nil
+	return &Table{Report: r.report, Rows: rows, Groupings: r.groupings}, nil
+}
+
+func (r *reader) findInText(data []byte, sheet string) error {
+	content, warning, err := text.DecodeAndWarn(data, "")
+	switch {
+	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+		return fmt.Errorf("%s: it is a workbook in the old .xls format, or has a password; save it as .xlsx without one, or as CSV", r.path)
+	case bytes.IndexByte(content, 0) >= 0:
+		return fmt.Errorf("%s: it is not text; save the sheet as .xlsx or CSV", r.path)
+	case err != nil:
+		return fmt.Errorf("%s: %w", r.path, err)
+	}
+	if warning != "" {
+		r.note("%s", warning)
+	}
+	if sheet != "" {
+		r.note("--sheet is not needed here, as the file is no workbook")
+	}
+	return r.findTable(string(content))
 }
 
 // reader holds one reading of a file.
 type reader struct {
-	path    string
-	wants   []Want
-	choices map[*Quantity]Column
-	report  Report
+	path      string
+	wants     []Want
+	choices   map[*Quantity]Column
+	where     []condition
+	alloy     []string
+	report    Report
+	groupings []Grouping
 
 	delimiter byte
 	header    record

@@ -17,7 +17,7 @@ func read(content string, flags ...string) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse("t.csv", []byte(content), trackWants, columns)
+	return parse("t.csv", []byte(content), trackWants, Choices{Columns: columns})
 }
 
 func values(table *Table) string {
@@ -104,7 +104,7 @@ func TestReport(t *testing.T) {
 
 func TestPlainQuantities(t *testing.T) {
 	table, err := parse("t.csv", []byte("Line no.,line_length_mm,Heat factor,Coupon,predicted_area_mm2,area_mm2\n7,30,2.5,3,0.02,0.01\n"),
-		[]Want{Required(LineNumber), Required(HeatFactor), Required(Area)}, nil)
+		[]Want{Required(LineNumber), Required(HeatFactor), Required(Area)}, Choices{})
 	if err != nil || values(table) != "line=7 heat_factor=2.5 area=0.01" {
 		t.Errorf("got %v, %v", table, err)
 	}
@@ -115,7 +115,7 @@ func TestRefusals(t *testing.T) {
 	for _, c := range []struct{ content, flag, want string }{
 		{"", "", "no header"},
 		{"200,800,100\n", "", "no header"},
-		{"PK\x03\x04", "", "save the sheet as CSV"},
+		{"PK\x03\x04", "", "the workbook is damaged"},
 		{head, "", "no rows"},
 		{head + ",800,100\n", "", `"power_W" is empty`},
 		{head + ",800,100\n200,,100\n", "", "no row has all"},
@@ -161,7 +161,7 @@ func TestLargeFileIsRefused(t *testing.T) {
 	if err := os.WriteFile(path, make([]byte, MaxBytes+1), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Read(path, trackWants, nil); err == nil || !strings.Contains(err.Error(), "limit of 16 MiB") {
+	if _, err := Read(path, trackWants, Choices{}); err == nil || !strings.Contains(err.Error(), "limit of 16 MiB") {
 		t.Errorf("got %v", err)
 	}
 }
