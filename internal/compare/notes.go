@@ -59,7 +59,7 @@ func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 			v.Name, b.Version, reference.Name, a.Version)
 	}
 	if a.Control.Hold != b.Control.Hold {
-		c.note("%s holds the %s and %s the %s, so expect each to be the more even in what it holds", v.Name, b.Control.Hold, reference.Name, a.Control.Hold)
+		c.note("control.hold differs between the variants %q and %q; Even, ε and CV judge the pool's area, and so favour a schedule that holds the area", v.Name, reference.Name)
 	}
 }
 

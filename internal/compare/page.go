@@ -11,7 +11,7 @@ import (
 
 func (r *Result) pageTables() []report.Table {
 	list := func(title string, texts []string) []report.Table {
-		t := report.Table{Title: title, Header: []string{"Message"}}
+		t := report.Table{Title: title}
 		for _, text := range texts {
 			t.Rows = append(t.Rows, []string{text})
 		}
@@ -39,7 +39,7 @@ func (r *Result) pagePlaces() []report.Place {
 			})
 			for _, l := range layers[:min(len(layers), max(1, placesPerQuantity/len(r.Differences)))] {
 				p := q.of(&l.Gaps).Worst
-				text := fmt.Sprintf("%s: %s is %s, against %s in %s, on vector %d", d.Variant, q.name, q.plain(p.Reference+p.Difference), q.plain(p.Reference), r.Reference, p.Line)
+				text := fmt.Sprintf("vector %d: %s is %s in “%s”, against %s in “%s”", p.Line, q.name, q.plain(p.Reference+p.Difference), d.Variant, q.plain(p.Reference), r.Reference)
 				if p.OverPowder {
 					text += ", over powder"
 				}

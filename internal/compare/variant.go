@@ -102,10 +102,7 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 }
 
 func (o *Outcome) readWaits(dir string, run *record.Run) error {
-	if !slices.ContainsFunc(run.Files, func(f record.File) bool { return f.Path == schedule.LayersFileName }) {
-		return nil // release 0.1.0 made no waits
-	}
-	layers, err := schedule.ReadLayers(dir)
+	layers, err := run.Layers(dir)
 	o.waitsS = map[int]float64{}
 	for _, l := range layers {
 		if l.WaitS > 0 {

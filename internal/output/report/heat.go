@@ -2,9 +2,7 @@ package report
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
 	"slices"
 
 	"github.com/meltplan/meltplan/internal/output/record"
@@ -32,14 +30,8 @@ type heatLayer struct {
 
 // loadHeat returns nil for a run without part heat.
 func loadHeat(dir string, run *record.Run) (*heatData, error) {
-	layers, err := schedule.ReadLayers(dir)
-	isListed := slices.ContainsFunc(run.Files, func(f record.File) bool { return f.Path == schedule.LayersFileName })
-	switch {
-	case errors.Is(err, fs.ErrNotExist) && isListed:
-		return nil, fmt.Errorf("%s has lost its %s; run the pipeline again to restore it", dir, schedule.LayersFileName)
-	case errors.Is(err, fs.ErrNotExist): // release 0.1.0 wrote none
-		return nil, nil
-	case err != nil || !slices.ContainsFunc(layers, func(l schedule.Layer) bool { return l.StartK > 0 }):
+	layers, err := run.Layers(dir)
+	if err != nil || !slices.ContainsFunc(layers, func(l schedule.Layer) bool { return l.StartK > 0 }) {
 		return nil, err
 	}
 	h := &heatData{LimitK: settingsOf(run).PartHeat.MaxStartK}
@@ -53,8 +45,12 @@ func loadHeat(dir string, run *record.Run) (*heatData, error) {
 // aboveLimitK is how far a layer may start above part_heat.max_start_k, and count as within it.
 const aboveLimitK = 5
 
-func (h *heatData) figures() []figure {
+func (h *heatData) figures(run *record.Run) []figure {
 	hottest := slices.MaxFunc(h.Layers, func(a, b heatLayer) int { return cmp.Compare(a.StartK, b.StartK) })
+	// Layers that wait are all as hot, to the file's two decimals. The summary has named one of them.
+	if i := slices.IndexFunc(h.Layers, func(l heatLayer) bool { return run.PartHeat != nil && l.Number == run.PartHeat.HottestLayer }); i >= 0 {
+		hottest = h.Layers[i]
+	}
 	list := []figure{{
 		Label: "Hottest layer starts at", Value: decimal(hottest.StartK, 0) + " K", Detail: fmt.Sprintf("layer %d, at %s", hottest.Number, length(hottest.HeightMM)),
 		Alarming: h.LimitK > 0 && hottest.StartK > h.LimitK+aboveLimitK,
@@ -68,5 +64,5 @@ func (h *heatData) figures() []figure {
 			waits, waitS = waits+1, waitS+l.WaitS
 		}
 	}
-	return append(list, figure{Label: "Waits added", Value: duration(waitS), Detail: counted(waits, "layer") + ", for " + decimal(h.LimitK, 0) + " K"})
+	return append(list, figure{Label: "Waits added", Value: duration(waitS), Detail: "on " + counted(waits, "layer") + "; limit " + decimal(h.LimitK, 0) + " K"})
 }

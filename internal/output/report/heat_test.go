@@ -1,6 +1,7 @@
 package report
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -51,12 +52,19 @@ func showsPartHeat(t *testing.T, b *browser) {
 		layers = append(layers, schedule.Layer{Number: number, HeightMM: 0.04 * float64(number), ScanS: 1, DwellS: 10, WaitS: max(0, float64(number-15)), StartK: startK, StartMaxK: startK + 20})
 		view.Add(&core.Layer{Number: number, Marks: []core.Mark{{To: core.Point{X: 1, Y: 0.5}, PowerW: 200}}}, func(core.Point) float64 { return startK })
 	}
+	run, err := record.Load(dir)
+	must(t, err)
+	run.Files = []record.File{{Path: schedule.LayersFileName}}
+	must(t, errors.Join(run.Save(dir), schedule.WriteLayers(dir, layers[1:])))
+	if _, err := FromFolder(dir); err == nil || !strings.Contains(err.Error(), "each of the layers 1 to 20") {
+		t.Errorf("a file that lacks a layer gives %v", err)
+	}
 	must(t, schedule.WriteLayers(dir, layers))
 	must(t, view.Save(dir))
 	path, err := FromFolder(dir)
 	must(t, err)
 	b.open(path, 1366, 768)
-	b.wantText("#verdict", "Hottest layer starts at 450 K layer 15", "Waits added 15 s 5 layers, for 450 K")
+	b.wantText("#verdict", "Hottest layer starts at 450 K layer 15", "Waits added 15 s on 5 layers; limit 450 K")
 	for _, c := range []struct {
 		canvas string
 		layer  int

@@ -75,7 +75,7 @@ func quantise(r *schedule.Row) [columnCount]int64 {
 		colArea: steps(r.AreaMM2, 1e5), colTarget: steps(r.TargetAreaMM2, 1e5),
 		colWidth: steps(r.WidthUM, 1), colPoolLength: steps(r.LengthUM, 1),
 		colDepth: steps(r.DepthUM, 1), colTargetUM: steps(r.TargetUM, 1),
-		colFusion: steps(r.FusionRatio, 100), colKeyhole: steps(r.KeyholeRatio, 100),
+		colFusion: steps(r.FusionRatio, 1e3), colKeyhole: steps(r.KeyholeRatio, 1e3),
 		colOverPowder: steps(r.OverPowder, 100),
 		colLine:       int64(r.Line), colPiece: int64(r.Piece), colFlags: flags(r),
 	}

@@ -63,7 +63,7 @@ func predictedFigures(run *record.Run, r *Recorder, heat *heatData) (list []figu
 	list = predicted.keyhole.appendFigure(predicted.fusion.appendFigure(list, "Lack-of-fusion risk"), "Keyhole risk")
 	list = appendHeatFactor(list, run.Sets)
 	if heat != nil {
-		list = append(list, heat.figures()...)
+		list = append(list, heat.figures(run)...)
 	}
 	return list
 }
@@ -146,7 +146,7 @@ type placeView struct {
 func viewPlace(layer int, at core.Point, text string) placeView {
 	mm := func(x float64) string { return strconv.FormatFloat(bounded(x), 'f', 3, 64) }
 	link := url.Values{"layer": {strconv.Itoa(layer)}, "x": {mm(at.X)}, "y": {mm(at.Y)}}
-	return placeView{Link: "#" + link.Encode(), Layer: layer, Where: decimal(at.X, 1) + ", " + decimal(at.Y, 1) + " mm", Text: text}
+	return placeView{Link: "#" + link.Encode(), Layer: layer, Where: "x " + decimal(at.X, 1) + ", y " + decimal(at.Y, 1) + " mm", Text: text}
 }
 
 func (c *candidate) view(h held) placeView {

@@ -92,7 +92,7 @@ func (v *viewerData) addRun(s *shown) {
 		data := layerData{
 			Number: l.number, Pieces: l.pieces, VectorStep: l.vectorStep,
 			Power: l.power.summary(100), Subsurface: l.subsurface.summary(10), Area: l.area.summary(1e5),
-			Depth: l.depth.summary(1), Width: l.width.summary(1), Fusion: l.fusion.summary(100), Keyhole: l.keyhole.summary(100),
+			Depth: l.depth.summary(1), Width: l.width.summary(1), Fusion: l.fusion.summary(1e3), Keyhole: l.keyhole.summary(1e3),
 		}
 		if l.packed != nil {
 			data.Blocks = append(data.Blocks, v.addBlock(l.packed))

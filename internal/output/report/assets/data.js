@@ -32,7 +32,7 @@ function unpack([start, end], pieces) {
     pieces.push({
       x0: steps[0] / 1e3, y0: steps[1] / 1e3, x1: steps[2] / 1e3, y1: steps[3] / 1e3,
       power: steps[4] / 100, subsurface: steps[5] / 10, line: steps[6], area: steps[7] / 1e5,
-      width: steps[8], poolLength: steps[9], depth: steps[10], fusion: steps[11] / 100, keyhole: steps[12] / 100, piece: steps[13], flags: steps[14],
+      width: steps[8], poolLength: steps[9], depth: steps[10], fusion: steps[11] / 1e3, keyhole: steps[12] / 1e3, piece: steps[13], flags: steps[14],
       overPowder: steps[15] / 100, speed: steps[16] / 10, nominal: steps[17] / 100, target: steps[18] / 1e5, targetUM: steps[19],
       startMM: NaN, lengthMM: NaN,
     });

@@ -91,7 +91,7 @@ class ScheduleFile {
 class Source {
   /** changed is called when a file has been opened or refused, or a layer has been read. */
   constructor(run, changed) {
-    Object.assign(this, { run, changed, file: null, problem: "", read: null, reading: false });
+    Object.assign(this, { run, changed, file: null, problem: "", read: null, reading: false, opening: false });
     this.isPartial = run.layers.some((layer) => layer.vectorStep !== 1);
     const input = Object.assign(element("input"), { type: "file", hidden: true });
     input.onchange = () => input.files[0] && this.open(input.files[0]).then(() => (input.value = ""));
@@ -100,11 +100,14 @@ class Source {
   }
 
   async open(file) {
+    [this.opening, this.problem] = [true, ""];
+    this.changed();
     try {
       [this.file, this.problem] = [await ScheduleFile.open(file, this.run), ""];
     } catch (error) {
       this.fail(file, error);
     }
+    this.opening = false;
     this.changed();
   }
 
@@ -128,8 +131,7 @@ class Source {
 
   /** Returns a button that asks for the file. */
   button(withName) {
-    const button = element("button", "open", `Open ${this.run.file}${withName ? ` of ${this.run.name}` : ""}…`);
-    button.onclick = () => this.input.click();
-    return button;
+    const button = element("button", "open", `${this.opening ? "Reading" : "Open"} ${this.run.file}${withName ? ` of ${this.run.name}` : ""}…`);
+    return Object.assign(button, { disabled: this.opening, onclick: () => this.input.click() });
   }
 }

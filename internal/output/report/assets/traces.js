@@ -1,7 +1,10 @@
 // The charts beside the picture. A side is a run with its colour and the chosen layer's pieces.
 
-const axisLabelOf = (quantity) => `${capitalised(QUANTITIES[quantity].name.replace("Predicted ", ""))} (${QUANTITIES[quantity].unit})`;
-const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+function axisLabelOf(quantity) {
+  const { name, unit } = QUANTITIES[quantity];
+  const noun = name.split(" ").at(-1);
+  return `${noun[0].toUpperCase()}${noun.slice(1)} (${unit})`;
+}
 
 /** Draws a quantity's mean and range in each layer. Values beyond the ceiling are cut off. */
 function drawByLayer(canvas, sides, chosen, quantity, ceiling) {
