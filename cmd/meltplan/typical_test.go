@@ -11,6 +11,10 @@ import (
 	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
+// closedForm is a thermal model without a grid or time steps. Those of fdm fall differently when a layer's
+// clock is shifted or its plate widened, which moves powers by about 0.5% RMS, and would hide a small fault.
+const closedForm = " --set thermal.plugin=green"
+
 // powersNearOrigin runs a build, and returns the mean power of each vector within 20 mm of the origin.
 func (u *user) powersNearOrigin(input, settings string) (powersW []float64) {
 	u.Helper()
@@ -60,7 +64,7 @@ func TestOneSlowJumpMovesNoPower(t *testing.T) {
 		u.samePowers(name, u.powersNearOrigin(name, settings), plain)
 	}
 	u.meltplan(0, "convert wait.cli wait.scn")
-	u.samePowers("another format", u.powersNearOrigin("wait.scn", settings), u.powersNearOrigin("wait.cli", settings))
+	u.samePowers("another format", u.powersNearOrigin("wait.scn", settings+closedForm), u.powersNearOrigin("wait.cli", settings+closedForm))
 }
 
 // randomHatch is two layers of a back-and-forth hatch, each as a CLI record with its parameters.
@@ -83,13 +87,9 @@ func TestAChangeThatMovesNoHeatMovesNoPower(t *testing.T) {
 	for seed, settings := range []string{"--set version=1", "--set version=2 --set material.heat_factor=1"} {
 		t.Run(settings, func(t *testing.T) {
 			u, random := newUser(t), rand.New(rand.NewPCG(uint64(seed), 1))
-			records := randomHatch(random)
+			records, settings := randomHatch(random), settings+closedForm
 			x, y := -40-30*random.Float64(), -40-30*random.Float64()
 			stray := fmt.Sprintf("%s$$HATCHES/1,1,%.3f,%.3f,%.3f,%.3f\n", records[0][:strings.Index(records[0], "$$HATCHES")], x, y, x+1, y)
-			if seed == 0 {
-				// Version 1's plate ends 3 mm beyond the vectors, so one that widens it does move heat. Here it is that wide already.
-				records[1] += stray
-			}
 			build := func(name string, commands ...string) string {
 				u.write(name, "$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$HEADEREND\n$$GEOMETRYSTART\n"+strings.Join(commands, "")+"$$GEOMETRYEND\n")
 				return name

@@ -85,8 +85,7 @@ func (s *Survey) TimingWarnings() (warnings []string) {
 	switch {
 	case s.machine.TurnaroundMS.Given:
 	case s.doubts.untimed:
-		warnings = append(warnings, "the input has no timing, so the paper's 1.8 ms between vectors is assumed; give your scanner's as machine.turnaround_ms; "+
-			"OASIS XML gets it as jump delays, but CLI and OVF leave it to the machine, which runs hotter if it turns faster")
+		warnings = append(warnings, "the input has no timing, so the paper's 1.8 ms between vectors is assumed; give your scanner's as machine.turnaround_ms")
 	case s.doubts.undelayed:
 		warnings = append(warnings, "the input has jumps with no delays and no skywriting, so the laser is taken to turn in no time, which no scanner does; give machine.turnaround_ms")
 	}
