@@ -76,6 +76,17 @@ func Program(t testing.TB, name string) string {
 	return path
 }
 
+// NodePackage returns the path of node, and the folder of a package from npm that .ci/packages has installed.
+func NodePackage(t testing.TB, name string) (node, dir string) {
+	t.Helper()
+	cache, err := os.UserCacheDir()
+	dir = filepath.Join(cache, "meltplan-tests", "node_modules", filepath.FromSlash(name))
+	if _, statErr := os.Stat(dir); err != nil || statErr != nil {
+		missing(t, "npm's "+name+" is not installed; .ci/packages does that")
+	}
+	return Program(t, "node"), dir
+}
+
 // Tool returns the path of a tool of the module in tools/, which Go may have to download.
 func Tool(t testing.TB, name string) string {
 	t.Helper()
