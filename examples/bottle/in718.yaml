@@ -1,7 +1,7 @@
 # A stand-in for the paper's part, in IN718: a base, pillars with holes, thin walls,
 # a dome, and a lid over powder from layer 488. It has 562 layers.
 version: 2
-method: paper # the published method; pipeline.yaml has meltplan's standard one
+method: paper # the published method, whose power swings on the thin walls; pipeline.yaml has the standard one
 input:
   path: bottle.stl
 material: IN718

@@ -77,6 +77,6 @@ func (t swingTest) warnings(s swings) []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("on %.1f%% of the controlled length on solid metal, the power swings up and down from one vector to the next by more than %.0f%% of nominal; "+
-		"if each vector overcorrects for its neighbour, raise control.damping, up to 0.8; if the laser jumps back and forth between islands, scan one island after another",
+		"if each vector overcorrects for its neighbour, raise control.damping, up to 0.8; if the laser jumps back and forth between islands, scan one island after another (slicing.order: islands)",
 		100*s.swingingMM/s.judgedMM, 100*t.leastShare)}
 }

@@ -4,7 +4,7 @@ version: 2
 # method: paper             # the published method's models and constants, in place of the standard ones
 
 input:
-  # A folder of OASIS XML, or a .scn, .cli, .ilt, .ovf or .stl file.
+  # A mesh such as .stl, a file of scan paths such as .scn, .cli or .ovf, or a folder of OASIS XML.
   path: INPUT
   layers: all               # or a range such as 1-20; the layers below it are taken as solid and cold
   bare_plate: false         # true if layer 1 is a solid plate, not powder

@@ -158,7 +158,7 @@ func (y *pyramid) resolve(ctx context.Context, decisions []control.Decision) ([]
 	return areasMM2, err
 }
 
-// search takes the misses to be straight in the factor between the best two trials, and tries where that
+// search takes the misses to be straight in the factor between the best trial and the latest other one, and tries where that
 // makes them least. Factors have three figures, so that one which is copied from run.json gives the same powers.
 func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
 	const mostTrials, settled = 6, 0.03
@@ -166,13 +166,14 @@ func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
 	if y.riseK > 0 {
 		hottest = min(hottest, HottestShare*(y.MeltingK-y.Request.PlateTemperatureK)/y.riseK)
 	}
-	best, other, factor := nominal, nominal, min(1, max(hottest/2, y.LeastFactor), hottest)
+	best, factor := nominal, min(1, max(hottest/2, y.LeastFactor), hottest)
 	for range mostTrials {
 		next, err := y.run(ctx, threeFigures(factor))
 		if err != nil {
 			return nominal, err
 		}
-		if other = next; best.factor == 0 || next.spread() < best.spread() {
+		other := next
+		if best.factor == 0 || next.spread() < best.spread() {
 			best, other = next, best
 		}
 		slope := floats.SubTo(make([]float64, len(best.misses)), other.misses, best.misses)
