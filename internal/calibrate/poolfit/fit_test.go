@@ -103,7 +103,7 @@ func TestCrossValidationMatchesSeparateFits(t *testing.T) {
 		fitted := mustFit(t, model, slices.DeleteFunc(slices.Clone(tracks), held)).Values
 		for _, track := range tracks {
 			if held(track) {
-				squares += math.Pow(track.WidthUM-curved(fitted, track.exposure()).WidthUM, 2)
+				squares += math.Pow(track.WidthUM-curved(fitted, track.Exposure()).WidthUM, 2)
 			}
 		}
 	}

@@ -83,7 +83,7 @@ func synthetic(l law, truth values, noise, shared float64, seed uint64) []Track 
 	var tracks []Track
 	for set := range 20 {
 		t := Track{PowerW: float64(100 + 80*(set%5)), SpeedMMS: float64(500 + 450*(set/5)), SpotUM: 80, SubsurfaceK: float64(323 + 100*(set%3))}
-		pool, common := l(truth, t.exposure()), shared*random.NormFloat64()
+		pool, common := l(truth, t.Exposure()), shared*random.NormFloat64()
 		noisy := func(x float64) float64 { return x * (1 + noise*(common+random.NormFloat64())) }
 		for range 2 {
 			t.Line, t.WidthUM, t.LengthUM, t.DepthUM = len(tracks)+2, noisy(pool.WidthUM), noisy(pool.LengthUM), noisy(pool.DepthUM)

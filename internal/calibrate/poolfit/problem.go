@@ -79,7 +79,7 @@ func newProblem(model Model, tracks []Track) (*problem, error) {
 		if flaw := t.flaw(); flaw != "" {
 			return nil, fmt.Errorf("the track on line %d has %s; correct or remove it", t.Line, flaw)
 		}
-		p.sets = append(p.sets, t.exposure())
+		p.sets = append(p.sets, t.Exposure())
 	}
 	slices.SortFunc(p.sets, compareExposures)
 	p.sets = slices.Compact(p.sets)
@@ -95,7 +95,7 @@ func newProblem(model Model, tracks []Track) (*problem, error) {
 }
 
 func (p *problem) setOf(t Track) int {
-	set, _ := slices.BinarySearchFunc(p.sets, t.exposure(), compareExposures)
+	set, _ := slices.BinarySearchFunc(p.sets, t.Exposure(), compareExposures)
 	return set
 }
 

@@ -31,7 +31,8 @@ var sizeQuantities = [3]*sheet.Quantity{sheet.Width, sheet.Length, sheet.Depth}
 
 func (t Track) measured() [3]float64 { return [3]float64{t.WidthUM, t.LengthUM, t.DepthUM} }
 
-func (t Track) exposure() core.Exposure {
+// Exposure returns how the track was scanned.
+func (t Track) Exposure() core.Exposure {
 	return core.Exposure{PowerW: t.PowerW, SpeedMMS: t.SpeedMMS, SpotUM: t.SpotUM, SubsurfaceK: t.SubsurfaceK}
 }
 
