@@ -115,6 +115,10 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 		return nil, Mistake{fmt.Errorf("no vector lies in those layers, or in --box; the run has layers %d to %d, within the box %g,%g,%g,%g",
 			run.Build.FirstLayer, run.Build.LastLayer, run.Build.BoxMM[0], run.Build.BoxMM[1], run.Build.BoxMM[2], run.Build.BoxMM[3])}
 	}
+	const mostGapPercent = 50
+	if slices.ContainsFunc(r.Layers, func(l LayerSummary) bool { return l.Judged > 0 && l.Nominal.GapPercent > mostGapPercent }) {
+		r.warnf("the model predicts gaps at nominal power too; if that process gives you dense parts, the model is too shallow for your machine, so measure single tracks and run meltplan calibrate meltpool")
+	}
 	return r, out.finish(r, run.Controlled)
 }
 

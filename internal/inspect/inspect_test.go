@@ -161,7 +161,7 @@ func TestALongFirstVectorHasTheSteadyPoolAtTheLayersStartTemperature(t *testing.
 }
 
 func TestTheScheduleEvensOutThePoolsAndEdgesAndPowderAreNotJudged(t *testing.T) {
-	run := finishedRun(t, "version: 2\ncompress_schedule: true\n", pad{20, 4, 0.09}, pad{20, 4, 0.09}, pad{40, 4, 0.09})
+	run := finishedRun(t, "version: 2\ncompress_schedule: true\n", pad{20, 4, 0.09}, pad{20, 4, 0.09}, pad{40, 4, 0.09}, pad{40, 4, 0.09})
 	r, rows := inspected(t, Request{Run: run, Layers: pipeline.Layers{{First: 1, Last: 1}, {First: 3, Last: 3}}})
 	if first := r.Layers[0]; first.Judged != 20 || first.Scheduled.AreaPercent > 0.6*first.Nominal.AreaPercent {
 		t.Errorf("layer 1 has %d judged, with %+v at nominal power and %+v scheduled", first.Judged, first.Nominal, first.Scheduled)
@@ -170,6 +170,10 @@ func TestTheScheduleEvensOutThePoolsAndEdgesAndPowderAreNotJudged(t *testing.T) 
 		if row := rows[20+vector-1]; row["layer"] != "3" || row["line"] != strconv.Itoa(vector) || row["not_judged"] != string(want) {
 			t.Errorf("got %v; want vector %d to be %q", row, vector, want)
 		}
+	}
+	// One layer of metal over the powder is no solid plate either.
+	if _, above := inspected(t, Request{Run: run, Layers: pipeline.Layers{{First: 4, Last: 4}}}); above[11]["not_judged"] != "" || above[29]["not_judged"] != string(overPowder) {
+		t.Errorf("layer 4 has %v and %v", above[11], above[29])
 	}
 	_, boxed := inspected(t, Request{Run: run, Layers: pipeline.Layers{{First: 1, Last: 1}}, Box: &core.Box{Min: core.Point{Y: 0.85}, Max: core.Point{X: 4, Y: 1.05}}, Options: engine.Options{Threads: 1}})
 	if len(boxed) != 2 || boxed[0]["area_mm2"] != rows[10]["area_mm2"] {

@@ -30,17 +30,21 @@ const (
 )
 
 // judge gives each station its doubt and its overlap depths.
-func (l *layer) judge(diffusivityMM2S float64) {
-	index, edgeMM := newIndex(l.vectors), math.Sqrt(2*diffusivityMM2S*edgeS)
+func (l *layer) judge() {
+	var overhangs []*vector
+	for _, row := range l.overhangs {
+		overhangs = append(overhangs, &vector{Mark: &core.Mark{From: row.From, To: row.To, Style: &core.Style{}}})
+	}
+	index, roof := newIndex(l.vectors), newIndex(overhangs)
 	for _, v := range l.chosen {
 		for i := range v.stations {
 			s := &v.stations[i]
 			switch place := v.From.Toward(v.To, s.share); {
-			case v.rowAt(s.share).OverPowder > mostPowder:
+			case v.rowAt(s.share).OverPowder > mostPowder || roof.isMetal(place):
 				s.doubt = overPowder
 			case v.Style.Wobble != core.Wobble{} || len(v.Style.Followers) > 0:
 				s.doubt = otherBeam
-			case !l.onPlate && !index.surrounds(place, edgeMM):
+			case !l.onPlate && !index.surrounds(place, l.reachMM):
 				s.doubt = nearEdge
 			}
 			v.overlap(s, index)

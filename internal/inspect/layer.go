@@ -35,6 +35,10 @@ func (at power) of(row *schedule.Row) float64 {
 type layer struct {
 	*core.Layer
 	baseK float64
+	// reachMM is the distance within which an edge, or powder below, holds back heat that matters.
+	reachMM float64
+	// overhangs are the pieces over powder in the layers below, within that distance.
+	overhangs []schedule.Row
 	// onPlate is set for layer 1, which has solid metal all around beneath it. bare is set if it has no powder either.
 	onPlate, bare bool
 	// vectors are those that heat the metal, in the order of their StartS, and chosen those that are inspected, in the schedule's order.
@@ -63,11 +67,16 @@ func newLayer(s *engine.Session, source *layerRows, number int, baseK float64) (
 	if err != nil {
 		return nil, err
 	}
+	reachMM := math.Sqrt(2 * s.KeyholeAlloy().DiffusivityMM2S() * edgeS)
+	overhangs, err := source.overhangsBelow(number, int(reachMM/marks.ThicknessMM))
+	if err != nil {
+		return nil, err
+	}
 	rows, err := source.of(number)
 	if err != nil {
 		return nil, err
 	}
-	l := &layer{Layer: marks, baseK: baseK, onPlate: number == 1, bare: number == 1 && s.Pipeline.Input.BarePlate}
+	l := &layer{Layer: marks, baseK: baseK, reachMM: reachMM, overhangs: overhangs, onPlate: number == 1, bare: number == 1 && s.Pipeline.Input.BarePlate}
 	if len(rows) != len(l.Marks) {
 		return nil, fmt.Errorf("%s has %d vectors in layer %d, and the input has %d; run the pipeline again to restore it", source.reader.Path(), len(rows), number, len(l.Marks))
 	}
@@ -168,6 +177,6 @@ func (l *layer) resolve(ctx context.Context, s *engine.Session, box *core.Box, p
 			}
 		}
 	}
-	l.judge(s.KeyholeAlloy().DiffusivityMM2S())
+	l.judge()
 	return nil
 }

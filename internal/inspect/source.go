@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
@@ -15,6 +16,20 @@ type layerRows struct {
 	reader *schedule.Reader
 	// last is the layer that was read last, which may lie beyond one that has no rows.
 	last []schedule.Row
+	// asked is the highest layer that was asked for, and overhangs has the pieces over powder of the recent ones.
+	asked     int
+	overhangs []schedule.Row
+}
+
+// overhangsBelow returns the pieces over powder in a number of layers below one. Call it before asking for that layer.
+func (s *layerRows) overhangsBelow(number, layers int) ([]schedule.Row, error) {
+	for below := max(s.asked+1, number-layers); below < number; below++ {
+		if _, err := s.of(below); err != nil {
+			return nil, err
+		}
+	}
+	s.overhangs = slices.DeleteFunc(s.overhangs, func(row schedule.Row) bool { return row.Layer < number-layers })
+	return slices.Clone(s.overhangs), nil
 }
 
 // of returns a layer's rows, grouped by vector.
@@ -32,8 +47,14 @@ func (s *layerRows) of(number int) (vectors [][]schedule.Row, err error) {
 		for end < len(rows) && rows[end].Line == rows[0].Line {
 			end++
 		}
+		for _, row := range rows[:end] {
+			if row.MostlyOverPowder() {
+				s.overhangs = append(s.overhangs, row)
+			}
+		}
 		vectors, rows = append(vectors, rows[:end]), rows[end:]
 	}
+	s.asked = number
 	return vectors, nil
 }
 

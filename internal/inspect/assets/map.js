@@ -36,10 +36,10 @@ function drawMap(canvas, power, { layer, view, size, usual, cut }) {
   const shown = layer.tracks.filter(v => Math.abs(locate(v, view.middle).across) < reach), gaps = [];
   for (const v of shown) {
     const from = pixel(v.from), to = pixel(v.to), colours = pen.createLinearGradient(...from, ...to);
-    for (const s of v.stations) {
-      const pool = poolOf(s, power);
+    for (const [i, s] of v.stations.entries()) {
+      const pool = poolOf(s, power), toward = (other, end) => between(from, to, other ? (other.share + s.share) / 2 : end);
       colours.addColorStop(s.share, s.doubt || pool[size] < 0 ? "#59616d" : colourOf(pool[size] / usual));
-      if (pool.gap && !s.doubt) gaps.push(between(from, to, s.share));
+      if (pool.gap && !s.doubt) gaps.push([toward(v.stations[i - 1], 0), toward(v.stations[i + 1], 1), v.spacing * view.zoom]);
     }
     // A hairline is left between neighbours, where there is room for it.
     const spacing = v.spacing * view.zoom;
@@ -47,13 +47,12 @@ function drawMap(canvas, power, { layer, view, size, usual, cut }) {
     pen.strokeStyle = colours;
     line(from, to);
   }
-  drawOutlines(pen, shown, power, pixel, width, height);
-  pen.fillStyle = "#ff2d2d";
-  for (const [x, y] of gaps) {
-    pen.beginPath();
-    pen.arc(x, y, clamp(25 * view.zoom, 1, 4), 0, 2 * Math.PI);
-    pen.fill();
+  pen.strokeStyle = "#ff2d2d";
+  for (const [from, to, spacing] of gaps) {
+    pen.lineWidth = clamp(spacing / 4, 1, 3);
+    line(from, to);
   }
+  drawOutlines(pen, shown, power, pixel, width, height);
   for (const [colour, lineWidth] of [["#000", 4.5], ["#5dff9d", 2]]) {
     [pen.strokeStyle, pen.lineWidth] = [colour, lineWidth];
     line(pixel(cut[0]), pixel(cut[1]));
