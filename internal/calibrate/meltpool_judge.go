@@ -34,8 +34,13 @@ func (r *MeltPoolResult) rank() {
 func (r *MeltPoolResult) judge() {
 	best := r.Fits[0]
 	r.warn(best.Warnings...)
+	// Constants that are fitted together are held near their starting values, so one without an interval does no harm.
+	const leastSets = 3
+	if best.Together && best.ParameterSets < leastSets {
+		r.doubtf("the tracks have fewer than %d combinations of power, speed and spot, so nothing shows how the pool changes with them; measure more", leastSets)
+	}
 	for _, c := range best.Constants {
-		if c.Interval == nil && c.Fits != setting.Depth {
+		if c.Interval == nil && c.Fits != setting.Depth && !best.Together {
 			r.doubtf("%s has no confidence interval: it has reached the end of its range, or the tracks have too few different powers and speeds", c.Name)
 		}
 	}
@@ -50,7 +55,7 @@ func (r *MeltPoolResult) judgeSize(fit PoolFit, s *poolfit.SizeFit) {
 	switch {
 	case s.R2 == nil && s.Folds > 1:
 		r.doubtf("every track has the same %s, so that column is not of the melt pool; correct it, or add --column %[1]s=none", s.Size)
-	case s.R2 != nil && *s.R2 < 0 && s.Folds > 1:
+	case s.R2 != nil && *s.R2 < 0 && fit.ParameterSets > 1:
 		r.doubtf("%s predicts the %ss worse than their mean does (R² is %.2f); check the columns and their units, or try another plugin", fit.Plugin, s.Size, *s.R2)
 	default:
 		// One slipped decimal point can move a constant by a tenth, and leave R² above zero.
@@ -61,7 +66,8 @@ func (r *MeltPoolResult) judgeSize(fit PoolFit, s *poolfit.SizeFit) {
 				strays = append(strays, point.Line)
 			}
 		}
-		if strays != nil {
+		// A fit by relative error is hardly moved by one in a hundred.
+		if strays != nil && (!fit.Together || 100*len(strays) > len(s.Points)) {
 			r.doubtf("%s has %ss more than %d times off the fit, at %s; correct them, or leave them blank", r.Sheet.File, s.Size, far, sheet.Lines(strays))
 		}
 	}

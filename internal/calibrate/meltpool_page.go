@@ -3,6 +3,7 @@ package calibrate
 import (
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
@@ -21,13 +22,17 @@ func (r *MeltPoolResult) page() report.PlotPage {
 	constants := report.Table{Title: "Constants for " + r.Material, Header: []string{"Plugin", "Constant", "Value", "95% interval", "Unit"}}
 	errors := report.Table{
 		Title: "Measured against predicted", Header: []string{"Plugin", "Size", "Tracks", "R²", "RMS error", "Held-out RMS", "Held-out mean"},
-		Note: "The held-out errors are from cross-validation: each parameter set is predicted by a fit without it.",
+		Note: "For the held-out errors, each combination of power and speed is predicted by a fit that did not see it.",
 	}
 	for i, fit := range r.Fits {
 		for _, c := range fit.Constants {
 			interval := "-"
 			if c.Interval != nil {
-				interval = fmt.Sprintf("%.5g to %.5g", c.Interval.Min, c.Interval.Max)
+				low := c.Interval.Min
+				if math.Abs(low) < 1e-5*math.Abs(c.Value) {
+					low = 0 // it was cut just above a bound of zero
+				}
+				interval = fmt.Sprintf("%.5g to %.5g", low, c.Interval.Max)
 			}
 			constants.Rows = append(constants.Rows, []string{fit.Plugin, c.Name, fmt.Sprintf("%.6g", c.Value), interval, c.Unit})
 		}
@@ -42,7 +47,7 @@ func (r *MeltPoolResult) page() report.PlotPage {
 				for _, point := range size.Outliers {
 					lines = append(lines, point.Line)
 				}
-				page.Notes = append(page.Notes, fmt.Sprintf("%s: outliers in %s, which stay in the fit, are at %s.", fit.Plugin, size.Size, sheet.Lines(lines)))
+				page.Notes = append(page.Notes, fmt.Sprintf("%s: the %ss at %s lie far from the fit; they are kept in it.", fit.Plugin, size.Size, sheet.Lines(lines)))
 			}
 		}
 		if i > 0 { // the best fit's are among the outcome's

@@ -49,6 +49,10 @@ func (f *File) Outside(used Ranges) []string {
 		return nil
 	}
 	fitted := f.MeltPool.Ranges
+	if f.MeltPool.Plugin == "keyhole" {
+		// Its response to temperature is computed, and cold tracks are the usual way to fit it.
+		fitted.SubsurfaceK = Range{}
+	}
 	var warnings []string
 	for _, q := range []struct {
 		name, unit    string
