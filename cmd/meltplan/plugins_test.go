@@ -171,7 +171,7 @@ def counted(*args):
 
 serve_melt_pool(counted, Config, name="counting", version="1")
 `)
-	u.write("pipeline.yaml", "version: 1\ninput: {path: bridge.stl}\nmaterial: IN718\nmeltpool: {command: ["+python+", counting.py]}\n")
+	u.write("pipeline.yaml", "version: 2\ninput: {path: bridge.stl}\nmaterial: IN718\nmeltpool: {command: ["+python+", counting.py]}\n")
 	u.meltplan(0, "run")
 	points, rows := len(u.read("points")), len(u.rows("out/schedule.csv"))
 	if t.Logf("%d points for %d rows", points, rows); points > 1000 {

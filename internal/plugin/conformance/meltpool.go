@@ -11,7 +11,7 @@ import (
 
 var meltPoolChecks = []check{
 	{"finite", "sizes are finite and not negative", (*trial).finitePools},
-	{"units", "the nominal pool has a size that can be", (*trial).poolUnits},
+	{"units", "the pool at nominal power has a plausible size", (*trial).poolUnits},
 	{"power", "the area rises with power", (*trial).risesWithPower},
 	{"temperature", "the area rises with the temperature beneath", (*trial).risesWithTemperature},
 	{"repeat", "it gives the same answer twice, in any order", (*trial).samePools},
