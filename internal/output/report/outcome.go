@@ -78,7 +78,7 @@ func (r *risk) merge(other risk) {
 // outcome is what the models predict for a layer, or for a whole schedule.
 type outcome struct {
 	subsurface spread
-	// hatchDepth is over all hatches, and the risks are over what lies on solid metal.
+	// These three are over what lies on solid metal.
 	hatchDepth      spread
 	fusion, keyhole risk
 	// targetedMM is the length that has a target. The next two are parts of it.
@@ -91,10 +91,10 @@ func (o *outcome) add(row *schedule.Row, h held, lengthMM float64) {
 	if row.Molten {
 		o.moltenMM += lengthMM
 	}
-	if row.Kind == core.Hatch {
-		o.hatchDepth.addKnown(row.DepthUM, lengthMM)
-	}
 	if !row.MostlyOverPowder() {
+		if row.Kind == core.Hatch {
+			o.hatchDepth.addKnown(row.DepthUM, lengthMM)
+		}
 		o.fusion.add(row.FusionRatio, lengthMM)
 		o.keyhole.add(row.KeyholeRatio, lengthMM)
 	}

@@ -19,7 +19,7 @@ const (
 
 // ExpectedBytes returns about the size of a run's page, with its side view, for so many pieces in all its schedules.
 func ExpectedBytes(layers, pieces float64) float64 {
-	const fixed, perLayer, perRow, perPiece = 100e3, 400, 2 * 4 * sideViewCells, 18
+	const fixed, perLayer, perRow, perPiece = 100e3, 400, 2 * 4 * sideViewCells, 19
 	return fixed + perLayer*layers + perRow*min(layers, sideViewRows) + min(perPiece*pieces, runBudgetBytes)*4/3 // in base64
 }
 
@@ -131,7 +131,8 @@ func (r *Recorder) Append(d *Digest) {
 	r.worst.merge(&d.worst)
 	r.layers = append(r.layers, d.layer)
 	r.keepIfDue(&r.layers[len(r.layers)-1])
-	for r.keptBytes > r.budgetBytes && r.halve() {
+	for r.keptBytes > r.budgetBytes && r.layerStep < r.lastDrawn { // the first layer always stays
+		r.thinTo(2 * r.layerStep)
 	}
 }
 

@@ -16,15 +16,6 @@ func (r *Recorder) keepIfDue(l *layer) {
 	}
 }
 
-// halve drops every other drawn layer. It is false if only the first is left, which always stays.
-func (r *Recorder) halve() bool {
-	if r.layerStep >= r.lastDrawn {
-		return false
-	}
-	r.thinTo(2 * r.layerStep)
-	return true
-}
-
 func (r *Recorder) thinTo(layerStep int) {
 	r.layerStep, r.lastDrawn, r.keptBytes = layerStep, 0, 0
 	for i := range r.layers {

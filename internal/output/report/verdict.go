@@ -58,7 +58,7 @@ func predictedFigures(run *record.Run, r *Recorder, heat *heatData) (list []figu
 		list = append(list, figure{Label: "On molten metal", Value: percent(t.MoltenMM, t.LengthMM), Detail: length(t.MoltenMM) + ", predicted", Alarming: true})
 	}
 	if depth := &predicted.hatchDepth; depth.weight > 0 {
-		list = append(list, figure{Label: "Mean depth of hatches", Value: micrometres(depth.mean()), Detail: "from " + decimal(depth.least, 0) + " to " + micrometres(depth.most)})
+		list = append(list, figure{Label: "Mean depth of hatches", Value: micrometres(depth.mean()), Detail: decimal(depth.least, 0) + "–" + micrometres(depth.most) + ", on solid metal"})
 	}
 	list = predicted.keyhole.appendFigure(predicted.fusion.appendFigure(list, "Lack-of-fusion risk"), "Keyhole risk")
 	list = appendHeatFactor(list, run.Sets)
@@ -117,8 +117,8 @@ func againstBaseline(run *record.Run, scheduled, baseline *Recorder) Table {
 		row(h.title()+" of hatches, 95th percentile", func(r *Recorder) string { return h.write(r.sizes.quantile(0.95)) })
 	}
 	if both(func(r *Recorder) float64 { return r.outcome.hatchDepth.weight }) {
-		row("Depth of hatches, mean", func(r *Recorder) string { return micrometres(r.outcome.hatchDepth.mean()) })
-		row("Depth of hatches, least", func(r *Recorder) string { return micrometres(r.outcome.hatchDepth.least) })
+		row("Depth of hatches on solid metal, mean", func(r *Recorder) string { return micrometres(r.outcome.hatchDepth.mean()) })
+		row("Depth of hatches on solid metal, least", func(r *Recorder) string { return micrometres(r.outcome.hatchDepth.least) })
 	}
 	if both(func(r *Recorder) float64 { return r.outcome.fusion.weight }) {
 		row("Highest lack-of-fusion risk, against nominal", func(r *Recorder) string { return times(r.outcome.fusion.most) })
@@ -168,7 +168,7 @@ func (c *candidate) view(h held) placeView {
 	case size == 0:
 		text = "Nothing melts"
 	case size >= 2*target:
-		text = h.title() + " ×" + decimal(size/target, 1)
+		text = h.title() + " ×" + decimal(size/target, max(0, 1-int(size/target/10)))
 	default:
 		text = h.title() + " " + change(size, target, 0)
 	}
