@@ -25,7 +25,7 @@ func showsDepthAndRisks(t *testing.T, b *browser) {
 	path, err := FromFolder(deep.folder(t, nil))
 	must(t, err)
 	b.open(path, 1366, 768)
-	b.wantText("#verdict", "At the fusion guard 5%", "Depth on target 95%", "100–130 µm", "Lack-of-fusion risk, highest ×1.80 nominal 0.1% is above ×1.10")
+	b.wantText("#verdict", "At the fusion guard 5%", "Depth on target 95%", "100–130 µm", "Lack-of-fusion risk ×1.80 of nominal, at most; 0.1% is above ×1.10")
 	b.wantText(".places", "Layer 9 Lack-of-fusion risk ×1.80", "Layer 3 Depth +30%, at fusion guard")
 	b.click(".places a")
 	b.click("#fit")

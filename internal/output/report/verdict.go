@@ -80,7 +80,7 @@ func appendHeatFactor(list []figure, sets []record.Set) []figure {
 	}
 	return append(list, figure{
 		Label: label, Value: decimal(sets[i].HeatFactor, 2),
-		Detail: "test print's spread: " + decimal(pyramid.SpreadBeforePercent, 1) + "% → " + decimal(pyramid.SpreadAfterPercent, 1) + "%",
+		Detail: "test spread " + decimal(pyramid.SpreadBeforePercent, 1) + "% → " + decimal(pyramid.SpreadAfterPercent, 1) + "%",
 	})
 }
 
@@ -89,10 +89,11 @@ func (r *risk) appendFigure(list []figure, label string) []figure {
 		return list
 	}
 	const alarmingRaisedShare = 0.05
-	return append(list, figure{
-		Label: label + ", highest", Value: times(r.most) + " nominal", Detail: percent(r.raisedMM, r.weight) + " is above " + times(raisedRisk),
-		Alarming: r.raisedMM > alarmingRaisedShare*r.weight,
-	})
+	f := figure{Label: label, Value: times(r.most), Detail: "of nominal, at most", Alarming: r.raisedMM > alarmingRaisedShare*r.weight}
+	if r.raisedMM > 0 {
+		f.Detail = "of nominal, at most; " + percent(r.raisedMM, r.weight) + " is above " + times(raisedRisk)
+	}
+	return append(list, f)
 }
 
 // againstBaseline sets the two predictions side by side.

@@ -116,7 +116,7 @@ func TestTotals(t *testing.T) {
 	got.Add(layers[0])
 	got.Add(layers[1])
 	want := Totals{
-		Lines: 3, Pieces: 4, LengthMM: 11, ControlledMM: 6, AtMinMM: 2, AtPowderCapMM: 1, OverPowderMM: 1, MoltenMM: 2,
+		Lines: 3, Pieces: 4, LengthMM: 11, ControlledMM: 6, AtMinMM: 2, AtPowderCapMM: 1, AtFusionMM: 3, OverPowderMM: 1, MoltenMM: 2,
 		MinPowerW: 90, MaxPowerW: 200, MinControlledPowerW: 100, MaxControlledPowerW: 200, EnergyJ: 0.45 + 0.2 + 0.2 + 0.9, NominalEnergyJ: 1.2 + 0.9,
 	}
 	if diff := cmp.Diff(want, got, cmp.Comparer(func(a, b float64) bool { return math.Abs(a-b) < 1e-9 })); diff != "" {

@@ -84,8 +84,8 @@ class PartHeat {
     const usualS = (layer) => layer.scanS + layer.dwellS;
     const wholeS = (layer) => usualS(layer) + layer.waitS;
     const axes = this.frame("heat-time", [0, 1.06 * extent(this.layers.map(wholeS))[1] || 1], "Time (s)");
-    for (const [valueOf, colour] of [[wholeS, HEAT_COLOURS.wait], [usualS, HEAT_COLOURS.usual]].slice(this.layers.some((layer) => layer.waitS) ? 0 : 1)) {
-      axes.trace([[0, this.yRange[0]], ...this.steps(valueOf), [0, this.layers.at(-1).heightMM]]);
+    for (const [from, to, colour] of [[() => 0, usualS, HEAT_COLOURS.usual], [usualS, wholeS, HEAT_COLOURS.wait]]) {
+      axes.trace([...this.steps(from), ...this.steps(to).reverse()]);
       axes.pen.fillStyle = colour;
       axes.pen.fill();
     }
