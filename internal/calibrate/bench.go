@@ -76,14 +76,21 @@ func Open(setup Setup) (*Bench, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	if _, builtIn := material.Lookup(saved.Material); saved.Material != "" && !builtIn && !p.Given("material") {
+		return nil, mistakef("%s calibrates %s, which is not a built-in alloy; give the --pipeline that describes it", b.path, saved.Material)
+	}
 	b.saved = *saved
+	b.followSaved(p)
+	return b, nil
+}
+
+// followSaved takes the alloy, the method and the plugins from the calibration file, where the pipeline gives none.
+func (b *Bench) followSaved(p *pipeline.Pipeline) {
+	saved := &b.saved
 	fallBack := func(key, value string) {
 		if value != "" && !p.Given(key) {
 			b.setup.Overrides = append([]pipeline.Override{{Key: key, Value: value, Literal: true, Flag: b.path}}, b.setup.Overrides...)
 		}
-	}
-	if _, builtIn := material.Lookup(saved.Material); saved.Material != "" && !builtIn && !p.Given("material") {
-		return nil, mistakef("%s calibrates %s, which is not a built-in alloy; give the --pipeline that describes it", b.path, saved.Material)
 	}
 	fallBack("material", saved.Material)
 	fallBackPlugin := func(key, name, usual string) {
@@ -93,7 +100,7 @@ func Open(setup Setup) (*Bench, error) {
 	}
 	usualPool := p.MeltPool.Name
 	// A calibration that was begun by the paper's method, as all of version 1 were, is finished by it.
-	if setup.Pipeline == "" && !p.Given("method") && !p.Given("version") && (saved.Version == 1 || saved.MeltPoolPlugin() == paperPool) {
+	if b.setup.Pipeline == "" && !p.Given("method") && !p.Given("version") && (saved.Version == 1 || saved.MeltPoolPlugin() == paperPool) {
 		fallBack("method", pipeline.Paper)
 		usualPool = paperPool
 	}
@@ -103,7 +110,6 @@ func Open(setup Setup) (*Bench, error) {
 	if saved.Thermal != nil {
 		fallBackPlugin("thermal", saved.Thermal.Plugin, p.Thermal.Name)
 	}
-	return b, nil
 }
 
 // load returns a new pipeline for one layer on a bare plate, with one power to a vector.

@@ -13,6 +13,9 @@ const (
 	stepSigmas = 0.7
 	// smoothRatio is how many times wider than the view a puff must be to count as a quadratic.
 	smoothRatio = 2.0
+	// A group is merged once its heat has spread over this many of its radii. Heat older than
+	// fadedS is a small part of the rise, but most of the work in a long scan, and is merged sooner.
+	freshRadii, fadedRadii, fadedS = 3.5, 1.0, 1.0
 )
 
 // puff is the heat of a moment of the scan: peakK·exp(−flat·((u−u₀)² + (w−w₀)²) − deep·z²).
@@ -43,18 +46,22 @@ func (s *smooth) at(u, w, z float64) float64 {
 
 // view is a box about the probe at one time, and the pieces whose heat counts in it.
 type view struct {
-	nowS                 float64
-	alongMM, acrossMM    float64
-	smoothMM2            float64
-	firstPiece, endPiece int
+	nowS              float64
+	alongMM, acrossMM float64
+	// endPiece is the first piece that does not count.
+	endPiece int
 }
 
-// gather adds the heat that reaches a view to near and far.
-func (v *viewer) gather(in *view) { v.gatherGroup(in, 0, 0, len(v.pieces)) }
+// gather sets near and far to the heat that reaches a view, and empties the lattice.
+func (v *viewer) gather(in *view) {
+	v.near, v.far = v.near[:0], smooth{}
+	v.gatherGroup(in, 0, 0, len(v.pieces))
+	v.clear()
+}
 
 func (v *viewer) gatherGroup(in *view, i, first, end int) {
 	g := &v.groups[i]
-	if first >= in.endPiece || end <= in.firstPiece || g.startS >= in.nowS || g.energyJ == 0 {
+	if first >= in.endPiece || g.startS >= in.nowS || g.energyJ == 0 {
 		return
 	}
 	u, w := v.local(g.centre)
@@ -63,9 +70,12 @@ func (v *viewer) gatherGroup(in *view, i, first, end int) {
 		return
 	}
 	// A group is one puff if it is small against the spread of its heat, and brief against its age.
-	ageS := in.nowS - g.endS
-	switch whole := first >= in.firstPiece && end <= in.endPiece; {
-	case whole && 12*g.radiusMM*g.radiusMM < v.spreadMM2S*ageS && 5*(g.endS-g.startS) < ageS:
+	ageS, radii := in.nowS-g.endS, freshRadii
+	if ageS > fadedS {
+		radii = fadedRadii
+	}
+	switch {
+	case end <= in.endPiece && radii*radii*g.radiusMM*g.radiusMM < v.spreadMM2S*ageS && 5*(g.endS-g.startS) < ageS:
 		spread := v.spreadMM2S * (in.nowS - g.meanS)
 		v.addPuff(in, u, w, g.energyJ, g.flatMM2+spread, g.deepMM2+spread)
 	case end-first == 1:
@@ -102,7 +112,7 @@ func (v *viewer) addPuff(in *view, u, w, energyJ, flatMM2, deepMM2 float64) {
 	}
 	flat, deep := 0.5/flatMM2, 0.5/deepMM2
 	p := puff{u, w, energyJ * v.spreadKMM3J * 2 * flat * math.Sqrt(2*deep), flat, deep}
-	if flatMM2 > in.smoothMM2 {
+	if smoothMM := smoothRatio * max(in.alongMM, in.acrossMM); flatMM2 > smoothMM*smoothMM {
 		v.far.add(p)
 	} else {
 		v.near = append(v.near, p)

@@ -24,10 +24,7 @@ func (v *viewer) outline(nowS float64, under *piece) []core.Point {
 	lengthMM, widthMM := v.scales(under)
 	in := view{nowS: nowS, alongMM: 1.6 * lengthMM, acrossMM: 4 * widthMM, endPiece: len(v.pieces)}
 	for tries := 1; ; tries++ {
-		in.smoothMM2 = math.Pow(smoothRatio*max(in.alongMM, in.acrossMM), 2)
-		v.near, v.far = v.near[:0], smooth{}
 		v.gather(&in)
-		v.clear()
 		t := tracer{viewer: v, stepU: in.alongMM / half, stepW: in.acrossMM / half}
 		points := t.trace()
 		switch {

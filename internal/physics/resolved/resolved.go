@@ -112,7 +112,7 @@ func (v *viewer) resolve(probe core.Probe, section bool) (pool core.ResolvedPool
 	}
 	pool.Outline = v.outline(nowS, p)
 	if section {
-		pool.Section = v.section(nowS, p, v.firstPiece[probe.Track], v.firstPiece[probe.Track+1])
+		pool.Section = v.section(nowS, p, v.firstPiece[probe.Track+1])
 	}
 	return pool
 }

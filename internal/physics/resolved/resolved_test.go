@@ -127,7 +127,7 @@ func TestTheOutlineLiesWhereThePlainSumMelts(t *testing.T) {
 	twoLasers := snake(2, 4, 0.15, 0, pad)
 	twoLasers[1].StartS = 0
 	for name, tracks := range map[string][]core.ScannedTrack{
-		"merged pools": snake(20, 1, 0.11, 0.3e-3, pad), "old heat": snake(200, 4, 0.11, 1e-3, pad), "two lasers": twoLasers,
+		"merged pools": snake(20, 1, 0.11, 0.3e-3, pad), "old heat": snake(200, 4, 0.11, 1e-3, pad), "faded heat": snake(400, 8, 0.03, 10e-3, pad), "two lasers": twoLasers,
 	} {
 		last := len(tracks) - 1
 		pools, err := r.ResolvePools(t.Context(), core.ResolveRequest{Tracks: tracks, BaseK: 293, Probes: []core.Probe{{Track: last, Share: 0.5}}})

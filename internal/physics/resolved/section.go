@@ -7,8 +7,8 @@ import (
 )
 
 // section returns the deepest that the melt gets in the plane across the track, at each distance from its centre line.
-// The track's pieces are those from first up to end.
-func (v *viewer) section(passS float64, under *piece, first, end int) []core.SectionPoint {
+// The pieces from end on, which are those of later tracks, are left out.
+func (v *viewer) section(passS float64, under *piece, end int) []core.SectionPoint {
 	_, widthMM := v.scales(under)
 	c := cut{viewer: v, stepW: 2.5 * widthMM / half, stepZ: (2*widthMM + 4*math.Sqrt(under.deepMM2)) / half}
 	for tries := 1; ; tries++ {
@@ -34,13 +34,10 @@ func (c *cut) sweep(passS float64, under *piece, end int) {
 	// The first looks are while the beam, of which one σ has passed at the first, still heats the plane.
 	const growth, leastLooks, mostLooks = 1.6, 3, 30
 	in := view{acrossMM: half * c.stepW, endPiece: end}
-	in.smoothMM2 = math.Pow(smoothRatio*in.acrossMM, 2)
 	afterS := math.Sqrt(under.flatMM2) / under.speedMMS
 	for look := 1; look <= mostLooks && !c.tooSmall; look++ {
 		in.nowS, afterS = passS+afterS, growth*afterS
-		c.near, c.far = c.near[:0], smooth{}
 		c.gather(&in)
-		c.clear()
 		if grewRight, grewLeft := c.side(-1), c.side(1); !grewRight && !grewLeft && look >= leastLooks {
 			return
 		}
