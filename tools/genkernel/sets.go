@@ -16,8 +16,6 @@ type instructionSet interface {
 	vector() reg.VecVirtual
 	// load reads the part of a slab that begins so many bytes into it.
 	load(t tile, slab, part int) cells
-	// bulkWeights spreads each of the BulkWeights over a vector.
-	bulkWeights(weights operand.Mem) func(k, field int) operand.Op
 }
 
 // loadAcross fills in the cells and their west and east neighbours. A row of a
@@ -45,18 +43,6 @@ func (avx512) load(t tile, slab, _ int) cells {
 	return u
 }
 
-// There are registers enough to hold all the weights.
-func (avx512) bulkWeights(weights operand.Mem) func(k, field int) operand.Op {
-	held := make([]operand.Op, slabs*bulkFields)
-	for i := range held {
-		if i != bulkDown && i != (slabs-1)*bulkFields+bulkUp {
-			held[i] = build.ZMM()
-			build.VBROADCASTSS(weights.Offset(4*i), held[i])
-		}
-	}
-	return func(k, field int) operand.Op { return held[k*bulkFields+field] }
-}
-
 type avx2 struct{}
 
 func (avx2) name() string           { return "AVX2" }
@@ -74,12 +60,4 @@ func (avx2) load(t tile, slab, part int) cells {
 		build.VPERM2F128(operand.Imm(0x21), t.now[north].Offset(slab), u[self], u[north])
 	}
 	return u
-}
-
-func (avx2) bulkWeights(weights operand.Mem) func(k, field int) operand.Op {
-	return func(k, field int) operand.Op {
-		weight := build.YMM()
-		build.VBROADCASTSS(weights.Offset(4*(k*bulkFields+field)), weight)
-		return weight
-	}
 }

@@ -21,7 +21,10 @@ type build struct {
 	plateK, dwellS float64
 	barePlate      bool
 	controlled     bool
-	maxPieceMM     float64
+	// layerwise has each layer simulated on a cold part. Then only every so many layers need be scanned.
+	layerwise  bool
+	every      int
+	maxPieceMM float64
 }
 
 func alloy(name string) core.Material {
@@ -60,7 +63,7 @@ func (b *build) request(threads int) core.ThermalRequest {
 			whole.HatchMM = max(whole.HatchMM, m.Style.HatchMM)
 		}
 	}
-	return core.ThermalRequest{Build: whole, PlateTemperatureK: b.plateK, BarePlate: b.barePlate, DwellS: b.dwellS, Threads: threads}
+	return core.ThermalRequest{Build: whole, PlateTemperatureK: b.plateK, BarePlate: b.barePlate, DwellS: b.dwellS, Threads: threads, Layerwise: b.layerwise}
 }
 
 // plan holds Rosenthal's area constant, with nominal power where the paper's target has it.
@@ -81,30 +84,48 @@ func (b *build) plan(layer *core.Layer) *control.Plan {
 	return plan
 }
 
-// run returns the model as the last line left it, and the pieces of each scanned line.
-func (b *build) run(t testing.TB, solver string, threads int) (*model, [][]control.Decision) {
+func (b *build) begin(t testing.TB, solver string, threads int) *model {
 	t.Helper()
-	ctx := t.Context()
 	m := &model{config: config{HeatFactor: b.material.HeatFactor, Solver: solver}, material: b.material}
-	must(t, m.Begin(ctx, b.request(threads)))
-	var lines [][]control.Decision
+	must(t, m.Begin(t.Context(), b.request(threads)))
+	return m
+}
+
+// run returns the last layer that was scanned, and the pieces of each scanned vector.
+func (b *build) run(t testing.TB, solver string, threads int) (top *layerModel, vectors [][]control.Decision) {
+	t.Helper()
+	ctx, m := t.Context(), b.begin(t, solver, threads)
 	for i, layer := range b.layers {
-		must(t, m.BeginLayer(ctx, core.LayerRequest{Layer: layer, Prebuilt: i < b.prebuilt}))
-		if i < b.prebuilt {
+		req := core.LayerRequest{Layer: layer, Prebuilt: i < b.prebuilt || (i-b.prebuilt)%max(b.every, 1) != 0}
+		if b.layerwise {
+			opened, err := m.OpenLayer(ctx, req)
+			if must(t, err); opened != nil {
+				top = opened.(*layerModel)
+			}
+		} else {
+			must(t, m.BeginLayer(ctx, req))
+			top = m.top
+		}
+		if req.Prebuilt {
 			continue
 		}
-		decisions, err := control.Scan(ctx, m, layer, b.plan(layer))
-		must(t, err)
-		first := len(lines)
-		lines = append(lines, make([][]control.Decision, len(layer.Marks))...)
-		for _, d := range decisions {
-			lines[first+d.Mark] = append(lines[first+d.Mark], d)
-		}
-		if i+1 < len(b.layers) {
+		vectors = append(vectors, b.scan(t, top, layer)...)
+		if i+1 < len(b.layers) && !b.layerwise {
 			must(t, m.Dwell(ctx, core.DwellRequest{DwellS: b.dwellS}))
 		}
 	}
-	return m, lines
+	return top, vectors
+}
+
+func (b *build) scan(t testing.TB, m control.Model, layer *core.Layer) [][]control.Decision {
+	t.Helper()
+	decisions, err := control.Scan(t.Context(), m, layer, b.plan(layer))
+	must(t, err)
+	vectors := make([][]control.Decision, len(layer.Marks))
+	for _, d := range decisions {
+		vectors[d.Mark] = append(vectors[d.Mark], d)
+	}
+	return vectors
 }
 
 func must(t testing.TB, err error) {
@@ -115,8 +136,8 @@ func must(t testing.TB, err error) {
 }
 
 // heatJ returns the heat in a model's window, above the plate's temperature.
-func heatJ(m *model) float64 {
-	view, cells, sumK := m.View(), m.setup.Plate(), 0.0
+func heatJ(m *layerModel) float64 {
+	view, cells, sumK := m.solver.View(), m.setup.Plate(), 0.0
 	for depth := range method.Window {
 		for j := cells.MinJ; j <= cells.MaxJ; j++ {
 			for i := cells.MinI; i <= cells.MaxI; i++ {
@@ -126,7 +147,7 @@ func heatJ(m *model) float64 {
 			}
 		}
 	}
-	return sumK * m.setup.CellMM * m.setup.CellMM * m.top.ThicknessMM * 1e-9 * m.material.DensityKgM3 * m.material.HeatCapacityJKgK
+	return sumK * m.setup.CellMM * m.setup.CellMM * m.layer.ThicknessMM * 1e-9 * m.setup.Material.DensityKgM3 * m.setup.Material.HeatCapacityJKgK
 }
 
 func near(got, want, share float64) bool { return math.Abs(got-want) <= share*math.Abs(want) }

@@ -8,10 +8,13 @@ import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
 
-// Field returns the window around the top layer's marks. Where that has too many
+// Field returns the window around the layer's marks. Where that has too many
 // cells, it takes every second or third one along x and y.
-func (m *model) Field(_ context.Context, req core.FieldRequest) (*core.Field, error) {
-	view, cells := m.View(), m.cellsAroundMarks()
+func (m *layerModel) Field(_ context.Context, req core.FieldRequest) (*core.Field, error) {
+	if err := m.ready(); err != nil {
+		return nil, err
+	}
+	view, cells := m.solver.View(), m.cellsAroundMarks()
 	stride := max(1, int(math.Sqrt(cells.Count()*method.Window/float64(max(req.MaxCells, method.Window)))))
 	across := func(first, last int) int { return (last-first)/stride + 1 }
 	for across(cells.MinI, cells.MaxI)*across(cells.MinJ, cells.MaxJ) > max(1, req.MaxCells/method.Window) {
@@ -21,8 +24,8 @@ func (m *model) Field(_ context.Context, req core.FieldRequest) (*core.Field, er
 	wideMM := float64(stride) * cellMM
 	field := &core.Field{
 		Cells:    [3]int{nx, ny, method.Window},
-		OriginMM: [3]float64{float64(cells.MinI)*cellMM - wideMM/2, float64(cells.MinJ)*cellMM - wideMM/2, m.top.HeightMM - method.Window*m.top.ThicknessMM},
-		CellMM:   [3]float64{wideMM, wideMM, m.top.ThicknessMM},
+		OriginMM: [3]float64{float64(cells.MinI)*cellMM - wideMM/2, float64(cells.MinJ)*cellMM - wideMM/2, m.layer.HeightMM - method.Window*m.layer.ThicknessMM},
+		CellMM:   [3]float64{wideMM, wideMM, m.layer.ThicknessMM},
 	}
 	for depth := method.Window - 1; depth >= 0; depth-- {
 		for j := cells.MinJ; j <= cells.MaxJ; j += stride {
@@ -38,12 +41,12 @@ func (m *model) Field(_ context.Context, req core.FieldRequest) (*core.Field, er
 	return field, nil
 }
 
-func (m *model) cellsAroundMarks() method.Cells {
-	if len(m.top.Marks) == 0 {
+func (m *layerModel) cellsAroundMarks() method.Cells {
+	if len(m.layer.Marks) == 0 {
 		return m.setup.Plate()
 	}
-	box := core.Box{Min: m.top.Marks[0].From, Max: m.top.Marks[0].From}
-	for _, mark := range m.top.Marks {
+	box := core.Box{Min: m.layer.Marks[0].From, Max: m.layer.Marks[0].From}
+	for _, mark := range m.layer.Marks {
 		box.Min = core.Point{X: min(box.Min.X, mark.From.X, mark.To.X), Y: min(box.Min.Y, mark.From.Y, mark.To.Y)}
 		box.Max = core.Point{X: max(box.Max.X, mark.From.X, mark.To.X), Y: max(box.Max.Y, mark.From.Y, mark.To.Y)}
 	}

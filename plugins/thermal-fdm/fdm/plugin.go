@@ -2,14 +2,7 @@
 package fdm
 
 import (
-	"context"
-	"fmt"
-
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/reference"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
 	"github.com/meltplan/meltplan/sdk"
 )
 
@@ -31,69 +24,4 @@ func Plugin() sdk.Plugin {
 			return &model{config: c, material: m}, nil
 		},
 	})
-}
-
-// solver simulates one build.
-type solver interface {
-	BeginLayer(context.Context, core.LayerRequest) error
-	Subsurface(context.Context, core.SubsurfaceRequest) ([]core.Sample, error)
-	Advance(context.Context, core.AdvanceRequest) error
-	Dwell(context.Context, core.DwellRequest) error
-	View() method.View
-}
-
-type model struct {
-	config
-	material core.Material
-
-	solver
-	setup method.Setup
-	// top is the layer that was begun last.
-	top *core.Layer
-	// window holds the layers that were opened last, the top one last.
-	window []*core.Layer
-}
-
-func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
-	m.solver, m.window = nil, nil
-	m.setup = method.Setup{ThermalRequest: req, Material: m.material, HeatFactor: m.HeatFactor, CellMM: m.CellMM}
-	m.setup.Threads = max(1, req.Threads)
-	if m.CellMM == 0 {
-		m.setup.CellMM = method.DefaultCellMM(req.Build)
-	}
-	needBytes, remedy := fast.MemoryBytes(m.setup), "schedule the parts separately"
-	if m.Solver == "reference" {
-		needBytes, remedy = reference.MemoryBytes(m.setup), "use solver: fast"
-	}
-	if err := m.checkMemory(needBytes, remedy); err != nil {
-		return err
-	}
-	if !req.Layerwise {
-		m.solver = m.newSolver()
-	}
-	return nil
-}
-
-func (m *model) newSolver() solver {
-	if m.Solver == "reference" {
-		return reference.New(m.setup)
-	}
-	return fast.New(m.setup, stencil.Kernels()[0])
-}
-
-func (m *model) BeginLayer(ctx context.Context, req core.LayerRequest) error {
-	m.top = req.Layer
-	return m.solver.BeginLayer(ctx, req)
-}
-
-func (m *model) checkMemory(needBytes float64, remedy string) error {
-	haveBytes, whose := m.MaxMemoryGB*1e9, "that max_memory_gb allows"
-	if haveBytes == 0 {
-		haveBytes, whose = machineMemoryBytes(), "that this machine has"
-	}
-	if needBytes <= haveBytes {
-		return nil
-	}
-	return fmt.Errorf("with cells of %g mm this build needs about %.3g GB of memory, more than the %.3g GB %s; raise cell_mm, or %s",
-		m.setup.CellMM, needBytes/1e9, haveBytes/1e9, whose, remedy)
 }

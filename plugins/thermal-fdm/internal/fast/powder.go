@@ -2,12 +2,10 @@ package fast
 
 import (
 	"math"
+	"sync"
 
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
-
-// powderTable holds method.ThroughPowder over the root of the Fourier number.
-type powderTable []float32
 
 const (
 	powderEntries = 1024
@@ -15,16 +13,17 @@ const (
 	powderMaxFourier = 25
 )
 
-func newPowderTable() powderTable {
-	table := make(powderTable, powderEntries+2)
+// powderTable holds method.ThroughPowder over the root of the Fourier number.
+var powderTable = sync.OnceValue(func() *[powderEntries + 2]float32 {
+	table := new([powderEntries + 2]float32)
 	for i := range table {
 		table[i] = float32(method.ThroughPowder(math.Pow(float64(i)/powderEntries, 2) * powderMaxFourier))
 	}
 	return table
-}
+})
 
-func (t powderTable) through(fourier float64) float32 {
-	at := math.Sqrt(min(1, fourier/powderMaxFourier)) * powderEntries
+func throughPowder(fourier float64) float32 {
+	table, at := powderTable(), math.Sqrt(method.Clamp(fourier/powderMaxFourier, 0, 1))*powderEntries
 	i := int(at)
-	return t[i] + float32(at-float64(i))*(t[i+1]-t[i])
+	return table[i] + float32(at-float64(i))*(table[i+1]-table[i])
 }

@@ -78,3 +78,14 @@ func Floor(x float64) int {
 	}
 	return i
 }
+
+// Clamp keeps a number within limits. It is cheaper than min and max, which mind NaN and the sign of zero.
+func Clamp[T float32 | float64](x, low, high T) T {
+	if x < low {
+		return low
+	}
+	if x > high {
+		return high
+	}
+	return x
+}

@@ -1,6 +1,6 @@
 // Package method holds the parts of the finite-difference method that both
-// solvers share: the grid, what is solid, the heat source, the temperature over
-// powder, and conduction along a column.
+// solvers share: the grid, the clock, the heat source, the temperature over powder,
+// and conduction along a column.
 //
 // Lengths are in millimetres. Temperatures are rises above the plate's.
 package method
@@ -75,6 +75,11 @@ func (s *Setup) ReferenceStepS(thicknessMM float64) float64 {
 	return 0.5 / (2 * s.Material.DiffusivityMM2S() * (2/(s.CellMM*s.CellMM) + 1/(thicknessMM*thicknessMM)))
 }
 
+// CellTimeS returns Δx²/α, the time that heat takes to cross a cell.
+func (s *Setup) CellTimeS() float64 {
+	return s.CellMM * s.CellMM / s.Material.DiffusivityMM2S()
+}
+
 // ConvectionMMS returns h/(ρc): a top layer Δz thick cools at the rate h/(ρc·Δz).
 func (s *Setup) ConvectionMMS() float64 {
 	return s.Material.ConvectionWM2K / (s.Material.DensityKgM3 * s.Material.HeatCapacityJKgK) * 1e3
@@ -95,12 +100,4 @@ func (s *Setup) HeatingKMMPerJ() float64 {
 // BlurMM returns the σ = √(2αt) of the blur that follows a dwell.
 func (s *Setup) BlurMM(dwellS float64) float64 {
 	return math.Sqrt(2 * s.Material.DiffusivityMM2S() * dwellS)
-}
-
-// PauseAfterS returns the pause between a mark and the next, or zero after the last.
-func PauseAfterS(marks []core.Mark, index int) float64 {
-	if index+1 < len(marks) {
-		return marks[index+1].PauseS
-	}
-	return 0
 }

@@ -23,3 +23,32 @@ func (b Beam) Share(fromMM, toMM float64) float64 {
 func (b Beam) SigmaMM() float64 {
 	return 1 / (math.Sqrt2 * b.perMM)
 }
+
+// footprintPlaces is at how many places between two cells' centres a Footprint is tabulated.
+const footprintPlaces = 64
+
+// Footprint is a table of the share of a beam that falls in each cell along one axis.
+type Footprint struct {
+	// Cells is how many cells the beam can reach. What falls beyond 2.5σ is given to them.
+	Cells  int
+	shares []float32
+}
+
+// Footprint returns the beam's shares in cells of a size.
+func (b Beam) Footprint(cellMM float64) Footprint {
+	f := Footprint{Cells: 2 * int(math.Ceil(2.5*b.SigmaMM()/cellMM+0.5))}
+	for place := range footprintPlaces + 1 {
+		firstMM := (0.5 - float64(f.Cells/2) - float64(place)/footprintPlaces) * cellMM
+		total := b.Share(firstMM, firstMM+float64(f.Cells)*cellMM)
+		for i := range f.Cells {
+			f.shares = append(f.shares, float32(b.Share(firstMM+float64(i)*cellMM, firstMM+float64(i+1)*cellMM)/total))
+		}
+	}
+	return f
+}
+
+// At returns the first cell under a beam whose centre is at a place above zero, and the shares from there on.
+func (f *Footprint) At(place float64) (first int, shares []float32) {
+	whole := int(place)
+	return whole + 1 - f.Cells/2, f.shares[int((place-float64(whole))*footprintPlaces+0.5)*f.Cells:][:f.Cells]
+}

@@ -2,6 +2,7 @@ package reference
 
 import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
 
 // window is the layers that are simulated, from the top down.
@@ -28,14 +29,14 @@ type faces struct {
 // sharedStepCells is the size from which a step is worth sharing between cores.
 const sharedStepCells = 100_000
 
-func (s *Solver) openWindow() {
+func (s *Solver) openWindow(layers *solid.Window) {
 	w := &s.window
 	thinnestMM := s.built[len(s.built)-1].thicknessMM
 	for depth := range w.sheets {
 		if depth < len(s.built) {
 			w.sheets[depth] = s.built[len(s.built)-1-depth]
 		} else {
-			w.sheets[depth] = s.plateSheet(s.built[0].thicknessMM)
+			w.sheets[depth] = s.sheetOf(layers[depth]) // the plate
 		}
 		thinnestMM = min(thinnestMM, w.sheets[depth].thicknessMM)
 	}

@@ -1,12 +1,10 @@
 package reference
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
 
@@ -14,24 +12,23 @@ import (
 const settlePoles = 8
 
 // Dwell lets each vertical run conduct, and then blurs each layer.
-func (s *Solver) Dwell(_ context.Context, req core.DwellRequest) error {
+func (s *Solver) Dwell(dwellS float64) {
 	s.dwelt = true
-	if req.DwellS == 0 {
-		return nil
+	if dwellS == 0 {
+		return
 	}
 	method.Split(s.width*s.height, s.Threads, func(_, from, to int) {
-		settler := s.NewSettler(req.DwellS, settlePoles)
+		settler := s.NewSettler(dwellS, settlePoles)
 		for at := from; at < to; at++ {
 			s.settleColumn(settler, at)
 		}
 	})
-	taps := method.GaussianTaps(s.BlurMM(req.DwellS)/s.CellMM, 8, max(s.width, s.height))
+	taps := method.GaussianTaps(s.BlurMM(dwellS)/s.CellMM, 8, max(s.width, s.height))
 	method.Split(len(s.built), s.Threads, func(_, from, to int) {
 		for _, layer := range s.built[from:to] {
 			s.blur(layer, taps)
 		}
 	})
-	return nil
 }
 
 func (s *Solver) settleColumn(settler *method.Settler, at int) {

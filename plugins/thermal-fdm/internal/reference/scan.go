@@ -3,6 +3,7 @@ package reference
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
@@ -15,31 +16,57 @@ const (
 	reachSigmas = 6
 )
 
-// Advance simulates a mark's pieces and the pause after it.
+// timedPiece is a piece with the longest step that may be taken while it is scanned.
+type timedPiece struct {
+	method.TimedPiece
+	maxStepS float64
+}
+
+// Advance simulates a mark's pieces, and all else that happens until the next mark begins.
 func (s *Solver) Advance(ctx context.Context, req core.AdvanceRequest) error {
 	style := s.marks[req.Mark].Style
-	beam := method.NewBeam(style.SpotUM)
-	for _, piece := range req.Pieces {
-		durationS := piece.From.DistanceMM(piece.To) / style.SpeedMMS
-		steps := stepsFor(durationS, min(s.window.maxStepS, s.CellMM/style.SpeedMMS))
-		for step := 0.0; step < steps && ctx.Err() == nil; step++ {
-			s.conduct(durationS / steps)
-			for part := 0.5; part < depositsPerStep; part++ {
-				at := piece.From.Toward(piece.To, (step+part/depositsPerStep)/steps)
-				s.deposit(beam, at, piece.PowerW*durationS/steps/depositsPerStep)
-			}
-		}
+	for _, piece := range method.AppendTimed(nil, style, s.timetable.StartS[req.Mark], req.Pieces) {
+		s.pieces = append(s.pieces, timedPiece{piece, s.CellMM / style.SpeedMMS})
 	}
-	pauseS := method.PauseAfterS(s.marks, req.Mark)
-	steps := stepsFor(pauseS, s.window.maxStepS)
-	for step := 0.0; step < steps && ctx.Err() == nil; step++ {
-		s.conduct(pauseS / steps)
+	untilS := s.timetable.EndS
+	if s.begun++; s.begun < len(s.marks) {
+		untilS = s.timetable.StartS[s.timetable.Order[s.begun]]
+	}
+	for s.nowS < untilS && ctx.Err() == nil {
+		s.runSteadily(ctx, untilS)
 	}
 	return ctx.Err()
 }
 
+// runSteadily takes equal steps until a piece begins or ends, or else until a time.
+func (s *Solver) runSteadily(ctx context.Context, untilS float64) {
+	s.pieces = slices.DeleteFunc(s.pieces, func(p timedPiece) bool { return p.EndS <= s.nowS })
+	var lit []timedPiece
+	maxStepS := s.window.maxStepS
+	for _, piece := range s.pieces {
+		if piece.StartS > s.nowS {
+			untilS = min(untilS, piece.StartS)
+		} else {
+			lit, untilS, maxStepS = append(lit, piece), min(untilS, piece.EndS), min(maxStepS, piece.maxStepS)
+		}
+	}
+	steps := stepsFor(untilS-s.nowS, maxStepS)
+	stepS := (untilS - s.nowS) / steps
+	for step := 0.0; step < steps && ctx.Err() == nil; step++ {
+		s.conduct(stepS)
+		for _, piece := range lit {
+			for part := 0.5; part < depositsPerStep; part++ {
+				at := piece.At(s.nowS + (step+part/depositsPerStep)*stepS)
+				s.deposit(method.NewBeam(piece.SpotUM), at, piece.PowerW*stepS/depositsPerStep)
+			}
+		}
+	}
+	s.nowS = untilS
+}
+
+// stepsFor is not misled by the rounding of times, which count from the layer's start.
 func stepsFor(durationS, maxStepS float64) float64 {
-	return math.Ceil(durationS/maxStepS - 1e-9)
+	return math.Ceil(durationS/maxStepS - 1e-6)
 }
 
 // deposit adds f·η times the laser's joules to the solid cells around a point,

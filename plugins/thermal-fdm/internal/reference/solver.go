@@ -4,22 +4,30 @@
 package reference
 
 import (
-	"context"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
 
 // Solver simulates one build.
 type Solver struct {
-	method.Setup
+	*method.Setup
 	plate method.Cells
 	// Every sheet covers the plate and a ring of powder around it.
 	width, height int
 
 	built  []*sheet // from layer 1 up
 	window window
-	marks  []core.Mark
+
+	marks     []core.Mark
+	timetable method.Timetable
+	nowS      float64
+	// begun counts the marks that have been given their powers.
+	begun int
+	// pieces are those that have not been scanned to their end.
+	pieces []timedPiece
 	// dwelt is set between a dwell and the next layer, which starts from its result.
 	dwelt bool
 }
@@ -31,67 +39,61 @@ type sheet struct {
 	riseK       []float64
 }
 
-// New returns a solver for a build.
-func New(setup method.Setup) *Solver {
+// New returns a solver for a build without layers.
+func New(setup *method.Setup) *Solver {
 	plate := setup.Plate()
 	return &Solver{Setup: setup, plate: plate, width: plate.MaxI - plate.MinI + 3, height: plate.MaxJ - plate.MinJ + 3}
 }
 
-// MemoryBytes estimates what the solver needs for a build.
-func MemoryBytes(setup method.Setup) float64 {
+// NewLayer returns a solver for the top layer of a window, on a part at the plate's temperature. It uses one core.
+func NewLayer(setup method.Setup, layers *solid.Window, layer *core.Layer) method.LayerSolver {
+	setup.Threads = 1
+	s := New(&setup)
+	for _, shape := range slices.Backward(layers[:]) {
+		s.built = append(s.built, s.sheetOf(shape))
+	}
+	return s.Scan(layers, layer)
+}
+
+// MemoryBytes estimates what the solver needs for a build, with so many layers in flight.
+func MemoryBytes(setup *method.Setup, layers int) float64 {
 	const perCell = 9 // a float64 and a bool
-	return setup.Plate().Count() * perCell * float64(setup.Build.LastLayer+2*method.Window)
+	sheets := 2 * method.Window * layers
+	if !setup.Layerwise {
+		sheets += setup.Build.LastLayer
+	}
+	return setup.Plate().Count() * perCell * float64(sheets)
 }
 
 func (s *Solver) index(i, j int) int {
 	return (j-s.plate.MinJ+1)*s.width + i - s.plate.MinI + 1
 }
 
-func (s *Solver) newSheet(thicknessMM float64) *sheet {
-	return &sheet{thicknessMM: thicknessMM, solid: make([]bool, s.width*s.height), riseK: make([]float64, s.width*s.height)}
-}
-
-func (s *Solver) plateSheet(thicknessMM float64) *sheet {
-	plate := s.newSheet(thicknessMM)
+func (s *Solver) sheetOf(layer *solid.Layer) *sheet {
+	cells, grid, mask := s.width*s.height, solid.NewGrid(s.Setup), layer.Mask()
+	l := &sheet{thicknessMM: layer.ThicknessMM, solid: make([]bool, cells), riseK: make([]float64, cells)}
 	for j := s.plate.MinJ; j <= s.plate.MaxJ; j++ {
 		for i := s.plate.MinI; i <= s.plate.MaxI; i++ {
-			plate.solid[s.index(i, j)] = true
+			l.solid[s.index(i, j)] = mask.Has(&grid, i-grid.OriginI, j-grid.OriginJ)
 		}
 	}
-	return plate
+	return l
 }
 
-// BeginLayer lays down a layer, solid from this moment.
-func (s *Solver) BeginLayer(_ context.Context, req core.LayerRequest) error {
-	top := s.rasterise(req.Layer)
+// Lay adds the top layer of a window to the part. It is solid from this moment.
+func (s *Solver) Lay(layers *solid.Window) {
+	top := s.sheetOf(layers[0])
 	if s.dwelt {
 		top.startFrom(s.built[len(s.built)-1])
 	}
-	s.built, s.marks, s.dwelt = append(s.built, top), req.Layer.Marks, false
-	if !req.Prebuilt {
-		s.openWindow()
-	}
-	return nil
+	s.built, s.dwelt = append(s.built, top), false
 }
 
-func (s *Solver) rasterise(layer *core.Layer) *sheet {
-	if s.BarePlate && len(s.built) == 0 {
-		return s.plateSheet(layer.ThicknessMM)
-	}
-	top := s.newSheet(layer.ThicknessMM)
-	for m := range layer.Marks {
-		capsule := s.Solid(&layer.Marks[m])
-		firstRow, lastRow := capsule.Rows()
-		for j := firstRow; j <= lastRow; j++ {
-			first, last := capsule.Span(j)
-			for i := first; i <= last; i++ {
-				if s.plate.Contains(i, j) {
-					top.solid[s.index(i, j)] = true
-				}
-			}
-		}
-	}
-	return top
+// Scan readies the solver for the layer that was laid last.
+func (s *Solver) Scan(layers *solid.Window, layer *core.Layer) method.LayerSolver {
+	s.marks, s.timetable, s.nowS, s.begun, s.pieces = layer.Marks, method.NewTimetable(layer), 0, 0, nil
+	s.openWindow(layers)
+	return s
 }
 
 // View returns the temperatures of the window, from the top down.

@@ -1,20 +1,18 @@
-// Package stencil steps tiles of the fast solver's grids, with AVX-512 or AVX2
-// where the processor has them.
+// Package stencil holds the fast solver's inner loops, with AVX-512 or AVX2 where
+// the processor has them. It knows nothing of heat: it only applies weights.
 //
-// A tile is 4×4 cells in six slabs. Its values lie together, slab after slab,
-// each slab a row at a time, so that one slab fills one 512-bit register. A step
-// is explicit across the layer and implicit in depth: with the coefficients of a
-// tridiagonal solve folded in, it is, for slabs k from the top down and back up,
+// It works on tiles of 4×4 values in each of six slabs. A tile's values lie together,
+// slab after slab, each slab a row at a time, so that one slab fills one 512-bit register.
+// Below, u[k] is a value in slab k, and
 //
-//	d[k] = Self·u[k] + West·west[k] + … + North·north[k] + Down·d[k-1]
-//	u'[k] = d[k] + Up·u'[k+1]
+//	across[k] = Self·u[k] + Beside[West]·west[k] + … + Beside[North]·north[k]
 package stencil
 
-//go:generate go -C ../../../../tools run ./genkernel -out ../plugins/thermal-fdm/internal/stencil/step_amd64.s -stubs ../plugins/thermal-fdm/internal/stencil/step_amd64.go -pkg stencil
+//go:generate go -C ../../../../tools run ./genkernel -out ../plugins/thermal-fdm/internal/stencil/kernels_amd64.s -stubs ../plugins/thermal-fdm/internal/stencil/stubs_amd64.go -pkg stencil
 
 import "unsafe"
 
-// The shape of a tile.
+// The shape of a tile. A lane is a place within one slab: 4y + x.
 const (
 	Side   = 4
 	Lanes  = Side * Side
@@ -22,7 +20,7 @@ const (
 	Values = Slabs * Lanes
 )
 
-// The sides of a tile or cell. South is toward lower y. A side's opposite is side^1.
+// The sides of a tile or cell. South is toward lower y. A side's opposite is side^1, and its axis side/2.
 const (
 	West = iota
 	East
@@ -31,14 +29,15 @@ const (
 	Sides
 )
 
-// Job says where a tile and its neighbours begin in a field, and where its
-// coefficients are. The kernels trust these offsets.
+// Toward gives the change in x and y toward each side.
+var Toward = [Sides]struct{ X, Y int }{West: {-1, 0}, East: {1, 0}, South: {0, -1}, North: {0, 1}}
+
+// Job says where a tile and its neighbours begin in a field. The kernels trust these offsets.
 type Job struct {
 	Self int32
 	// Beside holds the neighbour on each side, or Self plus Mirror[side].
-	Beside [Sides]int32
-	// Weights is the index of the tile's first SlabWeights.
-	Weights int32
+	Beside  [Sides]int32
+	Weights *Weights
 }
 
 // Mirror closes a side of a tile: read at this offset from itself, the tile shows
@@ -46,29 +45,21 @@ type Job struct {
 // therefore have a tile's worth of room before its first tile and after its last.
 var Mirror = [Sides]int32{West: -(Side - 1), East: Side - 1, South: -(Lanes - Side), North: Lanes - Side}
 
-// SlabWeights are the coefficients of one slab of a tile, cell by cell. The top
-// slab has nothing above it and the bottom one nothing below, so the Down of the
-// first and the Up of the last are constants that are added to d: the heat from
-// the gas and from the held layer.
-type SlabWeights struct {
-	Self     [Lanes]float32
-	Beside   [Sides][Lanes]float32
-	Down, Up [Lanes]float32
+// Weights are a tile's coefficients, by slab and then by lane. Each kind of step says what they mean.
+type Weights [Slabs]struct {
+	Self         [Lanes]float32
+	Beside       [Sides][Lanes]float32
+	Above, Below [Lanes]float32
 }
 
-// BulkWeights are the coefficients of a tile that is solid throughout and has no constants.
-type BulkWeights [Slabs]struct {
-	Self, Beside, Down, Up float32
-}
-
-// Kernel is one implementation of the step.
+// Kernel is one implementation of the loops.
 type Kernel struct {
 	Name string
-	// These are generated, and nil in the Go kernel. They are given the first field
-	// of the first job and of the weights.
-	bulk    func(next, now *float32, jobs *int32, count int, weights *float32)
-	general func(next, now *float32, jobs *int32, count int, weights *float32, constants float32)
-	drain   func(values, shares *float32, cells uint32, bits *uint32, means *float32)
+	// These are generated, and nil in the Go kernel. A job is passed as its first field.
+	explicit   func(next, now *float32, jobs *int32, count int, step float32, parts int, partStep float32)
+	implicit   func(next, now *float32, jobs *int32, count int)
+	drain      func(values, shares *float32, lanes uint32, bits *uint32, means *float32)
+	addProduct func(values, alongX, alongY, bySlab *float32, scale float32)
 }
 
 // Kernels returns those that this processor can run, the fastest first and Go's last.
@@ -76,40 +67,74 @@ func Kernels() []*Kernel {
 	return append(assemblyKernels(), &Kernel{Name: "go"})
 }
 
-// StepBulk steps tiles that all have the same weights, from now into next.
-func (k *Kernel) StepBulk(next, now []float32, jobs []Job, weights *BulkWeights) {
+// StepExplicit takes a forward Euler step of any length from now into next: first across the
+// layer, and then in depth, in several parts. Beyond the first and last slab u is zero.
+//
+//	u[k] += step·across[k]
+//	u[k] += step/parts·(Above·(u[k-1] - u[k]) + Below·(u[k+1] - u[k])), parts times
+func (k *Kernel) StepExplicit(next, now []float32, jobs []Job, step float32, parts int) {
+	parts = max(parts, 1)
 	switch {
 	case len(jobs) == 0:
-	case k.bulk == nil:
-		stepBulkGo(next, now, jobs, weights)
+	case k.explicit == nil:
+		stepExplicitGo(next, now, jobs, step, parts)
 	default:
-		k.bulk(&next[0], &now[0], &jobs[0].Self, len(jobs), &weights[0].Self)
+		k.explicit(&next[0], &now[0], &jobs[0].Self, len(jobs), step, parts, step/float32(parts))
 	}
 }
 
-// StepGeneral steps tiles that each have weights of their own, from now into next.
-// The weights' two constants are multiplied by constants.
-func (k *Kernel) StepGeneral(next, now []float32, jobs []Job, weights []SlabWeights, constants float32) {
+// StepImplicit takes a step from now into next that is implicit in depth. Its length, and the factors of the
+// tridiagonal solve, are folded into the weights. Beyond the first and last slab d and u are one, so that
+// the weights there are constants.
+//
+//	d[k] = across[k] + Above·d[k-1], from the top down
+//	u[k] = d[k] + Below·u[k+1], from the bottom up
+func (k *Kernel) StepImplicit(next, now []float32, jobs []Job) {
 	switch {
 	case len(jobs) == 0:
-	case k.general == nil:
-		stepGeneralGo(next, now, jobs, weights, constants)
+	case k.implicit == nil:
+		stepImplicitGo(next, now, jobs)
 	default:
-		k.general(&next[0], &now[0], &jobs[0].Self, len(jobs), &weights[0].Self[0], constants)
+		k.implicit(&next[0], &now[0], &jobs[0].Self, len(jobs))
 	}
 }
 
-const cacheLineBytes = 64
+// laneBits has each lane's bit, for the generated kernel.
+var laneBits = func() (bits [Lanes]uint32) {
+	for lane := range bits {
+		bits[lane] = 1 << lane
+	}
+	return bits
+}()
 
-// NewField returns zeroed values that begin on a cache line, so that no slab straddles two.
-func NewField(values int) []float32 {
+// Drain takes each slab's weighted mean out of the lanes that have their bit set, and puts it in means.
+func (k *Kernel) Drain(values, shares *[Values]float32, lanes uint16, means *[Slabs]float32) {
+	if k.drain == nil {
+		drainGo(values, shares, lanes, means)
+		return
+	}
+	k.drain(&values[0], &shares[0], uint32(lanes), &laneBits[0], &means[0])
+}
+
+// AddProduct adds scale·alongX[x]·alongY[y]·bySlab[k] to each of a tile's values.
+func (k *Kernel) AddProduct(values *[Values]float32, alongX, alongY *[Side]float32, bySlab *[Slabs]float32, scale float32) {
+	if k.addProduct == nil {
+		addProductGo(values, alongX, alongY, bySlab, scale)
+		return
+	}
+	k.addProduct(&values[0], &alongX[0], &alongY[0], &bySlab[0], scale)
+}
+
+// Grown returns a field with the same values and at least as many as are asked for.
+// It begins on a cache line, so that no slab straddles two.
+func Grown(field []float32, values int) []float32 {
+	if values <= len(field) {
+		return field
+	}
+	const cacheLineBytes = 64
+	values += values / 2
 	room := make([]float32, values+Lanes)
 	skip := int(-uintptr(unsafe.Pointer(&room[0]))%cacheLineBytes) / 4
+	copy(room[skip:], field)
 	return room[skip : skip+values : skip+values]
-}
-
-// NewWeights is NewField for weights.
-func NewWeights(count int) []SlabWeights {
-	room := NewField((count + 1) * int(unsafe.Sizeof(SlabWeights{})/4))
-	return unsafe.Slice((*SlabWeights)(unsafe.Pointer(&room[0])), count)
 }

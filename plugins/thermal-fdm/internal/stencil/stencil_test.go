@@ -9,10 +9,8 @@ import (
 
 // problem is a ring of tiles with random values and weights, and a guard tile at each end.
 type problem struct {
-	now     []float32
-	jobs    []Job
-	bulk    BulkWeights
-	general []SlabWeights
+	now  []float32
+	jobs []Job
 }
 
 func newProblem(tiles, skew int) *problem {
@@ -22,20 +20,16 @@ func newProblem(tiles, skew int) *problem {
 			values[i] = most * random.Float32()
 		}
 	}
-	p := &problem{now: NewField((tiles+2)*Values + skew)[skew:], general: NewWeights(tiles * Slabs)}
+	p := &problem{now: Grown(nil, (tiles+2)*Values+skew)[skew:][:(tiles+2)*Values]}
 	fill(p.now, 1000)
-	for k := range p.bulk {
-		w := &p.bulk[k]
-		w.Self, w.Beside, w.Down, w.Up = random.Float32()/4, random.Float32()/8, random.Float32()/4, random.Float32()/4
-	}
-	for i := range p.general {
-		w := &p.general[i]
-		for _, weights := range []*[Lanes]float32{&w.Self, &w.Beside[West], &w.Beside[East], &w.Beside[South], &w.Beside[North], &w.Down, &w.Up} {
-			fill(weights[:], 0.15)
-		}
-	}
 	for i := range tiles {
-		job := Job{Self: int32((i + 1) * Values), Weights: int32(i * Slabs)}
+		job := Job{Self: int32((i + 1) * Values), Weights: new(Weights)}
+		for k := range job.Weights {
+			w := &job.Weights[k]
+			for _, weights := range []*[Lanes]float32{&w.Self, &w.Beside[West], &w.Beside[East], &w.Beside[South], &w.Beside[North], &w.Above, &w.Below} {
+				fill(weights[:], 0.15)
+			}
+		}
 		for side := range job.Beside {
 			if job.Beside[side] = int32((1 + (i+side+1)%tiles) * Values); random.IntN(4) == 0 {
 				job.Beside[side] = job.Self + Mirror[side]
@@ -46,80 +40,103 @@ func newProblem(tiles, skew int) *problem {
 	return p
 }
 
-func (p *problem) step(k *Kernel, how string, next []float32) {
-	switch how {
-	case "bulk":
-		k.StepBulk(next, p.now, p.jobs, &p.bulk)
-	case "edge":
-		k.StepGeneral(next, p.now, p.jobs, p.general, 0)
-	default:
-		k.StepGeneral(next, p.now, p.jobs, p.general, 1)
+// column has a value for each slab, from index 1, and one beyond each end.
+type column [Slabs + 2]float32
+
+// across follows the package's comment, for one lane.
+func (p *problem) across(job Job, lane int32) (u, across column) {
+	x, y := lane%Side, lane/Side
+	beside := [Sides]int32{job.Self + lane - 1, job.Self + lane + 1, job.Self + lane - Side, job.Self + lane + Side}
+	for side, atRim := range [Sides]bool{x == 0, x == Side-1, y == 0, y == Side-1} {
+		if atRim {
+			beside[side] = job.Beside[side] + lane - Mirror[side]
+		}
 	}
+	for k := range int32(Slabs) {
+		u[k+1] = p.now[job.Self+k*Lanes+lane]
+		across[k+1] = job.Weights[k].Self[lane] * u[k+1]
+		for side, at := range beside {
+			across[k+1] += job.Weights[k].Beside[side][lane] * p.now[at+k*Lanes]
+		}
+	}
+	return u, across
 }
 
 // A kernel may fuse and reorder, which costs a few of float32's last bits.
 func same(a, b float32) bool { return math.Abs(float64(a-b)) <= 1e-3 }
 
-func TestKernelsAgreeWithTheirGoTwin(t *testing.T) {
+// checkStep holds every kernel's step to an equation, and the generated kernels to the same bits.
+func checkStep(t *testing.T, step func(*Kernel, *problem, []float32), equation func(w *Weights, lane int32, u, across column) column) {
 	const guard = -7
-	kernels := Kernels()
-	for _, k := range kernels[:len(kernels)-1] {
-		for _, how := range []string{"bulk", "edge", "edge with constants"} {
-			for _, tiles := range []int{0, 1, 2, 7, 33} {
-				p := newProblem(tiles, tiles%3)
-				got, want := slices.Repeat([]float32{guard}, len(p.now)), slices.Repeat([]float32{guard}, len(p.now))
-				p.step(k, how, got)
-				p.step(kernels[len(kernels)-1], how, want)
-				if !slices.EqualFunc(got, want, same) || got[Values-1] != guard || got[len(got)-Values] != guard {
-					t.Errorf("%s, %s, %d tiles: it differs from Go's", k.Name, how, tiles)
+	for _, tiles := range []int{0, 1, 2, 7, 33} {
+		p := newProblem(tiles, tiles%3)
+		want := slices.Repeat([]float32{guard}, len(p.now))
+		for _, job := range p.jobs {
+			for lane := range int32(Lanes) {
+				u, across := p.across(job, lane)
+				after := equation(job.Weights, lane, u, across)
+				for k := range int32(Slabs) {
+					want[job.Self+k*Lanes+lane] = after[k+1]
 				}
+			}
+		}
+		var first []float32
+		for _, k := range Kernels() {
+			got := slices.Repeat([]float32{guard}, len(p.now))
+			if step(k, p, got); first == nil {
+				first = got
+			}
+			if !slices.EqualFunc(got, want, same) || k.Name != "go" && !slices.Equal(got, first) {
+				t.Errorf("%s is wrong on %d tiles", k.Name, tiles)
 			}
 		}
 	}
 }
 
-// Cell by cell, from the equation in the package's comment.
-func TestGoTwinFollowsTheEquation(t *testing.T) {
-	p := newProblem(5, 0)
-	got := make([]float32, len(p.now))
-	p.step(&Kernel{}, "edge with constants", got)
-	for _, job := range p.jobs {
-		for lane := range int32(Lanes) {
-			x, y := lane%Side, lane/Side
-			beside := [Sides]int32{job.Self + lane - 1, job.Self + lane + 1, job.Self + lane - Side, job.Self + lane + Side}
-			for side, atRim := range [Sides]bool{x == 0, x == Side-1, y == 0, y == Side-1} {
-				if atRim {
-					beside[side] = job.Beside[side] + lane - Mirror[side]
+func TestExplicitStepFollowsItsEquation(t *testing.T) {
+	const step = 0.7
+	for _, parts := range []int{1, 3} {
+		checkStep(t, func(k *Kernel, p *problem, next []float32) { k.StepExplicit(next, p.now, p.jobs, step, parts) },
+			func(w *Weights, lane int32, u, across column) column {
+				for k := range u {
+					u[k] += step * across[k]
 				}
-			}
-			d := [Slabs + 2]float32{0: 1, Slabs + 1: 1}
-			for k := range int32(Slabs) {
-				w := &p.general[job.Weights+k]
-				d[k+1] = w.Self[lane]*p.now[job.Self+k*Lanes+lane] + w.Down[lane]*d[k]
-				for side, at := range beside {
-					d[k+1] += w.Beside[side][lane] * p.now[at+k*Lanes]
+				for range parts {
+					old := u
+					for k := 1; k <= Slabs; k++ {
+						u[k] += step / float32(parts) * (w[k-1].Above[lane]*(old[k-1]-old[k]) + w[k-1].Below[lane]*(old[k+1]-old[k]))
+					}
 				}
-			}
-			for k := int32(Slabs) - 1; k >= 0; k-- {
-				if d[k+1] += p.general[job.Weights+k].Up[lane] * d[k+2]; !same(got[job.Self+k*Lanes+lane], d[k+1]) {
-					t.Fatalf("slab %d, lane %d is %g, want %g", k, lane, got[job.Self+k*Lanes+lane], d[k+1])
-				}
-			}
-		}
+				return u
+			})
 	}
 }
 
-func TestDrainLeavesNoMeanAndOtherCellsAlone(t *testing.T) {
-	const cells = 0b1010_0000_0110_0001
+func TestImplicitStepFollowsItsEquation(t *testing.T) {
+	checkStep(t, func(k *Kernel, p *problem, next []float32) { k.StepImplicit(next, p.now, p.jobs) },
+		func(w *Weights, lane int32, _, d column) column {
+			d[0], d[Slabs+1] = 1, 1
+			for k := 1; k <= Slabs; k++ {
+				d[k] += w[k-1].Above[lane] * d[k-1]
+			}
+			for k := Slabs; k >= 1; k-- {
+				d[k] += w[k-1].Below[lane] * d[k+1]
+			}
+			return d
+		})
+}
+
+func TestDrainLeavesNoMeanAndOtherLanesAlone(t *testing.T) {
+	const lanes = 0b1010_0000_0110_0001
 	for _, k := range Kernels() {
 		before := [Values]float32(newProblem(1, 0).now)
 		values, shares := before, [Values]float32(slices.Repeat([]float32{0.2}, Values))
 		var means [Slabs]float32
-		k.Drain(&values, &shares, cells, &means)
+		k.Drain(&values, &shares, lanes, &means)
 		for slab, mean := range means {
 			var left float32
 			for lane := range Lanes {
-				i, taken := slab*Lanes+lane, float32(uint16(cells)>>lane&1)
+				i, taken := slab*Lanes+lane, float32(uint16(lanes)>>lane&1)
 				if left += taken * values[i] * shares[i]; !same(values[i]+taken*mean, before[i]) {
 					t.Errorf("%s: slab %d, lane %d went from %g to %g", k.Name, slab, lane, before[i], values[i])
 				}
@@ -131,19 +148,35 @@ func TestDrainLeavesNoMeanAndOtherCellsAlone(t *testing.T) {
 	}
 }
 
+func TestAddProductFollowsItsEquation(t *testing.T) {
+	alongX, alongY, bySlab := [Side]float32{1, 2, 3, 5}, [Side]float32{0.1, 0.7, 1.1, 1.3}, [Slabs]float32{9, 8, 7, 6, 5, 4}
+	for _, k := range Kernels() {
+		before := [Values]float32(newProblem(1, 0).now)
+		values := before
+		k.AddProduct(&values, &alongX, &alongY, &bySlab, 0.5)
+		for i, got := range values {
+			if want := before[i] + 0.5*alongX[i%Side]*alongY[i%Lanes/Side]*bySlab[i/Lanes]; !same(got, want) {
+				t.Errorf("%s: value %d is %g, want %g", k.Name, i, got, want)
+			}
+		}
+	}
+}
+
 // BenchmarkKernels steps as many tiles as a fine field usually has.
 func BenchmarkKernels(b *testing.B) {
-	const tiles = 64
+	const tiles = 48
+	p := newProblem(tiles, 0)
+	next := Grown(nil, len(p.now))
 	for _, k := range Kernels() {
-		for _, how := range []string{"bulk", "edge"} {
-			b.Run(k.Name+"/"+how, func(b *testing.B) {
-				p := newProblem(tiles, 0)
-				next := NewField(len(p.now))
+		measure := func(name string, step func()) {
+			b.Run(k.Name+"/"+name, func(b *testing.B) {
 				for b.Loop() {
-					p.step(k, how, next)
+					step()
 				}
-				b.ReportMetric(float64(b.N)*tiles*Values/b.Elapsed().Seconds()/1e9, "Gcells/s")
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/tiles, "ns/tile")
 			})
 		}
+		measure("explicit", func() { k.StepExplicit(next, p.now, p.jobs, 0.1, 3) })
+		measure("implicit", func() { k.StepImplicit(next, p.now, p.jobs) })
 	}
 }

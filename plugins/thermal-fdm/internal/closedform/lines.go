@@ -1,0 +1,124 @@
+// Package closedform holds fresh heat in open metal, which needs no grid and no steps. The laser is far
+// faster than conduction, so each cross-section of a scanned line spreads by itself:
+//
+//	rise = heat · inDepth(age) · across(distance to the side, age) · ends(place along the line)
+//
+// Each factor is that of the reference's grid, and not that of a continuum. Places are in cells of the grid.
+package closedform
+
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
+)
+
+// Lines is the fresh heat in the open metal of one layer.
+type Lines struct {
+	setup       *method.Setup
+	scheme      *slab.Scheme
+	thicknessMM solid.Profile
+	// tickS is the time between two calls of HandOver.
+	tickS     float64
+	responses map[float64]*response // by spot size
+	lines     []line
+}
+
+// line is a piece that was scanned in open metal.
+type line struct {
+	response        *response
+	from, direction core.Point
+	cells           float64
+	// The laser leaves from at startS, and takes cellS for each cell.
+	startS, cellS float64
+	// heatKMM is what each cell of its length would give one column.
+	heatKMM float32
+}
+
+func (l *line) at(cells float64) core.Point {
+	return core.Point{X: l.from.X + cells*l.direction.X, Y: l.from.Y + cells*l.direction.Y}
+}
+
+// New returns a layer without heat.
+func New(setup *method.Setup, scheme *slab.Scheme, thicknessMM solid.Profile, tickS float64) *Lines {
+	return &Lines{setup: setup, scheme: scheme, thicknessMM: thicknessMM, tickS: tickS, responses: map[float64]*response{}}
+}
+
+// Takes reports whether the closed form suits a beam. The heat of a wide one would reach the edges of open metal.
+func (ls *Lines) Takes(spotUM float64) bool {
+	return method.NewBeam(spotUM).SigmaMM() < 1.5*ls.setup.CellMM
+}
+
+// YoungestS returns the age that heat must have when it is read, along pieces of about some length.
+//
+// Heat under a cell wide depends on just where the line and the sample fall among the cells. That evens out
+// only along a long piece. And the laser must have been far faster than the heat's spreading, with
+// 2α/(v²t) below 1/40. Heat that has been handed over is always old enough.
+func (ls *Lines) YoungestS(speedMMS, pieceMM float64) float64 {
+	const longCells = 24
+	cellTimes := 0.5
+	if pieceMM > longCells*ls.setup.CellMM {
+		cellTimes = 0.15
+	}
+	outrunS := 80 * ls.setup.Material.DiffusivityMM2S() / (speedMMS * speedMMS)
+	return method.Clamp(outrunS, cellTimes*ls.setup.CellTimeS(), ls.oldestS())
+}
+
+// Empty reports whether there is no heat, and none to come.
+func (ls *Lines) Empty() bool { return len(ls.lines) == 0 }
+
+// Add records a piece. Its heat appears as its time comes.
+func (ls *Lines) Add(piece method.TimedPiece) {
+	cells := piece.From.DistanceMM(piece.To)
+	if cells == 0 {
+		return
+	}
+	r := ls.responses[piece.SpotUM]
+	if r == nil {
+		r = ls.newResponse(method.NewBeam(piece.SpotUM))
+		ls.responses[piece.SpotUM] = r
+	}
+	cellS := (piece.EndS - piece.StartS) / cells
+	ls.lines = append(ls.lines, line{
+		response: r, from: piece.From, direction: core.Point{X: (piece.To.X - piece.From.X) / cells, Y: (piece.To.Y - piece.From.Y) / cells},
+		cells: cells, startS: piece.StartS, cellS: cellS, heatKMM: float32(piece.PowerW * cellS * ls.setup.HeatingKMMPerJ()),
+	})
+}
+
+// Row is places at equal steps along a line.
+type Row struct {
+	First, Step core.Point
+}
+
+// At returns one of the places.
+func (r *Row) At(q int) core.Point {
+	return core.Point{X: r.First.X + float64(q)*r.Step.X, Y: r.First.Y + float64(q)*r.Step.Y}
+}
+
+// AddTo adds the second layer's rise to samples along a row, as bilinear means of the cells would give it.
+func (ls *Lines) AddTo(riseK []float32, row Row, nowS float64) {
+	for i := range ls.lines {
+		var v view
+		if v.look(&ls.lines[i], nowS, bilinear) {
+			v.addTo(riseK, &row)
+		}
+	}
+}
+
+// RiseK returns the rise of one cell.
+func (ls *Lines) RiseK(x, y, depth int, nowS float64) (riseK float32) {
+	for i := range ls.lines {
+		var v view
+		if v.look(&ls.lines[i], nowS, oneCell) {
+			v.inDepth = v.line.response.inDepth(depth)
+			along, aside := v.place(core.Point{X: float64(x), Y: float64(y)})
+			if reach := v.reach(); math.Abs(aside) < reach && along > -reach && along < v.cells+reach {
+				acrossK, _ := v.endless(float32(along), float32(aside))
+				riseK += acrossK * v.ends(float32(along))
+			}
+		}
+	}
+	return riseK
+}

@@ -1,0 +1,123 @@
+package coarse
+
+import (
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
+)
+
+const (
+	// ticksPerRound is how often the field looks for blocks that are still. Heat spreads less than half a block in that time.
+	ticksPerRound = 8
+	// stillK is the most that a block may yet change, as its heat drains to the held layer, and be left alone.
+	// It goes on from there when a laser comes near, so far less than that is ever read.
+	stillK = 2.0
+	// overhangShare of that rate of change is allowed where heat cannot drain.
+	overhangShare = 0.03
+)
+
+// activity lists the blocks that are stepped in this round.
+type activity struct {
+	round int32
+	ticks int
+	// stillK is the change in one tick below which a block may sleep.
+	stillK       float32
+	awake, spare []*block
+	jobs         []stencil.Job
+	bridges      []*bridge
+}
+
+// stillPerTickK divides stillK by the ticks that the slowest heat in a solid window takes to decay: 4D²/(π²α).
+func stillPerTickK(setup *method.Setup, scheme *slab.Scheme) float32 {
+	var depthMM float64
+	for _, mm := range scheme.Bulk.ThicknessMM {
+		depthMM += float64(mm)
+	}
+	decayS := 0.4 * depthMM * depthMM / setup.Material.DiffusivityMM2S()
+	return float32(stillK / max(decayS/TickS(setup), ticksPerRound))
+}
+
+// stillKOf returns the change in one tick below which a block may sleep. Metal that conducts to the
+// held layer cannot go on changing for long, but an overhang can, and is held to far less.
+func (f *Field) stillKOf(tiles *mesh.Block) float32 {
+	var sum slab.Metal
+	for _, tile := range tiles {
+		for i := range tile.Bodies {
+			sum.Add(&tile.Bodies[i].Metal, 1)
+		}
+	}
+	bulk, columns := &f.mesh.Scheme.Bulk, float32(0)
+	for k, mm := range sum.ThicknessMM {
+		if columns = max(columns, mm/bulk.ThicknessMM[k]); sum.LinkPerMM[k] < columns*bulk.LinkPerMM[k]/2 {
+			return f.activity.stillK * overhangShare
+		}
+	}
+	return f.activity.stillK
+}
+
+// Wake has a block stepped until it is found to be still.
+func (f *Field) Wake(number int) {
+	a, b := &f.activity, f.block(number)
+	if b.awakeIn == a.round || b.sheets == 0 {
+		return
+	}
+	if b.jobs == nil {
+		f.connect(b, nil)
+	}
+	b.awakeIn, a.awake = a.round, append(a.awake, b)
+	for i := range b.jobs {
+		a.jobs = append(a.jobs, b.jobs[i])
+	}
+	for i := range b.bridges {
+		a.bridges = append(a.bridges, &b.bridges[i])
+	}
+}
+
+func (f *Field) wakeAround(number int) {
+	wide := f.mesh.Grid.BlocksWide
+	for row := number - wide; row <= number+wide; row += wide {
+		for i, b := range f.blocks[row-1 : row+2] {
+			if b == nil || b.awakeIn != f.activity.round {
+				f.Wake(row - 1 + i)
+			}
+		}
+	}
+}
+
+// heat readies a block, and those around it, to be given heat. It reports whether the block has any metal.
+func (f *Field) heat(number int) bool {
+	b := f.block(number)
+	if b.heatedIn != f.activity.round && b.sheets > 0 {
+		b.heatedIn = f.activity.round
+		f.wakeAround(number)
+	}
+	return b.sheets > 0
+}
+
+// review begins a new round, with only the blocks in and around which something still happens.
+func (f *Field) review() {
+	a := &f.activity
+	a.round++
+	a.awake, a.spare, a.jobs, a.bridges = a.spare[:0], a.awake, a.jobs[:0], a.bridges[:0]
+	for _, b := range a.spare {
+		if differ(f.values(f.ahead, b), f.values(f.behind, b), b.stillK) {
+			f.wakeAround(b.number)
+		}
+	}
+	for _, b := range a.spare {
+		if b.awakeIn != a.round {
+			copy(f.values(f.behind, b), f.values(f.ahead, b))
+		}
+	}
+}
+
+func differ(a, b []float32, tolerance float32) bool {
+	b = b[:len(a)]
+	for i, value := range a {
+		if d := value - b[i]; d*d > tolerance*tolerance {
+			return true
+		}
+	}
+	return false
+}

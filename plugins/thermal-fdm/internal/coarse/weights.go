@@ -1,0 +1,161 @@
+package coarse
+
+import (
+	"math/bits"
+
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
+)
+
+// bridge is a flow into a node that the kernel cannot carry, because it is to or from a tile's second body.
+type bridge struct {
+	to, from int
+	// flowMM is the heat that passes in a tick, for each kelvin between the two. factors are those of the node that gets it.
+	flowMM  slab.Values
+	factors slab.Factors
+}
+
+// cross adds what the flow changes in a tick from now to next.
+func (b *bridge) cross(next, now []float32) {
+	change := b.flowMM
+	for k := range change {
+		change[k] *= now[b.from+k*stencil.Lanes] - now[b.to+k*stencil.Lanes]
+	}
+	b.factors.Solve(&change)
+	for k, riseK := range change {
+		next[b.to+k*stencil.Lanes] += riseK
+	}
+}
+
+// weigher works out the kernel's weights.
+type weigher struct {
+	scheme *slab.Scheme
+	// These are α·Δt and h·Δt/(ρc) for a whole tick.
+	spreadMM2, lossMM float32
+	ambientK          float32
+	// shared has the weights of blocks that have one tile throughout, and all around.
+	shared map[*mesh.Tile]*stencil.Weights
+}
+
+func newWeigher(setup *method.Setup, m *mesh.Mesh) weigher {
+	tickS := TickS(setup)
+	return weigher{
+		scheme: m.Scheme, spreadMM2: float32(setup.Material.DiffusivityMM2S() * tickS), lossMM: float32(setup.ConvectionMMS() * tickS),
+		ambientK: float32(setup.AmbientRiseK()), shared: map[*mesh.Tile]*stencil.Weights{},
+	}
+}
+
+// connect gives a block its jobs and bridges. heldK has the held layer's rise under each tile, or is nil for none.
+func (f *Field) connect(b *block, heldK *[solid.Lanes]float32) {
+	job, uniform := stencil.Job{Self: f.firstValue[b.number]}, heldK == nil
+	tiles := f.mesh.Block(b.number)
+	b.stillK = f.stillKOf(tiles)
+	for side, step := range &stencil.Toward {
+		number := f.block(b.number + step.Y*f.mesh.Grid.BlocksWide + step.X).number
+		job.Beside[side], uniform = f.firstValue[number], uniform && f.mesh.Block(number) == tiles
+	}
+	if uniform && f.weigher.shared[tiles[0]] != nil {
+		job.Weights = f.weigher.shared[tiles[0]]
+		b.jobs = []stencil.Job{job}
+		return
+	}
+	for range b.sheets {
+		job.Weights = new(stencil.Weights)
+		b.jobs, job.Self = append(b.jobs, job), job.Self+stencil.Values
+	}
+	firstX, firstY := f.mesh.Grid.FirstTile(b.number)
+	for lane, tile := range tiles {
+		n := node{tileX: firstX + lane%solid.Side, tileY: firstY + lane/solid.Side, tile: tile}
+		if heldK != nil {
+			n.heldK = heldK[lane]
+		}
+		for ; n.body < len(tile.Bodies); n.body++ {
+			f.weighNode(b, n)
+		}
+	}
+	if uniform {
+		f.weigher.shared[tiles[0]] = b.jobs[0].Weights
+	}
+}
+
+// node is one body of one tile.
+type node struct {
+	tileX, tileY, body int
+	tile               *mesh.Tile
+	heldK              float32
+}
+
+func (f *Field) weighNode(b *block, n node) {
+	w, lane, body := &f.weigher, solid.Lane(n.tileX, n.tileY), &n.tile.Bodies[n.body]
+	topCells := body.Metal.ThicknessMM[0] / w.scheme.LayerMM[0]
+	factors := body.Metal.Factor(w.spreadMM2, w.lossMM*topCells)
+
+	weights, keptMM := b.jobs[n.body].Weights, body.Metal.ThicknessMM
+	for side, next := range f.mesh.Beside(n.tileX, n.tileY) {
+		for other := range next.Bodies {
+			flowMM := w.sharedMM(n.tile, body.Cells, next, next.Bodies[other].Cells, side)
+			if flowMM == (slab.Values{}) {
+				continue
+			}
+			for k, mm := range &flowMM {
+				if mm > 0 {
+					flowMM[k] *= flowPerFace(body, &next.Bodies[other], side, k)
+				}
+			}
+			if step := stencil.Toward[side]; n.body > 0 || other > 0 {
+				to, from := f.nodeAt(n.tileX, n.tileY, n.body), f.nodeAt(n.tileX+step.X, n.tileY+step.Y, other)
+				b.bridges = append(b.bridges, bridge{to: to, from: from, flowMM: flowMM, factors: factors})
+				continue
+			}
+			for k, mm := range &flowMM {
+				weights[k].Beside[side][lane] = factors.Own[k] * mm
+				keptMM[k] -= mm
+			}
+		}
+	}
+	factors.Above[0] *= w.ambientK
+	factors.Below[slab.Count-1] *= n.heldK
+	for k, own := range &factors.Own {
+		weights[k].Self[lane], weights[k].Above[lane], weights[k].Below[lane] = own*keptMM[k], factors.Above[k], factors.Below[k]
+	}
+}
+
+// sharedMM returns the height of the faces between some cells of a tile and some of the next.
+func (w *weigher) sharedMM(tile *mesh.Tile, cells solid.Cells, next *mesh.Tile, nextCells solid.Cells, side int) (mm slab.Values) {
+	var shared [solid.Side]uint64
+	for i, cells := 0, cells&mesh.OnSide[side]; cells != 0; i, cells = i+1, cells&(cells-1) {
+		lane := bits.TrailingZeros16(uint16(cells))
+		if facing := lane - int(stencil.Mirror[side]); nextCells>>facing&1 != 0 {
+			shared[i] = uint64(tile.Columns[lane] & next.Columns[facing])
+		}
+	}
+	first, second := shared[0]|shared[1]<<32, shared[2]|shared[3]<<32
+	for k, layers := range &slab.Layers {
+		twice := uint64(layers) | uint64(layers)<<32
+		mm[k] = float32(bits.OnesCount64(first&twice)+bits.OnesCount64(second&twice)) * w.scheme.LayerMM[k]
+	}
+	return mm
+}
+
+// distance returns how many cells lie between the middles of a body and one in the next tile.
+func distance(body, other *mesh.Body, side, k int) float32 {
+	axis, toward := side/2, float32(2*(side&1)-1)
+	return solid.Side + toward*(other.Middle[axis][k]-body.Middle[axis][k])
+}
+
+// flowPerFace returns the heat that crosses a face between two bodies in a tick, for each kelvin between
+// them, as a share of a cell's. A sliver of metal would give away more than it has, so no face may
+// take more than its share of either body's heat. That keeps the step stable.
+func flowPerFace(body, other *mesh.Body, side, k int) float32 {
+	const most = 0.95
+	flow := tickFourier * solid.Lanes / distance(body, other, side, k)
+	for _, b := range [...]*mesh.Body{body, other} {
+		if flow*b.RimMM[k] > most*b.Metal.ThicknessMM[k] {
+			flow = most * b.Metal.ThicknessMM[k] / b.RimMM[k]
+		}
+	}
+	return flow
+}

@@ -1,0 +1,84 @@
+package fast
+
+import (
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/history"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
+)
+
+// Build simulates layer after layer, each starting from the heat that those before have left.
+type Build struct {
+	setup *method.Setup
+	part  *history.Part
+	top   *Layer
+	// dwelt is set between a dwell and the next layer, which starts from its result.
+	dwelt bool
+}
+
+// NewBuild returns a build without layers.
+func NewBuild(setup *method.Setup) *Build {
+	return &Build{setup: setup, part: history.New(setup)}
+}
+
+// Lay adds the top layer of a window to the part.
+func (b *Build) Lay(window *solid.Window) {
+	b.top = nil
+	b.part.Lay(window[0])
+}
+
+// Scan returns a solver for the layer that was laid last.
+func (b *Build) Scan(window *solid.Window, layer *core.Layer) method.LayerSolver {
+	if b.dwelt {
+		b.top = newLayer(b.setup, window, layer, b.part)
+	} else {
+		b.top = NewLayer(b.setup, window, layer)
+	}
+	return b.top
+}
+
+// Dwell lets the part cool after the layer that was scanned last.
+func (b *Build) Dwell(dwellS float64) {
+	b.top.finish()
+	for block := range b.part.Blocks() { // the mesh may be shared only for blocks that it already has
+		b.top.mesh.Block(block)
+	}
+	b.part.Dwell(dwellS, b.top.endK)
+	b.dwelt = true
+}
+
+// endK overwrites the rises of a cell's simulated layers with those at the layer's end.
+func (l *Layer) endK(x, y int, riseK *solid.Profile) {
+	tileX, tileY, lane := solid.Outer(x), solid.Outer(y), solid.Lane(x, y)
+	tile := l.mesh.Tile(tileX, tileY)
+	column := tile.Columns[lane] & solid.FreeLayers
+	if column == 0 {
+		return
+	}
+	slabK := l.coarse.MeanK(tileX, tileY, tile.BodyOf(lane), l.nowS)
+	for depth := range solid.HeldDepth {
+		if column>>depth&1 != 0 {
+			riseK[depth] = float64(slabK[slab.Of(depth)])
+		}
+	}
+}
+
+// MemoryBytes estimates the most that the solver needs for a build, with so many layers in flight.
+func MemoryBytes(setup *method.Setup, layers int) float64 {
+	const (
+		// For each block of the plate: an entry in each of the window's masks, and in each table of a layer.
+		perMask, tablesPerLayer = 4, 90
+		// For each block with metal, of which a third are taken to be at an edge, with weights and tiles of their own.
+		valuesPerLayer, edgePerLayer       = 1900, 6500
+		weights, historyPerBlock, perStack = 2700, 2200, 1500
+	)
+	plateBlocks := setup.Plate().Count() / (solid.BlockSide * solid.BlockSide)
+	// In the first layers heat also spreads into the plate around the parts.
+	blocks := min(plateBlocks, 2*setup.Build.FootprintMM2/(setup.CellMM*setup.CellMM*solid.BlockSide*solid.BlockSide))
+	perLayer := plateBlocks*(perMask+tablesPerLayer) + blocks*(valuesPerLayer+edgePerLayer/3)
+	if !setup.Layerwise {
+		perLayer += blocks * (weights + historyPerBlock + perStack*float64(history.StacksPerBlock(setup)))
+	}
+	return plateBlocks*perMask*method.Window + float64(layers)*perLayer
+}

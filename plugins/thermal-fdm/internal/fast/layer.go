@@ -1,0 +1,100 @@
+// Package fast gives the reference solver's answers at a small part of its cost. docs/solver.md explains it.
+//
+// Conduction is linear, so the temperature is kept as a sum of three parts, each in the cheapest form that
+// holds it. Fresh heat in open metal is in package closedform, and fresh heat near an edge in package fine. Once
+// it has spread, both hand it to package coarse. This package decides where heat goes, keeps the three in time,
+// and adds them up. Package history carries heat from one layer to the next.
+//
+// Every distance is a number of cells and every time a multiple of Δx²/α, so nothing is particular to one alloy.
+package fast
+
+import (
+	"context"
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/closedform"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/coarse"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fine"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
+)
+
+// Layer simulates one layer, on one goroutine.
+type Layer struct {
+	setup     *method.Setup
+	marks     []core.Mark
+	timetable method.Timetable
+	mesh      *mesh.Mesh
+
+	lines  *closedform.Lines
+	fine   *fine.Field
+	coarse *coarse.Field
+	// start is the heat of earlier layers, or nil for none.
+	start coarse.Start
+
+	nowS float64
+	// lastS is when the last of the heat so far is laid down.
+	lastS float64
+	// begun counts the marks in the timetable's order that have been given their powers.
+	begun int
+
+	pieces  []method.TimedPiece
+	sampler sampler
+}
+
+// NewLayer returns a solver for the top layer of a window, on a part at the plate's temperature.
+func NewLayer(setup *method.Setup, window *solid.Window, layer *core.Layer) *Layer {
+	return newLayer(setup, window, layer, nil)
+}
+
+func newLayer(setup *method.Setup, window *solid.Window, layer *core.Layer, start coarse.Start) *Layer {
+	m, kernel := mesh.New(solid.NewGrid(setup), window), stencil.Kernels()[0]
+	l := &Layer{
+		setup: setup, marks: layer.Marks, timetable: method.NewTimetable(layer), mesh: m, start: start,
+		lines: closedform.New(setup, m.Scheme, window.ThicknessMM(), coarse.TickS(setup)),
+		fine:  fine.New(setup, m, kernel), coarse: coarse.New(setup, m, kernel),
+	}
+	l.sampler = newSampler(setup, m, l.fine, l.coarse)
+	if start != nil {
+		l.coarse.Load(start)
+	} else if setup.AmbientRiseK() != 0 { // the gas works on the top layer from the start
+		for block := range window[0].Mask().Blocks() {
+			l.coarse.Wake(block)
+		}
+	}
+	return l
+}
+
+// Subsurface samples the layer beneath a mark. The result is valid until the next call.
+func (l *Layer) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
+	l.runUntil(l.timetable.StartS[req.Mark])
+	return l.sampler.sample(&l.marks[req.Mark], l.lines, l.nowS), nil
+}
+
+// runUntil brings the three parts to the time of a reading.
+func (l *Layer) runUntil(readS float64) {
+	for l.nowS < readS {
+		if l.nowS >= l.coarse.NextTickS() {
+			l.fine.HandOver(l.nowS, l.coarse)
+			l.lines.HandOver(l.nowS, l.coarse)
+			if l.fine.Empty() && l.lines.Empty() && l.coarse.Still() {
+				l.coarse.Stop(readS)
+			} else {
+				l.coarse.Tick()
+			}
+		}
+		l.nowS = min(readS, l.coarse.NextTickS())
+		l.fine.Advance(l.nowS, readS)
+	}
+}
+
+// finish runs to the layer's end, and leaves all heat in the coarse field.
+func (l *Layer) finish() {
+	l.runUntil(max(l.lastS, l.timetable.EndS))
+	l.coarse.Stop(l.nowS)
+	l.fine.HandOver(math.Inf(1), l.coarse)
+	l.lines.HandOver(math.Inf(1), l.coarse)
+}

@@ -1,0 +1,112 @@
+package fine
+
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
+)
+
+// beam is how one spot size heats the cells.
+type beam struct {
+	footprint method.Footprint
+	// risePerMM is for one K·mm in a solid column, and only the first slabs have any.
+	risePerMM slab.Values
+	slabs     int
+	// apartCells is the most that lies between two places at which heat is put down.
+	apartCells float64
+}
+
+// scan is a piece that is still to be laid down.
+type scan struct {
+	piece method.TimedPiece
+	beam  *beam
+	// cellS is the time that the laser takes for a cell, and heatKMMS what it gives one column in a second.
+	cellS, heatKMMS float64
+	// coveredS is up to when the field has the tiles for it.
+	coveredS float64
+}
+
+// deposit is heat for one cell during one step. lateK is the part that is added after the step.
+type deposit struct {
+	at           int
+	riseK, lateK float32
+}
+
+// Add has a piece scanned when its time comes, which must not be past.
+func (f *Field) Add(piece method.TimedPiece) {
+	b := f.beams[piece.SpotUM]
+	if b == nil {
+		source := method.NewBeam(piece.SpotUM)
+		b = &beam{footprint: source.Footprint(f.setup.CellMM), apartCells: max(1.0/3, source.SigmaMM()/f.setup.CellMM)}
+		b.risePerMM, b.slabs = f.mesh.Scheme.Heating(source)
+		f.beams[piece.SpotUM] = b
+	}
+	f.scans = append(f.scans, scan{
+		piece: piece, beam: b, coveredS: piece.StartS,
+		cellS: (piece.EndS - piece.StartS) / piece.From.DistanceMM(piece.To), heatKMMS: piece.PowerW * f.setup.HeatingKMMPerJ(),
+	})
+	f.youngestS = max(f.youngestS, piece.EndS)
+}
+
+// findDeposits lists the heat that is laid down from now until a time.
+func (f *Field) findDeposits(endS float64) {
+	f.deposits = f.deposits[:0]
+	left := 0
+	for i := range f.scans {
+		s := &f.scans[i]
+		if fromS, toS := max(s.piece.StartS, f.nowS), min(s.piece.EndS, endS); toS > fromS {
+			for s.coveredS < toS {
+				f.cover(s)
+			}
+			points := max(1, math.Ceil((toS-fromS)/(s.cellS*s.beam.apartCells)))
+			eachS := (toS - fromS) / points
+			for point := 0.5; point < points; point++ {
+				timeS := fromS + point*eachS
+				f.depositAt(s.beam, s.piece.At(timeS), float32(s.heatKMMS*eachS), float32((timeS-f.nowS)/(endS-f.nowS)))
+			}
+		}
+		if s.piece.EndS > endS {
+			if left != i {
+				f.scans[left] = *s
+			}
+			left++
+		}
+	}
+	f.scans = f.scans[:left]
+}
+
+// depositAt shares heat, in K·mm of one column, among the solid cells under the beam.
+func (f *Field) depositAt(b *beam, p core.Point, heatKMM, lateShare float32) {
+	firstX, alongX := b.footprint.At(p.X)
+	firstY, alongY := b.footprint.At(p.Y)
+	first, totalMM, t := len(f.deposits), float32(0), &f.tiles
+	for j, shareY := range alongY {
+		for i, shareX := range alongX {
+			x, y, share := firstX+i, firstY+j, shareX*shareY
+			if share < 1e-4/float32(len(alongX)*len(alongY)) || !t.onGrid(solid.Outer(x), solid.Outer(y)) {
+				continue
+			}
+			index, lane := t.slotOf[solid.Outer(y)*t.wide+solid.Outer(x)], solid.Lane(x, y)
+			if index == 0 {
+				continue
+			}
+			column := t.slots[index].tile.Columns[lane]
+			for k, risePerMM := range b.risePerMM[:b.slabs] {
+				if mm := f.mesh.Scheme.ThicknessMM(column, k); mm > 0 {
+					f.deposits = append(f.deposits, deposit{at: int(index)*stencil.Values + k*stencil.Lanes + lane, riseK: share * risePerMM})
+					totalMM += share * risePerMM * mm
+				}
+			}
+		}
+	}
+	scale := heatKMM / totalMM
+	for i := first; i < len(f.deposits); i++ {
+		d := &f.deposits[i]
+		d.riseK *= scale
+		d.lateK = lateShare * d.riseK
+	}
+}
