@@ -7,5 +7,9 @@
 //
 //	go test ./internal/released -run TestStore -store NAME
 //
-// Never edit a stored file, or a pipeline that a release has run, to make a test pass.
+// The entry "next" has no commit. It holds the formats that no release has yet, and is stored
+// from the working tree, again whenever their results are meant to change. On release, give it
+// its number and commit, store it, and remove the folder "next".
+//
+// Never edit the files of a release, or a pipeline that it has run, to make a test pass.
 package released

@@ -8,6 +8,7 @@ import (
 
 var releases = []release{
 	{name: "0.1.0", commit: "46a58d2", pipelineVersion: 1},
+	{name: "next", pipelineVersion: 2},
 }
 
 type release struct {

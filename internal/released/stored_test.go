@@ -2,17 +2,26 @@ package released
 
 import (
 	"bytes"
+	"compress/gzip"
 	"encoding/csv"
 	"fmt"
+	"io"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"testing"
 )
 
-// samePowerRMS is the fast solver's own error: a better solver may move the powers by that much.
-const samePowerRMS = 0.01
+const (
+	// samePowerRMS is the fast solver's own error: a better solver may move the powers by that much.
+	samePowerRMS = 0.01
+	// sameWaitShare is wider, as a part cools slowly near its limit: a little more heat takes much longer to leave.
+	sameWaitShare = 0.05
+	// waitStepS is what waits are rounded to, and a little more.
+	waitStepS = 0.11
+)
 
 func TestStoredPipelinesKeepTheirPowers(t *testing.T) {
 	eachRelease(t, func(t *testing.T, r release) {
@@ -23,6 +32,7 @@ func TestStoredPipelinesKeepTheirPowers(t *testing.T) {
 				t.Run(pipeline, func(t *testing.T) {
 					run(t, dir, today(t), "run", pipeline, "--output", "again", "--threads", "1")
 					samePowers(t, filepath.Join(dir, name), filepath.Join(dir, "again"))
+					sameWaits(t, filepath.Join(dir, name), filepath.Join(dir, "again"))
 				})
 			}
 		}
@@ -57,13 +67,10 @@ func TestStoredCalibrationGoesOn(t *testing.T) {
 }
 
 // samePowers compares two run folders, vector by vector, as they may cut their pieces differently.
-func samePowers(t *testing.T, old, now string) {
+func samePowers(t *testing.T, oldDir, nowDir string) {
 	t.Helper()
-	oldColumns, oldPowers := readSchedule(t, old)
-	columns, powers := readSchedule(t, now)
-	if len(columns) < len(oldColumns) || !slices.Equal(columns[:len(oldColumns)], oldColumns) {
-		t.Errorf("the columns were %q, and are now %q; new ones go at the end", oldColumns, columns)
-	}
+	old, now := readBoth(t, oldDir, nowDir, "schedule.csv")
+	oldPowers, powers := old.vectors(), now.vectors()
 	if len(powers) != len(oldPowers) || len(powers) == 0 {
 		t.Fatalf("there were %d vectors, and are now %d", len(oldPowers), len(powers))
 	}
@@ -92,26 +99,75 @@ type vector struct {
 	lengthMM, energy, nominalW float64
 }
 
-// readSchedule reads as a user's script would, with none of meltplan's code.
-func readSchedule(t *testing.T, dir string) (columns []string, vectors map[string]vector) {
+// table is a CSV file, read as a user's script would, with none of meltplan's code.
+type table struct {
+	t       *testing.T
+	columns []string
+	rows    [][]string
+}
+
+// readTable reads a file, or its compressed form. It returns nil if there is neither.
+func readTable(t *testing.T, path string) *table {
 	t.Helper()
-	rows, err := csv.NewReader(bytes.NewReader(read(t, dir, "schedule.csv"))).ReadAll()
+	var text io.Reader
+	if data, err := os.ReadFile(path); err == nil {
+		text = bytes.NewReader(data)
+	} else if data, err = os.ReadFile(path + ".gz"); err == nil {
+		text, err = gzip.NewReader(bytes.NewReader(data))
+		must(t, err)
+	} else {
+		return nil
+	}
+	rows, err := csv.NewReader(text).ReadAll()
 	must(t, err)
-	columns, vectors = rows[0], map[string]vector{}
-	for _, row := range rows[1:] {
-		number := func(column string) float64 {
-			i := slices.Index(columns, column)
-			if i < 0 {
-				t.Fatalf("schedule.csv has no column %s", column)
-			}
-			value, err := strconv.ParseFloat(row[i], 64)
-			must(t, err)
-			return value
-		}
+	return &table{t, rows[0], rows[1:]}
+}
+
+func (tb *table) number(row []string, column string) float64 {
+	value, err := strconv.ParseFloat(row[slices.Index(tb.columns, column)], 64)
+	must(tb.t, err)
+	return value
+}
+
+// readBoth reads a table of an old run folder and of a new one, which must begin with the same columns.
+func readBoth(t *testing.T, oldDir, nowDir, name string) (old, now *table) {
+	t.Helper()
+	old, now = readTable(t, filepath.Join(oldDir, name)), readTable(t, filepath.Join(nowDir, name))
+	switch {
+	case old == nil:
+	case now == nil:
+		t.Fatalf("there is no %s now", name)
+	case len(now.columns) < len(old.columns) || !slices.Equal(now.columns[:len(old.columns)], old.columns):
+		t.Fatalf("the columns of %s were %q, and are now %q; new ones go at the end", name, old.columns, now.columns)
+	}
+	return old, now
+}
+
+func (tb *table) vectors() map[string]vector {
+	vectors := map[string]vector{}
+	for _, row := range tb.rows {
+		number := func(column string) float64 { return tb.number(row, column) }
 		place := fmt.Sprintf("layer %g, vector %g", number("layer"), number("line"))
 		lengthMM := math.Hypot(number("x1_mm")-number("x0_mm"), number("y1_mm")-number("y0_mm")) + 1e-9
 		v := vectors[place]
 		vectors[place] = vector{v.lengthMM + lengthMM, v.energy + lengthMM*number("power_w"), number("nominal_power_w")}
 	}
-	return columns, vectors
+	return vectors
+}
+
+// sameWaits compares the waits between layers, on which the powers rely.
+func sameWaits(t *testing.T, oldDir, nowDir string) {
+	t.Helper()
+	old, now := readBoth(t, oldDir, nowDir, "layers.csv")
+	if old == nil {
+		return // release 0.1.0 wrote none
+	}
+	if len(now.rows) != len(old.rows) {
+		t.Fatalf("there were %d layers, and are now %d", len(old.rows), len(now.rows))
+	}
+	for i, row := range old.rows {
+		if wasS, isS := old.number(row, "wait_s"), now.number(now.rows[i], "wait_s"); math.Abs(isS-wasS) > waitStepS+sameWaitShare*wasS {
+			t.Errorf("the wait before layer %g was %g s, and is now %g s", old.number(row, "layer"), wasS, isS)
+		}
+	}
 }
