@@ -266,6 +266,7 @@ func TestCraftedLayersAreRefusedEarly(t *testing.T) {
 		"limit of 500000 profiles": sample(t, "<Path>", strings.Repeat("<Path/>", maxParts)+"<Path>"),
 		"limit of 1000000 unknown": sample(t, "<Path>", "<a>"+strings.Repeat("<a/>", maxOddities)+"</a><Path>"),
 		"bytes that are not ASCII": sample(t, ">bar<", ">"+strings.Repeat("\x80", maxOddities+1)+"<"),
+		"limit of 4 MiB of text":   sample(t, ">bar<", ">&amp;"+strings.Repeat("a", maxTextBytes)+"<"),
 		"before its closing line":  sample(t, "</Layer>", strings.Repeat(" ", 2<<20)),
 	} {
 		_, _, err := readAll(folder(t, map[string]string{"scan_1.xml": text}))

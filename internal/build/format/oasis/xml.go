@@ -200,15 +200,15 @@ func (s *scanner) characters(parent element, to []byte) []byte {
 		case s.pos+1 >= len(s.text):
 			s.fail(int32(s.pos), "the file ends inside <%.40s>, so it was cut short; copy or export it again", s.name(parent))
 		case s.at("&"):
-			to = utf8.AppendRune(to, s.reference())
+			to = s.appendText(to, utf8.AppendRune(nil, s.reference()))
 		case s.at("<![CDATA["):
-			to = append(to, s.section("<![CDATA[", "]]>")...)
+			to = s.appendText(to, s.section("<![CDATA[", "]]>"))
 		case s.comment():
 		default:
 			if s.pass(plainByte); s.pos == from {
 				s.malformed("%q cannot stand inside <%.40s>", s.text[from:min(from+2, len(s.text))], s.name(parent))
 			} else {
-				to = append(to, s.text[from:s.pos]...)
+				to = s.appendText(to, s.text[from:s.pos])
 			}
 		}
 	}
@@ -333,7 +333,7 @@ func (s *scanner) leaf(e element, l *leaf) {
 	l.tag, l.value, l.content = e, nil, span{e.inner, e.inner}
 	if !s.empty(e) {
 		s.pass(plainByte)
-		value := s.text[e.inner:s.pos:s.pos]
+		value := s.appendText(s.text[e.inner:s.pos:s.pos], nil)
 		if !s.atTag() {
 			value = s.characters(e, value)
 		}
