@@ -1,8 +1,7 @@
 package roundtrip
 
 import (
-	"fmt"
-	"math"
+	"cmp"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -66,10 +65,8 @@ var inputFiles = []string{
 }
 
 func TestAnExportIsWhatWasSimulatedOrSaysWhatIsLost(t *testing.T) {
-	models, root, scratch := start(t), testenv.Root(t), t.TempDir()
+	models, root, dir := start(t), testenv.Root(t), t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
-		dir, err := os.MkdirTemp(scratch, "")
-		noError(t, err)
 		path := filepath.Join(root, pick(t, "file", inputFiles...))
 		if from := rapid.IntRange(0, len(exporters)).Draw(t, "format"); from < len(exporters) {
 			path, _ = exporters[from].export(t, models[from], dir, 1, drawBuild(t))
@@ -105,29 +102,41 @@ var (
 func (e exporter) compareTimes(t failer, layers []*core.Layer, requests []core.WriteRequest, warnings string) {
 	t.Helper()
 	for n, req := range requests {
-		got, marks := layers[n].Marks, req.Layer.Marks
-		for i, want := range marks {
-			where := fmt.Sprintf("%s: layer %d, vector %d was simulated as %+v, and reads back as %+v, with the warnings %q", e.name, n+1, i+1, want, got[0], warnings)
-			wantS, gotS, otherLaser := want.PauseS, got[0].PauseS, i > 0 && want.Style.Laser != marks[i-1].Style.Laser
-			if i == 0 {
-				wantS, gotS = req.WaitS+want.WaitS, got[0].WaitS
-			} else if req.Layer.OneClock && (otherLaser || want.Group != marks[i-1].Group) {
-				wantS, gotS = want.WaitS, got[0].WaitS
+		got, at := layers[n].Marks, 0
+		for i, want := range req.Layer.Marks {
+			if fault := cmp.Or(e.pauseFault(req, i, got[at], warnings), e.groupFault(req, i, got[max(at-1, 0)], got[at], warnings)); fault != "" {
+				t.Fatalf("%s: %s; layer %d, vector %d was simulated as %+v, and reads back as %+v, with the warnings %q", e.name, fault, n+1, i+1, want, got[at], warnings)
 			}
-			switch slackS := 10e-6 + math.Min(wantS/100, 1e-3); {
-			case gotS < wantS-slackS && (i == 0 || !saysShorter.MatchString(warnings)):
-				t.Fatalf("a pause is too short; %s", where)
-			case gotS < wantS-slackS && e.paces && req.Layer.Source.Format != e.source && got[0].Style.Scanner.Skywriting == 0:
-				t.Fatalf("the format could have held a pause; %s", where)
-			case gotS > wantS+200e-6+slackS && !saysLonger.MatchString(warnings):
-				t.Fatalf("a pause is too long; %s", where)
-			}
-			before := layers[n].Marks[:len(layers[n].Marks)-len(got)]
-			if otherLaser && req.Layer.OneClock && want.Group != 0 && want.Group == marks[i-1].Group && (got[0].Group == 0 || got[0].Group != before[len(before)-1].Group) &&
-				(e.name == "xml" && req.Layer.Source.Format != e.source || !strings.Contains(warnings, "at the same time")) {
-				t.Fatalf("lasers no longer run together; %s", where)
-			}
-			got = got[len(req.Pieces[i]):]
+			at += len(req.Pieces[i])
 		}
 	}
+}
+
+func (e exporter) pauseFault(req core.WriteRequest, i int, got core.Mark, warnings string) string {
+	marks := req.Layer.Marks
+	wantS, gotS := marks[i].PauseS, got.PauseS
+	if i == 0 {
+		wantS, gotS = req.WaitS+marks[0].WaitS, got.WaitS
+	} else if req.Layer.OneClock && (marks[i].Style.Laser != marks[i-1].Style.Laser || marks[i].Group != marks[i-1].Group) {
+		wantS, gotS = marks[i].WaitS, got.WaitS
+	}
+	switch slackS := 10e-6 + min(wantS/100, 1e-3); {
+	case gotS < wantS-slackS && (i == 0 || !saysShorter.MatchString(warnings)):
+		return "a pause is too short"
+	case gotS < wantS-slackS && e.paces && req.Layer.Source.Format != e.source && got.Style.Scanner.Skywriting == 0:
+		return "the format could have held a pause"
+	case gotS > wantS+200e-6+slackS && !saysLonger.MatchString(warnings):
+		return "a pause is too long"
+	}
+	return ""
+}
+
+func (e exporter) groupFault(req core.WriteRequest, i int, before, got core.Mark, warnings string) string {
+	want, wantBefore := req.Layer.Marks[i], req.Layer.Marks[max(i-1, 0)]
+	switch together := req.Layer.OneClock && want.Style.Laser != wantBefore.Style.Laser && want.Group != 0 && want.Group == wantBefore.Group; {
+	case !together || got.Group != 0 && got.Group == before.Group:
+	case e.name == "xml" && req.Layer.Source.Format != e.source, !strings.Contains(warnings, "at the same time"):
+		return "lasers no longer run together"
+	}
+	return ""
 }

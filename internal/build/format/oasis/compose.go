@@ -20,8 +20,8 @@ type composer struct {
 	pens     []*pen
 	delaysUS []float64
 	// before has the mark that each one's pause is counted from, or -1.
-	before         []int32
-	longestDelayUS float64
+	before                  []int32
+	longestDelayUS, waitMMS float64
 
 	*buffers
 	// count is the number of segments in the open path.
@@ -41,10 +41,14 @@ func (w *Writer) compose(out []byte, req core.WriteRequest) []byte {
 	c.choosePens()
 	c.chooseDelays()
 	marks, id := c.layer.Marks, 1
-	if len(marks) == 0 {
+	allWaitsS := req.WaitS
+	for i := range marks {
+		allWaitsS += marks[i].WaitS
+	}
+	if c.waitMMS = waitSpeedMMS(allWaitsS); len(marks) == 0 {
 		c.styles.jump(c.newPen(&core.Style{}, map[penKey]*ids{}), w.Settings.Scanner.JumpDelayUS) // the lists must not be empty
 	} else if req.WaitS > 0 {
-		c.trajectories = appendWaitTrajectory(c.trajectories, 0, c.styles.wait(req.WaitS, marks[0].Style), &marks[0], req.WaitS)
+		c.trajectories = appendWaitTrajectory(c.trajectories, 0, c.styles.wait(c.waitMMS, marks[0].Style), &marks[0], req.WaitS*c.waitMMS)
 	}
 	for from := 0; from < len(marks); id++ {
 		group := marks[from].Group
@@ -177,7 +181,7 @@ func (c *composer) leadIn(i int) (start core.Point) {
 
 func (c *composer) wait(m *core.Mark, lasers *core.Style) {
 	if m.WaitS > 0 {
-		segments, count := appendWait(c.segments, c.styles.wait(m.WaitS, lasers), m.From, m.WaitS)
+		segments, count := appendWait(c.segments, c.styles.wait(c.waitMMS, lasers), m.From, m.WaitS*c.waitMMS)
 		c.segments, c.count = segments, c.count+count
 	}
 }

@@ -89,7 +89,7 @@ func (r *rewriter) wait(first *core.Mark, waitS float64) {
 	style := appendLasers(appendNumber(nil, "VelocityProfileID", float64(profileID)), first.Style, 0, true)
 	r.styles.additions.with = append(r.styles.additions.with, withPrefixOf(d.text, d.firstProfile, appendIdentified(nil, "SegmentStyle", styleID, style))...)
 	r.insert(d.firstProfile, appendIdentified(nil, "VelocityProfile", profileID, appendProfileContent(nil, waitSpeedMMS(waitS), core.Scanner{})))
-	r.insert(d.firstTrajectory, appendWaitTrajectory(nil, idsOf(d.trajectoryIDs).take(0), styleID, first, waitS))
+	r.insert(d.firstTrajectory, appendWaitTrajectory(nil, idsOf(d.trajectoryIDs).take(0), styleID, first, waitS*waitSpeedMMS(waitS)))
 }
 
 func (r *rewriter) insert(before element, xml []byte) {

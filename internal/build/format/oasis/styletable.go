@@ -102,6 +102,6 @@ func (t *styleTable) jumpProfile(p *pen, delayUS float64) int {
 }
 
 // wait returns the style of a wait's slow jumps, which need no delays. Those that begin a path name its lasers.
-func (t *styleTable) wait(waitS float64, lasers *core.Style) int {
-	return t.style(t.profile(waitSpeedMMS(waitS), core.Scanner{}), lasers, 0, true)
+func (t *styleTable) wait(speedMMS float64, lasers *core.Style) int {
+	return t.style(t.profile(speedMMS, core.Scanner{}), lasers, 0, true)
 }

@@ -18,7 +18,7 @@ const (
 	// takes more of them and no lower speed, which a scanner card might raise to its lowest.
 	waitMMS     = 1
 	waitReachMM = 1
-	// maxWaitTrips keeps a file small. Only a wait of more than a day is slower than waitMMS.
+	// maxWaitTrips keeps a file small. Only a layer that waits more than a day in all does so below waitMMS.
 	maxWaitTrips = 50_000
 )
 
@@ -45,11 +45,13 @@ func (w *walker) jump(p, usual *profile, to core.Point) {
 	w.at = to
 }
 
-func waitSpeedMMS(waitS float64) float64 { return min(waitMMS, 2*waitReachMM*maxWaitTrips/waitS) }
+// waitSpeedMMS takes the sum of the waits that are to be written in a layer.
+func waitSpeedMMS(allS float64) float64 { return min(waitMMS, 2*waitReachMM*maxWaitTrips/allS) }
 
-// appendWait appends the segments of a wait, which lead toward the plate's middle and back, and counts them.
-func appendWait(out []byte, styleID int, at core.Point, waitS float64) (_ []byte, count int) {
-	for leftMM := waitS * waitSpeedMMS(waitS) / 2; leftMM >= ResolutionMM/2; leftMM -= waitReachMM {
+// appendWait appends the segments of a wait of a total length, which lead toward
+// the plate's middle and back, and counts them.
+func appendWait(out []byte, styleID int, at core.Point, lengthMM float64) (_ []byte, count int) {
+	for leftMM := lengthMM / 2; leftMM >= ResolutionMM/2; leftMM -= waitReachMM {
 		out = appendSegment(out, styleID, core.Point{X: at.X - math.Copysign(min(leftMM, waitReachMM), at.X), Y: at.Y})
 		out, count = appendSegment(out, styleID, at), count+2
 	}
@@ -58,8 +60,8 @@ func appendWait(out []byte, styleID int, at core.Point, waitS float64) (_ []byte
 
 // appendWaitTrajectory appends a trajectory that does nothing but wait at the first mark,
 // so that all lasers wait. Its style needs a traveler, or it could not begin a path.
-func appendWaitTrajectory(out []byte, trajectoryID, styleID int, first *core.Mark, waitS float64) []byte {
-	segments, count := appendWait(nil, styleID, first.From, waitS)
+func appendWaitTrajectory(out []byte, trajectoryID, styleID int, first *core.Mark, lengthMM float64) []byte {
+	segments, count := appendWait(nil, styleID, first.From, lengthMM)
 	if count == 0 {
 		return out
 	}

@@ -319,3 +319,13 @@ func TestCoordinatesAgreeWithStrconv(t *testing.T) {
 		}
 	})
 }
+
+func TestWaitsOfDaysKeepAFileSmall(t *testing.T) {
+	layer, _ := readText(t, sample(t))
+	layer.Source, layer.Marks[1].WaitS, layer.Marks[2].WaitS = core.Source{}, 1e6, 1e6
+	data, marks, err := (&Writer{Settings: UsualSettings}).Encode(nil, schedule(layer, nominal))
+	must(t, err)
+	if len(data) > 10<<20 || math.Abs(marks[1].WaitS-1e6) > 1e-3 {
+		t.Errorf("got %d bytes, and a wait of %v s", len(data), marks[1].WaitS)
+	}
+}
