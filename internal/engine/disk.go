@@ -79,8 +79,7 @@ func (s *Session) EstimateDisk() Disk {
 	}
 	if s.Baseline {
 		schedules++
-		baselineBytes := size(rowRate) - rowRate.cut*cuts
-		add(schedule.NameOf(schedule.BaselineFileName, p.CompressSchedule), baselineBytes, "leave out --baseline", baselineBytes)
+		add(schedule.NameOf(schedule.BaselineFileName, p.CompressSchedule), size(rowRate), "leave out --baseline", size(rowRate))
 	}
 	add(schedule.NameOf(schedule.FileName, p.CompressSchedule), size(rowRate), remedy, size(rowRate)-size(compressedRate))
 	for i, entry := range p.Exporters {
