@@ -61,7 +61,7 @@ func FitLines(prints []Print, searched calibration.Range) (*LineFit, error) {
 		return nil, err
 	}
 	if residuals == nil || before == nil {
-		return nil, errors.New("the melt pool model gives some measured lines no pool; check its constants")
+		return nil, errors.New("the melt pool model gives some measured vectors no pool; check its constants")
 	}
 	slopes := floats.ScaleTo(before, 1/step, floats.SubTo(before, before, residuals))
 	// The factor multiplies the rise, so it cannot be known better than a solver knows that.
