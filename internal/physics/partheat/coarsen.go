@@ -10,6 +10,8 @@ const (
 	mostMerges = 7
 	// Its cells are as wide as they can be within this share of its thickness.
 	widestShare = 0.9
+	// Pairing weakens a link by at most this factor. Where a pair is joined more weakly, heat mostly has another way round.
+	mostWeakening = 4
 )
 
 // buried returns the lower of two slabs that lie deep enough to be merged, or 0. Those with a layer after lastFinal keep their nodes.
@@ -148,7 +150,7 @@ type half struct {
 //
 // The merged node lies at the pair's centroid. So the links that leave a node on the side away from its partner
 // gain, together, the resistance from that node to the centroid, and links to the sides add in parallel.
-// A chain of nodes thus keeps its resistance exactly, necks included.
+// A chain of nodes thus keeps its resistance.
 func (g *graph) pair(along axis) (found bool) {
 	halves := make([]half, len(g.nodes))
 	for _, l := range g.links {
@@ -178,7 +180,7 @@ func (g *graph) pair(along axis) (found bool) {
 	g.spare.clear()
 	for i, l := range g.links {
 		a, b := &halves[l.a], &halves[l.b]
-		l.conductanceWK /= 1 + outward[i][0]*a.outwardWK*a.shiftKW + outward[i][1]*b.outwardWK*b.shiftKW
+		l.conductanceWK /= min(1+outward[i][0]*a.outwardWK*a.shiftKW+outward[i][1]*b.outwardWK*b.shiftKW, mostWeakening)
 		if l.a, l.b = min(g.into[l.a], g.into[l.b]), max(g.into[l.a], g.into[l.b]); l.a != l.b {
 			g.spare.add(l)
 		}

@@ -92,7 +92,7 @@ func (l *Layer) AddTo(field *core.Field) {
 	}
 	middleMM := func(along axis, i int) float64 { return field.OriginMM[along] + (float64(i)+0.5)*field.CellMM[along] }
 	for i, solid := range field.Solid {
-		zMM := min(middleMM(alongZ, i/field.Cells[0]/field.Cells[1]), l.layer.HeightMM-l.layer.ThicknessMM/2)
+		zMM := l.topMM - max(l.layer.HeightMM-middleMM(alongZ, i/field.Cells[0]/field.Cells[1]), l.layer.ThicknessMM/2)
 		if !solid || zMM < 0 {
 			continue
 		}

@@ -13,9 +13,9 @@ const (
 	flowTolerance, mostFlowSteps = 1e-4, 400
 	// A link is told by the flow only if the drop across it is more than about this share of the largest at its nodes,
 	// and more than faintDrop of the surface's potential. Others keep what the pairing gave them.
-	tellingDrop, faintDrop = 0.1, 1e-4
-	// The flow may change a conductance only within these factors.
-	leastFactor, mostFactor = 0.05, 2
+	tellingDrop, faintDrop = 0.03, 1e-4
+	// The flow may change a conductance only within these factors. In slow powder, the real flow is less like it.
+	leastFactor, mostInMetal, mostInPowder = 0.02, 8.0, 1.5
 )
 
 // testFlow sets each node's potential φ, from (K + C/τ)φ = the area of its metal surface, scaled to at most 1.
@@ -109,6 +109,10 @@ func (g *graph) keepFlows(flows []link) {
 	for i := range g.links {
 		l := &g.links[i]
 		drop, doubt := g.drop(*l), tellingDrop*max(largest[l.a], largest[l.b])+faintDrop
+		mostFactor := mostInPowder
+		if g.nodes[l.a].metal && g.nodes[l.b].metal {
+			mostFactor = mostInMetal
+		}
 		if flow := merged.find(*l); flow != nil {
 			fitted := (flow.conductanceWK*drop + l.conductanceWK*doubt*doubt) / (drop*drop + doubt*doubt)
 			l.conductanceWK = min(max(fitted, leastFactor*l.conductanceWK), mostFactor*l.conductanceWK)

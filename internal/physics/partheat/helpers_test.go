@@ -149,6 +149,20 @@ func (r trial) model(t testing.TB) *Model {
 	return m
 }
 
+// advance takes a model through its first layers at nominal power, and returns the last.
+func (r trial) advance(t testing.TB, layers int) (m *Model, l *Layer) {
+	t.Helper()
+	m = r.model(t)
+	for number := 1; number <= layers; number++ {
+		l = m.Prepare(r.layer(number))
+		if _, err := m.Advance(t.Context(), l); err != nil {
+			t.Fatal(err)
+		}
+		l.Settle(nil)
+	}
+	return m, l
+}
+
 // run returns each layer's start, from layer 1.
 func (r trial) run(t testing.TB) ([]Start, *Part) {
 	t.Helper()
@@ -216,8 +230,8 @@ func onPins(d *drawing) {
 	}
 }
 
-// replay runs a trial, and returns the starts that its powers and waits give when no energy is estimated.
-func replay(t testing.TB, r trial) []Start {
+// replay returns a trial's starts, and those that its powers and waits give when no energy is estimated.
+func replay(t testing.TB, r trial) (starts, exact []Start) {
 	t.Helper()
 	var powers [][][]core.Piece
 	schedule := r.schedule
@@ -227,6 +241,6 @@ func replay(t testing.TB, r trial) []Start {
 	}
 	r.given, _ = r.run(t)
 	r.lag, r.schedule = 1, func(l *Layer) [][]core.Piece { return powers[l.layer.Number-1] }
-	starts, _ := r.run(t)
-	return starts
+	exact, _ = r.run(t)
+	return r.given, exact
 }

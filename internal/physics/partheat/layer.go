@@ -30,6 +30,7 @@ type Layer struct {
 
 	// Advance leaves what the background needs. The first goroutine to want it computes it.
 	pending    *pendingBackground
+	topMM      float64
 	once       sync.Once
 	background background
 }

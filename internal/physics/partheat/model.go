@@ -12,6 +12,10 @@ import (
 // Lag is how many layers the model runs ahead of the scheduled powers. It is fixed, so that results do not depend on the number of cores.
 const Lag = 32
 
+// Estimates are good to a few percent of the rise, which is too little for a limit. So once a layer
+// starts with nearShare of the rise that MaxStartK allows, the model runs only nearLag layers ahead.
+const nearLag, nearShare = 4, 0.6
+
 const (
 	// The limits of a build.
 	mostWidthMM, mostHeightMM, mostFootprintMM2 = 10_000, 10_000, 2_000_000
@@ -69,6 +73,7 @@ type Model struct {
 	assembler assembler
 	ledger    ledger
 	footings  []footing
+	nearLimit bool
 
 	// latest has been laid but not scanned. network and risesK are as its first vector starts, at the time nowS.
 	latest           *Layer
@@ -98,6 +103,7 @@ func New(s Settings) (*Model, error) {
 	}
 	m.runs = newRunTable(math.Sqrt(m.matter.powderWMMK / m.matter.powderJMM3K * max(s.DwellS, 1) / math.Pi))
 	m.assembler.ratePerS = rateMargin * diffusivity * (2/(m.slabMM*m.slabMM) + 4.0/cellMM2)
+	m.assembler.gasRiseK = s.Material.AmbientK - s.PlateK
 	m.ledger = ledger{lag: Lag, meltRiseK: s.Material.MeltingPointK - s.PlateK, habits: newSheet[habit](m.grid)}
 	return m, nil
 }
@@ -122,7 +128,8 @@ func (s *Settings) check() error {
 
 // Advance lets the layer before cool, adds the wait that this one needs, and lays it. Layers come in order, from layer 1.
 //
-// It blocks until layer n − Lag has been settled, and knows the real energies up to that one and no further.
+// It blocks until layer n − Lag has been settled, or near a limit a later one, and knows the real energies
+// up to that one and no further. So settling a layer must never wait for a later one's Advance.
 // A layer below Build.FirstLayer waits as it would in a full run.
 func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 	number, due := l.layer.Number, 1
@@ -132,7 +139,11 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 	if number != due {
 		return Start{}, fmt.Errorf("part heat was given layer %d in place of layer %d", number, due)
 	}
-	if err := m.ledger.await(ctx, number-m.ledger.lag); err != nil {
+	lag := m.ledger.lag
+	if m.nearLimit {
+		lag = min(lag, nearLag)
+	}
+	if err := m.ledger.await(ctx, number-lag); err != nil {
 		return Start{}, err
 	}
 	start := Start{ScanS: l.leadS + l.markingS, DwellS: l.dwellS}
@@ -142,7 +153,7 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 	m.footings = m.footings[:0]
 	if m.network != nil {
 		// Old heat takes many terms to spread, so several layers are put right at once.
-		m.scanLatest(m.ledger.known >= m.ledger.lag/2)
+		m.scanLatest(m.ledger.known >= lag/2)
 		m.cool(l.leadS)
 		m.footings = l.section.footings(m.latest.section, m.footings)
 		beneath := m.surfaceBeneath()
@@ -153,6 +164,7 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 		}
 		m.cool(start.WaitS)
 		start.MeanK, start.MaxK, start.IslandK = beneath.measure(m.risesK)
+		m.nearLimit = m.settings.MaxStartK > 0 && start.IslandK > nearShare*(m.settings.MaxStartK-m.settings.PlateK)
 		m.store()
 	}
 	start.MeanK, start.MaxK, start.IslandK = m.kelvin(start.MeanK), m.kelvin(start.MaxK), m.kelvin(start.IslandK)
@@ -257,14 +269,14 @@ func (m *Model) lay(l *Layer) {
 
 	m.network = m.assembler.assemble(m.slabs, m.top)
 	pending := &pendingBackground{network: m.network, rows: make([]int32, len(a.nodes))}
-	m.risesK, pending.risesK = m.assembler.load(m.slabs, m.settings.Material.AmbientK-m.settings.PlateK)
+	m.risesK, pending.risesK = m.assembler.load(m.slabs)
 	for p, node := range a.nodes {
 		pending.rows[p], a.startRisesK[p] = m.assembler.row(a.slab, node), float32(m.top.nodes[node].riseK)
 	}
 	if l.WantsField {
 		pending.voxels = m.voxelRows()
 	}
-	l.pending = pending
+	l.pending, l.topMM = pending, m.top.topMM
 }
 
 // Finish waits until every layer is settled, and returns the part after the last one's dwell. It is the last call.

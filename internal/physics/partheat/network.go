@@ -34,13 +34,15 @@ type entry struct {
 type network struct {
 	rows []row
 	// extra holds, for each block of rows, the entries that its rows have no room for.
-	extra    [][]entry
+	extra [][]entry
+	// losses holds the entries of plateLossRow and gasLossRow.
+	losses   [2][]entry
 	ratePerS float64
 }
 
 // assembler makes networks, and keeps what is needed to move heat between the latest one and the slabs.
 type assembler struct {
-	ratePerS float64
+	ratePerS, gasRiseK float64
 	// rowOf holds each slab's nodes in turn. It is plateRow for those that hold nothing.
 	rowOf      []int32
 	capacityJK []float64
@@ -48,6 +50,7 @@ type assembler struct {
 	links   []link
 	loads   []load
 	filled  []uint8
+	perWK   []float64
 	crowded []int32
 }
 
@@ -67,44 +70,43 @@ func (a *assembler) assemble(slabs []*slab, t *top) *network {
 	a.soften()
 	count := len(a.capacityJK)
 	net := &network{rows: make([]row, count), extra: make([][]entry, (count+blockRows-1)/blockRows), ratePerS: a.ratePerS}
-	for i := range net.extra {
-		net.extra[i] = make([]entry, 0, min(count, blockRows)*3/2)
-	}
-	a.filled = append(a.filled[:0], make([]uint8, count)...)
-	for i := range net.rows {
+	a.filled, a.perWK = append(a.filled[:0], make([]uint8, count)...), a.perWK[:0]
+	for i, capacityJK := range a.capacityJK {
 		net.rows[i].own = 1
-		a.loads[i].sumWK = 1 / (a.ratePerS * a.capacityJK[i]) // from here on, the weight of 1 W/K
+		a.perWK = append(a.perWK, 1/(a.ratePerS*capacityJK))
 	}
-	gasWeight := 0.0
-	for _, l := range a.links {
-		weight := l.conductanceWK * a.loads[l.a].sumWK
-		net.rows[l.a].own -= weight
-		switch l.b {
-		case plateRow:
-			a.put(net, plateLossRow, l.a, l.conductanceWK/a.ratePerS)
-		case gasRow:
-			a.put(net, l.a, gasRow, weight)
-			a.put(net, gasLossRow, l.a, l.conductanceWK/a.ratePerS)
-			gasWeight += l.conductanceWK / a.ratePerS
-		default:
-			a.put(net, l.a, l.b, weight)
-			weight = l.conductanceWK * a.loads[l.b].sumWK
-			net.rows[l.b].own -= weight
-			a.put(net, l.b, l.a, weight)
+	for i := range net.extra {
+		net.extra[i] = make([]entry, 0, min(count, blockRows)*5/4)
+	}
+	rows, filled, perWK := net.rows, a.filled, a.perWK
+	put := func(i, column int32, conductanceWK float64) {
+		r, weight := &rows[i], conductanceWK*perWK[i]
+		r.own -= weight
+		if slot := filled[i]; slot < rowWidth {
+			r.columns[slot], r.weights[slot], filled[i] = column, weight, slot+1
+		} else {
+			net.extra[i/blockRows] = append(net.extra[i/blockRows], entry{i, column, weight})
 		}
 	}
-	a.put(net, gasLossRow, gasRow, -gasWeight)
-	return net
-}
-
-func (a *assembler) put(net *network, i, column int32, weight float64) {
-	if slot := a.filled[i]; slot < rowWidth {
-		r := &net.rows[i]
-		r.columns[slot], r.weights[slot] = column, weight
-		a.filled[i]++
-	} else {
-		net.extra[i/blockRows] = append(net.extra[i/blockRows], entry{i, column, weight})
+	net.losses[gasRow] = make([]entry, 0, len(t.nodes)+1)
+	heldWeight := 0.0
+	for _, l := range a.links {
+		if l.b >= firstNodeRow {
+			put(l.a, l.b, l.conductanceWK)
+			put(l.b, l.a, l.conductanceWK)
+			continue
+		}
+		weight := l.conductanceWK / a.ratePerS
+		net.losses[l.b] = append(net.losses[l.b], entry{column: l.a, weight: weight})
+		if l.b == gasRow && a.gasRiseK != 0 {
+			put(l.a, gasRow, l.conductanceWK)
+			heldWeight += weight
+		} else {
+			rows[l.a].own -= l.conductanceWK * perWK[l.a]
+		}
 	}
+	net.losses[gasRow] = append(net.losses[gasRow], entry{column: gasRow, weight: -heldWeight})
+	return net
 }
 
 // gather numbers the nodes, and lists the links between their rows.
@@ -223,9 +225,9 @@ func (l *load) count(conductanceWK float64) {
 }
 
 // load returns the rise of each row as its heat gives it, and as it was before the latest layer was laid.
-func (a *assembler) load(slabs []*slab, gasRiseK float64) (risesK, beforeK []float64) {
+func (a *assembler) load(slabs []*slab) (risesK, beforeK []float64) {
 	risesK, beforeK = make([]float64, len(a.capacityJK)), make([]float64, len(a.capacityJK))
-	risesK[gasRow], beforeK[gasRow] = gasRiseK, gasRiseK
+	risesK[gasRow], beforeK[gasRow] = a.gasRiseK, a.gasRiseK
 	for _, s := range slabs[1:] {
 		for i, r := range a.rowOf[s.firstRow:][:len(s.nodes)] {
 			if r != plateRow {

@@ -155,4 +155,11 @@ func (s *sweep) block(index int) {
 	for _, e := range s.extra[index] {
 		out[e.row] += scale * e.weight * x[e.column]
 	}
+	for held := 0; index == 0 && held < len(s.losses); held++ {
+		sum := 0.0
+		for _, e := range s.losses[held] {
+			sum += e.weight * x[e.column]
+		}
+		out[plateLossRow+held] += scale * sum
+	}
 }

@@ -54,7 +54,7 @@ type runTable [9]runs
 
 // At most this share of a run clings to the metal. It was chosen so that a 0.5 mm wall, wherever
 // it lies, comes closest to the same wall on a grid four times as fine.
-const mostClinging = 0.2
+const mostClinging = 0.17
 
 // newRunTable takes the depth to which a layer's pulse of heat enters the powder. A long run cannot follow so quick
 // a pulse as one node, though its first tenths of a millimetre do. Those therefore cling to the metal.
@@ -63,7 +63,7 @@ func newRunTable(pulseMM float64) *runTable {
 	for pixels := 1; pixels < len(table); pixels++ {
 		lengthMM := float64(pixels) * pixelMM
 		slowness := lengthMM * lengthMM * lengthMM * lengthMM
-		clingingMM := min(pulseMM, mostClinging*lengthMM) * slowness / (slowness + pulseMM*pulseMM*pulseMM*pulseMM)
+		clingingMM := mostClinging * lengthMM * slowness / (slowness + pulseMM*pulseMM*pulseMM*pulseMM)
 		table[pixels] = runs{1, float32(pixels), 2 / float32(pixels), float32(clingingMM * pixelMM)}
 	}
 	return &table
