@@ -12,7 +12,7 @@ func (m *model) OpenLayer(ctx context.Context, req core.LayerRequest) (core.Laye
 		return nil, err
 	}
 	own := *m
-	own.space, own.risesK = newHalfSpace(m.diffusivityMM2S), nil
+	own.space, own.risesK, own.layerStartS, own.scanning = newHalfSpace(m.diffusivityMM2S), nil, 0, nil
 	return layerModel{&own}, nil
 }
 

@@ -31,7 +31,14 @@ type model struct {
 	// beneath is the layer under the top one, as depths below the surface.
 	beneath slab
 	risesK  []float64
+
+	// layerStartS is when the layer's first mark began, and scanning has the pieces that have not been scanned to their end.
+	layerStartS float64
+	scanning    []timedPiece
 }
+
+// TakesOneClock reports that the model can simulate lasers that scan at the same time.
+func (m *model) TakesOneClock() bool { return true }
 
 func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
 	*m = model{
@@ -57,7 +64,7 @@ func (m *model) BeginLayer(_ context.Context, req core.LayerRequest) error {
 		beneathMM = m.layer.ThicknessMM
 	}
 	m.layer, m.beneath = req.Layer, slab{topMM: thicknessMM, bottomMM: thicknessMM + beneathMM}
-	m.heightMM += thicknessMM
+	m.heightMM, m.layerStartS = m.heightMM+thicknessMM, m.space.nowS
 	return nil
 }
 
@@ -66,6 +73,7 @@ func (m *model) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]cor
 	if err != nil {
 		return nil, err
 	}
+	m.runUntilStartOf(mark)
 	count := max(1, int(math.Ceil(mark.LengthMM()/sampleSpacingMM-1e-6)))
 	m.risesK = append(m.risesK[:0], make([]float64, count)...)
 	m.space.read(mark.From, mark.To, m.beneath, m.risesK)
@@ -82,32 +90,33 @@ func (m *model) Advance(_ context.Context, req core.AdvanceRequest) error {
 		return err
 	}
 	pauseS := 0.0
-	if next := req.Mark + 1; next < len(m.layer.Marks) {
+	if next := req.Mark + 1; next < len(m.layer.Marks) && !m.layer.OneClock {
 		pauseS = m.layer.Marks[next].PauseS
 	}
 	speedMMS := mark.Style.SpeedMMS
 	if !positive(speedMMS) || !positiveOrZero(pauseS) || !positiveOrZero(mark.Style.SpotUM) {
-		return fmt.Errorf("a mark at %g mm/s with a spot of %g µm and a pause of %g s cannot be simulated", speedMMS, mark.Style.SpotUM, pauseS)
+		return fmt.Errorf("a vector at %g mm/s with a spot of %g µm and a pause of %g s cannot be simulated", speedMMS, mark.Style.SpotUM, pauseS)
 	}
-	leftS := pauseS
 	for _, piece := range req.Pieces {
 		lengthMM := piece.From.DistanceMM(piece.To)
 		if !positiveOrZero(piece.PowerW) || !(lengthMM <= longestMarkMM) {
 			return fmt.Errorf("a piece of %g mm at %g W cannot be simulated", lengthMM, piece.PowerW)
 		}
-		leftS += lengthMM / speedMMS
 	}
-	m.space.nowS += leftS
 
 	// The source exp(−3d²/r²) has the variance r²/6, as a point of heat has at this age.
 	radiusMM := max(mark.Style.SpotUM, leastSpotUM) / 2e3
 	spotAgeS := radiusMM * radiusMM / 6 / (2 * m.diffusivityMM2S)
+	m.runUntilStartOf(mark)
+	endS := 0.0
 	for _, piece := range req.Pieces {
 		durationS := piece.From.DistanceMM(piece.To) / speedMMS
-		leftS -= durationS
-		m.space.addTrack(piece.From, piece.To, durationS, max(leftS, 0)+spotAgeS, piece.PowerW*durationS*m.heatKMM3PerJ)
+		m.scanning = append(m.scanning, timedPiece{Piece: piece, waitS: endS, durationS: durationS, spotAgeS: spotAgeS})
+		endS += durationS
 	}
-	m.space.mergeIfCrowded()
+	if !m.layer.OneClock {
+		m.run(endS + pauseS)
+	}
 	return nil
 }
 
@@ -119,6 +128,9 @@ func (m *model) Dwell(_ context.Context, req core.DwellRequest) error {
 	}
 	if !positiveOrZero(req.DwellS) {
 		return fmt.Errorf("a dwell of %g s cannot be simulated", req.DwellS)
+	}
+	for len(m.scanning) > 0 {
+		m.run(m.scanning[0].leftS())
 	}
 	m.space.nowS += req.DwellS
 	m.space.keepAbove(m.heightMM)
@@ -133,11 +145,14 @@ func (m *model) mark(index int) (*core.Mark, error) {
 		return nil, errNoLayer
 	}
 	if index < 0 || index >= len(m.layer.Marks) {
-		return nil, fmt.Errorf("layer %d has %d marks, and none with the index %d", m.layer.Number, len(m.layer.Marks), index)
+		return nil, fmt.Errorf("layer %d has %d vectors, and none with the index %d", m.layer.Number, len(m.layer.Marks), index)
 	}
 	mark := &m.layer.Marks[index]
+	if m.layer.OneClock && !positiveOrZero(mark.StartS) {
+		return nil, fmt.Errorf("a vector that starts at %g s cannot be simulated", mark.StartS)
+	}
 	if !(mark.LengthMM() <= longestMarkMM) {
-		return nil, fmt.Errorf("a mark is %g mm long, and the limit is %g mm; check the input's units", mark.LengthMM(), longestMarkMM)
+		return nil, fmt.Errorf("a vector is %g mm long, and the limit is %g mm; check the input's units", mark.LengthMM(), longestMarkMM)
 	}
 	return mark, nil
 }
