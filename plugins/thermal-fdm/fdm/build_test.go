@@ -24,6 +24,7 @@ type build struct {
 	// layerwise has each layer simulated on a cold part. Then only every so many layers need be scanned.
 	layerwise  bool
 	every      int
+	damping    float64
 	maxPieceMM float64
 }
 
@@ -52,6 +53,14 @@ func stacked(layers ...[]core.Mark) build {
 	return b
 }
 
+func (b *build) shortenPauses(by float64) {
+	for _, layer := range b.layers {
+		for i := range layer.Marks {
+			layer.Marks[i].PauseS *= by
+		}
+	}
+}
+
 func (b *build) request(threads int) core.ThermalRequest {
 	last := b.layers[len(b.layers)-1]
 	whole := core.Build{Layers: last.Number, FirstLayer: b.prebuilt + 1, LastLayer: last.Number, HeightMM: last.HeightMM, ThicknessMM: last.ThicknessMM}
@@ -71,7 +80,7 @@ func (b *build) plan(layer *core.Layer) *control.Plan {
 	const papersShare = 0.38
 	meltingK, nominalW := b.material.MeltingPointK, b.material.NominalPowerW
 	perK, minW := nominalW/((1-papersShare)*(meltingK-293)), nominalW/4
-	plan := &control.Plan{MinPieceMM: 0.5, MaxPieceMM: b.maxPieceMM, Rules: []control.Rule{{
+	plan := &control.Plan{MinPieceMM: 0.5, MaxPieceMM: b.maxPieceMM, Damping: b.damping, Rules: []control.Rule{{
 		SubsurfaceK: []float64{1, meltingK - minW/perK, meltingK}, PowerW: []float64{perK * (meltingK - 1), minW, minW}, MinW: minW, MaxW: 3 * nominalW,
 	}}}
 	for _, mark := range layer.Marks {

@@ -146,3 +146,19 @@ func TestBuildThatCannotFitIsRefusedWithTheEstimate(t *testing.T) {
 		}
 	}
 }
+
+func TestLongPauseAndSlowLaserFollowTheReference(t *testing.T) {
+	marks, slow := snake(6, 1), core.Style{Kind: core.Hatch, SpeedMMS: 40, SpotUM: 300, HatchMM: 0.09}
+	marks[2].Style, marks[2].PowerW = &slow, 30
+	marks[4].To = marks[4].From
+	b := stacked(marks)
+	b.barePlate, b.controlled = true, true
+	if rms := b.powerError(t); rms > 1 {
+		t.Errorf("the powers are off by %.2f%%", rms)
+	}
+	// Once all is still, time leaps: this would be 10¹¹ ticks.
+	marks[5].PauseS = 1e9
+	if _, vectors := b.run(t, "fast", 1); vectors[5][0].SubsurfaceK > b.plateK+2 {
+		t.Errorf("after a long pause it reads %g K", vectors[5][0].SubsurfaceK)
+	}
+}

@@ -100,12 +100,16 @@ func randomBuild(t *testing.T, seed int) (b build, about string) {
 	return b, fmt.Sprintf("%s, %s, %s, layer %g, hatch %g, dwell %g, piece %g", form.name, b.material.Name, strategy, settings.LayerMM, settings.HatchMM, b.dwellS, b.maxPieceMM)
 }
 
-func slice(t *testing.T, mesh []stl.Triangle, settings slicer.Settings, material core.Material) (layers []*core.Layer) {
+func slice(t testing.TB, mesh []stl.Triangle, settings slicer.Settings, material core.Material) []*core.Layer {
 	file, err := os.Create(filepath.Join(t.TempDir(), "part.stl"))
 	must(t, err)
 	must(t, stl.Write(file, "part", mesh))
 	must(t, file.Close())
-	reader, err := slicer.OpenMesh(file.Name(), settings, material)
+	return sliceFile(t, file.Name(), settings, material)
+}
+
+func sliceFile(t testing.TB, path string, settings slicer.Settings, material core.Material) (layers []*core.Layer) {
+	reader, err := slicer.OpenMesh(path, settings, material)
 	must(t, err)
 	surveyed, err := survey.Take(t.Context(), reader, pipeline.Machine{SpotUM: 78}, 1, reader.Layers(), func(int) {})
 	must(t, err)
@@ -131,7 +135,7 @@ func shufflePaths(d dice, layer *core.Layer) {
 	layer.Marks[0].PauseS = 0
 }
 
-// powerErrors compares two schedules at 16 places along each line, in per cent of nominal power.
+// powerErrors compares two schedules at 16 places along each vector, in per cent of nominal power.
 func powerErrors(want, got [][]control.Decision, nominalW float64) (rms, p99 float64) {
 	powerAt := func(line []control.Decision, share float64) float64 {
 		return line[slices.IndexFunc(line, func(d control.Decision) bool { return share <= d.End })].PowerW
@@ -145,6 +149,15 @@ func powerErrors(want, got [][]control.Decision, nominalW float64) (rms, p99 flo
 	}
 	slices.Sort(errs)
 	return math.Sqrt(rms / float64(len(errs))), errs[len(errs)*99/100]
+}
+
+// powerError returns the fast solver's RMS difference from the reference, in per cent of nominal power.
+func (b *build) powerError(t *testing.T) float64 {
+	t.Helper()
+	_, want := b.run(t, "reference", 1)
+	_, got := b.run(t, "fast", 1)
+	rms, _ := powerErrors(want, got, b.material.NominalPowerW)
+	return rms
 }
 
 // The solver must be within 1%, and is held to less over all the parts together.
@@ -164,6 +177,24 @@ func TestFastFollowsReferenceOnRandomParts(t *testing.T) {
 	if rms > 0.7 {
 		t.Error("that is more than 0.7%")
 	}
+}
+
+// Version 2 simulates each layer on a cold part, with a heat factor of 1 to 2. There every part must be within 1%.
+func TestFastFollowsReferenceOnRandomPartsLayerwise(t *testing.T) {
+	errs := make([]float64, *partCount/2)
+	for seed := range errs {
+		b, about := randomBuild(t, seed)
+		b.layerwise, b.prebuilt = true, len(b.layers)-1
+		b.material.HeatFactor *= 0.45
+		if seed%2 == 0 {
+			b.shortenPauses(0.5 / 1.8)
+		}
+		errs[seed] = b.powerError(t)
+		if t.Logf("%.2f%% RMS: %s", errs[seed], about); errs[seed] > 1 {
+			t.Error("that is more than 1%")
+		}
+	}
+	t.Logf("%.2f%% RMS over all parts; the worst has %.2f%%", floats.Norm(errs, 2)/math.Sqrt(float64(len(errs))), floats.Max(errs))
 }
 
 func comparePart(t *testing.T, seed int) float64 {

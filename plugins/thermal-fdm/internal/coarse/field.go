@@ -11,7 +11,7 @@ import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
 )
 
-// tickFourier is α·Δt over the square of a tile's width. At 1/6, the leading errors in space and in time cancel.
+// tickFourier is α·Δt over the square of a tile's width. At 1/6, the leading errors in space and in time cancel along each axis.
 const tickFourier = 1.0 / 6
 
 // TickS returns the length of a tick.

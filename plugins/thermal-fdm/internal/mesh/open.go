@@ -10,7 +10,7 @@ var openRows = [2*openReach + 1]int{1, 2, 2, 2, 1}
 
 const openKnown = 1 << solid.Lanes
 
-// IsOpen reports whether a tile is in open metal: at least eight cells from any powder in the window.
+// IsOpen reports whether a tile is in open metal: about eight cells or more from any powder in the window.
 func (m *Mesh) IsOpen(tileX, tileY int) bool {
 	number := m.Grid.BlockOf(tileX, tileY)
 	if m.open[number] == 0 {
