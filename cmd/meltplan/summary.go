@@ -82,7 +82,7 @@ func printHeatFactor(w io.Writer, sets []record.Set) {
 	if slices.ContainsFunc(sets, func(set record.Set) bool { return set.HeatFactor != main.HeatFactor }) {
 		others = "; run.json has the other parameter sets"
 	}
-	item(w, "Heat factor", "%g at %g W and %g mm/s; on a simulated test print, it cuts the spread of pool area from %g%% to %g%%%s",
+	item(w, "Heat factor", "%g at %g W and %g mm/s; on a simulated test print, pool area spreads by %g%% at nominal power and by %g%% when scheduled%s",
 		main.HeatFactor, main.PowerW, main.SpeedMMS, main.Pyramid.SpreadBeforePercent, main.Pyramid.SpreadAfterPercent, others)
 }
 

@@ -89,7 +89,8 @@ func TestAChangeThatMovesNoHeatMovesNoPower(t *testing.T) {
 			u, random := newUser(t), rand.New(rand.NewPCG(uint64(seed), 1))
 			records, settings := randomHatch(random), settings+closedForm
 			x, y := -40-30*random.Float64(), -40-30*random.Float64()
-			stray := fmt.Sprintf("%s$$HATCHES/1,1,%.3f,%.3f,%.3f,%.3f\n", records[0][:strings.Index(records[0], "$$HATCHES")], x, y, x+1, y)
+			parameters, _, _ := strings.Cut(records[0], "$$HATCHES")
+			stray := fmt.Sprintf("%s$$HATCHES/1,1,%.3f,%.3f,%.3f,%.3f\n", parameters, x, y, x+1, y)
 			build := func(name string, commands ...string) string {
 				u.write(name, "$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$HEADEREND\n$$GEOMETRYSTART\n"+strings.Join(commands, "")+"$$GEOMETRYEND\n")
 				return name

@@ -28,7 +28,7 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// brittle crashes when it is to read beneath line 3.
+// brittle crashes when it is to read beneath vector 3.
 type brittle struct{}
 
 func (brittle) Begin(context.Context, core.ThermalRequest) error    { return nil }
@@ -63,7 +63,7 @@ func TestProgressNamesTheLineOnAStream(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err := model.Scan(t.Context(), &control.Plan{Lines: slices.Repeat([]control.Line{{Spans: []control.Span{{End: 1, Rule: control.Keep}}}}, 5)})
-	if want := `thermal plugin "brittle" failed at layer 1, line 3: it crashed (exit status 3)`; err == nil || err.Error() != want {
+	if want := `thermal plugin "brittle" failed at layer 1, vector 3: it crashed (exit status 3)`; err == nil || err.Error() != want {
 		t.Errorf("got %v", err)
 	}
 }
