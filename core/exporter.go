@@ -30,6 +30,12 @@ type WriteRequest struct {
 	// WaitS is a wait that the machine must add before it scans this layer, so that the part
 	// cools. It comes on top of the marks' own waits. Only a [WaitWriter] is given one.
 	WaitS float64
+	// DwellS is the simulated time after this layer, in which the machine spreads powder by
+	// itself. Only a file for another simulation needs to hold it.
+	DwellS float64
+	// Meshes are those of the whole build, where its input has any. Only a [MeshWriter]
+	// is given them, and only with its first layer.
+	Meshes []Mesh
 }
 
 // WaitWriter is an [Exporter] whose format can make the machine wait before a layer.

@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/output/outdir"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -38,12 +40,17 @@ func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage) (*export
 	return e, nil
 }
 
-func (e *export) write(ctx context.Context, layer *core.Layer, pieces [][]core.Piece, waitS float64) error {
-	e.waitsS += waitS
+func (e *export) write(ctx context.Context, layer *core.Layer, pieces [][]core.Piece, times schedule.Layer) (err error) {
+	e.waitsS += times.WaitS
 	for _, plugin := range e.exporters {
-		req := core.WriteRequest{Layer: layer, Pieces: pieces}
+		req := core.WriteRequest{Layer: layer, Pieces: pieces, DwellS: times.DwellS}
 		if plugin.Can(wire.Waits) {
-			req.WaitS = waitS
+			req.WaitS = times.WaitS
+		}
+		if plugin.Can(wire.Meshes) && layer.Number == e.Survey.Build.FirstLayer {
+			if req.Meshes, err = scanpath.MeshesOf(e.Reader); err != nil {
+				return err
+			}
 		}
 		if err := plugin.Exporter().WriteLayer(ctx, req); err != nil {
 			return err
@@ -112,7 +119,8 @@ func (s *Session) discard(stage *outdir.Stage, failure error) {
 
 // Export writes the input with its own powers, through the exporters, and simulates
 // nothing. When all is written, deliver is called with a folder that holds the files,
-// and moves those that it wants. That folder lies beside the path near.
+// and moves those that it wants. That folder lies beside the path near. The input is closed by then,
+// since it may be the file to replace, and Windows cannot replace one that is open.
 func (s *Session) Export(ctx context.Context, near string, deliver func(dir string) error) (err error) {
 	if near, err = filepath.Abs(near); err != nil {
 		return err
@@ -136,7 +144,8 @@ func (s *Session) Export(ctx context.Context, near string, deliver func(dir stri
 		for i, mark := range layer.Marks {
 			pieces[i] = []core.Piece{{From: mark.From, To: mark.To, PowerW: mark.PowerW}}
 		}
-		if err := e.write(ctx, layer, pieces, 0); err != nil {
+		machine := &s.Pipeline.Machine
+		if err := e.write(ctx, layer, pieces, schedule.Layer{DwellS: max(machine.DwellS, machine.MinLayerS-survey.ScanS(layer))}); err != nil {
 			return err
 		}
 		s.Progress(Progress{Stage: "writing", Layer: number, Layers: build.LastLayer, Share: s.Survey.ShareDone(number)})
@@ -147,5 +156,6 @@ func (s *Session) Export(ctx context.Context, near string, deliver func(dir stri
 	if _, err := stage.Seal(); err != nil {
 		return err
 	}
+	s.closeInput()
 	return deliver(stage.Dir)
 }

@@ -93,6 +93,7 @@ type Session struct {
 	warnings          []string
 	logged            logged
 	spent             Spent
+	inputClosed       bool
 }
 
 // Spent says where a session's time has gone.
@@ -257,7 +258,12 @@ func (s *Session) Close() {
 		closing.Go(func() { _ = plugin.Close() }) // its work is done or has failed; how it ends changes neither
 	}
 	closing.Wait()
-	if s.Reader != nil {
+	s.closeInput()
+}
+
+func (s *Session) closeInput() {
+	if s.Reader != nil && !s.inputClosed {
 		_ = s.Reader.Close() // it was only read
 	}
+	s.inputClosed = true
 }

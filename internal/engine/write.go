@@ -41,7 +41,7 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 		}
 		return func(ctx context.Context) error {
 			layers = append(layers, l.Start)
-			return e.write(ctx, l.Layer, l.pieces, l.Start.WaitS)
+			return e.write(ctx, l.Layer, l.pieces, l.Start)
 		}, writeField(stage.Dir, l)
 	})
 	if err == nil {

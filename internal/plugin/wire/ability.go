@@ -9,4 +9,5 @@ const (
 	OneClock     Ability = "one_clock"
 	ResolvedPool Ability = "resolved_pool"
 	Waits        Ability = "waits"
+	Meshes       Ability = "meshes"
 )

@@ -26,6 +26,7 @@ func EncodeWriteRequest(r core.WriteRequest) *pb.WriteLayerRequest {
 	return &pb.WriteLayerRequest{
 		Layer: encodeLayer(r.Layer), PieceCounts: counts, Pieces: encodePieces(r.Pieces...),
 		SourceFormat: r.Layer.Source.Format, SourceData: r.Layer.Source.Data, WaitS: r.WaitS,
+		DwellS: r.DwellS, Meshes: encodeMeshes(r.Meshes),
 	}
 }
 
@@ -50,7 +51,8 @@ func DecodeWriteRequest(m *pb.WriteLayerRequest) (core.WriteRequest, error) {
 	for i, count := range m.PieceCounts {
 		byMark[i], pieces = take(pieces, count)
 	}
-	return core.WriteRequest{Layer: layer, Pieces: byMark, WaitS: m.WaitS}, nil
+	meshes, err := decodeMeshes(m.Meshes)
+	return core.WriteRequest{Layer: layer, Pieces: byMark, WaitS: m.WaitS, DwellS: m.DwellS, Meshes: meshes}, err
 }
 
 // EncodeExportResult makes the answer to Finish.

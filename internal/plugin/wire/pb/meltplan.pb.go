@@ -510,6 +510,7 @@ type ConfigureResponse struct {
 	//	"one_clock"      a thermal model that takes Layer.one_clock
 	//	"resolved_pool"  a thermal model that serves resolver.proto
 	//	"waits"          an exporter that writes WriteLayerRequest.wait_s
+	//	"meshes"         an exporter that wants WriteLayerRequest.meshes
 	Abilities     []string `protobuf:"bytes,3,rep,name=abilities,proto3" json:"abilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -2424,7 +2425,11 @@ type WriteLayerRequest struct {
 	SourceFormat string `protobuf:"bytes,4,opt,name=source_format,json=sourceFormat,proto3" json:"source_format,omitempty"`
 	SourceData   []byte `protobuf:"bytes,5,opt,name=source_data,json=sourceData,proto3" json:"source_data,omitempty"`
 	// A wait that the machine must add before it scans this layer, on top of the marks' own.
-	WaitS         float64 `protobuf:"fixed64,6,opt,name=wait_s,json=waitS,proto3" json:"wait_s,omitempty"`
+	WaitS float64 `protobuf:"fixed64,6,opt,name=wait_s,json=waitS,proto3" json:"wait_s,omitempty"`
+	// The simulated time after this layer, in which the machine spreads powder by itself.
+	DwellS float64 `protobuf:"fixed64,7,opt,name=dwell_s,json=dwellS,proto3" json:"dwell_s,omitempty"`
+	// The meshes of the whole build. They come with the first layer only.
+	Meshes        []*Mesh `protobuf:"bytes,8,rep,name=meshes,proto3" json:"meshes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2501,6 +2506,153 @@ func (x *WriteLayerRequest) GetWaitS() float64 {
 	return 0
 }
 
+func (x *WriteLayerRequest) GetDwellS() float64 {
+	if x != nil {
+		return x.DwellS
+	}
+	return 0
+}
+
+func (x *WriteLayerRequest) GetMeshes() []*Mesh {
+	if x != nil {
+		return x.Meshes
+	}
+	return nil
+}
+
+// The surface of a part or of its supports, at its place on the plate.
+type Mesh struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As in 3MF: "model", "solidsupport", or "support" for walls that are never filled.
+	Use string `protobuf:"bytes,1,opt,name=use,proto3" json:"use,omitempty"`
+	// x, y and the height above the plate, for each vertex.
+	VerticesMm []float32 `protobuf:"fixed32,2,rep,packed,name=vertices_mm,json=verticesMm,proto3" json:"vertices_mm,omitempty"`
+	// Three vertices for each triangle, counted from 0, counter-clockwise as seen from outside.
+	Triangles     []int32     `protobuf:"varint,3,rep,packed,name=triangles,proto3" json:"triangles,omitempty"`
+	Copies        []*MeshCopy `protobuf:"bytes,4,rep,name=copies,proto3" json:"copies,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Mesh) Reset() {
+	*x = Mesh{}
+	mi := &file_meltplan_proto_msgTypes[33]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Mesh) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Mesh) ProtoMessage() {}
+
+func (x *Mesh) ProtoReflect() protoreflect.Message {
+	mi := &file_meltplan_proto_msgTypes[33]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Mesh.ProtoReflect.Descriptor instead.
+func (*Mesh) Descriptor() ([]byte, []int) {
+	return file_meltplan_proto_rawDescGZIP(), []int{33}
+}
+
+func (x *Mesh) GetUse() string {
+	if x != nil {
+		return x.Use
+	}
+	return ""
+}
+
+func (x *Mesh) GetVerticesMm() []float32 {
+	if x != nil {
+		return x.VerticesMm
+	}
+	return nil
+}
+
+func (x *Mesh) GetTriangles() []int32 {
+	if x != nil {
+		return x.Triangles
+	}
+	return nil
+}
+
+func (x *Mesh) GetCopies() []*MeshCopy {
+	if x != nil {
+		return x.Copies
+	}
+	return nil
+}
+
+// One place of a mesh: the tag of the marks that build it, and what is added to each vertex.
+type MeshCopy struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Tag           string                 `protobuf:"bytes,1,opt,name=tag,proto3" json:"tag,omitempty"`
+	ShiftXMm      float64                `protobuf:"fixed64,2,opt,name=shift_x_mm,json=shiftXMm,proto3" json:"shift_x_mm,omitempty"`
+	ShiftYMm      float64                `protobuf:"fixed64,3,opt,name=shift_y_mm,json=shiftYMm,proto3" json:"shift_y_mm,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *MeshCopy) Reset() {
+	*x = MeshCopy{}
+	mi := &file_meltplan_proto_msgTypes[34]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *MeshCopy) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*MeshCopy) ProtoMessage() {}
+
+func (x *MeshCopy) ProtoReflect() protoreflect.Message {
+	mi := &file_meltplan_proto_msgTypes[34]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use MeshCopy.ProtoReflect.Descriptor instead.
+func (*MeshCopy) Descriptor() ([]byte, []int) {
+	return file_meltplan_proto_rawDescGZIP(), []int{34}
+}
+
+func (x *MeshCopy) GetTag() string {
+	if x != nil {
+		return x.Tag
+	}
+	return ""
+}
+
+func (x *MeshCopy) GetShiftXMm() float64 {
+	if x != nil {
+		return x.ShiftXMm
+	}
+	return 0
+}
+
+func (x *MeshCopy) GetShiftYMm() float64 {
+	if x != nil {
+		return x.ShiftYMm
+	}
+	return 0
+}
+
 type WriteLayerResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -2509,7 +2661,7 @@ type WriteLayerResponse struct {
 
 func (x *WriteLayerResponse) Reset() {
 	*x = WriteLayerResponse{}
-	mi := &file_meltplan_proto_msgTypes[33]
+	mi := &file_meltplan_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2521,7 +2673,7 @@ func (x *WriteLayerResponse) String() string {
 func (*WriteLayerResponse) ProtoMessage() {}
 
 func (x *WriteLayerResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[33]
+	mi := &file_meltplan_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2534,7 +2686,7 @@ func (x *WriteLayerResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteLayerResponse.ProtoReflect.Descriptor instead.
 func (*WriteLayerResponse) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{33}
+	return file_meltplan_proto_rawDescGZIP(), []int{35}
 }
 
 type FinishRequest struct {
@@ -2545,7 +2697,7 @@ type FinishRequest struct {
 
 func (x *FinishRequest) Reset() {
 	*x = FinishRequest{}
-	mi := &file_meltplan_proto_msgTypes[34]
+	mi := &file_meltplan_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2557,7 +2709,7 @@ func (x *FinishRequest) String() string {
 func (*FinishRequest) ProtoMessage() {}
 
 func (x *FinishRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[34]
+	mi := &file_meltplan_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2570,7 +2722,7 @@ func (x *FinishRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FinishRequest.ProtoReflect.Descriptor instead.
 func (*FinishRequest) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{34}
+	return file_meltplan_proto_rawDescGZIP(), []int{36}
 }
 
 type FinishResponse struct {
@@ -2583,7 +2735,7 @@ type FinishResponse struct {
 
 func (x *FinishResponse) Reset() {
 	*x = FinishResponse{}
-	mi := &file_meltplan_proto_msgTypes[35]
+	mi := &file_meltplan_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2595,7 +2747,7 @@ func (x *FinishResponse) String() string {
 func (*FinishResponse) ProtoMessage() {}
 
 func (x *FinishResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[35]
+	mi := &file_meltplan_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2608,7 +2760,7 @@ func (x *FinishResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FinishResponse.ProtoReflect.Descriptor instead.
 func (*FinishResponse) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{35}
+	return file_meltplan_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *FinishResponse) GetWarnings() []string {
@@ -2812,7 +2964,7 @@ const file_meltplan_proto_rawDesc = "" +
 	"\x05build\x18\x01 \x01(\v2\x12.meltplan.v1.BuildR\x05build\x12\x10\n" +
 	"\x03dir\x18\x02 \x01(\fR\x03dir\x12\x18\n" +
 	"\athreads\x18\x03 \x01(\rR\athreads\"\x15\n" +
-	"\x13BeginExportResponse\"\xea\x01\n" +
+	"\x13BeginExportResponse\"\xae\x02\n" +
 	"\x11WriteLayerRequest\x12(\n" +
 	"\x05layer\x18\x01 \x01(\v2\x12.meltplan.v1.LayerR\x05layer\x12!\n" +
 	"\fpiece_counts\x18\x02 \x03(\rR\vpieceCounts\x12+\n" +
@@ -2820,7 +2972,21 @@ const file_meltplan_proto_rawDesc = "" +
 	"\rsource_format\x18\x04 \x01(\tR\fsourceFormat\x12\x1f\n" +
 	"\vsource_data\x18\x05 \x01(\fR\n" +
 	"sourceData\x12\x15\n" +
-	"\x06wait_s\x18\x06 \x01(\x01R\x05waitS\"\x14\n" +
+	"\x06wait_s\x18\x06 \x01(\x01R\x05waitS\x12\x17\n" +
+	"\adwell_s\x18\a \x01(\x01R\x06dwellS\x12)\n" +
+	"\x06meshes\x18\b \x03(\v2\x11.meltplan.v1.MeshR\x06meshes\"\x86\x01\n" +
+	"\x04Mesh\x12\x10\n" +
+	"\x03use\x18\x01 \x01(\tR\x03use\x12\x1f\n" +
+	"\vvertices_mm\x18\x02 \x03(\x02R\n" +
+	"verticesMm\x12\x1c\n" +
+	"\ttriangles\x18\x03 \x03(\x05R\ttriangles\x12-\n" +
+	"\x06copies\x18\x04 \x03(\v2\x15.meltplan.v1.MeshCopyR\x06copies\"X\n" +
+	"\bMeshCopy\x12\x10\n" +
+	"\x03tag\x18\x01 \x01(\tR\x03tag\x12\x1c\n" +
+	"\n" +
+	"shift_x_mm\x18\x02 \x01(\x01R\bshiftXMm\x12\x1c\n" +
+	"\n" +
+	"shift_y_mm\x18\x03 \x01(\x01R\bshiftYMm\"\x14\n" +
 	"\x12WriteLayerResponse\"\x0f\n" +
 	"\rFinishRequest\",\n" +
 	"\x0eFinishResponse\x12\x1a\n" +
@@ -2855,7 +3021,7 @@ func file_meltplan_proto_rawDescGZIP() []byte {
 	return file_meltplan_proto_rawDescData
 }
 
-var file_meltplan_proto_msgTypes = make([]protoimpl.MessageInfo, 38)
+var file_meltplan_proto_msgTypes = make([]protoimpl.MessageInfo, 40)
 var file_meltplan_proto_goTypes = []any{
 	(*DescribeRequest)(nil),      // 0: meltplan.v1.DescribeRequest
 	(*DescribeResponse)(nil),     // 1: meltplan.v1.DescribeResponse
@@ -2890,11 +3056,13 @@ var file_meltplan_proto_goTypes = []any{
 	(*BeginExportRequest)(nil),   // 30: meltplan.v1.BeginExportRequest
 	(*BeginExportResponse)(nil),  // 31: meltplan.v1.BeginExportResponse
 	(*WriteLayerRequest)(nil),    // 32: meltplan.v1.WriteLayerRequest
-	(*WriteLayerResponse)(nil),   // 33: meltplan.v1.WriteLayerResponse
-	(*FinishRequest)(nil),        // 34: meltplan.v1.FinishRequest
-	(*FinishResponse)(nil),       // 35: meltplan.v1.FinishResponse
-	nil,                          // 36: meltplan.v1.ConfigureRequest.SettingsEntry
-	nil,                          // 37: meltplan.v1.ConfigureResponse.SettingsEntry
+	(*Mesh)(nil),                 // 33: meltplan.v1.Mesh
+	(*MeshCopy)(nil),             // 34: meltplan.v1.MeshCopy
+	(*WriteLayerResponse)(nil),   // 35: meltplan.v1.WriteLayerResponse
+	(*FinishRequest)(nil),        // 36: meltplan.v1.FinishRequest
+	(*FinishResponse)(nil),       // 37: meltplan.v1.FinishResponse
+	nil,                          // 38: meltplan.v1.ConfigureRequest.SettingsEntry
+	nil,                          // 39: meltplan.v1.ConfigureResponse.SettingsEntry
 }
 var file_meltplan_proto_depIdxs = []int32{
 	2,  // 0: meltplan.v1.DescribeResponse.settings:type_name -> meltplan.v1.Setting
@@ -2902,8 +3070,8 @@ var file_meltplan_proto_depIdxs = []int32{
 	3,  // 2: meltplan.v1.Setting.lower:type_name -> meltplan.v1.Bound
 	3,  // 3: meltplan.v1.Setting.upper:type_name -> meltplan.v1.Bound
 	7,  // 4: meltplan.v1.ConfigureRequest.material:type_name -> meltplan.v1.Material
-	36, // 5: meltplan.v1.ConfigureRequest.settings:type_name -> meltplan.v1.ConfigureRequest.SettingsEntry
-	37, // 6: meltplan.v1.ConfigureResponse.settings:type_name -> meltplan.v1.ConfigureResponse.SettingsEntry
+	38, // 5: meltplan.v1.ConfigureRequest.settings:type_name -> meltplan.v1.ConfigureRequest.SettingsEntry
+	39, // 6: meltplan.v1.ConfigureResponse.settings:type_name -> meltplan.v1.ConfigureResponse.SettingsEntry
 	11, // 7: meltplan.v1.Layer.styles:type_name -> meltplan.v1.Style
 	10, // 8: meltplan.v1.Layer.marks:type_name -> meltplan.v1.Marks
 	12, // 9: meltplan.v1.Style.scanner:type_name -> meltplan.v1.Scanner
@@ -2918,35 +3086,37 @@ var file_meltplan_proto_depIdxs = []int32{
 	8,  // 18: meltplan.v1.BeginExportRequest.build:type_name -> meltplan.v1.Build
 	9,  // 19: meltplan.v1.WriteLayerRequest.layer:type_name -> meltplan.v1.Layer
 	15, // 20: meltplan.v1.WriteLayerRequest.pieces:type_name -> meltplan.v1.Pieces
-	4,  // 21: meltplan.v1.ConfigureRequest.SettingsEntry.value:type_name -> meltplan.v1.Value
-	4,  // 22: meltplan.v1.ConfigureResponse.SettingsEntry.value:type_name -> meltplan.v1.Value
-	0,  // 23: meltplan.v1.Plugin.Describe:input_type -> meltplan.v1.DescribeRequest
-	5,  // 24: meltplan.v1.Plugin.Configure:input_type -> meltplan.v1.ConfigureRequest
-	16, // 25: meltplan.v1.Thermal.Begin:input_type -> meltplan.v1.BeginThermalRequest
-	18, // 26: meltplan.v1.Thermal.BeginLayer:input_type -> meltplan.v1.BeginLayerRequest
-	20, // 27: meltplan.v1.Thermal.Lines:input_type -> meltplan.v1.LinesRequest
-	24, // 28: meltplan.v1.Thermal.Dwell:input_type -> meltplan.v1.DwellRequest
-	26, // 29: meltplan.v1.Thermal.Field:input_type -> meltplan.v1.FieldRequest
-	28, // 30: meltplan.v1.MeltPool.Predict:input_type -> meltplan.v1.PredictRequest
-	30, // 31: meltplan.v1.Exporter.Begin:input_type -> meltplan.v1.BeginExportRequest
-	32, // 32: meltplan.v1.Exporter.WriteLayer:input_type -> meltplan.v1.WriteLayerRequest
-	34, // 33: meltplan.v1.Exporter.Finish:input_type -> meltplan.v1.FinishRequest
-	1,  // 34: meltplan.v1.Plugin.Describe:output_type -> meltplan.v1.DescribeResponse
-	6,  // 35: meltplan.v1.Plugin.Configure:output_type -> meltplan.v1.ConfigureResponse
-	17, // 36: meltplan.v1.Thermal.Begin:output_type -> meltplan.v1.BeginThermalResponse
-	19, // 37: meltplan.v1.Thermal.BeginLayer:output_type -> meltplan.v1.BeginLayerResponse
-	23, // 38: meltplan.v1.Thermal.Lines:output_type -> meltplan.v1.LinesResponse
-	25, // 39: meltplan.v1.Thermal.Dwell:output_type -> meltplan.v1.DwellResponse
-	27, // 40: meltplan.v1.Thermal.Field:output_type -> meltplan.v1.FieldResponse
-	29, // 41: meltplan.v1.MeltPool.Predict:output_type -> meltplan.v1.PredictResponse
-	31, // 42: meltplan.v1.Exporter.Begin:output_type -> meltplan.v1.BeginExportResponse
-	33, // 43: meltplan.v1.Exporter.WriteLayer:output_type -> meltplan.v1.WriteLayerResponse
-	35, // 44: meltplan.v1.Exporter.Finish:output_type -> meltplan.v1.FinishResponse
-	34, // [34:45] is the sub-list for method output_type
-	23, // [23:34] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	33, // 21: meltplan.v1.WriteLayerRequest.meshes:type_name -> meltplan.v1.Mesh
+	34, // 22: meltplan.v1.Mesh.copies:type_name -> meltplan.v1.MeshCopy
+	4,  // 23: meltplan.v1.ConfigureRequest.SettingsEntry.value:type_name -> meltplan.v1.Value
+	4,  // 24: meltplan.v1.ConfigureResponse.SettingsEntry.value:type_name -> meltplan.v1.Value
+	0,  // 25: meltplan.v1.Plugin.Describe:input_type -> meltplan.v1.DescribeRequest
+	5,  // 26: meltplan.v1.Plugin.Configure:input_type -> meltplan.v1.ConfigureRequest
+	16, // 27: meltplan.v1.Thermal.Begin:input_type -> meltplan.v1.BeginThermalRequest
+	18, // 28: meltplan.v1.Thermal.BeginLayer:input_type -> meltplan.v1.BeginLayerRequest
+	20, // 29: meltplan.v1.Thermal.Lines:input_type -> meltplan.v1.LinesRequest
+	24, // 30: meltplan.v1.Thermal.Dwell:input_type -> meltplan.v1.DwellRequest
+	26, // 31: meltplan.v1.Thermal.Field:input_type -> meltplan.v1.FieldRequest
+	28, // 32: meltplan.v1.MeltPool.Predict:input_type -> meltplan.v1.PredictRequest
+	30, // 33: meltplan.v1.Exporter.Begin:input_type -> meltplan.v1.BeginExportRequest
+	32, // 34: meltplan.v1.Exporter.WriteLayer:input_type -> meltplan.v1.WriteLayerRequest
+	36, // 35: meltplan.v1.Exporter.Finish:input_type -> meltplan.v1.FinishRequest
+	1,  // 36: meltplan.v1.Plugin.Describe:output_type -> meltplan.v1.DescribeResponse
+	6,  // 37: meltplan.v1.Plugin.Configure:output_type -> meltplan.v1.ConfigureResponse
+	17, // 38: meltplan.v1.Thermal.Begin:output_type -> meltplan.v1.BeginThermalResponse
+	19, // 39: meltplan.v1.Thermal.BeginLayer:output_type -> meltplan.v1.BeginLayerResponse
+	23, // 40: meltplan.v1.Thermal.Lines:output_type -> meltplan.v1.LinesResponse
+	25, // 41: meltplan.v1.Thermal.Dwell:output_type -> meltplan.v1.DwellResponse
+	27, // 42: meltplan.v1.Thermal.Field:output_type -> meltplan.v1.FieldResponse
+	29, // 43: meltplan.v1.MeltPool.Predict:output_type -> meltplan.v1.PredictResponse
+	31, // 44: meltplan.v1.Exporter.Begin:output_type -> meltplan.v1.BeginExportResponse
+	35, // 45: meltplan.v1.Exporter.WriteLayer:output_type -> meltplan.v1.WriteLayerResponse
+	37, // 46: meltplan.v1.Exporter.Finish:output_type -> meltplan.v1.FinishResponse
+	36, // [36:47] is the sub-list for method output_type
+	25, // [25:36] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_meltplan_proto_init() }
@@ -2966,7 +3136,7 @@ func file_meltplan_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_meltplan_proto_rawDesc), len(file_meltplan_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   38,
+			NumMessages:   40,
 			NumExtensions: 0,
 			NumServices:   4,
 		},

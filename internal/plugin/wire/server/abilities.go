@@ -20,5 +20,7 @@ func (m Model) abilities() (names []string) {
 	add(wire.ResolvedPool, resolves)
 	waits, ok := m.Exporter.(core.WaitWriter)
 	add(wire.Waits, ok && waits.WritesWaits())
+	meshes, ok := m.Exporter.(core.MeshWriter)
+	add(wire.Meshes, ok && meshes.WritesMeshes())
 	return names
 }
