@@ -22,7 +22,7 @@ const (
 type output struct {
 	build   core.Build
 	folder  string
-	archive *archive
+	archive *exporting.Archive
 	writer  oasis.Writer
 }
 
@@ -38,7 +38,7 @@ func (c config) open(req core.ExportRequest) (*output, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.archive = newArchive(file)
+	o.archive = exporting.NewArchive(file)
 	return o, nil
 }
 
@@ -60,8 +60,8 @@ func (o *output) Encode(req core.WriteRequest, _ func(func())) (exporting.Encode
 			return exporting.Encoded{}, err
 		}
 	}
-	zipped, err := deflate(name, text)
-	return exporting.Encoded{ReadBack: readBack, ToleranceMM: oasis.ResolutionMM, Append: func() error { return o.archive.add(zipped) }}, err
+	zipped, err := exporting.Deflate(name, text)
+	return exporting.Encoded{ReadBack: readBack, ToleranceMM: oasis.ResolutionMM, Append: func() error { return o.archive.Add(zipped) }}, err
 }
 
 func (o *output) Finish() ([]string, error) {
@@ -69,8 +69,7 @@ func (o *output) Finish() ([]string, error) {
 	if first := o.build.FirstLayer; first > 1 {
 		warnings = append(warnings, fmt.Sprintf("the machine files begin at layer %d, and a machine would start the build with that one; schedule from layer 1 for a whole build", first))
 	}
-	return warnings, o.archive.finish()
+	return warnings, o.archive.Finish()
 }
 
-// Abandon leaves the archive without its directory.
-func (o *output) Abandon() error { return o.archive.file.Close() }
+func (o *output) Abandon() error { return o.archive.Abandon() }

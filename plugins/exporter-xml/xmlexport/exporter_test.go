@@ -13,6 +13,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/oasis"
+	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
 func must(t *testing.T, err error) {
@@ -166,11 +167,11 @@ func TestWriteErrorsAreReported(t *testing.T) {
 	for _, disk := range []fullDisk{{onWrite: true}, {}} {
 		o, err := config{}.open(core.ExportRequest{Build: build, Dir: t.TempDir()})
 		must(t, err)
-		must(t, o.archive.file.Close())
-		o.archive = newArchive(disk)
-		empty, err := deflate("scan_1.xml", nil)
+		must(t, o.archive.Abandon())
+		o.archive = exporting.NewArchive(disk)
+		empty, err := exporting.Deflate("scan_1.xml", nil)
 		must(t, err)
-		written := o.archive.add(empty)
+		written := o.archive.Add(empty)
 		if _, finished := o.Finish(); !errors.Is(errors.Join(written, finished), errFull) {
 			t.Errorf("%+v: got %v and %v", disk, written, finished)
 		}

@@ -121,6 +121,17 @@ func (c *comparison) style(i int, want, got *core.Style) error {
 		}
 		c.found.add(followersLost, c.place(i), 0)
 	}
+	if !c.format.ForSolver {
+		c.scanner(i, want, got)
+	}
+	if pair := (laserPair{simulated: cmp.Or(want.Laser, "1"), read: cmp.Or(got.Laser, "1")}); !slices.Contains(c.found.lasers, pair) {
+		c.found.lasers = append(c.found.lasers, pair)
+	}
+	return nil
+}
+
+// scanner compares the settings that a machine needs, and a simulation does not.
+func (c *comparison) scanner(i int, want, got *core.Style) {
 	if a, b := got.Wobble, want.Wobble; a.Shape != b.Shape || !same(a.AcrossMM, b.AcrossMM) || !same(a.AlongMM, b.AlongMM) || math.Abs(a.FrequencyHz-b.FrequencyHz) > 1 {
 		c.found.add(wobbleLost, c.place(i), 0)
 	}
@@ -130,10 +141,6 @@ func (c *comparison) style(i int, want, got *core.Style) error {
 	if want.Scanner.Skywriting != 0 && got.Scanner.Skywriting != want.Scanner.Skywriting {
 		c.found.add(skywritingLost, c.place(i), 0)
 	}
-	if pair := (laserPair{simulated: cmp.Or(want.Laser, "1"), read: cmp.Or(got.Laser, "1")}); !slices.Contains(c.found.lasers, pair) {
-		c.found.lasers = append(c.found.lasers, pair)
-	}
-	return nil
 }
 
 // layerWait compares the time before the layer's first mark.

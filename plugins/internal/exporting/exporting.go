@@ -17,6 +17,10 @@ type Format struct {
 	// WritesWaits is set if Encode writes WriteRequest.WaitS, so that it
 	// reads back as part of the WaitS of the layer's first mark.
 	WritesWaits bool
+	// WritesMeshes is set if Encode wants WriteRequest.Meshes.
+	WritesMeshes bool
+	// ForSolver is set for the input of another simulation, which has no use for a scanner's settings.
+	ForSolver bool
 	// KeepsKinds is set if every mark must read back as its own kind.
 	KeepsKinds bool
 	// OneLaser is set if the format cannot tell lasers apart. Merging two is then a warning, and no error.
@@ -50,10 +54,10 @@ type Encoded struct {
 	Append func() error
 }
 
-// For returns an exporter that calls open for each export. It is a [core.WaitWriter].
+// For returns an exporter that calls open for each export. It is a [core.WaitWriter] and a [core.MeshWriter].
 // It goes on reading a request after WriteLayer has returned, so an error may be about an earlier layer.
 func For[W Writer](format Format, open func(core.ExportRequest) (W, error)) core.Exporter {
-	return &exporter{waits: format.WritesWaits, open: func(req core.ExportRequest) (*queue, error) {
+	return &exporter{waits: format.WritesWaits, meshes: format.WritesMeshes, open: func(req core.ExportRequest) (*queue, error) {
 		writer, err := open(req)
 		if err != nil {
 			return nil, err
@@ -63,14 +67,16 @@ func For[W Writer](format Format, open func(core.ExportRequest) (W, error)) core
 }
 
 type exporter struct {
-	open  func(core.ExportRequest) (*queue, error)
-	waits bool
+	open          func(core.ExportRequest) (*queue, error)
+	waits, meshes bool
 	// output is nil outside an export, and after a failure.
 	output            *queue
 	next, first, last int
 }
 
 func (e *exporter) WritesWaits() bool { return e.waits }
+
+func (e *exporter) WritesMeshes() bool { return e.meshes }
 
 var errIdle = errors.New("no export is under way: it has not begun, or has failed or finished")
 

@@ -1,4 +1,4 @@
-package xmlexport
+package exporting
 
 import (
 	"bufio"
@@ -12,20 +12,24 @@ import (
 	"github.com/klauspost/compress/zip"
 )
 
-// archive is a .scn being written: flat and deflated, as the format's own generator makes it.
-type archive struct {
+// dosDate is 1 January 1980, the date of every member.
+const dosDate = 1<<5 | 1
+
+// Archive is a zip being written. The same members give the same bytes.
+type Archive struct {
 	file   io.WriteCloser
 	buffer *bufio.Writer
 	zip    *zip.Writer
 }
 
-func newArchive(file io.WriteCloser) *archive {
+// NewArchive writes to a file, and closes it in Finish or Abandon.
+func NewArchive(file io.WriteCloser) *Archive {
 	buffer := bufio.NewWriterSize(file, 1<<16)
-	return &archive{file: file, buffer: buffer, zip: zip.NewWriter(buffer)}
+	return &Archive{file: file, buffer: buffer, zip: zip.NewWriter(buffer)}
 }
 
-// member is a file that has been deflated, so that its sizes stand in its header, where the simplest unzippers look.
-type member struct {
+// Member is a file that has been deflated, so that its sizes stand in its header, where the simplest unzippers look.
+type Member struct {
 	header   zip.FileHeader
 	deflated *bytes.Buffer
 }
@@ -35,27 +39,24 @@ var spareDeflaters = sync.Pool{New: func() any {
 	return deflater
 }}
 
-// deflate is safe for concurrent use.
-func deflate(name string, data []byte) (*member, error) {
+// Deflate is safe for concurrent use.
+func Deflate(name string, data []byte) (*Member, error) {
 	deflater, _ := spareDeflaters.Get().(*flate.Writer)
 	defer spareDeflaters.Put(deflater)
 	deflated := bytes.NewBuffer(make([]byte, 0, len(data)/6))
 	deflater.Reset(deflated)
 	_, err := deflater.Write(data)
 	err = errors.Join(err, deflater.Close())
-	const (
-		version = 20 // of the zip format, for deflate
-		// 1 January 1980: with a fixed date, the same layers give the same bytes.
-		dosDate = 1<<5 | 1
-	)
-	return &member{deflated: deflated, header: zip.FileHeader{
+	const version = 20 // of the zip format, for deflate
+	return &Member{deflated: deflated, header: zip.FileHeader{
 		Name: name, Method: zip.Deflate, CreatorVersion: version, ReaderVersion: version,
 		ModifiedDate: dosDate, //nolint:staticcheck // CreateRaw does not read Modified
 		CRC32:        crc32.ChecksumIEEE(data), CompressedSize64: uint64(deflated.Len()), UncompressedSize64: uint64(len(data)),
 	}}, err
 }
 
-func (a *archive) add(m *member) error {
+// Add appends a member.
+func (a *Archive) Add(m *Member) error {
 	// The zip keeps a header to the end, and must not keep the data with it.
 	content, err := a.zip.CreateRaw(new(m.header))
 	if err == nil {
@@ -64,7 +65,16 @@ func (a *archive) add(m *member) error {
 	return err
 }
 
-func (a *archive) finish() error {
+// Create begins a member that may be too large to hold. The writer lasts until the next call.
+func (a *Archive) Create(name string) (io.Writer, error) {
+	return a.zip.CreateHeader(&zip.FileHeader{Name: name, Method: zip.Deflate, ModifiedDate: dosDate}) //nolint:staticcheck // Modified would add a field that the other members lack
+}
+
+// Abandon leaves the archive without its directory.
+func (a *Archive) Abandon() error { return a.file.Close() }
+
+// Finish writes the directory.
+func (a *Archive) Finish() error {
 	err := a.zip.Close()
 	if err == nil {
 		err = a.buffer.Flush()
