@@ -8,11 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -147,7 +147,7 @@ func (s *Session) open(ctx context.Context) error {
 	}
 	if s.Survey.Summary.Marks == 0 {
 		remedy := "take more layers, as a part may begin above the plate"
-		if s.isMesh() && last-first+1 == s.Reader.Layers() {
+		if s.unitIsGuessed() && last-first+1 == s.Reader.Layers() {
 			remedy = slicer.UnitAdvice(slicer.SmallPartMM)
 		}
 		return fmt.Errorf("%s has no vector in layers %d to %d, so there is nothing to schedule; %s", p.Input.Path, first, last, remedy)
@@ -158,6 +158,7 @@ func (s *Session) open(ctx context.Context) error {
 	}
 	s.warnings = append(s.warnings, s.Survey.TimingWarnings()...)
 	s.warnOfConstants()
+	s.warnOfPreheat()
 	s.warnOfScheduledInput()
 	// A model that cannot take the build says so now.
 	_, err = s.beginThermal(ctx)
@@ -198,13 +199,26 @@ func (s *Session) openInput() (first, last int, err error) {
 	return first, last, nil
 }
 
-func (s *Session) isMesh() bool { return strings.Contains(s.Reader.Format(), "STL") }
+// unitIsGuessed reports whether the input is a mesh that does not say what unit it is in.
+func (s *Session) unitIsGuessed() bool {
+	sliced, is := s.Reader.(scanpath.Sliced)
+	return is && !sliced.StatesUnit()
+}
 
 // warnOfScale looks for a mesh that was drawn in inches or metres.
 func (s *Session) warnOfScale() {
 	b := &s.Survey.Summary
-	if sizeMM := max(b.BoxMM[2]-b.BoxMM[0], b.BoxMM[3]-b.BoxMM[1], b.ThicknessMM*float64(b.Layers)); s.isMesh() && sizeMM < slicer.SmallPartMM && !s.Pipeline.Given("slicing.scale") {
+	if sizeMM := max(b.BoxMM[2]-b.BoxMM[0], b.BoxMM[3]-b.BoxMM[1], b.ThicknessMM*float64(b.Layers)); s.unitIsGuessed() && sizeMM < slicer.SmallPartMM && !s.Pipeline.Given("slicing.scale") {
 		s.warn("the part is only %.2g mm across; %s", sizeMM, slicer.UnitAdvice(sizeMM))
+	}
+}
+
+// warnOfPreheat looks for a plate temperature in the input that is not the simulated one.
+func (s *Session) warnOfPreheat() {
+	plateK := s.Pipeline.Machine.PlateTemperatureK
+	if statedK, stated := scanpath.PreheatOf(s.Reader); stated && math.Abs(statedK-plateK) > 1 {
+		s.warn("%s states a plate temperature of %.4g °C, and the simulation starts from %.4g K; if the plate is preheated so, set machine.plate_temperature_k to %.5g",
+			s.Pipeline.Input.Path, statedK-273.15, plateK, statedK)
 	}
 }
 

@@ -13,6 +13,9 @@ import (
 
 // complete gives a scan path what its file lacks.
 func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Settings, material core.Material) (scanpath.Reader, error) {
+	if len(slicing.Parts) > 0 {
+		return nil, fmt.Errorf("%s: it is a scan path, and slicing.parts can be placed only beside a mesh; give an STL or a 3MF mesh as the input, or remove slicing.parts", path)
+	}
 	// OASIS XML is a whole machine file: contours alone are what its author meant.
 	found, err := survey(codec, kind == oasisXML)
 	if err != nil {
@@ -22,7 +25,7 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 		reasons := append([]string{fmt.Sprintf("%s: there is nothing to build: no layer (it has %d) holds a vector that the laser scans; export it again with the part selected and sliced", path, codec.Layers())}, codec.Warnings()...)
 		return nil, errors.New(strings.Join(reasons, "\n  "))
 	}
-	r := &noted{Reader: codec}
+	r := &noted{Reader: codec, codec: codec}
 	if slicing.Scale != 0 && slicing.Scale != 1 {
 		r.note("slicing.scale applies only to meshes; %s keeps its size", path)
 	}
@@ -90,11 +93,16 @@ func (c *contents) add(marks []core.Mark) {
 	}
 }
 
-// noted adds warnings about the build as a whole.
+// noted adds warnings about the build as a whole, and passes on what its file holds beside the layers.
 type noted struct {
 	scanpath.Reader
+	codec scanpath.Reader
 	notes []string
 }
+
+func (r *noted) Meshes() ([]core.Mesh, error) { return scanpath.MeshesOf(r.codec) }
+
+func (r *noted) PreheatK() (kelvin float64, stated bool) { return scanpath.PreheatOf(r.codec) }
 
 func (r *noted) note(format string, args ...any) {
 	r.notes = append(r.notes, fmt.Sprintf(format, args...))

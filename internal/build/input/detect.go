@@ -13,6 +13,7 @@ import (
 	"github.com/meltplan/meltplan/internal/build/format/cli"
 	"github.com/meltplan/meltplan/internal/build/format/ovf"
 	"github.com/meltplan/meltplan/internal/build/format/stl"
+	"github.com/meltplan/meltplan/internal/build/format/threemf"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
@@ -24,15 +25,17 @@ const (
 	cliFile
 	iltArchive
 	ovfFile
-	mesh
+	stlFile
+	// package3MF holds meshes, or toolpaths.
+	package3MF
 )
 
-const formatNames = "OASIS XML (a folder, a .scn or one file), CLI, ILT, OVF or STL"
+const formatNames = "OASIS XML (a folder, a .scn or one file), CLI, ILT, OVF, 3MF or STL"
 
 // byExtension picks the codec that can best explain a damaged file.
-var byExtension = map[string]format{".xml": oasisXML, ".cli": cliFile, ".ovf": ovfFile, ".stl": mesh}
+var byExtension = map[string]format{".xml": oasisXML, ".cli": cliFile, ".ovf": ovfFile, ".stl": stlFile, ".3mf": package3MF}
 
-var listedExtensions = append([]string{".xml", ".ilt", ".ovf", ".stl"}, cli.ILTExtensions...)
+var listedExtensions = append([]string{".xml", ".ilt", ".ovf", ".stl", ".3mf"}, cli.ILTExtensions...)
 
 func detect(path string) (format, error) {
 	if path == "" {
@@ -73,13 +76,13 @@ func detectFile(path string, head []byte, size int64) (format, error) {
 	case cli.Is(head):
 		return cliFile, nil
 	case isMesh:
-		return mesh, nil
+		return stlFile, nil
 	case bytes.HasPrefix(head, []byte("version https://git-lfs")):
 		return unknown, fmt.Errorf("%s: it is a Git LFS pointer, not the file itself; fetch that with git lfs pull", path)
 	case byExtension[extension] != unknown:
 		return byExtension[extension], nil
 	case stl.LooksBinary(head):
-		return mesh, nil
+		return stlFile, nil
 	}
 	return unknown, fmt.Errorf("%s: it begins with %q, and is in no known format; give %s", path, head[:min(len(head), 16)], formatNames)
 }
@@ -95,7 +98,7 @@ func isXML(head []byte) bool {
 }
 
 func detectFolder(path string, files []scanpath.File) (format, error) {
-	builds := having(files, ".cli", ".ilt", ".ovf", ".stl")
+	builds := having(files, ".cli", ".ilt", ".ovf", ".stl", ".3mf")
 	switch {
 	case isILT(files):
 		return iltArchive, nil
@@ -108,6 +111,9 @@ func detectFolder(path string, files []scanpath.File) (format, error) {
 }
 
 func detectZip(path string) (format, error) {
+	if is, err := threemf.Is(path); is || err != nil {
+		return package3MF, err
+	}
 	archive, err := scanpath.OpenZip(path, listedExtensions...)
 	if err != nil {
 		return unknown, err
@@ -116,7 +122,7 @@ func detectZip(path string) (format, error) {
 	if err := archive.Close(); err != nil {
 		return unknown, err
 	}
-	switch builds := having(files, ".ilt", ".ovf", ".stl"); {
+	switch builds := having(files, ".ilt", ".ovf", ".stl", ".3mf"); {
 	case isILT(files):
 		return iltArchive, nil
 	case len(having(files, ".xml")) > 0:

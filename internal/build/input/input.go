@@ -3,12 +3,12 @@ package input
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/cli"
 	"github.com/meltplan/meltplan/internal/build/format/oasis"
 	"github.com/meltplan/meltplan/internal/build/format/ovf"
+	"github.com/meltplan/meltplan/internal/build/format/threemf"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/build/slicer"
 )
@@ -22,15 +22,26 @@ func Open(path string, slicing slicer.Settings, material core.Material) (scanpat
 	if err != nil {
 		return nil, err
 	}
-	if kind == mesh {
+	var codec scanpath.Reader
+	switch kind {
+	case stlFile:
 		return slicer.OpenMesh(path, slicing, material)
-	}
-	if len(slicing.Parts) > 0 {
-		return nil, fmt.Errorf("%s: it is a scan path, and slicing.parts can be placed only beside a mesh; give an STL as the input, or remove slicing.parts", path)
-	}
-	codec, err := kind.open(path)
-	if err != nil {
-		return nil, err
+	case package3MF:
+		file, err := threemf.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		if !file.HasToolpath() {
+			r, err := slicer.Open3MF(path, file, slicing, material)
+			return r, errors.Join(err, file.Close())
+		}
+		if codec, err = file.Toolpath(); err != nil {
+			return nil, errors.Join(err, file.Close())
+		}
+	default:
+		if codec, err = kind.open(path); err != nil {
+			return nil, err
+		}
 	}
 	r, err := complete(codec, kind, path, slicing, material)
 	if err != nil {

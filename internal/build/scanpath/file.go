@@ -66,7 +66,7 @@ func wanted(name string, extensions []string) bool {
 func (f File) Read(maxBytes int) ([]byte, error) {
 	return f.read(func(content io.Reader, size uint64) ([]byte, error) {
 		if size > uint64(maxBytes) {
-			return nil, fmt.Errorf("its %d MiB are more than the limit of %d MiB; schedule the build's parts separately", size>>20, maxBytes>>20)
+			return nil, tooLarge(size, maxBytes)
 		}
 		data, err := readBytes(content, size)
 		if err != nil {
@@ -80,6 +80,21 @@ func (f File) Read(maxBytes int) ([]byte, error) {
 		}
 		return data, nil
 	})
+}
+
+// Stream gives the file to a parser that need not hold all of it. One larger than maxBytes is refused unread.
+func (f File) Stream(maxBytes int, parse func(content io.Reader, size int) error) error {
+	_, err := f.read(func(content io.Reader, size uint64) ([]byte, error) {
+		if size > uint64(maxBytes) {
+			return nil, tooLarge(size, maxBytes)
+		}
+		return nil, parse(content, int(size))
+	})
+	return err
+}
+
+func tooLarge(size uint64, maxBytes int) error {
+	return fmt.Errorf("its %d MiB are more than the limit of %d MiB; schedule the build's parts separately", size>>20, maxBytes>>20)
 }
 
 // Head returns the file's first bytes, at most count of them.

@@ -85,7 +85,7 @@ func TestBadZipsAreRefusedByName(t *testing.T) {
 
 func TestPaddingDoesNotHideAZipBomb(t *testing.T) {
 	member := &zip.File{FileHeader: zip.FileHeader{Name: "a.xml", CompressedSize64: 100 << 10, UncompressedSize64: 100 << 20}}
-	if _, err := members("a.zip", []*zip.File{member}, 1<<20, []string{".xml"}); err == nil || !strings.Contains(err.Error(), "zip bomb") {
+	if _, err := members("a.zip", []*zip.File{member}, 1<<20, func(string) bool { return true }, ""); err == nil || !strings.Contains(err.Error(), "zip bomb") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -40,7 +40,7 @@ func (p placed) inspect(s Settings, warnings *scanpath.Warnings) error {
 	warn(repairs.OpenEdges > 0 && gap.value+hole.value+sheets.value == 0,
 		"the mesh is not watertight: it has open edges (%d), but every layer's outline closes", repairs.OpenEdges)
 	// A heap of crossing shells is at its worst in the middle, and the way up to there is slow.
-	middle := (p.layers + 1) / 2
+	middle := (int(p.solid.liftMM/s.LayerMM) + p.layers + 1) / 2
 	if _, err := p.area(middle, s); err != nil {
 		return p.at(middle, s, err)
 	}
@@ -70,7 +70,7 @@ func (p placed) checkFooting(s Settings, warn func(bool, string, ...any)) error 
 			return p.at(layer, s, err)
 		}
 		if len(area) > 0 {
-			warn(layer > 1, "the part does not touch the plate: it begins in %s; look for stray triangles below it", height(layer, s))
+			warn(layer > 1 && p.solid.liftMM == 0, "the part does not touch the plate: it begins in %s; look for stray triangles below it", height(layer, s))
 			return nil
 		}
 	}

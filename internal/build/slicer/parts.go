@@ -6,9 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
@@ -37,22 +35,23 @@ func listParts(path string, parts []Part) []Part {
 	return append([]Part{{Path: path}}, parts...)
 }
 
-func place(part Part, m *solid, layerMM float64) (placed, error) {
-	name := filepath.Base(part.Path)
-	p := placed{path: part.Path, tag: cmp.Or(part.Tag, strings.TrimSuffix(name, filepath.Ext(name))), laser: cmp.Or(part.Laser, "1"), solid: m}
-	low := core.Point{X: m.CornerMM[0], Y: m.CornerMM[1]}
+// place puts one copy of a file's solid on the plate. A position moves the whole file.
+func place(part Part, l *layout, m *solid, c core.MeshCopy, layerMM float64) (placed, error) {
+	p := placed{path: m.name, tag: cmp.Or(part.Tag, c.Tag), laser: cmp.Or(part.Laser, "1"), solid: m}
+	low := core.Point{X: m.CornerMM[0] + c.ShiftMM.X, Y: m.CornerMM[1] + c.ShiftMM.Y}
 	if len(part.PositionMM) == 2 {
-		low = core.Point{X: part.PositionMM[0] - m.SizeMM[0]/2, Y: part.PositionMM[1] - m.SizeMM[1]/2}
+		low = core.Point{X: part.PositionMM[0] - l.sizeMM[0]/2 + (low.X - l.lowMM[0]), Y: part.PositionMM[1] - l.sizeMM[1]/2 + (low.Y - l.lowMM[1])}
 	}
 	if err := cmp.Or(scanpath.CheckPoint(low), scanpath.CheckPoint(core.Point{X: low.X + m.SizeMM[0], Y: low.Y + m.SizeMM[1]})); err != nil {
 		return p, fmt.Errorf("at a corner of the part, %w, or give it a position_mm under slicing.parts", err)
 	}
 	p.corner = polygon.Point{X: polygon.Steps(low.X), Y: polygon.Steps(low.Y)}
-	p.layers = int(math.Round(m.SizeMM[2] / layerMM))
-	if polygon.Steps(planeMM(p.layers, layerMM)) >= polygon.Steps(m.SizeMM[2]) {
+	topMM := m.liftMM + m.SizeMM[2]
+	p.layers = int(math.Round(topMM / layerMM))
+	if polygon.Steps(planeMM(p.layers, layerMM)) >= polygon.Steps(topMM) {
 		p.layers--
 	}
-	if p.layers < 1 {
+	if p.layers < 1 && m.use != core.SheetSupport {
 		return p, fmt.Errorf("the part is %.3g mm tall, which is not over half a layer; lower slicing.layer_mm, or %s", m.SizeMM[2], UnitAdvice(slices.Max(m.SizeMM[:])))
 	}
 	return p, scanpath.CheckLayers(p.layers)
@@ -61,9 +60,22 @@ func place(part Part, m *solid, layerMM float64) (placed, error) {
 // planeMM is the height at which a layer is cut: its middle.
 func planeMM(layer int, layerMM float64) float64 { return (float64(layer) - 0.5) * layerMM }
 
+// cutMM is the height of that plane above the solid's own lowest point.
+func (p placed) cutMM(layer int, s Settings) float64 {
+	return planeMM(layer, s.LayerMM) - p.solid.liftMM
+}
+
+// kind is that of its hatch.
+func (p placed) kind() core.Kind {
+	if p.solid.use == core.SolidPart {
+		return core.Hatch
+	}
+	return core.Support
+}
+
 // section cuts the part for a layer, in the mesh's own coordinates.
 func (p placed) section(layer int, s Settings) (mesh.Section, error) {
-	section, err := p.solid.Section(planeMM(layer, s.LayerMM))
+	section, err := p.solid.Section(p.cutMM(layer, s))
 	if gap, is := errors.AsType[*mesh.GapError](err); is {
 		x, y := gap.At.Plus(p.corner).MM()
 		err = fmt.Errorf("%w at (%.3f, %.3f), too wide to mend; repair the mesh, or raise slicing.max_gap_mm (%g) to close it with a straight line", err, x, y, s.MaxGapMM)

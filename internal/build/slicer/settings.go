@@ -40,9 +40,9 @@ type Settings struct {
 
 // Part is a mesh on the plate.
 type Part struct {
-	Path       string    `json:"path" path:"true" help:"An STL file"`
+	Path       string    `json:"path" path:"true" help:"An STL or 3MF file"`
 	PositionMM []float64 `json:"position_mm,omitempty" len:"2" help:"Where the middle of its bounding box goes, as [x, y]; by default it stays where the file has it"`
-	Tag        string    `json:"tag,omitempty" help:"Its name in the scan path; by default the file's"`
+	Tag        string    `json:"tag,omitempty" help:"Its name in the scan path; by default the file's, or those of a 3MF file's objects"`
 	Scale      float64   `json:"scale,omitempty" min:"0" max:"1000000" help:"Millimetres in a unit of this mesh; 0 for slicing.scale"`
 	Laser      string    `json:"laser,omitempty" help:"The laser that scans it, 1 by default; parts with different lasers are scanned at the same time, unless machine.lasers is in_turn"`
 }
@@ -84,7 +84,7 @@ func (s Settings) Check() map[string]string {
 	}
 	for i, part := range s.Parts {
 		if part.Path == "" {
-			mistakes["parts"] = fmt.Sprintf("part %d has no path; name its STL file", i+1)
+			mistakes["parts"] = fmt.Sprintf("part %d has no path; name its STL or 3MF file", i+1)
 		} else if n := len(part.PositionMM); n != 0 && n != 2 {
 			mistakes["parts"] = fmt.Sprintf("position_mm of part %d has %d numbers; give [x, y]", i+1, n)
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/slicer/mesh"
 	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 )
@@ -11,6 +12,13 @@ import (
 // solid is a mesh, shared by all its copies on the plate.
 type solid struct {
 	*mesh.Mesh
+	// name is its file's, and its object's if the file has several.
+	name   string
+	use    core.MeshUse
+	copies []core.MeshCopy
+	// liftMM is the height of its lowest point, where another in its file stands lower.
+	liftMM    float64
+	inspected bool
 	// last saves the work on a layer whose section is that of the one before, as between upright walls.
 	last atomic.Pointer[shape]
 }

@@ -34,8 +34,8 @@ func TestLoopsWithEmptyFlagsAreContours(t *testing.T) {
 	}
 }
 
-func TestAStatedPreheatIsOfferedAndTold(t *testing.T) {
-	read(t, testdata(t, "preheated"), "preheat of 500 °C", "patch with an offset", "beam shape")
+func TestAStatedPreheatIsOffered(t *testing.T) {
+	read(t, testdata(t, "preheated"), "patch with an offset", "beam shape")
 	for name, want := range map[string]bool{"preheated": true, "outline": false} {
 		r, err := Open("testdata/" + name + ".ovf")
 		must(t, err)

@@ -14,9 +14,6 @@ import (
 const zeroCelsiusK = 273.15
 
 func (r *reader) noteJob(d *decoder) {
-	if kelvin, stated := r.PreheatK(); stated {
-		r.warnings.Add("preheat", "%s: it states a preheat of %g °C, but the simulation takes the plate's temperature from machine.plate_temperature_k; check that this is %.0f", r.path, r.job.preheatC, kelvin)
-	}
 	materials := map[string]bool{}
 	for _, key := range slices.Sorted(maps.Keys(r.job.parts)) {
 		if name := d.part(r.job.parts[key]).material; name != "" && len(materials) < 5 {

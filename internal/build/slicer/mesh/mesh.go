@@ -72,13 +72,31 @@ func New(triangles []stl.Triangle, scale, maxGapMM float64) (*Mesh, error) {
 	open := openEdges(edges)
 	m.Repairs.OpenEdges = len(open)
 	m.findFlatRims(open)
+	m.indexAllHeights()
+	m.turnShells(m.findShells(edges, open, int32(polygon.Steps(maxGapMM))))
+	return m, nil
+}
+
+func (m *Mesh) indexAllHeights() {
 	allFaces := make([]int32, len(m.faces))
 	for i := range allFaces {
 		allFaces[i] = int32(i)
 	}
 	m.heights = m.indexHeights(allFaces)
-	m.turnShells(m.findShells(edges, open, int32(polygon.Steps(maxGapMM))))
-	return m, nil
+}
+
+// Surface returns the mended mesh, with its lowest corner at the given place.
+func (m *Mesh) Surface(cornerMM [3]float64) (verticesMM [][3]float32, triangles [][3]int32) {
+	verticesMM, triangles = make([][3]float32, len(m.vertices)), make([][3]int32, len(m.faces))
+	for i, v := range m.vertices {
+		for axis, steps := range v {
+			verticesMM[i][axis] = float32(cornerMM[axis] + float64(steps)/polygon.PerMM)
+		}
+	}
+	for i, f := range m.faces {
+		triangles[i] = f
+	}
+	return verticesMM, triangles
 }
 
 // collapsed triangles are left out before anything else, so that a stray one

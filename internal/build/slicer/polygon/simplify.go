@@ -1,5 +1,8 @@
 package polygon
 
+// stretch is the number of points between fixed stops, which bound the time that a spiral or a comb would take.
+const stretch = 1024
+
 // Simplified leaves out the points that lie within tolerance (in grid steps) of the
 // loop without them, by Douglas and Peucker's method. A loop thinner than that becomes nil.
 func (l Loop) Simplified(tolerance float64) Loop {
@@ -16,8 +19,6 @@ func (l Loop) Simplified(tolerance float64) Loop {
 	path := append(append(make(Loop, 0, len(l)+1), l[start:]...), l[:start+1]...)
 	// The corners are written over the part of the path that has been passed.
 	kept := path[:0]
-	// Fixed stops bound the time that a spiral or a comb would take.
-	const stretch = 1024
 	for i := 0; i < len(l); i += stretch {
 		kept = appendCorners(kept, path[i:min(i+stretch+1, len(path))], tolerance)
 	}
@@ -43,4 +44,13 @@ func appendCorners(kept Loop, path []Point, tolerance float64) Loop {
 		return kept
 	}
 	return append(kept, first)
+}
+
+// SimplifiedPath is [Loop.Simplified] for an open path, whose ends stay.
+func SimplifiedPath(path []Point, tolerance float64) []Point {
+	var kept Loop
+	for i := 0; i < len(path)-1; i += stretch {
+		kept = appendCorners(kept, path[i:min(i+stretch+1, len(path))], tolerance)
+	}
+	return append(kept, path[len(path)-1])
 }

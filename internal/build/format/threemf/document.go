@@ -1,0 +1,181 @@
+package threemf
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+const (
+	modelName      = "3D/3dmodel.model"
+	resourceSpaces = ` xmlns:tp="` + toolpathSpace + `" xmlns:mp="` + ownSpace + `"`
+	toolpathID     = 1
+
+	contentTypes = declaration + `<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">
+<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
+<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/>
+<Default Extension="xml" ContentType="application/xml"/>
+</Types>
+`
+)
+
+// Finish writes the members that are not layers, each to the writer that create returns.
+func (w *Writer) Finish(create func(name string) (io.Writer, error)) error {
+	var layerNames []string
+	for _, l := range w.layers {
+		layerNames = append(layerNames, l.name)
+	}
+	for _, member := range []struct {
+		name  string
+		write func(io.Writer)
+	}{
+		{modelName, w.writeModel},
+		{"3D/_rels/3dmodel.model.rels", func(out io.Writer) { writeRelations(out, layerRelation, layerNames...) }},
+		{rootRelations, func(out io.Writer) { writeRelations(out, modelRelation, modelName) }},
+		{"[Content_Types].xml", func(out io.Writer) { fmt.Fprint(out, contentTypes) }},
+	} {
+		content, err := create(member.name)
+		if err != nil {
+			return err
+		}
+		buffer := bufio.NewWriterSize(content, 1<<16)
+		member.write(buffer)
+		if err := buffer.Flush(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeRelations(out io.Writer, kind string, targets ...string) {
+	fmt.Fprint(out, declaration+`<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">`+"\n")
+	for i, target := range targets {
+		fmt.Fprintf(out, "<Relationship Id=\"rel%d\" Type=%q Target=%q/>\n", i, kind, "/"+target)
+	}
+	fmt.Fprint(out, "</Relationships>\n")
+}
+
+func (w *Writer) writeModel(out io.Writer) {
+	fmt.Fprintf(out, declaration+"<model xmlns=%q xmlns:p=%q%s unit=\"millimeter\" xml:lang=\"en-US\" requiredextensions=\"p tp\">\n", coreSpace, productionSpace, resourceSpaces)
+	fmt.Fprint(out, "<metadata name=\"Application\">meltplan</metadata>\n<resources>\n")
+	content := w.digest
+	fmt.Fprintf(out, "<tp:toolpathresource id=\"%d\" uuid=%q unitfactor=%q>\n", toolpathID, uuidOf("toolpath "+content), decimal(1.0/stepsPerMM))
+	w.writeLasers(out)
+	fmt.Fprint(out, "<tp:toolpathprofiles>\n")
+	for _, p := range w.profiles {
+		fmt.Fprint(out, p)
+	}
+	fmt.Fprintf(out, "</tp:toolpathprofiles>\n<tp:toolpathlayers zbottom=\"%d\">\n", w.bottomSteps)
+	for _, l := range w.layers {
+		fmt.Fprintf(out, "<tp:toolpathlayer ztop=\"%d\" path=%q/>\n", l.topSteps, "/"+l.name)
+	}
+	fmt.Fprint(out, "</tp:toolpathlayers>\n</tp:toolpathresource>\n")
+	items := w.writeObjects(out)
+	fmt.Fprintf(out, "</resources>\n<build p:UUID=%q tp:toolpathid=\"%d\">\n%s</build>\n</model>\n", uuidOf("build "+content), toolpathID, items)
+}
+
+func (w *Writer) writeLasers(out io.Writer) {
+	indices := slices.Sorted(maps.Values(w.indices))
+	if len(indices) == 0 {
+		return
+	}
+	fmt.Fprint(out, "<tp:lasersources>\n")
+	all := ""
+	for _, index := range indices {
+		fmt.Fprintf(out, "<tp:lasersource index=\"%d\" name=\"laser %d\"/>\n", index, index-w.settings.FirstLaser+1)
+		all += " " + strconv.Itoa(index)
+	}
+	if len(indices) > 1 {
+		fmt.Fprintf(out, "<tp:syncgroup id=\"%d\" lasers=%q/>\n", allLasers, all[1:])
+	}
+	fmt.Fprint(out, "</tp:lasersources>\n")
+}
+
+// placement is a copy of the mesh that is the object id.
+type placement struct {
+	id      int
+	shiftMM core.Point
+}
+
+func (p placement) attributes(uuid string) string {
+	transform := ""
+	if p.shiftMM != (core.Point{}) {
+		transform = ` transform="1 0 0 0 1 0 0 0 1 ` + decimal(rounded(p.shiftMM.X)) + " " + decimal(rounded(p.shiftMM.Y)) + ` 0"`
+	}
+	return fmt.Sprintf(`objectid="%d"%s p:UUID=%q`, p.id, transform, uuid)
+}
+
+// writeObjects returns the build's items, one for each tag. A tag with several meshes, or with one
+// that has another's name, is an object of components. A tag without any has an empty mesh.
+func (w *Writer) writeObjects(out io.Writer) (items []byte) {
+	id, names, byTag := toolpathID, map[int]string{}, map[string][]placement{}
+	begin := func(name string, use core.MeshUse) {
+		id++
+		names[id] = name
+		attributes := appendText(appendText(nil, "type", string(use)), "p:UUID", uuidOf(fmt.Sprint("object ", id, " ", name)))
+		if name != "" {
+			attributes = appendText(attributes, "name", name)
+		}
+		fmt.Fprintf(out, "<object id=\"%d\"%s>\n", id, attributes)
+	}
+	for _, mesh := range w.meshes {
+		if len(mesh.Copies) == 0 {
+			continue
+		}
+		begin(mesh.Copies[0].Tag, mesh.Use)
+		writeMesh(out, &mesh)
+		for _, c := range mesh.Copies {
+			w.addTag(c.Tag)
+			byTag[c.Tag] = append(byTag[c.Tag], placement{id, c.ShiftMM})
+		}
+	}
+	for _, tag := range w.tags {
+		placed := byTag[tag]
+		item := placement{id: id + 1}
+		switch {
+		case len(placed) == 0:
+			begin(tag, core.SolidPart)
+			writeMesh(out, &core.Mesh{})
+			w.warnings.Add("mesh", "the input has no mesh that could be kept for the part %.80q, so the file holds an empty one; conversion for EOS machines needs real meshes, so for that start from STL or 3MF", tag)
+		case len(placed) == 1 && names[placed[0].id] == tag:
+			item = placed[0]
+		default:
+			begin(tag, core.SolidPart)
+			fmt.Fprint(out, "<components>\n")
+			for i, p := range placed {
+				fmt.Fprintf(out, "<component %s/>\n", p.attributes(uuidOf(fmt.Sprint("component ", i, " ", tag))))
+			}
+			fmt.Fprint(out, "</components>\n</object>\n")
+		}
+		items = fmt.Appendf(items, "<item %s/>\n", item.attributes(itemUUID(tag)))
+	}
+	return items
+}
+
+// writeMesh ends the object too. The writer is buffered, and tells of an error when it is flushed.
+func writeMesh(out io.Writer, mesh *core.Mesh) {
+	var b []byte
+	fmt.Fprint(out, "<mesh>\n<vertices>\n")
+	for _, v := range mesh.VerticesMM {
+		b = append(b[:0], "<vertex"...)
+		for axis, start := range [...]string{` x="`, ` y="`, ` z="`} {
+			b = append(strconv.AppendFloat(append(b, start...), float64(v[axis]), 'f', -1, 32), '"')
+		}
+		b = append(b, "/>\n"...)
+		_, _ = out.Write(b)
+	}
+	fmt.Fprint(out, "</vertices>\n<triangles>\n")
+	for _, t := range mesh.Triangles {
+		if t[0] != t[1] && t[1] != t[2] && t[2] != t[0] {
+			b = appendWhole(appendWhole(appendWhole(append(b[:0], "<triangle"...), "v1", int64(t[0])), "v2", int64(t[1])), "v3", int64(t[2]))
+			b = append(b, "/>\n"...)
+			_, _ = out.Write(b)
+		}
+	}
+	fmt.Fprint(out, "</triangles>\n</mesh>\n</object>\n")
+}

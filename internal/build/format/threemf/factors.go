@@ -1,0 +1,128 @@
+package threemf
+
+import "math"
+
+// factors are those of one element, by their letter from e: plain, at the start and at the end.
+type factors struct {
+	given  [4][3]bool
+	values [4][3]float64
+	any    bool
+}
+
+// sub is a point of a ramp, a share of the way along its line.
+type sub struct {
+	share float64
+	factors
+}
+
+// lineValues are a profile's values along one line. A ramp has become its mean.
+type lineValues struct {
+	values   [quantities]float64
+	modified [quantities]bool
+}
+
+func (f *factors) read(s *scanner) {
+	for i := range s.attributes {
+		a := &s.attributes[i]
+		if a.name[0] < 'e' || a.name[0] > 'h' || a.prefix != nil || len(a.name) > 2 || len(a.name) == 2 && a.name[1] != '1' && a.name[1] != '2' {
+			continue
+		}
+		letter, place := a.name[0]-'e', byte(0)
+		if len(a.name) == 2 {
+			place = a.name[1] - '0'
+		}
+		v := s.parse("a factor", a.value, 0)
+		if v < 0 || v > 1 {
+			s.fail("the factor %s is %g, and must lie between 0 and 1; export the file again", a.name, v)
+		}
+		f.given[letter][place], f.values[letter][place], f.any = true, v, true
+	}
+}
+
+// readValues reads the factors of a hatch or point, and its children.
+func (d *decoder) readValues(s *scanner, g *segment) lineValues {
+	var own factors
+	own.read(s)
+	d.readSubs(s)
+	v := lineValues{values: g.profile.values}
+	if !own.any && !g.factors.any && len(d.subs) == 0 {
+		return v
+	}
+	for letter, m := range g.profile.modifiers {
+		f := &own
+		if f.given[letter] == [3]bool{} {
+			f = &g.factors
+		}
+		switch given := f.given[letter]; {
+		case given[1] != given[2] || given[0] && given[1] || !given[1] && d.hasSubs(letter):
+			s.fail("a vector has an incomplete ramp, or both a ramp and a plain factor %c; export the file again", 'e'+letter)
+		case given == [3]bool{}:
+		case m == nil:
+			d.warn("factor", "has factors %c for which the profile %.40q has no modifier; they are passed over, so check the powers", 'e'+letter, g.profile.name)
+		case m.of < 0:
+			s.fail("the profile %.40q varies %.40q from vector to vector, which meltplan can neither simulate nor keep; export the file without that modifier", g.profile.name, m.attribute)
+		default:
+			v.values[m.of], v.modified[m.of] = d.mean(m, letter, f), true
+		}
+	}
+	if v.modified[speedMMS] && !(v.values[speedMMS] > 0) || v.modified[powerW] && v.values[powerW] < 0 {
+		s.fail("a factor makes the speed zero or the power negative; export the file again")
+	}
+	return v
+}
+
+func (d *decoder) readSubs(s *scanner) {
+	const maxSubs = 100_000
+	d.subs = d.subs[:0]
+	for in, before := s.depth(), 0.0; s.next(in) && s.isGeometry("sub"); {
+		point := sub{share: s.number("t")}
+		if point.read(s); point.share < before || point.share > 1 || len(d.subs) == maxSubs {
+			s.fail("the points of a ramp must rise from t = 0 to t = 1, and be at most %d; export the file again", maxSubs)
+		}
+		d.subs, before = append(d.subs, point), point.share
+	}
+}
+
+func (d *decoder) hasSubs(letter int) bool {
+	for i := range d.subs {
+		if d.subs[i].given[letter][0] {
+			return true
+		}
+	}
+	return false
+}
+
+// mean returns the mean of a ramp over its length. For a speed it is the one that takes the same time.
+func (d *decoder) mean(m *modifier, letter int, f *factors) float64 {
+	value := func(factor float64) float64 { return m.low + factor*(m.high-m.low) }
+	if f.given[letter][0] {
+		return rounded(value(f.values[letter][0]))
+	}
+	sum, share, from, ramps := 0.0, 0.0, value(f.values[letter][1]), false
+	step := func(toShare, to float64) {
+		switch {
+		case m.of != speedMMS:
+			sum += (toShare - share) * (from + to) / 2
+		case from == to:
+			sum += (toShare - share) / from
+		default: // ∫ dx / v, with v linear in x
+			sum += (toShare - share) * math.Log(to/from) / (to - from)
+		}
+		share, from, ramps = toShare, to, ramps || to != from
+	}
+	for i := range d.subs {
+		if point := &d.subs[i]; point.given[letter][0] {
+			step(point.share, value(point.values[letter][0]))
+		}
+	}
+	if step(1, value(f.values[letter][2])); !ramps {
+		return rounded(from)
+	}
+	if !d.told[m.attribute] {
+		d.warn(m.attribute, "ramps %s along vectors; each such vector is simulated and written at the mean of its ramp", m.attribute)
+	}
+	if m.of == speedMMS {
+		sum = 1 / sum
+	}
+	return rounded(sum)
+}

@@ -1,0 +1,214 @@
+package threemf
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
+
+// understood are the extensions that are read, that change no shape, or whose shapes are refused one by one.
+var understood = []string{
+	coreSpace, productionSpace, toolpathSpace, sliceSpace, latticeSpace, microsoft + "beamlattice/balls/2020/07",
+	microsoft + "material/2015/02", microsoft + "trianglesets/2021/07",
+}
+
+// Meshes returns what the build's items reach, in mm and where the file has it. An item's components
+// make one mesh for each use. Items that differ only in x and y are copies of one mesh.
+func (f *File) Meshes() ([]core.Mesh, error) {
+	if err := f.checkSlicerVolumes(); err != nil {
+		return nil, err
+	}
+	type pose struct {
+		object    *object
+		transform transform
+	}
+	var poses []pose
+	var total extent
+	copies, extents := map[pose][]core.MeshCopy{}, map[*object]*extent{}
+	for _, item := range f.root.items {
+		o, err := f.find(f.root, item)
+		if err != nil {
+			return nil, err
+		}
+		p := pose{o, item.transform}
+		if p.transform[3][0], p.transform[3][1] = 0, 0; copies[p] == nil {
+			e, err := f.measure(o, extents, 1)
+			if err != nil {
+				return nil, err
+			}
+			if err := total.add(e); err != nil {
+				return nil, fmt.Errorf("%s: %w", f.path, err)
+			}
+			poses = append(poses, p)
+		}
+		copies[p] = append(copies[p], core.MeshCopy{Tag: f.tag(o, item), ShiftMM: core.Point{X: item.transform[3][0], Y: item.transform[3][1]}})
+	}
+	var meshes []core.Mesh
+	for _, p := range poses {
+		byUse := []core.Mesh{{Use: core.SolidPart}, {Use: core.SolidSupport}, {Use: core.SheetSupport}}
+		if err := f.flatten(byUse, p.object, p.object.use, &p.transform); err != nil {
+			return nil, err
+		}
+		for _, mesh := range byUse {
+			if mesh.Copies = slices.Clone(copies[p]); len(mesh.Triangles) > 0 {
+				meshes = append(meshes, mesh)
+			}
+		}
+	}
+	return meshes, nil
+}
+
+// checkSlicerVolumes looks for the meshes that slicers for filament printers save as components,
+// and mark only in a file of their own as holes or as regions with other settings.
+func (f *File) checkSlicerVolumes() error {
+	for _, name := range []string{"metadata/model_settings.config", "metadata/slic3r_pe_model.config"} {
+		member, found := f.members[name]
+		if !found {
+			continue
+		}
+		settings, err := member.Read(maxWideBytes)
+		if err != nil {
+			return err
+		}
+		for _, word := range []string{"negative_part", "modifier_part", "support_blocker", "support_enforcer", "NegativeVolume", "ParameterModifier", "SupportBlocker", "SupportEnforcer"} {
+			if bytes.Contains(settings, []byte(`"`+word+`"`)) {
+				return fmt.Errorf("%s: it marks a mesh as a %s, which would be built as solid metal; remove it, or export the finished part as a mesh", member.Place, word)
+			}
+		}
+	}
+	return nil
+}
+
+// find returns the object that a reference in a model part means.
+func (f *File) find(from *model, r reference) (o *object, err error) {
+	m := from
+	if r.part != "" {
+		if m, err = f.model(r.part); err != nil {
+			return nil, err
+		}
+	}
+	if o = m.objects[r.id]; o == nil {
+		return nil, fmt.Errorf("%s: the object %d is used, but is not defined there; export the file again", m.place, r.id)
+	}
+	return o, nil
+}
+
+// tag names an item by its object, or by the only component of that.
+func (f *File) tag(o *object, item reference) string {
+	name := cmp.Or(o.name, item.partNumber)
+	if name == "" && len(o.components) == 1 {
+		if inner, err := f.find(o.model, o.components[0]); err == nil {
+			name = inner.name
+		}
+	}
+	return cmp.Or(name, scanpath.UnnamedTag(o.id))
+}
+
+func (o *object) String() string {
+	if o.name == "" {
+		return fmt.Sprintf("%s: the object %d", o.model.place, o.id)
+	}
+	return fmt.Sprintf("%s: the object %.80q", o.model.place, o.name)
+}
+
+// extent is what an object comes to with all its components. It is found before any is placed.
+type extent struct{ triangles, objects, nesting int }
+
+func (e *extent) add(other *extent) error {
+	e.triangles, e.objects, e.nesting = e.triangles+other.triangles, e.objects+other.objects, max(e.nesting, other.nesting+1)
+	if e.triangles > maxTriangles || e.objects > maxObjects {
+		return fmt.Errorf("its components multiply to more than the limit of %d triangles or %d objects; schedule fewer copies at once, or use a coarser mesh", maxTriangles, maxObjects)
+	}
+	return nil
+}
+
+// measure also refuses what cannot be built. An object that is being measured is nil in known.
+func (f *File) measure(o *object, known map[*object]*extent, nesting int) (*extent, error) {
+	e, met := known[o]
+	switch {
+	case met && e == nil:
+		return nil, fmt.Errorf("%v is a component of itself; export the file again", o)
+	case nesting > maxNesting || met && nesting+e.nesting > maxNesting:
+		return nil, fmt.Errorf("%v lies in components that are nested more than the limit of %d deep; flatten the assembly", o, maxNesting)
+	case met:
+		return e, nil
+	case o.unbuildable != "":
+		return nil, fmt.Errorf("%v is %s, and meltplan cannot slice that; export it as a mesh of triangles, or as slices in CLI", o, o.unbuildable)
+	}
+	for _, space := range o.model.required {
+		// Toolpaths require extensions that they do not use, and their reader warns of those.
+		if !slices.Contains(understood, space) && !f.HasToolpath() {
+			return nil, fmt.Errorf("%s: it requires the extension %.200s, which meltplan cannot read; export it as plain 3MF or STL", o.model.place, space)
+		}
+	}
+	known[o], e = nil, &extent{triangles: max(len(o.triangles), len(o.verticesMM)), objects: 1}
+	for _, c := range o.components {
+		inner, err := f.find(o.model, c)
+		if err != nil {
+			return nil, err
+		}
+		part, err := f.measure(inner, known, nesting+1)
+		if err != nil {
+			return nil, err
+		}
+		if err := e.add(part); err != nil {
+			return nil, fmt.Errorf("%v: %w", o, err)
+		}
+	}
+	known[o] = e
+	return e, nil
+}
+
+// flatten adds an object and its components to the mesh of their use.
+func (f *File) flatten(byUse []core.Mesh, o *object, use string, t *transform) error {
+	i := slices.IndexFunc(byUse, func(m core.Mesh) bool { return string(m.Use) == use })
+	switch {
+	case use == "surface" || use == "other":
+		f.warnings.Add("use "+use, "%v is of the type %s, and such objects are not built; if it should be, export it as a solid or a support", o, use)
+		return nil
+	case i < 0:
+		return fmt.Errorf("%v is of the type %.40q, which 3MF does not have; write model, solidsupport or support", o, use)
+	case len(o.triangles)+len(o.components) == 0 && !f.HasToolpath():
+		f.warnings.Add("empty", "%v has no triangles, so nothing is built for it", o)
+	}
+	if err := appendPlaced(&byUse[i], o, t); err != nil {
+		return err
+	}
+	for _, c := range o.components {
+		inner, err := f.find(o.model, c)
+		if err != nil {
+			return err
+		}
+		innerUse := inner.use
+		if innerUse == string(core.SolidPart) {
+			innerUse = use // what a support is made of is support
+		}
+		if err := f.flatten(byUse, inner, innerUse, new(c.transform.within(t))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func appendPlaced(mesh *core.Mesh, o *object, t *transform) error {
+	first, mirrors := int32(len(mesh.VerticesMM)), t.mirrors()
+	for _, v := range o.verticesMM {
+		at := t.apply([3]float64{float64(v[0]), float64(v[1]), float64(v[2])}, 1)
+		if !(math.Abs(at[0])+math.Abs(at[1])+math.Abs(at[2]) < math.MaxFloat32) {
+			return fmt.Errorf("%v has a transform that takes it beyond any size; export the file again", o)
+		}
+		mesh.VerticesMM = append(mesh.VerticesMM, [3]float32{float32(at[0]), float32(at[1]), float32(at[2])})
+	}
+	for _, corners := range o.triangles {
+		if mirrors {
+			corners[1], corners[2] = corners[2], corners[1]
+		}
+		mesh.Triangles = append(mesh.Triangles, [3]int32{first + corners[0], first + corners[1], first + corners[2]})
+	}
+	return nil
+}

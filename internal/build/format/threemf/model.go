@@ -1,0 +1,208 @@
+package threemf
+
+import (
+	"cmp"
+	"math"
+	"strings"
+)
+
+// model is one model part. Its lengths are in mm.
+type model struct {
+	place   string
+	unitMM  float64
+	objects map[int]*object
+	items   []reference
+	// required holds the namespaces of the extensions that it says a reader needs.
+	required  []string
+	toolpaths []*toolpath
+	// toolpathID is the one to build, or -1.
+	toolpathID int
+}
+
+type object struct {
+	model           *model
+	id              int
+	name, use, uuid string
+	verticesMM      [][3]float32
+	triangles       [][3]int32
+	components      []reference
+	// unbuildable names what the object is made of, if that is not triangles alone.
+	unbuildable string
+}
+
+// reference is an item or a component.
+type reference struct {
+	// part is empty for an object of the same model part.
+	part, uuid, partNumber string
+	id                     int
+	transform              transform
+}
+
+var unitsMM = map[string]float64{"micron": 0.001, "millimeter": 1, "centimeter": 10, "inch": 25.4, "foot": 304.8, "meter": 1000}
+
+// model reads a model part when it is first asked for.
+func (f *File) model(name string) (*model, error) {
+	if m := f.models[partName(name)]; m != nil {
+		return m, nil
+	}
+	m := &model{place: f.members[partName(name)].Place, objects: map[int]*object{}, toolpathID: -1}
+	if err := f.parse(name, 0, func(s *scanner) { f.readModel(s, m) }); err != nil {
+		return nil, err
+	}
+	f.models[partName(name)] = m
+	return m, nil
+}
+
+func (f *File) readModel(s *scanner, m *model) {
+	if !s.is(coreSpace, "model") {
+		s.fail("it begins with <%.40s> of the namespace %.100q, not with the <model> of 3MF; export the file again", s.name, s.space)
+	}
+	unit := cmp.Or(s.text("unit"), "millimeter")
+	if m.unitMM = unitsMM[strings.ToLower(unit)]; m.unitMM == 0 {
+		s.fail("the unit %.40q is not one of 3MF's; write micron, millimeter, centimeter, inch, foot or meter", unit)
+	}
+	for prefix := range strings.FieldsSeq(s.text("requiredextensions")) {
+		m.required = append(m.required, s.spaceOf([]byte(prefix)))
+	}
+	for in := s.depth(); s.next(in); {
+		if s.is(coreSpace, "resources") {
+			f.readResources(s, m)
+		} else if s.is(coreSpace, "build") {
+			m.readBuild(s)
+		}
+	}
+}
+
+func (f *File) readResources(s *scanner, m *model) {
+	for in := s.depth(); s.next(in); {
+		switch {
+		case s.is(coreSpace, "object"):
+			f.readObject(s, m)
+		case s.is(toolpathSpace, "toolpathresource"):
+			f.countObject(s)
+			m.toolpaths = append(m.toolpaths, readToolpath(s, m.unitMM))
+		case string(s.name) == "toolpathresource":
+			s.fail("its toolpath is of the namespace %.100q, which is not known; export it in that of 2026/03 or 2019/05", s.space)
+		}
+	}
+}
+
+func (m *model) readBuild(s *scanner) {
+	m.toolpathID = s.indexOr("toolpathid", s.attributeIn(toolpathSpace, "toolpathid"))
+	for in := s.depth(); s.next(in); {
+		if !s.isOnly(coreSpace, "item") {
+			continue
+		}
+		if m.items = append(m.items, m.readReference(s)); len(m.items) > maxItems {
+			s.fail("the build has more than the limit of %d items; schedule its parts separately", maxItems)
+		}
+	}
+}
+
+// isOnly is [scanner.is] in a list of one kind of element. Any other of that namespace is refused, since to pass over it would change the part.
+func (s *scanner) isOnly(space, name string) bool {
+	if s.space == space && string(s.name) != name {
+		s.fail("<%.40s> stands where only <%s> may; export the file again", s.name, name)
+	}
+	return s.is(space, name)
+}
+
+func (f *File) countObject(s *scanner) {
+	if f.stored.objects++; f.stored.objects > maxObjects {
+		s.fail("the file has more than the limit of %d objects and components; join them into fewer meshes", maxObjects)
+	}
+}
+
+func (m *model) readReference(s *scanner) reference {
+	r := reference{
+		id: s.index("objectid"), part: s.decode(s.attributeIn(productionSpace, "path")), partNumber: s.text("partnumber"),
+		uuid: s.uuid(s.attributeIn(productionSpace, "UUID")), transform: identity,
+	}
+	numbers := strings.Fields(s.text("transform"))
+	if len(numbers) != 0 && len(numbers) != 12 {
+		s.fail("a transform has %d numbers, not 12; export the file again", len(numbers))
+		return r
+	}
+	for i, number := range numbers {
+		if r.transform[i/3][i%3] = s.parse("transform", []byte(number), 0); i >= 9 {
+			r.transform[3][i%3] *= m.unitMM
+		}
+	}
+	return r
+}
+
+func (f *File) readObject(s *scanner, m *model) {
+	o := &object{model: m, id: s.index("id"), name: s.text("name"), use: strings.ToLower(cmp.Or(s.text("type"), "model")), uuid: s.uuid(s.attributeIn(productionSpace, "UUID"))}
+	if f.countObject(s); m.objects[o.id] != nil {
+		s.fail("two objects have the id %d; export the file again", o.id)
+	}
+	if m.objects[o.id] = o; s.attributeIn(sliceSpace, "slicestackid") != nil {
+		o.unbuildable = "a slice stack, whose mesh may be no more than a box around the part"
+	}
+	foreign := ""
+	for in := s.depth(); s.next(in); {
+		switch {
+		case s.is(coreSpace, "mesh"):
+			f.readMesh(s, o)
+		case s.is(coreSpace, "components"):
+			for in := s.depth(); s.next(in); {
+				if s.isOnly(coreSpace, "component") {
+					f.countObject(s)
+					o.components = append(o.components, m.readReference(s))
+				}
+			}
+		case !s.is(coreSpace, "metadatagroup"):
+			foreign = "a <" + string(s.name) + "> of the extension " + s.space
+		}
+	}
+	if len(o.triangles)+len(o.components) == 0 {
+		o.unbuildable = cmp.Or(o.unbuildable, foreign)
+	}
+}
+
+func (f *File) readMesh(s *scanner, o *object) {
+	for in := s.depth(); s.next(in); {
+		switch {
+		case s.is(coreSpace, "vertices"):
+			for in := s.depth(); s.next(in); {
+				if s.isOnly(coreSpace, "vertex") {
+					countStored(s, &f.stored.vertices)
+					o.verticesMM = append(o.verticesMM, [3]float32{o.coordinate(s, "x"), o.coordinate(s, "y"), o.coordinate(s, "z")})
+				}
+			}
+		case s.is(coreSpace, "triangles"):
+			for in := s.depth(); s.next(in); {
+				if s.isOnly(coreSpace, "triangle") {
+					countStored(s, &f.stored.triangles)
+					o.triangles = append(o.triangles, [3]int32{o.corner(s, "v1"), o.corner(s, "v2"), o.corner(s, "v3")})
+				}
+			}
+		case string(s.name) == "beamlattice":
+			o.unbuildable = "a beam lattice"
+		case string(s.name) == "mirrormesh":
+			o.unbuildable = "a mirrored mesh of the mirroring extension"
+		}
+	}
+}
+
+func countStored(s *scanner, count *int) {
+	if *count++; *count > maxTriangles {
+		s.fail("the file has more than the limit of %d triangles or vertices; export it with a coarser mesh", maxTriangles)
+	}
+}
+
+func (o *object) coordinate(s *scanner, name string) float32 {
+	mm := s.number(name) * o.model.unitMM
+	if math.Abs(mm) > math.MaxFloat32 {
+		s.fail("%s of a vertex is %g mm; export the file again", name, mm)
+	}
+	return float32(mm)
+}
+
+func (o *object) corner(s *scanner, name string) int32 {
+	index := s.index(name)
+	if index >= len(o.verticesMM) {
+		s.fail("a triangle has the vertex %d, and its mesh only %d, counted from 0; export the file again", index, len(o.verticesMM))
+	}
+	return int32(index)
+}

@@ -1,0 +1,154 @@
+package threemf
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
+
+// quantity is a value of a profile that a modifier may change from line to line.
+type quantity int
+
+const (
+	powerW quantity = iota
+	speedMMS
+	jumpSpeedMMS
+	focusMM
+	spotRadiusMM
+	waitBeforeUS
+	waitAfterUS
+	quantities
+)
+
+var quantityNames = [quantities]string{"laserpower", "laserspeed", "jumpspeed", "laserfocus", "spotradius", "prewaittime", "postwaittime"}
+
+// unstatedW stands for a power that a profile lacks, since 0 W means that the laser is off.
+const unstatedW = -1
+
+type profile struct {
+	name   string
+	values [quantities]float64
+	// modifiers are by the letter of their factor, from e.
+	modifiers [4]*modifier
+	// laser is an index, or -1.
+	laser      int
+	skywriting int
+	// kind is what meltplan stated, and namedKind what the name suggests. Either may be empty.
+	kind, namedKind core.Kind
+	// addedUS are EOS's delays before and after, which come on top of any other.
+	addedUS [2]float64
+	// vendor holds the attributes of other namespaces, ready to be written again.
+	vendor string
+}
+
+// modifier makes a value of a factor: low + factor·(high − low).
+type modifier struct {
+	// of is -1 for an attribute that is not known.
+	of        quantity
+	attribute string
+	low, high float64
+}
+
+func readProfile(s *scanner) *profile {
+	p := &profile{name: s.text("name"), laser: s.indexOr("laserindex", s.attribute("laserindex")), kind: core.Kind(s.attributeIn(ownSpace, "kind"))}
+	for q, name := range quantityNames {
+		p.values[q] = s.numberOr(name, 0)
+	}
+	if s.check(scanpath.CheckPower(p.values[powerW])); s.attribute("laserpower") == nil {
+		p.values[powerW] = unstatedW
+	}
+	if string(s.attributeIn(ownSpace, "assumed")) == "jumpspeed" && p.values[jumpSpeedMMS] == assumedJumpMMS {
+		p.values[jumpSpeedMMS] = 0
+	}
+	if !slices.Contains([]core.Kind{core.Hatch, core.Contour, core.Support, core.Track}, p.kind) {
+		p.kind, p.namedKind = "", kindOfName(p.name)
+	}
+	// Mode 4 differs from mode 3 only in the shape of its moves.
+	p.skywriting = min(max(s.indexOr("mode", s.attributeIn(skywritingSpace, "mode")), 0), 3)
+	for i, name := range delayNames {
+		// The drivers that read these do not read the standard waits, so a file may give one wait in both ways.
+		wait := &p.values[waitBeforeUS+quantity(i)]
+		*wait = max(s.waitUS(*wait), s.waitUS(s.numberOr(name, 0)), s.delayUS(delaySpace, name))
+		p.addedUS[i] = s.delayUS(eosSpace, name)
+	}
+	p.vendor = vendorAttributes(s)
+	for in := s.depth(); s.next(in); {
+		if s.isOnly(toolpathSpace, "modifier") {
+			p.readModifier(s)
+		}
+	}
+	return p
+}
+
+var delayNames = [2]string{"predelay", "postdelay"}
+
+func (s *scanner) delayUS(space, name string) float64 {
+	return s.waitUS(s.parse(name, s.attributeIn(space, name), 0))
+}
+
+func (s *scanner) waitUS(us float64) float64 {
+	if !(us >= 0 && us <= maxWaitUS) {
+		s.fail("a wait of %g µs is outside the range of 0 to %g µs; check the value and its unit", us, maxWaitUS)
+	}
+	return us
+}
+
+func kindOfName(name string) core.Kind {
+	lower := strings.ToLower(name)
+	has := func(words ...string) bool {
+		return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(lower, word) })
+	}
+	switch {
+	case strings.HasPrefix(lower, "support") || scanpath.SaysSupport(name):
+		return core.Support
+	case has("hatch", "fill"):
+		return core.Hatch
+	case has("contour", "border"):
+		return core.Contour
+	}
+	return ""
+}
+
+// vendorAttributes leaves out the delays, which are written again as waits.
+func vendorAttributes(s *scanner) string {
+	var text []byte
+	var spaces []string
+	for _, a := range s.attributes {
+		if a.prefix == nil || string(a.prefix) == "xml" || slices.Contains(delayNames[:], string(a.name)) {
+			continue
+		}
+		space := s.spaceOf(a.prefix)
+		if space == ownSpace || space == toolpathSpace {
+			continue
+		}
+		if !slices.Contains(spaces, space) {
+			spaces = append(spaces, space)
+			text = appendText(text, "xmlns:"+vendorPrefix(space), space)
+		}
+		text = appendText(text, vendorPrefix(space)+":"+string(a.name), s.decode(a.value))
+	}
+	return string(text)
+}
+
+func (p *profile) readModifier(s *scanner) {
+	if s.attribute("minvalue") == nil && s.attribute("delta") != nil {
+		s.fail("the modifier is of a draft of 2024, with a delta and no minvalue; export the file with a current program")
+	}
+	m := &modifier{attribute: s.text("attribute"), low: s.number("minvalue"), high: s.number("maxvalue")}
+	m.of = quantity(slices.Index(quantityNames[:], m.attribute))
+	letter, kind := slices.Index([]string{"e", "f", "g", "h"}, s.text("factor")), s.text("type")
+	switch {
+	case kind != "constant" && kind != "linear" && kind != "nonlinear":
+		s.fail("a modifier is of the type %.40q, not constant, linear or nonlinear; export the file again", kind)
+	case letter < 0:
+		s.fail("a modifier's factor is %.40q, not e, f, g or h; export the file again", s.text("factor"))
+	case m.low > m.high:
+		s.fail("a modifier's minvalue is above its maxvalue; export the file again")
+	case p.modifiers[letter] != nil || slices.ContainsFunc(p.modifiers[:], func(other *modifier) bool { return other != nil && other.attribute == m.attribute }):
+		s.fail("the profile %.40q has two modifiers for one factor or one attribute; export the file again", p.name)
+	default:
+		p.modifiers[letter] = m
+	}
+}

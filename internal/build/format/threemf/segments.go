@@ -1,0 +1,298 @@
+package threemf
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
+
+// decoder turns the members of one layer into marks.
+type decoder struct {
+	*toolpath
+	parts  map[string]part
+	notify func(matter, message string)
+	told   map[string]bool
+
+	marks  []core.Mark
+	styles map[styleKey]*core.Style
+	kept   kept
+	lasers lasers
+
+	// These are by the ids of the member being read.
+	partByID    map[int]part
+	profileByID map[int]*profile
+	// last is the segment of the last mark, and lastKey its style.
+	last    segment
+	lastKey styleKey
+	subs    []sub
+}
+
+// segment is the state of the one being read.
+type segment struct {
+	profile *profile
+	part    part
+	laser   *laser
+	isHatch bool
+	// factors are the segment's own, for lines without any.
+	factors factors
+	// waitsUS are before and after it, and change with a line's factors.
+	waitsUS [2]float64
+	// started is set once it has a line, and lit while the laser has stayed on.
+	started, lit bool
+}
+
+type styleKey struct {
+	kind                                core.Kind
+	tag                                 string
+	laser, skywriting                   int
+	speed, jumpSpeed, focus, spotRadius float64
+}
+
+func newDecoder(t *toolpath, parts map[string]part, notify func(matter, message string)) *decoder {
+	return &decoder{toolpath: t, parts: parts, notify: notify, told: map[string]bool{}, styles: map[styleKey]*core.Style{}, kept: kept{LosesData: t.hasData}}
+}
+
+// warn takes the rest of a sentence that begins with the layer.
+func (d *decoder) warn(matter, format string, args ...any) {
+	if !d.told[matter] {
+		d.told[matter] = true
+		d.notify(matter, fmt.Sprintf(format, args...))
+	}
+}
+
+func (d *decoder) read(s *scanner) {
+	if !s.is(toolpathSpace, "layer") {
+		s.fail("it begins with <%.40s> of the namespace %.100q, not with a toolpath's <layer>; export the layers as plain XML", s.name, s.space)
+	}
+	d.partByID, d.profileByID = map[int]part{}, map[int]*profile{}
+	for in := s.depth(); s.next(in); {
+		switch {
+		case s.is(toolpathSpace, "parts"):
+			readIDs(s, "part", d.partByID, func(id int, uuid string) (part, bool) {
+				return cmp.Or(d.parts[uuid], part{tag: scanpath.UnnamedTag(id)}), true
+			})
+		case s.is(toolpathSpace, "profiles"):
+			readIDs(s, "profile", d.profileByID, func(_ int, uuid string) (*profile, bool) { return d.profiles[uuid], d.profiles[uuid] != nil })
+		case s.is(toolpathSpace, "data") || s.space != toolpathSpace:
+			d.kept.LosesData = true
+		case s.isOnly(toolpathSpace, "segments"):
+			for in := s.depth(); s.next(in); {
+				if s.isGeometry("segment") {
+					d.readSegment(s)
+				}
+			}
+		}
+	}
+}
+
+func readIDs[T any](s *scanner, name string, byID map[int]T, find func(id int, uuid string) (T, bool)) {
+	for in := s.depth(); s.next(in); {
+		if !s.isOnly(toolpathSpace, name) {
+			continue
+		}
+		id, uuid := s.index("id"), s.uuid(s.attribute("uuid"))
+		value, found := find(id, uuid)
+		switch _, twice := byID[id]; {
+		case !found:
+			s.fail("the %s %.40q is not in the model; export the file again", name, uuid)
+		case twice || len(byID) >= maxProfiles:
+			s.fail("the %s id %d is declared twice, or is one of more than %d; export the file again", name, id, maxProfiles)
+		}
+		byID[id] = value
+	}
+}
+
+// isGeometry refuses any other element, since an extension may hold vectors in its own.
+func (s *scanner) isGeometry(name string) bool {
+	if s.space != toolpathSpace {
+		s.fail("<%.40s> of the extension %.200s stands among the vectors, and cannot be read; export the layers as plain XML, without binary streams", s.name, s.space)
+	}
+	return s.isOnly(toolpathSpace, name)
+}
+
+func (d *decoder) readSegment(s *scanner) {
+	kind := string(s.attribute("type"))
+	if kind != "hatch" && kind != "polyline" && kind != "loop" {
+		s.fail("a segment is of the type %.40q, not hatch, polyline or loop; export the file without such segments", kind)
+		return
+	}
+	g, declared := segment{isHatch: kind == "hatch", profile: d.profileByID[s.index("profileid")]}, false
+	if g.part, declared = d.partByID[s.index("partid")]; !declared || g.profile == nil {
+		s.fail("a segment has a profileid or partid that its layer does not declare; export the file again")
+		return
+	}
+	d.readSettings(s, &g)
+	if g.isHatch {
+		for in := s.depth(); s.next(in) && s.isGeometry("hatch"); {
+			from, to := d.point(s, "x1", "y1"), d.point(s, "x2", "y2")
+			d.line(s, &g, from, to, d.readValues(s, &g))
+		}
+	} else {
+		d.readPoints(s, &g, kind == "loop")
+	}
+	if !g.started && s.err == nil {
+		d.warn("no line", "has a segment without any vector; if the file holds its vectors in binary streams, export it as plain XML")
+	}
+	g.laser.owedS += g.waitsUS[1] / 1e6
+}
+
+func (d *decoder) readSettings(s *scanner, g *segment) {
+	index := s.indexOr("laserindex", s.attribute("laserindex"))
+	if index < 0 {
+		if index = g.profile.laser; index < 0 {
+			index = d.defaultLaser
+		}
+	}
+	if g.laser = d.lasers.get(index); len(d.lasers.all) > maxLasers {
+		s.fail("the layer has more than the limit of %d lasers; export the file again", maxLasers)
+	}
+	if id := s.indexOr("lasersync", s.attribute("lasersync")); id >= 0 {
+		group, declared := d.syncGroups[id]
+		if !declared {
+			s.fail("a segment waits for the group of lasers %d, which the model does not declare; export the file again", id)
+		}
+		d.lasers.sync(g.laser, group, len(d.marks))
+	}
+	for i, name := range delayNames {
+		g.waitsUS[i] = max(g.profile.values[waitBeforeUS+quantity(i)], s.delayUS(delaySpace, name)) + g.profile.addedUS[i]
+	}
+	g.factors.read(s)
+	for _, a := range s.attributes {
+		d.kept.LosesData = d.kept.LosesData || a.prefix != nil && s.spaceOf(a.prefix) != delaySpace
+	}
+}
+
+func (d *decoder) point(s *scanner, x, y string) core.Point {
+	p := core.Point{X: s.number(x) / d.stepsPerMM, Y: s.number(y) / d.stepsPerMM}
+	s.check(scanpath.CheckPoint(p))
+	return p
+}
+
+// readPoints gives each line the values of the point at which it ends.
+func (d *decoder) readPoints(s *scanner, g *segment, closes bool) {
+	var first, at core.Point
+	var closing lineValues
+	count := 0
+	for in := s.depth(); s.next(in) && s.isGeometry("point"); count++ {
+		to := d.point(s, "x", "y")
+		switch {
+		case count > 0:
+			d.line(s, g, at, to, d.readValues(s, g))
+		case closes:
+			first, closing = to, d.readValues(s, g)
+		}
+		at = to
+	}
+	if closes && count > 1 && at != first {
+		d.line(s, g, at, first, closing)
+	}
+}
+
+func (d *decoder) line(s *scanner, g *segment, from, to core.Point, v lineValues) {
+	waitsUS := [2]float64{}
+	if !g.started {
+		waitsUS[0] = g.waitsUS[0]
+	}
+	for i := range waitsUS {
+		if q := waitBeforeUS + quantity(i); v.modified[q] {
+			waitsUS[i], g.waitsUS[i] = s.waitUS(v.values[q]), 0
+		}
+	}
+	key := styleKey{g.kind(), g.part.tag, g.laser.index, g.profile.skywriting, v.values[speedMMS], v.values[jumpSpeedMMS], v.values[focusMM], v.values[spotRadiusMM]}
+	g.laser.owedS += waitsUS[0] / 1e6
+	if v.values[powerW] == 0 {
+		d.darkLine(s, g, from.DistanceMM(to), key.speed)
+	} else {
+		// A new segment that only changes the power goes on with the hatch.
+		continues := g.started || g.isHatch && d.last.isHatch && g.profile != d.last.profile && key == d.lastKey
+		d.mark(s, g, core.Mark{From: from, To: to, PowerW: max(v.values[powerW], 0), Style: d.style(s, key), StartsPath: !continues, Joined: g.lit && !g.isHatch})
+	}
+	g.started, g.lit = true, v.values[powerW] != 0
+	g.laser.owedS += waitsUS[1] / 1e6
+}
+
+func (d *decoder) darkLine(s *scanner, g *segment, lengthMM, speedMMS float64) {
+	if lengthMM == 0 {
+		return
+	}
+	d.warn("dark", "has lines at 0 W; the laser is off along those, so they count as waits and not as vectors")
+	if g.laser.darkMM += lengthMM; speedMMS != 0 {
+		s.check(scanpath.CheckSpeed(speedMMS))
+		g.laser.owedS += lengthMM / speedMMS
+	}
+}
+
+func (d *decoder) mark(s *scanner, g *segment, m core.Mark) {
+	m.WaitS = g.laser.owedS
+	if jumpMMS := m.Style.Scanner.JumpSpeedMMS; len(d.marks) > 0 && jumpMMS > 0 {
+		// Lines at 0 W take the place of as much of the jump.
+		jumpMM := d.marks[len(d.marks)-1].To.DistanceMM(m.From)
+		m.WaitS = max(m.WaitS-min(jumpMM, g.laser.darkMM)/jumpMMS, 0)
+		m.PauseS = jumpMM / jumpMMS
+	}
+	if len(d.marks) > 0 {
+		m.PauseS += m.WaitS
+	}
+	m.Joined = m.Joined && m.WaitS == 0
+	d.lasers.scans(g.laser)
+	d.kept.note(len(d.marks), g.profile.vendor)
+	d.marks, d.last.isHatch, d.last.profile = append(d.marks, m), g.isHatch, g.profile
+	s.check(cmp.Or(scanpath.CheckPower(m.PowerW), scanpath.CheckMarks(len(d.marks))))
+}
+
+// kind goes by what meltplan stated, or else by names and the type of the segment, as the format has no flag for it.
+func (g *segment) kind() core.Kind {
+	switch {
+	case g.profile.kind != "":
+		return g.profile.kind
+	case g.part.support:
+		return core.Support
+	case g.profile.namedKind != "":
+		return g.profile.namedKind
+	case g.isHatch:
+		return core.Hatch
+	}
+	return core.Contour
+}
+
+func (d *decoder) style(s *scanner, key styleKey) *core.Style {
+	if key == d.lastKey && len(d.marks) > 0 {
+		return d.marks[len(d.marks)-1].Style
+	}
+	if d.lastKey = key; d.styles[key] != nil {
+		return d.styles[key]
+	}
+	for _, speed := range [...]float64{key.speed, key.jumpSpeed} {
+		if speed != 0 {
+			s.check(scanpath.CheckSpeed(speed))
+		}
+	}
+	const widestMM = 10
+	if !(key.spotRadius >= 0 && key.spotRadius <= widestMM) {
+		s.fail("a spot radius of %g mm is outside the range of 0 to %d mm; check the value and its unit", key.spotRadius, widestMM)
+	}
+	if len(d.styles) >= maxProfiles {
+		s.fail("the layer has more than the limit of %d different speeds and beams; export it with fewer", maxProfiles)
+	}
+	d.styles[key] = &core.Style{
+		Kind: key.kind, Tag: key.tag, Laser: strconv.Itoa(key.laser + 1), SpeedMMS: key.speed, SpotUM: rounded(2000 * key.spotRadius), FocusShiftMM: key.focus,
+		Scanner: core.Scanner{JumpSpeedMMS: key.jumpSpeed, Skywriting: key.skywriting},
+	}
+	return d.styles[key]
+}
+
+func (d *decoder) finish() []core.Mark {
+	d.lasers.group(d.marks)
+	if d.lasers.partlySynced {
+		d.warn("sync", "makes only some of its lasers wait for one another; it is simulated and written as if all waited there, so their heat may be mistimed")
+	}
+	// A short one is the scanner's settling after the last segment.
+	const settlingS = 0.01
+	if owedS := d.lasers.mostOwedS(); owedS > settlingS {
+		d.warn("last wait", "ends with a wait of %.3g s, which is neither simulated nor written; add it to machine.dwell_s, and set it on the machine", owedS)
+	}
+	return d.marks
+}

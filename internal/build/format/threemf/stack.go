@@ -1,0 +1,96 @@
+package threemf
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
+
+const (
+	// likelyThicknessMM is the most that a machine spreads at once. A longer step leaves layers out.
+	likelyThicknessMM = 0.25
+	// assumedThicknessMM is for a lone layer that does not lie on its zbottom.
+	assumedThicknessMM = 0.04
+)
+
+// level is a layer of the build: the members at one height, or none where the file leaves it out.
+type level struct {
+	heightMM, thicknessMM float64
+	members               []string
+}
+
+// rounded drops the last bits of a sum or product of decimals.
+func rounded(mm float64) float64 { return math.Round(mm*1e9) / 1e9 }
+
+// stack gives each height its thickness.
+func (f *File) stack(t *toolpath) ([]level, error) {
+	listed, err := f.levels(t)
+	if err != nil || len(listed) == 0 {
+		return nil, err
+	}
+	usualMM := usualStepMM(listed)
+	if first := &listed[0]; first.thicknessMM == 0 || first.thicknessMM > max(likelyThicknessMM, 2*usualMM) {
+		if first.thicknessMM > 0 || len(listed) == 1 {
+			f.warnings.Add("high", "%s: the first layer is at z = %g mm, and is simulated as %g mm thick and lying on the plate; check that no layers below it are missing", f.path, first.heightMM, usualMM)
+		}
+		first.thicknessMM = usualMM
+	}
+	var levels []level
+	for i, l := range listed {
+		if count := math.Round(l.thicknessMM / usualMM); i > 0 && l.thicknessMM > likelyThicknessMM && count >= 2 && count <= scanpath.MaxLayers {
+			f.warnings.Add("gap", "%s: it has no layer between z = %g and %g mm, so %g empty ones are simulated there; check that none with vectors is missing", f.path, listed[i-1].heightMM, l.heightMM, count-1)
+			l.thicknessMM = rounded(l.thicknessMM / count)
+			for below := count - 1; below > 0; below-- {
+				levels = append(levels, level{heightMM: rounded(l.heightMM - below*l.thicknessMM), thicknessMM: l.thicknessMM})
+			}
+		} else if i > 0 && math.Abs(l.thicknessMM-usualMM) > 0.1*usualMM {
+			f.warnings.Add("steps", "%s: the layers are unevenly spaced: the one at z = %g mm is %g mm thick, and most are %g mm; check that none is missing", f.path, l.heightMM, l.thicknessMM, usualMM)
+		}
+		levels = append(levels, l)
+		if err := scanpath.CheckLayers(len(levels)); err != nil {
+			return nil, fmt.Errorf("%s: %w", f.path, err)
+		}
+		if err := scanpath.CheckThickness(l.thicknessMM); err != nil {
+			return nil, fmt.Errorf("%s: at z = %g mm, %w", f.path, l.heightMM, err)
+		}
+	}
+	return levels, nil
+}
+
+// levels joins the members of one height.
+func (f *File) levels(t *toolpath) (levels []level, err error) {
+	belowMM, used := t.bottomMM, map[string]bool{}
+	for _, part := range t.layers {
+		name := partName(part.name)
+		if _, found := f.members[name]; !found {
+			return nil, fmt.Errorf("%s: the layer %.200q, at z = %g mm, is missing; export the file again", f.path, part.name, part.topMM)
+		}
+		// Repeats would get round the limit on what a zip unpacks to.
+		if used[name] {
+			return nil, fmt.Errorf("%s: %.200q is listed as more than one layer; export the file with a member for each", f.path, part.name)
+		}
+		if used[name] = true; len(levels) > 0 && part.topMM == belowMM {
+			f.warnings.Add("same height", "%s: several layers are at z = %g mm; those at one height are read as one, with no new powder between them, and are written as one", f.path, part.topMM)
+		} else {
+			levels = append(levels, level{heightMM: part.topMM, thicknessMM: rounded(part.topMM - belowMM)})
+		}
+		last := &levels[len(levels)-1]
+		last.members, belowMM = append(last.members, part.name), part.topMM
+	}
+	return levels, nil
+}
+
+// usualStepMM is the median above the first layer.
+func usualStepMM(levels []level) float64 {
+	var stepsMM []float64
+	for _, l := range levels[1:] {
+		stepsMM = append(stepsMM, l.thicknessMM)
+	}
+	if len(stepsMM) == 0 {
+		return assumedThicknessMM
+	}
+	slices.Sort(stepsMM)
+	return stepsMM[(len(stepsMM)-1)/2]
+}
