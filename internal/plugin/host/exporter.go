@@ -2,6 +2,9 @@ package host
 
 import (
 	"context"
+	"errors"
+	"regexp"
+	"strconv"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -25,13 +28,29 @@ func (e exporter) Begin(ctx context.Context, req core.ExportRequest) error {
 
 func (e exporter) WriteLayer(ctx context.Context, req core.WriteRequest) error {
 	_, err := call(ctx, e.plugin, req.Layer.Number, e.client.WriteLayer, wire.EncodeWriteRequest(req))
-	return err
+	return atItsOwnLayer(err)
 }
 
 func (e exporter) Finish(ctx context.Context) (core.ExportResult, error) {
 	answer, err := call(ctx, e.plugin, 0, e.client.Finish, &pb.FinishRequest{})
 	if err != nil {
-		return core.ExportResult{}, err
+		return core.ExportResult{}, atItsOwnLayer(err)
 	}
 	return wire.DecodeExportResult(answer), nil
+}
+
+var namesLayer = regexp.MustCompile(`(?s)^layer ([1-9][0-9]{0,8}): (.*)`)
+
+// atItsOwnLayer places a refusal at the layer that it begins with. An exporter
+// that encodes several layers at once may refuse one during a later call.
+func atItsOwnLayer(err error) error {
+	if fault, is := errors.AsType[*Fault](err); is {
+		if said, refused := errors.AsType[refusal](fault.Err); refused {
+			if found := namesLayer.FindStringSubmatch(string(said)); found != nil {
+				fault.Layer, _ = strconv.Atoi(found[1]) // the pattern allows only a number
+				fault.Err = refusal(found[2])
+			}
+		}
+	}
+	return err
 }
