@@ -2,7 +2,9 @@
 package plugins
 
 import (
+	"github.com/meltplan/meltplan/plugins/exporter-3mf/threemfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-cli/cliexport"
+	"github.com/meltplan/meltplan/plugins/exporter-ornl/ornlexport"
 	"github.com/meltplan/meltplan/plugins/exporter-ovf/ovfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-xml/xmlexport"
 	"github.com/meltplan/meltplan/plugins/meltpool-eagar-tsai/eagartsai"
@@ -19,6 +21,6 @@ func Builtin() []sdk.Plugin {
 	return []sdk.Plugin{
 		fdm.Plugin(), green.Plugin(),
 		keyhole.Plugin(), rosenthal.Plugin(), eagartsai.Plugin(),
-		xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin(),
+		xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin(), threemfexport.Plugin(), ornlexport.Plugin(),
 	}
 }

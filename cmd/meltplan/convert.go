@@ -17,10 +17,42 @@ import (
 func init() { register(newConvert) }
 
 // conversion is the exporter for an extension, and the one of its outputs that is wanted.
-type conversion struct{ exporter, file string }
+type conversion struct {
+	exporter, file string
+	// timed is set for a format that holds the simulated pauses.
+	timed bool
+}
 
 var conversions = map[string]conversion{
-	".scn": {"xml", "build.scn"}, ".cli": {"cli", "build.cli"}, ".ovf": {"ovf", "build.ovf"}, "": {"xml", "scan"},
+	".scn": {"xml", "build.scn", true}, ".cli": {"cli", "build.cli", false}, ".ovf": {"ovf", "build.ovf", true}, ".3mf": {"3mf", "build.3mf", false},
+	".txt": {"ornl", "ornl/Path.txt", true}, "": {"xml", "scan", true},
+}
+
+// overrides choose the exporter, and keep what --set says of its settings.
+func (c conversion) overrides(flags *pipelineFlags) []pipeline.Override {
+	chosen := []pipeline.Override{{Key: "exporters", Value: c.exporter, Flag: "OUT"}}
+	given, _ := flags.overrides() // loading the pipeline reports a mistake in them
+	for _, o := range given {
+		if strings.HasPrefix(o.Key, "exporters[0].config") {
+			chosen = append(chosen, o)
+		}
+	}
+	return chosen
+}
+
+// deliver moves the wanted output from the exporter's folder to out.
+func (c conversion) deliver(dir, out string, force bool) error {
+	written := filepath.Join(dir, filepath.FromSlash(c.file))
+	if _, err := os.Stat(written); errors.Is(err, os.ErrNotExist) {
+		return fmt.Errorf("%s is one file, and this scan path needs one for each laser or layer; use meltplan run with the %s exporter, and control.enabled: false for the input's own powers", out, c.exporter)
+	}
+	if err := checkFree(out, force); err != nil {
+		return err
+	}
+	if info, err := os.Lstat(out); err == nil && info.IsDir() {
+		_ = os.Remove(out) // it is empty; if it stays, the next step says so
+	}
+	return os.Rename(written, out)
 }
 
 func newConvert(a *app) *cobra.Command {
@@ -31,22 +63,24 @@ func newConvert(a *app) *cobra.Command {
 		Short: "Translate or slice a build, without simulating",
 		Long: `Write a build in another format, with its own powers.
 
-IN is a build, or a pipeline that names one. OUT ends in .scn, .cli or .ovf; with no
-extension it is a folder of OASIS XML. A mesh, or a file without power or speed,
-needs --material, or slicing.power_w and slicing.speed_mm_s.`,
+IN is a build, or a pipeline that names one. OUT ends in .scn, .cli, .ovf or .3mf,
+or in .txt for a scan path of ORNL's solvers; with no extension it is a folder of
+OASIS XML. A mesh, or a file without power or speed, needs --material, or
+slicing.power_w and slicing.speed_mm_s.`,
 		Example: `  meltplan convert build.ilt build.scn
-  meltplan convert part.stl part.cli --material 316L --set slicing.layer_mm=0.03`,
+  meltplan convert part.stl part.cli --material 316L --set slicing.layer_mm=0.03
+  meltplan convert build.3mf path.txt --set 'exporters[0].config.dialect=finch'`,
 		Args: takes(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			out := filepath.Clean(args[1])
 			how, known := conversions[strings.ToLower(filepath.Ext(out))]
 			if !known {
-				return usagef("%s is of no format that can be written; end it in .scn, .cli or .ovf, or give a folder's name", out)
+				return usagef("%s is of no format that can be written; end it in .scn, .cli, .ovf, .3mf or .txt, or give a folder's name", out)
 			}
 			if err := checkFree(out, force); err != nil {
 				return err
 			}
-			p, err := flags.load(args[0], pipeline.Override{Key: "exporters", Value: how.exporter, Flag: "OUT"})
+			p, err := flags.load(args[0], how.overrides(&flags)...)
 			if err != nil {
 				return err
 			}
@@ -59,25 +93,17 @@ needs --material, or slicing.power_w and slicing.speed_mm_s.`,
 				return err
 			}
 			defer session.Close()
-			err = session.Export(cmd.Context(), out, func(dir string) error {
-				if err := checkFree(out, force); err != nil {
-					return err
-				}
-				if info, err := os.Lstat(out); err == nil && info.IsDir() {
-					_ = os.Remove(out) // it is empty; if it stays, the next step says so
-				}
-				return os.Rename(filepath.Join(dir, how.file), out)
-			})
+			err = session.Export(cmd.Context(), out, func(dir string) error { return how.deliver(dir, out, force) })
 			if done(); err != nil {
 				return err
 			}
 			b := &session.Survey.Summary
 			warnings := session.Warnings()
-			if how.exporter == "xml" && session.Survey.AssumesTurnaround() {
-				warnings = append(warnings, "the input has no timing, and OASIS XML needs it, so jump delays put 1.8 ms between lines; machine.turnaround_ms sets another time")
+			if how.timed && session.Survey.AssumesTurnaround() {
+				warnings = append(warnings, "the input has no timing, and this format needs it, so 1.8 ms between vectors is assumed; machine.turnaround_ms sets another time")
 			}
 			printWarnings(cmd.OutOrStdout(), warnings)
-			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s from %s: %d layers, %d marks, %.3f mm.\n", out, b.Format, b.LastLayer-b.FirstLayer+1, b.Marks, b.LengthMM)
+			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s from %s: %d layers, %d vectors, %.3f mm.\n", out, b.Format, b.LastLayer-b.FirstLayer+1, b.Marks, b.LengthMM)
 			return nil
 		},
 	}

@@ -18,7 +18,7 @@ func newRun(a *app) *cobra.Command {
 		Short: "Schedule a build's power, and write its machine files",
 		Long: `Run a pipeline, or schedule a build with the default settings.
 
-A build is a folder of OASIS XML, or a .scn, .cli, .ilt, .ovf or .stl file.
+A build is a folder of OASIS XML, or a .scn, .cli, .ilt, .ovf, .3mf or .stl file.
 A mesh is taken to be in mm; for inches, add --set slicing.scale=25.4.
 The output folder appears whole or not at all.`,
 		Example: `  meltplan run pipeline.yaml

@@ -47,7 +47,7 @@ const (
 
 // Input is the build.
 type Input struct {
-	Path      string `json:"path" path:"true" short:"true" help:"A mesh such as .stl, a file of scan paths such as .scn, .cli or .ovf, or a folder of OASIS XML"`
+	Path      string `json:"path" path:"true" short:"true" help:"A mesh (.stl, .3mf), a file of scan paths (.scn, .cli, .ilt, .ovf, .3mf), or a folder of OASIS XML"`
 	Layers    Layers `json:"layers" help:"The layers to schedule, such as 1-20; those below are taken as solid and at the plate's temperature"`
 	BarePlate bool   `json:"bare_plate" help:"Layer 1 is the surface of a solid plate, not powder"`
 }

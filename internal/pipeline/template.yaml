@@ -4,7 +4,7 @@ version: 2
 # method: paper             # the published method's models and constants, in place of the standard ones
 
 input:
-  # A mesh such as .stl, a file of scan paths such as .scn, .cli or .ovf, or a folder of OASIS XML.
+  # A mesh (.stl, .3mf), a file of scan paths (.scn, .cli, .ilt, .ovf, .3mf), or a folder of OASIS XML.
   path: INPUT
   layers: all               # or a range such as 1-20; the layers below it are taken as solid and cold
   bare_plate: false         # true if layer 1 is a solid plate, not powder
@@ -53,7 +53,7 @@ thermal:
   # config: {solver: reference}
 # meltpool: keyhole         # by default keyhole, or the one that the calibration file was fitted for
 exporters:
-  - plugin: xml             # or cli, ovf; several may be listed
+  - plugin: xml             # or cli, ovf, 3mf, ornl; several may be listed
 
 # fields: {layers: "10,40-42"}    # temperature fields for ParaView
 output: out

@@ -13,6 +13,7 @@ import (
 	"github.com/meltplan/meltplan/internal/build/format/cli"
 	"github.com/meltplan/meltplan/internal/build/format/oasis"
 	"github.com/meltplan/meltplan/internal/build/format/ovf"
+	"github.com/meltplan/meltplan/internal/build/format/threemf"
 	"github.com/meltplan/meltplan/internal/build/input"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/build/slicer"
@@ -22,6 +23,7 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 	"github.com/meltplan/meltplan/internal/testenv"
+	"github.com/meltplan/meltplan/plugins/exporter-3mf/threemfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-cli/cliexport"
 	"github.com/meltplan/meltplan/plugins/exporter-ovf/ovfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-xml/xmlexport"
@@ -31,7 +33,7 @@ import (
 var catalog *host.Catalog
 
 func TestMain(m *testing.M) {
-	catalog = host.Offer([]sdk.Plugin{xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin()})
+	catalog = host.Offer([]sdk.Plugin{xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin(), threemfexport.Plugin()})
 	testenv.SeedRapid()
 	os.Exit(m.Run())
 }
@@ -45,12 +47,23 @@ type exporter struct {
 	keepsHeights bool
 	// paces is set if it can make any pause as long as simulated.
 	paces bool
+	// roundsMM is how far a format of whole numbers may move a point.
+	roundsMM float64
 }
 
 var exporters = []exporter{
 	{name: "xml", file: "build.scn", open: oasis.Open, source: "oasis", paces: true},
 	{name: "cli", file: "build.cli", open: cli.Open, source: "cli", keepsHeights: true},
 	{name: "ovf", file: "build.ovf", open: ovf.Open, source: "ovf", keepsHeights: true, paces: true},
+	{name: "3mf", file: "build.3mf", open: openToolpath, keepsHeights: true, roundsMM: threemf.ToleranceMM},
+}
+
+func openToolpath(path string) (scanpath.Reader, error) {
+	file, err := threemf.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	return file.Toolpath()
 }
 
 // samples gives the number of layers to take from each.
@@ -67,6 +80,10 @@ var samples = map[string]int{
 	"ovf/aachen/SupportPart.ovf":           90,
 	"ovf/aachen/bunny_solidsupport.ovf":    68,
 	"oasis/example1/stl/BlockWithHole.stl": 25,
+
+	"3mf-toolpath/autodesk/adsklogo_skywriting.3mf": 4,
+	"3mf-toolpath/consortium/dummy.toolpath.3mf":    1,
+	"3mf-mesh/samples/explicit_support.3mf":         3,
 
 	"cli/aachen/Box_support_solid_ascii_with_params.cli":              110,
 	"cli/aachen/Lanze_bottomdown_20mm_onlyblocksupport_p_s.cli":       10,
@@ -191,7 +208,7 @@ func (e exporter) compare(t failer, file string, requests []core.WriteRequest) (
 		layers = append(layers, got)
 		for i, pieces := range req.Pieces {
 			for _, piece := range pieces {
-				if len(rest) == 0 || !isPiece(rest[0], piece, want.Marks[i].Style) {
+				if len(rest) == 0 || !e.isPiece(rest[0], piece, want.Marks[i].Style) {
 					t.Fatalf("%s: layer %d, vector %d should be %v with %+v, but the file goes on with %+v", e.name, want.Number, i+1, piece, want.Marks[i].Style, rest[:min(len(rest), 1)])
 				}
 				lasers[[2]string{want.Marks[i].Style.Laser, rest[0].Style.Laser}] = true
@@ -216,7 +233,8 @@ func (e exporter) compare(t failer, file string, requests []core.WriteRequest) (
 // close32 allows for the 32-bit floats of OVF.
 func close32(a, b float64) bool { return math.Abs(a-b) <= 2e-5+2e-7*math.Abs(b) }
 
-func isPiece(m core.Mark, piece core.Piece, style *core.Style) bool {
-	return close32(m.From.X, piece.From.X) && close32(m.From.Y, piece.From.Y) && close32(m.To.X, piece.To.X) && close32(m.To.Y, piece.To.Y) &&
+func (e exporter) isPiece(m core.Mark, piece core.Piece, style *core.Style) bool {
+	near := func(a, b float64) bool { return close32(a, b) || math.Abs(a-b) <= e.roundsMM }
+	return near(m.From.X, piece.From.X) && near(m.From.Y, piece.From.Y) && near(m.To.X, piece.To.X) && near(m.To.Y, piece.To.Y) &&
 		close32(m.PowerW, piece.PowerW) && close32(m.Style.SpeedMMS, style.SpeedMMS) && m.Style.Kind == style.Kind
 }

@@ -1,0 +1,52 @@
+// Package threemfexport is the exporter of 3MF Toolpath.
+package threemfexport
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/threemf"
+	"github.com/meltplan/meltplan/plugins/internal/exporting"
+)
+
+const fileName = "build.3mf"
+
+type output struct {
+	writer     *threemf.Writer
+	archive    *exporting.Archive
+	firstLayer int
+}
+
+func (c config) open(req core.ExportRequest) (*output, error) {
+	file, err := os.Create(filepath.Join(req.Dir, fileName))
+	if err != nil {
+		return nil, err
+	}
+	settings := threemf.Settings{Factors: c.Power == "factors", Pauses: c.Pauses, JumpSpeedMMS: c.JumpSpeedMMS, FirstLaser: c.FirstLaserIndex}
+	return &output{writer: threemf.NewWriter(settings), archive: exporting.NewArchive(file), firstLayer: req.Build.FirstLayer}, nil
+}
+
+func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.Encoded, error) {
+	layer, err := o.writer.Encode(req, inTurn)
+	if err != nil {
+		return exporting.Encoded{}, err
+	}
+	zipped, err := exporting.Deflate(layer.Name, layer.XML)
+	return exporting.Encoded{ReadBack: layer.ReadBack, ToleranceMM: threemf.ToleranceMM, Append: func() error {
+		if err := o.archive.Add(zipped); err != nil {
+			return err
+		}
+		return o.writer.Add(layer)
+	}}, err
+}
+
+func (o *output) Finish() ([]string, error) {
+	if err := o.writer.Finish(o.archive.Create); err != nil {
+		return nil, errors.Join(err, o.Abandon())
+	}
+	return exporting.WarnOfRaisedStart(o.writer.Warnings(), fileName, o.firstLayer), o.archive.Finish()
+}
+
+func (o *output) Abandon() error { return o.archive.Abandon() }
