@@ -76,11 +76,9 @@ func (f *Field) Wake(number int) {
 
 func (f *Field) wakeAround(number int) {
 	wide := f.mesh.Grid.BlocksWide
-	for row := number - wide; row <= number+wide; row += wide {
-		for i, b := range f.blocks[row-1 : row+2] {
-			if b == nil || b.awakeIn != f.activity.round {
-				f.Wake(row - 1 + i)
-			}
+	for _, near := range [...]int{number, number - 1, number + 1, number - wide, number + wide} {
+		if b := f.blocks[near]; b == nil || b.awakeIn != f.activity.round {
+			f.Wake(near)
 		}
 	}
 }
@@ -112,11 +110,14 @@ func (f *Field) review() {
 	}
 }
 
+// differ looks at every other slab, from the top one. Heat that stirs those between soon stirs these.
 func differ(a, b []float32, tolerance float32) bool {
-	b = b[:len(a)]
-	for i, value := range a {
-		if d := value - b[i]; d*d > tolerance*tolerance {
-			return true
+	for at := 0; at < len(a); at += 2 * stencil.Lanes {
+		now, before := (*[stencil.Lanes]float32)(a[at:]), (*[stencil.Lanes]float32)(b[at:])
+		for lane := range now {
+			if d := now[lane] - before[lane]; d*d > tolerance*tolerance {
+				return true
+			}
 		}
 	}
 	return false

@@ -22,7 +22,7 @@ type Start interface {
 // the first openingTicks the field is not ticked. Each node conducts in depth alone, in openingSteps.
 const (
 	openingTicks = 2
-	openingSteps = 16
+	openingSteps = 12
 )
 
 // opening is the time before the first tick of a layer that starts warm.
@@ -35,6 +35,12 @@ type opening struct {
 func (f *Field) Load(start Start) {
 	f.opening = opening{endS: openingTicks * f.tickS, start: start}
 	f.aheadS = f.opening.endS
+	// Most nodes are just like the one before.
+	var last struct {
+		body   *mesh.Body
+		startK solid.Profile
+		riseK  slab.Values
+	}
 	for number := range start.Blocks() {
 		b := f.block(number)
 		if b.sheets == 0 {
@@ -44,10 +50,13 @@ func (f *Field) Load(start Start) {
 		firstX, firstY := f.mesh.Grid.FirstTile(number)
 		for lane, tile := range f.mesh.Block(number) {
 			tileX, tileY := firstX+lane%solid.Side, firstY+lane/solid.Side
+			startK, _ := start.StartK(tileX, tileY)
+			heldK[lane] = float32(startK[solid.HeldDepth])
 			for body := range tile.Bodies {
-				var riseK slab.Values
-				riseK, heldK[lane] = f.opened(tileX, tileY, body, f.opening.endS)
-				for k, slabK := range riseK {
+				if last.body != &tile.Bodies[body] || last.startK != startK {
+					last.body, last.startK, last.riseK = &tile.Bodies[body], startK, f.opened(tileX, tileY, body, f.opening.endS)
+				}
+				for k, slabK := range last.riseK {
 					f.ahead[f.nodeAt(tileX, tileY, body)+k*stencil.Lanes] = slabK
 				}
 			}
@@ -60,19 +69,19 @@ func (f *Field) Load(start Start) {
 
 // beforeFirstTickK returns what a node's values, which are those at the opening's end, lack at an earlier time.
 func (f *Field) beforeFirstTickK(tileX, tileY, body int, timeS float64) slab.Values {
-	riseK, _ := f.opened(tileX, tileY, body, timeS)
-	atEndK, _ := f.opened(tileX, tileY, body, f.opening.endS)
+	riseK := f.opened(tileX, tileY, body, timeS)
+	atEndK := f.opened(tileX, tileY, body, f.opening.endS)
 	for k := range riseK {
 		riseK[k] -= atEndK[k]
 	}
 	return riseK
 }
 
-// opened returns a node's rises at a time within the opening, and the held layer's.
-func (f *Field) opened(tileX, tileY, body int, timeS float64) (riseK slab.Values, heldK float32) {
+// opened returns a node's rises at a time within the opening.
+func (f *Field) opened(tileX, tileY, body int, timeS float64) slab.Values {
 	byDepthK, overPowderK := f.opening.start.StartK(tileX, tileY)
 	tile := f.mesh.Tile(tileX, tileY)
-	riseK, heldK = meanK(tile, body, &byDepthK, overPowderK), float32(byDepthK[solid.HeldDepth])
+	riseK, heldK := meanK(tile, body, &byDepthK, overPowderK), float32(byDepthK[solid.HeldDepth])
 	for k := range riseK {
 		riseK[k] -= heldK
 	}
@@ -83,7 +92,7 @@ func (f *Field) opened(tileX, tileY, body int, timeS float64) (riseK slab.Values
 			riseK[k] = 0
 		}
 	}
-	return riseK, heldK
+	return riseK
 }
 
 // meanK returns the mean over the cells of each slab of a body.

@@ -1,6 +1,8 @@
 package fast
 
 import (
+	"math/bits"
+
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/history"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
@@ -57,10 +59,9 @@ func (l *Layer) endK(x, y int, riseK *solid.Profile) {
 		return
 	}
 	slabK := l.coarse.MeanK(tileX, tileY, tile.BodyOf(lane), l.nowS)
-	for depth := range solid.HeldDepth {
-		if column>>depth&1 != 0 {
-			riseK[depth] = float64(slabK[slab.Of(depth)])
-		}
+	for ; column != 0; column &= column - 1 {
+		depth := bits.TrailingZeros32(uint32(column))
+		riseK[depth] = float64(slabK[slab.Of(depth)])
 	}
 }
 

@@ -83,11 +83,15 @@ func (f *Field) findDeposits(endS float64) {
 func (f *Field) depositAt(b *beam, p core.Point, heatKMM, lateShare float32) {
 	firstX, alongX := b.footprint.At(p.X)
 	firstY, alongY := b.footprint.At(p.Y)
+	if len(alongX) == 2 && b.slabs == 1 {
+		f.depositNarrow(firstX, firstY, (*[2]float32)(alongX), (*[2]float32)(alongY), heatKMM*b.risePerMM[0], lateShare)
+		return
+	}
 	first, totalMM, t := len(f.deposits), float32(0), &f.tiles
 	for j, shareY := range alongY {
 		for i, shareX := range alongX {
 			x, y, share := firstX+i, firstY+j, shareX*shareY
-			if share < 1e-4/float32(len(alongX)*len(alongY)) || !t.onGrid(solid.Outer(x), solid.Outer(y)) {
+			if !t.onGrid(solid.Outer(x), solid.Outer(y)) {
 				continue
 			}
 			index, lane := t.slotOf[solid.Outer(y)*t.wide+solid.Outer(x)], solid.Lane(x, y)
@@ -109,4 +113,21 @@ func (f *Field) depositAt(b *beam, p core.Point, heatKMM, lateShare float32) {
 		d.riseK *= scale
 		d.lateK = lateShare * d.riseK
 	}
+}
+
+// depositNarrow is depositAt for the usual beam, which heats two by two cells of the top layer.
+func (f *Field) depositNarrow(firstX, firstY int, alongX, alongY *[2]float32, riseK, lateShare float32) {
+	t := &f.tiles
+	cell := func(x, y int, share float32) (at int, solidShare float32) {
+		index, lane := int(t.slotOf[solid.Outer(y)*t.wide+solid.Outer(x)]), solid.Lane(x, y)
+		return index*stencil.Values + lane, share * float32(t.slots[index].top>>lane&1)
+	}
+	at0, share0 := cell(firstX, firstY, alongX[0]*alongY[0])
+	at1, share1 := cell(firstX+1, firstY, alongX[1]*alongY[0])
+	at2, share2 := cell(firstX, firstY+1, alongX[0]*alongY[1])
+	at3, share3 := cell(firstX+1, firstY+1, alongX[1]*alongY[1])
+	riseK /= share0 + share1 + share2 + share3
+	lateK := lateShare * riseK
+	f.deposits = append(f.deposits, deposit{at0, share0 * riseK, share0 * lateK}, deposit{at1, share1 * riseK, share1 * lateK},
+		deposit{at2, share2 * riseK, share2 * lateK}, deposit{at3, share3 * riseK, share3 * lateK})
 }

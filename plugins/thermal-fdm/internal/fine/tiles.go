@@ -12,7 +12,7 @@ import (
 // in a small pool of slots, which stays in the processor's cache.
 type tiles struct {
 	mesh    *mesh.Mesh
-	weigher weigher
+	weigher *weigher
 	// next is room for a step.
 	now, next []float32
 	// slotOf has an index into slots for each tile of the grid, row by row. Slot 0 is no slot, and its values are always zero.
@@ -31,10 +31,11 @@ type slot struct {
 	tile         *mesh.Tile
 	tileX, tileY int
 	job          int
+	// top has the cells that are solid in the top layer.
+	top solid.Cells
 	// These are when the tile leaves the core, and the field.
 	coreUntilS, untilS float64
-	// weights are shared ones, or else those in room.
-	weights, room *tileWeights
+	weights            *tileWeights
 }
 
 func newTiles(setup *method.Setup, m *mesh.Mesh) tiles {
@@ -86,15 +87,10 @@ func (t *tiles) admit(tile *mesh.Tile, tileX, tileY int) (index int32) {
 		index = t.addSlot()
 	}
 	s, at := &t.slots[index], index*stencil.Values
-	*s = slot{tile: tile, tileX: tileX, tileY: tileY, job: len(t.jobs), room: s.room}
-	if beside := t.mesh.Beside(tileX, tileY); beside == [...]*mesh.Tile{tile, tile, tile, tile} {
-		s.weights = t.weigher.sharedBy(tile)
-	} else {
-		if s.room == nil {
-			s.room = new(tileWeights)
-		}
-		s.weights = s.room
-		t.weigher.weigh(s.room, tile, &beside)
+	beside := t.mesh.Beside(tileX, tileY)
+	*s = slot{tile: tile, tileX: tileX, tileY: tileY, job: len(t.jobs), weights: t.weigher.take(tileY*t.wide+tileX, tile, &beside)}
+	for lane, c := range &tile.Columns {
+		s.top |= solid.Cells(c&1) << lane
 	}
 	clear(t.now[at:][:stencil.Values])
 	t.slotOf[tileY*t.wide+tileX] = index
@@ -127,4 +123,5 @@ func (t *tiles) release(job int) {
 	t.jobs[job], t.slots[last.Self/stencil.Values].job = last, job
 	t.jobs, t.free = t.jobs[:len(t.jobs)-1], append(t.free, index)
 	t.slotOf[s.tileY*t.wide+s.tileX] = 0
+	t.weigher.giveBack(s.tileY*t.wide+s.tileX, s.tile, s.weights)
 }

@@ -27,53 +27,104 @@ type weigher struct {
 	gasPerMM float32
 	// shared has the weights of tiles that have their like on all sides.
 	shared map[*mesh.Tile]*tileWeights
+	// kept has those of tiles that have lately left the field, and spare is room for more.
+	kept  [1 << keptBits]keptWeights
+	spare []*tileWeights
 }
 
-func newWeigher(setup *method.Setup, scheme *slab.Scheme) weigher {
-	return weigher{
+const keptBits = 9
+
+type keptWeights struct {
+	place   int
+	weights *tileWeights
+}
+
+func newWeigher(setup *method.Setup, scheme *slab.Scheme) *weigher {
+	return &weigher{
 		scheme: scheme, cellMM2: float32(setup.CellMM * setup.CellMM),
 		gasPerMM: float32(setup.ConvectionMMS() / setup.Material.DiffusivityMM2S()), shared: map[*mesh.Tile]*tileWeights{},
 	}
 }
 
-func (w *weigher) sharedBy(tile *mesh.Tile) *tileWeights {
-	weights := w.shared[tile]
-	if weights == nil {
-		weights = new(tileWeights)
-		w.weigh(weights, tile, &[...]*mesh.Tile{tile, tile, tile, tile})
-		w.shared[tile] = weights
+// take returns the weights of the tile at a place of the grid. They stay as they are until they are given back.
+func (w *weigher) take(place int, tile *mesh.Tile, beside *[stencil.Sides]*mesh.Tile) *tileWeights {
+	if *beside == [...]*mesh.Tile{tile, tile, tile, tile} {
+		if w.shared[tile] == nil {
+			w.shared[tile] = new(tileWeights)
+			w.weigh(w.shared[tile], tile, beside)
+		}
+		return w.shared[tile]
 	}
+	entry := w.entryFor(place)
+	weights := entry.weights
+	if entry.weights = nil; weights != nil && entry.place == place {
+		return weights
+	}
+	if last := len(w.spare) - 1; weights == nil && last >= 0 {
+		weights, w.spare = w.spare[last], w.spare[:last]
+	} else if weights == nil {
+		weights = new(tileWeights)
+	}
+	w.weigh(weights, tile, beside)
 	return weights
+}
+
+// giveBack keeps a tile's weights for a while, since the next vectors often bring it back.
+func (w *weigher) giveBack(place int, tile *mesh.Tile, weights *tileWeights) {
+	if weights == w.shared[tile] {
+		return
+	}
+	entry := w.entryFor(place)
+	if entry.weights != nil {
+		w.spare = append(w.spare, entry.weights)
+	}
+	entry.place, entry.weights = place, weights
+}
+
+func (w *weigher) entryFor(place int) *keptWeights {
+	const goldenRatio = 0x9e3779b9 // as a hash
+	return &w.kept[uint32(place)*goldenRatio>>(32-keptBits)]
 }
 
 func (w *weigher) weigh(weights *tileWeights, tile *mesh.Tile, beside *[stencil.Sides]*mesh.Tile) {
 	*weights = tileWeights{}
-	for lane, c := range &tile.Columns {
-		if c&solid.FreeLayers == 0 {
-			continue
+	var around [solid.Side + 2][solid.Side + 2]solid.Column
+	for i := range solid.Side {
+		copy(around[i+1][1:], tile.Columns[i*solid.Side:][:solid.Side])
+		around[i+1][0], around[i+1][solid.Side+1] = beside[stencil.West].Columns[solid.Lane(-1, i)], beside[stencil.East].Columns[solid.Lane(0, i)]
+		around[0][i+1], around[solid.Side+1][i+1] = beside[stencil.South].Columns[solid.Lane(i, -1)], beside[stencil.North].Columns[solid.Lane(i, 0)]
+	}
+	for i := range tile.Bodies {
+		var perBodyMM slab.Values
+		for k, mm := range &tile.Bodies[i].Metal.ThicknessMM {
+			perBodyMM[k] = 1 / mm
 		}
-		var shared [stencil.Sides]solid.Column
-		for side, step := range &stencil.Toward {
-			of := tile
-			if mesh.OnSide[side]>>lane&1 != 0 {
-				of = beside[side]
-			}
-			shared[side] = c & of.Columns[solid.Lane(lane+step.X, lane/solid.Side+step.Y)]
-		}
-		metal, body, abovePerMM := w.scheme.Metal(c), &tile.Bodies[tile.BodyOf(lane)].Metal, w.gasPerMM
-		for k, mm := range &metal.ThicknessMM {
-			if mm > 0 {
-				perMM, step, layers := 1/mm, &weights.step[k], slab.Layers[k]
-				perLayer, all := perMM*w.scheme.LayerMM[k], 0
-				for side, c := range &shared {
-					count := bits.OnesCount32(uint32(c & layers))
-					step.Beside[side][lane], all = float32(count)*perLayer, all+count
-				}
-				step.Self[lane] = -float32(all) * perLayer
-				step.Above[lane], step.Below[lane] = w.cellMM2*perMM*abovePerMM, w.cellMM2*perMM*metal.LinkPerMM[k]
-				weights.shares[k*stencil.Lanes+lane] = mm / body.ThicknessMM[k]
-			}
-			abovePerMM = metal.LinkPerMM[k]
+		for cells := tile.Bodies[i].Cells; cells != 0; cells &= cells - 1 {
+			lane := bits.TrailingZeros16(uint16(cells)) % solid.Lanes
+			x, y := lane%solid.Side+1, lane/solid.Side+1
+			w.weighCell(weights, lane, around[y][x], &[...]solid.Column{around[y][x-1], around[y][x+1], around[y-1][x], around[y+1][x]}, &perBodyMM)
 		}
 	}
 }
+
+func (w *weigher) weighCell(weights *tileWeights, lane int, c solid.Column, beside *[stencil.Sides]solid.Column, perBodyMM *slab.Values) {
+	lane &= solid.Lanes - 1
+	metal, abovePerMM := w.scheme.Metal(c), w.gasPerMM
+	for k := range slab.Count {
+		if own := c & slab.Layers[k]; own != 0 {
+			step, perMM := &weights.step[k], 1/metal.ThicknessMM[k]
+			// A face lets heat through in the layers that are solid on both sides of it.
+			perLayer := perMM * w.scheme.LayerMM[k]
+			west, east := perLayer*layers(own&beside[stencil.West]), perLayer*layers(own&beside[stencil.East])
+			south, north := perLayer*layers(own&beside[stencil.South]), perLayer*layers(own&beside[stencil.North])
+			step.Beside[stencil.West][lane], step.Beside[stencil.East][lane] = west, east
+			step.Beside[stencil.South][lane], step.Beside[stencil.North][lane] = south, north
+			step.Self[lane] = -(west + east) - (south + north)
+			step.Above[lane], step.Below[lane] = w.cellMM2*perMM*abovePerMM, w.cellMM2*perMM*metal.LinkPerMM[k]
+			weights.shares[k*stencil.Lanes+lane] = metal.ThicknessMM[k] * perBodyMM[k]
+		}
+		abovePerMM = metal.LinkPerMM[k]
+	}
+}
+
+func layers(c solid.Column) float32 { return float32(bits.OnesCount32(uint32(c))) }

@@ -41,7 +41,11 @@ func (b Beam) Footprint(cellMM float64) Footprint {
 		firstMM := (0.5 - float64(f.Cells/2) - float64(place)/footprintPlaces) * cellMM
 		total := b.Share(firstMM, firstMM+float64(f.Cells)*cellMM)
 		for i := range f.Cells {
-			f.shares = append(f.shares, float32(b.Share(firstMM+float64(i)*cellMM, firstMM+float64(i+1)*cellMM)/total))
+			share := b.Share(firstMM+float64(i)*cellMM, firstMM+float64(i+1)*cellMM) / total
+			if share < 1e-9 { // it would be denormal before long, and slow
+				share = 0
+			}
+			f.shares = append(f.shares, float32(share))
 		}
 	}
 	return f

@@ -1,89 +1,85 @@
 package stencil
 
-// row is one row of a slab, by value so that it can stay in registers.
-type row struct{ a, b, c, d float32 }
+// column is one lane of a tile: its value in slab k is at k·Lanes.
+type column = *[(Slabs-1)*Lanes + 1]float32
 
-func rowAt(values []float32, at int32) row {
-	v := values[at : at+Side : at+Side]
-	return row{v[0], v[1], v[2], v[3]}
+// cross is a lane and those on each side of it.
+type cross struct {
+	self, west, east, south, north column
 }
 
-func (r row) plus(s row) row   { return row{r.a + s.a, r.b + s.b, r.c + s.c, r.d + s.d} }
-func (r row) minus(s row) row  { return row{r.a - s.a, r.b - s.b, r.c - s.c, r.d - s.d} }
-func (r row) times(s row) row  { return row{r.a * s.a, r.b * s.b, r.c * s.c, r.d * s.d} }
-func (r row) by(w float32) row { return row{r.a * w, r.b * w, r.c * w, r.d * w} }
+// besideLane has, for each lane and side, whether the neighbour is in the next tile, and its lane.
+var besideLane = func() (beside [Lanes][Sides]struct{ inNext, lane int32 }) {
+	for lane := range beside {
+		for side, step := range Toward {
+			x, y := lane%Side+step.X, lane/Side+step.Y
+			beside[lane][side].lane = int32(y&(Side-1)*Side + x&(Side-1))
+			if uint(x|y) >= Side {
+				beside[lane][side].inNext = 1
+			}
+		}
+	}
+	return beside
+}()
 
-func (r row) store(values []float32, at int32) {
-	v := values[at : at+Side : at+Side]
-	v[0], v[1], v[2], v[3] = r.a, r.b, r.c, r.d
-}
-
-// rowsAcross finds u and across in each slab, for the row of a tile that begins at lane y.
-func rowsAcross(now []float32, job *Job, y int32, u, across *[Slabs]row) {
-	west, east, south, north := job.Beside[West]+y+Side-1, job.Beside[East]+y, job.Self+y-Side, job.Self+y+Side
-	if y == 0 {
-		south = job.Beside[South] + Lanes - Side
+// across returns each slab's weighted sum for one lane. They are six values, so that they can stay in registers.
+func across(now []float32, job *Job, lane int) (a0, a1, a2, a3, a4, a5 float32) {
+	lane &= Lanes - 1
+	at := func(side int) column {
+		b := &besideLane[lane][side]
+		return column(now[job.Self+b.inNext*(job.Beside[side]-job.Self)+b.lane:])
 	}
-	if y == Lanes-Side {
-		north = job.Beside[North]
+	c := cross{column(now[int(job.Self)+lane:]), at(West), at(East), at(South), at(North)}
+	sum := func(k int) float32 {
+		w := &job.Weights[k]
+		return w.Self[lane]*c.self[k*Lanes] + w.Beside[West][lane]*c.west[k*Lanes] + w.Beside[East][lane]*c.east[k*Lanes] +
+			(w.Beside[South][lane]*c.south[k*Lanes] + w.Beside[North][lane]*c.north[k*Lanes])
 	}
-	for k := range int32(Slabs) {
-		w, at := &job.Weights[k], k*Lanes
-		own := rowAt(now, job.Self+y+at)
-		sum := own.times(rowAt(w.Self[:], y))
-		sum = sum.plus(row{now[west+at], own.a, own.b, own.c}.times(rowAt(w.Beside[West][:], y)))
-		sum = sum.plus(row{own.b, own.c, own.d, now[east+at]}.times(rowAt(w.Beside[East][:], y)))
-		sum = sum.plus(rowAt(now, south+at).times(rowAt(w.Beside[South][:], y)))
-		u[k], across[k] = own, sum.plus(rowAt(now, north+at).times(rowAt(w.Beside[North][:], y)))
-	}
+	return sum(0), sum(1), sum(2), sum(3), sum(4), sum(5)
 }
 
 func stepExplicitGo(next, now []float32, jobs []Job, step float32, parts int) {
-	var u, across [Slabs]row
-	partStep := step / float32(parts)
+	part := step / float32(parts)
 	for j := range jobs {
-		job := &jobs[j]
-		for y := int32(0); y < Lanes; y += Side {
-			rowsAcross(now, job, y, &u, &across)
-			for k := range u {
-				u[k] = u[k].plus(across[k].by(step))
-			}
+		job, w := &jobs[j], jobs[j].Weights
+		for lane := range Lanes {
+			u0, u1, u2, u3, u4, u5 := across(now, job, lane)
+			u := column(now[int(job.Self)+lane:])
+			u0, u1, u2 = u[0]+step*u0, u[Lanes]+step*u1, u[2*Lanes]+step*u2
+			u3, u4, u5 = u[3*Lanes]+step*u3, u[4*Lanes]+step*u4, u[5*Lanes]+step*u5
 			for range parts {
-				dropAbove := u[0].by(-partStep)
-				for k := range u {
-					dropBelow := u[k]
-					if k+1 < Slabs {
-						dropBelow = dropBelow.minus(u[k+1])
-					}
-					w, dropBelow := &job.Weights[k], dropBelow.by(partStep)
-					u[k] = u[k].plus(dropAbove.times(rowAt(w.Above[:], y))).minus(dropBelow.times(rowAt(w.Below[:], y)))
-					dropAbove = dropBelow
-				}
+				d0, d1, d2, d3, d4 := part*(u0-u1), part*(u1-u2), part*(u2-u3), part*(u3-u4), part*(u4-u5)
+				u0 -= w[0].Above[lane]*part*u0 + w[0].Below[lane]*d0
+				u1 += w[1].Above[lane]*d0 - w[1].Below[lane]*d1
+				u2 += w[2].Above[lane]*d1 - w[2].Below[lane]*d2
+				u3 += w[3].Above[lane]*d2 - w[3].Below[lane]*d3
+				u4 += w[4].Above[lane]*d3 - w[4].Below[lane]*d4
+				u5 += w[5].Above[lane]*d4 - w[5].Below[lane]*part*u5
 			}
-			for k := range int32(Slabs) {
-				u[k].store(next, job.Self+y+k*Lanes)
-			}
+			u = column(next[int(job.Self)+lane:])
+			u[0], u[Lanes], u[2*Lanes], u[3*Lanes], u[4*Lanes], u[5*Lanes] = u0, u1, u2, u3, u4, u5
 		}
 	}
 }
 
 func stepImplicitGo(next, now []float32, jobs []Job) {
-	var u, d [Slabs]row
-	one := row{1, 1, 1, 1}
 	for j := range jobs {
-		job := &jobs[j]
-		for y := int32(0); y < Lanes; y += Side {
-			rowsAcross(now, job, y, &u, &d)
-			last := one
-			for k := range d {
-				last = d[k].plus(last.times(rowAt(job.Weights[k].Above[:], y)))
-				d[k] = last
-			}
-			last = one
-			for k := int32(Slabs) - 1; k >= 0; k-- {
-				last = d[k].plus(last.times(rowAt(job.Weights[k].Below[:], y)))
-				last.store(next, job.Self+y+k*Lanes)
-			}
+		job, w := &jobs[j], jobs[j].Weights
+		for lane := range Lanes {
+			d0, d1, d2, d3, d4, d5 := across(now, job, lane)
+			d0 += w[0].Above[lane]
+			d1 += w[1].Above[lane] * d0
+			d2 += w[2].Above[lane] * d1
+			d3 += w[3].Above[lane] * d2
+			d4 += w[4].Above[lane] * d3
+			d5 += w[5].Above[lane]*d4 + w[5].Below[lane]
+			d4 += w[4].Below[lane] * d5
+			d3 += w[3].Below[lane] * d4
+			d2 += w[2].Below[lane] * d3
+			d1 += w[1].Below[lane] * d2
+			d0 += w[0].Below[lane] * d1
+			u := column(next[int(job.Self)+lane:])
+			u[0], u[Lanes], u[2*Lanes], u[3*Lanes], u[4*Lanes], u[5*Lanes] = d0, d1, d2, d3, d4, d5
 		}
 	}
 }
@@ -106,11 +102,10 @@ func drainGo(values, shares *[Values]float32, lanes uint16, means *[Slabs]float3
 }
 
 func addProductGo(values *[Values]float32, alongX, alongY *[Side]float32, bySlab *[Slabs]float32, scale float32) {
-	for y := range int32(Side) {
-		shares := rowAt(alongX[:], 0).by(scale * alongY[y])
-		for k := range int32(Slabs) {
-			at := k*Lanes + y*Side
-			rowAt(values[:], at).plus(shares.by(bySlab[k])).store(values[:], at)
+	for lane := range Lanes {
+		share := scale * alongX[lane%Side] * alongY[lane/Side]
+		for k, value := range bySlab {
+			values[k*Lanes+lane] += share * value
 		}
 	}
 }

@@ -40,11 +40,11 @@ func newProblem(tiles, skew int) *problem {
 	return p
 }
 
-// column has a value for each slab, from index 1, and one beyond each end.
-type column [Slabs + 2]float32
+// profile has a value for each slab, from index 1, and one beyond each end.
+type profile [Slabs + 2]float32
 
 // across follows the package's comment, for one lane.
-func (p *problem) across(job Job, lane int32) (u, across column) {
+func (p *problem) across(job Job, lane int32) (u, across profile) {
 	x, y := lane%Side, lane/Side
 	beside := [Sides]int32{job.Self + lane - 1, job.Self + lane + 1, job.Self + lane - Side, job.Self + lane + Side}
 	for side, atRim := range [Sides]bool{x == 0, x == Side-1, y == 0, y == Side-1} {
@@ -66,7 +66,7 @@ func (p *problem) across(job Job, lane int32) (u, across column) {
 func same(a, b float32) bool { return math.Abs(float64(a-b)) <= 1e-3 }
 
 // checkStep holds every kernel's step to an equation, and the generated kernels to the same bits.
-func checkStep(t *testing.T, step func(*Kernel, *problem, []float32), equation func(w *Weights, lane int32, u, across column) column) {
+func checkStep(t *testing.T, step func(*Kernel, *problem, []float32), equation func(w *Weights, lane int32, u, across profile) profile) {
 	const guard = -7
 	for _, tiles := range []int{0, 1, 2, 7, 33} {
 		p := newProblem(tiles, tiles%3)
@@ -97,7 +97,7 @@ func TestExplicitStepFollowsItsEquation(t *testing.T) {
 	const step = 0.7
 	for _, parts := range []int{1, 3} {
 		checkStep(t, func(k *Kernel, p *problem, next []float32) { k.StepExplicit(next, p.now, p.jobs, step, parts) },
-			func(w *Weights, lane int32, u, across column) column {
+			func(w *Weights, lane int32, u, across profile) profile {
 				for k := range u {
 					u[k] += step * across[k]
 				}
@@ -114,7 +114,7 @@ func TestExplicitStepFollowsItsEquation(t *testing.T) {
 
 func TestImplicitStepFollowsItsEquation(t *testing.T) {
 	checkStep(t, func(k *Kernel, p *problem, next []float32) { k.StepImplicit(next, p.now, p.jobs) },
-		func(w *Weights, lane int32, _, d column) column {
+		func(w *Weights, lane int32, _, d profile) profile {
 			d[0], d[Slabs+1] = 1, 1
 			for k := 1; k <= Slabs; k++ {
 				d[k] += w[k-1].Above[lane] * d[k-1]
