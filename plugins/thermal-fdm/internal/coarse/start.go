@@ -22,7 +22,7 @@ type Start interface {
 // the first openingTicks the field is not ticked. Each node conducts in depth alone, in openingSteps.
 const (
 	openingTicks = 2
-	openingSteps = 12
+	openingSteps = 16
 )
 
 // opening is the time before the first tick of a layer that starts warm.
