@@ -15,7 +15,7 @@ type composer struct {
 	req core.WriteRequest
 	// indices are by the lasers' names.
 	indices map[string]int
-	vendor  []vendorRun
+	kept    kept
 	// fullW is the power of a factor of 1.
 	fullW float64
 
@@ -49,12 +49,9 @@ func (c *composer) compose() []byte {
 			c.fullW = max(c.fullW, 100*math.Ceil(piece.PowerW/100))
 		}
 	}
-	before, vendor := scancard.Before(c.req.Layer), ""
+	before := scancard.Before(c.req.Layer)
 	for i := range marks {
-		if len(c.vendor) > 0 && c.vendor[0].FirstMark <= i {
-			vendor, c.vendor = c.vendor[0].Attributes, c.vendor[1:]
-		}
-		key := c.keyOf(&marks[i], vendor)
+		key := c.keyOf(&marks[i], c.kept.attributesOf(i))
 		key.waitUS = math.Round(1e6 * c.waitS(i, int(before[i]), key.jumpMMS))
 		c.mark(i, key)
 	}

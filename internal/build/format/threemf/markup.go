@@ -1,12 +1,11 @@
 package threemf
 
 import (
-	"bytes"
 	"cmp"
 	"crypto/sha256"
-	"encoding/xml"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -17,10 +16,18 @@ func appendWhole(b []byte, name string, v int64) []byte {
 	return append(strconv.AppendInt(append(append(append(b, ' '), name...), `="`...), v, 10), '"')
 }
 
+// escapes are by name, since lib3mf refuses those by number, which encoding/xml writes.
+var escapes = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&quot;")
+
+// appendText writes a space for a character that XML does not have, or has only by number.
 func appendText(b []byte, name, value string) []byte {
-	buffer := bytes.NewBuffer(append(append(append(b, ' '), name...), `="`...))
-	_ = xml.EscapeText(buffer, []byte(value)) // a buffer takes all
-	return append(buffer.Bytes(), '"')
+	value = strings.Map(func(r rune) rune {
+		if r < ' ' || r == 0xfffe || r == 0xffff {
+			return ' '
+		}
+		return r
+	}, value)
+	return append(append(append(append(append(b, ' '), name...), `="`...), escapes.Replace(value)...), '"')
 }
 
 // uuidOf derives a UUID of version 8 from content, so that the same schedule gives the same bytes.

@@ -117,12 +117,12 @@ func (o *object) String() string {
 }
 
 // extent is what an object comes to with all its components. It is found before any is placed.
-type extent struct{ triangles, objects, nesting int }
+type extent struct{ elements, objects, nesting int }
 
 func (e *extent) add(other *extent) error {
-	e.triangles, e.objects, e.nesting = e.triangles+other.triangles, e.objects+other.objects, max(e.nesting, other.nesting+1)
-	if e.triangles > maxTriangles || e.objects > maxObjects {
-		return fmt.Errorf("its components multiply to more than the limit of %d triangles or %d objects; schedule fewer copies at once, or use a coarser mesh", maxTriangles, maxObjects)
+	e.elements, e.objects, e.nesting = e.elements+other.elements, e.objects+other.objects, max(e.nesting, other.nesting+1)
+	if e.elements > maxMeshElements || e.objects > maxObjects {
+		return fmt.Errorf("its components multiply to more than the limit of %d triangles and vertices, or of %d objects; schedule fewer copies at once, or use a coarser mesh", maxMeshElements, maxObjects)
 	}
 	return nil
 }
@@ -146,7 +146,7 @@ func (f *File) measure(o *object, known map[*object]*extent, nesting int) (*exte
 			return nil, fmt.Errorf("%s: it requires the extension %.200s, which meltplan cannot read; export it as plain 3MF or STL", o.model.place, space)
 		}
 	}
-	known[o], e = nil, &extent{triangles: max(len(o.triangles), len(o.verticesMM)), objects: 1}
+	known[o], e = nil, &extent{elements: len(o.triangles) + len(o.verticesMM), objects: 1}
 	for _, c := range o.components {
 		inner, err := f.find(o.model, c)
 		if err != nil {
@@ -196,7 +196,7 @@ func (f *File) flatten(byUse []core.Mesh, o *object, use string, t *transform) e
 }
 
 func appendPlaced(mesh *core.Mesh, o *object, t *transform) error {
-	first, mirrors := int32(len(mesh.VerticesMM)), t.mirrors()
+	first, mirrors := int32(len(mesh.VerticesMM)), t.determinant() < 0
 	for _, v := range o.verticesMM {
 		at := t.apply([3]float64{float64(v[0]), float64(v[1]), float64(v[2])}, 1)
 		if !(math.Abs(at[0])+math.Abs(at[1])+math.Abs(at[2]) < math.MaxFloat32) {

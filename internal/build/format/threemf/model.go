@@ -54,6 +54,8 @@ func (f *File) model(name string) (*model, error) {
 }
 
 func (f *File) readModel(s *scanner, m *model) {
+	s.textBytes += f.stored.textBytes
+	defer func() { f.stored.textBytes = s.textBytes }()
 	if !s.is(coreSpace, "model") {
 		s.fail("it begins with <%.40s> of the namespace %.100q, not with the <model> of 3MF; export the file again", s.name, s.space)
 	}
@@ -166,14 +168,14 @@ func (f *File) readMesh(s *scanner, o *object) {
 		case s.is(coreSpace, "vertices"):
 			for in := s.depth(); s.next(in); {
 				if s.isOnly(coreSpace, "vertex") {
-					countStored(s, &f.stored.vertices)
+					f.countMeshElement(s)
 					o.verticesMM = append(o.verticesMM, [3]float32{o.coordinate(s, "x"), o.coordinate(s, "y"), o.coordinate(s, "z")})
 				}
 			}
 		case s.is(coreSpace, "triangles"):
 			for in := s.depth(); s.next(in); {
 				if s.isOnly(coreSpace, "triangle") {
-					countStored(s, &f.stored.triangles)
+					f.countMeshElement(s)
 					o.triangles = append(o.triangles, [3]int32{o.corner(s, "v1"), o.corner(s, "v2"), o.corner(s, "v3")})
 				}
 			}
@@ -185,9 +187,9 @@ func (f *File) readMesh(s *scanner, o *object) {
 	}
 }
 
-func countStored(s *scanner, count *int) {
-	if *count++; *count > maxTriangles {
-		s.fail("the file has more than the limit of %d triangles or vertices; export it with a coarser mesh", maxTriangles)
+func (f *File) countMeshElement(s *scanner) {
+	if f.stored.elements++; f.stored.elements > maxMeshElements {
+		s.fail("the file has more than the limit of %d triangles and vertices; export it with a coarser mesh", maxMeshElements)
 	}
 }
 

@@ -39,8 +39,8 @@ const (
 const (
 	maxPartBytes = 1 << 30
 	maxWideBytes = 128 << 20
-	// maxTriangles bounds vertices too, both as stored and as multiplied by components.
-	maxTriangles = 10_000_000
+	// maxMeshElements bounds the vertices and triangles together, both as stored and as multiplied by components.
+	maxMeshElements = 10_000_000
 	// maxObjects bounds objects and components, both as stored and as multiplied.
 	maxObjects  = 100_000
 	maxItems    = 10_000
@@ -60,7 +60,7 @@ type File struct {
 	models  map[string]*model
 	root    *model
 	// stored counts what all model parts hold.
-	stored   struct{ vertices, triangles, objects int }
+	stored   struct{ elements, objects, textBytes int }
 	warnings scanpath.Warnings
 }
 

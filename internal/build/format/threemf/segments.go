@@ -239,6 +239,10 @@ func (d *decoder) mark(s *scanner, g *segment, m core.Mark) {
 	m.Joined = m.Joined && m.WaitS == 0
 	d.lasers.scans(g.laser)
 	d.kept.note(len(d.marks), g.profile.vendor)
+	if len(d.marks) == cap(d.marks) {
+		// append would grow a long layer by quarters, and leave four times its size behind.
+		d.marks = append(make([]core.Mark, 0, min(2*len(d.marks)+256, scanpath.MaxMarks+1)), d.marks...)
+	}
 	d.marks, d.last.isHatch, d.last.profile = append(d.marks, m), g.isHatch, g.profile
 	s.check(cmp.Or(scanpath.CheckPower(m.PowerW), scanpath.CheckMarks(len(d.marks))))
 }

@@ -11,25 +11,38 @@ const sourceFormat = "3mf"
 
 // kept is what a layer's marks cannot hold, on its way from the reader to the writer.
 type kept struct {
-	// Vendor is in the order of the marks. Each entry holds until the next.
-	Vendor []vendorRun
+	// Attributes holds each different text of a profile's vendor attributes.
+	Attributes []string
+	// Runs are in the order of the marks. Each holds until the next.
+	Runs []vendorRun
 	// LosesData is set if a vendor's elements, or attributes of segments, were passed over.
 	LosesData bool
+
+	indexOf map[string]int
+	last    string
 }
 
-type vendorRun struct {
-	FirstMark  int
-	Attributes string
-}
+type vendorRun struct{ FirstMark, Attributes int }
 
 func (k *kept) note(mark int, attributes string) {
-	last := ""
-	if len(k.Vendor) > 0 {
-		last = k.Vendor[len(k.Vendor)-1].Attributes
+	if attributes == k.last {
+		return
 	}
-	if attributes != last {
-		k.Vendor = append(k.Vendor, vendorRun{mark, attributes})
+	if k.indexOf == nil {
+		k.indexOf = map[string]int{}
 	}
+	if _, known := k.indexOf[attributes]; !known {
+		k.indexOf[attributes], k.Attributes = len(k.Attributes), append(k.Attributes, attributes)
+	}
+	k.last, k.Runs = attributes, append(k.Runs, vendorRun{mark, k.indexOf[attributes]})
+}
+
+// attributesOf must be asked for every mark in turn.
+func (k *kept) attributesOf(mark int) string {
+	if len(k.Runs) > 0 && k.Runs[0].FirstMark <= mark {
+		k.last, k.Runs = k.Attributes[k.Runs[0].Attributes], k.Runs[1:]
+	}
+	return k.last
 }
 
 func (k *kept) source() core.Source {

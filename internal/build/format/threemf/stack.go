@@ -36,6 +36,8 @@ func (f *File) stack(t *toolpath) ([]level, error) {
 			f.warnings.Add("high", "%s: the first layer is at z = %g mm, and is simulated as %g mm thick and lying on the plate; check that no layers below it are missing", f.path, first.heightMM, usualMM)
 		}
 		first.thicknessMM = usualMM
+	} else if t.bottomMM > 0 {
+		f.warnings.Add("high", "%s: its layers begin at z = %g mm, and are simulated as lying on the plate; check that none below are missing", f.path, t.bottomMM)
 	}
 	var levels []level
 	for i, l := range listed {

@@ -18,7 +18,7 @@ func (t *transform) within(outer *transform) transform {
 	return transform{outer.apply(t[0], 0), outer.apply(t[1], 0), outer.apply(t[2], 0), outer.apply(t[3], 1)}
 }
 
-// mirrors reports whether the determinant is negative.
-func (t *transform) mirrors() bool {
-	return t[0][0]*(t[1][1]*t[2][2]-t[1][2]*t[2][1])-t[0][1]*(t[1][0]*t[2][2]-t[1][2]*t[2][0])+t[0][2]*(t[1][0]*t[2][1]-t[1][1]*t[2][0]) < 0
+// determinant is negative for a transform that mirrors.
+func (t *transform) determinant() float64 {
+	return t[0][0]*(t[1][1]*t[2][2]-t[1][2]*t[2][1]) - t[0][1]*(t[1][0]*t[2][2]-t[1][2]*t[2][0]) + t[0][2]*(t[1][0]*t[2][1]-t[1][1]*t[2][0])
 }

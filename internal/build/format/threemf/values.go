@@ -32,6 +32,9 @@ func (s *scanner) attributeIn(space, name string) []byte {
 func (s *scanner) text(name string) string { return s.decode(s.attribute(name)) }
 
 func (s *scanner) decode(value []byte) string {
+	if s.textBytes += len(value); s.textBytes > maxTextBytes {
+		s.fail("its names and other texts come to more than the limit of %d MiB; export the file again", maxTextBytes>>20)
+	}
 	decoded, warning, err := text.DecodeAndWarn(value, "")
 	if s.check(err); s.guessedEncoding == "" {
 		s.guessedEncoding = warning

@@ -88,7 +88,7 @@ func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer
 	if err != nil {
 		return nil, err
 	}
-	c := &composer{Settings: w.settings, req: req, vendor: k.Vendor, indices: map[string]int{}}
+	c := &composer{Settings: w.settings, req: req, kept: k, indices: map[string]int{}}
 	var names []string
 	for i := range req.Layer.Marks {
 		if name := req.Layer.Marks[i].Style.Laser; !slices.Contains(names, name) {

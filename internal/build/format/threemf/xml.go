@@ -15,6 +15,8 @@ const (
 	maxDepth      = 64
 	maxNamespaces = 256
 	maxElements   = 40_000_000
+	// maxTextBytes bounds the names and other values that are kept as text.
+	maxTextBytes = 96 << 20
 )
 
 // scanner reads the elements of XML through a small window, many times faster than encoding/xml.
@@ -38,6 +40,7 @@ type scanner struct {
 	openNames []byte
 	bindings  []binding
 	elements  int
+	textBytes int
 	// guessedEncoding is a warning about the first value that was not UTF-8.
 	guessedEncoding string
 }
