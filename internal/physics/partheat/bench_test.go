@@ -50,6 +50,7 @@ func benchmark(b *testing.B, r trial) {
 		before, m := heapBytes(), r.model(b)
 		for number := 1; number <= r.layers; number++ {
 			layer := r.layer(number)
+			m.ledger.lag = max(int(Lag*layerMM/layer.ThicknessMM), 1)
 			pieces, all := make([][]core.Piece, len(layer.Marks)), make([]core.Piece, len(layer.Marks))
 			for i, mark := range layer.Marks {
 				all[i] = core.Piece{From: mark.From, To: mark.To, PowerW: mark.PowerW - float64((i+number)%20)}
@@ -109,7 +110,7 @@ func BenchmarkColumn(b *testing.B) {
 }
 
 // BenchmarkFullBuild fills 250 × 250 × 300 mm, for the memory that this takes. That depends on the
-// slabs and not on the layers, so these are made thick and quick.
+// slabs and on the latest layers, so all but the top 8 mm is laid a slab at a time.
 func BenchmarkFullBuild(b *testing.B) {
 	solid, walls := &core.Style{SpeedMMS: 1e6, HatchMM: 0.19}, &core.Style{SpeedMMS: 1e6, HatchMM: 0.5}
 	for name, build := range map[string]shape{
@@ -126,12 +127,14 @@ func BenchmarkFullBuild(b *testing.B) {
 		},
 	} {
 		b.Run(name, func(b *testing.B) {
-			const thicknessMM = 0.24
+			const thickMM, thick, thin = 1.48, 197, 211
 			r := newTrial(func(d *drawing) {
-				d.ThicknessMM, d.HeightMM = thicknessMM, thicknessMM*float64(d.Number)
+				if d.HeightMM += float64(min(d.Number, thick)) * (thickMM - layerMM); d.Number <= thick {
+					d.ThicknessMM = thickMM
+				}
 				build(d)
 			}, 300, 10)
-			r.layers, r.settings.Build.ThicknessMM = 300/thicknessMM, thicknessMM
+			r.layers = thick + thin
 			benchmark(b, r)
 		})
 	}

@@ -85,7 +85,10 @@ func (m *Model) Prepare(layer *core.Layer) *Layer {
 			c.series = series(m.assembler.ratePerS, oldestS/math.Pow(ageRatio, float64(step)+0.5)-youngestS)
 		}
 	}
-	l.account = &account{number: layer.Number, patches: patches, nominalJ: nominalJ, settled: make(chan struct{})}
+	l.account = &account{number: layer.Number, squares: make([]cell, len(patches)), nominalJ: nominalJ, settled: make(chan struct{})}
+	for i, p := range patches {
+		l.account.squares[i] = cell{p.cell.x >> squareLevel, p.cell.y >> squareLevel}
+	}
 	return l
 }
 

@@ -13,8 +13,9 @@ const (
 
 // account is a layer's energy, patch by patch. The model keeps it until the real energy is in the network.
 type account struct {
-	number   int
-	patches  []patch
+	number int
+	// squares holds the square of each patch.
+	squares  []cell
 	nominalJ []float64
 
 	// Settle sets these, and closes settled.
@@ -73,12 +74,12 @@ func (g *ledger) headroomK(riseK float32) float64 {
 }
 
 func (g *ledger) learn(a *account) {
-	if len(a.patches) > 0 {
+	if len(a.squares) > 0 {
 		g.controlled = a.controlled
 	}
-	for i, p := range a.patches {
+	for i, square := range a.squares {
 		g.absorbedJ += a.realJ[i]
-		for _, h := range [2]*habit{g.habits.at(cell{p.cell.x >> squareLevel, p.cell.y >> squareLevel}), &g.overall} {
+		for _, h := range [2]*habit{g.habits.at(square), &g.overall} {
 			if h.number != a.number {
 				*h = habit{h.nominalJ * (1 - newsWeight), h.realJ * (1 - newsWeight), h.headroomJK * (1 - newsWeight), a.number}
 			}
@@ -98,9 +99,9 @@ func (g *ledger) book(a *account) {
 	case !g.controlled:
 		a.bookedJ = a.nominalJ
 	default:
-		a.bookedJ = make([]float64, len(a.patches))
-		for i, p := range a.patches {
-			h := g.habits.at(cell{p.cell.x >> squareLevel, p.cell.y >> squareLevel})
+		a.bookedJ = make([]float64, len(a.squares))
+		for i, square := range a.squares {
+			h := g.habits.at(square)
 			if h.number != g.overall.number || h.nominalJ < a.nominalJ[i] {
 				h = &g.overall
 			}

@@ -181,9 +181,7 @@ func (m *Model) kelvin(riseK float64) float64 {
 func (m *Model) scanLatest(payDebts bool) {
 	l, a := m.latest, m.latest.account
 	m.ledger.book(a)
-	// A slab that has only begun shares its heat with what it stands on, as it would within moments.
-	shared := max(1-2*(m.top.topMM-m.top.bottomMM)/m.slabMM, 0)
-	capacityJK := m.assembler.capacityJK
+	shared, capacityJK := m.top.newness(), m.assembler.capacityJK
 	pulses, sources := make([]pulse, 0, len(l.cohorts)), make([]source, 0, 2*len(a.nodes))
 	for _, c := range l.cohorts {
 		first := len(sources)
@@ -244,7 +242,7 @@ func (m *Model) surfaceBeneath() *surface {
 
 func (m *Model) lay(l *Layer) {
 	a, before := l.account, m.latest
-	a.startRisesK, a.scannedS = make([]float32, len(a.patches)), m.nowS+l.markingS/2
+	a.startRisesK, a.scannedS = make([]float32, len(a.squares)), m.nowS+l.markingS/2
 	m.latest, m.ledger.open = l, append(m.ledger.open, a)
 	if before == nil && m.settings.BarePlate {
 		return
@@ -261,7 +259,7 @@ func (m *Model) lay(l *Layer) {
 		if m.top != nil {
 			m.top.record()
 		}
-		m.top = newTop(m.grid, m.matter, m.top, storey, bottomMM)
+		m.top = newTop(m.grid, m.matter, m.top, storey, m.slabMM, bottomMM)
 		m.slabs = append(m.slabs, m.top.slab)
 	}
 	m.top.lastLayer = l.layer.Number

@@ -136,7 +136,11 @@ func (a *assembler) gather(slabs []*slab, t *top) {
 		}
 	}
 	for i := range t.nodes {
-		if from := a.row(t.slab, int32(i)); from != plateRow {
+		from := a.row(t.slab, int32(i))
+		if base := t.bodies[i].base; base > 0 && t.newness() > 0 {
+			from = a.row(t.floor.slab, base-1)
+		}
+		if from != plateRow {
 			a.add(from, gasRow, t.convectionWMM2K*t.surfaceMM2(i))
 		}
 	}

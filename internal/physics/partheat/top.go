@@ -64,6 +64,7 @@ type top struct {
 	// floor is the slab below, as it was laid, or nil on the plate.
 	floor           *top
 	storey          int
+	slabMM          float64
 	bottomMM, topMM float64
 
 	cells  sheet[topCell]
@@ -73,8 +74,8 @@ type top struct {
 	sideways linkSet
 }
 
-func newTop(g grid, m matter, floor *top, storey int, bottomMM float64) *top {
-	t := &top{slab: &slab{}, matter: m, floor: floor, storey: storey, bottomMM: bottomMM, topMM: bottomMM, cells: newSheet[topCell](g)}
+func newTop(g grid, m matter, floor *top, storey int, slabMM, bottomMM float64) *top {
+	t := &top{slab: &slab{}, matter: m, floor: floor, storey: storey, slabMM: slabMM, bottomMM: bottomMM, topMM: bottomMM, cells: newSheet[topCell](g)}
 	if floor != nil {
 		floor.floor = nil
 		for i, tile := range floor.cells.tiles {
@@ -285,6 +286,10 @@ func (t *top) coverFloor() {
 func (t *top) addSkin(links []link, a, b int32, areaMM2, depthMM float64) []link {
 	return append(links, link{a, b, t.powderWMMK * areaMM2 / max(depthMM, leastDepthMM), acrossSkin})
 }
+
+// newness falls from 1 to 0 as the slab is laid to half its thickness. Until then its links down are capped,
+// so its metal shares what it takes from the laser and gives to the gas with the metal that it stands on.
+func (t *top) newness() float64 { return max(1-2*(t.topMM-t.bottomMM)/t.slabMM, 0) }
 
 // surfaceMM2 returns the area in which a node meets the gas.
 func (t *top) surfaceMM2(i int) float64 {
