@@ -31,16 +31,18 @@ func ramp(cells [3]int) *core.Field {
 
 func TestVTKReadsTheImage(t *testing.T) {
 	type seen struct {
-		Bounds        [6]float64
-		Scalars       string
-		Probe, Last   float64
-		Solid, Hidden int
+		Bounds               [6]float64
+		Scalars              string
+		Probe, Last, Further float64
+		Solid, Hidden        int
 	}
 	python := testenv.Python(t, "vtkmodules.vtkIOXML")
 	// The temperatures fill part of a block, exactly one, and more than one.
 	for _, cells := range [][3]int{{4, 3, 2}, {64, 64, 64}, {101, 70, 40}} {
 		path := filepath.Join(t.TempDir(), "field.vti")
-		if err := WriteImage(path, ramp(cells)); err != nil {
+		further := Array{Name: "start_k", Values: make([]float32, cells[0]*cells[1]*cells[2])}
+		further.Values[len(further.Values)-1] = 7
+		if err := WriteImage(path, ramp(cells), further); err != nil {
 			t.Fatal(err)
 		}
 		out, err := exec.CommandContext(t.Context(), python, filepath.Join("testdata", "read.py"), path).CombinedOutput()
@@ -51,7 +53,7 @@ func TestVTKReadsTheImage(t *testing.T) {
 		x, y, z := float64(cells[0]), float64(cells[1]), float64(cells[2])
 		want := seen{
 			Bounds:  [6]float64{-1.5, -1.5 + 0.09*x, 2, 2 + 0.1*y, 1e-5, 1e-5 + 0.04*z},
-			Scalars: "temperature_k", Probe: 423, Last: 189 + x + 10*y + 100*z,
+			Scalars: "temperature_k", Probe: 423, Further: 7, Last: 189 + x + 10*y + 100*z,
 			Solid: (cells[0] - 1) * cells[1] * cells[2], Hidden: cells[1] * cells[2],
 		}
 		if diff := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-9)); diff != "" {
@@ -61,6 +63,9 @@ func TestVTKReadsTheImage(t *testing.T) {
 }
 
 func TestBadFieldsAreRefused(t *testing.T) {
+	if err := WriteImage(filepath.Join(t.TempDir(), "field.vti"), ramp([3]int{2, 2, 2}), Array{Name: "short"}); err == nil {
+		t.Error("an array with too few values: no error")
+	}
 	for name, spoil := range map[string]func(*core.Field){
 		"too few temperatures": func(f *core.Field) { f.TemperatureK = f.TemperatureK[1:] },
 		"no solid flags":       func(f *core.Field) { f.Solid = nil },

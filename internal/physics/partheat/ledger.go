@@ -27,6 +27,8 @@ type account struct {
 	slab        *slab
 	nodes       []int32
 	startRisesK []float32
+	// typical is set for the patches whose power says something about later layers.
+	typical []bool
 	// bookedJ is what the network was given, at about the time scannedS.
 	bookedJ  []float64
 	scannedS float64
@@ -78,7 +80,9 @@ func (g *ledger) learn(a *account) {
 		g.controlled = a.controlled
 	}
 	for i, square := range a.squares {
-		g.absorbedJ += a.realJ[i]
+		if g.absorbedJ += a.realJ[i]; !a.typical[i] {
+			continue
+		}
 		for _, h := range [2]*habit{g.habits.at(square), &g.overall} {
 			if h.number != a.number {
 				*h = habit{h.nominalJ * (1 - newsWeight), h.realJ * (1 - newsWeight), h.headroomJK * (1 - newsWeight), a.number}

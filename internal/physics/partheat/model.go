@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -73,6 +74,8 @@ type Model struct {
 	assembler assembler
 	ledger    ledger
 	footings  []footing
+	// depthsMM holds about how much metal each of the latest patches has beneath it.
+	depthsMM  []float32
 	nearLimit bool
 
 	// latest has been laid but not scanned. network and risesK are as its first vector starts, at the time nowS.
@@ -244,6 +247,12 @@ func (m *Model) lay(l *Layer) {
 	a, before := l.account, m.latest
 	a.startRisesK, a.scannedS = make([]float32, len(a.squares)), m.nowS+l.markingS/2
 	m.latest, m.ledger.open = l, append(m.ledger.open, a)
+	if m.top == nil {
+		m.depthsMM = slices.Repeat([]float32{thinMM}, len(a.squares)) // on the plate
+	} else {
+		m.depthsMM = depths(l.section.patches, m.footings, m.depthsMM, float32(l.layer.ThicknessMM))
+	}
+	a.typical = typical(l.section, m.depthsMM)
 	if before == nil && m.settings.BarePlate {
 		return
 	}

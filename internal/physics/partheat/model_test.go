@@ -265,3 +265,21 @@ func TestSeriesIsTheExponential(t *testing.T) {
 		}
 	}
 }
+
+func TestALidDoesNotEcho(t *testing.T) {
+	const lidLayer = 101
+	r := newTrial(turned([2]float64{3, 0}, [2]float64{3, 4}, [2]float64{6, 4}, [2]float64{6, 8}), 8, 10)
+	r.schedule = func(l *Layer) [][]core.Piece {
+		pieces := proportional(l)
+		for i := 0; i < len(pieces) && l.layer.Number >= lidLayer && l.layer.Number < lidLayer+10; i++ {
+			pieces[i] = []core.Piece{{PowerW: nominalW / 2}}
+		}
+		return pieces
+	}
+	starts, exact := replay(t, r)
+	for i := lidLayer + Lag; i < r.layers; i++ {
+		if starts[i].MeanK < exact[i].MeanK-12 {
+			t.Fatalf("layer %d starts at %.0f K, and with the real energies at %.0f", i+1, starts[i].MeanK, exact[i].MeanK)
+		}
+	}
+}

@@ -19,6 +19,7 @@ def main(path: str) -> None:
         "scalars": temperature.GetName(),
         "probe": temperature.GetValue(image.ComputeCellId([3, 2, 1])),
         "last": temperature.GetValue(cells[-1]),
+        "further": image.GetCellData().GetArray("start_k").GetValue(cells[-1]),
         "solid": sum(solid.GetTuple1(cell) == 1 for cell in cells),
         "hidden": sum(not image.IsCellVisible(cell) for cell in cells),
     }
