@@ -103,27 +103,49 @@ func TestFastFollowsReferenceOnATallPartWithShortDwells(t *testing.T) {
 	}
 }
 
-// BenchmarkPlate scans layers of a production plate's two kinds of part, as version 2 does.
-func BenchmarkPlate(b *testing.B) {
-	settings := slicer.DefaultSettings()
-	settings.StripeMM, settings.Contours, settings.Order = 5, 1, slicer.ByIslands
-	pins := sample.Box(0, 0, 0, 0.9, 0.9, 1.6)
-	for i := 1; i < 100; i++ {
-		x, y := 2.5*float64(i%10), 2.5*float64(i/10)
-		pins = append(pins, sample.Box(x, y, 0, x+0.9, y+0.9, 1.6)...)
+// The heat of a wide beam reaches the part's edges at once, though the beam is in open metal.
+func TestFastFollowsReferenceUnderAWideBeam(t *testing.T) {
+	body, top := snake(24, 2), snake(24, 2)
+	wide := *top[0].Style
+	wide.SpotUM = 2000
+	for i := range top {
+		top[i].PowerW = 0
 	}
-	for name, layers := range map[string][]*core.Layer{
-		"block": slice(b, sample.Box(0, 0, 0, 30, 30, 1.6), settings, alloy("IN718")), "pins": slice(b, pins, settings, alloy("IN718")),
+	top[0].From, top[0].To, top[0].Style, top[0].PowerW = core.Point{X: 1, Y: -0.1}, core.Point{X: 1, Y: 0.1}, &wide, 5000
+	b := stacked(append(slices.Repeat([][]core.Mark{body}, 30), top)...)
+	b.prebuilt = 30
+	_, want := b.run(t, "reference", 1)
+	_, got := b.run(t, "fast", 1)
+	if gotK, wantK := got[1][0].SubsurfaceK-b.plateK, want[1][0].SubsurfaceK-b.plateK; !near(gotK, wantK, 0.1) {
+		t.Errorf("at the edge the rise is %g K, want %g", gotK, wantK)
+	}
+}
+
+// Each case is a bare plate on which the closed form would be wrong, so the fine field must take the heat.
+func TestFastFollowsReferenceWhereHeatIsTooYoungForTheClosedForm(t *testing.T) {
+	for name, c := range map[string]struct {
+		lengthMM, pauseS float64
+		style            core.Style
+	}{
+		"no pause":      {2.4, 0, core.Style{SpeedMMS: 1000, SpotUM: 78}},
+		"short vectors": {0.4, 0.0005, core.Style{SpeedMMS: 1000, SpotUM: 78}},
+		"slow laser":    {0.8, 0.0015, core.Style{SpeedMMS: 60, SpotUM: 78}},
 	} {
-		part := build{material: alloy("IN718"), layers: layers, every: 7, plateK: 293, controlled: true}
-		versions["version 2 at 0.5 ms"](&part)
-		b.Run(name, func(b *testing.B) {
-			vectors := 0
-			for b.Loop() {
-				_, scanned := part.run(b, "fast", 1)
-				vectors += len(scanned)
-			}
-			b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(vectors), "µs/vector")
-		})
+		marks := turned(snake(7, c.lengthMM), 11)
+		c.style.HatchMM = 0.09
+		for i := range marks {
+			marks[i].Style, marks[i].PauseS = &c.style, c.pauseS*float64(min(i, 1))
+		}
+		b := stacked(marks)
+		b.barePlate = true
+		_, want := b.run(t, "reference", 1)
+		_, got := b.run(t, "fast", 1)
+		worst := 0.0
+		for i := 1; i < len(want); i++ {
+			worst = max(worst, 100*math.Abs((got[i][0].SubsurfaceK-b.plateK)/(want[i][0].SubsurfaceK-b.plateK)-1))
+		}
+		if t.Logf("%s: the rise is off by %.2f%% at most", name, worst); worst > 2 {
+			t.Error("that is more than 2%")
+		}
 	}
 }

@@ -86,7 +86,7 @@ func TestCallsOutOfOrderAndStrayVectorsAreRefused(t *testing.T) {
 
 func TestMemoryForLayersInFlightIsCounted(t *testing.T) {
 	plate := core.Build{FirstLayer: 1, LastLayer: 100, Bounds: core.Box{Max: core.Point{X: 250, Y: 250}}, HatchMM: 0.09, FootprintMM2: 250 * 250}
-	m := &model{config: config{HeatFactor: 1, Solver: "fast", MaxMemoryGB: 0.5}, material: alloy("IN718")}
+	m := &model{config: config{HeatFactor: 1, Solver: "fast", MaxMemoryGB: 1}, material: alloy("IN718")}
 	must(t, m.Begin(t.Context(), core.ThermalRequest{Build: plate, Layerwise: true, Threads: 2}))
 	if err := m.Begin(t.Context(), core.ThermalRequest{Build: plate, Layerwise: true, Threads: 32}); err == nil || !strings.Contains(err.Error(), "run it with --threads ") {
 		t.Errorf("got %v", err)

@@ -162,3 +162,21 @@ func TestLongPauseAndSlowLaserFollowTheReference(t *testing.T) {
 		t.Errorf("after a long pause it reads %g K", vectors[5][0].SubsurfaceK)
 	}
 }
+
+// The coarse field's polynomials dip below zero beside a narrow ridge of heat.
+func TestNoSampleIsColderThanThePlate(t *testing.T) {
+	marks := append(snake(1, 6), turned(snake(1, 6), 90)...)
+	marks[1].PauseS = 0.027
+	b := stacked(marks)
+	b.barePlate, b.layerwise = true, true
+	layer, err := b.begin(t, "fast", 1).OpenLayer(t.Context(), core.LayerRequest{Layer: b.layers[0]})
+	must(t, err)
+	must(t, layer.Advance(t.Context(), core.AdvanceRequest{Pieces: []core.Piece{{From: marks[0].From, To: marks[0].To, PowerW: 220}}}))
+	samples, err := layer.Subsurface(t.Context(), core.SubsurfaceRequest{Mark: 1})
+	must(t, err)
+	for q, sample := range samples {
+		if sample.SubsurfaceK < b.plateK {
+			t.Errorf("sample %d is %g K", q, sample.SubsurfaceK)
+		}
+	}
+}

@@ -65,21 +65,3 @@ func (l *Layer) endK(x, y int, riseK *solid.Profile) {
 	}
 }
 
-// MemoryBytes estimates the most that the solver needs for a build, with so many layers in flight.
-func MemoryBytes(setup *method.Setup, layers int) float64 {
-	const (
-		// For each block of the plate: an entry in each of the window's masks, and in each table of a layer.
-		perMask, tablesPerLayer = 4, 90
-		// For each block with metal, of which a third are taken to be at an edge, with weights and tiles of their own.
-		valuesPerLayer, edgePerLayer       = 1900, 6500
-		weights, historyPerBlock, perStack = 2700, 2200, 1500
-	)
-	plateBlocks := setup.Plate().Count() / (solid.BlockSide * solid.BlockSide)
-	// In the first layers heat also spreads into the plate around the parts.
-	blocks := min(plateBlocks, 2*setup.Build.FootprintMM2/(setup.CellMM*setup.CellMM*solid.BlockSide*solid.BlockSide))
-	perLayer := plateBlocks*(perMask+tablesPerLayer) + blocks*(valuesPerLayer+edgePerLayer/3)
-	if !setup.Layerwise {
-		perLayer += blocks * (weights + historyPerBlock + perStack*float64(history.StacksPerBlock(setup)))
-	}
-	return plateBlocks*perMask*method.Window + float64(layers)*perLayer
-}
