@@ -8,10 +8,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/output/outdir"
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 // skipDiskCheck is for disks that compress what they are given, or that misreport their free space.
@@ -51,9 +53,11 @@ var (
 		name string
 		rate rate
 	}{
-		"xml": {"build.scn", rate{1500, 14, 3}},
-		"cli": {"build.cli and its draft", rate{200, 2 * 51, 2 * 80}},
-		"ovf": {"build.ovf", rate{700, 23, 37}},
+		"xml":  {"build.scn", rate{1500, 14, 3}},
+		"cli":  {"build.cli and its draft", rate{200, 2 * 51, 2 * 80}},
+		"ovf":  {"build.ovf", rate{700, 23, 37}},
+		"3mf":  {"build.3mf", rate{1200, 14, 16}},
+		"ornl": {"ornl/", rate{50, 52, 23}},
 	}
 )
 
@@ -88,7 +92,7 @@ func (s *Session) EstimateDisk() Disk {
 			add(fmt.Sprintf("the files of exporters[%d] (a guess)", i), size(otherExporterRate), "", 0)
 			continue
 		}
-		if add(file.name, size(file.rate), "", 0); entry.Name == "xml" && entry.Config["scan_folder"] != "false" {
+		if add(file.name, size(file.rate)+s.meshBytes(i), "", 0); entry.Name == "xml" && entry.Config["scan_folder"] != "false" {
 			add("scan/", size(scanFolderRate), fmt.Sprintf("set exporters[%d].config.scan_folder to false, as build.scn holds the same files", i), size(scanFolderRate))
 		}
 	}
@@ -102,6 +106,19 @@ func (s *Session) EstimateDisk() Disk {
 		d.FreeBytes = &free
 	}
 	return d
+}
+
+// meshBytes is the room of the input's meshes in the files of an exporter that wants them.
+func (s *Session) meshBytes(exporter int) (bytes float64) {
+	const bytesPerTriangle = 9 // compressed
+	if exporter >= len(s.exporters) || s.exporters[exporter] == nil || !s.exporters[exporter].Can(wire.Meshes) {
+		return 0
+	}
+	meshes, _ := scanpath.MeshesOf(s.Reader) // the export reports a failure
+	for _, mesh := range meshes {
+		bytes += bytesPerTriangle * float64(len(mesh.Triangles))
+	}
+	return bytes
 }
 
 // fieldBytes takes a field to be fdm's: 30 layers deep, with a margin of 3 mm, in cells of one hatch spacing.

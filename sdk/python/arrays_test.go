@@ -138,7 +138,7 @@ func TestExporterGetsAndGivesEverything(t *testing.T) {
 	must(t, exporter.Begin(ctx, begin))
 	m.saw("begin", wire.EncodeExportRequest(begin))
 	for _, vectors := range []int{0, 140} {
-		request := core.WriteRequest{Layer: fullLayer(vectors), WaitS: 30}
+		request := core.WriteRequest{Layer: fullLayer(vectors), WaitS: 30, DwellS: 7}
 		request.Layer.Source = core.Source{Format: "oasis", Data: []byte{0, 0xff}}
 		for i, mark := range request.Layer.Marks {
 			request.Pieces = append(request.Pieces, slices.Repeat([]core.Piece{{From: mark.From, To: mark.To, PowerW: float64(i)}}, 1+i/139*200))

@@ -37,6 +37,8 @@ class WriteRequest:
     # The layer as its file held it. With the format "oasis", the data is the layer's XML in UTF-8.
     source_format: str
     source_data: bytes
+    # The simulated time after this layer, in which the machine spreads powder by itself.
+    dwell_s: float = 0.0
 
 
 class Exporter(ABC):
@@ -90,7 +92,8 @@ def _begin(exporter: Exporter, m: codec.Message) -> None:
 def _write_layer(exporter: Exporter, m: codec.Message) -> None:
     layer = decode.layer(m.message(1))
     pieces = decode.pieces(m.message(3), np.repeat(np.arange(len(layer)), decode.integers(m, 2)))
-    exporter.write_layer(WriteRequest(layer, pieces, m.double(6), source_format=m.text(4), source_data=m.packed(5)))
+    exporter.write_layer(WriteRequest(
+        layer, pieces, m.double(6), source_format=m.text(4), source_data=m.packed(5), dwell_s=m.double(7)))
 
 
 def _finish(exporter: Exporter) -> bytes:

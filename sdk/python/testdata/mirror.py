@@ -87,7 +87,7 @@ class Writer(Exporter):
     def write_layer(self, request):
         save("layer", {
             "layer": layer_message(request.layer), "pieces": pieces_message(request.pieces),
-            "piece_counts": np.bincount(request.pieces.vector), "wait_s": request.wait_s,
+            "piece_counts": np.bincount(request.pieces.vector), "wait_s": request.wait_s, "dwell_s": request.dwell_s,
             "source_format": request.source_format, "source_data": base64.b64encode(request.source_data).decode(),
         })
 

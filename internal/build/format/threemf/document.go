@@ -141,7 +141,7 @@ func (w *Writer) writeObjects(out io.Writer) (items []byte) {
 		case len(placed) == 0:
 			begin(tag, core.SolidPart)
 			writeMesh(out, &core.Mesh{})
-			w.warnings.Add("mesh", "the input has no mesh that could be kept for the part %.80q, so the file holds an empty one; conversion for EOS machines needs real meshes, so for that start from STL or 3MF", tag)
+			w.warnings.Add("mesh", "the file holds no mesh for the part %.80q, only its vectors; conversion for EOS machines needs meshes, which are kept only from an STL or 3MF input", tag)
 		case len(placed) == 1 && names[placed[0].id] == tag:
 			item = placed[0]
 		default:

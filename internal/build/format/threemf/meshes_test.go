@@ -119,3 +119,13 @@ func TestBombsAreRefusedUnbuilt(t *testing.T) {
 		says(t, err, words)
 	}
 }
+
+func TestNamesInOtherEncodings(t *testing.T) {
+	for declared, want := range map[string][2]string{`encoding="GBK"`: {"\u96f6", ""}, "": {"\u00c1\u00e3", "Windows-1252"}} {
+		meshes, warnings, err := readMeshes(testenv.Write3MF(t, strings.NewReplacer("pin", "\xc1\xe3", "?>", " "+declared+"?>").Replace(assembly)))
+		must(t, err)
+		if says(t, warnings, want[1]); meshes[0].Copies[0].Tag != want[0] {
+			t.Errorf("got %q, want %q", meshes[0].Copies[0].Tag, want[0])
+		}
+	}
+}

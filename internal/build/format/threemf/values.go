@@ -35,7 +35,7 @@ func (s *scanner) decode(value []byte) string {
 	if s.textBytes += len(value); s.textBytes > maxTextBytes {
 		s.fail("its names and other texts come to more than the limit of %d MiB; export the file again", maxTextBytes>>20)
 	}
-	decoded, warning, err := text.DecodeAndWarn(value, "")
+	decoded, warning, err := text.DecodeAndWarn(value, s.declaredEncoding)
 	if s.check(err); s.guessedEncoding == "" {
 		s.guessedEncoding = warning
 	}

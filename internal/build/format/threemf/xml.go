@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 
 	"github.com/meltplan/meltplan/internal/text"
 )
@@ -43,6 +44,8 @@ type scanner struct {
 	textBytes int
 	// guessedEncoding is a warning about the first value that was not UTF-8.
 	guessedEncoding string
+	// declaredEncoding counts for such values, if there is one.
+	declaredEncoding string
 }
 
 type attribute struct{ prefix, name, value []byte }
@@ -52,9 +55,14 @@ type openElement struct{ names, bindings int }
 
 type binding struct{ prefix, space string }
 
+var declaresEncoding = regexp.MustCompile(`<\?xml[^>]*encoding\s*=\s*["']([^"']*)`)
+
 func newScanner(content io.Reader, size int) *scanner {
 	s := &scanner{source: content, window: make([]byte, 0, min(size+1, 4*maxTagBytes))}
 	if s.fill(); bytes.IndexByte(s.window[:min(len(s.window), 4)], 0) < 0 {
+		if found := declaresEncoding.FindSubmatch(s.window[:min(len(s.window), 200)]); found != nil {
+			s.declaredEncoding = string(found[1])
+		}
 		return s
 	}
 	// The specification asks for UTF-8, but an editor may have saved UTF-16.
