@@ -64,4 +64,3 @@ func (l *Layer) endK(x, y int, riseK *solid.Profile) {
 		riseK[depth] = float64(slabK[slab.Of(depth)])
 	}
 }
-

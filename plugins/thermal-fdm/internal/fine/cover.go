@@ -10,20 +10,6 @@ import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
 )
 
-// margin is how much the field holds around the laser's path.
-type margin struct {
-	// It has the tiles whose middles are within reachTiles of the path. Those beyond coreTiles pass their heat on at every tick.
-	reachTiles, coreTiles float64
-	// cellTimes is how long it keeps them, in Δx²/α. By then their heat is wider than a tile.
-	cellTimes float64
-}
-
-var (
-	usualMargin = margin{reachTiles: 2.2, coreTiles: 1.55, cellTimes: 5}
-	// Heat that is confined stays hot as it spreads, so handing it over early would err more.
-	confinedMargin = margin{reachTiles: 3.5, coreTiles: 2.8, cellTimes: 32}
-)
-
 // depthWeight is how many times its depth counts toward the distance of a tile that has no metal at the top.
 // Heat must go down and come back before such a tile matters to Tb.
 const depthWeight = 3
@@ -39,9 +25,9 @@ func (f *Field) cover(s *scan) {
 	}
 	from, to := s.piece.At(s.coveredS), s.piece.At(endS)
 	s.coveredS = endS
-	m := usualMargin
+	m := f.precision.margin
 	if f.isConfined(from.Toward(to, 0.5)) {
-		m = confinedMargin
+		m = confined
 	}
 	inTiles := func(p core.Point) core.Point {
 		const middle = (solid.Side - 1) / 2.0

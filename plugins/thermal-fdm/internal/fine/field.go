@@ -18,9 +18,7 @@ const (
 	longestFourier = 0.2
 	// longestPartFourier is α·Δt/Δz² for the longest part of a step in depth. From 0.5 a thin column would overshoot.
 	longestPartFourier = 0.4
-	// Heat that is read while it is young needs steps like the reference's: forward Euler is off by about
-	// Δt/(4·age). So a step may be longer than the reference's by age/stepsPerAge, and a part by age/partsPerAge.
-	stepsPerAge = 10
+	// A part may be longer than the reference's step by the age of the heat when it is read, over partsPerAge.
 	partsPerAge = 40
 )
 
@@ -42,6 +40,9 @@ type Field struct {
 	scans []scan
 	// youngestS is when the youngest heat is laid down.
 	youngestS float64
+	// precision is what the strongest laser so far needs.
+	strength  float64
+	precision precision
 	deposits  []deposit
 }
 
@@ -50,7 +51,7 @@ func New(setup *method.Setup, m *mesh.Mesh, kernel *stencil.Kernel) *Field {
 	thinnestMM := float64(slices.Min(m.Scheme.LayerMM[:]))
 	f := &Field{
 		setup: setup, mesh: m, kernel: kernel, tiles: newTiles(setup, m), beams: map[float64]*beam{},
-		cellTimeS: setup.CellTimeS(), shortestStepS: setup.ReferenceStepS(thinnestMM),
+		precision: precisionFor(0), cellTimeS: setup.CellTimeS(), shortestStepS: setup.ReferenceStepS(thinnestMM),
 		longestPartS: longestPartFourier * thinnestMM * thinnestMM / setup.Material.DiffusivityMM2S(),
 	}
 	for k, mm := range m.Scheme.Bulk.ThicknessMM[:slab.Count-1] {
@@ -84,7 +85,7 @@ func (f *Field) Advance(untilS, readS float64) {
 			}
 		}
 		ageS := readS - min(f.nowS, f.youngestS)
-		steps := math.Ceil((untilS - f.nowS) / min(f.shortestStepS+ageS/stepsPerAge, longestFourier*f.cellTimeS))
+		steps := math.Ceil((untilS - f.nowS) / min(f.shortestStepS+ageS/f.precision.stepsPerAge, longestFourier*f.cellTimeS))
 		endS := f.nowS + (untilS-f.nowS)/steps
 		if steps == 1 {
 			endS = untilS

@@ -45,10 +45,14 @@ func (f *Field) Add(piece method.TimedPiece) {
 		b.risePerMM, b.slabs = f.mesh.Scheme.Heating(source)
 		f.beams[piece.SpotUM] = b
 	}
-	f.scans = append(f.scans, scan{
+	s := scan{
 		piece: piece, beam: b, coveredS: piece.StartS,
 		cellS: (piece.EndS - piece.StartS) / piece.From.DistanceMM(piece.To), heatKMMS: piece.PowerW * f.setup.HeatingKMMPerJ(),
-	})
+	}
+	if strength := s.heatKMMS * s.cellS / f.setup.CellMM / math.Abs(f.setup.Material.MeltingPointK-f.setup.PlateTemperatureK); strength > f.strength {
+		f.strength, f.precision = strength, precisionFor(strength)
+	}
+	f.scans = append(f.scans, s)
 	f.youngestS = max(f.youngestS, piece.EndS)
 }
 
