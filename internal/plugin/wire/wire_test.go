@@ -29,6 +29,10 @@ func filled[T any]() (value T) {
 			v.Set(reflect.MakeSlice(v.Type(), 2, 2))
 			fill(v.Index(0))
 			fill(v.Index(1))
+		case reflect.Array:
+			for i := range v.Len() {
+				fill(v.Index(i))
+			}
 		case reflect.String:
 			v.SetString(strconv.Itoa(n))
 		case reflect.Bool:
@@ -60,7 +64,11 @@ func TestEveryFieldCrosses(t *testing.T) {
 	crosses(t, filled[core.AdvanceRequest](), EncodeAdvanceRequest, DecodeAdvanceRequest)
 	crosses(t, filled[[]core.Sample](), EncodeSamples, DecodeSamples)
 	crosses(t, filled[core.PredictRequest](), EncodePredictRequest, DecodePredictRequest)
-	crosses(t, filled[core.WriteRequest](), EncodeWriteRequest, DecodeWriteRequest)
+	write := filled[core.WriteRequest]()
+	for i := range write.Meshes {
+		write.Meshes[i].Triangles = [][3]int32{{0, 1, 1}, {1, 0, 0}}
+	}
+	crosses(t, write, EncodeWriteRequest, DecodeWriteRequest)
 	crosses(t, filled[*control.Plan](), EncodePlan, DecodePlan)
 	decisions := filled[[]control.Decision]()
 	decisions[0].Limit, decisions[1].Limit, decisions[1].Rule = control.AtPowder, control.Free, control.Keep
@@ -71,7 +79,9 @@ func TestWrongShapesAreErrors(t *testing.T) {
 	pools, samples := EncodePools(filled[[]core.Pool]()), EncodeSamples(filled[[]core.Sample]())
 	write, decisions := EncodeWriteRequest(filled[core.WriteRequest]()), EncodeDecisions(make([]control.Decision, 2))
 	samples.OverPowder, write.PieceCounts[0], decisions.PowerW = nil, 9, decisions.PowerW[:1]
-	var errs [6]error
+	var errs [7]error
+	_, errs[6] = decodeMeshes(write.Meshes) // its triangles name vertices that it lacks
+	write.Meshes = nil
 	_, errs[0] = DecodePools(pools, 3)
 	_, errs[1] = DecodePools(pools, 1)
 	_, errs[2] = DecodeSamples(samples)

@@ -86,6 +86,19 @@ func member(t *testing.T, path, name string) string {
 	return string(content)
 }
 
+func wantPieces(t *testing.T, got []core.Mark, req core.WriteRequest) {
+	t.Helper()
+	for i, pieces := range req.Pieces {
+		want := req.Layer.Marks[i].Style
+		for _, piece := range pieces {
+			if m := got[0]; m.To.DistanceMM(piece.To) > 0.001 || math.Abs(m.PowerW-piece.PowerW) > 1e-8 || m.Style.Tag != want.Tag || m.Style.Kind != want.Kind || m.Style.SpotUM != 80 {
+				t.Fatalf("vector %d reads back as %+v with %+v, not as %+v with %+v", i+1, m, m.Style, piece, want)
+			}
+			got = got[1:]
+		}
+	}
+}
+
 func TestEverySettingReadsBack(t *testing.T) {
 	requests := plate(t)
 	for _, c := range []config{usual, {Power: "factors", JumpSpeedMMS: 5000}, {Power: "profiles", Pauses: true, JumpSpeedMMS: 5000, FirstLaserIndex: 1}} {
@@ -112,16 +125,7 @@ func TestEverySettingReadsBack(t *testing.T) {
 			if layer.HeightMM != req.Layer.HeightMM || layer.ThicknessMM != 0.04 || !layer.OneClock || layer.Marks[0].WaitS != 12.5 {
 				t.Fatalf("%+v: layer %d is at %g mm, %g thick, and begins with %+v", c, n+1, layer.HeightMM, layer.ThicknessMM, layer.Marks[0])
 			}
-			got := layer.Marks
-			for i, pieces := range req.Pieces {
-				want := req.Layer.Marks[i].Style
-				for _, piece := range pieces {
-					if m := got[0]; m.To.DistanceMM(piece.To) > 0.001 || math.Abs(m.PowerW-piece.PowerW) > 1e-8 || m.Style.Tag != want.Tag || m.Style.Kind != want.Kind || m.Style.SpotUM != 80 {
-						t.Fatalf("%+v: vector %d reads back as %+v with %+v, not as %+v with %+v", c, i+1, m, m.Style, piece, want)
-					}
-					got = got[1:]
-				}
-			}
+			wantPieces(t, layer.Marks, req)
 		}
 		meshes, err := scanpath.MeshesOf(r)
 		if must(t, err); len(meshes) != 3 || len(meshes[0].Triangles) != 24 || len(r.Warnings()) != 1 || !strings.Contains(r.Warnings()[0], "begin at z = 0.04 mm") {

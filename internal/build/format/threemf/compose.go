@@ -143,18 +143,19 @@ func (c *composer) dot(before *core.Mark, waitUS float64, waitsForAll bool) {
 func (c *composer) openSegment(g segmentKey, waitsForAll bool, from [2]int64) {
 	c.closeSegment()
 	c.open, c.isOpen = g, true
-	b := append(c.segments, `<segment type="hatch"`...)
+	start := `<segment type="hatch"`
 	if g.isPolyline {
-		b = append(c.segments, `<segment type="polyline"`...)
+		start = `<segment type="polyline"`
 	}
-	b = appendWhole(appendWhole(b, "profileid", int64(c.profileID(g.profile))), "partid", int64(c.partID(g.tag)))
+	b := appendWhole(appendWhole(append(c.segments, start...), "profileid", int64(c.profileID(g.profile))), "partid", int64(c.partID(g.tag)))
 	if waitsForAll {
 		b = appendWhole(b, "lasersync", allLasers)
 	}
 	if g.profile.waitUS > 0 {
 		b, c.hasWaits = appendWhole(b, "delay:predelay", int64(g.profile.waitUS)), true
 	}
-	if c.segments = append(b, ">\n"...); g.isPolyline {
+	b = append(b, ">\n"...)
+	if c.segments = b; g.isPolyline {
 		c.line(from, from, 0)
 	}
 }
@@ -181,7 +182,8 @@ func (c *composer) line(from, to [2]int64, powerW float64) {
 			b = append(strconv.AppendFloat(append(b, start...), factor, 'f', -1, 64), '"')
 		}
 	}
-	c.segments = append(b, "/>\n"...)
+	b = append(b, "/>\n"...)
+	c.segments = b
 }
 
 func (c *composer) partID(tag string) int {

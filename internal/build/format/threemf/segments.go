@@ -119,8 +119,9 @@ func (d *decoder) readSegment(s *scanner) {
 		s.fail("a segment is of the type %.40q, not hatch, polyline or loop; export the file without such segments", kind)
 		return
 	}
-	g, declared := segment{isHatch: kind == "hatch", profile: d.profileByID[s.index("profileid")]}, false
-	if g.part, declared = d.partByID[s.index("partid")]; !declared || g.profile == nil {
+	part, declared := d.partByID[s.index("partid")]
+	g := segment{isHatch: kind == "hatch", part: part, profile: d.profileByID[s.index("profileid")]}
+	if !declared || g.profile == nil {
 		s.fail("a segment has a profileid or partid that its layer does not declare; export the file again")
 		return
 	}
