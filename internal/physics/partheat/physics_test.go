@@ -48,7 +48,7 @@ func TestRoundPartsMeetAFinerModel(t *testing.T) {
 
 // columnRiseK is the top of a column with insulated sides and a held foot, some time after a pulse of heat:
 // 2q/(ρcH) Σ exp(−α((k+½)π/H)² t).
-func columnRiseK(pulseJMM2, heightMM, seconds float64) (riseK float64) {
+func columnRiseK(heightMM, seconds float64) (riseK float64) {
 	for k := range 200 {
 		wave := (float64(k) + 0.5) * math.Pi / heightMM
 		riseK += math.Exp(-in718.DiffusivityMM2S() * wave * wave * seconds)
@@ -80,7 +80,7 @@ func TestColumnMeetsItsSeries(t *testing.T) {
 		starts, _ := insulatedColumn(c.heightMM, c.dwellS, layers-hotLayers, layers).run(t)
 		want := 0.0
 		for pulses := 1; pulses <= hotLayers; pulses++ {
-			want += columnRiseK(pulseJMM2, c.heightMM-hotLayers*layerMM/2, float64(pulses)*c.dwellS)
+			want += columnRiseK(c.heightMM-hotLayers*layerMM/2, float64(pulses)*c.dwellS)
 			got := starts[layers-hotLayers+pulses-1].MeanK - plateK
 			// The column's height changes by up to 2% meanwhile, and its cells are up to 8 mm deep.
 			if worst = max(worst, math.Abs(got/want-1)); math.Abs(got/want-1) > 0.05 {
@@ -105,7 +105,7 @@ func TestBackgroundIsTheEarlierLayersAtTheVectorsTime(t *testing.T) {
 		t.Fatal(err)
 	}
 	for i, mark := range layer.Marks {
-		want := columnRiseK(pulseJMM2, heightMM, dwellS+mark.StartS)
+		want := columnRiseK(heightMM, dwellS+mark.StartS)
 		for _, got := range l.RisesK(i, nil) {
 			if math.Abs(float64(got)-want) > 0.05*want+0.5 {
 				t.Fatalf("vector %d at %.1f s lies on %.1f K, want %.1f", i+1, mark.StartS, got, want)
@@ -113,7 +113,7 @@ func TestBackgroundIsTheEarlierLayersAtTheVectorsTime(t *testing.T) {
 		}
 	}
 	for _, at := range []core.Point{{}, {X: 6.2}} {
-		if got, want := l.StartK(at)-plateK, columnRiseK(pulseJMM2, heightMM, dwellS); math.Abs(got/want-1) > 0.05 {
+		if got, want := l.StartK(at)-plateK, columnRiseK(heightMM, dwellS); math.Abs(got/want-1) > 0.05 {
 			t.Errorf("%v starts at %.1f K, want %.1f", at, got, want)
 		}
 	}
@@ -122,7 +122,7 @@ func TestBackgroundIsTheEarlierLayersAtTheVectorsTime(t *testing.T) {
 	field := &core.Field{Cells: [3]int{3, 1, 1}, OriginMM: [3]float64{-60, 0, heightMM - layerMM}, CellMM: [3]float64{40, 0.1, layerMM},
 		TemperatureK: []float32{300, 300, 300}, Solid: []bool{false, true, true}}
 	l.AddTo(field)
-	if got, want := field.TemperatureK, columnRiseK(pulseJMM2, heightMM, dwellS+scanS); got[0] != 300 || got[2] != 300 || math.Abs(float64(got[1])-300-want) > 0.5 {
+	if got, want := field.TemperatureK, columnRiseK(heightMM, dwellS+scanS); got[0] != 300 || got[2] != 300 || math.Abs(float64(got[1])-300-want) > 0.5 {
 		t.Errorf("the field is %v, want %.1f K more in its middle", got, want)
 	}
 }
