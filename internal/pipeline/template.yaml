@@ -6,7 +6,7 @@ version: 2
 input:
   # A mesh (.stl, .3mf), a file of scan paths (.scn, .cli, .ilt, .ovf, .3mf), or a folder of OASIS XML.
   path: INPUT
-  layers: all               # or a range such as 1-20; the layers below it are taken as solid and cold
+  layers: all               # or a range such as 1-20; the heat of the layers below it is estimated
   bare_plate: false         # true if layer 1 is a solid plate, not powder
 
 # "meltplan materials" lists the alloys. To change a constant:
