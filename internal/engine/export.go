@@ -1,16 +1,17 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strconv"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
-	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/output/outdir"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -40,23 +41,33 @@ func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage) (*export
 	return e, nil
 }
 
-func (e *export) write(ctx context.Context, layer *core.Layer, pieces [][]core.Piece, times schedule.Layer) (err error) {
-	e.waitsS += times.WaitS
-	for _, plugin := range e.exporters {
+// prepare may be called for several layers at once. The function that it returns writes the layer, and is called in order.
+func (e *export) prepare(layer *core.Layer, pieces [][]core.Piece, times schedule.Layer) (_ func(context.Context) error, err error) {
+	calls := make([]func(context.Context) error, len(e.exporters))
+	for i, plugin := range e.exporters {
 		req := core.WriteRequest{Layer: layer, Pieces: pieces, DwellS: times.DwellS}
 		if plugin.Can(wire.Waits) {
 			req.WaitS = times.WaitS
 		}
 		if plugin.Can(wire.Meshes) && layer.Number == e.Survey.Build.FirstLayer {
 			if req.Meshes, err = scanpath.MeshesOf(e.Reader); err != nil {
-				return err
+				return nil, err
 			}
 		}
-		if err := plugin.Exporter().WriteLayer(ctx, req); err != nil {
-			return err
-		}
+		calls[i] = plugin.PrepareLayer(req)
 	}
-	return nil
+	return func(ctx context.Context) error {
+		e.waitsS += times.WaitS
+		errs := make([]error, len(calls))
+		var writing sync.WaitGroup
+		for i, call := range calls {
+			if writing.Go(func() { errs[i] = call(ctx) }); e.Threads == 1 {
+				writing.Wait()
+			}
+		}
+		writing.Wait()
+		return cmp.Or(errs...)
+	}, nil
 }
 
 // piecesOf joins a mark's neighbouring rows where they have the same power.
@@ -135,20 +146,13 @@ func (s *Session) Export(ctx context.Context, near string, deliver func(dir stri
 		return err
 	}
 	build := s.Survey.Build
-	for number := build.FirstLayer; number <= build.LastLayer; number++ {
-		layer, err := s.Survey.Layer(number)
-		if err != nil {
-			return err
-		}
-		pieces := make([][]core.Piece, len(layer.Marks))
-		for i, mark := range layer.Marks {
-			pieces[i] = []core.Piece{{From: mark.From, To: mark.To, PowerW: mark.PowerW}}
-		}
-		machine := &s.Pipeline.Machine
-		if err := e.write(ctx, layer, pieces, schedule.Layer{DwellS: max(machine.DwellS, machine.MinLayerS-survey.ScanS(layer))}); err != nil {
-			return err
-		}
-		s.Progress(Progress{Stage: "writing", Layer: number, Layers: build.LastLayer, Share: s.Survey.ShareDone(number)})
+	var writing relay
+	err = sideBySide(ctx, build.LastLayer-build.FirstLayer+1, s.Threads, func(count int) func(context.Context) error {
+		mine := writing.next()
+		return func(ctx context.Context) error { return e.copyLayer(ctx, build.FirstLayer+count-1, mine) }
+	})
+	if err != nil {
+		return err
 	}
 	if err := e.finish(ctx); err != nil {
 		return err
@@ -158,4 +162,24 @@ func (s *Session) Export(ctx context.Context, near string, deliver func(dir stri
 	}
 	s.closeInput()
 	return deliver(stage.Dir)
+}
+
+// copyLayer exports a layer with its own powers.
+func (e *export) copyLayer(ctx context.Context, number int, mine turn) error {
+	layer, err := e.Survey.Layer(number)
+	if err != nil {
+		return err
+	}
+	pieces := make([][]core.Piece, len(layer.Marks))
+	for i, mark := range layer.Marks {
+		pieces[i] = []core.Piece{{From: mark.From, To: mark.To, PowerW: mark.PowerW}}
+	}
+	write, err := e.prepare(layer, pieces, timesOf(layer, &e.Pipeline.Machine))
+	if err != nil {
+		return err
+	}
+	return mine.take(ctx, func() error {
+		e.Progress(Progress{Stage: "writing", Layer: number, Layers: e.Survey.Build.LastLayer, Share: e.Survey.ShareDone(number)})
+		return write(ctx)
+	})
 }

@@ -84,10 +84,15 @@ func (s *Session) checkPartHeat() {
 	}
 }
 
+// timesOf returns a layer's row of layers.csv, as far as the machine alone decides it.
+func timesOf(layer *core.Layer, machine *pipeline.Machine) schedule.Layer {
+	scanS := survey.ScanS(layer)
+	return schedule.Layer{Number: layer.Number, HeightMM: layer.HeightMM, ScanS: scanS, DwellS: max(machine.DwellS, machine.MinLayerS-scanS)}
+}
+
 // begin fills in a layer's start, and gives its plan the heat of the layers below.
 func (h *partHeat) begin(ctx context.Context, l *Simulated, mine turn) error {
-	scanS := survey.ScanS(l.Layer)
-	l.Start = schedule.Layer{Number: l.Layer.Number, HeightMM: l.Layer.HeightMM, ScanS: scanS, DwellS: max(h.machine.DwellS, h.machine.MinLayerS-scanS)}
+	l.Start = timesOf(l.Layer, h.machine)
 	if h.waits != nil && !l.prebuilt {
 		l.Start.WaitS = h.waits(l.Layer.Number)
 	}

@@ -39,10 +39,11 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 		if l.coarse != nil {
 			view.Add(l.Layer, l.coarse.StartK)
 		}
+		write, err := e.prepare(l.Layer, l.pieces, l.Start)
 		return func(ctx context.Context) error {
 			layers = append(layers, l.Start)
-			return e.write(ctx, l.Layer, l.pieces, l.Start)
-		}, writeField(stage.Dir, l)
+			return write(ctx)
+		}, cmp.Or(err, writeField(stage.Dir, l))
 	})
 	if err == nil {
 		err = e.finish(ctx)

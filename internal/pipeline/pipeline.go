@@ -48,7 +48,7 @@ const (
 // Input is the build.
 type Input struct {
 	Path      string `json:"path" path:"true" short:"true" help:"A mesh (.stl, .3mf), a file of scan paths (.scn, .cli, .ilt, .ovf, .3mf), or a folder of OASIS XML"`
-	Layers    Layers `json:"layers" help:"The layers to schedule, such as 1-20; those below are taken as solid and at the plate's temperature"`
+	Layers    Layers `json:"layers" help:"The layers to schedule, such as 1-20; with part_heat, the heat of those below is estimated from their nominal powers"`
 	BarePlate bool   `json:"bare_plate" help:"Layer 1 is the surface of a solid plate, not powder"`
 }
 

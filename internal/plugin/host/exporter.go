@@ -3,8 +3,11 @@ package host
 import (
 	"context"
 	"errors"
+	"fmt"
 	"regexp"
 	"strconv"
+
+	"google.golang.org/protobuf/proto"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -27,8 +30,23 @@ func (e exporter) Begin(ctx context.Context, req core.ExportRequest) error {
 }
 
 func (e exporter) WriteLayer(ctx context.Context, req core.WriteRequest) error {
-	_, err := call(ctx, e.plugin, req.Layer.Number, e.client.WriteLayer, wire.EncodeWriteRequest(req))
-	return atItsOwnLayer(err)
+	return e.plugin.PrepareLayer(req)(ctx)
+}
+
+// PrepareLayer encodes an exporter's WriteLayer, which takes longer than to send it, and returns the call.
+// Layers may be prepared in any order, and at once.
+func (p *Plugin) PrepareLayer(req core.WriteRequest) func(context.Context) error {
+	number, encoded := req.Layer.Number, &pb.WriteLayerRequest{}
+	data, err := proto.Marshal(wire.EncodeWriteRequest(req))
+	// gRPC sends a message's unknown fields as they are.
+	encoded.ProtoReflect().SetUnknown(data)
+	return func(ctx context.Context) error {
+		if err != nil {
+			return fmt.Errorf("layer %d cannot be sent to the exporter %q: %w", number, p.Name, err)
+		}
+		_, err := call(ctx, p, number, pb.NewExporterClient(p.conn).WriteLayer, encoded)
+		return atItsOwnLayer(err)
+	}
 }
 
 func (e exporter) Finish(ctx context.Context) (core.ExportResult, error) {
