@@ -17,7 +17,7 @@ type config struct {
 func Plugin() sdk.Plugin {
 	return sdk.Thermal(sdk.Definition[config, core.ThermalModel]{
 		Name:     "fdm",
-		Version:  "1.0.0",
+		Version:  "2.0.0",
 		Summary:  "finite differences over the part's own shape, with its overhangs and thin walls",
 		Defaults: func(m core.Material) config { return config{HeatFactor: m.HeatFactor, Solver: "fast"} },
 		New: func(m core.Material, c config) (core.ThermalModel, error) {

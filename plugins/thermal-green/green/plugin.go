@@ -18,7 +18,7 @@ type config struct {
 func Plugin() sdk.Plugin {
 	return sdk.Thermal(sdk.Definition[config, core.ThermalModel]{
 		Name:     "green",
-		Version:  "1.0.0",
+		Version:  "1.1.0",
 		Summary:  "Green's functions on a solid half-space: no grid, and blind to edges and overhangs",
 		Defaults: func(m core.Material) config { return config{HeatFactor: m.HeatFactor} },
 		New:      newModel,

@@ -41,6 +41,15 @@ func (l *line) at(cells float64) core.Point {
 	return core.Point{X: l.from.X + cells*l.direction.X, Y: l.from.Y + cells*l.direction.Y}
 }
 
+// place returns how far a point is along the line, and to its left.
+func (l *line) place(p core.Point) (along, aside float64) {
+	return l.turn(core.Point{X: p.X - l.from.X, Y: p.Y - l.from.Y})
+}
+
+func (l *line) turn(step core.Point) (along, aside float64) {
+	return step.X*l.direction.X + step.Y*l.direction.Y, step.Y*l.direction.X - step.X*l.direction.Y
+}
+
 // New returns a layer without heat.
 func New(setup *method.Setup, scheme *slab.Scheme, thicknessMM solid.Profile, tickS float64) *Lines {
 	return &Lines{setup: setup, scheme: scheme, thicknessMM: thicknessMM, tickS: tickS, responses: map[float64]*response{}}
@@ -110,14 +119,16 @@ func (ls *Lines) AddTo(riseK []float32, row Row, nowS float64) {
 // RiseK returns the rise of one cell.
 func (ls *Lines) RiseK(x, y, depth int, nowS float64) (riseK float32) {
 	for i := range ls.lines {
+		l := &ls.lines[i]
+		along, aside := l.place(core.Point{X: float64(x), Y: float64(y)})
+		if math.Abs(aside) > farthestCells || along < -farthestCells || along > l.cells+farthestCells {
+			continue
+		}
 		var v view
-		if v.look(&ls.lines[i], nowS, oneCell) {
-			v.inDepth = v.line.response.inDepth(depth)
-			along, aside := v.place(core.Point{X: float64(x), Y: float64(y)})
-			if reach := v.reach(); math.Abs(aside) < reach && along > -reach && along < v.cells+reach {
-				acrossK, _ := v.endless(float32(along), float32(aside))
-				riseK += acrossK * v.ends(float32(along))
-			}
+		if v.look(l, nowS, oneCell) {
+			v.inDepth = l.response.inDepth(depth)
+			endlessK, _ := v.endless(float32(along), float32(aside))
+			riseK += endlessK * v.ends(float32(along))
 		}
 	}
 	return riseK

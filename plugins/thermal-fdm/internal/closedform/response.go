@@ -11,8 +11,8 @@ import (
 const (
 	// mostEntries bounds the length of the tables. An entry is a whole number of the reference's steps.
 	mostEntries = 512
-	// axisCells is how far to the side heat can get before it is handed over.
-	axisCells = 24
+	// farthestCells is how far to the side heat can get before it is handed over.
+	farthestCells = 24
 )
 
 // response is how one K·mm from a beam spreads through open metal, by age. It is found by
@@ -33,7 +33,7 @@ type response struct {
 	secondLayer []float32
 	// byDepth and byCell are made when they are first needed.
 	byDepth [method.Window][]float32
-	byCell  [][axisCells]float32
+	byCell  [][farthestCells]float32
 
 	handover handover
 }
@@ -82,7 +82,7 @@ func (r *response) inDepth(depth int) []float32 {
 
 // alongAxis returns the share of one cell's heat that is so many cells to its side.
 func (r *response) alongAxis(cells int, age float32) float32 {
-	if cells = max(cells, -cells); cells >= axisCells {
+	if cells = max(cells, -cells); cells >= farthestCells {
 		return 0
 	}
 	if r.byCell == nil {
@@ -94,17 +94,17 @@ func (r *response) alongAxis(cells int, age float32) float32 {
 }
 
 func (r *response) tabulateAxis() {
-	r.byCell = make([][axisCells]float32, r.entries)
-	shares := [axisCells + 1]float64{1}
+	r.byCell = make([][farthestCells]float32, r.entries)
+	shares := [farthestCells + 1]float64{1}
 	for entry := range r.byCell {
-		for i, share := range shares[:axisCells] {
+		for i, share := range shares[:farthestCells] {
 			if share > 1e-12 { // smaller ones would be denormal, and slow
 				r.byCell[entry][i] = float32(share)
 			}
 		}
 		for range r.stepsPerEntry {
 			before := shares[1]
-			for i, own := range shares[:axisCells] {
+			for i, own := range shares[:farthestCells] {
 				shares[i] += float64(r.fourier) * (before - 2*own + shares[i+1])
 				before = own
 			}

@@ -3,7 +3,6 @@ package closedform
 import (
 	"math"
 
-	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
 
@@ -55,19 +54,6 @@ func (v *view) look(l *line, nowS float64, s sampling) bool {
 
 func sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
 
-// reach returns the distance beyond which the line's heat is cut off.
-func (v *view) reach() float64 { return float64(cutSigmas / v.startPerSigma) }
-
-// place returns how far a point is along the line, and to its left.
-func (v *view) place(p core.Point) (along, aside float64) {
-	return v.turn(core.Point{X: p.X - v.line.from.X, Y: p.Y - v.line.from.Y})
-}
-
-func (v *view) turn(step core.Point) (along, aside float64) {
-	d := v.line.direction
-	return step.X*d.X + step.Y*d.Y, step.Y*d.X - step.X*d.Y
-}
-
 const (
 	// The rise is worked out only so often along a row, and interpolated between. From one such place to the
 	// next, the age changes by at most ageStride of itself, and the distance to the side by asideStride of σ.
@@ -77,9 +63,9 @@ const (
 
 // addTo adds the line's rise to a row of samples.
 func (v *view) addTo(riseK []float32, row *Row) {
-	firstAlong, firstAside := v.place(row.First)
-	alongStep, asideStep := v.turn(row.Step)
-	reach := v.reach()
+	firstAlong, firstAside := v.line.place(row.First)
+	alongStep, asideStep := v.line.turn(row.Step)
+	reach := float64(cutSigmas / v.startPerSigma)
 	first, end := between(0, len(riseK), firstAside, asideStep, -reach, reach)
 	first, end = between(first, end, firstAlong, alongStep, -reach, v.cells+cutSigmas/float64(v.endPerSigma))
 	if first >= end {

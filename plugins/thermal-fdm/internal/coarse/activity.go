@@ -65,10 +65,7 @@ func (f *Field) Wake(number int) {
 	if b.jobs == nil {
 		f.connect(b, nil)
 	}
-	b.awakeIn, a.awake = a.round, append(a.awake, b)
-	for i := range b.jobs {
-		a.jobs = append(a.jobs, b.jobs[i])
-	}
+	b.awakeIn, a.awake, a.jobs = a.round, append(a.awake, b), append(a.jobs, b.jobs...)
 	for i := range b.bridges {
 		a.bridges = append(a.bridges, &b.bridges[i])
 	}

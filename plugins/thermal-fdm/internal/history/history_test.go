@@ -86,7 +86,7 @@ func follow(dwellS float64, layers int, shape func(x, y, layer int) bool) (part 
 			for _, depth := range []int{1, solid.HeldDepth} {
 				if layer >= depth && exact.solids[layer-depth][firstY*side+firstX] {
 					wantK := exact.meanK(layer-depth, func(x, y int) bool { return x&^3 == firstX && y&^3 == firstY })
-					errors, rises = errors+math.Pow(startK[depth]-wantK, 2), rises+wantK*wantK
+					errors, rises = errors+(startK[depth]-wantK)*(startK[depth]-wantK), rises+wantK*wantK
 				}
 			}
 		}
