@@ -74,11 +74,11 @@ func (l *Layer) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]cor
 	return l.sampler.sample(&l.marks[req.Mark], l.lines, l.nowS), nil
 }
 
-// runUntil brings the three parts to the time of a reading.
+// runUntil takes the ticks that are due before a reading.
 func (l *Layer) runUntil(readS float64) {
 	for l.nowS < readS {
 		if l.nowS >= l.coarse.NextTickS() {
-			l.fine.HandOver(l.nowS, l.coarse)
+			l.fine.HandOver(l.nowS, readS, l.coarse)
 			l.lines.HandOver(l.nowS, l.coarse)
 			if l.fine.Empty() && l.lines.Empty() && l.coarse.Still() {
 				l.coarse.Stop(readS)
@@ -87,7 +87,6 @@ func (l *Layer) runUntil(readS float64) {
 			}
 		}
 		l.nowS = min(readS, l.coarse.NextTickS())
-		l.fine.Advance(l.nowS, readS)
 	}
 }
 
@@ -95,6 +94,6 @@ func (l *Layer) runUntil(readS float64) {
 func (l *Layer) finish() {
 	l.runUntil(max(l.lastS, l.timetable.EndS))
 	l.coarse.Stop(l.nowS)
-	l.fine.HandOver(math.Inf(1), l.coarse)
+	l.fine.HandOverAll(l.nowS, l.coarse)
 	l.lines.HandOver(math.Inf(1), l.coarse)
 }

@@ -57,6 +57,7 @@ func (s *sampler) sample(mark *core.Mark, lines *closedform.Lines, nowS float64)
 	s.nowS, s.reading = nowS, s.reading+1
 	from, to, n := s.mesh.Grid.Locate(mark.From), s.mesh.Grid.Locate(mark.To), float64(count)
 	row := closedform.Row{First: from.Toward(to, 0.5/n), Step: core.Point{X: (to.X - from.X) / n, Y: (to.Y - from.Y) / n}}
+	s.fine.Ready(from, to, nowS)
 	clear(s.riseK)
 	lines.AddTo(s.riseK, row, nowS)
 

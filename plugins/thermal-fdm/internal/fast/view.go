@@ -1,6 +1,7 @@
 package fast
 
 import (
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/coarse"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
@@ -10,8 +11,10 @@ import (
 // View returns the window's temperatures at the layer's end. In the two fields, the layers of a slab all have its rise.
 func (l *Layer) View() method.View {
 	l.runUntil(max(l.lastS, l.timetable.EndS))
+	grid := &l.mesh.Grid
+	l.fine.Ready(core.Point{}, core.Point{X: float64(grid.BlocksWide * solid.BlockSide), Y: float64(grid.BlocksHigh * solid.BlockSide)}, l.nowS)
 	return func(i, j, depth int) (float64, bool) {
-		x, y := i-l.mesh.Grid.OriginI, j-l.mesh.Grid.OriginJ
+		x, y := i-grid.OriginI, j-grid.OriginJ
 		tileX, tileY, lane := solid.Outer(x), solid.Outer(y), solid.Lane(x, y)
 		tile := l.mesh.Tile(tileX, tileY)
 		if (tile.Columns[lane]&solid.FreeLayers)>>depth&1 == 0 { // it is powder, or as it began

@@ -7,7 +7,6 @@ import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
 )
 
 // depthWeight is how many times its depth counts toward the distance of a tile that has no metal at the top.
@@ -17,8 +16,8 @@ const depthWeight = 3
 // coverCells is how far ahead of the laser the field is readied. For a slow laser it is what that scans in Δx²/α.
 const coverCells = 16
 
-// cover brings the tiles around the next stretch of a scan into the field.
-func (f *Field) cover(s *scan) {
+// cover brings the tiles around the next stretch of a scan into its patch.
+func (f *Field) cover(p *patch, s *scan) {
 	endS := min(s.piece.EndS, s.coveredS+min(coverCells*s.cellS, f.cellTimeS))
 	if endS <= s.coveredS { // the stretch is lost in the rounding of the time
 		endS = s.piece.EndS
@@ -29,23 +28,25 @@ func (f *Field) cover(s *scan) {
 	if f.isConfined(from.Toward(to, 0.5)) {
 		m = confined
 	}
-	inTiles := func(p core.Point) core.Point {
+	inTiles := func(at core.Point) core.Point {
 		const middle = (solid.Side - 1) / 2.0
-		return core.Point{X: (p.X - middle) / solid.Side, Y: (p.Y - middle) / solid.Side}
+		return core.Point{X: (at.X - middle) / solid.Side, Y: (at.Y - middle) / solid.Side}
 	}
 	from, to = inTiles(from), inTiles(to)
-	t, untilS, beamTiles := &f.tiles, endS+m.cellTimes*f.cellTimeS, float64(s.beam.footprint.Cells/2-1)/solid.Side
+	t, untilS, beamTiles := &p.tiles, endS+m.cellTimes*f.cellTimeS, float64(s.beam.footprint.Cells/2-1)/solid.Side
 	reach, inner := m.reachTiles+beamTiles, m.coreTiles+beamTiles
+	wide, high := f.mesh.Grid.BlocksWide*solid.Side, f.mesh.Grid.BlocksHigh*solid.Side
 	dx, dy := to.X-from.X, to.Y-from.Y
 	perLength2 := 1 / (dx*dx + dy*dy + 1e-12)
-	for y := max(1, int(min(from.Y, to.Y)-reach)+1); y <= min(t.high-2, int(max(from.Y, to.Y)+reach)); y++ {
-		for x := max(1, int(min(from.X, to.X)-reach)+1); x <= min(t.wide-2, int(max(from.X, to.X)+reach)); x++ {
+	for y := max(1, int(min(from.Y, to.Y)-reach)+1); y <= min(high-2, int(max(from.Y, to.Y)+reach)); y++ {
+		for x := max(1, int(min(from.X, to.X)-reach)+1); x <= min(wide-2, int(max(from.X, to.X)+reach)); x++ {
 			px, py := float64(x)-from.X, float64(y)-from.Y
 			along := method.Clamp((px*dx+py*dy)*perLength2, 0, 1)
 			px, py = px-along*dx, py-along*dy
 			if distance2 := px*px + py*py; distance2 <= reach*reach {
 				if tile := f.mesh.Tile(x, y); tile.TopSlab < slab.Count && math.Sqrt(distance2)+depthWeight*f.slabTiles[tile.TopSlab] <= reach {
 					t.keep(x, y, untilS, distance2 <= inner*inner)
+					p.box = p.box.with(box{x, y, x, y})
 				}
 			}
 		}
@@ -71,30 +72,4 @@ func (f *Field) isConfined(p core.Point) bool {
 	}
 	bulk := &f.mesh.Scheme.Bulk
 	return mostMM < fullCells*bulk.ThicknessMM[0] || linkPerMM*bulk.ThicknessMM[0] < groundedShare*topMM*bulk.LinkPerMM[k]
-}
-
-// Receiver takes the heat that the field hands over.
-type Receiver interface {
-	// Add raises the slabs of one body of a tile.
-	Add(tileX, tileY, body int, riseK *slab.Values)
-}
-
-// HandOver gives away the heat of the tiles outside the core, and of those whose time is up, which then leave.
-// It moves each slab's mean. What stays holds no heat in sum, and remembers where in the tile the heat lay.
-func (f *Field) HandOver(timeS float64, to Receiver) {
-	t := &f.tiles
-	for job := len(t.jobs) - 1; job >= 0; job-- {
-		at := t.jobs[job].Self
-		s := &t.slots[at/stencil.Values]
-		if s.coreUntilS > timeS {
-			continue
-		}
-		for body := range s.tile.Bodies {
-			f.kernel.Drain((*[stencil.Values]float32)(t.now[at:]), &s.weights.shares, uint16(s.tile.Bodies[body].Cells), &t.meansK)
-			to.Add(s.tileX, s.tileY, body, &t.meansK)
-		}
-		if s.untilS <= timeS {
-			t.release(job)
-		}
-	}
 }

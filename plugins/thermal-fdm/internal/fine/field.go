@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
@@ -22,35 +23,53 @@ const (
 	partsPerAge = 40
 )
 
+// mostPatches bounds the patches that each reading must look through. It allows for both ends of a vector, for twelve lasers.
+const mostPatches = 24
+
 // Field is the fine field of one layer. Places are in cells of the grid.
+//
+// It is a sum of patches, one for each place where a laser has lately been. A patch is stepped only when it is read
+// or hands heat over, so the short steps that one place needs do not slow the others.
 type Field struct {
-	setup  *method.Setup
-	mesh   *mesh.Mesh
-	kernel *stencil.Kernel
-	tiles  tiles
-	beams  map[float64]*beam // by spot size
+	setup   *method.Setup
+	mesh    *mesh.Mesh
+	kernel  *stencil.Kernel
+	weigher *weigher
+	beams   map[float64]*beam // by spot size
 
 	cellTimeS, shortestStepS, longestPartS float64
-
 	// slabTiles is the depth of each slab's top, in tiles.
 	slabTiles [slab.Count]float64
+	// precision is what the strongest laser so far needs.
+	strength  float64
+	precision precision
 
-	nowS float64
+	// Some patches may be empty. ready are those that can be read.
+	patches, ready []*patch
+	// These are room for a step, and for a handover.
+	deposits []deposit
+	meansK   slab.Values
+}
+
+// patch is some tiles with a clock of their own. Patches may overlap.
+type patch struct {
+	tiles tiles
+	nowS  float64
 	// scans are the pieces that have not been scanned to their end.
 	scans []scan
 	// youngestS is when the youngest heat is laid down.
 	youngestS float64
-	// precision is what the strongest laser so far needs.
-	strength  float64
-	precision precision
-	deposits  []deposit
+	// box holds its tiles, and those that its scans will need.
+	box box
 }
+
+func (p *patch) empty() bool { return len(p.tiles.jobs) == 0 && len(p.scans) == 0 }
 
 // New returns an empty field.
 func New(setup *method.Setup, m *mesh.Mesh, kernel *stencil.Kernel) *Field {
 	thinnestMM := float64(slices.Min(m.Scheme.LayerMM[:]))
 	f := &Field{
-		setup: setup, mesh: m, kernel: kernel, tiles: newTiles(setup, m), beams: map[float64]*beam{},
+		setup: setup, mesh: m, kernel: kernel, weigher: newWeigher(setup, m.Scheme), beams: map[float64]*beam{},
 		precision: precisionFor(0), cellTimeS: setup.CellTimeS(), shortestStepS: setup.ReferenceStepS(thinnestMM),
 		longestPartS: longestPartFourier * thinnestMM * thinnestMM / setup.Material.DiffusivityMM2S(),
 	}
@@ -60,45 +79,89 @@ func New(setup *method.Setup, m *mesh.Mesh, kernel *stencil.Kernel) *Field {
 	return f
 }
 
+// patchFor returns the patch that a scan within a box belongs to: one that is there already, or else an empty one.
+func (f *Field) patchFor(b box) *patch {
+	var spare *patch
+	for _, p := range f.patches {
+		if !p.empty() && p.box.meets(b) {
+			return p
+		}
+		if spare == nil && p.empty() {
+			spare = p
+		}
+	}
+	switch {
+	case spare != nil:
+	case len(f.patches) == mostPatches:
+		return f.patches[0]
+	default:
+		spare = &patch{tiles: newTiles(f.mesh, f.weigher)}
+		f.patches = append(f.patches, spare)
+	}
+	spare.box = noBox
+	return spare
+}
+
 // Empty reports whether the field has no heat, and none to come.
-func (f *Field) Empty() bool { return len(f.tiles.jobs) == 0 && len(f.scans) == 0 }
+func (f *Field) Empty() bool {
+	return !slices.ContainsFunc(f.patches, func(p *patch) bool { return !p.empty() })
+}
+
+// Ready brings the field up to a time, in and next to the rectangle that has two corners. Only that can then be read.
+func (f *Field) Ready(corner, opposite core.Point, nowS float64) {
+	f.ready = f.ready[:0]
+	b := boxAround(corner, opposite, 1)
+	for _, p := range f.patches {
+		if !p.empty() && p.box.meets(b) {
+			f.advance(p, nowS, nowS)
+			f.ready = append(f.ready, p)
+		}
+	}
+}
 
 // RiseK returns the rise of a cell in a slab.
-func (f *Field) RiseK(x, y, k int) float32 {
-	return f.tiles.now[f.tiles.firstValue(solid.Outer(x), solid.Outer(y))+k*stencil.Lanes+solid.Lane(x, y)]
+func (f *Field) RiseK(x, y, k int) (riseK float32) {
+	for _, p := range f.ready {
+		riseK += p.tiles.now[int(p.tiles.slotAt(solid.Outer(x), solid.Outer(y)))*stencil.Values+k*stencil.Lanes+solid.Lane(x, y)]
+	}
+	return riseK
 }
 
 // Holds reports whether a tile is in the field.
-func (f *Field) Holds(tileX, tileY int) bool { return f.tiles.firstValue(tileX, tileY) != 0 }
-
-// Advance steps the field to a time. It will next be read at readS, which is no earlier.
-func (f *Field) Advance(untilS, readS float64) {
-	for f.nowS < untilS {
-		if len(f.tiles.jobs) == 0 {
-			idleUntilS := untilS
-			for i := range f.scans {
-				idleUntilS = min(idleUntilS, f.scans[i].piece.StartS)
-			}
-			if idleUntilS > f.nowS {
-				f.nowS = idleUntilS
-				continue
-			}
+func (f *Field) Holds(tileX, tileY int) bool {
+	for _, p := range f.ready {
+		if p.tiles.slotAt(tileX, tileY) != 0 {
+			return true
 		}
-		ageS := readS - min(f.nowS, f.youngestS)
-		steps := math.Ceil((untilS - f.nowS) / min(f.shortestStepS+ageS/f.precision.stepsPerAge, longestFourier*f.cellTimeS))
-		endS := f.nowS + (untilS-f.nowS)/steps
+	}
+	return false
+}
+
+// advance steps a patch to a time. It will not be read before readS, which is no earlier.
+func (f *Field) advance(p *patch, untilS, readS float64) {
+	if len(p.tiles.jobs) == 0 {
+		idleUntilS := untilS
+		for i := range p.scans {
+			idleUntilS = min(idleUntilS, p.scans[i].piece.StartS)
+		}
+		p.nowS = max(p.nowS, idleUntilS)
+	}
+	for p.nowS < untilS {
+		ageS := readS - min(p.nowS, p.youngestS)
+		steps := math.Ceil((untilS - p.nowS) / min(f.shortestStepS+ageS/f.precision.stepsPerAge, longestFourier*f.cellTimeS))
+		endS := p.nowS + (untilS-p.nowS)/steps
 		if steps == 1 {
 			endS = untilS
 		}
-		f.step(endS, min(f.shortestStepS+ageS/partsPerAge, f.longestPartS))
+		f.step(p, endS, min(f.shortestStepS+ageS/partsPerAge, f.longestPartS))
 	}
 }
 
 // step shares the heat that is laid down during it between its start and its end, so that each
 // part has its true age on average.
-func (f *Field) step(endS, partS float64) {
-	f.findDeposits(endS)
-	t, stepS := &f.tiles, endS-f.nowS
+func (f *Field) step(p *patch, endS, partS float64) {
+	f.findDeposits(p, endS)
+	t, stepS := &p.tiles, endS-p.nowS
 	for _, d := range f.deposits {
 		t.now[d.at] += d.riseK - d.lateK
 	}
@@ -107,5 +170,5 @@ func (f *Field) step(endS, partS float64) {
 	for _, d := range f.deposits {
 		t.now[d.at] += d.lateK
 	}
-	f.nowS = endS
+	p.nowS = endS
 }

@@ -40,7 +40,7 @@ func TestFieldMeetsTheReferenceCellByCell(t *testing.T) {
 		}
 		const lateS = durationS / 12 / 2 // half of the reference's step
 		f.Add(method.TimedPiece{From: from, To: to, StartS: lateS, EndS: lateS + durationS, PowerW: 200, SpotUM: 78})
-		f.Advance(durationS+pauseS, durationS+pauseS)
+		f.Ready(from, to, durationS+pauseS)
 
 		var errors, rises float64
 		for cell := range 14 * 12 {
@@ -84,12 +84,30 @@ func TestAllHeatIsHandedOverAndThenTheTilesLeave(t *testing.T) {
 			wantKMM += 200 * (piece.EndS - piece.StartS) * f.setup.HeatingKMMPerJ()
 		}
 		for timeS := 0.005; timeS < 0.3; timeS += 0.005 {
-			f.Advance(timeS, 0.3)
-			f.HandOver(timeS, &meter)
+			f.HandOver(timeS, 0.3, &meter)
 		}
 		if !f.Empty() || math.Abs(meter.heatKMM/wantKMM-1) > 1e-4 {
-			t.Errorf("a spot of %g µm hands over %g of its heat, and leaves %d tiles", spotUM, meter.heatKMM/wantKMM, len(f.tiles.jobs))
+			t.Errorf("a spot of %g µm hands over %g of its heat, and is empty: %v", spotUM, meter.heatKMM/wantKMM, f.Empty())
 		}
+	}
+}
+
+func TestPlacesFarApartHaveClocksOfTheirOwn(t *testing.T) {
+	scanAndRead := func(places int) (*Field, float32) {
+		f, _ := newField(func(x, y, _ int) bool { return x%24 < 2 && y%24 < 2 })
+		// Each place is scanned and read in turn, and then the first is read again.
+		for i := range places {
+			from, startS := at(float64(24*(i%3)), float64(24*(i/3))), 0.001*float64(i)
+			to := core.Point{X: from.X + 1, Y: from.Y + 1}
+			f.Add(method.TimedPiece{From: from, To: to, StartS: startS, EndS: startS + 0.0002, PowerW: 200, SpotUM: 78})
+			f.Ready(from, to, startS+0.001)
+		}
+		f.Ready(at(0, 0), at(1, 1), 0.01)
+		return f, f.RiseK(testpart.Corner, testpart.Corner, 1)
+	}
+	_, wantK := scanAndRead(1)
+	if f, gotK := scanAndRead(6); gotK != wantK || gotK < 100 || len(f.patches) != 6 {
+		t.Errorf("with %d patches the first place has %g K, and alone %g", len(f.patches), gotK, wantK)
 	}
 }
 

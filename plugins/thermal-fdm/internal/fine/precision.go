@@ -26,5 +26,5 @@ func precisionFor(strength float64) precision {
 	const weak, strong = 2, 3.5
 	share := (min(max(strength, weak), strong) - weak) / (strong - weak)
 	between := func(forWeak, forStrong float64) float64 { return forWeak + share*(forStrong-forWeak) }
-	return precision{margin{reachTiles: between(1.8, 2.2), coreTiles: between(1.3, 1.55), cellTimes: between(3, 5)}, between(8, 10)}
+	return precision{margin{reachTiles: between(1.8, 2.2), coreTiles: between(1.3, 1.55), cellTimes: between(3, 6)}, between(8, 13)}
 }

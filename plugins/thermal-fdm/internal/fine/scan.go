@@ -30,6 +30,11 @@ type scan struct {
 	coveredS float64
 }
 
+// box holds the tiles that the scan may need.
+func (s *scan) box() box {
+	return boxAround(s.piece.From, s.piece.To, int(confined.reachTiles*solid.Side)+s.beam.footprint.Cells/2)
+}
+
 // deposit is heat for one cell during one step. lateK is the part that is added after the step.
 type deposit struct {
 	at           int
@@ -52,53 +57,53 @@ func (f *Field) Add(piece method.TimedPiece) {
 	if strength := s.heatKMMS * s.cellS / f.setup.CellMM / math.Abs(f.setup.Material.MeltingPointK-f.setup.PlateTemperatureK); strength > f.strength {
 		f.strength, f.precision = strength, precisionFor(strength)
 	}
-	f.scans = append(f.scans, s)
-	f.youngestS = max(f.youngestS, piece.EndS)
+	p := f.patchFor(boxAround(piece.From, piece.To, 0))
+	p.scans, p.youngestS, p.box = append(p.scans, s), max(p.youngestS, piece.EndS), p.box.with(s.box())
 }
 
 // findDeposits lists the heat that is laid down from now until a time.
-func (f *Field) findDeposits(endS float64) {
+func (f *Field) findDeposits(p *patch, endS float64) {
 	f.deposits = f.deposits[:0]
 	left := 0
-	for i := range f.scans {
-		s := &f.scans[i]
-		if fromS, toS := max(s.piece.StartS, f.nowS), min(s.piece.EndS, endS); toS > fromS {
+	for i := range p.scans {
+		s := &p.scans[i]
+		if fromS, toS := max(s.piece.StartS, p.nowS), min(s.piece.EndS, endS); toS > fromS {
 			for s.coveredS < toS {
-				f.cover(s)
+				f.cover(p, s)
 			}
 			points := max(1, math.Ceil((toS-fromS)/(s.cellS*s.beam.apartCells)))
 			eachS := (toS - fromS) / points
 			for point := 0.5; point < points; point++ {
 				timeS := fromS + point*eachS
-				f.depositAt(s.beam, s.piece.At(timeS), float32(s.heatKMMS*eachS), float32((timeS-f.nowS)/(endS-f.nowS)))
+				f.depositAt(&p.tiles, s.beam, s.piece.At(timeS), float32(s.heatKMMS*eachS), float32((timeS-p.nowS)/(endS-p.nowS)))
 			}
 		}
 		if s.piece.EndS > endS {
 			if left != i {
-				f.scans[left] = *s
+				p.scans[left] = *s
 			}
 			left++
 		}
 	}
-	f.scans = f.scans[:left]
+	p.scans = p.scans[:left]
 }
 
 // depositAt shares heat, in K·mm of one column, among the solid cells under the beam.
-func (f *Field) depositAt(b *beam, p core.Point, heatKMM, lateShare float32) {
+func (f *Field) depositAt(t *tiles, b *beam, p core.Point, heatKMM, lateShare float32) {
 	firstX, alongX := b.footprint.At(p.X)
 	firstY, alongY := b.footprint.At(p.Y)
 	if len(alongX) == 2 && b.slabs == 1 {
-		f.depositNarrow(firstX, firstY, (*[2]float32)(alongX), (*[2]float32)(alongY), heatKMM*b.risePerMM[0], lateShare)
+		f.depositNarrow(t, firstX, firstY, (*[2]float32)(alongX), (*[2]float32)(alongY), heatKMM*b.risePerMM[0], lateShare)
 		return
 	}
-	first, totalMM, t := len(f.deposits), float32(0), &f.tiles
+	first, totalMM := len(f.deposits), float32(0)
 	for j, shareY := range alongY {
 		for i, shareX := range alongX {
 			x, y, share := firstX+i, firstY+j, shareX*shareY
-			if !t.onGrid(solid.Outer(x), solid.Outer(y)) {
+			if !f.mesh.Grid.Contains(x, y) {
 				continue
 			}
-			index, lane := t.slotOf[solid.Outer(y)*t.wide+solid.Outer(x)], solid.Lane(x, y)
+			index, lane := t.slotAt(solid.Outer(x), solid.Outer(y)), solid.Lane(x, y)
 			if index == 0 {
 				continue
 			}
@@ -120,10 +125,9 @@ func (f *Field) depositAt(b *beam, p core.Point, heatKMM, lateShare float32) {
 }
 
 // depositNarrow is depositAt for the usual beam, which heats two by two cells of the top layer.
-func (f *Field) depositNarrow(firstX, firstY int, alongX, alongY *[2]float32, riseK, lateShare float32) {
-	t := &f.tiles
+func (f *Field) depositNarrow(t *tiles, firstX, firstY int, alongX, alongY *[2]float32, riseK, lateShare float32) {
 	cell := func(x, y int, share float32) (at int, solidShare float32) {
-		index, lane := int(t.slotOf[solid.Outer(y)*t.wide+solid.Outer(x)]), solid.Lane(x, y)
+		index, lane := int(t.slotAt(solid.Outer(x), solid.Outer(y))), solid.Lane(x, y)
 		return index*stencil.Values + lane, share * float32(t.slots[index].top>>lane&1)
 	}
 	at0, share0 := cell(firstX, firstY, alongX[0]*alongY[0])

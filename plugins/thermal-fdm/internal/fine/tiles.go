@@ -2,28 +2,25 @@ package fine
 
 import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
 )
 
-// tiles holds the field's values. Tiles come and go as the laser moves, and take turns
+// tiles holds a patch's values. Tiles come and go as the laser moves, and take turns
 // in a small pool of slots, which stays in the processor's cache.
 type tiles struct {
 	mesh    *mesh.Mesh
 	weigher *weigher
 	// next is room for a step.
 	now, next []float32
-	// slotOf has an index into slots for each tile of the grid, row by row. Slot 0 is no slot, and its values are always zero.
-	slotOf     []int32
-	wide, high int
-	slots      []slot
-	free       []int32
+	// tableOf has an index into tables for each block of the grid, and a table has an index into slots for each
+	// of the block's tiles. Index 0 is none: the first table, and the first slot's values, are always zero.
+	tableOf []int32
+	tables  [][solid.Lanes]int32
+	slots   []slot
+	free    []int32
 	// jobs has one for each slot in use.
 	jobs []stencil.Job
-	// meansK is room for the handover.
-	meansK slab.Values
 }
 
 // slot is what is known of a tile while it is in the field.
@@ -38,9 +35,8 @@ type slot struct {
 	weights            *tileWeights
 }
 
-func newTiles(setup *method.Setup, m *mesh.Mesh) tiles {
-	t := tiles{mesh: m, weigher: newWeigher(setup, m.Scheme), wide: m.Grid.BlocksWide * solid.Side, high: m.Grid.BlocksHigh * solid.Side}
-	t.slotOf = make([]int32, t.wide*t.high)
+func newTiles(m *mesh.Mesh, w *weigher) tiles {
+	t := tiles{mesh: m, weigher: w, tableOf: make([]int32, m.Grid.Blocks()), tables: make([][solid.Lanes]int32, 1)}
 	t.addSlot()
 	return t
 }
@@ -53,23 +49,28 @@ func (t *tiles) addSlot() int32 {
 	return int32(len(t.slots) - 1)
 }
 
-func (t *tiles) onGrid(tileX, tileY int) bool {
-	return uint(tileX) < uint(t.wide) && uint(tileY) < uint(t.high)
+func (t *tiles) slotAt(tileX, tileY int) int32 {
+	return t.tables[t.tableOf[t.mesh.Grid.BlockOf(tileX, tileY)]][solid.Lane(tileX, tileY)]
 }
 
-func (t *tiles) firstValue(tileX, tileY int) int {
-	return int(t.slotOf[tileY*t.wide+tileX]) * stencil.Values
+func (t *tiles) setSlotAt(tileX, tileY int, index int32) {
+	table := &t.tableOf[t.mesh.Grid.BlockOf(tileX, tileY)]
+	if *table == 0 {
+		*table, t.tables = int32(len(t.tables)), append(t.tables, [solid.Lanes]int32{})
+	}
+	t.tables[*table][solid.Lane(tileX, tileY)] = index
 }
 
-// keep has a tile in the field until at least a time, if it has any metal.
+// place returns a number of the tile's own.
+func (t *tiles) place(tileX, tileY int) int {
+	return t.mesh.Grid.BlockOf(tileX, tileY)*solid.Lanes + solid.Lane(tileX, tileY)
+}
+
+// keep has a tile in the field until at least a time.
 func (t *tiles) keep(tileX, tileY int, untilS float64, inCore bool) {
-	index := t.slotOf[tileY*t.wide+tileX]
+	index := t.slotAt(tileX, tileY)
 	if index == 0 {
-		tile := t.mesh.Tile(tileX, tileY)
-		if len(tile.Bodies) == 0 {
-			return
-		}
-		index = t.admit(tile, tileX, tileY)
+		index = t.admit(t.mesh.Tile(tileX, tileY), tileX, tileY)
 	}
 	s := &t.slots[index]
 	if untilS > s.untilS {
@@ -88,12 +89,12 @@ func (t *tiles) admit(tile *mesh.Tile, tileX, tileY int) (index int32) {
 	}
 	s, at := &t.slots[index], index*stencil.Values
 	beside := t.mesh.Beside(tileX, tileY)
-	*s = slot{tile: tile, tileX: tileX, tileY: tileY, job: len(t.jobs), weights: t.weigher.take(tileY*t.wide+tileX, tile, &beside)}
+	*s = slot{tile: tile, tileX: tileX, tileY: tileY, job: len(t.jobs), weights: t.weigher.take(t.place(tileX, tileY), tile, &beside)}
 	for lane, c := range &tile.Columns {
 		s.top |= solid.Cells(c&1) << lane
 	}
 	clear(t.now[at:][:stencil.Values])
-	t.slotOf[tileY*t.wide+tileX] = index
+	t.setSlotAt(tileX, tileY, index)
 	job := stencil.Job{Self: at, Weights: &s.weights.step}
 	for side, other := range t.slotsBeside(s) {
 		job.Beside[side] = at + stencil.Mirror[side]
@@ -106,8 +107,7 @@ func (t *tiles) admit(tile *mesh.Tile, tileX, tileY int) (index int32) {
 }
 
 func (t *tiles) slotsBeside(s *slot) [stencil.Sides]int32 {
-	place := s.tileY*t.wide + s.tileX
-	return [...]int32{t.slotOf[place-1], t.slotOf[place+1], t.slotOf[place-t.wide], t.slotOf[place+t.wide]}
+	return [...]int32{t.slotAt(s.tileX-1, s.tileY), t.slotAt(s.tileX+1, s.tileY), t.slotAt(s.tileX, s.tileY-1), t.slotAt(s.tileX, s.tileY+1)}
 }
 
 // release frees the slot of a job, and gives the job's place to the last.
@@ -122,6 +122,6 @@ func (t *tiles) release(job int) {
 	last := t.jobs[len(t.jobs)-1]
 	t.jobs[job], t.slots[last.Self/stencil.Values].job = last, job
 	t.jobs, t.free = t.jobs[:len(t.jobs)-1], append(t.free, index)
-	t.slotOf[s.tileY*t.wide+s.tileX] = 0
-	t.weigher.giveBack(s.tileY*t.wide+s.tileX, s.tile, s.weights)
+	t.setSlotAt(s.tileX, s.tileY, 0)
+	t.weigher.giveBack(t.place(s.tileX, s.tileY), s.tile, s.weights)
 }

@@ -54,6 +54,11 @@ func NewGrid(setup *method.Setup) Grid {
 // Blocks returns how many blocks there are.
 func (g *Grid) Blocks() int { return g.BlocksWide * g.BlocksHigh }
 
+// Contains reports whether a cell is on the grid.
+func (g *Grid) Contains(x, y int) bool {
+	return x >= 0 && y >= 0 && x < g.BlocksWide*BlockSide && y < g.BlocksHigh*BlockSide
+}
+
 // BlockOf returns the number of the block that holds a tile. Blocks are numbered row by row.
 func (g *Grid) BlockOf(tileX, tileY int) int { return Outer(tileY)*g.BlocksWide + Outer(tileX) }
 
