@@ -57,9 +57,12 @@ func across(set instructionSet, t tile, k int) (own, sum reg.VecVirtual) {
 	return u[self], sum
 }
 
+// upperSlabs is how many slabs are joined by the links that take the most parts of a step.
+const upperSlabs = 4
+
 func explicit(set instructionSet) {
-	declareStep("explicit", set, ", step float32, parts int, partStep float32")
-	step, partStep := spread("step", set), spread("partStep", set)
+	declareStep("explicit", set, ", step float32, rounds int, roundStep float32, parts int, partStep float32")
+	step, roundStep, partStep := spread("step", set), spread("roundStep", set), spread("partStep", set)
 	eachTile(set, func(t tile) {
 		var u [slabs]reg.VecVirtual
 		for k := range u {
@@ -67,32 +70,43 @@ func explicit(set instructionSet) {
 			build.VFMADD231PS(step, sum, own)
 			u[k] = own
 		}
-		left, label := build.Load(build.Param("parts"), build.GP64()), fmt.Sprint("depth", t.part)
-		build.Label(label)
-		var dropAbove reg.VecVirtual
-		for k := range u {
-			dropBelow, from := set.vector(), u[k]
-			if k+1 < slabs {
-				build.VSUBPS(u[k+1], u[k], dropBelow)
-				from = dropBelow
+		// conduct takes a step in which only the slabs from first to last pass heat to each other.
+		conduct := func(first, last int, step reg.VecVirtual) {
+			drops := map[int]reg.VecVirtual{}
+			for k := first; k < last; k++ {
+				drops[k] = set.vector()
+				build.VSUBPS(u[k+1], u[k], drops[k])
+				build.VMULPS(step, drops[k], drops[k])
 			}
-			build.VMULPS(partStep, from, dropBelow)
-			if k == 0 {
-				toGas := set.vector()
-				build.VMULPS(partStep, u[k], toGas)
-				build.VFNMADD231PS(t.weight(k, above), toGas, u[k])
-			} else {
-				build.VFMADD231PS(t.weight(k, above), dropAbove, u[k])
+			for k := first; k < last; k++ {
+				build.VFNMADD231PS(t.weight(k, below), drops[k], u[k])
+				build.VFMADD231PS(t.weight(k+1, above), drops[k], u[k+1])
 			}
-			build.VFNMADD231PS(t.weight(k, below), dropBelow, u[k])
-			dropAbove = dropBelow
 		}
-		build.DECQ(left)
-		build.JNZ(operand.LabelRef(label))
+		lose := func(k, field int) {
+			drop := set.vector()
+			build.VMULPS(roundStep, u[k], drop)
+			build.VFNMADD231PS(t.weight(k, field), drop, u[k])
+		}
+		repeat("rounds", t, func() {
+			lose(0, above)
+			lose(slabs-1, below)
+			conduct(upperSlabs-1, slabs-1, roundStep)
+			repeat("parts", t, func() { conduct(0, upperSlabs-1, partStep) })
+		})
 		for k := range u {
 			build.VMOVUPS(u[k], t.next.Offset(k*slabBytes+t.part))
 		}
 	})
+}
+
+// repeat writes a loop that runs as often as a parameter says, which is at least once.
+func repeat(parameter string, t tile, body func()) {
+	left, label := build.Load(build.Param(parameter), build.GP64()), fmt.Sprint(parameter, t.part)
+	build.Label(label)
+	body()
+	build.DECQ(left)
+	build.JNZ(operand.LabelRef(label))
 }
 
 func implicit(set instructionSet) {

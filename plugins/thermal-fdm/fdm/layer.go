@@ -64,4 +64,9 @@ func (m *layerModel) Advance(ctx context.Context, req core.AdvanceRequest) error
 }
 
 // Close lets go of the layer's memory.
-func (m *layerModel) Close() { *m = layerModel{} }
+func (m *layerModel) Close() {
+	if m.solver != nil {
+		m.solver.Close()
+	}
+	*m = layerModel{}
+}

@@ -108,7 +108,7 @@ func (m *model) Dwell(_ context.Context, req core.DwellRequest) error {
 		return err
 	}
 	m.part.Dwell(req.DwellS)
-	m.top = nil
+	m.top.Close()
 	return nil
 }
 

@@ -90,6 +90,9 @@ func (l *Layer) runUntil(readS float64) {
 	}
 }
 
+// Close gives up room that the next layer can use.
+func (l *Layer) Close() { l.fine.Close() }
+
 // finish runs to the layer's end, and leaves all heat in the coarse field.
 func (l *Layer) finish() {
 	l.runUntil(max(l.lastS, l.timetable.EndS))

@@ -102,6 +102,9 @@ func (f *Field) patchFor(b box) *patch {
 	return spare
 }
 
+// Close gives up room that the next layer can use.
+func (f *Field) Close() { f.weigher.close() }
+
 // Empty reports whether the field has no heat, and none to come.
 func (f *Field) Empty() bool {
 	return !slices.ContainsFunc(f.patches, func(p *patch) bool { return !p.empty() })

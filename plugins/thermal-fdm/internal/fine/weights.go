@@ -2,6 +2,7 @@ package fine
 
 import (
 	"math/bits"
+	"sync"
 
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
@@ -27,12 +28,14 @@ type weigher struct {
 	gasPerMM float32
 	// shared has the weights of tiles that have their like on all sides.
 	shared map[*mesh.Tile]*tileWeights
-	// kept has those of tiles that have lately left the field, and spare is room for more.
-	kept  [1 << keptBits]keptWeights
-	spare []*tileWeights
+	// kept has those of tiles that have lately left the field.
+	kept [1 << keptBits]keptWeights
 }
 
 const keptBits = 9
+
+// spareWeights is room that layers pass on to each other. A small layer would otherwise spend a twentieth of its time on garbage.
+var spareWeights = sync.Pool{New: func() any { return new(tileWeights) }}
 
 type keptWeights struct {
 	place   int
@@ -60,10 +63,8 @@ func (w *weigher) take(place int, tile *mesh.Tile, beside *[stencil.Sides]*mesh.
 	if entry.weights = nil; weights != nil && entry.place == place {
 		return weights
 	}
-	if last := len(w.spare) - 1; weights == nil && last >= 0 {
-		weights, w.spare = w.spare[last], w.spare[:last]
-	} else if weights == nil {
-		weights = new(tileWeights)
+	if weights == nil {
+		weights = spareWeights.Get().(*tileWeights)
 	}
 	w.weigh(weights, tile, beside)
 	return weights
@@ -76,9 +77,18 @@ func (w *weigher) giveBack(place int, tile *mesh.Tile, weights *tileWeights) {
 	}
 	entry := w.entryFor(place)
 	if entry.weights != nil {
-		w.spare = append(w.spare, entry.weights)
+		spareWeights.Put(entry.weights)
 	}
 	entry.place, entry.weights = place, weights
+}
+
+func (w *weigher) close() {
+	for i := range w.kept {
+		if entry := &w.kept[i]; entry.weights != nil {
+			spareWeights.Put(entry.weights)
+			entry.weights = nil
+		}
+	}
 }
 
 func (w *weigher) entryFor(place int) *keptWeights {

@@ -12,6 +12,8 @@ type LayerSolver interface {
 	Advance(context.Context, core.AdvanceRequest) error
 	// View is called after the last Advance.
 	View() View
+	// Close is the last call.
+	Close()
 }
 
 // View is a solver's window at the layer's end. It returns the rise of the plate's

@@ -96,6 +96,9 @@ func (s *Solver) Scan(layers *solid.Window, layer *core.Layer) method.LayerSolve
 	return s
 }
 
+// Close does nothing: the solver may go on to the next layer.
+func (s *Solver) Close() {}
+
 // View returns the temperatures of the window, from the top down.
 func (s *Solver) View() method.View {
 	return func(i, j, depth int) (float64, bool) {

@@ -38,8 +38,8 @@ func across(now []float32, job *Job, lane int) (a0, a1, a2, a3, a4, a5 float32) 
 	return sum(0), sum(1), sum(2), sum(3), sum(4), sum(5)
 }
 
-func stepExplicitGo(next, now []float32, jobs []Job, step float32, parts int) {
-	part := step / float32(parts)
+func stepExplicitGo(next, now []float32, jobs []Job, step float32, rounds, parts int) {
+	round, part := step/float32(rounds), step/float32(rounds*parts)
 	for j := range jobs {
 		job, w := &jobs[j], jobs[j].Weights
 		for lane := range Lanes {
@@ -47,14 +47,20 @@ func stepExplicitGo(next, now []float32, jobs []Job, step float32, parts int) {
 			u := column(now[int(job.Self)+lane:])
 			u0, u1, u2 = u[0]+step*u0, u[Lanes]+step*u1, u[2*Lanes]+step*u2
 			u3, u4, u5 = u[3*Lanes]+step*u3, u[4*Lanes]+step*u4, u[5*Lanes]+step*u5
-			for range parts {
-				d0, d1, d2, d3, d4 := part*(u0-u1), part*(u1-u2), part*(u2-u3), part*(u3-u4), part*(u4-u5)
-				u0 -= w[0].Above[lane]*part*u0 + w[0].Below[lane]*d0
-				u1 += w[1].Above[lane]*d0 - w[1].Below[lane]*d1
-				u2 += w[2].Above[lane]*d1 - w[2].Below[lane]*d2
-				u3 += w[3].Above[lane]*d2 - w[3].Below[lane]*d3
+			for range rounds {
+				u0 -= w[0].Above[lane] * round * u0
+				u5 -= w[5].Below[lane] * round * u5
+				d3, d4 := round*(u3-u4), round*(u4-u5)
+				u3 -= w[3].Below[lane] * d3
 				u4 += w[4].Above[lane]*d3 - w[4].Below[lane]*d4
-				u5 += w[5].Above[lane]*d4 - w[5].Below[lane]*part*u5
+				u5 += w[5].Above[lane] * d4
+				for range parts {
+					d0, d1, d2 := part*(u0-u1), part*(u1-u2), part*(u2-u3)
+					u0 -= w[0].Below[lane] * d0
+					u1 += w[1].Above[lane]*d0 - w[1].Below[lane]*d1
+					u2 += w[2].Above[lane]*d1 - w[2].Below[lane]*d2
+					u3 += w[3].Above[lane] * d2
+				}
 			}
 			u = column(next[int(job.Self)+lane:])
 			u[0], u[Lanes], u[2*Lanes], u[3*Lanes], u[4*Lanes], u[5*Lanes] = u0, u1, u2, u3, u4, u5

@@ -56,7 +56,7 @@ type Weights [Slabs]struct {
 type Kernel struct {
 	Name string
 	// These are generated, and nil in the Go kernel. A job is passed as its first field.
-	explicit   func(next, now *float32, jobs *int32, count int, step float32, parts int, partStep float32)
+	explicit   func(next, now *float32, jobs *int32, count int, step float32, rounds int, roundStep float32, parts int, partStep float32)
 	implicit   func(next, now *float32, jobs *int32, count int)
 	drain      func(values, shares *float32, lanes uint32, bits *uint32, means *float32)
 	addProduct func(values, alongX, alongY, bySlab *float32, scale float32)
@@ -67,20 +67,31 @@ func Kernels() []*Kernel {
 	return append(assemblyKernels(), &Kernel{Name: "go"})
 }
 
-// StepExplicit takes a forward Euler step of any length from now into next: first across the
-// layer, and then in depth, in several parts. Beyond the first and last slab u is zero.
+// StepExplicit takes a forward Euler step of any length from now into next: first across the layer, and then in depth.
 //
 //	u[k] += step·across[k]
-//	u[k] += step/parts·(Above·(u[k-1] - u[k]) + Below·(u[k+1] - u[k])), parts times
-func (k *Kernel) StepExplicit(next, now []float32, jobs []Job, step float32, parts int) {
-	parts = max(parts, 1)
+//	u[k] += h·(Above·(u[k-1] - u[k]) + Below·(u[k+1] - u[k])), with zero beyond the first and last slab
+//
+// The second is taken in rounds. In each, the links between the four upper slabs, which are thin, take up to
+// three parts of the step, so that they take at least so many in all. Before that, the others take the round whole.
+func (k *Kernel) StepExplicit(next, now []float32, jobs []Job, step float32, leastParts int) {
+	rounds, parts := divide(leastParts)
+	roundStep := step / float32(rounds)
 	switch {
 	case len(jobs) == 0:
 	case k.explicit == nil:
-		stepExplicitGo(next, now, jobs, step, parts)
+		stepExplicitGo(next, now, jobs, step, rounds, parts)
 	default:
-		k.explicit(&next[0], &now[0], &jobs[0].Self, len(jobs), step, parts, step/float32(parts))
+		k.explicit(&next[0], &now[0], &jobs[0].Self, len(jobs), step, rounds, roundStep, parts, roundStep/float32(parts))
 	}
+}
+
+func divide(leastParts int) (rounds, partsEach int) {
+	if leastParts <= 3 {
+		return 1, max(leastParts, 1)
+	}
+	rounds = (leastParts + 2) / 3
+	return rounds, (leastParts + rounds - 1) / rounds
 }
 
 // StepImplicit takes a step from now into next that is implicit in depth. Its length, and the factors of the

@@ -95,16 +95,31 @@ func checkStep(t *testing.T, step func(*Kernel, *problem, []float32), equation f
 
 func TestExplicitStepFollowsItsEquation(t *testing.T) {
 	const step = 0.7
-	for _, parts := range []int{1, 3} {
-		checkStep(t, func(k *Kernel, p *problem, next []float32) { k.StepExplicit(next, p.now, p.jobs, step, parts) },
+	for _, c := range []struct{ least, rounds, parts int }{{0, 1, 1}, {3, 1, 3}, {4, 2, 2}, {7, 3, 3}} {
+		checkStep(t, func(k *Kernel, p *problem, next []float32) { k.StepExplicit(next, p.now, p.jobs, step, c.least) },
 			func(w *Weights, lane int32, u, across profile) profile {
 				for k := range u {
 					u[k] += step * across[k]
 				}
-				for range parts {
+				// conduct steps the links below the slabs from first to last. Slab 0 is beyond the top.
+				conduct := func(first, last int, h float32) {
 					old := u
-					for k := 1; k <= Slabs; k++ {
-						u[k] += step / float32(parts) * (w[k-1].Above[lane]*(old[k-1]-old[k]) + w[k-1].Below[lane]*(old[k+1]-old[k]))
+					for k := first; k <= last; k++ {
+						if k > 0 {
+							u[k] += h * w[k-1].Below[lane] * (old[k+1] - old[k])
+						}
+						if k < Slabs {
+							u[k+1] += h * w[k].Above[lane] * (old[k] - old[k+1])
+						}
+					}
+				}
+				for range c.rounds {
+					round := step / float32(c.rounds)
+					conduct(0, 0, round)
+					conduct(Slabs, Slabs, round)
+					conduct(4, Slabs-1, round)
+					for range c.parts {
+						conduct(1, 3, round/float32(c.parts))
 					}
 				}
 				return u

@@ -5,13 +5,13 @@
 package stencil
 
 //go:noescape
-func explicitAVX512(next *float32, now *float32, jobs *int32, count int, step float32, parts int, partStep float32)
+func explicitAVX512(next *float32, now *float32, jobs *int32, count int, step float32, rounds int, roundStep float32, parts int, partStep float32)
 
 //go:noescape
 func implicitAVX512(next *float32, now *float32, jobs *int32, count int)
 
 //go:noescape
-func explicitAVX2(next *float32, now *float32, jobs *int32, count int, step float32, parts int, partStep float32)
+func explicitAVX2(next *float32, now *float32, jobs *int32, count int, step float32, rounds int, roundStep float32, parts int, partStep float32)
 
 //go:noescape
 func implicitAVX2(next *float32, now *float32, jobs *int32, count int)
