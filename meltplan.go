@@ -35,7 +35,7 @@ type Options struct {
 type Result struct {
 	// Dir is the output folder.
 	Dir string
-	// Lines counts the marks that were scheduled.
+	// Lines counts the vectors that were scheduled.
 	Lines int
 	// MinPowerW and MaxPowerW bound the powers that were written.
 	MinPowerW, MaxPowerW float64

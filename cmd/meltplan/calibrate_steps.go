@@ -48,7 +48,7 @@ depth for the keyhole model, and width and length for the paper's.`,
 	}
 	s, req := addStep(a, cmd), calibrate.MeltPoolRequest{}
 	addFitting(cmd, &req.Saving, &req.Sheet)
-	cmd.Flags().StringSliceVar(&req.Plugins, "plugin", nil, "the plugins' `names`; "+calibrate.PipelinePlugin+" stands for the pipeline's own, which is the default")
+	cmd.Flags().StringSliceVar(&req.Plugins, "plugin", nil, "the `names` of the melt pool plugins to fit and rank; the word "+calibrate.PipelinePlugin+" stands for the one that the pipeline names, which is the default")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		req.File = args[0]
 		return runStep(cmd, s, (*calibrate.Bench).MeltPool, req)
@@ -115,8 +115,7 @@ func newCalibrateTarget(a *app) *cobra.Command {
 		Use:   "target",
 		Short: "Step 5: find the area that nominal power gives in bulk",
 		Long: `Find the melt pool area that nominal power gives on a long back-and-forth hatch
-over solid metal, with the constants calibrated so far, and save it
-as the target.`,
+over solid metal, with the constants calibrated so far, and save it as the target.`,
 		Example: `  meltplan calibrate target
   meltplan calibrate target --material 316L --power 250 --speed 1100 --length 10`,
 		Args: takes(0, 0),

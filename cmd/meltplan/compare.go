@@ -26,9 +26,9 @@ func newCompare(a *app) *cobra.Command {
 		Short: "Run variants side by side, and show where they differ",
 		Long: fmt.Sprintf(`Compare pipelines, finished runs, or the values of a key, up to %d variants.
 
-The first variant is the reference. Tb, power and depth are compared with it, vector
-by vector. Each schedule is then replayed: simulated again by the other variants'
-models, to show how much it depends on its own being right.
+The first variant is the reference. The power, the pool's depth and the temperature
+beneath each vector (Tb) are compared with it. Each schedule is then replayed: simulated
+again by the other variants' models, to show how much it depends on its own models.
 
 A replay starts any plugin command that a finished run's pipeline names. Give
 --no-replay for a folder that you do not trust.

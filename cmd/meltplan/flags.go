@@ -20,7 +20,7 @@ type pipelineFlags struct {
 // add adds all the flags but --output, whose meaning is the command's own.
 func (f *pipelineFlags) add(cmd *cobra.Command) {
 	addMaterial(cmd, &f.material)
-	cmd.Flags().StringVar(&f.layers, "layers", "", "the layers to take, such as 1-20")
+	cmd.Flags().StringVar(&f.layers, "layers", "", "only this `range` of layers, such as 1-20")
 	cmd.Flags().StringArrayVar(&f.set, "set", nil, "set a pipeline key, as `KEY=VALUE`; may be repeated")
 }
 

@@ -75,6 +75,7 @@ var abilityMeans = map[wire.Ability]string{
 	wire.OneClock:     "it simulates lasers that scan at the same time",
 	wire.ResolvedPool: "it resolves the melt pool itself",
 	wire.Waits:        "it writes waits between layers",
+	wire.Meshes:       "it writes the input's meshes beside the vectors",
 }
 
 func printDescription(w io.Writer, d describedPlugin) {

@@ -36,7 +36,7 @@ func (a *app) newRoot() *cobra.Command {
 vector, picks the power that keeps the melt pool's area constant, and writes the
 machine file.
 
-Exit status: 0 done, 1 failed, 2 wrong usage or pipeline.`,
+Exit status: 0 done, 1 failed, 2 a mistake in the command or the pipeline.`,
 		Example: `  meltplan run part.stl --material IN718
   meltplan init part.stl && meltplan run pipeline.yaml`,
 		Version: version.Number, SilenceErrors: true, SilenceUsage: true,

@@ -26,14 +26,14 @@ func printSummary(out io.Writer, run *record.Run, dir string) error {
 		if t.MaxPowerW > t.MaxControlledPowerW {
 			rest = fmt.Sprintf("; the rest keeps up to %g W", t.MaxPowerW)
 		}
-		item(w, "Power", "%g to %g W on the %s of the length that is controlled%s", t.MinControlledPowerW, t.MaxControlledPowerW, percent(t.ControlledMM, t.LengthMM), rest)
+		item(w, "Power", "%g to %g W, with %s of the length controlled%s", t.MinControlledPowerW, t.MaxControlledPowerW, percent(t.ControlledMM, t.LengthMM), rest)
 		item(w, "Off target", "%s", offTarget(t))
 		item(w, "Energy", "%s of nominal", percent(t.EnergyJ, t.NominalEnergyJ))
 	} else {
 		item(w, "Power", "%g to %g W, as in the input", t.MinPowerW, t.MaxPowerW)
 	}
 	item(w, "Over powder", "%s of the length", percent(t.OverPowderMM, t.LengthMM))
-	item(w, "Over melt", "%s of the length lies on metal that is predicted to be still molten", percent(t.MoltenMM, t.LengthMM))
+	item(w, "Molten", "%s of the length lies on metal that is predicted to be still molten", percent(t.MoltenMM, t.LengthMM))
 	printHeatFactor(w, run.Sets)
 	printPartHeat(w, run.PartHeat)
 	printWarnings(w, run.Warnings)
@@ -69,7 +69,7 @@ func offTarget(t *schedule.Totals) string {
 	if len(causes) == 0 {
 		return "none of the controlled length"
 	}
-	return "of the controlled length, " + strings.Join(causes, ", ")
+	return strings.Join(causes, ", ") + " (shares of the controlled length)"
 }
 
 // printHeatFactor gives the automatic factor of the longest set that had a pyramid.

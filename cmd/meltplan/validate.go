@@ -89,7 +89,7 @@ func (d *description) print(out io.Writer) error {
 	w, b := bufio.NewWriter(out), &d.Build
 	fmt.Fprintf(w, "The pipeline and its input are sound: %s, in %s.\n", b.Format, d.Material)
 	item(w, "Layers", "%d to %d of %d, mostly %g mm thick, up to a height of %g mm", b.FirstLayer, b.LastLayer, b.Layers, b.ThicknessMM, b.HeightMM)
-	item(w, "Box", "x from %.3f to %.3f mm, y from %.3f to %.3f mm", b.BoxMM[0], b.BoxMM[2], b.BoxMM[1], b.BoxMM[3])
+	item(w, "Extent", "x from %.3f to %.3f mm, y from %.3f to %.3f mm", b.BoxMM[0], b.BoxMM[2], b.BoxMM[1], b.BoxMM[3])
 	item(w, "Vectors", "%d, %.3f mm in all", b.Marks, b.LengthMM)
 	item(w, "Time", "%.3f s with the laser on, %.3f s of scanning with the pauses between vectors", b.MarkingS, b.ScanningS)
 	item(w, "Lasers", "%s", quotedList(b.Lasers, most))
@@ -105,7 +105,7 @@ func (d *description) print(out io.Writer) error {
 		if set.HatchMM > 0 {
 			hatch = fmt.Sprintf("hatch %g mm", set.HatchMM)
 		}
-		item(w, "Set", "%g W, %g mm/s, spot %g µm, %s, median vector %g mm", set.PowerW, set.SpeedMMS, set.SpotUM, hatch, set.MedianMM)
+		item(w, "Parameters", "%g W, %g mm/s, spot %g µm, %s, median vector %g mm", set.PowerW, set.SpeedMMS, set.SpotUM, hatch, set.MedianMM)
 	}
 	d.printSettings(w)
 	for _, p := range d.Plugins {

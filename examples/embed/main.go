@@ -21,5 +21,5 @@ func main() {
 	for _, warning := range result.Warnings {
 		log.Println("warning:", warning)
 	}
-	log.Printf("%d lines at %g to %g W, in %s", result.Lines, result.MinPowerW, result.MaxPowerW, result.Dir)
+	log.Printf("%d vectors at %g to %g W, in %s", result.Lines, result.MinPowerW, result.MaxPowerW, result.Dir)
 }

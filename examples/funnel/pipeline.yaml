@@ -7,6 +7,7 @@ input:
 material: IN718
 machine:
   dwell_s: 10
+  turnaround_ms: 1.8
 part_heat:
   max_start_k: 420
 exporters:
