@@ -24,11 +24,11 @@ type ExportRequest struct {
 // WriteRequest is a layer with its scheduled powers.
 type WriteRequest struct {
 	Layer *Layer
-	// Pieces has one entry for each of the layer's marks, with at least one
-	// piece. Neighbouring pieces of a mark differ in power.
+	// Pieces has one entry for each of the layer's vectors, with at least one
+	// piece. Neighbouring pieces of a vector differ in power.
 	Pieces [][]Piece
 	// WaitS is a wait that the machine must add before it scans this layer, so that the part
-	// cools. It comes on top of the marks' own waits. Only a [WaitWriter] is given one.
+	// cools. It comes on top of the vectors' own waits. Only a [WaitWriter] is given one.
 	WaitS float64
 	// DwellS is the simulated time after this layer, in which the machine spreads powder by
 	// itself. Only a file for another simulation needs to hold it.

@@ -9,16 +9,16 @@ type Layer struct {
 	HeightMM float64
 	// Marks are in scan order. A layer may have none.
 	Marks []Mark
-	// OneClock is set where marks of different lasers overlap in time. A thermal model then gets
-	// the marks in the order of their StartS, and of their index where that is equal. Subsurface
-	// reads at the mark's StartS, and sees as much of each earlier mark as has been scanned by then.
+	// OneClock is set where vectors of different lasers overlap in time. A thermal model then gets
+	// the vectors in the order of their StartS, and of their index where that is equal. Subsurface
+	// reads at the vector's StartS, and sees as much of each earlier vector as has been scanned by then.
 	OneClock bool
 	// Source is given to exporters only.
 	Source Source
 }
 
 // Source is a layer as its file held it, so that an exporter of the same format
-// can change the power and nothing else. Other exporters work from the marks.
+// can change the power and nothing else. Other exporters work from the vectors.
 type Source struct {
 	// Format is empty where there is no source, as for a sliced mesh. With "oasis", Data
 	// is the layer's XML in UTF-8. The data of other formats is private to meltplan's exporters.
@@ -26,43 +26,43 @@ type Source struct {
 	Data   []byte
 }
 
-// Mark is one straight line scanned with the laser on. Its length may be zero.
+// Mark is one vector: a straight stretch that is scanned with the laser on. Its length may be zero.
 type Mark struct {
 	From, To Point
 	// PowerW is the nominal power: the one that the input gave.
 	PowerW float64
-	// Style is never nil, and is shared between marks.
+	// Style is never nil, and is shared between vectors.
 	Style *Style
 
-	// StartsPath is set on the first mark of each group that the input made:
+	// StartsPath is set on the first vector of each group that the input made:
 	// a path, record or block.
 	StartsPath bool
-	// Joined is set where the laser stays on from the mark before, as along a polyline.
+	// Joined is set where the laser stays on from the vector before, as along a polyline.
 	Joined bool
-	// WaitS is a wait that the input asks for before this mark. Exporters keep it.
+	// WaitS is a wait that the input asks for before this vector. Exporters keep it.
 	WaitS float64
-	// Group is zero where lasers take turns. In a run of marks with the same other number, each laser scans
-	// its own marks in order, all beginning together; what follows the run waits for the last of them.
+	// Group is zero where lasers take turns. Consecutive vectors with the same nonzero Group are scanned at the same
+	// time: the lasers begin together, each scans its own vectors in order, and what follows waits for the last of them.
 	Group int
 
-	// PauseS is the whole time since the mark before ended: jump, delays,
-	// turnaround and WaitS. It is zero for a layer's first mark. With OneClock, the mark before is
+	// PauseS is the whole time since the vector before ended: jump, delays,
+	// turnaround and WaitS. It is zero for a layer's first vector. With OneClock, the vector before is
 	// the same laser's, and a laser's idle time at the end of a Group is only in StartS.
 	PauseS float64
-	// StartS is when the mark begins, counted from the layer's first mark.
+	// StartS is when the vector begins, counted from the layer's first vector.
 	StartS float64
 }
 
-// LengthMM returns the mark's length.
+// LengthMM returns the vector's length.
 func (m Mark) LengthMM() float64 { return m.From.DistanceMM(m.To) }
 
-// DurationS returns how long the laser takes to scan the mark.
+// DurationS returns how long the laser takes to scan the vector.
 func (m Mark) DurationS() float64 { return m.LengthMM() / m.Style.SpeedMMS }
 
-// Kind says what a mark is for. Later releases may add kinds.
+// Kind says what a vector is for. Later releases may add kinds.
 type Kind string
 
-// The kinds of mark.
+// The kinds of vector.
 const (
 	Hatch   Kind = "hatch"
 	Contour Kind = "contour"
@@ -70,7 +70,7 @@ const (
 	Track   Kind = "track" // a single track, as in a calibration experiment
 )
 
-// Style is how a mark is scanned, but for its power.
+// Style is how a vector is scanned, but for its power.
 type Style struct {
 	Kind Kind
 	// Tag is the input's name for the part or region. It is the user's text.
@@ -82,13 +82,13 @@ type Style struct {
 	SpotUM float64
 	// FocusShiftMM is carried from input to output, and is not simulated.
 	FocusShiftMM float64
-	// HatchMM is the distance between neighbouring lines, or zero where there are none.
+	// HatchMM is the distance between neighbouring vectors, or zero where there are none.
 	HatchMM float64
 
 	Scanner Scanner
 	// Wobble is the zero value where the beam does not oscillate.
 	Wobble Wobble
-	// Followers are further lasers that trail this one along the same line.
+	// Followers are further lasers that trail this one along the same vector.
 	Followers []Follower
 }
 
@@ -122,8 +122,8 @@ type Follower struct {
 	Wobble Wobble
 }
 
-// Piece is a stretch of a mark at one power. A mark's pieces run end to end,
-// from the mark's From to its To.
+// Piece is a stretch of a vector at one power. A vector's pieces run end to end,
+// from the vector's From to its To.
 type Piece struct {
 	From, To Point
 	PowerW   float64

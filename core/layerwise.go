@@ -13,7 +13,7 @@ import "context"
 //	for each layer, from layer 1:
 //		OpenLayer
 //		unless the layer is Prebuilt, on any goroutine, while later layers are opened:
-//			for each mark: Subsurface, then Advance
+//			for each vector: Subsurface, then Advance
 //			Close
 type LayerwiseModel interface {
 	// OpenLayer lays the next layer on a part that is at the plate's temperature throughout.

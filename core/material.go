@@ -13,7 +13,8 @@ type Material struct {
 	ConvectionWM2K float64
 	AmbientK       float64
 
-	// HeatFactor multiplies the absorbed power in a thermal model.
+	// HeatFactor multiplies the absorbed power in a thermal model. Where the factor is
+	// automatic it is 1, and meltplan multiplies the powers that it gives the model instead.
 	HeatFactor float64
 	// C1 and C2 are Rosenthal's constants for width and length. With
 	// u = P/(Tm-Tb), W = C1·√(u/v) and L = C2·u; W and L in µm, v in m/s.

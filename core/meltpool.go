@@ -17,7 +17,7 @@ type PredictRequest struct {
 	Exposures []Exposure
 }
 
-// Exposure is a beam moving steadily over metal. Power, speed and spot are
+// Exposure is a beam that moves over metal at constant power and speed. Power, speed and spot are
 // above zero, and the temperature is below the melting point.
 type Exposure struct {
 	PowerW   float64

@@ -13,7 +13,7 @@ type Mesh struct {
 
 // MeshCopy is one place of a mesh.
 type MeshCopy struct {
-	// Tag is the Style.Tag of the marks that build it.
+	// Tag is the Style.Tag of the vectors that build it.
 	Tag string
 	// ShiftMM is added to the x and y of every vertex.
 	ShiftMM Point
@@ -29,7 +29,7 @@ const (
 	SheetSupport MeshUse = "support" // walls one vector thick, which are never filled
 )
 
-// MeshWriter is an [Exporter] whose format holds the parts' meshes beside their marks.
+// MeshWriter is an [Exporter] whose format holds the parts' meshes beside their vectors.
 type MeshWriter interface {
 	// WritesMeshes reports whether it wants WriteRequest.Meshes, with the settings that it was made with.
 	WritesMeshes() bool

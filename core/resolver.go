@@ -4,7 +4,7 @@ import "context"
 
 // PoolResolver is a [ThermalModel] that can also give the resolved pool: the melt pool itself, read
 // from the heat of a whole scan, with no heat factor. meltplan finds the automatic heat factor by it,
-// and inspects finished runs. For a model that is no PoolResolver, meltplan uses a resolver of its own.
+// and inspects finished runs. For any other model, meltplan uses a resolver of its own.
 type PoolResolver interface {
 	// ResolvePools returns one pool for each probe, in the same order. It must be a pure function of the
 	// request. It may be called before Begin, or between the calls of a build, which it must not disturb.
@@ -24,7 +24,7 @@ type ResolveRequest struct {
 	Threads int
 }
 
-// ScannedTrack is a mark with the powers at which it is scanned.
+// ScannedTrack is a vector with the powers at which it is scanned.
 type ScannedTrack struct {
 	// Pieces run end to end along one straight line. There is at least one.
 	Pieces []Piece

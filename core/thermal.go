@@ -2,7 +2,7 @@ package core
 
 import "context"
 
-// ThermalModel predicts the temperature beneath each mark.
+// ThermalModel predicts the temperature beneath each vector.
 //
 // Calls come one at a time, in this order:
 //
@@ -10,20 +10,20 @@ import "context"
 //	for each layer, from layer 1:
 //		BeginLayer
 //		unless the layer is Prebuilt:
-//			for each mark: Subsurface, then Advance
+//			for each vector: Subsurface, then Advance
 //			Dwell, unless it is the last layer
 //
 // Begin may come again at any point, and starts a new build.
 type ThermalModel interface {
 	// Begin forgets any earlier build, and starts from a plate at its set temperature.
 	Begin(ctx context.Context, req ThermalRequest) error
-	// BeginLayer lays down the next layer. It sees all the marks, so that it can plan.
+	// BeginLayer lays down the next layer. It sees all the vectors, so that it can plan.
 	BeginLayer(ctx context.Context, req LayerRequest) error
-	// Subsurface reads the temperature along a mark at the moment before the
+	// Subsurface reads the temperature along a vector at the moment before the
 	// laser turns on. The model chooses a number of samples, at least one, and
-	// takes them at the middles of that many equal parts of the mark.
+	// takes them at the middles of that many equal parts of the vector.
 	Subsurface(ctx context.Context, req SubsurfaceRequest) ([]Sample, error)
-	// Advance simulates a mark, and then the pause before the next one.
+	// Advance simulates a vector, and then the pause before the next one.
 	Advance(ctx context.Context, req AdvanceRequest) error
 	// Dwell lets the part cool while the next layer of powder is spread.
 	Dwell(ctx context.Context, req DwellRequest) error
@@ -47,25 +47,25 @@ type ThermalRequest struct {
 // LayerRequest starts a layer.
 type LayerRequest struct {
 	Layer *Layer
-	// Prebuilt is set on layers below the scheduled range. They are solid and at
-	// the plate's temperature, and are not scanned.
+	// Prebuilt is set on layers below the scheduled range. The model takes them as solid and at the
+	// plate's temperature, and they are not scanned. For a [LayerwiseModel], meltplan adds their heat.
 	Prebuilt bool
 }
 
-// SubsurfaceRequest names a mark of the current layer.
+// SubsurfaceRequest names a vector of the current layer.
 type SubsurfaceRequest struct {
 	// Mark is an index into the layer's Marks.
 	Mark int
 }
 
-// Sample is the state of the material one layer beneath a point of a mark.
+// Sample is the state of the material one layer beneath a point of a vector.
 type Sample struct {
 	SubsurfaceK float64
 	// OverPowder is the share of the point that has powder beneath it, from 0 to 1.
 	OverPowder float64
 }
 
-// AdvanceRequest gives the powers at which a mark is scanned.
+// AdvanceRequest gives the powers at which a vector is scanned.
 type AdvanceRequest struct {
 	// Mark is an index into the layer's Marks.
 	Mark int

@@ -28,11 +28,12 @@ type Definition[Config, Model any] struct {
 	Defaults func(core.Material) Config
 	// New makes a model. It may be called many times in one process, as when
 	// calibration tries settings; each model replaces the one before. A model's
-	// methods are called one at a time.
+	// methods are called one at a time, but the layers of a [core.LayerwiseModel] run side by side.
 	New func(core.Material, Config) (Model, error)
 }
 
-// Thermal defines a thermal model. The model may also be a [core.FieldReader].
+// Thermal defines a thermal model. The model may also be a [core.FieldReader],
+// a [core.LayerwiseModel], a [core.MultiLaserModel] and a [core.PoolResolver].
 func Thermal[Config any](d Definition[Config, core.ThermalModel]) Plugin {
 	return define(wire.Thermal, d, func(m core.ThermalModel) server.Model { return server.Model{Thermal: m} })
 }
@@ -42,7 +43,7 @@ func MeltPool[Config any](d Definition[Config, core.MeltPoolModel]) Plugin {
 	return define(wire.MeltPool, d, func(m core.MeltPoolModel) server.Model { return server.Model{MeltPool: m} })
 }
 
-// Exporter defines an exporter.
+// Exporter defines an exporter. It may also be a [core.WaitWriter] and a [core.MeshWriter].
 func Exporter[Config any](d Definition[Config, core.Exporter]) Plugin {
 	return define(wire.Exporter, d, func(m core.Exporter) server.Model { return server.Model{Exporter: m} })
 }

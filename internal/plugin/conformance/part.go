@@ -56,7 +56,7 @@ func (t *trial) block(prebuilt, scanned int) part {
 	return p
 }
 
-// awkward has an overhang, a contour, a mark of no length and a layer with no marks.
+// awkward has an overhang, a contour, a vector of no length and a layer with no vectors.
 func (t *trial) awkward(prebuilt int) part {
 	p := t.block(prebuilt, 2)
 	marks, style := t.raster(1), t.style(core.Contour)
@@ -72,7 +72,7 @@ func (t *trial) awkward(prebuilt int) part {
 	return p
 }
 
-// bySecondLaser gives marks to another laser, and moves them.
+// bySecondLaser gives vectors to another laser, and moves them.
 func bySecondLaser(marks []core.Mark, by core.Point) []core.Mark {
 	style := *marks[0].Style
 	style.Laser = "2"
@@ -105,7 +105,7 @@ func toppedAtOnce(base, first, second []core.Mark, delayS float64) part {
 	return p
 }
 
-// timed returns one laser's marks with the time at which each starts.
+// timed returns one laser's vectors with the time at which each starts.
 func timed(marks []core.Mark, startS float64) []core.Mark {
 	marks = slices.Clone(marks)
 	for i := range marks {
@@ -118,7 +118,7 @@ func timed(marks []core.Mark, startS float64) []core.Mark {
 	return marks
 }
 
-// add lays marks on top.
+// add lays vectors on top.
 func (p *part) add(marks []core.Mark) {
 	number := len(p.layers) + 1
 	p.layers = append(p.layers, &core.Layer{Number: number, ThicknessMM: thicknessMM, HeightMM: thicknessMM * float64(number), Marks: timed(marks, 0)})

@@ -118,7 +118,7 @@ func readingsOf(layer *core.Layer, decisions []control.Decision) (readings []rea
 	return readings
 }
 
-// plan gives each mark one piece at a set power, or cuts it and feeds the temperature back into the power.
+// plan gives each vector one piece at a set power, or cuts it and feeds the temperature back into the power.
 func (t *trial) plan(s scene, layer *core.Layer) *control.Plan {
 	nominalW := t.Material.NominalPowerW
 	plan := &control.Plan{MinPieceMM: 0.2, MaxPieceMM: 0.8, Rules: []control.Rule{{

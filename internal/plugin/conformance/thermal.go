@@ -133,7 +133,7 @@ func (t *trial) agree(ctx context.Context, when string, second func(scene) ([]re
 }
 
 func sameReadings(first, again []reading, when string) error {
-	// Both end on the same mark, so if the counts differ then a piece does.
+	// Both end on the same vector, so if the counts differ then a piece does.
 	for i, r := range first[:min(len(first), len(again))] {
 		if other := again[i]; r != other {
 			return fmt.Errorf("%s reads %v K with %v over powder, and %s %v K with %v", r.place(), r.SubsurfaceK, r.OverPowder, when, other.SubsurfaceK, other.OverPowder)

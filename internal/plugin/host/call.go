@@ -88,7 +88,7 @@ func (p *Plugin) explain(ctx, watched context.Context, err error) error {
 	if deadline, ok := ctx.Deadline(); ok && status.Code(err) == codes.DeadlineExceeded && time.Until(deadline) < time.Second {
 		<-ctx.Done()
 	}
-	// Not ctx's cause: that may be another plugin's fault, which must not get this call's layer and line.
+	// Not ctx's cause: that may be another plugin's fault, which must not get this call's layer and vector.
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/wire/progress"
 )
 
-// scanByLine runs the control loop here, with one round trip for each line.
+// scanByLine runs the control loop here, with one round trip for each vector.
 func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control.Decision, error) {
 	p := t.plugin
 	p.calling.Lock()
@@ -52,16 +52,16 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	return decisions, nil
 }
 
-// lineStream asks for each line's samples along with the advance over the line before.
+// lineStream asks for each vector's samples along with the advance over the vector before.
 type lineStream struct {
 	stream  pb.Thermal_LinesClient
 	explain func(error) error
-	// coming has the marks that are still to be simulated.
+	// coming has the vectors that are still to be simulated.
 	coming []int
 	trips  atomic.Int64
 	// next is the answer that came with the last advance.
 	next *pb.LinesResponse
-	// inDoubt is set if a request that was about two lines has failed.
+	// inDoubt is set if a request that was about two vectors has failed.
 	inDoubt bool
 }
 

@@ -12,7 +12,7 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
 )
 
-// Thermal is a thermal plugin. Scan stands for core.ThermalModel's calls on each line.
+// Thermal is a thermal plugin. Scan stands for core.ThermalModel's calls on each vector.
 type Thermal struct {
 	// ByLine keeps the control loop in the host, even if the plugin could run it.
 	ByLine bool
@@ -58,7 +58,7 @@ func (t *Thermal) Dwell(ctx context.Context, req core.DwellRequest) error {
 // ReadsField reports whether Field may be called.
 func (t *Thermal) ReadsField() bool { return t.plugin.readsField }
 
-// Field returns the temperatures after the layer's last line.
+// Field returns the temperatures after the layer's last vector.
 func (t *Thermal) Field(ctx context.Context, req core.FieldRequest) (*core.Field, error) {
 	answer, err := call(ctx, t.plugin, t.layer.Number, t.client.Field, wire.EncodeFieldRequest(req))
 	if err != nil {

@@ -82,7 +82,7 @@ func decodeLayer(message *pb.Layer) (*core.Layer, error) {
 	return &core.Layer{Number: int(message.Number), ThicknessMM: message.ThicknessMm, HeightMM: message.HeightMm, Marks: marks, OneClock: message.OneClock}, nil
 }
 
-// encodePieces joins the pieces of one mark or of many.
+// encodePieces joins the pieces of one vector or of many.
 func encodePieces(marks ...[]core.Piece) *pb.Pieces {
 	n := 0
 	for _, pieces := range marks {

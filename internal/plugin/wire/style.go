@@ -9,7 +9,7 @@ import (
 type styleTable struct {
 	encoded []*pb.Style
 	indexes map[*core.Style]uint32
-	// Most marks have the style of the mark before, which saves a look-up.
+	// Most vectors have the style of the vector before, which saves a look-up.
 	last      *core.Style
 	lastIndex uint32
 }

@@ -32,28 +32,28 @@ func DecodeLayerRequest(m *pb.BeginLayerRequest) (core.LayerRequest, error) {
 	return core.LayerRequest{Layer: layer, Prebuilt: m.Prebuilt}, err
 }
 
-// EncodeSubsurfaceRequest makes the second half of a request on the stream of lines.
+// EncodeSubsurfaceRequest makes the second half of a request on the stream of vectors.
 func EncodeSubsurfaceRequest(r core.SubsurfaceRequest) *pb.Subsurface {
 	return &pb.Subsurface{Mark: uint32(r.Mark)}
 }
 
-// DecodeSubsurfaceRequest reads the second half of a request on the stream of lines.
+// DecodeSubsurfaceRequest reads the second half of a request on the stream of vectors.
 func DecodeSubsurfaceRequest(m *pb.Subsurface) core.SubsurfaceRequest {
 	return core.SubsurfaceRequest{Mark: int(m.Mark)}
 }
 
-// EncodeAdvanceRequest makes the first half of a request on the stream of lines. It copies the pieces.
+// EncodeAdvanceRequest makes the first half of a request on the stream of vectors. It copies the pieces.
 func EncodeAdvanceRequest(r core.AdvanceRequest) *pb.Advance {
 	return &pb.Advance{Mark: uint32(r.Mark), Pieces: encodePieces(r.Pieces)}
 }
 
-// DecodeAdvanceRequest reads the first half of a request on the stream of lines.
+// DecodeAdvanceRequest reads the first half of a request on the stream of vectors.
 func DecodeAdvanceRequest(m *pb.Advance) (core.AdvanceRequest, error) {
 	pieces, err := decodePieces(m.Pieces)
 	return core.AdvanceRequest{Mark: int(m.Mark), Pieces: pieces}, err
 }
 
-// EncodeSamples makes an answer on the stream of lines.
+// EncodeSamples makes an answer on the stream of vectors.
 func EncodeSamples(samples []core.Sample) *pb.LinesResponse {
 	m := &pb.LinesResponse{SubsurfaceK: make([]float64, len(samples)), OverPowder: make([]float64, len(samples))}
 	for i, sample := range samples {
@@ -62,7 +62,7 @@ func EncodeSamples(samples []core.Sample) *pb.LinesResponse {
 	return m
 }
 
-// DecodeSamples reads an answer on the stream of lines.
+// DecodeSamples reads an answer on the stream of vectors.
 func DecodeSamples(m *pb.LinesResponse) ([]core.Sample, error) {
 	n := max(len(m.SubsurfaceK), len(m.OverPowder))
 	if err := checkLengths(n, "samples, each with subsurface_k and over_powder", len(m.SubsurfaceK), len(m.OverPowder)); err != nil {

@@ -25,7 +25,7 @@ const Version = 1
 var Handshake = plugin.HandshakeConfig{ProtocolVersion: Version, MagicCookieKey: "MELTPLAN_PLUGIN", MagicCookieValue: "1"}
 
 const (
-	// MaxMessageBytes is protobuf's own limit, which a layer reaches at about 20 million marks.
+	// MaxMessageBytes is protobuf's own limit, which a layer reaches at about 20 million vectors.
 	MaxMessageBytes = math.MaxInt32
 	// WindowBytes is the flow control window. A fixed one saves the pings with which gRPC would size it.
 	WindowBytes = 16 << 20
@@ -84,7 +84,7 @@ func checkLengths(n int, things string, lengths ...int) error {
 	return nil
 }
 
-// total adds up the counts by which a flat array is divided among marks.
+// total adds up the counts by which a flat array is divided among vectors.
 func total(counts []uint32) int {
 	sum := 0
 	for _, count := range counts {

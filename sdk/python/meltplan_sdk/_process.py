@@ -181,7 +181,7 @@ if sys.platform == "win32":
 
     def _poll_until_closed() -> None:
         """Windows lets one thread at a time use a pipe. Libraries look at standard input as they load,
-        so a read that waits would hang the first import of numpy or scipy (numpy's issue 24290)."""
+        so a read that waits would hang the first import of numpy or scipy."""
         try:
             while True:
                 _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))

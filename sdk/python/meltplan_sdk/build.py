@@ -102,7 +102,7 @@ class Layer:
     wait_s: Floats  # a wait that the input asks for before the vector
     pause_s: Floats  # the whole time since the vector before ended (with one_clock, the same laser's)
     start_s: Floats  # when the vector begins, counted from the layer's first
-    group: Integers  # zero where lasers take turns; in a run of one other number they all begin together
+    group: Integers  # zero where lasers take turns; the lasers of consecutive vectors in one group begin together
 
     def __len__(self) -> int:
         return len(self.power_w)

@@ -3,6 +3,8 @@
 // A plugin serves Plugin, and one of Thermal, MeltPool and Exporter. Calls come
 // one at a time. To fail, a call returns a gRPC error, whose message the user reads.
 //
+// In the names of messages and fields, a scan vector is called a mark.
+//
 // A field's name ends in its unit: mm, um (micrometres), mm_s (millimetres a
 // second), s, us (microseconds), hz, w and k (kelvin).
 //
@@ -580,7 +582,8 @@ type Material struct {
 	// The gas above the part.
 	ConvectionWM2K float64 `protobuf:"fixed64,7,opt,name=convection_w_m2_k,json=convectionWM2K,proto3" json:"convection_w_m2_k,omitempty"`
 	AmbientK       float64 `protobuf:"fixed64,8,opt,name=ambient_k,json=ambientK,proto3" json:"ambient_k,omitempty"`
-	// Multiplies the absorbed power in a thermal model.
+	// Multiplies the absorbed power in a thermal model. Where the factor is automatic
+	// it is 1, and the host multiplies the powers that it gives the model instead.
 	HeatFactor float64 `protobuf:"fixed64,9,opt,name=heat_factor,json=heatFactor,proto3" json:"heat_factor,omitempty"`
 	// Rosenthal's constants. With u = P/(Tm-Tb), width = c1 sqrt(u/v) and
 	// length = c2 u; sizes in micrometres, v in metres a second.
@@ -731,7 +734,7 @@ type Build struct {
 	// These bound the layers that are scheduled and exported.
 	FirstLayer uint32 `protobuf:"varint,2,opt,name=first_layer,json=firstLayer,proto3" json:"first_layer,omitempty"`
 	LastLayer  uint32 `protobuf:"varint,3,opt,name=last_layer,json=lastLayer,proto3" json:"last_layer,omitempty"`
-	// A box that holds every mark up to last_layer.
+	// A box that holds every vector up to last_layer.
 	MinXMm float64 `protobuf:"fixed64,4,opt,name=min_x_mm,json=minXMm,proto3" json:"min_x_mm,omitempty"`
 	MinYMm float64 `protobuf:"fixed64,5,opt,name=min_y_mm,json=minYMm,proto3" json:"min_y_mm,omitempty"`
 	MaxXMm float64 `protobuf:"fixed64,6,opt,name=max_x_mm,json=maxXMm,proto3" json:"max_x_mm,omitempty"`
@@ -740,9 +743,9 @@ type Build struct {
 	HeightMm float64 `protobuf:"fixed64,8,opt,name=height_mm,json=heightMm,proto3" json:"height_mm,omitempty"`
 	// The commonest layer thickness.
 	ThicknessMm float64 `protobuf:"fixed64,9,opt,name=thickness_mm,json=thicknessMm,proto3" json:"thickness_mm,omitempty"`
-	// The hatch spacing with the greatest length of marks, or zero if there is none.
+	// The hatch spacing with the greatest length of vectors, or zero if there is none.
 	HatchMm float64 `protobuf:"fixed64,10,opt,name=hatch_mm,json=hatchMm,proto3" json:"hatch_mm,omitempty"`
-	// The area of the plate that has a mark near it in any layer, counted in
+	// The area of the plate that has a vector near it in any layer, counted in
 	// squares of 2 mm. With it a model can estimate its memory.
 	FootprintMm2  float64 `protobuf:"fixed64,11,opt,name=footprint_mm2,json=footprintMm2,proto3" json:"footprint_mm2,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -865,9 +868,9 @@ type Layer struct {
 	HeightMm float64  `protobuf:"fixed64,3,opt,name=height_mm,json=heightMm,proto3" json:"height_mm,omitempty"`
 	Styles   []*Style `protobuf:"bytes,4,rep,name=styles,proto3" json:"styles,omitempty"`
 	Marks    *Marks   `protobuf:"bytes,5,opt,name=marks,proto3" json:"marks,omitempty"`
-	// Set where marks of different lasers overlap in time. A thermal model is then asked
-	// about the marks in the order of their start_s, and of their index where that is equal.
-	// Subsurface sees as much of each earlier mark as has been scanned by then.
+	// Set where vectors of different lasers overlap in time. A thermal model is then asked
+	// about the vectors in the order of their start_s, and of their index where that is equal.
+	// Subsurface sees as much of each earlier vector as has been scanned by then.
 	OneClock      bool `protobuf:"varint,6,opt,name=one_clock,json=oneClock,proto3" json:"one_clock,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -945,8 +948,9 @@ func (x *Layer) GetOneClock() bool {
 	return false
 }
 
-// Marks are the straight lines scanned with the laser on, in scan order. Every
-// array has one entry for each mark. There may be none, and a length may be zero.
+// Marks are a layer's vectors, the straight stretches that are scanned with the laser on,
+// in scan order. Every array has one entry for each vector. There may be none, and a
+// length may be zero.
 type Marks struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	FromXMm []float64              `protobuf:"fixed64,1,rep,packed,name=from_x_mm,json=fromXMm,proto3" json:"from_x_mm,omitempty"`
@@ -957,21 +961,21 @@ type Marks struct {
 	PowerW []float64 `protobuf:"fixed64,5,rep,packed,name=power_w,json=powerW,proto3" json:"power_w,omitempty"`
 	// An index into Layer.styles.
 	Style []uint32 `protobuf:"varint,6,rep,packed,name=style,proto3" json:"style,omitempty"`
-	// Set on the first mark of each group that the input made: a path, record or block.
+	// Set on the first vector of each group that the input made: a path, record or block.
 	StartsPath []bool `protobuf:"varint,7,rep,packed,name=starts_path,json=startsPath,proto3" json:"starts_path,omitempty"`
-	// Set where the laser stays on from the mark before, as along a polyline.
+	// Set where the laser stays on from the vector before, as along a polyline.
 	Joined []bool `protobuf:"varint,8,rep,packed,name=joined,proto3" json:"joined,omitempty"`
-	// A wait that the input asks for before the mark. Exporters keep it.
+	// A wait that the input asks for before the vector. Exporters keep it.
 	WaitS []float64 `protobuf:"fixed64,9,rep,packed,name=wait_s,json=waitS,proto3" json:"wait_s,omitempty"`
-	// The whole time since the mark before ended: jump, delays, turnaround and
-	// wait_s. It is zero for a layer's first mark. With one_clock, the mark before
+	// The whole time since the vector before ended: jump, delays, turnaround and
+	// wait_s. It is zero for a layer's first vector. With one_clock, the vector before
 	// is the same laser's.
 	PauseS []float64 `protobuf:"fixed64,10,rep,packed,name=pause_s,json=pauseS,proto3" json:"pause_s,omitempty"`
-	// When the mark begins, counted from the layer's first mark.
+	// When the vector begins, counted from the layer's first vector.
 	StartS []float64 `protobuf:"fixed64,11,rep,packed,name=start_s,json=startS,proto3" json:"start_s,omitempty"`
-	// Empty, or zeros, where lasers take turns. In a run of marks with the same other
-	// number, each laser scans its own marks in order, all beginning together; what
-	// follows the run waits for the last of them.
+	// Empty, or zeros, where lasers take turns. Consecutive vectors with the same nonzero
+	// group are scanned at the same time: the lasers begin together, each scans its own
+	// vectors in order, and what follows waits for the last of them.
 	Group         []uint32 `protobuf:"varint,12,rep,packed,name=group,proto3" json:"group,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1091,7 +1095,7 @@ func (x *Marks) GetGroup() []uint32 {
 	return nil
 }
 
-// Style is how a mark is scanned, but for its power.
+// Style is how a vector is scanned, but for its power.
 type Style struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// "hatch", "contour", "support" or "track". Expect others.
@@ -1105,11 +1109,11 @@ type Style struct {
 	SpotUm float64 `protobuf:"fixed64,5,opt,name=spot_um,json=spotUm,proto3" json:"spot_um,omitempty"`
 	// Carried from input to output, and not simulated.
 	FocusShiftMm float64 `protobuf:"fixed64,6,opt,name=focus_shift_mm,json=focusShiftMm,proto3" json:"focus_shift_mm,omitempty"`
-	// The distance between neighbouring lines, or zero where there are none.
+	// The distance between neighbouring vectors, or zero where there are none.
 	HatchMm float64  `protobuf:"fixed64,7,opt,name=hatch_mm,json=hatchMm,proto3" json:"hatch_mm,omitempty"`
 	Scanner *Scanner `protobuf:"bytes,8,opt,name=scanner,proto3" json:"scanner,omitempty"`
 	Wobble  *Wobble  `protobuf:"bytes,9,opt,name=wobble,proto3" json:"wobble,omitempty"`
-	// Further lasers that trail this one along the same line.
+	// Further lasers that trail this one along the same vector.
 	Followers     []*Follower `protobuf:"bytes,10,rep,name=followers,proto3" json:"followers,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1456,8 +1460,8 @@ func (x *Follower) GetWobble() *Wobble {
 	return nil
 }
 
-// Pieces are stretches of marks, each at one power. Every array has one entry for
-// each piece. A mark's pieces run end to end, from the mark's start to its end.
+// Pieces are stretches of vectors, each at one power. Every array has one entry for
+// each piece. A vector's pieces run end to end, from the vector's start to its end.
 type Pieces struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	FromXMm       []float64              `protobuf:"fixed64,1,rep,packed,name=from_x_mm,json=fromXMm,proto3" json:"from_x_mm,omitempty"`
@@ -1663,8 +1667,8 @@ func (*BeginThermalResponse) Descriptor() ([]byte, []int) {
 type BeginLayerRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Layer *Layer                 `protobuf:"bytes,1,opt,name=layer,proto3" json:"layer,omitempty"`
-	// Set on layers below the scheduled range. They are solid and at the plate's
-	// temperature, and are not scanned.
+	// Set on layers below the scheduled range. The model takes them as solid and at the
+	// plate's temperature, and they are not scanned. With layerwise, the host adds their heat.
 	Prebuilt      bool `protobuf:"varint,2,opt,name=prebuilt,proto3" json:"prebuilt,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1804,10 +1808,10 @@ func (x *LinesRequest) GetSubsurface() *Subsurface {
 	return nil
 }
 
-// Advance simulates a mark, and then the pause before the next one.
+// Advance simulates a vector, and then the pause before the next one.
 type Advance struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// An index into the layer's marks, from 0.
+	// An index into the layer's vectors, from 0.
 	Mark uint32 `protobuf:"varint,1,opt,name=mark,proto3" json:"mark,omitempty"`
 	// They carry all the power to simulate, that of any followers included.
 	Pieces        *Pieces `protobuf:"bytes,2,opt,name=pieces,proto3" json:"pieces,omitempty"`
@@ -1859,10 +1863,10 @@ func (x *Advance) GetPieces() *Pieces {
 	return nil
 }
 
-// Subsurface reads the temperature along a mark, just before the laser turns on.
+// Subsurface reads the temperature along a vector, just before the laser turns on.
 type Subsurface struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// An index into the layer's marks, from 0.
+	// An index into the layer's vectors, from 0.
 	Mark          uint32 `protobuf:"varint,1,opt,name=mark,proto3" json:"mark,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1907,7 +1911,7 @@ func (x *Subsurface) GetMark() uint32 {
 
 // LinesResponse is empty unless subsurface was asked for. Then the model chooses
 // a number of samples, at least one, and takes them at the middles of that many
-// equal parts of the mark. Both arrays have one entry for each sample.
+// equal parts of the vector. Both arrays have one entry for each sample.
 type LinesResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The temperature one layer beneath the sample: finite and above zero.
@@ -2416,15 +2420,15 @@ func (*BeginExportResponse) Descriptor() ([]byte, []int) {
 type WriteLayerRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Layer *Layer                 `protobuf:"bytes,1,opt,name=layer,proto3" json:"layer,omitempty"`
-	// For each mark, how many of the pieces are its own: at least one.
+	// For each vector, how many of the pieces are its own: at least one.
 	PieceCounts []uint32 `protobuf:"varint,2,rep,packed,name=piece_counts,json=pieceCounts,proto3" json:"piece_counts,omitempty"`
-	// The pieces of all marks, in scan order. Neighbours within a mark differ in power.
+	// The pieces of all vectors, in scan order. Neighbours within a vector differ in power.
 	Pieces *Pieces `protobuf:"bytes,3,opt,name=pieces,proto3" json:"pieces,omitempty"`
 	// The layer as its file held it, so that an exporter of the same format can
 	// change the power and nothing else. The format is empty where there is no source.
 	SourceFormat string `protobuf:"bytes,4,opt,name=source_format,json=sourceFormat,proto3" json:"source_format,omitempty"`
 	SourceData   []byte `protobuf:"bytes,5,opt,name=source_data,json=sourceData,proto3" json:"source_data,omitempty"`
-	// A wait that the machine must add before it scans this layer, on top of the marks' own.
+	// A wait that the machine must add before it scans this layer, on top of the vectors' own.
 	WaitS float64 `protobuf:"fixed64,6,opt,name=wait_s,json=waitS,proto3" json:"wait_s,omitempty"`
 	// The simulated time after this layer, in which the machine spreads powder by itself.
 	DwellS float64 `protobuf:"fixed64,7,opt,name=dwell_s,json=dwellS,proto3" json:"dwell_s,omitempty"`
@@ -2592,7 +2596,7 @@ func (x *Mesh) GetCopies() []*MeshCopy {
 	return nil
 }
 
-// One place of a mesh: the tag of the marks that build it, and what is added to each vertex.
+// One place of a mesh: the tag of the vectors that build it, and what is added to each vertex.
 type MeshCopy struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Tag           string                 `protobuf:"bytes,1,opt,name=tag,proto3" json:"tag,omitempty"`

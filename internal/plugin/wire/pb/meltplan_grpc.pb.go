@@ -3,6 +3,8 @@
 // A plugin serves Plugin, and one of Thermal, MeltPool and Exporter. Calls come
 // one at a time. To fail, a call returns a gRPC error, whose message the user reads.
 //
+// In the names of messages and fields, a scan vector is called a mark.
+//
 // A field's name ends in its unit: mm, um (micrometres), mm_s (millimetres a
 // second), s, us (microseconds), hz, w and k (kelvin).
 //
@@ -191,13 +193,13 @@ const (
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Thermal predicts the temperature beneath each mark. The order of calls is:
+// Thermal predicts the temperature beneath each vector. The order of calls is:
 //
 //	Begin
 //	for each layer, from layer 1:
 //	  BeginLayer
 //	  unless the layer is prebuilt:
-//	    Lines, unless it has no marks
+//	    Lines, unless it has no vectors
 //	    Field, perhaps
 //	    Dwell, unless it is the last layer
 //
@@ -205,7 +207,7 @@ const (
 type ThermalClient interface {
 	// Begin forgets any earlier build, and starts from a plate at its set temperature.
 	Begin(ctx context.Context, in *BeginThermalRequest, opts ...grpc.CallOption) (*BeginThermalResponse, error)
-	// BeginLayer lays down the next layer. It sees all the marks, so that it can plan.
+	// BeginLayer lays down the next layer. It sees all the vectors, so that it can plan.
 	BeginLayer(ctx context.Context, in *BeginLayerRequest, opts ...grpc.CallOption) (*BeginLayerResponse, error)
 	// Lines scans the layer. Each request gets one response, before the next is sent.
 	Lines(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[LinesRequest, LinesResponse], error)
@@ -280,13 +282,13 @@ func (c *thermalClient) Field(ctx context.Context, in *FieldRequest, opts ...grp
 // All implementations must embed UnimplementedThermalServer
 // for forward compatibility.
 //
-// Thermal predicts the temperature beneath each mark. The order of calls is:
+// Thermal predicts the temperature beneath each vector. The order of calls is:
 //
 //	Begin
 //	for each layer, from layer 1:
 //	  BeginLayer
 //	  unless the layer is prebuilt:
-//	    Lines, unless it has no marks
+//	    Lines, unless it has no vectors
 //	    Field, perhaps
 //	    Dwell, unless it is the last layer
 //
@@ -294,7 +296,7 @@ func (c *thermalClient) Field(ctx context.Context, in *FieldRequest, opts ...grp
 type ThermalServer interface {
 	// Begin forgets any earlier build, and starts from a plate at its set temperature.
 	Begin(context.Context, *BeginThermalRequest) (*BeginThermalResponse, error)
-	// BeginLayer lays down the next layer. It sees all the marks, so that it can plan.
+	// BeginLayer lays down the next layer. It sees all the vectors, so that it can plan.
 	BeginLayer(context.Context, *BeginLayerRequest) (*BeginLayerResponse, error)
 	// Lines scans the layer. Each request gets one response, before the next is sent.
 	Lines(grpc.BidiStreamingServer[LinesRequest, LinesResponse]) error

@@ -109,7 +109,7 @@ func (x *ResolvePoolsRequest) GetThreads() uint32 {
 	return 0
 }
 
-// A mark with the powers at which it is scanned.
+// A vector with the powers at which it is scanned.
 type ScannedTrack struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The ends of its pieces, along one straight line: one more than there are pieces.

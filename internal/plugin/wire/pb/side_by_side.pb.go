@@ -31,7 +31,7 @@ type ScanLayerRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// It has no dwell, and for a prebuilt layer no plan.
 	Step *Step `protobuf:"bytes,1,opt,name=step,proto3" json:"step,omitempty"`
-	// If present, the field after the layer's last mark is wanted too.
+	// If present, the field after the layer's last vector is wanted too.
 	Field         *FieldRequest `protobuf:"bytes,2,opt,name=field,proto3" json:"field,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

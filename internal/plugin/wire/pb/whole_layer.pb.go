@@ -181,7 +181,7 @@ func (x *Step) GetDwell() *DwellRequest {
 	return nil
 }
 
-// Plan is that of one layer. An "end" is a share of a mark's length,
+// Plan is that of one layer. An "end" is a share of a vector's length,
 // and a "rule" is an index into rules, or -1 where the power is not controlled.
 type Plan struct {
 	state      protoimpl.MessageState `protogen:"open.v1"`
@@ -189,14 +189,14 @@ type Plan struct {
 	MinPieceMm float64                `protobuf:"fixed64,2,opt,name=min_piece_mm,json=minPieceMm,proto3" json:"min_piece_mm,omitempty"`
 	// Zero for no limit.
 	MaxPieceMm float64 `protobuf:"fixed64,3,opt,name=max_piece_mm,json=maxPieceMm,proto3" json:"max_piece_mm,omitempty"`
-	// For each mark: what multiplies the power that the model is given.
+	// For each vector: what multiplies the power that the model is given.
 	HeatScale []float64 `protobuf:"fixed64,4,rep,packed,name=heat_scale,json=heatScale,proto3" json:"heat_scale,omitempty"`
-	// For each mark, how many spans cover it; then the spans of all marks, in order.
+	// For each vector, how many spans cover it; then the spans of all vectors, in order.
 	SpanCounts []uint32  `protobuf:"varint,5,rep,packed,name=span_counts,json=spanCounts,proto3" json:"span_counts,omitempty"`
 	SpanEnd    []float64 `protobuf:"fixed64,6,rep,packed,name=span_end,json=spanEnd,proto3" json:"span_end,omitempty"`
 	SpanRule   []int32   `protobuf:"zigzag32,7,rep,packed,name=span_rule,json=spanRule,proto3" json:"span_rule,omitempty"`
-	// For each mark, how many pieces were chosen before and are to be replayed in
-	// place of its spans; then those pieces of all marks, in order.
+	// For each vector, how many pieces were chosen before and are to be replayed in
+	// place of its spans; then those pieces of all vectors, in order.
 	ReplayCounts []uint32  `protobuf:"varint,8,rep,packed,name=replay_counts,json=replayCounts,proto3" json:"replay_counts,omitempty"`
 	ReplayEnd    []float64 `protobuf:"fixed64,9,rep,packed,name=replay_end,json=replayEnd,proto3" json:"replay_end,omitempty"`
 	ReplayPowerW []float64 `protobuf:"fixed64,10,rep,packed,name=replay_power_w,json=replayPowerW,proto3" json:"replay_power_w,omitempty"`
@@ -205,9 +205,9 @@ type Plan struct {
 	Damping float64 `protobuf:"fixed64,11,opt,name=damping,proto3" json:"damping,omitempty"`
 	// The part of each reversal that is not damped, as a share of nominal power.
 	SwingTolerance float64 `protobuf:"fixed64,14,opt,name=swing_tolerance,json=swingTolerance,proto3" json:"swing_tolerance,omitempty"`
-	// For each mark, how many rises are added to the model's samples; then the rises
-	// of all marks, in order. They stand at the middles of equal parts of the mark.
-	// Both are empty if no mark has any.
+	// For each vector, how many rises are added to the model's samples; then the rises
+	// of all vectors, in order. They stand at the middles of equal parts of the vector.
+	// Both are empty if no vector has any.
 	BackgroundCounts []uint32  `protobuf:"varint,12,rep,packed,name=background_counts,json=backgroundCounts,proto3" json:"background_counts,omitempty"`
 	BackgroundK      []float32 `protobuf:"fixed32,13,rep,packed,name=background_k,json=backgroundK,proto3" json:"background_k,omitempty"`
 	unknownFields    protoimpl.UnknownFields
@@ -501,10 +501,10 @@ func (x *Curve) GetPowerW() []float64 {
 	return nil
 }
 
-// Decisions has, in every array, one entry for each piece, in the order of the marks.
+// Decisions has, in every array, one entry for each piece, in the order of the vectors.
 type Decisions struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// An index into the layer's marks, from 0.
+	// An index into the layer's vectors, from 0.
 	Mark        []uint32  `protobuf:"varint,1,rep,packed,name=mark,proto3" json:"mark,omitempty"`
 	End         []float64 `protobuf:"fixed64,2,rep,packed,name=end,proto3" json:"end,omitempty"`
 	OverPowder  []float64 `protobuf:"fixed64,3,rep,packed,name=over_powder,json=overPowder,proto3" json:"over_powder,omitempty"`

@@ -1,6 +1,6 @@
-// Package progress lets a thermal plugin show which line and step it is at, in a small
+// Package progress lets a thermal plugin show which vector and step it is at, in a small
 // file. The host reads it to tell slow work from a hang, and to name the
-// line after a crash. The plugin maps the file, so a line costs it one store.
+// vector after a crash. The plugin maps the file, so a vector costs it one store.
 package progress
 
 import (
@@ -16,7 +16,7 @@ const Env = "MELTPLAN_PLUGIN_PROGRESS"
 
 // The file begins with the position of the ordinary calls. Layers that are scanned side by side have one each, in a slot.
 const (
-	// positionBytes holds the line's number and then the step's, which are little-endian like all our processors.
+	// positionBytes holds the vector's number and then the step's, which are little-endian like all our processors.
 	positionBytes = 8
 	// slotBytes keeps the cores off each other's cache lines.
 	slotBytes = 64
@@ -43,7 +43,7 @@ type Writer struct {
 	mapped bool
 }
 
-// NewWriter maps the file. With no path, the line goes nowhere.
+// NewWriter maps the file. With no path, the progress is shown to nobody.
 func NewWriter(path string) (Writer, error) {
 	if path == "" {
 		return Writer{at: &new([size / positionBytes]counters)[0]}, nil
@@ -72,10 +72,10 @@ func (w Writer) Slot(layer int) Writer {
 	return Writer{at: (*counters)(unsafe.Add(unsafe.Pointer(w.at), slotOffset(layer)))}
 }
 
-// Set shows the line, counted from 1.
+// Set shows the vector, counted from 1.
 func (w Writer) Set(line int) { w.at.line.Store(uint32(line)) }
 
-// SetStep shows the index of a call's step, and no line.
+// SetStep shows the index of a call's step, and no vector.
 func (w Writer) SetStep(index int) {
 	w.at.line.Store(0)
 	w.at.step.Store(uint32(index))
@@ -122,7 +122,7 @@ func (r *Reader) Position() Position {
 	return Position{Line: int(binary.LittleEndian.Uint32(at[:])), Step: int(binary.LittleEndian.Uint32(at[4:]))}
 }
 
-// Clear forgets the line of the layer before. If it fails, an error may name the wrong line.
+// Clear forgets the vector of the layer before. If it fails, an error may name the wrong vector.
 func (r *Reader) Clear() {
 	if r != nil {
 		_, _ = r.file.WriteAt(make([]byte, positionBytes), r.offset)

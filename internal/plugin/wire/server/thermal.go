@@ -138,7 +138,7 @@ func readField(ctx context.Context, model control.Model, m *pb.FieldRequest) (*p
 	return wire.EncodeField(field), nil
 }
 
-// tracked is a model that shows each line as it begins.
+// tracked is a model that shows each vector as it begins.
 type tracked struct {
 	control.Model
 	progress progress.Writer
