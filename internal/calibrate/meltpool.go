@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
@@ -58,6 +59,16 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 	if err != nil {
 		return nil, err
 	}
+	choices.Alloy = []string{p.Material.Name, p.Material.Base}
+	reading := poolfit.ReadOptions{MeltingPointK: p.Material.MeltingPointK, SubsurfaceK: p.Machine.PlateTemperatureK, SpotUM: p.Machine.SpotUM, Choices: choices}
+	r := &MeltPoolResult{Material: p.Material.Name, Outcome: Outcome{Warnings: []string{}}}
+	if len(req.Plugins) == 0 && b.leavesMethodOpen(p) && seenFromAbove(req.File, reading) {
+		r.warnf("%s has lengths and no depths, so the paper's method is followed, as with %s; to fit keyhole to the widths alone, give --plugin keyhole", req.File, PaperFlag)
+		b.setup.Overrides = append(b.setup.Overrides, pipeline.Override{Key: "method", Value: pipeline.Paper, Literal: true, Flag: req.File})
+		if p, err = b.loadChecked(); err != nil {
+			return nil, err
+		}
+	}
 	if !req.Skip && !sameAlloy(b.saved.Material, p.Material.Name) {
 		return nil, mistakef("%s calibrates %s, not %s; name another file with --calibration", b.path, b.saved.Material, p.Material.Name)
 	}
@@ -70,15 +81,12 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 	if err != nil {
 		return nil, err
 	}
-	choices.Alloy = []string{p.Material.Name, p.Material.Base}
-	tracks, table, err := poolfit.ReadTracks(req.File, poolfit.ReadOptions{
-		MeltingPointK: p.Material.MeltingPointK, SubsurfaceK: p.Machine.PlateTemperatureK, SpotUM: p.Machine.SpotUM,
-		Sizes: poolfit.SizesFitted(settings), Choices: choices,
-	})
+	reading.Sizes = poolfit.SizesFitted(settings)
+	tracks, table, err := poolfit.ReadTracks(req.File, reading)
 	if err != nil {
 		return nil, err
 	}
-	r := &MeltPoolResult{Material: p.Material.Name, Sheet: table.Report, Outcome: Outcome{Warnings: []string{}}}
+	r.Sheet = table.Report
 	var failures []error
 	for _, c := range candidates {
 		if fit, err := c.fit(ctx, p.Material.Core(), tracks); err == nil {
@@ -95,6 +103,19 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 	r.judge()
 	r.judgeGroups(table.Groupings, tracks)
 	return r, b.keepMeltPool(r, p, req)
+}
+
+// leavesMethodOpen reports whether nothing but a default has chosen the melt pool model.
+func (b *Bench) leavesMethodOpen(p *pipeline.Pipeline) bool {
+	return b.setup.Pipeline == "" && b.saved.MeltPoolPlugin() == "" && !slices.ContainsFunc([]string{"method", "version", "meltpool"}, p.Given)
+}
+
+// seenFromAbove reports whether a file has what the paper's camera measures: lengths, which keyhole
+// is not fitted to, and no depths.
+func seenFromAbove(path string, options poolfit.ReadOptions) bool {
+	tracks, _, _ := poolfit.ReadTracks(path, options) // the reading for the fit reports any error
+	return slices.ContainsFunc(tracks, func(t poolfit.Track) bool { return t.LengthUM > 0 }) &&
+		!slices.ContainsFunc(tracks, func(t poolfit.Track) bool { return t.DepthUM > 0 })
 }
 
 func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPoolRequest) error {

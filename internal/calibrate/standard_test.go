@@ -53,6 +53,27 @@ func TestByDefaultKeyholeIsFittedToWidthsAndDepths(t *testing.T) {
 	}
 }
 
+func TestLengthsWithoutDepthsAreFittedByThePapersMethod(t *testing.T) {
+	for _, c := range []struct {
+		lastColumn, set string
+		plugins         []string
+		want            string
+	}{
+		{"length_um", "machine.spot_um=78", nil, "rosenthal"},
+		{"length_um", "machine.spot_um=78", []string{"keyhole"}, "keyhole"},
+		{"length_um", "meltpool.plugin=keyhole", nil, "keyhole"},
+		{"length_um", "version=2", nil, "keyhole"},
+		{"note", "machine.spot_um=78", nil, "keyhole"},
+	} {
+		dir := t.TempDir()
+		req := MeltPoolRequest{File: filepath.Join(dir, "tracks.csv"), Plugins: c.plugins}
+		writeLines(t, req.File, append([]string{"power_w,speed_mm_s,width_um," + c.lastColumn + ",remark"}, keyholeRows(in718(), "")...)...)
+		if r := ok(bench(t, dir, "material=IN718", c.set).MeltPool(t.Context(), req))(t); r.Fits[0].Plugin != c.want {
+			t.Errorf("%+v: %s was fitted", c, r.Fits[0].Plugin)
+		}
+	}
+}
+
 func TestAFileOfVersion1IsFinishedByThePapersMethod(t *testing.T) {
 	for _, part := range []string{"melt_pool: {plugin: rosenthal, settings: {c1: 261, c2: 499}}", "thermal: {plugin: fdm, heat_factor: 4}"} {
 		dir := t.TempDir()
