@@ -122,7 +122,7 @@ func (h *partHeat) advance(ctx context.Context, l *Simulated) error {
 	}
 	s, number := &l.Start, l.Layer.Number
 	s.ScanS, s.DwellS, s.WaitS, s.StartK, s.StartMaxK = start.ScanS, start.DwellS, start.WaitS, start.MeanK, start.MaxK
-	if start.MeanK > h.summary.HottestStartK {
+	if len(l.Layer.Marks) > 0 && start.MeanK > h.summary.HottestStartK {
 		h.summary.HottestLayer, h.summary.HottestStartK = number, start.MeanK
 	}
 	if start.WaitS > 0 {
