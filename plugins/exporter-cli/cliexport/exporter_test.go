@@ -135,6 +135,28 @@ func TestWaitsAndLasersReadBackOnAnyNumberOfThreads(t *testing.T) {
 	}
 }
 
+func TestEachLaserWaitsWhereTheyRunTogether(t *testing.T) {
+	req := busyRequest(3)
+	req.Layer.Number, req.Layer.OneClock = 1, true
+	req.Layer.Marks[0].Group, req.Layer.Marks[0].WaitS, req.Layer.Marks[1].Group = 1, 1, 1
+	e, dir := exporting.For(format, open), t.TempDir()
+	err := e.Begin(t.Context(), core.ExportRequest{Dir: dir, Build: core.Build{Layers: 1, FirstLayer: 1, LastLayer: 1}})
+	err = errors.Join(err, e.WriteLayer(t.Context(), req))
+	result, finishErr := e.Finish(t.Context())
+	content, readErr := os.ReadFile(filepath.Join(dir, fileName))
+	if err = errors.Join(err, finishErr, readErr); err != nil {
+		t.Fatal(err)
+	}
+	for _, laser := range []string{"1", "2"} {
+		if wait := "laser_index,int," + laser + "\n$$POWER/0\n$$SPEED/0.25\n"; !strings.Contains(string(content), wait) {
+			t.Errorf("laser %s does not take 4 s for 1 mm in\n%s", laser, content)
+		}
+	}
+	if warnings := strings.Join(result.Warnings, "\n"); strings.Contains(warnings, "longer pauses") {
+		t.Errorf("the waits are read back as following each other: %s", warnings)
+	}
+}
+
 func TestPausesThatTheFileLacksAreTold(t *testing.T) {
 	req := busyRequest(1)
 	req.Layer.Marks[1].PauseS += 0.002

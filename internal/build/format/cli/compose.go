@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // stroke is a piece of a mark, as it is written.
@@ -68,15 +69,10 @@ func newDraft(req core.WriteRequest) (*draft, error) {
 	var r record
 	for len(strokes) > 0 {
 		s, first := &strokes[0], len(d.entries)
-		waitS := 0.0
-		if s.first {
-			waitS = req.Layer.Marks[s.mark].WaitS
-		}
-		if first == 0 {
-			waitS += req.WaitS
-		}
-		if waitS > 0 {
-			d.add(&r, s.style, 0, r.spend(waitS, &req.Layer.Marks[s.mark]))
+		if m := &req.Layer.Marks[s.mark]; first == 0 {
+			d.addLayerWait(&r, req.Layer, req.WaitS+m.WaitS)
+		} else if s.first && m.WaitS > 0 {
+			d.add(&r, s.style, 0, r.spend(m.WaitS, m))
 		}
 		count := r.fill(strokes)
 		if d.add(&r, s.style, s.PowerW, s.style.SpeedMMS); s.first {
@@ -85,6 +81,16 @@ func newDraft(req core.WriteRequest) (*draft, error) {
 		strokes = strokes[count:]
 	}
 	return d, nil
+}
+
+// addLayerWait holds up the first mark's laser or, if lasers run together, each of them.
+func (d *draft) addLayerWait(r *record, layer *core.Layer, waitS float64) {
+	if waitS == 0 {
+		return
+	}
+	for _, i := range scancard.Waiters(layer) {
+		d.add(r, layer.Marks[i].Style, 0, r.spend(waitS, &layer.Marks[i]))
+	}
 }
 
 // add gives a record a label under which it reads back as the style's kind.

@@ -22,6 +22,8 @@ type markBuilder struct {
 	carried string
 	// waitS is the time spent on unpowered vectors since the last mark.
 	waitS float64
+	// firstWaitsS holds each laser's share of that before the layer's first mark. They overlap.
+	firstWaitsS map[string]float64
 	// The next record is likely to have the style of the last.
 	lastKey   styleKey
 	lastStyle *core.Style
@@ -52,7 +54,7 @@ func (b *markBuilder) add(f *file, r *record, p parameters) {
 		from, to := r.line(i)
 		if p.unpowered {
 			if laserOn = false; p.speedMMS > 0 {
-				b.waitS += from.DistanceMM(to) / p.speedMMS
+				b.wait(style.Laser, from.DistanceMM(to)/p.speedMMS)
 			}
 			f.warnIn(b.layer, r.at, "unpowered", "vectors that are set to 0 W stay unpowered; only the time that they take is kept, as a wait before the next powered one")
 			continue
@@ -65,6 +67,18 @@ func (b *markBuilder) add(f *file, r *record, p parameters) {
 		b.marks = append(b.marks, mark)
 		b.waitS, first, laserOn = 0, false, true
 	}
+}
+
+func (b *markBuilder) wait(laser string, seconds float64) {
+	if len(b.marks) > 0 {
+		b.waitS += seconds
+		return
+	}
+	if b.firstWaitsS == nil {
+		b.firstWaitsS = map[string]float64{}
+	}
+	b.firstWaitsS[laser] += seconds
+	b.waitS = max(b.waitS, b.firstWaitsS[laser])
 }
 
 func (b *markBuilder) carry(carried string) {

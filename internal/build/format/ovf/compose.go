@@ -28,7 +28,8 @@ func (d *draft) compose(inTurn func(func())) {
 	}
 	marks := d.Layer.Marks
 	if d.openPlane(); len(marks) > 0 {
-		d.addLayerWait(c.laserIndex, append(appendInteger(nil, blockParams, int64(d.pieceSets[0].key)), c.pens[0].meta...))
+		d.addLayerWait(d.WaitS+c.pausesS[0], c.laserIndex, append(appendInteger(nil, blockParams, int64(d.pieceSets[0].key)), c.pens[0].meta...))
+		c.pausesS[0] = 0
 	}
 	for d.nextMark < len(marks) && d.err == nil {
 		end := d.nextMark + 1

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // draft is a layer that is being encoded. It first chooses each piece's parameter
@@ -114,15 +115,12 @@ func (d *draft) addPause(waitS float64, rest []byte) {
 }
 
 // addLayerWait pauses the first mark's laser or, if lasers run together, each of them.
-func (d *draft) addLayerWait(laserIndex func(*core.Style) int32, rest []byte) {
-	marks := d.Layer.Marks
-	together := slices.ContainsFunc(marks, func(m core.Mark) bool { return m.Group != 0 })
-	var paused []int32
-	for i := 0; d.WaitS > 0 && i < len(marks) && (together || i == 0); i++ {
-		if index := laserIndex(marks[i].Style); !slices.Contains(paused, index) {
-			paused = append(paused, index)
-			d.addPause(d.WaitS, appendInteger(rest, blockLaser, int64(index)))
-		}
+func (d *draft) addLayerWait(waitS float64, laserIndex func(*core.Style) int32, rest []byte) {
+	if waitS == 0 {
+		return
+	}
+	for _, i := range scancard.Waiters(d.Layer) {
+		d.addPause(waitS, appendInteger(rest, blockLaser, int64(laserIndex(d.Layer.Marks[i].Style))))
 	}
 }
 

@@ -112,6 +112,26 @@ func TestSynchronizedLasersAreAGroupAndAllWait(t *testing.T) {
 	}
 }
 
+func TestAnInputsOwnFirstWaitHoldsUpEveryLaser(t *testing.T) {
+	layer := lineOf(core.Style{Laser: "1"}).Layer
+	first, style := &layer.Marks[0], *layer.Marks[0].Style
+	first.Group, first.WaitS, style.Laser = 1, 2, "2"
+	other := *first
+	other.Style, other.WaitS = &style, 0
+	layer.Marks = append(layer.Marks, other)
+	data := write(t, schedule([]*core.Layer{layer}, nominal))
+	_, blocks := contents(t, data)
+	for laser := range 2 {
+		var b block
+		if (&decoder{}).block(message{data: blocks[laser]}, core.Point{}, &b); b.shape != blockPause || int(b.laser) != laser {
+			t.Errorf("block %d is %+v", laser, b)
+		}
+	}
+	if m := read(t, data)[0].Marks; m[0].WaitS != 2 || m[1].WaitS != 0 {
+		t.Errorf("got %+v", m)
+	}
+}
+
 // Aachen's writer for scanner cards passes on every setting, zero or not, and takes no exposure pause.
 // Its checker wants each block's patch among the plane's, and no contour that the plane does not list.
 func TestAComposedFileSuitsTheFormatsOwnTools(t *testing.T) {

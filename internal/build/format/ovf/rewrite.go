@@ -121,7 +121,7 @@ func (e *editor) rewritePlane(p *plane) {
 func (e *editor) wait(first *block) {
 	meta := appendInteger(appendInteger(nil, blockMetaPart, int64(movedKey(e.movedParts, first.partKey))), blockMetaPatch, int64(first.patchKey))
 	rest := appendMessage(appendInteger(nil, blockParams, int64(movedKey(e.movedSets, first.paramsKey))), blockMeta, appendInteger(meta, blockMetaContour, noContour))
-	e.addLayerWait(func(s *core.Style) int32 { return int32(LaserIndex(s.Laser)) }, rest)
+	e.addLayerWait(e.WaitS, func(s *core.Style) int32 { return int32(LaserIndex(s.Laser)) }, rest)
 	e.waited = true
 }
 

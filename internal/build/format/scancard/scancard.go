@@ -5,6 +5,7 @@ package scancard
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -75,4 +76,17 @@ func Before(layer *core.Layer) []int32 {
 		}
 	}
 	return before
+}
+
+// Waiters returns the marks whose lasers must each be given the wait before a layer, in a format that cannot make
+// one laser wait for another: the first mark and, if lasers run together, the first of each other laser.
+func Waiters(layer *core.Layer) (marks []int) {
+	together := slices.ContainsFunc(layer.Marks, func(m core.Mark) bool { return m.Group != 0 })
+	for i := 0; i < len(layer.Marks) && (together || i == 0); i++ {
+		sameLaser := func(j int) bool { return layer.Marks[j].Style.Laser == layer.Marks[i].Style.Laser }
+		if !slices.ContainsFunc(marks, sameLaser) {
+			marks = append(marks, i)
+		}
+	}
+	return marks
 }
