@@ -124,12 +124,12 @@ func TestFastFollowsReferenceUnderAWideBeam(t *testing.T) {
 // Each case is a bare plate on which the closed form would be wrong, so the fine field must take the heat.
 func TestFastFollowsReferenceWhereHeatIsTooYoungForTheClosedForm(t *testing.T) {
 	for name, c := range map[string]struct {
-		lengthMM, pauseS float64
-		style            core.Style
+		lengthMM, pauseS, most float64
+		style                  core.Style
 	}{
-		"no pause":      {2.4, 0, core.Style{SpeedMMS: 1000, SpotUM: 78}},
-		"short vectors": {0.4, 0.0005, core.Style{SpeedMMS: 1000, SpotUM: 78}},
-		"slow laser":    {0.8, 0.0015, core.Style{SpeedMMS: 60, SpotUM: 78}},
+		"no pause":      {2.4, 0, 2, core.Style{SpeedMMS: 1000, SpotUM: 78}},
+		"short vectors": {0.4, 0.0005, 0.5, core.Style{SpeedMMS: 1000, SpotUM: 78}},
+		"slow laser":    {0.8, 0.0015, 2, core.Style{SpeedMMS: 60, SpotUM: 78}},
 	} {
 		marks := turned(snake(7, c.lengthMM), 11)
 		c.style.HatchMM = 0.09
@@ -144,8 +144,8 @@ func TestFastFollowsReferenceWhereHeatIsTooYoungForTheClosedForm(t *testing.T) {
 		for i := 1; i < len(want); i++ {
 			worst = max(worst, 100*math.Abs((got[i][0].SubsurfaceK-b.plateK)/(want[i][0].SubsurfaceK-b.plateK)-1))
 		}
-		if t.Logf("%s: the rise is off by %.2f%% at most", name, worst); worst > 2 {
-			t.Error("that is more than 2%")
+		if t.Logf("%s: the rise is off by %.2f%% at most", name, worst); worst > c.most {
+			t.Errorf("that is more than %g%%", c.most)
 		}
 	}
 }

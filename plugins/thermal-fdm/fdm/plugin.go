@@ -9,7 +9,7 @@ import (
 type config struct {
 	HeatFactor  float64 `setting:"heat_factor" above:"0" max:"100" help:"multiplies the absorbed power"`
 	CellMM      float64 `setting:"cell_mm" unit:"mm" min:"0.02" max:"0.5" help:"width of a cell; 0 takes the main hatch spacing, kept within 0.08 to 0.2"`
-	Solver      string  `setting:"solver" words:"fast,reference" help:"reference is the method as written, and hundreds of times slower"`
+	Solver      string  `setting:"solver" words:"fast,reference" help:"reference steps every cell with plain finite differences, and is hundreds of times slower than fast"`
 	MaxMemoryGB float64 `setting:"max_memory_gb" unit:"GB" above:"0" help:"a build that would need more is refused; 0 takes the machine's memory"`
 }
 
@@ -18,7 +18,7 @@ func Plugin() sdk.Plugin {
 	return sdk.Thermal(sdk.Definition[config, core.ThermalModel]{
 		Name:     "fdm",
 		Version:  "2.0.0",
-		Summary:  "finite differences over the part's own shape, with its overhangs and thin walls",
+		Summary:  "Finite differences over the part's own shape, with its overhangs and thin walls",
 		Defaults: func(m core.Material) config { return config{HeatFactor: m.HeatFactor, Solver: "fast"} },
 		New: func(m core.Material, c config) (core.ThermalModel, error) {
 			return &model{config: c, material: m}, nil

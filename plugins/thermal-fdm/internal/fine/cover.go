@@ -53,15 +53,19 @@ func (f *Field) cover(p *patch, s *scan) {
 	}
 }
 
-// isConfined reports whether heat around a point has little room to spread: in a wall that fills no tile,
-// or where much of the metal ends within the top three slabs.
+// isConfined reports whether heat around a point has little room to spread: in a wall that fills no tile, beside a gap
+// that is narrower than a tile, or where much of the metal ends within the top three slabs.
 func (f *Field) isConfined(p core.Point) bool {
 	const k, fullCells, groundedShare = 2, 14.5, 0.7
 	tileX, tileY := solid.Outer(int(p.X+0.5)), solid.Outer(int(p.Y+0.5))
 	var topMM, mostMM, linkPerMM float32
 	for y := tileY - 1; y <= tileY+1; y++ {
 		for x := tileX - 1; x <= tileX+1; x++ {
-			for i, bodies := 0, f.mesh.Tile(x, y).Bodies; i < len(bodies); i++ {
+			bodies := f.mesh.Tile(x, y).Bodies
+			if len(bodies) > 1 && bodies[1].Metal.ThicknessMM[0] > 0 {
+				return true
+			}
+			for i := range bodies {
 				metal := &bodies[i].Metal
 				topMM, linkPerMM = topMM+metal.ThicknessMM[0], linkPerMM+metal.LinkPerMM[k]
 				if metal.ThicknessMM[0] > mostMM {

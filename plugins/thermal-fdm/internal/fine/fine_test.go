@@ -111,13 +111,14 @@ func TestPlacesFarApartHaveClocksOfTheirOwn(t *testing.T) {
 	}
 }
 
-func TestHeatIsConfinedInWallsAndOverhangsOnly(t *testing.T) {
+func TestHeatIsConfinedOnlyInWallsGapsAndOverhangs(t *testing.T) {
 	for name, c := range map[string]struct {
 		shape testpart.Shape
 		want  bool
 	}{
 		"block":       {func(x, y, _ int) bool { return x < 10 && y < 20 }, false},
 		"ragged side": {func(x, y, depth int) bool { return x < 9+(y+depth)%2 && y < 20 }, false},
+		"gap":         {func(x, y, _ int) bool { return x != 10 && x < 20 && y < 20 }, true},
 		"wall":        {func(x, y, _ int) bool { return x > 6 && x < 10 && y < 20 }, true},
 		"overhang":    {func(x, y, depth int) bool { return (x < 7 || x < 14 && depth < 3) && y < 20 }, true},
 	} {

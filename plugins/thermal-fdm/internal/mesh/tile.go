@@ -8,8 +8,8 @@ import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
 )
 
-// MaxBodies is the most bodies that a tile gets. Any further ones join the last.
-const MaxBodies = 4
+// maxBodies is the most bodies that a tile gets. Any further ones join the last.
+const maxBodies = 4
 
 // Tile is 4×4 cells.
 type Tile struct {
@@ -95,7 +95,7 @@ func (b *Body) sum(scheme *slab.Scheme, columns *[solid.Lanes]solid.Column, cell
 
 // findBodies sorts a tile's cells into bodies. The top slab decides, as its heat matters
 // most; each lower slab adds to what is there.
-func findBodies(columns *[solid.Lanes]solid.Column) (bodies [MaxBodies]solid.Cells, count int) {
+func findBodies(columns *[solid.Lanes]solid.Column) (bodies [maxBodies]solid.Cells, count int) {
 	var taken solid.Cells
 	for k := 0; k < slab.Count && taken != solid.AllCells; k++ {
 		var cells solid.Cells
@@ -110,7 +110,7 @@ func findBodies(columns *[solid.Lanes]solid.Column) (bodies [MaxBodies]solid.Cel
 			if free == 0 {
 				break
 			}
-			count = min(count+1, MaxBodies)
+			count = min(count+1, maxBodies)
 			bodies[count-1] |= free & -free
 			taken |= free & -free
 		}
