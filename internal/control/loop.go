@@ -105,12 +105,10 @@ func (s *scanner) scanMark(ctx context.Context, index int, mark *core.Mark) erro
 		}
 	}
 	first := len(s.decisions)
-	if s.plan.Damping > 0 {
-		s.followLaser(mark.Style.Laser)
-		s.raster.begin(mark)
-	}
 	s.decide(index, mark, s.withBackground(samples, s.plan.Lines[index].BackgroundK))
-	s.raster.end(mark, s.decisions[first:])
+	if s.plan.Damping > 0 {
+		s.damp(mark, s.decisions[first:])
+	}
 	return s.model.Advance(ctx, core.AdvanceRequest{Mark: index, Pieces: s.heat(index, mark, s.decisions[first:])})
 }
 
@@ -151,11 +149,6 @@ func (s *scanner) decide(index int, mark *core.Mark, samples []core.Sample) {
 		d := Decision{Mark: index, End: end, OverPowder: mean.OverPowder, SubsurfaceK: mean.SubsurfaceK, PowerW: powerW, Rule: rule}
 		if rule != Keep {
 			d.PowerW, d.Limit = s.plan.Rules[rule].choose(d.SubsurfaceK, d.OverPowder, mark.PowerW)
-			if s.plan.Damping > 0 {
-				swingW := s.raster.swingW(mark.From.Toward(mark.To, (start+end)/2), &d)
-				excessW := max(math.Abs(swingW)-s.plan.SwingTolerance*mark.PowerW, 0)
-				s.plan.Rules[rule].damp(&d, -s.plan.Damping*math.Copysign(excessW, swingW))
-			}
 		}
 		s.decisions = append(s.decisions, d)
 		start = end
@@ -170,6 +163,26 @@ func (s *scanner) decide(index int, mark *core.Mark, samples []core.Sample) {
 	for _, span := range s.cut(mark.LengthMM(), line.Spans, samples) {
 		add(span.End, mark.PowerW, span.Rule)
 	}
+}
+
+// damp reduces the swings of a mark's pieces, unless that of its mean power is within the tolerance. On a back-and-forth
+// hatch one place is by turns a vector's hot start and its cooler finish, so there the right power does alternate.
+func (s *scanner) damp(mark *core.Mark, pieces []Decision) {
+	s.followLaser(mark.Style.Laser)
+	s.raster.begin(mark)
+	if toleratedW := s.plan.SwingTolerance * mark.PowerW; math.Abs(s.raster.meanSwingW(pieces)) >= toleratedW {
+		start := 0.0
+		for i := range pieces {
+			d := &pieces[i]
+			if d.Rule != Keep {
+				swingW := s.raster.swingW(mark.From.Toward(mark.To, (start+d.End)/2), d)
+				excessW := max(math.Abs(swingW)-toleratedW, 0)
+				s.plan.Rules[d.Rule].damp(d, -s.plan.Damping*math.Copysign(excessW, swingW))
+			}
+			start = d.End
+		}
+	}
+	s.raster.end(mark, pieces)
 }
 
 // heat returns the pieces as the thermal model is to simulate them.

@@ -7,7 +7,7 @@ package control
 
 // Revision changes whenever the loop would decide differently on the same Plan, and a test holds it to that.
 // The host lets a plugin run its own copy of the loop only if the revisions match.
-const Revision = 2
+const Revision = 3
 
 // Keep stands in place of an index into Plan.Rules where the power is not controlled.
 const Keep = -1
@@ -21,7 +21,7 @@ type Plan struct {
 	// MaxPieceMM is zero for no limit.
 	MaxPieceMM float64
 	// Damping is the share by which a reversal is reduced, where power would go up and down from vector to vector.
-	// Of each reversal, SwingTolerance times the nominal power is not damped.
+	// Of each reversal, SwingTolerance times the nominal power is not damped, and a vector whose mean power reverses by less is left alone.
 	Damping, SwingTolerance float64
 }
 

@@ -48,19 +48,51 @@ func (r *raster) end(mark *core.Mark, pieces []Decision) {
 	r.earlier = [2]scanned{{mark, pieces}, r.earlier[0]}
 }
 
-// swingW returns the reversal in a decision: its change from the vector before, beside a point, if that undoes
-// the previous change. Only the part up to twice the previous change counts, as feedback can cause no more.
+// swingW returns the reversal in a decision, against the two vectors before it beside a point.
 func (r *raster) swingW(p core.Point, d *Decision) float64 {
-	const mostGain = 2
 	if r.lines < 3 {
 		return 0
 	}
 	last, first := r.earlier[0].beside(p), r.earlier[1].beside(p)
-	changeW, beforeW := d.PowerW-last.PowerW, last.PowerW-first.PowerW
-	if last.Rule != d.Rule || first.Rule != d.Rule || mostly(last.OverPowder) || changeW*beforeW >= 0 {
+	if last.Rule != d.Rule || first.Rule != d.Rule || mostly(last.OverPowder) {
+		return 0
+	}
+	return reversalW(first.PowerW, last.PowerW, d.PowerW)
+}
+
+// meanSwingW returns the reversal in the mean power of a vector's pieces.
+func (r *raster) meanSwingW(pieces []Decision) float64 {
+	if r.lines < 3 {
+		return 0
+	}
+	return reversalW(meanW(r.earlier[1].pieces), meanW(r.earlier[0].pieces), meanW(pieces))
+}
+
+// reversalW returns the second change among three powers, if it undoes the first.
+// Only the part up to twice the first change counts, as feedback can cause no more.
+func reversalW(firstW, lastW, nowW float64) float64 {
+	const mostGain = 2
+	changeW, beforeW := nowW-lastW, lastW-firstW
+	if changeW*beforeW >= 0 {
 		return 0
 	}
 	return math.Copysign(min(math.Abs(changeW), mostGain*math.Abs(beforeW)), changeW)
+}
+
+// meanW is the mean power of the controlled pieces on solid metal, or else the first piece's.
+func meanW(pieces []Decision) float64 {
+	var start, share, sumW float64
+	for i := range pieces {
+		d := &pieces[i]
+		if d.Rule != Keep && !mostly(d.OverPowder) {
+			share, sumW = share+d.End-start, sumW+(d.End-start)*d.PowerW
+		}
+		start = d.End
+	}
+	if share == 0 {
+		return pieces[0].PowerW
+	}
+	return sumW / share
 }
 
 func (s *scanned) beside(p core.Point) *Decision {

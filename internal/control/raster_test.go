@@ -48,6 +48,29 @@ func TestDampingSettlesARasterOnItsSteadyPower(t *testing.T) {
 	}
 }
 
+// hotStart reads each vector as hot at its start and cool at its finish, whatever the powers.
+type hotStart struct{ echo }
+
+func (hotStart) Subsurface(context.Context, core.SubsurfaceRequest) ([]core.Sample, error) {
+	return []core.Sample{{SubsurfaceK: 900}, {SubsurfaceK: 700}}, nil
+}
+
+func TestPiecesThatAlternateUnderASteadyMeanAreNoSwing(t *testing.T) {
+	for tolerance, wantDamped := range map[float64]bool{0: true, 0.04: false} {
+		layer := &core.Layer{}
+		plan := &Plan{Damping: 0.5, SwingTolerance: tolerance, MaxPieceMM: 0.5, Rules: []Rule{{SubsurfaceK: []float64{300, 1300}, PowerW: []float64{500, 10}, MinW: 10, MaxW: 500}}}
+		for i := range 6 {
+			x, y := float64(i%2), 0.1*float64(i)
+			layer.Marks = append(layer.Marks, core.Mark{From: core.Point{X: x, Y: y}, To: core.Point{X: 1 - x, Y: y}, PowerW: 200, Style: &core.Style{HatchMM: 0.1}})
+			plan.Lines = append(plan.Lines, Line{Spans: []Span{{End: 1}}, HeatScale: 1})
+		}
+		decisions, err := Scan(t.Context(), &hotStart{}, layer, plan)
+		if damped := slices.ContainsFunc(decisions, func(d Decision) bool { return d.Limit == Damped }); err != nil || damped != wantDamped {
+			t.Errorf("with a tolerance of %g: %v, %v", tolerance, decisions, err)
+		}
+	}
+}
+
 func TestASlightChangeDoesNotDampALargeOne(t *testing.T) {
 	var r raster
 	for i, powerW := range []float64{200, 201} {

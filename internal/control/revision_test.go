@@ -16,6 +16,7 @@ import (
 // Plugins carry a copy of the loop, so an entry is never changed: a new digest needs a new Revision.
 var decisionsOf = map[int]string{
 	2: "39b546464ffb83cb",
+	3: "956f06030c01a9b2",
 }
 
 // feedback is a model whose temperature follows the last power, so that a change in one decision shows in the next.
