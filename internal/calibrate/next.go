@@ -21,7 +21,7 @@ func (b *Bench) command(step string, args ...string) string {
 	return shell(append(words, b.flags()...))
 }
 
-// targetCommand returns the command line that tunes the target: on the lines of the
+// targetCommand returns the command line that tunes the target: on the vectors of the
 // saved one, or else on the process of a printed pyramid. That may be nil.
 func (b *Bench) targetCommand(printed *Pyramid) string {
 	var t calibration.Target

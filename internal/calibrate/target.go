@@ -39,7 +39,7 @@ func (e tooHot) Error() string {
 	return fmt.Sprintf("with a heat factor of %g, vectors of %g mm lie on metal at %.0f K, above its melting point, so they have no target; use a lower factor or longer vectors", e.heatFactor, e.lengthMM, e.subsurfaceK)
 }
 
-// tune returns a session that holds the area which a layer's process gives on long, steady vectors.
+// tune returns a session that holds the area which a layer's process gives on a long back-and-forth hatch.
 func (b *Bench) tune(ctx context.Context, layer *core.Layer, lengthMM, heatFactor float64) (*engine.Session, record.Set, error) {
 	p, err := b.load()
 	if err != nil {

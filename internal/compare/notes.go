@@ -19,7 +19,7 @@ func (c *comparison) noteMismatches(reference, v *Variant, d *Difference) {
 	case d.LastLayer == 0:
 		c.note("%s, so they have no layer to compare", ranges)
 	case v.FirstLayer != reference.FirstLayer:
-		c.note("%s; the differences are of layers %d to %d, and the one that begins higher has not simulated the layers below, which adds to them", ranges, d.FirstLayer, d.LastLayer)
+		c.note("%s; the differences are of layers %d to %d, and the one that begins higher has at most an estimate of the heat below, which adds to them", ranges, d.FirstLayer, d.LastLayer)
 	case v.LastLayer != reference.LastLayer:
 		c.note("%s; the differences are of layers %d to %d", ranges, d.FirstLayer, d.LastLayer)
 	}

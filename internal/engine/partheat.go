@@ -71,7 +71,7 @@ func (s *Session) checkPartHeat() {
 	}
 	if s.thermal != nil && !s.layerwise() {
 		s.warn("the thermal plugin %q carries heat from layer to layer in its own way, so the powers do not allow for the heat of the whole part; "+
-			"layers.csv and any waits still come from meltplan's model of it; to have it in the powers, use a plugin that is layerwise, such as fdm", s.thermal.Name)
+			"layers.csv and any waits still come from meltplan's model of it; to have it in the powers, use a plugin with the ability layerwise, such as fdm", s.thermal.Name)
 	}
 	if p.PartHeat.MaxStartK == 0 || p.PartHeat.WaitsByHand || s.Purpose != ToRun {
 		return

@@ -125,7 +125,7 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 // chooseLayers returns the numbers of the wanted layers, rising.
 func chooseLayers(wanted pipeline.Layers, build record.Build) (numbers []int, err error) {
 	if wanted == nil && build.Marks > mostUnasked && build.FirstLayer < build.LastLayer {
-		return nil, fmt.Errorf("the run has %d vectors in layers %d to %d, and a thousand take some seconds; choose some, as with --layers %d, or give --layers all",
+		return nil, fmt.Errorf("the run has %d vectors in layers %d to %d, and each thousand takes some seconds; choose some layers, as with --layers %d, or give --layers all",
 			build.Marks, build.FirstLayer, build.LastLayer, build.LastLayer)
 	}
 	for _, r := range wanted {

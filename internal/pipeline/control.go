@@ -21,7 +21,7 @@ type Control struct {
 	MinPieceMM        float64  `json:"min_piece_mm" min:"0" max:"5000" help:"Shortest piece into which a vector is cut at the edge of an overhang"`
 	MaxPieceMM        float64  `json:"max_piece_mm" min:"0" max:"5000" help:"Longer pieces are divided into equal parts, each with its own power; 0 for no limit"`
 	Damping           Auto     `json:"damping" min:"0" max:"0.9" help:"Where power goes up and down from one vector to the next, each reversal is reduced by this share; auto is 0.5, but 0 with method: paper, and in version 1 with a target that is a number"`
-	SwingTolerance    float64  `json:"swing_tolerance" min:"0" max:"1" help:"The part of each reversal that is not damped, as a share of nominal power"`
+	SwingTolerance    float64  `json:"swing_tolerance" min:"0" max:"1" help:"Reversals up to this share of nominal power are not damped; of a larger one, only the excess is"`
 	HeatScaling       *bool    `json:"heat_scaling,omitempty" help:"Give the thermal model less of the power wherever typical vectors would get over 80% of the way to melting; by default false, but true in version 1 with an automatic target and no calibrated heat factor"`
 	ApplyTo           []string `json:"apply_to" words:"hatch,contour,support,track,wobble,follow_me" help:"The kinds of vector to control; wobbled vectors and those with a following laser are skipped unless you list wobble or follow_me too"`
 	Regions           []Region `json:"regions" help:"Places with their own target or limits; where they overlap, the later one wins"`

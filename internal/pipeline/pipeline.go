@@ -72,7 +72,7 @@ const (
 // PartHeat is the coarse model of the whole build.
 type PartHeat struct {
 	Enabled               bool    `json:"enabled" help:"false leaves the heat between layers to the thermal model, as the paper does"`
-	Absorptivity          Auto    `json:"absorptivity" above:"0" max:"1" help:"Share of the laser's power that stays in the part; auto is the keyhole law's where the alloy has one, and else the material's"`
+	Absorptivity          Auto    `json:"absorptivity" above:"0" max:"1" help:"Share of the laser's power that stays in the part; auto is what the keyhole model absorbs, or the material's absorptivity if the run has another melt pool model and the alloy no fitted keyhole constants"`
 	PowderConductivityWMK float64 `json:"powder_conductivity_w_m_k" min:"0" max:"100" help:"Thermal conductivity of the powder bed"`
 	MaxStartK             float64 `json:"max_start_k" min:"0" max:"3000" help:"Wait before a layer until its surface has cooled to this temperature, in kelvin; 0 for no waits"`
 	MaxWaitS              float64 `json:"max_wait_s" min:"0" max:"86400" help:"The longest wait before one layer"`

@@ -36,7 +36,7 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 	}
 	if found.plateMarker {
 		r.Reader = withoutFirstLayer{r.Reader}
-		r.note("%s: its empty layer at z = 0 only marks the plate, so the next one counts as layer 1", path)
+		r.note("%s: its empty layer at z = 0 only stands for the plate, so the next one counts as layer 1", path)
 	}
 	r.Reader = &defaulted{Reader: r.Reader, path: path, slicing: slicing, material: material, zeroIsUnstated: kind == ovfFile}
 	if found.filling || found.contours {

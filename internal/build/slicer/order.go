@@ -13,7 +13,7 @@ func samePatch(a, b *line) bool { return a.patch == b.patch }
 
 func sameRow(a, b *line) bool { return a.row == b.row && a.patch == b.patch }
 
-// turnEveryOtherRow makes a snake of each patch. It comes before the ordering, so that both orders have the same vectors.
+// turnEveryOtherRow makes each patch run back and forth. It comes before the ordering, so that both orders have the same vectors.
 func (h *hatcher) turnEveryOtherRow() {
 	for patch := range runs(h.lines, samePatch) {
 		backward := false

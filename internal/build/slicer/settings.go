@@ -59,7 +59,7 @@ const (
 	ByIslands = "islands"
 )
 
-// DefaultSettings returns the paper's: a snake across the whole part, without contours.
+// DefaultSettings returns the paper's: a back-and-forth hatch across the whole part, without contours.
 func DefaultSettings() Settings {
 	return Settings{
 		LayerMM: 0.04, HatchMM: 0.09, RotationDeg: 67, HatchOffsetMM: 0.09, MinHatchMM: 0.05, Pattern: snake, Order: ByRows,

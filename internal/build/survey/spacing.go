@@ -9,11 +9,11 @@ import (
 )
 
 // Most formats do not state the hatch spacing, so it is measured: as the median gap
-// between parallel lines that follow each other in a path.
+// between parallel vectors that follow each other in a path.
 const (
-	// Lines closer than leastGapMM continue each other.
+	// Vectors closer than leastGapMM continue each other.
 	leastGapMM = 0.005
-	// Lines wider apart than these do not fuse. A support's are often meant not to.
+	// Vectors wider apart than these do not fuse. A support's are often meant not to.
 	widestHatchMM, widestSupportMM = 1.0, 0.3
 	// A path with fewer gaps takes the spacing of its style in the layer.
 	leastGaps = 3
@@ -63,7 +63,7 @@ func (s *Survey) fillStyles(layer *core.Layer, settle func(family, float64) floa
 	}
 }
 
-// measureGaps returns each mark's gap to the line before, or zero, and the median for each style.
+// measureGaps returns each mark's gap to the vector before, or zero, and the median for each style.
 // The gaps are nil if there is none.
 func measureGaps(marks []core.Mark) (gapsMM []float64, ofStyle map[*core.Style]float64) {
 	byStyle := map[*core.Style][]float64{}
@@ -77,7 +77,7 @@ func measureGaps(marks []core.Mark) (gapsMM []float64, ofStyle map[*core.Style]f
 		case style.Kind == core.Support && !inPolyline(marks, i): // which would be its outline
 			widestMM = widestSupportMM
 		}
-		// A snake drawn as one polyline has a short link between its lines.
+		// A back-and-forth hatch drawn as one polyline has a short link between its vectors.
 		for back := 1; back <= min(i, 2) && widestMM > 0 && marks[i-back].Style == style; back++ {
 			if mm, parallel := gapMM(&marks[i-back], &marks[i]); parallel {
 				if mm >= leastGapMM && mm <= widestMM {

@@ -1,5 +1,5 @@
 // Package heatfit finds the heat factor f from melt pool areas measured on the stepped
-// pyramid: as the minimum of ε(f) over several prints, or line by line from one.
+// pyramid: as the minimum of ε(f) over several prints, or vector by vector from one.
 package heatfit
 
 import (
@@ -16,7 +16,7 @@ type Spread struct {
 	HeatFactor float64 `json:"heat_factor"`
 	Lines      int     `json:"lines"`
 	MeanMM2    float64 `json:"mean_area_mm2"`
-	// Epsilon is the paper's ‖A − Ā‖₂ / Ā. PerLine is ε/√N, which does not grow with the number of lines.
+	// Epsilon is the paper's ‖A − Ā‖₂ / Ā. PerLine is ε/√N, which does not grow with the number of vectors.
 	Epsilon float64 `json:"epsilon"`
 	PerLine float64 `json:"epsilon_per_root_n"`
 }
@@ -49,7 +49,7 @@ func FindMinimum(prints []Spread) Minimum {
 			best = i
 		}
 	}
-	// The logarithm of a variance from N lines has a variance of 2/N.
+	// The logarithm of a variance from N vectors has a variance of 2/N.
 	clearlyHigher := func(p point) bool {
 		return p.variance > points[best].variance*math.Exp(2*math.Sqrt(2/p.lines+2/points[best].lines))
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
-// Print is the measured lines of one print, in scan order.
+// Print is the measured vectors of one print, in scan order.
 type Print struct {
 	MeasuredMM2 []float64
 	// Predict returns their areas at a heat factor. One that has no pool is zero.
@@ -34,7 +34,7 @@ type LineFit struct {
 
 // FitLines minimises Σ (ln A − ln s·A(f))² over f, and over a scale s for each print.
 // The scale takes up any difference in what camera and model call the pool's edge, so that
-// only the change in area from line to line counts, as it does in ε.
+// only the change in area from vector to vector counts, as it does in ε.
 func FitLines(prints []Print, searched calibration.Range) (*LineFit, error) {
 	var failure error
 	misfit := func(lnF float64) float64 {
@@ -72,7 +72,7 @@ func FitLines(prints []Print, searched calibration.Range) (*LineFit, error) {
 	return fit, nil
 }
 
-// residualsAt returns no residuals if a line has no pool.
+// residualsAt returns no residuals if a vector has no pool.
 func residualsAt(prints []Print, heatFactor float64) (residuals, scales []float64, err error) {
 	for _, p := range prints {
 		ratios, err := p.Predict(heatFactor)
@@ -105,8 +105,8 @@ func minimize(f func(float64) float64, low, high float64) float64 {
 	}
 }
 
-// halfWidth is that of the 95% interval of a linearised fit. Neighbouring lines may share
-// their errors, so it is the wider of the usual one and Newey and West's, over √N lines.
+// halfWidth is that of the 95% interval of a linearised fit. Neighbouring vectors may share
+// their errors, so it is the wider of the usual one and Newey and West's, over √N vectors.
 func halfWidth(residuals, slopes []float64, parameters int) float64 {
 	n, information := len(residuals), floats.Dot(slopes, slopes)
 	if n <= parameters || information == 0 {

@@ -64,7 +64,7 @@ type Build struct {
 	BoxMM    [4]float64 `json:"box_mm"`
 	Marks    int        `json:"marks"`
 	LengthMM float64    `json:"length_mm"`
-	// MarkingS is the time with the laser on, and ScanningS that with the pauses between lines.
+	// MarkingS is the time with the laser on, and ScanningS that with the pauses between vectors.
 	MarkingS  float64 `json:"marking_s"`
 	ScanningS float64 `json:"scanning_s"`
 	// Tags are the input's names for its parts. They are the user's text.

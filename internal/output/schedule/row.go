@@ -54,7 +54,7 @@ const (
 	AtMax Limit = "max"
 	// AtPowder is nominal power, the most that a piece over powder gets.
 	AtPowder Limit = "powder"
-	// Damped is a power that leans on that of the line before.
+	// Damped is a power that was kept nearer to that of the vector before.
 	Damped Limit = "damping"
 	// AtFusion is the least power that still fuses the layer well enough.
 	AtFusion Limit = "fusion"

@@ -40,7 +40,7 @@
 package calibration
 
 // Version is the version of the format that is written, and the newest that is read.
-// Version 2 added each part's alloy, and the thermal part's melt_pool.
+// A file of version 1 lacks each part's alloy, and the thermal part's melt_pool.
 const Version = 2
 
 // File is a calibration file. A part that has not been calibrated is nil.
@@ -95,7 +95,7 @@ type Thermal struct {
 	Alloy    Properties `json:"alloy,omitempty" yaml:"alloy,omitempty,flow"`
 }
 
-// Target is the area that a nominal power and speed give on lines of a reference
+// Target is the area that a nominal power and speed give on vectors of a reference
 // length. AreaMM2 and TunedWith are required.
 type Target struct {
 	AreaMM2           float64    `json:"area_mm2" yaml:"area_mm2"`

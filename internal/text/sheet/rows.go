@@ -107,7 +107,7 @@ func (r *reader) numbers(column int, decimal string) ([]float64, error) {
 		}
 	}
 	if thousands != nil {
-		r.note("in column %.60q the mark on %s is taken to separate thousands, as %q is decimal here", r.headings[column].text, Lines(thousands), decimal)
+		r.note("in column %.60q the point or comma on %s is taken to separate thousands, as %q is decimal here", r.headings[column].text, Lines(thousands), decimal)
 	}
 	return values, errors.Join(problems...)
 }

@@ -10,7 +10,7 @@ import (
 func Plugin() sdk.Plugin {
 	return sdk.Exporter(sdk.Definition[struct{}, core.Exporter]{
 		Name:    "cli",
-		Version: "1.0.0",
+		Version: "2.0.0",
 		Summary: "ASCII CLI+, with $$POWER before each record",
 		New:     func(core.Material, struct{}) (core.Exporter, error) { return exporting.For(format, open), nil },
 	})

@@ -30,7 +30,7 @@ const fewerCuts = "for fewer cuts, raise control.min_piece_mm, control.power_ste
 // lossMessages take the format's name, and then how often and where.
 var lossMessages = [lossKinds]string{
 	shorter: "%s has shorter pauses between vectors than were simulated (%s); the part will run hotter than planned, " +
-		"unless your scanner takes that time by itself, as machine.turnaround_ms may say",
+		"unless your scanner adds that time by itself; check that machine.turnaround_ms is what it takes",
 	untimed: "%s does not hold the simulated pauses between vectors (%s); the machine's own jump speed and delays decide them, " +
 		"so check that machine.turnaround_ms is what your scanner takes: a faster one runs hotter than planned",
 	skywritingUntimed: "%s does not say how long a skywriting move takes, so it lacks part of the simulated pauses (%s); " +

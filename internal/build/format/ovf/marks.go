@@ -139,7 +139,7 @@ func (w *walker) add(p *plane, b *block) {
 		w.waitS = max(w.waitS, w.firstWaitsS[b.laser])
 	}
 	if b.hasLonePoint {
-		w.note("lone point", b.at, "a line sequence of one point marks nothing, and only the ovf exporter keeps it")
+		w.note("lone point", b.at, "a line sequence of one point has no vector, and only the ovf exporter keeps it")
 	}
 	if len(b.lines) == 0 {
 		w.addDark(b, b.darkMM*float64(b.passes))

@@ -219,7 +219,7 @@ func (d *decoder) darkLine(s *scanner, g *segment, lengthMM, speedMMS float64) {
 	if lengthMM == 0 {
 		return
 	}
-	d.warn("dark", "has lines at 0 W; the laser is off along those, so they count as waits and not as vectors")
+	d.warn("dark", "has vectors at 0 W; the laser stays off along those, so they get no power, and their time counts as a wait")
 	if g.laser.darkMM += lengthMM; speedMMS != 0 {
 		s.check(scanpath.CheckSpeed(speedMMS))
 		g.laser.owedS += lengthMM / speedMMS

@@ -69,7 +69,7 @@ func TestWaitsAndDarkLines(t *testing.T) {
 		near(t, fmt.Sprint("wait ", i+1), marks[i].WaitS, want[0], 1e-12)
 		near(t, fmt.Sprint("pause ", i+1), marks[i].PauseS, want[1], 1e-12)
 	}
-	says(t, warnings, "lines at 0 W")
+	says(t, warnings, "vectors at 0 W")
 	says(t, warnings, "ends with a wait of 0.02 s")
 }
 

@@ -196,7 +196,7 @@ func (w *Writer) addTag(tag string) {
 // Warnings returns what the file could not keep, or what a machine may make of it.
 func (w *Writer) Warnings() []string {
 	if w.settings.Factors {
-		w.warnings.Add("factors", "the powers of hatches are written as factors, which some drivers pass over without a word, so that the machine prints at one power; check yours, or set the exporter's power to profiles")
+		w.warnings.Add("factors", "the powers of hatches are written as factors, which some drivers ignore with no warning, so that the machine prints at one power; check yours, or set the exporter's power to profiles")
 	}
 	return w.warnings.List()
 }
