@@ -99,9 +99,9 @@ func TestLasersFarApartGetWhatEachWouldAlone(t *testing.T) {
 				alone.layers[alone.prebuilt].OneClock = false
 				want = append(want, run(alone)...)
 			}
-			// The other laser's readings cut the steps differently, and the fast solver's tiles lie differently.
+			// The other laser's readings cut the reference's steps differently, and the second laser meets the fast solver's ticks at other times.
 			for i, pieces := range run(together(false, stripe("1", 0, 0, 220), stripe("2", 6, secondStartsS[1], 220))) {
-				if offW := pieces[0].PowerW - want[i][0].PowerW; math.Abs(offW) > 0.005*220 {
+				if offW := pieces[0].PowerW - want[i][0].PowerW; math.Abs(offW) > 0.002*220 {
 					t.Errorf("%s, layerwise %v: vector %d is off by %.2f W", solver, layerwise, i+1, offW)
 				}
 			}

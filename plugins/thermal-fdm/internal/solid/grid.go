@@ -45,7 +45,9 @@ type Grid struct {
 // NewGrid returns the grid of a build.
 func NewGrid(setup *method.Setup) Grid {
 	plate := setup.Plate()
-	g := Grid{OriginI: plate.MinI - borderBlocks*BlockSide, OriginJ: plate.MinJ - borderBlocks*BlockSide, cellMM: setup.CellMM}
+	// Blocks lie at the same places in every build, so that a part's powers do not depend on what else is on the plate.
+	origin := func(first int) int { return first&^(BlockSide-1) - borderBlocks*BlockSide }
+	g := Grid{OriginI: origin(plate.MinI), OriginJ: origin(plate.MinJ), cellMM: setup.CellMM}
 	g.BlocksWide = (plate.MaxI-g.OriginI)/BlockSide + 1 + borderBlocks
 	g.BlocksHigh = (plate.MaxJ-g.OriginJ)/BlockSide + 1 + borderBlocks
 	return g

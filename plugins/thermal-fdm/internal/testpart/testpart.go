@@ -26,7 +26,7 @@ func Setup(cells int) *method.Setup {
 // Shape says which cells of the grid are solid, so many layers below the top.
 type Shape func(x, y, depth int) bool
 
-// Corner is the grid's number, along either axis, for a cell near the origin that is the first of its block.
+// Corner is the grid's number, along either axis, for the cell at the origin.
 const Corner = 5 * solid.BlockSide
 
 // Window returns the window of a part that is so many layers tall. x and y count from Corner, and are not negative.
