@@ -49,8 +49,8 @@ func TestDampingKeepsThePoolNearItsTarget(t *testing.T) {
 				continue
 			}
 			dampedMM += r.LengthMM()
-			// The file's four figures allow a little more than three times.
-			if times := r.AreaMM2 / r.TargetAreaMM2; times > 3.015 || times < 0.33 || r.SubsurfaceK > 1543 {
+			// The file's four figures allow a little more than twice.
+			if times := r.AreaMM2 / r.TargetAreaMM2; times > 2.01 || times < 0.495 || r.SubsurfaceK > 1543 {
 				t.Errorf("%s: %+v", name, r)
 			}
 		}

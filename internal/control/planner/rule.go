@@ -9,9 +9,8 @@ import (
 	"github.com/meltplan/meltplan/internal/control/pooltable"
 )
 
-// dampedSize is how many times larger or smaller than its target damping may make a pool's area. A tighter
-// bound would move the powers of ordinary version 1 pipelines, whose hot models pass twice the target now and then.
-const dampedSize = 3.0
+// dampedSize is how many times larger or smaller than its target damping may make a pool's area.
+const dampedSize = 2.0
 
 // ruleKey is all that a rule depends on.
 type ruleKey struct {
