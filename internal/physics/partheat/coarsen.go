@@ -18,7 +18,7 @@ const (
 func buried(slabs []*slab, lastFinal int) int {
 	// The first slab is the plate, and the last is being laid.
 	for i := 1; i < len(slabs)-3; i++ {
-		if merges := slabs[i].merges; merges == slabs[i+2].merges && merges < mostMerges && slabs[i+1].lastLayer <= lastFinal {
+		if merges := slabs[i].merges; (merges < 0 || merges == slabs[i+2].merges) && merges < mostMerges && slabs[i+1].lastLayer <= lastFinal {
 			return i
 		}
 	}
@@ -32,9 +32,13 @@ func (m *Model) coarsen() {
 			m.assembler.testFlow(m.slabs, m.top)
 			tested = true
 		}
-		level := max(math.Log2(widestShare*m.slabMM/CellMM)+float64(m.slabs[i].merges+1), 0)
-		m.slabs = slices.Replace(m.slabs, i, i+2, merge(m.slabs[i-1], m.slabs[i], m.slabs[i+1], m.slabs[i+2], uint8(level)))
+		m.slabs = slices.Replace(m.slabs, i, i+2, merge(m.slabs[i-1], m.slabs[i], m.slabs[i+1], m.slabs[i+2], m.mergedLevel(m.slabs[i].merges+1)))
 	}
+}
+
+// mergedLevel returns the level to which a slab's cells are merged.
+func (m *Model) mergedLevel(merges int) uint8 {
+	return uint8(max(math.Log2(widestShare*m.slabMM/CellMM)+float64(merges), 0))
 }
 
 // graph is two slabs that are being merged, between their neighbours. Nodes first to end-1 are theirs.

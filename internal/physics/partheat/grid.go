@@ -19,6 +19,8 @@ const (
 	tileLevel = 4
 	tileCells = 1 << tileLevel
 	tileMM    = tileCells * CellMM
+	// plateLevel is that of a square which covers any grid.
+	plateLevel = 20
 )
 
 type axis uint8

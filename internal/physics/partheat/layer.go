@@ -23,10 +23,8 @@ type Layer struct {
 	tracks  tracks
 	// markingS runs from the start of the first vector to the last end of any. leadS is the input's wait before it.
 	leadS, markingS, dwellS float64
-	// cycle is the series for marking and dwell together.
-	cycle   []float64
-	cohorts []cohort
-	account *account
+	cohorts                 []cohort
+	account                 *account
 
 	// Advance leaves what the background needs. The first goroutine to want it computes it.
 	pending    *pendingBackground
@@ -35,9 +33,9 @@ type Layer struct {
 	background background
 }
 
-// cohort is the patches that were scanned at about the same time, with the series for the time from then to the end of the dwell.
+// cohort is the patches that were scanned at about the same time, ageS before the end of the dwell.
 type cohort struct {
-	series  []float64
+	ageS    float64
 	patches []int32
 }
 
@@ -57,12 +55,11 @@ func (m *Model) Prepare(layer *core.Layer) *Layer {
 		l.leadS = marks[0].WaitS
 	}
 	l.dwellS = max(m.settings.DwellS, m.settings.MinLayerS-l.leadS-l.markingS)
-	l.cycle = series(m.assembler.ratePerS, l.markingS+l.dwellS)
 
 	// A surface cools as 1/√age, so that is what is averaged over a patch's vectors.
 	patches := l.section.patches
 	nominalJ, freshness := make([]float64, len(patches)), make([]float64, len(patches))
-	youngestS, absorb := 0.1/m.assembler.ratePerS, absorber{absorbedW: m.settings.AbsorbedW}
+	youngestS, absorb := 0.1/m.matter.ratePerS(m.slabMM), absorber{absorbedW: m.settings.AbsorbedW}
 	for i := range marks {
 		mark := &marks[i]
 		joules := absorb.watts(mark.PowerW, mark.Style) * durationsS[i]
@@ -81,9 +78,7 @@ func (m *Model) Prepare(layer *core.Layer) *Layer {
 		l.cohorts[step].patches = append(l.cohorts[step].patches, int32(p))
 	}
 	for step := range l.cohorts {
-		if c := &l.cohorts[step]; len(c.patches) > 0 {
-			c.series = series(m.assembler.ratePerS, oldestS/math.Pow(ageRatio, float64(step)+0.5)-youngestS)
-		}
+		l.cohorts[step].ageS = oldestS/math.Pow(ageRatio, float64(step)+0.5) - youngestS
 	}
 	l.account = &account{number: layer.Number, squares: make([]cell, len(patches)), nominalJ: nominalJ, settled: make(chan struct{})}
 	for i, p := range patches {

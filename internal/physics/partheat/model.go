@@ -96,16 +96,14 @@ func New(s Settings) (*Model, error) {
 	}
 	metalJMM3K := s.Material.DensityKgM3 * s.Material.HeatCapacityJKgK * 1e-9
 	m := &Model{
-		settings: s, grid: newGrid(s.Build.Bounds), slabs: []*slab{{nodes: []node{{metal: true}}}},
+		settings: s, grid: newGrid(s.Build.Bounds), slabs: []*slab{{nodes: []node{{metal: true, level: plateLevel}}}},
 		matter: matter{metalJMM3K, powderCapacityShare * metalJMM3K, s.Material.ConductivityWMK * 1e-3, s.PowderConductivityWMK * 1e-3, s.Material.ConvectionWM2K * 1e-6},
 	}
-	diffusivity := max(m.matter.metalWMMK/m.matter.metalJMM3K, m.matter.powderWMMK/m.matter.powderJMM3K)
-	m.slabMM = min(max(slabShare*math.Sqrt(diffusivity*s.DwellS), thinnestSlabMM), thickestSlabMM)
+	m.slabMM = min(max(slabShare*math.Sqrt(m.matter.diffusivityMM2S()*s.DwellS), thinnestSlabMM), thickestSlabMM)
 	if layerMM := s.Build.ThicknessMM; layerMM > 0 {
 		m.slabMM = math.Ceil(m.slabMM/layerMM) * layerMM
 	}
 	m.runs = newRunTable(math.Sqrt(m.matter.powderWMMK / m.matter.powderJMM3K * max(s.DwellS, 1) / math.Pi))
-	m.assembler.ratePerS = rateMargin * diffusivity * (2/(m.slabMM*m.slabMM) + 4.0/cellMM2)
 	m.assembler.gasRiseK = s.Material.AmbientK - s.PlateK
 	m.ledger = ledger{lag: Lag, meltRiseK: s.Material.MeltingPointK - s.PlateK, habits: newSheet[habit](m.grid)}
 	return m, nil
@@ -187,6 +185,9 @@ func (m *Model) scanLatest(payDebts bool) {
 	shared, capacityJK := m.top.newness(), m.assembler.capacityJK
 	pulses, sources := make([]pulse, 0, len(l.cohorts)), make([]source, 0, 2*len(a.nodes))
 	for _, c := range l.cohorts {
+		if len(c.patches) == 0 {
+			continue
+		}
 		first := len(sources)
 		for _, p := range c.patches {
 			row, b := m.assembler.row(a.slab, a.nodes[p]), &m.top.bodies[a.nodes[p]]
@@ -195,21 +196,21 @@ func (m *Model) scanLatest(payDebts bool) {
 				lower = m.assembler.row(m.top.floor.slab, b.base-1)
 				sharedJK = shared * capacityJK[lower]
 			} else if m.top.floor == nil {
-				sharedJK = shared * m.matter.metalJMM3K * b.baseMM2 * m.slabMM
+				sharedJK = shared * m.matter.metalJMM3K * b.baseMM2 * m.top.finestMM
 			}
 			riseK := a.bookedJ[p] / (capacityJK[row] + sharedJK)
 			if sources = append(sources, source{row, riseK}); sharedJK > 0 {
 				sources = append(sources, source{lower, riseK * sharedJK / capacityJK[lower]})
 			}
 		}
-		pulses = append(pulses, pulse{c.series, sources[first:]})
+		pulses = append(pulses, pulse{series(m.network.ratePerS, c.ageS), sources[first:]})
 	}
 	m.nowS += l.markingS + l.dwellS
 	if payDebts {
 		debts, toPlateJ := m.ledger.debts(&m.assembler, m.nowS)
 		pulses, m.toPlateJ = append(pulses, debts...), m.toPlateJ+toPlateJ
 	}
-	m.risesK = m.network.evolve(m.risesK, l.cycle, pulses, m.settings.Threads)
+	m.risesK = m.network.evolve(m.risesK, series(m.network.ratePerS, l.markingS+l.dwellS), pulses, m.settings.Threads)
 }
 
 func (m *Model) cool(seconds float64) {
@@ -264,15 +265,13 @@ func (m *Model) lay(l *Layer) {
 	} else if !m.settings.BarePlate {
 		bottomMM = 0
 	}
-	if storey := int((bottomMM + l.layer.ThicknessMM/2) / m.slabMM); m.top == nil || storey > m.top.storey {
-		if m.top != nil {
-			m.top.record()
-		}
-		m.top = newTop(m.grid, m.matter, m.top, storey, m.slabMM, bottomMM)
-		m.slabs = append(m.slabs, m.top.slab)
-	}
-	m.top.lastLayer = l.layer.Number
+	m.readyTop(l, before, bottomMM)
+	nodes := len(m.top.nodes)
 	a.slab, a.nodes = m.top.slab, m.top.lay(l.section, l.layer.ThicknessMM, m.footings, lowerNodes)
+	if len(m.top.nodes) > nodes {
+		m.refineBeneath()
+	}
+	m.top.connect()
 
 	m.network = m.assembler.assemble(m.slabs, m.top)
 	pending := &pendingBackground{network: m.network, rows: make([]int32, len(a.nodes))}

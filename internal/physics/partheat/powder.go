@@ -10,22 +10,26 @@ func squareMM2(level uint8) float64 { return float64(int(cellMM2) << (2 * level)
 
 func (t *top) addTile(corner cell) {
 	if t.cells.find(corner) == nil {
-		t.nodes, t.bodies = append(t.nodes, node{}), append(t.bodies, body{})
-		t.placePowder(int32(len(t.nodes)-1), node{cell: corner, level: tileLevel})
+		t.nodes = append(t.nodes, node{cell: corner, level: tileLevel})
+		t.placePowder(int32(len(t.nodes) - 1))
 	}
 }
 
-func (t *top) placePowder(i int32, n node) {
-	side := int32(1) << n.level
-	if t.topMM == t.bottomMM && t.floor != nil {
-		if under := t.floor.cells.find(cell{n.cell.x + side/2, n.cell.y + side/2}); under != nil {
-			n.riseK = t.floor.nodes[under.powder].riseK
+// placePowder gives new nodes their bodies and their cells.
+func (t *top) placePowder(nodes ...int32) {
+	t.bodies = append(t.bodies, make([]body, len(t.nodes)-len(t.bodies))...)
+	for _, i := range nodes {
+		n := &t.nodes[i]
+		side := n.side()
+		if t.topMM == t.bottomMM && t.floor != nil {
+			if under := t.floor.cells.find(cell{n.cell.x + side/2, n.cell.y + side/2}); under != nil {
+				n.riseK = t.floor.nodes[under.powder].riseK
+			}
 		}
-	}
-	t.nodes[i] = n
-	for y := range side {
-		for x := range side {
-			t.cells.at(cell{n.cell.x + x, n.cell.y + y}).powder = i
+		for y := range side {
+			for x := range side {
+				t.cells.at(cell{n.cell.x + x, n.cell.y + y}).powder = i
+			}
 		}
 	}
 }
@@ -41,21 +45,9 @@ func (t *top) refineAround(c cell) {
 		reach := clearCells[level]
 		for _, near := range [4]cell{{c.x - reach, c.y - reach}, {c.x + reach, c.y - reach}, {c.x - reach, c.y + reach}, {c.x + reach, c.y + reach}} {
 			if i := t.cells.at(near).powder; t.nodes[i].level == level {
-				t.split(i)
+				t.placePowder(t.quarter(i)...)
 			}
 		}
-	}
-}
-
-func (t *top) split(i int32) {
-	whole := t.nodes[i]
-	for quarter := range int32(4) {
-		part := node{heatJ: whole.heatJ / 4, riseK: whole.riseK, level: whole.level - 1}
-		part.cell = cell{whole.cell.x + quarter&1<<part.level, whole.cell.y + quarter>>1<<part.level}
-		if quarter > 0 {
-			i, t.nodes, t.bodies = int32(len(t.nodes)), append(t.nodes, node{}), append(t.bodies, body{})
-		}
-		t.placePowder(i, part)
 	}
 }
 
@@ -77,7 +69,7 @@ func (t *top) measurePowder(n *node, metal *body) {
 // connectPowder links a node to the powder after it along x and y, and to what lies beneath.
 func (t *top) connectPowder(i int32) {
 	n := &t.nodes[i]
-	side, here := int32(1)<<n.level, t.cells.at(n.cell)
+	side, here := n.side(), t.cells.at(n.cell)
 	for along := alongX; along <= alongY; along++ {
 		openMM := t.topMM - t.bottomMM - float64(here.blockedMM[along])
 		for done := int32(0); done < side && openMM > 1e-5; {
@@ -85,7 +77,7 @@ func (t *top) connectPowder(i int32) {
 			if next == nil {
 				break
 			}
-			otherSide := int32(1) << t.nodes[next.powder].level
+			otherSide := t.nodes[next.powder].side()
 			shared := min(side, otherSide)
 			t.links = append(t.links, link{i, next.powder, t.powderWMMK * openMM * float64(2*shared) / float64(side+otherSide), along})
 			done += shared

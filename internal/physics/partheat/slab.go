@@ -16,6 +16,9 @@ type node struct {
 	metal     bool
 }
 
+// side returns that of the node's square, in cells.
+func (n *node) side() int32 { return 1 << n.level }
+
 // link conducts between nodes a and b.
 type link struct {
 	a, b          int32
@@ -31,7 +34,7 @@ type slab struct {
 	down []link
 	// voxels remember the metal as it was laid.
 	voxels []voxel
-	// merges is how often the slab has doubled in thickness.
+	// merges is how often the slab has doubled in thickness, or -1 for each of two halves.
 	merges    int
 	lastLayer int
 	// firstRow is where the slab's nodes begin in the latest network's rowOf.

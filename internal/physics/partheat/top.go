@@ -18,6 +18,15 @@ type matter struct {
 	convectionWMM2K         float64
 }
 
+func (m *matter) diffusivityMM2S() float64 {
+	return max(m.metalWMMK/m.metalJMM3K, m.powderWMMK/m.powderJMM3K)
+}
+
+// ratePerS returns how quickly a cell in a slab follows its neighbours.
+func (m *matter) ratePerS(slabMM float64) float64 {
+	return rateMargin * m.diffusivityMM2S() * (2/(slabMM*slabMM) + 4.0/cellMM2)
+}
+
 // body is what a node of the top slab has gathered from its layers. For powder, it describes the metal in its cell.
 type body struct {
 	volumeMM3 float64
@@ -64,8 +73,11 @@ type top struct {
 	// floor is the slab below, as it was laid, or nil on the plate.
 	floor           *top
 	storey          int
-	slabMM          float64
 	bottomMM, topMM float64
+	// finestMM is the thickness of slab that the network's rate is set for.
+	finestMM float64
+	// pastMiddle is set once the upper half of the storey has begun.
+	pastMiddle bool
 
 	cells  sheet[topCell]
 	bodies []body
@@ -74,8 +86,8 @@ type top struct {
 	sideways linkSet
 }
 
-func newTop(g grid, m matter, floor *top, storey int, slabMM, bottomMM float64) *top {
-	t := &top{slab: &slab{}, matter: m, floor: floor, storey: storey, slabMM: slabMM, bottomMM: bottomMM, topMM: bottomMM, cells: newSheet[topCell](g)}
+func newTop(g grid, m matter, floor *top, storey int, bottomMM float64) *top {
+	t := &top{slab: &slab{}, matter: m, floor: floor, storey: storey, bottomMM: bottomMM, topMM: bottomMM, cells: newSheet[topCell](g)}
 	if floor != nil {
 		floor.floor = nil
 		for i, tile := range floor.cells.tiles {
@@ -87,7 +99,7 @@ func newTop(g grid, m matter, floor *top, storey int, slabMM, bottomMM float64) 
 	return t
 }
 
-// lay adds a layer, and returns the node of each patch. lowerNodes are those of the layer before.
+// lay adds a layer, and returns the node of each patch. lowerNodes are those of the layer before. The links wait for connect.
 func (t *top) lay(s *section, thicknessMM float64, footings []footing, lowerNodes []int32) []int32 {
 	isFirst := t.topMM == t.bottomMM
 	for i := range t.bodies {
@@ -129,7 +141,6 @@ func (t *top) lay(s *section, thicknessMM float64, footings []footing, lowerNode
 		t.cells.at(f.cell).blockedMM[f.along] += f.blocked * float32(thicknessMM)
 	}
 	t.topMM += thicknessMM
-	t.connect()
 	return nodes
 }
 
@@ -289,7 +300,7 @@ func (t *top) addSkin(links []link, a, b int32, areaMM2, depthMM float64) []link
 
 // newness falls from 1 to 0 as the slab is laid to half its thickness. Until then its links down are capped,
 // so its metal shares what it takes from the laser and gives to the gas with the metal that it stands on.
-func (t *top) newness() float64 { return max(1-2*(t.topMM-t.bottomMM)/t.slabMM, 0) }
+func (t *top) newness() float64 { return max(1-2*(t.topMM-t.bottomMM)/t.finestMM, 0) }
 
 // surfaceMM2 returns the area in which a node meets the gas.
 func (t *top) surfaceMM2(i int) float64 {
