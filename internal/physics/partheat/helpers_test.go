@@ -85,7 +85,10 @@ func turned(profile ...[2]float64) shape {
 	}
 }
 
-var funnel = turned([2]float64{2.5, 0}, [2]float64{2.5, 5}, [2]float64{10, 20})
+var (
+	funnel    = turned([2]float64{2.5, 0}, [2]float64{2.5, 5}, [2]float64{10, 20})
+	discOnPin = turned([2]float64{1, 0}, [2]float64{1, 5}, [2]float64{6, 5}, [2]float64{6, 10})
+)
 
 // trial is a build to simulate.
 type trial struct {

@@ -266,9 +266,9 @@ func (m *Model) lay(l *Layer) {
 		bottomMM = 0
 	}
 	m.readyTop(l, before, bottomMM)
-	nodes := len(m.top.nodes)
+	nodesBefore := len(m.top.nodes)
 	a.slab, a.nodes = m.top.slab, m.top.lay(l.section, l.layer.ThicknessMM, m.footings, lowerNodes)
-	if len(m.top.nodes) > nodes {
+	if len(m.top.nodes) > nodesBefore {
 		m.refineBeneath()
 	}
 	m.top.connect()

@@ -46,6 +46,27 @@ func TestRoundPartsMeetAFinerModel(t *testing.T) {
 	}
 }
 
+// These rises come from the same model.
+func TestOverhangsAreNotTooCool(t *testing.T) {
+	for name, c := range map[string]struct {
+		trial
+		risesK map[int]float64
+	}{
+		"flat":         {newTrial(discOnPin, 5.6, 10), map[int]float64{127: 169.4, 128: 244.4, 130: 319.0, 134: 374.4, 138: 393.8}},
+		"shallow":      {newTrial(turned([2]float64{6, 0}, [2]float64{1.5, 4}, [2]float64{8, 8}), 6, 10), map[int]float64{130: 14.5, 142: 42.1, 150: 67.7}},
+		"above a neck": {newTrial(turned([2]float64{6, 0}, [2]float64{1.5, 2}, [2]float64{3, 5}), 4.8, 5), map[int]float64{90: 11.8, 105: 32.6, 120: 61.6}},
+	} {
+		for _, c.origin = range []core.Point{{}, {X: 1, Y: 1}, {X: 11.4, Y: 6.7}} {
+			starts, _ := c.run(t)
+			for number, want := range c.risesK {
+				if got := starts[number-1].MeanK - plateK; math.Abs(got-want) > 0.1*want+5 {
+					t.Errorf("%s at %v: layer %d starts %.1f K above the plate, want %.1f", name, c.origin, number, got, want)
+				}
+			}
+		}
+	}
+}
+
 // columnRiseK is the top of a column with insulated sides and a held foot, some time after a pulse of heat:
 // 2q/(ρcH) Σ exp(−α((k+½)π/H)² t).
 func columnRiseK(heightMM, seconds float64) (riseK float64) {
@@ -222,6 +243,8 @@ func TestPlaceOnTheGridDoesNotMatter(t *testing.T) {
 		"lattice of 3 mm": newTrial(onLattice(3), 8, 10),
 		"pins":            newTrial(onPins, 8, 10),
 		"funnel":          newTrial(funnel, 14, 10),
+		"disc on a pin":   newTrial(discOnPin, 5.6, 10),
+		"leaning wall":    newTrial(func(d *drawing) { d.box(0, d.zMM, 16, 0.707, 0) }, 12, 5),
 	} {
 		var risesK []float64
 		for _, r.origin = range []core.Point{{}, {X: 1, Y: 1}, {X: 0.37, Y: 0.3}, {X: 1.2, Y: 1.87}, {X: 11.4, Y: 6.7}, {X: 5, Y: 4.12}} {

@@ -21,8 +21,10 @@ func (m *Model) refineBeneath() {
 				break
 			}
 			split := s.split(wide, m.slabs[i-1], m.slabs[i+1], m.matter)
-			for j := 0; j < len(wide) && s == t.floor.slab; j++ {
-				t.floor.placePowder(split[wide[j]]...)
+			if s == t.floor.slab {
+				for _, j := range wide {
+					t.floor.placePowder(split[j]...)
+				}
 			}
 		}
 	}
