@@ -71,24 +71,3 @@ func (s *section) findIslands() {
 		}
 	}
 }
-
-// footing is where a patch stands on one of the layer before.
-type footing struct {
-	upper, lower int32
-	areaMM2      float32
-}
-
-// footings appends them in the order of the upper patches.
-func (s *section) footings(below *section, all []footing) []footing {
-	for i := range s.patches {
-		p := &s.patches[i]
-		at := below.siteAt(p.cell)
-		for j := at.first; j < at.end; j++ {
-			q := &below.patches[j]
-			if shared := (p.pixels & q.pixels).count(); shared > 0 {
-				all = append(all, footing{int32(i), j, min(p.roomMM2*float32(shared/p.pixels.count()), q.roomMM2*float32(shared/q.pixels.count()))})
-			}
-		}
-	}
-	return all
-}

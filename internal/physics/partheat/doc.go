@@ -5,6 +5,7 @@
 //
 //   - A layer's vectors are drawn on pixels of 0.25 mm, and cut into patches: the connected metal within
 //     one cell of 2 mm (section.go). Conductances follow the pixels (contact.go, skin.go), so walls that share a cell stay apart.
+//   - A patch stands on the metal of the layer before, or melts through a few unscanned layers to older metal (footing.go).
 //   - Layers are gathered into slabs about a millimetre thick, or half that where a shape changes quickly (storey.go).
 //   - A slab has a node for each body of metal in a cell, and one for the powder. Far from metal, powder has
 //     larger cells (top.go, powder.go), which are split if an overhang comes to lie above them (refine.go).

@@ -21,7 +21,7 @@ type Layer struct {
 	layer   *core.Layer
 	section *section
 	tracks  tracks
-	// markingS runs from the start of the first vector to the last end of any. leadS is the input's wait before it.
+	// markingS runs from the start of the first vector to the last end of any. leadS is the input's wait before it. Advance sets dwellS.
 	leadS, markingS, dwellS float64
 	cohorts                 []cohort
 	account                 *account
@@ -33,7 +33,7 @@ type Layer struct {
 	background background
 }
 
-// cohort is the patches that were scanned at about the same time, ageS before the end of the dwell.
+// cohort is the patches that were scanned at about the same time, ageS before the end of the shortest dwell.
 type cohort struct {
 	ageS    float64
 	patches []int32
@@ -54,7 +54,8 @@ func (m *Model) Prepare(layer *core.Layer) *Layer {
 	if len(marks) > 0 {
 		l.leadS = marks[0].WaitS
 	}
-	l.dwellS = max(m.settings.DwellS, m.settings.MinLayerS-l.leadS-l.markingS)
+	// Ages count to the end of the shortest dwell, since the real one depends on the wait.
+	cycleS := l.markingS + m.settings.DwellS
 
 	// A surface cools as 1/√age, so that is what is averaged over a patch's vectors.
 	patches := l.section.patches
@@ -64,9 +65,9 @@ func (m *Model) Prepare(layer *core.Layer) *Layer {
 		mark := &marks[i]
 		joules := absorb.watts(mark.PowerW, mark.Style) * durationsS[i]
 		l.tracks.spread(i, joules, mark.Style, nominalJ)
-		l.tracks.spread(i, joules/math.Sqrt(l.markingS+l.dwellS-mark.StartS-durationsS[i]/2+youngestS), mark.Style, freshness)
+		l.tracks.spread(i, joules/math.Sqrt(cycleS-mark.StartS-durationsS[i]/2+youngestS), mark.Style, freshness)
 	}
-	oldestS := l.markingS + l.dwellS + youngestS
+	oldestS := cycleS + youngestS
 	for p := range patches {
 		step := 0
 		if nominalJ[p] > 0 {

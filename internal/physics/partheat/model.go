@@ -38,7 +38,7 @@ type Settings struct {
 	// BarePlate says that layer 1 is the surface of the plate.
 	BarePlate             bool
 	PowderConductivityWMK float64
-	// A layer is followed by a dwell of max(DwellS, MinLayerS − its scan).
+	// A layer is followed by a dwell of max(DwellS, MinLayerS − its scan − its wait).
 	DwellS, MinLayerS float64
 	// A layer waits until no island beneath it has a mean above MaxStartK, but at most MaxWaitS. With a MaxStartK of zero, none waits.
 	MaxStartK, MaxWaitS float64
@@ -74,8 +74,8 @@ type Model struct {
 	assembler assembler
 	ledger    ledger
 	footings  []footing
-	// depthsMM holds about how much metal each of the latest patches has beneath it.
-	depthsMM  []float32
+	// courses holds the latest layers, newest first, and at first the plate.
+	courses   []*course
 	nearLimit bool
 
 	// latest has been laid but not scanned. network and risesK are as its first vector starts, at the time nowS.
@@ -97,7 +97,8 @@ func New(s Settings) (*Model, error) {
 	metalJMM3K := s.Material.DensityKgM3 * s.Material.HeatCapacityJKgK * 1e-9
 	m := &Model{
 		settings: s, grid: newGrid(s.Build.Bounds), slabs: []*slab{{nodes: []node{{metal: true, level: plateLevel}}}},
-		matter: matter{metalJMM3K, powderCapacityShare * metalJMM3K, s.Material.ConductivityWMK * 1e-3, s.PowderConductivityWMK * 1e-3, s.Material.ConvectionWM2K * 1e-6},
+		courses: []*course{{}},
+		matter:  matter{metalJMM3K, powderCapacityShare * metalJMM3K, s.Material.ConductivityWMK * 1e-3, s.PowderConductivityWMK * 1e-3, s.Material.ConvectionWM2K * 1e-6},
 	}
 	m.slabMM = min(max(slabShare*math.Sqrt(m.matter.diffusivityMM2S()*s.DwellS), thinnestSlabMM), thickestSlabMM)
 	if layerMM := s.Build.ThicknessMM; layerMM > 0 {
@@ -147,18 +148,17 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 	if err := m.ledger.await(ctx, number-lag); err != nil {
 		return Start{}, err
 	}
-	start := Start{ScanS: l.leadS + l.markingS, DwellS: l.dwellS}
+	start := Start{ScanS: l.leadS + l.markingS}
 	if l.GivenWaitS != nil {
 		start.WaitS = *l.GivenWaitS
 	}
-	m.footings = m.footings[:0]
+	m.footings = l.section.footings(m.courses, m.footings[:0])
 	if m.network != nil {
 		// Old heat takes many terms to spread, so several layers are put right at once.
 		m.scanLatest(m.ledger.known >= lag/2)
 		m.cool(l.leadS)
-		m.footings = l.section.footings(m.latest.section, m.footings)
-		beneath := m.surfaceBeneath()
-		if l.GivenWaitS == nil && m.settings.MaxStartK > 0 && len(m.footings) > 0 {
+		beneath := m.surfaceBeneath(l.section)
+		if l.GivenWaitS == nil && m.settings.MaxStartK > 0 && beneath.bears {
 			var enough bool
 			start.WaitS, enough = beneath.shortestWait(m.network.terms(m.risesK, m.settings.Threads), m.settings.MaxStartK-m.settings.PlateK, m.settings.MaxWaitS)
 			start.CutShort = !enough
@@ -169,6 +169,9 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 		m.store()
 	}
 	start.MeanK, start.MaxK, start.IslandK = m.kelvin(start.MeanK), m.kelvin(start.MaxK), m.kelvin(start.IslandK)
+	// The wait is written into the layer, so the machine counts it towards the least time.
+	l.dwellS = max(m.settings.DwellS, m.settings.MinLayerS-start.ScanS-start.WaitS)
+	start.DwellS = l.dwellS
 	m.lay(l)
 	return start, nil
 }
@@ -203,7 +206,7 @@ func (m *Model) scanLatest(payDebts bool) {
 				sources = append(sources, source{lower, riseK * sharedJK / capacityJK[lower]})
 			}
 		}
-		pulses = append(pulses, pulse{series(m.network.ratePerS, c.ageS), sources[first:]})
+		pulses = append(pulses, pulse{series(m.network.ratePerS, c.ageS+l.dwellS-m.settings.DwellS), sources[first:]})
 	}
 	m.nowS += l.markingS + l.dwellS
 	if payDebts {
@@ -226,20 +229,40 @@ func (m *Model) store() {
 	m.toGasJ += m.risesK[gasLossRow]
 }
 
-// surfaceBeneath returns the metal of the latest layer that the next one stands on, or all of it if that is none.
-func (m *Model) surfaceBeneath() *surface {
-	section, a := m.latest.section, m.latest.account
-	s := &surface{probes: make([]probe, 0, len(section.patches)), islandsMM2: make([]float64, section.islands)}
-	add := func(p int32, areaMM2 float32) {
-		island := section.patches[p].island
-		s.probes = append(s.probes, probe{m.assembler.row(a.slab, a.nodes[p]), island, float64(areaMM2)})
+// surfaceBeneath returns the metal that the next layer stands on, or if that is none, all of the latest layer that has any.
+func (m *Model) surfaceBeneath(next *section) *surface {
+	latest := m.courses[0]
+	islands := latest.section.islands
+	s := &surface{probes: make([]probe, 0, len(m.footings)), islandsMM2: make([]float64, islands+next.islands+1)}
+	add := func(c *course, p, island int32, areaMM2 float32) {
+		s.probes = append(s.probes, probe{m.assembler.row(c.slab, c.nodes[p]), island, float64(areaMM2)})
 		s.islandsMM2[island] += float64(areaMM2)
 	}
-	for _, f := range m.footings {
-		add(f.lower, f.areaMM2)
+	// Metal beneath a gap counts with an island of the latest layer that carries the same island, if there is one.
+	carriers := make([]int32, next.islands)
+	for i := range carriers {
+		carriers[i] = int32(islands + i)
 	}
-	for p := 0; p < len(section.patches) && len(m.footings) == 0; p++ {
-		add(int32(p), section.patches[p].roomMM2)
+	for _, f := range m.footings {
+		if f.on == latest {
+			island := latest.section.patches[f.lower].island
+			carriers[next.patches[f.upper].island] = island
+			add(latest, f.lower, island, f.areaMM2)
+		}
+	}
+	for _, f := range m.footings {
+		if f.on != latest && !f.onPlate() {
+			add(f.on, f.lower, carriers[next.patches[f.upper].island], f.areaMM2)
+		}
+	}
+	s.bears = len(s.probes) > 0
+	for _, c := range m.courses {
+		if len(s.probes) > 0 || c.section == nil {
+			break
+		}
+		for i, p := range c.section.patches {
+			add(c, int32(i), 0, p.roomMM2)
+		}
 	}
 	return s
 }
@@ -248,26 +271,26 @@ func (m *Model) lay(l *Layer) {
 	a, before := l.account, m.latest
 	a.startRisesK, a.scannedS = make([]float32, len(a.squares)), m.nowS+l.markingS/2
 	m.latest, m.ledger.open = l, append(m.ledger.open, a)
-	if m.top == nil {
-		m.depthsMM = slices.Repeat([]float32{thinMM}, len(a.squares)) // on the plate
-	} else {
-		m.depthsMM = depths(l.section.patches, m.footings, m.depthsMM, float32(l.layer.ThicknessMM))
-	}
-	a.typical = typical(l.section, m.depthsMM)
+	depthsMM := depths(l.section.patches, m.footings, float32(l.layer.ThicknessMM))
+	a.typical = typical(l.section, depthsMM)
 	if before == nil && m.settings.BarePlate {
 		return
 	}
-	var lowerNodes []int32
 	bottomMM := l.layer.HeightMM - l.layer.ThicknessMM
 	if m.top != nil {
 		m.coarsen()
-		lowerNodes, bottomMM = before.account.nodes, m.top.topMM
+		bottomMM = m.top.topMM
 	} else if !m.settings.BarePlate {
 		bottomMM = 0
 	}
-	m.readyTop(l, before, bottomMM)
+	m.readyTop(l, bottomMM)
 	nodesBefore := len(m.top.nodes)
-	a.slab, a.nodes = m.top.slab, m.top.lay(l.section, l.layer.ThicknessMM, m.footings, lowerNodes)
+	laid := m.top.lay(l.section, l.layer.ThicknessMM, m.footings)
+	a.slab, a.nodes, laid.depthsMM = laid.slab, laid.nodes, depthsMM
+	// Slabs beneath the floor may be merged, which renumbers their nodes.
+	m.courses = slices.DeleteFunc(stack(m.courses, laid, l.layer.ThicknessMM), func(c *course) bool {
+		return m.top.floor != nil && c.slab != m.top.slab && c.slab != m.top.floor.slab
+	})
 	if len(m.top.nodes) > nodesBefore {
 		m.refineBeneath()
 	}

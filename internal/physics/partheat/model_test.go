@@ -283,3 +283,34 @@ func TestALidDoesNotEcho(t *testing.T) {
 		}
 	}
 }
+
+func TestLayersAboveEmptyOnesWait(t *testing.T) {
+	r := newTrial(func(d *drawing) {
+		if d.Number%2 == 0 {
+			mushroom(d)
+		}
+	}, 8, 2)
+	r.settings.MaxStartK = 400
+	starts, _ := r.run(t)
+	if s := starts[r.layers-1]; s.WaitS == 0 || math.Abs(s.MeanK-400) > 2 {
+		t.Errorf("the last layer starts with %+v", s)
+	}
+}
+
+func TestAWaitCountsTowardsTheLeastLayerTime(t *testing.T) {
+	const minLayerS, waitS = 20, 12
+	padded := newTrial(mushroom, 8, 2)
+	padded.settings.MinLayerS = minLayerS
+	waiting := padded
+	waiting.given = slices.Repeat([]Start{{WaitS: waitS}}, padded.layers)
+	if got, want := lateRiseK(t, waiting), lateRiseK(t, padded); math.Abs(got/want-1) > 0.01 {
+		t.Errorf("waits that only replace the machine's own change the rise from %.1f to %.1f K", want, got)
+	}
+	padded.settings.MaxStartK = 380
+	starts, _ := padded.run(t)
+	for i, s := range starts {
+		if math.Abs(s.DwellS-max(2, minLayerS-s.ScanS-s.WaitS)) > 1e-9 || s.IslandK > 380+1e-6 || i == padded.layers-1 && s.WaitS == 0 {
+			t.Fatalf("layer %d starts with %+v", i+1, s)
+		}
+	}
+}

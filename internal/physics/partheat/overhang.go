@@ -8,10 +8,14 @@ const (
 )
 
 // depths returns the depth of metal beneath each patch of a layer. One that lies mostly on powder has none.
-func depths(patches []patch, footings []footing, lowerMM []float32, thicknessMM float32) []float32 {
+func depths(patches []patch, footings []footing, thicknessMM float32) []float32 {
 	depthsMM, standingMM2 := make([]float32, len(patches)), make([]float32, len(patches))
 	for _, f := range footings {
-		depthsMM[f.upper] += f.areaMM2 * (lowerMM[f.lower] + thicknessMM)
+		if f.onPlate() {
+			depthsMM[f.upper] += f.areaMM2 * 2 * thinMM
+		} else {
+			depthsMM[f.upper] += f.areaMM2 * (f.on.depthsMM[f.lower] + float32(f.on.gapMM) + thicknessMM)
+		}
 		standingMM2[f.upper] += f.areaMM2
 	}
 	for i, mm2 := range standingMM2 {

@@ -282,3 +282,63 @@ func TestWallsInOneCellStayApart(t *testing.T) {
 		t.Errorf("the walls start at %.1f and %.1f K", hotK, coldK)
 	}
 }
+
+// A shape that skips layers gets their energy in the next, so it must run as hot as one that does not.
+func TestSkippedLayersConduct(t *testing.T) {
+	block := func(d *drawing) { d.box(0, 0, 9, 9, 0) }
+	walls := func(d *drawing) {
+		for at := -4.5; at <= 4.5; at += 1.5 {
+			d.vector(-4.5, at, 4.5, at, support)
+			d.vector(at, -4.5, at, 4.5, support)
+		}
+	}
+	contour := func(d *drawing) {
+		for _, at := range [2]float64{-4.5, 4.5} {
+			d.vector(-4.5, at, 4.5, at, support)
+			d.vector(at, -4.5, at, 4.5, support)
+		}
+	}
+	nothing := func(*drawing) {}
+	for name, c := range map[string]struct{ skipping, always shape }{"block": {block, nothing}, "supports": {walls, nothing}, "core": {block, contour}} {
+		// The top 0.8 mm is a block, scanned in every layer. Its start shows what lies beneath.
+		riseK := func(every int) float64 {
+			return lateRiseK(t, newTrial(func(d *drawing) {
+				switch {
+				case d.Number > 150:
+					block(d)
+				case d.Number%every == 0:
+					c.skipping(d)
+					for i := range d.Marks {
+						d.Marks[i].PowerW *= float64(every)
+					}
+					c.always(d)
+				default:
+					c.always(d)
+				}
+				for i := range d.Marks {
+					d.Marks[i].StartS = 0
+				}
+			}, 6.8, 5))
+		}
+		want := riseK(1)
+		for every := 2; every <= 3; every++ {
+			got := riseK(every)
+			if t.Logf("%s, one layer in %d: %.1f K against %.1f", name, every, got, want); math.Abs(got/want-1) > 0.05 {
+				t.Errorf("%s, one layer in %d: the rise is %.1f K, want %.1f", name, every, got, want)
+			}
+		}
+	}
+}
+
+func TestAPartReachesThePlateThroughEmptyLayers(t *testing.T) {
+	above := func(empty int) float64 {
+		return lateRiseK(t, newTrial(func(d *drawing) {
+			if d.Number > empty {
+				d.disc(0, 0, 4)
+			}
+		}, 5, 2))
+	}
+	if whole, joined, loose := above(0), above(2), above(5); math.Abs(joined/whole-1) > 0.01 || loose < 2*whole {
+		t.Errorf("the rise is %.1f K, above 2 empty layers %.1f, and above 5 %.1f", whole, joined, loose)
+	}
+}

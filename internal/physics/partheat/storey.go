@@ -18,13 +18,13 @@ const (
 )
 
 // readyTop begins a new slab if a layer needs one, and sets the rate for the thinnest.
-func (m *Model) readyTop(l, before *Layer, bottomMM float64) {
+func (m *Model) readyTop(l *Layer, bottomMM float64) {
 	storeys := (bottomMM + l.layer.ThicknessMM/2) / m.slabMM
 	switch t := m.top; {
 	case t == nil || int(storeys) > t.storey:
 		m.beginSlab(int(storeys), bottomMM)
 	case !t.pastMiddle && storeys >= float64(t.storey)+0.5:
-		if t.pastMiddle = true; len(t.nodes) <= mostHalvedNodes && t.changesShape(before.section, before.account.nodes) {
+		if t.pastMiddle = true; len(t.nodes) <= mostHalvedNodes && t.changesShape(m.courses[0]) {
 			m.beginSlab(t.storey, bottomMM)
 			t.merges, m.top.merges, m.top.pastMiddle = -1, -1, true
 		}
@@ -44,11 +44,10 @@ func (m *Model) beginSlab(storey int, bottomMM float64) {
 	m.slabs = append(m.slabs, m.top.slab)
 }
 
-// changesShape takes the slab's latest layer, and the node of each of its patches.
-func (t *top) changesShape(s *section, nodes []int32) bool {
-	marginsMM2 := make([]float64, s.islands)
-	for i, p := range s.patches {
-		b := &t.bodies[nodes[i]]
+func (t *top) changesShape(latest *course) bool {
+	marginsMM2 := make([]float64, latest.section.islands)
+	for i, p := range latest.section.patches {
+		b := &t.bodies[latest.nodes[i]]
 		changed := max(math.Abs(b.topMM2-b.baseMM2)-jitterMM2, 0) / b.topMM2
 		marginsMM2[p.island] += (changed - changingShare) * float64(p.roomMM2)
 	}

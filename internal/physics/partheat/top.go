@@ -3,8 +3,6 @@ package partheat
 import "slices"
 
 const (
-	// Metal is still one body after a gap this high, as where a hatch grazes a cell in some layers only.
-	bridgedGapMM = 0.15
 	// mostSlant is that of a wall at 45°. A greater offset between centroids comes from a step, such as a plate on a pin.
 	mostSlant = 2
 	// leastDepthMM bounds the path from a skin into powder, as the pixels do within a layer.
@@ -44,7 +42,9 @@ type body struct {
 	seatMM2, loadMM2 float64
 	topMM            float64
 	startMM3K        float64
-	pixels           mask
+	// countedMM3 is the volume that heightKW and startMM3K cover.
+	countedMM3 float64
+	pixels     mask
 	// sibling is 1 + the next metal node in the cell.
 	sibling int32
 	// base is 1 + the node of the floor on which most of it stands.
@@ -99,41 +99,50 @@ func newTop(g grid, m matter, floor *top, storey int, bottomMM float64) *top {
 	return t
 }
 
-// lay adds a layer, and returns the node of each patch. lowerNodes are those of the layer before. The links wait for connect.
-func (t *top) lay(s *section, thicknessMM float64, footings []footing, lowerNodes []int32) []int32 {
-	isFirst := t.topMM == t.bottomMM
+// lay adds a layer. The links wait for connect.
+func (t *top) lay(s *section, thicknessMM float64, footings []footing) *course {
 	for i := range t.bodies {
 		t.bodies[i].topMM2 = 0
 	}
-	nodes, conductingMM2 := make([]int32, len(s.patches)), make([]float64, len(t.nodes), len(t.nodes)+len(s.patches))
+	count := len(s.patches)
+	outline := &section{sites: s.sites, index: s.index, patches: s.patches, islands: s.islands}
+	c := &course{section: outline, slab: t.slab, nodes: make([]int32, count), resistancesKW: make([]float64, count)}
+	// A patch reaches down through the gap to what it stands on.
+	nodes, reachesMM := c.nodes, make([]float64, count)
+	type step struct{ areaMM2, reachMM float64 }
+	steps := make([]step, len(t.nodes), len(t.nodes)+count)
 	for i := range s.patches {
-		p, count := &s.patches[i], 0
-		for count < len(footings) && int(footings[count].upper) == i {
-			count++
+		p, own := &s.patches[i], 0
+		for own < len(footings) && int(footings[own].upper) == i {
+			own++
 		}
 		nodes[i] = t.nodeFor(p)
-		t.stand(nodes[i], footings[:count], lowerNodes, isFirst)
-		footings = footings[count:]
-		t.gather(nodes[i], p, thicknessMM, isFirst)
-		conductingMM2 = append(conductingMM2, make([]float64, len(t.nodes)-len(conductingMM2))...)
-		conductingMM2[nodes[i]] += float64(p.areaMM2)
+		gapMM, isBase := t.stand(nodes[i], footings[:own])
+		footings, reachesMM[i] = footings[own:], thicknessMM+gapMM
+		t.gather(nodes[i], p, thicknessMM, gapMM, isBase)
+		steps = append(steps, make([]step, len(t.nodes)-len(steps))...)
+		steps[nodes[i]] = step{steps[nodes[i]].areaMM2 + float64(p.areaMM2), max(steps[nodes[i]].reachMM, reachesMM[i])}
 	}
-	for i, mm2 := range conductingMM2 {
-		if b := &t.bodies[i]; mm2 > 0 {
-			stepKW := thicknessMM / (t.metalWMMK * mm2)
-			b.heightKW += b.topMM2 * thicknessMM * (b.resistanceKW + stepKW/2)
+	for i, step := range steps {
+		if b := &t.bodies[i]; step.areaMM2 > 0 {
+			stepKW, mm3 := step.reachMM/(t.metalWMMK*step.areaMM2), b.volumeMM3-b.countedMM3
+			b.heightKW += mm3 * (b.resistanceKW + stepKW/2)
 			b.resistanceKW += stepKW
-			b.startMM3K += b.topMM2 * thicknessMM * t.nodes[i].riseK
+			b.startMM3K += mm3 * t.nodes[i].riseK
+			b.countedMM3 = b.volumeMM3
 		}
 	}
+	for i, n := range nodes {
+		c.resistancesKW[i] = t.bodies[n].resistanceKW
+	}
 	for _, j := range s.joints {
-		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * thicknessMM * float64(j.widthMM), j.along})
+		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * min(reachesMM[j.a], reachesMM[j.b]) * float64(j.widthMM), j.along})
 	}
 	for _, k := range s.skins {
 		metal, powder := nodes[k.patch], t.cells.at(k.cell).powder
-		t.sideways.add(link{metal, powder, t.powderWMMK * thicknessMM * float64(k.shape), acrossSkin})
+		t.sideways.add(link{metal, powder, t.powderWMMK * reachesMM[k.patch] * float64(k.shape), acrossSkin})
 		// The powder that moves to the metal is the new layer's, and so is cold.
-		clingingJK := t.powderJMM3K * thicknessMM * float64(k.clingingMM2)
+		clingingJK := t.powderJMM3K * reachesMM[k.patch] * float64(k.clingingMM2)
 		t.nodes[metal].capacityJK += clingingJK
 		t.bodies[powder].lentJK += clingingJK
 	}
@@ -141,7 +150,7 @@ func (t *top) lay(s *section, thicknessMM float64, footings []footing, lowerNode
 		t.cells.at(f.cell).blockedMM[f.along] += f.blocked * float32(thicknessMM)
 	}
 	t.topMM += thicknessMM
-	return nodes
+	return c
 }
 
 // nodeFor returns the metal node that a patch overlaps most, or a new one.
@@ -165,53 +174,77 @@ func (t *top) nodeFor(p *patch) int32 {
 	return best - 1
 }
 
-// stand links a node to the others that one of its patches stands on.
-func (t *top) stand(upper int32, footings []footing, lowerNodes []int32, isFirst bool) {
-	below, most := t, float32(0)
-	if isFirst {
-		below = t.floor
+// stand links a node to the others that one of its patches stands on. It returns the
+// gap beneath the patch, and whether the patch reaches the bottom of the slab. Bodies lose the resistance
+// that they gained within the gap, where a contour alone may have carried them on.
+func (t *top) stand(upper int32, footings []footing) (gapMM float64, isBase bool) {
+	if len(footings) == 0 {
+		return 0, t.topMM == t.bottomMM
 	}
+	on, b, below := footings[0].on, &t.bodies[upper], t
+	if isBase = on.slab != t.slab; isBase {
+		below, b.resistanceKW = t.floor, 0
+		if below == nil || on.slab != below.slab {
+			return on.gapMM, true
+		}
+	}
+	most := float32(0)
 	for _, f := range footings {
-		lower, mm2 := lowerNodes[f.lower], float64(f.areaMM2)
-		if !isFirst && lower == upper {
+		lower, mm2 := on.nodes[f.lower], float64(f.areaMM2)
+		below.bodies[lower].resistanceKW = min(below.bodies[lower].resistanceKW, on.resistancesKW[f.lower])
+		if !isBase && lower == upper {
 			continue
 		}
-		t.seats = append(t.seats, seat{upper, lower, mm2, isFirst})
+		t.seats = append(t.seats, seat{upper, lower, mm2, isBase})
 		below.bodies[lower].loadMM2 += mm2
-		if isFirst {
-			t.bodies[upper].seatMM2 += mm2
+		if isBase {
+			b.seatMM2 += mm2
 		}
-		if isFirst && f.areaMM2 > most {
-			most, t.bodies[upper].base, t.nodes[upper].riseK = f.areaMM2, lower+1, below.nodes[lower].riseK
+		if isBase && f.areaMM2 > most {
+			most, b.base, t.nodes[upper].riseK = f.areaMM2, lower+1, below.nodes[lower].riseK
 		}
 	}
+	return on.gapMM, isBase
 }
 
-func (t *top) gather(metal int32, p *patch, thicknessMM float64, isFirst bool) {
-	roomMM2 := float64(p.roomMM2)
-	for _, i := range [2]int32{metal, t.cells.at(p.cell).powder} {
-		b, mm3 := &t.bodies[i], roomMM2*thicknessMM
+// gather adds a patch's metal, which also fills the gap beneath it.
+func (t *top) gather(metal int32, p *patch, thicknessMM, gapMM float64, isBase bool) {
+	roomMM2, powder, laidMM := float64(p.roomMM2), t.cells.at(p.cell).powder, t.topMM-t.bottomMM
+	// Only what was powder is filled, and its heat passes to the metal. What lies in the floor is counted in both.
+	leftMM3 := max(cellMM2*laidMM-t.bodies[powder].volumeMM3+t.bodies[powder].topMM2*thicknessMM, 0)
+	filledMM3 := min(roomMM2*min(gapMM, laidMM), leftMM3)
+	if filledMM3 > 0 {
+		heatJ := t.nodes[powder].heatJ * filledMM3 / leftMM3
+		t.nodes[powder].heatJ -= heatJ
+		t.nodes[metal].heatJ += heatJ
+	}
+	mm3 := roomMM2*thicknessMM + filledMM3
+	for _, i := range [2]int32{powder, metal} {
+		b := &t.bodies[i]
+		if i == metal {
+			mm3 += roomMM2 * max(gapMM-laidMM, 0)
+		}
 		b.volumeMM3 += mm3
 		b.momentMM4[alongX] += mm3 * float64(p.middleMM[alongX])
 		b.momentMM4[alongY] += mm3 * float64(p.middleMM[alongY])
-		b.momentMM4[alongZ] += mm3 * (t.topMM + thicknessMM/2)
+		b.momentMM4[alongZ] += mm3 * (t.topMM + thicknessMM - mm3/roomMM2/2)
 		b.topMM2 += roomMM2
 		if b.topMM2 > b.mostMM2 {
 			b.mostMM2 = b.topMM2
 		}
-		if isFirst {
-			b.baseMM2 = b.topMM2
+		if isBase {
+			b.baseMM2 = min(b.baseMM2+roomMM2, b.topMM2)
 		}
 	}
 	b := &t.bodies[metal]
 	b.pixels |= p.pixels
 	b.topMM = t.topMM + thicknessMM
-	t.nodes[metal].capacityJK += thicknessMM * (t.metalJMM3K*float64(p.areaMM2) + t.powderJMM3K*float64(p.roomMM2-p.areaMM2))
+	t.nodes[metal].capacityJK += mm3 / roomMM2 * (t.metalJMM3K*float64(p.areaMM2) + t.powderJMM3K*float64(p.roomMM2-p.areaMM2))
 }
 
 // belowKW and aboveKW return the resistances from the centroid to the body's bottom and top.
 func (b *body) belowKW() float64 { return b.heightKW / b.volumeMM3 }
-func (b *body) aboveKW() float64 { return b.resistanceKW - b.belowKW() }
+func (b *body) aboveKW() float64 { return max(b.resistanceKW-b.belowKW(), b.resistanceKW/1000) }
 
 // connect brings the slab's nodes and links up to date with the bodies.
 func (t *top) connect() {

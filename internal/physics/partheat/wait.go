@@ -19,6 +19,8 @@ type probe struct {
 type surface struct {
 	probes     []probe
 	islandsMM2 []float64
+	// bears is false if the layer does not touch it.
+	bears bool
 }
 
 // islandsK returns the mean of some values by row over each island, and zero for one with no probe.
