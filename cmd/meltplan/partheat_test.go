@@ -82,7 +82,7 @@ func TestARangeOfLayersStartsOnTheHeatBelow(t *testing.T) {
 
 func TestWaitsReachTheMachineFiles(t *testing.T) {
 	u := newUserWithTable(t)
-	u.meltplan(0, "run --set part_heat.max_start_k=380 --set exporters=xml,ovf,cli").says(`Waits +.* added in all`)
+	u.meltplan(0, "run --set part_heat.max_start_k=380 --set exporters=xml,ovf,cli").says(`Waits +.* added to the print`)
 	layers := u.layers("out")
 	if last := layers[len(layers)-1]; last.WaitS == 0 || layers[0].WaitS != 0 {
 		t.Fatalf("the first layer has %+v, and the last %+v", layers[0], last)

@@ -92,7 +92,7 @@ func printPartHeat(w io.Writer, heat *record.PartHeat) {
 	}
 	item(w, "Part heat", "layer %d starts hottest, on a surface at %.0f K", heat.HottestLayer, heat.HottestStartK)
 	if heat.WaitingLayers > 0 {
-		item(w, "Waits", "%s added in all, before %d of the layers; layers.csv lists them", duration(heat.WaitS), heat.WaitingLayers)
+		item(w, "Waits", "%s added to the print, by waits before %d of the layers; layers.csv lists them", duration(heat.AddedS), heat.WaitingLayers)
 	}
 }
 

@@ -87,7 +87,12 @@ func (s *Session) checkPartHeat() {
 // timesOf returns a layer's row of layers.csv, as far as the machine alone decides it.
 func timesOf(layer *core.Layer, machine *pipeline.Machine) schedule.Layer {
 	scanS := survey.ScanS(layer)
-	return schedule.Layer{Number: layer.Number, HeightMM: layer.HeightMM, ScanS: scanS, DwellS: max(machine.DwellS, machine.MinLayerS-scanS)}
+	return schedule.Layer{Number: layer.Number, HeightMM: layer.HeightMM, ScanS: scanS, DwellS: dwellS(machine, scanS)}
+}
+
+// dwellS returns the time after a layer that has taken so long, its wait included.
+func dwellS(machine *pipeline.Machine, takenS float64) float64 {
+	return max(machine.DwellS, machine.MinLayerS-takenS)
 }
 
 // begin fills in a layer's start, and gives its plan the heat of the layers below.
@@ -95,6 +100,7 @@ func (h *partHeat) begin(ctx context.Context, l *Simulated, mine turn) error {
 	l.Start = timesOf(l.Layer, h.machine)
 	if h.waits != nil && !l.prebuilt {
 		l.Start.WaitS = h.waits(l.Layer.Number)
+		l.Start.DwellS = dwellS(h.machine, l.Start.ScanS+l.Start.WaitS)
 	}
 	if h.model == nil {
 		return nil
@@ -127,6 +133,7 @@ func (h *partHeat) advance(ctx context.Context, l *Simulated) error {
 	}
 	if start.WaitS > 0 {
 		h.summary.WaitS, h.summary.WaitingLayers = h.summary.WaitS+start.WaitS, h.summary.WaitingLayers+1
+		h.summary.AddedS += start.WaitS + start.DwellS - dwellS(h.machine, start.ScanS)
 	}
 	if start.CutShort {
 		if h.cutShort++; h.cutShort == 1 {

@@ -58,7 +58,7 @@ type Machine struct {
 	PlateTemperatureK float64 `json:"plate_temperature_k" min:"200" max:"3000" help:"Temperature of the build plate, in kelvin"`
 	DwellS            float64 `json:"dwell_s" min:"0" max:"86400" help:"Time between layers"`
 	TurnaroundMS      Auto    `json:"turnaround_ms" min:"0" max:"100000000" help:"Shortest pause between vectors; auto is 1.8 with skywriting or where the input has no timing, and 0 otherwise"`
-	MinLayerS         float64 `json:"min_layer_s" min:"0" max:"86400" help:"The machine makes every layer last at least this long, scanning and dwell together"`
+	MinLayerS         float64 `json:"min_layer_s" min:"0" max:"86400" help:"The machine makes every layer last at least this long, scanning, wait and dwell together"`
 	Lasers            string  `json:"lasers" words:"in_turn,as_input,together" help:"in_turn simulates one laser after another; as_input runs them at the same time where the input or slicing.parts says so; together does so wherever a layer has several"`
 }
 

@@ -10,6 +10,8 @@ type PartHeat struct {
 	// WaitS is the sum of the waits, which come before so many layers.
 	WaitS         float64 `json:"wait_s"`
 	WaitingLayers int     `json:"waiting_layers"`
+	// AddedS is how much longer the print takes. It is less than WaitS where waits fill time that machine.min_layer_s would take anyway.
+	AddedS float64 `json:"added_s"`
 	// AbsorbedJ is the energy of all layers up to the last scheduled one. The other three say where it has gone.
 	AbsorbedJ float64 `json:"absorbed_j"`
 	StoredJ   float64 `json:"stored_j"`
