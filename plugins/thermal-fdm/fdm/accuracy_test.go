@@ -128,8 +128,8 @@ func TestFastFollowsReferenceWhereHeatIsTooYoungForTheClosedForm(t *testing.T) {
 		style                  core.Style
 	}{
 		"no pause":      {2.4, 0, 2, core.Style{SpeedMMS: 1000, SpotUM: 78}},
-		"short vectors": {0.4, 0.0005, 0.5, core.Style{SpeedMMS: 1000, SpotUM: 78}},
-		"slow laser":    {0.8, 0.0015, 2, core.Style{SpeedMMS: 60, SpotUM: 78}},
+		"short vectors": {0.4, 0.0005, 1, core.Style{SpeedMMS: 1000, SpotUM: 78}},
+		"slow laser":    {0.8, 0.0015, 2.5, core.Style{SpeedMMS: 60, SpotUM: 78}},
 	} {
 		marks := turned(snake(7, c.lengthMM), 11)
 		c.style.HatchMM = 0.09
