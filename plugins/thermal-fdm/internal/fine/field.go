@@ -16,7 +16,7 @@ import (
 
 const (
 	// longestFourier is α·Δt/Δx² for the longest step. The limit of stability is 1/4.
-	longestFourier = 0.2
+	longestFourier = 0.23
 	// longestPartFourier is α·Δt/Δz² for the longest part of a step in depth. From 0.5 a thin column would overshoot.
 	longestPartFourier = 0.4
 	// A part may be longer than the reference's step by the age of the heat when it is read, over partsPerAge.

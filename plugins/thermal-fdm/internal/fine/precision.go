@@ -9,7 +9,7 @@ type margin struct {
 }
 
 // confined is for heat that has little room to spread. It stays hot, so handing it over early would err more.
-var confined = margin{reachTiles: 3.5, coreTiles: 2.8, cellTimes: 32}
+var confined = margin{reachTiles: 3.3, coreTiles: 2.6, cellTimes: 24}
 
 // precision is how closely the field follows the reference.
 type precision struct {
@@ -26,5 +26,5 @@ func precisionFor(strength float64) precision {
 	const weak, strong = 2, 3.5
 	share := (min(max(strength, weak), strong) - weak) / (strong - weak)
 	between := func(forWeak, forStrong float64) float64 { return forWeak + share*(forStrong-forWeak) }
-	return precision{margin{reachTiles: between(1.8, 2.2), coreTiles: between(1.3, 1.55), cellTimes: between(3, 6)}, between(8, 13)}
+	return precision{margin{reachTiles: between(1.8, 2.1), coreTiles: between(1.3, 1.55), cellTimes: between(3, 4)}, between(8, 10)}
 }
