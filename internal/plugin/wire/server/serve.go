@@ -3,6 +3,7 @@ package server
 import (
 	"io"
 	"os"
+	"runtime"
 	"sync"
 
 	"github.com/hashicorp/go-hclog"
@@ -23,6 +24,10 @@ func StartedByHost() bool {
 	return os.Getenv(wire.Handshake.MagicCookieKey) == wire.Handshake.MagicCookieValue
 }
 
+// heapFloorBytes are never touched, so they take no memory, but the garbage collector counts them. A model that
+// holds a few megabytes, and makes them anew for each layer, is then not collected many times a second.
+const heapFloorBytes = 32 << 20
+
 // Serve answers the host that started this process, until it is told to stop.
 func Serve(p Plugin) error {
 	writer, err := progress.NewWriter(os.Getenv(progress.Env))
@@ -30,6 +35,7 @@ func Serve(p Plugin) error {
 		return err
 	}
 	go dieWithHost()
+	defer runtime.KeepAlive(make([]byte, heapFloorBytes))
 	s := &session{plugin: p, progress: writer, connected: sync.OnceFunc(func() { os.Stdout, os.Stderr = stdout, stderr })}
 	plugin.Serve(&plugin.ServeConfig{
 		HandshakeConfig: wire.Handshake,
