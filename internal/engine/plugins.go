@@ -65,8 +65,14 @@ func (s *Session) startPlugins(ctx context.Context) error {
 	return cmp.Or(errs...)
 }
 
+// fastRevisionKey is the setting of fdm that chooses between today's fast solver and that of release 0.1.0.
+const fastRevisionKey = "fast_revision"
+
 func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pipeline.Plugin) error {
 	p, given := s.Pipeline, s.calibratedSettings(plugin)
+	if plugin == s.thermal && plugin.Name == "fdm" && declares(plugin, fastRevisionKey) && p.KeepsFirstSolver() {
+		given[fastRevisionKey] = "1"
+	}
 	swapped := p.Overridden(entry.Key+".plugin") || p.Overridden(entry.Key+".command")
 	for _, key := range slices.Sorted(maps.Keys(entry.Config)) {
 		if swapped && !declares(plugin, key) && !p.Overridden(entry.Key+".config."+key) {

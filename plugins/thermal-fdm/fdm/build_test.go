@@ -113,7 +113,7 @@ func (b *build) run(t testing.TB, solver string, threads int) (top *layerModel, 
 			}
 		} else {
 			must(t, m.BeginLayer(ctx, req))
-			top = m.top
+			top = m.inTurn.(*carried).top
 		}
 		if req.Prebuilt {
 			continue

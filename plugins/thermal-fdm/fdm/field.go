@@ -14,18 +14,22 @@ func (m *layerModel) Field(_ context.Context, req core.FieldRequest) (*core.Fiel
 	if err := m.ready(); err != nil {
 		return nil, err
 	}
-	view, cells := m.solver.View(), m.cellsAroundMarks()
+	return readField(m.setup, m.layer, m.solver.View(), req), nil
+}
+
+func readField(setup *method.Setup, layer *core.Layer, view method.View, req core.FieldRequest) *core.Field {
+	cells := cellsAroundMarks(setup, layer)
 	stride := max(1, int(math.Sqrt(cells.Count()*method.Window/float64(max(req.MaxCells, method.Window)))))
 	across := func(first, last int) int { return (last-first)/stride + 1 }
 	for across(cells.MinI, cells.MaxI)*across(cells.MinJ, cells.MaxJ) > max(1, req.MaxCells/method.Window) {
 		stride++
 	}
-	nx, ny, cellMM := across(cells.MinI, cells.MaxI), across(cells.MinJ, cells.MaxJ), m.setup.CellMM
+	nx, ny, cellMM := across(cells.MinI, cells.MaxI), across(cells.MinJ, cells.MaxJ), setup.CellMM
 	wideMM := float64(stride) * cellMM
 	field := &core.Field{
 		Cells:    [3]int{nx, ny, method.Window},
-		OriginMM: [3]float64{float64(cells.MinI)*cellMM - wideMM/2, float64(cells.MinJ)*cellMM - wideMM/2, m.layer.HeightMM - method.Window*m.layer.ThicknessMM},
-		CellMM:   [3]float64{wideMM, wideMM, m.layer.ThicknessMM},
+		OriginMM: [3]float64{float64(cells.MinI)*cellMM - wideMM/2, float64(cells.MinJ)*cellMM - wideMM/2, layer.HeightMM - method.Window*layer.ThicknessMM},
+		CellMM:   [3]float64{wideMM, wideMM, layer.ThicknessMM},
 	}
 	for depth := method.Window - 1; depth >= 0; depth-- {
 		for j := cells.MinJ; j <= cells.MaxJ; j += stride {
@@ -34,21 +38,21 @@ func (m *layerModel) Field(_ context.Context, req core.FieldRequest) (*core.Fiel
 				if !solid {
 					riseK = 0
 				}
-				field.TemperatureK, field.Solid = append(field.TemperatureK, float32(m.setup.PlateTemperatureK+riseK)), append(field.Solid, solid)
+				field.TemperatureK, field.Solid = append(field.TemperatureK, float32(setup.PlateTemperatureK+riseK)), append(field.Solid, solid)
 			}
 		}
 	}
-	return field, nil
+	return field
 }
 
-func (m *layerModel) cellsAroundMarks() method.Cells {
-	if len(m.layer.Marks) == 0 {
-		return m.setup.Plate()
+func cellsAroundMarks(setup *method.Setup, layer *core.Layer) method.Cells {
+	if len(layer.Marks) == 0 {
+		return setup.Plate()
 	}
-	box := core.Box{Min: m.layer.Marks[0].From, Max: m.layer.Marks[0].From}
-	for _, mark := range m.layer.Marks {
+	box := core.Box{Min: layer.Marks[0].From, Max: layer.Marks[0].From}
+	for _, mark := range layer.Marks {
 		box.Min = core.Point{X: min(box.Min.X, mark.From.X, mark.To.X), Y: min(box.Min.Y, mark.From.Y, mark.To.Y)}
 		box.Max = core.Point{X: max(box.Max.X, mark.From.X, mark.To.X), Y: max(box.Max.Y, mark.From.Y, mark.To.Y)}
 	}
-	return m.setup.CellsAround(box)
+	return setup.CellsAround(box)
 }

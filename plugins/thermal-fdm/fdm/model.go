@@ -7,17 +7,20 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast1"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast1/stencil"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/reference"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
 
-// inTurn is a solver that carries heat from each layer to the next.
+// inTurn is a build whose layers come one after another, each on the heat that those before have left.
 type inTurn interface {
-	// Lay adds the top layer of a window to the part, and Scan returns a solver for it.
-	Lay(*solid.Window)
-	Scan(*solid.Window, *core.Layer) method.LayerSolver
-	Dwell(dwellS float64)
+	BeginLayer(context.Context, core.LayerRequest) error
+	Subsurface(context.Context, core.SubsurfaceRequest) ([]core.Sample, error)
+	Advance(context.Context, core.AdvanceRequest) error
+	Dwell(context.Context, core.DwellRequest) error
+	core.FieldReader
 }
 
 // model is the plugin's model of one build at a time.
@@ -25,11 +28,10 @@ type model struct {
 	config
 	material core.Material
 
-	setup  *method.Setup
+	setup *method.Setup
+	// window is for a layerwise build, and inTurn for any other.
 	window solid.Window
-	// These are for layers that come in turn. top is the one that was begun last, unless that was prebuilt.
-	part inTurn
-	top  *layerModel
+	inTurn
 }
 
 var (
@@ -37,11 +39,13 @@ var (
 	errNoLayer = errors.New("no layer is being scanned")
 )
 
-// TakesOneClock reports that both solvers can simulate lasers that scan at the same time.
-func (m *model) TakesOneClock() bool { return true }
+// TakesOneClock reports whether the solver can simulate lasers that scan at the same time.
+func (m *model) TakesOneClock() bool { return !m.isFast1() }
+
+func (m *model) isFast1() bool { return m.Solver == "fast" && m.FastRevision == 1 }
 
 func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
-	*m = model{config: m.config, material: m.material}
+	*m = model{config: m.config, material: m.material, inTurn: &carried{}}
 	setup := &method.Setup{ThermalRequest: req, Material: m.material, HeatFactor: m.HeatFactor, CellMM: m.CellMM}
 	setup.Threads = max(1, req.Threads)
 	if m.CellMM == 0 {
@@ -53,9 +57,11 @@ func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
 	switch m.setup = setup; {
 	case req.Layerwise:
 	case m.Solver == "reference":
-		m.part = reference.New(setup)
+		m.inTurn = &carried{setup: setup, part: reference.New(setup)}
+	case m.isFast1():
+		m.inTurn = &firstFast{Solver: fast1.New(*setup, stencil.Kernels()[0])}
 	default:
-		m.part = fast.NewBuild(setup)
+		m.inTurn = &carried{setup: setup, part: fast.NewBuild(setup)}
 	}
 	return nil
 }
@@ -78,40 +84,6 @@ func (m *model) OpenLayer(_ context.Context, req core.LayerRequest) (core.LayerM
 	}}, nil
 }
 
-func (m *model) BeginLayer(_ context.Context, req core.LayerRequest) error {
-	if m.part == nil {
-		return errNoBuild
-	}
-	m.window, m.top = m.window.Under(m.setup, req.Layer), nil
-	m.part.Lay(&m.window)
-	if req.Prebuilt {
-		return nil
-	}
-	m.top = &layerModel{setup: m.setup, layer: req.Layer, newSolver: func() method.LayerSolver { return m.part.Scan(&m.window, req.Layer) }}
-	return m.top.ready()
-}
-
-func (m *model) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
-	return m.top.Subsurface(ctx, req)
-}
-
-func (m *model) Advance(ctx context.Context, req core.AdvanceRequest) error {
-	return m.top.Advance(ctx, req)
-}
-
-func (m *model) Field(ctx context.Context, req core.FieldRequest) (*core.Field, error) {
-	return m.top.Field(ctx, req)
-}
-
-func (m *model) Dwell(_ context.Context, req core.DwellRequest) error {
-	if err := m.top.ready(); err != nil {
-		return err
-	}
-	m.part.Dwell(req.DwellS)
-	m.top.Close()
-	return nil
-}
-
 func (m *model) checkMemory(setup *method.Setup) error {
 	inFlight := 1
 	if setup.Layerwise {
@@ -120,6 +92,8 @@ func (m *model) checkMemory(setup *method.Setup) error {
 	estimate, remedy := fast.MemoryBytes, "schedule the parts separately"
 	if m.Solver == "reference" {
 		estimate, remedy = reference.MemoryBytes, "use solver: fast"
+	} else if m.isFast1() && !setup.Layerwise {
+		estimate = func(setup *method.Setup, _ int) float64 { return fast1.MemoryBytes(*setup) }
 	}
 	haveBytes, whose := m.MaxMemoryGB*1e9, "that max_memory_gb allows"
 	if haveBytes == 0 {
