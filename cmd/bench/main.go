@@ -57,12 +57,12 @@ func (*bench) kernels() error {
 	if err != nil {
 		return fmt.Errorf("%s%w", out, err)
 	}
-	fmt.Println("\nCell updates a second, on one core")
+	fmt.Println("\nOne step of one tile, on one core")
 	for line := range strings.Lines(string(out)) {
 		words := strings.Fields(line)
-		if at := slices.Index(words, "Gcells/s"); at > 0 {
+		if at := slices.Index(words, "ns/tile"); at > 0 {
 			name, _, _ := strings.Cut(strings.TrimPrefix(words[0], "BenchmarkKernels/"), "-")
-			row(name, "%s billion", words[at-1])
+			row(name, "%s ns", words[at-1])
 		}
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 
 	"github.com/meltplan/meltplan/internal/pipeline"
@@ -21,12 +22,18 @@ const (
 	exitUsage  = 2
 )
 
+// heapFloorBytes are never touched, but the garbage collector counts them, and so does not run for every layer.
+const heapFloorBytes = 64 << 20
+
 func main() {
 	a := &app{catalog: host.Offer(plugins.Builtin())}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	// A second Ctrl-C then ends the program at once.
 	context.AfterFunc(ctx, stop)
-	os.Exit(a.execute(ctx))
+	floor := make([]byte, heapFloorBytes)
+	status := a.execute(ctx)
+	runtime.KeepAlive(floor)
+	os.Exit(status)
 }
 
 func (a *app) execute(ctx context.Context) int {
