@@ -26,6 +26,8 @@ type build struct {
 	every      int
 	damping    float64
 	maxPieceMM float64
+	// fastRevision is zero for today's.
+	fastRevision int
 }
 
 func alloy(name string) core.Material {
@@ -95,7 +97,7 @@ func (b *build) plan(layer *core.Layer) *control.Plan {
 
 func (b *build) begin(t testing.TB, solver string, threads int) *model {
 	t.Helper()
-	m := &model{config: config{HeatFactor: b.material.HeatFactor, Solver: solver}, material: b.material}
+	m := &model{config: config{HeatFactor: b.material.HeatFactor, Solver: solver, FastRevision: b.fastRevision}, material: b.material}
 	must(t, m.Begin(t.Context(), b.request(threads)))
 	return m
 }
@@ -106,19 +108,22 @@ func (b *build) run(t testing.TB, solver string, threads int) (top *layerModel, 
 	ctx, m := t.Context(), b.begin(t, solver, threads)
 	for i, layer := range b.layers {
 		req := core.LayerRequest{Layer: layer, Prebuilt: i < b.prebuilt || (i-b.prebuilt)%max(b.every, 1) != 0}
+		var scanned control.Model = m
 		if b.layerwise {
 			opened, err := m.OpenLayer(ctx, req)
 			if must(t, err); opened != nil {
-				top = opened.(*layerModel)
+				top, scanned = opened.(*layerModel), opened
 			}
 		} else {
 			must(t, m.BeginLayer(ctx, req))
-			top = m.inTurn.(*carried).top
+			if c, ok := m.inTurn.(*carried); ok {
+				top = c.top
+			}
 		}
 		if req.Prebuilt {
 			continue
 		}
-		vectors = append(vectors, b.scan(t, top, layer)...)
+		vectors = append(vectors, b.scan(t, scanned, layer)...)
 		if i+1 < len(b.layers) && !b.layerwise {
 			must(t, m.Dwell(ctx, core.DwellRequest{DwellS: b.dwellS}))
 		}

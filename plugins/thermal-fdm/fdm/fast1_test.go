@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/control"
 )
 
 // releasedBuilds reach every part of the first fast solver. None is controlled, so no feedback magnifies rounding.
@@ -51,18 +50,10 @@ func TestFirstFastSolverAnswersAsReleased(t *testing.T) {
 }
 
 func (b *build) firstFastK(t *testing.T, threads int) (subsurfaceK []float64) {
-	m := &model{config: config{HeatFactor: b.material.HeatFactor, Solver: "fast", FastRevision: 1}, material: b.material}
-	must(t, m.Begin(t.Context(), b.request(threads)))
-	for _, layer := range b.layers {
-		must(t, m.BeginLayer(t.Context(), core.LayerRequest{Layer: layer}))
-		decisions, err := control.Scan(t.Context(), m, layer, b.plan(layer))
-		must(t, err)
-		for _, d := range decisions {
-			if d.End == 1 {
-				subsurfaceK = append(subsurfaceK, d.SubsurfaceK)
-			}
-		}
-		must(t, m.Dwell(t.Context(), core.DwellRequest{DwellS: b.dwellS}))
+	b.fastRevision = 1
+	_, vectors := b.run(t, "fast", threads)
+	for _, pieces := range vectors {
+		subsurfaceK = append(subsurfaceK, pieces[len(pieces)-1].SubsurfaceK)
 	}
 	return subsurfaceK
 }

@@ -1,10 +1,10 @@
 version: 2
 material: IN718
 melt_pool:
-  plugin: keyhole
+  plugin: rosenthal
   settings:
-    max_absorptivity: 0.653787
-    min_absorptivity: 0.250589
+    c1: 275.409
+    c2: 546.283
   ranges:
     power_w: {min: 100, max: 420}
     speed_mm_s: {min: 500, max: 1850}
@@ -16,25 +16,20 @@ melt_pool:
   alloy: {absorptivity: 0.33, conductivity_w_m_k: 14.9, density_kg_m3: 8260, heat_capacity_j_kg_k: 543, melting_point_k: 1610}
 thermal:
   plugin: fdm
-  heat_factor: 2.369
-  interval: {min: 2.329, max: 2.409}
+  heat_factor: 2.679
+  interval: {min: 2.64, max: 2.719}
   method: one print, vector by vector
-  melt_pool: keyhole
+  melt_pool: rosenthal
   alloy: {absorptivity: 0.33, conductivity_w_m_k: 14.9, density_kg_m3: 8260, heat_capacity_j_kg_k: 543, melting_point_k: 1610}
 target:
-  area_mm2: 0.153597
+  area_mm2: 0.0242474
   reference_length_mm: 10
   power_w: 220
   speed_mm_s: 1000
   tuned_with:
-    plugin: keyhole
+    plugin: rosenthal
     settings:
-      absorptivity_gain: 1.019
-      capacity_j_m3_k: 5e+06
-      conductivity_w_m_k: 20
-      depth_gain: 0.086
-      max_absorptivity: 0.653787
-      min_absorptivity: 0.250589
-      onset: -0.168
-    heat_factor: 2.369
+      c1: 275.409
+      c2: 546.283
+    heat_factor: 2.679
   alloy: {absorptivity: 0.33, conductivity_w_m_k: 14.9, density_kg_m3: 8260, heat_capacity_j_kg_k: 543, melting_point_k: 1610}
