@@ -97,7 +97,7 @@ func (b *build) plan(layer *core.Layer) *control.Plan {
 
 func (b *build) begin(t testing.TB, solver string, threads int) *model {
 	t.Helper()
-	m := &model{config: config{HeatFactor: b.material.HeatFactor, Solver: solver, FastRevision: b.fastRevision}, material: b.material}
+	m := newModel(config{HeatFactor: b.material.HeatFactor, Solver: solver, FastRevision: b.fastRevision}, b.material)
 	must(t, m.Begin(t.Context(), b.request(threads)))
 	return m
 }

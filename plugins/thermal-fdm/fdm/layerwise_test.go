@@ -74,7 +74,7 @@ func TestCallsOutOfOrderAndStrayVectorsAreRefused(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	refused(new(model).BeginLayer(ctx, core.LayerRequest{Layer: b.layers[0]}), "no build")
+	refused(newModel(config{}, core.Material{}).BeginLayer(ctx, core.LayerRequest{Layer: b.layers[0]}), "no build")
 	m := b.begin(t, "fast", 1)
 	refused(read(m, 0), "no layer")
 	refused(m.Dwell(ctx, core.DwellRequest{}), "no layer")
@@ -86,7 +86,7 @@ func TestCallsOutOfOrderAndStrayVectorsAreRefused(t *testing.T) {
 
 func TestMemoryForLayersInFlightIsCounted(t *testing.T) {
 	plate := core.Build{FirstLayer: 1, LastLayer: 100, Bounds: core.Box{Max: core.Point{X: 250, Y: 250}}, HatchMM: 0.09, FootprintMM2: 250 * 250}
-	m := &model{config: config{HeatFactor: 1, Solver: "fast", MaxMemoryGB: 1}, material: alloy("IN718")}
+	m := newModel(config{HeatFactor: 1, Solver: "fast", MaxMemoryGB: 1}, alloy("IN718"))
 	must(t, m.Begin(t.Context(), core.ThermalRequest{Build: plate, Layerwise: true, Threads: 2}))
 	if err := m.Begin(t.Context(), core.ThermalRequest{Build: plate, Layerwise: true, Threads: 32}); err == nil || !strings.Contains(err.Error(), "run it with --threads ") {
 		t.Errorf("got %v", err)

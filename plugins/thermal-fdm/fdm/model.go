@@ -34,6 +34,11 @@ type model struct {
 	inTurn
 }
 
+// newModel returns a model without a build.
+func newModel(c config, material core.Material) *model {
+	return &model{config: c, material: material, inTurn: &carried{}}
+}
+
 var (
 	errNoBuild = errors.New("no build has been begun")
 	errNoLayer = errors.New("no layer is being scanned")
@@ -45,7 +50,7 @@ func (m *model) TakesOneClock() bool { return !m.isFast1() }
 func (m *model) isFast1() bool { return m.Solver == "fast" && m.FastRevision == 1 }
 
 func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
-	*m = model{config: m.config, material: m.material, inTurn: &carried{}}
+	*m = *newModel(m.config, m.material)
 	setup := &method.Setup{ThermalRequest: req, Material: m.material, HeatFactor: m.HeatFactor, CellMM: m.CellMM}
 	setup.Threads = max(1, req.Threads)
 	if m.CellMM == 0 {

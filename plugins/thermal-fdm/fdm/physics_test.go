@@ -140,7 +140,7 @@ func TestFieldShowsTheWindowWithinItsSize(t *testing.T) {
 func TestBuildThatCannotFitIsRefusedWithTheEstimate(t *testing.T) {
 	plate := core.Build{LastLayer: 100, Bounds: core.Box{Max: core.Point{X: 250, Y: 250}}, HatchMM: 0.09, FootprintMM2: 250 * 250}
 	for _, solver := range solvers {
-		m := &model{config: config{HeatFactor: 4, Solver: solver, MaxMemoryGB: 0.1}, material: alloy("IN718")}
+		m := newModel(config{HeatFactor: 4, Solver: solver, MaxMemoryGB: 0.1}, alloy("IN718"))
 		if err := m.Begin(t.Context(), core.ThermalRequest{Build: plate, DwellS: 10}); err == nil || !strings.Contains(err.Error(), "needs about") {
 			t.Errorf("%s: got %v", solver, err)
 		}

@@ -22,7 +22,7 @@ func Plugin() sdk.Plugin {
 		Summary:  "Finite differences over the part's own shape, with its overhangs and thin walls",
 		Defaults: func(m core.Material) config { return config{HeatFactor: m.HeatFactor, Solver: "fast", FastRevision: 2} },
 		New: func(m core.Material, c config) (core.ThermalModel, error) {
-			return &model{config: c, material: m, inTurn: &carried{}}, nil
+			return newModel(c, m), nil
 		},
 	})
 }
