@@ -150,7 +150,7 @@ func (s *Session) warnOfScales() {
 
 // warnOfPyramids looks for the first set that no heat factor suits.
 func (s *Session) warnOfPyramids() {
-	const mostPercent = 10
+	const mostPercent = 5
 	if len(s.sets) > 0 && !slices.ContainsFunc(s.sets, func(set record.Set) bool { return set.Pyramid != nil }) {
 		s.warn("no heat factor could be found, as %g W at %g mm/s melts nothing in the models, so 1 is used; check the power, the speed and the spot", s.sets[0].PowerW, s.sets[0].SpeedMMS)
 	}
