@@ -28,11 +28,16 @@ func call[Request, Response any](ctx context.Context, p *Plugin, layer int, m me
 }
 
 // try is call for a plugin that may be used again after it has refused.
-func try[Request, Response any](ctx context.Context, p *Plugin, m method[Request, Response], req Request) (answer Response, err error) {
+func try[Request, Response any](ctx context.Context, p *Plugin, m method[Request, Response], req Request) (Response, error) {
 	p.calling.Lock()
 	defer p.calling.Unlock()
-	p.line.Clear()
-	watched, stop := p.watch(ctx, p.line.Position)
+	return invoke(ctx, p, p.line, m, req)
+}
+
+// invoke makes and times a call, and gives up on it if the position that it shows stands still.
+func invoke[Request, Response any](ctx context.Context, p *Plugin, shown *progress.Reader, m method[Request, Response], req Request) (answer Response, err error) {
+	shown.Clear()
+	watched, stop := p.watch(ctx, shown.Position)
 	defer stop()
 	var trailer metadata.MD
 	start := time.Now()

@@ -5,10 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
-
-	"google.golang.org/grpc"
-	"google.golang.org/grpc/metadata"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
@@ -51,19 +47,13 @@ func (t *Thermal) ScanLayer(ctx context.Context, step wire.Step, wantField *core
 // callBeside is call for one that others run beside.
 func (t *Thermal) callBeside(ctx context.Context, layer int, req *pb.ScanLayerRequest) (*pb.ScanLayerResponse, error) {
 	p, slot := t.plugin, t.plugin.line.Slot(layer)
-	slot.Clear()
-	watched, stop := p.watch(ctx, slot.Position)
-	defer stop()
-	var trailer metadata.MD
-	start := time.Now()
 	t.inHand.Add(1)
-	answer, err := pb.NewSideBySideClient(p.conn).ScanLayer(watched, req, grpc.Trailer(&trailer))
+	answer, err := invoke(ctx, p, slot, pb.NewSideBySideClient(p.conn).ScanLayer, req)
 	if err == nil {
 		t.inHand.Add(-1)
-		p.account(time.Since(start), trailer)
 		return answer, nil
 	}
-	if err = p.explain(ctx, watched, err); ctx.Err() != nil {
+	if ctx.Err() != nil {
 		return nil, err
 	}
 	if _, own := errors.AsType[refusal](err); !own && t.inHand.Load() > 1 {
