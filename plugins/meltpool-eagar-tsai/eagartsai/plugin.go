@@ -9,6 +9,7 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/internal/predicting"
 	"github.com/meltplan/meltplan/sdk"
 )
 
@@ -65,17 +66,7 @@ func newModel(material core.Material, c config) (core.MeltPoolModel, error) {
 }
 
 func (m model) Predict(ctx context.Context, req core.PredictRequest) ([]core.Pool, error) {
-	pools := make([]core.Pool, len(req.Exposures))
-	for i, e := range req.Exposures {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		var err error
-		if pools[i], err = m.pool(e); err != nil {
-			return nil, fmt.Errorf("no pool exists for %g W at %g mm/s with a spot of %g µm over metal at %g K: %w", e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK, err)
-		}
-	}
-	return pools, nil
+	return predicting.Each(ctx, req, m.pool)
 }
 
 // sigmasInSpot follows from exp(−3d²/r²) = exp(−d²/2σ²), with r half the spot.

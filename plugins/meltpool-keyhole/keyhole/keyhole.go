@@ -9,6 +9,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	physics "github.com/meltplan/meltplan/internal/physics/keyhole"
+	"github.com/meltplan/meltplan/plugins/internal/predicting"
 	"github.com/meltplan/meltplan/sdk"
 )
 
@@ -42,17 +43,7 @@ func newModel(material core.Material, c physics.Constants) (core.MeltPoolModel, 
 }
 
 func (m model) Predict(ctx context.Context, req core.PredictRequest) ([]core.Pool, error) {
-	pools := make([]core.Pool, len(req.Exposures))
-	for i, e := range req.Exposures {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		var err error
-		if pools[i], err = m.pool(e); err != nil {
-			return nil, fmt.Errorf("no pool exists for %g W at %g mm/s with a spot of %g µm over metal at %g K: %w", e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK, err)
-		}
-	}
-	return pools, nil
+	return predicting.Each(ctx, req, m.pool)
 }
 
 func (m model) pool(e core.Exposure) (core.Pool, error) {
