@@ -49,7 +49,7 @@ func hatch() *core.Style { return &core.Style{Kind: core.Hatch, SpeedMMS: 1000} 
 func take(t *testing.T, reader scanpath.Reader, machine pipeline.Machine, last int) *Survey {
 	t.Helper()
 	machine.SpotUM = 78
-	s, err := Take(t.Context(), reader, machine, 1, last, func(int) {})
+	s, err := Request{Machine: machine, First: 1, Last: last}.Take(t.Context(), reader)
 	if err != nil {
 		t.Fatal(err)
 	}

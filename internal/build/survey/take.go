@@ -24,11 +24,6 @@ type Request struct {
 	Progress func(layer int)
 }
 
-// Take is [Request.Take] on one thread.
-func Take(ctx context.Context, reader scanpath.Reader, machine pipeline.Machine, first, last int, progress func(layer int)) (*Survey, error) {
-	return Request{Machine: machine, First: first, Last: last, Progress: progress}.Take(ctx, reader)
-}
-
 // Take reads every layer. Those above Last count toward the parameter sets only,
 // so that part of a build gets the same powers as the whole.
 func (req Request) Take(ctx context.Context, reader scanpath.Reader) (*Survey, error) {

@@ -37,7 +37,7 @@ func schedule(t *testing.T, path string, parts ...slicer.Part) (requests []core.
 	slicing.Contours, slicing.Parts = 1, parts
 	r, err := input.Open(path, slicing, core.Material{NominalPowerW: 200, NominalSpeedMMS: 1000})
 	must(t, err)
-	s, err := survey.Take(t.Context(), r, pipeline.Machine{SpotUM: 80, Lasers: pipeline.AsInput}, 2, 3, nil)
+	s, err := survey.Request{Machine: pipeline.Machine{SpotUM: 80, Lasers: pipeline.AsInput}, First: 2, Last: 3}.Take(t.Context(), r)
 	must(t, err)
 	for number := 2; number <= 3; number++ {
 		req := core.WriteRequest{WaitS: 12.5}
@@ -117,7 +117,7 @@ func TestEverySettingReadsBack(t *testing.T) {
 		must(t, err)
 		r, err := file.Toolpath()
 		must(t, err)
-		s, err := survey.Take(t.Context(), r, pipeline.Machine{Lasers: pipeline.AsInput}, 1, 2, nil)
+		s, err := survey.Request{Machine: pipeline.Machine{Lasers: pipeline.AsInput}, First: 1, Last: 2}.Take(t.Context(), r)
 		must(t, err)
 		for n, req := range requests {
 			layer, err := s.Layer(n + 1)

@@ -37,7 +37,7 @@ func schedule(t *testing.T, path string, parts ...slicer.Part) (requests []core.
 	slicing.Contours, slicing.Parts = 1, parts
 	r, err := input.Open(path, slicing, core.Material{NominalPowerW: 200, NominalSpeedMMS: 1234.5})
 	must(t, err)
-	s, err := survey.Take(t.Context(), r, pipeline.Machine{SpotUM: 80, Lasers: pipeline.AsInput}, 1, 3, nil)
+	s, err := survey.Request{Machine: pipeline.Machine{SpotUM: 80, Lasers: pipeline.AsInput}, First: 1, Last: 3}.Take(t.Context(), r)
 	must(t, err)
 	clockS, want := 0.0, map[string][]line{}
 	for number := 1; number <= 3; number++ {

@@ -150,7 +150,7 @@ func schedule(t failer, path string, layers int, machine pipeline.Machine, cuts 
 	whole, err := input.Open(path, slicing, alloy.Material)
 	noError(t, err)
 	r := firstLayers{whole, layers}
-	s, err := survey.Take(t.Context(), r, machine, 1, r.Layers(), func(int) {})
+	s, err := survey.Request{Machine: machine, First: 1, Last: r.Layers()}.Take(t.Context(), r)
 	noError(t, err)
 	requests := make([]core.WriteRequest, r.Layers())
 	for n := range requests {

@@ -111,7 +111,7 @@ func slice(t testing.TB, mesh []stl.Triangle, settings slicer.Settings, material
 func sliceFile(t testing.TB, path string, settings slicer.Settings, material core.Material) (layers []*core.Layer) {
 	reader, err := slicer.OpenMesh(path, settings, material)
 	must(t, err)
-	surveyed, err := survey.Take(t.Context(), reader, pipeline.Machine{SpotUM: 78}, 1, reader.Layers(), func(int) {})
+	surveyed, err := survey.Request{Machine: pipeline.Machine{SpotUM: 78}, First: 1, Last: reader.Layers()}.Take(t.Context(), reader)
 	must(t, err)
 	for number := 1; number <= reader.Layers(); number++ {
 		layer, err := surveyed.Layer(number)
