@@ -36,3 +36,18 @@ type Pool struct {
 	// DepthUM is zero if the model does not predict it.
 	DepthUM float64
 }
+
+// BeamModel is a [MeltPoolModel] that can also say how its beam heats the metal. meltplan gives that
+// heat to the thermal model and to the model of the whole part.
+type BeamModel interface {
+	// Beams returns one beam for each exposure, in the same order. It must be a pure function.
+	Beams(ctx context.Context, req PredictRequest) ([]Beam, error)
+}
+
+// Beam is the heat source that an exposure makes in the metal.
+type Beam struct {
+	// AbsorbedW is the part of the laser's power that the metal takes up.
+	AbsorbedW float64
+	// DepthUM is how deep that heat is laid down: the standard deviation of a Gaussian that is centred on the surface.
+	DepthUM float64
+}
