@@ -1,5 +1,6 @@
 // Package testenv finds what some tests need from outside the repository. Where
 // it is missing the test is skipped, or fails if MELTPLAN_TEST_NO_SKIP is set.
+// It also has the switch for the longest tests, which run only if MELTPLAN_TEST_LONG is set.
 package testenv
 
 import (
@@ -102,6 +103,17 @@ func Commit(t testing.TB, hash string) {
 	t.Helper()
 	if exec.CommandContext(t.Context(), "git", "-C", Root(t), "cat-file", "-e", hash+"^{commit}").Run() != nil {
 		missing(t, "git has no commit "+hash+" here; it takes a clone with the whole history")
+	}
+}
+
+// RunsLong reports whether the longest cases are to be run, as .ci/run asks.
+func RunsLong() bool { return os.Getenv("MELTPLAN_TEST_LONG") != "" }
+
+// Long leaves a test to .ci/run. Nothing is missing, so MELTPLAN_TEST_NO_SKIP does not make that a failure.
+func Long(t testing.TB) {
+	t.Helper()
+	if !RunsLong() {
+		t.Skip("it is long; set MELTPLAN_TEST_LONG=1 to run it")
 	}
 }
 
