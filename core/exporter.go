@@ -30,6 +30,10 @@ type WriteRequest struct {
 	// WaitS is a wait that the machine must add before it scans this layer, so that the part
 	// cools. It comes on top of the vectors' own waits. Only a [WaitWriter] is given one.
 	WaitS float64
+	// AddedPausesS has, for each vector, the pause that meltplan added before it, or is nil for none. The
+	// vectors' WaitS, PauseS and StartS include it already, and the layer's Source does not. It comes on
+	// top of the jump and the turnaround. Only a [PauseWriter] is given any.
+	AddedPausesS []float64
 	// DwellS is the simulated time after this layer, in which the machine spreads powder by
 	// itself. Only a file for another simulation needs to hold it.
 	DwellS float64
@@ -44,8 +48,16 @@ type WaitWriter interface {
 	WritesWaits() bool
 }
 
+// PauseWriter is an [Exporter] whose format can make the machine pause before a single vector.
+type PauseWriter interface {
+	// WritesPauses reports whether it writes WriteRequest.AddedPausesS, with the settings that it was made with.
+	WritesPauses() bool
+}
+
 // ExportResult is what an exporter has to say at the end.
 type ExportResult struct {
-	// Warnings tell the user what the format could not keep.
+	// Warnings say that the file may print badly, and what the user can do about it.
 	Warnings []string
+	// Notes say what the format can never hold, and name effects too small to matter.
+	Notes []string
 }

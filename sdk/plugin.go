@@ -43,7 +43,7 @@ func MeltPool[Config any](d Definition[Config, core.MeltPoolModel]) Plugin {
 	return define(wire.MeltPool, d, func(m core.MeltPoolModel) server.Model { return server.Model{MeltPool: m} })
 }
 
-// Exporter defines an exporter. It may also be a [core.WaitWriter] and a [core.MeshWriter].
+// Exporter defines an exporter. It may also be a [core.WaitWriter], a [core.PauseWriter] and a [core.MeshWriter].
 func Exporter[Config any](d Definition[Config, core.Exporter]) Plugin {
 	return define(wire.Exporter, d, func(m core.Exporter) server.Model { return server.Model{Exporter: m} })
 }

@@ -9,5 +9,6 @@ const (
 	OneClock     Ability = "one_clock"
 	ResolvedPool Ability = "resolved_pool"
 	Waits        Ability = "waits"
+	Pauses       Ability = "pauses"
 	Meshes       Ability = "meshes"
 )

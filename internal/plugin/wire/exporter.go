@@ -26,7 +26,7 @@ func EncodeWriteRequest(r core.WriteRequest) *pb.WriteLayerRequest {
 	return &pb.WriteLayerRequest{
 		Layer: encodeLayer(r.Layer), PieceCounts: counts, Pieces: encodePieces(r.Pieces...),
 		SourceFormat: r.Layer.Source.Format, SourceData: r.Layer.Source.Data, WaitS: r.WaitS,
-		DwellS: r.DwellS, Meshes: encodeMeshes(r.Meshes),
+		DwellS: r.DwellS, Meshes: encodeMeshes(r.Meshes), AddedPauseS: r.AddedPausesS,
 	}
 }
 
@@ -47,25 +47,33 @@ func DecodeWriteRequest(m *pb.WriteLayerRequest) (core.WriteRequest, error) {
 	if err := checkLengths(total(m.PieceCounts), "pieces", len(pieces)); err != nil {
 		return core.WriteRequest{}, err
 	}
+	if len(m.AddedPauseS) > 0 {
+		if err := checkLengths(len(layer.Marks), "marks", len(m.AddedPauseS)); err != nil {
+			return core.WriteRequest{}, err
+		}
+	}
 	byMark := make([][]core.Piece, len(layer.Marks))
 	for i, count := range m.PieceCounts {
 		byMark[i], pieces = take(pieces, count)
 	}
 	meshes, err := decodeMeshes(m.Meshes)
-	return core.WriteRequest{Layer: layer, Pieces: byMark, WaitS: m.WaitS, DwellS: m.DwellS, Meshes: meshes}, err
+	return core.WriteRequest{Layer: layer, Pieces: byMark, WaitS: m.WaitS, AddedPausesS: m.AddedPauseS, DwellS: m.DwellS, Meshes: meshes}, err
 }
 
 // EncodeExportResult makes the answer to Finish.
 func EncodeExportResult(r core.ExportResult) *pb.FinishResponse {
-	m := &pb.FinishResponse{}
-	for _, warning := range r.Warnings {
-		// A warning may quote a file's name, which need not be the UTF-8 that protobuf insists on.
-		m.Warnings = append(m.Warnings, strings.ToValidUTF8(warning, "\uFFFD"))
+	return &pb.FinishResponse{Warnings: validUTF8(r.Warnings), Notes: validUTF8(r.Notes)}
+}
+
+// validUTF8 mends messages that quote a file's name, which need not be the UTF-8 that protobuf insists on.
+func validUTF8(messages []string) (valid []string) {
+	for _, message := range messages {
+		valid = append(valid, strings.ToValidUTF8(message, "\uFFFD"))
 	}
-	return m
+	return valid
 }
 
 // DecodeExportResult reads the answer to Finish.
 func DecodeExportResult(m *pb.FinishResponse) core.ExportResult {
-	return core.ExportResult{Warnings: m.Warnings}
+	return core.ExportResult{Warnings: m.Warnings, Notes: m.Notes}
 }

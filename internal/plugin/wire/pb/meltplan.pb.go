@@ -512,6 +512,7 @@ type ConfigureResponse struct {
 	//	"one_clock"      a thermal model that takes Layer.one_clock
 	//	"resolved_pool"  a thermal model that serves resolver.proto
 	//	"waits"          an exporter that writes WriteLayerRequest.wait_s
+	//	"pauses"         an exporter that writes WriteLayerRequest.added_pause_s
 	//	"meshes"         an exporter that wants WriteLayerRequest.meshes
 	Abilities     []string `protobuf:"bytes,3,rep,name=abilities,proto3" json:"abilities,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -2433,7 +2434,10 @@ type WriteLayerRequest struct {
 	// The simulated time after this layer, in which the machine spreads powder by itself.
 	DwellS float64 `protobuf:"fixed64,7,opt,name=dwell_s,json=dwellS,proto3" json:"dwell_s,omitempty"`
 	// The meshes of the whole build. They come with the first layer only.
-	Meshes        []*Mesh `protobuf:"bytes,8,rep,name=meshes,proto3" json:"meshes,omitempty"`
+	Meshes []*Mesh `protobuf:"bytes,8,rep,name=meshes,proto3" json:"meshes,omitempty"`
+	// Empty, or for each vector the pause that meltplan added before it. The layer's wait_s,
+	// pause_s and start_s include it already, and source_data does not.
+	AddedPauseS   []float64 `protobuf:"fixed64,9,rep,packed,name=added_pause_s,json=addedPauseS,proto3" json:"added_pause_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2520,6 +2524,13 @@ func (x *WriteLayerRequest) GetDwellS() float64 {
 func (x *WriteLayerRequest) GetMeshes() []*Mesh {
 	if x != nil {
 		return x.Meshes
+	}
+	return nil
+}
+
+func (x *WriteLayerRequest) GetAddedPauseS() []float64 {
+	if x != nil {
+		return x.AddedPauseS
 	}
 	return nil
 }
@@ -2731,8 +2742,10 @@ func (*FinishRequest) Descriptor() ([]byte, []int) {
 
 type FinishResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// These tell the user what the format could not keep.
-	Warnings      []string `protobuf:"bytes,1,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// These say that the file may print badly, and what the user can do about it.
+	Warnings []string `protobuf:"bytes,1,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// These say what the format can never hold, and name effects too small to matter.
+	Notes         []string `protobuf:"bytes,2,rep,name=notes,proto3" json:"notes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2770,6 +2783,13 @@ func (*FinishResponse) Descriptor() ([]byte, []int) {
 func (x *FinishResponse) GetWarnings() []string {
 	if x != nil {
 		return x.Warnings
+	}
+	return nil
+}
+
+func (x *FinishResponse) GetNotes() []string {
+	if x != nil {
+		return x.Notes
 	}
 	return nil
 }
@@ -2968,7 +2988,7 @@ const file_meltplan_proto_rawDesc = "" +
 	"\x05build\x18\x01 \x01(\v2\x12.meltplan.v1.BuildR\x05build\x12\x10\n" +
 	"\x03dir\x18\x02 \x01(\fR\x03dir\x12\x18\n" +
 	"\athreads\x18\x03 \x01(\rR\athreads\"\x15\n" +
-	"\x13BeginExportResponse\"\xae\x02\n" +
+	"\x13BeginExportResponse\"\xd2\x02\n" +
 	"\x11WriteLayerRequest\x12(\n" +
 	"\x05layer\x18\x01 \x01(\v2\x12.meltplan.v1.LayerR\x05layer\x12!\n" +
 	"\fpiece_counts\x18\x02 \x03(\rR\vpieceCounts\x12+\n" +
@@ -2978,7 +2998,8 @@ const file_meltplan_proto_rawDesc = "" +
 	"sourceData\x12\x15\n" +
 	"\x06wait_s\x18\x06 \x01(\x01R\x05waitS\x12\x17\n" +
 	"\adwell_s\x18\a \x01(\x01R\x06dwellS\x12)\n" +
-	"\x06meshes\x18\b \x03(\v2\x11.meltplan.v1.MeshR\x06meshes\"\x86\x01\n" +
+	"\x06meshes\x18\b \x03(\v2\x11.meltplan.v1.MeshR\x06meshes\x12\"\n" +
+	"\radded_pause_s\x18\t \x03(\x01R\vaddedPauseS\"\x86\x01\n" +
 	"\x04Mesh\x12\x10\n" +
 	"\x03use\x18\x01 \x01(\tR\x03use\x12\x1f\n" +
 	"\vvertices_mm\x18\x02 \x03(\x02R\n" +
@@ -2992,9 +3013,10 @@ const file_meltplan_proto_rawDesc = "" +
 	"\n" +
 	"shift_y_mm\x18\x03 \x01(\x01R\bshiftYMm\"\x14\n" +
 	"\x12WriteLayerResponse\"\x0f\n" +
-	"\rFinishRequest\",\n" +
+	"\rFinishRequest\"B\n" +
 	"\x0eFinishResponse\x12\x1a\n" +
-	"\bwarnings\x18\x01 \x03(\tR\bwarnings2\x9d\x01\n" +
+	"\bwarnings\x18\x01 \x03(\tR\bwarnings\x12\x14\n" +
+	"\x05notes\x18\x02 \x03(\tR\x05notes2\x9d\x01\n" +
 	"\x06Plugin\x12G\n" +
 	"\bDescribe\x12\x1c.meltplan.v1.DescribeRequest\x1a\x1d.meltplan.v1.DescribeResponse\x12J\n" +
 	"\tConfigure\x12\x1d.meltplan.v1.ConfigureRequest\x1a\x1e.meltplan.v1.ConfigureResponse2\xea\x02\n" +

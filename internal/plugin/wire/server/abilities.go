@@ -20,6 +20,8 @@ func (m Model) abilities() (names []string) {
 	add(wire.ResolvedPool, resolves)
 	waits, ok := m.Exporter.(core.WaitWriter)
 	add(wire.Waits, ok && waits.WritesWaits())
+	pauses, ok := m.Exporter.(core.PauseWriter)
+	add(wire.Pauses, ok && pauses.WritesPauses())
 	meshes, ok := m.Exporter.(core.MeshWriter)
 	add(wire.Meshes, ok && meshes.WritesMeshes())
 	return names
