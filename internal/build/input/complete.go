@@ -112,10 +112,14 @@ func (r *noted) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
 
 func (r *noted) Warnings() []string { return slices.Concat(r.notes, r.Reader.Warnings()) }
 
+func (r *noted) Notes() []string { return scanpath.NotesOf(r.Reader) }
+
 // withoutFirstLayer keeps a mark of the plate from being simulated and spread as a layer of powder.
 type withoutFirstLayer struct{ scanpath.Reader }
 
 func (r withoutFirstLayer) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
+
+func (r withoutFirstLayer) Notes() []string { return scanpath.NotesOf(r.Reader) }
 
 func (r withoutFirstLayer) Layers() int { return r.Reader.Layers() - 1 }
 

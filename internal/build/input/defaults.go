@@ -32,6 +32,10 @@ func (r *defaulted) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
 
 func (r *defaulted) Warnings() []string { return slices.Concat(r.Reader.Warnings(), r.warnings.List()) }
 
+func (r *defaulted) Notes() []string {
+	return slices.Concat(scanpath.NotesOf(r.Reader), r.warnings.Notes())
+}
+
 func (r *defaulted) Layer(number int) (*core.Layer, error) {
 	layer, err := r.Reader.Layer(number)
 	if err != nil {

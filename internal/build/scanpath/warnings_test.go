@@ -20,3 +20,15 @@ func TestWarningsDoNotDependOnTheOrderOfLayers(t *testing.T) {
 		}
 	}
 }
+
+func TestAWarningOutranksANoteAboutTheSameMatter(t *testing.T) {
+	var w Warnings
+	w.Note("a", "small a")
+	w.AddIn(5, "a", "large a")
+	w.NoteIn(1, "a", "small a")
+	w.NoteIn(3, "b", "b3")
+	w.NoteIn(2, "b", "b2")
+	if !slices.Equal(w.List(), []string{"large a"}) || !slices.Equal(w.Notes(), []string{"b2"}) || w.Told(9, "b") {
+		t.Errorf("warnings %q, notes %q", w.List(), w.Notes())
+	}
+}

@@ -51,6 +51,10 @@ func (r *hatchedReader) Warnings() []string {
 	return slices.Concat(r.Reader.Warnings(), r.warnings.List(), r.hollows.warnings(r.path))
 }
 
+func (r *hatchedReader) Notes() []string {
+	return slices.Concat(scanpath.NotesOf(r.Reader), r.warnings.Notes())
+}
+
 func (r *hatchedReader) warn(layer *core.Layer, matter, format string, args ...any) {
 	r.warnings.AddIn(layer.Number, matter, "%s: "+format, append([]any{r.path}, args...)...)
 }

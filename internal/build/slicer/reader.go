@@ -136,6 +136,7 @@ func (r *meshReader) Format() string     { return strings.Join(r.formats, " and 
 func (r *meshReader) Layers() int        { return r.layers }
 func (r *meshReader) Files() []string    { return slices.Clone(r.files) }
 func (r *meshReader) Warnings() []string { return r.warnings.List() }
+func (r *meshReader) Notes() []string    { return r.warnings.Notes() }
 func (r *meshReader) Concurrent() bool   { return true }
 func (r *meshReader) Close() error       { return nil }
 

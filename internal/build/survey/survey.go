@@ -34,7 +34,7 @@ type Survey struct {
 	spacings spacings
 	// prints and scannedS are by layer, from 1. scannedS sums the scheduled layers' times.
 	prints, scannedS []float64
-	warnings         []string
+	warnings, notes  []string
 	doubts           doubts
 }
 
@@ -94,3 +94,6 @@ func (s *Survey) TimingWarnings() (warnings []string) {
 
 // Warnings returns what the user should know about the input.
 func (s *Survey) Warnings() []string { return slices.Clone(s.warnings) }
+
+// Notes returns what is worth recording about the input, but calls for no action.
+func (s *Survey) Notes() []string { return slices.Clone(s.notes) }

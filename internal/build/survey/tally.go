@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 // maxNames bounds the lists of tags and lasers.
@@ -159,6 +160,7 @@ func (s *Survey) conclude(whole *tally) {
 	b.FootprintMM2, b.ThicknessMM = whole.footprint.areaMM2(), cmp.Or(commonest(whole.thicknesses), b.ThicknessMM)
 	// Every layer has been read, so the reader has no more to say.
 	s.warnings = slices.Concat(s.reader.Warnings(), s.warnings, whole.footing.warnings())
+	s.notes = slices.Concat(scanpath.NotesOf(s.reader), s.notes)
 	m.Tags, m.Lasers = append([]string{}, m.Tags...), append([]string{}, m.Lasers...) // never null in JSON
 	slices.Sort(m.Tags)
 	slices.Sort(m.Lasers)
