@@ -17,7 +17,7 @@ func newRun(a *app) *cobra.Command {
 		Use:   "run [PIPELINE | BUILD]",
 		Short: "Schedule a build's power, and write its machine files",
 		Long: `Run a pipeline, or schedule a build with the defaults of the newest pipeline version.
-For those of version 1, add --set version=1.
+For those of an earlier one, add --set version=1 or --set version=2.
 
 A build is a folder of OASIS XML, or a .scn, .cli, .ilt, .ovf, .3mf or .stl file.
 A mesh is taken to be in mm; for inches, add --set slicing.scale=25.4.

@@ -1,7 +1,7 @@
-# A bottle in IN718, with version 2's defaults: a base, pillars with holes, thin walls,
+# A bottle in IN718, with the default models: a base, pillars with holes, thin walls,
 # a dome, and a lid over powder from layer 488. It has 562 layers.
 # in718.yaml and 316l.yaml schedule the same part by the published method.
-version: 2
+version: 3
 input:
   path: bottle.stl
 material: IN718

@@ -1,5 +1,5 @@
 # Two piers and a deck, 10 x 6 x 2 mm. The deck's first layer, 41, spans 4 mm of powder.
-version: 1 # the published method; the tutorial schedules the same part with version 2
+version: 1 # the published method; the tutorial schedules the same part with version 3
 input:
   path: bridge.stl
 material: IN718

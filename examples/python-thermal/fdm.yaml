@@ -1,5 +1,5 @@
 # The same build as python.yaml, with the built-in thermal model.
-version: 2
+version: 3
 input: ../bridge/bridge.stl
 material: IN718
 machine:

@@ -2,7 +2,7 @@
 # Debian's python3-grpcio and python3-numpy. To compare it with the built-in model, run in this folder:
 #
 #     meltplan compare fdm.yaml python.yaml --output out
-version: 2
+version: 3
 input: ../bridge/bridge.stl
 material: IN718
 machine:

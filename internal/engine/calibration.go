@@ -54,7 +54,7 @@ func (s *Session) loadCalibration() {
 func (s *Session) adoptTarget(target *calibration.Target) {
 	p, with := s.Pipeline, &target.TunedWith
 	p.Control.TargetAreaMM2 = pipeline.Auto{Given: true, Value: target.AreaMM2}
-	if name := p.MeltPool.Name; p.Version >= 2 && p.Control.Enabled && name != "" && !strings.EqualFold(name, with.Plugin) {
+	if name := p.MeltPool.Name; !p.Defaults().TakesForeignTarget && p.Control.Enabled && name != "" && !strings.EqualFold(name, with.Plugin) {
 		p.Refuse("calibration", "its target is an area in the melt pool model %q, and this run uses %q; use that model, or set control.target_area_mm2 to auto", with.Plugin, name)
 	}
 	if p.AutoHeatFactor() && s.Calibration.Thermal == nil {

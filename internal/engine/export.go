@@ -109,7 +109,7 @@ func (e *export) finish(ctx context.Context) error {
 		if apart, err := e.stage.Adopt(e.dirs[i], subfolder, ownNames); err != nil {
 			return err
 		} else if apart {
-			e.warn("%s exporter: its files are in the subfolder %s, as their names were taken", plugin.Name, subfolder)
+			e.note("%s exporter: its files are in the subfolder %s, as their names were taken", plugin.Name, subfolder)
 		}
 	}
 	if b := e.Survey.Build; len(e.exporters) > 0 && b.LastLayer < b.Layers {

@@ -73,6 +73,11 @@ func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pip
 	if plugin == s.thermal && plugin.Name == "fdm" && declares(plugin, fastRevisionKey) && p.KeepsFirstSolver() {
 		given[fastRevisionKey] = "1"
 	}
+	for key, value := range p.Defaults().MeltPoolSettings {
+		if plugin == s.meltPool && takes(plugin, key, value) {
+			given[key] = value
+		}
+	}
 	swapped := p.Overridden(entry.Key+".plugin") || p.Overridden(entry.Key+".command")
 	for _, key := range slices.Sorted(maps.Keys(entry.Config)) {
 		if swapped && !declares(plugin, key) && !p.Overridden(entry.Key+".config."+key) {
@@ -141,6 +146,11 @@ func (s *Session) warnOfPinnedSettings(plugin *host.Plugin, entry *pipeline.Plug
 
 func declares(plugin *host.Plugin, key string) bool {
 	return slices.ContainsFunc(plugin.Settings, func(s setting.Setting) bool { return s.Name == key })
+}
+
+// takes reports whether a plugin has a setting that lists a word.
+func takes(plugin *host.Plugin, key, word string) bool {
+	return slices.ContainsFunc(plugin.Settings, func(s setting.Setting) bool { return s.Name == key && slices.Contains(s.Words, word) })
 }
 
 // placeMistakes moves an error into the pipeline if it is the user's, and otherwise returns it.

@@ -28,7 +28,7 @@ type rowMaker struct {
 }
 
 func (s *Session) newRowMaker() *rowMaker {
-	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}, swingTest: swingTestOf(s.Pipeline.Version)}
+	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}, swingTest: swingTestOf(s.Pipeline.Defaults().ToleratesSwings)}
 	m.overhangs.plugin, m.overhangs.barePlate = s.thermal.Name, s.Pipeline.Input.BarePlate
 	if s.poolIsCalibrated() {
 		m.calibration = s.Calibration

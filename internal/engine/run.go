@@ -110,7 +110,7 @@ func (s *Session) newRecord() (run *record.Run, err error) {
 	p := s.Pipeline
 	run = &record.Run{
 		FormatVersion: record.Version, Meltplan: version.Number, Material: p.Material.Name, MeltingPointK: p.Material.MeltingPointK,
-		Controlled: p.Control.Enabled, Build: s.Survey.Summary, Plugins: s.Plugins(), Sets: s.sets, Warnings: s.Warnings(),
+		Controlled: p.Control.Enabled, Build: s.Survey.Summary, Plugins: s.Plugins(), Sets: s.sets, Warnings: s.Warnings(), Notes: s.Notes(),
 	}
 	if run.Pipeline, err = json.Marshal(p); err == nil && s.Calibration != nil {
 		run.Calibration, err = json.Marshal(s.Calibration)

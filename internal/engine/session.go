@@ -90,7 +90,7 @@ type Session struct {
 	exporters         []*host.Plugin
 	tables            *pooltable.Tables
 	sets              []record.Set
-	warnings          []string
+	warnings, notes   []string
 	logged            logged
 	spent             Spent
 	inputClosed       bool
@@ -246,6 +246,14 @@ func (s *Session) warnOfScheduledInput() {
 func (s *Session) warn(format string, args ...any) {
 	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
 }
+
+// note records what is too small to matter, or beyond the user's power to change.
+func (s *Session) note(format string, args ...any) {
+	s.notes = append(s.notes, fmt.Sprintf(format, args...))
+}
+
+// Notes returns those so far.
+func (s *Session) Notes() []string { return append([]string{}, s.notes...) }
 
 // Warnings returns what the user should know so far.
 func (s *Session) Warnings() []string {

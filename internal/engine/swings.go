@@ -29,9 +29,8 @@ type swingTest struct {
 	mostShare  float64
 }
 
-// swingTestOf is lenient in version 1, whose hot models always swing a little.
-func swingTestOf(version int) swingTest {
-	if version == 1 {
+func swingTestOf(lenient bool) swingTest {
+	if lenient {
 		return swingTest{leastShare: 0.2, leastTurns: 3, neighbours: true, mostShare: 0.02}
 	}
 	return swingTest{leastShare: 0.1, leastTurns: 1, mostShare: 0.01}

@@ -63,7 +63,7 @@ func (p *Pipeline) checkRegion(key string, r *Region) {
 
 func (r *Region) hasTargetOrLimit() bool {
 	return r.Hold != "" || cmp.Or(r.TargetAreaMM2, r.TargetDepthUM, r.TargetWidthUM) != nil || r.TargetScale != nil ||
-		r.MinPowerW != nil || r.MaxPowerW != nil || r.FusionGuard != nil || r.MaxFusionRatio != nil
+		r.MinPowerW != nil || r.MaxPowerW != nil || r.MaxPauseMS != nil || r.FusionGuard != nil || r.MaxFusionRatio != nil
 }
 
 // warnOfSwitch looks for the two ways to mistake what a region's "enabled" does.

@@ -9,18 +9,20 @@ import (
 type Control struct {
 	Enabled           bool     `json:"enabled" help:"false simulates the input's own powers"`
 	Hold              string   `json:"hold" words:"area,depth,width" help:"The size of the melt pool that is held constant"`
+	Reading           string   `json:"reading" words:"surface,subsurface" help:"Where the temperature under a vector is read: at the surface, as the pool meets it, or one layer down before the laser turns on, as the paper does"`
 	TargetAreaMM2     Auto     `json:"target_area_mm2" above:"0" max:"100" help:"The melt pool area to hold; auto is what nominal power gives on typical vectors"`
 	TargetDepthUM     Auto     `json:"target_depth_um" min:"1" max:"10000" help:"The melt pool depth to hold, with hold: depth; auto is what nominal power gives on typical vectors"`
 	TargetWidthUM     Auto     `json:"target_width_um" min:"1" max:"10000" help:"The melt pool width to hold, with hold: width; auto is what nominal power gives on typical vectors"`
 	ReferenceLengthMM Auto     `json:"reference_length_mm" min:"0.5" max:"1000" help:"Length of the typical vectors that set an automatic target; auto is the build's median, but at least 10"`
 	MinPowerW         Power    `json:"min_power_w" above:"0" max:"100000" help:"Lower limit, in watts or as a share of each vector's nominal power, such as 50%"`
 	MaxPowerW         Power    `json:"max_power_w" above:"0" max:"100000" help:"Upper limit, in watts or as a share of each vector's nominal power, such as 110%"`
+	MaxPauseMS        float64  `json:"max_pause_ms" min:"0" max:"1000" help:"The longest pause that may be added before a vector, to let the metal beneath it cool; 0 for none"`
 	FusionGuard       bool     `json:"fusion_guard" help:"Raise the lower limit on solid metal wherever less power would risk lack of fusion"`
 	MaxFusionRatio    float64  `json:"max_fusion_ratio" min:"0.1" max:"10" help:"The fusion guard's bound on the lack-of-fusion index, as a multiple of that of the nominal vector on a cold plate"`
 	PowerStepW        float64  `json:"power_step_w" min:"0" max:"1000" help:"Controlled powers are multiples of this; 0 for no rounding"`
 	MinPieceMM        float64  `json:"min_piece_mm" min:"0" max:"5000" help:"Shortest piece into which a vector is cut at the edge of an overhang"`
 	MaxPieceMM        float64  `json:"max_piece_mm" min:"0" max:"5000" help:"Longer pieces are divided into equal parts, each with its own power; 0 for no limit"`
-	Damping           Auto     `json:"damping" min:"0" max:"0.9" help:"Where power goes up and down from one vector to the next, each reversal is reduced by this share; auto is 0.5, but 0 with method: paper, and in version 1 with a target that is a number"`
+	Damping           Auto     `json:"damping" min:"0" max:"0.9" help:"Where power goes up and down from one vector to the next, each reversal is reduced by this share; auto is 0, or in older versions mostly 0.5"`
 	SwingTolerance    float64  `json:"swing_tolerance" min:"0" max:"1" help:"Reversals up to this share of nominal power are not damped; of a larger one, only the excess is"`
 	HeatScaling       *bool    `json:"heat_scaling,omitempty" help:"Give the thermal model less of the power wherever typical vectors would get over 80% of the way to melting; by default false, but true in version 1 with an automatic target and no calibrated heat factor"`
 	ApplyTo           []string `json:"apply_to" words:"hatch,contour,support,track,wobble,follow_me" help:"The kinds of vector to control; wobbled vectors and those with a following laser are skipped unless you list wobble or follow_me too"`
@@ -32,6 +34,12 @@ const (
 	HoldArea  = "area"
 	HoldDepth = "depth"
 	HoldWidth = "width"
+)
+
+// The values of Control.Reading.
+const (
+	Surface    = "surface"
+	Subsurface = "subsurface"
 )
 
 // targetKeys has the key of each hold's target.
@@ -58,6 +66,7 @@ type Region struct {
 	TargetScale    *float64 `json:"target_scale,omitempty" above:"0" max:"100" help:"Multiplies the target here"`
 	MinPowerW      *Power   `json:"min_power_w,omitempty" above:"0" max:"100000" help:"The lower limit here"`
 	MaxPowerW      *Power   `json:"max_power_w,omitempty" above:"0" max:"100000" help:"The upper limit here"`
+	MaxPauseMS     *float64 `json:"max_pause_ms,omitempty" min:"0" max:"1000" help:"The longest pause before a vector that begins here"`
 	FusionGuard    *bool    `json:"fusion_guard,omitempty" help:"Switches the fusion guard on or off here"`
 	MaxFusionRatio *float64 `json:"max_fusion_ratio,omitempty" min:"0.1" max:"10" help:"The fusion guard's bound here"`
 }
@@ -101,6 +110,12 @@ func (c *Control) HasAutoTarget() bool {
 // GuardsFusion reports whether the fusion guard is on anywhere.
 func (c *Control) GuardsFusion() bool {
 	return c.FusionGuard || slices.ContainsFunc(c.Regions, func(r Region) bool { return r.FusionGuard != nil && *r.FusionGuard })
+}
+
+// Pauses reports whether a pause may be added anywhere.
+func (c *Control) Pauses() bool {
+	pauses := func(r Region) bool { return r.MaxPauseMS != nil && *r.MaxPauseMS > 0 }
+	return c.Enabled && (c.MaxPauseMS > 0 || slices.ContainsFunc(c.Regions, pauses))
 }
 
 // RegionName returns what messages call a region.

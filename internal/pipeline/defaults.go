@@ -10,25 +10,60 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
 
+// Defaults is all that differs between the versions of the format.
+type Defaults struct {
+	method string
+	// reading and damping are those of the standard method.
+	reading string
+	damping float64
+	// aidsAutoTarget gives the paper's method damping and heat scaling where the target is automatic,
+	// as the paper's heat factor is too large for most processes.
+	aidsAutoTarget bool
+
+	// MeltPoolSettings go to any melt pool plugin that declares the setting with that word.
+	MeltPoolSettings map[string]string
+	// TakesForeignTarget accepts a calibration file's target that was found with another melt pool model.
+	TakesForeignTarget bool
+	// ToleratesSwings warns only of large and lasting swings of power, as the paper's hot model always swings a little.
+	ToleratesSwings bool
+	// DoesNoHarm keeps a parameter set at nominal power if scheduling makes its simulated test print less even.
+	DoesNoHarm bool
+}
+
+// BeamKey is the setting that says whether a melt pool plugin's beam goes deeper on warm metal.
+const BeamKey = "beam"
+
+var (
+	coldBeam = map[string]string{BeamKey: "cold"}
+	warmBeam = map[string]string{BeamKey: "warm"}
+)
+
+// versions is the table of defaults. A stored pipeline may be a qualified process, so a released entry never changes.
+var versions = [Version + 1]Defaults{
+	1: {
+		method: Paper, reading: Subsurface, damping: 0.5, MeltPoolSettings: coldBeam,
+		aidsAutoTarget: true, TakesForeignTarget: true, ToleratesSwings: true,
+	},
+	2: {method: Standard, reading: Subsurface, damping: 0.5, MeltPoolSettings: coldBeam},
+	3: {method: Standard, reading: Surface, damping: 0, MeltPoolSettings: warmBeam, DoesNoHarm: true},
+}
+
+// Defaults returns those of the pipeline's version. A version that does not exist is refused elsewhere.
+func (p *Pipeline) Defaults() Defaults { return versions[min(max(p.Version, 1), Version)] }
+
 // defaults returns the pipeline that an empty file of a version stands for.
 func defaults(version int) *Pipeline { return defaultsOf(version, "") }
 
-// defaultsOf takes a method too, or "" for the version's own. A stored pipeline may be
-// a qualified process, so the defaults of a released version never change.
+// defaultsOf takes a method too, or "" for the version's own.
 func defaultsOf(version int, method string) *Pipeline {
-	if method != Standard && method != Paper {
-		if method = Paper; version >= 2 {
-			method = Standard
-		}
-	}
 	p := &Pipeline{
 		Version: version,
 		Method:  method,
 		Slicing: slicer.DefaultSettings(),
 		Machine: Machine{SpotUM: 78, PlateTemperatureK: 293, DwellS: 10, Lasers: InTurn},
 		Control: Control{
-			Enabled: true, Hold: HoldArea, MinPowerW: Power{Percent: 50}, MaxPowerW: Power{Percent: 110}, PowerStepW: 1, MinPieceMM: 0.5,
-			MaxFusionRatio: 1, ApplyTo: []string{"hatch"}, Regions: []Region{},
+			Enabled: true, Hold: HoldArea, Reading: Subsurface, MinPowerW: Power{Percent: 50}, MaxPowerW: Power{Percent: 110},
+			PowerStepW: 1, MinPieceMM: 0.5, MaxFusionRatio: 1, ApplyTo: []string{"hatch"}, Regions: []Region{},
 		},
 		PartHeat:  PartHeat{PowderConductivityWMK: 0.3, MaxWaitS: 300},
 		Exporters: []Plugin{{Name: "xml"}},
@@ -36,8 +71,11 @@ func defaultsOf(version int, method string) *Pipeline {
 		Output:    "out",
 		places:    map[string]place{},
 	}
-	if method == Standard {
-		p.Control.FusionGuard, p.Control.SwingTolerance = true, 0.04
+	if method != Standard && method != Paper {
+		p.Method = p.Defaults().method
+	}
+	if p.Method == Standard {
+		p.Control.Reading, p.Control.FusionGuard, p.Control.SwingTolerance = p.Defaults().reading, true, 0.04
 		p.Slicing.Order = slicer.ByIslands
 		p.Machine.Lasers = AsInput
 		p.PartHeat.Enabled = true
@@ -66,16 +104,15 @@ func (p *Pipeline) AdoptMeltPool(name string) {
 	}
 }
 
-// ResolveAids fills in damping and heat scaling, once the calibration file has had its say. Version 1
-// switches both on with an automatic target, as the paper's heat factor is too large for most processes.
+// ResolveAids fills in damping and heat scaling, once the calibration file has had its say.
 func (p *Pipeline) ResolveAids(heatIsCalibrated bool) {
-	c := &p.Control
-	on := p.Version == 1 && p.Method == Paper && !c.Target(c.Hold).Given
-	if !c.Damping.Given && (on || p.Method == Standard) {
-		c.Damping.Value = 0.5
+	c, d := &p.Control, p.Defaults()
+	aided := d.aidsAutoTarget && p.Method == Paper && !c.Target(c.Hold).Given
+	if !c.Damping.Given && (aided || p.Method == Standard) {
+		c.Damping.Value = d.damping
 	}
 	c.Damping.Given = true
-	c.HeatScaling = cmp.Or(c.HeatScaling, new(on && !heatIsCalibrated))
+	c.HeatScaling = cmp.Or(c.HeatScaling, new(aided && !heatIsCalibrated))
 }
 
 // methodOf returns the method that a file states, or "". A wrong word is refused later, with its line.

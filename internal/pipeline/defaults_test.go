@@ -22,6 +22,7 @@ func TestDefaultsOfEachVersion(t *testing.T) {
 	)
 	for text, want := range map[string]string{
 		"": aided, number: paper, "control: {target_area_mm2: 0.02, damping: 0.5, heat_scaling: true}": aided, "control: {damping: 0, heat_scaling: no}": paper,
+		"version: 3": strings.Replace(standard, "0.5", "0", 1), "version: 3\nmethod: paper": paper,
 		"version: 2": standard, "version: 2" + number: standard, "method: standard": standard,
 		"version: 2\nmethod: Paper": paper, "version: 2\nmethod: paper" + number: paper,
 		"thermal: {config: {heat_factor: auto}}" + number: strings.Replace(paper, "f=4", "f=0", 1),
@@ -66,5 +67,29 @@ func TestBadValuesOfVersion2(t *testing.T) {
 	}
 	if _, err := parse("material: {base: IN718, heat_factor: 0}"); err == nil {
 		t.Error("a heat factor of 0 passed for auto")
+	}
+}
+
+func TestOnlyVersion3ReadsTheSurface(t *testing.T) {
+	for text, want := range map[string]string{
+		"": Subsurface, "method: standard": Subsurface, "version: 2": Subsurface, "version: 3\nmethod: paper": Subsurface,
+		"version: 3": Surface, "version: 2\ncontrol: {reading: Surface}": Surface,
+	} {
+		if got := sound(t, least+text).Control.Reading; got != want {
+			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestAnAbsurdPauseIsRefusedByKeyAndLine(t *testing.T) {
+	for text, want := range map[string]string{
+		"max_pause_ms: -1":                        "control.max_pause_ms: ",
+		"max_pause_ms: 1001":                      "control.max_pause_ms: ",
+		"max_pause_ms: .nan":                      "control.max_pause_ms: ",
+		"regions: [{tag: a, max_pause_ms: 5000}]": "control.regions[0].max_pause_ms: ",
+	} {
+		if _, err := parse(least + "control:\n  " + text); err == nil || !strings.Contains(err.Error(), "p.yaml:4: "+want) {
+			t.Errorf("%s: got %v, want %q", text, err, want)
+		}
 	}
 }

@@ -9,7 +9,7 @@ package pipeline
 import "github.com/meltplan/meltplan/internal/build/slicer"
 
 // Version is the newest version of the format.
-const Version = 2
+const Version = 3
 
 // Pipeline is a pipeline with its defaults filled in, and its paths made absolute.
 type Pipeline struct {

@@ -31,6 +31,8 @@ compress_schedule: true
 control:
   enabled: false
   hold: depth
+  reading: surface
+  max_pause_ms: 8
   target_area_mm2: auto
   target_depth_um: 90
   target_width_um: 130
@@ -48,7 +50,7 @@ control:
   apply_to: [contour, wobble]
   regions:
     - {name: lug, box_mm: [0, 1, 2, 3], layers: "4,6-", tag: "<a>", enabled: true, hold: width, target_area_mm2: auto, target_depth_um: auto, target_width_um: 120,
-      target_scale: 0.8, min_power_w: 10%, max_power_w: 200, fusion_guard: true, max_fusion_ratio: 2}
+      target_scale: 0.8, min_power_w: 10%, max_power_w: 200, max_pause_ms: 3, fusion_guard: true, max_fusion_ratio: 2}
 thermal: {plugin: green, timeout_s: 5, config: {heat_factor: 2, word: "007"}}
 meltpool: {command: [python3, pool.py], dir: py, env: {A: 1}, sha256: ` + sixtyFour + `}
 exporters: [{plugin: cli}, {attach: socket}]
@@ -120,8 +122,8 @@ func TestEveryKey(t *testing.T) {
 	want.Material = Material{"316L", "mine", 101, 102, 103, 1104, 0.5, 106, 207, 8, 109, 110, 111, 112, nil}
 	want.Machine = Machine{SpotUM: 50, PlateTemperatureK: 473, DwellS: 7, TurnaroundMS: Auto{Given: true}, MinLayerS: 15, Lasers: Together}
 	want.PartHeat, want.CompressSchedule = PartHeat{true, Auto{true, 0.6}, 0.2, 600, 90, true}, true
-	want.Control = Control{false, HoldDepth, Auto{}, Auto{true, 90}, Auto{true, 130}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, false, 1.2, 0.5, 0.25, 2, Auto{true, 0.3}, 0.1, new(true), []string{"contour", "wobble"}, []Region{
-		{"lug", []float64{0, 1, 2, 3}, Layers{{4, 4}, {6, ToEnd}}, "<a>", new(true), HoldWidth, &Auto{}, &Auto{}, &Auto{true, 120}, new(0.8), &Power{Percent: 10}, &Power{W: 200}, new(true), new(2.0)},
+	want.Control = Control{false, HoldDepth, Surface, Auto{}, Auto{true, 90}, Auto{true, 130}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, 8, false, 1.2, 0.5, 0.25, 2, Auto{true, 0.3}, 0.1, new(true), []string{"contour", "wobble"}, []Region{
+		{"lug", []float64{0, 1, 2, 3}, Layers{{4, 4}, {6, ToEnd}}, "<a>", new(true), HoldWidth, &Auto{}, &Auto{}, &Auto{true, 120}, new(0.8), &Power{Percent: 10}, &Power{W: 200}, new(3.0), new(true), new(2.0)},
 	}}
 	none := map[string]Scalar{}
 	want.Thermal = Plugin{Name: "green", TimeoutS: 5, Config: map[string]Scalar{"heat_factor": "2", "word": "007"}}
@@ -291,7 +293,7 @@ func TestFilesThatAreRefused(t *testing.T) {
 		"just words":                      "p.yaml:1: this is no pipeline",
 		least + "control:\n\tenabled: no": "p.yaml:4: found character that cannot start any token",
 		least + "---\n" + least:           "p.yaml:3: a second document",
-		least + "version: 3\nnew_key: 1":  "p.yaml:3: version: it is 3",
+		least + "version: 4\nnew_key: 1":  "p.yaml:3: version: it is 4",
 		least + "machine: {plate_temperature_k: 1700}": "not below the melting point",
 		least + "control: {apply_to: wobble}":          "names no kind of vector",
 		least + "control:\n  max_power_w:\n":           "p.yaml:4: control.max_power_w: it has no value",
@@ -324,7 +326,7 @@ func TestOwnMaterialGetsConstantsFromTheory(t *testing.T) {
 
 func TestTemplateHoldsTheDefaults(t *testing.T) {
 	for _, path := range []string{"part.stl", "a b: c#.stl", "null", "MATERIAL é.stl"} {
-		same(t, path, sound(t, Template(path, "316L")), sound(t, "version: 2\nmaterial: 316L\ninput: '"+path+"'"))
+		same(t, path, sound(t, Template(path, "316L")), sound(t, "version: 3\nmaterial: 316L\ninput: '"+path+"'"))
 	}
 }
 

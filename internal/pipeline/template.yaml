@@ -1,6 +1,6 @@
 # A meltplan pipeline. Check it with "meltplan validate", and run it with "meltplan run".
 # Only input.path and material are needed. Paths are relative to this file.
-version: 2
+version: 3
 # method: paper             # the published method's models and constants, in place of the standard ones
 
 input:
@@ -35,11 +35,11 @@ control:
   reference_length_mm: auto # the length of those vectors
   min_power_w: 50%          # watts, or a share of each vector's nominal power
   max_power_w: 110%
+  max_pause_ms: 0           # such as 10: a hot vector may wait this long, which keeps thin walls deep enough
   # fusion_guard: true      # never risk more lack of fusion than the nominal vector does on a cold plate
   power_step_w: 1
   min_piece_mm: 0.5         # vectors are cut at an overhang's edge, but no shorter than this
   max_piece_mm: 0           # longer pieces are divided; 0 for no limit
-  # damping: 0.5            # reduces reversals where power goes up and down from vector to vector
   apply_to: [hatch]         # also: contour, support, track, wobble, follow_me
   # regions:
   #   - {box_mm: [0, 0, 10, 5], layers: 40-60, target_scale: 0.8}

@@ -38,8 +38,10 @@ type Run struct {
 	Inputs     []File   `json:"inputs"`
 	Plugins    []Plugin `json:"plugins"`
 	// Sets are the parameter sets whose target or heat factor was found by "auto".
-	Sets     []Set           `json:"parameter_sets,omitempty"`
+	Sets []Set `json:"parameter_sets,omitempty"`
+	// Warnings say why the files may print badly. Notes tell of what a format can never hold, and of effects too small to matter.
 	Warnings []string        `json:"warnings"`
+	Notes    []string        `json:"notes"`
 	Totals   schedule.Totals `json:"totals"`
 	// PartHeat is absent from a run without it.
 	PartHeat *PartHeat `json:"part_heat,omitempty"`

@@ -108,7 +108,7 @@ func TestSkippingInEveryForm(t *testing.T) {
 }
 
 func TestReleasedColumnsAreEnough(t *testing.T) {
-	got, err := read(t, regexp.MustCompile(`(,[^,\n]*){4}\n`).ReplaceAllString(written, "\n"))
+	got, err := read(t, regexp.MustCompile(`(,[^,\n]*){5}\n`).ReplaceAllString(written, "\n"))
 	must(t, err)
 	if !cmp.Equal(got[1], layers[1]) || got[0][0].DepthUM != 0 || got[0][0].PowerW != 150 {
 		t.Errorf("got %v", got)

@@ -26,7 +26,7 @@ type Reader struct {
 // Open opens a schedule and reads its header. Given the path of schedule.csv or baseline.csv, it
 // opens whichever form the run folder has, plain or compressed.
 func Open(path string) (*Reader, error) {
-	t, err := openTable(Find(path), "nominal_power_w", columns, poolColumns)
+	t, err := openTable(Find(path), "nominal_power_w", columns, laterColumns)
 	if err != nil {
 		return nil, err
 	}
@@ -69,6 +69,7 @@ func (r *Reader) readAhead() error {
 	row.WidthUM, row.LengthUM, row.AreaMM2, row.Molten = t.optional(), t.optional(), t.optional(), t.wasEmpty()
 	row.TargetAreaMM2, row.Limited = t.optional(), word(t.text(), limits)
 	row.DepthUM, row.TargetUM, row.FusionRatio, row.KeyholeRatio = t.optional(), t.optional(), t.optional(), t.optional()
+	row.AddedPauseMS = t.optional()
 	err := cmp.Or(t.err, row.check())
 	if err == nil && slices.Compare([]int{row.Layer, row.Line, row.Piece}, before[:]) <= 0 {
 		err = errors.New("the rows are not in scan order")
@@ -102,6 +103,8 @@ func (r *Row) check() error {
 		return fmt.Errorf("limited is %q, and should be min, max, powder, damping, fusion or empty", r.Limited)
 	case r.SpeedMMS <= 0 || r.PowerW < 0:
 		return fmt.Errorf("no vector can be scanned with %g W at %g mm/s", r.PowerW, r.SpeedMMS)
+	case r.AddedPauseMS < 0 || r.AddedPauseMS > 0 && r.Piece > 1:
+		return fmt.Errorf("added_pause_ms is %g, but a pause is never negative, and stands only on a vector's first piece", r.AddedPauseMS)
 	}
 	return nil
 }

@@ -43,6 +43,8 @@ type Row struct {
 	// FusionRatio is the lack-of-fusion index (h/W)² + (t/D)², and KeyholeRatio is D/W, each over that of
 	// the nominal vector on a cold plate. Above 1 is riskier than nominal. Zero is unknown.
 	FusionRatio, KeyholeRatio float64
+	// AddedPauseMS is the pause that the schedule adds before the vector. Only its first piece has it.
+	AddedPauseMS float64
 }
 
 // Limit is a word of the "limited" column.

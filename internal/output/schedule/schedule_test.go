@@ -23,19 +23,19 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-const written = `layer,line,piece,kind,x0_mm,y0_mm,x1_mm,y1_mm,speed_mm_s,nominal_power_w,over_powder,subsurface_k,power_w,width_um,length_um,area_mm2,target_area_mm2,limited,depth_um,target_um,fusion_ratio,keyhole_ratio
-1,1,1,hatch,-1.005,0,1.995,0,1000,200,0,797.25,150,120.5,130,0.0164,0.0164,fusion,88.25,90,0.9875,1.05
-1,1,2,hatch,1.995,0,2.995,0,1000,200,0.75,293,200,90,80,0.007,0.0164,powder,,,,
-3,1,1,hatch,0,0,0,2,1000,200,0,1700,100,,,,0.0164,min,,,,
-3,2,1,contour,0,0,3,4,500,90,0,500,90,60,70,0.003,,,,,,
+const written = `layer,line,piece,kind,x0_mm,y0_mm,x1_mm,y1_mm,speed_mm_s,nominal_power_w,over_powder,subsurface_k,power_w,width_um,length_um,area_mm2,target_area_mm2,limited,depth_um,target_um,fusion_ratio,keyhole_ratio,added_pause_ms
+1,1,1,hatch,-1.005,0,1.995,0,1000,200,0,797.25,150,120.5,130,0.0164,0.0164,fusion,88.25,90,0.9875,1.05,2.5
+1,1,2,hatch,1.995,0,2.995,0,1000,200,0.75,293,200,90,80,0.007,0.0164,powder,,,,,0
+3,1,1,hatch,0,0,0,2,1000,200,0,1700,100,,,,0.0164,min,,,,,0
+3,2,1,contour,0,0,3,4,500,90,0,500,90,60,70,0.003,,,,,,,0
 `
 
 var layers = [][]Row{{
-	{1, 1, 1, core.Hatch, core.Point{X: -1.005}, core.Point{X: 1.995}, 1000, 200, 0, 797.25, 150, false, 120.5, 130, 0.0164, 0.0164, AtFusion, 88.25, 90, 0.9875, 1.05},
-	{1, 1, 2, core.Hatch, core.Point{X: 1.995}, core.Point{X: 2.995}, 1000, 200, 0.75, 293, 200, false, 90, 80, 0.007, 0.0164, AtPowder, 0, 0, 0, 0},
+	{1, 1, 1, core.Hatch, core.Point{X: -1.005}, core.Point{X: 1.995}, 1000, 200, 0, 797.25, 150, false, 120.5, 130, 0.0164, 0.0164, AtFusion, 88.25, 90, 0.9875, 1.05, 2.5},
+	{1, 1, 2, core.Hatch, core.Point{X: 1.995}, core.Point{X: 2.995}, 1000, 200, 0.75, 293, 200, false, 90, 80, 0.007, 0.0164, AtPowder, 0, 0, 0, 0, 0},
 }, {
-	{3, 1, 1, core.Hatch, core.Point{}, core.Point{Y: 2}, 1000, 200, 0, 1700, 100, true, 0, 0, 0, 0.0164, AtMin, 0, 0, 0, 0},
-	{3, 2, 1, core.Contour, core.Point{}, core.Point{X: 3, Y: 4}, 500, 90, 0, 500, 90, false, 60, 70, 0.003, 0, "", 0, 0, 0, 0},
+	{3, 1, 1, core.Hatch, core.Point{}, core.Point{Y: 2}, 1000, 200, 0, 1700, 100, true, 0, 0, 0, 0.0164, AtMin, 0, 0, 0, 0, 0},
+	{3, 2, 1, core.Contour, core.Point{}, core.Point{X: 3, Y: 4}, 500, 90, 0, 500, 90, false, 60, 70, 0.003, 0, "", 0, 0, 0, 0, 0},
 }}
 
 func read(t *testing.T, text string) (all [][]Row, err error) {
@@ -90,7 +90,8 @@ func TestReadingAsSpreadsheetsSave(t *testing.T) {
 func TestDamageIsNamed(t *testing.T) {
 	for _, c := range [][3]string{
 		{"limited", "held", `:1: there is no column "limited"`}, {"797.25", "NaN", `:2: subsurface_k is "NaN"`}, {",1000,", `,"1,000",`, ":2: speed_mm_s is \"1,000\", but"},
-		{"3,2,1", "2,2,1", ":5: the rows are not in scan order"}, {"3,1,1", "2.5,1,1", ":4: layer is 2.5"}, {"0.003,,,,,,\n", "0.0", ":5: the row has 16 cells"},
+		{"3,2,1", "2,2,1", ":5: the rows are not in scan order"}, {"3,1,1", "2.5,1,1", ":4: layer is 2.5"}, {"0.003,,,,,,,0\n", "0.0", ":5: the row has 16 cells"},
+		{"1.05,2.5", "1.05,-2.5", ":2: added_pause_ms is -2.5"}, {"powder,,,,,0", "powder,,,,,1", ":3: added_pause_ms is 1"},
 		{"contour", "=cmd()", ":5: kind is"}, {",min,", ",least,", ":4: limited is"}, {",500,90", ",0,90", ":5: no vector can be scanned"}, {written, "", ":1: there is no column"},
 	} {
 		if _, err := read(t, strings.Replace(written, c[0], c[1], 1)); err == nil || !strings.Contains(err.Error(), FileName+c[2]) {
@@ -118,6 +119,7 @@ func TestTotals(t *testing.T) {
 	want := Totals{
 		Lines: 3, Pieces: 4, LengthMM: 11, ControlledMM: 6, AtMinMM: 2, AtPowderCapMM: 1, AtFusionMM: 3, OverPowderMM: 1, MoltenMM: 2,
 		MinPowerW: 90, MaxPowerW: 200, MinControlledPowerW: 100, MaxControlledPowerW: 200, EnergyJ: 0.45 + 0.2 + 0.2 + 0.9, NominalEnergyJ: 1.2 + 0.9,
+		AddedPauseS: 0.0025, PausedLines: 1,
 	}
 	if diff := cmp.Diff(want, got, cmp.Comparer(func(a, b float64) bool { return math.Abs(a-b) < 1e-9 })); diff != "" {
 		t.Error(diff)

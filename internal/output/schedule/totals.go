@@ -22,6 +22,9 @@ type Totals struct {
 	MaxControlledPowerW float64 `json:"max_controlled_power_w"`
 	EnergyJ             float64 `json:"energy_j"`
 	NominalEnergyJ      float64 `json:"nominal_energy_j"`
+	// AddedPauseS is the sum of the pauses that the schedule adds, which come before so many vectors.
+	AddedPauseS float64 `json:"added_pause_s"`
+	PausedLines int     `json:"paused_lines"`
 }
 
 // Add counts rows in.
@@ -57,6 +60,8 @@ func (t *Totals) Merge(other *Totals) {
 	t.MoltenMM += other.MoltenMM
 	t.EnergyJ += other.EnergyJ
 	t.NominalEnergyJ += other.NominalEnergyJ
+	t.AddedPauseS += other.AddedPauseS
+	t.PausedLines += other.PausedLines
 }
 
 func (t *Totals) add(r *Row) {
@@ -72,6 +77,10 @@ func (t *Totals) add(r *Row) {
 	t.LengthMM += lengthMM
 	t.EnergyJ += r.PowerW * lengthMM / r.SpeedMMS
 	t.NominalEnergyJ += r.NominalPowerW * lengthMM / r.SpeedMMS
+	if r.AddedPauseMS > 0 {
+		t.AddedPauseS += r.AddedPauseMS / 1000
+		t.PausedLines++
+	}
 	if r.MostlyOverPowder() {
 		t.OverPowderMM += lengthMM
 	}

@@ -12,7 +12,7 @@ func TestMergedTotalsAreThoseOfAllRows(t *testing.T) {
 	for i, limit := range []Limit{AtMin, AtMax, AtPowder, Damped, AtFusion} {
 		rows = append(rows, Row{PowerW: float64(200 - 8*i), TargetAreaMM2: 1, Limited: limit, OverPowder: float64(i % 2)})
 	}
-	rows = append(rows, Row{PowerW: 64})
+	rows = append(rows, Row{PowerW: 64, AddedPauseMS: 2})
 	for i := range rows {
 		rows[i].Piece, rows[i].To, rows[i].SpeedMMS, rows[i].NominalPowerW = 1, core.Point{X: float64(i + 1)}, 1024, 256
 	}

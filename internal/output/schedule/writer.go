@@ -10,10 +10,10 @@ import (
 	"sync"
 )
 
-// poolColumns follow columns. Schedules of release 0.1.0 do not have them.
-var poolColumns = []string{"depth_um", "target_um", "fusion_ratio", "keyhole_ratio"}
+// laterColumns follow columns. Schedules of earlier releases lack some or all of them.
+var laterColumns = []string{"depth_um", "target_um", "fusion_ratio", "keyhole_ratio", "added_pause_ms"}
 
-var header = strings.Join(slices.Concat(columns, poolColumns), ",") + "\n"
+var header = strings.Join(slices.Concat(columns, laterColumns), ",") + "\n"
 
 // Writer writes a schedule. Encode does the work, for several layers at once, and Append only keeps their order.
 type Writer struct {
@@ -104,5 +104,5 @@ func appendRow(b []byte, r *Row) []byte {
 	b = append(append(appendKnown(b, r.TargetAreaMM2, 7), r.Limited...), ',')
 	b = appendKnown(appendKnown(b, r.DepthUM, 2), r.TargetUM, 2)
 	b = appendKnown(appendKnown(b, min(r.FusionRatio, mostRatio), 4), min(r.KeyholeRatio, mostRatio), 4)
-	return endRow(b)
+	return endRow(appendCell(b, r.AddedPauseMS, 6))
 }
