@@ -38,7 +38,7 @@ func Thermal[Config any](d Definition[Config, core.ThermalModel]) Plugin {
 	return define(wire.Thermal, d, func(m core.ThermalModel) server.Model { return server.Model{Thermal: m} })
 }
 
-// MeltPool defines a melt pool model.
+// MeltPool defines a melt pool model. It may also be a [core.BeamModel] and a [core.PoolResolver].
 func MeltPool[Config any](d Definition[Config, core.MeltPoolModel]) Plugin {
 	return define(wire.MeltPool, d, func(m core.MeltPoolModel) server.Model { return server.Model{MeltPool: m} })
 }

@@ -57,7 +57,7 @@ func (s *Session) absorption() func(powerW float64, style *core.Style) float64 {
 	case origin != keyhole.Theory || p.MeltPool.Name == "keyhole":
 		alloy := s.KeyholeAlloy()
 		return func(powerW float64, style *core.Style) float64 {
-			return powerW * alloy.Beam(powerW, style.SpeedMMS, style.SpotUM).Absorptivity
+			return powerW * alloy.Beam(powerW, style.SpeedMMS, style.SpotUM, keyhole.RoomK).Absorptivity
 		}
 	}
 	return func(powerW float64, _ *core.Style) float64 { return share * powerW }

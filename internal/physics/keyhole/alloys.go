@@ -30,15 +30,39 @@ func propertiesOf(m core.Material) properties {
 	return properties{m.DensityKgM3 * m.HeatCapacityJKgK, m.ConductivityWMK, m.MeltingPointK, m.Absorptivity}
 }
 
+// Kind names a set of built-in constants.
+type Kind string
+
+// The kinds of beam.
+const (
+	// Warm digs deeper on warm metal.
+	Warm Kind = "warm"
+	// Cold is the beam of pipeline versions 1 and 2, whose constants must not change.
+	Cold Kind = "cold"
+)
+
 // docs/validation.md says what these were fitted on.
 var (
-	nickel = Constants{MinAbsorptivity: 0.28, MaxAbsorptivity: 0.771, AbsorptivityGain: 1.019, DepthGain: 0.086, Onset: -0.168, CapacityJM3K: 5e6, ConductivityWMK: 20}
-	steel  = Constants{MinAbsorptivity: 0.370, MaxAbsorptivity: 0.898, AbsorptivityGain: 0.213, DepthGain: 0.0962, Onset: 7.52, CapacityJM3K: 5e6, ConductivityWMK: 20}
+	nickel = map[Kind]Constants{
+		Warm: {MinAbsorptivity: 0.28, MaxAbsorptivity: 0.921, AbsorptivityGain: 0.671, DepthGain: 0.0945, Onset: 0.748, Warmth: 0.746},
+		Cold: {MinAbsorptivity: 0.28, MaxAbsorptivity: 0.771, AbsorptivityGain: 1.019, DepthGain: 0.086, Onset: -0.168},
+	}
+	steel = map[Kind]Constants{
+		Warm: {MinAbsorptivity: 0.370, MaxAbsorptivity: 0.898, AbsorptivityGain: 0.213, DepthGain: 0.0962, Onset: 7.52, Warmth: 0.746},
+		Cold: {MinAbsorptivity: 0.370, MaxAbsorptivity: 0.898, AbsorptivityGain: 0.213, DepthGain: 0.0962, Onset: 7.52},
+	}
 )
+
+// of completes the constants of a family of alloys with those that all share.
+func (k Kind) of(family map[Kind]Constants) Constants {
+	c := family[k]
+	c.Kind, c.MachineScale, c.CapacityJM3K, c.ConductivityWMK = k, 1, 5e6, 20
+	return c
+}
 
 // fitted holds, for each built-in alloy with measurements, its constants and its built-in properties.
 var fitted = map[string]struct {
-	Constants
+	family map[Kind]Constants
 	properties
 }{
 	"IN718": {nickel, properties{8260 * 543, 14.90, 1610, 0.33}},
@@ -46,14 +70,17 @@ var fitted = map[string]struct {
 	"316L":  {steel, properties{7900 * 434, 13.96, 1710, 0.33}},
 }
 
+// For returns the cold beam's constants.
+func For(m core.Material) (Alloy, Origin) { return Cold.For(m) }
+
 // For returns the constants of a material, and where they come from.
-func For(m core.Material) (Alloy, Origin) {
+func (k Kind) For(m core.Material) (Alloy, Origin) {
 	own := propertiesOf(m)
 	base, ok := fitted[cmp.Or(m.Base, m.Name)]
 	if !ok {
-		return Alloy{fromTheory(own), m.MeltingPointK}, Theory
+		return Alloy{k.fromTheory(own), m.MeltingPointK}, Theory
 	}
-	c := base.Constants
+	c := k.of(base.family)
 	if own == base.properties {
 		return Alloy{c, m.MeltingPointK}, Fitted
 	}
@@ -66,9 +93,9 @@ func For(m core.Material) (Alloy, Origin) {
 // fromTheory keeps the nickel alloys' dimensionless constants, since Gan et al. found one scaling to hold
 // across alloys. Capacity and conductivity rise from their room-temperature values by the mean of what
 // they do in the three fitted alloys.
-func fromTheory(p properties) Constants {
+func (k Kind) fromTheory(p properties) Constants {
 	const capacityRatio, conductivityRiseWMK2 = 1.34, 0.0053
-	c := nickel
+	c := k.of(nickel)
 	c.MinAbsorptivity = p.absorptivity
 	c.CapacityJM3K = capacityRatio * p.capacityJM3K
 	c.ConductivityWMK = p.conductivityWMK + conductivityRiseWMK2*(p.meltingPointK-RoomK)

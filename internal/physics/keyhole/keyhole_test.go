@@ -16,7 +16,7 @@ func builtIn(name string) core.Material {
 }
 
 func alloyOf(name string) Alloy {
-	alloy, _ := For(builtIn(name))
+	alloy, _ := Warm.For(builtIn(name))
 	return alloy
 }
 
@@ -29,17 +29,17 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 
 func TestOrigins(t *testing.T) {
 	for name, want := range map[string]Origin{"IN718": Fitted, "IN625": Fitted, "316L": Fitted, "Ti-6Al-4V": Theory, "AlSi10Mg": Theory} {
-		if _, got := For(builtIn(name)); got != want || (got.Warning(builtIn(name)) == "") != (want == Fitted) {
+		if _, got := Warm.For(builtIn(name)); got != want || (got.Warning(builtIn(name)) == "") != (want == Fitted) {
 			t.Errorf("%s is %s, with the warning %q", name, got, got.Warning(builtIn(name)))
 		}
 	}
 	own := builtIn("316L")
 	own.Base, own.Name = own.Name, "batch 7"
-	if alloy, origin := For(own); origin != Fitted || alloy != alloyOf("316L") {
+	if alloy, origin := Warm.For(own); origin != Fitted || alloy != alloyOf("316L") {
 		t.Errorf("a renamed alloy has %+v, %s", alloy, origin)
 	}
 	own.ConductivityWMK *= 2
-	if alloy, origin := For(own); origin != Scaled || alloy.ConductivityWMK != 2*steel.ConductivityWMK || !strings.Contains(origin.Warning(own), "built-in 316L") {
+	if alloy, origin := Warm.For(own); origin != Scaled || alloy.ConductivityWMK != 2*alloyOf("316L").ConductivityWMK || !strings.Contains(origin.Warning(own), "built-in 316L") {
 		t.Errorf("a changed alloy has %+v, %s", alloy, origin)
 	}
 }
@@ -55,7 +55,7 @@ func TestSettingsReplaceConstants(t *testing.T) {
 // A small spot with no keyhole is Rosenthal's point source: the tail lies ηP/(2πk·ΔT) behind it, the section
 // is a half disc, and at high speed the width is √(8ηP/(π·e·C·v·ΔT)), which this speed misses by under 1%.
 func TestASmallSpotIsAPointSource(t *testing.T) {
-	a := Alloy{Constants{MinAbsorptivity: 0.4, CapacityJM3K: 5e6, ConductivityWMK: 20}, 1600}
+	a := Alloy{Constants{MachineScale: 1, MinAbsorptivity: 0.4, CapacityJM3K: 5e6, ConductivityWMK: 20}, 1600}
 	pool := a.Pool(core.Exposure{PowerW: 1000, SpeedMMS: 3000, SpotUM: 1, SubsurfaceK: 600})
 	near(t, "the length", pool.LengthUM, 1e6*400/(2*math.Pi*20*1000), 0.005)
 	near(t, "the width", pool.WidthUM, 1e6*math.Sqrt(8*400/(math.Pi*math.E*5e6*3*1000)), 0.01)
@@ -67,7 +67,7 @@ func TestASmallSpotIsAPointSource(t *testing.T) {
 // plainRiseK is the model's integral by a great many even steps in √t.
 func plainRiseK(a Alloy, e core.Exposure, x, y, z float64) (riseK float64) {
 	const steps = 4000
-	beam, spread := a.Beam(e.PowerW, e.SpeedMMS, e.SpotUM), 2*a.DiffusivityMM2S()
+	beam, spread := a.Beam(e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK), 2*a.DiffusivityMM2S()
 	step := math.Sqrt((3*math.Abs(x)+e.SpotUM/500+40*spread/e.SpeedMMS)/e.SpeedMMS) / steps
 	for i := range steps {
 		root := (float64(i) + 0.5) * step

@@ -11,7 +11,7 @@ import (
 // Pool returns the pool of a long track: the melting isotherm around the beam. Power, speed and spot
 // must be above zero, and Tb below melting.
 func (a Alloy) Pool(e core.Exposure) core.Pool {
-	beam, sigmaMM, alpha := a.Beam(e.PowerW, e.SpeedMMS, e.SpotUM), e.SpotUM/4000, a.DiffusivityMM2S()
+	beam, sigmaMM, alpha := a.Beam(e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK), e.SpotUM/4000, a.DiffusivityMM2S()
 	unitK := beam.Absorptivity * e.PowerW * a.SpreadKMM3J() / (2 * alpha * sigmaMM)
 	f := field{peclet: e.SpeedMMS * sigmaMM / (2 * alpha), depth: beam.DepthMM / sigmaMM}
 	melt, ok := f.isotherm((a.MeltingPointK - e.SubsurfaceK) / unitK)

@@ -109,7 +109,7 @@ func TestDirectionAndPiecesDoNotMatter(t *testing.T) {
 func riseK(a keyhole.Alloy, tracks []core.ScannedTrack, nowS float64, at core.Point) (sum float64) {
 	for _, track := range tracks {
 		const steps = 600
-		p, beam := track.Pieces[0], a.Beam(track.Pieces[0].PowerW, track.SpeedMMS, track.SpotUM)
+		p, beam := track.Pieces[0], a.Beam(track.Pieces[0].PowerW, track.SpeedMMS, track.SpotUM, keyhole.RoomK)
 		lastsS := p.From.DistanceMM(p.To) / track.SpeedMMS
 		stepS := min(lastsS, nowS-track.StartS) / steps
 		for i := 0; i < steps && stepS > 0; i++ {

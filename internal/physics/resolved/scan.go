@@ -52,7 +52,7 @@ func newScan(alloy keyhole.Alloy, req core.ResolveRequest) *scan {
 		s.firstPiece = append(s.firstPiece, len(s.pieces))
 		startS, sigmaMM := t.StartS, t.SpotUM/4000
 		for _, p := range t.Pieces {
-			beam, endS := alloy.Beam(p.PowerW, t.SpeedMMS, t.SpotUM), startS+p.From.DistanceMM(p.To)/t.SpeedMMS
+			beam, endS := alloy.Beam(p.PowerW, t.SpeedMMS, t.SpotUM, keyhole.RoomK), startS+p.From.DistanceMM(p.To)/t.SpeedMMS
 			s.pieces = append(s.pieces, piece{p.From, p.To, startS, endS, t.SpeedMMS, beam.Absorptivity * p.PowerW, sigmaMM * sigmaMM, beam.DepthMM * beam.DepthMM})
 			startS = endS
 		}

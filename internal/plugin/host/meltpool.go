@@ -21,31 +21,65 @@ type meltPool struct {
 	client pb.MeltPoolClient
 }
 
-// Predict sends a large request in batches that grow while they are quick, so
-// that a slow model does not pass for one that hangs.
+// Beams returns the beam of a melt pool plugin that has been configured, or the fallback if it gives none.
+// The plugin's gives a beam for each exposure, which absorbs no more than its power and has a finite depth.
+func (p *Plugin) Beams(fallback core.BeamModel) core.BeamModel {
+	if !p.Can(wire.Beams) {
+		return fallback
+	}
+	return &meltPool{plugin: p, client: pb.NewMeltPoolClient(p.conn)}
+}
+
 func (m *meltPool) Predict(ctx context.Context, req core.PredictRequest) ([]core.Pool, error) {
+	return askInBatches(ctx, m.plugin, req, m.client.Predict, wire.DecodePools, checkPool)
+}
+
+func (m *meltPool) Beams(ctx context.Context, req core.PredictRequest) ([]core.Beam, error) {
+	return askInBatches(ctx, m.plugin, req, m.client.Beams, wire.DecodeBeams, checkBeam)
+}
+
+// askInBatches sends a large request in batches that grow while they are quick, so
+// that a slow model does not pass for one that hangs.
+func askInBatches[Message, Answer any](
+	ctx context.Context, p *Plugin, req core.PredictRequest, ask method[*pb.PredictRequest, Message],
+	decode func(Message, int) ([]Answer, error), check func(core.Exposure, Answer) error,
+) ([]Answer, error) {
 	const firstBatch, largestBatch, quick = 32, 1 << 16, 50 * time.Millisecond
-	pools := make([]core.Pool, 0, len(req.Exposures))
-	for size := firstBatch; len(pools) < len(req.Exposures); {
-		batch, start := req.Exposures[len(pools):min(len(pools)+size, len(req.Exposures))], time.Now()
-		answer, err := call(ctx, m.plugin, 0, m.client.Predict, wire.EncodePredictRequest(core.PredictRequest{Exposures: batch}))
+	answers := make([]Answer, 0, len(req.Exposures))
+	for size := firstBatch; len(answers) < len(req.Exposures); {
+		batch, start := req.Exposures[len(answers):min(len(answers)+size, len(req.Exposures))], time.Now()
+		message, err := call(ctx, p, 0, ask, wire.EncodePredictRequest(core.PredictRequest{Exposures: batch}))
 		if err != nil {
 			return nil, err
 		}
-		more, err := wire.DecodePools(answer, len(batch))
+		more, err := decode(message, len(batch))
 		if err != nil {
-			return nil, m.plugin.Blame(err)
+			return nil, p.Blame(err)
 		}
-		for i, pool := range more {
-			if err := checkPool(batch[i], pool); err != nil {
-				return nil, m.plugin.Blame(err)
+		for i, answer := range more {
+			if err := check(batch[i], answer); err != nil {
+				return nil, p.Blame(err)
 			}
 		}
-		if pools = append(pools, more...); time.Since(start) < quick {
+		if answers = append(answers, more...); time.Since(start) < quick {
 			size = min(4*size, largestBatch)
 		}
 	}
-	return pools, nil
+	return answers, nil
+}
+
+func checkBeam(e core.Exposure, beam core.Beam) error {
+	switch {
+	case !(beam.AbsorbedW >= 0 && beam.AbsorbedW <= e.PowerW):
+		return fmt.Errorf("it gave absorbed_w = %v for %s; that must lie between zero and the laser's power", beam.AbsorbedW, describe(e))
+	case !(beam.DepthUM >= 0 && isFinite(beam.DepthUM)):
+		return fmt.Errorf("it gave its beam depth_um = %v for %s; that must be finite and not negative", beam.DepthUM, describe(e))
+	}
+	return nil
+}
+
+func describe(e core.Exposure) string {
+	return fmt.Sprintf("%.4g W at %g mm/s, with a spot of %g µm, over metal at %.0f K", e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK)
 }
 
 func checkPool(e core.Exposure, pool core.Pool) error {
@@ -54,8 +88,7 @@ func checkPool(e core.Exposure, pool core.Pool) error {
 		value float64
 	}{{"area_mm2", pool.AreaMM2}, {"width_um", pool.WidthUM}, {"length_um", pool.LengthUM}, {"depth_um", pool.DepthUM}} {
 		if !(size.value >= 0 && isFinite(size.value)) {
-			return fmt.Errorf("it gave %s = %v for %.4g W at %g mm/s, with a spot of %g µm, over metal at %.0f K; a size must be finite and not negative",
-				size.name, size.value, e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK)
+			return fmt.Errorf("it gave %s = %v for %s; a size must be finite and not negative", size.name, size.value, describe(e))
 		}
 	}
 	return nil

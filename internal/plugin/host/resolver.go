@@ -11,7 +11,7 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
 )
 
-// Resolver returns that of a thermal plugin that has been configured, or the fallback if it has none.
+// Resolver returns that of a thermal or melt pool plugin that has been configured, or the fallback if it has none.
 // The plugin's gives a pool for each probe, with finite points in the order that core asks for.
 func (p *Plugin) Resolver(fallback core.PoolResolver) core.PoolResolver {
 	if !p.Can(wire.ResolvedPool) {

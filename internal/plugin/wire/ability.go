@@ -8,6 +8,7 @@ const (
 	Layerwise    Ability = "layerwise"
 	OneClock     Ability = "one_clock"
 	ResolvedPool Ability = "resolved_pool"
+	Beams        Ability = "beams"
 	Waits        Ability = "waits"
 	Pauses       Ability = "pauses"
 	Meshes       Ability = "meshes"

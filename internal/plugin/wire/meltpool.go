@@ -52,3 +52,24 @@ func DecodePools(m *pb.PredictResponse, exposures int) ([]core.Pool, error) {
 	}
 	return pools, nil
 }
+
+// EncodeBeams makes the answer to Beams.
+func EncodeBeams(beams []core.Beam) *pb.BeamsResponse {
+	m := &pb.BeamsResponse{AbsorbedW: make([]float64, len(beams)), DepthUm: make([]float64, len(beams))}
+	for i, b := range beams {
+		m.AbsorbedW[i], m.DepthUm[i] = b.AbsorbedW, b.DepthUM
+	}
+	return m
+}
+
+// DecodeBeams reads the answer to a Beams of so many exposures.
+func DecodeBeams(m *pb.BeamsResponse, exposures int) ([]core.Beam, error) {
+	if err := checkLengths(exposures, "exposures", len(m.AbsorbedW), len(m.DepthUm)); err != nil {
+		return nil, err
+	}
+	beams := make([]core.Beam, exposures)
+	for i := range beams {
+		beams[i] = core.Beam{AbsorbedW: m.AbsorbedW[i], DepthUM: m.DepthUm[i]}
+	}
+	return beams, nil
+}

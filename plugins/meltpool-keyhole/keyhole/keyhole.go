@@ -9,6 +9,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	physics "github.com/meltplan/meltplan/internal/physics/keyhole"
+	"github.com/meltplan/meltplan/internal/physics/resolved"
 	"github.com/meltplan/meltplan/plugins/internal/predicting"
 	"github.com/meltplan/meltplan/sdk"
 )
@@ -17,18 +18,20 @@ import (
 func Plugin() sdk.Plugin {
 	return sdk.MeltPool(sdk.Definition[physics.Constants, core.MeltPoolModel]{
 		Name:    "keyhole",
-		Version: "1.0.0",
+		Version: "1.1.0",
 		Summary: "Width, length, area and depth from conduction to keyhole melting, with the spot read as D4σ",
 		Defaults: func(m core.Material) physics.Constants {
-			alloy, _ := physics.For(m)
+			alloy, _ := physics.Warm.For(m)
 			return alloy.Constants
 		},
 		New: newModel,
 	})
 }
 
+// model is also a [core.BeamModel] and a [core.PoolResolver].
 type model struct {
 	alloy physics.Alloy
+	resolved.Resolver
 }
 
 func newModel(material core.Material, c physics.Constants) (core.MeltPoolModel, error) {
@@ -39,11 +42,16 @@ func newModel(material core.Material, c physics.Constants) (core.MeltPoolModel, 
 		return nil, fmt.Errorf("min_absorptivity, capacity_j_m3_k and conductivity_w_m_k are %g, %g and %g, but each must be above zero; give them in the plugin's config",
 			c.MinAbsorptivity, c.CapacityJM3K, c.ConductivityWMK)
 	}
-	return model{physics.Alloy{Constants: c, MeltingPointK: material.MeltingPointK}}, nil
+	alloy := physics.Alloy{Constants: c, MeltingPointK: material.MeltingPointK}
+	return model{alloy, resolved.Resolver{Alloy: alloy}}, nil
 }
 
 func (m model) Predict(ctx context.Context, req core.PredictRequest) ([]core.Pool, error) {
 	return predicting.Each(ctx, req, m.pool)
+}
+
+func (m model) Beams(ctx context.Context, req core.PredictRequest) ([]core.Beam, error) {
+	return m.alloy.Beams(ctx, req)
 }
 
 func (m model) pool(e core.Exposure) (core.Pool, error) {

@@ -510,7 +510,8 @@ type ConfigureResponse struct {
 	//
 	//	"layerwise"      a thermal model that takes BeginThermalRequest.layerwise
 	//	"one_clock"      a thermal model that takes Layer.one_clock
-	//	"resolved_pool"  a thermal model that serves resolver.proto
+	//	"resolved_pool"  a thermal or melt pool model that serves resolver.proto
+	//	"beams"          a melt pool model that answers Beams
 	//	"waits"          an exporter that writes WriteLayerRequest.wait_s
 	//	"pauses"         an exporter that writes WriteLayerRequest.added_pause_s
 	//	"meshes"         an exporter that wants WriteLayerRequest.meshes
@@ -2318,6 +2319,62 @@ func (x *PredictResponse) GetDepthUm() []float64 {
 	return nil
 }
 
+// BeamsResponse has, in every array, one entry for each exposure.
+type BeamsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The part of the laser's power that the metal takes up, from zero to all of it.
+	AbsorbedW []float64 `protobuf:"fixed64,1,rep,packed,name=absorbed_w,json=absorbedW,proto3" json:"absorbed_w,omitempty"`
+	// How deep that heat is laid down: the standard deviation of a Gaussian that is
+	// centred on the surface. It is finite and not negative.
+	DepthUm       []float64 `protobuf:"fixed64,2,rep,packed,name=depth_um,json=depthUm,proto3" json:"depth_um,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *BeamsResponse) Reset() {
+	*x = BeamsResponse{}
+	mi := &file_meltplan_proto_msgTypes[30]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *BeamsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*BeamsResponse) ProtoMessage() {}
+
+func (x *BeamsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_meltplan_proto_msgTypes[30]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use BeamsResponse.ProtoReflect.Descriptor instead.
+func (*BeamsResponse) Descriptor() ([]byte, []int) {
+	return file_meltplan_proto_rawDescGZIP(), []int{30}
+}
+
+func (x *BeamsResponse) GetAbsorbedW() []float64 {
+	if x != nil {
+		return x.AbsorbedW
+	}
+	return nil
+}
+
+func (x *BeamsResponse) GetDepthUm() []float64 {
+	if x != nil {
+		return x.DepthUm
+	}
+	return nil
+}
+
 type BeginExportRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Build *Build                 `protobuf:"bytes,1,opt,name=build,proto3" json:"build,omitempty"`
@@ -2333,7 +2390,7 @@ type BeginExportRequest struct {
 
 func (x *BeginExportRequest) Reset() {
 	*x = BeginExportRequest{}
-	mi := &file_meltplan_proto_msgTypes[30]
+	mi := &file_meltplan_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2345,7 +2402,7 @@ func (x *BeginExportRequest) String() string {
 func (*BeginExportRequest) ProtoMessage() {}
 
 func (x *BeginExportRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[30]
+	mi := &file_meltplan_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2358,7 +2415,7 @@ func (x *BeginExportRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BeginExportRequest.ProtoReflect.Descriptor instead.
 func (*BeginExportRequest) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{30}
+	return file_meltplan_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *BeginExportRequest) GetBuild() *Build {
@@ -2390,7 +2447,7 @@ type BeginExportResponse struct {
 
 func (x *BeginExportResponse) Reset() {
 	*x = BeginExportResponse{}
-	mi := &file_meltplan_proto_msgTypes[31]
+	mi := &file_meltplan_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2402,7 +2459,7 @@ func (x *BeginExportResponse) String() string {
 func (*BeginExportResponse) ProtoMessage() {}
 
 func (x *BeginExportResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[31]
+	mi := &file_meltplan_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2415,7 +2472,7 @@ func (x *BeginExportResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BeginExportResponse.ProtoReflect.Descriptor instead.
 func (*BeginExportResponse) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{31}
+	return file_meltplan_proto_rawDescGZIP(), []int{32}
 }
 
 type WriteLayerRequest struct {
@@ -2444,7 +2501,7 @@ type WriteLayerRequest struct {
 
 func (x *WriteLayerRequest) Reset() {
 	*x = WriteLayerRequest{}
-	mi := &file_meltplan_proto_msgTypes[32]
+	mi := &file_meltplan_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2456,7 +2513,7 @@ func (x *WriteLayerRequest) String() string {
 func (*WriteLayerRequest) ProtoMessage() {}
 
 func (x *WriteLayerRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[32]
+	mi := &file_meltplan_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2469,7 +2526,7 @@ func (x *WriteLayerRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteLayerRequest.ProtoReflect.Descriptor instead.
 func (*WriteLayerRequest) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{32}
+	return file_meltplan_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *WriteLayerRequest) GetLayer() *Layer {
@@ -2551,7 +2608,7 @@ type Mesh struct {
 
 func (x *Mesh) Reset() {
 	*x = Mesh{}
-	mi := &file_meltplan_proto_msgTypes[33]
+	mi := &file_meltplan_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2563,7 +2620,7 @@ func (x *Mesh) String() string {
 func (*Mesh) ProtoMessage() {}
 
 func (x *Mesh) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[33]
+	mi := &file_meltplan_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2576,7 +2633,7 @@ func (x *Mesh) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mesh.ProtoReflect.Descriptor instead.
 func (*Mesh) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{33}
+	return file_meltplan_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Mesh) GetUse() string {
@@ -2619,7 +2676,7 @@ type MeshCopy struct {
 
 func (x *MeshCopy) Reset() {
 	*x = MeshCopy{}
-	mi := &file_meltplan_proto_msgTypes[34]
+	mi := &file_meltplan_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2631,7 +2688,7 @@ func (x *MeshCopy) String() string {
 func (*MeshCopy) ProtoMessage() {}
 
 func (x *MeshCopy) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[34]
+	mi := &file_meltplan_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2644,7 +2701,7 @@ func (x *MeshCopy) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeshCopy.ProtoReflect.Descriptor instead.
 func (*MeshCopy) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{34}
+	return file_meltplan_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *MeshCopy) GetTag() string {
@@ -2676,7 +2733,7 @@ type WriteLayerResponse struct {
 
 func (x *WriteLayerResponse) Reset() {
 	*x = WriteLayerResponse{}
-	mi := &file_meltplan_proto_msgTypes[35]
+	mi := &file_meltplan_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2688,7 +2745,7 @@ func (x *WriteLayerResponse) String() string {
 func (*WriteLayerResponse) ProtoMessage() {}
 
 func (x *WriteLayerResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[35]
+	mi := &file_meltplan_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2701,7 +2758,7 @@ func (x *WriteLayerResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteLayerResponse.ProtoReflect.Descriptor instead.
 func (*WriteLayerResponse) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{35}
+	return file_meltplan_proto_rawDescGZIP(), []int{36}
 }
 
 type FinishRequest struct {
@@ -2712,7 +2769,7 @@ type FinishRequest struct {
 
 func (x *FinishRequest) Reset() {
 	*x = FinishRequest{}
-	mi := &file_meltplan_proto_msgTypes[36]
+	mi := &file_meltplan_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2724,7 +2781,7 @@ func (x *FinishRequest) String() string {
 func (*FinishRequest) ProtoMessage() {}
 
 func (x *FinishRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[36]
+	mi := &file_meltplan_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2737,7 +2794,7 @@ func (x *FinishRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FinishRequest.ProtoReflect.Descriptor instead.
 func (*FinishRequest) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{36}
+	return file_meltplan_proto_rawDescGZIP(), []int{37}
 }
 
 type FinishResponse struct {
@@ -2752,7 +2809,7 @@ type FinishResponse struct {
 
 func (x *FinishResponse) Reset() {
 	*x = FinishResponse{}
-	mi := &file_meltplan_proto_msgTypes[37]
+	mi := &file_meltplan_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2764,7 +2821,7 @@ func (x *FinishResponse) String() string {
 func (*FinishResponse) ProtoMessage() {}
 
 func (x *FinishResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[37]
+	mi := &file_meltplan_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2777,7 +2834,7 @@ func (x *FinishResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FinishResponse.ProtoReflect.Descriptor instead.
 func (*FinishResponse) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{37}
+	return file_meltplan_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *FinishResponse) GetWarnings() []string {
@@ -2983,7 +3040,11 @@ const file_meltplan_proto_rawDesc = "" +
 	"\bwidth_um\x18\x01 \x03(\x01R\awidthUm\x12\x1b\n" +
 	"\tlength_um\x18\x02 \x03(\x01R\blengthUm\x12\x19\n" +
 	"\barea_mm2\x18\x03 \x03(\x01R\aareaMm2\x12\x19\n" +
-	"\bdepth_um\x18\x04 \x03(\x01R\adepthUm\"j\n" +
+	"\bdepth_um\x18\x04 \x03(\x01R\adepthUm\"I\n" +
+	"\rBeamsResponse\x12\x1d\n" +
+	"\n" +
+	"absorbed_w\x18\x01 \x03(\x01R\tabsorbedW\x12\x19\n" +
+	"\bdepth_um\x18\x02 \x03(\x01R\adepthUm\"j\n" +
 	"\x12BeginExportRequest\x12(\n" +
 	"\x05build\x18\x01 \x01(\v2\x12.meltplan.v1.BuildR\x05build\x12\x10\n" +
 	"\x03dir\x18\x02 \x01(\fR\x03dir\x12\x18\n" +
@@ -3026,9 +3087,10 @@ const file_meltplan_proto_rawDesc = "" +
 	"BeginLayer\x12\x1e.meltplan.v1.BeginLayerRequest\x1a\x1f.meltplan.v1.BeginLayerResponse\x12B\n" +
 	"\x05Lines\x12\x19.meltplan.v1.LinesRequest\x1a\x1a.meltplan.v1.LinesResponse(\x010\x01\x12>\n" +
 	"\x05Dwell\x12\x19.meltplan.v1.DwellRequest\x1a\x1a.meltplan.v1.DwellResponse\x12>\n" +
-	"\x05Field\x12\x19.meltplan.v1.FieldRequest\x1a\x1a.meltplan.v1.FieldResponse2P\n" +
+	"\x05Field\x12\x19.meltplan.v1.FieldRequest\x1a\x1a.meltplan.v1.FieldResponse2\x92\x01\n" +
 	"\bMeltPool\x12D\n" +
-	"\aPredict\x12\x1b.meltplan.v1.PredictRequest\x1a\x1c.meltplan.v1.PredictResponse2\xe8\x01\n" +
+	"\aPredict\x12\x1b.meltplan.v1.PredictRequest\x1a\x1c.meltplan.v1.PredictResponse\x12@\n" +
+	"\x05Beams\x12\x1b.meltplan.v1.PredictRequest\x1a\x1a.meltplan.v1.BeamsResponse2\xe8\x01\n" +
 	"\bExporter\x12J\n" +
 	"\x05Begin\x12\x1f.meltplan.v1.BeginExportRequest\x1a .meltplan.v1.BeginExportResponse\x12M\n" +
 	"\n" +
@@ -3047,7 +3109,7 @@ func file_meltplan_proto_rawDescGZIP() []byte {
 	return file_meltplan_proto_rawDescData
 }
 
-var file_meltplan_proto_msgTypes = make([]protoimpl.MessageInfo, 40)
+var file_meltplan_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
 var file_meltplan_proto_goTypes = []any{
 	(*DescribeRequest)(nil),      // 0: meltplan.v1.DescribeRequest
 	(*DescribeResponse)(nil),     // 1: meltplan.v1.DescribeResponse
@@ -3079,16 +3141,17 @@ var file_meltplan_proto_goTypes = []any{
 	(*FieldResponse)(nil),        // 27: meltplan.v1.FieldResponse
 	(*PredictRequest)(nil),       // 28: meltplan.v1.PredictRequest
 	(*PredictResponse)(nil),      // 29: meltplan.v1.PredictResponse
-	(*BeginExportRequest)(nil),   // 30: meltplan.v1.BeginExportRequest
-	(*BeginExportResponse)(nil),  // 31: meltplan.v1.BeginExportResponse
-	(*WriteLayerRequest)(nil),    // 32: meltplan.v1.WriteLayerRequest
-	(*Mesh)(nil),                 // 33: meltplan.v1.Mesh
-	(*MeshCopy)(nil),             // 34: meltplan.v1.MeshCopy
-	(*WriteLayerResponse)(nil),   // 35: meltplan.v1.WriteLayerResponse
-	(*FinishRequest)(nil),        // 36: meltplan.v1.FinishRequest
-	(*FinishResponse)(nil),       // 37: meltplan.v1.FinishResponse
-	nil,                          // 38: meltplan.v1.ConfigureRequest.SettingsEntry
-	nil,                          // 39: meltplan.v1.ConfigureResponse.SettingsEntry
+	(*BeamsResponse)(nil),        // 30: meltplan.v1.BeamsResponse
+	(*BeginExportRequest)(nil),   // 31: meltplan.v1.BeginExportRequest
+	(*BeginExportResponse)(nil),  // 32: meltplan.v1.BeginExportResponse
+	(*WriteLayerRequest)(nil),    // 33: meltplan.v1.WriteLayerRequest
+	(*Mesh)(nil),                 // 34: meltplan.v1.Mesh
+	(*MeshCopy)(nil),             // 35: meltplan.v1.MeshCopy
+	(*WriteLayerResponse)(nil),   // 36: meltplan.v1.WriteLayerResponse
+	(*FinishRequest)(nil),        // 37: meltplan.v1.FinishRequest
+	(*FinishResponse)(nil),       // 38: meltplan.v1.FinishResponse
+	nil,                          // 39: meltplan.v1.ConfigureRequest.SettingsEntry
+	nil,                          // 40: meltplan.v1.ConfigureResponse.SettingsEntry
 }
 var file_meltplan_proto_depIdxs = []int32{
 	2,  // 0: meltplan.v1.DescribeResponse.settings:type_name -> meltplan.v1.Setting
@@ -3096,8 +3159,8 @@ var file_meltplan_proto_depIdxs = []int32{
 	3,  // 2: meltplan.v1.Setting.lower:type_name -> meltplan.v1.Bound
 	3,  // 3: meltplan.v1.Setting.upper:type_name -> meltplan.v1.Bound
 	7,  // 4: meltplan.v1.ConfigureRequest.material:type_name -> meltplan.v1.Material
-	38, // 5: meltplan.v1.ConfigureRequest.settings:type_name -> meltplan.v1.ConfigureRequest.SettingsEntry
-	39, // 6: meltplan.v1.ConfigureResponse.settings:type_name -> meltplan.v1.ConfigureResponse.SettingsEntry
+	39, // 5: meltplan.v1.ConfigureRequest.settings:type_name -> meltplan.v1.ConfigureRequest.SettingsEntry
+	40, // 6: meltplan.v1.ConfigureResponse.settings:type_name -> meltplan.v1.ConfigureResponse.SettingsEntry
 	11, // 7: meltplan.v1.Layer.styles:type_name -> meltplan.v1.Style
 	10, // 8: meltplan.v1.Layer.marks:type_name -> meltplan.v1.Marks
 	12, // 9: meltplan.v1.Style.scanner:type_name -> meltplan.v1.Scanner
@@ -3112,8 +3175,8 @@ var file_meltplan_proto_depIdxs = []int32{
 	8,  // 18: meltplan.v1.BeginExportRequest.build:type_name -> meltplan.v1.Build
 	9,  // 19: meltplan.v1.WriteLayerRequest.layer:type_name -> meltplan.v1.Layer
 	15, // 20: meltplan.v1.WriteLayerRequest.pieces:type_name -> meltplan.v1.Pieces
-	33, // 21: meltplan.v1.WriteLayerRequest.meshes:type_name -> meltplan.v1.Mesh
-	34, // 22: meltplan.v1.Mesh.copies:type_name -> meltplan.v1.MeshCopy
+	34, // 21: meltplan.v1.WriteLayerRequest.meshes:type_name -> meltplan.v1.Mesh
+	35, // 22: meltplan.v1.Mesh.copies:type_name -> meltplan.v1.MeshCopy
 	4,  // 23: meltplan.v1.ConfigureRequest.SettingsEntry.value:type_name -> meltplan.v1.Value
 	4,  // 24: meltplan.v1.ConfigureResponse.SettingsEntry.value:type_name -> meltplan.v1.Value
 	0,  // 25: meltplan.v1.Plugin.Describe:input_type -> meltplan.v1.DescribeRequest
@@ -3124,22 +3187,24 @@ var file_meltplan_proto_depIdxs = []int32{
 	24, // 30: meltplan.v1.Thermal.Dwell:input_type -> meltplan.v1.DwellRequest
 	26, // 31: meltplan.v1.Thermal.Field:input_type -> meltplan.v1.FieldRequest
 	28, // 32: meltplan.v1.MeltPool.Predict:input_type -> meltplan.v1.PredictRequest
-	30, // 33: meltplan.v1.Exporter.Begin:input_type -> meltplan.v1.BeginExportRequest
-	32, // 34: meltplan.v1.Exporter.WriteLayer:input_type -> meltplan.v1.WriteLayerRequest
-	36, // 35: meltplan.v1.Exporter.Finish:input_type -> meltplan.v1.FinishRequest
-	1,  // 36: meltplan.v1.Plugin.Describe:output_type -> meltplan.v1.DescribeResponse
-	6,  // 37: meltplan.v1.Plugin.Configure:output_type -> meltplan.v1.ConfigureResponse
-	17, // 38: meltplan.v1.Thermal.Begin:output_type -> meltplan.v1.BeginThermalResponse
-	19, // 39: meltplan.v1.Thermal.BeginLayer:output_type -> meltplan.v1.BeginLayerResponse
-	23, // 40: meltplan.v1.Thermal.Lines:output_type -> meltplan.v1.LinesResponse
-	25, // 41: meltplan.v1.Thermal.Dwell:output_type -> meltplan.v1.DwellResponse
-	27, // 42: meltplan.v1.Thermal.Field:output_type -> meltplan.v1.FieldResponse
-	29, // 43: meltplan.v1.MeltPool.Predict:output_type -> meltplan.v1.PredictResponse
-	31, // 44: meltplan.v1.Exporter.Begin:output_type -> meltplan.v1.BeginExportResponse
-	35, // 45: meltplan.v1.Exporter.WriteLayer:output_type -> meltplan.v1.WriteLayerResponse
-	37, // 46: meltplan.v1.Exporter.Finish:output_type -> meltplan.v1.FinishResponse
-	36, // [36:47] is the sub-list for method output_type
-	25, // [25:36] is the sub-list for method input_type
+	28, // 33: meltplan.v1.MeltPool.Beams:input_type -> meltplan.v1.PredictRequest
+	31, // 34: meltplan.v1.Exporter.Begin:input_type -> meltplan.v1.BeginExportRequest
+	33, // 35: meltplan.v1.Exporter.WriteLayer:input_type -> meltplan.v1.WriteLayerRequest
+	37, // 36: meltplan.v1.Exporter.Finish:input_type -> meltplan.v1.FinishRequest
+	1,  // 37: meltplan.v1.Plugin.Describe:output_type -> meltplan.v1.DescribeResponse
+	6,  // 38: meltplan.v1.Plugin.Configure:output_type -> meltplan.v1.ConfigureResponse
+	17, // 39: meltplan.v1.Thermal.Begin:output_type -> meltplan.v1.BeginThermalResponse
+	19, // 40: meltplan.v1.Thermal.BeginLayer:output_type -> meltplan.v1.BeginLayerResponse
+	23, // 41: meltplan.v1.Thermal.Lines:output_type -> meltplan.v1.LinesResponse
+	25, // 42: meltplan.v1.Thermal.Dwell:output_type -> meltplan.v1.DwellResponse
+	27, // 43: meltplan.v1.Thermal.Field:output_type -> meltplan.v1.FieldResponse
+	29, // 44: meltplan.v1.MeltPool.Predict:output_type -> meltplan.v1.PredictResponse
+	30, // 45: meltplan.v1.MeltPool.Beams:output_type -> meltplan.v1.BeamsResponse
+	32, // 46: meltplan.v1.Exporter.Begin:output_type -> meltplan.v1.BeginExportResponse
+	36, // 47: meltplan.v1.Exporter.WriteLayer:output_type -> meltplan.v1.WriteLayerResponse
+	38, // 48: meltplan.v1.Exporter.Finish:output_type -> meltplan.v1.FinishResponse
+	37, // [37:49] is the sub-list for method output_type
+	25, // [25:37] is the sub-list for method input_type
 	25, // [25:25] is the sub-list for extension type_name
 	25, // [25:25] is the sub-list for extension extendee
 	0,  // [0:25] is the sub-list for field type_name
@@ -3162,7 +3227,7 @@ func file_meltplan_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_meltplan_proto_rawDesc), len(file_meltplan_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   40,
+			NumMessages:   41,
 			NumExtensions: 0,
 			NumServices:   4,
 		},

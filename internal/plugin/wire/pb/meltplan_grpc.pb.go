@@ -466,6 +466,7 @@ var Thermal_ServiceDesc = grpc.ServiceDesc{
 
 const (
 	MeltPool_Predict_FullMethodName = "/meltplan.v1.MeltPool/Predict"
+	MeltPool_Beams_FullMethodName   = "/meltplan.v1.MeltPool/Beams"
 )
 
 // MeltPoolClient is the client API for MeltPool service.
@@ -476,6 +477,8 @@ const (
 // an area that does not fall as power or subsurface temperature rises.
 type MeltPoolClient interface {
 	Predict(ctx context.Context, in *PredictRequest, opts ...grpc.CallOption) (*PredictResponse, error)
+	// Beams says how the beam heats the metal. It is called only if Configure named the ability "beams".
+	Beams(ctx context.Context, in *PredictRequest, opts ...grpc.CallOption) (*BeamsResponse, error)
 }
 
 type meltPoolClient struct {
@@ -496,6 +499,16 @@ func (c *meltPoolClient) Predict(ctx context.Context, in *PredictRequest, opts .
 	return out, nil
 }
 
+func (c *meltPoolClient) Beams(ctx context.Context, in *PredictRequest, opts ...grpc.CallOption) (*BeamsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(BeamsResponse)
+	err := c.cc.Invoke(ctx, MeltPool_Beams_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // MeltPoolServer is the server API for MeltPool service.
 // All implementations must embed UnimplementedMeltPoolServer
 // for forward compatibility.
@@ -504,6 +517,8 @@ func (c *meltPoolClient) Predict(ctx context.Context, in *PredictRequest, opts .
 // an area that does not fall as power or subsurface temperature rises.
 type MeltPoolServer interface {
 	Predict(context.Context, *PredictRequest) (*PredictResponse, error)
+	// Beams says how the beam heats the metal. It is called only if Configure named the ability "beams".
+	Beams(context.Context, *PredictRequest) (*BeamsResponse, error)
 	mustEmbedUnimplementedMeltPoolServer()
 }
 
@@ -516,6 +531,9 @@ type UnimplementedMeltPoolServer struct{}
 
 func (UnimplementedMeltPoolServer) Predict(context.Context, *PredictRequest) (*PredictResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Predict not implemented")
+}
+func (UnimplementedMeltPoolServer) Beams(context.Context, *PredictRequest) (*BeamsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Beams not implemented")
 }
 func (UnimplementedMeltPoolServer) mustEmbedUnimplementedMeltPoolServer() {}
 func (UnimplementedMeltPoolServer) testEmbeddedByValue()                  {}
@@ -556,6 +574,24 @@ func _MeltPool_Predict_Handler(srv interface{}, ctx context.Context, dec func(in
 	return interceptor(ctx, in, info, handler)
 }
 
+func _MeltPool_Beams_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PredictRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(MeltPoolServer).Beams(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: MeltPool_Beams_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(MeltPoolServer).Beams(ctx, req.(*PredictRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // MeltPool_ServiceDesc is the grpc.ServiceDesc for MeltPool service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -566,6 +602,10 @@ var MeltPool_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Predict",
 			Handler:    _MeltPool_Predict_Handler,
+		},
+		{
+			MethodName: "Beams",
+			Handler:    _MeltPool_Beams_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

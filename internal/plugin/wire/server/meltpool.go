@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"errors"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -24,4 +25,21 @@ func (s meltPoolService) Predict(ctx context.Context, m *pb.PredictRequest) (*pb
 		return err
 	})
 	return wire.EncodePools(pools), err
+}
+
+func (s meltPoolService) Beams(ctx context.Context, m *pb.PredictRequest) (*pb.BeamsResponse, error) {
+	req, err := wire.DecodePredictRequest(m)
+	if err != nil {
+		return nil, err
+	}
+	var beams []core.Beam
+	err = s.run(ctx, func() (err error) {
+		model, ok := s.model.MeltPool.(core.BeamModel)
+		if !ok {
+			return errors.New("its model does not give its beam")
+		}
+		beams, err = model.Beams(ctx, req)
+		return err
+	})
+	return wire.EncodeBeams(beams), err
 }

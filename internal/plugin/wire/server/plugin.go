@@ -27,6 +27,11 @@ type Model struct {
 	Exporter core.Exporter
 }
 
+// presets is a Config in which one setting chooses the defaults of the others.
+type presets[Config any] interface {
+	Preset(core.Material) Config
+}
+
 // Define makes a Plugin. Its settings come from Config's tags, and defaults may
 // be nil. It panics if the tags are wrong.
 func Define[Config any](about wire.Description, defaults func(core.Material) Config, newModel func(core.Material, Config) (Model, error)) Plugin {
@@ -49,6 +54,10 @@ func Define[Config any](about wire.Description, defaults func(core.Material) Con
 		config := defaults(material)
 		if err := schema.Write(&config, given); err != nil {
 			return Model{}, nil, err
+		}
+		if chosen, ok := any(config).(presets[Config]); ok {
+			config = chosen.Preset(material)
+			_ = schema.Write(&config, given) // they were taken above
 		}
 		model, err := newModel(material, config)
 		return model, schema.Read(config), err

@@ -9,6 +9,15 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
 )
 
+// resolver returns the model as a resolver, which a thermal and a melt pool model may be.
+func (m Model) resolver() (core.PoolResolver, bool) {
+	if resolver, ok := m.Thermal.(core.PoolResolver); ok {
+		return resolver, true
+	}
+	resolver, ok := m.MeltPool.(core.PoolResolver)
+	return resolver, ok
+}
+
 type resolverService struct {
 	pb.UnimplementedResolverServer
 	*session
@@ -21,7 +30,7 @@ func (s resolverService) ResolvePools(ctx context.Context, m *pb.ResolvePoolsReq
 	}
 	var pools []core.ResolvedPool
 	err = s.run(ctx, func() (err error) {
-		resolver, ok := s.model.Thermal.(core.PoolResolver)
+		resolver, ok := s.model.resolver()
 		if !ok {
 			return errors.New("its model does not give the resolved pool")
 		}

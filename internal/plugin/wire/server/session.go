@@ -55,6 +55,7 @@ func (s *session) register(server *grpc.Server) {
 		pb.RegisterResolverServer(server, resolverService{session: s})
 	case wire.MeltPool:
 		pb.RegisterMeltPoolServer(server, meltPoolService{session: s})
+		pb.RegisterResolverServer(server, resolverService{session: s})
 	case wire.Exporter:
 		pb.RegisterExporterServer(server, exporterService{session: s})
 	}
