@@ -17,6 +17,9 @@ type Layer struct {
 	Source Source
 }
 
+// VectorThicknessMM returns the depth of powder that one of the layer's vectors melts.
+func (l *Layer) VectorThicknessMM(mark *Mark) float64 { return max(mark.ThicknessMM, l.ThicknessMM) }
+
 // Source is a layer as its file held it, so that an exporter of the same format
 // can change the power and nothing else. Other exporters work from the vectors.
 type Source struct {
@@ -51,6 +54,10 @@ type Mark struct {
 	PauseS float64
 	// StartS is when the vector begins, counted from the layer's first vector.
 	StartS float64
+
+	// ThicknessMM is zero, unless the vector also melts layers beneath it that were not scanned, as in a
+	// core or a support that is scanned in every second layer. It is then the whole depth, its own layer included.
+	ThicknessMM float64
 }
 
 // LengthMM returns the vector's length.
@@ -68,6 +75,9 @@ const (
 	Contour Kind = "contour"
 	Support Kind = "support"
 	Track   Kind = "track" // a single track, as in a calibration experiment
+	// Fill is given to thermal models only, after a layer's own vectors. It is a vector of a later layer that melts
+	// this one's powder too, so it makes metal here. It takes next to no time, and is advanced with no power.
+	Fill Kind = "fill"
 )
 
 // Style is how a vector is scanned, but for its power.
