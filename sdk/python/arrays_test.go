@@ -141,6 +141,7 @@ func TestExporterGetsAndGivesEverything(t *testing.T) {
 		request := core.WriteRequest{Layer: fullLayer(vectors), WaitS: 30, DwellS: 7}
 		request.Layer.Source = core.Source{Format: "oasis", Data: []byte{0, 0xff}}
 		for i, mark := range request.Layer.Marks {
+			request.AddedPausesS = append(request.AddedPausesS, float64(i)/1000)
 			request.Pieces = append(request.Pieces, slices.Repeat([]core.Piece{{From: mark.From, To: mark.To, PowerW: float64(i)}}, 1+i/139*200))
 		}
 		must(t, exporter.WriteLayer(ctx, request))
@@ -149,6 +150,9 @@ func TestExporterGetsAndGivesEverything(t *testing.T) {
 	result, err := exporter.Finish(ctx)
 	if err != nil || !slices.Equal(result.Warnings, []string{"één", "two"}) || !m.Can(wire.Waits) {
 		t.Errorf("it finished with %q and %v, or does not declare waits", result.Warnings, err)
+	}
+	if !slices.Equal(result.Notes, []string{"three"}) || !m.Can(wire.Pauses) {
+		t.Errorf("its notes are %q, or it does not declare pauses", result.Notes)
 	}
 	_, err = m.Configure(ctx, alloy, map[string]string{"mode": "plain"})
 	must(t, err)

@@ -147,9 +147,11 @@ func (l *listing) Begin(_ context.Context, req core.ExportRequest) error {
 
 func (l *listing) WritesWaits() bool { return strings.HasSuffix(l.flaw, "waits") }
 
+func (l *listing) WritesPauses() bool { return l.WritesWaits() }
+
 func (l *listing) WriteLayer(_ context.Context, req core.WriteRequest) error {
 	if l.flaw == "waits" {
-		l.text = fmt.Appendln(l.text, req.WaitS)
+		l.text = fmt.Appendln(l.text, req.WaitS, req.AddedPausesS)
 	}
 	for i, pieces := range req.Pieces {
 		for _, piece := range pieces {

@@ -21,6 +21,7 @@ var exporterChecks = []check{
 	{"repeat", "it writes the same bytes twice", (*trial).sameFiles},
 	{"power", "the power of each piece reaches the files", (*trial).powerReachesFiles},
 	{"waits", "a wait before a layer reaches the files", ifDeclared(wire.Waits, (*trial).waitReachesFiles)},
+	{"pauses", "a pause before a vector reaches the files", ifDeclared(wire.Pauses, (*trial).pauseReachesFiles)},
 }
 
 // files holds an export's contents by path.
@@ -156,4 +157,25 @@ func (t *trial) powerReachesFiles(ctx context.Context) error {
 		}
 	}
 	return errors.Join(lost...)
+}
+
+func (t *trial) pauseReachesFiles(ctx context.Context) error {
+	const mark, pauseS = 2, 0.0034
+	plain, err := t.export(ctx, nil)
+	if err != nil {
+		return err
+	}
+	paused, err := t.export(ctx, func(requests []core.WriteRequest) {
+		request := &requests[0]
+		marks := request.Layer.Marks
+		request.AddedPausesS = make([]float64, len(marks))
+		request.AddedPausesS[mark] = pauseS
+		marks[mark].WaitS += pauseS
+		marks[mark].PauseS += pauseS
+		request.Layer.Marks = timed(marks, 0)
+	})
+	if err == nil && plain.equal(paused) {
+		return fmt.Errorf("no byte changes when vector %d is given a pause of %g ms; write it, or do not declare the ability", mark+1, pauseS*1000)
+	}
+	return err
 }

@@ -80,7 +80,7 @@ func TestEachFlawFailsItsOwnChecks(t *testing.T) {
 		{wire.Thermal, "able, heat too early", "", "lasers", `where the other laser has yet to come`},
 		{wire.Thermal, "able, pool in metres", "", "resolved", `the machine's millimetres`},
 		{wire.Exporter, "waits", "", "", ""},
-		{wire.Exporter, "drops waits", "", "waits", `no byte changes when layer 2 is given a wait of 7 s`},
+		{wire.Exporter, "drops waits", "", "waits pauses", `no byte changes when layer 2 is given a wait of 7 s`},
 		{wire.Exporter, "no flush", "", "files power", `1 files and 0 bytes`},
 		{wire.Exporter, "nominal", "", "power", `piece 1 of layer 1, vector 1 goes from 200 to 223 W`},
 		{wire.Exporter, "first piece", "", "power", `^no byte changes when piece 2 of layer 2, vector 2 goes from 100 to 123 W$`},

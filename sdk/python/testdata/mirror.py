@@ -6,7 +6,7 @@ import json
 import sys
 from dataclasses import dataclass
 
-from meltplan_sdk.exporter import Exporter, serve_exporter
+from meltplan_sdk.exporter import Exporter, ExportResult, serve_exporter
 from meltplan_sdk.thermal import Field, Samples, ThermalModel, serve_thermal
 
 import numpy as np
@@ -78,7 +78,7 @@ class Model(ThermalModel):
 
 class Writer(Exporter):
     def __init__(self, material, config):
-        self.waits = config.mode == "able"
+        self.waits = self.pauses = config.mode == "able"
 
     def begin(self, request):
         folder = base64.b64encode(bytes(request.folder)).decode()
@@ -88,11 +88,12 @@ class Writer(Exporter):
         save("layer", {
             "layer": layer_message(request.layer), "pieces": pieces_message(request.pieces),
             "piece_counts": np.bincount(request.pieces.vector), "wait_s": request.wait_s, "dwell_s": request.dwell_s,
+            "added_pause_s": request.added_pause_s,
             "source_format": request.source_format, "source_data": base64.b64encode(request.source_data).decode(),
         })
 
     def finish(self):
-        return ["één", "two"] if self.waits else None
+        return ExportResult(["één", "two"], notes=["three"]) if self.waits else None
 
 
 if sys.argv[1] == "thermal":
