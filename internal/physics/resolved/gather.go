@@ -1,16 +1,13 @@
 package resolved
 
-import (
-	"math"
-
-	"github.com/meltplan/meltplan/core"
-)
+import "math"
 
 const (
 	// reachSigmas is the distance, in standard deviations, beyond which heat is left out. It is 4e-5 of its peak there.
 	reachSigmas = 4.5
 	// stepSigmas is the distance between the puffs along a piece, in standard deviations of their heat.
-	stepSigmas = 0.7
+	// The tip needs only their sum at one place, for which fewer will do.
+	stepSigmas, tipStepSigmas = 0.7, 1.4
 	// smoothRatio is how many times wider than the view a puff must be to count as a quadratic.
 	smoothRatio = 2.0
 	// A group is merged once its heat has spread over this many of its radii. Heat older than
@@ -50,6 +47,8 @@ type view struct {
 	alongMM, acrossMM float64
 	// endPiece is the first piece that does not count.
 	endPiece int
+	// tip is set for a look at the keyhole's tip alone.
+	tip *tip
 }
 
 // gather sets near and far to the heat that reaches a view, and empties the lattice.
@@ -74,8 +73,9 @@ func (v *viewer) gatherGroup(in *view, i, first, end int) {
 	if ageS > fadedS {
 		radii = fadedRadii
 	}
+	whole := end <= in.endPiece && (in.tip == nil || g.endS < in.tip.trailS)
 	switch {
-	case end <= in.endPiece && radii*radii*g.radiusMM*g.radiusMM < v.spreadMM2S*ageS && 5*(g.endS-g.startS) < ageS:
+	case whole && radii*radii*g.radiusMM*g.radiusMM < v.spreadMM2S*ageS && 5*(g.endS-g.startS) < ageS:
 		spread := v.spreadMM2S * (in.nowS - g.meanS)
 		v.addPuff(in, u, w, g.energyJ, g.flatMM2+spread, g.deepMM2+spread)
 	case end-first == 1:
@@ -89,20 +89,36 @@ func (v *viewer) gatherGroup(in *view, i, first, end int) {
 
 // gatherPiece integrates by the midpoint rule in √age, in which the puffs lie a fixed share of their width apart.
 func (v *viewer) gatherPiece(in *view, p *piece) {
-	young, old := math.Sqrt(max(in.nowS-p.endS, 0)), math.Sqrt(in.nowS-p.startS)
+	endS, sigmas := min(p.endS, in.nowS), stepSigmas
+	if in.tip != nil {
+		if sigmas = tipStepSigmas; p.stroke == in.tip.stroke {
+			endS = min(endS, in.tip.trailS)
+		}
+	}
+	if endS <= p.startS {
+		return
+	}
+	young, old := math.Sqrt(in.nowS-endS), math.Sqrt(in.nowS-p.startS)
 	// The second term resolves the fall of the peak with age, which matters under a slow beam.
-	perRoot := 2*p.speedMMS/(stepSigmas*math.Sqrt(v.spreadMM2S)) + 2*math.Sqrt(v.spreadMM2S/(p.flatMM2+v.spreadMM2S*young*young))
+	perRoot := 2*p.speedMMS/(sigmas*math.Sqrt(v.spreadMM2S)) + 2*math.Sqrt(v.spreadMM2S/(p.flatMM2+v.spreadMM2S*young*young))
 	count := math.Ceil(min((old-young)*perRoot, 1e5))
 	step := (old - young) / count
 	u0, w0 := v.local(p.from)
 	u1, w1 := v.local(p.to)
-	from, to := core.Point{X: u0, Y: w0}, core.Point{X: u1, Y: w1}
-	for i := range int(count) {
-		root := young + (float64(i)+0.5)*step
-		ageS := root*root + step*step/4 // the middle of the step in time
-		at := from.Toward(to, (in.nowS-ageS-p.startS)/(p.endS-p.startS))
-		spread := v.spreadMM2S * root * root
-		v.addPuff(in, at.X, at.Y, p.absorbedW*2*root*step, p.flatMM2+spread, p.deepMM2+spread)
+	perU, perW := (u1-u0)/(p.endS-p.startS), (w1-w0)/(p.endS-p.startS)
+	// Only the moments around that at which the beam came nearest are within reach.
+	nearestAgeS := old*old + (u0*perU+w0*perW)/(p.speedMMS*p.speedMMS)
+	reachS := (reachSigmas*math.Sqrt(p.flatMM2+v.spreadMM2S*old*old) + in.alongMM + in.acrossMM) / p.speedMMS
+	index := func(ageS float64) float64 { return (math.Sqrt(max(ageS, 0)) - young) / step }
+	knots := p.knots
+	for i, end := math.Floor(max(index(nearestAgeS-reachS), 0)), min(index(nearestAgeS+reachS), count); i < end; i++ {
+		root := young + (i+0.5)*step
+		sinceS := old*old - root*root - step*step/4 // the middle of the step in time
+		spread, deepMM2 := v.spreadMM2S*root*root, p.deepMM2
+		if knots != nil {
+			deepMM2, knots = deepAt(knots, sinceS)
+		}
+		v.addPuff(in, u0+sinceS*perU, w0+sinceS*perW, p.absorbedW*2*root*step, p.flatMM2+spread, deepMM2+spread)
 	}
 }
 
@@ -112,7 +128,7 @@ func (v *viewer) addPuff(in *view, u, w, energyJ, flatMM2, deepMM2 float64) {
 	}
 	flat, deep := 0.5/flatMM2, 0.5/deepMM2
 	p := puff{u, w, energyJ * v.spreadKMM3J * 2 * flat * math.Sqrt(2*deep), flat, deep}
-	if smoothMM := smoothRatio * max(in.alongMM, in.acrossMM); flatMM2 > smoothMM*smoothMM {
+	if smoothMM := smoothRatio * max(in.alongMM, in.acrossMM); flatMM2 > smoothMM*smoothMM && in.tip == nil {
 		v.far.add(p)
 	} else {
 		v.near = append(v.near, p)

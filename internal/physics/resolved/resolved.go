@@ -4,7 +4,8 @@
 //
 //	2ηP·dt / (C·(2π)^1.5·s²·sz) · exp(−d²/2s² − z²/2sz²),   s² = σ² + 2αt,   sz² = h² + 2αt
 //
-// with η and h from package keyhole. The pool is the isotherm at melting. Lengths are in mm.
+// with η and h from package keyhole. h follows the temperature that earlier tracks leave at the
+// keyhole's tip. The pool is the isotherm at melting. Lengths are in mm.
 package resolved
 
 import (
@@ -28,7 +29,10 @@ func (r Resolver) ResolvePools(ctx context.Context, req core.ResolveRequest) ([]
 	if err := check(req, r.Alloy.MeltingPointK); err != nil {
 		return nil, err
 	}
-	s := newScan(r.Alloy, req)
+	s, err := scanOf(ctx, r.Alloy, req)
+	if err != nil {
+		return nil, err
+	}
 	pools := make([]core.ResolvedPool, len(req.Probes))
 	var next atomic.Int64
 	var workers sync.WaitGroup

@@ -1,7 +1,11 @@
 package resolved
 
 import (
+	"context"
 	"math"
+	"math/bits"
+	"slices"
+	"sync/atomic"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/physics/keyhole"
@@ -16,8 +20,8 @@ type scan struct {
 	firstPiece []int
 	// groups is a binary tree over the pieces: the children of group i are 2i+1 and 2i+2.
 	groups []group
-	// toMeltK is the rise that melts the metal.
-	toMeltK float64
+	// toMeltK is the rise above baseK that melts the metal.
+	baseK, toMeltK float64
 	// spreadMM2S is 2α, the rate at which the variance of heat grows.
 	spreadMM2S float64
 	// spreadKMM3J is that of [keyhole.Alloy.SpreadKMM3J].
@@ -28,9 +32,13 @@ type scan struct {
 type piece struct {
 	from, to               core.Point
 	startS, endS, speedMMS float64
-	absorbedW              float64
+	powerW, absorbedW      float64
 	// flatMM2 and deepMM2 are σ² and h², the variances with which its heat is laid down.
 	flatMM2, deepMM2 float64
+	// knots has h² along the piece where the beam is warm, and deepMM2 is then its mean.
+	knots []knot
+	// stroke is the first track of the polyline to which it belongs.
+	stroke int
 }
 
 // group sums up consecutive pieces, whose heat looks like one Gaussian once it has spread wider than they lie apart.
@@ -43,34 +51,63 @@ type group struct {
 	radiusMM, startS, endS float64
 }
 
+// lastScan saves solving the warm beam again when the same scan comes with further probes.
+var lastScan atomic.Pointer[scan]
+
+func scanOf(ctx context.Context, alloy keyhole.Alloy, req core.ResolveRequest) (*scan, error) {
+	if s := lastScan.Load(); s != nil && s.alloy == alloy && s.baseK == req.BaseK && slices.EqualFunc(s.tracks, req.Tracks, sameTrack) {
+		return s, nil
+	}
+	s := newScan(alloy, req)
+	if err := s.warm(ctx); err != nil {
+		return nil, err
+	}
+	lastScan.Store(s)
+	return s, nil
+}
+
+func sameTrack(a, b core.ScannedTrack) bool {
+	return a.StartS == b.StartS && a.SpeedMMS == b.SpeedMMS && a.SpotUM == b.SpotUM && slices.Equal(a.Pieces, b.Pieces)
+}
+
+// newScan gives each piece the beam that it has on metal at the start temperature.
 func newScan(alloy keyhole.Alloy, req core.ResolveRequest) *scan {
 	s := &scan{
-		alloy: alloy, tracks: req.Tracks, toMeltK: alloy.MeltingPointK - req.BaseK,
+		alloy: alloy, baseK: req.BaseK, toMeltK: alloy.MeltingPointK - req.BaseK,
 		spreadMM2S: 2 * alloy.DiffusivityMM2S(), spreadKMM3J: alloy.SpreadKMM3J(),
 	}
-	for _, t := range req.Tracks {
-		s.firstPiece = append(s.firstPiece, len(s.pieces))
+	const joinedS = 1e-4           // more than a scanner's delay at a corner, and less than any turnaround
+	ending := map[core.Point]int{} // the latest piece to end a track at each place
+	for stroke, t := range req.Tracks {
+		t.Pieces = slices.Clone(t.Pieces) // lastScan outlives the request
+		s.tracks, s.firstPiece = append(s.tracks, t), append(s.firstPiece, len(s.pieces))
+		if before, ok := ending[t.Pieces[0].From]; ok && t.StartS < s.pieces[before].endS+joinedS {
+			stroke = s.pieces[before].stroke
+		}
 		startS, sigmaMM := t.StartS, t.SpotUM/4000
 		for _, p := range t.Pieces {
-			beam, endS := alloy.Beam(p.PowerW, t.SpeedMMS, t.SpotUM, keyhole.RoomK), startS+p.From.DistanceMM(p.To)/t.SpeedMMS
-			s.pieces = append(s.pieces, piece{p.From, p.To, startS, endS, t.SpeedMMS, beam.Absorptivity * p.PowerW, sigmaMM * sigmaMM, beam.DepthMM * beam.DepthMM})
+			beam, endS := alloy.Beam(p.PowerW, t.SpeedMMS, t.SpotUM, req.BaseK), startS+p.From.DistanceMM(p.To)/t.SpeedMMS
+			s.pieces = append(s.pieces, piece{
+				from: p.From, to: p.To, startS: startS, endS: endS, speedMMS: t.SpeedMMS, stroke: stroke,
+				powerW: p.PowerW, absorbedW: beam.Absorptivity * p.PowerW, flatMM2: sigmaMM * sigmaMM, deepMM2: beam.DepthMM * beam.DepthMM,
+			})
 			startS = endS
 		}
+		ending[t.Pieces[len(t.Pieces)-1].To] = len(s.pieces) - 1
 	}
 	s.firstPiece = append(s.firstPiece, len(s.pieces))
 	if len(s.pieces) > 0 {
-		size := 1
-		for size < len(s.pieces) {
-			size *= 2
-		}
-		s.groups = make([]group, 2*size-1)
-		s.sumUp(0, 0, len(s.pieces))
+		s.groups = make([]group, 2<<bits.Len(uint(len(s.pieces)-1)))
+		s.sumUp(0, 0, len(s.pieces), 0, len(s.pieces))
 	}
 	return s
 }
 
-// sumUp fills group i, which holds the pieces from first up to end.
-func (s *scan) sumUp(i, first, end int) group {
+// sumUp fills group i, which holds the pieces from first up to end, if any of them lies from changed up to unchanged.
+func (s *scan) sumUp(i, first, end, changed, unchanged int) group {
+	if end <= changed || first >= unchanged {
+		return s.groups[i]
+	}
 	if end-first == 1 {
 		p := s.pieces[first]
 		lengthMM := p.from.DistanceMM(p.to)
@@ -81,7 +118,7 @@ func (s *scan) sumUp(i, first, end int) group {
 		return s.groups[i]
 	}
 	middle := (first + end) / 2
-	a, b := s.sumUp(2*i+1, first, middle), s.sumUp(2*i+2, middle, end)
+	a, b := s.sumUp(2*i+1, first, middle, changed, unchanged), s.sumUp(2*i+2, middle, end, changed, unchanged)
 	share, apartMM := 0.5, a.centre.DistanceMM(b.centre)
 	if a.energyJ+b.energyJ > 0 {
 		share = b.energyJ / (a.energyJ + b.energyJ)

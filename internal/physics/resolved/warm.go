@@ -1,0 +1,108 @@
+package resolved
+
+import (
+	"context"
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// The tip's temperature changes fastest at a track's ends, so the knots lie closest there.
+const (
+	leastKnotMM, mostKnotMM = 0.12, 0.7
+	// knotGrowth is the distance between knots, as a share of that to the nearer end.
+	knotGrowth = 0.6
+)
+
+// knot is h² at a time since the start of a piece.
+type knot struct {
+	sinceS, deepMM2 float64
+}
+
+// deepAt returns h² at a time, and the knots that are still needed for earlier times.
+func deepAt(knots []knot, sinceS float64) (float64, []knot) {
+	last := len(knots) - 1
+	for last > 1 && knots[last-1].sinceS > sinceS {
+		last--
+	}
+	a, b := knots[last-1], knots[last]
+	return a.deepMM2 + (b.deepMM2-a.deepMM2)*(sinceS-a.sinceS)/(b.sinceS-a.sinceS), knots[:last+1]
+}
+
+// tip says which heat is the beam's own: that of its polyline since trailS. A straight track
+// does not count its own heat either, so cutting it into joined vectors changes nothing.
+type tip struct {
+	stroke int
+	trailS float64
+}
+
+// warm gives each track in turn the source that it has on the heat of those before it.
+func (s *scan) warm(ctx context.Context) error {
+	if s.alloy.Warmth == 0 {
+		return nil
+	}
+	v := &viewer{scan: s}
+	for track := 1; track < len(s.tracks) && ctx.Err() == nil; track++ {
+		first, end := s.firstPiece[track], s.firstPiece[track+1]
+		for i := first; i < end; i++ {
+			if p := &s.pieces[i]; p.absorbedW > 0 && p.endS > p.startS {
+				v.warmPiece(track, p)
+			}
+		}
+		s.sumUp(0, 0, len(s.pieces), first, end)
+	}
+	return ctx.Err()
+}
+
+func (v *viewer) warmPiece(track int, p *piece) {
+	startS, endS := v.tracks[track].StartS, v.pieces[v.firstPiece[track+1]-1].endS
+	p.knots = []knot{{0, v.tipDeepMM2(track, p, p.startS)}}
+	sum := 0.0
+	for nowS := p.startS; nowS < p.endS; {
+		fromEndMM := p.speedMMS * min(nowS-startS, (endS-nowS)/(1+knotGrowth))
+		stepS := min(max(knotGrowth*fromEndMM, leastKnotMM), mostKnotMM) / p.speedMMS
+		if next := nowS + stepS; next > nowS && next+stepS/3 < p.endS {
+			nowS = next
+		} else {
+			nowS = p.endS
+		}
+		a, b := p.knots[len(p.knots)-1], knot{nowS - p.startS, v.tipDeepMM2(track, p, nowS)}
+		p.knots, sum = append(p.knots, b), sum+(b.sinceS-a.sinceS)*(a.deepMM2+b.deepMM2)/2
+	}
+	p.deepMM2 = sum / (p.endS - p.startS)
+}
+
+// tipDeepMM2 returns h² at a moment of a piece. h grows with the temperature at the depth 2h,
+// and that falls as h grows, so there is one solution.
+func (v *viewer) tipDeepMM2(track int, p *piece, nowS float64) float64 {
+	v.frame = frame{p.from.Toward(p.to, (nowS-p.startS)/(p.endS-p.startS)), core.Point{X: 1}}
+	// At this distance behind the beam, its own heat is beyond reach of it.
+	trailMM := reachSigmas * (reachSigmas*v.spreadMM2S/p.speedMMS + math.Sqrt(p.flatMM2))
+	v.gather(&view{nowS: nowS, endPiece: v.firstPiece[track], tip: &tip{p.stroke, nowS - trailMM/p.speedMMS}})
+	for i := range v.near {
+		n := &v.near[i]
+		n.peakK *= bell(n.flat * (n.u*n.u + n.w*n.w))
+	}
+	var depthMM float64
+	excessK := func(riseK float64) float64 {
+		depthMM = v.alloy.Beam(p.powerW, p.speedMMS, v.tracks[track].SpotUM, v.baseK+riseK).DepthMM
+		sum := 0.0
+		for i := range v.near {
+			sum += v.near[i].peakK * bell(v.near[i].deep*4*depthMM*depthMM)
+		}
+		return min(sum, v.toMeltK) - riseK
+	}
+	// False position. The rise that the coldest tip meets bounds the solution.
+	const closeK, mostSteps = 2, 20
+	low, lowExcess := 0.0, excessK(0)
+	high, highExcess := lowExcess, excessK(lowExcess)
+	for step, excess := 0, highExcess; math.Abs(excess) > closeK && step < mostSteps; step++ {
+		riseK := low + (high-low)*lowExcess/(lowExcess-highExcess)
+		if excess = excessK(riseK); excess > 0 {
+			low, lowExcess = riseK, excess
+		} else {
+			high, highExcess = riseK, excess
+		}
+	}
+	return depthMM * depthMM
+}
