@@ -1,8 +1,12 @@
-// Genkernel writes the AVX-512 and AVX2 kernels of package stencil, which gives their
-// equations. Both do the same operations in the same order, so they give the same bits.
+// Genkernel writes the AVX-512, AVX2 and NEON kernels of package stencil, which gives their equations.
+// The two for x86-64 do the same operations in the same order, so they give the same bits.
 package main
 
 import (
+	"flag"
+	"log"
+	"os"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -29,6 +33,12 @@ const (
 )
 
 func main() {
+	neonPath := flag.String("neon", "", "the `file` for arm64's assembly")
+	flag.Parse() // avo's flags too
+	if err := os.WriteFile(*neonPath, neonKernels(), 0o666); err != nil {
+		log.Fatal(err)
+	}
+
 	build.ConstraintExpr("!noasm")
 	for _, set := range []instructionSet{avx512{}, avx2{}} {
 		explicit(set)

@@ -1,5 +1,5 @@
-// Package stencil holds the fast solver's inner loops, with AVX-512 or AVX2 where
-// the processor has them. It knows nothing of heat: it only applies weights.
+// Package stencil holds the fast solver's inner loops, with AVX-512, AVX2 or NEON where
+// the processor has them, and else in Go. It knows nothing of heat: it only applies weights.
 //
 // It works on tiles of 4×4 values in each of six slabs. A tile's values lie together,
 // slab after slab, each slab a row at a time, so that one slab fills one 512-bit register.
@@ -8,7 +8,7 @@
 //	across[k] = Self·u[k] + Beside[West]·west[k] + … + Beside[North]·north[k]
 package stencil
 
-//go:generate go -C ../../../../tools run ./genkernel -out ../plugins/thermal-fdm/internal/stencil/kernels_amd64.s -stubs ../plugins/thermal-fdm/internal/stencil/stubs_amd64.go -pkg stencil
+//go:generate go -C ../../../../tools run ./genkernel -out ../plugins/thermal-fdm/internal/stencil/kernels_amd64.s -stubs ../plugins/thermal-fdm/internal/stencil/stubs_amd64.go -pkg stencil -neon ../plugins/thermal-fdm/internal/stencil/kernels_arm64.s
 
 import "unsafe"
 
