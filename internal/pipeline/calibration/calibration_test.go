@@ -27,7 +27,7 @@ func full() *File {
 			Ranges: Ranges{Range{100, 400}, Range{500, 1850}, Range{80, 80}, Range{323, 700}},
 		},
 		Thermal: &Thermal{Plugin: "fdm", HeatFactor: 3.8, Interval: Range{0, 4.1}, Method: "one print", MeltPool: "rosenthal", Alloy: PropertiesOf(alloy)},
-		Target:  &Target{AreaMM2: 0.0164, ReferenceLengthMM: 26, PowerW: 220, SpeedMMS: 1000, TunedWith: Constants{"rosenthal", settings, 3.8}},
+		Target:  &Target{AreaMM2: 0.0164, ReferenceLengthMM: 26, PowerW: 220, SpeedMMS: 1000, TunedWith: Constants{Plugin: "rosenthal", Settings: settings, HeatFactor: 3.8}},
 	}
 }
 
@@ -110,7 +110,7 @@ func TestSaveKeepsComments(t *testing.T) {
 func TestRefusedSaveLosesNothing(t *testing.T) {
 	for content, f := range map[string]*File{
 		"input: part.stl\n":              full(),
-		"version: 3\n":                   full(),
+		"version: 4\n":                   full(),
 		"version: 1\nmaterial: 316L\n":   full(),
 		"version: 1\nmaterial: Copper\n": {Thermal: &Thermal{Plugin: "fdm", HeatFactor: math.NaN()}},
 	} {
@@ -126,7 +126,7 @@ func TestMistakes(t *testing.T) {
 	for content, wants := range map[string][]string{
 		"":                               {"empty"},
 		"- 1":                            {"c.yaml:1: version: it is missing"},
-		"version: 3\nlasers: 4":          {"c.yaml:1: version: 3 is newer", "update"},
+		"version: 4\nlasers: 4":          {"c.yaml:1: version: 4 is newer", "update"},
 		"version: 0":                     {"c.yaml:1: version: 0 is not"},
 		"version: 1\n\tx: [":             {"line 2"},
 		"version: 1\n---\nversion: 1":    {"more than one"},
@@ -170,9 +170,9 @@ func TestTunedFor(t *testing.T) {
 		used        Constants
 		differences int
 	}{
-		{Constants{"rosenthal", map[string]float64{"c1": 267.7, "c2": 499, "new": 1}, 3.8}, 0},
-		{Constants{"rosenthal", map[string]float64{"c1": 261}, 4}, 3},
-		{Constants{"eagar-tsai", nil, 3.8}, 1},
+		{Constants{Plugin: "rosenthal", Settings: map[string]float64{"c1": 267.7, "c2": 499, "new": 1}, 3.8}, HeatFactor: 0},
+		{Constants{Plugin: "rosenthal", Settings: map[string]float64{"c1": 261}, 4}, HeatFactor: 3},
+		{Constants{Plugin: "eagar-tsai", Settings: nil, 3.8}, HeatFactor: 1},
 	} {
 		if tuned, differences := full().Target.TunedFor(c.used); tuned != (c.differences == 0) || len(differences) != c.differences {
 			t.Errorf("%v gives %v, %q", c.used, tuned, differences)

@@ -1,38 +1,7 @@
 // Package calibration reads and writes the file that holds a machine's own constants.
 //
-// The file is YAML, and is built up one step at a time, so every part is optional:
-//
-//	version: 2
-//	material: IN718
-//	melt_pool:
-//	  plugin: rosenthal
-//	  settings: {c1: 267.7, c2: 499}
-//	  ranges:
-//	    power_w: {min: 100, max: 420}
-//	    speed_mm_s: {min: 500, max: 1850}
-//	    spot_um: {min: 78, max: 78}
-//	    subsurface_k: {min: 323, max: 706}
-//	  tracks: 720
-//	  source: tracks.csv
-//	  sha256: 5dd0629b3add839997fd54c3e4d89f90c1f2e4e5e717bede2c72e0c58cefd417
-//	  alloy: {absorptivity: 0.33, conductivity_w_m_k: 14.9, density_kg_m3: 8260, heat_capacity_j_kg_k: 543, melting_point_k: 1610}
-//	thermal:
-//	  plugin: fdm
-//	  heat_factor: 3.8
-//	  interval: {min: 3.5, max: 4.1}
-//	  method: one print
-//	  melt_pool: rosenthal
-//	target:
-//	  area_mm2: 0.0164
-//	  reference_length_mm: 26
-//	  power_w: 220
-//	  speed_mm_s: 1000
-//	  tuned_with:
-//	    plugin: rosenthal
-//	    settings: {c1: 267.7, c2: 499}
-//	    heat_factor: 3.8
-//
-// A step records its result with, for example,
+// The file is YAML, and is built up one step at a time, so every part is optional. docs/calibration.md
+// has an example. A step records its result with, for example,
 //
 //	err := (&File{Material: "IN718", Thermal: &thermal}).Save(path)
 //
@@ -40,8 +9,9 @@
 package calibration
 
 // Version is the version of the format that is written, and the newest that is read.
-// A file of version 1 lacks each part's alloy, and the thermal part's melt_pool.
-const Version = 2
+// A file of version 1 lacks each part's alloy, and the thermal part's melt_pool. One of version 2
+// lacks beam and reading, which Load fills in.
+const Version = 3
 
 // File is a calibration file. A part that has not been calibrated is nil.
 type File struct {
@@ -69,11 +39,41 @@ func (f *File) MeltPoolPlugin() string {
 	return ""
 }
 
+// Beam returns the melt pool plugin's setting "beam" with which the file's values were found, or "" if
+// it does not say. They mean nothing with another. The file may be nil.
+func (f *File) Beam() string {
+	switch {
+	case f == nil:
+	case f.MeltPool != nil:
+		return f.MeltPool.Beam
+	case f.Target != nil:
+		return f.Target.TunedWith.Beam
+	case f.Thermal != nil:
+		return f.Thermal.Beam
+	}
+	return ""
+}
+
+// Reading returns the control.reading with which the file's heat factor, or else its target, was found.
+// They mean nothing with another. It is "" if the file has neither, or does not say. The file may be nil.
+func (f *File) Reading() string {
+	switch {
+	case f == nil:
+	case f.Thermal != nil:
+		return f.Thermal.Reading
+	case f.Target != nil:
+		return f.Target.TunedWith.Reading
+	}
+	return ""
+}
+
 // MeltPool is a melt pool plugin fitted to single tracks. Plugin and Settings are required.
 type MeltPool struct {
-	Plugin   string             `json:"plugin" yaml:"plugin"`
+	Plugin string `json:"plugin" yaml:"plugin"`
+	// Beam is the plugin's setting of that name, if it has one.
+	Beam     string             `json:"beam,omitempty" yaml:"beam,omitempty"`
 	Settings map[string]float64 `json:"settings" yaml:"settings"`
-	// Ranges are those of the tracks.
+	// Ranges are those of the tracks. They are zero if only the machine's scale was fitted.
 	Ranges Ranges `json:"ranges,omitzero" yaml:"ranges,omitempty"`
 	Tracks int    `json:"tracks,omitempty" yaml:"tracks,omitempty"`
 	// Source is the name of the file of measurements, and SHA256 its hash in hexadecimal.
@@ -90,8 +90,10 @@ type Thermal struct {
 	Interval Range `json:"interval,omitzero" yaml:"interval,omitempty,flow"`
 	// Method says in a few words how the factor was found.
 	Method string `json:"method,omitempty" yaml:"method,omitempty"`
-	// MeltPool names the melt pool plugin with which it was found.
+	// MeltPool, Beam and Reading are the melt pool plugin, its beam and the control.reading with which it was found.
 	MeltPool string     `json:"melt_pool,omitempty" yaml:"melt_pool,omitempty"`
+	Beam     string     `json:"beam,omitempty" yaml:"beam,omitempty"`
+	Reading  string     `json:"reading,omitempty" yaml:"reading,omitempty"`
 	Alloy    Properties `json:"alloy,omitempty" yaml:"alloy,omitempty,flow"`
 }
 
@@ -112,4 +114,7 @@ type Constants struct {
 	Plugin     string             `json:"plugin" yaml:"plugin"`
 	Settings   map[string]float64 `json:"settings,omitempty" yaml:"settings,omitempty"`
 	HeatFactor float64            `json:"heat_factor" yaml:"heat_factor"`
+	// Beam is the plugin's setting of that name, if it has one, and Reading is control.reading.
+	Beam    string `json:"beam,omitempty" yaml:"beam,omitempty"`
+	Reading string `json:"reading,omitempty" yaml:"reading,omitempty"`
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"gopkg.in/yaml.v3"
 
@@ -82,11 +83,33 @@ func (r *reader) file(root *yaml.Node) *File {
 		optional("thermal", part(&f.Thermal, r.thermal)),
 		optional("target", part(&f.Target, r.target)),
 	)(root, "")
-	if f.Version == 1 && f.Thermal != nil {
-		// Where such a file names no melt pool plugin, it was made with the default of its day.
-		f.Thermal.MeltPool = cmp.Or(f.MeltPoolPlugin(), "rosenthal")
+	if f.Version < 3 {
+		f.fillInOldDefaults()
 	}
 	return f
+}
+
+// fillInOldDefaults says what a file of version 1 or 2 leaves unsaid, because its day had no other choice.
+func (f *File) fillInOldDefaults() {
+	fill := func(plugin string, beam, reading *string) {
+		if strings.EqualFold(plugin, "keyhole") {
+			*beam = cmp.Or(*beam, "cold")
+		}
+		*reading = cmp.Or(*reading, "subsurface")
+	}
+	if m := f.MeltPool; m != nil {
+		fill(m.Plugin, &m.Beam, new(string))
+	}
+	if t := f.Thermal; t != nil {
+		if f.Version == 1 {
+			t.MeltPool = cmp.Or(f.MeltPoolPlugin(), "rosenthal")
+		}
+		fill(t.MeltPool, &t.Beam, &t.Reading)
+	}
+	if f.Target != nil {
+		with := &f.Target.TunedWith
+		fill(with.Plugin, &with.Beam, &with.Reading)
+	}
 }
 
 func part[T any](to **T, read func(*T) readFunc) readFunc {
@@ -99,6 +122,7 @@ func part[T any](to **T, read func(*T) readFunc) readFunc {
 func (r *reader) meltPool(m *MeltPool) readFunc {
 	return r.fields(
 		required("plugin", r.text(&m.Plugin)),
+		optional("beam", r.text(&m.Beam)),
 		required("settings", r.settings(&m.Settings)),
 		optional("ranges", r.fields(
 			optional("power_w", r.interval(&m.Ranges.PowerW)),
@@ -120,6 +144,8 @@ func (r *reader) thermal(t *Thermal) readFunc {
 		optional("interval", r.interval(&t.Interval)),
 		optional("method", r.text(&t.Method)),
 		optional("melt_pool", r.text(&t.MeltPool)),
+		optional("beam", r.text(&t.Beam)),
+		optional("reading", r.reading(&t.Reading)),
 		optional("alloy", r.properties(&t.Alloy)),
 	)
 }
@@ -134,6 +160,8 @@ func (r *reader) target(t *Target) readFunc {
 			required("plugin", r.text(&t.TunedWith.Plugin)),
 			optional("settings", r.settings(&t.TunedWith.Settings)),
 			required("heat_factor", r.positive(&t.TunedWith.HeatFactor)),
+			optional("beam", r.text(&t.TunedWith.Beam)),
+			optional("reading", r.reading(&t.TunedWith.Reading)),
 		)),
 		optional("alloy", r.properties(&t.Alloy)),
 	)

@@ -49,8 +49,8 @@ func (f *File) Outside(used Ranges) []string {
 		return nil
 	}
 	fitted := f.MeltPool.Ranges
-	if f.MeltPool.Plugin == "keyhole" {
-		// Its response to temperature is computed, and cold tracks are the usual way to fit it.
+	if f.MeltPool.Beam != "" {
+		// Such a model computes its response to temperature, and cold tracks are the usual way to fit it.
 		fitted.SubsurfaceK = Range{}
 	}
 	var warnings []string

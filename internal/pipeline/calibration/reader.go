@@ -104,6 +104,14 @@ func (r *reader) text(to *string) readFunc {
 	}
 }
 
+func (r *reader) reading(to *string) readFunc {
+	return func(node *yaml.Node, key string) {
+		if *to = strings.ToLower(strings.TrimSpace(node.Value)); *to != "surface" && *to != "subsurface" {
+			r.fail(node, key, "it must be surface or subsurface; correct it, or repeat this step of the calibration")
+		}
+	}
+}
+
 func (r *reader) hash(to *string) readFunc {
 	return func(node *yaml.Node, key string) {
 		*to = strings.ToLower(node.Value)
