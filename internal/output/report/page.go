@@ -28,7 +28,7 @@ type page[Content any] struct {
 	scripts []string
 	// Exactly one of viewer and plots is set.
 	viewer *viewerData
-	plots  []Plot
+	plots  plotData
 
 	// Style and Policy are set by render.
 	Style  template.CSS

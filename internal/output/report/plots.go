@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -8,10 +9,31 @@ import (
 // PlotPage is a page of plots and tables.
 type PlotPage struct {
 	Title string
+	// Kind stands above the title. The default is "Calibration".
+	Kind string
 	// Notes are paragraphs that stand above the rest.
 	Notes  []string
 	Tables []Table
 	Plots  []Plot
+	// Maps stand above the plots. Those of one Group are shown together, and a list chooses the group.
+	Maps []Map
+}
+
+// Map is lines on the plate, in their true shape, coloured by a value.
+type Map struct {
+	Title string `json:"title"`
+	Group string `json:"group"`
+	// Unit is that of the axes.
+	Unit string `json:"unit"`
+	// Lines are x0, y0, x1, y1 and the value, all finite. Blank lines have no value, and are grey.
+	Lines [][5]float32 `json:"lines,omitempty"`
+	Blank [][4]float32 `json:"blank,omitempty"`
+}
+
+// plotData is what plots.js reads.
+type plotData struct {
+	Plots []Plot `json:"plots"`
+	Maps  []Map  `json:"maps,omitempty"`
 }
 
 // Plot is a pair of axes with its series.
@@ -52,8 +74,8 @@ func WritePlots(path string, p PlotPage) error {
 		}
 	}
 	out := page[plotContent]{
-		Title: p.Title, Kind: "Calibration", Content: plotContent{Notes: p.Notes, Tables: viewTables(p.Tables...)},
-		layout: "plots.html", scripts: []string{"dom.js", "chart.js", "plots.js"}, plots: plots,
+		Title: p.Title, Kind: cmp.Or(p.Kind, "Calibration"), Content: plotContent{Notes: p.Notes, Tables: viewTables(p.Tables...)},
+		layout: "plots.html", scripts: []string{"dom.js", "chart.js", "plots.js"}, plots: plotData{plots, p.Maps},
 	}
 	return out.write(path)
 }

@@ -1,4 +1,20 @@
-// Axes with ticks, for every chart.
+// Axes with ticks, and a ramp of colours, for every chart.
+
+// Viridis, by Stéfan van der Walt and Nathaniel Smith (CC0): lightness rises evenly.
+const SEQUENTIAL = ["#440154", "#482878", "#3e4989", "#31688e", "#26828e", "#1f9e89", "#35b779", "#6ece58", "#b5de2b", "#fde725"];
+const LEVELS = 129;
+
+function blend(stops) {
+  return Array.from({ length: LEVELS }, (_, level) => {
+    const place = (level / (LEVELS - 1)) * (stops.length - 1);
+    const below = Math.min(Math.floor(place), stops.length - 2);
+    const channel = (at) => {
+      const [from, to] = [below, below + 1].map((stop) => parseInt(stops[stop].slice(at, at + 2), 16));
+      return Math.round(from + (place - below) * (to - from));
+    };
+    return `rgb(${channel(1)} ${channel(3)} ${channel(5)})`;
+  });
+}
 
 /** Returns the least of 1, 2 and 5 times a power of ten that is at least rough. */
 function roundStep(rough) {
@@ -42,11 +58,19 @@ function padded(range, share) {
 
 /** Axes draws a frame on a canvas, and maps values to pixels. */
 class Axes {
-  constructor(canvas, { xRange, yRange, xLabel, yLabel, wholeX = false }) {
+  constructor(canvas, { xRange, yRange, xLabel, yLabel, wholeX = false, trueShape = false }) {
     const { pen, width, height } = prepare(canvas);
     Object.assign(this, { pen, xRange, yRange, top: 8, bottom: height - 36, right: width - 12 });
+    if (trueShape) {
+      // Room for any labels, so that the frame's size is known before its ranges are.
+      this.left = 72;
+      const sides = [this.right - this.left, this.bottom - this.top];
+      const perPixel = Math.max((xRange[1] - xRange[0]) / sides[0], (yRange[1] - yRange[0]) / sides[1]);
+      [xRange, yRange] = [xRange, yRange].map(([low, high], i) => [-1, 1].map((sign) => (low + high + sign * perPixel * sides[i]) / 2));
+      Object.assign(this, { xRange, yRange });
+    }
     const yTicks = ticks(yRange, Math.min(9, (this.bottom - this.top) / 20));
-    this.left = 26 + Math.max(26, ...yTicks.map((tick) => pen.measureText(tick.label).width));
+    this.left ??= 26 + Math.max(26, ...yTicks.map((tick) => pen.measureText(tick.label).width));
     const xTicks = ticks(xRange, (this.right - this.left) / 55, wholeX ? 1 : 0);
 
     Object.assign(pen, { lineWidth: 1, strokeStyle: "#eceef2", fillStyle: MUTED, textAlign: "right", textBaseline: "middle" });

@@ -1,11 +1,8 @@
 // Colour scales and their legend.
 
-// Viridis, by Stéfan van der Walt and Nathaniel Smith (CC0): lightness rises evenly.
-const SEQUENTIAL = ["#440154", "#482878", "#3e4989", "#31688e", "#26828e", "#1f9e89", "#35b779", "#6ece58", "#b5de2b", "#fde725"];
 // Blue to red through a grey that still shows on white.
 const DIVERGING = ["#1c3f94", "#3f72c4", "#8aabdc", "#d4d4d4", "#e39c82", "#cc543a", "#8f1414"];
 const MOLTEN = "#ff2d95";
-const LEVELS = 129;
 // The scale of a pool's size ends at this many times the typical size.
 const SIZE_CEILING = 3;
 
@@ -30,18 +27,6 @@ const unknown = (quantity) => ({ name: "not predicted", colour: "#8a8f98", appli
 function exceptionsOf(quantity) {
   if (QUANTITIES[quantity].isRisk) return [ON_MOLTEN, OVER_POWDER, unknown(quantity)];
   return quantity === "power" ? [] : [ON_MOLTEN];
-}
-
-function blend(stops) {
-  return Array.from({ length: LEVELS }, (_, level) => {
-    const place = (level / (LEVELS - 1)) * (stops.length - 1);
-    const below = Math.min(Math.floor(place), stops.length - 2);
-    const channel = (at) => {
-      const [from, to] = [below, below + 1].map((stop) => parseInt(stops[stop].slice(at, at + 2), 16));
-      return Math.round(from + (place - below) * (to - from));
-    };
-    return `rgb(${channel(1)} ${channel(3)} ${channel(5)})`;
-  });
 }
 
 const exceptionIn = (exceptions, piece) => exceptions.find(({ applies }) => applies(piece));
