@@ -11,7 +11,8 @@ import (
 func EncodeResolveRequest(req core.ResolveRequest) *pb.ResolvePoolsRequest {
 	m := &pb.ResolvePoolsRequest{BaseK: req.BaseK, Sections: req.Sections, Threads: uint32(max(req.Threads, 0))}
 	for _, t := range req.Tracks {
-		track := &pb.ScannedTrack{XMm: []float64{t.Pieces[0].From.X}, YMm: []float64{t.Pieces[0].From.Y}, StartS: t.StartS, SpeedMmS: t.SpeedMMS, SpotUm: t.SpotUM}
+		track := &pb.ScannedTrack{StartS: t.StartS, SpeedMmS: t.SpeedMMS, SpotUm: t.SpotUM}
+		track.XMm, track.YMm = []float64{t.Pieces[0].From.X}, []float64{t.Pieces[0].From.Y}
 		for _, p := range t.Pieces {
 			track.XMm, track.YMm, track.PowerW = append(track.XMm, p.To.X), append(track.YMm, p.To.Y), append(track.PowerW, p.PowerW)
 		}
@@ -19,6 +20,14 @@ func EncodeResolveRequest(req core.ResolveRequest) *pb.ResolvePoolsRequest {
 	}
 	for _, p := range req.Probes {
 		m.Probes = append(m.Probes, &pb.Probe{Track: uint32(p.Track), Share: p.Share})
+	}
+	for _, slab := range req.Metal {
+		out := &pb.Slab{BottomMm: slab.BottomMM}
+		for _, outline := range slab.Outlines {
+			xs, ys := splitPoints(outline)
+			out.Outlines = append(out.Outlines, &pb.SlabOutline{XMm: xs, YMm: ys})
+		}
+		m.Metal = append(m.Metal, out)
 	}
 	return m
 }
@@ -32,7 +41,8 @@ func DecodeResolveRequest(m *pb.ResolvePoolsRequest) (core.ResolveRequest, error
 		}
 		track := core.ScannedTrack{StartS: t.StartS, SpeedMMS: t.SpeedMmS, SpotUM: t.SpotUm}
 		for j, powerW := range t.PowerW {
-			track.Pieces = append(track.Pieces, core.Piece{From: core.Point{X: t.XMm[j], Y: t.YMm[j]}, To: core.Point{X: t.XMm[j+1], Y: t.YMm[j+1]}, PowerW: powerW})
+			from, to := core.Point{X: t.XMm[j], Y: t.YMm[j]}, core.Point{X: t.XMm[j+1], Y: t.YMm[j+1]}
+			track.Pieces = append(track.Pieces, core.Piece{From: from, To: to, PowerW: powerW})
 		}
 		req.Tracks = append(req.Tracks, track)
 	}
@@ -42,17 +52,43 @@ func DecodeResolveRequest(m *pb.ResolvePoolsRequest) (core.ResolveRequest, error
 		}
 		req.Probes = append(req.Probes, core.Probe{Track: int(p.Track), Share: p.Share})
 	}
+	for i, in := range m.Metal {
+		slab := core.Slab{BottomMM: in.BottomMm}
+		for _, outline := range in.Outlines {
+			points, err := joinPoints(outline.XMm, outline.YMm)
+			if err != nil {
+				return req, fmt.Errorf("slab %d: %w", i+1, err)
+			}
+			slab.Outlines = append(slab.Outlines, points)
+		}
+		req.Metal = append(req.Metal, slab)
+	}
 	return req, nil
+}
+
+func splitPoints(outline []core.Point) (xs, ys []float64) {
+	for _, p := range outline {
+		xs, ys = append(xs, p.X), append(ys, p.Y)
+	}
+	return xs, ys
+}
+
+func joinPoints(xs, ys []float64) (outline []core.Point, err error) {
+	if err := checkLengths(len(xs), "points of an outline", len(ys)); err != nil {
+		return nil, err
+	}
+	for i, x := range xs {
+		outline = append(outline, core.Point{X: x, Y: ys[i]})
+	}
+	return outline, nil
 }
 
 // EncodeResolvedPools makes a resolver's answer.
 func EncodeResolvedPools(pools []core.ResolvedPool) *pb.ResolvePoolsResponse {
 	m := &pb.ResolvePoolsResponse{}
 	for _, pool := range pools {
-		out := &pb.ResolvedPool{}
-		for _, p := range pool.Outline {
-			out.OutlineXMm, out.OutlineYMm = append(out.OutlineXMm, p.X), append(out.OutlineYMm, p.Y)
-		}
+		out := &pb.ResolvedPool{InMetal: pool.InMetal}
+		out.OutlineXMm, out.OutlineYMm = splitPoints(pool.Outline)
 		for _, p := range pool.Section {
 			out.SectionAcrossUm, out.SectionDepthUm = append(out.SectionAcrossUm, p.AcrossUM), append(out.SectionDepthUm, p.DepthUM)
 		}
@@ -68,15 +104,14 @@ func DecodeResolvedPools(m *pb.ResolvePoolsResponse, probes int) ([]core.Resolve
 	}
 	pools := make([]core.ResolvedPool, probes)
 	for i, in := range m.Pools {
-		if err := checkLengths(len(in.OutlineXMm), "points of an outline", len(in.OutlineYMm)); err != nil {
+		outline, err := joinPoints(in.OutlineXMm, in.OutlineYMm)
+		if err != nil {
 			return nil, err
 		}
 		if err := checkLengths(len(in.SectionAcrossUm), "points of a section", len(in.SectionDepthUm)); err != nil {
 			return nil, err
 		}
-		for j, x := range in.OutlineXMm {
-			pools[i].Outline = append(pools[i].Outline, core.Point{X: x, Y: in.OutlineYMm[j]})
-		}
+		pools[i] = core.ResolvedPool{Outline: outline, InMetal: in.InMetal}
 		for j, acrossUM := range in.SectionAcrossUm {
 			pools[i].Section = append(pools[i].Section, core.SectionPoint{AcrossUM: acrossUM, DepthUM: in.SectionDepthUm[j]})
 		}
