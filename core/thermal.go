@@ -42,6 +42,8 @@ type ThermalRequest struct {
 	Threads int
 	// Layerwise is set only for a [LayerwiseModel], and says that layers will come through OpenLayer.
 	Layerwise bool
+	// Surface is set only for a [SurfaceModel], and asks for its reading of Tb.
+	Surface bool
 }
 
 // LayerRequest starts a layer.
@@ -56,9 +58,11 @@ type LayerRequest struct {
 type SubsurfaceRequest struct {
 	// Mark is an index into the layer's Marks.
 	Mark int
+	// LagS is for a [SurfaceModel]: how long after the beam's arrival each place is read.
+	LagS float64
 }
 
-// Sample is the state of the material one layer beneath a point of a vector.
+// Sample is the state of the material at a point of a vector: one layer beneath it, or as a [SurfaceModel] reads it.
 type Sample struct {
 	SubsurfaceK float64
 	// OverPowder is the share of the point that has powder beneath it, from 0 to 1.
@@ -72,6 +76,8 @@ type AdvanceRequest struct {
 	// Pieces carry all the power to simulate, that of any followers included.
 	// The slice is valid only during the call.
 	Pieces []Piece
+	// DepthUM is for a [SurfaceModel]: the source's depth, as in [Beam].
+	DepthUM float64
 }
 
 // DwellRequest gives the time between two layers.

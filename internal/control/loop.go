@@ -86,30 +86,51 @@ type scanner struct {
 	decisions []Decision
 	samples   []core.Sample
 	pieces    []core.Piece
+	// lastPauseS is the first guess at the next pause.
+	lastPauseS float64
 }
 
 func (s *scanner) scanMark(ctx context.Context, index int, mark *core.Mark) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	samples, err := s.model.Subsurface(ctx, core.SubsurfaceRequest{Mark: index})
+	samples, err := s.read(ctx, index, 0)
 	if err != nil {
 		return err
 	}
-	if len(samples) == 0 {
-		return errors.New("the model gave too few values: a vector needs at least one sample")
-	}
-	for _, sample := range samples {
-		if err := checkSample(sample); err != nil {
-			return err
-		}
-	}
+	samples = s.withBackground(samples, s.plan.Lines[index].BackgroundK)
 	first := len(s.decisions)
-	s.decide(index, mark, s.withBackground(samples, s.plan.Lines[index].BackgroundK))
+	s.decide(index, mark, samples)
 	if s.plan.Damping > 0 {
 		s.damp(mark, s.decisions[first:])
 	}
-	return s.model.Advance(ctx, core.AdvanceRequest{Mark: index, Pieces: s.heat(index, mark, s.decisions[first:])})
+	if len(s.plan.Pauses) > 0 && s.plan.Pauses[index].MaxS > 0 {
+		if s.decisions[first].PauseS, err = s.pause(ctx, index, samples); err != nil {
+			return err
+		}
+	}
+	return s.model.Advance(ctx, s.heat(index, mark, s.decisions[first:]))
+}
+
+// read returns the samples of a mark, as they would be after a pause.
+func (s *scanner) read(ctx context.Context, index int, pauseS float64) ([]core.Sample, error) {
+	req := core.SubsurfaceRequest{Mark: index}
+	if len(s.plan.Beams) > 0 {
+		req.LagS = s.plan.Beams[s.plan.Lines[index].Beam].LagS + pauseS
+	}
+	samples, err := s.model.Subsurface(ctx, req)
+	if err != nil {
+		return nil, err
+	}
+	if len(samples) == 0 {
+		return nil, errors.New("the model gave too few values: a vector needs at least one sample")
+	}
+	for _, sample := range samples {
+		if err := checkSample(sample); err != nil {
+			return nil, err
+		}
+	}
+	return samples, nil
 }
 
 func (s *scanner) followLaser(laser string) {
@@ -183,25 +204,6 @@ func (s *scanner) damp(mark *core.Mark, pieces []Decision) {
 		}
 	}
 	s.raster.end(mark, pieces)
-}
-
-// heat returns the pieces as the thermal model is to simulate them.
-func (s *scanner) heat(index int, mark *core.Mark, decisions []Decision) []core.Piece {
-	followersW := 0.0
-	for _, follower := range mark.Style.Followers {
-		followersW += follower.PowerW
-	}
-	s.pieces = s.pieces[:0]
-	from := mark.From
-	for _, d := range decisions {
-		to := mark.To
-		if d.End < 1 {
-			to = mark.From.Toward(mark.To, d.End)
-		}
-		s.pieces = append(s.pieces, core.Piece{From: from, To: to, PowerW: (d.PowerW + followersW) * s.plan.Lines[index].HeatScale})
-		from = to
-	}
-	return s.pieces
 }
 
 func checkSample(sample core.Sample) error {

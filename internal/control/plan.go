@@ -6,7 +6,8 @@
 package control
 
 // Revision changes whenever the loop would decide differently on the same Plan, and a test holds it to that.
-// The host lets a plugin run its own copy of the loop only if the revisions match.
+// The host lets a plugin run its own copy of the loop only if the revisions match. What a Plan
+// says only to plugins with some new ability needs no new revision, as no older plugin has that ability.
 const Revision = 3
 
 // Keep stands in place of an index into Plan.Rules where the power is not controlled.
@@ -23,6 +24,13 @@ type Plan struct {
 	// Damping is the share by which a reversal is reduced, where power would go up and down from vector to vector.
 	// Of each reversal, SwingTolerance times the nominal power is not damped, and a vector whose mean power reverses by less is left alone.
 	Damping, SwingTolerance float64
+
+	// Beams is empty unless the model is a core.SurfaceModel that has been asked for its reading.
+	Beams []Beam
+	// Pauses has one entry for each mark, or none. A plan with pauses has Beams, and is for lasers that take turns.
+	// It only finds the pauses: its powers and temperatures are those before each wait.
+	Pauses []Pause
+	PlateK float64
 }
 
 // Line is the plan for one mark.
@@ -36,6 +44,8 @@ type Line struct {
 	// BackgroundK has rises to add to the model's samples, at the middles of that
 	// many equal parts of the mark. It is empty for none.
 	BackgroundK []float32
+	// Beam is an index into Plan.Beams, if there are any.
+	Beam int
 }
 
 // Span is a stretch of a mark under one rule.
@@ -64,6 +74,8 @@ type Decision struct {
 	// Rule is an index into Plan.Rules, or Keep.
 	Rule  int
 	Limit Limit
+	// PauseS is the wait that is added before the mark. Only its first piece has it.
+	PauseS float64
 }
 
 // Limit says what kept a piece from the power that meets its target.

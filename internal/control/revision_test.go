@@ -19,6 +19,11 @@ var decisionsOf = map[int]string{
 	3: "956f06030c01a9b2",
 }
 
+// surfaceDecisionsOf is the same for the plans of a model that reads the surface.
+var surfaceDecisionsOf = map[int]string{
+	3: "d4eb74d654a931f7",
+}
+
 // feedback is a model whose temperature follows the last power, so that a change in one decision shows in the next.
 type feedback struct {
 	random *rand.Rand
@@ -27,9 +32,11 @@ type feedback struct {
 }
 
 func (f *feedback) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
-	f.log(float64(req.Mark))
+	if f.log(float64(req.Mark)); req.LagS > 0 {
+		f.log(req.LagS)
+	}
 	samples := make([]core.Sample, 1+f.random.IntN(12))
-	riseK, powder := f.lastW*(2+6*f.random.Float64()), 0.0
+	riseK, powder := f.lastW*(2+6*f.random.Float64())/(1+300*req.LagS), 0.0
 	for i := range samples {
 		if f.random.IntN(12) == 0 {
 			powder = f.random.Float64()
@@ -44,7 +51,28 @@ func (f *feedback) Advance(_ context.Context, req core.AdvanceRequest) error {
 		f.lastW = piece.PowerW
 		f.log(piece.From.X, piece.To.X, piece.PowerW)
 	}
+	if req.DepthUM > 0 {
+		f.log(req.DepthUM)
+	}
 	return nil
+}
+
+func (f *feedback) Delay(pauseS float64) error {
+	f.log(pauseS)
+	return nil
+}
+
+// addSurface gives a plan beams and pauses.
+func addSurface(r *rand.Rand, plan *Plan) {
+	powersW := []float64{60, 150, 230}
+	plan.PlateK, plan.Beams = 250, []Beam{
+		{LagS: 0.0004, PowerW: powersW, Share: []float64{0.3, 0.5, 0.7}, DepthUM: []float64{0, 40, 90}},
+		{LagS: 0.0009, PowerW: powersW, Share: []float64{0.4, 0.4, 0.5}, DepthUM: []float64{10, 20, 25}},
+	}
+	for i := range plan.Lines {
+		plan.Lines[i].Beam = r.IntN(2)
+		plan.Pauses = append(plan.Pauses, Pause{MaxS: 0.00333 * float64(r.IntN(4)), CoolK: 230})
+	}
 }
 
 // drawLayer returns hatches of two lasers, with a plan that uses all that a plan can say.
@@ -85,6 +113,11 @@ func drawLayer(r *rand.Rand) (*core.Layer, *Plan) {
 
 func TestRevisionRisesWhenDecisionsChange(t *testing.T) {
 	random, hash := rand.New(rand.NewPCG(1, 2)), sha256.New()
+	check := func(digests map[int]string) {
+		if got := fmt.Sprintf("%x", hash.Sum(nil)[:8]); got != digests[Revision] {
+			t.Errorf("the loop no longer decides as revision %d did; raise Revision, and add its digest %q", Revision, got)
+		}
+	}
 	// Single precision hides the last bits, which differ between processors.
 	log := func(values ...float64) {
 		for _, x := range values {
@@ -98,8 +131,14 @@ func TestRevisionRisesWhenDecisionsChange(t *testing.T) {
 			used[name] = used[name] || !value.IsZero()
 		}
 	}
-	for range 60 {
+	for i := range 80 {
+		if i == 60 {
+			check(decisionsOf)
+		}
 		layer, plan := drawLayer(random)
+		if i >= 60 {
+			addSurface(random, plan)
+		}
 		decisions, err := Scan(t.Context(), &feedback{random: random, log: log}, layer, plan)
 		if err == nil {
 			err = Verify(layer, plan, decisions)
@@ -127,7 +166,5 @@ func TestRevisionRisesWhenDecisionsChange(t *testing.T) {
 			t.Errorf("no piece is at the limit %q", limit)
 		}
 	}
-	if got := fmt.Sprintf("%x", hash.Sum(nil)[:8]); got != decisionsOf[Revision] {
-		t.Errorf("the loop no longer decides as revision %d did; raise Revision, and add its digest %q to decisionsOf", Revision, got)
-	}
+	check(surfaceDecisionsOf)
 }

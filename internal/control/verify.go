@@ -20,10 +20,25 @@ func Verify(layer *core.Layer, plan *Plan, decisions []Decision) error {
 		if err := verifyMark(plan, &plan.Lines[i], &layer.Marks[i], decisions[:count]); err != nil {
 			return &LineError{Layer: layer.Number, Line: i + 1, Err: err}
 		}
+		if err := verifyPause(plan, i, decisions[0].PauseS); err != nil {
+			return &LineError{Layer: layer.Number, Line: i + 1, Err: err}
+		}
 		decisions = decisions[count:]
 	}
 	if len(decisions) > 0 {
 		return &LineError{Layer: layer.Number, Line: len(layer.Marks), Err: errors.New("there are pieces beyond the layer's last vector")}
+	}
+	return nil
+}
+
+func verifyPause(plan *Plan, mark int, pauseS float64) error {
+	const roundingS = 1e-9
+	maxS := 0.0
+	if len(plan.Pauses) > 0 {
+		maxS = plan.Pauses[mark].MaxS + roundingS
+	}
+	if !(pauseS >= 0 && pauseS <= maxS) {
+		return fmt.Errorf("it was given a pause of %g s, which its plan does not allow", pauseS)
 	}
 	return nil
 }

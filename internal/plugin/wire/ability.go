@@ -7,6 +7,7 @@ type Ability string
 const (
 	Layerwise    Ability = "layerwise"
 	OneClock     Ability = "one_clock"
+	Surface      Ability = "surface"
 	ResolvedPool Ability = "resolved_pool"
 	Beams        Ability = "beams"
 	Waits        Ability = "waits"

@@ -41,7 +41,49 @@ func EncodePlan(plan *control.Plan) *pb.Plan {
 			m.ReplayEnd, m.ReplayPowerW = append(m.ReplayEnd, given.End), append(m.ReplayPowerW, given.PowerW)
 		}
 	}
+	encodeSurface(m, plan)
 	return m
+}
+
+// encodeSurface adds what only a model that reads the surface is given.
+func encodeSurface(m *pb.Plan, plan *control.Plan) {
+	if len(plan.Beams) == 0 {
+		return
+	}
+	for _, b := range plan.Beams {
+		m.Beams = append(m.Beams, &pb.PlanBeam{LagS: b.LagS, PowerW: b.PowerW, Share: b.Share, DepthUm: b.DepthUM})
+	}
+	m.Beam, m.PlateK = make([]uint32, len(plan.Lines)), plan.PlateK
+	for i := range plan.Lines {
+		m.Beam[i] = uint32(plan.Lines[i].Beam)
+	}
+	for _, pause := range plan.Pauses {
+		m.MaxPauseS, m.CoolK = append(m.MaxPauseS, pause.MaxS), append(m.CoolK, pause.CoolK)
+	}
+}
+
+func decodeSurface(plan *control.Plan, m *pb.Plan) error {
+	if len(m.Beams) == 0 {
+		return nil
+	}
+	err := checkLengths(len(plan.Lines), "marks", len(m.Beam))
+	if len(m.MaxPauseS) > 0 {
+		err = errors.Join(err, checkLengths(len(plan.Lines), "marks", len(m.MaxPauseS), len(m.CoolK)))
+	}
+	if err != nil {
+		return err
+	}
+	for _, b := range m.Beams {
+		plan.Beams = append(plan.Beams, control.Beam{LagS: b.LagS, PowerW: b.PowerW, Share: b.Share, DepthUM: b.DepthUm})
+	}
+	for i, beam := range m.Beam {
+		plan.Lines[i].Beam = int(beam)
+	}
+	for i, maxS := range m.MaxPauseS {
+		plan.Pauses = append(plan.Pauses, control.Pause{MaxS: maxS, CoolK: m.CoolK[i]})
+	}
+	plan.PlateK = m.PlateK
+	return nil
 }
 
 func encodeCurve(c control.Curve) *pb.Curve {
@@ -95,7 +137,7 @@ func DecodePlan(m *pb.Plan) (*control.Plan, error) {
 		line.Spans, spans = take(spans, m.SpanCounts[i])
 		line.Replay, replay = take(replay, m.ReplayCounts[i])
 	}
-	return plan, nil
+	return plan, decodeSurface(plan, m)
 }
 
 // EncodeDecisions makes the answer to a step's plan.
@@ -108,6 +150,12 @@ func EncodeDecisions(decisions []control.Decision) *pb.Decisions {
 	for i, d := range decisions {
 		m.Mark[i], m.End[i], m.OverPowder[i], m.SubsurfaceK[i] = uint32(d.Mark), d.End, d.OverPowder, d.SubsurfaceK
 		m.PowerW[i], m.Rule[i], m.Limit[i] = d.PowerW, int32(d.Rule), uint32(d.Limit)
+		if d.PauseS != 0 {
+			if m.PauseS == nil {
+				m.PauseS = make([]float64, n)
+			}
+			m.PauseS[i] = d.PauseS
+		}
 	}
 	return m
 }
@@ -115,6 +163,9 @@ func EncodeDecisions(decisions []control.Decision) *pb.Decisions {
 // DecodeDecisions reads the answer to a step's plan. It still needs control.Verify.
 func DecodeDecisions(m *pb.Decisions) ([]control.Decision, error) {
 	err := checkLengths(len(m.Mark), "pieces", len(m.End), len(m.OverPowder), len(m.SubsurfaceK), len(m.PowerW), len(m.Rule), len(m.Limit))
+	if len(m.PauseS) > 0 {
+		err = errors.Join(err, checkLengths(len(m.Mark), "pieces", len(m.PauseS)))
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -127,6 +178,9 @@ func DecodeDecisions(m *pb.Decisions) ([]control.Decision, error) {
 		decisions[i] = control.Decision{
 			Mark: int(m.Mark[i]), End: m.End[i], OverPowder: m.OverPowder[i], SubsurfaceK: m.SubsurfaceK[i],
 			PowerW: m.PowerW[i], Rule: int(m.Rule[i]), Limit: limit,
+		}
+		if len(m.PauseS) > 0 {
+			decisions[i].PauseS = m.PauseS[i]
 		}
 	}
 	return decisions, nil

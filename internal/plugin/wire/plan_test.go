@@ -15,9 +15,10 @@ func TestAPlanKeepsItsCurvesAndBackground(t *testing.T) {
 	}
 	whole := []control.Span{{End: 1}}
 	want := &control.Plan{
-		Damping: 0.5, SwingTolerance: 0.04,
+		Damping: 0.5, SwingTolerance: 0.04, PlateK: 300, Pauses: []control.Pause{{}, {MaxS: 0.01, CoolK: 500}, {}, {}},
+		Beams: []control.Beam{{}, {LagS: 0.001, PowerW: []float64{100}, Share: []float64{0.5}, DepthUM: []float64{80}}},
 		Rules: []control.Rule{{FusionFloor: curve(2), DampingFloor: curve(3), DampingCeiling: curve(4)}, {}},
-		Lines: []control.Line{{Spans: whole}, {Spans: whole, BackgroundK: []float32{1, 2}}, {Spans: whole, BackgroundK: []float32{3}}, {Spans: whole}},
+		Lines: []control.Line{{Spans: whole}, {Spans: whole, BackgroundK: []float32{1, 2}}, {Spans: whole, BackgroundK: []float32{3}}, {Spans: whole, Beam: 1}},
 	}
 	message := EncodePlan(want)
 	got, err := DecodePlan(message)

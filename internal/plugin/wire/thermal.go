@@ -9,7 +9,7 @@ import (
 func EncodeThermalRequest(r core.ThermalRequest) *pb.BeginThermalRequest {
 	return &pb.BeginThermalRequest{
 		Build: encodeBuild(r.Build), PlateTemperatureK: r.PlateTemperatureK, BarePlate: r.BarePlate, DwellS: r.DwellS, Threads: uint32(r.Threads),
-		Layerwise: r.Layerwise,
+		Layerwise: r.Layerwise, Surface: r.Surface,
 	}
 }
 
@@ -17,7 +17,7 @@ func EncodeThermalRequest(r core.ThermalRequest) *pb.BeginThermalRequest {
 func DecodeThermalRequest(m *pb.BeginThermalRequest) core.ThermalRequest {
 	return core.ThermalRequest{
 		Build: decodeBuild(m.Build), PlateTemperatureK: m.PlateTemperatureK, BarePlate: m.BarePlate, DwellS: m.DwellS, Threads: int(m.Threads),
-		Layerwise: m.Layerwise,
+		Layerwise: m.Layerwise, Surface: m.Surface,
 	}
 }
 
@@ -34,23 +34,23 @@ func DecodeLayerRequest(m *pb.BeginLayerRequest) (core.LayerRequest, error) {
 
 // EncodeSubsurfaceRequest makes the second half of a request on the stream of vectors.
 func EncodeSubsurfaceRequest(r core.SubsurfaceRequest) *pb.Subsurface {
-	return &pb.Subsurface{Mark: uint32(r.Mark)}
+	return &pb.Subsurface{Mark: uint32(r.Mark), LagS: r.LagS}
 }
 
 // DecodeSubsurfaceRequest reads the second half of a request on the stream of vectors.
 func DecodeSubsurfaceRequest(m *pb.Subsurface) core.SubsurfaceRequest {
-	return core.SubsurfaceRequest{Mark: int(m.Mark)}
+	return core.SubsurfaceRequest{Mark: int(m.Mark), LagS: m.LagS}
 }
 
 // EncodeAdvanceRequest makes the first half of a request on the stream of vectors. It copies the pieces.
 func EncodeAdvanceRequest(r core.AdvanceRequest) *pb.Advance {
-	return &pb.Advance{Mark: uint32(r.Mark), Pieces: encodePieces(r.Pieces)}
+	return &pb.Advance{Mark: uint32(r.Mark), Pieces: encodePieces(r.Pieces), DepthUm: r.DepthUM}
 }
 
 // DecodeAdvanceRequest reads the first half of a request on the stream of vectors.
 func DecodeAdvanceRequest(m *pb.Advance) (core.AdvanceRequest, error) {
 	pieces, err := decodePieces(m.Pieces)
-	return core.AdvanceRequest{Mark: int(m.Mark), Pieces: pieces}, err
+	return core.AdvanceRequest{Mark: int(m.Mark), Pieces: pieces, DepthUM: m.DepthUm}, err
 }
 
 // EncodeSamples makes an answer on the stream of vectors.

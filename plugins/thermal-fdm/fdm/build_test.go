@@ -26,6 +26,8 @@ type build struct {
 	every      int
 	damping    float64
 	maxPieceMM float64
+	// surface has the rule and the beam with which Tb is read as the pool meets it, or is nil.
+	surface *control.Plan
 	// fastRevision is zero for today's.
 	fastRevision int
 }
@@ -74,7 +76,7 @@ func (b *build) request(threads int) core.ThermalRequest {
 			whole.HatchMM = max(whole.HatchMM, m.Style.HatchMM)
 		}
 	}
-	return core.ThermalRequest{Build: whole, PlateTemperatureK: b.plateK, BarePlate: b.barePlate, DwellS: b.dwellS, Threads: threads, Layerwise: b.layerwise}
+	return core.ThermalRequest{Build: whole, PlateTemperatureK: b.plateK, BarePlate: b.barePlate, DwellS: b.dwellS, Threads: threads, Layerwise: b.layerwise, Surface: b.surface != nil}
 }
 
 // plan holds Rosenthal's area constant, with nominal power where the paper's target has it.
@@ -85,6 +87,9 @@ func (b *build) plan(layer *core.Layer) *control.Plan {
 	plan := &control.Plan{MinPieceMM: 0.5, MaxPieceMM: b.maxPieceMM, Damping: b.damping, Rules: []control.Rule{{
 		SubsurfaceK: []float64{1, meltingK - minW/perK, meltingK}, PowerW: []float64{perK * (meltingK - 1), minW, minW}, MinW: minW, MaxW: 3 * nominalW,
 	}}}
+	if b.surface != nil {
+		plan.Rules, plan.Beams = b.surface.Rules, b.surface.Beams
+	}
 	for _, mark := range layer.Marks {
 		span := control.Span{End: 1, Rule: control.Keep}
 		if b.controlled && mark.Style.Kind == core.Hatch {

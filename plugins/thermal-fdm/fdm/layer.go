@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
 
@@ -61,6 +63,16 @@ func (m *layerModel) Advance(ctx context.Context, req core.AdvanceRequest) error
 		return err
 	}
 	return m.solver.Advance(ctx, req)
+}
+
+// Delay puts off the vectors that have not been advanced, so that meltplan can find its pauses.
+func (m *layerModel) Delay(pauseS float64) error {
+	solver, can := m.solver.(*fast.Layer)
+	if !can {
+		return control.ErrNoDelay
+	}
+	solver.Delay(pauseS)
+	return nil
 }
 
 // Close lets go of the layer's memory.

@@ -49,6 +49,9 @@ func (m *model) TakesOneClock() bool { return !m.isFast1() }
 
 func (m *model) isFast1() bool { return m.Solver == "fast" && m.FastRevision == 1 }
 
+// ReadsSurface reports that both solvers can read Tb as the pool meets it.
+func (m *model) ReadsSurface() bool { return true }
+
 func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
 	*m = *newModel(m.config, m.material)
 	setup := &method.Setup{ThermalRequest: req, Material: m.material, HeatFactor: m.HeatFactor, CellMM: m.CellMM}

@@ -20,12 +20,15 @@ const (
 // model runs on one thread, so its answers cannot depend on how many it is offered.
 type model struct {
 	diffusivityMM2S float64
-	// heatKMM3PerJ is f·η/ρc.
-	heatKMM3PerJ float64
+	// absorbedKMM3PerJ is f/ρc.
+	absorbedKMM3PerJ, absorptivity float64
 
-	plateK float64
-	space  *halfSpace
-	layer  *core.Layer
+	// heatKMM3PerJ is for the pieces' joules: with η, unless surface is set and they include it.
+	heatKMM3PerJ float64
+	surface      bool
+	plateK       float64
+	space        *halfSpace
+	layer        *core.Layer
 	// heightMM is that of the surface above the plate.
 	heightMM float64
 	// beneath is the layer under the top one, as depths below the surface.
@@ -40,12 +43,21 @@ type model struct {
 // TakesOneClock reports that the model can simulate lasers that scan at the same time.
 func (m *model) TakesOneClock() bool { return true }
 
+// ReadsSurface reports that the model can read Tb as the pool meets it.
+func (m *model) ReadsSurface() bool { return true }
+
 func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
 	*m = model{
-		diffusivityMM2S: m.diffusivityMM2S,
-		heatKMM3PerJ:    m.heatKMM3PerJ,
-		plateK:          req.PlateTemperatureK,
-		space:           newHalfSpace(m.diffusivityMM2S),
+		diffusivityMM2S:  m.diffusivityMM2S,
+		absorbedKMM3PerJ: m.absorbedKMM3PerJ,
+		absorptivity:     m.absorptivity,
+		heatKMM3PerJ:     m.absorbedKMM3PerJ,
+		surface:          req.Surface,
+		plateK:           req.PlateTemperatureK,
+		space:            newHalfSpace(m.diffusivityMM2S),
+	}
+	if !req.Surface {
+		m.heatKMM3PerJ *= m.absorptivity
 	}
 	return nil
 }
@@ -76,7 +88,17 @@ func (m *model) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]cor
 	m.runUntilStartOf(mark)
 	count := max(1, int(math.Ceil(mark.LengthMM()/sampleSpacingMM-1e-6)))
 	m.risesK = append(m.risesK[:0], make([]float64, count)...)
-	m.space.read(mark.From, mark.To, m.beneath, m.risesK)
+	if m.surface {
+		when := ahead{req.LagS, req.LagS + mark.DurationS()}
+		if !positiveOrZero(when.fromS) || !positiveOrZero(when.toS) {
+			return nil, fmt.Errorf("a vector at %g mm/s cannot be read with a lag of %g s", mark.Style.SpeedMMS, req.LagS)
+		}
+		top := slab{bottomMM: m.layer.ThicknessMM}
+		m.space.read(mark.From, mark.To, top, when, m.risesK)
+		m.toCome().read(mark.From, mark.To, top, when, m.risesK)
+	} else {
+		m.space.read(mark.From, mark.To, m.beneath, ahead{}, m.risesK)
+	}
 	samples := make([]core.Sample, count)
 	for i, riseK := range m.risesK {
 		samples[i].SubsurfaceK = m.plateK + riseK
@@ -107,11 +129,15 @@ func (m *model) Advance(_ context.Context, req core.AdvanceRequest) error {
 	// The source exp(−3d²/r²) has the variance r²/6, as a point of heat has at this age.
 	radiusMM := max(mark.Style.SpotUM, leastSpotUM) / 2e3
 	spotAgeS := radiusMM * radiusMM / 6 / (2 * m.diffusivityMM2S)
+	deeperMM2 := 0.0
+	if m.surface {
+		deeperMM2 = max(req.DepthUM*req.DepthUM/1e6-radiusMM*radiusMM/6, 0)
+	}
 	m.runUntilStartOf(mark)
 	endS := 0.0
 	for _, piece := range req.Pieces {
 		durationS := piece.From.DistanceMM(piece.To) / speedMMS
-		m.scanning = append(m.scanning, timedPiece{Piece: piece, waitS: endS, durationS: durationS, spotAgeS: spotAgeS})
+		m.scanning = append(m.scanning, timedPiece{Piece: piece, waitS: endS, durationS: durationS, spotAgeS: spotAgeS, deeperMM2: deeperMM2})
 		endS += durationS
 	}
 	if !m.layer.OneClock {

@@ -18,7 +18,7 @@ type config struct {
 func Plugin() sdk.Plugin {
 	return sdk.Thermal(sdk.Definition[config, core.ThermalModel]{
 		Name:     "green",
-		Version:  "1.1.0",
+		Version:  "1.2.0",
 		Summary:  "Green's functions on a solid half-space: no grid, and blind to edges and overhangs",
 		Defaults: func(m core.Material) config { return config{HeatFactor: m.HeatFactor} },
 		New:      newModel,
@@ -35,8 +35,9 @@ func newModel(material core.Material, c config) (core.ThermalModel, error) {
 			material.DensityKgM3, material.HeatCapacityJKgK, material.ConductivityWMK, material.Absorptivity)
 	}
 	return &model{
-		diffusivityMM2S: material.DiffusivityMM2S(),
-		heatKMM3PerJ:    c.HeatFactor * material.Absorptivity / capacityJMM3K,
+		diffusivityMM2S:  material.DiffusivityMM2S(),
+		absorbedKMM3PerJ: c.HeatFactor / capacityJMM3K,
+		absorptivity:     material.Absorptivity,
 	}, nil
 }
 

@@ -14,12 +14,17 @@ type slab struct {
 	topMM, bottomMM float64
 }
 
-// read adds to risesK the rise at the middles of as many equal parts of a line,
-// as a mean over the slab's depth. With C its covariance in the plane, a source
+// ahead is how long from now the first and the last end of a line are read.
+type ahead struct {
+	fromS, toS float64
+}
+
+// read adds to risesK the rise at the middles of as many equal parts of a line, as a mean over the
+// slab's depth. The reading passes a source far faster than that spreads, so it has one age for all of it. With C its covariance in the plane, a source
 // at a distance r adds
 //
 //	heat · exp(−rᵀC⁻¹r/2)/(2π√det C) · (erf(bottom/σ√2) − erf(top/σ√2))/(bottom − top)
-func (h *halfSpace) read(from, to core.Point, depth slab, risesK []float64) {
+func (h *halfSpace) read(from, to core.Point, depth slab, when ahead, risesK []float64) {
 	count := float64(len(risesK))
 	first := from.Toward(to, 0.5/count)
 	stepX, stepY := (to.X-from.X)/count, (to.Y-from.Y)/count
@@ -32,12 +37,16 @@ func (h *halfSpace) read(from, to core.Point, depth slab, risesK []float64) {
 	h.work += int64(len(h.sources))
 	for i := range h.sources {
 		s := &h.sources[i]
-		variance := h.varianceMM2(h.ageS(s))
 		x, y := s.centre.X-first.X, s.centre.Y-first.Y
 
 		// Most sources of a large layer fail this cheap test.
 		along, across := (x*stepX+y*stepY)*perStep2, x*stepY-y*stepX
-		beyond := along - min(max(along, 0), count-1)
+		passed := min(max(along, 0), count-1)
+		beyond, ageS := along-passed, h.nowS+when.fromS+(passed+0.5)/count*(when.toS-when.fromS)-s.birthS
+		if ageS <= 0 {
+			continue
+		}
+		variance := h.varianceMM2(ageS)
 		if across*across*perStep2+beyond*beyond*step2 > 2*farthest*(variance+s.xx+s.yy) {
 			continue
 		}
@@ -56,7 +65,7 @@ func (h *halfSpace) read(from, to core.Point, depth slab, risesK []float64) {
 		if !(low <= high) {
 			continue
 		}
-		perDepth := 1 / math.Sqrt(2*variance)
+		perDepth := 1 / math.Sqrt(2*(variance+s.deeperMM2))
 		inSlab := (math.Erf(depth.bottomMM*perDepth) - math.Erf(depth.topMM*perDepth)) / (depth.bottomMM - depth.topMM)
 		offset := low - nearest
 		firstK := s.heatKMM3 * inSlab / (2 * math.Pi * math.Sqrt(det)) * math.Exp(-least-curve*offset*offset)

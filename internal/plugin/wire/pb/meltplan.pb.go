@@ -510,6 +510,7 @@ type ConfigureResponse struct {
 	//
 	//	"layerwise"      a thermal model that takes BeginThermalRequest.layerwise
 	//	"one_clock"      a thermal model that takes Layer.one_clock
+	//	"surface"        a thermal model that takes BeginThermalRequest.surface
 	//	"resolved_pool"  a thermal or melt pool model that serves resolver.proto
 	//	"beams"          a melt pool model that answers Beams
 	//	"waits"          an exporter that writes WriteLayerRequest.wait_s
@@ -1553,7 +1554,11 @@ type BeginThermalRequest struct {
 	Threads uint32 `protobuf:"varint,5,opt,name=threads,proto3" json:"threads,omitempty"`
 	// If set, each layer starts on a part that is at the plate's temperature throughout,
 	// and Dwell is never called: the host adds the heat of the layers below.
-	Layerwise     bool `protobuf:"varint,6,opt,name=layerwise,proto3" json:"layerwise,omitempty"`
+	Layerwise bool `protobuf:"varint,6,opt,name=layerwise,proto3" json:"layerwise,omitempty"`
+	// If set, Tb is read as the melt pool meets it: the temperature that the vectors advanced so far
+	// will leave at the surface, at each place Subsurface.lag_s after the beam gets there. Advance then
+	// carries the absorbed power, to which the material's absorptivity is not applied, and its depth.
+	Surface       bool `protobuf:"varint,7,opt,name=surface,proto3" json:"surface,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1626,6 +1631,13 @@ func (x *BeginThermalRequest) GetThreads() uint32 {
 func (x *BeginThermalRequest) GetLayerwise() bool {
 	if x != nil {
 		return x.Layerwise
+	}
+	return false
+}
+
+func (x *BeginThermalRequest) GetSurface() bool {
+	if x != nil {
+		return x.Surface
 	}
 	return false
 }
@@ -1816,7 +1828,9 @@ type Advance struct {
 	// An index into the layer's vectors, from 0.
 	Mark uint32 `protobuf:"varint,1,opt,name=mark,proto3" json:"mark,omitempty"`
 	// They carry all the power to simulate, that of any followers included.
-	Pieces        *Pieces `protobuf:"bytes,2,opt,name=pieces,proto3" json:"pieces,omitempty"`
+	Pieces *Pieces `protobuf:"bytes,2,opt,name=pieces,proto3" json:"pieces,omitempty"`
+	// With surface: the standard deviation of the source below the surface, on which it is centred.
+	DepthUm       float64 `protobuf:"fixed64,3,opt,name=depth_um,json=depthUm,proto3" json:"depth_um,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1865,11 +1879,20 @@ func (x *Advance) GetPieces() *Pieces {
 	return nil
 }
 
+func (x *Advance) GetDepthUm() float64 {
+	if x != nil {
+		return x.DepthUm
+	}
+	return 0
+}
+
 // Subsurface reads the temperature along a vector, just before the laser turns on.
 type Subsurface struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// An index into the layer's vectors, from 0.
-	Mark          uint32 `protobuf:"varint,1,opt,name=mark,proto3" json:"mark,omitempty"`
+	Mark uint32 `protobuf:"varint,1,opt,name=mark,proto3" json:"mark,omitempty"`
+	// With surface: how long after the beam's arrival each place is read.
+	LagS          float64 `protobuf:"fixed64,2,opt,name=lag_s,json=lagS,proto3" json:"lag_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1911,12 +1934,19 @@ func (x *Subsurface) GetMark() uint32 {
 	return 0
 }
 
+func (x *Subsurface) GetLagS() float64 {
+	if x != nil {
+		return x.LagS
+	}
+	return 0
+}
+
 // LinesResponse is empty unless subsurface was asked for. Then the model chooses
 // a number of samples, at least one, and takes them at the middles of that many
 // equal parts of the vector. Both arrays have one entry for each sample.
 type LinesResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The temperature one layer beneath the sample: finite and above zero.
+	// The temperature one layer beneath the sample, or as surface asks: finite and above zero.
 	SubsurfaceK []float64 `protobuf:"fixed64,1,rep,packed,name=subsurface_k,json=subsurfaceK,proto3" json:"subsurface_k,omitempty"`
 	// The share of the sample that has powder beneath it, from 0 to 1.
 	OverPowder    []float64 `protobuf:"fixed64,2,rep,packed,name=over_powder,json=overPowder,proto3" json:"over_powder,omitempty"`
@@ -2990,7 +3020,7 @@ const file_meltplan_proto_rawDesc = "" +
 	"\tfrom_y_mm\x18\x02 \x03(\x01R\afromYMm\x12\x16\n" +
 	"\ato_x_mm\x18\x03 \x03(\x01R\x05toXMm\x12\x16\n" +
 	"\ato_y_mm\x18\x04 \x03(\x01R\x05toYMm\x12\x17\n" +
-	"\apower_w\x18\x05 \x03(\x01R\x06powerW\"\xdf\x01\n" +
+	"\apower_w\x18\x05 \x03(\x01R\x06powerW\"\xf9\x01\n" +
 	"\x13BeginThermalRequest\x12(\n" +
 	"\x05build\x18\x01 \x01(\v2\x12.meltplan.v1.BuildR\x05build\x12.\n" +
 	"\x13plate_temperature_k\x18\x02 \x01(\x01R\x11plateTemperatureK\x12\x1d\n" +
@@ -2998,7 +3028,8 @@ const file_meltplan_proto_rawDesc = "" +
 	"bare_plate\x18\x03 \x01(\bR\tbarePlate\x12\x17\n" +
 	"\adwell_s\x18\x04 \x01(\x01R\x06dwellS\x12\x18\n" +
 	"\athreads\x18\x05 \x01(\rR\athreads\x12\x1c\n" +
-	"\tlayerwise\x18\x06 \x01(\bR\tlayerwise\"\x16\n" +
+	"\tlayerwise\x18\x06 \x01(\bR\tlayerwise\x12\x18\n" +
+	"\asurface\x18\a \x01(\bR\asurface\"\x16\n" +
 	"\x14BeginThermalResponse\"Y\n" +
 	"\x11BeginLayerRequest\x12(\n" +
 	"\x05layer\x18\x01 \x01(\v2\x12.meltplan.v1.LayerR\x05layer\x12\x1a\n" +
@@ -3008,13 +3039,15 @@ const file_meltplan_proto_rawDesc = "" +
 	"\aadvance\x18\x01 \x01(\v2\x14.meltplan.v1.AdvanceR\aadvance\x127\n" +
 	"\n" +
 	"subsurface\x18\x02 \x01(\v2\x17.meltplan.v1.SubsurfaceR\n" +
-	"subsurface\"J\n" +
+	"subsurface\"e\n" +
 	"\aAdvance\x12\x12\n" +
 	"\x04mark\x18\x01 \x01(\rR\x04mark\x12+\n" +
-	"\x06pieces\x18\x02 \x01(\v2\x13.meltplan.v1.PiecesR\x06pieces\" \n" +
+	"\x06pieces\x18\x02 \x01(\v2\x13.meltplan.v1.PiecesR\x06pieces\x12\x19\n" +
+	"\bdepth_um\x18\x03 \x01(\x01R\adepthUm\"5\n" +
 	"\n" +
 	"Subsurface\x12\x12\n" +
-	"\x04mark\x18\x01 \x01(\rR\x04mark\"S\n" +
+	"\x04mark\x18\x01 \x01(\rR\x04mark\x12\x13\n" +
+	"\x05lag_s\x18\x02 \x01(\x01R\x04lagS\"S\n" +
 	"\rLinesResponse\x12!\n" +
 	"\fsubsurface_k\x18\x01 \x03(\x01R\vsubsurfaceK\x12\x1f\n" +
 	"\vover_powder\x18\x02 \x03(\x01R\n" +

@@ -210,8 +210,16 @@ type Plan struct {
 	// Both are empty if no vector has any.
 	BackgroundCounts []uint32  `protobuf:"varint,12,rep,packed,name=background_counts,json=backgroundCounts,proto3" json:"background_counts,omitempty"`
 	BackgroundK      []float32 `protobuf:"fixed32,13,rep,packed,name=background_k,json=backgroundK,proto3" json:"background_k,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// For a build that was begun with surface: its beams, and for each vector an index into them.
+	Beams []*PlanBeam `protobuf:"bytes,15,rep,name=beams,proto3" json:"beams,omitempty"`
+	Beam  []uint32    `protobuf:"varint,16,rep,packed,name=beam,proto3" json:"beam,omitempty"`
+	// For each vector, or for none: the longest pause that may be added before it, and
+	// the rise above plate_k at or below which it need not wait.
+	MaxPauseS     []float64 `protobuf:"fixed64,17,rep,packed,name=max_pause_s,json=maxPauseS,proto3" json:"max_pause_s,omitempty"`
+	CoolK         []float64 `protobuf:"fixed64,18,rep,packed,name=cool_k,json=coolK,proto3" json:"cool_k,omitempty"`
+	PlateK        float64   `protobuf:"fixed64,19,opt,name=plate_k,json=plateK,proto3" json:"plate_k,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Plan) Reset() {
@@ -342,6 +350,110 @@ func (x *Plan) GetBackgroundK() []float32 {
 	return nil
 }
 
+func (x *Plan) GetBeams() []*PlanBeam {
+	if x != nil {
+		return x.Beams
+	}
+	return nil
+}
+
+func (x *Plan) GetBeam() []uint32 {
+	if x != nil {
+		return x.Beam
+	}
+	return nil
+}
+
+func (x *Plan) GetMaxPauseS() []float64 {
+	if x != nil {
+		return x.MaxPauseS
+	}
+	return nil
+}
+
+func (x *Plan) GetCoolK() []float64 {
+	if x != nil {
+		return x.CoolK
+	}
+	return nil
+}
+
+func (x *Plan) GetPlateK() float64 {
+	if x != nil {
+		return x.PlateK
+	}
+	return 0
+}
+
+// PlanBeam gives the absorbed share and the source's depth at some rising powers.
+type PlanBeam struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	LagS          float64                `protobuf:"fixed64,1,opt,name=lag_s,json=lagS,proto3" json:"lag_s,omitempty"`
+	PowerW        []float64              `protobuf:"fixed64,2,rep,packed,name=power_w,json=powerW,proto3" json:"power_w,omitempty"`
+	Share         []float64              `protobuf:"fixed64,3,rep,packed,name=share,proto3" json:"share,omitempty"`
+	DepthUm       []float64              `protobuf:"fixed64,4,rep,packed,name=depth_um,json=depthUm,proto3" json:"depth_um,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PlanBeam) Reset() {
+	*x = PlanBeam{}
+	mi := &file_whole_layer_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PlanBeam) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PlanBeam) ProtoMessage() {}
+
+func (x *PlanBeam) ProtoReflect() protoreflect.Message {
+	mi := &file_whole_layer_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PlanBeam.ProtoReflect.Descriptor instead.
+func (*PlanBeam) Descriptor() ([]byte, []int) {
+	return file_whole_layer_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *PlanBeam) GetLagS() float64 {
+	if x != nil {
+		return x.LagS
+	}
+	return 0
+}
+
+func (x *PlanBeam) GetPowerW() []float64 {
+	if x != nil {
+		return x.PowerW
+	}
+	return nil
+}
+
+func (x *PlanBeam) GetShare() []float64 {
+	if x != nil {
+		return x.Share
+	}
+	return nil
+}
+
+func (x *PlanBeam) GetDepthUm() []float64 {
+	if x != nil {
+		return x.DepthUm
+	}
+	return nil
+}
+
 // Rule gives the power that meets one target, for one speed and spot.
 type Rule struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -364,7 +476,7 @@ type Rule struct {
 
 func (x *Rule) Reset() {
 	*x = Rule{}
-	mi := &file_whole_layer_proto_msgTypes[4]
+	mi := &file_whole_layer_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -376,7 +488,7 @@ func (x *Rule) String() string {
 func (*Rule) ProtoMessage() {}
 
 func (x *Rule) ProtoReflect() protoreflect.Message {
-	mi := &file_whole_layer_proto_msgTypes[4]
+	mi := &file_whole_layer_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -389,7 +501,7 @@ func (x *Rule) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rule.ProtoReflect.Descriptor instead.
 func (*Rule) Descriptor() ([]byte, []int) {
-	return file_whole_layer_proto_rawDescGZIP(), []int{4}
+	return file_whole_layer_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Rule) GetSubsurfaceK() []float64 {
@@ -459,7 +571,7 @@ type Curve struct {
 
 func (x *Curve) Reset() {
 	*x = Curve{}
-	mi := &file_whole_layer_proto_msgTypes[5]
+	mi := &file_whole_layer_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -471,7 +583,7 @@ func (x *Curve) String() string {
 func (*Curve) ProtoMessage() {}
 
 func (x *Curve) ProtoReflect() protoreflect.Message {
-	mi := &file_whole_layer_proto_msgTypes[5]
+	mi := &file_whole_layer_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -484,7 +596,7 @@ func (x *Curve) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Curve.ProtoReflect.Descriptor instead.
 func (*Curve) Descriptor() ([]byte, []int) {
-	return file_whole_layer_proto_rawDescGZIP(), []int{5}
+	return file_whole_layer_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Curve) GetSubsurfaceK() []float64 {
@@ -513,14 +625,16 @@ type Decisions struct {
 	Rule        []int32   `protobuf:"zigzag32,6,rep,packed,name=rule,proto3" json:"rule,omitempty"`
 	// What kept the piece from its target: 0 nothing, 1 the lower limit, 2 the
 	// upper limit, 3 the cap over powder, 4 damping, 5 the fusion guard.
-	Limit         []uint32 `protobuf:"varint,7,rep,packed,name=limit,proto3" json:"limit,omitempty"`
+	Limit []uint32 `protobuf:"varint,7,rep,packed,name=limit,proto3" json:"limit,omitempty"`
+	// The pause that is added before the vector, on its first piece. It is empty if there is none.
+	PauseS        []float64 `protobuf:"fixed64,8,rep,packed,name=pause_s,json=pauseS,proto3" json:"pause_s,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Decisions) Reset() {
 	*x = Decisions{}
-	mi := &file_whole_layer_proto_msgTypes[6]
+	mi := &file_whole_layer_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -532,7 +646,7 @@ func (x *Decisions) String() string {
 func (*Decisions) ProtoMessage() {}
 
 func (x *Decisions) ProtoReflect() protoreflect.Message {
-	mi := &file_whole_layer_proto_msgTypes[6]
+	mi := &file_whole_layer_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -545,7 +659,7 @@ func (x *Decisions) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Decisions.ProtoReflect.Descriptor instead.
 func (*Decisions) Descriptor() ([]byte, []int) {
-	return file_whole_layer_proto_rawDescGZIP(), []int{6}
+	return file_whole_layer_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Decisions) GetMark() []uint32 {
@@ -597,6 +711,13 @@ func (x *Decisions) GetLimit() []uint32 {
 	return nil
 }
 
+func (x *Decisions) GetPauseS() []float64 {
+	if x != nil {
+		return x.PauseS
+	}
+	return nil
+}
+
 var File_whole_layer_proto protoreflect.FileDescriptor
 
 const file_whole_layer_proto_rawDesc = "" +
@@ -609,7 +730,7 @@ const file_whole_layer_proto_rawDesc = "" +
 	"\x04Step\x124\n" +
 	"\x05begin\x18\x01 \x01(\v2\x1e.meltplan.v1.BeginLayerRequestR\x05begin\x12%\n" +
 	"\x04plan\x18\x02 \x01(\v2\x11.meltplan.v1.PlanR\x04plan\x12/\n" +
-	"\x05dwell\x18\x03 \x01(\v2\x19.meltplan.v1.DwellRequestR\x05dwell\"\xe8\x03\n" +
+	"\x05dwell\x18\x03 \x01(\v2\x19.meltplan.v1.DwellRequestR\x05dwell\"\xf9\x04\n" +
 	"\x04Plan\x12'\n" +
 	"\x05rules\x18\x01 \x03(\v2\x11.meltplan.v1.RuleR\x05rules\x12 \n" +
 	"\fmin_piece_mm\x18\x02 \x01(\x01R\n" +
@@ -630,7 +751,17 @@ const file_whole_layer_proto_rawDesc = "" +
 	"\adamping\x18\v \x01(\x01R\adamping\x12'\n" +
 	"\x0fswing_tolerance\x18\x0e \x01(\x01R\x0eswingTolerance\x12+\n" +
 	"\x11background_counts\x18\f \x03(\rR\x10backgroundCounts\x12!\n" +
-	"\fbackground_k\x18\r \x03(\x02R\vbackgroundK\"\xb0\x02\n" +
+	"\fbackground_k\x18\r \x03(\x02R\vbackgroundK\x12+\n" +
+	"\x05beams\x18\x0f \x03(\v2\x15.meltplan.v1.PlanBeamR\x05beams\x12\x12\n" +
+	"\x04beam\x18\x10 \x03(\rR\x04beam\x12\x1e\n" +
+	"\vmax_pause_s\x18\x11 \x03(\x01R\tmaxPauseS\x12\x15\n" +
+	"\x06cool_k\x18\x12 \x03(\x01R\x05coolK\x12\x17\n" +
+	"\aplate_k\x18\x13 \x01(\x01R\x06plateK\"i\n" +
+	"\bPlanBeam\x12\x13\n" +
+	"\x05lag_s\x18\x01 \x01(\x01R\x04lagS\x12\x17\n" +
+	"\apower_w\x18\x02 \x03(\x01R\x06powerW\x12\x14\n" +
+	"\x05share\x18\x03 \x03(\x01R\x05share\x12\x19\n" +
+	"\bdepth_um\x18\x04 \x03(\x01R\adepthUm\"\xb0\x02\n" +
 	"\x04Rule\x12!\n" +
 	"\fsubsurface_k\x18\x01 \x03(\x01R\vsubsurfaceK\x12\x17\n" +
 	"\apower_w\x18\x02 \x03(\x01R\x06powerW\x12\x13\n" +
@@ -642,7 +773,7 @@ const file_whole_layer_proto_rawDesc = "" +
 	"\x0fdamping_ceiling\x18\b \x01(\v2\x12.meltplan.v1.CurveR\x0edampingCeiling\"C\n" +
 	"\x05Curve\x12!\n" +
 	"\fsubsurface_k\x18\x01 \x03(\x01R\vsubsurfaceK\x12\x17\n" +
-	"\apower_w\x18\x02 \x03(\x01R\x06powerW\"\xb8\x01\n" +
+	"\apower_w\x18\x02 \x03(\x01R\x06powerW\"\xd1\x01\n" +
 	"\tDecisions\x12\x12\n" +
 	"\x04mark\x18\x01 \x03(\rR\x04mark\x12\x10\n" +
 	"\x03end\x18\x02 \x03(\x01R\x03end\x12\x1f\n" +
@@ -651,7 +782,8 @@ const file_whole_layer_proto_rawDesc = "" +
 	"\fsubsurface_k\x18\x04 \x03(\x01R\vsubsurfaceK\x12\x17\n" +
 	"\apower_w\x18\x05 \x03(\x01R\x06powerW\x12\x12\n" +
 	"\x04rule\x18\x06 \x03(\x11R\x04rule\x12\x14\n" +
-	"\x05limit\x18\a \x03(\rR\x05limit2I\n" +
+	"\x05limit\x18\a \x03(\rR\x05limit\x12\x17\n" +
+	"\apause_s\x18\b \x03(\x01R\x06pauseS2I\n" +
 	"\n" +
 	"WholeLayer\x12;\n" +
 	"\x04Scan\x12\x18.meltplan.v1.ScanRequest\x1a\x19.meltplan.v1.ScanResponseB6Z4github.com/meltplan/meltplan/internal/plugin/wire/pbb\x06proto3"
@@ -668,35 +800,37 @@ func file_whole_layer_proto_rawDescGZIP() []byte {
 	return file_whole_layer_proto_rawDescData
 }
 
-var file_whole_layer_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
+var file_whole_layer_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_whole_layer_proto_goTypes = []any{
 	(*ScanRequest)(nil),       // 0: meltplan.v1.ScanRequest
 	(*ScanResponse)(nil),      // 1: meltplan.v1.ScanResponse
 	(*Step)(nil),              // 2: meltplan.v1.Step
 	(*Plan)(nil),              // 3: meltplan.v1.Plan
-	(*Rule)(nil),              // 4: meltplan.v1.Rule
-	(*Curve)(nil),             // 5: meltplan.v1.Curve
-	(*Decisions)(nil),         // 6: meltplan.v1.Decisions
-	(*BeginLayerRequest)(nil), // 7: meltplan.v1.BeginLayerRequest
-	(*DwellRequest)(nil),      // 8: meltplan.v1.DwellRequest
+	(*PlanBeam)(nil),          // 4: meltplan.v1.PlanBeam
+	(*Rule)(nil),              // 5: meltplan.v1.Rule
+	(*Curve)(nil),             // 6: meltplan.v1.Curve
+	(*Decisions)(nil),         // 7: meltplan.v1.Decisions
+	(*BeginLayerRequest)(nil), // 8: meltplan.v1.BeginLayerRequest
+	(*DwellRequest)(nil),      // 9: meltplan.v1.DwellRequest
 }
 var file_whole_layer_proto_depIdxs = []int32{
 	2,  // 0: meltplan.v1.ScanRequest.steps:type_name -> meltplan.v1.Step
-	6,  // 1: meltplan.v1.ScanResponse.decisions:type_name -> meltplan.v1.Decisions
-	7,  // 2: meltplan.v1.Step.begin:type_name -> meltplan.v1.BeginLayerRequest
+	7,  // 1: meltplan.v1.ScanResponse.decisions:type_name -> meltplan.v1.Decisions
+	8,  // 2: meltplan.v1.Step.begin:type_name -> meltplan.v1.BeginLayerRequest
 	3,  // 3: meltplan.v1.Step.plan:type_name -> meltplan.v1.Plan
-	8,  // 4: meltplan.v1.Step.dwell:type_name -> meltplan.v1.DwellRequest
-	4,  // 5: meltplan.v1.Plan.rules:type_name -> meltplan.v1.Rule
-	5,  // 6: meltplan.v1.Rule.fusion_floor:type_name -> meltplan.v1.Curve
-	5,  // 7: meltplan.v1.Rule.damping_floor:type_name -> meltplan.v1.Curve
-	5,  // 8: meltplan.v1.Rule.damping_ceiling:type_name -> meltplan.v1.Curve
-	0,  // 9: meltplan.v1.WholeLayer.Scan:input_type -> meltplan.v1.ScanRequest
-	1,  // 10: meltplan.v1.WholeLayer.Scan:output_type -> meltplan.v1.ScanResponse
-	10, // [10:11] is the sub-list for method output_type
-	9,  // [9:10] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	9,  // 4: meltplan.v1.Step.dwell:type_name -> meltplan.v1.DwellRequest
+	5,  // 5: meltplan.v1.Plan.rules:type_name -> meltplan.v1.Rule
+	4,  // 6: meltplan.v1.Plan.beams:type_name -> meltplan.v1.PlanBeam
+	6,  // 7: meltplan.v1.Rule.fusion_floor:type_name -> meltplan.v1.Curve
+	6,  // 8: meltplan.v1.Rule.damping_floor:type_name -> meltplan.v1.Curve
+	6,  // 9: meltplan.v1.Rule.damping_ceiling:type_name -> meltplan.v1.Curve
+	0,  // 10: meltplan.v1.WholeLayer.Scan:input_type -> meltplan.v1.ScanRequest
+	1,  // 11: meltplan.v1.WholeLayer.Scan:output_type -> meltplan.v1.ScanResponse
+	11, // [11:12] is the sub-list for method output_type
+	10, // [10:11] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_whole_layer_proto_init() }
@@ -711,7 +845,7 @@ func file_whole_layer_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_whole_layer_proto_rawDesc), len(file_whole_layer_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   7,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -16,6 +16,8 @@ func (m Model) abilities() (names []string) {
 	add(wire.Layerwise, layerwise)
 	lasers, ok := m.Thermal.(core.MultiLaserModel)
 	add(wire.OneClock, ok && lasers.TakesOneClock())
+	surface, ok := m.Thermal.(core.SurfaceModel)
+	add(wire.Surface, ok && surface.ReadsSurface())
 	_, resolves := m.resolver()
 	add(wire.ResolvedPool, resolves)
 	_, beams := m.MeltPool.(core.BeamModel)

@@ -148,3 +148,10 @@ func (t tracked) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]
 	t.progress.Set(req.Mark + 1)
 	return t.Model.Subsurface(ctx, req)
 }
+
+func (t tracked) Delay(pauseS float64) error {
+	if model, can := t.Model.(control.Delayer); can {
+		return model.Delay(pauseS)
+	}
+	return control.ErrNoDelay
+}

@@ -37,9 +37,9 @@ func compare(t *testing.T, degrees, offsetCells, asideCells, pauseS float64) (go
 
 	ls, grid, n := newLines(setup), solid.NewGrid(setup), float64(len(samples))
 	lateS := setup.ReferenceStepS(testpart.LayerMM) / 2
-	ls.Add(method.TimedPiece{From: grid.Locate(marks[0].From), To: grid.Locate(marks[0].To), StartS: lateS, EndS: lateS + lengthMM/speedMMS, PowerW: 200, SpotUM: 78})
+	ls.Add(method.TimedPiece{From: grid.Locate(marks[0].From), To: grid.Locate(marks[0].To), StartS: lateS, EndS: lateS + lengthMM/speedMMS, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)})
 	from, to, riseK := grid.Locate(marks[1].From), grid.Locate(marks[1].To), make([]float32, len(samples))
-	ls.AddTo(riseK, Row{First: from.Toward(to, 0.5/n), Step: core.Point{X: (to.X - from.X) / n, Y: (to.Y - from.Y) / n}}, lengthMM/speedMMS+pauseS)
+	ls.AddTo(riseK, new(setup.Row(&marks[1], from, to, lengthMM/speedMMS+pauseS, 0)))
 	for q, sample := range samples {
 		gotK, wantK = gotK+float64(riseK[q])/n, wantK+(sample.SubsurfaceK-setup.PlateTemperatureK)/n
 	}
@@ -60,11 +60,11 @@ func TestLineMeetsTheReference(t *testing.T) {
 }
 
 func TestLineThatIsBeingScannedEndsAtTheLaser(t *testing.T) {
-	setup, piece := testpart.Setup(50), method.TimedPiece{From: core.Point{X: 50, Y: 50}, To: core.Point{X: 90, Y: 80}, StartS: 1, EndS: 1.004, PowerW: 200, SpotUM: 78}
+	setup, piece := testpart.Setup(50), method.TimedPiece{From: core.Point{X: 50, Y: 50}, To: core.Point{X: 90, Y: 80}, StartS: 1, EndS: 1.004, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)}
 	read := func(piece method.TimedPiece, nowS float64) (riseK [50]float32) {
 		ls := newLines(setup)
 		ls.Add(piece)
-		ls.AddTo(riseK[:], Row{First: core.Point{X: 50, Y: 51}, Step: core.Point{X: 0.8, Y: 0.6}}, nowS)
+		ls.AddTo(riseK[:], &method.Row{Count: len(riseK), First: core.Point{X: 50, Y: 51}, Step: core.Point{X: 0.8, Y: 0.6}, FirstS: nowS})
 		return riseK
 	}
 	got, want := read(piece, 1.002), read(piece.During(1, 1.002), 1.002)
@@ -100,7 +100,7 @@ func (m *moments) AddProduct(firstX, _ int, alongX, alongY []float32, riseK *sla
 func TestHandoverKeepsHeatPlaceAndWidth(t *testing.T) {
 	setup := testpart.Setup(50)
 	ls := newLines(setup)
-	ls.Add(method.TimedPiece{From: core.Point{X: 61.3, Y: 40}, To: core.Point{X: 61.3, Y: 140}, EndS: 1.5 * tickS, PowerW: 200, SpotUM: 78})
+	ls.Add(method.TimedPiece{From: core.Point{X: 61.3, Y: 40}, To: core.Point{X: 61.3, Y: 140}, EndS: 1.5 * tickS, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)})
 	wantKMM, got := 200*1.5*tickS*setup.HeatingKMMPerJ(), moments{scheme: ls.scheme}
 	if ls.HandOver(handoverTicks*tickS, &got); got.heatKMM != 0 {
 		t.Error("heat is handed over too young")

@@ -22,37 +22,47 @@ const (
 	// The tables have so many ages within a tick, and places within a tile.
 	handoverAges   = 6
 	handoverPlaces = 32
+	// deepestTicks bounds how much older in depth a line's heat is taken to be.
+	deepestTicks = 200
 )
 
 // oldestS returns the greatest age of heat that has not been handed over.
 func (ls *Lines) oldestS() float64 { return (handoverTicks + 1) * ls.tickS }
 
 // handover is one K·mm from a point, as the coarse field gets it, by age.
-type handover [handoverAges]struct {
-	// riseK is that of one tile, if it had all the heat.
-	riseK slab.Values
+type handover struct {
+	// riseK is that of one tile, if it had all the heat. It grows as deeper sources need it.
+	riseK []slab.Values
 	// shares has each tile's share along one axis, by the point's place within the middle one.
-	shares [handoverPlaces][2*reachTiles + 1]float32
+	shares [handoverAges][handoverPlaces][2*reachTiles + 1]float32
+}
+
+func (ls *Lines) handoverRiseK(r *response, age int) *slab.Values {
+	const stepsPerTick = 40
+	h := &r.handover
+	for len(h.riseK) <= age {
+		heating, _ := ls.scheme.Heating(r.source)
+		for k := range heating {
+			heating[k] /= solid.Lanes
+		}
+		ticks := handoverTicks + (float64(len(h.riseK))+0.5)/handoverAges
+		spreadMM2 := ls.setup.Material.DiffusivityMM2S() * (ticks + lagTicks) * ls.tickS
+		h.riseK = append(h.riseK, ls.scheme.Bulk.Conduct(heating, float32(spreadMM2), min(int(ticks*stepsPerTick), 200)))
+	}
+	return &h.riseK[age]
 }
 
 func (ls *Lines) tabulateHandover(r *response) {
-	const stepsPerTick = 40
-	heating, _ := ls.scheme.Heating(r.beam)
-	for k := range heating {
-		heating[k] /= solid.Lanes
-	}
-	for i := range r.handover {
-		entry, ticks := &r.handover[i], handoverTicks+(float64(i)+0.5)/handoverAges
-		ageS := ticks * ls.tickS
-		entry.riseK = ls.scheme.Bulk.Conduct(heating, float32(ls.setup.Material.DiffusivityMM2S()*(ageS+lagTicks*ls.tickS)), int(ticks*stepsPerTick))
+	for i := range r.handover.shares {
+		shares, ageS := &r.handover.shares[i], (handoverTicks+(float64(i)+0.5)/handoverAges)*ls.tickS
 		sigmaTiles := math.Sqrt(float64(r.beamVariance)+2*ageS/ls.setup.CellTimeS()) / solid.Side
-		for place := range entry.shares {
+		for place := range shares {
 			var below [2*reachTiles + 2]float64
 			for j := range below {
 				below[j] = math.Erf((float64(j-reachTiles) - (float64(place)+0.5)/handoverPlaces) / (math.Sqrt2 * sigmaTiles))
 			}
-			for j := range entry.shares[place] {
-				entry.shares[place][j] = float32((below[j+1] - below[j]) / (below[len(below)-1] - below[0]))
+			for j := range shares[place] {
+				shares[place][j] = float32((below[j+1] - below[j]) / (below[len(below)-1] - below[0]))
 			}
 		}
 	}
@@ -74,10 +84,12 @@ func (ls *Lines) HandOver(timeS float64, to Receiver) {
 			for point := 0.5; point < points; point++ {
 				along := cells * point / points
 				overdue := (untilS - l.startS - along*l.cellS) / ls.tickS
-				entry, p := &l.response.handover[int(method.Clamp(overdue*handoverAges, 0, handoverAges-1))], l.at(along)
+				age, p := method.Clamp(overdue*handoverAges, 0, handoverAges-0.5), l.at(along)
+				shares := &l.response.handover.shares[int(age)]
+				riseK := ls.handoverRiseK(l.response, int(age+handoverAges*min(l.deeperS/ls.tickS, deepestTicks)))
 				x, y := uint((p.X+0.5)*(handoverPlaces/solid.Side)), uint((p.Y+0.5)*(handoverPlaces/solid.Side))
 				to.AddProduct(int(x/handoverPlaces)-reachTiles, int(y/handoverPlaces)-reachTiles,
-					entry.shares[x%handoverPlaces][:], entry.shares[y%handoverPlaces][:], &entry.riseK, l.heatKMM*float32(cells/points))
+					shares[x%handoverPlaces][:], shares[y%handoverPlaces][:], riseK, l.heatKMM*float32(cells/points))
 			}
 			l.from, l.cells, l.startS = l.at(cells), l.cells-cells, l.startS+cells*l.cellS
 		}

@@ -35,6 +35,8 @@ type line struct {
 	startS, cellS float64
 	// heatKMM is what each cell of its length would give one column.
 	heatKMM float32
+	// deeperS is how long the response's heat takes to get as deep as this line's is laid down.
+	deeperS float64
 }
 
 func (l *line) at(cells float64) core.Point {
@@ -86,32 +88,31 @@ func (ls *Lines) Add(piece method.TimedPiece) {
 	}
 	r := ls.responses[piece.SpotUM]
 	if r == nil {
-		r = ls.newResponse(method.NewBeam(piece.SpotUM))
+		r = ls.newResponse(method.NewBeam(piece.SpotUM), ls.setup.InDepth(piece.SpotUM, 0))
 		ls.responses[piece.SpotUM] = r
 	}
 	cellS := (piece.EndS - piece.StartS) / cells
 	ls.lines = append(ls.lines, line{
 		response: r, from: piece.From, direction: core.Point{X: (piece.To.X - piece.From.X) / cells, Y: (piece.To.Y - piece.From.Y) / cells},
 		cells: cells, startS: piece.StartS, cellS: cellS, heatKMM: float32(piece.PowerW * cellS * ls.setup.HeatingKMMPerJ()),
+		deeperS: ls.deeperS(r.source, piece.InDepth),
 	})
 }
 
-// Row is places at equal steps along a line.
-type Row struct {
-	First, Step core.Point
+// deeperS lets one table serve sources of any depth, since σ² grows by 2αt. The layers add Δz²/12 to
+// the σ² of a source that spans several, and give one within the top layer Δz²/4.
+func (ls *Lines) deeperS(shallow, deep method.Beam) float64 {
+	leastMM2 := ls.thicknessMM[0] * ls.thicknessMM[0] / 6
+	varianceMM2 := func(b method.Beam) float64 { return max(b.SigmaMM()*b.SigmaMM(), leastMM2) }
+	return (varianceMM2(deep) - varianceMM2(shallow)) / (2 * ls.setup.Material.DiffusivityMM2S())
 }
 
-// At returns one of the places.
-func (r *Row) At(q int) core.Point {
-	return core.Point{X: r.First.X + float64(q)*r.Step.X, Y: r.First.Y + float64(q)*r.Step.Y}
-}
-
-// AddTo adds the second layer's rise to samples along a row, as bilinear means of the cells would give it.
-func (ls *Lines) AddTo(riseK []float32, row Row, nowS float64) {
+// AddTo adds the rise of the layer in which Tb is read to a row's samples, as bilinear means of the cells would give it.
+func (ls *Lines) AddTo(riseK []float32, row *method.Row) {
 	for i := range ls.lines {
 		var v view
-		if v.look(&ls.lines[i], nowS, bilinear) {
-			v.addTo(riseK, &row)
+		if v.look(&ls.lines[i], row, bilinear, ls.setup.ReadDepth()) {
+			v.addTo(riseK, row)
 		}
 	}
 }
@@ -125,9 +126,8 @@ func (ls *Lines) RiseK(x, y, depth int, nowS float64) (riseK float32) {
 			continue
 		}
 		var v view
-		if v.look(l, nowS, oneCell) {
-			v.inDepth = l.response.inDepth(depth)
-			endlessK, _ := v.endless(float32(along), float32(aside))
+		if v.look(l, &method.Row{Count: 1, FirstS: nowS}, oneCell, depth) {
+			endlessK, _ := v.endless(float32(along), float32(aside), 0)
 			riseK += endlessK * v.ends(float32(along))
 		}
 	}

@@ -9,8 +9,10 @@ import (
 )
 
 const (
-	// mostEntries bounds the length of the tables. An entry is a whole number of the reference's steps.
+	// mostEntries bounds the length of the tables up to the age of handover. An entry is a whole number of the reference's steps.
 	mostEntries = 512
+	// longestTable bounds that in depth, which a reading that looks ahead lengthens. Heat that is older has all but gone.
+	longestTable = 32 * mostEntries
 	// farthestCells is how far to the side heat can get before it is handed over.
 	farthestCells = 24
 )
@@ -18,7 +20,8 @@ const (
 // response is how one K·mm from a beam spreads through open metal, by age. It is found by
 // stepping one column, and one row, as the reference does.
 type response struct {
-	beam        method.Beam
+	// source is the beam in depth.
+	source      method.Beam
 	footprint   method.Footprint
 	thicknessMM solid.Profile
 
@@ -30,7 +33,6 @@ type response struct {
 	// These are across the layer, in cells².
 	beamVariance, variancePerEntry float32
 
-	secondLayer []float32
 	// byDepth and byCell are made when they are first needed.
 	byDepth [method.Window][]float32
 	byCell  [][farthestCells]float32
@@ -38,33 +40,33 @@ type response struct {
 	handover handover
 }
 
-func (ls *Lines) newResponse(beam method.Beam) *response {
+func (ls *Lines) newResponse(beam, source method.Beam) *response {
 	stepS := ls.setup.ReferenceStepS(slices.Min(ls.thicknessMM[:]))
 	steps := math.Ceil(ls.oldestS() / stepS)
 	r := &response{
-		beam: beam, footprint: beam.Footprint(ls.setup.CellMM), thicknessMM: ls.thicknessMM, stepsPerEntry: int(math.Ceil(steps / mostEntries)),
+		source: source, footprint: beam.Footprint(ls.setup.CellMM), thicknessMM: ls.thicknessMM, stepsPerEntry: int(math.Ceil(steps / mostEntries)),
 		spreadMM2: ls.setup.Material.DiffusivityMM2S() * stepS, fourier: float32(stepS / ls.setup.CellTimeS()),
 		beamVariance: float32(math.Pow(beam.SigmaMM()/ls.setup.CellMM, 2)),
 	}
 	r.entries, r.entriesPerS = int(steps)/r.stepsPerEntry+3, 1/(stepS*float64(r.stepsPerEntry))
 	r.variancePerEntry = 2 * r.fourier * float32(r.stepsPerEntry)
-	r.secondLayer = r.inDepth(1)
 	ls.tabulateHandover(r)
 	return r
 }
 
-// inDepth returns the rise of one layer of a column that no heat leaves sideways.
-func (r *response) inDepth(depth int) []float32 {
-	if r.byDepth[depth] != nil {
+// inDepth returns the rise of one layer of a column that no heat leaves sideways, up to an age in entries at least.
+func (r *response) inDepth(depth int, age float32) []float32 {
+	entries := min(int(age)+3, longestTable)
+	if len(r.byDepth[depth]) >= entries {
 		return r.byDepth[depth]
 	}
 	var riseK, link, perMM solid.Profile
 	mm, topMM := &r.thicknessMM, 0.0
 	for k := range solid.HeldDepth {
-		riseK[k], link[k], perMM[k] = 2*r.beam.Share(topMM, topMM+mm[k])/mm[k], r.spreadMM2*2/(mm[k]+mm[k+1]), 1/mm[k]
+		riseK[k], link[k], perMM[k] = 2*r.source.Share(topMM, topMM+mm[k])/mm[k], r.spreadMM2*2/(mm[k]+mm[k+1]), 1/mm[k]
 		topMM += mm[k]
 	}
-	table := make([]float32, r.entries)
+	table := make([]float32, max(r.entries, entries+entries/2))
 	for entry := range table {
 		table[entry] = float32(riseK[depth])
 		for range r.stepsPerEntry {

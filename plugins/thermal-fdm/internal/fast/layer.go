@@ -40,6 +40,8 @@ type Layer struct {
 	lastS float64
 	// begun counts the marks in the timetable's order that have been given their powers.
 	begun int
+	// delayS is how far the layer is behind its timetable, and leastLagS the shortest lag of any reading so far.
+	delayS, leastLagS float64
 
 	pieces  []method.TimedPiece
 	sampler sampler
@@ -53,7 +55,7 @@ func NewLayer(setup *method.Setup, window *solid.Window, layer *core.Layer) *Lay
 func newLayer(setup *method.Setup, window *solid.Window, layer *core.Layer, start coarse.Start) *Layer {
 	m, kernel := mesh.New(solid.NewGrid(setup), window), stencil.Kernels()[0]
 	l := &Layer{
-		setup: setup, marks: layer.Marks, timetable: method.NewTimetable(layer), mesh: m, start: start,
+		setup: setup, marks: layer.Marks, timetable: method.NewTimetable(layer), mesh: m, start: start, leastLagS: math.Inf(1),
 		lines: closedform.New(setup, m.Scheme, window.ThicknessMM(), coarse.TickS(setup)),
 		fine:  fine.New(setup, m, kernel), coarse: coarse.New(setup, m, kernel),
 	}
@@ -68,17 +70,35 @@ func newLayer(setup *method.Setup, window *solid.Window, layer *core.Layer, star
 	return l
 }
 
-// Subsurface samples the layer beneath a mark. The result is valid until the next call.
+// Subsurface samples Tb along a mark. The result is valid until the next call.
 func (l *Layer) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
-	l.runUntil(l.timetable.StartS[req.Mark])
-	return l.sampler.sample(&l.marks[req.Mark], l.lines, l.nowS), nil
+	l.leastLagS = min(l.leastLagS, req.LagS)
+	l.runUntil(l.startS(req.Mark))
+	mark, grid := &l.marks[req.Mark], &l.mesh.Grid
+	row := l.setup.Row(mark, grid.Locate(mark.From), grid.Locate(mark.To), l.nowS, req.LagS)
+	return l.sampler.sample(mark, &row, l.lines, l.nowS), nil
+}
+
+// Delay puts off all the marks that have not been advanced.
+func (l *Layer) Delay(pauseS float64) { l.delayS += pauseS }
+
+func (l *Layer) startS(mark int) float64 { return l.timetable.StartS[mark] + l.delayS }
+
+func (l *Layer) endS() float64 { return l.timetable.EndS + l.delayS }
+
+// lagS is about how long after a mark's start it is first read.
+func (l *Layer) lagS() float64 {
+	if !l.setup.Surface || math.IsInf(l.leastLagS, 1) {
+		return 0
+	}
+	return l.leastLagS
 }
 
 // runUntil takes the ticks that are due before a reading.
 func (l *Layer) runUntil(readS float64) {
 	for l.nowS < readS {
 		if l.nowS >= l.coarse.NextTickS() {
-			l.fine.HandOver(l.nowS, readS, l.coarse)
+			l.fine.HandOver(l.nowS, readS+l.lagS(), l.coarse)
 			l.lines.HandOver(l.nowS, l.coarse)
 			if l.fine.Empty() && l.lines.Empty() && l.coarse.Still() {
 				l.coarse.Stop(readS)
@@ -95,7 +115,7 @@ func (l *Layer) Close() { l.fine.Close() }
 
 // finish runs to the layer's end, and leaves all heat in the coarse field.
 func (l *Layer) finish() {
-	l.runUntil(max(l.lastS, l.timetable.EndS))
+	l.runUntil(max(l.lastS, l.endS()))
 	l.coarse.Stop(l.nowS)
 	l.fine.HandOverAll(l.nowS, l.coarse)
 	l.lines.HandOver(math.Inf(1), l.coarse)

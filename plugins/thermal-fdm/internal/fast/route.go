@@ -12,10 +12,10 @@ import (
 // Advance gives each stretch of a mark to the closed form or to the fine field. They lay its heat
 // down as time passes, which it does only for the next reading. So lasers may overlap in time.
 func (l *Layer) Advance(_ context.Context, req core.AdvanceRequest) error {
-	mark, startS := &l.marks[req.Mark], l.timetable.StartS[req.Mark]
+	mark, startS := &l.marks[req.Mark], l.startS(req.Mark)
 	l.runUntil(startS)
 	l.begun++
-	l.pieces = method.AppendTimed(l.pieces[:0], mark.Style, max(startS, l.nowS), req.Pieces)
+	l.pieces = l.setup.AppendTimed(l.pieces[:0], mark.Style, max(startS, l.nowS), req)
 	tooYoungS := startS
 	if l.lines.Takes(mark.Style.SpotUM) {
 		tooYoungS = l.tooYoungFromS(mark, startS, l.lines.YoungestS(mark.Style.SpeedMMS, mark.LengthMM()/float64(len(req.Pieces))))
@@ -43,18 +43,22 @@ func (l *Layer) tooYoungFromS(mark *core.Mark, startS, youngestS float64) float6
 	// Such heat reaches 4σ, and the beam and the sampling add a few cells.
 	reachMM := 4*l.setup.BlurMM(youngestS) + 4*l.setup.CellMM
 	for _, next := range l.timetable.Order[min(l.begun, len(l.marks)):] {
-		readS := l.timetable.StartS[next]
+		readS := l.startS(next) + l.lagS()
 		if readS >= endS+youngestS {
 			break
 		}
 		at := func(timeS float64) core.Point {
 			return mark.From.Toward(mark.To, method.Clamp((timeS-startS)/(endS-startS), 0, 1))
 		}
-		if from, to := at(readS-youngestS), at(readS); distanceMM(from.Toward(to, 0.5), &l.marks[next]) < reachMM+from.DistanceMM(to)/2 {
+		from, to := at(readS-youngestS), at(readS)
+		if l.setup.Surface {
+			to = at(readS + l.marks[next].DurationS())
+		}
+		if distanceMM(from.Toward(to, 0.5), &l.marks[next]) < reachMM+from.DistanceMM(to)/2 {
 			return readS - youngestS
 		}
 	}
-	return l.timetable.EndS - youngestS
+	return l.endS() - youngestS
 }
 
 // distanceMM returns how far a point is from a mark.

@@ -31,11 +31,12 @@ const mostPatches = 24
 // It is a sum of patches, one for each place where a laser has lately been. A patch is stepped only when it is read
 // or hands heat over, so the short steps that one place needs do not slow the others.
 type Field struct {
-	setup   *method.Setup
-	mesh    *mesh.Mesh
-	kernel  *stencil.Kernel
-	weigher *weigher
-	beams   map[float64]*beam // by spot size
+	setup    *method.Setup
+	mesh     *mesh.Mesh
+	kernel   *stencil.Kernel
+	weigher  *weigher
+	beams    map[float64]*beam // by spot size
+	heatings map[uint32]*heating
 
 	cellTimeS, shortestStepS, longestPartS float64
 	// slabTiles is the depth of each slab's top, in tiles.
@@ -46,9 +47,10 @@ type Field struct {
 
 	// Some patches may be empty. ready are those that can be read.
 	patches, ready []*patch
-	// These are room for a step, and for a handover.
+	// These are room for a step, for a handover, and for a look ahead.
 	deposits []deposit
 	meansK   slab.Values
+	saved    saved
 }
 
 // patch is some tiles with a clock of their own. Patches may overlap.
@@ -69,7 +71,8 @@ func (p *patch) empty() bool { return len(p.tiles.jobs) == 0 && len(p.scans) == 
 func New(setup *method.Setup, m *mesh.Mesh, kernel *stencil.Kernel) *Field {
 	thinnestMM := float64(slices.Min(m.Scheme.LayerMM[:]))
 	f := &Field{
-		setup: setup, mesh: m, kernel: kernel, weigher: newWeigher(setup, m.Scheme), beams: map[float64]*beam{},
+		setup: setup, mesh: m, kernel: kernel, weigher: newWeigher(setup, m.Scheme),
+		beams: map[float64]*beam{}, heatings: map[uint32]*heating{},
 		precision: precisionFor(0), cellTimeS: setup.CellTimeS(), shortestStepS: setup.ReferenceStepS(thinnestMM),
 		longestPartS: longestPartFourier * thinnestMM * thinnestMM / setup.Material.DiffusivityMM2S(),
 	}
@@ -150,14 +153,19 @@ func (f *Field) advance(p *patch, untilS, readS float64) {
 		p.nowS = max(p.nowS, idleUntilS)
 	}
 	for p.nowS < untilS {
-		ageS := readS - min(p.nowS, p.youngestS)
-		steps := math.Ceil((untilS - p.nowS) / min(f.shortestStepS+ageS/f.precision.stepsPerAge, longestFourier*f.cellTimeS))
-		endS := p.nowS + (untilS-p.nowS)/steps
-		if steps == 1 {
-			endS = untilS
-		}
-		f.step(p, endS, min(f.shortestStepS+ageS/partsPerAge, f.longestPartS))
+		f.stepToward(p, untilS, readS)
 	}
+}
+
+// stepToward takes one of the equal steps that would end at untilS.
+func (f *Field) stepToward(p *patch, untilS, readS float64) {
+	ageS := readS - min(p.nowS, p.youngestS)
+	steps := math.Ceil((untilS - p.nowS) / min(f.shortestStepS+ageS/f.precision.stepsPerAge, longestFourier*f.cellTimeS))
+	endS := untilS
+	if steps > 1 {
+		endS = p.nowS + (untilS-p.nowS)/steps
+	}
+	f.step(p, endS, min(f.shortestStepS+ageS/partsPerAge, f.longestPartS))
 }
 
 // step shares the heat that is laid down during it between its start and its end, so that each
@@ -165,13 +173,13 @@ func (f *Field) advance(p *patch, untilS, readS float64) {
 func (f *Field) step(p *patch, endS, partS float64) {
 	f.findDeposits(p, endS)
 	t, stepS := &p.tiles, endS-p.nowS
-	for _, d := range f.deposits {
-		t.now[d.at] += d.riseK - d.lateK
+	for i := range f.deposits {
+		f.deposits[i].addTo(t.now, f.deposits[i].earlyKMM)
 	}
 	f.kernel.StepExplicit(t.next, t.now, t.jobs, float32(stepS/f.cellTimeS), int(math.Ceil(stepS/partS)))
 	t.now, t.next = t.next, t.now
-	for _, d := range f.deposits {
-		t.now[d.at] += d.lateK
+	for i := range f.deposits {
+		f.deposits[i].addTo(t.now, f.deposits[i].lateKMM)
 	}
 	p.nowS = endS
 }

@@ -39,7 +39,7 @@ func TestFieldMeetsTheReferenceCellByCell(t *testing.T) {
 			t.Fatal(err)
 		}
 		const lateS = durationS / 12 / 2 // half of the reference's step
-		f.Add(method.TimedPiece{From: from, To: to, StartS: lateS, EndS: lateS + durationS, PowerW: 200, SpotUM: 78})
+		f.Add(method.TimedPiece{From: from, To: to, StartS: lateS, EndS: lateS + durationS, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)})
 		f.Ready(from, to, durationS+pauseS)
 
 		var errors, rises float64
@@ -99,7 +99,7 @@ func TestPlacesFarApartHaveClocksOfTheirOwn(t *testing.T) {
 		for i := range places {
 			from, startS := at(float64(24*(i%3)), float64(24*(i/3))), 0.001*float64(i)
 			to := core.Point{X: from.X + 1, Y: from.Y + 1}
-			f.Add(method.TimedPiece{From: from, To: to, StartS: startS, EndS: startS + 0.0002, PowerW: 200, SpotUM: 78})
+			f.Add(method.TimedPiece{From: from, To: to, StartS: startS, EndS: startS + 0.0002, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)})
 			f.Ready(from, to, startS+0.001)
 		}
 		f.Ready(at(0, 0), at(1, 1), 0.01)

@@ -41,14 +41,18 @@ type TimedPiece struct {
 	From, To       core.Point
 	StartS, EndS   float64
 	PowerW, SpotUM float64
+	InDepth        Beam
 }
 
 // AppendTimed appends those of a mark's pieces that take any time.
-func AppendTimed(timed []TimedPiece, style *core.Style, startS float64, pieces []core.Piece) []TimedPiece {
-	for _, piece := range pieces {
+func (s *Setup) AppendTimed(timed []TimedPiece, style *core.Style, startS float64, req core.AdvanceRequest) []TimedPiece {
+	inDepth := s.InDepth(style.SpotUM, req.DepthUM)
+	for _, piece := range req.Pieces {
 		endS := startS + piece.From.DistanceMM(piece.To)/style.SpeedMMS
 		if endS > startS {
-			timed = append(timed, TimedPiece{From: piece.From, To: piece.To, StartS: startS, EndS: endS, PowerW: piece.PowerW, SpotUM: style.SpotUM})
+			timed = append(timed, TimedPiece{
+				From: piece.From, To: piece.To, StartS: startS, EndS: endS, PowerW: piece.PowerW, SpotUM: style.SpotUM, InDepth: inDepth,
+			})
 		}
 		startS = endS
 	}
@@ -62,5 +66,7 @@ func (p *TimedPiece) At(timeS float64) core.Point {
 
 // During returns the part that is scanned between two times.
 func (p *TimedPiece) During(startS, endS float64) TimedPiece {
-	return TimedPiece{From: p.At(startS), To: p.At(endS), StartS: startS, EndS: endS, PowerW: p.PowerW, SpotUM: p.SpotUM}
+	part := *p
+	part.From, part.To, part.StartS, part.EndS = p.At(startS), p.At(endS), startS, endS
+	return part
 }

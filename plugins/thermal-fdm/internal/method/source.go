@@ -2,15 +2,23 @@ package method
 
 import "math"
 
-// Beam is the heat source: the Gaussian exp(-3d²/r²), r being half the spot size,
-// centred on the top face.
+// Beam is the heat source along one axis: a Gaussian, centred on the top face.
 type Beam struct {
 	perMM float64 // √3/r
 }
 
-// NewBeam returns the source for a spot size.
+// NewBeam returns exp(-3d²/r²), r being half the spot size.
 func NewBeam(spotUM float64) Beam {
 	return Beam{perMM: math.Sqrt(3) / (spotUM / 2000)}
+}
+
+// InDepth returns the source below the top face. It is the same as across the layer, unless
+// the reading is at the surface: then the melt pool model gives its σ.
+func (s *Setup) InDepth(spotUM, depthUM float64) Beam {
+	if !s.Surface {
+		return NewBeam(spotUM)
+	}
+	return Beam{perMM: 1000 / (math.Sqrt2 * max(depthUM, 1))}
 }
 
 // Share returns the share of the heat that falls between two planes, given by

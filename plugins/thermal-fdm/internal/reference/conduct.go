@@ -9,6 +9,7 @@ import (
 type window struct {
 	sheets [method.Window]*sheet
 	next   [method.Window - 1][]float64 // the lowest layer is held
+	saved  [method.Window - 1][]float64 // while a reading looks ahead
 	strips []strip
 	// maxStepS is half the stability limit.
 	maxStepS float64

@@ -25,13 +25,17 @@ type timedPiece struct {
 // Advance simulates a mark's pieces, and all else that happens until the next mark begins.
 func (s *Solver) Advance(ctx context.Context, req core.AdvanceRequest) error {
 	style := s.marks[req.Mark].Style
-	for _, piece := range method.AppendTimed(nil, style, s.timetable.StartS[req.Mark], req.Pieces) {
+	for _, piece := range s.AppendTimed(nil, style, s.timetable.StartS[req.Mark], req) {
 		s.pieces = append(s.pieces, timedPiece{piece, s.CellMM / style.SpeedMMS})
 	}
 	untilS := s.timetable.EndS
 	if s.begun++; s.begun < len(s.marks) {
 		untilS = s.timetable.StartS[s.timetable.Order[s.begun]]
 	}
+	return s.runUntil(ctx, untilS)
+}
+
+func (s *Solver) runUntil(ctx context.Context, untilS float64) error {
 	for s.nowS < untilS && ctx.Err() == nil {
 		s.runSteadily(ctx, untilS)
 	}
@@ -57,7 +61,7 @@ func (s *Solver) runSteadily(ctx context.Context, untilS float64) {
 		for _, piece := range lit {
 			for part := 0.5; part < depositsPerStep; part++ {
 				at := piece.At(s.nowS + (step+part/depositsPerStep)*stepS)
-				s.deposit(method.NewBeam(piece.SpotUM), at, piece.PowerW*stepS/depositsPerStep)
+				s.deposit(method.NewBeam(piece.SpotUM), piece.InDepth, at, piece.PowerW*stepS/depositsPerStep)
 			}
 		}
 	}
@@ -71,7 +75,7 @@ func stepsFor(durationS, maxStepS float64) float64 {
 
 // deposit adds f·η times the laser's joules to the solid cells around a point,
 // each in proportion to the Gaussian's integral over it.
-func (s *Solver) deposit(beam method.Beam, at core.Point, laserJ float64) {
+func (s *Solver) deposit(beam, inDepth method.Beam, at core.Point, laserJ float64) {
 	type share struct {
 		layer  *sheet
 		at     int
@@ -82,10 +86,10 @@ func (s *Solver) deposit(beam method.Beam, at core.Point, laserJ float64) {
 	firstJ, alongY := s.sharesAcross(beam, at.Y, reachMM)
 	shares, total, depthMM := make([]share, 0, 64), 0.0, 0.0
 	for _, layer := range s.window.sheets[:method.Window-1] {
-		if depthMM > reachMM {
+		if depthMM > reachSigmas*inDepth.SigmaMM() {
 			break
 		}
-		alongZ := beam.Share(depthMM, depthMM+layer.thicknessMM)
+		alongZ := inDepth.Share(depthMM, depthMM+layer.thicknessMM)
 		depthMM += layer.thicknessMM
 		for dj, y := range alongY {
 			for di, x := range alongX {

@@ -58,7 +58,7 @@ func NewLayer(setup method.Setup, layers *solid.Window, layer *core.Layer) metho
 // MemoryBytes estimates what the solver needs for a build, with so many layers in flight.
 func MemoryBytes(setup *method.Setup, layers int) float64 {
 	const perCell = 9 // a float64 and a bool
-	sheets := 2 * method.Window * layers
+	sheets := 3 * method.Window * layers
 	if !setup.Layerwise {
 		sheets += setup.Build.LastLayer
 	}

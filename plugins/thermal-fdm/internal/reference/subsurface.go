@@ -3,20 +3,41 @@ package reference
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
 
-// Subsurface samples the layer beneath a mark.
-func (s *Solver) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
+// Subsurface samples Tb along a mark. Where that lies in the future, the field is run on without the mark, and then put back.
+func (s *Solver) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
 	mark := &s.marks[req.Mark]
-	samples := make([]core.Sample, s.Samples(mark.LengthMM()))
+	row := s.Row(mark, s.InCells(mark.From), s.InCells(mark.To), s.nowS, req.LagS)
+	if s.Surface {
+		defer s.save()()
+	}
+	samples := make([]core.Sample, row.Count)
 	for q := range samples {
-		share := (float64(q) + 0.5) / float64(len(samples))
-		samples[q] = s.sample(s.InCells(mark.From.Toward(mark.To, share)), mark.PauseS+share*mark.DurationS())
+		if err := s.runUntil(ctx, row.TimeS(q)); err != nil {
+			return nil, err
+		}
+		samples[q] = s.sample(row.At(q), mark.PauseS+(float64(q)+0.5)/float64(row.Count)*mark.DurationS())
 	}
 	return samples, nil
+}
+
+// save returns a function that puts the field back as it is now.
+func (s *Solver) save() (restore func()) {
+	w, nowS, pieces := &s.window, s.nowS, slices.Clone(s.pieces)
+	for depth := range w.saved {
+		w.saved[depth] = append(w.saved[depth][:0], w.sheets[depth].riseK...)
+	}
+	return func() {
+		for depth := range w.saved {
+			copy(w.sheets[depth].riseK, w.saved[depth])
+		}
+		s.nowS, s.pieces = nowS, pieces
+	}
 }
 
 // sample is the bilinear mean over the four nearest cells that are solid in the top layer.
@@ -31,10 +52,15 @@ func (s *Solver) sample(p core.Point, elapsedS float64) core.Sample {
 			}
 			weight := (1 - math.Abs(p.X-float64(i))) * (1 - math.Abs(p.Y-float64(j)))
 			total += weight
-			if beneath.solid[at] {
+			switch {
+			case s.Surface:
+				riseK += weight * top.riseK[at]
+			case beneath.solid[at]:
 				riseK += weight * beneath.riseK[at]
-			} else {
+			default:
 				riseK += weight * top.riseK[at] * method.ThroughPowder(s.PowderFourier(elapsedS, top.thicknessMM))
+			}
+			if !beneath.solid[at] {
 				overPowder += weight
 			}
 		}

@@ -1,0 +1,84 @@
+package fine
+
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
+)
+
+// AddAhead adds the top layer's rise to a row's samples, each at its own time, which is not before now. The rise
+// is a bilinear sum over the solid cells alone. Each patch on the way is run on, and then put back.
+func (f *Field) AddAhead(riseK []float32, row *method.Row, nowS float64) {
+	f.ready = f.ready[:0]
+	for _, p := range f.patches {
+		if p.empty() {
+			continue
+		}
+		first, end := p.box.holds(row)
+		if first >= end {
+			continue
+		}
+		f.advance(p, nowS, row.TimeS(first))
+		f.saved.take(p)
+		for q := first; q < end; {
+			beforeS, readS := p.nowS, row.TimeS(q)
+			f.stepToward(p, row.TimeS(end-1), readS)
+			for perS := 1 / (p.nowS - beforeS + 1e-15); q < end && row.TimeS(q) <= p.nowS; q++ {
+				riseK[q] += p.tiles.topK(row.At(q), float32((p.nowS-row.TimeS(q))*perS))
+			}
+		}
+		f.saved.putBack(p)
+	}
+}
+
+// holds returns the samples that have a cell of the box among their four.
+func (b box) holds(row *method.Row) (first, end int) {
+	if b == noBox {
+		return 0, 0
+	}
+	first, end = method.Between(0, row.Count, row.First.X, row.Step.X, float64(b.minX*solid.Side-1), float64((b.maxX+1)*solid.Side))
+	return method.Between(first, end, row.First.Y, row.Step.Y, float64(b.minY*solid.Side-1), float64((b.maxY+1)*solid.Side))
+}
+
+// topK returns the bilinear sum over the solid cells around a place, a share of the last step ago.
+func (t *tiles) topK(p core.Point, ago float32) (riseK float32) {
+	firstX, firstY := int(p.X), int(p.Y)
+	east, north := float32(p.X-math.Floor(p.X)), float32(p.Y-math.Floor(p.Y))
+	for corner, weight := range [...]float32{(1 - east) * (1 - north), east * (1 - north), (1 - east) * north, east * north} {
+		x, y := firstX+corner&1, firstY+corner>>1
+		index, lane := t.slotAt(solid.Outer(x), solid.Outer(y)), solid.Lane(x, y)
+		if t.slots[index].top>>lane&1 != 0 {
+			at := int(index)*stencil.Values + lane
+			riseK += weight * (t.now[at] + ago*(t.next[at]-t.now[at]))
+		}
+	}
+	return riseK
+}
+
+// saved is a patch as it was. The tiles that have joined it since may stay, without heat.
+type saved struct {
+	nowS   float64
+	scans  []scan
+	values [][stencil.Values]float32
+}
+
+func (s *saved) take(p *patch) {
+	s.nowS, s.scans, s.values = p.nowS, append(s.scans[:0], p.scans...), s.values[:0]
+	for _, job := range p.tiles.jobs {
+		s.values = append(s.values, [stencil.Values]float32(p.tiles.now[job.Self:]))
+	}
+}
+
+func (s *saved) putBack(p *patch) {
+	p.nowS, p.scans = s.nowS, append(p.scans[:0], s.scans...)
+	for i, job := range p.tiles.jobs {
+		if values := p.tiles.now[job.Self:][:stencil.Values]; i < len(s.values) {
+			copy(values, s.values[i][:])
+		} else {
+			clear(values)
+		}
+	}
+}
