@@ -139,6 +139,15 @@ func wantWarning(t *testing.T, r scanpath.Reader, words string) {
 	}
 }
 
+// wantNote also asks for no warning.
+func wantNote(t *testing.T, r scanpath.Reader, words string) {
+	t.Helper()
+	wantWarning(t, r, "")
+	if all := strings.Join(scanpath.NotesOf(r), "\n"); !strings.Contains(all, words) {
+		t.Errorf("got the notes %q, want %q", all, words)
+	}
+}
+
 // rawSection cuts triangles in the plainest way, as a check on the slicer.
 type rawSection [][2]core.Point
 

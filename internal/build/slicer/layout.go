@@ -1,6 +1,7 @@
 package slicer
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -30,6 +31,8 @@ type body struct {
 	use       core.MeshUse
 	triangles []stl.Triangle
 	copies    []core.MeshCopy
+	// objectEnds is nil for STL.
+	objectEnds []int
 }
 
 func readMeshFile(path string) (*meshFile, error) {
@@ -52,23 +55,26 @@ func readMeshFile(path string) (*meshFile, error) {
 func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
 func fromSTL(path string, triangles []stl.Triangle) *meshFile {
-	return &meshFile{format: formatSTL, bodies: []body{{core.SolidPart, triangles, []core.MeshCopy{{Tag: stem(path)}}}}}
+	whole := body{use: core.SolidPart, triangles: triangles, copies: []core.MeshCopy{{Tag: stem(path)}}}
+	return &meshFile{format: formatSTL, bodies: []body{whole}}
 }
 
 func from3MF(path string, file *threemf.File) (*meshFile, error) {
-	meshes, err := file.Meshes()
+	meshes, err := file.Assemblies()
 	if err != nil {
 		return nil, err
 	}
 	f := &meshFile{format: format3MF, warnings: file.Warnings()}
 	if len(meshes) == 0 {
-		return nil, fmt.Errorf("%s: its build has no solid and no support with any triangle; put the part on the plate, and export it again as a solid", path)
+		const remedy = "its build has no solid and no support with any triangle; put the part on the plate, and export it again as a solid"
+		return nil, errors.New(strings.Join(append([]string{path + ": " + remedy}, f.warnings...), "\n  "))
 	}
 	if file.HasToolpath() {
-		f.warnings = append(f.warnings, path+": its meshes are sliced, and its toolpath is passed over; to schedule that, give the file alone as the input")
+		f.warnings = append(f.warnings, path+": its meshes are sliced, and its toolpath is passed over; "+
+			"to schedule that, give the file alone as the input")
 	}
 	for _, m := range meshes {
-		b := body{m.Use, make([]stl.Triangle, len(m.Triangles)), m.Copies}
+		b := body{m.Use, make([]stl.Triangle, len(m.Triangles)), m.Copies, m.ObjectEnds}
 		for i, t := range m.Triangles {
 			b.triangles[i] = stl.Triangle{m.VerticesMM[t[0]], m.VerticesMM[t[1]], m.VerticesMM[t[2]]}
 		}
@@ -84,11 +90,23 @@ func from3MF(path string, file *threemf.File) (*meshFile, error) {
 type layout struct {
 	format string
 	solids []*solid
-	// lowMM and sizeMM are of the box around them all, where the file has it.
-	lowMM, sizeMM [3]float64
+	// box is around them all, where the file has it.
+	box box
 }
 
-func (l *layout) longestMM() float64 { return slices.Max(l.sizeMM[:]) }
+type box struct{ lowMM, sizeMM [3]float64 }
+
+// widen makes room along an axis for a stretch from lowMM.
+func (b *box) widen(axis int, lowMM, sizeMM float64) {
+	least := min(b.lowMM[axis], lowMM)
+	b.lowMM[axis], b.sizeMM[axis] = least, max(b.lowMM[axis]-least+b.sizeMM[axis], lowMM-least+sizeMM)
+}
+
+func (l *layout) longestMM() float64 { return slices.Max(l.box.sizeMM[:]) }
+
+func (l *layout) onlySupports() bool {
+	return !slices.ContainsFunc(l.solids, func(m *solid) bool { return m.use == core.SolidPart })
+}
 
 func newLayout(path string, file *meshFile, scale float64, s Settings, warnings *scanpath.Warnings) (l *layout, err error) {
 	for _, warning := range file.warnings {
@@ -103,7 +121,7 @@ func newLayout(path string, file *meshFile, scale float64, s Settings, warnings 
 		if b.use == core.SheetSupport {
 			m.Mesh, err = mesh.NewSheets(b.triangles, scale)
 		} else {
-			m.Mesh, err = mesh.New(b.triangles, scale, s.MaxGapMM)
+			m.Mesh, err = mesh.New(b.triangles, b.objectEnds, scale, s.MaxGapMM)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", m.name, err)
@@ -114,32 +132,26 @@ func newLayout(path string, file *meshFile, scale float64, s Settings, warnings 
 		l.solids = append(l.solids, m)
 	}
 	l.measure()
-	if err := scanpath.CheckLayers(int(min(l.sizeMM[2]/s.LayerMM, math.MaxInt32))); err != nil {
+	if err := scanpath.CheckLayers(int(min(l.box.sizeMM[2]/s.LayerMM, math.MaxInt32))); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if file.format == format3MF && scale != 1 {
-		warnings.Add("scale "+path, "%s states its unit, and is still scaled by %g; for its own size, give it scale: 1 under slicing.parts, or remove slicing.scale", path, scale)
-	}
-	if file.format == format3MF && math.Abs(l.lowMM[2]) > s.LayerMM/2 {
-		warnings.Add("height "+path, "%s: its lowest point is at z = %.6g mm, and all of it is moved so that this stands on the plate; if supports or other parts belong below it, save them in the same file", path, l.lowMM[2])
+		warnings.Add("scale "+path, "%s states its unit, and is still scaled by %g; "+
+			"for its own size, give it scale: 1 under slicing.parts, or remove slicing.scale", path, scale)
 	}
 	return l, nil
 }
 
-// measure finds the box, and each solid's height above its floor.
 func (l *layout) measure() {
-	l.lowMM = [3]float64{math.Inf(1), math.Inf(1), math.Inf(1)}
-	corners := func(visit func(m *solid, axis int, cornerMM float64)) {
-		for _, m := range l.solids {
-			for _, c := range m.copies {
-				for axis, shiftMM := range [...]float64{c.ShiftMM.X, c.ShiftMM.Y, 0} {
-					visit(m, axis, m.CornerMM[axis]+shiftMM)
-				}
+	for i, m := range l.solids {
+		for j, c := range m.copies {
+			lowMM := [3]float64{m.CornerMM[0] + c.ShiftMM.X, m.CornerMM[1] + c.ShiftMM.Y, m.CornerMM[2]}
+			if i+j == 0 {
+				l.box.lowMM = lowMM
+			}
+			for axis := range lowMM {
+				l.box.widen(axis, lowMM[axis], m.SizeMM[axis])
 			}
 		}
 	}
-	corners(func(_ *solid, axis int, cornerMM float64) { l.lowMM[axis] = min(l.lowMM[axis], cornerMM) })
-	corners(func(m *solid, axis int, cornerMM float64) {
-		l.sizeMM[axis], m.liftMM = max(l.sizeMM[axis], cornerMM-l.lowMM[axis]+m.SizeMM[axis]), m.CornerMM[2]-l.lowMM[2]
-	})
 }

@@ -81,7 +81,7 @@ func TestA3MFKeepsItsLayoutAndItsSupports(t *testing.T) {
 		if marks := marksOf(t, r, 3); len(marks) != 20+4+1 {
 			t.Errorf("thin supports are not one vector to a wall: there are %d in all", len(marks))
 		}
-		wantWarning(t, r, "its lowest point is at z = 3 mm")
+		wantNote(t, r, "is moved down by 3 mm")
 		meshes, err := scanpath.MeshesOf(r)
 		if err != nil || len(meshes) != 4 || meshes[0].VerticesMM[0] != [3]float32{float32(10 + shiftMM), meshes[0].VerticesMM[0][1], 1} {
 			t.Errorf("the meshes do not lie under the vectors: %v, %v", meshes, err)

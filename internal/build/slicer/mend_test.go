@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -79,7 +80,7 @@ func TestMeshesGiveTheirVolume(t *testing.T) {
 		"a missing wall":           {without(block, 10, 0), 1000, "mended flat holes up to 10 mm"},
 		"a cavity behind a hole":   {without(hollow, 10, 0), 784, "mended flat holes"},
 		"open and inside out":      {slices.Concat(block, flipped(without(cube(5, 15), 15, 0))), 1875, "inside out (1)"},
-		"cracked and inside out":   {slices.Concat(block, flipped(shaken(cube(5, 15), 0.02, 0, 1))), 1875, "mended gaps"},
+		"cracked and inside out":   {slices.Concat(block, flipped(shaken(cube(5, 15), 0.02, 0, 1))), 1875, "inside out"},
 		"a missing top":            {without(block, 10, 2), 1000, "every layer's outline closes"},
 		"a repeated triangle":      {slices.Concat(block, block[11:]), 1000, "not watertight"},
 		"a stray sheet":            {append(slices.Clone(block), stl.Triangle{{20, 0, 0}, {30, 0, 0}, {20, 0, 9}}), 1000, "without thickness"},
@@ -90,11 +91,16 @@ func TestMeshesGiveTheirVolume(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := open(t, c.triangles, settings(func(s *Settings) { s.LayerMM = 0.5 }))
 			tolerance := 1e-6
-			if c.warning == "cracks" || c.warning == "mended gaps" {
+			if strings.Contains(name, "crack") || strings.Contains(name, "gaps") {
 				tolerance = 0.005 * c.volumeMM3
 			}
 			near(t, "the volume", volumeMM3(t, r), c.volumeMM3, tolerance)
-			wantWarning(t, r, c.warning)
+			harmless := []string{"flipped triangles (3)", "cracks", "mended gaps", "every layer's outline closes"}
+			if slices.Contains(harmless, c.warning) {
+				wantNote(t, r, c.warning)
+			} else {
+				wantWarning(t, r, c.warning)
+			}
 		})
 	}
 }

@@ -19,7 +19,12 @@ type placed struct {
 	path, tag, laser string
 	solid            *solid
 	corner           polygon.Point
-	layers           int
+	// liftMM is the height of its lowest point above the plate.
+	liftMM float64
+	// layers is the last that it reaches.
+	layers int
+	// givesWay is set for a support, which may reach into a part and is not scanned there.
+	givesWay bool
 }
 
 // listParts puts the main file first, unless it is among the parts.
@@ -35,24 +40,37 @@ func listParts(path string, parts []Part) []Part {
 	return append([]Part{{Path: path}}, parts...)
 }
 
-// place puts one copy of a file's solid on the plate. A position moves the whole file.
-func place(part Part, l *layout, m *solid, c core.MeshCopy, layerMM float64) (placed, error) {
-	p := placed{path: m.name, tag: cmp.Or(part.Tag, c.Tag), laser: cmp.Or(part.Laser, "1"), solid: m}
-	low := core.Point{X: m.CornerMM[0] + c.ShiftMM.X, Y: m.CornerMM[1] + c.ShiftMM.Y}
-	if len(part.PositionMM) == 2 {
-		low = core.Point{X: part.PositionMM[0] - l.sizeMM[0]/2 + (low.X - l.lowMM[0]), Y: part.PositionMM[1] - l.sizeMM[1]/2 + (low.Y - l.lowMM[1])}
+// place puts each copy of the file's solids on the plate.
+func (f listed) place(layerMM float64) (parts []placed, err error) {
+	for _, m := range f.solids {
+		for _, c := range m.copies {
+			p, err := f.placeCopy(m, c, layerMM)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", m.name, err)
+			}
+			parts = append(parts, p)
+		}
 	}
-	if err := cmp.Or(scanpath.CheckPoint(low), scanpath.CheckPoint(core.Point{X: low.X + m.SizeMM[0], Y: low.Y + m.SizeMM[1]})); err != nil {
+	return parts, nil
+}
+
+func (f listed) placeCopy(m *solid, c core.MeshCopy, layerMM float64) (placed, error) {
+	p := placed{path: m.name, tag: cmp.Or(f.Tag, c.Tag), laser: cmp.Or(f.Laser, "1"), solid: m}
+	low := f.moved(core.Point{X: m.CornerMM[0] + c.ShiftMM.X, Y: m.CornerMM[1] + c.ShiftMM.Y})
+	high := core.Point{X: low.X + m.SizeMM[0], Y: low.Y + m.SizeMM[1]}
+	if err := cmp.Or(scanpath.CheckPoint(low), scanpath.CheckPoint(high)); err != nil {
 		return p, fmt.Errorf("at a corner of the part, %w, or give it a position_mm under slicing.parts", err)
 	}
-	p.corner = polygon.Point{X: polygon.Steps(low.X), Y: polygon.Steps(low.Y)}
-	topMM := m.liftMM + m.SizeMM[2]
-	p.layers = int(math.Round(topMM / layerMM))
+	p.corner, p.liftMM = onGrid(low), m.CornerMM[2]-f.frame.lowMM[2]
+	p.givesWay = m.use == core.SolidSupport || scanpath.SaysSupport(p.tag)
+	topMM := p.liftMM + m.SizeMM[2]
+	p.layers = int(min(math.Round(topMM/layerMM), math.MaxInt32))
 	if polygon.Steps(planeMM(p.layers, layerMM)) >= polygon.Steps(topMM) {
 		p.layers--
 	}
 	if p.layers < 1 && m.use != core.SheetSupport {
-		return p, fmt.Errorf("the part is %.3g mm tall, which is not over half a layer; lower slicing.layer_mm, or %s", m.SizeMM[2], UnitAdvice(slices.Max(m.SizeMM[:])))
+		return p, fmt.Errorf("the part is %.3g mm tall, which is not over half a layer; lower slicing.layer_mm, or %s",
+			m.SizeMM[2], UnitAdvice(slices.Max(m.SizeMM[:])))
 	}
 	return p, scanpath.CheckLayers(p.layers)
 }
@@ -62,8 +80,28 @@ func planeMM(layer int, layerMM float64) float64 { return (float64(layer) - 0.5)
 
 // cutMM is the height of that plane above the solid's own lowest point.
 func (p placed) cutMM(layer int, s Settings) float64 {
-	return planeMM(layer, s.LayerMM) - p.solid.liftMM
+	return planeMM(layer, s.LayerMM) - p.liftMM
 }
+
+// firstLayer is at most one below the first that cuts it.
+func (p placed) firstLayer(s Settings) int { return max(1, int(p.liftMM/s.LayerMM)) }
+
+func (p placed) reaches(layer int, s Settings) bool {
+	return layer <= p.layers && p.cutMM(layer, s) >= 0
+}
+
+func (p placed) isSheet() bool { return p.solid.use == core.SheetSupport }
+
+// ground is its box as seen from above.
+func (p placed) ground() polygon.Box { return groundOf(p.corner, p.solid.SizeMM) }
+
+// pose is alike for the copies that have the same sections.
+type pose struct {
+	solid  *solid
+	liftMM float64
+}
+
+func (p placed) pose() pose { return pose{p.solid, p.liftMM} }
 
 // kind is that of its hatch.
 func (p placed) kind() core.Kind {
@@ -78,7 +116,8 @@ func (p placed) section(layer int, s Settings) (mesh.Section, error) {
 	section, err := p.solid.Section(p.cutMM(layer, s))
 	if gap, is := errors.AsType[*mesh.GapError](err); is {
 		x, y := gap.At.Plus(p.corner).MM()
-		err = fmt.Errorf("%w at (%.3f, %.3f), too wide to mend; repair the mesh, or raise slicing.max_gap_mm (%g) to close it with a straight line", err, x, y, s.MaxGapMM)
+		err = fmt.Errorf("%w at (%.3f, %.3f), too wide to mend; repair the mesh, "+
+			"or raise slicing.max_gap_mm (%g) to close it with a straight line", err, x, y, s.MaxGapMM)
 	}
 	return section, err
 }
@@ -101,6 +140,12 @@ func (p placed) area(layer int, s Settings) (polygon.Region, error) {
 		return nil, err
 	}
 	return polygon.Fill(loops)
+}
+
+// footprint is its area on the plate. It is empty where the layer cannot be cut, which slicing that layer reports.
+func (p placed) footprint(layer int, s Settings) footprint {
+	area, _ := p.area(layer, s)
+	return newFootprint(p.tag, area.Moved(p.corner))
 }
 
 // at puts the file and the height before an error.

@@ -17,7 +17,7 @@ import (
 // meshReader slices a layer each time that it is asked for.
 type meshReader struct {
 	settings Settings
-	// parts has the supports last, since they give way to the others.
+	// parts is in the order of scanning, with the supports last.
 	parts    []placed
 	files    []string
 	formats  []string
@@ -27,10 +27,12 @@ type meshReader struct {
 	group int
 	// lastMarks is the count of the layer sliced last, from which the next is given its memory at one go.
 	lastMarks atomic.Int64
+	// checked says by layer whether its warnings have been looked for.
+	checked []atomic.Bool
 }
 
 // OpenMesh slices the STL or 3MF file at path, and the parts that the settings list. If that
-// file is one of them, it is placed only as listed. Each file is set down on the plate.
+// file is one of them, it is placed only as listed. See [arrange] for their heights.
 func OpenMesh(path string, s Settings, material core.Material) (scanpath.Reader, error) {
 	return openParts(listParts(path, s.Parts), s, material, readMeshFile)
 }
@@ -56,7 +58,8 @@ func openParts(parts []Part, s Settings, material core.Material, read func(path 
 	}
 	layouts := map[source]*layout{}
 	r := &meshReader{settings: s}
-	for _, part := range parts {
+	files := make([]listed, len(parts))
+	for i, part := range parts {
 		from := source{part.Path, cmp.Or(part.Scale, s.Scale)}
 		l, known := layouts[from]
 		if !known {
@@ -69,61 +72,67 @@ func openParts(parts []Part, s Settings, material core.Material, read func(path 
 			}
 			layouts[from] = l
 		}
-		if err := r.add(part, l); err != nil {
-			return nil, err
-		}
+		files[i] = listed{Part: part, layout: l, frame: l.box}
 		// The run itself warns of a whole build that is small.
-		if longestMM := l.longestMM(); len(parts) > 1 && longestMM < SmallPartMM && s.Scale == 1 && part.Scale == 0 && l.format == formatSTL {
-			r.warnings.Add("small "+part.Path, "%s: the part is only %.2g mm across; %s; if its size is right, give it scale: 1 under slicing.parts", part.Path, longestMM, UnitAdvice(longestMM))
+		unitIsAssumed := s.Scale == 1 && part.Scale == 0 && l.format == formatSTL
+		if len(parts) > 1 && l.longestMM() < SmallPartMM && unitIsAssumed {
+			r.warnings.Add("small "+part.Path, "%s: the part is only %.2g mm across; %s; "+
+				"if its size is right, give it scale: 1 under slicing.parts", part.Path, l.longestMM(), UnitAdvice(l.longestMM()))
+		}
+	}
+	arrange(files, s, &r.warnings)
+	for _, file := range files {
+		if err := r.add(file); err != nil {
+			return nil, err
 		}
 	}
 	order := []core.MeshUse{core.SolidPart, core.SolidSupport, core.SheetSupport}
 	slices.SortStableFunc(r.parts, func(a, b placed) int { return slices.Index(order, a.solid.use) - slices.Index(order, b.solid.use) })
+	r.checked = make([]atomic.Bool, r.layers+1)
 	return r, nil
 }
 
 // add places a file's solids, and inspects each when it first meets it.
-func (r *meshReader) add(part Part, l *layout) error {
-	for _, m := range l.solids {
-		for _, c := range m.copies {
-			p, err := place(part, l, m, c, r.settings.LayerMM)
-			if err != nil {
-				return fmt.Errorf("%s: %w", p.path, err)
+func (r *meshReader) add(file listed) error {
+	parts, err := file.place(r.settings.LayerMM)
+	if err != nil {
+		return err
+	}
+	for _, p := range parts {
+		if !p.solid.inspected && !p.isSheet() {
+			if err := p.inspect(r.settings, &r.warnings); err != nil {
+				return err
 			}
-			if !m.inspected && m.use != core.SheetSupport {
-				if err := p.inspect(r.settings, &r.warnings); err != nil {
-					return err
-				}
-			}
-			if m.inspected = true; len(r.parts) > 0 && p.laser != r.parts[0].laser {
-				r.group = scanpath.SlicedGroup
-			}
-			r.parts, r.layers = append(r.parts, p), max(r.layers, p.layers)
+			p.solid.inspected, p.solid.undersides = true, p.solid.Undersides()
 		}
+		if len(r.parts) > 0 && p.laser != r.parts[0].laser {
+			r.group = scanpath.SlicedGroup
+		}
+		r.parts, r.layers = append(r.parts, p), max(r.layers, p.layers)
 	}
-	if !slices.Contains(r.files, part.Path) {
-		r.files = append(r.files, part.Path)
+	if !slices.Contains(r.files, file.Path) {
+		r.files = append(r.files, file.Path)
 	}
-	if !slices.Contains(r.formats, l.format) {
-		r.formats = append(r.formats, l.format)
+	if !slices.Contains(r.formats, file.format) {
+		r.formats = append(r.formats, file.format)
 	}
 	return nil
 }
 
 // Meshes returns the solids as they were mended and placed.
 func (r *meshReader) Meshes() (meshes []core.Mesh, err error) {
-	first := map[*solid]struct {
+	first := map[pose]struct {
 		index  int
 		corner polygon.Point
 	}{}
 	for _, p := range r.parts {
-		at, known := first[p.solid]
+		at, known := first[p.pose()]
 		if !known {
 			at.index, at.corner = len(meshes), p.corner
 			x, y := p.corner.MM()
 			m := core.Mesh{Use: p.solid.use}
-			m.VerticesMM, m.Triangles = p.solid.Surface([3]float64{x, y, p.solid.liftMM})
-			first[p.solid], meshes = at, append(meshes, m)
+			m.VerticesMM, m.Triangles = p.solid.Surface([3]float64{x, y, p.liftMM})
+			first[p.pose()], meshes = at, append(meshes, m)
 		}
 		x, y := polygon.Point{X: p.corner.X - at.corner.X, Y: p.corner.Y - at.corner.Y}.MM()
 		meshes[at.index].Copies = append(meshes[at.index].Copies, core.MeshCopy{Tag: p.tag, ShiftMM: core.Point{X: x, Y: y}})
@@ -148,16 +157,15 @@ func (r *meshReader) Layer(number int) (*core.Layer, error) {
 	layer := &core.Layer{Number: number, ThicknessMM: s.LayerMM, HeightMM: math.Round(float64(number)*s.LayerMM*1e9) / 1e9}
 	expected := int(r.lastMarks.Load())
 	layer.Marks = slices.Grow(layer.Marks, expected+expected/16)
-	shapes := map[*solid]*shape{}
-	var taken []footprint
-	for _, p := range r.parts {
-		var err error
-		switch {
-		case number > p.layers || p.cutMM(number, s) < 0:
-		case p.solid.use == core.SheetSupport:
+	shapes, err := r.shapes(number)
+	if err != nil {
+		return nil, err
+	}
+	for i, p := range r.parts {
+		if shapes[i] != nil {
+			err = r.scan(layer, p, shapes[i])
+		} else if p.reaches(number, s) {
 			err = r.scanSheets(layer, p)
-		default:
-			taken, err = r.scanSolid(layer, p, shapes, taken)
 		}
 		if err != nil {
 			return nil, p.at(number, s, err)
@@ -173,25 +181,44 @@ func (r *meshReader) Layer(number int) (*core.Layer, error) {
 	return layer, nil
 }
 
-// scanSolid adds a solid's marks to the layer, and its area to those that are taken. Copies share their shapes.
-func (r *meshReader) scanSolid(layer *core.Layer, p placed, shapes map[*solid]*shape, taken []footprint) (_ []footprint, err error) {
-	if shapes[p.solid] == nil {
-		if shapes[p.solid], err = p.shape(layer.Number, r.settings); err != nil {
-			return nil, err
+// shapes returns what is to be scanned of each solid that reaches a layer, and nil for the other parts.
+func (r *meshReader) shapes(layer int) (_ []*shape, err error) {
+	const apart = "move them apart, in their file or with position_mm under slicing.parts, or join them into one mesh; " +
+		`if one is a support, give it a tag with the word "support"`
+	s, checked := r.settings, r.checked[layer].Load()
+	shapes, shared := make([]*shape, len(r.parts)), map[pose]*shape{}
+	var taken []footprint
+	for _, givesWay := range [...]bool{false, true} {
+		for i, p := range r.parts {
+			if p.givesWay != givesWay || p.isSheet() || !p.reaches(layer, s) {
+				continue
+			}
+			whole := shared[p.pose()]
+			if whole == nil {
+				if whole, err = p.shape(layer, s); err != nil {
+					return nil, p.at(layer, s, err)
+				}
+				if shared[p.pose()] = whole; !checked {
+					r.checkWalls(layer, p, whole)
+				}
+			}
+			own := newFootprint(p.tag, whole.area.Moved(p.corner))
+			if givesWay {
+				shapes[i], err = p.giveWay(whole, own, taken, s)
+			} else {
+				shapes[i], err = whole, own.checkApart(taken, seamMM, apart)
+			}
+			if err != nil {
+				return nil, p.at(layer, s, err)
+			}
+			taken = append(taken, own)
 		}
-		r.checkWalls(layer.Number, p, shapes[p.solid])
 	}
-	shape := shapes[p.solid]
-	own := newFootprint(p.tag, shape.area.Moved(p.corner))
-	if p.solid.use == core.SolidSupport {
-		shape, err = p.giveWay(shape, own, taken, r.settings)
-	} else {
-		err = own.checkApart(taken, seamMM, "move them apart, in their file or with position_mm under slicing.parts; or join them, in one STL or as components of one 3MF object")
+	if !checked {
+		r.checkGaps(layer)
+		r.checked[layer].Store(true)
 	}
-	if err == nil {
-		err = r.scan(layer, p, shape)
-	}
-	return append(taken, own), err
+	return shapes, nil
 }
 
 // scan adds a part's hatch to the layer, and then its contours.
@@ -207,18 +234,4 @@ func (r *meshReader) scan(layer *core.Layer, p placed, shape *shape) (err error)
 	}
 	layer.Marks, err = appendContours(layer.Marks, shape.contours, p.corner, s.ContourPowerW, contour)
 	return err
-}
-
-// checkWalls warns of walls that are too thin to scan. That costs more than slicing, so it is not repeated for a like layer.
-func (r *meshReader) checkWalls(layer int, p placed, shape *shape) {
-	s, matter := r.settings, "thin "+p.path
-	if r.warnings.Told(layer, matter) || layer > 1 && p.solid.Upright(p.cutMM(layer-1, s), p.cutMM(layer, s)) {
-		return
-	}
-	// A tangle that only this check meets is no reason to refuse the layer.
-	if lost, _ := shape.lost(shape.outermost, s.outermostOffsetMM()); len(lost) > 0 {
-		x, y := lost[0][0].Plus(p.corner).MM()
-		r.warnings.AddIn(layer, matter, "%s: walls and tips thinner than %.4g mm get no vectors, as at (%.2f, %.2f) in %s; to scan them, lower slicing.hatch_offset_mm or run a contour closer to the outline",
-			p.path, 2*s.outermostOffsetMM(), x, y, height(layer, s))
-	}
 }

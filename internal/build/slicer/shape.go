@@ -16,9 +16,9 @@ type solid struct {
 	name   string
 	use    core.MeshUse
 	copies []core.MeshCopy
-	// liftMM is the height of its lowest point, where another in its file stands lower.
-	liftMM    float64
-	inspected bool
+	// undersides holds the heights of its flat faces that look down.
+	undersides []mesh.Underside
+	inspected  bool
 	// last saves the work on a layer whose section is that of the one before, as between upright walls.
 	last atomic.Pointer[shape]
 }

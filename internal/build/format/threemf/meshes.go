@@ -1,7 +1,6 @@
 package threemf
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
@@ -11,16 +10,26 @@ import (
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
-// understood are the extensions that are read, that change no shape, or whose shapes are refused one by one.
-var understood = []string{
-	coreSpace, productionSpace, toolpathSpace, sliceSpace, latticeSpace, microsoft + "beamlattice/balls/2020/07",
-	microsoft + "material/2015/02", microsoft + "trianglesets/2021/07",
+// Assembly is a mesh that is made of objects, each of which is filled by itself.
+type Assembly struct {
+	core.Mesh
+	// ObjectEnds holds the number of triangles up to the end of each object.
+	ObjectEnds []int
 }
 
-// Meshes returns what the build's items reach, in mm and where the file has it. An item's components
+// Meshes is [File.Assemblies] for those who need only the triangles.
+func (f *File) Meshes() (meshes []core.Mesh, err error) {
+	assemblies, err := f.Assemblies()
+	for _, a := range assemblies {
+		meshes = append(meshes, a.Mesh)
+	}
+	return meshes, err
+}
+
+// Assemblies returns what the build's items reach, in mm and where the file has it. An item's components
 // make one mesh for each use. Items that differ only in x and y are copies of one mesh.
-func (f *File) Meshes() ([]core.Mesh, error) {
-	if err := f.checkSlicerVolumes(); err != nil {
+func (f *File) Assemblies() ([]Assembly, error) {
+	if err := cmp.Or(f.checkExtensions(f.root), f.checkSlicerSettings()); err != nil {
 		return nil, err
 	}
 	type pose struct {
@@ -35,6 +44,11 @@ func (f *File) Meshes() ([]core.Mesh, error) {
 		if err != nil {
 			return nil, err
 		}
+		if item.unprintable {
+			f.warnings.Add("unprintable "+o.String(), "%v is marked as not printable, and is left out; "+
+				"to build it, switch it on in the program that saved the file", o)
+			continue
+		}
 		p := pose{o, item.transform}
 		if p.transform[3][0], p.transform[3][1] = 0, 0; copies[p] == nil {
 			e, err := f.measure(o, extents, 1)
@@ -46,11 +60,13 @@ func (f *File) Meshes() ([]core.Mesh, error) {
 			}
 			poses = append(poses, p)
 		}
-		copies[p] = append(copies[p], core.MeshCopy{Tag: f.tag(o, item), ShiftMM: core.Point{X: item.transform[3][0], Y: item.transform[3][1]}})
+		shiftMM := core.Point{X: item.transform[3][0], Y: item.transform[3][1]}
+		copies[p] = append(copies[p], core.MeshCopy{Tag: f.tag(o, item), ShiftMM: shiftMM})
 	}
-	var meshes []core.Mesh
+	var meshes []Assembly
 	for _, p := range poses {
-		byUse := []core.Mesh{{Use: core.SolidPart}, {Use: core.SolidSupport}, {Use: core.SheetSupport}}
+		byUse := make([]Assembly, 3)
+		byUse[0].Use, byUse[1].Use, byUse[2].Use = core.SolidPart, core.SolidSupport, core.SheetSupport
 		if err := f.flatten(byUse, p.object, p.object.use, &p.transform); err != nil {
 			return nil, err
 		}
@@ -61,27 +77,6 @@ func (f *File) Meshes() ([]core.Mesh, error) {
 		}
 	}
 	return meshes, nil
-}
-
-// checkSlicerVolumes looks for the meshes that slicers for filament printers save as components,
-// and mark only in a file of their own as holes or as regions with other settings.
-func (f *File) checkSlicerVolumes() error {
-	for _, name := range []string{"metadata/model_settings.config", "metadata/slic3r_pe_model.config"} {
-		member, found := f.members[name]
-		if !found {
-			continue
-		}
-		settings, err := member.Read(maxWideBytes)
-		if err != nil {
-			return err
-		}
-		for _, word := range []string{"negative_part", "modifier_part", "support_blocker", "support_enforcer", "NegativeVolume", "ParameterModifier", "SupportBlocker", "SupportEnforcer"} {
-			if bytes.Contains(settings, []byte(`"`+word+`"`)) {
-				return fmt.Errorf("%s: it marks a mesh as a %s, which would be built as solid metal; remove it, or export the finished part as a mesh", member.Place, word)
-			}
-		}
-	}
-	return nil
 }
 
 // find returns the object that a reference in a model part means.
@@ -122,7 +117,8 @@ type extent struct{ elements, objects, nesting int }
 func (e *extent) add(other *extent) error {
 	e.elements, e.objects, e.nesting = e.elements+other.elements, e.objects+other.objects, max(e.nesting, other.nesting+1)
 	if e.elements > maxMeshElements || e.objects > maxObjects {
-		return fmt.Errorf("its components multiply to more than the limit of %d triangles and vertices, or of %d objects; schedule fewer copies at once, or use a coarser mesh", maxMeshElements, maxObjects)
+		return fmt.Errorf("its components multiply to more than the limit of %d triangles and vertices, or of %d objects; "+
+			"schedule fewer copies at once, or use a coarser mesh", maxMeshElements, maxObjects)
 	}
 	return nil
 }
@@ -137,14 +133,14 @@ func (f *File) measure(o *object, known map[*object]*extent, nesting int) (*exte
 		return nil, fmt.Errorf("%v lies in components that are nested more than the limit of %d deep; flatten the assembly", o, maxNesting)
 	case met:
 		return e, nil
+	case o.helper != "":
+		return nil, helperError(o.String(), o.helper)
 	case o.unbuildable != "":
-		return nil, fmt.Errorf("%v is %s, and meltplan cannot slice that; export it as a mesh of triangles, or as slices in CLI", o, o.unbuildable)
+		return nil, fmt.Errorf("%v is %s, and meltplan cannot slice that; "+
+			"export it as a full mesh of triangles, or as slices in CLI", o, o.unbuildable)
 	}
-	for _, space := range o.model.required {
-		// Toolpaths require extensions that they do not use, and their reader warns of those.
-		if !slices.Contains(understood, space) && !f.HasToolpath() {
-			return nil, fmt.Errorf("%s: it requires the extension %.200s, which meltplan cannot read; export it as plain 3MF or STL", o.model.place, space)
-		}
+	if err := f.checkExtensions(o.model); err != nil {
+		return nil, err
 	}
 	known[o], e = nil, &extent{elements: len(o.triangles) + len(o.verticesMM), objects: 1}
 	for _, c := range o.components {
@@ -165,11 +161,12 @@ func (f *File) measure(o *object, known map[*object]*extent, nesting int) (*exte
 }
 
 // flatten adds an object and its components to the mesh of their use.
-func (f *File) flatten(byUse []core.Mesh, o *object, use string, t *transform) error {
-	i := slices.IndexFunc(byUse, func(m core.Mesh) bool { return string(m.Use) == use })
+func (f *File) flatten(byUse []Assembly, o *object, use string, t *transform) error {
+	i := slices.IndexFunc(byUse, func(m Assembly) bool { return string(m.Use) == use })
 	switch {
 	case use == "surface" || use == "other":
-		f.warnings.Add("use "+use, "%v is of the type %s, and such objects are not built; if it should be, export it as a solid or a support", o, use)
+		f.warnings.Add("use "+use, "%v is of the type %s, and such objects are not built; "+
+			"if it should be, export it as a solid or a support", o, use)
 		return nil
 	case i < 0:
 		return fmt.Errorf("%v is of the type %.40q, which 3MF does not have; write model, solidsupport or support", o, use)
@@ -195,7 +192,7 @@ func (f *File) flatten(byUse []core.Mesh, o *object, use string, t *transform) e
 	return nil
 }
 
-func appendPlaced(mesh *core.Mesh, o *object, t *transform) error {
+func appendPlaced(mesh *Assembly, o *object, t *transform) error {
 	first, mirrors := int32(len(mesh.VerticesMM)), t.determinant() < 0
 	for _, v := range o.verticesMM {
 		at := t.apply([3]float64{float64(v[0]), float64(v[1]), float64(v[2])}, 1)
@@ -209,6 +206,9 @@ func appendPlaced(mesh *core.Mesh, o *object, t *transform) error {
 			corners[1], corners[2] = corners[2], corners[1]
 		}
 		mesh.Triangles = append(mesh.Triangles, [3]int32{first + corners[0], first + corners[1], first + corners[2]})
+	}
+	if len(o.triangles) > 0 {
+		mesh.ObjectEnds = append(mesh.ObjectEnds, len(mesh.Triangles))
 	}
 	return nil
 }

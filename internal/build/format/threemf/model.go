@@ -2,6 +2,7 @@ package threemf
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"strings"
 )
@@ -12,9 +13,9 @@ type model struct {
 	unitMM  float64
 	objects map[int]*object
 	items   []reference
-	// required holds the namespaces of the extensions that it says a reader needs.
-	required  []string
-	toolpaths []*toolpath
+	// required and recommended hold the namespaces of the extensions that it says a reader needs, or should have.
+	required, recommended []string
+	toolpaths             []*toolpath
 	// toolpathID is the one to build, or -1.
 	toolpathID int
 }
@@ -28,6 +29,8 @@ type object struct {
 	components      []reference
 	// unbuildable names what the object is made of, if that is not triangles alone.
 	unbuildable string
+	// helper is its kind, if it only guides a slicer.
+	helper string
 }
 
 // reference is an item or a component.
@@ -36,6 +39,7 @@ type reference struct {
 	part, uuid, partNumber string
 	id                     int
 	transform              transform
+	unprintable            bool
 }
 
 var unitsMM = map[string]float64{"micron": 0.001, "millimeter": 1, "centimeter": 10, "inch": 25.4, "foot": 304.8, "meter": 1000}
@@ -65,6 +69,9 @@ func (f *File) readModel(s *scanner, m *model) {
 	}
 	for prefix := range strings.FieldsSeq(s.text("requiredextensions")) {
 		m.required = append(m.required, s.spaceOf([]byte(prefix)))
+	}
+	for prefix := range strings.FieldsSeq(s.text("recommendedextensions")) {
+		m.recommended = append(m.recommended, s.spaceOf([]byte(prefix)))
 	}
 	for in := s.depth(); s.next(in); {
 		if s.is(coreSpace, "resources") {
@@ -118,7 +125,7 @@ func (f *File) countObject(s *scanner) {
 func (m *model) readReference(s *scanner) reference {
 	r := reference{
 		id: s.index("objectid"), part: s.decode(s.attributeIn(productionSpace, "path")), partNumber: s.text("partnumber"),
-		uuid: s.uuid(s.attributeIn(productionSpace, "UUID")), transform: identity,
+		uuid: s.uuid(s.attributeIn(productionSpace, "UUID")), transform: identity, unprintable: isFalse(s.text("printable")),
 	}
 	numbers := strings.Fields(s.text("transform"))
 	if len(numbers) != 0 && len(numbers) != 12 {
@@ -134,12 +141,19 @@ func (m *model) readReference(s *scanner) reference {
 }
 
 func (f *File) readObject(s *scanner, m *model) {
-	o := &object{model: m, id: s.index("id"), name: s.text("name"), use: strings.ToLower(cmp.Or(s.text("type"), "model")), uuid: s.uuid(s.attributeIn(productionSpace, "UUID"))}
+	o := &object{
+		model: m, id: s.index("id"), name: s.text("name"), use: strings.ToLower(cmp.Or(s.text("type"), "model")),
+		uuid: s.uuid(s.attributeIn(productionSpace, "UUID")),
+	}
 	if f.countObject(s); m.objects[o.id] != nil {
 		s.fail("two objects have the id %d; export the file again", o.id)
 	}
 	if m.objects[o.id] = o; s.attributeIn(sliceSpace, "slicestackid") != nil {
 		o.unbuildable = "a slice stack, whose mesh may be no more than a box around the part"
+	}
+	resolution := cmp.Or(s.decode(s.attributeIn(alternativesSpace, "modelresolution")), s.decode(s.attributeIn(sliceSpace, "meshresolution")))
+	if resolution != "" && !strings.EqualFold(resolution, "fullres") {
+		o.unbuildable = cmp.Or(o.unbuildable, fmt.Sprintf("only a stand-in for the part (%.40s)", resolution))
 	}
 	foreign := ""
 	for in := s.depth(); s.next(in); {
@@ -153,7 +167,9 @@ func (f *File) readObject(s *scanner, m *model) {
 					o.components = append(o.components, m.readReference(s))
 				}
 			}
-		case !s.is(coreSpace, "metadatagroup"):
+		case s.is(coreSpace, "metadatagroup"):
+			o.helper = cmp.Or(o.helper, readHelper(s))
+		default:
 			foreign = "a <" + string(s.name) + "> of the extension " + s.space
 		}
 	}

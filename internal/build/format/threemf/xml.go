@@ -307,3 +307,15 @@ func (s *scanner) spaceOf(prefix []byte) string {
 
 // is reports whether the element just found has this name.
 func (s *scanner) is(space, name string) bool { return string(s.name) == name && s.space == space }
+
+// content returns the text that follows the start tag just found.
+func (s *scanner) content() string {
+	if s.closed {
+		return ""
+	}
+	if len(s.window)-s.pos < maxTagBytes {
+		s.fill()
+	}
+	value, _, _ := bytes.Cut(s.window[s.pos:], []byte("<"))
+	return s.decode(value)
+}

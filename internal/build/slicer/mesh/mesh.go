@@ -35,6 +35,10 @@ type Mesh struct {
 	heights  heightIndex
 	// flatRims gives each vertex on the rim of a flat hole that rim's number, from 1.
 	flatRims map[int32]int32
+	// objectEnds holds, for each object of a 3MF mesh, the number of vertices up to its last.
+	objectEnds []int32
+	// carved gives each face its object's number from 1 if that has a shell that faces inward, and else 0. It may be nil.
+	carved []int32
 }
 
 // Repairs counts what [New] found and did.
@@ -45,6 +49,8 @@ type Repairs struct {
 	Flipped int
 	// InsideOut shells faced inward without being cavities, or the reverse.
 	InsideOut int
+	// Notches are shells of a 3MF object that face inward and break through its surface.
+	Notches int
 	// Buried shells lie within another that faces the same way, and add nothing.
 	Buried int
 	// OpenEdges lack a triangle on one side. [Mesh.Section] closes the gaps.
@@ -53,12 +59,15 @@ type Repairs struct {
 
 // New builds a mesh from triangles whose unit is scale millimetres. Gaps up to
 // maxGapMM wide count as cracks.
-func New(triangles []stl.Triangle, scale, maxGapMM float64) (*Mesh, error) {
+//
+// For 3MF, objectEnds holds the number of triangles up to the end of each object. Its fill rule then
+// holds (core specification, 4.1.1): an object is where it winds positively, and objects are united.
+func New(triangles []stl.Triangle, objectEnds []int, scale, maxGapMM float64) (*Mesh, error) {
 	m := &Mesh{maxGapMM: maxGapMM}
 	if err := m.measure(triangles, scale); err != nil {
 		return nil, err
 	}
-	m.share(triangles, scale)
+	m.share(triangles, objectEnds, scale)
 	edges := m.listEdges()
 	if m.Repairs.Welded = m.weld(edges); m.Repairs.Welded > 0 {
 		edges = m.listEdges()
@@ -132,11 +141,14 @@ func (m *Mesh) measure(triangles []stl.Triangle, scale float64) error {
 	return nil
 }
 
-// share rounds the corners to the grid, and makes one vertex of those that are then equal.
-func (m *Mesh) share(triangles []stl.Triangle, scale float64) {
+// share rounds the corners to the grid, and makes one vertex of those that are then equal within an object.
+func (m *Mesh) share(triangles []stl.Triangle, objectEnds []int, scale float64) {
 	numbers := make(map[vertex]int32, len(triangles)/2)
 	m.faces = make([]face, 0, len(triangles))
-	for _, triangle := range triangles {
+	for i, triangle := range triangles {
+		if len(objectEnds) > 0 && i == objectEnds[len(m.objectEnds)] {
+			m.objectEnds, numbers = append(m.objectEnds, int32(len(m.vertices))), map[vertex]int32{}
+		}
 		if collapsed(triangle) {
 			continue
 		}
@@ -157,6 +169,9 @@ func (m *Mesh) share(triangles []stl.Triangle, scale float64) {
 		if !collapsed(f) {
 			m.faces = append(m.faces, f)
 		}
+	}
+	if len(objectEnds) > 0 {
+		m.objectEnds = append(m.objectEnds, int32(len(m.vertices)))
 	}
 }
 

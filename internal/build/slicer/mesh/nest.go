@@ -16,7 +16,7 @@ const (
 )
 
 // turnShells makes every outermost shell face outward, and turns what lies in it
-// along with it. A cavity is then the only shell that faces inward.
+// along with it. Only cavities, and notches in 3MF, then face inward.
 func (m *Mesh) turnShells(shells []*shell) {
 	for _, s := range shells {
 		s.turned = s.volume < 0
@@ -33,6 +33,35 @@ func (m *Mesh) turnShells(shells []*shell) {
 			}
 		}
 	}
+	m.markCarved(shells)
+}
+
+func (m *Mesh) markCarved(shells []*shell) {
+	carved := map[int]bool{}
+	for _, s := range shells {
+		if m.objectEnds != nil && s.volume < 0 != s.turned {
+			carved[s.object] = true
+		}
+	}
+	if len(carved) > 0 {
+		m.carved = make([]int32, len(m.faces))
+	}
+	for _, s := range shells {
+		for i := 0; i < len(s.faces) && carved[s.object]; i++ {
+			m.carved[s.faces[i]] = int32(s.object + 1)
+		}
+	}
+}
+
+// cuts reports whether a shell that faces inward may take something from one that faces outward.
+// One that lies all within it is the cavity of a solid that is inside out.
+func (s *shell) cuts(other *shell) bool {
+	for axis := range s.low {
+		if s.low[axis] >= other.high[axis] || other.low[axis] >= s.high[axis] {
+			return false
+		}
+	}
+	return s.object == other.object && other.volume > 0 && !(&box{s.low, s.high}).holds(&box{other.low, other.high})
 }
 
 // nest finds the smallest shell around each, from the largest down.
@@ -42,20 +71,25 @@ func (m *Mesh) nest(shells []*shell) {
 	for i, s := range shells {
 		boxes[i] = box{s.low, s.high}
 		var probes []vertex
+		enclosed := false
 		for j := i - 1; j >= 0; j-- {
-			if !boxes[j].holds(&boxes[i]) {
+			if !boxes[j].holds(&boxes[i]) || shells[j].object != s.object {
 				continue
 			}
 			if probes == nil {
 				probes = m.probes(s)
 			}
 			if outer := shells[j]; m.encloses(outer, probes) {
-				s.turned = outer.turned
+				s.turned, enclosed = outer.turned, true
 				if (s.volume < 0) == (outer.volume < 0) {
 					m.Repairs.Buried++
 				}
 				break
 			}
+		}
+		if m.objectEnds != nil && !enclosed && s.volume < 0 && slices.ContainsFunc(shells, s.cuts) {
+			s.turned = false
+			m.Repairs.Notches++
 		}
 	}
 }

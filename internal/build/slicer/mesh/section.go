@@ -1,7 +1,10 @@
 package mesh
 
 import (
+	"iter"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 )
@@ -20,7 +23,28 @@ type Section struct {
 // holes with a flat rim. Any other gap gives a [*GapError].
 func (m *Mesh) Section(heightMM float64) (Section, error) {
 	z := int32(polygon.Steps(heightMM))
-	c := m.cutAt(z)
+	if m.carved == nil {
+		return m.outline(m.cut(m.heights.facesAt(z), z))
+	}
+	byObject := map[int32][]int32{}
+	for f := range m.heights.facesAt(z) {
+		byObject[m.carved[f]] = append(byObject[m.carved[f]], f)
+	}
+	var all Section
+	for _, object := range slices.Sorted(maps.Keys(byObject)) {
+		one, err := m.outline(m.cut(slices.Values(byObject[object]), z))
+		if err == nil && object > 0 {
+			one.Loops, err = polygon.FillPositive(one.Loops)
+		}
+		if err != nil {
+			return Section{}, err
+		}
+		all = Section{append(all.Loops, one.Loops...), max(all.GapMM, one.GapMM), max(all.HoleMM, one.HoleMM), all.Sheets + one.Sheets}
+	}
+	return all, nil
+}
+
+func (m *Mesh) outline(c cutting) (Section, error) {
 	var chains []chain
 	for start := range c.nodes {
 		for c.nodes[start].surplus > 0 {
@@ -80,7 +104,7 @@ type node struct {
 // segment leads to a node. Its sibling is the next with the same start, or -1.
 type segment struct{ to, sibling int }
 
-func (m *Mesh) cutAt(z int32) cutting {
+func (m *Mesh) cut(faces iter.Seq[int32], z int32) cutting {
 	var c cutting
 	numbers := map[edge]int{}
 	nodeOn := func(e edge) int {
@@ -92,7 +116,7 @@ func (m *Mesh) cutAt(z int32) cutting {
 		}
 		return number
 	}
-	for f := range m.heights.facesAt(z) {
+	for f := range faces {
 		down, up := m.cutEdges(m.faces[f], z)
 		from, to := nodeOn(down), nodeOn(up)
 		c.segments = append(c.segments, segment{to, c.nodes[from].leaving})

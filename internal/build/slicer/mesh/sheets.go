@@ -14,7 +14,7 @@ func NewSheets(triangles []stl.Triangle, scale float64) (*Mesh, error) {
 	if err := m.measure(triangles, scale); err != nil {
 		return nil, err
 	}
-	if m.share(triangles, scale); len(m.faces) == 0 {
+	if m.share(triangles, nil, scale); len(m.faces) == 0 {
 		return nil, errors.New("its triangles have no size; check its unit")
 	}
 	m.indexAllHeights()
@@ -24,7 +24,8 @@ func NewSheets(triangles []stl.Triangle, scale float64) (*Mesh, error) {
 // Paths cuts the surfaces at a height above their lowest point, whichever way they face.
 // A path ends where its surface does, and where surfaces branch.
 func (m *Mesh) Paths(heightMM float64) (paths [][]polygon.Point) {
-	c := m.cutAt(int32(polygon.Steps(heightMM)))
+	z := int32(polygon.Steps(heightMM))
+	c := m.cut(m.heights.facesAt(z), z)
 	// ends holds the two nodes of each segment, and at the segments of each node.
 	var ends [][2]int
 	at, known := make([][]int, len(c.nodes)), map[[2]int]bool{}

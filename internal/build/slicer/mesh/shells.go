@@ -11,6 +11,8 @@ import (
 type shell struct {
 	faces     []int32
 	low, high vertex
+	// object counts the objects of a 3MF mesh from 0.
+	object int
 	// volume is negative if the shell faces inward. It is in grid steps, like area.
 	volume, area float64
 	// cracked is set if the shell is in several pieces.
@@ -38,6 +40,7 @@ func (m *Mesh) findShells(edges edgeList, open []edgeUse, maxGap int32) []*shell
 		s := byFirstFace[first]
 		if s == nil {
 			s = &shell{low: m.vertices[f[0]], high: m.vertices[f[0]]}
+			s.object, _ = slices.BinarySearch(m.objectEnds, f[0]+1)
 			byFirstFace[first], shells = s, append(shells, s)
 		}
 		s.faces = append(s.faces, int32(i))

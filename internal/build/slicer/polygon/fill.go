@@ -20,13 +20,20 @@ const (
 // Fill returns the area that the loops wind around: where the counter-clockwise
 // and the clockwise ones do not cancel.
 func Fill(loops []Loop) (Region, error) {
+	return fill(loops, func(winding int) bool { return winding != 0 })
+}
+
+// FillPositive returns the area where more loops run counter-clockwise than clockwise.
+func FillPositive(loops []Loop) (Region, error) { return fill(loops, positive) }
+
+func fill(loops []Loop, inside func(winding int) bool) (Region, error) {
 	edges := appendLoops(nil, loops, 1)
 	pieces, err := snapGiven(edges)
 	if err != nil {
 		return nil, err
 	}
 	crossings := (len(pieces) - len(edges)) / 2
-	arrows := boundary(merge(pieces), func(winding int) bool { return winding != 0 })
+	arrows := boundary(merge(pieces), inside)
 	if crossings-len(arrows) > maxBuriedCrossings+crossingsPerEdge*len(edges) {
 		return nil, ErrTangled
 	}
