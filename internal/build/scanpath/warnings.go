@@ -40,6 +40,20 @@ func (w *Warnings) NoteIn(layer int, matter, format string, args ...any) {
 	w.keep(message{layer: layer, isNote: true}, matter, format, args...)
 }
 
+// Weight says whether a message is a warning or a note.
+type Weight bool
+
+// The weights.
+const (
+	AsWarning Weight = true
+	AsNote    Weight = false
+)
+
+// Say is [Warnings.AddIn] or [Warnings.NoteIn], by weight.
+func (w *Warnings) Say(weight Weight, layer int, matter, format string, args ...any) {
+	w.keep(message{layer: layer, isNote: weight == AsNote}, matter, format, args...)
+}
+
 func (w *Warnings) keep(m message, matter, format string, args ...any) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
