@@ -44,6 +44,12 @@ func encodeLayer(layer *core.Layer) *pb.Layer {
 			}
 			m.Group[i] = uint32(mark.Group)
 		}
+		if mark.ThicknessMM != 0 {
+			if m.ThicknessMm == nil {
+				m.ThicknessMm = make([]float64, n)
+			}
+			m.ThicknessMm[i] = mark.ThicknessMM
+		}
 	}
 	return &pb.Layer{Number: uint32(layer.Number), ThicknessMm: layer.ThicknessMM, HeightMm: layer.HeightMM, Styles: styles.encoded, Marks: m, OneClock: layer.OneClock}
 }
@@ -55,8 +61,10 @@ func decodeLayer(message *pb.Layer) (*core.Layer, error) {
 	}
 	err := checkLengths(len(m.Style), "marks", len(m.FromXMm), len(m.FromYMm), len(m.ToXMm), len(m.ToYMm), len(m.PowerW),
 		len(m.StartsPath), len(m.Joined), len(m.WaitS), len(m.PauseS), len(m.StartS))
-	if err == nil && len(m.Group) > 0 {
-		err = checkLengths(len(m.Style), "marks", len(m.Group))
+	for _, optional := range []int{len(m.Group), len(m.ThicknessMm)} {
+		if err == nil && optional > 0 {
+			err = checkLengths(len(m.Style), "marks", optional)
+		}
 	}
 	if err != nil {
 		return nil, err
@@ -78,6 +86,9 @@ func decodeLayer(message *pb.Layer) (*core.Layer, error) {
 	}
 	for i, group := range m.Group {
 		marks[i].Group = int(group)
+	}
+	for i, mm := range m.ThicknessMm {
+		marks[i].ThicknessMM = mm
 	}
 	return &core.Layer{Number: int(message.Number), ThicknessMM: message.ThicknessMm, HeightMM: message.HeightMm, Marks: marks, OneClock: message.OneClock}, nil
 }

@@ -51,15 +51,21 @@ func (m *layerModel) readyFor(mark int) error {
 	return nil
 }
 
+// isFill reports whether a mark only makes metal, so that there is nothing to simulate.
+func (m *layerModel) isFill(mark int) bool { return m.layer.Marks[mark].Style.Kind == core.Fill }
+
 func (m *layerModel) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
 	if err := m.readyFor(req.Mark); err != nil {
 		return nil, err
+	}
+	if m.isFill(req.Mark) {
+		return []core.Sample{{SubsurfaceK: m.setup.PlateTemperatureK}}, nil
 	}
 	return m.solver.Subsurface(ctx, req)
 }
 
 func (m *layerModel) Advance(ctx context.Context, req core.AdvanceRequest) error {
-	if err := m.readyFor(req.Mark); err != nil {
+	if err := m.readyFor(req.Mark); err != nil || m.isFill(req.Mark) {
 		return err
 	}
 	return m.solver.Advance(ctx, req)

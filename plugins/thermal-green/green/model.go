@@ -85,6 +85,9 @@ func (m *model) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]cor
 	if err != nil {
 		return nil, err
 	}
+	if mark.Style.Kind == core.Fill {
+		return []core.Sample{{SubsurfaceK: m.plateK}}, nil
+	}
 	m.runUntilStartOf(mark)
 	count := max(1, int(math.Ceil(mark.LengthMM()/sampleSpacingMM-1e-6)))
 	m.risesK = append(m.risesK[:0], make([]float64, count)...)
@@ -93,11 +96,15 @@ func (m *model) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]cor
 		if !positiveOrZero(when.fromS) || !positiveOrZero(when.toS) {
 			return nil, fmt.Errorf("a vector at %g mm/s cannot be read with a lag of %g s", mark.Style.SpeedMMS, req.LagS)
 		}
-		top := slab{bottomMM: m.layer.ThicknessMM}
+		top := slab{bottomMM: m.layer.VectorThicknessMM(mark)}
 		m.space.read(mark.From, mark.To, top, when, m.risesK)
 		m.toCome().read(mark.From, mark.To, top, when, m.risesK)
 	} else {
-		m.space.read(mark.From, mark.To, m.beneath, ahead{}, m.risesK)
+		beneath := m.beneath
+		if mark.ThicknessMM > 0 {
+			beneath = slab{topMM: mark.ThicknessMM, bottomMM: 2 * mark.ThicknessMM}
+		}
+		m.space.read(mark.From, mark.To, beneath, ahead{}, m.risesK)
 	}
 	samples := make([]core.Sample, count)
 	for i, riseK := range m.risesK {

@@ -44,6 +44,7 @@ def layer(m: Message) -> Layer:
         starts_path=integers(marks, 7) != 0, joined=integers(marks, 8) != 0,
         wait_s=floats(marks, 9), pause_s=floats(marks, 10), start_s=floats(marks, 11),
         group=integers(marks, 12) if marks.has(12) else np.zeros(len(power_w), dtype=np.int64),
+        vector_thickness_mm=floats(marks, 13) if marks.has(13) else np.zeros(len(power_w)),
     )
 
 

@@ -3,7 +3,7 @@
 A name ends in its unit. x and y are the machine's, and heights are from the plate.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from ._interpreter import require
@@ -71,7 +71,7 @@ class Follower:
 class Style:
     """How a vector is scanned, but for its power."""
 
-    kind: str  # "hatch", "contour", "support" or "track"; expect others
+    kind: str  # "hatch", "contour", "support", "track", or "fill" (metal that a later layer melts); expect others
     tag: str  # the input's name for the part or region, which is the user's text
     laser: str  # the machine's name for it, "1" where the input names none
     speed_mm_s: float
@@ -103,6 +103,8 @@ class Layer:
     pause_s: Floats  # the whole time since the vector before ended (with one_clock, the same laser's)
     start_s: Floats  # when the vector begins, counted from the layer's first
     group: Integers  # zero where lasers take turns; the lasers of consecutive vectors in one group begin together
+    # Zero, unless the vector also melts unscanned layers beneath it: then the whole depth.
+    vector_thickness_mm: Floats = field(default_factory=lambda: np.zeros(0))
 
     def __len__(self) -> int:
         return len(self.power_w)

@@ -979,7 +979,10 @@ type Marks struct {
 	// Empty, or zeros, where lasers take turns. Consecutive vectors with the same nonzero
 	// group are scanned at the same time: the lasers begin together, each scans its own
 	// vectors in order, and what follows waits for the last of them.
-	Group         []uint32 `protobuf:"varint,12,rep,packed,name=group,proto3" json:"group,omitempty"`
+	Group []uint32 `protobuf:"varint,12,rep,packed,name=group,proto3" json:"group,omitempty"`
+	// Empty, or zeros, unless a vector also melts layers beneath it that were not scanned, as in a core
+	// that is scanned in every second layer. It is then the whole depth, the vector's own layer included.
+	ThicknessMm   []float64 `protobuf:"fixed64,13,rep,packed,name=thickness_mm,json=thicknessMm,proto3" json:"thickness_mm,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1098,10 +1101,19 @@ func (x *Marks) GetGroup() []uint32 {
 	return nil
 }
 
+func (x *Marks) GetThicknessMm() []float64 {
+	if x != nil {
+		return x.ThicknessMm
+	}
+	return nil
+}
+
 // Style is how a vector is scanned, but for its power.
 type Style struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// "hatch", "contour", "support" or "track". Expect others.
+	// "hatch", "contour", "support" or "track". Expect others. A thermal model also gets "fill", after
+	// a layer's own vectors: one of a later layer that melts this one's powder too, and so makes
+	// metal here. It takes next to no time, and is advanced with no power.
 	Kind string `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"`
 	// The input's name for the part or region. It is the user's text.
 	Tag string `protobuf:"bytes,2,opt,name=tag,proto3" json:"tag,omitempty"`
@@ -2965,7 +2977,7 @@ const file_meltplan_proto_rawDesc = "" +
 	"\theight_mm\x18\x03 \x01(\x01R\bheightMm\x12*\n" +
 	"\x06styles\x18\x04 \x03(\v2\x12.meltplan.v1.StyleR\x06styles\x12(\n" +
 	"\x05marks\x18\x05 \x01(\v2\x12.meltplan.v1.MarksR\x05marks\x12\x1b\n" +
-	"\tone_clock\x18\x06 \x01(\bR\boneClock\"\xb6\x02\n" +
+	"\tone_clock\x18\x06 \x01(\bR\boneClock\"\xd9\x02\n" +
 	"\x05Marks\x12\x1a\n" +
 	"\tfrom_x_mm\x18\x01 \x03(\x01R\afromXMm\x12\x1a\n" +
 	"\tfrom_y_mm\x18\x02 \x03(\x01R\afromYMm\x12\x16\n" +
@@ -2980,7 +2992,8 @@ const file_meltplan_proto_rawDesc = "" +
 	"\apause_s\x18\n" +
 	" \x03(\x01R\x06pauseS\x12\x17\n" +
 	"\astart_s\x18\v \x03(\x01R\x06startS\x12\x14\n" +
-	"\x05group\x18\f \x03(\rR\x05group\"\xcd\x02\n" +
+	"\x05group\x18\f \x03(\rR\x05group\x12!\n" +
+	"\fthickness_mm\x18\r \x03(\x01R\vthicknessMm\"\xcd\x02\n" +
 	"\x05Style\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x10\n" +
 	"\x03tag\x18\x02 \x01(\tR\x03tag\x12\x14\n" +

@@ -39,7 +39,7 @@ func compare(t *testing.T, degrees, offsetCells, asideCells, pauseS float64) (go
 	lateS := setup.ReferenceStepS(testpart.LayerMM) / 2
 	ls.Add(method.TimedPiece{From: grid.Locate(marks[0].From), To: grid.Locate(marks[0].To), StartS: lateS, EndS: lateS + lengthMM/speedMMS, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)})
 	from, to, riseK := grid.Locate(marks[1].From), grid.Locate(marks[1].To), make([]float32, len(samples))
-	ls.AddTo(riseK, new(setup.Row(&marks[1], from, to, lengthMM/speedMMS+pauseS, 0)))
+	ls.AddTo(riseK, new(setup.Row(&marks[1], from, to, lengthMM/speedMMS+pauseS, 0)), 1)
 	for q, sample := range samples {
 		gotK, wantK = gotK+float64(riseK[q])/n, wantK+(sample.SubsurfaceK-setup.PlateTemperatureK)/n
 	}
@@ -64,7 +64,7 @@ func TestLineThatIsBeingScannedEndsAtTheLaser(t *testing.T) {
 	read := func(piece method.TimedPiece, nowS float64) (riseK [50]float32) {
 		ls := newLines(setup)
 		ls.Add(piece)
-		ls.AddTo(riseK[:], &method.Row{Count: len(riseK), First: core.Point{X: 50, Y: 51}, Step: core.Point{X: 0.8, Y: 0.6}, FirstS: nowS})
+		ls.AddTo(riseK[:], &method.Row{Count: len(riseK), First: core.Point{X: 50, Y: 51}, Step: core.Point{X: 0.8, Y: 0.6}, FirstS: nowS}, 1)
 		return riseK
 	}
 	got, want := read(piece, 1.002), read(piece.During(1, 1.002), 1.002)

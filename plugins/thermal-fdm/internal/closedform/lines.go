@@ -108,10 +108,10 @@ func (ls *Lines) deeperS(shallow, deep method.Beam) float64 {
 }
 
 // AddTo adds the rise of the layer in which Tb is read to a row's samples, as bilinear means of the cells would give it.
-func (ls *Lines) AddTo(riseK []float32, row *method.Row) {
+func (ls *Lines) AddTo(riseK []float32, row *method.Row, depth int) {
 	for i := range ls.lines {
 		var v view
-		if v.look(&ls.lines[i], row, bilinear, ls.setup.ReadDepth()) {
+		if v.look(&ls.lines[i], row, bilinear, depth) {
 			v.addTo(riseK, row)
 		}
 	}

@@ -28,6 +28,7 @@ type Layer struct {
 	marks     []core.Mark
 	timetable method.Timetable
 	mesh      *mesh.Mesh
+	layersMM  solid.Profile
 
 	lines  *closedform.Lines
 	fine   *fine.Field
@@ -56,8 +57,9 @@ func newLayer(setup *method.Setup, window *solid.Window, layer *core.Layer, star
 	m, kernel := mesh.New(solid.NewGrid(setup), window), stencil.Kernels()[0]
 	l := &Layer{
 		setup: setup, marks: layer.Marks, timetable: method.NewTimetable(layer), mesh: m, start: start, leastLagS: math.Inf(1),
-		lines: closedform.New(setup, m.Scheme, window.ThicknessMM(), coarse.TickS(setup)),
-		fine:  fine.New(setup, m, kernel), coarse: coarse.New(setup, m, kernel),
+		layersMM: window.ThicknessMM(),
+		lines:    closedform.New(setup, m.Scheme, window.ThicknessMM(), coarse.TickS(setup)),
+		fine:     fine.New(setup, m, kernel), coarse: coarse.New(setup, m, kernel),
 	}
 	l.sampler = newSampler(setup, m, l.fine, l.coarse)
 	if start != nil {
@@ -76,7 +78,7 @@ func (l *Layer) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]cor
 	l.runUntil(l.startS(req.Mark))
 	mark, grid := &l.marks[req.Mark], &l.mesh.Grid
 	row := l.setup.Row(mark, grid.Locate(mark.From), grid.Locate(mark.To), l.nowS, req.LagS)
-	return l.sampler.sample(mark, &row, l.lines, l.nowS), nil
+	return l.sampler.mean(mark, &row, l.setup.Depths(mark, &l.layersMM), l.lines, l.nowS), nil
 }
 
 // Delay puts off all the marks that have not been advanced.

@@ -1,6 +1,7 @@
 package fast
 
 import (
+	"math/bits"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
@@ -9,11 +10,9 @@ import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fine"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
-
-// beneathSlab is that of the layer beneath the top one.
-const beneathSlab = 1
 
 // sampler reads Tb along a mark.
 type sampler struct {
@@ -24,6 +23,8 @@ type sampler struct {
 	// powderFourierPerS is the Fourier number of the powder under the top layer, for one second.
 	powderFourierPerS float64
 
+	// The mark in hand stands on the layer beneath, and is read in the layer depth.
+	beneath, depth int
 	// nowS is when the sample in hand is read.
 	nowS float64
 	// shapes are those of the coarse nodes that this mark has met last. Neighbours do not displace each other.
@@ -49,13 +50,27 @@ func newSampler(setup *method.Setup, m *mesh.Mesh, fine *fine.Field, coarse *coa
 	return sampler{setup: setup, mesh: m, fine: fine, coarse: coarse, powderFourierPerS: setup.PowderFourier(1, float64(m.Scheme.LayerMM[0]))}
 }
 
+// mean reads a mark in each of its layers. That is one, unless it melts unscanned layers.
+func (s *sampler) mean(mark *core.Mark, row *method.Row, d method.Depths, lines *closedform.Lines, nowS float64) []core.Sample {
+	s.beneath, s.depth = d.Beneath, d.First
+	means := s.sample(mark, row, lines, nowS)
+	for s.depth < d.Last {
+		s.depth++
+		means = slices.Clone(means)
+		for q, deeper := range s.sample(mark, row, lines, nowS) {
+			means[q].SubsurfaceK += (deeper.SubsurfaceK - means[q].SubsurfaceK) / float64(s.depth-d.First+1)
+		}
+	}
+	return means
+}
+
 func (s *sampler) sample(mark *core.Mark, row *method.Row, lines *closedform.Lines, nowS float64) []core.Sample {
 	count := row.Count
 	s.riseK, s.samples = slices.Grow(s.riseK[:0], 2*count)[:2*count], slices.Grow(s.samples[:0], count)[:count]
 	clear(s.riseK)
 	linesK, aheadK := s.riseK[:count], s.riseK[count:]
 	s.reading++
-	lines.AddTo(linesK, row)
+	lines.AddTo(linesK, row, s.depth)
 	if s.setup.Surface {
 		s.fine.AddAhead(aheadK, row, nowS)
 	} else {
@@ -73,7 +88,7 @@ func (s *sampler) sample(mark *core.Mark, row *method.Row, lines *closedform.Lin
 		if nearestX, nearestY := solid.Outer(int(p.X+0.5)), solid.Outer(int(p.Y+0.5)); nearestX != tileX || nearestY != tileY {
 			tileX, tileY = nearestX, nearestY
 			if open = s.mesh.IsOpen(tileX, tileY); open {
-				shape, hasFine = s.shapeOf(tileX, tileY, 0, s.setup.ReadDepth()), s.fine.Holds(tileX, tileY)
+				shape, hasFine = s.shapeOf(tileX, tileY, 0, slab.Of(s.depth)), s.fine.Holds(tileX, tileY)
 			}
 		}
 		var overPowder float32
@@ -106,9 +121,10 @@ func (s *sampler) shapeOf(tileX, tileY, body, k int) *coarse.Shape {
 
 // fineK is the fine field's bilinear mean over four cells that all lie on metal.
 func (s *sampler) fineK(x, y int, east, north float32) float32 {
-	southK, northK := s.fine.RiseK(x, y, beneathSlab), s.fine.RiseK(x, y+1, beneathSlab)
-	southK += east * (s.fine.RiseK(x+1, y, beneathSlab) - southK)
-	northK += east * (s.fine.RiseK(x+1, y+1, beneathSlab) - northK)
+	k := slab.Of(s.depth)
+	southK, northK := s.fine.RiseK(x, y, k), s.fine.RiseK(x, y+1, k)
+	southK += east * (s.fine.RiseK(x+1, y, k) - southK)
+	northK += east * (s.fine.RiseK(x+1, y+1, k) - northK)
 	return southK + north*(northK-southK)
 }
 
@@ -117,7 +133,6 @@ func (s *sampler) fineK(x, y int, east, north float32) float32 {
 func (s *sampler) nearEdge(p core.Point, aheadK float32, elapsedS float64) (riseK, overPowder float32) {
 	firstX, firstY := int(p.X), int(p.Y)
 	east, north := float32(p.X-float64(firstX)), float32(p.Y-float64(firstY))
-	readSlab := solid.Column(s.setup.ReadDepth())
 	var overSolidK, overPowderK, powder, total float32
 	for corner, weight := range [...]float32{(1 - east) * (1 - north), east * (1 - north), (1 - east) * north, east * north} {
 		x, y := firstX+corner&1, firstY+corner>>1
@@ -127,16 +142,19 @@ func (s *sampler) nearEdge(p core.Point, aheadK float32, elapsedS float64) (rise
 		if column&1 == 0 {
 			continue
 		}
-		k := int(column >> 1 & readSlab)
+		k, onMetal := 0, column>>s.beneath&1 != 0
+		if onMetal { // which may end above the layer to be read
+			k = slab.Of(min(s.depth, s.beneath+bits.TrailingZeros32(uint32(^column>>s.beneath))-1))
+		}
 		cellK := s.fine.RiseK(x, y, k) + s.shapeOf(tileX, tileY, tile.BodyOf(lane), k).At(float32(x&(solid.Side-1)), float32(y&(solid.Side-1)))
-		if total += weight; column&2 != 0 {
+		if total += weight; onMetal {
 			overSolidK += weight * cellK
 		} else {
 			overPowderK, powder = overPowderK+weight*cellK, powder+weight
 		}
 	}
 	if powder > 0 && !s.setup.Surface {
-		overPowderK *= throughPowder(s.powderFourierPerS * elapsedS)
+		overPowderK *= throughPowder(s.powderFourierPerS * elapsedS / float64(s.beneath*s.beneath))
 	}
 	return (aheadK + overSolidK + overPowderK) / total, powder / total
 }

@@ -70,14 +70,6 @@ func (s *Setup) Samples(lengthMM float64) int {
 	return max(1, int(math.Ceil(lengthMM/s.CellMM-1e-6)))
 }
 
-// ReadDepth returns which layer Tb is read in, counted from the top.
-func (s *Setup) ReadDepth() int {
-	if s.Surface {
-		return 0
-	}
-	return 1
-}
-
 // ReferenceStepS returns half the stability limit 1/(2α(2/Δx² + 1/Δz²)).
 func (s *Setup) ReferenceStepS(thicknessMM float64) float64 {
 	return 0.5 / (2 * s.Material.DiffusivityMM2S() * (2/(s.CellMM*s.CellMM) + 1/(thicknessMM*thicknessMM)))

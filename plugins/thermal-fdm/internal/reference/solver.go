@@ -22,6 +22,7 @@ type Solver struct {
 	window window
 
 	marks     []core.Mark
+	layersMM  solid.Profile
 	timetable method.Timetable
 	nowS      float64
 	// begun counts the marks that have been given their powers.
@@ -92,6 +93,7 @@ func (s *Solver) Lay(layers *solid.Window) {
 // Scan readies the solver for the layer that was laid last.
 func (s *Solver) Scan(layers *solid.Window, layer *core.Layer) method.LayerSolver {
 	s.marks, s.timetable, s.nowS, s.begun, s.pieces = layer.Marks, method.NewTimetable(layer), 0, 0, nil
+	s.layersMM = layers.ThicknessMM()
 	s.openWindow(layers)
 	return s
 }

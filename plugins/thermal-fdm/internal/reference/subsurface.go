@@ -16,12 +16,12 @@ func (s *Solver) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]
 	if s.Surface {
 		defer s.save()()
 	}
-	samples := make([]core.Sample, row.Count)
+	samples, depths := make([]core.Sample, row.Count), s.Depths(mark, &s.layersMM)
 	for q := range samples {
 		if err := s.runUntil(ctx, row.TimeS(q)); err != nil {
 			return nil, err
 		}
-		samples[q] = s.sample(row.At(q), mark.PauseS+(float64(q)+0.5)/float64(row.Count)*mark.DurationS())
+		samples[q] = s.sample(row.At(q), depths, mark.PauseS+(float64(q)+0.5)/float64(row.Count)*mark.DurationS())
 	}
 	return samples, nil
 }
@@ -41,8 +41,8 @@ func (s *Solver) save() (restore func()) {
 }
 
 // sample is the bilinear mean over the four nearest cells that are solid in the top layer.
-func (s *Solver) sample(p core.Point, elapsedS float64) core.Sample {
-	top, beneath := s.window.sheets[0], s.window.sheets[1]
+func (s *Solver) sample(p core.Point, d method.Depths, elapsedS float64) core.Sample {
+	top, beneath := s.window.sheets[0], s.window.sheets[d.Beneath]
 	var riseK, overPowder, total float64
 	for j := method.Floor(p.Y); j <= method.Floor(p.Y)+1; j++ {
 		for i := method.Floor(p.X); i <= method.Floor(p.X)+1; i++ {
@@ -56,9 +56,9 @@ func (s *Solver) sample(p core.Point, elapsedS float64) core.Sample {
 			case s.Surface:
 				riseK += weight * top.riseK[at]
 			case beneath.solid[at]:
-				riseK += weight * beneath.riseK[at]
+				riseK += weight * s.meanK(at, d)
 			default:
-				riseK += weight * top.riseK[at] * method.ThroughPowder(s.PowderFourier(elapsedS, top.thicknessMM))
+				riseK += weight * top.riseK[at] * method.ThroughPowder(s.PowderFourier(elapsedS, float64(d.Beneath)*top.thicknessMM))
 			}
 			if !beneath.solid[at] {
 				overPowder += weight
@@ -66,4 +66,17 @@ func (s *Solver) sample(p core.Point, elapsedS float64) core.Sample {
 		}
 	}
 	return core.Sample{SubsurfaceK: s.PlateTemperatureK + riseK/total, OverPowder: overPowder / total}
+}
+
+// meanK returns a column's mean rise over the layers to be read. Where the metal ends, its lowest cell stands in.
+func (s *Solver) meanK(at int, d method.Depths) float64 {
+	var sumK, riseK float64
+	solid := true
+	for _, layer := range s.window.sheets[d.First : d.Last+1] {
+		if solid = solid && layer.solid[at]; solid {
+			riseK = layer.riseK[at]
+		}
+		sumK += riseK
+	}
+	return sumK / float64(d.Last-d.First+1)
 }
