@@ -87,13 +87,19 @@ func (s *Session) EstimateDisk() Disk {
 	}
 	add(schedule.NameOf(schedule.FileName, p.CompressSchedule), size(rowRate), remedy, size(rowRate)-size(compressedRate))
 	for i, entry := range p.Exporters {
-		file, ours := exporterFiles[entry.Name]
-		if !ours || len(entry.Command) > 0 {
+		name := entry.Name
+		if i < len(s.exporters) && s.exporters[i] != nil {
+			name = s.exporters[i].Name // as it calls itself, however the pipeline names it
+		}
+		file, ours := exporterFiles[name]
+		if !ours {
 			add(fmt.Sprintf("the files of exporters[%d] (a guess)", i), size(otherExporterRate), "", 0)
 			continue
 		}
-		if add(file.name, size(file.rate)+s.meshBytes(i), "", 0); entry.Name == "xml" && entry.Config["scan_folder"] != "false" {
-			add("scan/", size(scanFolderRate), fmt.Sprintf("set exporters[%d].config.scan_folder to false, as build.scn holds the same files", i), size(scanFolderRate))
+		add(file.name, size(file.rate)+s.meshBytes(i), "", 0)
+		if name == "xml" && entry.Config["scan_folder"] != "false" {
+			remedy := fmt.Sprintf("set exporters[%d].config.scan_folder to false, as build.scn holds the same files", i)
+			add("scan/", size(scanFolderRate), remedy, size(scanFolderRate))
 		}
 	}
 	if bytes := s.fieldBytes(); bytes > 0 {

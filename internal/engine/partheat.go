@@ -8,7 +8,6 @@ import (
 	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
-	"github.com/meltplan/meltplan/internal/physics/keyhole"
 	"github.com/meltplan/meltplan/internal/physics/partheat"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -28,7 +27,7 @@ type partHeat struct {
 	hottestCutShortK                         float64
 }
 
-func (s *Session) newPartHeat(sim Simulation) (_ *partHeat, err error) {
+func (s *Session) newPartHeat(sim Simulation, absorbed *absorption) (_ *partHeat, err error) {
 	p := s.Pipeline
 	h := &partHeat{machine: &p.Machine, settings: &p.PartHeat, waits: sim.Waits, summary: record.PartHeat{InSchedule: s.layerwise()}}
 	if !p.PartHeat.Enabled {
@@ -37,30 +36,13 @@ func (s *Session) newPartHeat(sim Simulation) (_ *partHeat, err error) {
 	settings := partheat.Settings{
 		Build: s.Survey.Build, Material: p.Material.Core(), PlateK: p.Machine.PlateTemperatureK, BarePlate: p.Input.BarePlate,
 		PowderConductivityWMK: p.PartHeat.PowderConductivityWMK, DwellS: p.Machine.DwellS, MinLayerS: p.Machine.MinLayerS,
-		MaxStartK: p.PartHeat.MaxStartK, MaxWaitS: p.PartHeat.MaxWaitS, AbsorbedW: s.absorption(), Threads: s.Threads,
+		MaxStartK: p.PartHeat.MaxStartK, MaxWaitS: p.PartHeat.MaxWaitS, AbsorbedW: absorbed.absorbedW, Threads: s.Threads,
 	}
 	if sim.Nominal {
 		settings.MaxStartK = 0
 	}
 	h.model, err = partheat.New(settings)
 	return h, err
-}
-
-// absorption returns how much of a beam's power stays in the part.
-func (s *Session) absorption() func(powerW float64, style *core.Style) float64 {
-	p := s.Pipeline
-	share := p.Material.Absorptivity
-	_, origin := keyhole.For(p.Material.Core())
-	switch {
-	case p.PartHeat.Absorptivity.Given:
-		share = p.PartHeat.Absorptivity.Value
-	case origin != keyhole.Theory || p.MeltPool.Name == "keyhole":
-		alloy := s.KeyholeAlloy()
-		return func(powerW float64, style *core.Style) float64 {
-			return powerW * alloy.Beam(powerW, style.SpeedMMS, style.SpotUM, keyhole.RoomK).Absorptivity
-		}
-	}
-	return func(powerW float64, _ *core.Style) float64 { return share * powerW }
 }
 
 // checkPartHeat looks for plugins that cannot do what part_heat asks of them.

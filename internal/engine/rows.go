@@ -30,7 +30,7 @@ type rowMaker struct {
 func (s *Session) newRowMaker() *rowMaker {
 	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}, swingTest: swingTestOf(s.Pipeline.Defaults().ToleratesSwings)}
 	m.overhangs.plugin, m.overhangs.barePlate = s.thermal.Name, s.Pipeline.Input.BarePlate
-	if s.poolIsCalibrated() {
+	if calibrates(s.Calibration, &s.meltPool.Description) {
 		m.calibration = s.Calibration
 	}
 	for _, set := range s.Survey.Sets {

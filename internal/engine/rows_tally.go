@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -11,8 +10,12 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 )
 
-// farShare is how far from its target a pool may be before the run says so.
-const farShare = 0.1
+const (
+	// farShare is how far from its target a pool may be before the run says so.
+	farShare = 0.1
+	// A piece is far above nominal from these multiples of its nominal power, or of that power's depth over width on a cold plate.
+	farPower, farKeyhole = 1.3, 1.5
+)
 
 // rowTally sums up the rows of one layer, or of all that have been noted.
 type rowTally struct {
@@ -27,8 +30,12 @@ type rowTally struct {
 	missedMM float64
 	// unfusedMM is the length on solid metal that is beyond the fusion guard's bound, and worstFusion its highest ratio.
 	unfusedMM, worstFusion float64
-	swings                 swings
-	footprint              footprint
+	// raisedMM is the length that is far above nominal power, and highestShare its highest multiple of that.
+	raisedMM, highestShare float64
+	// keyholingMM is the length that raised power takes far above the nominal keyhole risk, and worstKeyhole its highest ratio.
+	keyholingMM, worstKeyhole float64
+	swings                    swings
+	footprint                 footprint
 }
 
 func (t *rowTally) addControlled(row *schedule.Row, mark *core.Mark, target *planner.Target, pool core.Pool) {
@@ -44,6 +51,12 @@ func (t *rowTally) addControlled(row *schedule.Row, mark *core.Mark, target *pla
 		if math.Abs(target.Of(pool)-target.Target) > farShare*target.Target {
 			t.missedMM += lengthMM
 		}
+	}
+	if row.PowerW > farPower*row.NominalPowerW {
+		t.raisedMM, t.highestShare = t.raisedMM+lengthMM, max(t.highestShare, row.PowerW/row.NominalPowerW)
+	}
+	if row.PowerW > row.NominalPowerW && row.KeyholeRatio > farKeyhole {
+		t.keyholingMM, t.worstKeyhole = t.keyholingMM+lengthMM, max(t.worstKeyhole, row.KeyholeRatio)
 	}
 	const tableError = 1.002
 	if target.MaxFusionRatio > 0 && row.FusionRatio > tableError*target.MaxFusionRatio && !row.MostlyOverPowder() {
@@ -63,6 +76,8 @@ func (m *rowMaker) note(t *rowTally) {
 	all.chosenKMM += t.chosenKMM
 	all.missedMM += t.missedMM
 	all.unfusedMM, all.worstFusion = all.unfusedMM+t.unfusedMM, max(all.worstFusion, t.worstFusion)
+	all.raisedMM, all.highestShare = all.raisedMM+t.raisedMM, max(all.highestShare, t.highestShare)
+	all.keyholingMM, all.worstKeyhole = all.keyholingMM+t.keyholingMM, max(all.worstKeyhole, t.worstKeyhole)
 	all.swings.merge(t.swings)
 	m.overhangs.add(t.footprint)
 }
@@ -74,24 +89,32 @@ func widen(r *calibration.Range, by calibration.Range) {
 	}
 }
 
-// warnings returns what the user should know about the layers that have been noted.
-func (m *rowMaker) warnings() []string {
+// advise says what the user should know about the layers that have been noted.
+func (m *rowMaker) advise(say *messages) {
 	t := &m.noted
 	// Some vectors always run hotter than a plate can be heated, so it is the mean that is judged.
 	if t.chosenMM > 0 {
 		t.used.SubsurfaceK.Include(math.Round(t.chosenKMM / t.chosenMM))
 	}
-	warnings := slices.Concat(m.overhangs.warnings(), m.calibration.Outside(t.used), m.swingTest.warnings(t.swings))
+	say.add(slices.Concat(m.overhangs.warnings(), m.calibration.Outside(t.used), m.swingTest.warnings(t.swings)), nil)
 	if share := t.missedMM / t.totals.ControlledMM; share > 0.01 {
-		warnings = append(warnings, fmt.Sprintf("on %.0f%% of the controlled length the melt pool is more than %.0f%% from its target, though no limit holds the power; "+
-			"lower control.power_step_w, or check that the melt pool model has no jumps", 100*share, 100*farShare))
+		say.warn("on %.0f%% of the controlled length the melt pool is more than %.0f%% from its target, though no limit holds the power; "+
+			"lower control.power_step_w, or check that the melt pool model has no jumps", 100*share, 100*farShare)
+	}
+	const lower = "lower control.max_power_w to a share such as 110%, and give your laser's greatest power as machine.laser_max_w"
+	if t.raisedMM > 0 {
+		say.warn("%.4g mm of vectors get far more than their nominal power, up to %.0f%% of it, which risks keyhole pores; %s",
+			t.raisedMM, 100*t.highestShare, lower)
+	} else if t.keyholingMM > 0.01*t.totals.ControlledMM {
+		say.warn("on %.4g mm of vectors the raised power makes the pool up to %.2g times as deep for its width as on a cold plate, "+
+			"which risks keyhole pores; take a smaller target, or lower control.max_power_w", t.keyholingMM, t.worstKeyhole)
 	}
 	if t.unfusedMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("the fusion guard cannot hold on %.4g mm of vectors, as the upper power limit is too low: the lack-of-fusion index reaches %.3g times that of nominal power; "+
-			"raise max_power_w, or accept the risk with a higher max_fusion_ratio", t.unfusedMM, min(t.worstFusion, 999)))
+		say.warn("the fusion guard cannot hold on %.4g mm of vectors, as the upper power limit is too low: the lack-of-fusion index reaches "+
+			"%.3g times that of nominal power; raise the limit, or accept the risk with a higher max_fusion_ratio",
+			t.unfusedMM, min(t.worstFusion, 999))
 	}
 	if t.belowMinMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("%.4g mm of vectors over powder get less than min_power_w, because that limit is above their nominal power, and no piece over powder gets more than nominal", t.belowMinMM))
+		say.note("%.4g mm of vectors over powder get less than min_power_w, as no piece over powder gets more than its nominal power", t.belowMinMM)
 	}
-	return warnings
 }

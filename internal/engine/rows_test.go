@@ -33,7 +33,7 @@ func (w *warmer) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]co
 
 func (*warmer) Advance(context.Context, core.AdvanceRequest) error { return nil }
 
-// scheduledHatch returns a hatch that has been through the loop, with version 2's defaults.
+// scheduledHatch returns a hatch that has been through the loop, with the newest defaults.
 func scheduledHatch(t testing.TB, vectors int) (*Simulated, *planner.Planner, *rowMaker) {
 	t.Helper()
 	p, err := pipeline.Parse("", []byte("material: IN718\ncontrol: {target_area_mm2: 0.013}"))
@@ -42,7 +42,7 @@ func scheduledHatch(t testing.TB, vectors int) (*Simulated, *planner.Planner, *r
 	}
 	p.ResolveAids(false)
 	tables := pooltable.New(halfSphere{}, pooltable.Domain{LowestW: 110, HighestW: 242, ColdestK: 273, MeltingK: 1610, PlateK: 293})
-	l, plans := &Simulated{Layer: &core.Layer{Number: 1, ThicknessMM: 0.04}}, planner.New(&p.Control, tables, nil)
+	l, plans := &Simulated{Layer: &core.Layer{Number: 1, ThicknessMM: 0.04}}, planner.New(p, tables, nil)
 	style := &core.Style{Kind: core.Hatch, SpeedMMS: 1000, SpotUM: 78, HatchMM: 0.1}
 	for i := range vectors {
 		x, y := float64(i%2*5), float64(i%1000)/10

@@ -61,7 +61,7 @@ func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
 	if err != nil {
 		return nil, err
 	}
-	s.warnOfTotals(&scheduled.totals)
+	adviseOnTotals(&s.messages, s.Pipeline, s.Survey, &scheduled.totals)
 
 	run, err := s.newRecord()
 	if err != nil {
@@ -110,7 +110,8 @@ func (s *Session) newRecord() (run *record.Run, err error) {
 	p := s.Pipeline
 	run = &record.Run{
 		FormatVersion: record.Version, Meltplan: version.Number, Material: p.Material.Name, MeltingPointK: p.Material.MeltingPointK,
-		Controlled: p.Control.Enabled, Build: s.Survey.Summary, Plugins: s.Plugins(), Sets: s.sets, Warnings: s.Warnings(), Notes: s.Notes(),
+		Controlled: p.Control.Enabled, Build: s.Survey.Summary, Plugins: s.Plugins(), Sets: s.sets,
+		Warnings: s.Warnings(), Notes: s.Notes(), StoodInFor: s.Source.standsInFor(p),
 	}
 	if run.Pipeline, err = json.Marshal(p); err == nil && s.Calibration != nil {
 		run.Calibration, err = json.Marshal(s.Calibration)

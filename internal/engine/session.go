@@ -8,9 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"sync"
@@ -80,17 +78,19 @@ type Progress struct {
 
 // Session is a pipeline whose plugins run and whose input has been surveyed.
 type Session struct {
-	// Pipeline has the settings in force filled in.
+	// Pipeline has the settings in force filled in. Once Open has returned, it does not change.
 	Pipeline *pipeline.Pipeline
 	Survey   *survey.Survey
+	// Source is the zero value in a session that only exports.
+	Source HeatSource
 
 	Options
+	messages
 	began             time.Time
 	thermal, meltPool *host.Plugin
 	exporters         []*host.Plugin
 	tables            *pooltable.Tables
 	sets              []record.Set
-	warnings, notes   []string
 	logged            logged
 	spent             Spent
 	inputClosed       bool
@@ -125,7 +125,7 @@ func Open(ctx context.Context, p *pipeline.Pipeline, options Options) (*Session,
 
 func (s *Session) open(ctx context.Context) error {
 	p := s.Pipeline
-	s.loadCalibration()
+	s.Calibration = loadCalibration(&s.messages, p, s.Calibration)
 	pluginErr := s.startPlugins(ctx)
 	s.checkPartHeat()
 	first, last, inputErr := s.openInput()
@@ -137,7 +137,8 @@ func (s *Session) open(ctx context.Context) error {
 	}
 	var err error
 	s.Survey, err = survey.Request{
-		Machine: p.Machine, First: first, Last: last, Threads: s.Threads, InTurn: s.thermal != nil && !s.thermal.Can(wire.OneClock),
+		Machine: p.Machine, First: first, Last: last, Threads: s.Threads,
+		InTurn: s.thermal != nil && !s.thermal.Can(wire.OneClock),
 		Progress: func(layer int) {
 			s.Progress(Progress{Stage: "reading", Layer: layer, Layers: s.Reader.Layers(), Share: float64(layer) / float64(s.Reader.Layers())})
 		},
@@ -147,21 +148,38 @@ func (s *Session) open(ctx context.Context) error {
 	}
 	if s.Survey.Summary.Marks == 0 {
 		remedy := "take more layers, as a part may begin above the plate"
-		if s.unitIsGuessed() && last-first+1 == s.Reader.Layers() {
+		if unitIsGuessed(s.Reader) && last-first+1 == s.Reader.Layers() {
 			remedy = slicer.UnitAdvice(slicer.SmallPartMM)
 		}
 		return fmt.Errorf("%s has no vector in layers %d to %d, so there is nothing to schedule; %s", p.Input.Path, first, last, remedy)
 	}
-	s.warnOfScale()
+	adviseOnScale(&s.messages, p, s.Reader, &s.Survey.Summary)
 	if s.Purpose == ToExport {
 		return nil
 	}
-	s.warnings = append(s.warnings, s.Survey.TimingWarnings()...)
-	s.warnOfConstants()
-	s.warnOfPreheat()
-	s.warnOfScheduledInput()
+	return s.openModels(ctx)
+}
+
+// openModels settles the last of the pipeline, now that the build is known.
+func (s *Session) openModels(ctx context.Context) error {
+	p, say := s.Pipeline, &s.messages
+	if sets := poweredSets(s.Survey); len(sets) > 0 {
+		main := sets[0]
+		if err := checkDepth(ctx, p, s.meltPool, core.Exposure{PowerW: main.PowerW, SpeedMMS: main.SpeedMMS, SpotUM: main.SpotUM}); err != nil {
+			return blameMeltPool(s.meltPool, inSet(main, err))
+		}
+	}
+	if err := p.Err(); err != nil {
+		return err
+	}
+	s.Source = heatSourceOf(ctx, p, s.thermal, s.meltPool)
+	say.add(s.Survey.TimingWarnings(), nil)
+	adviseOnConstants(say, s.constantsInForce())
+	adviseOnPreheat(say, p, s.Reader)
+	adviseOnScheduledInput(say, p, s.Reader)
+	adviseOnLaser(say, p, s.Survey.HighestW)
 	// A model that cannot take the build says so now.
-	_, err = s.beginThermal(ctx)
+	_, err := s.beginThermal(ctx)
 	return err
 }
 
@@ -199,65 +217,14 @@ func (s *Session) openInput() (first, last int, err error) {
 	return first, last, nil
 }
 
-// unitIsGuessed reports whether the input is a mesh that does not say what unit it is in.
-func (s *Session) unitIsGuessed() bool {
-	sliced, is := s.Reader.(scanpath.Sliced)
-	return is && !sliced.StatesUnit()
-}
-
-// warnOfScale looks for a mesh that was drawn in inches or metres.
-func (s *Session) warnOfScale() {
-	b := &s.Survey.Summary
-	if sizeMM := max(b.BoxMM[2]-b.BoxMM[0], b.BoxMM[3]-b.BoxMM[1], b.ThicknessMM*float64(b.Layers)); s.unitIsGuessed() && sizeMM < slicer.SmallPartMM && !s.Pipeline.Given("slicing.scale") {
-		s.warn("the part is only %.2g mm across; %s", sizeMM, slicer.UnitAdvice(sizeMM))
-	}
-}
-
-// warnOfPreheat looks for a plate temperature in the input that is not the simulated one.
-func (s *Session) warnOfPreheat() {
-	plateK := s.Pipeline.Machine.PlateTemperatureK
-	if statedK, stated := scanpath.PreheatOf(s.Reader); stated && math.Abs(statedK-plateK) > 1 {
-		s.warn("%s states a plate temperature of %.4g °C, and the simulation starts from %.4g K; if the plate is preheated so, set machine.plate_temperature_k to %.5g",
-			s.Pipeline.Input.Path, statedK-273.15, plateK, statedK)
-	}
-}
-
-// warnOfScheduledInput looks for an earlier run's machine files, whose powers would be taken for nominal ones.
-func (s *Session) warnOfScheduledInput() {
-	p := s.Pipeline
-	if !p.Control.Enabled || p.Input.Path == "" {
-		return
-	}
-	// The deepest is exporter-2/scan/scan_0001.xml.
-	for dir, up := filepath.Dir(p.Input.Path), 0; up < 3; dir, up = filepath.Dir(dir), up+1 {
-		run, err := record.Load(dir)
-		if err != nil || !run.Controlled {
-			continue
-		}
-		inputs := s.Reader.Files()
-		wrote := func(f record.File) bool { return slices.Contains(inputs, filepath.Join(dir, f.Path)) }
-		if slices.ContainsFunc(run.Files, wrote) {
-			s.warn("the input is a machine file of the run in %s, so its scheduled powers are taken for nominal ones, and are corrected a second time; give the original build", dir)
-			return
-		}
-	}
-}
-
-func (s *Session) warn(format string, args ...any) {
-	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
-}
-
-// note records what is too small to matter, or beyond the user's power to change.
-func (s *Session) note(format string, args ...any) {
-	s.notes = append(s.notes, fmt.Sprintf(format, args...))
-}
-
-// Notes returns those so far.
-func (s *Session) Notes() []string { return append([]string{}, s.notes...) }
-
-// Warnings returns what the user should know so far.
+// Warnings returns why the files may print badly, as far as is known yet. It is never nil, so never null in JSON.
 func (s *Session) Warnings() []string {
-	return append([]string{}, slices.Concat(s.Pipeline.Warnings, s.Survey.Warnings(), s.loggedWarnings(), s.warnings)...) // never null in JSON
+	return append([]string{}, slices.Concat(s.Pipeline.Warnings, s.Survey.Warnings(), s.loggedWarnings(), s.warnings)...)
+}
+
+// Notes returns what else there is to say so far. It is never nil.
+func (s *Session) Notes() []string {
+	return append([]string{}, slices.Concat(s.Survey.Notes(), s.notes)...)
 }
 
 // CheckRegions warns of regions that meet no mark, as a run would, but simulates nothing.
@@ -269,7 +236,7 @@ func (s *Session) CheckRegions(ctx context.Context) error {
 		}
 		return s.Survey.Layer(number)
 	})
-	s.warnings = append(s.warnings, warnings...)
+	s.add(warnings, nil)
 	return err
 }
 

@@ -58,12 +58,13 @@ func (s *Session) Simulate(ctx context.Context, sim Simulation, each func(contex
 // pass is one simulation of the build. Several layers are in hand at once, each on a goroutine of its own.
 type pass struct {
 	*Session
-	sim   Simulation
-	plans *planner.Planner
-	rows  *rowMaker
-	heat  *partHeat
-	model *thermal
-	write writer
+	sim      Simulation
+	plans    *planner.Planner
+	rows     *rowMaker
+	heat     *partHeat
+	absorbed *absorption
+	model    *thermal
+	write    writer
 
 	replaying, heating, scanning, writing relay
 }
@@ -79,8 +80,11 @@ func (s *Session) simulate(ctx context.Context, sim Simulation, write writer) (_
 		return nil, err
 	}
 	s.spent.Tuning += time.Since(began)
-	p := &pass{Session: s, sim: sim, plans: planner.New(&s.Pipeline.Control, s.tables, s.sets), rows: s.newRowMaker(), write: write}
-	if p.heat, err = s.newPartHeat(sim); err != nil {
+	p := &pass{
+		Session: s, sim: sim, write: write, plans: planner.New(s.Pipeline, s.tables, s.sets), rows: s.newRowMaker(),
+		absorbed: newAbsorption(ctx, s.Pipeline, &s.Source),
+	}
+	if p.heat, err = s.newPartHeat(sim, p.absorbed); err != nil {
 		return nil, err
 	}
 	if p.model, err = s.beginThermal(ctx); err != nil {
@@ -91,14 +95,17 @@ func (s *Session) simulate(ctx context.Context, sim Simulation, write writer) (_
 		mine := turns{p.replaying.next(), p.heating.next(), p.scanning.next(), p.writing.next()}
 		return func(ctx context.Context) error { return p.takeLayer(ctx, number, mine) }
 	})
-	if err != nil {
+	// Where the beam's model has failed, the part was too cold, and any other error may follow from that.
+	if err = cmp.Or(p.absorbed.err(), err); err != nil {
 		return nil, err
 	}
 	s.spent.Layers += time.Since(began)
 	s.spent.PartHeat += p.heating.busy
 	s.spent.Writing += p.writing.busy
 	if !sim.Nominal && sim.Replay == nil {
-		s.warnings = append(s.warnings, slices.Concat(p.plans.Warnings(), p.rows.warnings(), p.heat.warnings())...)
+		s.add(p.plans.Findings(s.Survey.Summary.LengthMM))
+		p.rows.advise(&s.messages)
+		s.add(p.heat.warnings(), nil)
 	}
 	return p, nil
 }
@@ -115,12 +122,12 @@ func (s *Session) layersInHand() int {
 func (p *pass) takeLayer(ctx context.Context, number int, turns turns) error {
 	l, err := p.plan(ctx, number, turns.replay)
 	if err != nil {
-		return p.blameMeltPool(err)
+		return blameMeltPool(p.meltPool, err)
 	}
 	if err := p.heat.begin(ctx, l, turns.heat); err != nil {
 		return err
 	}
-	if err := p.model.scan(ctx, l, turns.scan); err != nil {
+	if err := cmp.Or(p.model.scan(ctx, l, turns.scan), p.absorbed.err()); err != nil {
 		return err
 	}
 	if l.prebuilt {
@@ -129,7 +136,7 @@ func (p *pass) takeLayer(ctx context.Context, number int, turns turns) error {
 	}
 	var tally *rowTally
 	if l.Rows, tally, err = p.rows.make(ctx, l); err != nil {
-		return p.blameMeltPool(err)
+		return blameMeltPool(p.meltPool, err)
 	}
 	l.decisions, l.pieces = nil, piecesOf(l.Layer, l.Rows)
 	p.heat.settle(l)
@@ -140,7 +147,8 @@ func (p *pass) takeLayer(ctx context.Context, number int, turns turns) error {
 	return turns.write.take(ctx, func() error {
 		p.plans.Note(l.plan)
 		p.rows.note(tally)
-		p.Progress(Progress{Stage: cmp.Or(p.sim.Stage, "scheduling"), Layer: number, Layers: p.Survey.Build.LastLayer, Share: p.Survey.ShareDone(number)})
+		stage := cmp.Or(p.sim.Stage, "scheduling")
+		p.Progress(Progress{Stage: stage, Layer: number, Layers: p.Survey.Build.LastLayer, Share: p.Survey.ShareDone(number)})
 		return inOrder(ctx)
 	})
 }

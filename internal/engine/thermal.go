@@ -5,6 +5,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/physics/partheat"
+	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
@@ -32,18 +33,18 @@ func (s *Session) solverCores() int {
 	return min(s.Threads, partheat.Lag)
 }
 
-func (s *Session) thermalRequest() core.ThermalRequest {
-	p := s.Pipeline
+func thermalRequest(p *pipeline.Pipeline, build core.Build, threads int) core.ThermalRequest {
 	return core.ThermalRequest{
-		Build: s.Survey.Build, PlateTemperatureK: p.Machine.PlateTemperatureK, BarePlate: p.Input.BarePlate, DwellS: p.Machine.DwellS, Threads: s.Threads,
+		Build: build, PlateTemperatureK: p.Machine.PlateTemperatureK, BarePlate: p.Input.BarePlate, DwellS: p.Machine.DwellS, Threads: threads,
 	}
 }
 
 func (s *Session) beginThermal(ctx context.Context) (*thermal, error) {
 	t := &thermal{
-		plugin: s.thermal.Thermal(), layerwise: s.layerwise(), field: core.FieldRequest{MaxCells: s.Pipeline.Fields.MaxCells}, cores: make(places, s.solverCores()),
+		plugin: s.thermal.Thermal(), layerwise: s.layerwise(), cores: make(places, s.solverCores()),
+		field: core.FieldRequest{MaxCells: s.Pipeline.Fields.MaxCells},
 	}
-	req := s.thermalRequest()
+	req := thermalRequest(s.Pipeline, s.Survey.Build, s.Threads)
 	if req.Layerwise = t.layerwise; t.layerwise && t.plugin.SideBySide() {
 		req.Threads = s.solverCores()
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/meltplan/meltplan/internal/control/pooltable"
 	"github.com/meltplan/meltplan/internal/control/target"
 	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
@@ -34,56 +35,81 @@ func (s *Session) Tune(ctx context.Context) ([]record.Set, error) {
 		return s.sets, nil
 	}
 	p := s.Pipeline
-	sets := slices.DeleteFunc(slices.Clone(s.Survey.Sets), func(set survey.Set) bool { return set.PowerW == 0 })
 	if s.Survey.HighestW == 0 {
 		return nil, fmt.Errorf("%s has no vector with any power, so there is nothing to schedule", p.Input.Path)
 	}
-	if len(sets) > 0 {
-		main := sets[0]
-		if err := s.checkDepth(ctx, core.Exposure{PowerW: main.PowerW, SpeedMMS: main.SpeedMMS, SpotUM: main.SpotUM}); err != nil {
-			return nil, s.blameSet(main, err)
-		} else if err := p.Err(); err != nil {
-			return nil, err
-		}
+	tuner := &target.Tuner{
+		Thermal: s.thermal.Thermal(), Request: thermalRequest(p, s.Survey.Build, s.Threads), MeltingK: p.Material.MeltingPointK,
+		ReferenceLengthMM: p.Control.ReferenceLengthMM.Value, HeatScaling: *p.Control.HeatScaling,
+		LeastFactor: leastHeatFactor(&s.thermal.Description), Resolver: s.Source.Resolver, MeltPool: s.meltPool.MeltPool(),
 	}
+	tables := newTables(p, tuner.MeltPool, s.Survey.LowestW, s.Survey.HighestW)
+	sets, err := tuneSets(ctx, p, tuner, tables, poweredSets(s.Survey), s.Progress)
+	if err != nil {
+		return nil, blameMeltPool(s.meltPool, err)
+	}
+	s.sets, s.tables = sets, tables
+	adviseOnTuning(&s.messages, p, sets)
+	if p.AutoHeatFactor() {
+		adviseOnTarget(&s.messages, s.constantsInForce())
+	}
+	return sets, nil
+}
+
+// Pool returns the melt pool for any exposure below the melting point. The session must have been tuned.
+func (s *Session) Pool(ctx context.Context, e core.Exposure) (core.Pool, error) {
+	return s.tables.Pool(ctx, pooltable.Beam{SpeedMMS: e.SpeedMMS, SpotUM: e.SpotUM}, e.PowerW, e.SubsurfaceK)
+}
+
+// poweredSets returns a build's parameter sets that have any power, the longest first.
+func poweredSets(build *survey.Survey) []survey.Set {
+	return slices.DeleteFunc(slices.Clone(build.Sets), func(set survey.Set) bool { return set.PowerW == 0 })
+}
+
+// newTables tabulates a melt pool model for a build whose nominal powers lie between two.
+func newTables(p *pipeline.Pipeline, model core.MeltPoolModel, lowestW, highestW float64) *pooltable.Tables {
 	// A solver may read a little below the coldest thing that it knows.
 	const undershootK = 20
 	plateK := p.Machine.PlateTemperatureK
 	domain := pooltable.Domain{ColdestK: min(plateK, p.Material.AmbientK) - undershootK, MeltingK: p.Material.MeltingPointK, PlateK: plateK}
-	domain.LowestW, domain.HighestW = planner.PowerRange(&p.Control, s.Survey.LowestW, s.Survey.HighestW)
-	tables := pooltable.New(s.meltPool.MeltPool(), domain)
-
-	tuned, err := s.tuneSets(ctx, tables, sets)
-	if err != nil {
-		return nil, err
-	}
-	s.sets, s.tables = tuned, tables
-	s.warnOfScales()
-	if p.AutoHeatFactor() {
-		s.warnOfTarget()
-		s.warnOfPyramids()
-	}
-	return s.sets, nil
+	domain.LowestW, domain.HighestW = planner.PowerRange(p, lowestW, highestW)
+	return pooltable.New(model, domain)
 }
 
-func (s *Session) tuneSets(ctx context.Context, tables *pooltable.Tables, sets []survey.Set) ([]record.Set, error) {
-	p := s.Pipeline
-	tuner := &target.Tuner{
-		Thermal: s.thermal.Thermal(), Request: s.thermalRequest(), MeltingK: p.Material.MeltingPointK, ReferenceLengthMM: p.Control.ReferenceLengthMM.Value,
-		HeatScaling: *p.Control.HeatScaling, Resolver: s.Resolver(), MeltPool: s.meltPool.MeltPool(),
+// leastHeatFactor is the lowest that is tried. Where vectors hardly warm each other, short ones have the smaller
+// pool, and the best factor nears zero. That would blind the model to thin walls and overhangs too.
+func leastHeatFactor(thermal *wire.Description) float64 {
+	if declares(thermal, heatFactorKey) {
+		return 0.5
 	}
-	factors, err := s.findHeatFactors(ctx, tuner, sets)
-	if err != nil {
-		return nil, err
+	return 0.05 // of a plugin without a heat factor, we cannot know how hot it runs
+}
+
+// tuneSets returns those of the sets that have anything automatic.
+func tuneSets(
+	ctx context.Context, p *pipeline.Pipeline, tuner *target.Tuner, tables *pooltable.Tables, sets []survey.Set, progress func(Progress),
+) (all []record.Set, err error) {
+	factors := make([]target.Factor, len(sets))
+	if p.AutoHeatFactor() {
+		inHand := 0
+		factors, err = tuner.HeatFactors(ctx, sets, p.Slicing.HatchMM, func(i int) {
+			inHand = i
+			progress(Progress{Stage: "finding heat factors", Share: float64(i) / float64(len(sets))})
+		})
+		if err != nil {
+			return nil, onTestLayer(sets[inHand], "heat factor", err)
+		}
 	}
-	var all []record.Set
 	for i, set := range sets {
 		factor := factors[i]
 		tuned := record.Set{PowerW: set.PowerW, SpeedMMS: set.SpeedMMS, HatchMM: set.HatchMM, SpotUM: set.SpotUM, HeatScale: cmp.Or(factor.Value, 1)}
 		if set.HatchMM > 0 && (p.Control.HasAutoTarget() || tuner.HeatScaling) {
-			s.Progress(Progress{Stage: "finding targets", Share: float64(i) / float64(len(sets))})
-			if tuned, err = s.findTarget(ctx, tuner, tables, set, tuned.HeatScale); err != nil {
+			progress(Progress{Stage: "finding targets", Share: float64(i) / float64(len(sets))})
+			if tuned, err = findTarget(ctx, tuner, tables, set, tuned.HeatScale); err != nil {
 				return nil, err
+			}
+			if tuned.SubsurfaceK >= tables.MeltingK && p.Control.Enabled {
+				return nil, MoltenError{tuned}
 			}
 		} else if factor.Value == 0 {
 			continue
@@ -94,98 +120,46 @@ func (s *Session) tuneSets(ctx context.Context, tables *pooltable.Tables, sets [
 	return all, nil
 }
 
-// findHeatFactors returns zeros if the heat factor is a number.
-func (s *Session) findHeatFactors(ctx context.Context, tuner *target.Tuner, sets []survey.Set) ([]target.Factor, error) {
-	if !s.Pipeline.AutoHeatFactor() {
-		return make([]target.Factor, len(sets)), nil
-	}
-	// Where vectors hardly warm each other, short ones have the smaller pool, and the best factor nears zero. That would
-	// blind the model to thin walls and overhangs too. Of a plugin without a heat factor, we cannot know how hot it runs.
-	if tuner.LeastFactor = 0.05; declares(s.thermal, heatFactorKey) {
-		tuner.LeastFactor = 0.5
-	}
-	inHand := 0
-	factors, err := tuner.HeatFactors(ctx, sets, s.Pipeline.Slicing.HatchMM, func(i int) {
-		inHand = i
-		s.Progress(Progress{Stage: "finding heat factors", Share: float64(i) / float64(len(sets))})
-	})
-	if err != nil {
-		return nil, s.blameTestLayer(sets[inHand], "heat factor", err)
-	}
-	return factors, nil
-}
-
-func (s *Session) findTarget(ctx context.Context, tuner *target.Tuner, tables *pooltable.Tables, set survey.Set, heatScale float64) (record.Set, error) {
+// findTarget leaves the target at zero if typical vectors lie on molten metal.
+func findTarget(ctx context.Context, tuner *target.Tuner, tables *pooltable.Tables, set survey.Set, heatScale float64) (record.Set, error) {
 	tuned, err := tuner.Tune(ctx, set, heatScale)
 	if err != nil {
-		return tuned, s.blameTestLayer(set, "target", err)
+		return tuned, onTestLayer(set, "target", err)
 	}
 	if tuned.SubsurfaceK >= tables.MeltingK {
-		if s.Pipeline.Control.Enabled {
-			err = MoltenError{tuned}
-		}
-		return tuned, err
+		return tuned, nil
 	}
 	pool, err := tables.Exact(ctx, pooltable.Beam{SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM}, set.PowerW, tuned.SubsurfaceK)
 	if err != nil {
-		return tuned, s.blameSet(set, err)
+		return tuned, inSet(set, err)
 	}
 	tuned.TargetAreaMM2, tuned.TargetDepthUM, tuned.TargetWidthUM = pool.AreaMM2, pool.DepthUM, pool.WidthUM
 	return tuned, nil
 }
 
-func (s *Session) warnOfScales() {
-	scaled := slices.DeleteFunc(slices.Clone(s.sets), func(set record.Set) bool { return set.HeatScale == cmp.Or(set.HeatFactor, 1) })
-	if len(scaled) == 0 {
-		return
-	}
-	main, others := scaled[0], ""
-	if len(scaled) > 1 {
-		others = fmt.Sprintf(", and likewise for %d more parameter sets in run.json", len(scaled)-1)
-	}
-	s.warn("this process is uncalibrated: at %g W and %g mm/s, typical vectors would get more than %.0f%% of the way to melting, so control.heat_scaling gives the thermal model %.2g of the power%s; "+
-		"set material.heat_factor to auto, or find your machine's own with meltplan calibrate",
-		main.PowerW, main.SpeedMMS, 100*target.HottestShare, main.HeatScale, others)
-}
-
-// warnOfPyramids looks for the first set that no heat factor suits.
-func (s *Session) warnOfPyramids() {
-	const mostPercent = 5
-	if len(s.sets) > 0 && !slices.ContainsFunc(s.sets, func(set record.Set) bool { return set.Pyramid != nil }) {
-		s.warn("no heat factor could be found, as %g W at %g mm/s melts nothing in the models, so 1 is used; check the power, the speed and the spot", s.sets[0].PowerW, s.sets[0].SpeedMMS)
-	}
-	for _, set := range s.sets {
-		if y := set.Pyramid; y != nil && y.SpreadAfterPercent > mostPercent && s.Pipeline.Control.Enabled {
-			s.warn("at %g W and %g mm/s, no heat factor keeps the melt pool even on short vectors: on the simulated test print its area still varies by %.0f%%, against %.0f%% at nominal power; "+
-				"a longer machine.turnaround_ms or less energy may help, and meltplan inspect shows the pools", set.PowerW, set.SpeedMMS, y.SpreadAfterPercent, y.SpreadBeforePercent)
-			return
-		}
-	}
-}
-
-// blameTestLayer says that a thermal model failed on a layer that is not the user's.
-func (s *Session) blameTestLayer(set survey.Set, sought string, err error) error {
+// onTestLayer says that a thermal model failed on a layer that is not the user's.
+func onTestLayer(set survey.Set, sought string, err error) error {
 	if fault, ok := errors.AsType[*host.Fault](err); ok && fault.Kind == wire.Thermal {
 		fault.Err = fmt.Errorf("%w (on the test layer from which the automatic %s is found)", fault.Err, sought)
 		return err
 	}
-	return s.blameSet(set, err)
+	return inSet(set, err)
 }
 
-// blameSet gives a melt pool model's fault the first vector of the set for which it was asked.
-func (s *Session) blameSet(set survey.Set, err error) error {
-	return s.blameMeltPool(&control.LineError{Layer: set.Layer, Line: set.Line, Err: err})
+// inSet gives an error the first vector of the set for which a model was asked.
+func inSet(set survey.Set, err error) error {
+	return &control.LineError{Layer: set.Layer, Line: set.Line, Err: err}
 }
 
 // blameMeltPool gives a melt pool model's fault the vector for which it was asked.
-func (s *Session) blameMeltPool(err error) error {
+func blameMeltPool(meltPool *host.Plugin, err error) error {
 	atLine, ok := errors.AsType[*control.LineError](err)
 	if !ok {
 		return err
 	}
 	fault, ok := errors.AsType[*host.Fault](err)
 	if notRising, is := errors.AsType[*pooltable.NotRising](err); is {
-		fault, ok = s.meltPool.Blame(notRising), true
+		fault, ok = meltPool.Blame(notRising), true
 	}
 	if !ok {
 		return err

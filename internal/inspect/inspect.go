@@ -15,7 +15,6 @@ import (
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
-	"github.com/meltplan/meltplan/internal/physics/keyhole"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
@@ -162,14 +161,8 @@ func open(ctx context.Context, req Request, run *record.Run, numbers []int, r *R
 }
 
 func (r *Result) describeResolver(s *engine.Session) {
-	if s.ThermalResolves() {
-		r.Resolver = fmt.Sprintf("the thermal plugin %q", s.Plugins()[0].Name)
-		return
-	}
-	r.Resolver = "meltplan's keyhole beam on a solid plate"
-	alloy := s.Pipeline.Material.Core()
-	if builtIn, origin := keyhole.For(alloy); origin != keyhole.Fitted && builtIn == s.KeyholeAlloy() {
-		r.warnf("%s", origin.Warning(alloy))
+	if r.Resolver = s.Source.ResolverName; s.Source.Doubt != "" {
+		r.warnf("%s", s.Source.Doubt)
 	}
 }
 

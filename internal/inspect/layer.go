@@ -67,7 +67,7 @@ func newLayer(s *engine.Session, source *layerRows, number int, baseK float64) (
 	if err != nil {
 		return nil, err
 	}
-	reachMM := math.Sqrt(2 * s.KeyholeAlloy().DiffusivityMM2S() * edgeS)
+	reachMM := math.Sqrt(2 * s.Source.StandIn.DiffusivityMM2S() * edgeS)
 	overhangs, err := source.overhangsBelow(number, int(reachMM/marks.ThicknessMM))
 	if err != nil {
 		return nil, err
@@ -159,7 +159,7 @@ func (l *layer) resolve(ctx context.Context, s *engine.Session, box *core.Box, p
 		passes = passes[:1]
 	}
 	// A batch takes a fraction of a second, and its outlines are thinned before the next, to bound the memory.
-	resolver, batch := s.Resolver(), 512*s.Threads
+	resolver, batch := s.Source.Resolver, 512*s.Threads
 	for pass, at := range passes {
 		req := core.ResolveRequest{Tracks: l.tracks(at), BaseK: l.baseK, Sections: true, Threads: s.Threads}
 		for first := 0; first < len(probes); first += batch {

@@ -55,6 +55,7 @@ type Input struct {
 // Machine holds what inputs leave out.
 type Machine struct {
 	SpotUM            float64 `json:"spot_um" min:"1" max:"5000" help:"Beam diameter (D4σ) where the input gives none"`
+	LaserMaxW         float64 `json:"laser_max_w,omitempty" min:"1" max:"100000" help:"The laser's greatest power; it lowers any limit that lies above it, and raises none"`
 	PlateTemperatureK float64 `json:"plate_temperature_k" min:"200" max:"3000" help:"Temperature of the build plate, in kelvin"`
 	DwellS            float64 `json:"dwell_s" min:"0" max:"86400" help:"Time between layers"`
 	TurnaroundMS      Auto    `json:"turnaround_ms" min:"0" max:"100000000" help:"Shortest pause between vectors; auto is 1.8 with skywriting or where the input has no timing, and 0 otherwise"`

@@ -25,7 +25,7 @@ material: {base: 316L, name: mine, density_kg_m3: 101, heat_capacity_j_kg_k: 102
   absorptivity: 0.5, convection_w_m2_k: 106, ambient_k: 207, heat_factor: 8, c1: 109, c2: 110, nominal_power_w: 111, nominal_speed_mm_s: 112}
 calibration: c.yaml
 slicing: {hatch_mm: 0.11, parts: [{path: b.stl, position_mm: [1, 2]}]}
-machine: {spot_um: 50, plate_temperature_k: 473, dwell_s: 7, turnaround_ms: 0, min_layer_s: 15, lasers: together}
+machine: {spot_um: 50, laser_max_w: 400, plate_temperature_k: 473, dwell_s: 7, turnaround_ms: 0, min_layer_s: 15, lasers: together}
 part_heat: {enabled: true, absorptivity: 0.6, powder_conductivity_w_m_k: 0.2, max_start_k: 600, max_wait_s: 90, waits_by_hand: true}
 compress_schedule: true
 control:
@@ -120,7 +120,7 @@ func TestEveryKey(t *testing.T) {
 	want := defaultsOf(1, Standard)
 	want.Input = Input{Path: in("scans/Träger 1.scn"), Layers: Layers{{3, 9}}, BarePlate: true}
 	want.Material = Material{"316L", "mine", 101, 102, 103, 1104, 0.5, 106, 207, 8, 109, 110, 111, 112, nil}
-	want.Machine = Machine{SpotUM: 50, PlateTemperatureK: 473, DwellS: 7, TurnaroundMS: Auto{Given: true}, MinLayerS: 15, Lasers: Together}
+	want.Machine = Machine{SpotUM: 50, LaserMaxW: 400, PlateTemperatureK: 473, DwellS: 7, TurnaroundMS: Auto{Given: true}, MinLayerS: 15, Lasers: Together}
 	want.PartHeat, want.CompressSchedule = PartHeat{true, Auto{true, 0.6}, 0.2, 600, 90, true}, true
 	want.Control = Control{false, HoldDepth, Surface, Auto{}, Auto{true, 90}, Auto{true, 130}, Auto{true, 12}, Power{W: 100}, Power{Percent: 120.5}, 8, false, 1.2, 0.5, 0.25, 2, Auto{true, 0.3}, 0.1, new(true), []string{"contour", "wobble"}, []Region{
 		{"lug", []float64{0, 1, 2, 3}, Layers{{4, 4}, {6, ToEnd}}, "<a>", new(true), HoldWidth, &Auto{}, &Auto{}, &Auto{true, 120}, new(0.8), &Power{Percent: 10}, &Power{W: 200}, new(3.0), new(true), new(2.0)},

@@ -24,6 +24,7 @@ slicing:                    # for meshes and outlines
 
 machine:
   spot_um: 78               # beam diameter (D4 sigma), where the input gives none
+  # laser_max_w: 400        # the laser's greatest power, which no scheduled vector will pass
   plate_temperature_k: 293
   dwell_s: 10               # between layers
   turnaround_ms: auto       # shortest pause between vectors; give your scanner's

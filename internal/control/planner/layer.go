@@ -49,7 +49,10 @@ type choice struct {
 func (p *Planner) begin(layer *core.Layer) *layerPlanner {
 	c := p.control
 	plan := &Plan{tally: newTally(c)}
-	plan.Plan = control.Plan{MinPieceMM: c.MinPieceMM, MaxPieceMM: c.MaxPieceMM, Damping: c.Damping.Value, SwingTolerance: c.SwingTolerance, Lines: make([]control.Line, len(layer.Marks))}
+	plan.Plan = control.Plan{
+		MinPieceMM: c.MinPieceMM, MaxPieceMM: c.MaxPieceMM, Damping: c.Damping.Value, SwingTolerance: c.SwingTolerance,
+		Lines: make([]control.Line, len(layer.Marks)),
+	}
 	return &layerPlanner{
 		Planner: p, divider: newDivider(c, layer.Number, plan.tally.regionMet), layer: layer, plan: plan,
 		indexOf: map[ruleKey]int{}, processes: map[processKey]*process{},
@@ -77,24 +80,29 @@ func applies(c *pipeline.Control, mark *core.Mark) bool {
 		(style.Wobble == core.Wobble{} || allows(pipeline.Wobble)) && (len(style.Followers) == 0 || allows(pipeline.FollowMe))
 }
 
-func (l *layerPlanner) planMark(ctx context.Context, mark *core.Mark, line *control.Line) error {
+func (l *layerPlanner) planMark(ctx context.Context, index int) error {
+	mark, line := &l.layer.Marks[index], &l.plan.Lines[index]
 	process, first := l.processOf(mark), len(l.spans)
 	if !process.controlled || mark.From == mark.To {
 		l.spans = append(l.spans, control.Span{End: 1, Rule: control.Keep})
-	} else if err := l.addSpans(ctx, mark, process); err != nil {
+	} else if err := l.addSpans(ctx, index, process); err != nil {
 		return err
 	}
 	line.Spans, line.HeatScale = l.spans[first:len(l.spans):len(l.spans)], process.heatScale
 	return nil
 }
 
-func (l *layerPlanner) addSpans(ctx context.Context, mark *core.Mark, process *process) error {
+func (l *layerPlanner) addSpans(ctx context.Context, index int, process *process) error {
+	mark := &l.layer.Marks[index]
 	first, stretches := len(l.spans), l.divide(mark)
 	for i := range stretches {
 		s := &stretches[i]
 		c, err := l.choiceFor(ctx, process, s.settings)
 		if err != nil {
 			return err
+		}
+		if i == 0 && s.maxPauseMS > 0 && c.rule != control.Keep {
+			l.plan.MaxPausesMS[index] = s.maxPauseMS
 		}
 		if len(l.spans) > first && l.spans[len(l.spans)-1].Rule == c.rule {
 			l.spans = l.spans[:len(l.spans)-1]
@@ -140,6 +148,7 @@ func (l *layerPlanner) choose(ctx context.Context, process *process, s settings)
 	if aim.MinW, aim.MaxW = limitsW(s.low, s.high, process.powerW); aim.MinW > aim.MaxW {
 		aim.MinW, c.crossed = aim.MaxW, true
 	}
+	aim.MinW, aim.MaxW = min(aim.MinW, l.laserMaxW), min(aim.MaxW, l.laserMaxW)
 	c.offStep = !control.HoldsStep(l.control.PowerStepW, aim.MinW, aim.MaxW)
 	key, target := ruleKey{aim: aim}, Target{Aim: aim}
 	if s.guard {

@@ -3,6 +3,7 @@
 package planner
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"sync"
@@ -19,8 +20,10 @@ import (
 // concurrent use, and a layer's plan does not depend on which were planned before it.
 type Planner struct {
 	control *pipeline.Control
-	tables  *pooltable.Tables
-	tuned   map[survey.Parameters]record.Set
+	// laserMaxW is infinite where the pipeline does not state it.
+	laserMaxW float64
+	tables    *pooltable.Tables
+	tuned     map[survey.Parameters]record.Set
 
 	mu    sync.Mutex
 	rules map[ruleKey]control.Rule
@@ -33,6 +36,8 @@ type Plan struct {
 	control.Plan
 	// Targets has the target of each rule.
 	Targets []Target
+	// MaxPausesMS has the longest pause that may be added before each mark. It is nil if none may be.
+	MaxPausesMS []float64
 
 	tally tally
 }
@@ -47,8 +52,11 @@ type Target struct {
 }
 
 // New returns a planner. tuned has the sets that have an automatic target or a heat scale.
-func New(c *pipeline.Control, tables *pooltable.Tables, tuned []record.Set) *Planner {
-	p := &Planner{control: c, tables: tables, tuned: map[survey.Parameters]record.Set{}, rules: map[ruleKey]control.Rule{}, noted: newTally(c)}
+func New(asked *pipeline.Pipeline, tables *pooltable.Tables, tuned []record.Set) *Planner {
+	p := &Planner{
+		control: &asked.Control, laserMaxW: laserMaxW(asked), tables: tables,
+		tuned: map[survey.Parameters]record.Set{}, rules: map[ruleKey]control.Rule{}, noted: newTally(&asked.Control),
+	}
 	for _, set := range tuned {
 		p.tuned[survey.Parameters{PowerW: set.PowerW, SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM, HatchMM: set.HatchMM}] = set
 	}
@@ -71,8 +79,11 @@ func (p *Planner) Controlled(ctx context.Context, layer *core.Layer) (*Plan, err
 	}
 	l := p.begin(layer)
 	l.spans = make([]control.Span, 0, len(layer.Marks))
+	if p.control.Pauses() {
+		l.plan.MaxPausesMS = make([]float64, len(layer.Marks))
+	}
 	for i := range layer.Marks {
-		if err := l.planMark(ctx, &layer.Marks[i], &l.plan.Lines[i]); err != nil {
+		if err := l.planMark(ctx, i); err != nil {
 			return nil, &control.LineError{Layer: layer.Number, Line: i + 1, Err: err}
 		}
 	}
@@ -85,8 +96,11 @@ func limitsW(low, high pipeline.Power, nominalW float64) (lowW, highW float64) {
 	return clean(low.For(nominalW)), clean(high.For(nominalW))
 }
 
+func laserMaxW(p *pipeline.Pipeline) float64 { return cmp.Or(p.Machine.LaserMaxW, math.Inf(1)) }
+
 // PowerRange returns bounds on all the powers that marks between two nominal powers can get.
-func PowerRange(c *pipeline.Control, lowestW, highestW float64) (lowW, highW float64) {
+func PowerRange(p *pipeline.Pipeline, lowestW, highestW float64) (lowW, highW float64) {
+	c, laserW := &p.Control, laserMaxW(p)
 	lowW, highW = lowestW, highestW
 	limits := []*pipeline.Power{&c.MinPowerW, &c.MaxPowerW}
 	for _, r := range c.Regions {
@@ -94,7 +108,7 @@ func PowerRange(c *pipeline.Control, lowestW, highestW float64) (lowW, highW flo
 	}
 	for _, limit := range limits {
 		if limit != nil && c.Enabled {
-			lowW, highW = min(lowW, limit.For(lowestW)), max(highW, limit.For(highestW))
+			lowW, highW = min(lowW, limit.For(lowestW), laserW), max(highW, min(limit.For(highestW), laserW))
 		}
 	}
 	return lowW, highW

@@ -36,8 +36,8 @@ func newPlanner(t *testing.T, settings string) *Planner {
 		t.Fatal(err, p.Err())
 	}
 	domain := pooltable.Domain{ColdestK: 273, MeltingK: 1610, PlateK: 293}
-	domain.LowestW, domain.HighestW = PowerRange(&p.Control, 200, 200)
-	return New(&p.Control, pooltable.New(linear{}, domain), []record.Set{{PowerW: 200, SpeedMMS: 1000, SpotUM: 78, HatchMM: 0.1, TargetAreaMM2: 0.02, TargetDepthUM: 130, TargetWidthUM: 170, HeatScale: 0.5}})
+	domain.LowestW, domain.HighestW = PowerRange(p, 200, 200)
+	return New(p, pooltable.New(linear{}, domain), []record.Set{{PowerW: 200, SpeedMMS: 1000, SpotUM: 78, HatchMM: 0.1, TargetAreaMM2: 0.02, TargetDepthUM: 130, TargetWidthUM: 170, HeatScale: 0.5}})
 }
 
 // line is layer 5, with one hatch line of 200 W from (0, 1) to (10, 1).
@@ -104,8 +104,8 @@ func TestLimitsAndRegions(t *testing.T) {
 // Limits from two places may cross without either being wrong by itself.
 func TestARegionsUpperLimitIsNeverPassed(t *testing.T) {
 	p := newPlanner(t, "min_power_w: 150, regions: [{layers: 5, max_power_w: 60%}]")
-	if got := planned(t, p, line()); got != "1 0.02 120-120" || len(p.Warnings()) != 1 {
-		t.Errorf("got %q, with %q", got, p.Warnings())
+	if got := planned(t, p, line()); got != "1 0.02 120-120" || len(warningsOf(p)) != 1 {
+		t.Errorf("got %q, with %q", got, warningsOf(p))
 	}
 }
 
@@ -127,7 +127,7 @@ func TestWhichMarksAreControlled(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	p, layer := newPlanner(t, "regions: [{name: lug, tag: lug, enabled: false}, {layers: 5, target_scale: 2}]"), line()
 	layer.Marks[0].Style.HatchMM = 0
-	if got, w := planned(t, p, layer), p.Warnings(); got != "1 keep" || len(w) != 2 || !strings.HasPrefix(w[0], "region lug has no vector") || !strings.HasPrefix(w[1], "10 mm of vectors keep") {
+	if got, w := planned(t, p, layer), warningsOf(p); got != "1 keep" || len(w) != 2 || !strings.HasPrefix(w[0], "region lug has no vector") || !strings.HasPrefix(w[1], "10 mm of vectors keep") {
 		t.Errorf("got %q, with %q", got, w)
 	}
 }
@@ -140,8 +140,8 @@ func TestLimitsThatHoldNoStepAreWarnedOf(t *testing.T) {
 		"min_power_w: 200.7, max_power_w: 200.7, power_step_w: 0.1": 0,
 	} {
 		p := newPlanner(t, settings)
-		if planned(t, p, line()); len(p.Warnings()) != want {
-			t.Errorf("%s: got %q", settings, p.Warnings())
+		if planned(t, p, line()); len(warningsOf(p)) != want {
+			t.Errorf("%s: got %q", settings, warningsOf(p))
 		}
 	}
 }
@@ -205,4 +205,9 @@ func TestLayersPlannedAtOnceGetThePlansOfOneAtATime(t *testing.T) {
 			t.Errorf("layer %d: got %+v, want %+v (%v)", i, got, want, err)
 		}
 	}
+}
+
+func warningsOf(p *Planner) []string {
+	warnings, _ := p.Findings(10)
+	return warnings
 }

@@ -23,11 +23,13 @@ type settings struct {
 	low, high      pipeline.Power
 	guard          bool
 	maxFusionRatio float64
+	maxPauseMS     float64
 }
 
 func settingsOf(c *pipeline.Control) settings {
 	return settings{
-		enabled: true, hold: pooltable.Size(c.Hold), scale: 1, low: c.MinPowerW, high: c.MaxPowerW, guard: c.FusionGuard, maxFusionRatio: c.MaxFusionRatio,
+		enabled: true, hold: pooltable.Size(c.Hold), scale: 1, low: c.MinPowerW, high: c.MaxPowerW,
+		guard: c.FusionGuard, maxFusionRatio: c.MaxFusionRatio, maxPauseMS: c.MaxPauseMS,
 		targets: core.Pool{AreaMM2: c.TargetAreaMM2.Value, DepthUM: c.TargetDepthUM.Value, WidthUM: c.TargetWidthUM.Value},
 	}
 }
@@ -40,6 +42,7 @@ func (s *settings) apply(r *pipeline.Region) {
 	override(&s.high, r.MaxPowerW)
 	override(&s.guard, r.FusionGuard)
 	override(&s.maxFusionRatio, r.MaxFusionRatio)
+	override(&s.maxPauseMS, r.MaxPauseMS)
 	overrideTarget(&s.targets.AreaMM2, r.TargetAreaMM2)
 	overrideTarget(&s.targets.DepthUM, r.TargetDepthUM)
 	overrideTarget(&s.targets.WidthUM, r.TargetWidthUM)

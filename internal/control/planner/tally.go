@@ -20,7 +20,7 @@ type tally struct {
 
 func newTally(c *pipeline.Control) tally { return tally{regionMet: make([]bool, len(c.Regions))} }
 
-// Note counts a plan in for Warnings. Call it for one layer at a time, in their order.
+// Note counts a plan in for Findings. Call it for one layer at a time, in their order.
 func (p *Planner) Note(plan *Plan) {
 	all, t := &p.noted, &plan.tally
 	for i, met := range t.regionMet {
@@ -31,20 +31,27 @@ func (p *Planner) Note(plan *Plan) {
 	all.offStepMM += t.offStepMM
 }
 
-// Warnings returns what the user should know about the plans that have been noted.
-func (p *Planner) Warnings() []string {
+// Findings returns what the user should know about the plans that have been noted, whose marks have a length in all.
+// What touches under a hundredth of that is only a note.
+func (p *Planner) Findings(lengthMM float64) (warnings, notes []string) {
 	t := &p.noted
-	warnings := t.unmetRegions(p.control)
+	warnings = t.unmetRegions(p.control)
 	if t.crossedMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("on %.4g mm of vectors min_power_w is above max_power_w, so they get no more than max_power_w; give both in watts or both as shares, and check where regions overlap", t.crossedMM))
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of vectors min_power_w is above max_power_w, so they get max_power_w at most; "+
+			"give both in watts or both as shares, and check where regions overlap", t.crossedMM))
 	}
 	if t.offStepMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("on %.4g mm of vectors no multiple of power_step_w (%g) lies between the limits, so their powers are not rounded to it; widen the limits, or lower the step", t.offStepMM, p.control.PowerStepW))
+		warnings = append(warnings, fmt.Sprintf("on %.4g mm of vectors no multiple of power_step_w (%g) lies between the limits, "+
+			"so their powers are not rounded; widen the limits, or lower the step", t.offStepMM, p.control.PowerStepW))
 	}
-	if t.untargetedMM > 0 {
-		warnings = append(warnings, fmt.Sprintf("%.4g mm of vectors keep their nominal power, as they have no automatic target: they have no hatch spacing, or melt nothing; to control them, give the target as a number", t.untargetedMM))
+	untargeted := fmt.Sprintf("%.4g mm of vectors keep their nominal power, as they have no hatch spacing or melt nothing; "+
+		"to control them, give the target as a number", t.untargetedMM)
+	if t.untargetedMM > 0.01*lengthMM {
+		warnings = append(warnings, untargeted)
+	} else if t.untargetedMM > 0 {
+		notes = append(notes, untargeted)
 	}
-	return warnings
+	return warnings, notes
 }
 
 func (t *tally) unmetRegions(c *pipeline.Control) (warnings []string) {

@@ -37,6 +37,8 @@ type Run struct {
 	Build      Build    `json:"build"`
 	Inputs     []File   `json:"inputs"`
 	Plugins    []Plugin `json:"plugins"`
+	// StoodInFor lists what the keyhole model gave with its built-in constants, as the melt pool plugin could not.
+	StoodInFor []string `json:"keyhole_stood_in_for,omitempty"`
 	// Sets are the parameter sets whose target or heat factor was found by "auto".
 	Sets []Set `json:"parameter_sets,omitempty"`
 	// Warnings say why the files may print badly. Notes tell of what a format can never hold, and of effects too small to matter.
