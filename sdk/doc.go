@@ -23,9 +23,11 @@
 //	min, max      bounds that a value may equal
 //	above, below  bounds that it may not
 //	fits          width, length or depth: the measured size of the melt pool
-//	              to which calibration may fit this float64
+//	              to which calibration may fit this float64; or scale, for the one
+//	              that is fitted alone, to depths, where the tracks are few
 //
 // meltplan checks the user's values against the tags before the plugin sees them.
 // Defaults are not checked, so one may lie out of bounds to mean "choose for me".
-// A plugin with no settings uses struct{}.
+// A plugin with no settings uses struct{}. Where one setting chooses the defaults of
+// others, give Config a method Preset(core.Material) Config that returns them.
 package sdk

@@ -37,10 +37,13 @@ func newCalibrateMeltPool(a *app) *cobra.Command {
 		Use:   "meltpool FILE",
 		Short: "Step 2: fit a melt pool plugin to measured tracks",
 		Long: `Fit a melt pool plugin's constants to the measured sizes of single tracks, and
-save them. Several plugins are ranked by cross-validation, and the best is saved.
+save them. One cut track is enough to find your machine's scale; with three or more
+combinations of power and speed, the other constants are fitted in its place.
+Several plugins are ranked by cross-validation, and the best is saved.
 The file is CSV or .xlsx, with columns for power, speed and the sizes: width and
 depth for the keyhole model, and width and length for the paper's.`,
-		Example: `  meltplan calibrate meltpool tracks/tracks.csv --material IN718
+		Example: `  meltplan calibrate meltpool one-track.csv --material IN718
+  meltplan calibrate meltpool tracks/tracks.csv --material IN718
   meltplan calibrate meltpool data.csv -m Ti64 --column width="w exp:um"
   meltplan calibrate meltpool lab.xlsx -m 316L --sheet March --where powder_um=0
   meltplan calibrate meltpool data.csv -m 316L --plugin rosenthal,eagar-tsai --no-save`,

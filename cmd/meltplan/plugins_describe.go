@@ -74,7 +74,9 @@ var abilityMeans = map[wire.Ability]string{
 	wire.Layerwise:    "meltplan can add the heat of the whole part",
 	wire.OneClock:     "it simulates lasers that scan at the same time",
 	wire.ResolvedPool: "it resolves the melt pool itself",
+	wire.Beams:        "it says how much power the metal absorbs, and how deep",
 	wire.Waits:        "it writes waits between layers",
+	wire.Pauses:       "it writes pauses that meltplan adds between vectors",
 	wire.Meshes:       "it writes the input's meshes beside the vectors",
 }
 
@@ -120,7 +122,9 @@ func settingFacts(s setting.Setting) []string {
 	} else {
 		facts = append(facts, "default "+cmp.Or(s.Default.String(), `""`))
 	}
-	if s.Fits != "" {
+	if s.Fits == setting.Scale {
+		facts = append(facts, "calibration finds it from one track")
+	} else if s.Fits != "" {
 		facts = append(facts, "calibration fits it to "+string(s.Fits))
 	}
 	return facts

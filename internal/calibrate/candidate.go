@@ -1,9 +1,11 @@
 package calibrate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
@@ -34,7 +36,7 @@ func (b *Bench) startCandidates(ctx context.Context, p *pipeline.Pipeline, names
 		}
 		plugin, err := b.setup.Options.Catalog.Start(ctx, engine.SpecOf(wire.MeltPool, entry, b.setup.Options))
 		if err == nil {
-			c := &candidate{Plugin: plugin, given: b.startingSettings(p, plugin.Name, entry)}
+			c := &candidate{Plugin: plugin, given: b.startingSettings(p, plugin, entry)}
 			candidates = append(candidates, c)
 			c.start, err = plugin.Configure(ctx, p.Material.Core(), c.given)
 		}
@@ -55,9 +57,15 @@ func (b *Bench) startCandidates(ctx context.Context, p *pipeline.Pipeline, names
 
 // startingSettings returns those that a run would use, so that a constant which
 // these tracks do not determine keeps what an earlier fit found.
-func (b *Bench) startingSettings(p *pipeline.Pipeline, name string, entry *pipeline.Plugin) map[string]string {
+func (b *Bench) startingSettings(p *pipeline.Pipeline, plugin *host.Plugin, entry *pipeline.Plugin) map[string]string {
 	given := map[string]string{}
-	if old := b.saved.MeltPool; old != nil && strings.EqualFold(old.Plugin, name) && sameAlloy(b.saved.Material, p.Material.Name) {
+	for _, s := range plugin.Settings {
+		if word := p.Defaults().MeltPoolSettings[s.Name]; slices.Contains(s.Words, word) {
+			given[s.Name] = word
+		}
+	}
+	beam := cmp.Or(string(entry.Config[pipeline.BeamKey]), given[pipeline.BeamKey])
+	if old := b.saved.MeltPool; old.IsFor(plugin.Name, beam) && sameAlloy(b.saved.Material, p.Material.Name) {
 		for key, value := range old.Settings {
 			if !engine.MaterialStates(p, key) {
 				given[key] = plain(value)
@@ -71,21 +79,24 @@ func (b *Bench) startingSettings(p *pipeline.Pipeline, name string, entry *pipel
 }
 
 func (c *candidate) fit(ctx context.Context, alloy core.Material, tracks []poolfit.Track) (PoolFit, error) {
-	fit, start := PoolFit{Plugin: c.Name, fixed: map[string]float64{}}, map[string]float64{}
+	fit := PoolFit{Plugin: c.Name, fixed: map[string]float64{}, beam: c.start[pipeline.BeamKey].Text}
+	fit.resolves = c.Can(wire.Beams) || c.Can(wire.ResolvedPool)
+	start := map[string]float64{}
 	for key, value := range c.start {
 		start[key] = value.Number
 		if _, given := c.given[key]; given && value.Type == setting.Number {
 			fit.fixed[key] = value.Number
 		}
 	}
-	var err error
-	fit.Result, err = poolfit.Fit(ctx, poolfit.Model{Settings: c.Settings, Start: start, New: func(ctx context.Context, values map[string]float64) (core.MeltPoolModel, error) {
+	configure := func(ctx context.Context, values map[string]float64) (core.MeltPoolModel, error) {
 		given := maps.Clone(c.given)
 		for key, value := range values {
 			given[key] = plain(value)
 		}
 		_, err := c.Configure(ctx, alloy, given)
 		return c.MeltPool(), err
-	}}, tracks)
+	}
+	var err error
+	fit.Result, err = poolfit.Fit(ctx, poolfit.Model{Settings: c.Settings, Start: start, New: configure}, tracks)
 	return fit, err
 }

@@ -47,6 +47,10 @@ type PoolFit struct {
 
 	// fixed has the numbers that the user set and the fit rests on.
 	fixed map[string]float64
+	// beam is the plugin's setting of that name, or "".
+	beam string
+	// resolves is set if the plugin gives the resolved pool, so that the automatic heat factor follows the fit.
+	resolves bool
 }
 
 // MeltPool fits plugins to a file of tracks, and saves the best.
@@ -131,15 +135,24 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 	if err := b.plot(&r.Outcome, req.Saving, "meltpool", r.page()); err != nil {
 		return err
 	}
-	err := b.save(&r.Outcome, req.Saving, calibration.File{Material: r.Material, MeltPool: &calibration.MeltPool{
-		Plugin: best.Plugin, Settings: settings, Ranges: best.Ranges, Tracks: best.Tracks, Source: filepath.Base(req.File), SHA256: r.Sheet.SHA256,
-		Alloy: calibration.PropertiesOf(p.Material.Core()),
-	}})
+	fitted := &calibration.MeltPool{
+		Plugin: best.Plugin, Beam: best.beam, Settings: settings, Ranges: best.Ranges, Tracks: best.Tracks,
+		Source: filepath.Base(req.File), SHA256: r.Sheet.SHA256, Alloy: calibration.PropertiesOf(p.Material.Core()),
+	}
+	old := b.saved.MeltPool
+	sameModel := old.IsFor(best.Plugin, best.beam)
+	// The ranges are those of the constants that say how the pool changes with the process.
+	if best.ScaleAlone && sameModel {
+		fitted.Ranges = old.Ranges
+	} else if best.ScaleAlone {
+		fitted.Ranges = calibration.Ranges{}
+	}
+	err := b.save(&r.Outcome, req.Saving, calibration.File{Material: r.Material, MeltPool: fitted})
 	switch {
 	case r.Saved == "":
 		r.Next = "look at the plots, then save a fit that you trust"
 		return err
-	case p.AutoHeatFactor() && strings.EqualFold(best.Plugin, "keyhole"):
+	case p.AutoHeatFactor() && best.resolves:
 		r.Next = "schedule a part, which finds its own heat factor: " + b.runCommand(p)
 	default:
 		r.Next = "write the prints for the heat factor: " + b.command("pyramid")
@@ -148,9 +161,12 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 		now := map[string]float64{}
 		maps.Copy(now, c.Settings)
 		maps.Copy(now, settings)
-		c.Plugin, c.Settings = best.Plugin, now
+		c.Plugin, c.Beam, c.Settings = best.Plugin, best.beam, now
 	})
-	if old := b.saved.MeltPool; b.saved.Thermal != nil && (old == nil || !strings.EqualFold(old.Plugin, best.Plugin) || !maps.Equal(old.Settings, settings)) {
+	if old != nil && old.IsFor(best.Plugin, old.Beam) && !sameModel {
+		r.warnf("the saved constants were for the %s beam, and are replaced by these for the %s one, with which runs get other powers", old.Beam, best.beam)
+	}
+	if b.saved.Thermal != nil && (!sameModel || !maps.Equal(old.Settings, settings)) {
 		r.warnf("the saved heat factor was found with other melt pool constants; run meltplan calibrate thermal again")
 	}
 	if p.AdoptMeltPool(best.Plugin); !strings.EqualFold(cmp.Or(p.MeltPool.Name, best.Plugin), best.Plugin) {

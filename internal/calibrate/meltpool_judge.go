@@ -34,11 +34,15 @@ func (r *MeltPoolResult) rank() {
 func (r *MeltPoolResult) judge() {
 	best := r.Fits[0]
 	r.warn(best.Warnings...)
-	// Constants that are fitted together are held near their starting values, so one without an interval does no harm.
-	const leastSets = 3
-	if best.Together && best.ParameterSets < leastSets {
-		r.doubtf("the tracks have fewer than %d combinations of power, speed and spot, so nothing shows how the pool changes with them; measure more", leastSets)
+	if best.ScaleAlone {
+		r.judgeScale(best)
+		return
 	}
+	if best.Together && best.ParameterSets < poolfit.LeastSets {
+		r.doubtf("the tracks have fewer than %d combinations of power, speed and spot, so nothing shows how the pool changes with them; "+
+			"measure more, or the depth of a track at your nominal power", poolfit.LeastSets)
+	}
+	// Constants that are fitted together are held near their starting values, so one without an interval does no harm.
 	for _, c := range best.Constants {
 		if c.Interval == nil && c.Fits != setting.Depth && !best.Together {
 			r.doubtf("%s has no confidence interval: it has reached the end of its range, or the tracks have too few different powers and speeds", c.Name)
@@ -47,6 +51,23 @@ func (r *MeltPoolResult) judge() {
 	for _, s := range best.Sizes {
 		if s.Fitted && (s.Size != setting.Depth || best.Together) {
 			r.judgeSize(best, &s)
+		}
+	}
+}
+
+// judgeScale doubts a scale that leaves a track far off, as a wrong unit or a half-width does.
+func (r *MeltPoolResult) judgeScale(fit PoolFit) {
+	const far = 1.6
+	for _, s := range fit.Sizes {
+		var strays []int
+		for _, point := range s.Points {
+			if s.Size != setting.Length && isFar(point.MeasuredUM/point.PredictedUM, far) {
+				strays = append(strays, point.Line)
+			}
+		}
+		if strays != nil {
+			r.doubtf("with the best %s, the %s at %s is still more than %g times off; check it, its unit, the alloy and the spot (D4σ)",
+				fit.Constants[0].Name, s.Size, sheet.Lines(strays), far)
 		}
 	}
 }

@@ -61,7 +61,7 @@ func (b *Bench) fitLines(ctx context.Context, prints []*measured) (*LinesResult,
 		}
 		result.predictedMM2 = append(result.predictedMM2, areasMM2)
 		if i == 0 {
-			result.thermalPlugin, result.meltPoolPlugin = r.session.Plugins()[0].Name, r.session.Plugins()[1].Name
+			result.thermalPlugin, result.foundWith = r.session.Plugins()[0].Name, r.session.Constants()
 		}
 	}
 	return result, nil

@@ -19,7 +19,7 @@ import (
 
 func in718() keyhole.Alloy {
 	entry, _ := material.Lookup("IN718")
-	alloy, _ := keyhole.For(entry.Material)
+	alloy, _ := keyhole.Warm.For(entry.Material)
 	return alloy
 }
 

@@ -62,8 +62,9 @@ type LinesResult struct {
 	Settled bool `json:"settled"`
 
 	predictedMM2 [][]float64
-	// thermalPlugin and meltPoolPlugin are the names of the models.
-	thermalPlugin, meltPoolPlugin string
+	// thermalPlugin and foundWith say which models were fitted.
+	thermalPlugin string
+	foundWith     calibration.Constants
 }
 
 // Thermal finds the heat factor by both routes, and saves that of one.
@@ -148,9 +149,10 @@ func (r *ThermalResult) findMinimum(method string) error {
 }
 
 func (b *Bench) keepThermal(r *ThermalResult, p *pipeline.Pipeline, how Saving) error {
+	with := r.Lines.foundWith
 	thermal := &calibration.Thermal{
 		Plugin: r.Lines.thermalPlugin, HeatFactor: r.HeatFactor, Method: "minimum of epsilon",
-		MeltPool: r.Lines.meltPoolPlugin, Alloy: calibration.PropertiesOf(p.Material.Core()),
+		MeltPool: with.Plugin, Beam: with.Beam, Reading: with.Reading, Alloy: calibration.PropertiesOf(p.Material.Core()),
 	}
 	if r.Method == Lines {
 		if thermal.Method = "one print, vector by vector"; len(r.Prints) > 1 {
@@ -168,7 +170,7 @@ func (b *Bench) keepThermal(r *ThermalResult, p *pipeline.Pipeline, how Saving) 
 	if err := b.save(&r.Outcome, how, calibration.File{Material: r.Material, Thermal: thermal}); err != nil {
 		return err
 	}
-	b.warnOfStaleTarget(&r.Outcome, func(c *calibration.Constants) { c.HeatFactor = r.HeatFactor })
+	b.warnOfStaleTarget(&r.Outcome, func(c *calibration.Constants) { c.HeatFactor, c.Reading = r.HeatFactor, with.Reading })
 	y := &r.measured[0].Pyramid
 	switch {
 	case r.Saved != "":

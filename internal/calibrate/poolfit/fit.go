@@ -16,6 +16,7 @@ package poolfit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -37,8 +38,18 @@ type Model struct {
 
 // Fit fits a model to tracks. A setting that the tracks do not determine keeps its
 // starting value, and is listed in Result.Left. It is an error if that leaves
-// nothing to fit, or if the model fails.
+// nothing to fit, or if the model fails. With fewer than [LeastSets] parameter sets,
+// only the model's scale is fitted, if it has one.
 func Fit(ctx context.Context, model Model, tracks []Track) (*Result, error) {
+	if result, err := fitScale(ctx, model, tracks); result != nil || err != nil {
+		return result, err
+	}
+	return fitAll(ctx, model, tracks)
+}
+
+var errUndetermined = errors.New("the tracks determine none of the model's settings")
+
+func fitAll(ctx context.Context, model Model, tracks []Track) (*Result, error) {
 	p, err := newProblem(model, tracks)
 	if err != nil {
 		return nil, err
@@ -98,7 +109,7 @@ func (f *fitter) fit(ctx context.Context) error {
 	}
 	if len(f.result.Left) == len(f.parameters) {
 		left := f.result.Left[0]
-		return fmt.Errorf("the tracks determine none of the model's settings; %s is left because %s", left.Name, left.Reason)
+		return fmt.Errorf("%w; %s is left because %s", errUndetermined, left.Name, left.Reason)
 	}
 	if !settled {
 		f.warn("the fit did not settle, so better values may exist; try other starting values")

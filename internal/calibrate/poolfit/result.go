@@ -26,6 +26,8 @@ type Result struct {
 	ParameterSets int `json:"parameter_sets"`
 	// Together is set if all sizes were fitted at once, by relative error.
 	Together bool `json:"together,omitempty"`
+	// ScaleAlone is set if only the machine's scale was fitted. Values then has no other setting.
+	ScaleAlone bool `json:"scale_alone,omitempty"`
 	// Evaluations counts the calls of Model.New.
 	Evaluations int `json:"evaluations"`
 	// Warnings are sentences for the user.

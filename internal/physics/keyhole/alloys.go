@@ -48,7 +48,7 @@ var (
 		Cold: {MinAbsorptivity: 0.28, MaxAbsorptivity: 0.771, AbsorptivityGain: 1.019, DepthGain: 0.086, Onset: -0.168},
 	}
 	steel = map[Kind]Constants{
-		Warm: {MinAbsorptivity: 0.370, MaxAbsorptivity: 0.898, AbsorptivityGain: 0.213, DepthGain: 0.0962, Onset: 7.52, Warmth: 0.746},
+		Warm: {MinAbsorptivity: 0.364, MaxAbsorptivity: 0.865, AbsorptivityGain: 0.242, DepthGain: 0.0981, Onset: 8.08, Warmth: 0.746},
 		Cold: {MinAbsorptivity: 0.370, MaxAbsorptivity: 0.898, AbsorptivityGain: 0.213, DepthGain: 0.0962, Onset: 7.52},
 	}
 )

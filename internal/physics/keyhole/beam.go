@@ -17,7 +17,7 @@ const RoomK = 293
 // Constants describe an alloy under the beam. The tags make them the settings of the plugin "keyhole".
 type Constants struct {
 	Kind             Kind    `setting:"beam" words:"warm,cold" help:"whose built-in constants to take: the warm beam digs deeper on warm metal, and the cold one does not"`
-	MachineScale     float64 `setting:"machine_scale" min:"0.2" max:"5" help:"how intense this machine's beam acts, against the mean of the machines that the constants were fitted on"`
+	MachineScale     float64 `setting:"machine_scale" min:"0.25" max:"4" fits:"scale" help:"how hard this machine's beam digs, against the machines behind the constants"`
 	MinAbsorptivity  float64 `setting:"min_absorptivity" above:"0" max:"1" fits:"width" help:"share of the power that a flat pool absorbs"`
 	MaxAbsorptivity  float64 `setting:"max_absorptivity" above:"0" max:"1" fits:"width" help:"share of the power that a deep keyhole absorbs"`
 	AbsorptivityGain float64 `setting:"absorptivity_gain" above:"0" max:"4" fits:"depth" help:"how fast the absorbed share rises with the beam's intensity"`

@@ -170,9 +170,9 @@ func TestTunedFor(t *testing.T) {
 		used        Constants
 		differences int
 	}{
-		{Constants{Plugin: "rosenthal", Settings: map[string]float64{"c1": 267.7, "c2": 499, "new": 1}, 3.8}, HeatFactor: 0},
-		{Constants{Plugin: "rosenthal", Settings: map[string]float64{"c1": 261}, 4}, HeatFactor: 3},
-		{Constants{Plugin: "eagar-tsai", Settings: nil, 3.8}, HeatFactor: 1},
+		{Constants{Plugin: "rosenthal", Settings: map[string]float64{"c1": 267.7, "c2": 499, "new": 1}, HeatFactor: 3.8}, 0},
+		{Constants{Plugin: "rosenthal", Settings: map[string]float64{"c1": 261}, HeatFactor: 4}, 3},
+		{Constants{Plugin: "eagar-tsai", Settings: nil, HeatFactor: 3.8}, 1},
 	} {
 		if tuned, differences := full().Target.TunedFor(c.used); tuned != (c.differences == 0) || len(differences) != c.differences {
 			t.Errorf("%v gives %v, %q", c.used, tuned, differences)

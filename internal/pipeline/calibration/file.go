@@ -8,6 +8,8 @@
 // which keeps the other parts.
 package calibration
 
+import "strings"
+
 // Version is the version of the format that is written, and the newest that is read.
 // A file of version 1 lacks each part's alloy, and the thermal part's melt_pool. One of version 2
 // lacks beam and reading, which Load fills in.
@@ -80,6 +82,11 @@ type MeltPool struct {
 	Source string     `json:"source,omitempty" yaml:"source,omitempty"`
 	SHA256 string     `json:"sha256,omitempty" yaml:"sha256,omitempty"`
 	Alloy  Properties `json:"alloy,omitempty" yaml:"alloy,omitempty,flow"`
+}
+
+// IsFor reports whether these are constants of a plugin with a beam. m may be nil.
+func (m *MeltPool) IsFor(plugin, beam string) bool {
+	return m != nil && strings.EqualFold(m.Plugin, plugin) && (m.Beam == "" || strings.EqualFold(m.Beam, beam))
 }
 
 // Thermal is a thermal plugin's fitted heat factor. Plugin and HeatFactor are required.

@@ -3,6 +3,7 @@ package calibration
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -83,14 +84,23 @@ func (r *reader) file(root *yaml.Node) *File {
 		optional("thermal", part(&f.Thermal, r.thermal)),
 		optional("target", part(&f.Target, r.target)),
 	)(root, "")
-	if f.Version < 3 {
-		f.fillInOldDefaults()
-	}
+	f.fillInOldDefaults()
 	return f
+}
+
+// UnmarshalJSON reads the copy in a run's record.
+func (f *File) UnmarshalJSON(data []byte) error {
+	type plain File
+	err := json.Unmarshal(data, (*plain)(f))
+	f.fillInOldDefaults()
+	return err
 }
 
 // fillInOldDefaults says what a file of version 1 or 2 leaves unsaid, because its day had no other choice.
 func (f *File) fillInOldDefaults() {
+	if f.Version >= 3 {
+		return
+	}
 	fill := func(plugin string, beam, reading *string) {
 		if strings.EqualFold(plugin, "keyhole") {
 			*beam = cmp.Or(*beam, "cold")

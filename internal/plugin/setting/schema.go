@@ -50,8 +50,8 @@ func declared(field reflect.StructField) (Setting, error) {
 		return s, errors.New(`it needs a tag such as setting:"cell_mm"`)
 	case s.Type == "":
 		return s, fmt.Errorf("it must be a float64, int, bool or string, not %s", field.Type)
-	case !slices.Contains([]Size{"", Width, Length, Depth}, s.Fits):
-		return s, fmt.Errorf("it can fit width, length or depth, not %q", s.Fits)
+	case !slices.Contains([]Size{"", Width, Length, Depth, Scale}, s.Fits):
+		return s, fmt.Errorf("it can fit width, length, depth or scale, not %q", s.Fits)
 	}
 	return s, s.constrain(tag)
 }

@@ -40,6 +40,9 @@ const (
 	Width  Size = "width"
 	Length Size = "length"
 	Depth  Size = "depth"
+	// Scale is no size. It marks the one number for a machine, which is fitted
+	// alone, to depths, where the tracks are too few for the other settings.
+	Scale Size = "scale"
 )
 
 // Validate reports the first mistake in a plugin's declaration of its settings.

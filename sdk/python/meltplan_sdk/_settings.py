@@ -36,15 +36,15 @@ def setting(
     max: float | None = None,
     above: float | None = None,
     below: float | None = None,
-    fits: Literal["", "width", "length", "depth"] = "",
+    fits: Literal["", "width", "length", "depth", "scale"] = "",
 ) -> _T:
     """Declares a field of a config, as dataclasses.field does. The default may be a function of the material.
 
     meltplan checks the user's value: a text must be among words, if there are any, and a number may
     equal min and max but not above and below. Calibration may fit a float to the size that fits names.
     """
-    if fits not in ("", "width", "length", "depth"):
-        raise ValueError(f"a setting can fit width, length or depth, not {fits!r}")
+    if fits not in ("", "width", "length", "depth", "scale"):
+        raise ValueError(f"a setting can fit width, length, depth or scale, not {fits!r}")
     details = codec.text(3, unit) + codec.text(4, help) + b"".join(codec.text(6, word) for word in words)
     details += _bound(7, min, above) + _bound(8, max, below) + codec.text(9, fits)
     plain = None if callable(default) else default
