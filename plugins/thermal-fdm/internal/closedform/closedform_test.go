@@ -16,7 +16,7 @@ const tickS = 0.0065
 
 func newLines(setup *method.Setup) *Lines {
 	thicknessMM := testpart.Plate(setup).ThicknessMM()
-	return New(setup, slab.NewScheme(&thicknessMM), thicknessMM, tickS)
+	return New(setup, slab.NewScheme(&thicknessMM, false), thicknessMM, tickS)
 }
 
 // compare scans one vector, and returns the mean rise along one beside it: the closed form's, and the reference's.

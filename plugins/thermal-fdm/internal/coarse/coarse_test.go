@@ -20,7 +20,7 @@ const first = testpart.Corner / solid.Side
 var setup = testpart.Setup(100)
 
 func newField(window *solid.Window) *Field {
-	return New(setup, mesh.New(solid.NewGrid(setup), window), stencil.Kernels()[0])
+	return New(setup, mesh.New(setup, window), stencil.Kernels()[0])
 }
 
 func even(riseK float32) *slab.Values { return &slab.Values{riseK, riseK, riseK, riseK, riseK, riseK} }

@@ -54,7 +54,7 @@ func NewLayer(setup *method.Setup, window *solid.Window, layer *core.Layer) *Lay
 }
 
 func newLayer(setup *method.Setup, window *solid.Window, layer *core.Layer, start coarse.Start) *Layer {
-	m, kernel := mesh.New(solid.NewGrid(setup), window), stencil.Kernels()[0]
+	m, kernel := mesh.New(setup, window), stencil.Kernels()[0]
 	l := &Layer{
 		setup: setup, marks: layer.Marks, timetable: method.NewTimetable(layer), mesh: m, start: start, leastLagS: math.Inf(1),
 		layersMM: window.ThicknessMM(),

@@ -22,7 +22,7 @@ func ledge(x, y, depth int) bool { return y < 14 && (x < 7 || x < 10 && depth < 
 func newField(shape testpart.Shape) (*Field, *solid.Window) {
 	setup := testpart.Setup(50)
 	window := testpart.Window(setup, method.Window, shape)
-	return New(setup, mesh.New(solid.NewGrid(setup), window), stencil.Kernels()[0]), window
+	return New(setup, mesh.New(setup, window), stencil.Kernels()[0]), window
 }
 
 func TestFieldMeetsTheReferenceCellByCell(t *testing.T) {

@@ -3,6 +3,7 @@
 package mesh
 
 import (
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
@@ -27,10 +28,10 @@ type Mesh struct {
 type Block [solid.Lanes]*Tile
 
 // New returns the mesh of a window.
-func New(grid solid.Grid, window *solid.Window) *Mesh {
-	thicknessMM := window.ThicknessMM()
+func New(setup *method.Setup, window *solid.Window) *Mesh {
+	grid, thicknessMM := solid.NewGrid(setup), window.ThicknessMM()
 	m := &Mesh{
-		Grid: grid, Scheme: slab.NewScheme(&thicknessMM), masks: window.Masks(),
+		Grid: grid, Scheme: slab.NewScheme(&thicknessMM, setup.Surface), masks: window.Masks(),
 		blocks: make([]*Block, grid.Blocks()), uniform: map[solid.Column]*Block{}, open: make([]uint32, grid.Blocks()),
 	}
 	m.bulk = m.uniformBlock(solid.AllLayers)[0]

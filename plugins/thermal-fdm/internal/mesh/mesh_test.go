@@ -13,7 +13,7 @@ const first = testpart.Corner / solid.Side
 
 func meshOf(shape testpart.Shape) *Mesh {
 	setup := testpart.Setup(50)
-	return New(solid.NewGrid(setup), testpart.Window(setup, method.Window, shape))
+	return New(setup, testpart.Window(setup, method.Window, shape))
 }
 
 func TestGapPartsATileIntoBodies(t *testing.T) {

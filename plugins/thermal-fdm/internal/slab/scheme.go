@@ -24,6 +24,10 @@ var Layers = [Count]solid.Column{0x1, 0x2, 0xc, 0xf0, 0xff00, 0x1fff0000}
 // They go with Layers, and not with an alloy or a thickness. TestSlabsConductAsTheLayersDo repeats the comparison.
 var linkGains = [Count - 1]float32{0.92, 1.075, 1, 1.02, 0.88}
 
+// surfaceGains are the same for the top layer's rise, after Gaussian sources with a σ of 0.4 to 4.5 layers.
+// They cut its greatest error from 4.5% to 1.4%.
+var surfaceGains = [Count - 1]float32{1.062, 1.039, 0.979, 1.016, 0.885}
+
 // Of returns the slab that holds a free layer.
 func Of(depth int) int { return bits.Len(uint(depth)) }
 
@@ -40,9 +44,12 @@ type Scheme struct {
 	}
 }
 
-// NewScheme returns the slabs for layers of these thicknesses.
-func NewScheme(thicknessMM *solid.Profile) *Scheme {
-	s := &Scheme{}
+// NewScheme returns the slabs for layers of these thicknesses, which are read in the top one or else in the second.
+func NewScheme(thicknessMM *solid.Profile, atSurface bool) *Scheme {
+	s, gains := &Scheme{}, &linkGains
+	if atSurface {
+		gains = &surfaceGains
+	}
 	for depth, mm := range thicknessMM[:solid.HeldDepth] {
 		s.LayerMM[Of(depth)] += float32(mm) / float32(bits.OnesCount32(uint32(Layers[Of(depth)])))
 	}
@@ -53,7 +60,7 @@ func NewScheme(thicknessMM *solid.Profile) *Scheme {
 	// gap to the held layer makes all gaps add up to the true distance, so that a steady flow of heat is exact.
 	mm := &s.Bulk.ThicknessMM
 	heldGapMM := float32(thicknessMM[solid.HeldDepth])/2 + mm[0]/2
-	for k, gain := range linkGains {
+	for k, gain := range gains {
 		gapMM := float32(math.Sqrt(float64(mm[k]*mm[k+1]))) / gain
 		s.Bulk.LinkPerMM[k], heldGapMM = 1/gapMM, heldGapMM+mm[k+1]-gapMM
 	}

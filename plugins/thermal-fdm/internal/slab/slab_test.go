@@ -13,7 +13,7 @@ func evenScheme(mm float64) *Scheme {
 	for depth := range thicknessMM {
 		thicknessMM[depth] = mm
 	}
-	return NewScheme(&thicknessMM)
+	return NewScheme(&thicknessMM, false)
 }
 
 // Without linkGains the slabs are off by up to 4.8%.
@@ -41,7 +41,7 @@ func TestSteadyFlowCrossesTheTrueDistance(t *testing.T) {
 		}
 	}
 	gotMM := 0.0
-	for _, linkPerMM := range NewScheme(&thicknessMM).Bulk.LinkPerMM {
+	for _, linkPerMM := range NewScheme(&thicknessMM, false).Bulk.LinkPerMM {
 		gotMM += 1 / float64(linkPerMM)
 	}
 	if math.Abs(gotMM-wantMM) > 1e-5 {
