@@ -8,30 +8,22 @@ import (
 )
 
 func TestOverhangsThatTheModelMisses(t *testing.T) {
-	// Each layer is one line from x = -3 to its entry in endsMM, or empty for a zero.
+	overhangs := map[int]core.Point{3: {X: 8.25, Y: 0.25}}
+	piece := func(fromMM, toMM, overPowder float64) schedule.Row {
+		return schedule.Row{From: core.Point{X: fromMM}, To: core.Point{X: toMM}, OverPowder: overPowder}
+	}
 	for name, c := range map[string]struct {
-		endsMM     []float64
-		overPowder float64
-		barePlate  bool
-		want       int
+		layer  int
+		rows   []schedule.Row
+		missed bool
 	}{
-		"a wall":                 {endsMM: []float64{5, 5, 5}},
-		"a step of under 1 mm":   {endsMM: []float64{4.9, 5.8}},
-		"a ledge":                {endsMM: []float64{5, 5, 9, 9}, want: 3},
-		"a ledge above a waist":  {endsMM: []float64{9, 2, 0, 9}, want: 4},
-		"a model that sees it":   {endsMM: []float64{5, 9}, overPowder: 0.4},
-		"tracks on a bare plate": {endsMM: []float64{1, 9}, barePlate: true},
+		"a layer with none":       {2, []schedule.Row{piece(0, 9, 0)}, false},
+		"a model that sees it":    {3, []schedule.Row{piece(0, 5, 0), piece(5, 9, 1)}, false},
+		"a blind model":           {3, []schedule.Row{piece(0, 9, 0)}, true},
+		"one that sees elsewhere": {3, []schedule.Row{piece(0, 1, 1), piece(1, 9, 0)}, true},
 	} {
-		o := overhangs{barePlate: c.barePlate}
-		for i, endMM := range c.endsMM {
-			var rows []schedule.Row
-			if endMM != 0 {
-				rows = []schedule.Row{{From: core.Point{X: -3}, To: core.Point{X: endMM}, OverPowder: c.overPowder * float64(i)}}
-			}
-			o.add(o.footprintOf(i+1, rows))
-		}
-		if got := o.warnings(); (got != nil) != (c.want > 0) || o.firstLayer != c.want {
-			t.Errorf("%s: got layer %d and %q, want layer %d", name, o.firstLayer, got, c.want)
+		if got := findMissedOverhang(overhangs, c.layer, c.rows).warnings("green"); (got != nil) != c.missed {
+			t.Errorf("%s: got %q", name, got)
 		}
 	}
 }

@@ -87,7 +87,7 @@ func (h *partHeat) begin(ctx context.Context, l *Simulated, mine turn) error {
 	if h.model == nil {
 		return nil
 	}
-	l.coarse = h.model.Prepare(l.Layer)
+	l.coarse = h.model.Prepare(l.Layer, l.fill...)
 	if l.coarse.WantsField = l.wantsField; h.waits != nil && !l.prebuilt {
 		l.coarse.GivenWaitS = new(l.Start.WaitS)
 	}

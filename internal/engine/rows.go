@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/control/planner"
 	"github.com/meltplan/meltplan/internal/control/pooltable"
@@ -22,14 +23,16 @@ type rowMaker struct {
 	marksOf     map[pooltable.Beam]int
 	calibration *calibration.File
 	swingTest   swingTest
+	// overhangs are the survey's, and thermal names the plugin that should see them.
+	overhangs map[int]core.Point
+	thermal   string
 
-	noted     rowTally
-	overhangs overhangs
+	noted rowTally
 }
 
 func (s *Session) newRowMaker() *rowMaker {
 	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}, swingTest: swingTestOf(s.Pipeline.Defaults().ToleratesSwings)}
-	m.overhangs.plugin, m.overhangs.barePlate = s.thermal.Name, s.Pipeline.Input.BarePlate
+	m.overhangs, m.thermal = s.Survey.Overhangs, s.thermal.Name
 	if calibrates(s.Calibration, &s.meltPool.Description) {
 		m.calibration = s.Calibration
 	}
@@ -76,7 +79,7 @@ func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, *row
 	}
 	tally.totals.Add(rows)
 	tally.swings = m.swingTest.measure(l.Layer.Marks, rows)
-	tally.footprint = m.overhangs.footprintOf(l.Layer.Number, rows)
+	tally.overhang = findMissedOverhang(m.overhangs, l.Layer.Number, rows)
 	return rows, tally, nil
 }
 
@@ -116,7 +119,7 @@ func (s *sizer) size(ctx context.Context, row *schedule.Row, mark *core.Mark) (c
 		s.nominal, err = s.predict(ctx, row, mark.PowerW, s.tables.PlateK)
 	}
 	if n := s.nominal; n.DepthUM > 0 && n.WidthUM > 0 {
-		spacing := planner.SpacingOf(mark.Style, s.layer)
+		spacing := planner.SpacingOf(survey.ParametersOf(s.layer, mark))
 		if row.FusionRatio = spacing.FusionIndex(pool) / spacing.FusionIndex(n); pool.WidthUM > 0 {
 			row.KeyholeRatio = pool.DepthUM * n.WidthUM / (pool.WidthUM * n.DepthUM)
 		}

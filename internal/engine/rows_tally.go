@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -35,7 +36,7 @@ type rowTally struct {
 	// keyholingMM is the length that raised power takes far above the nominal keyhole risk, and worstKeyhole its highest ratio.
 	keyholingMM, worstKeyhole float64
 	swings                    swings
-	footprint                 footprint
+	overhang                  missedOverhang
 }
 
 func (t *rowTally) addControlled(row *schedule.Row, mark *core.Mark, target *planner.Target, pool core.Pool) {
@@ -79,7 +80,7 @@ func (m *rowMaker) note(t *rowTally) {
 	all.raisedMM, all.highestShare = all.raisedMM+t.raisedMM, max(all.highestShare, t.highestShare)
 	all.keyholingMM, all.worstKeyhole = all.keyholingMM+t.keyholingMM, max(all.worstKeyhole, t.worstKeyhole)
 	all.swings.merge(t.swings)
-	m.overhangs.add(t.footprint)
+	all.overhang = cmp.Or(all.overhang, t.overhang)
 }
 
 func widen(r *calibration.Range, by calibration.Range) {
@@ -96,7 +97,7 @@ func (m *rowMaker) advise(say *messages) {
 	if t.chosenMM > 0 {
 		t.used.SubsurfaceK.Include(math.Round(t.chosenKMM / t.chosenMM))
 	}
-	say.add(slices.Concat(m.overhangs.warnings(), m.calibration.Outside(t.used), m.swingTest.warnings(t.swings)), nil)
+	say.add(slices.Concat(t.overhang.warnings(m.thermal), m.calibration.Outside(t.used), m.swingTest.warnings(t.swings)), nil)
 	if share := t.missedMM / t.totals.ControlledMM; share > 0.01 {
 		say.warn("on %.0f%% of the controlled length the melt pool is more than %.0f%% from its target, though no limit holds the power; "+
 			"lower control.power_step_w, or check that the melt pool model has no jumps", 100*share, 100*farShare)

@@ -137,7 +137,7 @@ func (s *Session) open(ctx context.Context) error {
 	}
 	var err error
 	s.Survey, err = survey.Request{
-		Machine: p.Machine, First: first, Last: last, Threads: s.Threads,
+		Machine: p.Machine, BarePlate: p.Input.BarePlate, First: first, Last: last, Threads: s.Threads,
 		InTurn: s.thermal != nil && !s.thermal.Can(wire.OneClock),
 		Progress: func(layer int) {
 			s.Progress(Progress{Stage: "reading", Layer: layer, Layers: s.Reader.Layers(), Share: float64(layer) / float64(s.Reader.Layers())})

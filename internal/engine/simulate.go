@@ -37,6 +37,7 @@ type Simulated struct {
 	Start schedule.Layer
 
 	prebuilt, wantsField bool
+	fill                 []core.Mark
 	plan                 *planner.Plan
 	coarse               *partheat.Layer
 	decisions            []control.Decision
@@ -159,6 +160,9 @@ func (p *pass) plan(ctx context.Context, number int, replay turn) (*Simulated, e
 		return nil, err
 	}
 	l := &Simulated{Layer: layer, prebuilt: number < p.Survey.Build.FirstLayer}
+	if l.fill, err = p.Survey.Fill(number); err != nil {
+		return nil, err
+	}
 	wanted := p.Pipeline.Fields.Layers
 	l.wantsField = p.sim.fields && !l.prebuilt && wanted != nil && wanted.Contains(number)
 	var given []schedule.Row

@@ -57,6 +57,8 @@ func (t *thermal) scan(ctx context.Context, l *Simulated, mine turn) (err error)
 	if !l.prebuilt {
 		step.Plan = &l.plan.Plan
 	}
+	step = withFill(step, l.fill)
+	defer func() { l.decisions = withoutFill(l.decisions, l.Layer) }()
 	if !t.layerwise || !t.plugin.SideBySide() {
 		return mine.take(ctx, func() error { return t.scanInTurn(ctx, l, step) })
 	}

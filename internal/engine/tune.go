@@ -102,7 +102,8 @@ func tuneSets(
 	}
 	for i, set := range sets {
 		factor := factors[i]
-		tuned := record.Set{PowerW: set.PowerW, SpeedMMS: set.SpeedMMS, HatchMM: set.HatchMM, SpotUM: set.SpotUM, HeatScale: cmp.Or(factor.Value, 1)}
+		tuned := set.Record()
+		tuned.HeatScale = cmp.Or(factor.Value, 1)
 		if set.HatchMM > 0 && (p.Control.HasAutoTarget() || tuner.HeatScaling) {
 			progress(Progress{Stage: "finding targets", Share: float64(i) / float64(len(sets))})
 			if tuned, err = findTarget(ctx, tuner, tables, set, tuned.HeatScale); err != nil {

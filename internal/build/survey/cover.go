@@ -25,36 +25,13 @@ func (s span) compare(t span) int {
 
 // cover is the cells that a layer's marks pass through, to within half a cell.
 type cover struct {
-	// spans are sorted, and do not overlap.
+	cells raster
+	// near also has the cells that touch those.
+	near raster
+	// spans are sorted, do not overlap, and end at the edge of their tile.
 	spans []span
 	// bodies joins the spans that touch, if only at a corner.
 	bodies polygon.Sets
-}
-
-// tile has a bit for each of 64 × 64 cells, so that a stray vector far away costs no memory.
-type tile [64]uint64
-
-type tiles map[[2]int32]*tile
-
-// draw sets the cells that a mark passes through. It steps in units of 2⁻³² cell.
-func (all tiles) draw(m *core.Mark) {
-	const perMM = 1 << 32 / cellMM
-	x, y := int64(m.From.X*perMM), int64(m.From.Y*perMM)
-	dx, dy := int64(m.To.X*perMM)-x, int64(m.To.Y*perMM)-y
-	steps := max(dx, -dx, dy, -dy)>>32 + 1
-	dx, dy = dx/steps, dy/steps
-	for steps >= 0 {
-		tileX, tileY := x>>38, y>>38
-		t := all[[2]int32{int32(tileX), int32(tileY)}]
-		if t == nil {
-			t = new(tile)
-			all[[2]int32{int32(tileX), int32(tileY)}] = t
-		}
-		for ; steps >= 0 && x>>38 == tileX && y>>38 == tileY; steps-- {
-			t[y>>32&63] |= 1 << (x >> 32 & 63)
-			x, y = x+dx, y+dy
-		}
-	}
 }
 
 // alongside reports whether all of a mark lies within half a cell of another. Its cells then touch the other's,
@@ -65,25 +42,14 @@ func alongside(m, other *core.Mark) bool {
 }
 
 func coverOf(marks []core.Mark) cover {
-	tiles, drawn := tiles{}, 0
+	c, drawn := cover{cells: newRaster(cellMM)}, 0
 	for i := range marks {
 		if i == 0 || !alongside(&marks[i], &marks[drawn]) {
-			tiles.draw(&marks[i])
+			c.cells.draw(marks[i].From, marks[i].To)
 			drawn = i
 		}
 	}
-	var c cover
-	for at, t := range tiles {
-		for row, cells := range t {
-			for cells != 0 {
-				first := bits.TrailingZeros64(cells)
-				last := first + bits.TrailingZeros64(^(cells >> first)) - 1
-				c.spans = append(c.spans, span{at[1]<<6 + int32(row), at[0]<<6 + int32(first), at[0]<<6 + int32(last)})
-				cells = cells >> last >> 1 << last << 1
-			}
-		}
-	}
-	slices.SortFunc(c.spans, span.compare)
+	c.near, c.spans = c.cells.grown(), spansOf(c.cells)
 	c.bodies = polygon.NewSets(len(c.spans))
 	below := 0
 	for i, s := range c.spans {
@@ -101,6 +67,21 @@ func coverOf(marks []core.Mark) cover {
 	return c
 }
 
+func spansOf(r raster) (spans []span) {
+	for at, t := range r.tiles {
+		for row, cells := range t {
+			for cells != 0 {
+				first := bits.TrailingZeros64(cells)
+				last := first + bits.TrailingZeros64(^(cells >> first)) - 1
+				spans = append(spans, span{at.y<<6 + int32(row), at.x<<6 + int32(first), at.x<<6 + int32(last)})
+				cells = cells >> last >> 1 << last << 1
+			}
+		}
+	}
+	slices.SortFunc(spans, span.compare)
+	return spans
+}
+
 // endsBefore reports whether s comes before all spans of a row that reach to within a cell of t's columns.
 func (s span) endsBefore(t span, row int32) bool {
 	return placeOf(s.row, s.last) < placeOf(row, t.first-1)
@@ -111,14 +92,43 @@ func (s span) reaches(t span, row int32) bool {
 	return s.row == row && s.first <= t.last+1 && s.last >= t.first-1
 }
 
-func (c cover) touches(s span) bool {
-	for row := s.row - 1; row <= s.row+1; row++ {
+// bodyAt returns the body that a point of a mark belongs to, or -1. A body is named by its first span.
+func (c cover) bodyAt(p core.Point) int32 {
+	column, middle := c.cells.cellOf(p)
+	s := span{middle, column, column}
+	for row := middle - 1; row <= middle+1; row++ {
 		i := sort.Search(len(c.spans), func(i int) bool { return !c.spans[i].endsBefore(s, row) })
 		if i < len(c.spans) && c.spans[i].reaches(s, row) {
-			return true
+			return c.bodies.Find(int32(i))
 		}
 	}
-	return false
+	return -1
+}
+
+// bodiesOff returns the bodies that have none of some cells, in order.
+func (c cover) bodiesOff(cells raster) (bodies []int32) {
+	on := make([]bool, len(c.spans))
+	for i, s := range c.spans {
+		body := c.bodies.Find(int32(i))
+		on[body] = on[body] || cells.meets(s)
+	}
+	for body := range int32(len(c.spans)) {
+		if !on[body] && c.bodies.Find(body) == body {
+			bodies = append(bodies, body)
+		}
+	}
+	return bodies
+}
+
+// middleOf returns the middle of the box around a body.
+func (c cover) middleOf(body int32) core.Point {
+	low, high := c.spans[body], c.spans[body]
+	for i, s := range c.spans {
+		if c.bodies.Find(int32(i)) == body {
+			low.first, high.last, high.row = min(low.first, s.first), max(high.last, s.last), s.row
+		}
+	}
+	return core.Point{X: float64(low.first+high.last+1) * cellMM / 2, Y: float64(low.row+high.row+1) * cellMM / 2}
 }
 
 // footprint has the squares of 4 × 4 cells that hold a mark in any layer.

@@ -28,7 +28,7 @@ func TestAHatchIsOneBodyThatReachesAllItsVectors(t *testing.T) {
 			for _, m := range marks {
 				for _, share := range []float64{0, 0.37, 1} {
 					p := m.From.Toward(m.To, share)
-					if column := int32(math.Floor(p.X / cellMM)); !c.touches(span{int32(math.Floor(p.Y / cellMM)), column, column}) {
+					if c.bodyAt(p) != 0 || !c.near.has(p) {
 						t.Fatalf("a hatch of %g mm at %g° does not reach %v", hatchMM, angleDeg, p)
 					}
 				}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/output/record"
 )
 
 // Parameters are what sets one process apart from another.
@@ -14,14 +15,32 @@ type Parameters struct {
 	PowerW, SpeedMMS, SpotUM float64
 	// HatchMM is zero for marks that have no neighbours.
 	HatchMM float64
+	// ThicknessMM is the depth of powder that the marks melt.
+	ThicknessMM float64
 }
 
 // ParametersOf returns those of a mark that a survey has filled in.
-func ParametersOf(m *core.Mark) Parameters {
-	return Parameters{PowerW: m.PowerW, SpeedMMS: m.Style.SpeedMMS, SpotUM: m.Style.SpotUM, HatchMM: m.Style.HatchMM}
+// Whole tenths of a micrometre keep layers of one thickness alike, however their heights were rounded.
+func ParametersOf(layer *core.Layer, m *core.Mark) Parameters {
+	return Parameters{
+		PowerW: m.PowerW, SpeedMMS: m.Style.SpeedMMS, SpotUM: m.Style.SpotUM, HatchMM: m.Style.HatchMM,
+		ThicknessMM: math.Round(1e4*layer.VectorThicknessMM(m)) / 1e4,
+	}
 }
 
-func (p Parameters) numbers() []float64 { return []float64{p.SpeedMMS, p.SpotUM, p.HatchMM, p.PowerW} }
+// Record returns the entry of a run's record for these parameters, with nothing tuned.
+func (p Parameters) Record() record.Set {
+	return record.Set{PowerW: p.PowerW, SpeedMMS: p.SpeedMMS, SpotUM: p.SpotUM, HatchMM: p.HatchMM, ThicknessMM: p.ThicknessMM}
+}
+
+// ParametersIn is the reverse of [Parameters.Record].
+func ParametersIn(set record.Set) Parameters {
+	return Parameters{PowerW: set.PowerW, SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM, HatchMM: set.HatchMM, ThicknessMM: set.ThicknessMM}
+}
+
+func (p Parameters) numbers() []float64 {
+	return []float64{p.SpeedMMS, p.SpotUM, p.HatchMM, p.PowerW, p.ThicknessMM}
+}
 
 // Set is all the marks that have the same parameters.
 type Set struct {
@@ -34,6 +53,8 @@ type Set struct {
 	Layer, Line int
 	// TurnS is the typical pause between two neighbouring vectors of a back-and-forth hatch.
 	TurnS float64
+	// LayerMM is the typical thickness of the layers that hold the marks. It is less than ThicknessMM where they skip layers.
+	LayerMM float64
 }
 
 // rawKey is a set before its hatch spacing has been settled.
@@ -45,16 +66,17 @@ type rawKey struct {
 // lengths sums up a set. Whole numbers add up the same in any order.
 type lengths struct {
 	marks int
-	// byLine is micrometres of vector by the vector's length in tenths of a millimetre, and byCard by its scanner settings.
-	byLine histogram
-	byCard map[core.Scanner]int64
+	// byLine is micrometres of vector by the vector's length in tenths of a millimetre,
+	// byLayer by its layer's thickness, and byCard by its scanner settings.
+	byLine, byLayer histogram
+	byCard          map[core.Scanner]int64
 	// turns counts the turns of a back-and-forth hatch by their pause in microseconds.
 	turns       histogram
 	layer, line int
 }
 
 func newLengths() *lengths {
-	return &lengths{byLine: histogram{}, byCard: map[core.Scanner]int64{}, turns: histogram{}}
+	return &lengths{byLine: histogram{}, byLayer: histogram{}, byCard: map[core.Scanner]int64{}, turns: histogram{}}
 }
 
 func (l *lengths) totalMM() float64 { return float64(l.byLine.total()) / 1000 }
@@ -104,8 +126,8 @@ func (s *streak) end() {
 func setsOf(layer *core.Layer, scheduled bool) map[rawKey]*lengths {
 	sets, marks := map[rawKey]*lengths{}, layer.Marks
 	for i := 0; i < len(marks); {
-		style, powerW := marks[i].Style, marks[i].PowerW
-		key := rawKey{ParametersOf(&marks[i]), style.Kind}
+		first, style := &marks[i], marks[i].Style
+		key := rawKey{ParametersOf(layer, first), style.Kind}
 		set := sets[key]
 		if set == nil {
 			set = newLengths()
@@ -114,7 +136,7 @@ func setsOf(layer *core.Layer, scheduled bool) map[rawKey]*lengths {
 			}
 		}
 		byLine, turns, sumUM := streak{into: set.byLine}, streak{into: set.turns}, int64(0)
-		for ; i < len(marks) && marks[i].Style == style && marks[i].PowerW == powerW; i++ {
+		for ; i < len(marks) && sameProcess(&marks[i], first); i++ {
 			m := &marks[i]
 			lengthMM := m.From.DistanceMM(m.To)
 			um := int64(lengthMM*1000 + 0.5)
@@ -127,8 +149,13 @@ func setsOf(layer *core.Layer, scheduled bool) map[rawKey]*lengths {
 		byLine.end()
 		turns.end()
 		set.byCard[style.Scanner] += sumUM
+		set.byLayer[layer.ThicknessMM] += sumUM
 	}
 	return sets
+}
+
+func sameProcess(a, b *core.Mark) bool {
+	return a.Style == b.Style && a.PowerW == b.PowerW && a.ThicknessMM == b.ThicknessMM
 }
 
 func addTo[Key comparable](sets map[Key]*lengths, key Key, other *lengths) {
@@ -139,6 +166,7 @@ func addTo[Key comparable](sets map[Key]*lengths, key Key, other *lengths) {
 	}
 	l.marks += other.marks
 	addWeights(l.byLine, other.byLine)
+	addWeights(l.byLayer, other.byLayer)
 	addWeights(l.byCard, other.byCard)
 	addWeights(l.turns, other.turns)
 	if other.layer > 0 && (l.layer == 0 || cmp.Or(other.layer-l.layer, other.line-l.line) < 0) {
@@ -167,7 +195,7 @@ func (s *Survey) merge(raw map[rawKey]*lengths) (sets []Set, mainHatchMM float64
 		if l.layer > 0 {
 			sets = append(sets, Set{
 				Parameters: parameters, Marks: l.marks, LengthMM: l.totalMM(), MedianMM: l.byLine.median() / 10,
-				Layer: l.layer, Line: l.line, TurnS: s.typicalTurnS(l, parameters.HatchMM),
+				Layer: l.layer, Line: l.line, TurnS: s.typicalTurnS(l, parameters.HatchMM), LayerMM: l.byLayer.median(),
 			})
 		}
 	}

@@ -1,5 +1,5 @@
 // Package survey reads through a build once, to learn what no single layer shows,
-// and then gives its layers with spot, hatch spacing and timing filled in.
+// and then gives its layers with spot, hatch spacing, timing and each vector's thickness filled in.
 package survey
 
 import (
@@ -25,6 +25,8 @@ type Survey struct {
 	OneClock bool
 	// FloatingLayer is the lowest layer in which a body begins on powder, or zero.
 	FloatingLayer int
+	// Overhangs has, for each layer that stands well out from all beneath it, a place where it does.
+	Overhangs map[int]core.Point
 
 	reader scanpath.Reader
 	// reading guards a reader that is not concurrent.
@@ -34,8 +36,14 @@ type Survey struct {
 	spacings spacings
 	// prints and scannedS are by layer, from 1. scannedS sums the scheduled layers' times.
 	prints, scannedS []float64
-	warnings, notes  []string
-	doubts           doubts
+	// topsMM has the height of each layer that could be read, after the plate's zero.
+	topsMM []float64
+	// plate is the layer whose top is the plate's: 1 for a bare plate, and otherwise 0.
+	plate int
+	// skips has, by layer, the marks that melt unscanned layers.
+	skips           map[int][]skip
+	warnings, notes []string
+	doubts          doubts
 }
 
 // Layer reads a layer up to the last scheduled one, and fills it in.
@@ -49,6 +57,7 @@ func (s *Survey) Layer(number int) (*core.Layer, error) {
 	}
 	s.fillStyles(layer, s.spacings.settle)
 	s.fillTimes(layer)
+	s.fillThickness(layer, s.skips[number])
 	return layer, nil
 }
 

@@ -174,7 +174,7 @@ func TestLongJumpsNeedNoDelays(t *testing.T) {
 
 func TestAStartOnPowderIsWarnedOf(t *testing.T) {
 	marks := snake(&core.Style{Kind: core.Hatch, SpeedMMS: 1000}, 3, 2, 0.1, 0)
-	if got := strings.Join(take(t, layers{{}, marks}, pipeline.Machine{}, 2).Warnings(), ""); !strings.Contains(got, "first vectors are in layer 2") {
+	if got := strings.Join(take(t, layers{{}, marks, marks}, pipeline.Machine{}, 3).Warnings(), ""); !strings.Contains(got, "above the plate: in layer 2") {
 		t.Errorf("got %q", got)
 	}
 }

@@ -3,6 +3,8 @@ package survey
 import (
 	"context"
 	"fmt"
+	"iter"
+	"slices"
 	"sync"
 
 	"github.com/meltplan/meltplan/core"
@@ -20,6 +22,8 @@ type Request struct {
 	// InTurn times the lasers one after another, for a thermal model that cannot do otherwise.
 	// Their marks are still grouped as Machine.Lasers says, for the exporters.
 	InTurn bool
+	// BarePlate says that layer 1 is the surface of a solid plate.
+	BarePlate bool
 	// Progress, if not nil, is called for each layer in order, on the caller's goroutine.
 	Progress func(layer int)
 }
@@ -27,11 +31,20 @@ type Request struct {
 // Take reads every layer. Those above Last count toward the parameter sets only,
 // so that part of a build gets the same powers as the whole.
 func (req Request) Take(ctx context.Context, reader scanpath.Reader) (*Survey, error) {
-	s := &Survey{reader: reader, machine: req.Machine, inTurn: req.InTurn, prints: []float64{0}, scannedS: []float64{0}}
+	s := &Survey{
+		reader: reader, machine: req.Machine, inTurn: req.InTurn, Overhangs: map[int]core.Point{},
+		prints: []float64{0}, scannedS: []float64{0}, topsMM: []float64{0}, skips: map[int][]skip{},
+	}
+	if req.BarePlate {
+		s.plate = 1
+	}
 	s.Build = core.Build{Layers: reader.Layers(), FirstLayer: req.First, LastLayer: req.Last}
-	whole := newTally()
+	whole, threads, numbers := newTally(), max(req.Threads, 1), make([]int, s.Build.Layers)
+	for i := range numbers {
+		numbers[i] = i + 1
+	}
 	var damage error
-	for t := range s.tallies(max(req.Threads, 1)) {
+	for t := range s.tallies(numbers, threads, s.tallyLayer) {
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
@@ -49,12 +62,17 @@ func (req Request) Take(ctx context.Context, reader scanpath.Reader) (*Survey, e
 			req.Progress(t.number)
 		}
 	}
+	// Every layer has been read, so the reader has no more to say.
+	s.warnings, s.notes = slices.Concat(reader.Warnings(), s.warnings), scanpath.NotesOf(reader)
+	if err := s.findSkips(ctx, whole, threads); err != nil {
+		return nil, err
+	}
 	s.conclude(whole)
 	return s, nil
 }
 
-// tallies yields each layer's tally in order. Nothing is being read once it returns.
-func (s *Survey) tallies(threads int) func(yield func(*layerTally) bool) {
+// tallies yields the tally of each of some layers in order. Nothing is being read once it returns.
+func (s *Survey) tallies(numbers []int, threads int, tally func(*core.Layer) *layerTally) iter.Seq[*layerTally] {
 	return func(yield func(*layerTally) bool) {
 		// A tally is small, so many may wait behind a slow layer.
 		queue := make(chan chan *layerTally, 8*threads)
@@ -64,12 +82,12 @@ func (s *Survey) tallies(threads int) func(yield func(*layerTally) bool) {
 		defer close(stop)
 		running.Go(func() {
 			defer close(queue)
-			for number := 1; number <= s.Build.Layers; number++ {
+			for _, number := range numbers {
 				done := make(chan *layerTally, 1)
 				if !send(busy, struct{}{}, stop) || !send(queue, done, stop) {
 					return
 				}
-				read := sync.OnceValues(func() (*core.Layer, error) { return s.reader.Layer(number) })
+				read := sync.OnceValues(func() (*core.Layer, error) { return s.read(number) })
 				if !scanpath.IsConcurrent(s.reader) {
 					_, _ = read() // here, in order; the result is kept
 				}
@@ -77,7 +95,7 @@ func (s *Survey) tallies(threads int) func(yield func(*layerTally) bool) {
 					if layer, err := read(); err != nil {
 						done <- &layerTally{number: number, err: err}
 					} else {
-						done <- s.tallyLayer(layer)
+						done <- tally(layer)
 					}
 					<-busy
 				})

@@ -114,9 +114,9 @@ func TestBodiesInMidAirAreWarnedOf(t *testing.T) {
 		body []stl.Triangle
 		want string
 	}{
-		"beside":        {sample.Box(6, 0, 0.4, 10, 4, 0.6), "a body begins in mid-air, with only powder beneath it: in layer 11 (z = 0.44 mm) around (8.0, 2.0);"},
+		"beside":        {sample.Box(6, 0, 0.4, 10, 4, 0.6), "a body begins in mid-air, on powder: in layer 11 (z = 0.44 mm) around (8.0, 2.0);"},
 		"above":         {sample.Box(0, 0, 0.4, 4, 4, 0.6), "layer 11 (z = 0.44 mm) around (2.0, 2.0);"},
-		"across tiles":  {sample.Box(-40, -40, 0.16, -20, -20, 0.24), "a body begins in mid-air, with only powder beneath it: in layer 5 (z = 0.2 mm) around (-30.0, -30.0);"},
+		"across tiles":  {sample.Box(-40, -40, 0.16, -20, -20, 0.24), "a body begins in mid-air, on powder: in layer 5 (z = 0.2 mm) around (-30.0, -30.0);"},
 		"two":           {slices.Concat(sample.Box(5, 0, 0.16, 6, 1, 0.6), sample.Box(7, 0, 0.16, 8, 1, 0.6)), "2 bodies"},
 		"a cantilever":  {sample.Box(3, 0, 0.2, 70, 1, 0.4), ""},
 		"a skipped one": {sample.Box(0, 0, 0.24, 4, 4, 0.4), ""},

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 // maxNames bounds the lists of tags and lasers.
@@ -18,15 +17,18 @@ type layerTally struct {
 	number int
 	err    error
 
-	sets              map[rawKey]*lengths
-	lowestW, highestW float64
+	sets                  map[rawKey]*lengths
+	lowestW, highestW     float64
+	heightMM, thicknessMM float64
+	// These are found only on a second look.
+	skips            []skip
+	floating, raised places
 
 	// These are for layers up to the last scheduled one.
-	print                 float64
-	heightMM, thicknessMM float64
-	bounds                core.Box
-	cover                 cover
-	oneClock              bool
+	print    float64
+	bounds   core.Box
+	cover    cover
+	oneClock bool
 
 	// These are for scheduled layers.
 	marks                         int
@@ -50,10 +52,10 @@ func (s *Survey) tallyLayer(layer *core.Layer) *layerTally {
 	if built {
 		t.print, t.bounds, t.cover = fingerprint(layer), boundsOf(layer.Marks), coverOf(layer.Marks)
 	}
-	s.fillStyles(layer, func(_ family, measuredMM float64) float64 { return measuredMM })
+	s.fillStyles(layer, asMeasured)
 	s.fillTimes(layer)
 	t.oneClock = layer.OneClock
-	scheduled := built && layer.Number >= s.Build.FirstLayer
+	scheduled := s.schedules(layer.Number)
 	t.sets = setsOf(layer, scheduled)
 	for key := range t.sets {
 		if key.PowerW > 0 {
@@ -64,6 +66,12 @@ func (s *Survey) tallyLayer(layer *core.Layer) *layerTally {
 		t.count(layer)
 	}
 	return t
+}
+
+func asMeasured(_ family, hatchMM float64) float64 { return hatchMM }
+
+func (s *Survey) schedules(layer int) bool {
+	return layer >= s.Build.FirstLayer && layer <= s.Build.LastLayer
 }
 
 func boundsOf(marks []core.Mark) core.Box {
@@ -90,7 +98,9 @@ func (t *layerTally) count(layer *core.Layer) {
 		if card := &m.Style.Scanner; m.PauseS > 0 {
 			t.doubts.untimed = t.doubts.untimed || card.JumpSpeedMMS == 0 && card.Skywriting == 0
 			// A long jump needs no delay.
-			t.doubts.undelayed = t.doubts.undelayed || card.JumpSpeedMMS > 0 && m.PauseS < defaultTurnaroundS/2 && *card == core.Scanner{JumpSpeedMMS: card.JumpSpeedMMS}
+			if card.JumpSpeedMMS > 0 && m.PauseS < defaultTurnaroundS/2 && *card == (core.Scanner{JumpSpeedMMS: card.JumpSpeedMMS}) {
+				t.doubts.undelayed = true
+			}
 		}
 	}
 	if len(t.lasers) > 1 {
@@ -114,16 +124,28 @@ type tally struct {
 	// thicknesses counts the layers with marks.
 	thicknesses map[float64]float64
 	footprint   footprint
-	footing     footing
+	// recent are the layers that the next could melt down to, the lowest first.
+	recent []*layerTally
+	// doubtful are the layers that need a second look. Their sets are not counted until then.
+	doubtful []int
 }
 
 func newTally() *tally {
 	return &tally{sets: map[rawKey]*lengths{}, lowestW: math.Inf(1), thicknesses: map[float64]float64{}, footprint: footprint{}}
 }
 
-func (s *Survey) add(whole *tally, t *layerTally) {
+func (whole *tally) addSets(t *layerTally) {
 	for key, l := range t.sets {
 		addTo(whole.sets, key, l)
+	}
+}
+
+func (s *Survey) add(whole *tally, t *layerTally) {
+	s.topsMM = append(s.topsMM, s.topsMM[t.number-1]+t.thicknessMM)
+	if s.firstLook(whole, t) {
+		whole.doubtful = append(whole.doubtful, t.number)
+	} else {
+		whole.addSets(t)
 	}
 	whole.lowestW, whole.highestW = min(whole.lowestW, t.lowestW), max(whole.highestW, t.highestW)
 	if t.number > s.Build.LastLayer {
@@ -131,7 +153,6 @@ func (s *Survey) add(whole *tally, t *layerTally) {
 	}
 	s.Build.HeightMM, s.OneClock = t.heightMM, s.OneClock || t.oneClock
 	whole.footprint.add(t.cover)
-	whole.footing.add(t)
 	if t.number == 1 {
 		s.Build.ThicknessMM = t.thicknessMM // until a layer has marks
 	}
@@ -145,7 +166,8 @@ func (s *Survey) add(whole *tally, t *layerTally) {
 	}
 
 	m, d := &s.Summary, &s.doubts
-	m.Marks, m.LengthMM, m.MarkingS, m.ScanningS = m.Marks+t.marks, m.LengthMM+t.lengthMM, m.MarkingS+t.markingS, m.ScanningS+t.scanningS
+	m.Marks, m.LengthMM = m.Marks+t.marks, m.LengthMM+t.lengthMM
+	m.MarkingS, m.ScanningS = m.MarkingS+t.markingS, m.ScanningS+t.scanningS
 	m.Tags, m.Lasers = withNames(m.Tags, t.tags...), withNames(m.Lasers, t.lasers...)
 	d.untimed, d.undelayed = d.untimed || t.doubts.untimed, d.undelayed || t.doubts.undelayed
 	d.mistimedLayer, d.unstatedLayer = cmp.Or(d.mistimedLayer, t.doubts.mistimedLayer), cmp.Or(d.unstatedLayer, t.doubts.unstatedLayer)
@@ -156,11 +178,8 @@ func (s *Survey) conclude(whole *tally) {
 	b, m := &s.Build, &s.Summary
 	s.spacings = newSpacings(whole.sets)
 	s.Sets, b.HatchMM = s.merge(whole.sets)
-	s.LowestW, s.HighestW, s.FloatingLayer = whole.lowestW, whole.highestW, whole.footing.lowestLayer()
+	s.LowestW, s.HighestW = whole.lowestW, whole.highestW
 	b.FootprintMM2, b.ThicknessMM = whole.footprint.areaMM2(), cmp.Or(commonest(whole.thicknesses), b.ThicknessMM)
-	// Every layer has been read, so the reader has no more to say.
-	s.warnings = slices.Concat(s.reader.Warnings(), s.warnings, whole.footing.warnings())
-	s.notes = slices.Concat(scanpath.NotesOf(s.reader), s.notes)
 	m.Tags, m.Lasers = append([]string{}, m.Tags...), append([]string{}, m.Lasers...) // never null in JSON
 	slices.Sort(m.Tags)
 	slices.Sort(m.Lasers)
@@ -171,7 +190,9 @@ func (s *Survey) conclude(whole *tally) {
 
 // byWeight returns the keys from the heaviest down.
 func byWeight(weights map[float64]float64) []float64 {
-	return slices.SortedFunc(maps.Keys(weights), func(a, b float64) int { return cmp.Or(cmp.Compare(weights[b], weights[a]), cmp.Compare(a, b)) })
+	return slices.SortedFunc(maps.Keys(weights), func(a, b float64) int {
+		return cmp.Or(cmp.Compare(weights[b], weights[a]), cmp.Compare(a, b))
+	})
 }
 
 func commonest(weights map[float64]float64) float64 {

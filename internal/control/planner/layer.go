@@ -26,14 +26,15 @@ type layerPlanner struct {
 }
 
 type processKey struct {
-	style  *core.Style
-	powerW float64
+	style               *core.Style
+	powerW, thicknessMM float64
 }
 
-// process is what the marks of one style and nominal power have in common.
+// process is what the marks of one style, nominal power and thickness have in common.
 type process struct {
 	processKey
 	set        record.Set
+	spacing    pooltable.Spacing
 	heatScale  float64
 	controlled bool
 	choices    []choice
@@ -60,12 +61,13 @@ func (p *Planner) begin(layer *core.Layer) *layerPlanner {
 }
 
 func (l *layerPlanner) processOf(mark *core.Mark) *process {
-	key := processKey{mark.Style, mark.PowerW}
+	key := processKey{mark.Style, mark.PowerW, mark.ThicknessMM}
 	if l.last != nil && l.last.processKey == key {
 		return l.last
 	}
 	if l.last = l.processes[key]; l.last == nil {
-		l.last = &process{processKey: key, set: l.tuned[survey.ParametersOf(mark)], controlled: applies(l.control, mark)}
+		parameters := survey.ParametersOf(l.layer, mark)
+		l.last = &process{processKey: key, set: l.tuned[parameters], spacing: SpacingOf(parameters), controlled: applies(l.control, mark)}
 		l.last.heatScale = cmp.Or(l.last.set.HeatScale, 1)
 		l.processes[key] = l.last
 	}
@@ -153,7 +155,7 @@ func (l *layerPlanner) choose(ctx context.Context, process *process, s settings)
 	key, target := ruleKey{aim: aim}, Target{Aim: aim}
 	if s.guard {
 		target.MaxFusionRatio = s.maxFusionRatio
-		if key.guard, err = l.guardOf(ctx, aim, SpacingOf(process.style, l.layer), process.powerW, s.maxFusionRatio); err != nil {
+		if key.guard, err = l.guardOf(ctx, aim, process.spacing, process.powerW, s.maxFusionRatio); err != nil {
 			return c, err
 		}
 	}

@@ -58,7 +58,7 @@ func New(asked *pipeline.Pipeline, tables *pooltable.Tables, tuned []record.Set)
 		tuned: map[survey.Parameters]record.Set{}, rules: map[ruleKey]control.Rule{}, noted: newTally(&asked.Control),
 	}
 	for _, set := range tuned {
-		p.tuned[survey.Parameters{PowerW: set.PowerW, SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM, HatchMM: set.HatchMM}] = set
+		p.tuned[survey.ParametersIn(set)] = set
 	}
 	return p
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/control/pooltable"
 )
@@ -52,10 +52,9 @@ func (p *Planner) rule(ctx context.Context, key ruleKey) (control.Rule, error) {
 	return rule, err
 }
 
-// SpacingOf returns what a style's pools must join in a layer. Whole tenths of a
-// micrometre keep layers of one thickness alike, however their heights were rounded.
-func SpacingOf(style *core.Style, layer *core.Layer) pooltable.Spacing {
-	return pooltable.Spacing{HatchUM: 1000 * style.HatchMM, LayerUM: math.Round(1e4*layer.ThicknessMM) / 10}
+// SpacingOf returns what the pools of a process must join.
+func SpacingOf(p survey.Parameters) pooltable.Spacing {
+	return pooltable.Spacing{HatchUM: 1000 * p.HatchMM, LayerUM: 1000 * p.ThicknessMM}
 }
 
 // guardOf returns the aim whose power keeps the lack-of-fusion index at a multiple of that of nominal power

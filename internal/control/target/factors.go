@@ -73,5 +73,8 @@ func unlike(a, b survey.Set) float64 {
 	if a.HatchMM > 0 && b.HatchMM > 0 {
 		d = math.Hypot(d, apart(a.HatchMM, b.HatchMM))
 	}
+	if a.ThicknessMM != b.ThicknessMM {
+		d = math.Hypot(d, apart(a.ThicknessMM, b.ThicknessMM))
+	}
 	return d
 }

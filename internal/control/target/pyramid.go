@@ -78,7 +78,7 @@ func (t *Tuner) newPyramid(ctx context.Context, set survey.Set) (*pyramid, error
 	for _, lengthMM := range y.lengthsMM {
 		lengthsMM = append(lengthsMM, slices.Repeat([]float64{lengthMM}, stepVectors)...)
 	}
-	y.layer = s.layer(lengthsMM, set.PowerW, t.Request.Build.ThicknessMM)
+	y.layer = s.layer(lengthsMM, set.PowerW)
 	return y, nil
 }
 

@@ -15,12 +15,14 @@ const fewestLines, mostLines = 40, 200
 // snake is vectors side by side, scanned back and forth.
 type snake struct {
 	speedMMS, spotUM, hatchMM, turnS, lengthMM float64
+	// The vectors melt thicknessMM, in a build whose layers are layerMM thick. The model then has the same cells as in the run.
+	thicknessMM, layerMM float64
 }
 
 // simulate returns the mean rise under the snake's last quarter.
 func (t *Tuner) simulate(ctx context.Context, s snake, powerW float64) (float64, error) {
 	count := int(min(max(math.Round(shortestReferenceMM/s.hatchMM), fewestLines), mostLines))
-	layer := s.layer(slices.Repeat([]float64{s.lengthMM}, count), powerW, t.Request.Build.ThicknessMM)
+	layer := s.layer(slices.Repeat([]float64{s.lengthMM}, count), powerW)
 	decisions, err := t.scan(ctx, layer, nil, 1)
 	if err != nil {
 		return 0, err
@@ -55,12 +57,15 @@ func (t *Tuner) scan(ctx context.Context, layer *core.Layer, rule *control.Rule,
 }
 
 // layer has a mark for each length, centred on the first, which is the longest.
-func (s snake) layer(lengthsMM []float64, powerW, thicknessMM float64) *core.Layer {
+func (s snake) layer(lengthsMM []float64, powerW float64) *core.Layer {
 	style := &core.Style{Kind: core.Hatch, Laser: "1", SpeedMMS: s.speedMMS, SpotUM: s.spotUM, HatchMM: s.hatchMM}
-	layer := &core.Layer{Number: 1, ThicknessMM: thicknessMM, HeightMM: thicknessMM}
+	layer := &core.Layer{Number: 1, ThicknessMM: s.layerMM, HeightMM: s.layerMM}
 	for i, lengthMM := range lengthsMM {
 		x, y := float64(i)*s.hatchMM, (lengthsMM[0]-lengthMM)/2
 		mark := core.Mark{From: core.Point{X: x, Y: y}, To: core.Point{X: x, Y: y + lengthMM}, PowerW: powerW, Style: style, StartsPath: i == 0}
+		if s.thicknessMM > s.layerMM+1e-4 { // which is how finely it is rounded
+			mark.ThicknessMM = s.thicknessMM
+		}
 		if i%2 == 1 {
 			mark.From, mark.To = mark.To, mark.From
 		}

@@ -57,7 +57,11 @@ type response struct {
 
 func (t *Tuner) snakeOf(set survey.Set) snake {
 	lengthMM := cmp.Or(t.ReferenceLengthMM, max(set.MedianMM, shortestReferenceMM))
-	return snake{speedMMS: set.SpeedMMS, spotUM: set.SpotUM, hatchMM: set.HatchMM, turnS: set.TurnS, lengthMM: lengthMM}
+	layerMM := cmp.Or(set.LayerMM, t.Request.Build.ThicknessMM)
+	return snake{
+		speedMMS: set.SpeedMMS, spotUM: set.SpotUM, hatchMM: set.HatchMM, turnS: set.TurnS, lengthMM: lengthMM,
+		thicknessMM: cmp.Or(set.ThicknessMM, layerMM), layerMM: layerMM,
+	}
 }
 
 // Tune returns a set's steady temperature and heat scale, which starts from a given one. The pool is left to the caller.
@@ -72,10 +76,9 @@ func (t *Tuner) Tune(ctx context.Context, set survey.Set, scale float64) (record
 			riseK, err = t.rise(ctx, s, scale*set.PowerW)
 		}
 	}
-	return record.Set{
-		PowerW: set.PowerW, SpeedMMS: set.SpeedMMS, HatchMM: set.HatchMM, SpotUM: set.SpotUM,
-		ReferenceLengthMM: s.lengthMM, SubsurfaceK: plateK + riseK, HeatScale: scale,
-	}, err
+	tuned := set.Record()
+	tuned.ReferenceLengthMM, tuned.SubsurfaceK, tuned.HeatScale = s.lengthMM, plateK+riseK, scale
+	return tuned, err
 }
 
 // rise simulates a snake. A build that has been scheduled once has hundreds of
@@ -125,7 +128,7 @@ func (t *Tuner) standIn(s snake) snake {
 func (s snake) unlike(other snake) float64 {
 	periodS := func(s snake) float64 { return s.turnS + s.lengthMM/s.speedMMS }
 	return max(apart(s.speedMMS, other.speedMMS), apart(s.spotUM, other.spotUM), apart(s.hatchMM, other.hatchMM),
-		apart(s.lengthMM, other.lengthMM), apart(periodS(s), periodS(other)))
+		apart(s.lengthMM, other.lengthMM), apart(periodS(s), periodS(other)), apart(s.thicknessMM, other.thicknessMM))
 }
 
 func apart(a, b float64) float64 { return math.Abs(math.Log(a / b)) }

@@ -95,10 +95,12 @@ type Plugin struct {
 // Set is one combination of power, speed, hatch and spot, with what nominal power gives on its typical vectors.
 // A set with no hatch spacing has only a heat factor.
 type Set struct {
-	PowerW            float64 `json:"power_w"`
-	SpeedMMS          float64 `json:"speed_mm_s"`
-	HatchMM           float64 `json:"hatch_mm"`
-	SpotUM            float64 `json:"spot_um"`
+	PowerW   float64 `json:"power_w"`
+	SpeedMMS float64 `json:"speed_mm_s"`
+	HatchMM  float64 `json:"hatch_mm"`
+	SpotUM   float64 `json:"spot_um"`
+	// ThicknessMM is the depth of powder that the vectors melt. It is zero in the records of release 0.2.0 and before.
+	ThicknessMM       float64 `json:"thickness_mm"`
 	ReferenceLengthMM float64 `json:"reference_length_mm"`
 	SubsurfaceK       float64 `json:"subsurface_k"`
 	TargetAreaMM2     float64 `json:"target_area_mm2"`

@@ -24,6 +24,14 @@ type drawing struct {
 	core.Layer
 	zMM    float64
 	origin core.Point
+	fill   []core.Mark
+}
+
+// skip makes metal of a shape without scanning it, as a later layer's vectors would.
+func (d *drawing) skip(s shape) {
+	later := drawing{Layer: core.Layer{Number: d.Number}, zMM: d.zMM, origin: d.origin}
+	s(&later)
+	d.fill = append(d.fill, later.Marks...)
 }
 
 // shape draws one layer of a build.
@@ -37,8 +45,8 @@ func (d *drawing) vector(x0, y0, x1, y1 float64, style *core.Style) {
 	d.Marks = append(d.Marks, m)
 }
 
-// fill hatches a convex region around (x, y). span returns where a line through (px, py) along (ux, uy) enters and leaves it.
-func (d *drawing) fill(x, y, reachMM float64, span func(px, py, ux, uy float64) (from, to float64)) {
+// hatch fills a convex region around (x, y). span returns where a line through (px, py) along (ux, uy) enters and leaves it.
+func (d *drawing) hatch(x, y, reachMM float64, span func(px, py, ux, uy float64) (from, to float64)) {
 	uy, ux := math.Sincos(float64(d.Number) * 67 * math.Pi / 180)
 	_, phase := math.Modf(float64(d.Number) * math.Phi)
 	for i := -math.Ceil(reachMM/hatchMM) - 1; i*hatchMM < reachMM; i++ {
@@ -54,7 +62,7 @@ const insetMM = 0.03
 
 func (d *drawing) disc(x, y, radiusMM float64) {
 	r := radiusMM - insetMM
-	d.fill(x, y, r, func(px, py, _, _ float64) (float64, float64) {
+	d.hatch(x, y, r, func(px, py, _, _ float64) (float64, float64) {
 		half := math.Sqrt(max(r*r-px*px-py*py, 0))
 		return -half, half
 	})
@@ -63,7 +71,7 @@ func (d *drawing) disc(x, y, radiusMM float64) {
 // box draws a rectangle around (x, y), turned by an angle.
 func (d *drawing) box(x, y, lengthMM, widthMM, radians float64) {
 	sin, cos := math.Sincos(radians)
-	d.fill(x, y, math.Hypot(lengthMM, widthMM)/2, func(px, py, ux, uy float64) (float64, float64) {
+	d.hatch(x, y, math.Hypot(lengthMM, widthMM)/2, func(px, py, ux, uy float64) (float64, float64) {
 		from, to := math.Inf(-1), math.Inf(1)
 		for _, side := range [2][3]float64{{cos, sin, lengthMM/2 - insetMM}, {-sin, cos, widthMM/2 - insetMM}} {
 			at, pace := px*side[0]+py*side[1], ux*side[0]+uy*side[1]
@@ -112,7 +120,14 @@ func newTrial(s shape, heightMM, dwellS float64) trial {
 	}}
 }
 
-func (r trial) layer(number int) *core.Layer {
+func (r trial) prepare(m *Model, number int) *Layer {
+	d := r.draw(number)
+	return m.Prepare(&d.Layer, d.fill...)
+}
+
+func (r trial) layer(number int) *core.Layer { return &r.draw(number).Layer }
+
+func (r trial) draw(number int) *drawing {
 	d := drawing{Layer: core.Layer{Number: number, ThicknessMM: layerMM, HeightMM: float64(number) * layerMM}, zMM: (float64(number) - 0.5) * layerMM, origin: r.origin}
 	r.shape(&d)
 	if z := r.zoom; z > 0 {
@@ -127,7 +142,7 @@ func (r trial) layer(number int) *core.Layer {
 			m.PowerW, m.Style = z*z*z*m.PowerW, styles[m.Style]
 		}
 	}
-	return &d.Layer
+	return &d
 }
 
 // finer returns a larger build with the same temperatures, which is the same build on a finer grid.
@@ -157,7 +172,7 @@ func (r trial) advance(t testing.TB, layers int) (m *Model, l *Layer) {
 	t.Helper()
 	m = r.model(t)
 	for number := 1; number <= layers; number++ {
-		l = m.Prepare(r.layer(number))
+		l = r.prepare(m, number)
 		if _, err := m.Advance(t.Context(), l); err != nil {
 			t.Fatal(err)
 		}
@@ -171,7 +186,7 @@ func (r trial) run(t testing.TB) ([]Start, *Part) {
 	t.Helper()
 	m, starts := r.model(t), make([]Start, r.layers)
 	for i := range starts {
-		l := m.Prepare(r.layer(i + 1))
+		l := r.prepare(m, i+1)
 		if r.given != nil {
 			l.GivenWaitS = &r.given[i].WaitS
 		}

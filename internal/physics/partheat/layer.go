@@ -2,6 +2,7 @@ package partheat
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/meltplan/meltplan/core"
@@ -39,11 +40,12 @@ type cohort struct {
 	patches []int32
 }
 
-// Prepare finds where and when a layer's metal and nominal energy fall. Any goroutine may call it, in any order of layers.
-func (m *Model) Prepare(layer *core.Layer) *Layer {
+// Prepare finds where and when a layer's metal and nominal energy fall. fill has the vectors of later
+// layers that make metal in this one. Any goroutine may call it, in any order of layers.
+func (m *Model) Prepare(layer *core.Layer, fill ...core.Mark) *Layer {
 	l := &Layer{model: m, layer: layer}
 	marks := layer.Marks
-	l.section, l.tracks = cut(m.grid, marks, m.runs)
+	l.section, l.tracks = cut(m.grid, append(slices.Clip(marks), fill...), m.runs)
 	durationsS := make([]float64, len(marks))
 	for i := range marks {
 		durationsS[i] = marks[i].DurationS()

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -74,8 +73,8 @@ type Model struct {
 	assembler assembler
 	ledger    ledger
 	footings  []footing
-	// courses holds the latest layers, newest first, and at first the plate.
-	courses   []*course
+	// beneath is nil for the plate.
+	beneath   *laidLayer
 	nearLimit bool
 
 	// latest has been laid but not scanned. network and risesK are as its first vector starts, at the time nowS.
@@ -97,8 +96,7 @@ func New(s Settings) (*Model, error) {
 	metalJMM3K := s.Material.DensityKgM3 * s.Material.HeatCapacityJKgK * 1e-9
 	m := &Model{
 		settings: s, grid: newGrid(s.Build.Bounds), slabs: []*slab{{nodes: []node{{metal: true, level: plateLevel}}}},
-		courses: []*course{{}},
-		matter:  matter{metalJMM3K, powderCapacityShare * metalJMM3K, s.Material.ConductivityWMK * 1e-3, s.PowderConductivityWMK * 1e-3, s.Material.ConvectionWM2K * 1e-6},
+		matter: matter{metalJMM3K, powderCapacityShare * metalJMM3K, s.Material.ConductivityWMK * 1e-3, s.PowderConductivityWMK * 1e-3, s.Material.ConvectionWM2K * 1e-6},
 	}
 	m.slabMM = min(max(slabShare*math.Sqrt(m.matter.diffusivityMM2S()*s.DwellS), thinnestSlabMM), thickestSlabMM)
 	if layerMM := s.Build.ThicknessMM; layerMM > 0 {
@@ -152,12 +150,12 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 	if l.GivenWaitS != nil {
 		start.WaitS = *l.GivenWaitS
 	}
-	m.footings = l.section.footings(m.courses, m.footings[:0])
+	m.footings = l.section.footings(m.beneath, m.footings[:0])
 	if m.network != nil {
 		// Old heat takes many terms to spread, so several layers are put right at once.
 		m.scanLatest(m.ledger.known >= lag/2)
 		m.cool(l.leadS)
-		beneath := m.surfaceBeneath(l.section)
+		beneath := m.surfaceBeneath(l)
 		if l.GivenWaitS == nil && m.settings.MaxStartK > 0 && beneath.bears {
 			var enough bool
 			start.WaitS, enough = beneath.shortestWait(m.network.terms(m.risesK, m.settings.Threads), m.settings.MaxStartK-m.settings.PlateK, m.settings.MaxWaitS)
@@ -229,39 +227,23 @@ func (m *Model) store() {
 	m.toGasJ += m.risesK[gasLossRow]
 }
 
-// surfaceBeneath returns the metal that the next layer stands on, or if that is none, all of the latest layer that has any.
-func (m *Model) surfaceBeneath(next *section) *surface {
-	latest := m.courses[0]
-	islands := latest.section.islands
-	s := &surface{probes: make([]probe, 0, len(m.footings)), islandsMM2: make([]float64, islands+next.islands+1)}
-	add := func(c *course, p, island int32, areaMM2 float32) {
-		s.probes = append(s.probes, probe{m.assembler.row(c.slab, c.nodes[p]), island, float64(areaMM2)})
+// surfaceBeneath returns the metal on which a layer is scanned, or if that is none, all of the layer before.
+func (m *Model) surfaceBeneath(l *Layer) *surface {
+	below := m.beneath
+	s := &surface{probes: make([]probe, 0, len(m.footings)), islandsMM2: make([]float64, below.section.islands+1)}
+	add := func(p, island int32, areaMM2 float32) {
+		s.probes = append(s.probes, probe{m.assembler.row(below.slab, below.nodes[p]), island, float64(areaMM2)})
 		s.islandsMM2[island] += float64(areaMM2)
 	}
-	// Metal beneath a gap counts with an island of the latest layer that carries the same island, if there is one.
-	carriers := make([]int32, next.islands)
-	for i := range carriers {
-		carriers[i] = int32(islands + i)
-	}
 	for _, f := range m.footings {
-		if f.on == latest {
-			island := latest.section.patches[f.lower].island
-			carriers[next.patches[f.upper].island] = island
-			add(latest, f.lower, island, f.areaMM2)
+		// Metal that a later layer melts need not have cooled yet.
+		if l.account.nominalJ[f.upper] > 0 {
+			add(f.lower, below.section.patches[f.lower].island, f.areaMM2)
 		}
 	}
-	for _, f := range m.footings {
-		if f.on != latest && !f.onPlate() {
-			add(f.on, f.lower, carriers[next.patches[f.upper].island], f.areaMM2)
-		}
-	}
-	s.bears = len(s.probes) > 0
-	for _, c := range m.courses {
-		if len(s.probes) > 0 || c.section == nil {
-			break
-		}
-		for i, p := range c.section.patches {
-			add(c, int32(i), 0, p.roomMM2)
+	if s.bears = len(s.probes) > 0; !s.bears {
+		for i, p := range below.section.patches {
+			add(int32(i), 0, p.roomMM2)
 		}
 	}
 	return s
@@ -271,7 +253,7 @@ func (m *Model) lay(l *Layer) {
 	a, before := l.account, m.latest
 	a.startRisesK, a.scannedS = make([]float32, len(a.squares)), m.nowS+l.markingS/2
 	m.latest, m.ledger.open = l, append(m.ledger.open, a)
-	depthsMM := depths(l.section.patches, m.footings, float32(l.layer.ThicknessMM))
+	depthsMM := depths(l.section.patches, m.footings, m.beneath, float32(l.layer.ThicknessMM))
 	a.typical = typical(l.section, depthsMM)
 	if before == nil && m.settings.BarePlate {
 		return
@@ -285,12 +267,8 @@ func (m *Model) lay(l *Layer) {
 	}
 	m.readyTop(l, bottomMM)
 	nodesBefore := len(m.top.nodes)
-	laid := m.top.lay(l.section, l.layer.ThicknessMM, m.footings)
-	a.slab, a.nodes, laid.depthsMM = laid.slab, laid.nodes, depthsMM
-	// Slabs beneath the floor may be merged, which renumbers their nodes.
-	m.courses = slices.DeleteFunc(stack(m.courses, laid, l.layer.ThicknessMM), func(c *course) bool {
-		return m.top.floor != nil && c.slab != m.top.slab && c.slab != m.top.floor.slab
-	})
+	m.beneath = m.top.lay(l.section, l.layer.ThicknessMM, m.beneath, m.footings)
+	a.slab, a.nodes, m.beneath.depthsMM = m.beneath.slab, m.beneath.nodes, depthsMM
 	if len(m.top.nodes) > nodesBefore {
 		m.refineBeneath()
 	}

@@ -130,7 +130,7 @@ func inParallel(t *testing.T, r trial) ([]Start, *Part) {
 	m, starts, prepared := r.model(t), make([]Start, r.layers), make([]*Layer, r.layers)
 	var group sync.WaitGroup
 	for i := range slices.Backward(prepared) {
-		group.Go(func() { prepared[i] = m.Prepare(r.layer(i + 1)) })
+		group.Go(func() { prepared[i] = r.prepare(m, i+1) })
 	}
 	group.Wait()
 	for i, l := range prepared {
@@ -246,7 +246,7 @@ func TestRefusals(t *testing.T) {
 	}
 	r := newTrial(funnel, 1, 10)
 	m := r.model(t)
-	if _, err := m.Advance(t.Context(), m.Prepare(r.layer(2))); err == nil {
+	if _, err := m.Advance(t.Context(), r.prepare(m, 2)); err == nil {
 		t.Error("layer 2 may come first")
 	}
 }
@@ -288,12 +288,14 @@ func TestLayersAboveEmptyOnesWait(t *testing.T) {
 	r := newTrial(func(d *drawing) {
 		if d.Number%2 == 0 {
 			mushroom(d)
+		} else {
+			d.skip(mushroom)
 		}
 	}, 8, 2)
 	r.settings.MaxStartK = 400
 	starts, _ := r.run(t)
-	if s := starts[r.layers-1]; s.WaitS == 0 || math.Abs(s.MeanK-400) > 2 {
-		t.Errorf("the last layer starts with %+v", s)
+	if s, empty := starts[r.layers-1], starts[r.layers-2]; s.WaitS == 0 || math.Abs(s.MeanK-400) > 2 || empty.WaitS > 0 {
+		t.Errorf("the last layers start with %+v and %+v", empty, s)
 	}
 }
 

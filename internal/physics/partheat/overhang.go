@@ -8,13 +8,13 @@ const (
 )
 
 // depths returns the depth of metal beneath each patch of a layer. One that lies mostly on powder has none.
-func depths(patches []patch, footings []footing, thicknessMM float32) []float32 {
+func depths(patches []patch, footings []footing, beneath *laidLayer, thicknessMM float32) []float32 {
 	depthsMM, standingMM2 := make([]float32, len(patches)), make([]float32, len(patches))
 	for _, f := range footings {
-		if f.onPlate() {
+		if beneath == nil {
 			depthsMM[f.upper] += f.areaMM2 * 2 * thinMM
 		} else {
-			depthsMM[f.upper] += f.areaMM2 * (f.on.depthsMM[f.lower] + float32(f.on.gapMM) + thicknessMM)
+			depthsMM[f.upper] += f.areaMM2 * (beneath.depthsMM[f.lower] + thicknessMM)
 		}
 		standingMM2[f.upper] += f.areaMM2
 	}

@@ -313,6 +313,7 @@ func TestSkippedLayersConduct(t *testing.T) {
 					}
 					c.always(d)
 				default:
+					d.skip(c.skipping)
 					c.always(d)
 				}
 				for i := range d.Marks {
@@ -330,15 +331,22 @@ func TestSkippedLayersConduct(t *testing.T) {
 	}
 }
 
-func TestAPartReachesThePlateThroughEmptyLayers(t *testing.T) {
-	above := func(empty int) float64 {
-		return lateRiseK(t, newTrial(func(d *drawing) {
-			if d.Number > empty {
-				d.disc(0, 0, 4)
-			}
-		}, 5, 2))
-	}
-	if whole, joined, loose := above(0), above(2), above(5); math.Abs(joined/whole-1) > 0.01 || loose < 2*whole {
-		t.Errorf("the rise is %.1f K, above 2 empty layers %.1f, and above 5 %.1f", whole, joined, loose)
+func TestOnlyFilledLayersConduct(t *testing.T) {
+	disc := func(d *drawing) { d.disc(0, 0, 4) }
+	// The gaps lie on the plate, within a slab, and between two.
+	for _, gapLayer := range []int{1, 31, 40} {
+		over := func(gap shape) float64 {
+			return lateRiseK(t, newTrial(func(d *drawing) {
+				if d.Number == gapLayer || d.Number == gapLayer+1 {
+					gap(d)
+				} else {
+					disc(d)
+				}
+			}, 4, 2))
+		}
+		whole, filled, open := over(disc), over(func(d *drawing) { d.skip(disc) }), over(func(*drawing) {})
+		if math.Abs(filled/whole-1) > 0.01 || open < 1.5*whole {
+			t.Errorf("layer %d: the rise is %.1f K, above 2 filled layers %.1f, and above 2 of powder %.1f", gapLayer, whole, filled, open)
+		}
 	}
 }

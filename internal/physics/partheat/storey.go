@@ -24,7 +24,7 @@ func (m *Model) readyTop(l *Layer, bottomMM float64) {
 	case t == nil || int(storeys) > t.storey:
 		m.beginSlab(int(storeys), bottomMM)
 	case !t.pastMiddle && storeys >= float64(t.storey)+0.5:
-		if t.pastMiddle = true; len(t.nodes) <= mostHalvedNodes && t.changesShape(m.courses[0]) {
+		if t.pastMiddle = true; len(t.nodes) <= mostHalvedNodes && t.changesShape(m.beneath) {
 			m.beginSlab(t.storey, bottomMM)
 			t.merges, m.top.merges, m.top.pastMiddle = -1, -1, true
 		}
@@ -44,7 +44,7 @@ func (m *Model) beginSlab(storey int, bottomMM float64) {
 	m.slabs = append(m.slabs, m.top.slab)
 }
 
-func (t *top) changesShape(latest *course) bool {
+func (t *top) changesShape(latest *laidLayer) bool {
 	marginsMM2 := make([]float64, latest.section.islands)
 	for i, p := range latest.section.patches {
 		b := &t.bodies[latest.nodes[i]]

@@ -7,6 +7,9 @@ const (
 	mostSlant = 2
 	// leastDepthMM bounds the path from a skin into powder, as the pixels do within a layer.
 	leastDepthMM = pixelMM / 2
+	// The ends of tracks graze a cell in some layers only. So a patch of up to grazedPixels, two rows of
+	// them, joins a body that has been missing for up to grazedGapMM, about a turn of the hatch.
+	grazedPixels, grazedGapMM = 16, 0.15
 )
 
 // matter holds the properties of metal and powder.
@@ -42,9 +45,7 @@ type body struct {
 	seatMM2, loadMM2 float64
 	topMM            float64
 	startMM3K        float64
-	// countedMM3 is the volume that heightKW and startMM3K cover.
-	countedMM3 float64
-	pixels     mask
+	pixels           mask
 	// sibling is 1 + the next metal node in the cell.
 	sibling int32
 	// base is 1 + the node of the floor on which most of it stands.
@@ -100,49 +101,41 @@ func newTop(g grid, m matter, floor *top, storey int, bottomMM float64) *top {
 }
 
 // lay adds a layer. The links wait for connect.
-func (t *top) lay(s *section, thicknessMM float64, footings []footing) *course {
+func (t *top) lay(s *section, thicknessMM float64, beneath *laidLayer, footings []footing) *laidLayer {
 	for i := range t.bodies {
 		t.bodies[i].topMM2 = 0
 	}
-	count := len(s.patches)
-	outline := &section{sites: s.sites, index: s.index, patches: s.patches, islands: s.islands}
-	c := &course{section: outline, slab: t.slab, nodes: make([]int32, count), resistancesKW: make([]float64, count)}
-	// A patch reaches down through the gap to what it stands on.
-	nodes, reachesMM := c.nodes, make([]float64, count)
-	type step struct{ areaMM2, reachMM float64 }
-	steps := make([]step, len(t.nodes), len(t.nodes)+count)
+	nodes, metalMM2 := make([]int32, len(s.patches)), make([]float64, len(t.nodes), len(t.nodes)+len(s.patches))
 	for i := range s.patches {
 		p, own := &s.patches[i], 0
 		for own < len(footings) && int(footings[own].upper) == i {
 			own++
 		}
 		nodes[i] = t.nodeFor(p)
-		gapMM, isBase := t.stand(nodes[i], footings[:own])
-		footings, reachesMM[i] = footings[own:], thicknessMM+gapMM
-		t.gather(nodes[i], p, thicknessMM, gapMM, isBase)
-		steps = append(steps, make([]step, len(t.nodes)-len(steps))...)
-		steps[nodes[i]] = step{steps[nodes[i]].areaMM2 + float64(p.areaMM2), max(steps[nodes[i]].reachMM, reachesMM[i])}
+		if beneath != nil {
+			t.stand(nodes[i], beneath, footings[:own])
+		}
+		footings = footings[own:]
+		t.gather(nodes[i], p, thicknessMM)
+		metalMM2 = append(metalMM2, make([]float64, len(t.nodes)-len(metalMM2))...)
+		metalMM2[nodes[i]] += float64(p.areaMM2)
 	}
-	for i, step := range steps {
-		if b := &t.bodies[i]; step.areaMM2 > 0 {
-			stepKW, mm3 := step.reachMM/(t.metalWMMK*step.areaMM2), b.volumeMM3-b.countedMM3
+	for i, areaMM2 := range metalMM2 {
+		if b := &t.bodies[i]; areaMM2 > 0 {
+			stepKW, mm3 := thicknessMM/(t.metalWMMK*areaMM2), b.topMM2*thicknessMM
 			b.heightKW += mm3 * (b.resistanceKW + stepKW/2)
 			b.resistanceKW += stepKW
 			b.startMM3K += mm3 * t.nodes[i].riseK
-			b.countedMM3 = b.volumeMM3
 		}
 	}
-	for i, n := range nodes {
-		c.resistancesKW[i] = t.bodies[n].resistanceKW
-	}
 	for _, j := range s.joints {
-		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * min(reachesMM[j.a], reachesMM[j.b]) * float64(j.widthMM), j.along})
+		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * thicknessMM * float64(j.widthMM), j.along})
 	}
 	for _, k := range s.skins {
 		metal, powder := nodes[k.patch], t.cells.at(k.cell).powder
-		t.sideways.add(link{metal, powder, t.powderWMMK * reachesMM[k.patch] * float64(k.shape), acrossSkin})
+		t.sideways.add(link{metal, powder, t.powderWMMK * thicknessMM * float64(k.shape), acrossSkin})
 		// The powder that moves to the metal is the new layer's, and so is cold.
-		clingingJK := t.powderJMM3K * reachesMM[k.patch] * float64(k.clingingMM2)
+		clingingJK := t.powderJMM3K * thicknessMM * float64(k.clingingMM2)
 		t.nodes[metal].capacityJK += clingingJK
 		t.bodies[powder].lentJK += clingingJK
 	}
@@ -150,7 +143,8 @@ func (t *top) lay(s *section, thicknessMM float64, footings []footing) *course {
 		t.cells.at(f.cell).blockedMM[f.along] += f.blocked * float32(thicknessMM)
 	}
 	t.topMM += thicknessMM
-	return c
+	outline := &section{sites: s.sites, index: s.index, patches: s.patches, islands: s.islands}
+	return &laidLayer{section: outline, slab: t.slab, nodes: nodes}
 }
 
 // nodeFor returns the metal node that a patch overlaps most, or a new one.
@@ -159,9 +153,12 @@ func (t *top) nodeFor(p *patch) int32 {
 		t.refineAround(p.cell)
 	}
 	at := t.cells.at(p.cell)
-	best, most := int32(0), 0.0
+	best, most, lowestMM := int32(0), 0.0, t.topMM
+	if p.pixels.count() <= grazedPixels {
+		lowestMM -= grazedGapMM
+	}
 	for i := at.metal; i > 0; i = t.bodies[i-1].sibling {
-		if b := &t.bodies[i-1]; b.topMM > t.topMM-bridgedGapMM && (b.pixels&p.pixels).count() > most {
+		if b := &t.bodies[i-1]; b.topMM >= lowestMM && (b.pixels&p.pixels).count() > most {
 			best, most = i, (b.pixels & p.pixels).count()
 		}
 	}
@@ -174,72 +171,50 @@ func (t *top) nodeFor(p *patch) int32 {
 	return best - 1
 }
 
-// stand links a node to the others that one of its patches stands on. It returns the
-// gap beneath the patch, and whether the patch reaches the bottom of the slab. Bodies lose the resistance
-// that they gained within the gap, where a contour alone may have carried them on.
-func (t *top) stand(upper int32, footings []footing) (gapMM float64, isBase bool) {
-	if len(footings) == 0 {
-		return 0, t.topMM == t.bottomMM
-	}
-	on, b, below := footings[0].on, &t.bodies[upper], t
-	if isBase = on.slab != t.slab; isBase {
-		below, b.resistanceKW = t.floor, 0
-		if below == nil || on.slab != below.slab {
-			return on.gapMM, true
-		}
+// stand links a node to the others that one of its patches stands on.
+func (t *top) stand(upper int32, beneath *laidLayer, footings []footing) {
+	b, below, onFloor := &t.bodies[upper], t, beneath.slab != t.slab
+	if onFloor {
+		below = t.floor
 	}
 	most := float32(0)
 	for _, f := range footings {
-		lower, mm2 := on.nodes[f.lower], float64(f.areaMM2)
-		below.bodies[lower].resistanceKW = min(below.bodies[lower].resistanceKW, on.resistancesKW[f.lower])
-		if !isBase && lower == upper {
+		lower, mm2 := beneath.nodes[f.lower], float64(f.areaMM2)
+		if !onFloor && lower == upper {
 			continue
 		}
-		t.seats = append(t.seats, seat{upper, lower, mm2, isBase})
+		t.seats = append(t.seats, seat{upper, lower, mm2, onFloor})
 		below.bodies[lower].loadMM2 += mm2
-		if isBase {
+		if onFloor {
 			b.seatMM2 += mm2
 		}
-		if isBase && f.areaMM2 > most {
+		if onFloor && f.areaMM2 > most {
 			most, b.base, t.nodes[upper].riseK = f.areaMM2, lower+1, below.nodes[lower].riseK
 		}
 	}
-	return on.gapMM, isBase
 }
 
-// gather adds a patch's metal, which also fills the gap beneath it.
-func (t *top) gather(metal int32, p *patch, thicknessMM, gapMM float64, isBase bool) {
-	roomMM2, powder, laidMM := float64(p.roomMM2), t.cells.at(p.cell).powder, t.topMM-t.bottomMM
-	// Only what was powder is filled, and its heat passes to the metal. What lies in the floor is counted in both.
-	leftMM3 := max(cellMM2*laidMM-t.bodies[powder].volumeMM3+t.bodies[powder].topMM2*thicknessMM, 0)
-	filledMM3 := min(roomMM2*min(gapMM, laidMM), leftMM3)
-	if filledMM3 > 0 {
-		heatJ := t.nodes[powder].heatJ * filledMM3 / leftMM3
-		t.nodes[powder].heatJ -= heatJ
-		t.nodes[metal].heatJ += heatJ
-	}
-	mm3 := roomMM2*thicknessMM + filledMM3
-	for _, i := range [2]int32{powder, metal} {
+// gather adds a patch's metal to its node, and takes the room from the cell's powder.
+func (t *top) gather(metal int32, p *patch, thicknessMM float64) {
+	roomMM2 := float64(p.roomMM2)
+	mm3 := roomMM2 * thicknessMM
+	for _, i := range [2]int32{t.cells.at(p.cell).powder, metal} {
 		b := &t.bodies[i]
-		if i == metal {
-			mm3 += roomMM2 * max(gapMM-laidMM, 0)
-		}
 		b.volumeMM3 += mm3
 		b.momentMM4[alongX] += mm3 * float64(p.middleMM[alongX])
 		b.momentMM4[alongY] += mm3 * float64(p.middleMM[alongY])
-		b.momentMM4[alongZ] += mm3 * (t.topMM + thicknessMM - mm3/roomMM2/2)
-		b.topMM2 += roomMM2
-		if b.topMM2 > b.mostMM2 {
+		b.momentMM4[alongZ] += mm3 * (t.topMM + thicknessMM/2)
+		if b.topMM2 += roomMM2; b.topMM2 > b.mostMM2 {
 			b.mostMM2 = b.topMM2
 		}
-		if isBase {
-			b.baseMM2 = min(b.baseMM2+roomMM2, b.topMM2)
+		if t.topMM == t.bottomMM {
+			b.baseMM2 = b.topMM2
 		}
 	}
 	b := &t.bodies[metal]
 	b.pixels |= p.pixels
 	b.topMM = t.topMM + thicknessMM
-	t.nodes[metal].capacityJK += mm3 / roomMM2 * (t.metalJMM3K*float64(p.areaMM2) + t.powderJMM3K*float64(p.roomMM2-p.areaMM2))
+	t.nodes[metal].capacityJK += thicknessMM * (t.metalJMM3K*float64(p.areaMM2) + t.powderJMM3K*float64(p.roomMM2-p.areaMM2))
 }
 
 // belowKW and aboveKW return the resistances from the centroid to the body's bottom and top.

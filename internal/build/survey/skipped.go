@@ -1,0 +1,314 @@
+package survey
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+// This file decides what is metal, for every model. Each vector makes metal in its own layer. It also melts the
+// unscanned layers between it and the metal or plate beneath it, in two cases:
+//
+//   - The place is scanned at such steps: its next scan, or the one before the metal beneath, is at least as far off.
+//     That is a core or a support that is scanned in every second or third layer, or the part that begins on one.
+//   - Its body touches nothing in the layer before, and the gap is small. It has nothing else to stand on.
+//
+// Any other gap is powder. So a roof over a thin slot is an overhang, as it is scanned in every layer on both sides of the gap.
+
+const (
+	// A place that is scanned at even steps may skip mostSkipped layers, in steps of up to deepestMM.
+	// That is above the thickest layers in use, 0.15 to 0.2 mm.
+	mostSkipped, deepestMM = 10, 0.3
+	// A body melts through one unscanned layer, or through several if its vectors are then no thicker than looseMM: three usual layers.
+	looseMM = 0.125
+	// roundingMM is by how much a file's rounded heights may make equal steps differ.
+	roundingMM = 0.0015
+
+	// A vector is judged at points fineMM apart, and melts a gap that lies beneath leastPoints of them in a row.
+	// Metal reaches one to two such cells from a vector, so a core under about 0.6 mm wide is not found.
+	fineMM, leastPoints = 0.1, 2
+	// The vectors that a skin hides in this way, at the rim of a core, go with those up to rimVectors away in their path.
+	rimVectors = 5
+
+	// fillMMS is the speed of a core.Fill vector. It takes a thousandth of the time of a real one.
+	fillMMS = 1e6
+)
+
+// skip says that marks first to end-1 of a layer melt a number of unscanned layers beneath it.
+type skip struct{ first, end, layers int }
+
+func (s *Survey) fillThickness(layer *core.Layer, skips []skip) {
+	for _, k := range skips {
+		for i := k.first; i < k.end; i++ {
+			layer.Marks[i].ThicknessMM = s.stepMM(layer.Number-1-k.layers, layer.Number)
+		}
+	}
+}
+
+// Fill returns the vectors of later layers that melt a layer's powder too, with the kind core.Fill and no times.
+func (s *Survey) Fill(number int) (fill []core.Mark, err error) {
+	for above := number + 1; above <= min(number+mostSkipped, s.Build.LastLayer); above++ {
+		reaching := slices.DeleteFunc(slices.Clone(s.skips[above]), func(k skip) bool { return above-k.layers > number })
+		if len(reaching) == 0 {
+			continue
+		}
+		layer, err := s.Layer(above)
+		if err != nil {
+			return nil, err
+		}
+		styles := map[*core.Style]*core.Style{}
+		for _, k := range reaching {
+			for i, m := range layer.Marks[k.first:k.end] {
+				own := m.Style
+				if styles[own] == nil {
+					styles[own] = &core.Style{
+						Kind: core.Fill, Tag: own.Tag, Laser: own.Laser, SpeedMMS: fillMMS,
+						SpotUM: own.SpotUM, HatchMM: own.HatchMM, Wobble: own.Wobble,
+					}
+				}
+				fill = append(fill, core.Mark{
+					From: m.From, To: m.To, PowerW: m.PowerW, Style: styles[own], StartsPath: i == 0 || m.StartsPath, Joined: i > 0 && m.Joined,
+				})
+			}
+		}
+	}
+	return fill, nil
+}
+
+// stepMM returns the height from one layer's top to that of a higher one.
+func (s *Survey) stepMM(low, high int) float64 { return s.topsMM[high] - s.topsMM[low] }
+
+// reaches reports whether a vector of one layer could melt down to a lower one.
+func (s *Survey) reaches(high, low int) bool {
+	if low < s.plate || high >= len(s.topsMM) {
+		return false
+	}
+	return high-low == 1 || high-low <= mostSkipped+1 && s.stepMM(low, high) <= deepestMM+roundingMM
+}
+
+// firstLook notes a layer's overhang, and reports whether the layer may lie on unscanned ones, or have a body in mid-air.
+// It goes by the coarse cover, and spares an ordinary layer from being read again.
+func (s *Survey) firstLook(whole *tally, t *layerTally) (doubtful bool) {
+	beneath := slices.DeleteFunc(whole.recent, func(below *layerTally) bool { return !s.reaches(t.number, below.number) })
+	whole.recent = append(beneath, t)
+	if t.number <= s.plate+1 {
+		return false
+	}
+	before := beneath[len(beneath)-1]
+	// A narrow core hides in the cover of its skin, but has parameters of its own.
+	doubtful = hasOtherBeams(t, before)
+	fresh := t.cover.cells.without(before.cover.near)
+	if len(fresh.tiles) == 0 {
+		return doubtful
+	}
+	overPowder, farOut := fresh, fresh
+	for _, below := range beneath {
+		overPowder, farOut = overPowder.without(below.cover.near), farOut.without(below.cover.near.grown())
+	}
+	if spans := spansOf(farOut); len(spans) > 0 {
+		s.Overhangs[t.number] = core.Point{X: (float64(spans[0].first) + 0.5) * cellMM, Y: (float64(spans[0].row) + 0.5) * cellMM}
+	}
+	return doubtful || s.reaches(t.number, s.plate) || overPowder.count() < fresh.count() || len(t.cover.bodiesOff(before.cover.near)) > 0
+}
+
+// hasOtherBeams reports whether a layer has a power and speed that another lacks.
+func hasOtherBeams(t, other *layerTally) bool {
+	known := make(map[[2]float64]bool, len(other.sets))
+	for key := range other.sets {
+		known[[2]float64{key.PowerW, key.SpeedMMS}] = true
+	}
+	for key := range t.sets {
+		if !known[[2]float64{key.PowerW, key.SpeedMMS}] {
+			return true
+		}
+	}
+	return false
+}
+
+// findSkips takes the second look.
+func (s *Survey) findSkips(ctx context.Context, whole *tally, threads int) error {
+	shapes := &shapes{Survey: s, known: map[int]func() *shape{}}
+	var floating, raised places
+	for t := range s.tallies(whole.doubtful, threads, shapes.secondLook) {
+		if err := shapes.forget(t.number - 2*(mostSkipped+1)); err != nil {
+			return err
+		}
+		if t.err != nil {
+			return t.err
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		whole.addSets(t)
+		if t.number > s.Build.LastLayer {
+			continue
+		}
+		if len(t.skips) > 0 {
+			s.skips[t.number] = t.skips
+		}
+		if slices.ContainsFunc(t.skips, func(k skip) bool { return t.number-1-k.layers == s.plate }) {
+			delete(s.Overhangs, t.number)
+		}
+		floating.merge(t.floating)
+		raised.merge(t.raised)
+	}
+	s.warnOfMidAir(floating, raised)
+	if len(s.skips) > 0 {
+		s.notes = append(s.notes, fmt.Sprintf("%d layers, from layer %d on, have vectors that also melt unscanned layers beneath them; "+
+			"that powder counts as metal, and as part of their layer thickness", len(s.skips), slices.Min(slices.Collect(maps.Keys(s.skips)))))
+	}
+	return nil
+}
+
+// secondLook finds a layer's skips, its bodies in mid-air, and its sets.
+func (all *shapes) secondLook(layer *core.Layer) *layerTally {
+	all.fillStyles(layer, asMeasured)
+	all.fillTimes(layer)
+	t := &layerTally{number: layer.Number}
+	at, c := &column{shapes: all, number: layer.Number}, coverOf(layer.Marks)
+	loose := at.looseBodies(c)
+	skipped := make([]int, len(layer.Marks))
+	for i := range layer.Marks {
+		skipped[i] = at.skippedBy(&layer.Marks[i])
+	}
+	skipped = withRims(layer.Marks, skipped)
+	held := map[int32]bool{}
+	for i := 0; i < len(layer.Marks) && len(loose) > 0; i++ {
+		body := c.bodyAt(layer.Marks[i].From)
+		if skipped[i] = max(skipped[i], loose[body]); skipped[i] > 0 {
+			held[body] = true
+		}
+	}
+	ending := sync.OnceValue(func() []int32 { return at.endingBodies(c) })
+	for _, body := range slices.Sorted(maps.Keys(loose)) {
+		if !held[body] {
+			t.floating.add(layer, c, body)
+		} else if t.number-1-loose[body] == all.plate && !slices.Contains(ending(), body) {
+			t.raised.add(layer, c, body)
+		}
+	}
+	for i, layers := range skipped {
+		switch last := len(t.skips) - 1; {
+		case layers == 0:
+		case i > 0 && layers == skipped[i-1]:
+			t.skips[last].end++
+		default:
+			t.skips = append(t.skips, skip{i, i + 1, layers})
+		}
+	}
+	all.fillThickness(layer, t.skips)
+	t.sets = setsOf(layer, all.schedules(layer.Number))
+	return t
+}
+
+// withRims lets a mark that skips no layer follow its neighbours in the path.
+func withRims(marks []core.Mark, skipped []int) []int {
+	out := slices.Clone(skipped)
+	for i, layers := range skipped {
+		for _, step := range [2]int{-1, 1} {
+			for j := i + step; layers > 0 && j >= max(i-rimVectors, 0) && j <= min(i+rimVectors, len(marks)-1); j += step {
+				if skipped[j] > 0 || !sameProcess(&marks[i], &marks[j]) || marks[max(j, j-step)].StartsPath {
+					break
+				}
+				out[j] = layers
+			}
+		}
+	}
+	return out
+}
+
+// column is the layers above and below one that gets a second look.
+type column struct {
+	*shapes
+	number int
+	// atHand saves asking shapes again. The layer itself is in the middle.
+	atHand [4*(mostSkipped+1) + 1]*shape
+}
+
+func (c *column) layer(number int) *shape {
+	known := &c.atHand[number-c.number+len(c.atHand)/2]
+	if *known == nil {
+		*known = c.of(number)
+	}
+	return *known
+}
+
+// looseBodies returns the bodies that touch nothing in the layer before. Each has the layers
+// that it skips to the nearest metal, or zero if that is too far.
+func (c *column) looseBodies(own cover) map[int32]int {
+	loose := map[int32]int{}
+	for _, body := range own.bodiesOff(c.layer(c.number - 1).near) {
+		loose[body] = 0
+	}
+	for low := c.number - 2; len(loose) > 0 && low >= max(c.plate, c.number-1-mostSkipped); low-- {
+		if low < c.number-2 && c.stepMM(low, c.number) > looseMM {
+			break
+		}
+		var off []int32
+		if low > c.plate {
+			off = own.bodiesOff(c.layer(low).near)
+		}
+		for body, layers := range loose {
+			if _, isOff := slices.BinarySearch(off, body); layers == 0 && !isOff {
+				loose[body] = c.number - 1 - low
+			}
+		}
+	}
+	return loose
+}
+
+// endingBodies returns those that touch nothing in the next layer.
+func (c *column) endingBodies(own cover) []int32 {
+	if c.number+1 == len(c.topsMM) {
+		return own.bodiesOff(raster{})
+	}
+	return own.bodiesOff(c.layer(c.number + 1).near)
+}
+
+// skippedBy returns the most layers that a mark skips anywhere along it.
+func (c *column) skippedBy(m *core.Mark) (most int) {
+	points := max(int(math.Ceil(m.LengthMM()/fineMM)), leastPoints)
+	last, inRow := 0, 0
+	for i := range points {
+		layers := c.skippedAt(m.From.Toward(m.To, (float64(i)+0.5)/float64(points)), most)
+		if layers != last {
+			last, inRow = layers, 0
+		}
+		if inRow++; inRow == leastPoints {
+			most = max(most, layers)
+		}
+	}
+	return most
+}
+
+// skippedAt returns the unscanned layers beneath a place that is scanned at such steps. It takes up to known for granted.
+func (c *column) skippedAt(p core.Point, known int) int {
+	low, found := c.nextScan(p, c.number, -1)
+	layers := c.number - 1 - low
+	if !found || layers <= known {
+		return 0
+	}
+	leastMM := c.stepMM(low, c.number) - roundingMM
+	if lower, found := c.nextScan(p, low, -1); found && c.stepMM(lower, low) >= leastMM {
+		return layers
+	}
+	if high, found := c.nextScan(p, c.number, 1); found && c.stepMM(c.number, high) >= leastMM {
+		return layers
+	}
+	return 0
+}
+
+// nextScan returns the nearest layer within reach that has metal at a place, going up (1) or down (-1).
+func (c *column) nextScan(p core.Point, from, step int) (number int, found bool) {
+	for number = from + step; c.reaches(max(from, number), min(from, number)); number += step {
+		if number == c.plate || c.layer(number).metal.has(p) {
+			return number, true
+		}
+	}
+	return 0, false
+}
