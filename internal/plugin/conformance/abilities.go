@@ -137,6 +137,8 @@ func (t *trial) laserAhead(ctx context.Context, way func(*scene)) error {
 	return nil
 }
 
+var resolvedCheck = check{"resolved", "it resolves the melt pool of a single track", ifDeclared(wire.ResolvedPool, (*trial).resolvesPools)}
+
 func (t *trial) resolvesPools(ctx context.Context) error {
 	mark := t.raster(0)[0]
 	place := mark.From.Toward(mark.To, 0.75)

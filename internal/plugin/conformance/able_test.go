@@ -56,6 +56,33 @@ func (a *able) ResolvePools(_ context.Context, req core.ResolveRequest) ([]core.
 	return []core.ResolvedPool{{Outline: []core.Point{p, {X: p.X - 0.1, Y: p.Y}, {X: p.X, Y: p.Y + 0.1}}, Section: []core.SectionPoint{{DepthUM: 50}}}}, nil
 }
 
+// ableDisc is a melt pool model with every optional ability.
+type ableDisc struct {
+	disc
+	able able
+}
+
+func (d *ableDisc) ResolvePools(ctx context.Context, req core.ResolveRequest) ([]core.ResolvedPool, error) {
+	return d.able.ResolvePools(ctx, req)
+}
+
+func (d *ableDisc) Beams(_ context.Context, req core.PredictRequest) (beams []core.Beam, _ error) {
+	d.calls++
+	for _, e := range req.Exposures {
+		beam := core.Beam{AbsorbedW: e.PowerW / 2, DepthUM: 30}
+		switch d.able.flaw {
+		case "share":
+			beam.AbsorbedW = 0.5
+		case "gain":
+			beam.AbsorbedW *= 3
+		case "drift":
+			beam.DepthUM += float64(d.calls)
+		}
+		beams = append(beams, beam)
+	}
+	return beams, nil
+}
+
 // glow is a layer in which each piece leaves a warm spot at its end, which fades.
 type glow struct {
 	flaw   string

@@ -31,7 +31,12 @@ var testPlugins = []sdk.Plugin{
 		}
 		return &lump{flaw: flaw}
 	})),
-	sdk.MeltPool(definition(func(flaw string) core.MeltPoolModel { return &disc{flaw: flaw} })),
+	sdk.MeltPool(definition(func(flaw string) core.MeltPoolModel {
+		if flaw, ok := strings.CutPrefix(flaw, "able"); ok {
+			return &ableDisc{able: able{flaw: strings.TrimPrefix(flaw, ", ")}}
+		}
+		return &disc{flaw: flaw}
+	})),
 	sdk.Exporter(definition(func(flaw string) core.Exporter { return &listing{flaw: flaw} })),
 }
 

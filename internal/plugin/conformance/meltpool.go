@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
 var meltPoolChecks = []check{
@@ -15,6 +16,8 @@ var meltPoolChecks = []check{
 	{"power", "the area rises with power", (*trial).risesWithPower},
 	{"temperature", "the area rises with the temperature beneath", (*trial).risesWithTemperature},
 	{"repeat", "it gives the same answer twice, in any order", (*trial).samePools},
+	{"beams", "its beam is plausible, and the same twice", ifDeclared(wire.Beams, (*trial).soundBeams)},
+	resolvedCheck,
 }
 
 const (
@@ -153,6 +156,26 @@ func (t *trial) samePools(ctx context.Context) error {
 	slices.Reverse(first)
 	// Vector arithmetic may round by a point's place in the batch.
 	return again("in another order", roundOff)
+}
+
+// soundBeams leaves it to the host to refuse more than the laser's power, and depths that are not finite.
+func (t *trial) soundBeams(ctx context.Context) error {
+	req := core.PredictRequest{Exposures: append([]core.Exposure{t.nominal()}, t.corners()...)}
+	beams, err := t.plugin.Beams(nil).Beams(ctx, req)
+	if err != nil {
+		return err
+	}
+	const leastShare, deepestUM = 0.01, 5000
+	if b := beams[0]; b.AbsorbedW < leastShare*t.nominal().PowerW || b.DepthUM > deepestUM {
+		return fmt.Errorf("absorbed_w is %.4g and depth_um %.4g at %s; give watts, not a share, and micrometres", b.AbsorbedW, b.DepthUM, describe(t.nominal()))
+	}
+	again, err := t.plugin.Beams(nil).Beams(ctx, req)
+	for i := range again {
+		if again[i] != beams[i] {
+			return fmt.Errorf("at %s it gave %+v, and when asked again %+v", describe(req.Exposures[i]), beams[i], again[i])
+		}
+	}
+	return err
 }
 
 func alike(a, b core.Pool, tolerance float64) bool {

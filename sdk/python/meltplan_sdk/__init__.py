@@ -6,6 +6,6 @@ meltplan_sdk.thermal and exporters in meltplan_sdk.exporter, which need numpy to
 
 from ._meltpool import serve_melt_pool
 from ._settings import NoSettings, setting
-from ._types import Exposure, Material, Pool
+from ._types import Beam, Exposure, Material, Pool
 
-__all__ = ["Exposure", "Material", "NoSettings", "Pool", "serve_melt_pool", "setting"]
+__all__ = ["Beam", "Exposure", "Material", "NoSettings", "Pool", "serve_melt_pool", "setting"]

@@ -46,3 +46,11 @@ class Pool:
     length_um: float
     area_mm2: float
     depth_um: float = 0.0
+
+
+@dataclass(frozen=True)
+class Beam:
+    """The heat source that an exposure makes in the metal."""
+
+    absorbed_w: float
+    depth_um: float  # the standard deviation of a Gaussian that is centred on the surface

@@ -8,7 +8,8 @@ import sys
 import time
 from dataclasses import dataclass
 
-from meltplan_sdk import Exposure, Material, Pool, serve_melt_pool, setting
+from meltplan_sdk import Beam, Exposure, Material, Pool, serve_melt_pool, setting
+from meltplan_sdk.resolver import ResolvedPool, ResolveRequest
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,20 @@ def pool(exposure: Exposure, material: Material, config: Config) -> Pool:
                 depth_um=exposure.subsurface_k)
 
 
+def beam(exposure: Exposure, material: Material, config: Config) -> Beam:
+    return Beam(absorbed_w=exposure.power_w / 2, depth_um=exposure.subsurface_k)
+
+
+def resolve(request: ResolveRequest, material: Material, config: Config) -> list[ResolvedPool]:
+    probe, slab = request.probes[0], request.metal[0]
+    track = request.tracks[probe.track]
+    section_um = [
+        (probe.share, request.base_k), (track.power_w[0], track.power_w[1]), (track.start_s, track.speed_mm_s),
+        (track.spot_um, request.threads), (slab.bottom_mm, request.sections),
+    ]
+    return [ResolvedPool([*track.points_mm, *slab.outlines_mm[0]], section_um, in_metal=True), ResolvedPool()]
+
+
 assert "numpy" not in sys.modules, "a melt pool plugin must work without numpy"
 print("a print before the handshake", end="")
-serve_melt_pool(pool, Config, name="echo", version="2", summary="Échos")
+serve_melt_pool(pool, Config, name="echo", version="2", summary="Échos", beam=beam, resolve=resolve)
