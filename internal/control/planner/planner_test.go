@@ -37,7 +37,11 @@ func newPlanner(t *testing.T, settings string) *Planner {
 	}
 	domain := pooltable.Domain{ColdestK: 273, MeltingK: 1610, PlateK: 293}
 	domain.LowestW, domain.HighestW = PowerRange(p, 200, 200)
-	return New(p, pooltable.New(linear{}, domain), []record.Set{{PowerW: 200, SpeedMMS: 1000, SpotUM: 78, HatchMM: 0.1, TargetAreaMM2: 0.02, TargetDepthUM: 130, TargetWidthUM: 170, HeatScale: 0.5}})
+	set := record.Set{
+		PowerW: 200, SpeedMMS: 1000, SpotUM: 78, HatchMM: 0.1, ThicknessMM: 0.04,
+		TargetAreaMM2: 0.02, TargetDepthUM: 130, TargetWidthUM: 170, HeatScale: 0.5,
+	}
+	return New(p, pooltable.New(linear{}, domain), []record.Set{set})
 }
 
 // line is layer 5, with one hatch line of 200 W from (0, 1) to (10, 1).
