@@ -51,9 +51,10 @@ type view struct {
 	tip *tip
 }
 
-// gather sets near and far to the heat that reaches a view, and empties the lattice.
+// gather takes in the heat that reaches a view, and empties the lattice.
 func (v *viewer) gather(in *view) {
-	v.near, v.far = v.near[:0], smooth{}
+	v.peaksK, v.far = v.peaksK[:0], smooth{}
+	v.u.factors, v.w.factors, v.z.factors = v.u.factors[:0], v.w.factors[:0], v.z.factors[:0]
 	v.gatherGroup(in, 0, 0, len(v.pieces))
 	v.clear()
 }
@@ -73,11 +74,11 @@ func (v *viewer) gatherGroup(in *view, i, first, end int) {
 	if ageS > fadedS {
 		radii = fadedRadii
 	}
-	whole := end <= in.endPiece && (in.tip == nil || g.endS < in.tip.trailS)
+	whole := end <= in.endPiece && (in.tip == nil || g.endS < in.tip.trailS) && (v.block == nil || v.spreadMM2S*ageS > youngMM*youngMM)
 	switch {
 	case whole && radii*radii*g.radiusMM*g.radiusMM < v.spreadMM2S*ageS && 5*(g.endS-g.startS) < ageS:
 		spread := v.spreadMM2S * (in.nowS - g.meanS)
-		v.addPuff(in, u, w, g.energyJ, g.flatMM2+spread, g.deepMM2+spread)
+		v.addOld(in, u, w, g.energyJ, g.flatMM2+spread, g.deepMM2+spread)
 	case end-first == 1:
 		v.gatherPiece(in, &v.pieces[first])
 	default:
@@ -118,21 +119,30 @@ func (v *viewer) gatherPiece(in *view, p *piece) {
 		if knots != nil {
 			deepMM2, knots = deepAt(knots, sinceS)
 		}
-		v.addPuff(in, u0+sinceS*perU, w0+sinceS*perW, p.absorbedW*2*root*step, p.flatMM2+spread, deepMM2+spread)
+		u, w, energyJ, flatMM2 := u0+sinceS*perU, w0+sinceS*perW, p.absorbedW*2*root*step, p.flatMM2+spread
+		if source := v.blockOf(p, sinceS, flatMM2); source != nil {
+			v.addYoung(in, source, u, w, energyJ, flatMM2, deepMM2+spread)
+		} else {
+			v.addOld(in, u, w, energyJ, flatMM2, deepMM2+spread)
+		}
 	}
 }
 
-func (v *viewer) addPuff(in *view, u, w, energyJ, flatMM2, deepMM2 float64) {
+// addPuff takes in heat that is within reach of the view. A bare puff has no images in the walls around the probe.
+func (v *viewer) addPuff(in *view, u, w, energyJ, flatMM2, deepMM2 float64, bare bool) {
 	if in.outsideMM2(u, w) > reachSigmas*reachSigmas*flatMM2 {
 		return
 	}
 	flat, deep := 0.5/flatMM2, 0.5/deepMM2
 	p := puff{u, w, energyJ * v.spreadKMM3J * 2 * flat * math.Sqrt(2*deep), flat, deep}
-	if smoothMM := smoothRatio * max(in.alongMM, in.acrossMM); flatMM2 > smoothMM*smoothMM && in.tip == nil {
+	if smoothMM := smoothRatio * max(in.alongMM, in.acrossMM); flatMM2 > smoothMM*smoothMM && in.tip == nil && v.block == nil {
 		v.far.add(p)
-	} else {
-		v.near = append(v.near, p)
+		return
 	}
+	v.peaksK = append(v.peaksK, p.peakK)
+	v.u.add(u, flat, bare)
+	v.w.add(w, flat, bare)
+	v.z.add(0, deep, false)
 }
 
 // outsideMM2 returns the square of a point's distance from the box.

@@ -21,53 +21,50 @@ func (l *lattice) clear() {
 	l.rows, l.store = [2][2*half + 1][]float64{}, l.store[:0]
 }
 
-// row returns a row of n factors, and whether it has yet to be filled.
-func (l *lattice) row(axis, i, n int) (row []float64, fresh bool) {
-	if row = l.rows[axis][i+half]; row != nil {
+// row returns a row of the lattice, and whether it has yet to be scaled. A new one holds the peaks on side 0, and ones on side 1.
+func (v *viewer) row(side, i int) (row []float64, fresh bool) {
+	if row = v.rows[side][i+half]; row != nil {
 		return row, false
 	}
-	used := len(l.store)
-	l.store = slices.Grow(l.store, n+1)[:used+n]
-	l.rows[axis][i+half] = l.store[used:]
-	return l.store[used:], true
-}
-
-// acrossRow is the factor of both planes. It includes the puff's peak.
-func (v *viewer) acrossRow(j int, w float64) []float64 {
-	row, fresh := v.row(0, j, len(v.near))
-	if fresh {
-		for k := range v.near {
-			p := &v.near[k]
-			row[k] = p.peakK * bell(p.flat*(w-p.w)*(w-p.w))
+	used := len(v.store)
+	v.store = append(slices.Grow(v.store, len(v.peaksK)+1), v.peaksK...)
+	row = v.store[used:]
+	if v.rows[side][i+half] = row; side == 1 {
+		for k := range row {
+			row[k] = 1
 		}
 	}
-	return row
+	return row, true
 }
 
 // surfaceK returns the rise at a node of the top surface.
 func (v *viewer) surfaceK(i, j int, stepU, stepW float64) float64 {
 	u, w := float64(i)*stepU, float64(j)*stepW
-	row, fresh := v.row(1, i, len(v.near))
+	across, fresh := v.row(0, j)
 	if fresh {
-		for k := range v.near {
-			p := &v.near[k]
-			row[k] = bell(p.flat * (u - p.u) * (u - p.u))
-		}
+		v.w.scale(across, w)
 	}
-	return floats.Dot(row, v.acrossRow(j, w)) + v.far.at(u, w, 0)
+	along, fresh := v.row(1, i)
+	if fresh {
+		v.u.scale(along, u)
+	}
+	return floats.Dot(along, across) + v.far.at(u, w, 0)
 }
 
-// sectionK returns the rise at a node of the plane across the track.
+// sectionK returns the rise at a node of the plane across the track. Below the floor it is that on the floor.
 func (v *viewer) sectionK(i, j int, stepZ, stepW float64) float64 {
-	z, w := float64(i)*stepZ, float64(j)*stepW
-	row, fresh := v.row(1, i, len(v.near))
+	z, leftMM := min(float64(i)*stepZ, v.z.high), float64(j)*stepW
+	u, w := -leftMM*v.heading.Y, leftMM*v.heading.X
+	across, fresh := v.row(0, j)
 	if fresh {
-		for k := range v.near {
-			p := &v.near[k]
-			row[k] = bell(p.flat*p.u*p.u + p.deep*z*z)
-		}
+		v.u.scale(across, u)
+		v.w.scale(across, w)
 	}
-	return floats.Dot(row, v.acrossRow(j, w)) + v.far.at(0, w, z)
+	down, fresh := v.row(1, i)
+	if fresh {
+		v.z.scale(down, z)
+	}
+	return floats.Dot(down, across) + v.far.at(u, w, z)
 }
 
 // crossing returns the share of the way from a molten node to a solid one at which the metal melts.

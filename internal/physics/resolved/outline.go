@@ -22,9 +22,15 @@ func (s *scan) scales(p *piece) (lengthMM, widthMM float64) {
 // It doubles that for a pool that has merged with others, and shortens it for one that has only begun to grow.
 func (v *viewer) outline(nowS float64, under *piece) []core.Point {
 	lengthMM, widthMM := v.scales(under)
-	in := view{nowS: nowS, alongMM: 1.6 * lengthMM, acrossMM: 4 * widthMM, endPiece: len(v.pieces)}
+	alongMM, acrossMM, h := 1.6*lengthMM, 4*widthMM, v.heading
+	in := view{
+		nowS: nowS, endPiece: len(v.pieces),
+		alongMM: math.Hypot(h.X*alongMM, h.Y*acrossMM), acrossMM: math.Hypot(h.Y*alongMM, h.X*acrossMM),
+	}
 	for tries := 1; ; tries++ {
 		v.gather(&in)
+		v.z.scale(v.peaksK, 0)
+		v.lookOut(math.Hypot(in.alongMM, in.acrossMM))
 		t := tracer{viewer: v, stepU: in.alongMM / half, stepW: in.acrossMM / half}
 		points := t.trace()
 		switch {
@@ -56,18 +62,34 @@ type tracer struct {
 type node struct {
 	i, j  int
 	riseK float64
+	// inPowder is set for one that would melt, were there metal.
+	inPowder bool
 }
 
 // node counts the border as solid, so that every outline closes.
 func (t *tracer) node(i, j int) node {
-	n := node{i, j, t.surfaceK(i, j, t.stepU, t.stepW)}
+	n := node{i: i, j: j, riseK: t.surfaceK(i, j, t.stepU, t.stepW)}
+	n.inPowder = t.molten(n) && t.shore.part(t.offsetOf(i, j), 1)
 	if atEnd, atSide := i == half || i == -half, j == half || j == -half; t.molten(n) && (atEnd || atSide) {
 		t.tooLong, t.tooWide, n.riseK = t.tooLong || atEnd, t.tooWide || atSide, 0
 	}
 	return n
 }
 
-func (t *tracer) molten(n node) bool { return n.riseK >= t.toMeltK }
+func (t *tracer) molten(n node) bool { return n.riseK >= t.toMeltK && !n.inPowder }
+
+func (t *tracer) offsetOf(i, j int) core.Point {
+	return t.offset(float64(i)*t.stepU, float64(j)*t.stepW)
+}
+
+// edgeBetween returns the share of the way from a molten node to its neighbour at which the pool ends.
+func (t *tracer) edgeBetween(in, out node) float64 {
+	_, share := t.shore.first(t.offsetOf(in.i, in.j), t.offsetOf(out.i-in.i, out.j-in.j))
+	if out.inPowder {
+		return min(share, 1)
+	}
+	return min(share, t.crossing(in.riseK, out.riseK))
+}
 
 // trace returns the outline counterclockwise, or nil if nothing is molten at or just behind the beam.
 func (t *tracer) trace() []core.Point {
@@ -77,19 +99,20 @@ func (t *tracer) trace() []core.Point {
 		if in.i == -lag {
 			return nil
 		}
-		in = t.node(in.i-1, 0)
+		aside := float64(in.i-1) * t.stepU * t.heading.Y / t.heading.X / t.stepW
+		in = t.node(in.i-1, int(math.Round(min(max(aside, -half/2), half/2))))
 	}
 	for {
-		out := t.node(in.i+1, 0)
+		out := t.node(in.i+1, in.j)
 		for t.molten(out) {
-			in, out = out, t.node(out.i+1, 0)
+			in, out = out, t.node(out.i+1, out.j)
 		}
 		points := t.follow(in, out)
 		if signedAreaMM2(points) >= 0 {
 			return points
 		}
 		// That was the edge of a solid island in the pool: go on beyond it.
-		for in = out; !t.molten(in); in = t.node(in.i+1, 0) {
+		for in = out; !t.molten(in); in = t.node(in.i+1, in.j) {
 			if in.i == half {
 				return points
 			}
@@ -102,7 +125,7 @@ func (t *tracer) follow(in, out node) []core.Point {
 	points := make([]core.Point, 0, 128)
 	for firstIn, firstOut := in, out; ; {
 		t.farthest = max(t.farthest, out.i, -out.i)
-		share, di, dj := t.crossing(in.riseK, out.riseK), out.i-in.i, out.j-in.j
+		share, di, dj := t.edgeBetween(in, out), out.i-in.i, out.j-in.j
 		points = append(points, t.global((float64(in.i)+share*float64(di))*t.stepU, (float64(in.j)+share*float64(dj))*t.stepW))
 		if left := t.node(in.i-dj, in.j+di); !t.molten(left) {
 			out = left

@@ -1,4 +1,4 @@
-// Package resolved reads the melt pool from the summed heat of a whole scan on a solid plate.
+// Package resolved reads the melt pool from the summed heat of a whole scan.
 // Each moment of the scan leaves a Gaussian of heat, which after a time t adds, at a distance d
 // in the plane and a depth z,
 //
@@ -6,12 +6,17 @@
 //
 // with η and h from package keyhole. h follows the temperature that earlier tracks leave at the
 // keyhole's tip. The pool is the isotherm at melting. Lengths are in mm.
+//
+// Powder takes no heat, so a flat face of the metal is a mirror. The walls and the floor around
+// a place make a block, in which the heat is summed over its images. That is exact for a true block.
+// For any other shape, the heat of each age is scaled by how much metal it has had to spread into.
 package resolved
 
 import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -65,6 +70,13 @@ func check(req core.ResolveRequest, meltingPointK float64) error {
 			return fmt.Errorf("track %d starts before track %d", i+1, i)
 		}
 	}
+	topMM := 0.0
+	for i, slab := range req.Metal {
+		if !(slab.BottomMM > topMM) || slices.ContainsFunc(slab.Outlines, isBroken) {
+			return fmt.Errorf("slab %d needs a bottom below its top, and outlines of three or more finite points", i+1)
+		}
+		topMM = slab.BottomMM
+	}
 	for i, p := range req.Probes {
 		if p.Track < 0 || p.Track >= len(req.Tracks) || !(p.Share >= 0 && p.Share <= 1) {
 			return fmt.Errorf("probe %d lies on none of the %d tracks", i+1, len(req.Tracks))
@@ -73,28 +85,44 @@ func check(req core.ResolveRequest, meltingPointK float64) error {
 	return nil
 }
 
+func isBroken(outline []core.Point) bool {
+	const farMM = 1e9
+	return len(outline) < 3 || slices.ContainsFunc(outline, func(p core.Point) bool { return !(math.Abs(p.X)+math.Abs(p.Y) < farMM) })
+}
+
 // viewer looks at a scan from one probe after another, and keeps its buffers between them.
 type viewer struct {
 	*scan
 	frame
-	// near holds the heat that varies within the view, and far the sum of the rest.
-	near []puff
-	far  smooth
+	// heading is the beam's, in the frame.
+	heading core.Point
+	surroundings
+	// u and w are the axes of the frame. z runs from the floor's image in the surface down to the floor.
+	u, w, z axis
+	// peaksK has a value for each puff that varies within the view, and the axes have its factors. far is the sum of the rest.
+	peaksK []float64
+	far    smooth
 	lattice
 }
 
-// frame has its origin at a probe. u runs with the beam, and w to its left.
+// frame has its origin at a probe. u runs along, and w to the left of that.
 type frame struct {
-	origin, heading core.Point
+	origin, along core.Point
 }
 
 func (f frame) local(p core.Point) (u, w float64) {
 	x, y := p.X-f.origin.X, p.Y-f.origin.Y
-	return x*f.heading.X + y*f.heading.Y, y*f.heading.X - x*f.heading.Y
+	return x*f.along.X + y*f.along.Y, y*f.along.X - x*f.along.Y
+}
+
+// offset returns a place in the machine's axes, counted from the probe.
+func (f frame) offset(u, w float64) core.Point {
+	return core.Point{X: u*f.along.X - w*f.along.Y, Y: u*f.along.Y + w*f.along.X}
 }
 
 func (f frame) global(u, w float64) core.Point {
-	return core.Point{X: f.origin.X + u*f.heading.X - w*f.heading.Y, Y: f.origin.Y + u*f.heading.Y + w*f.heading.X}
+	p := f.offset(u, w)
+	return core.Point{X: f.origin.X + p.X, Y: f.origin.Y + p.Y}
 }
 
 func (v *viewer) resolve(probe core.Probe, section bool) (pool core.ResolvedPool) {
@@ -104,15 +132,20 @@ func (v *viewer) resolve(probe core.Probe, section bool) (pool core.ResolvedPool
 	if lengthMM == 0 {
 		return pool
 	}
-	v.frame = frame{from.Toward(to, probe.Share), core.Point{X: (to.X - from.X) / lengthMM, Y: (to.Y - from.Y) / lengthMM}}
 	nowS := track.StartS + probe.Share*lengthMM/track.SpeedMMS
 	under := v.firstPiece[probe.Track]
 	for under+1 < v.firstPiece[probe.Track+1] && v.pieces[under].endS < nowS {
 		under++
 	}
 	p := &v.pieces[under]
+	v.standAt(from.Toward(to, probe.Share), core.Point{X: (to.X - from.X) / lengthMM, Y: (to.Y - from.Y) / lengthMM}, p.deepMM2)
+	pool.InMetal = v.block != nil
 	if p.absorbedW == 0 {
 		return pool
+	}
+	v.rim = v.rim[:0]
+	if pool.InMetal {
+		v.rim = v.slabs[0].edgesAround(v.rim, v.origin, reachSigmas*math.Sqrt(widestMM2))
 	}
 	pool.Outline = v.outline(nowS, p)
 	if section {

@@ -15,6 +15,7 @@ import (
 type scan struct {
 	alloy  keyhole.Alloy
 	tracks []core.ScannedTrack
+	slabs  []slab
 	pieces []piece
 	// firstPiece has the index in pieces of each track's first piece, and at its end their number.
 	firstPiece []int
@@ -55,7 +56,7 @@ type group struct {
 var lastScan atomic.Pointer[scan]
 
 func scanOf(ctx context.Context, alloy keyhole.Alloy, req core.ResolveRequest) (*scan, error) {
-	if s := lastScan.Load(); s != nil && s.alloy == alloy && s.baseK == req.BaseK && slices.EqualFunc(s.tracks, req.Tracks, sameTrack) {
+	if s := lastScan.Load(); s != nil && s.alloy == alloy && s.isOf(req) {
 		return s, nil
 	}
 	s := newScan(alloy, req)
@@ -66,8 +67,14 @@ func scanOf(ctx context.Context, alloy keyhole.Alloy, req core.ResolveRequest) (
 	return s, nil
 }
 
-func sameTrack(a, b core.ScannedTrack) bool {
-	return a.StartS == b.StartS && a.SpeedMMS == b.SpeedMMS && a.SpotUM == b.SpotUM && slices.Equal(a.Pieces, b.Pieces)
+func (s *scan) isOf(req core.ResolveRequest) bool {
+	sameTrack := func(a, b core.ScannedTrack) bool {
+		return a.StartS == b.StartS && a.SpeedMMS == b.SpeedMMS && a.SpotUM == b.SpotUM && slices.Equal(a.Pieces, b.Pieces)
+	}
+	sameSlab := func(a slab, b core.Slab) bool {
+		return a.BottomMM == b.BottomMM && slices.EqualFunc(a.Outlines, b.Outlines, slices.Equal)
+	}
+	return s.baseK == req.BaseK && slices.EqualFunc(s.tracks, req.Tracks, sameTrack) && slices.EqualFunc(s.slabs, req.Metal, sameSlab)
 }
 
 // newScan gives each piece the beam that it has on metal at the start temperature.
@@ -75,6 +82,9 @@ func newScan(alloy keyhole.Alloy, req core.ResolveRequest) *scan {
 	s := &scan{
 		alloy: alloy, baseK: req.BaseK, toMeltK: alloy.MeltingPointK - req.BaseK,
 		spreadMM2S: 2 * alloy.DiffusivityMM2S(), spreadKMM3J: alloy.SpreadKMM3J(),
+	}
+	for _, given := range req.Metal {
+		s.slabs = append(s.slabs, newSlab(given))
 	}
 	const joinedS = 1e-4           // more than a scanner's delay at a corner, and less than any turnaround
 	ending := map[core.Point]int{} // the latest piece to end a track at each place

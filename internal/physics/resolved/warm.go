@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/meltplan/meltplan/core"
 )
 
@@ -75,22 +77,18 @@ func (v *viewer) warmPiece(track int, p *piece) {
 // tipDeepMM2 returns h² at a moment of a piece. h grows with the temperature at the depth 2h,
 // and that falls as h grows, so there is one solution.
 func (v *viewer) tipDeepMM2(track int, p *piece, nowS float64) float64 {
-	v.frame = frame{p.from.Toward(p.to, (nowS-p.startS)/(p.endS-p.startS)), core.Point{X: 1}}
+	v.standAt(p.from.Toward(p.to, (nowS-p.startS)/(p.endS-p.startS)), core.Point{X: 1}, p.deepMM2)
 	// At this distance behind the beam, its own heat is beyond reach of it.
 	trailMM := reachSigmas * (reachSigmas*v.spreadMM2S/p.speedMMS + math.Sqrt(p.flatMM2))
 	v.gather(&view{nowS: nowS, endPiece: v.firstPiece[track], tip: &tip{p.stroke, nowS - trailMM/p.speedMMS}})
-	for i := range v.near {
-		n := &v.near[i]
-		n.peakK *= bell(n.flat * (n.u*n.u + n.w*n.w))
-	}
+	v.u.scale(v.peaksK, 0)
+	v.w.scale(v.peaksK, 0)
 	var depthMM float64
 	excessK := func(riseK float64) float64 {
 		depthMM = v.alloy.Beam(p.powerW, p.speedMMS, v.tracks[track].SpotUM, v.baseK+riseK).DepthMM
-		sum := 0.0
-		for i := range v.near {
-			sum += v.near[i].peakK * bell(v.near[i].deep*4*depthMM*depthMM)
-		}
-		return min(sum, v.toMeltK) - riseK
+		v.store = append(v.store[:0], v.peaksK...)
+		v.z.scale(v.store, min(2*depthMM, v.z.high))
+		return min(floats.Sum(v.store), v.toMeltK) - riseK
 	}
 	// False position. The rise that the coldest tip meets bounds the solution.
 	const closeK, mostSteps = 2, 20
