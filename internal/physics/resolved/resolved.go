@@ -27,6 +27,8 @@ import (
 // Resolver is meltplan's own [core.PoolResolver].
 type Resolver struct {
 	Alloy keyhole.Alloy
+	// Beams, if set, lays the heat down in place of the alloy's beam.
+	Beams core.BeamModel
 }
 
 // ResolvePools implements [core.PoolResolver].
@@ -34,7 +36,7 @@ func (r Resolver) ResolvePools(ctx context.Context, req core.ResolveRequest) ([]
 	if err := check(req, r.Alloy.MeltingPointK); err != nil {
 		return nil, err
 	}
-	s, err := scanOf(ctx, r.Alloy, req)
+	s, err := r.scanOf(ctx, req)
 	if err != nil {
 		return nil, err
 	}

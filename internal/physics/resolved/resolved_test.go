@@ -14,7 +14,7 @@ import (
 func resolverFor(name string) Resolver {
 	entry, _ := material.Lookup(name)
 	alloy, _ := keyhole.For(entry.Material)
-	return Resolver{alloy}
+	return Resolver{Alloy: alloy}
 }
 
 // snake returns tracks that run back and forth along x.

@@ -14,6 +14,7 @@ import (
 // scan is a request made ready for many views. It is not changed by them.
 type scan struct {
 	alloy  keyhole.Alloy
+	beam   beamFunc
 	tracks []core.ScannedTrack
 	slabs  []slab
 	pieces []piece
@@ -55,13 +56,23 @@ type group struct {
 // lastScan saves solving the warm beam again when the same scan comes with further probes.
 var lastScan atomic.Pointer[scan]
 
-func scanOf(ctx context.Context, alloy keyhole.Alloy, req core.ResolveRequest) (*scan, error) {
-	if s := lastScan.Load(); s != nil && s.alloy == alloy && s.isOf(req) {
+func (r Resolver) scanOf(ctx context.Context, req core.ResolveRequest) (*scan, error) {
+	if r.Beams != nil {
+		beam, err := tabulate(ctx, r.Beams, req, r.Alloy.MeltingPointK)
+		if err != nil {
+			return nil, err
+		}
+		s := newScan(r.Alloy, beam, req)
+		return s, s.warm(ctx)
+	}
+	if s := lastScan.Load(); s != nil && s.alloy == r.Alloy && s.isOf(req) {
 		return s, nil
 	}
-	s := newScan(alloy, req)
-	if err := s.warm(ctx); err != nil {
-		return nil, err
+	s := newScan(r.Alloy, r.Alloy.Beam, req)
+	if r.Alloy.Warmth != 0 {
+		if err := s.warm(ctx); err != nil {
+			return nil, err
+		}
 	}
 	lastScan.Store(s)
 	return s, nil
@@ -78,9 +89,9 @@ func (s *scan) isOf(req core.ResolveRequest) bool {
 }
 
 // newScan gives each piece the beam that it has on metal at the start temperature.
-func newScan(alloy keyhole.Alloy, req core.ResolveRequest) *scan {
+func newScan(alloy keyhole.Alloy, beam beamFunc, req core.ResolveRequest) *scan {
 	s := &scan{
-		alloy: alloy, baseK: req.BaseK, toMeltK: alloy.MeltingPointK - req.BaseK,
+		alloy: alloy, beam: beam, baseK: req.BaseK, toMeltK: alloy.MeltingPointK - req.BaseK,
 		spreadMM2S: 2 * alloy.DiffusivityMM2S(), spreadKMM3J: alloy.SpreadKMM3J(),
 	}
 	for _, given := range req.Metal {
@@ -96,7 +107,7 @@ func newScan(alloy keyhole.Alloy, req core.ResolveRequest) *scan {
 		}
 		startS, sigmaMM := t.StartS, t.SpotUM/4000
 		for _, p := range t.Pieces {
-			beam, endS := alloy.Beam(p.PowerW, t.SpeedMMS, t.SpotUM, req.BaseK), startS+p.From.DistanceMM(p.To)/t.SpeedMMS
+			beam, endS := s.beam(p.PowerW, t.SpeedMMS, t.SpotUM, req.BaseK), startS+p.From.DistanceMM(p.To)/t.SpeedMMS
 			s.pieces = append(s.pieces, piece{
 				from: p.From, to: p.To, startS: startS, endS: endS, speedMMS: t.SpeedMMS, stroke: stroke,
 				powerW: p.PowerW, absorbedW: beam.Absorptivity * p.PowerW, flatMM2: sigmaMM * sigmaMM, deepMM2: beam.DepthMM * beam.DepthMM,

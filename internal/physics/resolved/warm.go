@@ -40,9 +40,6 @@ type tip struct {
 
 // warm gives each track in turn the source that it has on the heat of those before it.
 func (s *scan) warm(ctx context.Context) error {
-	if s.alloy.Warmth == 0 {
-		return nil
-	}
 	v := &viewer{scan: s}
 	for track := 1; track < len(s.tracks) && ctx.Err() == nil; track++ {
 		first, end := s.firstPiece[track], s.firstPiece[track+1]
@@ -85,7 +82,7 @@ func (v *viewer) tipDeepMM2(track int, p *piece, nowS float64) float64 {
 	v.w.scale(v.peaksK, 0)
 	var depthMM float64
 	excessK := func(riseK float64) float64 {
-		depthMM = v.alloy.Beam(p.powerW, p.speedMMS, v.tracks[track].SpotUM, v.baseK+riseK).DepthMM
+		depthMM = v.beam(p.powerW, p.speedMMS, v.tracks[track].SpotUM, v.baseK+riseK).DepthMM
 		v.store = append(v.store[:0], v.peaksK...)
 		v.z.scale(v.store, min(2*depthMM, v.z.high))
 		return min(floats.Sum(v.store), v.toMeltK) - riseK
