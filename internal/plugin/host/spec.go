@@ -60,10 +60,22 @@ func (e *SpecError) Unwrap() error { return e.Err }
 // BuiltIn stands for the program of a plugin that meltplan itself serves.
 const BuiltIn = "built in"
 
+// goPluginVariables are how go-plugin speaks to a plugin. Where meltplan is itself started by
+// a program that uses it, as from Terraform or Nomad, they would be taken for this host's.
+var goPluginVariables = []string{
+	"PLUGIN_CLIENT_CERT", "PLUGIN_MULTIPLEX_GRPC", "PLUGIN_PROTOCOL_VERSIONS", "PLUGIN_MIN_PORT", "PLUGIN_MAX_PORT",
+	"PLUGIN_UNIX_SOCKET_DIR", "PLUGIN_UNIX_SOCKET_GROUP",
+}
+
+func isOfGoPlugin(variable string) bool {
+	name, _, _ := strings.Cut(variable, "=")
+	return slices.Contains(goPluginVariables, strings.ToUpper(name)) // Windows ignores the case
+}
+
 // command returns what to run for a spec, and its name for people.
 func (c *Catalog) command(spec Spec) (cmd *exec.Cmd, program string, err error) {
 	var pinned string
-	env := os.Environ()
+	env := slices.DeleteFunc(os.Environ(), isOfGoPlugin)
 	if len(spec.Command) > 0 {
 		if cmd, err = givenCommand(spec); err != nil {
 			return nil, "", &SpecError{"command", err}

@@ -15,6 +15,8 @@ import (
 const (
 	maxUnpackedBytes = 64 << 20
 	maxSheets        = 200
+	// maxCells counts the blank ones between others too.
+	maxCells = MaxBytes / 2
 )
 
 // ErrWhichSheet is the error of a workbook in which the user must name the sheet.
@@ -52,8 +54,9 @@ func (r reader) findSheet(data []byte, name string) (_ *reader, err error) {
 		if !errors.Is(err, errEmptySheet) {
 			filled = append(filled, name)
 		}
-		// A sheet beyond the limits could be the one.
-		if err == nil && sheet.hasRequired() || errors.Is(err, errLargeSheet) {
+		// A sheet that cannot be read whole could be the one.
+		unread := errors.Is(err, errLargeSheet) || errors.Is(err, errDamaged) || errors.Is(err, errUnsaved)
+		if err == nil && sheet.hasRequired() || unread {
 			fitting = append(fitting, name)
 		}
 	}
@@ -91,66 +94,110 @@ func (r *reader) openWorkbook(data []byte) (*excelize.File, error) {
 }
 
 func (r *reader) damaged(cause error) error {
-	return fmt.Errorf("%s: the workbook is damaged (%w); open it in a spreadsheet program, and save it again as .xlsx or CSV", r.path, cause)
+	return fmt.Errorf("%s: %w (%w); open it in a spreadsheet program, and save it again as .xlsx or CSV", r.path, errDamaged, cause)
 }
 
 var (
+	errDamaged    = errors.New("the workbook is damaged")
 	errEmptySheet = errors.New("it is empty; fill in the measurements")
-	errLargeSheet = fmt.Errorf("it is beyond the limits of %d rows, %d columns or %d MiB; keep only the measurements in it", MaxRows, MaxColumns, MaxBytes>>20)
-	flatten       = strings.NewReplacer("\t", " ", "\r", " ", "\n", " ", `"`, `""`)
+	errLargeSheet = fmt.Errorf("it is beyond the limits of %d rows, %d columns or %d MiB; keep only the measurements in it",
+		MaxRows, MaxColumns, MaxBytes>>20)
+	errUnsaved = errors.New("holds a formula with no saved value; open the workbook in a spreadsheet program, and save it again")
+	flatten    = strings.NewReplacer("\t", " ", "\r", " ", "\n", " ", `"`, `""`)
 )
 
-// readSheet reads a sheet as the text that a spreadsheet program would save, with a line for each row.
-// Numbers keep all their digits, whatever their cells show, and a formula gives the value that was saved with it.
+// readSheet reads a sheet as the text that a spreadsheet program would save, with a line for each row. Numbers keep
+// all their digits, but a percentage or a date stays one. A formula gives the value that was saved with it.
 func (r reader) readSheet(book *excelize.File, name string) (*reader, error) {
 	r.report.Notes = slices.Clone(r.report.Notes)
+	r.path, r.report.Sheet = fmt.Sprintf("%s[%s]", r.path, name), name
+	rows, err := r.readCells(book, name)
+	if err != nil {
+		return nil, err
+	}
+	markup, err := readMarkup(book, name, rows)
+	if err != nil {
+		return nil, r.damaged(err)
+	}
+	// The header is found first, because a merged cell in it belongs to no row of values.
+	found := r
+	err = found.findIn(rows)
+	for _, at := range markup.unsaved {
+		if err != nil || at.line > found.header.line && found.mayWant(at.column) {
+			return nil, fmt.Errorf("%s: the cell %s %w", r.path, at, errUnsaved)
+		}
+	}
+	if err != nil || len(markup.merged) == 0 {
+		return &found, err
+	}
+	if !markup.fillDown(rows, found.header.line) {
+		return nil, fmt.Errorf("%s: %w", r.path, errLargeSheet)
+	}
+	return &r, r.findIn(rows)
+}
+
+func (r *reader) readCells(book *excelize.File, name string) (all [][]string, err error) {
 	rows, err := book.Rows(name)
 	if err != nil {
 		return nil, r.damaged(err)
 	}
 	defer func() { _ = rows.Close() }() // it was only read
-	r.path, r.report.Sheet = fmt.Sprintf("%s[%s]", r.path, name), name
-	var content strings.Builder
 	var hidden []int
-	for line := 1; rows.Next(); line++ {
+	for size := 0; rows.Next(); {
 		isHidden := rows.GetRowOpts().Hidden
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
 			return nil, r.damaged(err)
 		}
-		for _, cell := range cells {
-			if cell != "" {
-				content.WriteString(`"` + flatten.Replace(cell) + `"`)
-			}
-			content.WriteByte('\t')
-			if len(cells) > MaxColumns || line > MaxRows+maxTitleRows || content.Len() > MaxBytes {
-				return nil, fmt.Errorf("%s: %w", r.path, errLargeSheet)
-			}
+		all, size = append(all, cells), size+len(cells)
+		if len(cells) > 0 && (len(cells) > MaxColumns || len(all) > MaxRows+maxTitleRows || size > maxCells) {
+			return nil, fmt.Errorf("%s: %w", r.path, errLargeSheet)
 		}
-		content.WriteByte('\n')
 		if isHidden && len(cells) > 0 {
-			hidden = append(hidden, line)
+			hidden = append(hidden, len(all))
 		}
 	}
 	if err := rows.Error(); err != nil {
 		return nil, r.damaged(err)
 	}
-	if strings.TrimSpace(content.String()) == "" {
-		return nil, fmt.Errorf("%s: %w", r.path, errEmptySheet)
-	}
 	if hidden != nil {
 		r.note("hidden rows are read too (%s); to leave rows out, use --where", Lines(hidden))
 	}
-	return &r, r.findTable(content.String())
+	return all, nil
+}
+
+func (r *reader) findIn(rows [][]string) error {
+	var content strings.Builder
+	for _, cells := range rows {
+		for _, cell := range cells {
+			if cell != "" {
+				content.WriteString(`"` + flatten.Replace(cell) + `"`)
+			}
+			if content.WriteByte('\t'); content.Len() > MaxBytes {
+				return fmt.Errorf("%s: %w", r.path, errLargeSheet)
+			}
+		}
+		content.WriteByte('\n')
+	}
+	if strings.TrimSpace(content.String()) == "" {
+		return fmt.Errorf("%s: %w", r.path, errEmptySheet)
+	}
+	return r.findTable(content.String())
+}
+
+// columnsFor returns the columns that may give a quantity.
+func (r *reader) columnsFor(w Want) []int {
+	if choice := r.choices[w.Quantity]; choice.header != "" {
+		return find(choice.header, r.headings)
+	}
+	return r.candidates(w.Quantity)
+}
+
+func (r *reader) mayWant(column int) bool {
+	return slices.ContainsFunc(r.wants, func(w Want) bool { return slices.Contains(r.columnsFor(w), column) })
 }
 
 // hasRequired reports whether the table has numbers in a column that may be each required quantity.
 func (r *reader) hasRequired() bool {
-	return !slices.ContainsFunc(r.wants, func(w Want) bool {
-		columns := r.candidates(w.Quantity)
-		if choice := r.choices[w.Quantity]; choice.header != "" {
-			columns = find(choice.header, r.headings)
-		}
-		return w.Required && !slices.ContainsFunc(columns, r.hasNumbers)
-	})
+	return !slices.ContainsFunc(r.wants, func(w Want) bool { return w.Required && !slices.ContainsFunc(r.columnsFor(w), r.hasNumbers) })
 }
