@@ -119,11 +119,12 @@ func TestBodiesInMidAirAreWarnedOf(t *testing.T) {
 		"across tiles":  {sample.Box(-40, -40, 0.16, -20, -20, 0.24), "a body begins in mid-air, on powder: in layer 5 (z = 0.2 mm) around (-30.0, -30.0);"},
 		"two":           {slices.Concat(sample.Box(5, 0, 0.16, 6, 1, 0.6), sample.Box(7, 0, 0.16, 8, 1, 0.6)), "2 bodies"},
 		"a cantilever":  {sample.Box(3, 0, 0.2, 70, 1, 0.4), ""},
-		"a skipped one": {sample.Box(0, 0, 0.24, 4, 4, 0.4), ""},
+		"a skipped one": {sample.Box(0, 0, 0.24, 4, 4, 0.4), "a gap of about 0.04 mm"},
 	} {
 		reader := sliced(t, saveMesh(t, base, c.body), slicer.DefaultSettings())
 		s := take(t, reader, pipeline.Machine{}, reader.Layers())
-		if got := strings.Join(s.Warnings(), "\n"); !strings.Contains(got, c.want) || (got == "") != (c.want == "") || (s.FloatingLayer == 0) != (c.want == "") {
+		got, floats := strings.Join(s.Warnings(), "\n"), c.want != "" && name != "a skipped one"
+		if !strings.Contains(got, c.want) || (got == "") != (c.want == "") || (s.FloatingLayer > 0) != floats {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
