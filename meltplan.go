@@ -41,6 +41,8 @@ type Result struct {
 	MinPowerW, MaxPowerW float64
 	// Warnings should be shown to whoever sends the files to a machine.
 	Warnings []string
+	// Notes tell of what a format can never hold, and of effects too small to matter.
+	Notes []string
 }
 
 // ErrPipeline matches, by [errors.Is], the error of a pipeline with mistakes in it.
@@ -86,5 +88,7 @@ func run(ctx context.Context, path string, options Options) (*Result, error) {
 		return nil, err
 	}
 	t := &record.Totals
-	return &Result{Dir: p.Output, Lines: t.Lines, MinPowerW: t.MinPowerW, MaxPowerW: t.MaxPowerW, Warnings: record.Warnings}, nil
+	return &Result{
+		Dir: p.Output, Lines: t.Lines, MinPowerW: t.MinPowerW, MaxPowerW: t.MaxPowerW, Warnings: record.Warnings, Notes: record.Notes,
+	}, nil
 }

@@ -104,9 +104,8 @@ func printComparison(out io.Writer, result *compare.Result) error {
 		fmt.Fprintf(w, "  %s\n\n", strings.ReplaceAll(table.Note, "\n", "\n  "))
 	}
 	printWarnings(w, result.Warnings())
-	for _, note := range result.Notes {
-		fmt.Fprintln(w, "Note:", note)
-	}
+	printNotes(w, result.Notes)
+	printNoteCount(w, len(result.RunNotes()), "from the runs, in the page and compare.json")
 	names := []string{"compare.json"}
 	for _, file := range result.Files {
 		if !strings.Contains(file.Path, "/") {

@@ -102,6 +102,7 @@ slicing.power_w and slicing.speed_mm_s.`,
 			if how.timed && session.Survey.AssumesTurnaround() {
 				warnings = append(warnings, "the input has no timing, and this format needs it, so 1.8 ms between vectors is assumed; machine.turnaround_ms sets another time")
 			}
+			printNotes(cmd.OutOrStdout(), session.Notes())
 			printWarnings(cmd.OutOrStdout(), warnings)
 			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s from %s: %d layers, %d vectors, %.3f mm.\n", out, b.Format, b.LastLayer-b.FirstLayer+1, b.Marks, b.LengthMM)
 			return nil

@@ -20,23 +20,34 @@ func printSummary(out io.Writer, run *record.Run, dir string) error {
 	if !run.Controlled {
 		verb = "Simulated"
 	}
-	fmt.Fprintf(w, "%s layers %d to %d of %d in %s: %d vectors, %s of %s.\n", verb, b.FirstLayer, b.LastLayer, b.Layers, duration(run.Timing.TotalS), t.Lines, length(t.LengthMM), run.Material)
+	fmt.Fprintf(w, "%s layers %d to %d of %d in %s: %d vectors, %s of %s.\n",
+		verb, b.FirstLayer, b.LastLayer, b.Layers, duration(run.Timing.TotalS), t.Lines, length(t.LengthMM), run.Material)
 	if t.ControlledMM > 0 {
 		rest := ""
 		if t.MaxPowerW > t.MaxControlledPowerW {
 			rest = fmt.Sprintf("; the rest keeps up to %g W", t.MaxPowerW)
 		}
-		item(w, "Power", "%g to %g W, with %s of the length controlled%s", t.MinControlledPowerW, t.MaxControlledPowerW, percent(t.ControlledMM, t.LengthMM), rest)
+		item(w, "Power", "%g to %g W, with %s of the length controlled%s",
+			t.MinControlledPowerW, t.MaxControlledPowerW, percent(t.ControlledMM, t.LengthMM), rest)
 		item(w, "Off target", "%s", offTarget(t))
 		item(w, "Energy", "%s of nominal", percent(t.EnergyJ, t.NominalEnergyJ))
 	} else {
 		item(w, "Power", "%g to %g W, as in the input", t.MinPowerW, t.MaxPowerW)
 	}
 	item(w, "Over powder", "%s of the length", percent(t.OverPowderMM, t.LengthMM))
-	item(w, "Molten", "%s of the length lies on metal that is predicted to be still molten", percent(t.MoltenMM, t.LengthMM))
+	merged := ""
+	if t.MergedMM > t.MoltenMM {
+		merged = "; with what is nearly so, pools merge on " + percent(t.MergedMM, t.LengthMM)
+	}
+	item(w, "Molten", "%s of the length lies on metal that is predicted to be still molten%s", percent(t.MoltenMM, t.LengthMM), merged)
 	printHeatFactor(w, run.Sets)
+	if len(run.StoodInFor) > 0 {
+		item(w, "Stand-in", "keyhole stood in for the %s, which the melt pool plugin does not give", strings.Join(run.StoodInFor, " and the "))
+	}
 	printPartHeat(w, run.PartHeat)
+	printPauses(w, run)
 	printWarnings(w, run.Warnings)
+	printNoteCount(w, len(run.Notes), "in the report and "+record.FileName)
 	names := []string{report.FileName, record.FileName}
 	for _, file := range run.Files {
 		name, _, isFolder := strings.Cut(file.Path, "/")
@@ -93,6 +104,32 @@ func printPartHeat(w io.Writer, heat *record.PartHeat) {
 	item(w, "Part heat", "layer %d starts hottest, on a surface at %.0f K", heat.HottestLayer, heat.HottestStartK)
 	if heat.WaitingLayers > 0 {
 		item(w, "Waits", "%s added to the print, by waits before %d of the layers; layers.csv lists them", duration(heat.AddedS), heat.WaitingLayers)
+	}
+}
+
+func printPauses(w io.Writer, run *record.Run) {
+	switch t := &run.Totals; {
+	case t.PausedLines > 0:
+		item(w, "Pauses", "%s added before %d vectors, which is %s of the %s that these layers take",
+			duration(run.PausesAddS), t.PausedLines, percent(run.PausesAddS, run.PrintS), duration(run.PrintS))
+	case t.CallsForPauses():
+		item(w, "Advice", "%s", report.PauseAdvice)
+	}
+}
+
+// printNoteCount leaves the notes themselves to another place, lest they hide a warning.
+func printNoteCount(w io.Writer, count int, where string) {
+	if count == 1 {
+		fmt.Fprintf(w, "1 note, %s.\n", where)
+	} else if count > 1 {
+		fmt.Fprintf(w, "%d notes, %s.\n", count, where)
+	}
+}
+
+// printNotes is for a command that writes no report.
+func printNotes(w io.Writer, notes []string) {
+	for _, note := range notes {
+		fmt.Fprintln(w, "Note:", note)
 	}
 }
 

@@ -22,6 +22,7 @@ type description struct {
 	Sets     []describedSet  `json:"parameter_sets"`
 	Plugins  []record.Plugin `json:"plugins"`
 	Warnings []string        `json:"warnings"`
+	Notes    []string        `json:"notes"`
 	Version  int             `json:"pipeline_version"`
 	Disk     engine.Disk     `json:"disk"`
 
@@ -65,7 +66,8 @@ needs. Like run, it starts any plugin command that the pipeline names.`,
 			}
 			p := session.Pipeline
 			d := description{
-				Build: session.Survey.Summary, Material: p.Material.Name, Plugins: session.Plugins(), Warnings: session.Warnings(),
+				Build: session.Survey.Summary, Material: p.Material.Name, Plugins: session.Plugins(),
+				Warnings: session.Warnings(), Notes: session.Notes(),
 				Version: p.Version, Disk: session.EstimateDisk(), pipeline: p,
 			}
 			for _, set := range session.Survey.Sets {
@@ -113,6 +115,7 @@ func (d *description) print(out io.Writer) error {
 	}
 	d.printDisk(w)
 	printWarnings(w, d.Warnings)
+	printNoteCount(w, len(d.Notes), "shown by --json")
 	return w.Flush()
 }
 
@@ -130,6 +133,9 @@ func (d *description) printSettings(w io.Writer) {
 		factor = "a fixed heat factor"
 	}
 	item(w, "Pipeline", "version %d, with %s", p.Version, factor)
+	if p.Control.Pauses() {
+		control += "; hot vectors may pause"
+	}
 	item(w, "Control", "%s", control)
 	switch heat := &p.PartHeat; {
 	case !heat.Enabled:

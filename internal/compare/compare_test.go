@@ -51,7 +51,7 @@ func TestModelsDifferOverAnOverhang(t *testing.T) {
 		}
 		near(t, "a cell's length", cell.LengthMM, own.LengthMM, 1e-6)
 	}
-	mentions(t, r.Warnings(), "green: thermal.config.solver is left out")
+	mentions(t, r.RunNotes(), "green: thermal.config.solver is left out")
 	mentions(t, []string{read(t, "out/report.html")}, ", over powder")
 }
 

@@ -62,7 +62,7 @@ var errChanged = errors.New("a schedule changed during the comparison; compare a
 func commonPieces(cuttings []line, anyControlled bool) line {
 	whole := cuttings[0]
 	piece := whole[0] // its other values only keep the row valid
-	piece.TargetAreaMM2 = 0
+	piece.TargetAreaMM2, piece.AddedPauseMS = 0, 0
 	var cutsMM []float64
 	for _, l := range cuttings {
 		for i := range len(l) - 1 {
@@ -87,7 +87,11 @@ func commonPieces(cuttings []line, anyControlled bool) line {
 }
 
 // givePowers gives each piece the power, or the nominal power, that another cutting of its vector has at its middle.
+// The pause before the vector goes with the powers that rely on it.
 func givePowers(pieces, from line, nominal bool) {
+	if !nominal {
+		pieces[0].AddedPauseMS = from[0].AddedPauseMS
+	}
 	startMM, j := 0.0, 0
 	for i := range pieces {
 		endMM := pieces.endMM(i)

@@ -34,6 +34,8 @@ func differ(ctx context.Context, reference, v *Variant) (Difference, error) {
 		if len(both[0])+len(both[1]) == 0 {
 			continue
 		}
+		dropMergedDepths(both[0], reference.record.MeltingPointK)
+		dropMergedDepths(both[1], v.record.MeltingPointK)
 		var layer gapSums
 		d.match(number, both[0], both[1], func(a, b line) {
 			if len(a) != len(b) {
@@ -57,6 +59,17 @@ func differ(ctx context.Context, reference, v *Variant) (Difference, error) {
 		d.MatchedShare = min(1, 2*d.Overall.LengthMM/bothMM)
 	}
 	return d, ctx.Err()
+}
+
+// dropMergedDepths keeps the depth of a merged pool, which has no bound, from passing for a difference.
+func dropMergedDepths(lines []line, meltingK float64) {
+	for _, l := range lines {
+		for i := range l {
+			if l[i].PoolsMerge(meltingK) {
+				l[i].DepthUM = 0
+			}
+		}
+	}
 }
 
 func commonLayers(variants ...*Variant) (first, last int) {

@@ -44,13 +44,13 @@ func (v *Variant) models(firstLayer int) *models {
 	}
 	m := &models{settings: pipeline.Pipeline{
 		Input: pipeline.Input{BarePlate: p.Input.BarePlate}, Material: p.Material, Slicing: p.Slicing, Machine: p.Machine, PartHeat: p.PartHeat,
-		Thermal: p.Thermal, MeltPool: p.MeltPool,
+		Thermal: p.Thermal, MeltPool: p.MeltPool, Control: pipeline.Control{Reading: p.Control.Reading},
 	}}
 	// Waits belong to a schedule, and are replayed with it. The limit still decides those of the layers below.
 	if m.settings.PartHeat.WaitsByHand = false; firstLayer == 1 {
 		m.settings.PartHeat.MaxStartK, m.settings.PartHeat.MaxWaitS = 0, 0
 	}
-	m.settings.Thermal.TimeoutS, m.settings.MeltPool.TimeoutS = 0, 0
+	m.settings.Thermal.TimeoutS, m.settings.MeltPool.TimeoutS, m.settings.Machine.LaserMaxW = 0, 0, 0
 	for _, file := range v.record.Inputs {
 		if file.Path != p.Calibration { // what it gave is in the settings
 			m.hashes = append(m.hashes, file.SHA256)

@@ -49,6 +49,10 @@ func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 		c.note("%s waits %.0f s between layers in all, and %s %.0f s; the differences include that cooling, and each schedule is replayed with its own waits",
 			v.Name, v.WaitS, reference.Name, reference.WaitS)
 	}
+	if v.Totals.AddedPauseS != reference.Totals.AddedPauseS {
+		c.note("%s adds %.3g s of pauses before vectors, and %s %.3g s; the differences include that cooling, and each schedule is replayed with its own pauses",
+			v.Name, v.Totals.AddedPauseS, reference.Name, reference.Totals.AddedPauseS)
+	}
 	a, errA := reference.pipeline()
 	b, errB := v.pipeline()
 	if errA != nil || errB != nil {
@@ -57,6 +61,10 @@ func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 	if a.Version != b.Version {
 		c.note("%s is of pipeline version %d and %s of version %d, which have different defaults for the models and for control; the run.json of each lists every value",
 			v.Name, b.Version, reference.Name, a.Version)
+	}
+	if a.Control.Reading != b.Control.Reading {
+		c.note("%s reads Tb at the %s and %s at the %s, so their temperatures mean different things; compare their powers",
+			v.Name, b.Control.Reading, reference.Name, a.Control.Reading)
 	}
 	if a.Control.Hold != b.Control.Hold {
 		c.note("control.hold differs between the variants %q and %q; Even, ε and CV judge the pool's area, and so favour a schedule that holds the area", v.Name, reference.Name)

@@ -21,7 +21,8 @@ func (r *Result) pageTables() []report.Table {
 	for _, v := range r.Variants {
 		sources.Rows = append(sources.Rows, []string{v.Name, v.Source})
 	}
-	return slices.Concat(list("Failures", r.Failures), list("Notes", r.Notes), r.Tables(), list("Warnings", r.Warnings()), []report.Table{sources})
+	return slices.Concat(list("Failures", r.Failures), list("Notes", r.Notes), r.Tables(),
+		list("Warnings", r.Warnings()), list("Notes of the runs", r.RunNotes()), []report.Table{sources})
 }
 
 const placesPerQuantity = 3

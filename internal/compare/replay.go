@@ -131,7 +131,7 @@ func (j *judge) open(ctx context.Context, options engine.Options) (*engine.Sessi
 	return nil, nil
 }
 
-// simulate replays a variant's powers and waits, or its nominal powers and no waits, on the common pieces.
+// simulate replays a variant's powers, pauses and waits, or its nominal powers alone, on the common pieces.
 func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Variant, sim engine.Simulation, nominal bool) (Spread, error) {
 	schedules, err := openTogether(j.cutsDir, v.dir)
 	if err != nil {
@@ -165,7 +165,11 @@ func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Varian
 		}
 		return v.waitsS[layer]
 	}
-	var sums spreadSums
+	owner := j.owners[0]
+	sums := spreadSums{meltingK: owner.record.MeltingPointK}
+	if owner.Spread.Area != nil && owner.record.Controlled {
+		sums.usualMM2 = owner.Spread.Area.MeanMM2
+	}
 	err = session.Simulate(ctx, sim, func(_ context.Context, l *engine.Simulated) error {
 		lock.Lock()
 		defer lock.Unlock()

@@ -53,9 +53,12 @@ type Outcome struct {
 	Means
 	// WaitS is the sum of the waits that the schedule adds between layers.
 	WaitS float64 `json:"wait_s"`
+	// PausesAddS is the time that added pauses cost.
+	PausesAddS float64 `json:"pauses_add_s"`
 	// Spread is by its own models, on its own pieces.
 	Spread   Spread   `json:"spread"`
 	Warnings []string `json:"warnings"`
+	Notes    []string `json:"notes"`
 
 	// waitsS has the wait before each layer that has one.
 	waitsS map[int]float64
@@ -141,13 +144,14 @@ type Replay struct {
 	Spread
 }
 
-// Spread says how uneven the melt pool is over a set of vectors. Molten pieces have no area, and are left out of it.
+// Spread says how uneven the melt pool is over a set of vectors. Where pools merge they have no size, and are left out of it.
 type Spread struct {
 	Marks       int     `json:"marks"`
 	LengthMM    float64 `json:"length_mm"`
 	MoltenShare float64 `json:"molten_share"`
-	// EvenShare is of all the length, the molten too: that with an area within 10% of the median.
-	// An area soars as Tb nears melting, so a few pieces can rule the other measures, but not this one.
+	// MergedShare is the molten length, and all else that is so near melting that pools merge.
+	MergedShare float64 `json:"merged_share"`
+	// EvenShare is of all the length, the merged too: that with an area within 10% of the median.
 	EvenShare float64 `json:"even_share"`
 	// Area is nil if no piece has one.
 	Area *AreaSpread `json:"area"`

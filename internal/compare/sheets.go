@@ -17,13 +17,14 @@ func (r *Result) sheets() map[string][][]string {
 
 func (r *Result) variantsSheet() [][]string {
 	header := slices.Concat(strings.Fields(`variant source error folder thermal meltpool first_layer last_layer threads time_s thermal_s
-		energy_j nominal_energy_j mean_subsurface_k mean_power_w`), spreadColumns, []string{"wait_s"})
+		energy_j nominal_energy_j mean_subsurface_k mean_power_w`), spreadColumns, []string{"wait_s", "pauses_add_s", "merged_share"})
 	rows := [][]string{header}
 	for _, v := range r.Variants {
 		row := []string{v.Name, v.Source, v.Error}
 		if v.Outcome != nil {
 			row = slices.Concat(row, []string{v.Folder, v.Thermal, v.MeltPool}, whole(v.FirstLayer, v.LastLayer, v.Timing.Threads),
-				cells(v.Timing.TotalS, v.Timing.ThermalS, v.Totals.EnergyJ, v.Totals.NominalEnergyJ, v.SubsurfaceK, v.PowerW), v.Spread.cells(), cells(v.WaitS))
+				cells(v.Timing.TotalS, v.Timing.ThermalS, v.Totals.EnergyJ, v.Totals.NominalEnergyJ, v.SubsurfaceK, v.PowerW),
+				v.Spread.cells(), cells(v.WaitS, v.PausesAddS, v.Spread.MergedShare))
 		}
 		rows = append(rows, padded(row, len(header)))
 	}
@@ -53,10 +54,11 @@ func (r *Result) layersSheet() [][]string {
 }
 
 func (r *Result) replaysSheet() [][]string {
-	rows := [][]string{append([]string{"schedule", "models", "own"}, spreadColumns...)}
+	rows := [][]string{slices.Concat([]string{"schedule", "models", "own"}, spreadColumns, []string{"merged_share"})}
 	for _, replay := range r.Replays {
 		for _, models := range replay.Models {
-			rows = append(rows, append([]string{replay.scheduleName(), models, strconv.FormatBool(replay.Own)}, replay.cells()...))
+			names := []string{replay.scheduleName(), models, strconv.FormatBool(replay.Own)}
+			rows = append(rows, slices.Concat(names, replay.cells(), cells(replay.MergedShare)))
 		}
 	}
 	return rows

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -35,11 +36,14 @@ func isJudged(l line, anyControlled bool) bool {
 
 // spreadSums gathers a Spread.
 type spreadSums struct {
-	marks              int
-	lengthMM, moltenMM float64
-	byMark, byLength   moments
-	depth              moments
-	fusion, keyhole    float64
+	// These two say where pools merge. usualMM2 stands for the target of a piece that has none, and may be zero.
+	meltingK, usualMM2 float64
+
+	marks                        int
+	lengthMM, moltenMM, mergedMM float64
+	byMark, byLength             moments
+	depth                        moments
+	fusion, keyhole              float64
 	// binsMM has the length at each area above zero, by binsPerE times its logarithm.
 	binsMM map[int]float64
 	// coldMM is the length on which nothing melts.
@@ -55,8 +59,14 @@ func (s *spreadSums) add(l line) {
 	var mark moments
 	for i := range l {
 		lengthMM := l[i].LengthMM()
-		if s.lengthMM += lengthMM; l[i].Molten {
+		s.lengthMM += lengthMM
+		if l[i].Molten {
 			s.moltenMM += lengthMM
+		}
+		piece := l[i]
+		piece.TargetAreaMM2 = cmp.Or(piece.TargetAreaMM2, s.usualMM2)
+		if piece.PoolsMerge(s.meltingK) {
+			s.mergedMM += lengthMM
 			continue
 		}
 		mark.add(l[i].AreaMM2, lengthMM)
@@ -100,6 +110,7 @@ func (s *spreadSums) spread() Spread {
 	spread := Spread{Marks: s.marks, LengthMM: s.lengthMM}
 	if s.lengthMM > 0 {
 		spread.MoltenShare, spread.EvenShare = s.moltenMM/s.lengthMM, min(1, s.evenMM()/s.lengthMM)
+		spread.MergedShare = s.mergedMM / s.lengthMM
 	}
 	if s.byMark.mean > 0 && s.byLength.mean > 0 {
 		perRootN := math.Sqrt(s.byMark.variance()) / s.byMark.mean

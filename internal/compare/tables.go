@@ -26,10 +26,18 @@ func (r *Result) Tables() []report.Table {
 
 // Warnings returns those of the variants, each once.
 func (r *Result) Warnings() []string {
+	return r.gather(func(v *Variant) []string { return v.Warnings })
+}
+
+// RunNotes returns the notes of the variants, each once.
+func (r *Result) RunNotes() []string { return r.gather(func(v *Variant) []string { return v.Notes }) }
+
+// gather names the variants before a message that not all of them have.
+func (r *Result) gather(messagesOf func(*Variant) []string) []string {
 	var texts []string
 	having := map[string][]*Variant{}
 	for _, v := range r.finished() {
-		for _, text := range v.Warnings {
+		for _, text := range messagesOf(v) {
 			if having[text] = append(having[text], v); len(having[text]) == 1 {
 				texts = append(texts, text)
 			}
@@ -47,12 +55,16 @@ func (r *Result) variantsTable() report.Table {
 	t := report.Table{
 		Title:  "Variants",
 		Header: slices.Concat([]string{"Variant", "Models", "Layers", "Run time", "Threads", "Mean Tb", "Mean power"}, spreadHeader),
-		Note: "Tb is the temperature one layer beneath a vector. The columns from Even on are predicted by each variant's own models.\n" +
-			"Even is the share of the length whose pool area is within 10% of the median, and Molten the share that lies on molten metal.\n" +
-			"ε is the spread of the vectors' areas, and ε/√N the same per vector. A few vectors near melting can inflate both; then go by Even.",
+		Note: "Tb is the temperature of the metal under a vector. The columns from Even on are predicted by each variant's own models.\n" +
+			"Even is the share of the length whose pool area is within 10% of the median, and Merged the share so near melting that pools merge.\n" +
+			"ε is the spread of the vectors' areas, and ε/√N the same per vector. Both leave out merged pools, which have no size.",
 	}
 	if r.hasDepth() {
 		t.Header = append(t.Header, "Mean depth")
+	}
+	columns, pauses := len(t.Header), slices.ContainsFunc(r.finished(), func(v *Variant) bool { return v.Totals.PausedLines > 0 })
+	if pauses {
+		t.Header = append(t.Header, "Pauses")
 	}
 	for _, v := range r.Variants {
 		if v.Outcome == nil {
@@ -60,9 +72,11 @@ func (r *Result) variantsTable() report.Table {
 			continue
 		}
 		row := slices.Concat([]string{
-			v.Name, v.Thermal + ", " + v.MeltPool, fmt.Sprintf("%d-%d", v.FirstLayer, v.LastLayer), fmt.Sprintf("%.1f s", v.Timing.TotalS), strconv.Itoa(v.Timing.Threads),
+			v.Name, v.Thermal + ", " + v.MeltPool, fmt.Sprintf("%d-%d", v.FirstLayer, v.LastLayer),
+			fmt.Sprintf("%.1f s", v.Timing.TotalS), strconv.Itoa(v.Timing.Threads),
 			fmt.Sprintf("%.1f K", v.SubsurfaceK), fmt.Sprintf("%.1f W", v.PowerW),
 		}, v.Spread.areaSummary(), v.Spread.depthSummary())
+		row = append(row[:columns], fmt.Sprintf("%.1f s", v.PausesAddS))
 		t.Rows = append(t.Rows, row[:len(t.Header)])
 	}
 	return t
@@ -194,7 +208,7 @@ func (r *Result) replaysTable() report.Table {
 	return t
 }
 
-var spreadHeader = []string{"Even", "Molten", "ε", "ε/√N"}
+var spreadHeader = []string{"Even", "Merged", "ε", "ε/√N"}
 
 func (r *Result) hasDepth() bool {
 	return slices.ContainsFunc(r.finished(), func(v *Variant) bool { return v.Spread.Depth != nil })
@@ -206,7 +220,7 @@ func (s *Spread) areaSummary() []string {
 	if a := s.Area; a != nil {
 		epsilon, perRootN = fmt.Sprintf("%.3f", a.Epsilon), percent(a.EpsilonRootN)
 	}
-	return []string{percent(s.EvenShare), percent(s.MoltenShare), epsilon, perRootN}
+	return []string{percent(s.EvenShare), percent(s.MergedShare), epsilon, perRootN}
 }
 
 // depthSummary has the mean depth, its CV, and the two risks.
@@ -218,6 +232,9 @@ func (s *Spread) depthSummary() []string {
 	times := func(ratio float64) string {
 		if ratio == 0 {
 			return missing
+		}
+		if ratio >= 100 {
+			return "over 100×"
 		}
 		return fmt.Sprintf("%.2f×", ratio)
 	}

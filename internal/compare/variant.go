@@ -43,8 +43,9 @@ func (v *Variant) run(ctx context.Context, home string, options engine.Options, 
 		return err
 	}
 	// The record and the page name the folder, and must not name the hidden one.
-	session.Pipeline.Output = home
-	if v.record.Pipeline, err = json.Marshal(session.Pipeline); err != nil {
+	moved := *session.Pipeline
+	moved.Output = home
+	if v.record.Pipeline, err = json.Marshal(&moved); err != nil {
 		return err
 	}
 	if err = v.record.Save(v.dir); err == nil {
@@ -58,7 +59,8 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 	run, path := v.record, schedule.Find(filepath.Join(v.dir, schedule.FileName))
 	o := &Outcome{
 		Folder: home, Thermal: v.plugin(wire.Thermal).Name, MeltPool: v.plugin(wire.MeltPool).Name,
-		Timing: run.Timing, Totals: run.Totals, Warnings: append([]string{}, run.Warnings...),
+		Timing: run.Timing, Totals: run.Totals, PausesAddS: run.PausesAddS,
+		Warnings: append([]string{}, run.Warnings...), Notes: append([]string{}, run.Notes...),
 	}
 	o.FirstLayer, o.LastLayer = run.Build.FirstLayer, run.Build.LastLayer
 	reader, err := schedule.Open(path)
@@ -67,7 +69,7 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 	}
 	defer func() { _ = reader.Close() }() // it was only read
 	var means meanSums
-	var spread spreadSums
+	spread := spreadSums{meltingK: run.MeltingPointK}
 	pieces := 0
 	for ctx.Err() == nil {
 		rows, err := reader.Layer()

@@ -102,6 +102,9 @@ func (e *export) finish(ctx context.Context) error {
 		for _, warning := range result.Warnings {
 			e.warn("%s exporter: %s", plugin.Name, warning)
 		}
+		for _, note := range result.Notes {
+			e.note("%s exporter: %s", plugin.Name, note)
+		}
 		if e.waitsS > 0 && !plugin.Can(wire.Waits) {
 			e.warn("%s exporter: its files do not hold the waits, on which the powers rely; enter those of layers.csv at the machine", plugin.Name)
 		}
@@ -113,7 +116,7 @@ func (e *export) finish(ctx context.Context) error {
 		}
 	}
 	if b := e.Survey.Build; len(e.exporters) > 0 && b.LastLayer < b.Layers {
-		e.warn("the machine files end at layer %d of %d, so they do not hold the whole build", b.LastLayer, b.Layers)
+		e.warn("the machine files end at layer %d of %d, so they do not hold the whole build; to print it, schedule all layers", b.LastLayer, b.Layers)
 	}
 	return nil
 }

@@ -77,7 +77,7 @@ func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, *row
 		}
 		rows = append(rows, row)
 	}
-	tally.totals.Add(rows)
+	tally.totals.Add(rows, m.tables.MeltingK)
 	tally.swings = m.swingTest.measure(l.Layer.Marks, rows)
 	tally.overhang = findMissedOverhang(m.overhangs, l.Layer.Number, rows)
 	return rows, tally, nil

@@ -67,7 +67,9 @@ func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if run.Totals, run.PartHeat = scheduled.totals, scheduled.partHeat; s.Baseline {
+	run.Totals, run.PartHeat = scheduled.totals, scheduled.partHeat
+	run.PrintS, run.PausesAddS = scheduled.time.totalS, scheduled.time.pausesS
+	if s.Baseline {
 		run.Baseline = &baseline.totals
 	}
 	if run.Inputs, err = inputs(); err != nil {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/control/planner"
 	"github.com/meltplan/meltplan/internal/output/schedule"
@@ -37,12 +38,14 @@ type Simulated struct {
 	Start schedule.Layer
 
 	prebuilt, wantsField bool
-	fill                 []core.Mark
-	plan                 *planner.Plan
-	coarse               *partheat.Layer
-	decisions            []control.Decision
-	pieces               [][]core.Piece
-	field                *core.Field
+	// inputScanS is how long the layer takes without added pauses.
+	inputScanS float64
+	fill       []core.Mark
+	plan       *planner.Plan
+	coarse     *partheat.Layer
+	decisions  []control.Decision
+	pieces     [][]core.Piece
+	field      *core.Field
 }
 
 // writer does the work on a simulated layer that other layers need not wait for, and returns the rest, which is done in order.
@@ -159,7 +162,7 @@ func (p *pass) plan(ctx context.Context, number int, replay turn) (*Simulated, e
 	if err != nil {
 		return nil, err
 	}
-	l := &Simulated{Layer: layer, prebuilt: number < p.Survey.Build.FirstLayer}
+	l := &Simulated{Layer: layer, prebuilt: number < p.Survey.Build.FirstLayer, inputScanS: survey.ScanS(layer)}
 	if l.fill, err = p.Survey.Fill(number); err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/output/vtk"
+	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
 const (
@@ -25,6 +26,19 @@ type written struct {
 	totals   schedule.Totals
 	recorder *report.Recorder
 	partHeat *record.PartHeat
+	time     printTime
+}
+
+// printTime is how long the machine takes, and how much of that added pauses cost.
+type printTime struct{ totalS, pausesS float64 }
+
+// add counts in a layer that would be scanned in inputScanS without pauses.
+func (t *printTime) add(l schedule.Layer, inputScanS float64, machine *pipeline.Machine) {
+	t.totalS += l.WaitS + l.ScanS + l.DwellS
+	const roundingS = 1e-9
+	if l.ScanS > inputScanS+roundingS {
+		t.pausesS += l.ScanS + dwellS(machine, l.WaitS+l.ScanS) - inputScanS - dwellS(machine, l.WaitS+inputScanS)
+	}
 }
 
 // writeSchedule schedules the build, and writes all that comes of it but the record and the report.
@@ -34,6 +48,7 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 		return written{}, err
 	}
 	var layers []schedule.Layer
+	var time printTime
 	view := report.NewSideView(s.Survey.Summary)
 	p, w, err := s.writePass(ctx, stage, schedule.FileName, Simulation{fields: true}, func(l *Simulated) (func(context.Context) error, error) {
 		if l.coarse != nil {
@@ -42,9 +57,11 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 		write, err := e.prepare(l.Layer, l.pieces, l.Start)
 		return func(ctx context.Context) error {
 			layers = append(layers, l.Start)
+			time.add(l.Start, l.inputScanS, &s.Pipeline.Machine)
 			return write(ctx)
 		}, cmp.Or(err, writeField(stage.Dir, l))
 	})
+	w.time = time
 	if err == nil {
 		err = e.finish(ctx)
 	}
@@ -64,7 +81,8 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 }
 
 func (s *Session) writeBaseline(ctx context.Context, stage *outdir.Stage) (written, error) {
-	_, w, err := s.writePass(ctx, stage, schedule.BaselineFileName, Simulation{Nominal: true, Stage: "baseline"}, func(*Simulated) (func(context.Context) error, error) {
+	nominal := Simulation{Nominal: true, Stage: "baseline"}
+	_, w, err := s.writePass(ctx, stage, schedule.BaselineFileName, nominal, func(*Simulated) (func(context.Context) error, error) {
 		return func(context.Context) error { return nil }, nil
 	})
 	return w, err
@@ -81,7 +99,7 @@ func (s *Session) writePass(ctx context.Context, stage *outdir.Stage, name strin
 	if err != nil {
 		return nil, written{}, err
 	}
-	recorder := report.StartRecorder(s.Survey.Summary, s.Pipeline.Control.Hold)
+	recorder := report.StartRecorder(s.Survey.Summary, s.Pipeline.Control.Hold, s.Pipeline.Material.MeltingPointK)
 	p, err := s.simulate(ctx, sim, func(l *Simulated) (func(context.Context) error, error) {
 		block, digest := csv.Encode(l.Rows), recorder.Digest(l.Rows)
 		l.Rows = nil // the largest thing that a layer would hold while it waits for its turn

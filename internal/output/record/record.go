@@ -45,6 +45,11 @@ type Run struct {
 	Warnings []string        `json:"warnings"`
 	Notes    []string        `json:"notes"`
 	Totals   schedule.Totals `json:"totals"`
+	// PrintS is how long the machine takes over the scheduled layers, with the time between them.
+	// PausesAddS is the part of it that added pauses cost. Where they overlap on several lasers, or
+	// fill time that machine.min_layer_s would take anyway, that is less than their sum.
+	PrintS     float64 `json:"print_s"`
+	PausesAddS float64 `json:"pauses_add_s"`
 	// PartHeat is absent from a run without it.
 	PartHeat *PartHeat `json:"part_heat,omitempty"`
 	// Baseline sums up baseline.csv, if there is one.

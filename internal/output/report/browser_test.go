@@ -27,6 +27,7 @@ func TestInBrowser(t *testing.T) {
 		{"phone", worksOnPhone}, {"baseline", showsBaseline}, {"thinned", showsThinnedBuild}, {"odd builds", showsOddBuilds},
 		{"packing", unpacksEveryColumn}, {"comparison", comparesVariants}, {"plots", drawsPlots},
 		{"any layer", opensAnyLayer}, {"depth", showsDepthAndRisks}, {"heat", showsPartHeat}, {"order", pairsAnotherOrder},
+		{"pauses", mapsPausesAndMergedPools},
 	} {
 		b.run(test.name, func(t *testing.T) { test.run(t, b) })
 	}
@@ -35,7 +36,7 @@ func TestInBrowser(t *testing.T) {
 func pageOf(t *testing.T, b block, r *Recorder) string {
 	t.Helper()
 	if r == nil {
-		r = StartRecorder(b.build(), "area")
+		r = StartRecorder(b.build(), "area", 1610)
 	}
 	path := filepath.Join(t.TempDir(), FileName)
 	b.save(t, filepath.Join(filepath.Dir(path), schedule.FileName))
@@ -112,7 +113,7 @@ func showsValues(t *testing.T, b *browser) {
 	b.hover(b.onMap("right", 2, 4))
 	b.wantText("#tip", "Vector 40, piece 2 · hatch", "Power 107.4 W", "Tb 675 K", "area 0.01640 mm²", "width 120 µm", "length 200 µm", "From 5.000, 4.000 mm")
 	b.hover(b.onMap("right", 2, 3.1))
-	b.wantText("#tip", "Vector 31", "molten", "lower limit")
+	b.wantText("#tip", "Vector 31", "pools merge", "lower limit")
 	b.hover(b.onMap("right", 2, 0.1))
 	b.wantText("#tip", "contour", "Target none")
 	b.hover(b.onMap("right", -0.5, 5))
@@ -124,7 +125,7 @@ func showsValues(t *testing.T, b *browser) {
 
 	// Neither 9000 K nor an area 400 times its target may take over a scale.
 	b.click("[value=subsurface]")
-	b.wantText("#legend", "Predicted Tb (K)", "on molten metal", "≥ 1")
+	b.wantText("#legend", "Predicted Tb (K)", "near molten metal", "≥ 1")
 	b.click("[value=area]")
 	b.wantText("#legend", "Predicted area (mm²)", "≥ 0.0")
 	if c := b.colourAt(2, 3.1); c[0] < 230 || c[1] > 80 {
@@ -166,7 +167,7 @@ func zoomsAndPans(t *testing.T, b *browser) {
 
 func followsPlaces(t *testing.T, b *browser) {
 	b.open(pageOf(t, flawed, nil), 1366, 768)
-	b.wantText(".places", "Layer 7 On molten metal", "Layer 15 Area ×400, at lower limit")
+	b.wantText(".places", "Layer 7 Pools merge, on molten metal", "Layer 15 Area over ×10, at lower limit")
 	for range 2 {
 		b.click(".places li:nth-child(2) a")
 		b.wantLayer(15)
@@ -245,7 +246,7 @@ func showsThinnedBuild(t *testing.T, b *browser) {
 			melt(row)
 		}
 	}}
-	r := StartRecorder(large.build(), "area")
+	r := StartRecorder(large.build(), "area", 1610)
 	r.budgetBytes, r.maxLayerPieces = 80_000, 3000
 	b.open(pageOf(t, large, r), 1366, 768)
 	b.wantText("#thinning", "0 of the 16 layers in full")
@@ -253,7 +254,7 @@ func showsThinnedBuild(t *testing.T, b *browser) {
 	b.wantLayer(6)
 	b.wantText(".pane", "of 6,000 pieces drawn")
 	b.hover(b.onMap("right", 48, 30.2))
-	b.wantText("#tip", "Vector 302", "molten")
+	b.wantText("#tip", "Vector 302", "pools merge")
 	b.press("ArrowRight")
 	if layer := eval[int](b, "state.layer"); layer <= 6 || eval[int](b, "panes.right.pieces.length") == 0 {
 		t.Errorf("the next layer is %d, or is empty", layer)
@@ -281,21 +282,21 @@ func showsOddBuilds(t *testing.T, b *browser) {
 }
 
 func unpacksEveryColumn(t *testing.T, b *browser) {
-	r := StartRecorder(record.Build{}, "area")
+	r := StartRecorder(record.Build{}, "area", 1610)
 	rows := []schedule.Row{{
-		Layer: 3, Line: 70_000, Piece: 2, Kind: core.Support, From: core.Point{X: -124.001, Y: 3}, To: core.Point{X: 5e6, Y: -0.25},
+		Layer: 3, Line: 70_000, Piece: 1, Kind: core.Support, From: core.Point{X: -124.001, Y: 3}, To: core.Point{X: 5e6, Y: -0.25},
 		SpeedMMS: 960.5, NominalPowerW: 285, OverPowder: 0.75, SubsurfaceK: 812.3, PowerW: 199.99,
 		WidthUM: 131, LengthUM: 402, AreaMM2: 0.03125, TargetAreaMM2: 0.0164, Limited: schedule.AtPowder,
-		DepthUM: 88, TargetUM: 90, FusionRatio: 1.25, KeyholeRatio: 0.75,
+		DepthUM: 88, TargetUM: 90, FusionRatio: 1.25, KeyholeRatio: 0.75, AddedPauseMS: 2.25,
 	}}
 	r.Add(rows)
 	path := filepath.Join(t.TempDir(), FileName)
 	must(t, Write(path, &record.Run{}, r, nil))
 	b.open(path, 1366, 768)
 	want := map[string]float64{
-		"line": 70_000, "piece": 2, "x0": -124.001, "y0": 3, "x1": 5e6, "y1": -0.25, "speed": 960.5, "nominal": 285, "overPowder": 0.75,
+		"line": 70_000, "piece": 1, "x0": -124.001, "y0": 3, "x1": 5e6, "y1": -0.25, "speed": 960.5, "nominal": 285, "overPowder": 0.75,
 		"subsurface": 812.3, "power": 199.99, "width": 131, "poolLength": 402, "area": 0.03125, "target": 0.0164,
-		"depth": 88, "targetUM": 90, "fusion": 1.25, "keyhole": 0.75,
+		"depth": 88, "targetUM": 90, "fusion": 1.25, "keyhole": 0.75, "pause": 2.25,
 	}
 	derived := cmpopts.IgnoreMapEntries(func(name string, _ float64) bool { return name == "flags" || strings.HasSuffix(name, "MM") })
 	w, err := schedule.Create(path + ".csv")
@@ -306,7 +307,7 @@ func unpacksEveryColumn(t *testing.T, b *browser) {
 		if diff := cmp.Diff(want, eval[map[string]float64](b, piece), derived); diff != "" {
 			t.Error(diff)
 		}
-		if got := eval[string](b, "[kindOf, limitOf, isMolten].map(f => f("+piece+")).join()"); got != "support,powder cap,false" {
+		if got := eval[string](b, "[kindOf, limitOf, poolsMerge].map(f => f("+piece+")).join()"); got != "support,powder cap,false" {
 			t.Errorf("the flags say %s", got)
 		}
 	}

@@ -70,7 +70,7 @@ func (b block) record(r *Recorder) *record.Run {
 	}
 	for number := 1; number <= b.layers; number++ {
 		rows := b.layer(number)
-		run.Totals.Add(rows)
+		run.Totals.Add(rows, 1610)
 		r.Add(rows)
 		clear(rows) // the recorder may not keep them
 	}
@@ -91,10 +91,10 @@ func (b block) save(t *testing.T, path string) {
 func (b block) folder(t *testing.T, baseline *block) string {
 	t.Helper()
 	dir := t.TempDir()
-	run := b.record(StartRecorder(b.build(), "area"))
+	run := b.record(StartRecorder(b.build(), "area", 1610))
 	b.save(t, filepath.Join(dir, schedule.FileName))
 	if baseline != nil {
-		run.Baseline = &baseline.record(StartRecorder(b.build(), "area")).Totals
+		run.Baseline = &baseline.record(StartRecorder(b.build(), "area", 1610)).Totals
 		baseline.save(t, filepath.Join(dir, schedule.BaselineFileName))
 	}
 	must(t, run.Save(dir))

@@ -49,7 +49,7 @@ func showsDepthAndRisks(t *testing.T, b *browser) {
 }
 
 func TestRecorderMustMatchWhatIsHeld(t *testing.T) {
-	r := StartRecorder(deep.build(), "area")
+	r := StartRecorder(deep.build(), "area", 1610)
 	if err := Write(filepath.Join(t.TempDir(), FileName), deep.record(r), r, nil); err == nil {
 		t.Error("a run that holds the depth was judged by its area")
 	}
@@ -84,7 +84,7 @@ func TestRegionMayHoldSomethingElse(t *testing.T) {
 }
 
 func TestHeatFactorIsShownWithItsSpread(t *testing.T) {
-	r := StartRecorder(flawed.build(), "area")
+	r := StartRecorder(flawed.build(), "area", 1610)
 	run, path := flawed.record(r), filepath.Join(t.TempDir(), FileName)
 	run.Totals.DampedMM = run.Totals.ControlledMM / 8
 	run.Sets = []record.Set{{HeatFactor: 1.4}, {HeatFactor: 1.4, Pyramid: &record.Pyramid{SpreadBeforePercent: 17.04, SpreadAfterPercent: 1.62}}}

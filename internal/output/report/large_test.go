@@ -31,7 +31,7 @@ func opensAnyLayer(t *testing.T, b *browser) {
 	other := tall
 	other.change = func(row *schedule.Row) { row.PowerW++ }
 	for _, compress := range []bool{false, true} {
-		dir, r := t.TempDir(), StartRecorder(tall.build(), "area")
+		dir, r := t.TempDir(), StartRecorder(tall.build(), "area", 1610)
 		r.budgetBytes = 8000
 		name := schedule.NameOf(schedule.FileName, compress)
 		tall.save(t, filepath.Join(dir, name))
@@ -77,7 +77,7 @@ func TestLayersOfPlacesAreStoredWhole(t *testing.T) {
 			melt(row)
 		}
 	}}
-	dir, r := t.TempDir(), StartRecorder(b.build(), "area")
+	dir, r := t.TempDir(), StartRecorder(b.build(), "area", 1610)
 	r.budgetBytes = 1 << 20
 	b.save(t, filepath.Join(dir, schedule.NameOf(schedule.FileName, true)))
 	must(t, Write(filepath.Join(dir, FileName), b.record(r), r, nil))
@@ -90,7 +90,7 @@ func TestLayersOfPlacesAreStoredWhole(t *testing.T) {
 
 func TestOrderOfDigestsChangesNoByte(t *testing.T) {
 	dir := flawed.folder(t, nil)
-	inOrder, sideBySide := StartRecorder(flawed.build(), "area"), StartRecorder(flawed.build(), "area")
+	inOrder, sideBySide := StartRecorder(flawed.build(), "area", 1610), StartRecorder(flawed.build(), "area", 1610)
 	run := flawed.record(inOrder)
 	digests := make([]chan *Digest, flawed.layers)
 	var workers sync.WaitGroup

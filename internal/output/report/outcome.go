@@ -83,13 +83,13 @@ type outcome struct {
 	fusion, keyhole risk
 	// targetedMM is the length that has a target. The next two are parts of it.
 	targetedMM, tooLargeMM, tooSmallMM float64
-	moltenMM                           float64
+	mergedMM                           float64
 }
 
 // add leaves subsurface to the caller, who has it already.
 func (o *outcome) add(row *schedule.Row, h held, lengthMM float64) {
 	if row.Molten {
-		o.moltenMM += lengthMM
+		o.mergedMM += lengthMM
 	}
 	if !row.MostlyOverPowder() {
 		if row.Kind == core.Hatch {
@@ -119,7 +119,7 @@ func (o *outcome) merge(other *outcome) {
 	o.targetedMM += other.targetedMM
 	o.tooLargeMM += other.tooLargeMM
 	o.tooSmallMM += other.tooSmallMM
-	o.moltenMM += other.moltenMM
+	o.mergedMM += other.mergedMM
 }
 
 func (o *outcome) onTargetMM() float64 { return max(0, o.targetedMM-o.tooLargeMM-o.tooSmallMM) }

@@ -34,6 +34,7 @@ const (
 	colNominal
 	colTarget
 	colTargetUM
+	colPause
 	columnCount
 )
 
@@ -76,8 +77,8 @@ func quantise(r *schedule.Row) [columnCount]int64 {
 		colWidth: steps(r.WidthUM, 1), colPoolLength: steps(r.LengthUM, 1),
 		colDepth: steps(r.DepthUM, 1), colTargetUM: steps(r.TargetUM, 1),
 		colFusion: steps(r.FusionRatio, 1e3), colKeyhole: steps(r.KeyholeRatio, 1e3),
-		colOverPowder: steps(r.OverPowder, 100),
-		colLine:       int64(r.Line), colPiece: int64(r.Piece), colFlags: flags(r),
+		colOverPowder: steps(r.OverPowder, 100), colPause: steps(r.AddedPauseMS, 100),
+		colLine: int64(r.Line), colPiece: int64(r.Piece), colFlags: flags(r),
 	}
 }
 

@@ -27,6 +27,7 @@ func ExpectedBytes(layers, pieces float64) float64 {
 // are bounded in size; beyond them it needs about 300 bytes a layer.
 type Recorder struct {
 	held           held
+	meltingK       float64
 	budgetBytes    int
 	maxLayerPieces int
 	// only, if it is set, says which layers may be drawn.
@@ -49,17 +50,20 @@ type Recorder struct {
 type layer struct {
 	number, pieces                                         int
 	power, subsurface, area, depth, width, fusion, keyhole spread
+	// pause is over vectors, and not by length.
+	pause spread
 	// packed has one vector in vectorStep. It is nil if the layer is left out.
 	packed     []byte
 	vectorStep int
 }
 
 // StartRecorder returns a recorder for a schedule of the build. hold is the pipeline's control.hold.
-func StartRecorder(build record.Build, hold string) *Recorder {
+func StartRecorder(build record.Build, hold string, meltingK float64) *Recorder {
 	layers := max(1, build.LastLayer-build.FirstLayer+1)
 	diagonalMM := math.Hypot(build.BoxMM[2]-build.BoxMM[0], build.BoxMM[3]-build.BoxMM[1])
 	return &Recorder{
 		held:           heldOf(hold),
+		meltingK:       meltingK,
 		budgetBytes:    runBudgetBytes,
 		maxLayerPieces: max(layerPieces, mostLayerPieces/layers),
 		layerStep:      1,
@@ -87,7 +91,7 @@ func (r *Recorder) Digest(rows []schedule.Row) *Digest {
 	}
 	search := d.worst.search(r.held)
 	for i := range rows {
-		row := &rows[i]
+		row := withoutMergedPool(&rows[i], r.meltingK)
 		lengthMM := lengthOf(row)
 		d.layer.add(row, lengthMM)
 		d.outcome.add(row, r.held, lengthMM)
@@ -102,6 +106,16 @@ func (r *Recorder) Digest(rows []schedule.Row) *Digest {
 	return d
 }
 
+// withoutMergedPool returns a piece whose pools merge as one on molten metal, which has no size and no risks.
+func withoutMergedPool(row *schedule.Row, meltingK float64) *schedule.Row {
+	if !row.PoolsMerge(meltingK) {
+		return row
+	}
+	merged := *row
+	merged.Molten, merged.DepthUM, merged.FusionRatio, merged.KeyholeRatio = true, 0, 0, 0
+	return &merged
+}
+
 // lengthOf is Row.LengthMM without the care for overflow, which costs more than all else that is done with a row.
 func lengthOf(row *schedule.Row) float64 {
 	dx, dy := row.To.X-row.From.X, row.To.Y-row.From.Y
@@ -111,6 +125,9 @@ func lengthOf(row *schedule.Row) float64 {
 func (l *layer) add(row *schedule.Row, lengthMM float64) {
 	l.power.add(row.PowerW, lengthMM)
 	l.subsurface.add(row.SubsurfaceK, lengthMM)
+	if row.Piece == 1 {
+		l.pause.add(row.AddedPauseMS, 1)
+	}
 	if row.Molten {
 		return
 	}

@@ -44,7 +44,7 @@ func TestVerdict(t *testing.T) {
 			row.OverPowder, row.AreaMM2, row.Limited = 1, 0.95*targetMM2, schedule.AtPowder
 		}
 	}}
-	r := StartRecorder(b.build(), "area")
+	r := StartRecorder(b.build(), "area", 1610)
 	run := b.record(r)
 	want := []figure{
 		{"Power", "110–330 W", "controlled: 110–220 W", false},
@@ -61,7 +61,7 @@ func TestVerdict(t *testing.T) {
 }
 
 func TestWordingFollowsTheRecord(t *testing.T) {
-	r := StartRecorder(flawed.build(), "area")
+	r := StartRecorder(flawed.build(), "area", 1610)
 	run := flawed.record(r)
 	path := filepath.Join(t.TempDir(), FileName)
 	for _, controlled := range []bool{true, false} {
@@ -91,7 +91,7 @@ func TestWorstPlacesAreSpreadAndOfEveryCause(t *testing.T) {
 			row.AreaMM2 = targetMM2 * (1 + float64(row.Layer)/200)
 		}
 	}}
-	r := StartRecorder(b.build(), "area")
+	r := StartRecorder(b.build(), "area", 1610)
 	b.record(r)
 	places := r.worst.chosen()
 	if len(places) != placeCount {
@@ -100,7 +100,7 @@ func TestWorstPlacesAreSpreadAndOfEveryCause(t *testing.T) {
 	if first := places[0].row; first.Layer != 50 || first.Line != 100 {
 		t.Errorf("the worst is %+v", first)
 	}
-	wantParts(t, places[9].view(heldArea).Text, "Area +50%")
+	wantParts(t, places[9].view(r).Text, "Area +50%")
 	for i := range places {
 		for j := range i {
 			if r.worst.near(&places[i].row, &places[j].row) {
@@ -128,7 +128,7 @@ func TestMemoryStaysWithinBudget(t *testing.T) {
 		return int(stats.HeapAlloc)
 	}
 	before := heap()
-	r := StartRecorder(b.build(), "area")
+	r := StartRecorder(b.build(), "area", 1610)
 	r.budgetBytes = 200_000 // a fifteenth of the whole
 	b.record(r)
 	if grown := heap() - before; grown > 800_000 {
@@ -142,7 +142,7 @@ func TestMemoryStaysWithinBudget(t *testing.T) {
 func TestThinnedRunsKeepTheSameLayers(t *testing.T) {
 	var schedules []shown
 	for _, b := range []block{{layers: 64, lines: 20, pieces: 1}, {layers: 64, lines: 20, pieces: 8}} {
-		r := StartRecorder(b.build(), "area")
+		r := StartRecorder(b.build(), "area", 1610)
 		r.budgetBytes = 6000
 		for number := 2; number <= b.layers; number += 2 { // the odd layers are empty
 			r.Add(b.layer(number))
@@ -177,7 +177,7 @@ func TestAreaQuantilesAreByLength(t *testing.T) {
 	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, AreaMM2: 0.03}, heldArea, 60))
 	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, AreaMM2: 0.01}, heldArea, 30))
 	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, Molten: true}, heldArea, 10))
-	for share, want := range map[float64]string{0.05: "0.0100 mm²", 0.5: "0.0300 mm²", 0.95: "molten"} {
+	for share, want := range map[float64]string{0.05: "0.0100 mm²", 0.5: "0.0300 mm²", 0.95: "pools merge"} {
 		if got := area(h.quantile(share)); got != want {
 			t.Errorf("the quantile at %g is %s, want %s", share, got, want)
 		}
@@ -189,7 +189,7 @@ func TestFromFolder(t *testing.T) {
 	path, err := FromFolder(dir)
 	must(t, err)
 	page := read(t, path)
-	wantParts(t, page, "Nominal powers", "On molten metal")
+	wantParts(t, page, "Nominal powers", "Pools merge")
 
 	shorter := flawed
 	shorter.layers--
@@ -233,10 +233,10 @@ func BenchmarkReport(b *testing.B) {
 	for number := 1; number <= part.layers; number++ {
 		layers = append(layers, part.layer(number))
 	}
-	run := part.record(StartRecorder(part.build(), "area"))
+	run := part.record(StartRecorder(part.build(), "area", 1610))
 	path := filepath.Join(b.TempDir(), FileName)
 	for b.Loop() {
-		r := StartRecorder(run.Build, "area")
+		r := StartRecorder(run.Build, "area", 1610)
 		for _, rows := range layers {
 			r.Add(rows)
 		}

@@ -16,19 +16,23 @@ import (
 // FileName is the page's name in a run folder.
 const FileName = "report.html"
 
+// PauseAdvice is for a schedule that calls for pauses.
+const PauseAdvice = "power alone cannot hold the pool on the hottest vectors; control.max_pause_ms lets them wait until the metal has cooled"
+
 type runContent struct {
 	Facts      []string
 	Controlled bool
 	Held       held
 	Figures    [][]figure
 	// HeatIsUnused is set where the powers do not allow for the part's heat.
-	HeatIsUnused bool
-	HasHeat      bool
-	Warnings     []string
-	Places       []placeView
-	Tables       []tableView
-	Thinning     string
-	Sections     []section
+	HeatIsUnused    bool
+	HasHeat         bool
+	Warnings, Notes []string
+	Advice          string
+	Places          []placeView
+	Tables          []tableView
+	Thinning        string
+	Sections        []section
 }
 
 // Write writes the page of a run into its folder, whose other files must be complete, but for
@@ -50,11 +54,15 @@ func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 		HasHeat:      heat != nil,
 		HeatIsUnused: run.PartHeat != nil && !run.PartHeat.InSchedule,
 		Warnings:     run.Warnings,
+		Notes:        run.Notes,
 		Sections:     sections(run),
+	}
+	if run.Totals.CallsForPauses() {
+		content.Advice = PauseAdvice
 	}
 	var spots []spot
 	for _, place := range scheduled.worst.chosen() {
-		content.Places, spots = append(content.Places, place.view(scheduled.held)), append(spots, spot{place.row.Layer, place.at()})
+		content.Places, spots = append(content.Places, place.view(scheduled)), append(spots, spot{place.row.Layer, place.at()})
 	}
 	if scheduled.only != nil {
 		spots = nil // the room is for the layers that the user chose
@@ -132,7 +140,7 @@ func Remake(dir string, chosen func(layer int) bool) (path string, err error) {
 }
 
 func recorderFor(run *record.Run) *Recorder {
-	return StartRecorder(run.Build, settingsOf(run).Control.Hold)
+	return StartRecorder(run.Build, settingsOf(run).Control.Hold, run.MeltingPointK)
 }
 
 // read adds a schedule file. It refuses one that is at odds with the recorded totals,

@@ -75,6 +75,12 @@ func buildTable(run *record.Run) Table {
 	if b.HatchMM > 0 {
 		rows = append(rows, []string{"Hatch spacing", "mostly " + decimal(1000*b.HatchMM, 1) + " µm"})
 	}
+	if run.PrintS > 0 {
+		rows = append(rows, []string{"Print time", duration(run.PrintS) + ", with the time between layers"})
+	}
+	if len(run.StoodInFor) > 0 {
+		rows = append(rows, []string{"Stand-in", "keyhole gave the " + strings.Join(run.StoodInFor, " and the ")})
+	}
 	if len(b.Lasers) > 0 {
 		rows = append(rows, []string{"Lasers", strings.Join(b.Lasers, ", ")})
 	}

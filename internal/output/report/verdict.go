@@ -45,7 +45,15 @@ func powerFigures(run *record.Run) []figure {
 			list = append(list, figure{Label: "Damped", Value: percent(t.DampedMM, t.ControlledMM), Detail: "of controlled length"})
 		}
 	}
-	return append(list, figure{Label: "Over powder", Value: percent(t.OverPowderMM, t.LengthMM), Detail: length(t.OverPowderMM) + " of " + length(t.LengthMM)})
+	if t.PausedLines > 0 {
+		list = append(list, figure{
+			Label: "Pauses added", Value: duration(run.PausesAddS),
+			Detail: percent(run.PausesAddS, run.PrintS) + " of the print; " + counted(t.PausedLines, "vector"),
+		})
+	}
+	return append(list, figure{
+		Label: "Over powder", Value: percent(t.OverPowderMM, t.LengthMM), Detail: length(t.OverPowderMM) + " of " + length(t.LengthMM),
+	})
 }
 
 // predictedFigures say what the models expect of the schedule. heat may be nil.
@@ -54,8 +62,11 @@ func predictedFigures(run *record.Run, r *Recorder, heat *heatData) (list []figu
 	if predicted.targetedMM > 0 {
 		list = append(list, figure{Label: r.held.title() + " on target", Value: percent(predicted.onTargetMM(), predicted.targetedMM), Detail: "predicted within ±10%"})
 	}
-	if t.MoltenMM > 0 {
-		list = append(list, figure{Label: "On molten metal", Value: percent(t.MoltenMM, t.LengthMM), Detail: length(t.MoltenMM) + ", predicted", Alarming: true})
+	if predicted.mergedMM > 0 {
+		list = append(list, figure{
+			Label: "Pools merge", Value: percent(predicted.mergedMM, t.LengthMM), Alarming: t.MoltenMM > 0,
+			Detail: length(predicted.mergedMM) + "; " + length(t.MoltenMM) + " on molten metal",
+		})
 	}
 	if depth := &predicted.hatchDepth; depth.weight > 0 {
 		list = append(list, figure{Label: "Mean depth of hatches", Value: micrometres(depth.mean()), Detail: decimal(depth.least, 0) + "–" + micrometres(depth.most) + ", on solid metal"})
@@ -131,7 +142,7 @@ func againstBaseline(run *record.Run, scheduled, baseline *Recorder) Table {
 		row("Mean Tb", func(r *Recorder) string { return decimal(r.outcome.subsurface.mean(), 0) + " K" })
 		row("Highest Tb", func(r *Recorder) string { return decimal(r.outcome.subsurface.most, 0) + " K" })
 	}
-	row("Length on molten metal", func(r *Recorder) string { return length(r.outcome.moltenMM) })
+	row("Length where pools merge", func(r *Recorder) string { return length(r.outcome.mergedMM) })
 	table.Rows = append(table.Rows, []string{"Energy", energy(run.Totals.NominalEnergyJ), energy(run.Totals.EnergyJ)})
 	return table
 }
@@ -150,14 +161,16 @@ func viewPlace(layer int, at core.Point, text string) placeView {
 	return placeView{Link: "#" + link.Encode(), Layer: layer, Where: "x " + decimal(at.X, 1) + ", y " + decimal(at.Y, 1) + " mm", Text: text}
 }
 
-func (c *candidate) view(h held) placeView {
-	row := &c.row
+func (c *candidate) view(r *Recorder) placeView {
+	row, h := &c.row, r.held
 	size, target := h.of(row)
 	h = h.in(row)
 	var text, show string
 	switch {
+	case c.cause == molten && row.SubsurfaceK < r.meltingK:
+		text = "Pools merge, near melting"
 	case c.cause == molten:
-		text = "On molten metal"
+		text = "Pools merge, on molten metal"
 	case c.cause == poorFusion:
 		text, show = "Lack-of-fusion risk "+times(row.FusionRatio), "fusion"
 	case c.cause == keyholing:
@@ -168,8 +181,10 @@ func (c *candidate) view(h held) placeView {
 		text = "Hot, not controlled"
 	case size == 0:
 		text = "Nothing melts"
+	case size >= 10*target:
+		text = h.title() + " over ×10"
 	case size >= 2*target:
-		text = h.title() + " ×" + decimal(size/target, max(0, 1-int(size/target/10)))
+		text = h.title() + " ×" + decimal(size/target, 1)
 	default:
 		text = h.title() + " " + change(size, target, 0)
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
@@ -61,6 +62,7 @@ type layerData struct {
 	Width      []float64 `json:"width,omitempty"`
 	Fusion     []float64 `json:"fusion,omitempty"`
 	Keyhole    []float64 `json:"keyhole,omitempty"`
+	Pause      []float64 `json:"pause,omitempty"`
 	// Blocks are the starts and ends of the layer's vectors in the text. They may share rows.
 	Blocks [][2]int `json:"blocks,omitempty"`
 	// VectorStep is zero where only the surroundings of places are drawn.
@@ -87,12 +89,16 @@ func (v *viewerData) addRun(s *shown) {
 		MeltingPointK: s.run.MeltingPointK, HatchMM: s.run.Build.HatchMM, BoxMM: s.run.Build.BoxMM,
 		Layers: make([]layerData, 0, len(s.recorder.layers)),
 	}
+	pauses := slices.ContainsFunc(s.recorder.layers, func(l layer) bool { return l.pause.most > 0 })
 	for i := range s.recorder.layers {
 		l := &s.recorder.layers[i]
 		data := layerData{
 			Number: l.number, Pieces: l.pieces, VectorStep: l.vectorStep,
 			Power: l.power.summary(100), Subsurface: l.subsurface.summary(10), Area: l.area.summary(1e5),
 			Depth: l.depth.summary(1), Width: l.width.summary(1), Fusion: l.fusion.summary(1e3), Keyhole: l.keyhole.summary(1e3),
+		}
+		if pauses {
+			data.Pause = l.pause.summary(100)
 		}
 		if l.packed != nil {
 			data.Blocks = append(data.Blocks, v.addBlock(l.packed))

@@ -79,14 +79,14 @@ func length(mm float64) string {
 
 func area(mm2 float64) string {
 	if math.IsInf(mm2, 0) {
-		return "molten"
+		return "pools merge"
 	}
 	return strconv.FormatFloat(mm2, 'f', 4, 64) + " mm²"
 }
 
 func micrometres(um float64) string {
 	if math.IsInf(um, 0) {
-		return "molten"
+		return "pools merge"
 	}
 	return decimal(um, 0) + " µm"
 }

@@ -67,3 +67,20 @@ func (r *Row) LengthMM() float64 { return r.From.DistanceMM(r.To) }
 
 // MostlyOverPowder reports whether the piece is an overhang.
 func (r *Row) MostlyOverPowder() bool { return r.OverPowder > 0.5 }
+
+// PoolsMerge reports whether a piece lies on metal so near melting that one temperature cannot give its pool a size.
+// A model's sizes grow without bound there, while the real pool joins its neighbour. assets/data.js has the same rule.
+func (r *Row) PoolsMerge(meltingK float64) bool {
+	const roomK = 293
+	wayToMelting := (r.SubsurfaceK - roomK) / (meltingK - roomK)
+	switch {
+	case r.Molten:
+		return true
+	case meltingK <= roomK:
+		return false
+	case r.TargetAreaMM2 > 0:
+		// The largest pool that the resolved model gives in a pillar is near three times the typical one.
+		return wayToMelting > 0.7 && r.AreaMM2 > 3*r.TargetAreaMM2
+	}
+	return wayToMelting > 0.9
+}

@@ -114,10 +114,10 @@ func TestCellsRoundLikeStrconv(t *testing.T) {
 
 func TestTotals(t *testing.T) {
 	var got Totals
-	got.Add(layers[0])
-	got.Add(layers[1])
+	got.Add(layers[0], 1610)
+	got.Add(layers[1], 1610)
 	want := Totals{
-		Lines: 3, Pieces: 4, LengthMM: 11, ControlledMM: 6, AtMinMM: 2, AtPowderCapMM: 1, AtFusionMM: 3, OverPowderMM: 1, MoltenMM: 2,
+		Lines: 3, Pieces: 4, LengthMM: 11, ControlledMM: 6, AtMinMM: 2, AtPowderCapMM: 1, AtFusionMM: 3, OverPowderMM: 1, MoltenMM: 2, MergedMM: 2,
 		MinPowerW: 90, MaxPowerW: 200, MinControlledPowerW: 100, MaxControlledPowerW: 200, EnergyJ: 0.45 + 0.2 + 0.2 + 0.9, NominalEnergyJ: 1.2 + 0.9,
 		AddedPauseS: 0.0025, PausedLines: 1,
 	}

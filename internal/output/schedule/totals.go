@@ -15,6 +15,8 @@ type Totals struct {
 	OverPowderMM  float64 `json:"over_powder_mm"`
 	// MoltenMM is the length that was predicted to lie on metal at or above melting.
 	MoltenMM float64 `json:"molten_mm"`
+	// MergedMM is that length, and all else that is so near melting that pools merge.
+	MergedMM float64 `json:"merged_mm"`
 	// The range of power is over all pieces, and then over the controlled ones.
 	MinPowerW           float64 `json:"min_power_w"`
 	MaxPowerW           float64 `json:"max_power_w"`
@@ -27,10 +29,16 @@ type Totals struct {
 	PausedLines int     `json:"paused_lines"`
 }
 
+// CallsForPauses reports whether a schedule has none, and much of its length is too hot for power alone.
+func (t *Totals) CallsForPauses() bool {
+	const muchLimited, muchMerged = 0.1, 0.02
+	return t.PausedLines == 0 && t.ControlledMM > 0 && (t.AtMinMM+t.AtFusionMM > muchLimited*t.ControlledMM || t.MergedMM > muchMerged*t.LengthMM)
+}
+
 // Add counts rows in.
-func (t *Totals) Add(rows []Row) {
+func (t *Totals) Add(rows []Row, meltingK float64) {
 	for i := range rows {
-		t.add(&rows[i])
+		t.add(&rows[i], meltingK)
 	}
 }
 
@@ -58,13 +66,14 @@ func (t *Totals) Merge(other *Totals) {
 	t.AtFusionMM += other.AtFusionMM
 	t.OverPowderMM += other.OverPowderMM
 	t.MoltenMM += other.MoltenMM
+	t.MergedMM += other.MergedMM
 	t.EnergyJ += other.EnergyJ
 	t.NominalEnergyJ += other.NominalEnergyJ
 	t.AddedPauseS += other.AddedPauseS
 	t.PausedLines += other.PausedLines
 }
 
-func (t *Totals) add(r *Row) {
+func (t *Totals) add(r *Row, meltingK float64) {
 	lengthMM := r.LengthMM()
 	if t.Pieces == 0 {
 		t.MinPowerW = r.PowerW
@@ -86,6 +95,9 @@ func (t *Totals) add(r *Row) {
 	}
 	if r.Molten {
 		t.MoltenMM += lengthMM
+	}
+	if r.PoolsMerge(meltingK) {
+		t.MergedMM += lengthMM
 	}
 	if r.TargetAreaMM2 == 0 {
 		return

@@ -17,7 +17,7 @@ func TestMergedTotalsAreThoseOfAllRows(t *testing.T) {
 		rows[i].Piece, rows[i].To, rows[i].SpeedMMS, rows[i].NominalPowerW = 1, core.Point{X: float64(i + 1)}, 1024, 256
 	}
 	var want Totals
-	want.Add(rows)
+	want.Add(rows, 1610)
 	for field, value := range reflect.ValueOf(want).Fields() {
 		if value.IsZero() {
 			t.Errorf("the rows leave %s at zero", field.Name)
@@ -25,8 +25,8 @@ func TestMergedTotalsAreThoseOfAllRows(t *testing.T) {
 	}
 	for cut := range len(rows) + 1 {
 		var got, first, second Totals
-		first.Add(rows[:cut])
-		second.Add(rows[cut:])
+		first.Add(rows[:cut], 1610)
+		second.Add(rows[cut:], 1610)
 		got.Merge(&first)
 		if got.Merge(&second); got != want {
 			t.Errorf("cut at %d: got %+v, want %+v", cut, got, want)

@@ -7,10 +7,11 @@ const MOLTEN = "#ff2d95";
 const SIZE_CEILING = 3;
 
 // A scale spans at least leastShare of its values, lest rounding look like a pattern.
-// A pool has no size on molten metal, and a risk is judged on solid metal only.
+// A pool has no size where pools merge, and a risk is judged on solid metal only.
 const QUANTITIES = {
   power: { name: "Power", unit: "W", decimals: 1, leastShare: 0.04 },
   subsurface: { name: "Predicted Tb", unit: "K", decimals: 0, leastShare: 0.02 },
+  pause: { name: "Added pause", unit: "ms", decimals: 2, leastShare: 0.2 },
   area: { name: "Predicted area", unit: "mm²", decimals: 5, leastShare: 0.2, isSize: true },
   depth: { name: "Predicted depth", unit: "µm", decimals: 0, leastShare: 0.2, isSize: true },
   width: { name: "Predicted width", unit: "µm", decimals: 0, leastShare: 0.2, isSize: true },
@@ -19,14 +20,16 @@ const QUANTITIES = {
 };
 
 // An exception is a kind of piece that has a colour of its own, apart from the scale.
-const ON_MOLTEN = { name: "on molten metal", colour: MOLTEN, applies: isMolten };
+const MERGED = { name: "pools merge, on or near molten metal", colour: MOLTEN, applies: poolsMerge };
 const OVER_POWDER = { name: "over powder, not judged", colour: "#d9c47e", applies: (piece) => piece.overPowder > 0.5 };
+const NO_PAUSE = { name: "no pause", colour: "#d4d4d4", applies: (piece) => !piece.pause };
 const UNPAIRED = { name: "no counterpart", colour: "#2b2b2b", applies: (stretch) => stretch.left === null };
 const unknown = (quantity) => ({ name: "not predicted", colour: "#8a8f98", applies: (piece) => !piece[quantity] });
 
 function exceptionsOf(quantity) {
-  if (QUANTITIES[quantity].isRisk) return [ON_MOLTEN, OVER_POWDER, unknown(quantity)];
-  return quantity === "power" ? [] : [ON_MOLTEN];
+  if (QUANTITIES[quantity].isRisk) return [MERGED, OVER_POWDER, unknown(quantity)];
+  if (quantity === "pause") return [NO_PAUSE];
+  return quantity === "power" ? [] : [MERGED];
 }
 
 const exceptionIn = (exceptions, piece) => exceptions.find(({ applies }) => applies(piece));
@@ -85,7 +88,7 @@ const summariesOf = (layers, quantity) => layers.map((layer) => layer?.[quantity
 /** Returns the greatest value worth a colour of its own. A pool grows without bound as Tb nears melting. */
 function ceilingOf(quantity, runs) {
   if (quantity === "subsurface") return Math.max(...runs.map((run) => run.meltingPointK)) || Infinity;
-  if (quantity === "power") return Infinity;
+  if (quantity === "power" || quantity === "pause") return Infinity;
   const means = summariesOf(runs.flatMap((run) => run.layers), quantity).map(([, mean]) => mean).sort((a, b) => a - b);
   return SIZE_CEILING * means[means.length >> 1] || 1;
 }
@@ -113,10 +116,10 @@ function valueScale(quantity, runs, layers) {
 function differenceScale(quantity, runs, layerPairs, stretches) {
   const { name, unit, decimals, isSize, isRisk } = QUANTITIES[quantity];
   // A piece that is on molten metal in one run only has the larger pool there, by any amount.
-  const own = (piece) => (isSize && isMolten(piece) ? Number.MAX_SAFE_INTEGER : piece[quantity]);
+  const own = (piece) => (isSize && poolsMerge(piece) ? Number.MAX_SAFE_INTEGER : piece[quantity]);
   const valueOf = ({ left, right }) => own(right) - own(left);
   const exceptions = [UNPAIRED];
-  if (isSize) exceptions.push({ ...ON_MOLTEN, applies: ({ left, right }) => isMolten(left) && isMolten(right) });
+  if (isSize) exceptions.push({ ...MERGED, applies: ({ left, right }) => poolsMerge(left) && poolsMerge(right) });
   if (isRisk) exceptions.push(...exceptionsOf(quantity).map((one) => ({ ...one, applies: ({ left, right }) => one.applies(left) || one.applies(right) })));
   const actual = extent(stretches.filter((stretch) => !exceptionIn(exceptions, stretch)).map(valueOf)) ?? [0, 0];
   let most = Math.max(-actual[0], actual[1], 2 * 10 ** -decimals);

@@ -3,7 +3,16 @@
 const KINDS = ["vector", "hatch", "contour", "support", "track"];
 const kindOf = (piece) => KINDS[piece.flags & 7];
 const limitOf = (piece) => ["", "lower limit", "upper limit", "powder cap", "damping", "fusion guard"][(piece.flags >> 3) & 7];
-const isMolten = (piece) => (piece.flags & 64) !== 0;
+const poolsMerge = (piece) => (piece.flags & 64) !== 0;
+
+/** Gives pieces that are nearly molten the flag of those that are. Row.PoolsMerge in package schedule has the rule. */
+function withMergedPools(pieces, meltingPointK) {
+  for (const piece of meltingPointK > 293 ? pieces : []) {
+    const wayToMelting = (piece.subsurface - 293) / (meltingPointK - 293);
+    if (piece.target > 0 ? wayToMelting > 0.7 && piece.area > 3 * piece.target : wayToMelting > 0.9) piece.flags |= 64;
+  }
+  return pieces;
+}
 
 // Vectors of two runs that lie further apart than this are not the same vector.
 const SAME_PLACE_MM = 0.02;
@@ -22,7 +31,7 @@ function unpack([start, end], pieces) {
       if (!(byte & 128)) return value;
     }
   };
-  const steps = new Float64Array(20);
+  const steps = new Float64Array(21);
   while (at < bytes.length) {
     for (let mask = varint(), column = 0; mask; mask >>= 1, column++) {
       if (!(mask & 1)) continue;
@@ -34,7 +43,7 @@ function unpack([start, end], pieces) {
       power: steps[4] / 100, subsurface: steps[5] / 10, line: steps[6], area: steps[7] / 1e5,
       width: steps[8], poolLength: steps[9], depth: steps[10], fusion: steps[11] / 1e3, keyhole: steps[12] / 1e3, piece: steps[13], flags: steps[14],
       overPowder: steps[15] / 100, speed: steps[16] / 10, nominal: steps[17] / 100, target: steps[18] / 1e5, targetUM: steps[19],
-      startMM: NaN, lengthMM: NaN,
+      pause: steps[20] / 100, startMM: NaN, lengthMM: NaN,
     });
     // The forecast: the next vector, starting where this one ended.
     steps.copyWithin(0, 2, 4);
@@ -54,10 +63,12 @@ function packedPiecesOf(layer) {
   return measured(pieces);
 }
 
-/** Gives each piece its length, and its distance along the scan. */
+/** Gives each piece its length, its distance along the scan, and the pause before its vector. */
 function measured(pieces) {
-  let scannedMM = 0;
+  let [scannedMM, last] = [0, null];
   for (const piece of pieces) {
+    if (last?.line === piece.line) piece.pause = last.pause;
+    last = piece;
     piece.startMM = scannedMM;
     piece.lengthMM = Math.sqrt((piece.x1 - piece.x0) ** 2 + (piece.y1 - piece.y0) ** 2);
     scannedMM += piece.lengthMM;

@@ -5,8 +5,8 @@ const withUnit = (quantity, value, write = fixed) => `${write(value, QUANTITIES[
 /** Returns the row of a quantity. Its text is empty where there is no value. */
 function detailOf(quantity) {
   const { name, isSize, isRisk } = QUANTITIES[quantity];
-  const hasValue = (piece) => (isSize || isRisk ? !isMolten(piece) && (quantity === "area" || piece[quantity] > 0) : true);
-  const missing = quantity === "area" ? "molten" : "";
+  const hasValue = (piece) => (isSize || isRisk ? !poolsMerge(piece) && (quantity === "area" || piece[quantity] > 0) : true);
+  const missing = quantity === "area" ? "pools merge" : "";
   return { name, quantity, hasValue, text: (piece) => (hasValue(piece) ? withUnit(quantity, piece[quantity]) : missing) };
 }
 
@@ -21,12 +21,13 @@ const DETAILS = [
   detailOf("power"),
   { name: "Nominal", text: (piece) => withUnit("power", piece.nominal) },
   { name: "Limited by", text: limitOf },
+  { ...detailOf("pause"), text: (piece) => (piece.pause > 0 ? withUnit("pause", piece.pause) : "") },
   detailOf("subsurface"),
   { name: "Target", text: targetOf },
   detailOf("area"),
   detailOf("depth"),
   detailOf("width"),
-  { name: "Predicted pool length", text: (piece) => (isMolten(piece) ? "" : `${fixed(piece.poolLength, 0)} µm`) },
+  { name: "Predicted pool length", text: (piece) => (poolsMerge(piece) ? "" : `${fixed(piece.poolLength, 0)} µm`) },
   detailOf("fusion"),
   detailOf("keyhole"),
   { name: "Over powder", text: (piece) => (piece.overPowder > 0 ? `${fixed(100 * piece.overPowder, 0)}%` : "") },

@@ -46,7 +46,7 @@ class ScheduleFile {
         width: number(at.width_um), poolLength: number(at.length_um), depth: number(at.depth_um), fusion: number(at.fusion_ratio), keyhole: number(at.keyhole_ratio),
         piece: number(at.piece), flags: kind | (limit << 3) | (cells[at.area_mm2] === "" ? 64 : 0),
         overPowder: number(at.over_powder), speed: number(at.speed_mm_s), nominal: number(at.nominal_power_w), target: number(at.target_area_mm2), targetUM: number(at.target_um),
-        startMM: NaN, lengthMM: NaN,
+        pause: number(at.added_pause_ms), startMM: NaN, lengthMM: NaN,
       };
     });
   }
@@ -121,12 +121,13 @@ class Source {
     if (layer && layer.vectorStep !== 1 && this.file && !this.reading) {
       const opened = this.file;
       this.reading = true;
-      opened.piecesOf(layer).then((pieces) => (this.read = { layer, pieces }), (error) => this.fail(opened.file, error)).then(() => {
+      const keep = (pieces) => (this.read = { layer, pieces: withMergedPools(pieces, this.run.meltingPointK) });
+      opened.piecesOf(layer).then(keep, (error) => this.fail(opened.file, error)).then(() => {
         this.reading = false;
         this.changed();
       });
     }
-    return packedPiecesOf(layer);
+    return withMergedPools(packedPiecesOf(layer), this.run.meltingPointK);
   }
 
   /** Returns a button that asks for the file. */

@@ -51,7 +51,7 @@ class ScanChart {
   /** Values beyond the ceiling are cut off at the top. With one side, its nominal power or its target is drawn dashed. */
   draw(sides, quantity, ceiling) {
     const { name, isSize, isRisk } = QUANTITIES[quantity];
-    const known = (pieces, column) => (isSize || isRisk ? pieces.filter((piece) => piece[column] > 0 && !(isRisk && OVER_POWDER.applies(piece))) : pieces);
+    const known = (pieces, column) => (isSize || isRisk ? pieces.filter((piece) => piece[column] > 0 && !poolsMerge(piece) && !(isRisk && OVER_POWDER.applies(piece))) : pieces);
     const traces = sides.map(({ pieces, colour }) => ({ pieces: known(pieces, quantity), colour, quantity, dashes: [] }));
     const reference = { power: "nominal", [sides[0].run.held]: quantity === "area" ? "target" : "targetUM" }[quantity];
     if (reference && sides.length === 1) traces.unshift({ pieces: known(sides[0].pieces, reference), colour: MUTED, quantity: reference, dashes: [4, 3] });

@@ -80,7 +80,7 @@ const shownPanes = () => Object.values(panes).filter((pane) => !pane.element.hid
 function isAvailable(quantity) {
   if (quantity === "limit") return state.view !== "difference" && sides.some(({ run }) => run.controlled);
   const has = ({ run }) => ["power", "subsurface", "area"].includes(quantity) || run.layers.some((layer) => layer[quantity]);
-  return state.view === "difference" ? sides.every(has) : sides.some(has);
+  return state.view === "difference" && quantity !== "pause" ? sides.every(has) : sides.some(has);
 }
 
 function loadLayer() {
