@@ -14,7 +14,8 @@ import (
 // complete gives a scan path what its file lacks.
 func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Settings, material core.Material) (scanpath.Reader, error) {
 	if len(slicing.Parts) > 0 {
-		return nil, fmt.Errorf("%s: it is a scan path, and slicing.parts can be placed only beside a mesh; give an STL or a 3MF mesh as the input, or remove slicing.parts", path)
+		return nil, fmt.Errorf("%s: it is a scan path, and slicing.parts can be placed only beside a mesh; "+
+			"give an STL or a 3MF mesh as the input, or remove slicing.parts", path)
 	}
 	// OASIS XML is a whole machine file: contours alone are what its author meant.
 	found, err := survey(codec, kind == oasisXML)
@@ -22,12 +23,13 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 		return nil, err
 	}
 	if !found.marked {
-		reasons := append([]string{fmt.Sprintf("%s: there is nothing to build: no layer (it has %d) holds a vector that the laser scans; export it again with the part selected and sliced", path, codec.Layers())}, codec.Warnings()...)
-		return nil, errors.New(strings.Join(reasons, "\n  "))
+		empty := fmt.Sprintf("%s: there is nothing to build: no layer (it has %d) holds a vector that the laser scans; "+
+			"export it again with the part selected and sliced", path, codec.Layers())
+		return nil, errors.New(strings.Join(slices.Concat([]string{empty}, codec.Warnings(), scanpath.NotesOf(codec)), "\n  "))
 	}
-	r := &noted{Reader: codec, codec: codec}
+	r := &completed{Reader: codec, codec: codec}
 	if slicing.Scale != 0 && slicing.Scale != 1 {
-		r.note("slicing.scale applies only to meshes; %s keeps its size", path)
+		r.messages.Add("scale", "slicing.scale applies only to meshes, so %s keeps its size; remove the key", path)
 	}
 	how := slicer.Outlines{OnlyCheck: found.filling || kind == oasisXML, MarkedClosed: kind == cliFile}
 	if kind == oasisXML {
@@ -36,16 +38,18 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 	}
 	if found.plateMarker {
 		r.Reader = withoutFirstLayer{r.Reader}
-		r.note("%s: its empty layer at z = 0 only stands for the plate, so the next one counts as layer 1", path)
+		r.messages.Note("plate", "%s: its empty layer at z = 0 only stands for the plate, so the next one counts as layer 1", path)
 	}
 	r.Reader = &defaulted{Reader: r.Reader, path: path, slicing: slicing, material: material, zeroIsUnstated: kind == ovfFile}
 	if found.filling || found.contours {
 		r.Reader = slicer.Hatched(r.Reader, slicing, material, how)
 	} else {
-		r.note("%s holds neither hatches nor outlines to fill, only supports; they keep their power unless control.apply_to lists support", path)
+		r.messages.Add("supports", "%s holds neither hatches nor outlines to fill, only supports; "+
+			"they keep their power unless control.apply_to lists support", path)
 	}
 	if found.supportLoops && !found.filling {
-		r.note("%s: closed supports are taken as thin walls, and not filled; if they are meant to be solid, export their outlines as a part's, or hatch the build in the program that wrote it", path)
+		r.messages.Note("walls", "%s: closed supports are taken as thin walls, and not filled; "+
+			"if they are meant to be solid, export their outlines as a part's, or hatch the build in the program that wrote it", path)
 	}
 	return r, nil
 }
@@ -93,26 +97,24 @@ func (c *contents) add(marks []core.Mark) {
 	}
 }
 
-// noted adds warnings about the build as a whole, and passes on what its file holds beside the layers.
-type noted struct {
+// completed adds messages about the build as a whole, and passes on what its file holds beside the layers.
+type completed struct {
 	scanpath.Reader
-	codec scanpath.Reader
-	notes []string
+	codec    scanpath.Reader
+	messages scanpath.Warnings
 }
 
-func (r *noted) Meshes() ([]core.Mesh, error) { return scanpath.MeshesOf(r.codec) }
+func (r *completed) Meshes() ([]core.Mesh, error) { return scanpath.MeshesOf(r.codec) }
 
-func (r *noted) PreheatK() (kelvin float64, stated bool) { return scanpath.PreheatOf(r.codec) }
+func (r *completed) PreheatK() (kelvin float64, stated bool) { return scanpath.PreheatOf(r.codec) }
 
-func (r *noted) note(format string, args ...any) {
-	r.notes = append(r.notes, fmt.Sprintf(format, args...))
+func (r *completed) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
+
+func (r *completed) Warnings() []string { return slices.Concat(r.messages.List(), r.Reader.Warnings()) }
+
+func (r *completed) Notes() []string {
+	return slices.Concat(r.messages.Notes(), scanpath.NotesOf(r.Reader))
 }
-
-func (r *noted) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
-
-func (r *noted) Warnings() []string { return slices.Concat(r.notes, r.Reader.Warnings()) }
-
-func (r *noted) Notes() []string { return scanpath.NotesOf(r.Reader) }
 
 // withoutFirstLayer keeps a mark of the plate from being simulated and spread as a layer of powder.
 type withoutFirstLayer struct{ scanpath.Reader }

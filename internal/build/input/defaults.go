@@ -25,7 +25,8 @@ type quantity struct {
 	name, unit, key           string
 	contour, general, nominal float64
 	check                     func(float64) error
-	caution                   string
+	// caution makes a warning of what would be a note.
+	caution string
 }
 
 func (r *defaulted) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
@@ -42,9 +43,15 @@ func (r *defaulted) Layer(number int) (*core.Layer, error) {
 		return nil, err
 	}
 	s := &r.slicing
-	power := quantity{name: "power", unit: "W", key: "power_w", contour: s.ContourPowerW, general: s.PowerW, nominal: r.material.NominalPowerW, check: scanpath.CheckPower}
-	speed := quantity{name: "speed", unit: "mm/s", key: "speed_mm_s", contour: s.ContourSpeedMMS, general: s.SpeedMMS, nominal: r.material.NominalSpeedMMS, check: scanpath.CheckSpeed}
-	if r.zeroIsUnstated {
+	power := quantity{
+		name: "power", unit: "W", key: "power_w", check: scanpath.CheckPower,
+		contour: s.ContourPowerW, general: s.PowerW, nominal: r.material.NominalPowerW,
+	}
+	speed := quantity{
+		name: "speed", unit: "mm/s", key: "speed_mm_s", check: scanpath.CheckSpeed,
+		contour: s.ContourSpeedMMS, general: s.SpeedMMS, nominal: r.material.NominalSpeedMMS,
+	}
+	if r.zeroIsUnstated && slices.ContainsFunc(layer.Marks, func(m core.Mark) bool { return m.PowerW > 0 }) {
 		power.caution = "; the format cannot tell 0 W from no power, so if these vectors are meant to stay dark, remove them before you build"
 	}
 	powers := map[core.Kind]float64{}
@@ -68,18 +75,24 @@ func (r *defaulted) Layer(number int) (*core.Layer, error) {
 }
 
 func (r *defaulted) choose(q *quantity, kind core.Kind, layer, mark int) (float64, error) {
-	value, origin := q.nominal, fmt.Sprintf("the nominal value of %s; slicing.%s sets another", r.material.Name, q.key)
+	value, origin, remedy := q.nominal, "the nominal value of "+r.material.Name, "; give your machine's as slicing."+q.key
 	switch {
 	case kind == core.Contour && q.contour != 0:
-		value, origin = q.contour, "from slicing.contour_"+q.key
+		value, origin, remedy = q.contour, "from slicing.contour_"+q.key, ""
 	case q.general != 0:
-		value, origin = q.general, "from slicing."+q.key
+		value, origin, remedy = q.general, "from slicing."+q.key, ""
 	case value == 0:
-		return 0, fmt.Errorf("%s: layer %d, vector %d has no %s, and the material has no nominal one; set slicing.%s", r.path, layer, mark+1, q.name, q.key)
+		return 0, fmt.Errorf("%s: layer %d, vector %d has no %s, and the material has no nominal one; set slicing.%s",
+			r.path, layer, mark+1, q.name, q.key)
 	}
 	if err := q.check(value); err != nil {
 		return 0, fmt.Errorf("slicing.%s: %w", q.key, err)
 	}
-	r.warnings.AddIn(layer, q.name+origin, "%s: vectors without a %s get %g %s, %s (first in layer %d, a %s)%s", r.path, q.name, value, q.unit, origin, layer, kind, q.caution)
+	tell := r.warnings.AddIn
+	if remedy += q.caution; remedy == "" {
+		tell = r.warnings.NoteIn
+	}
+	tell(layer, q.name+origin, "%s: vectors without a %s get %g %s, %s (first in layer %d, a %s)%s",
+		r.path, q.name, value, q.unit, origin, layer, kind, remedy)
 	return value, nil
 }

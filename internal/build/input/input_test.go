@@ -72,7 +72,7 @@ func layerOf(t *testing.T, r scanpath.Reader, number int) *core.Layer {
 }
 
 func told(r scanpath.Reader, text string) bool {
-	return strings.Contains(strings.Join(r.Warnings(), "\n"), text)
+	return strings.Contains(strings.Join(append(r.Warnings(), scanpath.NotesOf(r)...), "\n"), text)
 }
 
 func TestFormatsAreToldByContent(t *testing.T) {

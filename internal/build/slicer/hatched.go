@@ -6,6 +6,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
@@ -29,14 +30,19 @@ type hatchedReader struct {
 	unusable error
 	warnings scanpath.Warnings
 	hollows  hollows
+	overlaps overlaps
+	// checked holds the numbers of the layers that need no second check.
+	checked sync.Map
+	// isChosen is set if the user has given the hatch its power and speed.
+	isChosen bool
 }
 
 // Hatched fills the outlines of a scan path, or else warns of parts that are hollow or overlap. A closed
 // support may be a thin wall, and is not filled. Each layer keeps its marks as they are, and the hatch
 // follows them. The layer's Source is dropped where it no longer holds every mark.
 func Hatched(build scanpath.Reader, s Settings, material core.Material, outlines Outlines) scanpath.Reader {
-	s, err := s.complete(material)
-	r := &hatchedReader{Reader: build, Outlines: outlines, settings: s, unusable: err}
+	r := &hatchedReader{Reader: build, Outlines: outlines, isChosen: s.PowerW != 0 && s.SpeedMMS != 0}
+	r.settings, r.unusable = s.complete(material)
 	if files := build.Files(); len(files) == 1 {
 		r.path = files[0]
 	} else if len(files) > 1 {
@@ -48,7 +54,7 @@ func Hatched(build scanpath.Reader, s Settings, material core.Material, outlines
 func (r *hatchedReader) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
 
 func (r *hatchedReader) Warnings() []string {
-	return slices.Concat(r.Reader.Warnings(), r.warnings.List(), r.hollows.warnings(r.path))
+	return slices.Concat(r.Reader.Warnings(), r.warnings.List(), r.overlaps.warnings(r.path, r.Layers()), r.hollows.warnings(r.path))
 }
 
 func (r *hatchedReader) Notes() []string {
@@ -57,6 +63,10 @@ func (r *hatchedReader) Notes() []string {
 
 func (r *hatchedReader) warn(layer *core.Layer, matter, format string, args ...any) {
 	r.warnings.AddIn(layer.Number, matter, "%s: "+format, append([]any{r.path}, args...)...)
+}
+
+func (r *hatchedReader) note(layer *core.Layer, matter, format string, args ...any) {
+	r.warnings.NoteIn(layer.Number, matter, "%s: "+format, append([]any{r.path}, args...)...)
 }
 
 func (r *hatchedReader) Layer(number int) (*core.Layer, error) {
@@ -68,7 +78,10 @@ func (r *hatchedReader) Layer(number int) (*core.Layer, error) {
 		return nil, err
 	}
 	if r.OnlyCheck {
-		r.check(layer)
+		if _, checked := r.checked.Load(number); !checked {
+			r.check(layer)
+			r.checked.Store(number, true)
+		}
 		return layer, nil
 	}
 	rings, err := r.outlines(layer)
@@ -96,11 +109,13 @@ func (r *hatchedReader) outlines(layer *core.Layer) ([]*ring, error) {
 		switch {
 		case r.closes(g) || lacksAnEdge && g.gapMM > closedMM:
 			if rings = append(rings, g); g.gapMM > closedMM {
-				r.warn(layer, "gap", "an outline in layer %d ends %.3g mm from its start at (%.2f, %.2f); such gaps are closed with a straight line to find what is solid, and that line is not scanned",
+				r.note(layer, "gap", "an outline in layer %d ends %.3g mm from its start at (%.2f, %.2f); "+
+					"such gaps are closed with a straight line to find what is solid, and that line is not scanned",
 					layer.Number, g.gapMM, g.start.X, g.start.Y)
 			}
 		case g.gapMM > closedMM:
-			r.warn(layer, "open", "a contour in layer %d ends %.3g mm from its start at (%.2f, %.2f); open contours are scanned, but are neither outlines to fill nor holes; slicing.max_gap_mm sets the widest gap that is closed",
+			r.warn(layer, "open", "a contour in layer %d ends %.3g mm from its start at (%.2f, %.2f), so it is scanned but not filled; "+
+				"if it is an outline, close it, or raise slicing.max_gap_mm",
 				layer.Number, g.gapMM, g.start.X, g.start.Y)
 			if g.needsHatch() && g.gapMM < g.lengthMM/2 {
 				rings, doubtful[g] = append(rings, g), true
@@ -112,7 +127,8 @@ func (r *hatchedReader) outlines(layer *core.Layer) ([]*ring, error) {
 	}
 	for _, g := range rings {
 		if doubtful[g] && (g.isHole || len(g.children) > 0) {
-			return nil, fmt.Errorf("the contour that starts at (%.2f, %.2f) has a gap of %.3g mm, too wide to mend, and without it a hole would be hatched; close it, or raise slicing.max_gap_mm (%g) to close it with a straight line",
+			return nil, fmt.Errorf("the contour that starts at (%.2f, %.2f) has a gap of %.3g mm, too wide to mend, "+
+				"and without it a hole would be hatched; close it, or raise slicing.max_gap_mm (%g) to close it with a straight line",
 				g.start.X, g.start.Y, g.gapMM, r.settings.MaxGapMM)
 		}
 	}
@@ -137,7 +153,8 @@ func (r *hatchedReader) groupByPart(layer *core.Layer, rings []*ring) (parts []*
 		p.loops = append(p.loops, g.loop)
 		p.mmByLaser[cmp.Or(g.style.Laser, "1")] += g.lengthMM
 		if g.isHole && g.mayBeBuried() {
-			r.warn(layer, "buried", "the outline of %q at (%.2f, %.2f) in layer %d lies within that of %q, and is taken as a hole in it, though both run the same way round; if it is meant to be solid, remove it",
+			r.warn(layer, "buried", "the outline of %q at (%.2f, %.2f) in layer %d lies within that of %q, "+
+				"and is taken as a hole in it, though both run the same way round; if it is meant to be solid, remove it",
 				g.style.Tag, g.start.X, g.start.Y, layer.Number, g.part)
 		}
 	}
@@ -168,12 +185,16 @@ func (r *hatchedReader) fill(layer *core.Layer, rings []*ring) error {
 		if layer.Marks, err = s.appendHatch(layer.Marks, inset, layer.Number, style); err != nil {
 			return err
 		}
-		r.warn(layer, "filled", "it holds outlines but no hatch, so the outlines are filled with vectors %g mm apart, at %g W and %g mm/s; change these under slicing; "+
-			"a closed contour that is meant as a thin wall stays hollow only if the file marks it as a support", s.HatchMM, s.PowerW, s.SpeedMMS)
+		tell, remedy := r.note, ""
+		if !r.isChosen {
+			tell, remedy = r.warn, "; give your machine's as slicing.power_w and slicing.speed_mm_s"
+		}
+		tell(layer, "filled", "it holds outlines but no hatch, so the outlines are filled with vectors %g mm apart, at %g W and %g mm/s%s",
+			s.HatchMM, s.PowerW, s.SpeedMMS, remedy)
 	}
 	if len(layer.Marks) > own && layer.Source.Format != "" {
-		r.warn(layer, "source", "layers that get a hatch are written from their vectors alone, so even an export to the same format loses their metadata and any settings that are not simulated "+
-			"(first layer %d); to keep those, hatch the build in the program that wrote it", layer.Number)
+		r.note(layer, "source", "layers that get a hatch are written from their vectors alone, so even an export to the same format "+
+			"loses their metadata and any settings that are not simulated (first layer %d)", layer.Number)
 		layer.Source = core.Source{}
 	}
 	return nil
@@ -198,7 +219,8 @@ func areasOf(parts []*part) ([]footprint, error) {
 				}
 			}
 			if !supports && err == nil {
-				err = areas[i].checkApart(taken, roundingMM, "move them apart in the program that wrote the build, or export them as one part to join them")
+				err = areas[i].checkApart(taken, roundingMM,
+					"move them apart in the program that wrote the build, or export them as one part to join them")
 			}
 			if err != nil {
 				return nil, err

@@ -3,6 +3,7 @@ package slicer
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -18,6 +19,8 @@ type oneLayer struct {
 }
 
 func (o oneLayer) Files() []string { return []string{"a.cli"} }
+
+func (o oneLayer) Layers() int { return 1 }
 
 func (o oneLayer) Warnings() []string { return []string{"from the file"} }
 
@@ -67,7 +70,9 @@ func TestHatchedFillsClosedOutlines(t *testing.T) {
 	if layer.Source.Format != "" {
 		t.Error("the source was kept, though it lacks the hatch")
 	}
-	wantWarning(t, r, "a.cli: layers that get a hatch are written from their vectors alone")
+	if notes := scanpath.NotesOf(r); len(notes) != 1 || !strings.Contains(notes[0], "written from their vectors alone") {
+		t.Errorf("got the notes %q", notes)
+	}
 	wantWarning(t, r, "from the file\na.cli: a contour in layer 1 ends 3 mm from its start at (40.00, 0.00)")
 }
 

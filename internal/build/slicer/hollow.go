@@ -18,8 +18,6 @@ const (
 	hollowWidthMM = 0.3
 	// A face is hatched if it has as much length of vector as a hatch of this spacing would.
 	sparsestHatchMM = 2
-	// overlapSlackMM allows for parts that touch, and whose contours were each moved outward.
-	overlapSlackMM = 0.1
 )
 
 // MayFill reports whether a mark could be part of a hatch. Thin supports are polylines, or single vectors.
@@ -61,7 +59,9 @@ func (all fillings) hatch(r *ring) bool {
 	box, lackingMM := polygon.Bounds(r.loop), areaMM2/sparsestHatchMM
 	low, high := filling{at: box.Min}, filling{at: box.Max}
 	for column := low.column(); column <= high.column(); column++ {
-		i, _ := slices.BinarySearchFunc(all, column, func(f filling, column int32) int { return int(cmp.Or(f.column()-column, f.row()-low.row())) })
+		i, _ := slices.BinarySearchFunc(all, column, func(f filling, column int32) int {
+			return int(cmp.Or(f.column()-column, f.row()-low.row()))
+		})
 		for ; i < len(all) && all[i].column() == column && all[i].row() <= high.row(); i++ {
 			p := all[i].at
 			if !r.surrounds(p) || slices.ContainsFunc(r.children, func(child *ring) bool { return child.surrounds(p) }) {
@@ -82,17 +82,13 @@ func (r *ring) needsHatch() bool {
 
 // check warns of the parts in a layer that are hollow, or that overlap.
 func (r *hatchedReader) check(layer *core.Layer) {
+	r.overlaps.findInHatches(layer.Number, layer.Marks)
 	rings := slices.DeleteFunc(findRings(layer.Marks), func(g *ring) bool { return !r.closes(g) })
 	if err := nest(rings, false); err != nil {
-		r.warn(layer, "tangled", "layer %d has too many outlines within one another to check for hollow parts", layer.Number)
+		r.note(layer, "tangled", "layer %d has too many outlines within one another to check for hollow parts", layer.Number)
 		return
 	}
-	if !r.warnings.Told(layer.Number, "overlap") {
-		if tags, at, found := findOverlap(rings); found {
-			r.warn(layer, "overlap", "the part %q overlaps the part %q at (%.2f, %.2f) in layer %d, so that area may be melted twice; move them apart, or join them, in the program that wrote the build",
-				tags[0], tags[1], at.X, at.Y, layer.Number)
-		}
-	}
+	r.overlaps.findInOutlines(layer.Number, rings)
 	var all fillings
 	hollowAt := map[string]*core.Point{}
 	for _, g := range rings {
@@ -146,13 +142,7 @@ func (h *hollows) add(layer int, hollowAt map[string]*core.Point) {
 }
 
 // isHollow passes over a part that is hatched in every second or third layer, as many are.
-func (p *hollowPart) isHollow() bool {
-	inARow := 0
-	for layer := p.lowest; layer < p.layers.BitLen() && inARow < 3; layer++ {
-		inARow = (inARow + 1) * int(p.layers.Bit(layer))
-	}
-	return !p.hatched || inARow == 3
-}
+func (p *hollowPart) isHollow() bool { return !p.hatched || hasRun(&p.layers, 3) }
 
 func (h *hollows) warnings(path string) []string {
 	const mostNamed = 10
@@ -170,48 +160,7 @@ func (h *hollows) warnings(path string) []string {
 	if len(parts) > mostNamed {
 		parts = append(parts[:mostNamed], fmt.Sprintf("%d more parts", len(parts)-mostNamed))
 	}
-	return []string{fmt.Sprintf("%s: outlines with little or no hatch in them stay hollow, in %s; if they are meant to be solid, hatch them in the program that wrote the build",
+	return []string{fmt.Sprintf("%s: outlines with little or no hatch in them stay hollow, in %s; "+
+		"if they are meant to be solid, hatch them in the program that wrote the build",
 		path, strings.Join(parts, ", and "))}
-}
-
-// findOverlap looks for two parts whose outermost outlines overlap. One that is all within
-// the other does not count: that is how a skin is scanned, under a tag of its own.
-func findOverlap(rings []*ring) (tags [2]string, at core.Point, found bool) {
-	if !slices.ContainsFunc(rings, func(r *ring) bool { return r.part != rings[0].part }) {
-		return tags, at, false
-	}
-	var outermost []footprint
-	for _, r := range rings {
-		if r.parent == nil {
-			loop := slices.Clone(r.loop)
-			if r.areaMM2 < 0 {
-				slices.Reverse(loop)
-			}
-			outermost = append(outermost, newFootprint(r.part, polygon.Region{loop}))
-		}
-	}
-	slices.SortStableFunc(outermost, func(a, b footprint) int { return cmp.Compare(a.box.Min.X, b.box.Min.X) })
-	for i, a := range outermost {
-		for _, b := range outermost[i+1:] {
-			if b.box.Min.X > a.box.Max.X {
-				break
-			}
-			if a.tag == b.tag {
-				continue
-			}
-			// Outlines too tangled to compare are still scanned as the file has them.
-			if at, found, _ = a.overlap(b, overlapSlackMM); found && a.standsOutOf(b) && b.standsOutOf(a) {
-				return [2]string{a.tag, b.tag}, at, true
-			}
-		}
-	}
-	return tags, at, false
-}
-
-func (f footprint) standsOutOf(other footprint) bool {
-	rest, err := f.area.Minus(other.area)
-	if err == nil {
-		rest, err = rest.Offset(-overlapSlackMM)
-	}
-	return err == nil && len(rest) > 0
 }
