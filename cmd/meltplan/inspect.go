@@ -23,8 +23,8 @@ func newInspect(a *app) *cobra.Command {
 heat of the whole scan, along every vector, at nominal and at scheduled power.
 
 It writes pools.csv, and a page with the pools from above and a cross-section at
-any place. The model is of a solid plate, so vectors near an edge or over powder
-are marked as not judged. The run's own folder is not changed.`,
+any place. The model knows the part's walls and roofs. Vectors directly over
+powder are marked as not judged. The run's own folder is not changed.`,
 		Example: `  meltplan inspect out --layers 40-42
   meltplan inspect out --layers 40 --box -5,-5,5,5 -o centre`,
 		Args: takes(1, 1),

@@ -50,6 +50,7 @@ type Result struct {
 	Resolver string         `json:"resolver"`
 	Layers   []LayerSummary `json:"layers"`
 	Warnings []string       `json:"warnings"`
+	Notes    []string       `json:"notes"`
 	// Pools and Page are the paths of the files.
 	Pools string `json:"pools"`
 	Page  string `json:"page"`
@@ -57,6 +58,10 @@ type Result struct {
 
 func (r *Result) warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *Result) notef(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
 
 // Run inspects a finished run, and writes pools.csv and the page.
@@ -74,13 +79,15 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 		return nil, err
 	}
 	defer out.discard()
-	r := &Result{Material: run.Material, Warnings: []string{}}
-	session, err := open(ctx, req, run, numbers, r)
+	r := &Result{Material: run.Material, Warnings: []string{}, Notes: []string{}}
+	session, below, err := open(ctx, req, run, numbers, r)
 	if err != nil {
 		return nil, err
 	}
 	defer session.Close()
-	r.describeResolver(session)
+	if r.Resolver = session.Source.ResolverName; session.Source.Doubt != "" {
+		r.warnf("%s", session.Source.Doubt)
+	}
 	baseK, err := r.startTemperatures(req.Run, session.Pipeline, numbers)
 	if err != nil {
 		return nil, err
@@ -92,18 +99,19 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 	defer func() { _ = rows.Close() }() // it was only read
 	source := &layerRows{reader: rows}
 	for i, number := range numbers {
-		l, err := newLayer(session, source, number, baseK[number])
+		l, err := newLayer(session, source, number, baseK[number], req.Box)
 		if err != nil {
 			return nil, err
 		}
-		err = l.resolve(ctx, session, req.Box, func(share float64) {
-			session.Progress(engine.Progress{Stage: "inspecting", Layer: i + 1, Layers: len(numbers), Share: (float64(i) + share) / float64(len(numbers))})
+		if len(l.chosen) == 0 {
+			continue
+		}
+		err = l.resolve(ctx, session, below, func(share float64) {
+			share = (float64(i) + share) / float64(len(numbers))
+			session.Progress(engine.Progress{Stage: "inspecting", Layer: i + 1, Layers: len(numbers), Share: share})
 		})
 		if err != nil {
 			return nil, fmt.Errorf("layer %d: %w", number, err)
-		}
-		if len(l.chosen) == 0 {
-			continue
 		}
 		r.Layers = append(r.Layers, l.summary())
 		if err := out.add(l); err != nil {
@@ -114,23 +122,21 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 		return nil, Mistake{fmt.Errorf("no vector lies in those layers, or in --box; the run has layers %d to %d, within the box %g,%g,%g,%g",
 			run.Build.FirstLayer, run.Build.LastLayer, run.Build.BoxMM[0], run.Build.BoxMM[1], run.Build.BoxMM[2], run.Build.BoxMM[3])}
 	}
-	const mostGapPercent = 50
-	if slices.ContainsFunc(r.Layers, func(l LayerSummary) bool { return l.Judged > 0 && l.Nominal.GapPercent > mostGapPercent }) {
-		r.warnf("the model predicts gaps at nominal power too; if that process gives you dense parts, the model is too shallow for your machine, so measure single tracks and run meltplan calibrate meltpool")
-	}
+	r.conclude()
 	return r, out.finish(r, run.Controlled)
 }
 
 // chooseLayers returns the numbers of the wanted layers, rising.
 func chooseLayers(wanted pipeline.Layers, build record.Build) (numbers []int, err error) {
 	if wanted == nil && build.Marks > mostUnasked && build.FirstLayer < build.LastLayer {
-		return nil, fmt.Errorf("the run has %d vectors in layers %d to %d, and each thousand takes some seconds; choose some layers, as with --layers %d, or give --layers all",
-			build.Marks, build.FirstLayer, build.LastLayer, build.LastLayer)
+		return nil, fmt.Errorf("the run has %d vectors in layers %d to %d, and each thousand takes some seconds; "+
+			"choose some layers, as with --layers %d, or give --layers all", build.Marks, build.FirstLayer, build.LastLayer, build.LastLayer)
 	}
 	for _, r := range wanted {
 		isOpen := r.Last == pipeline.ToEnd
 		if r.First > build.LastLayer || !isOpen && (r.First < build.FirstLayer || r.Last > build.LastLayer) {
-			return nil, fmt.Errorf("--layers %s goes beyond the run, which scheduled layers %d to %d", pipeline.Layers{r}, build.FirstLayer, build.LastLayer)
+			return nil, fmt.Errorf("--layers %s goes beyond the run, which scheduled layers %d to %d",
+				pipeline.Layers{r}, build.FirstLayer, build.LastLayer)
 		}
 	}
 	const mostLayers = 10_000_000 // against a damaged record
@@ -146,24 +152,24 @@ func chooseLayers(wanted pipeline.Layers, build record.Build) (numbers []int, er
 }
 
 // open starts the run's models on its input, which alone has the pauses and spots. Without it, the schedule stands in.
-func open(ctx context.Context, req Request, run *record.Run, numbers []int, r *Result) (*engine.Session, error) {
-	span := pipeline.Range{First: numbers[0], Last: slices.Max(numbers)}
+func open(ctx context.Context, req Request, run *record.Run, numbers []int, r *Result) (*engine.Session, *stack, error) {
+	span := pipeline.Range{First: numbers[0], Last: min(slices.Max(numbers)+skipReach, run.Build.LastLayer)}
+	below := &stack{knownMM: deepestMM, firstKnown: 1, plans: map[int]plan{}}
 	session, err := engine.Reopen(ctx, req.Run, run, span, req.Options)
-	changed, isChanged := errors.AsType[engine.InputChanged](err)
-	if !isChanged {
-		return session, err
+	if changed, ok := errors.AsType[engine.InputChanged](err); ok {
+		r.warnf("%v, so its pauses, spot sizes and laser timing are unknown, and the pipeline's machine settings stand in; "+
+			"restore it, or run the pipeline again", changed)
+		if req.Options.Reader, err = readScheduledBuild(req.Run, run.Build, numbers); err != nil {
+			return nil, nil, err
+		}
+		below.knownMM, below.firstKnown = scheduledDepthMM, run.Build.FirstLayer
+		session, err = engine.Reopen(ctx, req.Run, run, span, req.Options)
 	}
-	r.warnf("%v, so any pauses, spot sizes and laser timing that it gave are unknown; the pipeline's machine settings are used in their place, and the pools may differ", changed)
-	if req.Options.Reader, err = readScheduledBuild(req.Run, run.Build, numbers); err != nil {
-		return nil, err
+	if err != nil {
+		return nil, nil, err
 	}
-	return engine.Reopen(ctx, req.Run, run, span, req.Options)
-}
-
-func (r *Result) describeResolver(s *engine.Session) {
-	if r.Resolver = s.Source.ResolverName; s.Source.Doubt != "" {
-		r.warnf("%s", s.Source.Doubt)
-	}
+	below.survey = session.Survey
+	return session, below, nil
 }
 
 // startTemperatures returns the temperature of the metal as each layer starts.
@@ -177,7 +183,8 @@ func (r *Result) startTemperatures(dir string, p *pipeline.Pipeline, numbers []i
 		baseK[l.Number] = l.StartK
 	}
 	if slices.ContainsFunc(numbers, func(number int) bool { return baseK[number] == 0 && number > 1 }) {
-		r.warnf("the run had no part heat, so each layer is taken to start at the plate's %g K; in a part that heats up, the pools are larger", p.Machine.PlateTemperatureK)
+		r.notef("the run had no part heat, so each layer is taken to start at the plate's %g K; in a part that heats up, the pools are larger",
+			p.Machine.PlateTemperatureK)
 	}
 	for _, number := range numbers {
 		baseK[number] = cmp.Or(baseK[number], p.Machine.PlateTemperatureK)

@@ -160,20 +160,25 @@ func TestALongFirstVectorHasTheSteadyPoolAtTheLayersStartTemperature(t *testing.
 	near(t, rows[1], "overlap_depth_um", rows[0].number("overlap_depth_um"), 0.001)
 }
 
-func TestTheScheduleEvensOutThePoolsAndEdgesAndPowderAreNotJudged(t *testing.T) {
+func TestTheScheduleEvensOutThePoolsAndOnlyPowderIsNotJudged(t *testing.T) {
 	run := finishedRun(t, "version: 2\ncompress_schedule: true\n", pad{20, 4, 0.09}, pad{20, 4, 0.09}, pad{40, 4, 0.09}, pad{40, 4, 0.09})
 	r, rows := inspected(t, Request{Run: run, Layers: pipeline.Layers{{First: 1, Last: 1}, {First: 3, Last: 3}}})
 	if first := r.Layers[0]; first.Judged != 20 || first.Scheduled.AreaPercent > 0.6*first.Nominal.AreaPercent {
 		t.Errorf("layer 1 has %d judged, with %+v at nominal power and %+v scheduled", first.Judged, first.Nominal, first.Scheduled)
 	}
-	for vector, want := range map[int]doubt{2: nearEdge, 12: "", 30: overPowder} {
+	for vector, want := range map[int]doubt{2: "", 12: "", 30: overPowder} {
 		if row := rows[20+vector-1]; row["layer"] != "3" || row["line"] != strconv.Itoa(vector) || row["not_judged"] != string(want) {
 			t.Errorf("got %v; want vector %d to be %q", row, vector, want)
 		}
 	}
-	// One layer of metal over the powder is no solid plate either.
-	if _, above := inspected(t, Request{Run: run, Layers: pipeline.Layers{{First: 4, Last: 4}}}); above[11]["not_judged"] != "" || above[29]["not_judged"] != string(overPowder) {
-		t.Errorf("layer 4 has %v and %v", above[11], above[29])
+	// A roof of two layers is judged. It melts through, and the heat that it keeps merges the pools.
+	roof, above := inspected(t, Request{Run: run, Layers: pipeline.Layers{{First: 4, Last: 4}}})
+	if got := above[35]; got["not_judged"] != "" || got["nominal_depth_um"] != "80.0" || got.number("nominal_merged_share") < 0.5 {
+		t.Errorf("layer 4 has %v", got)
+	}
+	var text strings.Builder
+	if roof.Write(&text); !strings.Contains(text.String(), "pools merge") || roof.Layers[0].Nominal.ThroughPercent < 30 || len(roof.Notes) != 2 {
+		t.Errorf("got %s with the notes %q", &text, roof.Notes)
 	}
 	_, boxed := inspected(t, Request{Run: run, Layers: pipeline.Layers{{First: 1, Last: 1}}, Box: &core.Box{Min: core.Point{Y: 0.85}, Max: core.Point{X: 4, Y: 1.05}}, Options: engine.Options{Threads: 1}})
 	if len(boxed) != 2 || boxed[0]["area_mm2"] != rows[10]["area_mm2"] {

@@ -1,14 +1,13 @@
 package inspect
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/physics/resolved"
 )
 
-// doubt is why the resolved pool, which is that of a plain beam on a solid plate, cannot judge a place.
+// doubt is why the resolved pool cannot judge a place.
 type doubt string
 
 // The doubts, which are the words of the column not_judged.
@@ -25,31 +24,61 @@ const (
 	mostPowder = 0.1
 	// neighbourSpacings is how many hatch spacings apart two vectors may lie to be neighbours.
 	neighbourSpacings = 1.75
-	// leastSpacingMM stands for the hatch spacing of a vector that has none.
-	leastSpacingMM = 0.1
+	// mergedPools is the area, in pools of a lone track at nominal power, from which a pool counts as merged.
+	// The last vector of a hot pillar has about five.
+	mergedPools = 10
 )
 
-// judge gives each station its doubt and its overlap depths.
-func (l *layer) judge() {
-	var overhangs []*vector
-	for _, row := range l.overhangs {
-		overhangs = append(overhangs, &vector{Mark: &core.Mark{From: row.From, To: row.To, Style: &core.Style{}}})
-	}
-	index, roof := newIndex(l.vectors), newIndex(overhangs)
-	for _, v := range l.chosen {
-		for i := range v.stations {
-			s := &v.stations[i]
-			switch place := v.From.Toward(v.To, s.share); {
-			case v.rowAt(s.share).OverPowder > mostPowder || roof.isMetal(place):
-				s.doubt = overPowder
-			case v.Style.Wobble != core.Wobble{} || len(v.Style.Followers) > 0:
-				s.doubt = otherBeam
-			case !l.onPlate && !index.surrounds(place, l.reachMM):
-				s.doubt = nearEdge
+// judge gives each station its doubt and its overlap depths, and the area from which its pools have merged.
+func (l *layer) judge(bodies []*body) {
+	index, loneMM2 := newIndex(l.vectors), map[core.Exposure]float64{}
+	for _, b := range bodies {
+		for _, v := range b.vectors {
+			for i := range v.stations {
+				s := &v.stations[i]
+				s.thicknessMM = b.thicknessMM(v.From.Toward(v.To, s.share))
+				s.doubt = l.doubtAt(b, v, s)
+				v.overlap(s, index)
+				e := core.Exposure{PowerW: math.Ceil(v.PowerW), SpeedMMS: v.Style.SpeedMMS, SpotUM: v.Style.SpotUM, SubsurfaceK: l.baseK}
+				if _, known := loneMM2[e]; !known {
+					loneMM2[e] = max(l.alloy.Pool(e).AreaMM2, e.SpotUM*e.SpotUM/1e6)
+				}
+				s.mergedMM2 = mergedPools * loneMM2[e]
 			}
-			v.overlap(s, index)
 		}
 	}
+}
+
+func (l *layer) doubtAt(b *body, v *vector, s *station) doubt {
+	// A resolver that knows only the plate is right where the metal goes on as far as heat spreads.
+	const roundingMM = 0.002
+	sawMetal, reachMM := l.onPlate || s.pools[scheduled].inMetal, math.Sqrt(2*l.alloy.DiffusivityMM2S()*edgeS)
+	leastMM := l.VectorThicknessMM(v.Mark) + roundingMM
+	if !sawMetal {
+		leastMM = reachMM
+	}
+	switch {
+	case v.rowAt(s.share).OverPowder > mostPowder || 0 < s.thicknessMM && s.thicknessMM < leastMM:
+		return overPowder
+	case v.Style.Wobble != core.Wobble{} || len(v.Style.Followers) > 0:
+		return otherBeam
+	case !sawMetal && !b.surrounds(v.From.Toward(v.To, s.share), reachMM):
+		return nearEdge
+	}
+	return ""
+}
+
+// surrounds reports whether the body's top has metal all around a point, at a distance and at half of it.
+func (b *body) surrounds(p core.Point, distanceMM float64) bool {
+	const directions = 16
+	for i := range directions {
+		sin, cos := math.Sincos(2 * math.Pi * float64(i) / directions)
+		reachMM := distanceMM / float64(1+i%2)
+		if len(b.slabs) == 0 || !b.slabs[0].holds(core.Point{X: p.X + reachMM*cos, Y: p.Y + reachMM*sin}) {
+			return false
+		}
+	}
+	return true
 }
 
 // doubt is that of the vector as a whole. Nearly every vector ends at an edge, so that takes half of its length.
@@ -81,7 +110,7 @@ type neighbour struct {
 // is read, or else with an earlier one. Of two alike, the shallower counts.
 func (v *vector) overlap(s *station, index index) {
 	sides := v.neighbours(s.share, index)
-	isLater := func(n neighbour) bool { return n.vector != nil && n.track > v.track }
+	isLater := func(n neighbour) bool { return n.vector != nil && n.order > v.order }
 	for _, n := range sides {
 		if n.vector == nil || !isLater(n) && (isLater(sides[0]) || isLater(sides[1])) {
 			continue
@@ -107,7 +136,8 @@ func (v *vector) neighbours(share float64, index index) (sides [2]neighbour) {
 			n.apartMM = -n.apartMM
 		}
 		distanceMM := math.Abs(n.apartMM)
-		if math.Abs(cos) < parallel || n.share < 0 || n.share > 1 || distanceMM < sameTrackMM || distanceMM > neighbourSpacings*v.Style.HatchMM || len(other.stations) == 0 {
+		beside := n.share >= 0 && n.share <= 1 && distanceMM >= sameTrackMM && distanceMM <= neighbourSpacings*v.Style.HatchMM
+		if !beside || math.Abs(cos) < parallel || len(other.stations) == 0 {
 			continue
 		}
 		side := &sides[0]
@@ -127,8 +157,6 @@ func (v *vector) locate(p core.Point) (share, leftMM float64) {
 	return (x*dx + y*dy) / (lengthMM * lengthMM), (y*dx - x*dy) / lengthMM
 }
 
-func (v *vector) spacingMM() float64 { return cmp.Or(v.Style.HatchMM, leastSpacingMM) }
-
 // index lists, for each cell of a grid, the vectors that may be neighbours of a point in it.
 type index map[[2]int32][]*vector
 
@@ -141,7 +169,7 @@ func cellOf(x, y float64) [2]int32 {
 func newIndex(vectors []*vector) index {
 	cells := index{}
 	for _, v := range vectors {
-		steps, reachMM := math.Ceil(v.LengthMM()/cellMM), neighbourSpacings*v.spacingMM()
+		steps, reachMM := math.Ceil(v.LengthMM()/cellMM), neighbourSpacings*spacingMM(v.Mark)
 		for step := range int(steps) {
 			a, b := v.From.Toward(v.To, float64(step)/steps), v.From.Toward(v.To, float64(step+1)/steps)
 			low, high := cellOf(min(a.X, b.X)-reachMM, min(a.Y, b.Y)-reachMM), cellOf(max(a.X, b.X)+reachMM, max(a.Y, b.Y)+reachMM)
@@ -158,24 +186,3 @@ func newIndex(vectors []*vector) index {
 }
 
 func (cells index) near(p core.Point) []*vector { return cells[cellOf(p.X, p.Y)] }
-
-// surrounds reports whether the layer has metal all around a point, at a distance and at half of it.
-func (cells index) surrounds(p core.Point, distanceMM float64) bool {
-	const directions = 16
-	for i := range directions {
-		sin, cos := math.Sincos(2 * math.Pi * float64(i) / directions)
-		if reachMM := distanceMM / float64(1+i%2); !cells.isMetal(core.Point{X: p.X + reachMM*cos, Y: p.Y + reachMM*sin}) {
-			return false
-		}
-	}
-	return true
-}
-
-func (cells index) isMetal(p core.Point) bool {
-	for _, v := range cells.near(p) {
-		if share, _ := v.locate(p); p.DistanceMM(v.From.Toward(v.To, min(max(share, 0), 1))) <= v.spacingMM() {
-			return true
-		}
-	}
-	return false
-}

@@ -18,7 +18,8 @@ import (
 
 // poolsHeader may gain columns at the end, and never loses one.
 const poolsHeader = "layer,line,area_mm2,width_um,depth_um,overlap_depth_um,gap_share," +
-	"nominal_area_mm2,nominal_width_um,nominal_depth_um,nominal_overlap_depth_um,nominal_gap_share,not_judged\n"
+	"nominal_area_mm2,nominal_width_um,nominal_depth_um,nominal_overlap_depth_um,nominal_gap_share,not_judged," +
+	"merged_share,nominal_merged_share\n"
 
 // output gathers the two files, which take their names only when both are whole.
 type output struct {
@@ -70,10 +71,10 @@ func (o *output) create() (*os.File, error) {
 func (o *output) add(l *layer) error {
 	for _, v := range l.chosen {
 		fmt.Fprintf(o.pools, "%d,%d,", l.Number, v.rows[0].Line)
-		for _, at := range bothPowers {
-			writeMeans(o.pools, l.means(v, at))
-		}
-		fmt.Fprintln(o.pools, v.doubt())
+		atScheduled, atNominal := l.means(v, scheduled), l.means(v, nominal)
+		writeMeans(o.pools, atScheduled)
+		writeMeans(o.pools, atNominal)
+		fmt.Fprintf(o.pools, "%s,%.2f,%.2f\n", v.doubt(), atScheduled.mergedShare, atNominal.mergedShare)
 	}
 	return o.page.add(l)
 }
@@ -88,7 +89,8 @@ func writeMeans(w io.Writer, m means) {
 
 func (o *output) finish(r *Result, controlled bool) error {
 	if o.page.leftOut > 0 {
-		r.warnf("the page holds the first %d vectors, and leaves out %d, which are in %s; to see those, choose fewer --layers or a --box", mostOnPage, o.page.leftOut, PoolsFile)
+		r.notef("the page holds the first %d vectors, and leaves out %d, which are in %s; to see those, choose fewer --layers or a --box",
+			mostOnPage, o.page.leftOut, PoolsFile)
 	}
 	r.Pools, r.Page = filepath.Join(o.dir, PoolsFile), filepath.Join(o.dir, PageFile)
 	file, err := o.create()

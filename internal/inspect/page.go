@@ -12,6 +12,8 @@ import (
 	"io"
 	"math"
 	"strings"
+
+	"github.com/meltplan/meltplan/core"
 )
 
 //go:embed assets
@@ -41,6 +43,7 @@ type packedVector struct {
 	Order    int             `json:"order"`
 	Ends     [4]int          `json:"ends"`
 	Spacing  int             `json:"spacing"`
+	Powder   int             `json:"powder"`
 	Stations []packedStation `json:"stations"`
 }
 
@@ -59,6 +62,7 @@ type packedPool struct {
 	// Overlap is -1 without a neighbour.
 	Overlap int     `json:"overlap"`
 	Gap     bool    `json:"gap,omitempty"`
+	Merged  bool    `json:"merged,omitempty"`
 	Outline []int32 `json:"outline"`
 	Across  []int   `json:"across"`
 }
@@ -70,10 +74,7 @@ func (p *page) add(l *layer) error {
 	if p.count, p.leftOut = p.count+len(shown), p.leftOut+len(l.chosen)-len(shown); len(shown) == 0 {
 		return nil
 	}
-	powers := bothPowers[:]
-	if !l.isScheduled() {
-		powers = powers[:1]
-	}
+	powers := l.powers()
 	vectors := make([]packedVector, len(shown))
 	for i, v := range shown {
 		vectors[i] = l.pack(v, powers)
@@ -81,13 +82,13 @@ func (p *page) add(l *layer) error {
 	var packed bytes.Buffer
 	zipper := gzip.NewWriter(&packed)
 	err := errors.Join(json.NewEncoder(zipper).Encode(vectors), zipper.Close())
-	p.layers = append(p.layers, packedLayer{l.Number, 1000 * l.HeightMM, l.powderUM(), l.onPlate, packed.Bytes()})
+	p.layers = append(p.layers, packedLayer{l.Number, 1000 * l.HeightMM, l.powderUM(&core.Mark{}), l.onPlate, packed.Bytes()})
 	return err
 }
 
 func (l *layer) pack(v *vector, powers []power) packedVector {
 	out := packedVector{
-		Number: v.rows[0].Line, Order: v.track, Spacing: whole(1000 * v.spacingMM()),
+		Number: v.rows[0].Line, Order: v.order, Spacing: whole(1000 * spacingMM(v.Mark)), Powder: whole(l.powderUM(v.Mark)),
 		Ends: [4]int{whole(1000 * v.From.X), whole(1000 * v.From.Y), whole(1000 * v.To.X), whole(1000 * v.To.Y)},
 	}
 	for i := range v.stations {
@@ -97,7 +98,7 @@ func (l *layer) pack(v *vector, powers []power) packedVector {
 			p := &s.pools[at]
 			packed := packedPool{
 				Power: float32(at.of(v.rowAt(s.share))), Area: whole(1e6 * p.AreaMM2), Width: whole(p.WidthUM), Depth: whole(p.DepthUM),
-				Overlap: -1, Gap: l.hasGap(p), Outline: p.outlineUM,
+				Overlap: -1, Gap: l.hasGap(v, s, at), Merged: s.isMerged(at), Outline: p.outlineUM,
 			}
 			if !math.IsNaN(p.overlapUM) {
 				packed.Overlap = whole(p.overlapUM)

@@ -23,6 +23,8 @@ type pool struct {
 	profile   profile
 	// overlapUM is the depth at which the track's boundary crosses its neighbour's. It is NaN without a neighbour.
 	overlapUM float64
+	// inMetal is that of [core.ResolvedPool].
+	inMetal bool
 }
 
 // profile is a track's boundary in a cross-section, in a form that can be interpolated along the track.
@@ -33,7 +35,7 @@ type profile struct {
 }
 
 func newPool(full core.ResolvedPool, track core.ScannedTrack, share float64) pool {
-	p := pool{Sizes: resolved.Measure(full, track), overlapUM: math.NaN()}
+	p := pool{Sizes: resolved.Measure(full, track), overlapUM: math.NaN(), inMetal: full.InMetal}
 	beam := track.Pieces[0].From.Toward(track.Pieces[len(track.Pieces)-1].To, share)
 	for _, point := range thinned(full.Outline, outlinePoints) {
 		p.outlineUM = append(p.outlineUM, int32(math.Round(1000*(point.X-beam.X))), int32(math.Round(1000*(point.Y-beam.Y))))

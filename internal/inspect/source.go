@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
-	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
@@ -16,20 +15,6 @@ type layerRows struct {
 	reader *schedule.Reader
 	// last is the layer that was read last, which may lie beyond one that has no rows.
 	last []schedule.Row
-	// asked is the highest layer that was asked for, and overhangs has the pieces over powder of the recent ones.
-	asked     int
-	overhangs []schedule.Row
-}
-
-// overhangsBelow returns the pieces over powder in a number of layers below one. Call it before asking for that layer.
-func (s *layerRows) overhangsBelow(number, layers int) ([]schedule.Row, error) {
-	for below := max(s.asked+1, number-layers); below < number; below++ {
-		if _, err := s.of(below); err != nil {
-			return nil, err
-		}
-	}
-	s.overhangs = slices.DeleteFunc(s.overhangs, func(row schedule.Row) bool { return row.Layer < number-layers })
-	return slices.Clone(s.overhangs), nil
 }
 
 // of returns a layer's rows, grouped by vector.
@@ -47,16 +32,17 @@ func (s *layerRows) of(number int) (vectors [][]schedule.Row, err error) {
 		for end < len(rows) && rows[end].Line == rows[0].Line {
 			end++
 		}
-		for _, row := range rows[:end] {
-			if row.MostlyOverPowder() {
-				s.overhangs = append(s.overhangs, row)
-			}
-		}
 		vectors, rows = append(vectors, rows[:end]), rows[end:]
 	}
-	s.asked = number
 	return vectors, nil
 }
+
+const (
+	// scheduledDepthMM is how far down a schedule is read for the shape of the metal. Its rows take much memory.
+	scheduledDepthMM = 1.0
+	// skipReach is over how many layers, up and down, the survey looks to tell those that are not scanned from powder.
+	skipReach = 11
+)
 
 // scheduledBuild is some layers of a build, as far as its schedule tells them. The others are empty.
 type scheduledBuild struct {
@@ -71,9 +57,12 @@ func readScheduledBuild(dir string, build record.Build, numbers []int) (*schedul
 	}
 	defer func() { _ = reader.Close() }() // it was only read
 	b, rows := &scheduledBuild{build: build, vectors: map[int][][]schedule.Row{}}, layerRows{reader: reader}
+	next, deep := build.FirstLayer, int(scheduledDepthMM/build.ThicknessMM)+skipReach
 	for _, number := range numbers {
-		if b.vectors[number], err = rows.of(number); err != nil {
-			return nil, err
+		for next = max(next, number-deep); next <= min(number+skipReach, build.LastLayer); next++ {
+			if b.vectors[next], err = rows.of(next); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return b, nil

@@ -29,9 +29,9 @@ function drawAll() {
 function read(point) {
   const { vector, share, across } = nearestVector(state.layer, point), station = nearestStation(vector, share);
   for (const power of shownPowers) {
-    const pool = poolOf(station, power);
+    const pool = poolOf(station, power), size = pool.merged ? "pools merge" : `${inUnits("area", pool.area)}, ${pool.width} µm wide`;
     element(`${power}-reading`).textContent = Math.abs(across) > 3 * vector.spacing ? "" :
-      `Vector ${vector.number}: ${pool.power} W, ${inUnits("area", pool.area)}, ${pool.width} µm wide, ${pool.depth} µm deep` +
+      `Vector ${vector.number}: ${pool.power} W, ${size}, ${pool.depth} µm deep` +
       (station.doubt ? `; not judged, ${reasons[station.doubt]}` : pool.overlap < 0 ? "" : `, overlap ${pool.overlap} µm deep`);
   }
 }

@@ -36,8 +36,9 @@ function crossings(layer, cut, columns, power) {
 function findGaps(cuts, index, columns) {
   const { layer, tracks } = cuts[index], gaps = [];
   for (let x = 0; x < columns; x++) {
-    const melted = cuts.slice(index).some(c => c.tracks.some(t => t.depths[x] > c.layer.height - layer.height + layer.powder));
     const beside = tracks.filter(t => Math.abs(t.places[x].across) < data.neighbourSpacings * t.vector.spacing);
+    const powder = Math.min(...beside.map(t => t.vector.powder));
+    const melted = cuts.slice(index).some(c => c.tracks.some(t => t.depths[x] > c.layer.height - layer.height + powder));
     if (melted || beside.some(t => t.doubt) || !beside.some(t => t.centre <= x) || !beside.some(t => t.centre >= x)) continue;
     if (gaps.at(-1)?.last === x - 1) gaps.at(-1).last = x;
     else gaps.push({ first: x, last: x, layer });
