@@ -4,6 +4,7 @@ package plugins
 import (
 	"github.com/meltplan/meltplan/plugins/exporter-3mf/threemfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-cli/cliexport"
+	"github.com/meltplan/meltplan/plugins/exporter-ilt/iltexport"
 	"github.com/meltplan/meltplan/plugins/exporter-ornl/ornlexport"
 	"github.com/meltplan/meltplan/plugins/exporter-ovf/ovfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-xml/xmlexport"
@@ -21,6 +22,6 @@ func Builtin() []sdk.Plugin {
 	return []sdk.Plugin{
 		fdm.Plugin(), green.Plugin(),
 		keyhole.Plugin(), rosenthal.Plugin(), eagartsai.Plugin(),
-		xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin(), threemfexport.Plugin(), ornlexport.Plugin(),
+		xmlexport.Plugin(), cliexport.Plugin(), iltexport.Plugin(), ovfexport.Plugin(), threemfexport.Plugin(), ornlexport.Plugin(),
 	}
 }

@@ -25,7 +25,7 @@ type conversion struct {
 
 var conversions = map[string]conversion{
 	".scn": {"xml", "build.scn", true}, ".cli": {"cli", "build.cli", false}, ".ovf": {"ovf", "build.ovf", true}, ".3mf": {"3mf", "build.3mf", false},
-	".txt": {"ornl", "ornl/Path.txt", true}, "": {"xml", "scan", true},
+	".ilt": {"ilt", "build.ilt", false}, ".txt": {"ornl", "ornl/Path.txt", true}, "": {"xml", "scan", true},
 }
 
 // overrides choose the exporter, and keep what --set says of its settings.
@@ -63,7 +63,7 @@ func newConvert(a *app) *cobra.Command {
 		Short: "Translate or slice a build, without simulating",
 		Long: `Write a build in another format, with its own powers.
 
-IN is a build, or a pipeline that names one. OUT ends in .scn, .cli, .ovf or .3mf,
+IN is a build, or a pipeline that names one. OUT ends in .scn, .cli, .ilt, .ovf or .3mf,
 or in .txt for a scan path of ORNL's solvers; with no extension it is a folder of
 OASIS XML. A mesh, or a file without power or speed, needs --material, or
 slicing.power_w and slicing.speed_mm_s.`,
@@ -75,7 +75,7 @@ slicing.power_w and slicing.speed_mm_s.`,
 			out := filepath.Clean(args[1])
 			how, known := conversions[strings.ToLower(filepath.Ext(out))]
 			if !known {
-				return usagef("%s is of no format that can be written; end it in .scn, .cli, .ovf, .3mf or .txt, or give a folder's name", out)
+				return usagef("%s is of no format that can be written; end it in .scn, .cli, .ilt, .ovf, .3mf or .txt, or give a folder's name", out)
 			}
 			if err := checkFree(out, force); err != nil {
 				return err

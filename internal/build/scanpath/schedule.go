@@ -29,6 +29,14 @@ func checkSchedule(req core.WriteRequest) error {
 	if len(req.Pieces) != len(marks) {
 		return fmt.Errorf("there are %d vectors, but powers for %d", len(marks), len(req.Pieces))
 	}
+	if added := req.AddedPausesS; len(added) != 0 && len(added) != len(marks) {
+		return fmt.Errorf("there are %d vectors, but pauses for %d", len(marks), len(added))
+	}
+	for i, addedS := range req.AddedPausesS {
+		if !(addedS >= 0 && addedS <= marks[i].WaitS+1e-9) {
+			return fmt.Errorf("vector %d: its wait of %g s does not include its added pause of %g s", i+1, marks[i].WaitS, addedS)
+		}
+	}
 	for i := range marks {
 		if err := checkPieces(&marks[i], req.Pieces[i]); err != nil {
 			return fmt.Errorf("vector %d: %w", i+1, err)

@@ -42,11 +42,11 @@ func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.E
 	}}, err
 }
 
-func (o *output) Finish() ([]string, error) {
+func (o *output) Finish() (core.ExportResult, error) {
 	if err := o.writer.Finish(o.archive.Create); err != nil {
-		return nil, errors.Join(err, o.Abandon())
+		return core.ExportResult{}, errors.Join(err, o.Abandon())
 	}
-	return exporting.WarnOfRaisedStart(o.writer.Warnings(), fileName, o.firstLayer), o.archive.Finish()
+	return exporting.Result(o.writer, fileName, o.firstLayer), o.archive.Finish()
 }
 
 func (o *output) Abandon() error { return o.archive.Abandon() }

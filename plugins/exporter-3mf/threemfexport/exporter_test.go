@@ -74,7 +74,7 @@ func export(t *testing.T, c config, requests []core.WriteRequest) (path, warning
 	}
 	result, err := exporter.Finish(t.Context())
 	must(t, err)
-	return filepath.Join(dir, fileName), strings.Join(result.Warnings, "\n")
+	return filepath.Join(dir, fileName), strings.Join(append(result.Warnings, result.Notes...), "\n")
 }
 
 func member(t *testing.T, path, name string) string {
@@ -104,7 +104,7 @@ func TestEverySettingReadsBack(t *testing.T) {
 	for _, c := range []config{usual, {Power: "factors", JumpSpeedMMS: 5000}, {Power: "profiles", Pauses: true, JumpSpeedMMS: 5000, FirstLaserIndex: 1}} {
 		path, warnings := export(t, c, requests)
 		for words, want := range map[string]bool{
-			"prints at one power": c.Power == "factors", "simulated pauses": !c.Pauses, "laser index 2": c.FirstLaserIndex == 1, "at the same time": false, "no mesh": false,
+			"prints at one power": c.Power == "factors", "vectors to the machine": !c.Pauses, "laser index 2": c.FirstLaserIndex == 1, "at the same time": false, "no mesh": false,
 		} {
 			if strings.Contains(warnings, words) != want {
 				t.Errorf("%+v: %q should be %v in %s", c, words, want, warnings)

@@ -34,7 +34,7 @@ func run(ctx context.Context, t *testing.T, first, last int, requests ...core.Wr
 	}
 	result, finishErr := e.Finish(ctx)
 	files, globErr := filepath.Glob(filepath.Join(dir, "*"))
-	return files, result.Warnings, errors.Join(err, finishErr, globErr)
+	return files, append(result.Warnings, result.Notes...), errors.Join(err, finishErr, globErr)
 }
 
 func TestOneFileWithTheSameBytesEachTime(t *testing.T) {
@@ -117,7 +117,7 @@ func TestWaitsAndLasersReadBackOnAnyNumberOfThreads(t *testing.T) {
 		if first == nil {
 			first = content
 		}
-		if warnings := strings.Join(result.Warnings, "\n"); !bytes.Equal(content, first) || !strings.Contains(warnings, "slow vector at 0 W") || strings.Contains(warnings, "pauses") {
+		if warnings := strings.Join(result.Notes, "\n"); !bytes.Equal(content, first) || !strings.Contains(warnings, "slow vector at 0 W") || strings.Contains(warnings, "between vectors") {
 			t.Errorf("on %d threads the file differs, or its warnings are wrong: %s", threads, warnings)
 		}
 		for number := 1; number <= layers; number++ {
@@ -148,11 +148,11 @@ func TestEachLaserWaitsWhereTheyRunTogether(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, laser := range []string{"1", "2"} {
-		if wait := "laser_index,int," + laser + "\n$$POWER/0\n$$SPEED/0.25\n"; !strings.Contains(string(content), wait) {
-			t.Errorf("laser %s does not take 4 s for 1 mm in\n%s", laser, content)
+		if wait := "laser_index,int," + laser + "\n$$POWER/0\n$$SPEED/1\n$$FOCUS/0\n$$HATCHES/" + laser + ",4,"; !strings.Contains(string(content), wait) {
+			t.Errorf("laser %s does not take 4 s for 4 mm in\n%s", laser, content)
 		}
 	}
-	if warnings := strings.Join(result.Warnings, "\n"); strings.Contains(warnings, "longer pauses") {
+	if warnings := strings.Join(append(result.Warnings, result.Notes...), "\n"); strings.Contains(warnings, "longer") {
 		t.Errorf("the waits are read back as following each other: %s", warnings)
 	}
 }
@@ -161,7 +161,7 @@ func TestPausesThatTheFileLacksAreTold(t *testing.T) {
 	req := busyRequest(1)
 	req.Layer.Marks[1].PauseS += 0.002
 	_, warnings, err := run(t.Context(), t, 1, 1, req)
-	if err != nil || !strings.Contains(strings.Join(warnings, "\n"), "does not hold the simulated pauses") {
+	if err != nil || !strings.Contains(strings.Join(warnings, "\n"), "time between vectors to the machine") {
 		t.Errorf("got %q and %v", warnings, err)
 	}
 }

@@ -133,22 +133,25 @@ func (o *output) closePaths() (err error) {
 	return err
 }
 
-func (o *output) Finish() (warnings []string, err error) {
+// Finish has only notes, since no machine prints these files.
+func (o *output) Finish() (said core.ExportResult, err error) {
 	only := len(o.paths) == 1
 	if err = o.closePaths(); err == nil && only {
 		err = os.Rename(o.fileName(0, 0), filepath.Join(o.dir, "Path.txt"))
 	}
+	note := func(format string, args ...any) { said.Notes = append(said.Notes, fmt.Sprintf(format, args...)) }
 	if o.narrowestUM < o.widestUM {
-		warnings = append(warnings, fmt.Sprintf("spots from %g to %g µm were simulated, and %s gives a beam one size for its whole path, so its temperatures will differ where the spot does", o.narrowestUM, o.widestUM, o.dialect.Name))
-	}
-	setup := fmt.Sprintf("a scan path holds no spot size and no material; give %s those that were simulated (a spot of %g µm)", o.dialect.Name, o.widestUM)
-	if o.dialect.Setup != "" {
-		setup += ", and " + o.dialect.Setup
+		note("spots from %g to %g µm were simulated, and %s gives a beam one size for its whole path", o.narrowestUM, o.widestUM, o.dialect.Name)
 	}
 	if o.firstLayer > 1 {
-		warnings = append(warnings, fmt.Sprintf("the scan path begins at layer %d, so the solver lacks the heat of the layers below; schedule from layer 1 to compare the whole build", o.firstLayer))
+		note("the scan path begins at layer %d, so the solver lacks the heat of the layers below", o.firstLayer)
 	}
-	return append(warnings, setup), err
+	setup := ""
+	if o.dialect.Setup != "" {
+		setup = ", and " + o.dialect.Setup
+	}
+	note("a scan path holds no spot size and no material; give %s those that were simulated (a spot of %g µm)%s", o.dialect.Name, o.widestUM, setup)
+	return said, err
 }
 
 func (o *output) Abandon() error { return errors.Join(o.closePaths(), os.RemoveAll(o.dir)) }

@@ -79,7 +79,7 @@ func export(t *testing.T, c config, requests []core.WriteRequest) (files map[str
 		must(t, err)
 		files[entry.Name()] = string(content)
 	}
-	return files, strings.Join(result.Warnings, "\n")
+	return files, strings.Join(append(result.Warnings, result.Notes...), "\n")
 }
 
 // solve reads a whole file by each solver's rules, and shares no code with the exporter.

@@ -36,9 +36,9 @@ func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.E
 	return exporting.Encoded{ReadBack: layer.ReadBack, ToleranceMM: layer.ToleranceMM, Append: func() error { return o.writer.Append(layer) }}, nil
 }
 
-func (o *output) Finish() ([]string, error) {
+func (o *output) Finish() (core.ExportResult, error) {
 	err := errors.Join(o.writer.Finish(), o.file.Close())
-	return exporting.WarnOfRaisedStart(o.writer.Warnings(), fileName, o.firstLayer), err
+	return exporting.Result(o.writer, fileName, o.firstLayer), err
 }
 
 // Abandon leaves the file without its header.

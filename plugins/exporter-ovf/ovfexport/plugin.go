@@ -48,7 +48,7 @@ func (c config) settings() ovf.Settings {
 
 var format = exporting.Format{
 	Name: "the OVF file", WritesWaits: true, KeepsKinds: true,
-	Untimed: "its zeros are the input's, and some programs pass them to the scanner; the exporter's setting keep_input: false writes real values",
+	Untimed: "the exporter's setting keep_input: false writes the simulated times",
 	Laser:   func(readBack string) string { return fmt.Sprintf("laser index %d", ovf.LaserIndex(readBack)) },
 }
 

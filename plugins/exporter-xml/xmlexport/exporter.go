@@ -64,12 +64,8 @@ func (o *output) Encode(req core.WriteRequest, _ func(func())) (exporting.Encode
 	return exporting.Encoded{ReadBack: readBack, ToleranceMM: oasis.ResolutionMM, Append: func() error { return o.archive.Add(zipped) }}, err
 }
 
-func (o *output) Finish() ([]string, error) {
-	warnings := o.writer.Warnings()
-	if first := o.build.FirstLayer; first > 1 {
-		warnings = append(warnings, fmt.Sprintf("the machine files begin at layer %d, and a machine would start the build with that one; schedule from layer 1 for a whole build", first))
-	}
-	return warnings, o.archive.Finish()
+func (o *output) Finish() (core.ExportResult, error) {
+	return exporting.Result(&o.writer, archiveName, o.build.FirstLayer), o.archive.Finish()
 }
 
 func (o *output) Abandon() error { return o.archive.Abandon() }

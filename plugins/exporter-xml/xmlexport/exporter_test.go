@@ -49,7 +49,7 @@ func export(t *testing.T, total int, layers ...core.WriteRequest) (dir, warnings
 	}
 	result, err := e.Finish(t.Context())
 	must(t, err)
-	return dir, strings.Join(result.Warnings, "\n")
+	return dir, strings.Join(append(result.Warnings, result.Notes...), "\n")
 }
 
 func TestFolderAndArchiveHoldTheSameLayers(t *testing.T) {
@@ -96,7 +96,7 @@ func TestNamesWidenWithTheBuild(t *testing.T) {
 	dir, warnings := export(t, 10000, cutLayer(9999), cutLayer(10000))
 	names, err := fs.Glob(os.DirFS(dir), "scan/*")
 	must(t, err)
-	if !slices.Equal(names, []string{"scan/scan_09999.xml", "scan/scan_10000.xml"}) || !strings.Contains(warnings, "begin at layer 9999") {
+	if !slices.Equal(names, []string{"scan/scan_09999.xml", "scan/scan_10000.xml"}) || !strings.Contains(warnings, "begins at layer 9999") {
 		t.Errorf("got %v and %q", names, warnings)
 	}
 }

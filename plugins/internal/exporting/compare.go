@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // comparison walks a layer's pieces beside the marks that were read back.
@@ -25,7 +26,7 @@ type comparison struct {
 	styles [2]*core.Style
 }
 
-// compare returns an error if a place, power, speed, kind or the layer's wait is not the
+// compare returns an error if a place, power, speed, kind, added pause or the layer's wait is not the
 // scheduled one. Other differences are what the format loses, and it adds them up.
 func compare(format Format, req core.WriteRequest, encoded Encoded) (*losses, error) {
 	c := &comparison{format: format, req: req, Encoded: encoded}
@@ -53,7 +54,7 @@ func (c *comparison) piece(i, j int) error {
 	case !found && piece.PowerW == 0:
 		c.darkS += pauseS + scanS
 		if followersW(want.Style) > 0 {
-			c.found.add(followersLost, c.place(i), 0)
+			c.found.add(followersLost, c.place(i), true)
 		}
 		return nil
 	case !found:
@@ -70,6 +71,9 @@ func (c *comparison) piece(i, j int) error {
 			return err
 		}
 	} else {
+		if err := c.addedPause(i, j, got); err != nil {
+			return err
+		}
 		c.concurrency(i, want, got)
 		c.pause(i, j > 0, pauseS, got)
 	}
@@ -119,12 +123,13 @@ func (c *comparison) style(i int, want, got *core.Style) error {
 		if len(got.Followers) > 0 {
 			return fmt.Errorf("should be followed by the lasers %+v, not %+v", want.Followers, got.Followers)
 		}
-		c.found.add(followersLost, c.place(i), 0)
+		c.found.add(followersLost, c.place(i), true)
 	}
 	if !c.format.ForSolver {
 		c.scanner(i, want, got)
 	}
-	if pair := (laserPair{simulated: cmp.Or(want.Laser, "1"), read: cmp.Or(got.Laser, "1")}); !slices.Contains(c.found.lasers, pair) {
+	pair := laserPair{simulated: cmp.Or(want.Laser, "1"), read: cmp.Or(got.Laser, "1")}
+	if !slices.Contains(c.found.lasers, pair) {
 		c.found.lasers = append(c.found.lasers, pair)
 	}
 	return nil
@@ -132,29 +137,44 @@ func (c *comparison) style(i int, want, got *core.Style) error {
 
 // scanner compares the settings that a machine needs, and a simulation does not.
 func (c *comparison) scanner(i int, want, got *core.Style) {
-	if a, b := got.Wobble, want.Wobble; a.Shape != b.Shape || !same(a.AcrossMM, b.AcrossMM) || !same(a.AlongMM, b.AlongMM) || math.Abs(a.FrequencyHz-b.FrequencyHz) > 1 {
-		c.found.add(wobbleLost, c.place(i), 0)
+	a, b := got.Wobble, want.Wobble
+	if a.Shape != b.Shape || !same(a.AcrossMM, b.AcrossMM) || !same(a.AlongMM, b.AlongMM) || math.Abs(a.FrequencyHz-b.FrequencyHz) > 1 {
+		c.found.add(wobbleLost, c.place(i), true)
 	}
 	if !same(got.FocusShiftMM, want.FocusShiftMM) {
-		c.found.add(focusLost, c.place(i), 0)
+		c.found.add(focusLost, c.place(i), math.Abs(want.FocusShiftMM) > harmlessFocusMM)
 	}
 	if want.Scanner.Skywriting != 0 && got.Scanner.Skywriting != want.Scanner.Skywriting {
-		c.found.add(skywritingLost, c.place(i), 0)
+		c.found.add(skywritingLost, c.place(i), false)
 	}
 }
 
 // layerWait compares the time before the layer's first mark.
 func (c *comparison) layerWait(i int, ownS float64, got *core.Mark) error {
-	if waitS := c.req.WaitS; got.WaitS < waitS-toleranceS(waitS) {
+	waitS := c.req.WaitS + scancard.AddedS(c.req, i)
+	if got.WaitS < waitS-toleranceS(waitS) {
 		return fmt.Errorf("should follow a wait of %g s, not %g s", waitS, got.WaitS)
 	}
 	switch wantS := c.req.WaitS + ownS; {
 	case got.WaitS < wantS-toleranceS(wantS):
-		c.found.add(shorter, c.place(i), wantS-got.WaitS)
+		c.found.add(waitLost, c.place(i), true)
 	case got.WaitS > wantS+c.darkS+toleranceS(wantS):
-		c.found.add(longer, c.place(i), got.WaitS-wantS-c.darkS)
+		c.longer(i, got.WaitS-wantS-c.darkS)
 	}
 	return nil
+}
+
+// addedPause holds the file to a wait, so that neither its jump nor its delays can stand in for the pause.
+func (c *comparison) addedPause(i, piece int, got *core.Mark) error {
+	wantS := c.req.Layer.Marks[i].WaitS
+	if piece == 0 && scancard.AddedS(c.req, i) > 0 && got.WaitS < wantS-toleranceS(wantS) {
+		return fmt.Errorf("should follow a pause of %g ms, not %g ms", 1000*wantS, 1000*got.WaitS)
+	}
+	return nil
+}
+
+func (c *comparison) longer(i int, overS float64) {
+	c.found.addTime(longer, c.place(i), overS, max(overS-settlingS, 0))
 }
 
 // toleranceS is a tick of a scanner card's clock, and a hundredth of the pause up to a millisecond.
@@ -168,17 +188,18 @@ func (c *comparison) concurrency(i int, want, got *core.Mark) {
 	inGroup := want.Group != 0 && want.Group == c.before.Group
 	switch written := got.Group != 0 && got.Group == c.ReadBack[c.next-1].Group; {
 	case inGroup && c.req.Layer.OneClock && !written:
-		c.found.add(notTogether, c.place(i), 0)
+		c.found.add(notTogether, c.place(i), false)
 	// A group that was simulated in turn is written as a group, and the survey has warned of that.
 	case written && !inGroup:
-		c.found.add(notInTurn, c.place(i), 0)
+		c.found.add(notInTurn, c.place(i), true)
 	}
 }
 
 // pause compares the time before a piece. A cut is the start of any piece but a vector's first.
 func (c *comparison) pause(i int, cut bool, wantS float64, got *core.Mark) {
 	want, card, gotS := &c.req.Layer.Marks[i], &got.Style.Scanner, got.PauseS
-	if wantS += c.darkS; !cut && c.req.Layer.OneClock && (want.Style.Laser != c.before.Style.Laser || want.Group != c.before.Group) {
+	wantS += c.darkS
+	if !cut && c.req.Layer.OneClock && (want.Style.Laser != c.before.Style.Laser || want.Group != c.before.Group) {
 		// A reader counts from the file's mark before, and the simulation from this laser's. Only the waits are alike.
 		wantS, gotS = want.WaitS, got.WaitS
 	}
@@ -187,17 +208,15 @@ func (c *comparison) pause(i int, cut bool, wantS float64, got *core.Mark) {
 	switch {
 	// Mode 3 would pass a straight joint, but a change of power can make the card fall back to mode 1.
 	case stayedOn && (!got.Joined || card.Skywriting != 0):
-		c.found.add(interrupted, c.place(i), max(overS, 0))
+		c.found.addTime(interrupted, c.place(i), max(overS, 0), max(overS, settlingS))
 	case math.Abs(overS) <= toleranceS:
 	case overS > 0 && cut:
-		c.found.add(delayedAtCut, c.place(i), overS)
+		c.found.addTime(delayedAtCut, c.place(i), overS, overS)
 	case overS > 0:
-		c.found.add(longer, c.place(i), overS)
-	case card.Skywriting != 0:
-		c.found.add(skywritingUntimed, c.place(i), -overS)
-	case card.JumpSpeedMMS == 0:
-		c.found.add(untimed, c.place(i), -overS)
+		c.longer(i, overS)
+	case !cut && gotS < want.WaitS-toleranceS:
+		c.found.add(waitLost, c.place(i), true)
 	default:
-		c.found.add(shorter, c.place(i), -overS)
+		c.found.addTime(shorter, c.place(i), -overS, 0)
 	}
 }

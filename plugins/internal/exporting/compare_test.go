@@ -28,7 +28,7 @@ func snake() (req core.WriteRequest, file []core.Mark) {
 	return req, file
 }
 
-func TestEveryDifferenceIsAnErrorOrAWarning(t *testing.T) {
+func TestEveryDifferenceIsAnErrorAWarningOrANote(t *testing.T) {
 	type spoiled struct {
 		*core.WriteRequest
 		file []core.Mark
@@ -39,7 +39,7 @@ func TestEveryDifferenceIsAnErrorOrAWarning(t *testing.T) {
 	}{
 		{"^$", func(*spoiled) {}},
 		{"^$", func(s *spoiled) { s.file[1].PauseS -= 20e-6 }},
-		{"^$", func(s *spoiled) { s.file[1].PauseS += 150e-6 }},
+		{"^note: the file takes longer", func(s *spoiled) { s.file[1].PauseS += 150e-6 }},
 		{"^$", func(s *spoiled) {
 			s.Pieces[1][1].PowerW, s.file[3].PauseS = 0, 0.062
 			s.file = append(s.file[:2], s.file[3:]...)
@@ -57,25 +57,33 @@ func TestEveryDifferenceIsAnErrorOrAWarning(t *testing.T) {
 		{"^error: layer 1: .*mix up the lasers", func(s *spoiled) { s.file[4].Style.Laser = "1" }},
 		{"^error: layer 1: .*mix up the lasers", func(s *spoiled) { s.file[3].Style.Laser = "3" }},
 		{"^error: layer 1: .*leaves the", func(s *spoiled) { s.Pieces[1][0].To.Y, s.Pieces[1][1].From.Y = 2, 2 }},
-		{`^in the file laser "2" is laser 7;[^\n]*$`, func(s *spoiled) { s.file[4].Style.Laser = "7" }},
-		{`shorter pauses.*\(2 times, 1.5 ms in all, beside 406 ms of scanning; the most is 1 ms, at layer 1, vector 3\)`, func(s *spoiled) { s.file[1].PauseS, s.file[3].PauseS = 0.0015, 0.001 }},
-		{"shorter pauses.*once, 3 s in all", func(s *spoiled) { s.Layer.Marks[0].WaitS = 3 }},
-		{"longer pauses.*vector 1", func(s *spoiled) { s.file[0].WaitS *= 2 }},
-		{"longer pauses.*0.3 ms", func(s *spoiled) { s.file[1].PauseS += 300e-6 }},
-		{"does not hold the simulated pauses", func(s *spoiled) { s.file[1].PauseS, s.file[1].Style.Scanner.JumpSpeedMMS = 0, 0 }},
-		{"how long a skywriting move takes", func(s *spoiled) { s.file[1].PauseS, s.file[1].Style.Scanner.Skywriting = 0, 1 }},
-		{`may switch off.*\(once, first at layer 1, vector 2\)`, func(s *spoiled) { s.file[2].Joined = false }},
-		{"may switch off", func(s *spoiled) { s.file[2].Style.Scanner.Skywriting = 3 }},
-		{"costs a polygon delay.*0.03 ms", func(s *spoiled) { s.file[2].PauseS = 30e-6 }},
-		{"does not say that they do", func(s *spoiled) { s.Layer.OneClock = true }},
-		{"simulated one after another", func(s *spoiled) { s.file[3].Group, s.file[4].Group = 4, 4 }},
+		{"^error.*vector 3 should follow a pause of 1.5 ms, not 0 ms", func(s *spoiled) {
+			s.AddedPausesS, s.Layer.Marks[2].WaitS = []float64{0, 0, 0.0015, 0}, 0.0015
+		}},
+		{"^error.*does not include its added pause", func(s *spoiled) { s.AddedPausesS = []float64{0, 0, 0.0015, 0} }},
+		{`^note: in the file laser "2" is laser 7$`, func(s *spoiled) { s.file[4].Style.Laser = "7" }},
+		{`^note.*to the machine \(2 times, 1.5 ms in all, beside 406 ms of scanning; the most is 1 ms, at layer 1, vector 3\)`, func(s *spoiled) {
+			s.file[1].PauseS, s.file[3].PauseS = 0.0015, 0.001
+		}},
+		{"^the file lacks part of the input's waits", func(s *spoiled) { s.Layer.Marks[0].WaitS = 3 }},
+		{"^the file lacks part of the input's waits.*vector 3", func(s *spoiled) { s.Layer.Marks[2].WaitS = 3 }},
+		{"^the file takes longer.*vector 1", func(s *spoiled) { s.file[0].WaitS *= 2 }},
+		{"^note: the file takes longer.*30 ms", func(s *spoiled) { s.file[1].PauseS += 0.03 }},
+		{"^the file takes longer.*50 ms.*; give", func(s *spoiled) { s.file[1].PauseS += 0.05 }},
+		{`^note.*may switch off.*\(once, first at layer 1, vector 2\)`, func(s *spoiled) { s.file[2].Joined = false }},
+		{"^in the file.*may switch off.*fewer cuts", func(s *spoiled) { s.file[2].Joined, s.file[2].PauseS = false, 0.05 }},
+		{"^note.*may switch off", func(s *spoiled) { s.file[2].Style.Scanner.Skywriting = 3 }},
+		{"^note.*costs a polygon delay.*0.03 ms", func(s *spoiled) { s.file[2].PauseS = 30e-6 }},
+		{"^note.*leaves that to the machine", func(s *spoiled) { s.Layer.OneClock = true }},
+		{"^in the file.*simulated one after another", func(s *spoiled) { s.file[3].Group, s.file[4].Group = 4, 4 }},
 		{"^$", func(s *spoiled) {
 			s.Layer.OneClock, s.Layer.Marks[3].PauseS, s.file[3].Group, s.file[4].Group = true, 0, 4, 4
 		}},
-		{"following lasers are left out", func(s *spoiled) { s.Layer.Marks[2].Style.Followers = []core.Follower{{PowerW: 9}} }},
-		{"wobble", func(s *spoiled) { s.Layer.Marks[2].Style.Wobble.AcrossMM = 1 }},
-		{"focus shift", func(s *spoiled) { s.Layer.Marks[2].Style.FocusShiftMM = 1 }},
-		{"input's skywriting", func(s *spoiled) { s.Layer.Marks[2].Style.Scanner.Skywriting = 2 }},
+		{"^the file leaves out the lasers that follow", func(s *spoiled) { s.Layer.Marks[2].Style.Followers = []core.Follower{{PowerW: 9}} }},
+		{"^the file.*wobble", func(s *spoiled) { s.Layer.Marks[2].Style.Wobble.AcrossMM = 1 }},
+		{"^note.*focus shift", func(s *spoiled) { s.Layer.Marks[2].Style.FocusShiftMM = 1 }},
+		{"^the file.*focus shift", func(s *spoiled) { s.Layer.Marks[2].Style.FocusShiftMM = -3 }},
+		{"^note.*input's skywriting", func(s *spoiled) { s.Layer.Marks[2].Style.Scanner.Skywriting = 2 }},
 	} {
 		req, file := snake()
 		s := spoiled{&req, file}

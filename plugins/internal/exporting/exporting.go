@@ -14,8 +14,8 @@ import (
 type Format struct {
 	// Name stands for the files in messages, such as "the OVF file".
 	Name string
-	// WritesWaits is set if Encode writes WriteRequest.WaitS, so that it
-	// reads back as part of the WaitS of the layer's first mark.
+	// WritesWaits is set if Encode writes WriteRequest.WaitS, so that it reads back as part
+	// of the WaitS of the layer's first mark, and AddedPausesS, as part of their marks' WaitS.
 	WritesWaits bool
 	// WritesMeshes is set if Encode wants WriteRequest.Meshes.
 	WritesMeshes bool
@@ -23,9 +23,9 @@ type Format struct {
 	ForSolver bool
 	// KeepsKinds is set if every mark must read back as its own kind.
 	KeepsKinds bool
-	// OneLaser is set if the format cannot tell lasers apart. Merging two is then a warning, and no error.
+	// OneLaser is set if the format cannot tell lasers apart. Merging two is then no error.
 	OneLaser bool
-	// Untimed is a remedy that is added to the warning of a file without timing. It may be empty.
+	// Untimed is a remedy that is added to the note on pauses that the file lacks. It may be empty.
 	Untimed string
 	// Laser says how the file calls a laser that reads back under a name. It may be nil for "laser NAME".
 	Laser func(readBack string) string
@@ -38,7 +38,7 @@ type Writer interface {
 	// layers have had theirs. It may call that once at most, and other layers wait for the step.
 	Encode(req core.WriteRequest, inTurn func(step func())) (Encoded, error)
 	// Finish completes the files, closes them even if it fails, and tells what they could not keep.
-	Finish() (warnings []string, err error)
+	Finish() (core.ExportResult, error)
 	// Abandon closes the files so that no program takes them for whole.
 	Abandon() error
 }
@@ -54,7 +54,7 @@ type Encoded struct {
 	Append func() error
 }
 
-// For returns an exporter that calls open for each export. It is a [core.WaitWriter] and a [core.MeshWriter].
+// For returns an exporter that calls open for each export. It is a [core.WaitWriter], a [core.PauseWriter] and a [core.MeshWriter].
 // It goes on reading a request after WriteLayer has returned, so an error may be about an earlier layer.
 func For[W Writer](format Format, open func(core.ExportRequest) (W, error)) core.Exporter {
 	return &exporter{waits: format.WritesWaits, meshes: format.WritesMeshes, open: func(req core.ExportRequest) (*queue, error) {
@@ -75,6 +75,8 @@ type exporter struct {
 }
 
 func (e *exporter) WritesWaits() bool { return e.waits }
+
+func (e *exporter) WritesPauses() bool { return e.waits }
 
 func (e *exporter) WritesMeshes() bool { return e.meshes }
 
@@ -120,11 +122,11 @@ func (e *exporter) Finish(context.Context) (core.ExportResult, error) {
 	case e.next <= e.last:
 		return core.ExportResult{}, e.abandon(fmt.Errorf("layer %d never came", e.next))
 	}
-	warnings, err := e.output.Finish()
+	result, err := e.output.Finish()
 	if e.output = nil; err != nil {
 		return core.ExportResult{}, err
 	}
-	return core.ExportResult{Warnings: warnings}, nil
+	return result, nil
 }
 
 func (e *exporter) abandon(cause error) error {
@@ -135,10 +137,18 @@ func (e *exporter) abandon(cause error) error {
 	return errors.Join(cause, output.Abandon())
 }
 
-// WarnOfRaisedStart adds a warning if a file that keeps its layers' heights lacks the lowest layers.
-func WarnOfRaisedStart(warnings []string, fileName string, firstLayer int) []string {
-	if firstLayer <= 1 {
-		return warnings
+// Teller is a format's writer, which says what is peculiar to that format.
+type Teller interface {
+	Warnings() []string
+	Notes() []string
+}
+
+// Result is what a writer has to say of a machine file that begins at a given layer.
+func Result(writer Teller, fileName string, firstLayer int) core.ExportResult {
+	result := core.ExportResult{Warnings: writer.Warnings(), Notes: writer.Notes()}
+	if firstLayer > 1 {
+		warning := fmt.Sprintf("%s begins at layer %d, with nothing below it; schedule from layer 1 for a whole build", fileName, firstLayer)
+		result.Warnings = append(result.Warnings, warning)
 	}
-	return append(warnings, fmt.Sprintf("%s begins at layer %d, at that layer's height and with nothing below it; schedule from layer 1 for a whole build", fileName, firstLayer))
+	return result
 }

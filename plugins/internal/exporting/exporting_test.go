@@ -28,7 +28,7 @@ func (d *diary) Encode(req core.WriteRequest, inTurn func(func())) (e Encoded, e
 	return e, err
 }
 
-func (d *diary) Finish() ([]string, error) { return nil, d.WriteByte('F') }
+func (d *diary) Finish() (core.ExportResult, error) { return core.ExportResult{}, d.WriteByte('F') }
 
 func (d *diary) Abandon() error { return d.WriteByte('A') }
 
@@ -44,6 +44,9 @@ func (d *diary) export(t *testing.T, format Format, threads int, layers ...core.
 		err = errors.Join(err, e.WriteLayer(t.Context(), req))
 	}
 	result, finishErr := e.Finish(t.Context())
+	for _, note := range result.Notes {
+		result.Warnings = append(result.Warnings, "note: "+note)
+	}
 	return strings.Join(result.Warnings, "\n"), errors.Join(err, finishErr)
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/meltplan/meltplan/core"
 )
 
 // loss is a way in which a file can differ from what was simulated.
@@ -11,8 +13,7 @@ type loss int
 
 const (
 	shorter loss = iota
-	untimed
-	skywritingUntimed
+	waitLost
 	longer
 	interrupted
 	delayedAtCut
@@ -25,35 +26,37 @@ const (
 	lossKinds
 )
 
-const fewerCuts = "for fewer cuts, raise control.min_piece_mm, control.power_step_w and any control.max_piece_mm"
+// Every scanner settles after a jump and at a corner, which a simulation of an input without delays leaves out.
+// So only what a pause grows beyond settlingS counts as harm. A cut that may switch the laser off counts as that long.
+const settlingS = 200e-6
 
-// lossMessages take the format's name, and then how often and where.
-var lossMessages = [lossKinds]string{
-	shorter: "%s has shorter pauses between vectors than were simulated (%s); the part will run hotter than planned, " +
-		"unless your scanner adds that time by itself; check that machine.turnaround_ms is what it takes",
-	untimed: "%s does not hold the simulated pauses between vectors (%s); the machine's own jump speed and delays decide them, " +
-		"so check that machine.turnaround_ms is what your scanner takes: a faster one runs hotter than planned",
-	skywritingUntimed: "%s does not say how long a skywriting move takes, so it lacks part of the simulated pauses (%s); " +
-		"check that machine.turnaround_ms is what your scanner takes: a faster one runs hotter than planned",
-	longer: "%s has longer pauses between vectors than were simulated, because of the scanner's jump speed and delays (%s); " +
-		"check that those in the exporter's settings are your machine's",
-	interrupted: "in %s the laser may switch off, or make a skywriting move, within a vector or polyline that was simulated as unbroken (%s); " +
-		"this happens where the power changes; " + fewerCuts,
-	delayedAtCut:   "in %s each change of power within a vector costs a polygon delay with the laser on, which was not simulated (%s); " + fewerCuts,
-	notTogether:    "lasers were simulated scanning at the same time, and %s does not say that they do (%s); check that the machine runs them so, or set machine.lasers to in_turn",
-	notInTurn:      "in %s lasers scan at the same time, but they were simulated one after another (%s); set machine.lasers to together",
-	followersLost:  "%s cannot have one laser follow another, so the following lasers are left out, though the powers were chosen with their heat (%s); use the xml exporter for this build",
-	wobbleLost:     "%s does not hold the input's wobble (%s); set it on the machine",
-	focusLost:      "%s does not hold the input's focus shift (%s); set it on the machine",
-	skywritingLost: "%s does not hold the input's skywriting (%s); set it on the machine",
-}
-
-// Every scanner settles after a jump and at a corner, which a simulation of an input without delays leaves out. That is
-// not worth a warning while no pause grows by more than the first of these, and the scanning by no more than the second.
 const (
-	settlingS     = 200e-6
-	settlingShare = 0.005
+	// harmfulShare of the scanning time makes a loss of time a warning. Tb's rise changes by about half as much.
+	harmfulShare = 0.1
+	// harmlessFocusMM widens a spot of 70 µm by under 5%.
+	harmlessFocusMM = 1
 )
+
+const fewerCuts = "raise control.min_piece_mm, control.power_step_w or control.max_piece_mm for fewer cuts"
+
+// lossMessages take the format's name, and then how often and where. A loss without a remedy is always a note.
+var lossMessages = [lossKinds]struct{ fact, remedy string }{
+	shorter: {fact: "%s leaves part of the time between vectors to the machine (%s), " +
+		"so the powers rely on machine.turnaround_ms being what your scanner takes"},
+	waitLost: {"%s lacks part of the input's waits (%s)", "set them on the machine, or export in the input's format"},
+	longer: {"%s takes longer between vectors than was simulated (%s)",
+		"give the exporter your machine's jump speed and delays, and a machine.turnaround_ms that includes them"},
+	interrupted:  {"in %s the laser may switch off, or make a skywriting move, where the power changes within a vector (%s)", fewerCuts},
+	delayedAtCut: {"in %s a change of power within a vector costs a polygon delay, which was not simulated (%s)", fewerCuts},
+	notTogether:  {fact: "lasers were simulated scanning at the same time, and %s leaves that to the machine (%s)"},
+	notInTurn: {"in %s lasers scan at the same time, but they were simulated one after another (%s)",
+		"set machine.lasers to together"},
+	followersLost: {"%s leaves out the lasers that follow another, though the powers rely on their heat (%s)",
+		"use the xml exporter for this build"},
+	wobbleLost:     {"%s does not hold the input's wobble (%s)", "set it on the machine"},
+	focusLost:      {"%s does not hold the input's focus shift (%s)", "set it on the machine"},
+	skywritingLost: {fact: "%s does not hold the input's skywriting, so the machine's own setting decides (%s)"},
+}
 
 type place struct{ layer, vector int }
 
@@ -63,6 +66,9 @@ func (p place) String() string { return fmt.Sprintf("layer %d, vector %d", p.lay
 type tally struct {
 	count          int
 	totalS, worstS float64
+	// harmS is the part of the time that bears on the print. harmful is set by a loss that does so in any amount.
+	harmS   float64
+	harmful bool
 	// at is the first place that is as bad as any.
 	at place
 }
@@ -72,6 +78,7 @@ func (t *tally) add(other tally) {
 		t.worstS, t.at = other.worstS, other.at
 	}
 	t.count, t.totalS = t.count+other.count, t.totalS+other.totalS
+	t.harmS, t.harmful = t.harmS+other.harmS, t.harmful || other.harmful
 }
 
 // laserPair is a laser's name in the simulation, and as it is read back.
@@ -84,8 +91,13 @@ type losses struct {
 	scanningS float64
 }
 
-func (l *losses) add(kind loss, at place, timeS float64) {
-	l.tallies[kind].add(tally{count: 1, totalS: timeS, worstS: timeS, at: at})
+// addTime adds a loss that is a warning only if it comes to much.
+func (l *losses) addTime(kind loss, at place, timeS, harmS float64) {
+	l.tallies[kind].add(tally{count: 1, totalS: timeS, worstS: timeS, harmS: harmS, at: at})
+}
+
+func (l *losses) add(kind loss, at place, harmful bool) {
+	l.tallies[kind].add(tally{count: 1, harmful: harmful, at: at})
 }
 
 // merge adds a layer's losses. A laser may get another name, but two must not become one, nor one two.
@@ -100,7 +112,8 @@ func (l *losses) merge(format Format, layer *losses) error {
 		}
 		for _, known := range l.lasers {
 			if known.simulated == pair.simulated || known.read == pair.read && !format.OneLaser {
-				return fmt.Errorf("%s would mix up the lasers: %.40q reads back as %.40q, and %.40q as %.40q", format.Name, known.simulated, known.read, pair.simulated, pair.read)
+				return fmt.Errorf("%s would mix up the lasers: %.40q reads back as %.40q, and %.40q as %.40q",
+					format.Name, known.simulated, known.read, pair.simulated, pair.read)
 			}
 		}
 		l.lasers = append(l.lasers, pair)
@@ -108,14 +121,21 @@ func (l *losses) merge(format Format, layer *losses) error {
 	return nil
 }
 
-func (l *losses) warnings(format Format) (warnings []string) {
+// tell adds the losses to what the writer has said.
+func (l *losses) tell(format Format, said core.ExportResult) core.ExportResult {
 	for kind, t := range l.tallies {
-		if t.count > 0 && (loss(kind) != longer || t.worstS > settlingS || t.totalS > settlingShare*l.scanningS) {
-			warning := fmt.Sprintf(lossMessages[kind], format.Name, l.extent(loss(kind)))
-			if loss(kind) == untimed && format.Untimed != "" {
-				warning += "; " + format.Untimed
-			}
-			warnings = append(warnings, warning)
+		if t.count == 0 {
+			continue
+		}
+		message := lossMessages[kind]
+		fact := fmt.Sprintf(message.fact, format.Name, l.extent(loss(kind)))
+		switch {
+		case t.harmful || t.harmS > harmfulShare*l.scanningS:
+			said.Warnings = append(said.Warnings, fact+"; "+message.remedy)
+		case loss(kind) == shorter && format.Untimed != "":
+			said.Notes = append(said.Notes, fact+"; "+format.Untimed)
+		default:
+			said.Notes = append(said.Notes, fact)
 		}
 	}
 	var renamed []string
@@ -128,9 +148,9 @@ func (l *losses) warnings(format Format) (warnings []string) {
 		}
 	}
 	if len(renamed) > 0 {
-		warnings = append(warnings, fmt.Sprintf("in %s %s; check that against the machine", format.Name, strings.Join(renamed, ", and ")))
+		said.Notes = append(said.Notes, fmt.Sprintf("in %s %s", format.Name, strings.Join(renamed, ", and ")))
 	}
-	return warnings
+	return said
 }
 
 // extent says how often a loss was met, and where.
@@ -142,7 +162,8 @@ func (l *losses) extent(kind loss) string {
 	}
 	switch {
 	case t.totalS > 0:
-		return fmt.Sprintf("%s, %s in all, beside %s of scanning; the most is %s, at %v", times, duration(t.totalS), duration(l.scanningS), duration(t.worstS), t.at)
+		return fmt.Sprintf("%s, %s in all, beside %s of scanning; the most is %s, at %v",
+			times, duration(t.totalS), duration(l.scanningS), duration(t.worstS), t.at)
 	case kind == interrupted:
 		return fmt.Sprintf("%s, first at %v", times, t.at)
 	}

@@ -127,12 +127,12 @@ func grouped(layer *core.Layer) *core.Layer {
 	return &whole
 }
 
-func (q *queue) Finish() ([]string, error) {
+func (q *queue) Finish() (core.ExportResult, error) {
 	if <-q.last.done; q.err() != nil {
-		return nil, errors.Join(q.err(), q.writer.Abandon())
+		return core.ExportResult{}, errors.Join(q.err(), q.writer.Abandon())
 	}
-	warnings, err := q.writer.Finish()
-	return append(q.losses.warnings(q.format), warnings...), err
+	result, err := q.writer.Finish()
+	return q.losses.tell(q.format, result), err
 }
 
 func (q *queue) Abandon() error {

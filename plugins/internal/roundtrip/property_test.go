@@ -77,6 +77,9 @@ func TestAnExportIsWhatWasSimulatedOrSaysWhatIsLost(t *testing.T) {
 		}
 		requests := schedule(t, path, 3, machine, pick(t, "cuts", false, true))
 		requests[len(requests)-1].WaitS = pick(t, "layer wait", 0, 0.25, 600)
+		if pick(t, "pauses", false, true) {
+			addPauses(requests)
+		}
 		for i, e := range exporters {
 			file, warnings := e.export(t, models[i], dir, 1, requests)
 			e.compareTimes(t, e.compare(t, file, requests), requests, warnings)
@@ -94,8 +97,8 @@ func content(t failer, path string) string {
 }
 
 var (
-	saysShorter = regexp.MustCompile(`shorter pauses|does not hold the simulated pauses|how long a skywriting move takes`)
-	saysLonger  = regexp.MustCompile(`longer pauses|may switch off|costs a polygon delay`)
+	saysShorter = regexp.MustCompile(`time between vectors to the machine`)
+	saysLonger  = regexp.MustCompile(`takes longer|may switch off|costs a polygon delay`)
 )
 
 // compareTimes takes the layers as they were read back, which hold a mark for each piece.
@@ -121,6 +124,8 @@ func (e exporter) pauseFault(req core.WriteRequest, i int, got core.Mark, warnin
 		wantS, gotS = marks[i].WaitS, got.WaitS
 	}
 	switch slackS := 10e-6 + min(wantS/100, 1e-3); {
+	case got.WaitS < marks[i].WaitS-slackS:
+		return "a wait is too short"
 	case gotS < wantS-slackS && (i == 0 || !saysShorter.MatchString(warnings)):
 		return "a pause is too short"
 	case gotS < wantS-slackS && e.paces && req.Layer.Source.Format != e.source && got.Style.Scanner.Skywriting == 0:
@@ -137,6 +142,11 @@ func (e exporter) groupFault(req core.WriteRequest, i int, before, got core.Mark
 	case !together || got.Group != 0 && got.Group == before.Group:
 	case e.name == "xml" && req.Layer.Source.Format != e.source, !strings.Contains(warnings, "at the same time"):
 		return "lasers no longer run together"
+	}
+	changes := want.Style.Laser != wantBefore.Style.Laser
+	inTurn := changes && (want.Group != wantBefore.Group || want.Group == 0 && !req.Layer.OneClock)
+	if e.name == "ovf" && req.Layer.Source.Format != e.source && inTurn && got.Group == before.Group {
+		return "nothing makes the lasers take turns"
 	}
 	return ""
 }

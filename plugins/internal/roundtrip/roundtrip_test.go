@@ -25,6 +25,7 @@ import (
 	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/plugins/exporter-3mf/threemfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-cli/cliexport"
+	"github.com/meltplan/meltplan/plugins/exporter-ilt/iltexport"
 	"github.com/meltplan/meltplan/plugins/exporter-ovf/ovfexport"
 	"github.com/meltplan/meltplan/plugins/exporter-xml/xmlexport"
 	"github.com/meltplan/meltplan/sdk"
@@ -33,7 +34,7 @@ import (
 var catalog *host.Catalog
 
 func TestMain(m *testing.M) {
-	catalog = host.Offer([]sdk.Plugin{xmlexport.Plugin(), cliexport.Plugin(), ovfexport.Plugin(), threemfexport.Plugin()})
+	catalog = host.Offer([]sdk.Plugin{xmlexport.Plugin(), cliexport.Plugin(), iltexport.Plugin(), ovfexport.Plugin(), threemfexport.Plugin()})
 	testenv.SeedRapid()
 	os.Exit(m.Run())
 }
@@ -54,6 +55,7 @@ type exporter struct {
 var exporters = []exporter{
 	{name: "xml", file: "build.scn", open: oasis.Open, source: "oasis", paces: true},
 	{name: "cli", file: "build.cli", open: cli.Open, source: "cli", keepsHeights: true},
+	{name: "ilt", file: "build.ilt", open: cli.OpenILT, source: "cli", keepsHeights: true},
 	{name: "ovf", file: "build.ovf", open: ovf.Open, source: "ovf", keepsHeights: true, paces: true},
 	{name: "3mf", file: "build.3mf", open: openToolpath, keepsHeights: true, roundsMM: threemf.ToleranceMM},
 }
@@ -124,8 +126,12 @@ func TestEveryExporterTakesEveryInput(t *testing.T) {
 	for sample, layers := range samples {
 		t.Run(sample, func(t *testing.T) {
 			requests := schedule(t, testenv.Shared(t, "data/"+sample), layers, pipeline.Machine{SpotUM: 80, Lasers: pipeline.AsInput}, true)
+			addPauses(requests)
 			for i, e := range exporters {
 				file, warnings := e.export(t, models[i], t.TempDir(), 2, requests)
+				if strings.Contains(warnings, "from their vectors alone") {
+					t.Errorf("the pauses made %s give up its input: %s", e.name, warnings)
+				}
 				e.compareTimes(t, e.compare(t, file, requests), requests, warnings)
 			}
 		})
@@ -173,6 +179,20 @@ func schedule(t failer, path string, layers int, machine pipeline.Machine, cuts 
 	return requests
 }
 
+// addPauses puts 0.1 to 12 ms before most vectors that are not within a polyline. These formats have no use for StartS.
+func addPauses(requests []core.WriteRequest) {
+	for n := range requests {
+		req := &requests[n]
+		req.AddedPausesS = make([]float64, len(req.Layer.Marks))
+		for i := range req.Layer.Marks {
+			if m := &req.Layer.Marks[i]; i > 0 && !m.Joined {
+				addedS := []float64{0.012, 0.0001, 0, 0.0034, 0.001}[i%5]
+				req.AddedPausesS[i], m.WaitS, m.PauseS = addedS, m.WaitS+addedS, m.PauseS+addedS
+			}
+		}
+	}
+}
+
 // export writes into a new folder within another.
 func (e exporter) export(t failer, model core.Exporter, within string, threads int, requests []core.WriteRequest) (file, warnings string) {
 	t.Helper()
@@ -184,7 +204,7 @@ func (e exporter) export(t failer, model core.Exporter, within string, threads i
 	}
 	result, err := model.Finish(t.Context())
 	noError(t, err)
-	return filepath.Join(dir, e.file), strings.Join(result.Warnings, "\n")
+	return filepath.Join(dir, e.file), strings.Join(append(result.Warnings, result.Notes...), "\n")
 }
 
 // compare checks all but the times, and returns the layers as they were read back.

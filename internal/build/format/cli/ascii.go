@@ -88,9 +88,11 @@ func (d *asciiDecoder) command(keyword string, r *record) (complete bool, err er
 	case "GEOMETRYSTART":
 		return false, nil
 	case "WAIT":
-		d.file.warnAt(r.at, "wait", "$$WAIT has no known unit, so these waits are neither simulated nor exported")
+		d.file.warnAt(r.at, "wait", "$$WAIT has no known unit, so these waits are neither simulated nor exported; "+
+			"write them as slow vectors at 0 W")
 	default:
-		d.file.warnAt(r.at, "unknown", "unknown commands, the first $$%.40s, are neither simulated nor exported", keyword)
+		d.file.warnAt(r.at, "unknown", "unknown commands, the first $$%.40s, are neither simulated nor exported; "+
+			"check that the machine does not need them", keyword)
 	}
 	d.lexer.skipArguments()
 	return false, err
@@ -121,7 +123,7 @@ func (d *asciiDecoder) readLines(r *record) (err error) {
 	switch wanted := count * each; {
 	case numbers == wanted:
 	case r.recordType == polylineRecord && count > 0 && numbers == wanted+2 && !l.sawDecimalComma:
-		d.file.warnAt(r.at, "count", "a $$POLYLINE counts its vectors, not its points; all its points are read")
+		d.file.noteAt(r.at, "count", "a $$POLYLINE counts its vectors, not its points; all its points are read")
 	case whole && numbers > wanted && (l.sawDecimalComma || numbers == 2*wanted):
 		return fmt.Errorf("it announces %d %s, which take %d numbers, but has %d; its numbers seem to have decimal commas, which cannot be told from the commas between them; export the file again, with decimal points",
 			count, what, wanted, numbers)

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
@@ -24,19 +23,23 @@ type stroke struct {
 	joined       bool
 }
 
-// draft is a layer's records, before their labels and lasers have the numbers that depend on the layers below.
+// draft is the records that a layer adds to one CLI file, before their labels and lasers have
+// the numbers that depend on the layers below.
 type draft struct {
-	heightMM float64
-	entries  []entry
+	stretch
+	entries []entry
 	// points holds those of all entries, one after another.
-	points  []core.Point
-	strokes int
-	box     extent
+	points []core.Point
+	box    extent
 	// labels and lasers are in the order of their first use.
 	labels, lasers []string
-	// commands are those of a CLI+ input, by the mark that they precede.
-	commands map[int][]string
-	spotUM   float64
+	spotUM         float64
+
+	// The layer's turn gives the rest. ids and laserNumbers are those of labels and lasers; the second is nil
+	// while no laser need be named. standing has the input's commands that are in force when the draft begins.
+	sheet             *sheet
+	ids, laserNumbers []int
+	standing          string
 
 	labelIndexes map[string]int
 	// style is that of the last entry, and plain how its tag would read as a label.
@@ -56,20 +59,26 @@ type entry struct {
 	mark int
 }
 
-func newDraft(req core.WriteRequest) (*draft, error) {
-	commands, err := carriedCommands(req.Layer)
+// draftsOf returns one draft for a CLI file, and for an archive one for each member in turn.
+func draftsOf(req core.WriteRequest, archive bool) (drafts []*draft, err error) {
+	from, err := sourceOf(req.Layer)
 	if err != nil {
 		return nil, err
 	}
-	strokes := strokesOf(req, commands)
-	d := &draft{
-		heightMM: req.Layer.HeightMM, strokes: len(strokes), commands: commands, labelIndexes: map[string]int{},
-		entries: make([]entry, 0, len(strokes)), points: make([]core.Point, 0, 2*len(strokes)),
+	strokes := strokesOf(req, from.commands)
+	for _, s := range from.stretches(req.Layer.Marks, archive) {
+		count, _ := slices.BinarySearchFunc(strokes, s.end, func(s stroke, end int) int { return s.mark - end })
+		drafts, strokes = append(drafts, newDraft(req, s, strokes[:count])), strokes[count:]
 	}
+	return drafts, nil
+}
+
+func newDraft(req core.WriteRequest, of stretch, strokes []stroke) *draft {
+	d := &draft{stretch: of, labelIndexes: map[string]int{}, entries: make([]entry, 0, len(strokes)), points: make([]core.Point, 0, 2*len(strokes))}
 	var r record
 	for len(strokes) > 0 {
 		s, first := &strokes[0], len(d.entries)
-		if m := &req.Layer.Marks[s.mark]; first == 0 {
+		if m := &req.Layer.Marks[s.mark]; s.first && s.mark == 0 {
 			d.addLayerWait(&r, req.Layer, req.WaitS+m.WaitS)
 		} else if s.first && m.WaitS > 0 {
 			d.add(&r, s.style, 0, r.spend(m.WaitS, m))
@@ -80,7 +89,7 @@ func newDraft(req core.WriteRequest) (*draft, error) {
 		}
 		strokes = strokes[count:]
 	}
-	return d, nil
+	return d
 }
 
 // addLayerWait holds up the first mark's laser or, if lasers run together, each of them.
@@ -101,8 +110,12 @@ func (d *draft) add(r *record, style *core.Style, powerW, speedMMS float64) {
 	}
 	d.style, d.spotUM = style, cmp.Or(d.spotUM, style.SpotUM)
 	name, kind := d.name, knownKind(style.Kind)
+	unmarked := d.plain
+	if d.member != nil {
+		unmarked = d.member.label
+	}
 	// How an open loop is read depends on the rest of the file.
-	if d.plain.tag != name || r.isOpenLoop() || d.plain.kindOf(r) != kind {
+	if d.plain.tag != name || r.isOpenLoop() || unmarked.kindOf(r) != kind {
 		name += " (" + string(kind) + ")"
 	}
 	labelIndex, known := d.labelIndexes[name]
@@ -119,23 +132,6 @@ func (d *draft) add(r *record, style *core.Style, powerW, speedMMS float64) {
 	}
 	d.points = append(d.points, r.points...)
 	d.entries = append(d.entries, entry{r.recordType, r.dir, len(r.points), labelIndex, laser, powerW, speedMMS, style.FocusShiftMM, -1})
-}
-
-// carriedCommands returns the commands of a CLI+ input by the index of the mark that they precede.
-func carriedCommands(layer *core.Layer) (map[int][]string, error) {
-	if layer.Source.Format != sourceFormat {
-		return nil, nil
-	}
-	commands := map[int][]string{}
-	for line := range strings.Lines(string(layer.Source.Data)) {
-		digits, command, _ := strings.Cut(line, " ")
-		mark, err := strconv.Atoi(digits)
-		if err != nil || mark < 0 || mark >= len(layer.Marks) || !strings.HasSuffix(command, "\n") {
-			return nil, fmt.Errorf("the parameter %.60q of its source belongs to none of its vectors", line)
-		}
-		commands[mark] = append(commands[mark], command)
-	}
-	return commands, nil
 }
 
 func strokesOf(req core.WriteRequest, commands map[int][]string) []stroke {
@@ -194,42 +190,54 @@ func (r *record) fill(strokes []stroke) (count int) {
 	return count
 }
 
-// spend makes the record a slow line that takes a wait at the returned speed, since the format has no pause. The
-// line runs back along the next mark to its start, so that it stays within the part, unless the mark is a mere dot.
+// spend makes the record slow lines that take a wait at the returned speed, since the format has no pause. They run to
+// and fro along the next mark and end at its start, so that they stay within the part, unless the mark is a mere dot.
 func (r *record) spend(waitS float64, m *core.Mark) (speedMMS float64) {
-	const longestMM, dotMM, shortestMM, shortestS = 1, 0.1, 0.001, 1e-6
-	// A short wait takes a shorter way, so as to be no faster than the mark.
-	lengthMM := max(min(longestMM, max(m.LengthMM(), dotMM), waitS*m.Style.SpeedMMS), shortestMM)
-	from, to := core.Point{X: m.From.X - math.Copysign(lengthMM, m.From.X), Y: m.From.Y}, rounded(m.From)
+	const (
+		longestMM, dotMM, shortestMM, shortestS = 1, 0.1, 0.001, 1e-6
+		// At pauseMMS a pause of milliseconds is many steps of a scanner, and too short a way to lengthen the jump.
+		pauseMMS = 20
+		// A card would raise a speed below slowestMMS to its least. Only a wait of over maxLines seconds has one.
+		slowestMMS, maxLines = 1, 100_000
+	)
+	lengthMM := max(min(longestMM, max(m.LengthMM(), dotMM), waitS*min(pauseMMS, m.Style.SpeedMMS)), shortestMM)
+	far, near := core.Point{X: m.From.X - math.Copysign(lengthMM, m.From.X), Y: m.From.Y}, rounded(m.From)
 	if m.LengthMM() >= lengthMM {
-		from = m.From.Toward(m.To, lengthMM/m.LengthMM())
+		far = m.From.Toward(m.To, lengthMM/m.LengthMM())
 	}
-	from = rounded(from)
-	r.recordType, r.points = hatchRecord, append(r.points[:0], from, to)
-	return from.DistanceMM(to) / max(waitS, shortestS)
+	far = rounded(far)
+	lines := min(math.Ceil(waitS*slowestMMS/far.DistanceMM(near)), maxLines)
+	r.recordType, r.points = hatchRecord, r.points[:0]
+	for left := int(lines); left > 0; left-- {
+		if left%2 == 1 {
+			r.points = append(r.points, far, near)
+		} else {
+			r.points = append(r.points, near, far)
+		}
+	}
+	return lines * far.DistanceMM(near) / max(waitS, shortestS)
 }
 
 // text puts all three parameters before each record, as one reader insists.
-func (d *draft) text(n *names) []byte {
+func (d *draft) text() []byte {
 	const entryBytes, pointBytes = 56, 16
 	out := make([]byte, 0, entryBytes*(len(d.entries)+1)+pointBytes*len(d.points))
-	out = append(appendLength(append(out, "$$LAYER/"...), d.heightMM), '\n')
 	points, laser := d.points, -1
 	for i := range d.entries {
 		e := &d.entries[i]
 		for _, command := range d.commands[e.mark] {
 			out = append(out, command...)
 		}
-		if n.lasers != nil && e.laser != laser {
-			out, laser = fmt.Appendf(out, "%s%d\n", laserCommand, n.lasers[e.laser]), e.laser
+		if d.laserNumbers != nil && e.laser != laser {
+			out, laser = fmt.Appendf(out, "%s%d\n", laserCommand, d.laserNumbers[e.laser]), e.laser
 		}
 		out = appendNumber(append(out, "$$POWER/"...), e.powerW)
 		out = appendNumber(append(out, "\n$$SPEED/"...), e.speedMMS)
 		out = appendNumber(append(out, "\n$$FOCUS/"...), e.focusShiftMM)
 		if e.recordType == polylineRecord {
-			out = appendIntegers(append(out, "\n$$POLYLINE/"...), n.ids[e.label], e.dir, e.points)
+			out = appendIntegers(append(out, "\n$$POLYLINE/"...), d.ids[e.label], e.dir, e.points)
 		} else {
-			out = appendIntegers(append(out, "\n$$HATCHES/"...), n.ids[e.label], e.points/2)
+			out = appendIntegers(append(out, "\n$$HATCHES/"...), d.ids[e.label], e.points/2)
 		}
 		for _, p := range points[:e.points] {
 			out = appendNumber(append(out, ','), p.X)

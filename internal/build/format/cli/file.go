@@ -22,8 +22,9 @@ type file struct {
 	trustsDir bool
 	// powersBase is the index that $$POWERS gives a record's first vector.
 	powersBase int
-	// member is nil outside an archive.
-	member *label
+	// member is nil outside an archive, and listing is its line in a layer's source.
+	member  *label
+	listing string
 	// warnings is nil where the file is one of our own that is being checked.
 	warnings *scanpath.Warnings
 }
@@ -48,15 +49,21 @@ func (f *file) errorAt(at position, err error) error {
 	return fmt.Errorf("%s: %w", at.in(f.place), err)
 }
 
-// warnAt is for what is found when the file is opened.
+// warnAt and noteAt are for what is found when the file is opened.
 func (f *file) warnAt(at position, matter, format string, args ...any) {
-	f.warnIn(0, at, matter, format, args...)
+	if f.warnings != nil {
+		f.warnings.Add(matter, "%s", lazyWarning{f, at, format, args})
+	}
 }
 
-// warnIn is for what is found only when a layer is read.
-func (f *file) warnIn(layer int, at position, matter, format string, args ...any) {
+func (f *file) noteAt(at position, matter, format string, args ...any) {
+	f.noteIn(0, at, matter, format, args...)
+}
+
+// noteIn is for what is found only when a layer is read.
+func (f *file) noteIn(layer int, at position, matter, format string, args ...any) {
 	if f.warnings != nil {
-		f.warnings.AddIn(layer, matter, "%s", lazyWarning{f, at, format, args})
+		f.warnings.NoteIn(layer, matter, "%s", lazyWarning{f, at, format, args})
 	}
 }
 

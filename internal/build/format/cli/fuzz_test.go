@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
@@ -18,7 +19,7 @@ func holdsOrRefuses(t *testing.T, path, content string) {
 		mentions(t, err.Error(), path)
 		return
 	}
-	var w Writer
+	var requests []core.WriteRequest
 	for _, layer := range b.layers {
 		check(t, scanpath.CheckThickness(layer.ThicknessMM))
 		for i := range layer.Marks {
@@ -32,9 +33,10 @@ func holdsOrRefuses(t *testing.T, path, content string) {
 				t.Fatalf("a pause of %g s", m.PauseS)
 			}
 		}
-		_, err := encode(&w, uncut(layer))
-		check(t, err)
+		requests = append(requests, uncut(layer))
 	}
+	_, _, err = encodeAll(requests...)
+	check(t, err)
 }
 
 func FuzzCLI(f *testing.F) {

@@ -64,7 +64,7 @@ func (f *file) readHeader() error {
 			err = errors.New("the file ends before $$HEADEREND; it is cut short, so copy or export it again")
 		case keyword == "HEADEREND":
 			if f.geometry = l.position(); l.guess != "" && f.warnings != nil {
-				f.warnings.Add("encoding", "%s: %s", f.place, l.guess)
+				f.warnings.Note("encoding", "%s: %s", f.place, l.guess)
 			}
 			if err = f.checkHeader(); err == nil {
 				return nil
@@ -113,7 +113,8 @@ func (f *file) headerCommand(l *lexer, keyword string, at position) (err error) 
 		return f.readParameter(l, keyword, at, &f.initial)
 	case "VERSION", "DATE":
 	default:
-		f.warnAt(at, "header", "the header has commands that are not known, the first $$%.40s; they are passed over, so check that none changes what the numbers mean", keyword)
+		f.warnAt(at, "header", "the header has commands that are not known, the first $$%.40s; "+
+			"they are passed over, so check that none changes what the numbers mean", keyword)
 	}
 	return err
 }
@@ -166,7 +167,7 @@ func (f *file) readBox(l *lexer, at position) {
 		}
 	}
 	if f.badBox = err != nil; f.badBox {
-		f.warnAt(at, "box", "$$DIMENSION is not six numbers, and is ignored")
+		f.noteAt(at, "box", "$$DIMENSION is not six numbers, and is ignored")
 		return
 	}
 	f.box = &core.Box{Min: core.Point{X: min(v[0], v[3]), Y: min(v[1], v[4])}, Max: core.Point{X: max(v[0], v[3]), Y: max(v[1], v[4])}}

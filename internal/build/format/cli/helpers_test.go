@@ -88,7 +88,7 @@ func load(path string) (b build, err error) {
 	for n := r.Layers(); n > 0 && err == nil; n-- {
 		b.layers[n-1], err = r.Layer(n)
 	}
-	b.warnings = strings.Join(r.Warnings(), "\n")
+	b.warnings = strings.Join(append(r.Warnings(), scanpath.NotesOf(r)...), "\n")
 	if closeErr := r.Close(); err == nil {
 		err = closeErr
 	}

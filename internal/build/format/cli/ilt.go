@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -63,27 +64,33 @@ func (r *reader) addMembers(archive string, files []scanpath.File, add func(scan
 	if err != nil {
 		return err
 	}
-	take := func(name string, p parameters) error {
-		f, err := add(members[name])
+	take := func(s memberSection) error {
+		f, err := add(members[s.member])
 		if err != nil {
 			return err
 		}
-		f.initial, f.member = p, new(memberLabel(members[name].Name))
-		delete(members, name)
+		name := path.Base(members[s.member].Name)
+		listing, _ := json.Marshal(member{ // its numbers have been checked
+			Name: name, Rank: len(r.files), PowerW: s.parameters.powerW, SpeedMMS: s.parameters.speedMMS,
+			FocusShiftMM: s.parameters.focusShiftMM, Others: s.others,
+		})
+		f.initial, f.member, f.listing = s.parameters, new(memberLabel(name)), string(listing)
+		delete(members, s.member)
 		return r.indexer.add(f)
 	}
 	for _, s := range listed {
 		if _, found := members[s.member]; !found {
 			return fmt.Errorf("%s: %.80q is missing from the archive, or is listed twice; export the build again", s.place, s.member)
 		}
-		if err := take(s.member, s.parameters); err != nil {
+		if err := take(s); err != nil {
 			return err
 		}
 	}
 	for _, f := range files {
 		if name := memberKey(f.Name); members[name].Name == f.Name {
-			r.warnings.Add("unlisted", "%s: no parameter file lists it; such members are scanned last in each layer, in the archive's order", f.Place)
-			if err := take(name, parameters{}); err != nil {
+			r.warnings.Add("unlisted", "%s: no parameter file lists it, so it is scanned last in each layer; "+
+				"list it, or take it out of the archive", f.Place)
+			if err := take(memberSection{member: name}); err != nil {
 				return err
 			}
 		}

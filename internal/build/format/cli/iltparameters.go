@@ -17,6 +17,8 @@ const maxParameterFileBytes = 4 << 20
 type memberSection struct {
 	place, member string
 	parameters    parameters
+	// others are its lines that set none of those.
+	others []string
 }
 
 // readParameterFile returns nothing where there is no such file.
@@ -37,10 +39,14 @@ func readParameterFile(files []scanpath.File, warnings *scanpath.Warnings) ([]me
 		return nil, fmt.Errorf("%s: %w", files[0].Place, err)
 	}
 	// Every such file has a µ in Latin-1, which is no guess.
-	if guess != "" && strings.ContainsFunc(string(data), func(r rune) bool { return r > unicode.MaxASCII && r != 'µ' }) {
-		warnings.Add("encoding", "%s: %s", files[0].Place, guess)
+	if guess != "" && !isASCIIButForMicro(string(data)) {
+		warnings.Note("encoding", "%s: %s", files[0].Place, guess)
 	}
 	return parseParameterFile(files[0].Place, string(data), warnings)
+}
+
+func isASCIIButForMicro(content string) bool {
+	return !strings.ContainsFunc(content, func(r rune) bool { return r > unicode.MaxASCII && r != 'µ' })
 }
 
 func parseParameterFile(place, content string, warnings *scanpath.Warnings) ([]memberSection, error) {
@@ -57,18 +63,37 @@ func parseParameterFile(place, content string, warnings *scanpath.Warnings) ([]m
 			}
 			continue
 		}
-		if line, _, _ = strings.Cut(line, ";"); inMember && line != "" && line[0] != '#' {
-			if err := sections[len(sections)-1].parameters.setFromLine(line); errors.Is(err, errUnknownKey) {
-				warnings.Add("key", "%s:%d: some settings, the first %.60q, are neither simulated nor exported; check that none changes the heat", place, number, line)
-			} else if err != nil {
-				return nil, fmt.Errorf("%s:%d: %w", place, number, err)
+		if line, _, _ = strings.Cut(line, ";"); !inMember || line == "" || line[0] == '#' {
+			continue
+		}
+		s := &sections[len(sections)-1]
+		switch err := s.parameters.setFromLine(line); {
+		case errors.Is(err, errOtherKey):
+			s.others = append(s.others, strings.TrimSpace(line))
+			if !setsKey(line, pointDistance) && !setsKey(line, exposureTime) {
+				warnings.Note("key", "%s:%d: some settings, the first %.60q, are not simulated; only the ilt exporter keeps them", place, number, line)
 			}
+		case err != nil:
+			return nil, fmt.Errorf("%s:%d: %w", place, number, err)
 		}
 	}
 	return sections, nil
 }
 
-var errUnknownKey = errors.New("the key is not known")
+var errOtherKey = errors.New("the key is not simulated")
+
+// Every section has these two, which have no effect on vectors. The values are those of all known files.
+const (
+	pointDistance = "PointDistance = 200 µm"
+	exposureTime  = "ExposureTime = 400 µs"
+)
+
+// setsKey reports whether two lines have the same key.
+func setsKey(line, like string) bool {
+	key, _, _ := strings.Cut(line, "=")
+	wanted, _, _ := strings.Cut(like, " ")
+	return strings.EqualFold(strings.TrimSpace(key), wanted)
+}
 
 // setFromLine reads "Key = number unit".
 func (p *parameters) setFromLine(line string) error {
@@ -85,10 +110,8 @@ func (p *parameters) setFromLine(line string) error {
 		set, units = p.setSpeed, []string{"mm/s"}
 	case "focusshift":
 		set, units = p.setFocus, []string{"mm"}
-	case "pointdistance", "exposuretime": // always there, and without effect on vectors
-		return nil
 	default:
-		return errUnknownKey
+		return errOtherKey
 	}
 	value = strings.TrimSpace(value)
 	digits := strings.TrimRightFunc(value, func(r rune) bool { return unicode.IsLetter(r) || r == '/' })

@@ -147,7 +147,7 @@ func (f *file) checkLayerCount(count int) error {
 	case f.binary && count < f.layers:
 		return f.errorAt(position{offset: f.size}, fmt.Errorf("the file ends after %d of the %d layers that its header announces; it is cut short, so copy or export it again", count, f.layers))
 	case f.layers != 0 && count != f.layers:
-		f.warnAt(f.geometry, "layers", "the header announces %d layers, but the file has %d", f.layers, count)
+		f.warnAt(f.geometry, "layers", "the header announces %d layers, but the file has %d; check that it is whole", f.layers, count)
 	}
 	return nil
 }
@@ -160,12 +160,13 @@ func (f *file) checkBox(r *record) {
 		return max(f.box.Min.X-p.X, p.X-f.box.Max.X, f.box.Min.Y-p.Y, p.Y-f.box.Max.Y) > boxSlackMM
 	}
 	if i := slices.IndexFunc(r.points, outside); i >= 0 {
-		f.warnAt(r.at, "outside", "the point (%.3f, %.3f) lies outside the header's $$DIMENSION; check $$UNITS, and that the part is where it should be", r.points[i].X, r.points[i].Y)
+		f.warnAt(r.at, "outside", "the point (%.3f, %.3f) lies outside the header's $$DIMENSION; "+
+			"check $$UNITS, and that the part is where it should be", r.points[i].X, r.points[i].Y)
 	}
 }
 
 // stack merges the levels into layers, and gives each its thickness.
-func (x *indexer) stack(files []*file) ([]*level, error) {
+func (x *indexer) stack(path string, files []*file) ([]*level, error) {
 	var layers []*level
 	for _, heightMM := range slices.Sorted(maps.Keys(x.levels)) {
 		l := x.levels[heightMM]
@@ -195,7 +196,7 @@ func (x *indexer) stack(files []*file) ([]*level, error) {
 	}
 	if len(layers) > 0 {
 		setFirstThickness(layers)
-		warnOfSteps(layers)
+		files[0].warnings.SayOfSteps(path, len(layers), func(i int) (_, _ float64) { return layers[i].heightMM, layers[i].thicknessMM })
 	}
 	return layers, nil
 }
@@ -219,18 +220,10 @@ func setFirstThickness(layers []*level) {
 		return
 	}
 	if first.thicknessMM = stepMM; len(layers) == 1 {
-		first.file.warnAt(first.at, "lone", "a single layer does not tell its thickness; it is taken as %g mm", stepMM)
+		first.file.noteAt(first.at, "lone", "a single layer does not tell its thickness; it is taken as %g mm", stepMM)
 	}
 	if first.heightMM > likelyMM {
-		first.file.warnAt(first.at, "high", "the first layer is at z = %g mm, and is simulated as lying on the plate; CLI and OVF output keep that height, but OASIS XML starts at the plate", first.heightMM)
-	}
-}
-
-func warnOfSteps(layers []*level) {
-	for i := 2; i < len(layers); i++ {
-		if l, belowMM := layers[i], layers[i-1].thicknessMM; math.Abs(l.thicknessMM-belowMM) > 0.1*belowMM {
-			l.file.warnAt(l.at, "steps", "the layers are unevenly spaced: layer %d, at z = %g mm, is %g mm thick after one of %g mm; check that none is missing", i+1, l.heightMM, l.thicknessMM, belowMM)
-			return
-		}
+		first.file.warnAt(first.at, "high", "the first layer is at z = %g mm, and is simulated as lying on the plate; "+
+			"check that no layers or supports below it are missing", first.heightMM)
 	}
 }

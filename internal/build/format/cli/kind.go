@@ -68,7 +68,7 @@ func (f *file) labelOf(id int) label {
 	if f.member != nil {
 		// Every member calls its part "part1", so only its name tells them apart.
 		named := *f.member
-		named.kind, named.trustsDir = cmp.Or(named.kind, own.kind), f.trustsDir
+		named.kind, named.trustsDir = cmp.Or(own.kind, named.kind), f.trustsDir
 		return named
 	}
 	if !found && id == 0 && len(f.labels) == 1 {

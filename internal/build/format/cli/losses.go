@@ -6,7 +6,7 @@ import "github.com/meltplan/meltplan/core"
 func (w *Writer) noteLosses(req core.WriteRequest, spotUM float64) {
 	layer := req.Layer
 	note := func(mark int, message string) {
-		w.warnings.AddIn(layer.Number, message, "%s (first at layer %d, vector %d)", message, layer.Number, mark+1)
+		w.warnings.NoteIn(layer.Number, message, "%s (first at layer %d, vector %d)", message, layer.Number, mark+1)
 	}
 	var last *core.Style
 	waits := false
@@ -14,17 +14,32 @@ func (w *Writer) noteLosses(req core.WriteRequest, spotUM float64) {
 		m := &layer.Marks[i]
 		if !waits && (m.WaitS > 0 || req.WaitS > 0) {
 			waits = true
-			note(i, "CLI has no command for a pause, so each wait is written as a slow vector at 0 W, over the start of the next one; check that the machine keeps the laser off and accepts the speed")
+			note(i, "CLI has no command for a pause, so each wait is a slow vector at 0 W, over the start of the next one")
 		}
 		// The commands of a CLI+ input are repeated.
 		if m.Style == last || layer.Source.Format == sourceFormat {
 			continue
 		}
 		if last = m.Style; last.Scanner != (core.Scanner{Skywriting: last.Scanner.Skywriting}) {
-			note(i, "CLI has no jump speeds or scanner delays, so set the input's on the machine")
+			note(i, "CLI has no jump speeds or scanner delays, so the machine's own count")
 		}
 		if last.SpotUM != 0 && last.SpotUM != spotUM {
 			note(i, "the build uses several spot sizes, and CLI has none, so all vectors get the machine's")
 		}
 	}
+}
+
+// Warnings returns none, since the user can change nothing of what is peculiar to CLI.
+func (w *Writer) Warnings() []string { return w.warnings.List() }
+
+// Notes returns what is peculiar to the format, each matter once.
+func (w *Writer) Notes() []string {
+	if w.lasers.several {
+		w.warnings.Note("lasers", "plain CLI has one laser, so each record's laser is written as $$PARAM/laser_index, which the machine must read")
+	}
+	if w.archive {
+		w.warnings.Note("inline", "the powers are $$POWER commands in the members; a program that goes by the parameter file alone "+
+			"scans every vector, and every wait, at its member's nominal power")
+	}
+	return w.warnings.Notes()
 }

@@ -8,18 +8,15 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// sourceFormat names a layer's source: a line "INDEX COMMAND" for each carried
-// command that takes effect at the mark with that index.
-const sourceFormat = "cli-parameters"
-
 // markBuilder turns the records of one layer into marks.
 type markBuilder struct {
 	layer  int
 	marks  []core.Mark
 	styles map[styleKey]*core.Style
 	source []byte
-	// carried is that of the last mark.
+	// carried and file are those of the last mark.
 	carried string
+	file    *file
 	// waitS is the time spent on unpowered vectors since the last mark.
 	waitS float64
 	// firstWaitsS holds each laser's share of that before the layer's first mark. They overlap.
@@ -41,7 +38,7 @@ func (b *markBuilder) add(f *file, r *record, p parameters) {
 	}
 	name := f.labelOf(r.id)
 	kind := name.kindOf(r)
-	f.warnOfGuess(b.layer, r, name, kind)
+	f.noteGuess(b.layer, r, name, kind)
 	style := b.style(styleKey{kind: kind, tag: name.tag, beam: p.beam})
 	// Contours and supports that are stored as hatches are still scanned as chains.
 	chains := r.recordType == polylineRecord || kind == core.Contour || kind == core.Support
@@ -56,11 +53,13 @@ func (b *markBuilder) add(f *file, r *record, p parameters) {
 			if laserOn = false; p.speedMMS > 0 {
 				b.wait(style.Laser, from.DistanceMM(to)/p.speedMMS)
 			}
-			f.warnIn(b.layer, r.at, "unpowered", "vectors that are set to 0 W stay unpowered; only the time that they take is kept, as a wait before the next powered one")
+			f.noteIn(b.layer, r.at, "unpowered", "vectors that are set to 0 W stay unpowered; "+
+				"only the time that they take is kept, as a wait before the next powered one")
 			continue
 		}
-		b.carry(p.carried)
-		mark := core.Mark{From: from, To: to, PowerW: p.powerW, Style: style, StartsPath: first, Joined: laserOn && chains && r.continues(i), WaitS: b.waitS}
+		b.carry(f, p.carried)
+		mark := core.Mark{From: from, To: to, PowerW: p.powerW, Style: style, StartsPath: first, WaitS: b.waitS}
+		mark.Joined = laserOn && chains && r.continues(i)
 		if len(b.marks) > 0 {
 			mark.PauseS = b.waitS + scannerPauseS(&b.marks[len(b.marks)-1], &mark)
 		}
@@ -81,7 +80,10 @@ func (b *markBuilder) wait(laser string, seconds float64) {
 	b.waitS = max(b.waitS, b.firstWaitsS[laser])
 }
 
-func (b *markBuilder) carry(carried string) {
+func (b *markBuilder) carry(f *file, carried string) {
+	if f != b.file && f.listing != "" {
+		b.source, b.carried, b.file = fmt.Appendf(b.source, "%d %s\n", len(b.marks), f.listing), "", f
+	}
 	if carried == b.carried {
 		return
 	}
@@ -124,15 +126,15 @@ func (b *markBuilder) style(key styleKey) *core.Style {
 	return style
 }
 
-func (f *file) warnOfGuess(layer int, r *record, name label, kind core.Kind) {
+func (f *file) noteGuess(layer int, r *record, name label, kind core.Kind) {
 	const effect = "which keeps its power unless control.apply_to lists support"
 	switch {
 	case r.recordType == polylineRecord && r.dir != open && r.points[0] != r.points[len(r.points)-1]:
-		f.warnIn(layer, r.at, "unclosed", "a polyline is marked as closed, but does not end where it starts; no vector is added to close it")
+		f.noteIn(layer, r.at, "unclosed", "a polyline is marked as closed, but does not end where it starts; no vector is added to close it")
 	case name.kind != "" || kind != core.Support:
 	case r.recordType == polylineRecord:
-		f.warnIn(layer, r.at, "open", "polylines that are marked as open are taken as support, "+effect)
+		f.noteIn(layer, r.at, "open", "polylines that are marked as open are taken as support, "+effect)
 	default:
-		f.warnIn(layer, r.at, "support", "the hatches of %.40q are taken as support, "+effect, name.tag)
+		f.noteIn(layer, r.at, "support", "the hatches of %.40q are taken as support, "+effect, name.tag)
 	}
 }

@@ -9,53 +9,75 @@ import (
 	"strings"
 )
 
-// names is what a layer's text needs to know of the layers below.
-type names struct {
-	// ids and lasers are the numbers of the draft's labels and lasers. lasers is nil while no laser need be named.
-	ids, lasers []int
-	// standing has the input's commands that are in force when the layer begins.
-	standing string
-	spotUM   float64
+// sheet is a CLI file that is being written: the only one, or a member of an archive.
+type sheet struct {
+	member *member
+	// labels are in the order of their ids, which count from 1.
+	labels []string
+	ids    map[string]int
+	// carried has the last command written on each subject.
+	carried map[string]string
+	box     extent
+	// chunks belong to Append, and the rest to a layer's turn.
+	chunks []chunk
 }
 
-// admit is the part of encoding that must be done in order. It leaves in the draft only those commands that change something.
-func (w *Writer) admit(d *draft) (n names, err error) {
-	heightMM := roundMM(d.heightMM)
-	if !(heightMM >= 0 && heightMM <= maxHeightMM) || w.layers > 0 && heightMM-w.highMM < sameHeightMM {
-		return n, fmt.Errorf("its height of %g mm is out of range, or not above that of the layer before", d.heightMM)
+// chunk is where a layer's records lie in the spool. layer is an index into the heights.
+type chunk struct {
+	layer        int
+	offset, size int64
+}
+
+func newSheet(m *member) *sheet {
+	return &sheet{member: m, ids: map[string]int{}, carried: map[string]string{}}
+}
+
+// admit is the part of encoding that must be done in order.
+func (w *Writer) admit(heightMM float64, drafts []*draft) (err error) {
+	below := len(w.heightsMM) - 1
+	if !(heightMM >= 0 && heightMM <= maxHeightMM) || below >= 0 && heightMM-w.heightsMM[below] < sameHeightMM {
+		return fmt.Errorf("its height of %g mm is out of range, or not above that of the layer before", heightMM)
 	}
-	if w.layers == 0 {
-		w.lowMM, w.ids, w.carried, w.lasers.byName = heightMM, map[string]int{}, map[string]string{}, map[string]int{}
+	w.heightsMM = append(w.heightsMM, heightMM)
+	at := -1
+	for _, d := range drafts {
+		if at++; d.member != nil {
+			if at, err = w.place(d.member, at); err != nil {
+				return err
+			}
+		}
+		w.spotUM = cmp.Or(w.spotUM, d.spotUM)
+		w.sheets[at].admit(d, &w.lasers)
 	}
-	w.layers, w.highMM, w.spotUM = w.layers+1, heightMM, cmp.Or(w.spotUM, d.spotUM)
+	return nil
+}
+
+// admit leaves in the draft only those commands that change something.
+func (s *sheet) admit(d *draft, lasers *laserNumbers) {
 	if d.box.holdsAny {
-		w.box.include(d.box.Min)
-		w.box.include(d.box.Max)
+		s.box.include(d.box.Min)
+		s.box.include(d.box.Max)
 	}
 	for _, name := range d.labels {
-		if w.ids[name] == 0 {
-			w.labels = append(w.labels, name)
-			w.ids[name] = len(w.labels)
+		if s.ids[name] == 0 {
+			s.labels = append(s.labels, name)
+			s.ids[name] = len(s.labels)
 		}
-		n.ids = append(n.ids, w.ids[name])
+		d.ids = append(d.ids, s.ids[name])
 	}
-	n.spotUM, n.standing = w.spotUM, strings.Join(slices.Sorted(maps.Values(w.carried)), "")
+	d.sheet, d.standing = s, strings.Join(slices.Sorted(maps.Values(s.carried)), "")
 	for _, mark := range slices.Sorted(maps.Keys(d.commands)) {
-		d.commands[mark] = slices.DeleteFunc(d.commands[mark], w.isNeedless)
+		d.commands[mark] = slices.DeleteFunc(d.commands[mark], func(command string) bool {
+			if strings.HasPrefix(command, laserCommand) {
+				lasers.named = true // the marks say which
+				return true
+			}
+			before := s.carried[subject(command)]
+			s.carried[subject(command)] = command
+			return before == command
+		})
 	}
-	n.lasers = w.lasers.numbers(d.lasers)
-	return n, nil
-}
-
-// isNeedless takes note of an input's command, and reports whether it can be left out.
-func (w *Writer) isNeedless(command string) bool {
-	if strings.HasPrefix(command, laserCommand) {
-		w.lasers.named = true // the marks say which
-		return true
-	}
-	before := w.carried[subject(command)]
-	w.carried[subject(command)] = command
-	return before == command
+	d.laserNumbers = lasers.numbers(d.lasers)
 }
 
 // laserNumbers gives lasers the numbers by which CLI+ names them.

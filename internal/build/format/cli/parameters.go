@@ -28,7 +28,7 @@ type parameters struct {
 	// unpowered tells a stated 0 W from no power at all.
 	unpowered bool
 	beam
-	// carried has the commands that only the cli exporter can repeat, one on each line.
+	// carried has the commands that only the cli and ilt exporters can repeat, one on each line.
 	carried string
 }
 
@@ -126,9 +126,10 @@ func (f *file) readNamed(l *lexer, at position, p *parameters) error {
 	v, err := text.ParseNumber(fields[2])
 	switch {
 	case name == "spot_diameter" || name == "laser_power_rate" || name == "defocus_set_point":
-		f.warnAt(at, "param "+name, "$$PARAM %s may change the heat, but has no known unit, so it is not simulated; only the cli exporter keeps it", name)
+		f.noteAt(at, "param "+name, "$$PARAM %s may change the heat, but has no known unit, so it is not simulated; "+
+			"only the cli and ilt exporters keep it", name)
 	case setting == nil && name != "laser_index" && name != "mark_speed":
-		f.warnAt(at, "param", "some $$PARAM settings, the first %.40q, are not simulated; only the cli exporter keeps them", fields[0])
+		f.noteAt(at, "param", "some $$PARAM settings, the first %.40q, are not simulated; only the cli and ilt exporters keep them", fields[0])
 	case err != nil:
 		return err
 	case name == "mark_speed":

@@ -100,7 +100,7 @@ func (r *reader) add(place string, content io.ReaderAt, size int64) *file {
 }
 
 func (r *reader) stack(path string) (err error) {
-	if r.layers, err = r.indexer.stack(r.files); err == nil && len(r.layers) == 0 {
+	if r.layers, err = r.indexer.stack(path, r.files); err == nil && len(r.layers) == 0 {
 		return fmt.Errorf("%s: it has a header but no layer, so there is nothing to build; export it again with the part selected", path)
 	}
 	return err
@@ -116,6 +116,8 @@ func (r *reader) Files() []string { return slices.Clone(r.onDisk) }
 
 func (r *reader) Warnings() []string { return r.warnings.List() }
 
+func (r *reader) Notes() []string { return r.warnings.Notes() }
+
 func (r *reader) Layer(number int) (*core.Layer, error) {
 	if number < 1 || number > len(r.layers) {
 		return nil, fmt.Errorf("%s: layer %d is not among its layers 1 to %d", r.onDisk[0], number, len(r.layers))
@@ -129,8 +131,8 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 		}
 	}
 	if b.waitS > 0 {
-		r.warnings.AddIn(number, "last wait", "%s: layer %d ends with vectors at 0 W that take %.3g s; a wait after a layer's last powered vector is neither simulated nor exported, so add it to machine.dwell_s and set it on the machine",
-			r.onDisk[0], number, b.waitS)
+		r.warnings.Say(scanpath.WeightOfLastWait(b.waitS), number, "last wait", "%s: layer %d ends with vectors at 0 W that take %.3g s, "+
+			"which is neither simulated nor exported; add it to machine.dwell_s and set it on the machine", r.onDisk[0], number, b.waitS)
 	}
 	layer := &core.Layer{Number: number, ThicknessMM: l.thicknessMM, HeightMM: l.heightMM, Marks: b.marks}
 	if len(b.source) > 0 {

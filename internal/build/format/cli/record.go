@@ -1,5 +1,5 @@
 // Package cli reads the Common Layer Interface, in ASCII and binary, with the
-// laser parameters of CLI+, and ILT archives of such files. It writes CLI+.
+// laser parameters of CLI+, and ILT archives of such files. It writes CLI+ and ILT.
 package cli
 
 import (

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -22,26 +24,38 @@ func uncut(layer *core.Layer) core.WriteRequest {
 	return req
 }
 
-func encode(w *Writer, req core.WriteRequest) ([]byte, error) {
-	return scanpath.Encode(req, func(req core.WriteRequest) ([]byte, error) {
-		data, _, err := w.Encode(req, func(step func()) { step() })
-		return data, err
-	})
-}
-
 func same(a, b core.Point) bool { return a.DistanceMM(b) <= 2*ToleranceMM }
 
-func encodeAll(requests ...core.WriteRequest) (content, warnings string, err error) {
-	var w Writer
-	var body []byte
-	for _, req := range requests {
-		data, err := encode(&w, req)
-		if err != nil {
-			return "", "", err
-		}
-		body = append(body, data...)
+// write returns the files' names and contents in turn, and all that the writer has to say.
+func write(archive bool, requests ...core.WriteRequest) (files []string, said string, err error) {
+	w, err := NewWriter("", archive)
+	if err != nil {
+		return nil, "", err
 	}
-	return string(w.Header()) + string(body) + Footer, strings.Join(w.Warnings(), "\n"), nil
+	defer func() { err = errors.Join(err, w.Close()) }()
+	for _, req := range requests {
+		layer, err := scanpath.Encode(req, func(req core.WriteRequest) (*Layer, error) { return w.Encode(req, func(step func()) { step() }) })
+		if err == nil {
+			err = w.Append(layer)
+		}
+		if err != nil {
+			return nil, "", err
+		}
+	}
+	var contents []*strings.Builder
+	err = w.Finish(func(name string) (io.Writer, error) {
+		files, contents = append(files, name, ""), append(contents, &strings.Builder{})
+		return contents[len(contents)-1], nil
+	})
+	for i, content := range contents {
+		files[2*i+1] = content.String()
+	}
+	return files, strings.Join(append(w.Warnings(), w.Notes()...), "\n"), err
+}
+
+func encodeAll(requests ...core.WriteRequest) (content, said string, err error) {
+	files, said, err := write(false, requests...)
+	return strings.Join(files, ""), said, err
 }
 
 func TestWrittenText(t *testing.T) {
@@ -180,7 +194,12 @@ func TestAnyScheduleReadsBack(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "build.cli")
 	rapid.Check(t, func(t *rapid.T) {
 		requests := []core.WriteRequest{randomRequest(t, 1), randomRequest(t, 2), randomRequest(t, 3)}
-		content, _, err := encodeAll(requests...)
+		archive := rapid.Bool().Draw(t, "archive")
+		files, _, err := write(archive, requests...)
+		content := strings.Join(files, "")
+		if archive {
+			content = zipped(files...)
+		}
 		if err == nil {
 			err = os.WriteFile(path, []byte(content), 0o666)
 		}
@@ -200,7 +219,7 @@ func TestAnyScheduleReadsBack(t *testing.T) {
 				for _, piece := range req.Pieces[i] {
 					g, s := got[0], got[0].Style
 					if !same(g.From, piece.From) || !same(g.To, piece.To) || g.PowerW != piece.PowerW ||
-						s.Kind != m.Style.Kind || s.Laser != m.Style.Laser || s.SpeedMMS != m.Style.SpeedMMS || s.Tag != labelText(m.Style.Tag) {
+						s.Kind != m.Style.Kind || s.Laser != m.Style.Laser || s.SpeedMMS != m.Style.SpeedMMS || !archive && s.Tag != labelText(m.Style.Tag) {
 						t.Fatalf("layer %d, line %d reads back as %+v with %+v", n+1, i+1, g, s)
 					}
 					got = got[1:]

@@ -87,7 +87,7 @@ func (c *composer) newPen(s *core.Style, shared map[penKey]*ids) *pen {
 	}
 	for _, f := range append([]core.Follower{key.beam}, s.Followers...) {
 		if f.LagUS != math.Round(f.LagUS) || f.Wobble.FrequencyHz != math.Round(f.Wobble.FrequencyHz) {
-			c.warnings.AddIn(c.layer.Number, "rounded", "OASIS XML holds wobble frequencies and the lags of following lasers as whole numbers, so they are rounded (first in layer %d)", c.layer.Number)
+			c.warnings.Note("rounded", "OASIS XML holds wobble frequencies and the lags of following lasers as whole numbers, so they are rounded")
 		}
 	}
 	return &pen{card: key.card, head: pathHead(s.Kind, s.Tag), ids: shared[key]}
@@ -181,7 +181,8 @@ func (c *composer) leadIn(i int) (start core.Point) {
 
 func (c *composer) wait(m *core.Mark, lasers *core.Style) {
 	if m.WaitS > 0 {
-		segments, count := appendWait(c.segments, c.styles.wait(c.waitMMS, lasers), m.From, m.WaitS*c.waitMMS)
+		speedMMS := pauseSpeedMMS(m.WaitS, c.waitMMS)
+		segments, count := appendWait(c.segments, c.styles.wait(speedMMS, lasers), m.From, m.WaitS*speedMMS)
 		c.segments, c.count = segments, c.count+count
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 // sourceFormat marks a [core.Source] that holds a layer's XML, in UTF-8.
@@ -32,6 +33,7 @@ type document struct {
 
 // note is something the user should know about a place in the text.
 type note struct {
+	weight  scanpath.Weight
 	matter  string
 	at      int32
 	message string

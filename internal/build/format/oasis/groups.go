@@ -26,7 +26,8 @@ func (d *document) groups() map[int]int {
 	}
 	for i := range d.paths {
 		if p := &d.paths[i]; groups[p.trajectory] != 0 && teams[p.trajectory] == p.at {
-			d.note("team", p.at, "a concurrent trajectory has a FollowMe path, which a machine starts only when all its lasers are free; the simulation waits only for the leading laser, so the heat that lasers give each other may be mistimed")
+			d.note("team", p.at, "a concurrent trajectory has a FollowMe path, which a machine starts only when all its lasers are free; "+
+				"the simulation waits only for the leading laser, so the heat that lasers give each other may be mistimed")
 		}
 	}
 	return groups

@@ -84,7 +84,7 @@ func readAll(path string) (layers []*core.Layer, warnings string, err error) {
 		}
 		layers = append(layers, layer)
 	}
-	return layers, strings.Join(r.Warnings(), "\n"), nil
+	return layers, strings.Join(said(r), "\n"), nil
 }
 
 func readText(t *testing.T, text string) (*core.Layer, string) {
@@ -172,3 +172,6 @@ func encode(req core.WriteRequest) ([]byte, error) {
 	data, _, err := (&Writer{Settings: UsualSettings}).Encode(nil, req)
 	return data, err
 }
+
+// said returns the warnings, and then the notes.
+func said(r scanpath.Reader) []string { return append(r.Warnings(), scanpath.NotesOf(r)...) }

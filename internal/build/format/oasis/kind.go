@@ -29,7 +29,8 @@ func (d *document) kind(p *path) core.Kind {
 		}
 		return core.Support
 	case !known:
-		d.note("type", p.at, "a path's <Type> is %.40q, not hatch or contour; such paths are taken as tracks, which keep their power unless control.apply_to lists track", p.typeName)
+		d.say(scanpath.AsWarning, "type", p.at, "a path's <Type> is %.40q, not hatch or contour; "+
+			"such paths are taken as tracks, which keep their power unless control.apply_to lists track", p.typeName)
 		return core.Track
 	}
 	return kind

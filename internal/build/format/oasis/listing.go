@@ -60,7 +60,7 @@ func scanFiles(files []scanpath.File, warnings *scanpath.Warnings) ([]layerFile,
 		if len(layers) == 0 || holdsScans[other.series] {
 			return nil, reasons[other.Name]
 		}
-		warnings.Add("others", "XML files that hold no scan path are left out: %d of them, the first %s", len(others), other.Place)
+		warnings.Note("others", "XML files that hold no scan path are left out: %d of them, the first %s", len(others), other.Place)
 	}
 	return layers, nil
 }
@@ -72,7 +72,8 @@ func order(layers []layerFile, warnings *scanpath.Warnings) error {
 	case first.number == noNumber && len(layers) > 1:
 		return fmt.Errorf("%s: its name has no layer number; name it like scan_0001.xml, or move it away", first.Place)
 	case first.number > 1:
-		warnings.Add("start", "%s: the build's first file has the number %d; it is read as layer 1, lying on the plate", first.Place, first.number)
+		warnings.Add("start", "%s: the build's first file has the number %d; it is read as layer 1, lying on the plate, "+
+			"so check that no file before it is missing", first.Place, first.number)
 	}
 	gaps, firstGap := 0, 0
 	for i := 1; i < len(layers); i++ {
@@ -84,11 +85,13 @@ func order(layers []layerFile, warnings *scanpath.Warnings) error {
 			gaps, firstGap = gaps+1, cmp.Or(firstGap, i)
 		}
 		if strings.ToLower(above.Name) < strings.ToLower(below.Name) {
-			warnings.Add("alphabet", "%s: layers are read in the order of their numbers, but a machine goes by the alphabet and would build this file before %s; the exported names are padded, so that both agree", above.Place, below.Name)
+			warnings.Note("alphabet", "%s: layers are read in the order of their numbers, but a machine goes by the alphabet and would build "+
+				"this file before %s; the exported names are padded, so that both agree", above.Place, below.Name)
 		}
 	}
 	if gaps > 0 {
-		warnings.Add("gap", "%s: it follows %s, so files may be missing (gaps in the numbers: %d); layers are stacked with nothing between them, and counted anew",
+		warnings.Add("gap", "%s: it follows %s, so files may be missing (gaps in the numbers: %d); the layers are stacked "+
+			"with nothing between them, so copy or export the build again",
 			layers[firstGap].Place, layers[firstGap-1].Name, gaps)
 	}
 	return nil

@@ -31,7 +31,8 @@ func (d *document) marks() ([]core.Mark, error) {
 		}
 	}
 	if w.waitS > 0 {
-		d.note("last wait", d.segments[len(d.segments)-1].whole.from, "a slow jump of %.3g s after the layer's last vector is not simulated, and only the xml exporter keeps it; add it to machine.dwell_s if it is meant to cool the part", w.waitS)
+		d.say(scanpath.WeightOfLastWait(w.waitS), "last wait", d.segments[len(d.segments)-1].whole.from,
+			"a slow jump of %.3g s after the layer's last vector is not simulated, and only the xml exporter keeps it; add it to machine.dwell_s", w.waitS)
 	}
 	w.marks[0].PauseS = 0
 	return w.marks, nil
@@ -170,8 +171,8 @@ func (w *walker) sharedStyle(of pathKey, s *style) *core.Style {
 			shared.Scanner.JumpDelayUS = of.jump.delays.JumpDelayUS
 		}
 		if ownUS > w.longestJumpDelayUS {
-			w.doc.note("delay", s.profile.at, "this profile for marking has a <JumpDelay> of %g µs, and the jumps' profiles have at most %g µs; the schema does not say which counts, and the jumps' is simulated; "+
-				"if your machine takes the other, give machine.turnaround_ms", ownUS, w.longestJumpDelayUS)
+			w.doc.note("delay", s.profile.at, "this profile for marking has a <JumpDelay> of %g µs, and the jumps' profiles have at most %g µs; "+
+				"the schema does not say which counts, and the jumps' is simulated; if your machine takes the other, give machine.turnaround_ms", ownUS, w.longestJumpDelayUS)
 		}
 	}
 	for i := range s.travelers {

@@ -164,8 +164,12 @@ func (p *parser) check(at int32, err error) {
 
 // note records the first message about each matter.
 func (d *document) note(matter string, at int32, format string, args ...any) {
+	d.say(scanpath.AsNote, matter, at, format, args...)
+}
+
+func (d *document) say(weight scanpath.Weight, matter string, at int32, format string, args ...any) {
 	if !slices.ContainsFunc(d.notes, func(n note) bool { return n.matter == matter }) {
-		d.notes = append(d.notes, note{matter: matter, at: at, message: fmt.Sprintf(format, args...)})
+		d.notes = append(d.notes, note{weight: weight, matter: matter, at: at, message: fmt.Sprintf(format, args...)})
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"slices"
+	"strconv"
 	"sync"
 	"sync/atomic"
 
@@ -160,17 +161,25 @@ func stack(baseMM, thicknessMM float64) float64 { return math.Round((baseMM+thic
 func (r *reader) warn(number int, doc *document) {
 	file := &r.layers[number-1]
 	if doc.guessedEncoding != "" {
-		r.warnings.AddIn(number, "encoding", "%s: %s", file.Place, doc.guessedEncoding)
+		r.warnings.NoteIn(number, "encoding", "%s: %s", file.Place, doc.guessedEncoding)
 	}
 	for _, n := range doc.notes {
-		if !r.warnings.Told(number, n.matter) {
-			r.warnings.AddIn(number, n.matter, "%s:%d: %s", file.Place, lineAt(doc.text, int(n.at)), n.message)
-		}
+		r.warnings.Say(n.weight, number, n.matter, "%s:%v: %s", file.Place, lineOf{doc.text, n.at}, n.message)
 	}
 	if doc.layerNum != 0 && file.number != noNumber && doc.layerNum != file.number {
-		r.warnings.AddIn(number, "number", "%s: its <LayerNum> is %d; the number in the file's name is the one that counts", file.Place, doc.layerNum)
+		r.warnings.NoteIn(number, "number", "%s: its <LayerNum> is %d; the number in the file's name is the one that counts", file.Place, doc.layerNum)
 	}
 }
+
+// lineOf counts the lines only for a message that is kept.
+type lineOf struct {
+	text []byte
+	at   int32
+}
+
+func (l lineOf) String() string { return strconv.Itoa(lineAt(l.text, int(l.at))) }
+
+func (r *reader) Notes() []string { return r.warnings.Notes() }
 
 func (r *reader) Warnings() []string {
 	warnings := r.warnings.List()

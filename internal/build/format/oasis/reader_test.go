@@ -227,8 +227,8 @@ func TestLayersStackInTheOrderOfTheirNumbers(t *testing.T) {
 				t.Errorf("%s: layer %d came as %d, at %v mm", path, n, layer.Number, layer.HeightMM)
 			}
 		}
-		wants := []string{"left out: 2 of them", "first file has the number 8", "would build this file before V2_SCAN_9.XML", "v2_scan_12.xml: it follows v2_scan_10.xml"}
-		if diff := cmp.Diff(wants, r.Warnings(), cmp.Comparer(func(a, b string) bool { return strings.Contains(a, b) || strings.Contains(b, a) })); diff != "" {
+		wants := []string{"first file has the number 8", "v2_scan_12.xml: it follows v2_scan_10.xml", "left out: 2 of them", "would build this file before V2_SCAN_9.XML"}
+		if diff := cmp.Diff(wants, said(r), cmp.Comparer(func(a, b string) bool { return strings.Contains(a, b) || strings.Contains(b, a) })); diff != "" {
 			t.Error(diff)
 		}
 		_, err := r.Layer(5)

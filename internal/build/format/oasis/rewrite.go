@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // rewrite edits a layer's source in place, so that whatever it does not touch
@@ -24,7 +25,8 @@ func rewrite(out []byte, req core.WriteRequest) ([]byte, error) {
 	if err := checkSource(marks, req.Layer.Marks); err != nil {
 		return nil, fmt.Errorf("its source is not the layer that was scheduled: %w", err)
 	}
-	r := rewriter{doc: doc, styles: newStyleList(doc), pieces: req.Pieces, edits: make([]edit, 0, len(marks)+len(doc.paths)+1)}
+	r := rewriter{doc: doc, styles: newStyleList(doc), req: req, edits: make([]edit, 0, len(marks)+len(doc.paths)+1)}
+	r.waitProfiles, r.waitStyles, r.profileIDs = map[float64]int{}, map[string]int{}, idsOf(doc.profileIDs)
 	r.edits = append(r.edits, edit{}) // kept for the new styles, which mostly come first
 	if req.WaitS > 0 && len(marks) > 0 {
 		r.wait(&marks[0], req.WaitS)
@@ -77,19 +79,51 @@ func indentAt(text []byte, offset int32) []byte {
 type rewriter struct {
 	doc    *document
 	styles *styleList
-	// pieces are those of the marks still to come.
-	pieces [][]core.Piece
-	edits  []edit
+	req    core.WriteRequest
+	// next is the index of the mark to come.
+	next  int
+	edits []edit
+	// waitProfiles are the IDs of the added profiles by speed, and waitStyles those of their styles by content.
+	waitProfiles map[float64]int
+	waitStyles   map[string]int
+	profileIDs   takenIDs
 }
 
-// wait puts a trajectory that waits before all others, with a profile and a style of its own.
+// wait puts a trajectory that waits before all others.
 func (r *rewriter) wait(first *core.Mark, waitS float64) {
-	d := r.doc
-	profileID, styleID := idsOf(d.profileIDs).take(1), r.styles.newID()
-	style := appendLasers(appendNumber(nil, "VelocityProfileID", float64(profileID)), first.Style, 0, true)
-	r.styles.additions.with = append(r.styles.additions.with, withPrefixOf(d.text, d.firstProfile, appendIdentified(nil, "SegmentStyle", styleID, style))...)
-	r.insert(d.firstProfile, appendIdentified(nil, "VelocityProfile", profileID, appendProfileContent(nil, waitSpeedMMS(waitS), core.Scanner{})))
-	r.insert(d.firstTrajectory, appendWaitTrajectory(nil, idsOf(d.trajectoryIDs).take(0), styleID, first, waitS*waitSpeedMMS(waitS)))
+	speedMMS, id := waitSpeedMMS(waitS), idsOf(r.doc.trajectoryIDs).take(0)
+	r.insert(r.doc.firstTrajectory, appendWaitTrajectory(nil, id, r.waitStyle(speedMMS, first.Style), first, waitS*speedMMS))
+}
+
+// pause puts the next mark's added pause before its segment, and returns how many segments that takes.
+func (r *rewriter) pause(s *segment) (count int) {
+	m, pauseS := &r.req.Layer.Marks[r.next], scancard.AddedS(r.req, r.next)
+	if pauseS == 0 {
+		return 0
+	}
+	speedMMS := pauseSpeedMMS(pauseS, waitSpeedMMS(pauseS))
+	xml, count := appendWait(nil, r.waitStyle(speedMMS, m.Style), m.From, pauseS*speedMMS)
+	r.edits = append(r.edits, edit{span: span{s.whole.from, s.whole.from}, with: withPrefixOf(r.doc.text, r.doc.firstProfile, xml)})
+	return count
+}
+
+// waitStyle returns the ID of a style for slow jumps. It names its lasers, at 0 W, so it may begin a path.
+func (r *rewriter) waitStyle(speedMMS float64, lasers *core.Style) int {
+	d, profileID := r.doc, r.waitProfiles[speedMMS]
+	if profileID == 0 {
+		profileID = r.profileIDs.take(1)
+		r.waitProfiles[speedMMS] = profileID
+		r.insert(d.firstProfile, appendIdentified(nil, "VelocityProfile", profileID, appendProfileContent(nil, speedMMS, core.Scanner{})))
+	}
+	content := appendLasers(appendNumber(nil, "VelocityProfileID", float64(profileID)), lasers, 0, true)
+	id := r.waitStyles[string(content)]
+	if id == 0 {
+		id = r.styles.newID()
+		r.waitStyles[string(content)] = id
+		style := withPrefixOf(d.text, d.firstProfile, appendIdentified(nil, "SegmentStyle", id, content))
+		r.styles.additions.with = append(r.styles.additions.with, style...)
+	}
+	return id
 }
 
 func (r *rewriter) insert(before element, xml []byte) {
@@ -108,32 +142,29 @@ func withPrefixOf(text []byte, e element, xml []byte) []byte {
 
 func (r *rewriter) path(p *path) {
 	segments := r.doc.segmentsOf(p)
-	count, marks := len(segments), 0
-	for i := range segments {
-		if segments[i].style.leader != nil {
-			count += len(r.pieces[marks]) - 1
-			marks++
-		}
-	}
-	r.setCount(p, strconv.Itoa(count))
+	count, at := len(segments), len(r.edits)
 	for i := range segments {
 		if s := &segments[i]; s.style.leader != nil {
-			r.mark(s, r.pieces[0])
-			r.pieces = r.pieces[1:]
+			pieces := r.req.Pieces[r.next]
+			count += r.pause(s) + len(pieces) - 1
+			r.mark(s, pieces)
+			r.next++
 		}
 	}
+	// In its place, so that the edits stay nearly in order, and sort quickly.
+	r.edits = slices.Insert(r.edits, at, r.newCount(p, strconv.Itoa(count))...)
 }
 
-func (r *rewriter) setCount(p *path, count string) {
+func (r *rewriter) newCount(p *path, count string) []edit {
 	if string(p.count.content.of(r.doc.text)) == count {
-		return
+		return nil
 	}
 	tag, at := p.count.tag, span{p.count.tag.from, p.count.end}
 	if !p.count.present() {
 		tag, at = p.countBefore, span{p.countBefore.from, p.countBefore.from}
 	}
 	prefix := r.doc.text[tag.from+1 : tag.local]
-	r.edits = append(r.edits, edit{span: at, with: fmt.Appendf(nil, "<%sNumSegments>%s</%[1]sNumSegments>", prefix, count)})
+	return []edit{{span: at, with: fmt.Appendf(nil, "<%sNumSegments>%s</%[1]sNumSegments>", prefix, count)}}
 }
 
 // mark leaves the segment as the last piece, with its own End, and puts a copy

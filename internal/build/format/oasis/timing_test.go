@@ -104,7 +104,7 @@ func TestLayersMayBeReadAtOnce(t *testing.T) {
 		wg.Go(func() { got[n-1], _ = r.Layer(n) })
 	}
 	wg.Wait()
-	if diff := cmp.Diff(want, got, cmpopts.IgnoreTypes(core.Source{})); diff != "" || strings.Join(r.Warnings(), "\n") != warnings {
+	if diff := cmp.Diff(want, got, cmpopts.IgnoreTypes(core.Source{})); diff != "" || strings.Join(said(r), "\n") != warnings {
 		t.Error(diff, r.Warnings())
 	}
 }

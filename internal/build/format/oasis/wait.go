@@ -18,6 +18,8 @@ const (
 	// takes more of them and no lower speed, which a scanner card might raise to its lowest.
 	waitMMS     = 1
 	waitReachMM = 1
+	// A pause of milliseconds is written at pauseMMS. At waitMMS its way would be shorter than a scanner's step.
+	pauseMMS = 50
 	// maxWaitTrips keeps a file small. Only a layer that waits more than a day in all does so below waitMMS.
 	maxWaitTrips = 50_000
 )
@@ -47,6 +49,14 @@ func (w *walker) jump(p, usual *profile, to core.Point) {
 
 // waitSpeedMMS takes the sum of the waits that are to be written in a layer.
 func waitSpeedMMS(allS float64) float64 { return min(waitMMS, 2*waitReachMM*maxWaitTrips/allS) }
+
+// pauseSpeedMMS returns the speed for a wait before a single mark, given that for the layer's long waits.
+func pauseSpeedMMS(waitS, slowMMS float64) float64 {
+	if waitS*pauseMMS <= 2*waitReachMM {
+		return pauseMMS
+	}
+	return slowMMS
+}
 
 // appendWait appends the segments of a wait of a total length, which lead toward
 // the plate's middle and back, and counts them.

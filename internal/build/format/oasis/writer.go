@@ -31,7 +31,7 @@ func (w *Writer) Encode(out []byte, req core.WriteRequest) (file []byte, readBac
 	} else if file, err = rewrite(out, req); err != nil {
 		return nil, nil, err
 	} else if w.Settings != UsualSettings {
-		w.warnings.AddIn(req.Layer.Number, "settings", "the settings for dosing and the scanner are not used, because an OASIS XML input keeps its own; change them in the program that wrote it")
+		w.warnings.Note("settings", "the settings for dosing and the scanner are not used, because an OASIS XML input keeps its own")
 	}
 	if size := len(file) - len(out); size > maxFileBytes {
 		return nil, nil, fmt.Errorf("its file would have %d MiB, more than the limit of %d MiB; schedule the build's parts separately", size>>20, maxFileBytes>>20)
@@ -49,6 +49,9 @@ func (w *Writer) Encode(out []byte, req core.WriteRequest) (file []byte, readBac
 
 // Warnings returns what the files could not keep, each matter once.
 func (w *Writer) Warnings() []string { return w.warnings.List() }
+
+// Notes is [Writer.Warnings] for the notes.
+func (w *Writer) Notes() []string { return w.warnings.Notes() }
 
 func parseMarks(text []byte) (*document, []core.Mark, error) {
 	doc, err := parse(text)

@@ -244,7 +244,7 @@ func TestComposeFillsGapsAndTellsLosses(t *testing.T) {
 		!strings.Contains(string(data), "<DosingFactor>1.5<") || a.WaitS != 3 || a.Style.Tag != "untagged" || a.Style.Laser != "1" || !b.StartsPath || b.Style.Tag != "a\ufffd" {
 		t.Errorf("got\n%s", data)
 	}
-	if warnings := strings.Join(w.Warnings(), "\n"); !strings.Contains(warnings, "rounded") {
+	if warnings := strings.Join(w.Notes(), "\n"); !strings.Contains(warnings, "rounded") {
 		t.Errorf("got the warnings %q", warnings)
 	}
 }

@@ -17,10 +17,11 @@ type composer struct {
 	lasers         map[string]int32
 	// pausesS has the exposure pause before each mark.
 	pausesS []float64
+	turns   turns
 }
 
 func (d *draft) compose(inTurn func(func())) {
-	c := composer{draft: d, lasers: map[string]int32{}}
+	c := composer{draft: d, lasers: map[string]int32{}, turns: newTurns()}
 	c.choosePens()
 	c.chooseSets()
 	if d.takeTurn(inTurn, 1, c.takeKeys); d.err != nil {
@@ -33,12 +34,17 @@ func (d *draft) compose(inTurn func(func())) {
 	}
 	for d.nextMark < len(marks) && d.err == nil {
 		end := d.nextMark + 1
-		for end < len(marks) && !marks[end].StartsPath && c.pausesS[end] == 0 && string(c.pens[end].owner) == string(c.pens[end-1].owner) {
+		for end < len(marks) && c.sharesPath(end) {
 			end++
 		}
 		c.path(marks[d.nextMark:end])
 	}
 	d.closePlane(appendMessage(appendFloat(nil, planeZ, d.Layer.HeightMM), planeMeta, d.composedPlaneMeta()))
+}
+
+func (c *composer) sharesPath(i int) bool {
+	marks := c.Layer.Marks
+	return !marks[i].StartsPath && c.pausesS[i] == 0 && marks[i].Group == marks[i-1].Group && string(c.pens[i].owner) == string(c.pens[i-1].owner)
 }
 
 func (c *composer) choosePens() {
@@ -50,7 +56,8 @@ func (c *composer) choosePens() {
 			continue
 		}
 		p := &pen{style: s, card: scancard.For(c.Layer, s, c.writer.settings.Scanner)}
-		if p.set.motion = (motion{speedMMS: s.SpeedMMS, focusShiftMM: s.FocusShiftMM, scanner: p.card.Scanner, wobble: s.Wobble}); p.card.Skywriting != 0 {
+		p.set.motion = motion{speedMMS: s.SpeedMMS, focusShiftMM: s.FocusShiftMM, scanner: p.card.Scanner, wobble: s.Wobble}
+		if p.card.Skywriting != 0 {
 			p.set.sky = c.writer.settings.Skywriting
 		}
 		if shared[p.set] == nil {
@@ -59,12 +66,8 @@ func (c *composer) choosePens() {
 		p.sets = shared[p.set]
 		c.pens[i], byStyle[s], c.distinct, c.lasers[cmp.Or(s.Laser, laserName(0))] = p, p, append(c.distinct, p), 0
 		if s.SpotUM != 0 {
-			c.warn("spot", "OVF has no spot size, so it is left out (first %g µm at layer %d, vector %d); set it on the machine", s.SpotUM, c.Layer.Number, i+1)
+			c.note("spot", "OVF has no spot size, so it is left out (first %g µm at layer %d, vector %d)", s.SpotUM, c.Layer.Number, i+1)
 		}
-	}
-	// Only OASIS XML can say that lasers take turns. Of other inputs, the survey has warned.
-	if len(c.lasers) > 1 && !c.Layer.OneClock && c.Layer.Source.Format == "oasis" {
-		c.warn("lasers", "OVF does not say whether lasers scan at the same time, and they were simulated one after another (first in layer %d); if the machine runs them together, set machine.lasers to together", c.Layer.Number)
 	}
 }
 
@@ -99,9 +102,11 @@ func validText(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 // path writes the next marks, which nothing but their parameter sets can part.
 func (c *composer) path(marks []core.Mark) {
 	owner := c.pens[c.nextMark].owner
-	if pauseS := c.pausesS[c.nextMark]; pauseS > 0 {
-		c.addPause(pauseS, append(appendInteger(nil, blockParams, int64(c.pieceSets[0].key)), owner...))
+	laser, rest := c.laserIndex(marks[0].Style), append(appendInteger(nil, blockParams, int64(c.pieceSets[0].key)), owner...)
+	for _, index := range c.turns.awaited(laser, scancard.WaitsForAll(c.Layer.Marks, c.nextMark)) {
+		c.addBlock(append(appendMessage(nil, blockSync, appendInteger(nil, geometryValues, int64(index))), rest...))
 	}
+	c.addPause(c.pausesS[c.nextMark], rest)
 	isChain := func(i int) bool { return i > 0 && marks[i].Joined || i+1 < len(marks) && marks[i+1].Joined }
 	var block, flags []byte
 	c.takeRuns(len(marks), isChain, func(r *run) {
@@ -110,6 +115,7 @@ func (c *composer) path(marks []core.Mark) {
 		block = appendMessage(append(block, owner...), blockFlags, flags)
 		c.addBlock(block)
 	})
+	c.turns.last[laser] = len(c.open.blocks) - 1
 }
 
 // composedPlaneMeta has what the format's own checker asks for, above all the patch 0 that every block is in.

@@ -50,6 +50,10 @@ func (d *draft) warn(matter, format string, args ...any) {
 	d.writer.warnings.AddIn(d.Layer.Number, matter, format, args...)
 }
 
+func (d *draft) note(matter, format string, args ...any) {
+	d.writer.warnings.NoteIn(d.Layer.Number, matter, format, args...)
+}
+
 // source returns nil where a layer has to be built from its marks.
 func (d *draft) source() (*original, error) {
 	layer := d.Layer
@@ -60,15 +64,18 @@ func (d *draft) source() (*original, error) {
 	if d.err != nil {
 		return nil, fmt.Errorf("its source: %w", d.err)
 	}
-	if d.sourceJob = source.job; d.writer.settings.Rebuild || !source.holds(layer.Marks) {
-		d.warn("rebuilt", "layers are written from their vectors alone, without the OVF input's metadata and the settings that are not simulated (first layer %d)", layer.Number)
+	if d.sourceJob = source.job; d.writer.settings.Rebuild || !source.holds(d.WriteRequest) {
+		d.note("rebuilt", "layers are written from their vectors alone, without the OVF input's metadata "+
+			"and the settings that are not simulated (first layer %d)", layer.Number)
 		return nil, nil
 	}
 	if d.writer.settings != UsualSettings {
-		d.warn("settings", "the settings for dosing and the scanner are not used where an OVF input is kept (first layer %d); set keep_input to false to write it anew with them", layer.Number)
+		d.note("settings", "the settings for dosing and the scanner are not used where an OVF input is kept (first layer %d); "+
+			"keep_input: false writes it anew with them", layer.Number)
 	}
 	if source.planes[len(source.planes)-1].zMM == 0 && layer.HeightMM > 0 && len(layer.Marks) > 0 && source.planes[0].zMM == 0 {
-		d.warn("unset", "planes that have z = 0 in the input keep it, though they were scheduled higher (first layer %d, at %g mm); check that the machine builds them there", layer.Number, layer.HeightMM)
+		d.warn("unset", "planes that have z = 0 in the input keep it, though they were scheduled higher (first layer %d, at %g mm); "+
+			"set keep_input to false to write their heights", layer.Number, layer.HeightMM)
 	}
 	return source, nil
 }

@@ -49,7 +49,7 @@ func TestAStatedPreheatIsOffered(t *testing.T) {
 func TestOtherFieldsThatChangeTheHeatAreTold(t *testing.T) {
 	alloy := func(key int64, name string) []byte { return sub(4, num(1, key), sub(2, sub(3, sub(2, []byte(name))))) }
 	jobFields := join(set(0, float(1, 200), float(2, 1000), num(10, 4), num(28, 2), num(8, 3)), alloy(0, "316L"), alloy(1, "CuCrZr"))
-	layers := read(t, build(jobFields, at(0.1, oneLine)), `"316L" and "CuCrZr"`, "pulsed", "look-ahead", "blend")
+	layers := read(t, build(jobFields, at(0.1, oneLine)), "pulsed", `"316L" and "CuCrZr"`, "look-ahead", "blend")
 	if mode := layers[0].Marks[0].Style.Scanner.Skywriting; mode != 3 {
 		t.Errorf("got skywriting mode %d", mode)
 	}
@@ -91,13 +91,13 @@ func TestModeThreeSkywritesAtSharpCorners(t *testing.T) {
 	}
 }
 
-func TestSynchronizedLasersAreAGroupAndAllWait(t *testing.T) {
+func TestSynchronizedLasersAreGroupedAndAllWait(t *testing.T) {
 	second := num(53, 1)
-	layers := read(t, build(plainSet, at(0.1, oneLine, sub(13, num(1, 2)), join(oneLine, second), oneLine)), "synchronization")
+	layers := read(t, build(plainSet, at(0.1, oneLine, sub(13, num(1, 2)), join(oneLine, second), oneLine)))
 	requests := schedule(layers, func(int, *core.Mark) []float64 { return []float64{100, 150} })
 	requests[0].WaitS = 5400.000001 // more µs than 32 bits can count
 	data := write(t, requests)
-	if m := read(t, data, "synchronization")[0].Marks; m[0].WaitS != requests[0].WaitS || m[0].Group == 0 || m[5].Group != m[0].Group {
+	if m := read(t, data)[0].Marks; m[0].WaitS != requests[0].WaitS || m[0].Group == 0 || m[3].Group != m[0].Group || m[4].Group == m[0].Group {
 		t.Errorf("got %+v", m)
 	}
 	_, blocks := contents(t, data)

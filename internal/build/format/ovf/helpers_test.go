@@ -124,7 +124,7 @@ func parse(data []byte) (layers []*core.Layer, warnings []string, err error) {
 		return nil, nil, err
 	}
 	layers, err = readLayers(r)
-	return layers, r.Warnings(), err
+	return layers, said(r), err
 }
 
 func read(t testing.TB, data []byte, warnings ...string) []*core.Layer {
@@ -137,7 +137,8 @@ func read(t testing.TB, data []byte, warnings ...string) []*core.Layer {
 
 func wantWarnings(t testing.TB, got []string, want ...string) {
 	t.Helper()
-	if !slices.EqualFunc(got, want, strings.Contains) {
+	lacks := func(words string) bool { return !strings.Contains(strings.Join(got, "\n"), words) }
+	if len(got) != len(want) || slices.ContainsFunc(want, lacks) {
 		t.Errorf("got the warnings %q, want %q", got, want)
 	}
 }
@@ -167,7 +168,7 @@ func encodeWith(settings Settings, requests ...core.WriteRequest) (data []byte, 
 		}
 	}
 	err = w.Finish()
-	return file, w.Warnings(), err
+	return file, append(w.Warnings(), w.Notes()...), err
 }
 
 func write(t testing.TB, requests []core.WriteRequest, warnings ...string) []byte {
@@ -207,3 +208,6 @@ func nominal(_ int, m *core.Mark) []float64 { return []float64{m.PowerW} }
 func varied(i int, m *core.Mark) []float64 {
 	return [][]float64{{m.PowerW + 1}, {m.PowerW + 1}, {150.1, 99, 150.1}, {float64(100 + i%50)}, {max(m.PowerW, 80)}}[i%5]
 }
+
+// said returns the warnings, and then the notes.
+func said(r scanpath.Reader) []string { return append(r.Warnings(), scanpath.NotesOf(r)...) }

@@ -11,8 +11,7 @@ import (
 type walker struct {
 	*decoder
 	job *job
-	// note is told what the user should know, and where it was met.
-	note func(matter string, at int64, text string)
+	teller
 
 	// sets and parts hold the entries that the layer uses.
 	sets   map[int32]*params
@@ -23,8 +22,9 @@ type walker struct {
 	marks []core.Mark
 	// setKeys has each mark's parameter set.
 	setKeys []int32
-	// group is 1 if the layer synchronizes its lasers, which shows that they run together.
-	group int
+	// order is nil unless the layer synchronizes its lasers. Only then does it say how they overlap in time.
+	order  *order
+	syncAt int64
 
 	// lit is the last mark, and last the last stroke, which may have been dark. Their sets are nil before the first.
 	lit, last stroke
@@ -45,7 +45,7 @@ type styleKey struct {
 
 func newWalker(d *decoder, j *job) *walker {
 	return &walker{
-		decoder: d, job: j, note: func(string, int64, string) {},
+		decoder: d, job: j, teller: func(scanpath.Weight, string, int64, string) {},
 		sets: map[int32]*params{}, parts: map[int32]*part{}, styles: map[styleKey]*core.Style{}, firstWaitsS: map[int32]float64{},
 	}
 }
@@ -63,14 +63,24 @@ func (w *walker) walk(planes []plane) []core.Mark {
 	for _, p := range planes {
 		w.notePlane(&p)
 		for pass := int64(0); pass < p.passes && len(p.blocks) > 0; pass++ {
-			for _, m := range p.blocks {
+			for i, m := range p.blocks {
+				first := len(w.marks)
 				w.decoder.block(m, p.origin, &w.block)
-				w.add(&p, &w.block)
+				if w.add(&p, &w.block); w.order != nil {
+					w.order.add(&w.block, len(w.order.steps)-i, first, len(w.marks))
+				}
 			}
 		}
 	}
+	if w.order != nil {
+		if w.order.group(w.marks); w.order.inexact {
+			w.warn("sync", w.syncAt, "the layer's synchronization blocks are simulated only roughly, so the heat that lasers give "+
+				"each other may be mistimed; let all lasers wait at the same points, each for blocks that come before its own")
+		}
+	}
 	if w.waitS > 0 {
-		w.note("last pause", w.block.at, "a pause after a layer's last vector is not simulated, and only the ovf exporter keeps it; add it to machine.dwell_s if it is meant to cool the part")
+		w.teller(scanpath.WeightOfLastWait(w.waitS), "last pause", w.block.at,
+			"a pause after a layer's last vector is not simulated, and only the ovf exporter keeps it; add it to machine.dwell_s")
 	}
 	return w.marks
 }
@@ -88,10 +98,10 @@ func (w *walker) count(planes []plane) int {
 				w.sets[b.paramsKey] = nil // named, so a source must carry it, but not decoded
 			}
 			if b.shape == blockSync {
-				w.group = 1
 				w.checkSync(b.at, b.waitsFor, len(p.blocks))
-				w.note("sync", b.at, "a synchronization block shows that the layer's lasers scan at the same time, but the time that one waits for another is not simulated; "+
-					"only the ovf exporter keeps it; set machine.lasers to together if they do so in layers without such a block too")
+				if w.order == nil {
+					w.order, w.syncAt = &order{lasers: map[int32]*laserState{}}, b.at
+				}
 			}
 			marks += int64(len(b.lines)) * b.passes * p.passes
 			blocks += p.passes
@@ -159,7 +169,7 @@ func (w *walker) add(p *plane, b *block) {
 	w.noteBlock(p, b, set)
 	for range b.passes {
 		for i, l := range b.lines {
-			m := core.Mark{From: l.from, To: l.to, PowerW: set.powerW, Style: style, StartsPath: i == 0, Joined: l.joined, Group: w.group}
+			m := core.Mark{From: l.from, To: l.to, PowerW: set.powerW, Style: style, StartsPath: i == 0, Joined: l.joined}
 			if w.addDark(b, l.darkMM); b.adapts() {
 				m.PowerW = l.powerW
 			}
@@ -175,7 +185,8 @@ func (w *walker) addDark(b *block, lengthMM float64) {
 	if lengthMM == 0 {
 		return
 	}
-	w.note("dark", b.at, "vectors at 0 W are scanned with the laser off, so they get no power; their time counts as a wait, and only the ovf exporter keeps their path")
+	w.note("dark", b.at, "vectors at 0 W are scanned with the laser off, so they get no power; "+
+		"their time counts as a wait, and only the ovf exporter keeps their path")
 	if speedMMS := w.set(b).speedMMS; speedMMS > 0 {
 		w.darkS += lengthMM / speedMMS
 	}
@@ -208,7 +219,8 @@ func (w *walker) style(b *block, set *params) *core.Style {
 	// Some programs copy supports in from another file, with neither flags nor parameters.
 	if b.flags.kind(openChain) == core.Hatch && b.shape == blockChain && set.powerW == 0 && set.speedMMS == 0 && w.job.powered {
 		key.kind = core.Support
-		w.note("support", b.at, "line sequences that are not flagged as contours, and have no power or speed though other blocks do, are taken as supports")
+		w.note("support", b.at, "line sequences that are not flagged as contours, "+
+			"and have no power or speed though other blocks do, are taken as supports")
 	}
 	if key.kind == core.Hatch {
 		key.hatchMM = cmp.Or(key.part.hatchMM[b.flags.skin], key.part.hatchMM[skinInner])

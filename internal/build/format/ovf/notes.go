@@ -7,9 +7,17 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
-// The functions here warn of each field that changes the heat, and is not simulated as it stands.
+// The functions here tell of each field that changes the heat, and is not simulated as it stands.
+
+// teller is told what the user should know, and where it was met.
+type teller func(weight scanpath.Weight, matter string, at int64, text string)
+
+func (t teller) note(matter string, at int64, text string) { t(scanpath.AsNote, matter, at, text) }
+
+func (t teller) warn(matter string, at int64, text string) { t(scanpath.AsWarning, matter, at, text) }
 
 const zeroCelsiusK = 273.15
 
@@ -21,7 +29,8 @@ func (r *reader) noteJob(d *decoder) {
 		}
 	}
 	if len(materials) > 0 {
-		r.warnings.Add("material", "%s: it gives its parts' material as %s, but the whole build is simulated in the pipeline's material; check that they are the same", r.path, strings.Join(slices.Sorted(maps.Keys(materials)), " and "))
+		r.warnings.Note("material", "%s: it gives its parts' material as %s, and the whole build is simulated in the pipeline's material",
+			r.path, strings.Join(slices.Sorted(maps.Keys(materials)), " and "))
 	}
 }
 
@@ -35,21 +44,27 @@ func (w *walker) notePlane(p *plane) {
 }
 
 func (w *walker) noteBlock(p *plane, b *block, set *params) {
+	const kept = "; only the ovf exporter keeps it"
 	for _, n := range [...]struct {
 		holds        bool
+		weight       scanpath.Weight
 		matter, text string
 	}{
-		{b.hasRamp, "ramp", "the power ramps along ParaAdapt vectors; each is read at the mean of its two ends"},
-		{p.shiftedPatches[b.patchKey], "patch", "a block is in a patch with an offset (u, v), which is not added to its coordinates; if your machine adds it, the vectors lie elsewhere than simulated, so export them with the offset applied"},
-		{set.focusShiftMM != 0, "focus", "a focus shift widens the spot, but all vectors are simulated with machine.spot_um; the shift itself is passed on"},
-		{set.shapedBeam, "shape", "a beam shape other than number 0 is simulated as a Gaussian beam of machine.spot_um, and only the ovf exporter keeps it"},
-		{set.pulsed, "pulsed", "a pulsed laser is simulated as a continuous one, and only the ovf exporter keeps its pulses"},
-		{set.hasGradient, "gradient", "a power gradient is not simulated; the ovf exporter keeps it, so the machine would apply it on top of the schedule"},
-		{set.looksAhead, "lookahead", "skywriting with look-ahead has no stated times, so it is simulated as mode 3 with machine.turnaround_ms; only the ovf exporter keeps the mode"},
-		{set.blends, "blend", "a corner blend mode lets the scanner change speed at corners, but vectors are simulated at their marking speed; only the ovf exporter keeps the mode"},
+		{b.hasRamp, scanpath.AsNote, "ramp", "the power ramps along ParaAdapt vectors; each is read at the mean of its two ends"},
+		{p.shiftedPatches[b.patchKey], scanpath.AsWarning, "patch", "a block is in a patch with an offset (u, v), which is not simulated; " +
+			"if your machine adds it, export the vectors with the offset applied"},
+		{set.focusShiftMM != 0, scanpath.AsNote, "focus", "a focus shift widens the spot, " +
+			"but all vectors are simulated with machine.spot_um; the shift itself is passed on"},
+		{set.shapedBeam, scanpath.AsWarning, "shape", "a beam shape other than number 0 is simulated as a Gaussian beam" + kept +
+			"; calibrate with tracks of that beam"},
+		{set.pulsed, scanpath.AsWarning, "pulsed", "a pulsed laser is simulated as a continuous one" + kept + "; calibrate with pulsed tracks"},
+		{set.hasGradient, scanpath.AsWarning, "gradient", "a power gradient is not simulated, " +
+			"and the machine would apply it on top of the schedule; remove it in the program that wrote the file"},
+		{set.looksAhead, scanpath.AsNote, "lookahead", "skywriting with look-ahead is simulated as mode 3 with machine.turnaround_ms" + kept},
+		{set.blends, scanpath.AsNote, "blend", "a corner blend mode is simulated at the marking speed throughout" + kept},
 	} {
 		if n.holds {
-			w.note(n.matter, b.at, n.text)
+			w.teller(n.weight, n.matter, b.at, n.text)
 		}
 	}
 }

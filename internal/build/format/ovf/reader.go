@@ -46,7 +46,7 @@ func (r *reader) readIndexes() error {
 	d := &decoder{}
 	var planes []extent
 	if r.job, planes = d.container(r.file); d.err == nil {
-		s := stacker{decoder: d, note: r.noteIn(0), statedMM: d.statedThicknessMM(r.job)}
+		s := stacker{decoder: d, teller: r.tellerOf(0), statedMM: d.statedThicknessMM(r.job)}
 		r.levels = s.stack(planes)
 		r.noteJob(d)
 	}
@@ -56,13 +56,13 @@ func (r *reader) readIndexes() error {
 	return nil
 }
 
-// noteIn returns the function that warns of a place in a layer, or with layer 0 in the whole file.
-func (r *reader) noteIn(layer int) func(matter string, at int64, text string) {
+// tellerOf takes a layer, or 0 for the whole file.
+func (r *reader) tellerOf(layer int) teller {
 	told := map[string]bool{}
-	return func(matter string, at int64, text string) {
+	return func(weight scanpath.Weight, matter string, at int64, text string) {
 		if !told[matter] {
 			told[matter] = true
-			r.warnings.AddIn(layer, matter, "%s: byte %d: %s", r.path, at, text)
+			r.warnings.Say(weight, layer, matter, "%s: byte %d: %s", r.path, at, text)
 		}
 	}
 }
@@ -79,7 +79,7 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 	}
 	l := &r.levels[number-1]
 	w := newWalker(&decoder{}, r.job)
-	w.note = r.noteIn(number)
+	w.teller = r.tellerOf(number)
 	planes := r.load(w.decoder, l)
 	marks := w.walk(planes)
 	if w.err != nil {
@@ -114,5 +114,7 @@ func (r *reader) Layers() int { return len(r.levels) }
 func (r *reader) Files() []string { return []string{r.path} }
 
 func (r *reader) Warnings() []string { return r.warnings.List() }
+
+func (r *reader) Notes() []string { return r.warnings.Notes() }
 
 func (r *reader) Close() error { return r.closer.Close() }

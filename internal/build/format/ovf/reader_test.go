@@ -118,7 +118,7 @@ func TestHeights(t *testing.T) {
 		"the plate as a plane":  {[]testPlane{at(0), full(0.05), at(0)}, []layer{{0.05, 0.05, 1}}, nil},
 		"vectors at z = 0":      {[]testPlane{full(0), full(0.05)}, []layer{{0, 0.05, 1}, {0.05, 0.05, 1}}, []string{"first layer is at z = 0"}},
 		"high, with float dust": {[]testPlane{full(300.00003), full(300.03)}, []layer{{300, 0.03, 1}, {300.03, 0.03, 1}}, []string{"begins 300 mm above"}},
-		"high and alone":        {[]testPlane{full(7)}, []layer{{7, 0.04, 1}}, []string{"taken as 0.04 mm thick"}},
+		"high and alone":        {[]testPlane{full(7)}, []layer{{7, 0.04, 1}}, []string{"a first layer of 0.04 mm"}},
 		"unset heights": {
 			[]testPlane{full(0), full(0), full(0.3), full(0.4)},
 			[]layer{{0.1, 0.1, 1}, {0.2, 0.1, 1}, {0.3, 0.1, 1}, {0.4, 0.1, 1}}, []string{"first 2 planes"},

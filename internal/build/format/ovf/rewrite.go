@@ -1,11 +1,13 @@
 package ovf
 
 import (
+	"math"
 	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // original is a layer's source, decoded.
@@ -29,11 +31,19 @@ func (d *decoder) original(source []byte) *original {
 	return o
 }
 
-// holds reports whether the marks are still the source's.
-func (o *original) holds(marks []core.Mark) bool {
-	return len(o.planes) > 0 && slices.EqualFunc(o.marks, marks, func(a, b core.Mark) bool {
-		return a.From == b.From && a.To == b.To && a.WaitS == b.WaitS && a.Style.Laser == b.Style.Laser
-	})
+// holds reports whether the marks are still the source's, but for their added pauses.
+func (o *original) holds(req core.WriteRequest) bool {
+	if len(o.planes) == 0 || len(o.marks) != len(req.Layer.Marks) {
+		return false
+	}
+	const roundingS = 1e-9
+	for i := range o.marks {
+		a, b := &o.marks[i], &req.Layer.Marks[i]
+		if a.From != b.From || a.To != b.To || a.Style.Laser != b.Style.Laser || math.Abs(a.WaitS+scancard.AddedS(req, i)-b.WaitS) > roundingS {
+			return false
+		}
+	}
+	return true
 }
 
 // editor writes a layer's source with the scheduled powers.
@@ -42,6 +52,8 @@ type editor struct {
 	source *original
 	// waited is set once the layer's wait is written.
 	waited bool
+	// pauseBlocks holds the indexes of the pauses that were added to the open plane.
+	pauseBlocks map[int]bool
 }
 
 func (d *draft) rewrite(source *original, inTurn func(func())) {
@@ -82,8 +94,9 @@ func (e *editor) chooseSets() {
 
 func (e *editor) rewritePlane(p *plane) {
 	e.openPlane()
+	e.pauseBlocks = map[int]bool{}
 	firstMark := e.nextMark
-	// became lists, for each block of the source, the blocks that were made of it.
+	// became lists, for each block of the source, the blocks that were made of it, but for added pauses.
 	became := make([][]int64, len(p.blocks))
 	var b block
 	for pass := int64(0); pass < p.passes && len(p.blocks) > 0 && e.err == nil; pass++ {
@@ -99,7 +112,9 @@ func (e *editor) rewritePlane(p *plane) {
 				e.rewriteBlock(&b, p.origin)
 			}
 			for made := first; made < len(e.open.blocks); made++ {
-				became[i] = append(became[i], int64(made))
+				if !e.pauseBlocks[made] {
+					became[i] = append(became[i], int64(made))
+				}
 			}
 		}
 		e.pointSyncs(syncs, became)
@@ -117,12 +132,17 @@ func (e *editor) rewritePlane(p *plane) {
 	e.closePlane(shell)
 }
 
-// wait writes the layer's wait before its first block, with that block's set, part and patch.
+// wait writes the layer's wait before its first block.
 func (e *editor) wait(first *block) {
-	meta := appendInteger(appendInteger(nil, blockMetaPart, int64(movedKey(e.movedParts, first.partKey))), blockMetaPatch, int64(first.patchKey))
-	rest := appendMessage(appendInteger(nil, blockParams, int64(movedKey(e.movedSets, first.paramsKey))), blockMeta, appendInteger(meta, blockMetaContour, noContour))
-	e.addLayerWait(e.WaitS, func(s *core.Style) int32 { return int32(LaserIndex(s.Laser)) }, rest)
+	e.addLayerWait(e.WaitS, func(s *core.Style) int32 { return int32(LaserIndex(s.Laser)) }, e.pauseFields(first))
 	e.waited = true
+}
+
+// pauseFields give a pause the set, part and patch of a block.
+func (e *editor) pauseFields(b *block) []byte {
+	meta := appendInteger(appendInteger(nil, blockMetaPart, int64(movedKey(e.movedParts, b.partKey))), blockMetaPatch, int64(b.patchKey))
+	set := appendInteger(nil, blockParams, int64(movedKey(e.movedSets, b.paramsKey)))
+	return appendMessage(set, blockMeta, appendInteger(meta, blockMetaContour, noContour))
 }
 
 func (e *editor) rewriteBlock(b *block, origin core.Point) {
@@ -137,13 +157,19 @@ func (e *editor) rewriteBlock(b *block, origin core.Point) {
 		e.skip(len(b.lines) * int(b.passes))
 		return
 	case b.hasRamp:
-		e.warn("ramp", "ParaAdapt blocks whose power changes are written with one power for each piece, so their ramps are lost (first at layer %d, vector %d)", e.Layer.Number, e.nextMark+1)
+		e.warn("ramp", "ParaAdapt blocks whose power changes are written with one power for each piece, so their ramps are lost "+
+			"(first at layer %d, vector %d); leave them out of control.apply_to or of the scheduled regions to keep them", e.Layer.Number, e.nextMark+1)
 	}
 	isChain := b.isChain() || slices.ContainsFunc(b.lines, func(l line) bool { return l.joined })
 	rest := message{data: e.appendExcept(nil, e.withMovedKeys(b), b.shape, blockParams, blockRepeats)}
 	var out []byte
 	for pass := int64(0); pass < b.passes && e.err == nil; pass++ {
 		e.takeRuns(len(b.lines), func(int) bool { return isChain }, func(r *run) {
+			if r.addedS > 0 {
+				at := len(e.open.blocks)
+				e.addPause(r.addedS, appendInteger(e.pauseFields(b), blockLaser, int64(b.laser)))
+				e.pauseBlocks[at] = len(e.open.blocks) > at
+			}
 			out = appendInteger(r.appendGeometry(out[:0], origin), blockParams, int64(r.paramsKey))
 			out = e.appendRunMeta(out, rest, b, r, origin)
 			e.addBlock(out)
@@ -156,7 +182,8 @@ func (e *editor) unchanged(b *block) bool {
 	kind := b.kind()
 	for i := e.nextMark; i < e.nextMark+len(b.lines)*int(b.passes); i++ {
 		was, pieces, style := &e.source.marks[i], e.Pieces[i], e.Layer.Marks[i].Style
-		if len(pieces) > 1 || float32(pieces[0].PowerW) != float32(was.PowerW) || style.SpeedMMS != was.Style.SpeedMMS || style.Kind != kind {
+		samePower := len(pieces) == 1 && float32(pieces[0].PowerW) == float32(was.PowerW)
+		if !samePower || scancard.AddedS(e.WriteRequest, i) > 0 || style.SpeedMMS != was.Style.SpeedMMS || style.Kind != kind {
 			return false
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // run is consecutive pieces that one block can hold.
@@ -11,6 +12,8 @@ type run struct {
 	runKey
 	// points are a chain's corners, or both ends of each hatch.
 	points []core.Point
+	// addedS is the pause that was added before it.
+	addedS float64
 }
 
 type runKey struct {
@@ -27,9 +30,16 @@ func (d *draft) takeRuns(count int, isChain func(i int) bool, emit func(*run)) {
 		for j, piece := range d.Pieces[d.nextMark] {
 			key := runKey{paramsKey: d.pieceSets[j].key, kind: m.Style.Kind, isChain: isChain(i)}
 			goesOn := j > 0 || m.Joined && len(r.points) > 0 && sameFloats(r.points[len(r.points)-1], piece.From)
-			if len(r.points) > 0 && (key != r.runKey || key.isChain && !goesOn) {
+			addedS := 0.0
+			if j == 0 {
+				addedS = scancard.AddedS(d.WriteRequest, d.nextMark)
+			}
+			if len(r.points) > 0 && (key != r.runKey || key.isChain && !goesOn || addedS > 0) {
 				emit(&r)
 				r.points = r.points[:0]
+			}
+			if len(r.points) == 0 {
+				r.addedS = addedS
 			}
 			if r.runKey = key; len(r.points) == 0 || !key.isChain {
 				r.points = append(r.points, piece.From)

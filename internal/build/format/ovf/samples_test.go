@@ -58,7 +58,7 @@ func TestSamplesHaveTheirPublishedCounts(t *testing.T) {
 			if diff := cmp.Diff(c.want, got, cmpopts.EquateApprox(0, 0.001)); diff != "" || segments != c.segments {
 				t.Errorf("%d segments, and %s", segments, diff)
 			}
-			wantWarnings(t, r.Warnings(), c.warnings...)
+			wantWarnings(t, said(r), c.warnings...)
 		})
 	}
 }

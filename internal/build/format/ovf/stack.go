@@ -35,7 +35,7 @@ type level struct {
 // stacker sorts a file's planes into layers.
 type stacker struct {
 	*decoder
-	note func(matter string, at int64, text string)
+	teller
 	// statedMM is the layer thickness that the parts give, or zero.
 	statedMM float64
 }
@@ -88,7 +88,8 @@ func (s *stacker) fillHeights(sheets []sheet) {
 			for i := range unset {
 				sheets[i].zMM = tidy(topMM * float64(i+first) / steps)
 			}
-			s.note("unset", sheets[0].shellAt, fmt.Sprintf("the first %d planes all have z = 0; they are read as layers of %g mm that lead up to the next, at %g mm", unset, tidy(topMM/steps), topMM))
+			s.note("unset", sheets[0].shellAt, fmt.Sprintf("the first %d planes all have z = 0; "+
+				"they are read as layers of %g mm that lead up to the next, at %g mm", unset, tidy(topMM/steps), topMM))
 			return
 		}
 	}
@@ -138,7 +139,8 @@ func (s *stacker) setFirstThickness(levels []level) {
 	l.thicknessMM = cmp.Or(usualMM, assumedThicknessMM)
 	switch {
 	case l.heightMM > l.thicknessMM:
-		s.note("high", at, fmt.Sprintf("the build begins %g mm above the plate; its first layer is taken as %g mm thick and simulated on the plate, and keeps its height", l.heightMM, l.thicknessMM))
+		s.warn("high", at, fmt.Sprintf("the build begins %g mm above the plate, and is simulated as lying on it, with a first layer of %g mm; "+
+			"check that no layers or supports below it are missing", l.heightMM, l.thicknessMM))
 	case l.filled != nil:
 		s.note("low", at, fmt.Sprintf("the first layer is at z = %g; it is taken as %g mm thick, and keeps its height", l.heightMM, l.thicknessMM))
 	}

@@ -158,3 +158,6 @@ func (w *Writer) Finish() error {
 
 // Warnings returns what the file could not keep, each matter once.
 func (w *Writer) Warnings() []string { return w.warnings.List() }
+
+// Notes is [Writer.Warnings] for the notes.
+func (w *Writer) Notes() []string { return w.warnings.Notes() }

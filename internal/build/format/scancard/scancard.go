@@ -78,15 +78,35 @@ func Before(layer *core.Layer) []int32 {
 	return before
 }
 
-// Waiters returns the marks whose lasers must each be given the wait before a layer, in a format that cannot make
-// one laser wait for another: the first mark and, if lasers run together, the first of each other laser.
-func Waiters(layer *core.Layer) (marks []int) {
-	together := slices.ContainsFunc(layer.Marks, func(m core.Mark) bool { return m.Group != 0 })
-	for i := 0; i < len(layer.Marks) && (together || i == 0); i++ {
-		sameLaser := func(j int) bool { return layer.Marks[j].Style.Laser == layer.Marks[i].Style.Laser }
-		if !slices.ContainsFunc(marks, sameLaser) {
-			marks = append(marks, i)
+// AddedS returns the pause that was added before a mark.
+func AddedS(req core.WriteRequest, mark int) float64 {
+	if len(req.AddedPausesS) == 0 {
+		return 0
+	}
+	return req.AddedPausesS[mark]
+}
+
+// WaitsForAll reports whether a mark may begin only when all lasers have finished the marks before it.
+func WaitsForAll(marks []core.Mark, i int) bool {
+	return i > 0 && (marks[i].Group != marks[i-1].Group || marks[i].Group == 0 && marks[i].Style.Laser != marks[i-1].Style.Laser)
+}
+
+// Waiters returns the marks whose lasers must each be given the wait before a layer:
+// the first mark and, if lasers run together, the first of each other laser.
+func Waiters(layer *core.Layer) (waiters []int) {
+	marks, together := layer.Marks, false
+	for i := range marks {
+		laser := marks[i].Style.Laser
+		if i > 0 && laser == marks[i-1].Style.Laser {
+			continue
+		}
+		together = together || i > 0 && !WaitsForAll(marks, i)
+		if !slices.ContainsFunc(waiters, func(j int) bool { return marks[j].Style.Laser == laser }) {
+			waiters = append(waiters, i)
 		}
 	}
-	return marks
+	if !together {
+		return waiters[:min(len(waiters), 1)]
+	}
+	return waiters
 }

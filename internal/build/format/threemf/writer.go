@@ -193,6 +193,9 @@ func (w *Writer) addTag(tag string) {
 	}
 }
 
+// Notes returns what the file can never keep.
+func (w *Writer) Notes() []string { return w.warnings.Notes() }
+
 // Warnings returns what the file could not keep, or what a machine may make of it.
 func (w *Writer) Warnings() []string {
 	if w.settings.Factors {
