@@ -19,6 +19,21 @@ type ExportRequest struct {
 	Dir string
 	// Threads is how many cores the exporter may use. Its files must not depend on it.
 	Threads int
+	// Contents lets an exporter refuse, before anything is simulated, a build that
+	// its machine could not print. It is nil where the host is too old to give it.
+	Contents *Contents
+}
+
+// Contents is what the scheduled layers ask of a machine.
+type Contents struct {
+	// Lasers has each Style.Laser once.
+	Lasers []string
+	// HeightsMM are those of the layers that have vectors, from the bottom up.
+	HeightsMM []float64
+	// LasersWait is set if one laser waits for another within a layer, as when they take turns.
+	LasersWait bool
+	// FocusShift and Followers are set if some vector has those.
+	FocusShift, Followers bool
 }
 
 // WriteRequest is a layer with its scheduled powers.

@@ -55,6 +55,7 @@ var (
 	}{
 		"xml":  {"build.scn", rate{1500, 14, 3}},
 		"cli":  {"build.cli and its draft", rate{200, 2 * 51, 2 * 80}},
+		"ilt":  {"build.ilt and its draft", rate{400, 51 + 12, 80 + 12}},
 		"ovf":  {"build.ovf", rate{700, 23, 37}},
 		"3mf":  {"build.3mf", rate{1200, 14, 16}},
 		"ornl": {"ornl/", rate{50, 52, 23}},

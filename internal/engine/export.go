@@ -31,7 +31,8 @@ func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage) (*export
 	for i, plugin := range s.exporters {
 		dir, err := stage.Scratch("exporter-" + strconv.Itoa(i))
 		if err == nil {
-			err = plugin.Exporter().Begin(ctx, core.ExportRequest{Build: s.Survey.Build, Dir: dir, Threads: s.Threads})
+			req := core.ExportRequest{Build: s.Survey.Build, Dir: dir, Threads: s.Threads, Contents: &s.Survey.Contents}
+			err = plugin.Exporter().Begin(ctx, req)
 		}
 		if err != nil {
 			return nil, err

@@ -17,6 +17,8 @@ import (
 type Survey struct {
 	Build   core.Build
 	Summary record.Build
+	// Contents is for the exporters.
+	Contents core.Contents
 	// Sets are those of the scheduled layers, the longest in all first.
 	Sets []Set
 	// LowestW and HighestW bound the nominal powers above zero, in all layers.

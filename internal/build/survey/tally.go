@@ -35,6 +35,7 @@ type layerTally struct {
 	lengthMM, markingS, scanningS float64
 	tags, lasers                  []string
 	doubts                        doubts
+	contents                      core.Contents
 }
 
 // doubts are what the scheduled layers leave open about their timing.
@@ -103,6 +104,7 @@ func (t *layerTally) count(layer *core.Layer) {
 			}
 		}
 	}
+	t.contents = contentsOf(layer, t.lasers)
 	if len(t.lasers) > 1 {
 		t.doubts.noteLasers(layer)
 	}
@@ -169,6 +171,7 @@ func (s *Survey) add(whole *tally, t *layerTally) {
 	m.Marks, m.LengthMM = m.Marks+t.marks, m.LengthMM+t.lengthMM
 	m.MarkingS, m.ScanningS = m.MarkingS+t.markingS, m.ScanningS+t.scanningS
 	m.Tags, m.Lasers = withNames(m.Tags, t.tags...), withNames(m.Lasers, t.lasers...)
+	addContents(&s.Contents, t.contents)
 	d.untimed, d.undelayed = d.untimed || t.doubts.untimed, d.undelayed || t.doubts.undelayed
 	d.mistimedLayer, d.unstatedLayer = cmp.Or(d.mistimedLayer, t.doubts.mistimedLayer), cmp.Or(d.unstatedLayer, t.doubts.unstatedLayer)
 	s.prints, s.scannedS = append(s.prints, t.print), append(s.scannedS, m.ScanningS)

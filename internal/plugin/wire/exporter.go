@@ -9,12 +9,24 @@ import (
 
 // EncodeExportRequest makes an exporter's Begin.
 func EncodeExportRequest(r core.ExportRequest) *pb.BeginExportRequest {
-	return &pb.BeginExportRequest{Build: encodeBuild(r.Build), Dir: []byte(r.Dir), Threads: uint32(r.Threads)}
+	m := &pb.BeginExportRequest{Build: encodeBuild(r.Build), Dir: []byte(r.Dir), Threads: uint32(r.Threads)}
+	if c := r.Contents; c != nil {
+		m.Contents = &pb.Contents{
+			Lasers: validUTF8(c.Lasers), HeightsMm: c.HeightsMM, LasersWait: c.LasersWait, FocusShift: c.FocusShift, Followers: c.Followers,
+		}
+	}
+	return m
 }
 
 // DecodeExportRequest reads an exporter's Begin.
 func DecodeExportRequest(m *pb.BeginExportRequest) core.ExportRequest {
-	return core.ExportRequest{Build: decodeBuild(m.Build), Dir: string(m.Dir), Threads: int(m.Threads)}
+	r := core.ExportRequest{Build: decodeBuild(m.Build), Dir: string(m.Dir), Threads: int(m.Threads)}
+	if c := m.Contents; c != nil {
+		r.Contents = &core.Contents{
+			Lasers: c.Lasers, HeightsMM: c.HeightsMm, LasersWait: c.LasersWait, FocusShift: c.FocusShift, Followers: c.Followers,
+		}
+	}
+	return r
 }
 
 // EncodeWriteRequest makes a WriteLayer.

@@ -2426,7 +2426,9 @@ type BeginExportRequest struct {
 	// run succeeds, so an exporter need not clean up.
 	Dir []byte `protobuf:"bytes,2,opt,name=dir,proto3" json:"dir,omitempty"`
 	// How many cores the exporter may use. Its files must not depend on it.
-	Threads       uint32 `protobuf:"varint,3,opt,name=threads,proto3" json:"threads,omitempty"`
+	Threads uint32 `protobuf:"varint,3,opt,name=threads,proto3" json:"threads,omitempty"`
+	// With it an exporter can refuse, before anything is simulated, a build that its machine could not print.
+	Contents      *Contents `protobuf:"bytes,4,opt,name=contents,proto3" json:"contents,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2482,6 +2484,94 @@ func (x *BeginExportRequest) GetThreads() uint32 {
 	return 0
 }
 
+func (x *BeginExportRequest) GetContents() *Contents {
+	if x != nil {
+		return x.Contents
+	}
+	return nil
+}
+
+// Contents is what the scheduled layers ask of a machine.
+type Contents struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Each Style.laser once.
+	Lasers []string `protobuf:"bytes,1,rep,name=lasers,proto3" json:"lasers,omitempty"`
+	// Those of the layers that have vectors, from the bottom up.
+	HeightsMm []float64 `protobuf:"fixed64,2,rep,packed,name=heights_mm,json=heightsMm,proto3" json:"heights_mm,omitempty"`
+	// Set if one laser waits for another within a layer, as when they take turns.
+	LasersWait bool `protobuf:"varint,3,opt,name=lasers_wait,json=lasersWait,proto3" json:"lasers_wait,omitempty"`
+	// Set if some vector has a focus shift, or followers.
+	FocusShift    bool `protobuf:"varint,4,opt,name=focus_shift,json=focusShift,proto3" json:"focus_shift,omitempty"`
+	Followers     bool `protobuf:"varint,5,opt,name=followers,proto3" json:"followers,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Contents) Reset() {
+	*x = Contents{}
+	mi := &file_meltplan_proto_msgTypes[32]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Contents) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Contents) ProtoMessage() {}
+
+func (x *Contents) ProtoReflect() protoreflect.Message {
+	mi := &file_meltplan_proto_msgTypes[32]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Contents.ProtoReflect.Descriptor instead.
+func (*Contents) Descriptor() ([]byte, []int) {
+	return file_meltplan_proto_rawDescGZIP(), []int{32}
+}
+
+func (x *Contents) GetLasers() []string {
+	if x != nil {
+		return x.Lasers
+	}
+	return nil
+}
+
+func (x *Contents) GetHeightsMm() []float64 {
+	if x != nil {
+		return x.HeightsMm
+	}
+	return nil
+}
+
+func (x *Contents) GetLasersWait() bool {
+	if x != nil {
+		return x.LasersWait
+	}
+	return false
+}
+
+func (x *Contents) GetFocusShift() bool {
+	if x != nil {
+		return x.FocusShift
+	}
+	return false
+}
+
+func (x *Contents) GetFollowers() bool {
+	if x != nil {
+		return x.Followers
+	}
+	return false
+}
+
 type BeginExportResponse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -2490,7 +2580,7 @@ type BeginExportResponse struct {
 
 func (x *BeginExportResponse) Reset() {
 	*x = BeginExportResponse{}
-	mi := &file_meltplan_proto_msgTypes[32]
+	mi := &file_meltplan_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2502,7 +2592,7 @@ func (x *BeginExportResponse) String() string {
 func (*BeginExportResponse) ProtoMessage() {}
 
 func (x *BeginExportResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[32]
+	mi := &file_meltplan_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2515,7 +2605,7 @@ func (x *BeginExportResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BeginExportResponse.ProtoReflect.Descriptor instead.
 func (*BeginExportResponse) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{32}
+	return file_meltplan_proto_rawDescGZIP(), []int{33}
 }
 
 type WriteLayerRequest struct {
@@ -2544,7 +2634,7 @@ type WriteLayerRequest struct {
 
 func (x *WriteLayerRequest) Reset() {
 	*x = WriteLayerRequest{}
-	mi := &file_meltplan_proto_msgTypes[33]
+	mi := &file_meltplan_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2556,7 +2646,7 @@ func (x *WriteLayerRequest) String() string {
 func (*WriteLayerRequest) ProtoMessage() {}
 
 func (x *WriteLayerRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[33]
+	mi := &file_meltplan_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2569,7 +2659,7 @@ func (x *WriteLayerRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteLayerRequest.ProtoReflect.Descriptor instead.
 func (*WriteLayerRequest) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{33}
+	return file_meltplan_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *WriteLayerRequest) GetLayer() *Layer {
@@ -2651,7 +2741,7 @@ type Mesh struct {
 
 func (x *Mesh) Reset() {
 	*x = Mesh{}
-	mi := &file_meltplan_proto_msgTypes[34]
+	mi := &file_meltplan_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2663,7 +2753,7 @@ func (x *Mesh) String() string {
 func (*Mesh) ProtoMessage() {}
 
 func (x *Mesh) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[34]
+	mi := &file_meltplan_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2676,7 +2766,7 @@ func (x *Mesh) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Mesh.ProtoReflect.Descriptor instead.
 func (*Mesh) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{34}
+	return file_meltplan_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *Mesh) GetUse() string {
@@ -2719,7 +2809,7 @@ type MeshCopy struct {
 
 func (x *MeshCopy) Reset() {
 	*x = MeshCopy{}
-	mi := &file_meltplan_proto_msgTypes[35]
+	mi := &file_meltplan_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2731,7 +2821,7 @@ func (x *MeshCopy) String() string {
 func (*MeshCopy) ProtoMessage() {}
 
 func (x *MeshCopy) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[35]
+	mi := &file_meltplan_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2744,7 +2834,7 @@ func (x *MeshCopy) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MeshCopy.ProtoReflect.Descriptor instead.
 func (*MeshCopy) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{35}
+	return file_meltplan_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *MeshCopy) GetTag() string {
@@ -2776,7 +2866,7 @@ type WriteLayerResponse struct {
 
 func (x *WriteLayerResponse) Reset() {
 	*x = WriteLayerResponse{}
-	mi := &file_meltplan_proto_msgTypes[36]
+	mi := &file_meltplan_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2788,7 +2878,7 @@ func (x *WriteLayerResponse) String() string {
 func (*WriteLayerResponse) ProtoMessage() {}
 
 func (x *WriteLayerResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[36]
+	mi := &file_meltplan_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2801,7 +2891,7 @@ func (x *WriteLayerResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WriteLayerResponse.ProtoReflect.Descriptor instead.
 func (*WriteLayerResponse) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{36}
+	return file_meltplan_proto_rawDescGZIP(), []int{37}
 }
 
 type FinishRequest struct {
@@ -2812,7 +2902,7 @@ type FinishRequest struct {
 
 func (x *FinishRequest) Reset() {
 	*x = FinishRequest{}
-	mi := &file_meltplan_proto_msgTypes[37]
+	mi := &file_meltplan_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2824,7 +2914,7 @@ func (x *FinishRequest) String() string {
 func (*FinishRequest) ProtoMessage() {}
 
 func (x *FinishRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[37]
+	mi := &file_meltplan_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2837,7 +2927,7 @@ func (x *FinishRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FinishRequest.ProtoReflect.Descriptor instead.
 func (*FinishRequest) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{37}
+	return file_meltplan_proto_rawDescGZIP(), []int{38}
 }
 
 type FinishResponse struct {
@@ -2852,7 +2942,7 @@ type FinishResponse struct {
 
 func (x *FinishResponse) Reset() {
 	*x = FinishResponse{}
-	mi := &file_meltplan_proto_msgTypes[38]
+	mi := &file_meltplan_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2864,7 +2954,7 @@ func (x *FinishResponse) String() string {
 func (*FinishResponse) ProtoMessage() {}
 
 func (x *FinishResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_meltplan_proto_msgTypes[38]
+	mi := &file_meltplan_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2877,7 +2967,7 @@ func (x *FinishResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FinishResponse.ProtoReflect.Descriptor instead.
 func (*FinishResponse) Descriptor() ([]byte, []int) {
-	return file_meltplan_proto_rawDescGZIP(), []int{38}
+	return file_meltplan_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *FinishResponse) GetWarnings() []string {
@@ -3091,11 +3181,21 @@ const file_meltplan_proto_rawDesc = "" +
 	"\rBeamsResponse\x12\x1d\n" +
 	"\n" +
 	"absorbed_w\x18\x01 \x03(\x01R\tabsorbedW\x12\x19\n" +
-	"\bdepth_um\x18\x02 \x03(\x01R\adepthUm\"j\n" +
+	"\bdepth_um\x18\x02 \x03(\x01R\adepthUm\"\x9d\x01\n" +
 	"\x12BeginExportRequest\x12(\n" +
 	"\x05build\x18\x01 \x01(\v2\x12.meltplan.v1.BuildR\x05build\x12\x10\n" +
 	"\x03dir\x18\x02 \x01(\fR\x03dir\x12\x18\n" +
-	"\athreads\x18\x03 \x01(\rR\athreads\"\x15\n" +
+	"\athreads\x18\x03 \x01(\rR\athreads\x121\n" +
+	"\bcontents\x18\x04 \x01(\v2\x15.meltplan.v1.ContentsR\bcontents\"\xa1\x01\n" +
+	"\bContents\x12\x16\n" +
+	"\x06lasers\x18\x01 \x03(\tR\x06lasers\x12\x1d\n" +
+	"\n" +
+	"heights_mm\x18\x02 \x03(\x01R\theightsMm\x12\x1f\n" +
+	"\vlasers_wait\x18\x03 \x01(\bR\n" +
+	"lasersWait\x12\x1f\n" +
+	"\vfocus_shift\x18\x04 \x01(\bR\n" +
+	"focusShift\x12\x1c\n" +
+	"\tfollowers\x18\x05 \x01(\bR\tfollowers\"\x15\n" +
 	"\x13BeginExportResponse\"\xd2\x02\n" +
 	"\x11WriteLayerRequest\x12(\n" +
 	"\x05layer\x18\x01 \x01(\v2\x12.meltplan.v1.LayerR\x05layer\x12!\n" +
@@ -3156,7 +3256,7 @@ func file_meltplan_proto_rawDescGZIP() []byte {
 	return file_meltplan_proto_rawDescData
 }
 
-var file_meltplan_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
+var file_meltplan_proto_msgTypes = make([]protoimpl.MessageInfo, 42)
 var file_meltplan_proto_goTypes = []any{
 	(*DescribeRequest)(nil),      // 0: meltplan.v1.DescribeRequest
 	(*DescribeResponse)(nil),     // 1: meltplan.v1.DescribeResponse
@@ -3190,15 +3290,16 @@ var file_meltplan_proto_goTypes = []any{
 	(*PredictResponse)(nil),      // 29: meltplan.v1.PredictResponse
 	(*BeamsResponse)(nil),        // 30: meltplan.v1.BeamsResponse
 	(*BeginExportRequest)(nil),   // 31: meltplan.v1.BeginExportRequest
-	(*BeginExportResponse)(nil),  // 32: meltplan.v1.BeginExportResponse
-	(*WriteLayerRequest)(nil),    // 33: meltplan.v1.WriteLayerRequest
-	(*Mesh)(nil),                 // 34: meltplan.v1.Mesh
-	(*MeshCopy)(nil),             // 35: meltplan.v1.MeshCopy
-	(*WriteLayerResponse)(nil),   // 36: meltplan.v1.WriteLayerResponse
-	(*FinishRequest)(nil),        // 37: meltplan.v1.FinishRequest
-	(*FinishResponse)(nil),       // 38: meltplan.v1.FinishResponse
-	nil,                          // 39: meltplan.v1.ConfigureRequest.SettingsEntry
-	nil,                          // 40: meltplan.v1.ConfigureResponse.SettingsEntry
+	(*Contents)(nil),             // 32: meltplan.v1.Contents
+	(*BeginExportResponse)(nil),  // 33: meltplan.v1.BeginExportResponse
+	(*WriteLayerRequest)(nil),    // 34: meltplan.v1.WriteLayerRequest
+	(*Mesh)(nil),                 // 35: meltplan.v1.Mesh
+	(*MeshCopy)(nil),             // 36: meltplan.v1.MeshCopy
+	(*WriteLayerResponse)(nil),   // 37: meltplan.v1.WriteLayerResponse
+	(*FinishRequest)(nil),        // 38: meltplan.v1.FinishRequest
+	(*FinishResponse)(nil),       // 39: meltplan.v1.FinishResponse
+	nil,                          // 40: meltplan.v1.ConfigureRequest.SettingsEntry
+	nil,                          // 41: meltplan.v1.ConfigureResponse.SettingsEntry
 }
 var file_meltplan_proto_depIdxs = []int32{
 	2,  // 0: meltplan.v1.DescribeResponse.settings:type_name -> meltplan.v1.Setting
@@ -3206,8 +3307,8 @@ var file_meltplan_proto_depIdxs = []int32{
 	3,  // 2: meltplan.v1.Setting.lower:type_name -> meltplan.v1.Bound
 	3,  // 3: meltplan.v1.Setting.upper:type_name -> meltplan.v1.Bound
 	7,  // 4: meltplan.v1.ConfigureRequest.material:type_name -> meltplan.v1.Material
-	39, // 5: meltplan.v1.ConfigureRequest.settings:type_name -> meltplan.v1.ConfigureRequest.SettingsEntry
-	40, // 6: meltplan.v1.ConfigureResponse.settings:type_name -> meltplan.v1.ConfigureResponse.SettingsEntry
+	40, // 5: meltplan.v1.ConfigureRequest.settings:type_name -> meltplan.v1.ConfigureRequest.SettingsEntry
+	41, // 6: meltplan.v1.ConfigureResponse.settings:type_name -> meltplan.v1.ConfigureResponse.SettingsEntry
 	11, // 7: meltplan.v1.Layer.styles:type_name -> meltplan.v1.Style
 	10, // 8: meltplan.v1.Layer.marks:type_name -> meltplan.v1.Marks
 	12, // 9: meltplan.v1.Style.scanner:type_name -> meltplan.v1.Scanner
@@ -3220,41 +3321,42 @@ var file_meltplan_proto_depIdxs = []int32{
 	22, // 16: meltplan.v1.LinesRequest.subsurface:type_name -> meltplan.v1.Subsurface
 	15, // 17: meltplan.v1.Advance.pieces:type_name -> meltplan.v1.Pieces
 	8,  // 18: meltplan.v1.BeginExportRequest.build:type_name -> meltplan.v1.Build
-	9,  // 19: meltplan.v1.WriteLayerRequest.layer:type_name -> meltplan.v1.Layer
-	15, // 20: meltplan.v1.WriteLayerRequest.pieces:type_name -> meltplan.v1.Pieces
-	34, // 21: meltplan.v1.WriteLayerRequest.meshes:type_name -> meltplan.v1.Mesh
-	35, // 22: meltplan.v1.Mesh.copies:type_name -> meltplan.v1.MeshCopy
-	4,  // 23: meltplan.v1.ConfigureRequest.SettingsEntry.value:type_name -> meltplan.v1.Value
-	4,  // 24: meltplan.v1.ConfigureResponse.SettingsEntry.value:type_name -> meltplan.v1.Value
-	0,  // 25: meltplan.v1.Plugin.Describe:input_type -> meltplan.v1.DescribeRequest
-	5,  // 26: meltplan.v1.Plugin.Configure:input_type -> meltplan.v1.ConfigureRequest
-	16, // 27: meltplan.v1.Thermal.Begin:input_type -> meltplan.v1.BeginThermalRequest
-	18, // 28: meltplan.v1.Thermal.BeginLayer:input_type -> meltplan.v1.BeginLayerRequest
-	20, // 29: meltplan.v1.Thermal.Lines:input_type -> meltplan.v1.LinesRequest
-	24, // 30: meltplan.v1.Thermal.Dwell:input_type -> meltplan.v1.DwellRequest
-	26, // 31: meltplan.v1.Thermal.Field:input_type -> meltplan.v1.FieldRequest
-	28, // 32: meltplan.v1.MeltPool.Predict:input_type -> meltplan.v1.PredictRequest
-	28, // 33: meltplan.v1.MeltPool.Beams:input_type -> meltplan.v1.PredictRequest
-	31, // 34: meltplan.v1.Exporter.Begin:input_type -> meltplan.v1.BeginExportRequest
-	33, // 35: meltplan.v1.Exporter.WriteLayer:input_type -> meltplan.v1.WriteLayerRequest
-	37, // 36: meltplan.v1.Exporter.Finish:input_type -> meltplan.v1.FinishRequest
-	1,  // 37: meltplan.v1.Plugin.Describe:output_type -> meltplan.v1.DescribeResponse
-	6,  // 38: meltplan.v1.Plugin.Configure:output_type -> meltplan.v1.ConfigureResponse
-	17, // 39: meltplan.v1.Thermal.Begin:output_type -> meltplan.v1.BeginThermalResponse
-	19, // 40: meltplan.v1.Thermal.BeginLayer:output_type -> meltplan.v1.BeginLayerResponse
-	23, // 41: meltplan.v1.Thermal.Lines:output_type -> meltplan.v1.LinesResponse
-	25, // 42: meltplan.v1.Thermal.Dwell:output_type -> meltplan.v1.DwellResponse
-	27, // 43: meltplan.v1.Thermal.Field:output_type -> meltplan.v1.FieldResponse
-	29, // 44: meltplan.v1.MeltPool.Predict:output_type -> meltplan.v1.PredictResponse
-	30, // 45: meltplan.v1.MeltPool.Beams:output_type -> meltplan.v1.BeamsResponse
-	32, // 46: meltplan.v1.Exporter.Begin:output_type -> meltplan.v1.BeginExportResponse
-	36, // 47: meltplan.v1.Exporter.WriteLayer:output_type -> meltplan.v1.WriteLayerResponse
-	38, // 48: meltplan.v1.Exporter.Finish:output_type -> meltplan.v1.FinishResponse
-	37, // [37:49] is the sub-list for method output_type
-	25, // [25:37] is the sub-list for method input_type
-	25, // [25:25] is the sub-list for extension type_name
-	25, // [25:25] is the sub-list for extension extendee
-	0,  // [0:25] is the sub-list for field type_name
+	32, // 19: meltplan.v1.BeginExportRequest.contents:type_name -> meltplan.v1.Contents
+	9,  // 20: meltplan.v1.WriteLayerRequest.layer:type_name -> meltplan.v1.Layer
+	15, // 21: meltplan.v1.WriteLayerRequest.pieces:type_name -> meltplan.v1.Pieces
+	35, // 22: meltplan.v1.WriteLayerRequest.meshes:type_name -> meltplan.v1.Mesh
+	36, // 23: meltplan.v1.Mesh.copies:type_name -> meltplan.v1.MeshCopy
+	4,  // 24: meltplan.v1.ConfigureRequest.SettingsEntry.value:type_name -> meltplan.v1.Value
+	4,  // 25: meltplan.v1.ConfigureResponse.SettingsEntry.value:type_name -> meltplan.v1.Value
+	0,  // 26: meltplan.v1.Plugin.Describe:input_type -> meltplan.v1.DescribeRequest
+	5,  // 27: meltplan.v1.Plugin.Configure:input_type -> meltplan.v1.ConfigureRequest
+	16, // 28: meltplan.v1.Thermal.Begin:input_type -> meltplan.v1.BeginThermalRequest
+	18, // 29: meltplan.v1.Thermal.BeginLayer:input_type -> meltplan.v1.BeginLayerRequest
+	20, // 30: meltplan.v1.Thermal.Lines:input_type -> meltplan.v1.LinesRequest
+	24, // 31: meltplan.v1.Thermal.Dwell:input_type -> meltplan.v1.DwellRequest
+	26, // 32: meltplan.v1.Thermal.Field:input_type -> meltplan.v1.FieldRequest
+	28, // 33: meltplan.v1.MeltPool.Predict:input_type -> meltplan.v1.PredictRequest
+	28, // 34: meltplan.v1.MeltPool.Beams:input_type -> meltplan.v1.PredictRequest
+	31, // 35: meltplan.v1.Exporter.Begin:input_type -> meltplan.v1.BeginExportRequest
+	34, // 36: meltplan.v1.Exporter.WriteLayer:input_type -> meltplan.v1.WriteLayerRequest
+	38, // 37: meltplan.v1.Exporter.Finish:input_type -> meltplan.v1.FinishRequest
+	1,  // 38: meltplan.v1.Plugin.Describe:output_type -> meltplan.v1.DescribeResponse
+	6,  // 39: meltplan.v1.Plugin.Configure:output_type -> meltplan.v1.ConfigureResponse
+	17, // 40: meltplan.v1.Thermal.Begin:output_type -> meltplan.v1.BeginThermalResponse
+	19, // 41: meltplan.v1.Thermal.BeginLayer:output_type -> meltplan.v1.BeginLayerResponse
+	23, // 42: meltplan.v1.Thermal.Lines:output_type -> meltplan.v1.LinesResponse
+	25, // 43: meltplan.v1.Thermal.Dwell:output_type -> meltplan.v1.DwellResponse
+	27, // 44: meltplan.v1.Thermal.Field:output_type -> meltplan.v1.FieldResponse
+	29, // 45: meltplan.v1.MeltPool.Predict:output_type -> meltplan.v1.PredictResponse
+	30, // 46: meltplan.v1.MeltPool.Beams:output_type -> meltplan.v1.BeamsResponse
+	33, // 47: meltplan.v1.Exporter.Begin:output_type -> meltplan.v1.BeginExportResponse
+	37, // 48: meltplan.v1.Exporter.WriteLayer:output_type -> meltplan.v1.WriteLayerResponse
+	39, // 49: meltplan.v1.Exporter.Finish:output_type -> meltplan.v1.FinishResponse
+	38, // [38:50] is the sub-list for method output_type
+	26, // [26:38] is the sub-list for method input_type
+	26, // [26:26] is the sub-list for extension type_name
+	26, // [26:26] is the sub-list for extension extendee
+	0,  // [0:26] is the sub-list for field type_name
 }
 
 func init() { file_meltplan_proto_init() }
@@ -3274,7 +3376,7 @@ func file_meltplan_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_meltplan_proto_rawDesc), len(file_meltplan_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   41,
+			NumMessages:   42,
 			NumExtensions: 0,
 			NumServices:   4,
 		},
