@@ -12,14 +12,18 @@ var (
 	sepLine  = regexp.MustCompile(`^"?(?i:sep)=([\t -~])"?[,;\t]*\n`)
 )
 
+// startOf returns a splitter at the first row, and the delimiters to try: the usual ones, or that of a "sep=" line.
+func startOf(content, usual string) (splitter, []byte) {
+	if sep := sepLine.FindStringSubmatch(content); sep != nil {
+		return splitter{rest: content[len(sep[0]):], line: 2}, []byte(sep[1])
+	}
+	return splitter{rest: content, line: 1}, []byte(usual)
+}
+
 // findTable finds the delimiter and header under which the most wanted
 // quantities are named, and splits the rows below.
 func (r *reader) findTable(content string) error {
-	start := splitter{rest: lineEnds.Replace(content), line: 1}
-	delimiters := []byte("\t;,|")
-	if sep := sepLine.FindStringSubmatch(start.rest); sep != nil {
-		delimiters, start.rest, start.line = []byte(sep[1]), start.rest[len(sep[0]):], 2
-	}
+	start, delimiters := startOf(lineEnds.Replace(content), "\t;,|")
 	var best candidate
 	for _, start.delimiter = range delimiters {
 		if c := r.findHeader(start); c.score > best.score {
@@ -62,14 +66,7 @@ func (r *reader) findHeader(s splitter) candidate {
 		if len(row.cells) == 1 && strings.Contains(row.cells[0], `","`) && s.splitsNext() {
 			row = (&splitter{rest: row.cells[0], line: row.line, delimiter: ','}).row()
 		}
-		headings := make([]heading, min(row.width, MaxColumns))
-		texts := 0
-		for i, cell := range row.cells[:min(len(row.cells), MaxColumns)] {
-			if headings[i].text = cell; cell != "" && !looksNumeric(cell) {
-				headings[i] = parseHeading(cell)
-				texts++
-			}
-		}
+		headings, texts := headingsOf(row)
 		// A title can name as much as the header does, but comes before it. A
 		// header further down begins a second table.
 		score := r.score(headings, texts)
@@ -80,6 +77,18 @@ func (r *reader) findHeader(s splitter) candidate {
 		}
 	}
 	return best
+}
+
+// headingsOf takes a row as a header, and counts the cells that are text.
+func headingsOf(row record) (headings []heading, texts int) {
+	headings = make([]heading, min(row.width, MaxColumns))
+	for i, cell := range row.cells[:min(len(row.cells), MaxColumns)] {
+		if headings[i].text = cell; cell != "" && !looksNumeric(cell) {
+			headings[i] = parseHeading(cell)
+			texts++
+		}
+	}
+	return headings, texts
 }
 
 func countNumbers(cells []string) (count int) {

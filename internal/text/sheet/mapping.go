@@ -42,7 +42,7 @@ func (r *reader) mapColumns() ([]*source, error) {
 	for i, s := range sources {
 		err := r.readColumn(s, decimal)
 		if j := slices.IndexFunc(sources[:i], func(earlier *source) bool { return earlier.column == s.column }); j >= 0 {
-			err = r.errorAt(r.header.line, "column %d cannot be both %s and %s; correct --column", s.column+1, sources[j].Quantity.name, s.Quantity.name)
+			err = r.errTwice(sources[j], s)
 		}
 		if err == nil {
 			err = r.pickUnit(s)
@@ -50,6 +50,10 @@ func (r *reader) mapColumns() ([]*source, error) {
 		problems = append(problems, err)
 	}
 	return sources, errors.Join(problems...)
+}
+
+func (r *reader) errTwice(a, b *source) error {
+	return r.errorAt(r.header.line, "column %d cannot be both %s and %s; correct --column", a.column+1, a.Quantity.name, b.Quantity.name)
 }
 
 // pickColumn returns -1 for an optional quantity that has no column.

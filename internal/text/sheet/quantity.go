@@ -75,6 +75,24 @@ var (
 	HeatFactor = &Quantity{name: "heat_factor", names: words("heatfactor"), symbols: words("f")}
 )
 
+// The quantities of a sensor's log.
+var (
+	// X and Y are "x" and "y", the beam's place: in µm if the column has a unit, and else in whatever the log counts.
+	X = &Quantity{name: "x", dimension: sizes, names: words("x"), qualifiers: placeQualifiers}
+	Y = &Quantity{name: "y", dimension: sizes, names: words("y"), qualifiers: placeQualifiers}
+	// Signal is "signal", a sensor's reading in any unit. The likeliest names come first.
+	Signal = &Quantity{
+		name: "signal", names: words("signal photodiode diode pd pyrometer pyro intensity brightness emission area pool sensor camera temperature temp"),
+	}
+	// Layer is "layer", a layer's number.
+	Layer = &Quantity{name: "layer", names: words("layer slice schicht"), qualifiers: numberQualifiers}
+	// Laser is "laser", the name or number of one of several.
+	Laser = &Quantity{name: "laser", names: words("laser scanner"), qualifiers: numberQualifiers}
+
+	placeQualifiers  = words("pos position coord coordinate demand command commanded cmd galvo scanner laser beam count counts bit bits raw")
+	numberQualifiers = words("number no nr num index idx id")
+)
+
 var builtIn = []*Quantity{Power, Speed, Spot, Temperature, Width, Length, Depth, Area, LineNumber, HeatFactor}
 
 var (

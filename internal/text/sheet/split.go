@@ -30,6 +30,8 @@ type splitter struct {
 	rest      string
 	line      int
 	delimiter byte
+	// spare, if not nil, holds the cells of every record in turn.
+	spare []string
 }
 
 // next returns the next record. One of more than MaxColumns is cut short there,
@@ -56,11 +58,13 @@ func (s *splitter) splitsNext() bool {
 }
 
 func (s *splitter) row() record {
-	r := record{line: s.line}
+	r := record{line: s.line, cells: s.spare[:0]}
 	for more := true; more; r.width++ {
 		var cell string
 		if cell, more = s.cell(); cell != "" && len(r.cells) <= MaxColumns {
-			r.cells = append(r.cells, make([]string, min(r.width, MaxColumns)-len(r.cells))...)
+			for len(r.cells) < min(r.width, MaxColumns) {
+				r.cells = append(r.cells, "")
+			}
 			r.cells = append(r.cells, cell)
 		}
 	}
@@ -71,19 +75,29 @@ func (s *splitter) row() record {
 
 // cell takes one cell, and reports whether its row has more.
 func (s *splitter) cell() (cell string, more bool) {
-	s.rest = strings.TrimLeft(s.rest, " ")
+	for s.rest != "" && s.rest[0] == ' ' {
+		s.rest = s.rest[1:]
+	}
 	cell, end, isQuoted := s.quoted()
-	if !isQuoted {
+	if isQuoted {
+		s.line += strings.Count(cell, "\n")
+	} else {
 		for end = 0; !s.endsCell(end); {
 			end++
 		}
 		cell = s.rest[:end]
 	}
 	more = end < len(s.rest) && s.rest[end] == s.delimiter
-	s.line += strings.Count(cell, "\n")
 	s.rest = s.rest[min(end+1, len(s.rest)):]
-	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || r == '\x1a' }), more
+	if cell != "" && isPlain(cell[0]) && isPlain(cell[len(cell)-1]) {
+		return cell, more
+	}
+	return strings.TrimFunc(cell, isInvisible), more
 }
+
+func isPlain(c byte) bool { return c > ' ' && c <= '~' }
+
+func isInvisible(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) || r == '\x1a' }
 
 func (s *splitter) endsCell(i int) bool {
 	return i == len(s.rest) || s.rest[i] == s.delimiter || s.rest[i] == '\n'
@@ -98,7 +112,9 @@ func (s *splitter) quoted() (cell string, end int, ok bool) {
 		case strings.HasPrefix(s.rest[i:], `""`):
 			i++
 		case s.rest[i] == '"':
-			end = len(s.rest) - len(strings.TrimLeft(s.rest[i+1:], " "))
+			for end = i + 1; !s.endsCell(end) && s.rest[end] == ' '; {
+				end++
+			}
 			return strings.ReplaceAll(s.rest[1:i], `""`, `"`), end, s.endsCell(end)
 		}
 	}

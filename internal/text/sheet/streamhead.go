@@ -1,0 +1,157 @@
+package sheet
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+const (
+	// fewestLogColumns are those of x, y and a signal.
+	fewestLogColumns = 3
+	// headRows is how many rows of a log are looked at, to tell its layout.
+	headRows = 2 * maxTitleRows
+)
+
+// findLog finds the delimiter, the header and the first rows. It returns a splitter at the first sample, and a sample's width.
+func (r *reader) findLog(head string, layouts Layouts) (splitter, int, error) {
+	s, delimiters := startOf(head, "\t;,| ")
+	for _, s.delimiter = range delimiters {
+		var rows []record
+		var before []splitter
+		for ahead := s; len(rows) < headRows; {
+			at := ahead
+			row, found := ahead.next()
+			if !found {
+				break
+			}
+			rows, before = append(rows, row), append(before, at)
+		}
+		width := commonWidth(rows)
+		first := slices.IndexFunc(rows, func(row record) bool { return row.width == width && isSample(row) })
+		if first >= 0 && width <= MaxColumns {
+			r.delimiter, r.body = s.delimiter, rows[first:]
+			return before[first], width, r.findLogHeader(rows, first, layouts)
+		}
+	}
+	return s, 0, fmt.Errorf("%s: no rows of numbers were found at its beginning; a log has x, y and a signal on each line, "+
+		"between commas, semicolons, tabs or spaces", r.path)
+}
+
+// isSample reports whether a row has numbers, or says that they are missing, in at least three cells.
+func isSample(row record) bool {
+	numbers := 0
+	for _, cell := range row.cells {
+		if looksNumeric(cell) || strings.EqualFold(cell, "nan") {
+			numbers++
+		}
+	}
+	return numbers >= fewestLogColumns
+}
+
+// commonWidth returns the width that most samples have.
+func commonWidth(rows []record) (width int) {
+	counts := map[int]int{}
+	for _, row := range rows {
+		if isSample(row) {
+			if counts[row.width]++; counts[row.width] >= counts[width] {
+				width = row.width
+			}
+		}
+	}
+	return width
+}
+
+// findLogHeader takes the row above the first sample that has a name for each column, and names the most wanted ones.
+// Failing that, the columns get the names of a known layout.
+func (r *reader) findLogHeader(rows []record, first int, layouts Layouts) error {
+	width, columns, best := rows[first].width, 0, 0
+	for _, row := range r.body {
+		if row.width == width {
+			columns = max(columns, len(row.cells))
+		}
+	}
+	for i, row := range rows[:first] {
+		// Point clouds begin their header with FIELDS, and other logs make it a comment.
+		if len(row.cells) == columns+1 && slices.Contains([]string{"#", "%", "FIELDS"}, row.cells[0]) {
+			row.cells, row.width = row.cells[1:], row.width-1
+		}
+		headings, texts := headingsOf(row)
+		score := r.score(headings, texts)
+		// Between spaces, the words of any title could pass for names.
+		isHeader := score >= nameWeight && len(row.cells) >= columns || r.delimiter != ' ' && texts == columns
+		if isHeader && row.width >= columns && len(row.cells) <= width && score > best {
+			best, r.header, r.headings, r.body = score, row, headings, rows[i+1:]
+		}
+	}
+	if best > 0 {
+		err := r.takeUnitsRow()
+		r.body = rows[first:]
+		return err
+	}
+	names := make([]string, columns)
+	if copy(names, layouts[columns]) > 0 {
+		r.note("it has no header, so the columns are taken to be those of the known layout with %d", columns)
+	}
+	r.header = record{line: rows[first].line, cells: names, width: columns}
+	r.headings, _ = headingsOf(r.header)
+	return nil
+}
+
+// pickFromLog gives a want its column and unit, and adds it to the mapping.
+func (r *reader) pickFromLog(w Want, earlier []source) (source, error) {
+	s, q := source{Want: w, column: -1}, w.Quantity
+	choice := r.choices[q]
+	switch found := r.likelyInLog(q); {
+	case choice.header != "":
+		var err error
+		if s.column, err = r.pickColumn(w); err != nil {
+			return s, err
+		}
+	case len(found) > 0:
+		if s.column = found[0]; len(found) > 1 {
+			r.note("%s could also be %.60q; choose that with %s", q.name, r.headings[found[1]].text, r.flag(q, found[1], ""))
+		}
+	case w.Required && r.allHeaders() == "":
+		return s, r.errorAt(r.header.line, `no header names the %d columns; give that of %s by its number, as --column %[2]s="#N"`, len(r.headings), q.name)
+	case w.Required:
+		return s, r.errorAt(r.header.line, `no column gives %s; the columns are %s. Name it with --column %[1]s="HEADER"`, q.name, r.allHeaders())
+	}
+	if s.column < 0 {
+		return s, nil
+	}
+	if i := slices.IndexFunc(earlier, func(other source) bool { return other.column == s.column }); i >= 0 {
+		return s, r.errTwice(&earlier[i], &s)
+	}
+	h := r.headings[s.column]
+	m := Mapped{Quantity: q.name, Column: s.column + 1, Header: h.text}
+	if s.unit = choice.unit; s.unit == nil && h.unit != nil && q.dimension.has(h.unit) {
+		s.unit = h.unit
+	}
+	if s.unit != nil {
+		m.Unit = s.unit.symbol
+	}
+	r.report.Mapping = append(r.report.Mapping, m)
+	return s, nil
+}
+
+// likelyInLog returns the columns that may hold q, the likeliest first.
+func (r *reader) likelyInLog(q *Quantity) (found []int) {
+	if q != Signal {
+		likely := r.candidates(q)
+		firm := slices.DeleteFunc(slices.Clone(likely), func(column int) bool { return !r.headings[column].names(q) })
+		if len(firm) == 0 && q.dimension != nil {
+			return likely
+		}
+		return firm // "layer time" and "laser on" are something else
+	}
+	for _, name := range q.names {
+		holdsName := func(token string) bool { return strings.HasPrefix(token, name) || strings.HasSuffix(token, name) }
+		for i, h := range r.headings {
+			if slices.ContainsFunc(h.tokens, holdsName) && !h.hasAny(notMeasured) && !slices.Contains(found, i) {
+				found = append(found, i)
+			}
+		}
+	}
+	return found
+}
