@@ -11,6 +11,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/text"
 )
@@ -106,6 +107,24 @@ func (y *Pyramid) layer(centre core.Point, powersW []float64) *core.Layer {
 		marks[i] = core.Mark{From: at(x, centre.Y-halfMM), To: at(x, centre.Y+halfMM), PowerW: powersW[i], Style: style, StartsPath: i == 0}
 	}
 	return newLayer(y.LayerMM, marks)
+}
+
+// Printed returns the vectors of the print in a folder, with their powers and no predictions, or none if it holds no print.
+// The print does not record its place on the plate, so they lie about the origin.
+func Printed(dir string) (rows []schedule.Row, scheduled bool, err error) {
+	if !exists(filepath.Join(dir, printFile)) {
+		return nil, false, nil
+	}
+	p, err := readPrint(dir)
+	if err != nil {
+		return nil, false, err
+	}
+	for i, m := range p.Pyramid.layer(core.Point{}, p.PowersW).Marks {
+		rows = append(rows, schedule.Row{
+			Layer: 1, Line: i + 1, Piece: 1, Kind: m.Style.Kind, From: m.From, To: m.To, SpeedMMS: m.Style.SpeedMMS, PowerW: m.PowerW,
+		})
+	}
+	return rows, p.HeatFactor > 0, nil
 }
 
 // name is that of the print's folder.

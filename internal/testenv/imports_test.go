@@ -49,7 +49,7 @@ func top(pkg string) string { return strings.Split(pkg, "/")[0] }
 // A package belongs to the longest entry that holds it, so the few leaves that are used from below stand apart.
 var order = []string{
 	"cmd", ".", "plugins", "sdk",
-	"internal/released", "internal/calibrate", "internal/compare", "internal/inspect", "internal/engine",
+	"internal/released", "internal/observe", "internal/calibrate", "internal/compare", "internal/inspect", "internal/engine",
 	"internal/plugin", "internal/text/sheet",
 	"internal/control/planner", "internal/control/target", "internal/control/pooltable", "internal/build/survey",
 	"internal/pipeline", "internal/control", "internal/physics", "internal/output", "internal/build",

@@ -1,0 +1,220 @@
+// Package observe lays a machine's sensor log over a run, and gives each vector its mean signal.
+//
+// A log is cut into straight strokes, which needs no knowledge of its unit (stroke.go). A survey of one layer finds
+// the frame: it takes a stroke to be each vector in turn, and keeps the guess under which the others follow in scan
+// order (register.go). Then the whole log is read, a batch of samples at a time. Strokes that lie on vectors become
+// visits, of which the heaviest chain in scan order is kept (match.go). A layer with too much left over refuses the
+// log (judge.go), whatever the frame came from. Memory holds one batch for each laser, and one layer of the run.
+package observe
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/text/sheet"
+)
+
+// Request asks for one print's log to be laid over its run, or for two prints to be compared.
+type Request struct {
+	Prints []Print
+	// Output is the folder to write. The default is the first run's, with "-observed".
+	Output string
+	Settings
+	// Progress may be nil.
+	Progress func(engine.Progress)
+}
+
+// Print is a run's folder, or that of a print of the pyramid, with the files or folders of its log.
+type Print struct {
+	Run  string
+	Logs []string
+}
+
+// Settings state what is otherwise found. With OffsetMM the whole frame is stated, and Axes and ScaleMM default to the build's.
+type Settings struct {
+	Columns    []sheet.Column
+	Axes       Axes
+	ScaleMM    float64
+	OffsetMM   *core.Point
+	LagSamples *int
+	// Layer is that of logs with no column of layers. LayersFrom is the log's number for the build's first layer.
+	Layer, LayersFrom *int
+	// RiseMS is how much of a vector's beginning is left out, up to half of it.
+	RiseMS float64
+}
+
+const (
+	// DefaultRiseMS is what the area in NIST's coaxial camera takes to rise.
+	DefaultRiseMS = 0.2
+	// MostLagSamples is far within the overlap of two batches.
+	MostLagSamples = 10_000
+)
+
+// Mistake is an error in the command, not in a file.
+type Mistake struct{ error }
+
+// observation is the work on one print.
+type observation struct {
+	*Settings
+	progress func(engine.Progress)
+	plan     *plan
+	files    []*logFile
+	lasers   map[string]*Laser
+	result   *Observed
+	out      *output
+	places   []core.Point // memory for a batch
+}
+
+// Run writes the output folder. If a log does not fit its run, it writes only a picture of both, which the error names.
+func Run(ctx context.Context, req Request) (*Result, error) {
+	whole, err := filepath.Abs(req.Prints[0].Run)
+	if err != nil {
+		return nil, err
+	}
+	out, err := newOutput(cmp.Or(req.Output, filepath.Join(req.Prints[0].Run, "..", filepath.Base(whole)+"-observed")))
+	if err != nil {
+		return nil, err
+	}
+	defer out.discard()
+	result := &Result{FormatVersion: Version}
+	for i, one := range req.Prints {
+		o := &observation{Settings: &req.Settings, progress: req.Progress, out: out, result: newObserved(one.Run, tableFiles[i])}
+		if err := o.run(ctx, one); err != nil {
+			return nil, err
+		}
+		result.Prints = append(result.Prints, o.result)
+	}
+	result.compare()
+	return result, out.finish(result)
+}
+
+func (o *observation) run(ctx context.Context, one Print) (err error) {
+	if o.plan, err = openPlan(one.Run); err != nil {
+		return err
+	}
+	defer o.plan.close()
+	if o.files, err = findLogs(one.Logs); err != nil {
+		return err
+	}
+	for _, f := range o.files {
+		defer f.discard()
+		if err := cmp.Or(ctx.Err(), f.begin(o.plan, o.Columns, o.Layer)); errors.Is(err, sheet.ErrNoQuantity) {
+			return Mistake{err}
+		} else if err != nil {
+			return err
+		}
+		if signal, first := f.report.Mapping[wantSignal], o.files[0].report.Mapping[wantSignal]; signal.Header != first.Header {
+			return fmt.Errorf("the signal is %q in %s, and %q in %s; give the logs of one sensor, or name its column with --column signal=HEADER",
+				first.Header, o.files[0].path, signal.Header, f.path)
+		}
+	}
+	o.files = inOrder(o.files)
+	o.result.Controlled, o.result.Columns, o.result.Files = o.plan.controlled, o.files[0].report, len(o.files)
+	if err := o.survey(ctx); err != nil {
+		return err
+	}
+	if err := o.out.beginTable(o.result.Table); err != nil {
+		return err
+	}
+	return o.readAll(ctx)
+}
+
+func (o *observation) newReading(stage string, isLast bool) *reading {
+	var size int64
+	for _, f := range o.files {
+		size += f.size
+	}
+	return &reading{waiting: o.files, isLast: isLast, tick: func(bytes int64) {
+		if o.progress != nil {
+			o.progress(engine.Progress{Stage: stage, Share: float64(min(bytes, size)) / float64(max(size, 1))})
+		}
+	}}
+}
+
+func (o *observation) readAll(ctx context.Context) error {
+	r := o.newReading("reading the log", true)
+	defer r.close()
+	var first *tally
+	for r.nextLayer() != noLayer {
+		number := r.nextLayer() + 1 - o.result.LayersFrom
+		if !o.plan.has(number) {
+			if err := r.readLayer(ctx, nil); err != nil {
+				return err
+			}
+			continue
+		}
+		planned, err := o.plan.layer(number)
+		if err != nil {
+			return err
+		}
+		t := newTally(planned, o.result, o.RiseMS)
+		if err := r.readLayer(ctx, func(tr *trace) consumer { return o.newConsumer(tr, t) }); err != nil {
+			return err
+		}
+		if err := o.verdict(t); err != nil {
+			return err
+		}
+		first = cmp.Or(first, t)
+		o.result.add(t)
+		o.out.addRows(t)
+	}
+	if o.result.VectorsWithSignal == 0 {
+		return o.refuse(first, first.traces[0], "no sample with a signal lies on a vector")
+	}
+	o.result.Samples, o.result.Losses = r.samples, r.Losses
+	o.result.conclude()
+	return o.out.endTable()
+}
+
+func (o *observation) newConsumer(tr *trace, t *tally) consumer {
+	// A laser that the survey did not see is tried in the frame of the first.
+	laser := cmp.Or(o.lasers[tr.laser], o.result.Lasers[0])
+	seen := &seenTrace{path: tr.path, name: tr.laser, matcher: matcher{layer: t.layer, laser: laser, last: -1}}
+	t.traces = append(t.traces, seen)
+	return func(tr *trace) int {
+		o.places = slices.Grow(o.places[:0], len(tr.places))
+		visits, done := seen.match(tr, o.places)
+		for _, v := range visits {
+			t.add(&seen.matcher, v)
+		}
+		seen.sketch(done)
+		return done
+	}
+}
+
+// verdict refuses a log if any trace is not of its layer, or could lie in two places.
+func (o *observation) verdict(t *tally) error {
+	for _, seen := range t.traces {
+		if fault := seen.fit.fault(); fault != "" {
+			return o.refuse(t, seen, fault)
+		}
+		if seen.laser.doubt != "" && seen.fit.visits > 0 {
+			return o.refuseWith(t, seen, fmt.Sprintf("%s cannot be placed on %s: %s. Give more of the log, or state the frame with such flags",
+				seen.path, o.plan.dir, seen.laser.doubt))
+		}
+	}
+	return nil
+}
+
+func (o *observation) refuse(t *tally, seen *seenTrace, fault string) error {
+	source, remedy := seen.path, "Check that it is the log of this build and layer, with a column of lasers if it has several"
+	if seen.name != "" {
+		source, remedy = fmt.Sprintf("%s, laser %.20s,", source, seen.name), "Check that it is the log of this build and layer; "+
+			"if its column of lasers is something else, add --column laser=none"
+	}
+	return o.refuseWith(t, seen, fmt.Sprintf("%s does not fit layer %d of %s: %s. %s", source, t.number, o.plan.dir, fault, remedy))
+}
+
+func (o *observation) refuseWith(t *tally, seen *seenTrace, message string) error {
+	path, err := o.out.writeMismatch(mismatchPage(t, seen, message))
+	if err != nil {
+		return errors.Join(errors.New(message), err)
+	}
+	return fmt.Errorf("%s. Both are drawn in %s", message, path)
+}

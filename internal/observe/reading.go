@@ -1,0 +1,185 @@
+package observe
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+)
+
+const (
+	// batchSamples is the most of a trace that is held: 2.6 s at 100 kHz.
+	batchSamples = 1 << 18
+	mostLasers   = 32
+)
+
+// trace is the samples of one laser in one layer of one file, a batch at a time.
+type trace struct {
+	path, laser string
+	// places are as the log has them. A sample that lacks its place keeps the one before, and has no signal, so that the lag holds.
+	places  []core.Point
+	signals []float64
+	// ended is set for the last batch.
+	ended bool
+}
+
+// consumer takes a batch, and returns how many of its samples it is done with. The others begin the next batch.
+type consumer func(t *trace) (done int)
+
+// Losses count what of a log gave no signal to a vector, beside the samples of jumps and turns.
+type Losses struct {
+	// NoNumber are rows whose place or signal is missing, and Unread are empty rows, remarks and cut lines.
+	NoNumber int `json:"rows_without_numbers"`
+	Unread   int `json:"empty_or_cut_rows"`
+	// OtherLayers are the samples of layers that the run does not have.
+	OtherLayers int `json:"samples_of_other_layers"`
+}
+
+// reading goes through the files of a log side by side, a layer at a time. A file is open only from its first layer to its last.
+type reading struct {
+	waiting, open []*logFile
+	isLast        bool
+	// tick is called now and then, with the bytes read.
+	tick      func(bytes int64)
+	doneBytes int64
+	samples   int
+	Losses
+	// spare are traces whose memory can be used again.
+	spare []*trace
+}
+
+// nextLayer returns the log's own number for the layer that comes next, or noLayer.
+func (r *reading) nextLayer() int {
+	layer := noLayer
+	if len(r.waiting) > 0 {
+		layer = r.waiting[0].firstLayer
+	}
+	for _, f := range r.open {
+		layer = min(layer, f.layer)
+	}
+	return layer
+}
+
+// readLayer gives each trace of the next layer to a consumer of its own. With no newConsumer, the layer is passed over.
+func (r *reading) readLayer(ctx context.Context, newConsumer func(*trace) consumer) error {
+	layer := r.nextLayer()
+	for i := 0; i < len(r.open) || len(r.waiting) > 0 && r.waiting[0].firstLayer == layer; i++ {
+		if i == len(r.open) {
+			r.open, r.waiting = append(r.open, r.waiting[0]), r.waiting[1:]
+			if newConsumer == nil && !r.isLast && !r.open[i].hasLayers {
+				r.open, i = r.open[:i], i-1
+				continue
+			}
+			if err := r.open[i].open(r.isLast); err != nil {
+				return err
+			}
+		}
+		f := r.open[i]
+		if err := r.readTraces(ctx, f, layer, newConsumer); err != nil {
+			return err
+		}
+		if f.layer == noLayer {
+			r.Unread, r.doneBytes = r.Unread+f.rows.Unread, r.doneBytes+f.read
+			f.close()
+			r.open, i = slices.Delete(r.open, i, i+1), i-1
+		}
+	}
+	r.report()
+	return ctx.Err()
+}
+
+func (r *reading) readTraces(ctx context.Context, f *logFile, layer int, newConsumer func(*trace) consumer) error {
+	var traces []*trace
+	var consumers []consumer
+	for i := -1; f.layer == layer; {
+		if r.samples++; r.samples%(1<<16) == 0 {
+			if r.report(); ctx.Err() != nil {
+				return ctx.Err()
+			}
+		}
+		if newConsumer == nil {
+			r.OtherLayers++
+		} else {
+			if laser, said := f.laserAtHand(); i < 0 || said && laser != traces[i].laser {
+				i = slices.IndexFunc(traces, func(t *trace) bool { return t.laser == laser })
+				if i < 0 && len(traces) == mostLasers {
+					return fmt.Errorf("%s:%d: there are more than the limit of %d lasers; if the column is something else, add --column laser=none",
+						f.path, f.rows.Line(), mostLasers)
+				} else if i < 0 {
+					i, traces = len(traces), append(traces, r.newTrace(f.path, laser))
+					consumers = append(consumers, newConsumer(traces[i]))
+				}
+			}
+			r.addSample(f, traces[i], consumers[i])
+		}
+		if err := f.next(); err != nil {
+			return err
+		}
+	}
+	for i, t := range traces {
+		t.ended = true
+		consumers[i](t)
+	}
+	r.spare = append(r.spare, traces...)
+	return nil
+}
+
+// laserAtHand returns the laser of the row at hand, and whether the row says it.
+func (f *logFile) laserAtHand() (laser string, said bool) {
+	if !f.rows.Has(wantLaser) {
+		return f.laser, false
+	}
+	laser = f.rows.Text(wantLaser)
+	return laser, laser != "" && !strings.EqualFold(laser, "nan")
+}
+
+func (r *reading) newTrace(path, laser string) *trace {
+	t := &trace{path: path, laser: strings.Clone(laser)}
+	if last := len(r.spare) - 1; last >= 0 {
+		t.places, t.signals, r.spare = r.spare[last].places[:0], r.spare[last].signals[:0], r.spare[:last]
+	}
+	return t
+}
+
+func (r *reading) addSample(f *logFile, t *trace, consume consumer) {
+	place, signal := core.Point{X: f.length(wantX), Y: f.length(wantY)}, f.rows.Value(wantSignal)
+	if math.IsNaN(place.X + place.Y + signal) {
+		r.NoNumber++
+	}
+	if math.IsNaN(place.X + place.Y) {
+		if len(t.places) == 0 {
+			return
+		}
+		place, signal = t.places[len(t.places)-1], math.NaN()
+	}
+	t.places, t.signals = append(t.places, place), append(t.signals, signal)
+	if len(t.places) == batchSamples {
+		done := consume(t)
+		t.places, t.signals = slices.Delete(t.places, 0, done), slices.Delete(t.signals, 0, done)
+	}
+}
+
+// length returns x or y in mm if its column has a unit, and else as it stands.
+func (f *logFile) length(want int) float64 {
+	if f.rows.HasUnit(want) {
+		return f.rows.Value(want) / 1000
+	}
+	return f.rows.Value(want)
+}
+
+func (r *reading) report() {
+	bytes := r.doneBytes
+	for _, f := range r.open {
+		bytes += f.read
+	}
+	r.tick(bytes)
+}
+
+func (r *reading) close() {
+	for _, f := range r.open {
+		f.close()
+	}
+}
