@@ -64,6 +64,6 @@ func (s study) read(name string, columns ...string) ([]row, error) {
 
 func alloyOf(name string) keyhole.Alloy {
 	entry, _ := material.Lookup(name)
-	alloy, _ := keyhole.For(entry.Material)
+	alloy, _ := keyhole.Warm.For(entry.Material)
 	return alloy
 }

@@ -32,13 +32,13 @@ func TestTheModelsMeetTheMeasurements(t *testing.T) {
 	}{
 		{"steel", "width", 172, 13}, {"steel", "depth", 172, 20},
 		{"turnarounds", "width", 18, 15}, {"turnarounds", "area", 18, 20},
-		{"pads", "depth", 30, 10}, {"pads", "depth", 3, 10}, {"pads", "overlap depth", 30, 10}, {"pads", "overlap depth", 3, 10},
+		{"pads", "depth", 30, 5}, {"pads", "depth", 3, 5}, {"pads", "overlap depth", 30, 10}, {"pads", "overlap depth", 3, 10},
 		{"run", "depth", 20, 12}, {"run", "depth", 2, 12},
 	} {
 		found := false
 		for _, f := range figures {
 			for _, c := range f.checks {
-				if f.name != want.figure || c.size != want.size || len(c.points) != want.points {
+				if f.name != want.figure || c.size != want.size || len(c.points) != want.points || strings.Contains(c.fitted, "scale 1") {
 					continue
 				}
 				mean, got, _ := c.errors()

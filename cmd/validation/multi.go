@@ -11,6 +11,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/physics/keyhole"
 	"github.com/meltplan/meltplan/internal/physics/resolved"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
@@ -70,8 +71,8 @@ const (
 	padTracks, padSpotUM, padPlateK = 45, 72, 295
 	// padInsetMM is how far from each side of a pad its tracks end.
 	padInsetMM = 0.08
-	padName    = "NIST, IN718 pads, tracks 1 to 10"
-	meansName  = "NIST, IN718 pads, mean of 45 tracks"
+	padName    = "NIST pads, tracks 1–10"
+	meansName  = "NIST pads, means"
 )
 
 // padSection is a cut across a pad: the means of all its tracks, and its first tracks.
@@ -129,7 +130,31 @@ func (z *padSize) checks(size string) []check {
 	return []check{{padName, size, "no", z.tracks}, {meansName, size, "no", z.means}}
 }
 
+// padAlloy is IN718 as meltplan calibrate leaves it, given the one single-track setting of the pads' machine.
+func (s study) padAlloy(ctx context.Context) (keyhole.Alloy, error) {
+	tracks, err := s.tracks(padMachineFile)
+	if err != nil {
+		return keyhole.Alloy{}, err
+	}
+	return fit(ctx, alloyOf("IN718"), tracks, false)
+}
+
 func (s study) resolvedPads(ctx context.Context) (figure, error) {
+	alloy, err := s.padAlloy(ctx)
+	if err != nil {
+		return figure{}, err
+	}
+	unscaled, err := s.resolvePads(ctx, alloyOf("IN718"))
+	if err != nil {
+		return figure{}, err
+	}
+	f, err := s.resolvePads(ctx, alloy)
+	unscaled.checks[0].fitted = "no, and scale 1"
+	f.checks = append(f.checks, unscaled.checks[0])
+	return f, err
+}
+
+func (s study) resolvePads(ctx context.Context, alloy keyhole.Alloy) (figure, error) {
 	sections, err := s.padSections()
 	if err != nil {
 		return figure{}, err
@@ -142,7 +167,7 @@ func (s study) resolvedPads(ctx context.Context) (figure, error) {
 		for i := range req.Tracks {
 			req.Probes = append(req.Probes, core.Probe{Track: i, Share: [2]float64{share, 1 - share}[i%2]})
 		}
-		pools, err := resolved.Resolver{Alloy: alloyOf("IN718")}.ResolvePools(ctx, req)
+		pools, err := resolved.Resolver{Alloy: alloy}.ResolvePools(ctx, req)
 		if err != nil {
 			return figure{}, err
 		}
@@ -169,12 +194,16 @@ func (s study) scheduledPads(ctx context.Context) (figure, error) {
 	if err != nil {
 		return figure{}, err
 	}
+	alloy, err := s.padAlloy(ctx)
+	if err != nil {
+		return figure{}, err
+	}
 	depth := padSize{column: "depth_um", plot: plot{title: "Depth, µm"}}
 	for _, p := range sections {
 		if p.means["section_mm"] < 0.4*p.means["pad_width_mm"] {
 			continue
 		}
-		depthsUM, err := s.runPad(ctx, p)
+		depthsUM, err := s.runPad(ctx, p, alloy.MachineScale)
 		if err != nil {
 			return figure{}, err
 		}
@@ -183,8 +212,8 @@ func (s study) scheduledPads(ctx context.Context) (figure, error) {
 	return figure{name: "run", model: "A run's `depth_um`", checks: depth.checks("depth"), plots: []plot{depth.plot}}, nil
 }
 
-// runPad simulates a pad at nominal power, with the defaults of version 2. A vector on molten metal is an error.
-func (s study) runPad(ctx context.Context, pad padSection) (depthsUM []float64, err error) {
+// runPad simulates a pad at nominal power, with the defaults of version 3. A vector on molten metal is an error.
+func (s study) runPad(ctx context.Context, pad padSection, scale float64) (depthsUM []float64, err error) {
 	dir, err := os.MkdirTemp("", "meltplan-validation-")
 	if err != nil {
 		return nil, err
@@ -198,8 +227,9 @@ func (s study) runPad(ctx context.Context, pad padSection) (depthsUM []float64, 
 		return nil, err
 	}
 	p, err := pipeline.Parse(filepath.Join(dir, pipeline.DefaultFileName), fmt.Appendf(nil,
-		"version: 2\ninput: {path: pad.cli, bare_plate: true}\nmaterial: IN718\ncontrol: {enabled: false}\nmachine: {spot_um: %d, plate_temperature_k: %d, turnaround_ms: %g}\n",
-		padSpotUM, padPlateK, pad.means["turnaround_ms"]))
+		"version: 3\ninput: {path: pad.cli, bare_plate: true}\nmaterial: IN718\ncontrol: {enabled: false}\n"+
+			"meltpool: {config: {machine_scale: %g}}\nmachine: {spot_um: %d, plate_temperature_k: %d, turnaround_ms: %g}\n",
+		scale, padSpotUM, padPlateK, pad.means["turnaround_ms"]))
 	if err != nil {
 		return nil, err
 	}

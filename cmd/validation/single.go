@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
@@ -52,32 +53,43 @@ func meansOf(tracks []poolfit.Track) (means []poolfit.Track) {
 	return means
 }
 
-func (s study) nickelTracks(context.Context) (figure, error) {
-	var nist, chen sizes
-	for _, set := range []struct {
-		file, alloy string
-		into        *sizes
-	}{
-		{"in718_nist_amb2022.csv", "IN718", &nist}, {"in718_nist_amb2025.csv", "IN718", &nist},
-		{"in625_nist_amb2018_eos.csv", "IN625", &nist}, {"in625_nist_amb2018_ammt.csv", "IN625", &nist},
-		{"in718_chen2020_preheat.csv", "IN718", &chen},
+const padMachineFile, chenFile = "in718_nist_amb2025.csv", "in718_chen2020_preheat.csv"
+
+// nickelTracks has each file twice: with the built-in constants, and with a scale fitted for its machine.
+func (s study) nickelTracks(ctx context.Context) (figure, error) {
+	var nist, chen struct{ builtIn, scaled sizes }
+	for _, file := range []string{
+		"in718_nist_amb2022.csv", padMachineFile, "in625_nist_amb2018_eos.csv", "in625_nist_amb2018_ammt.csv", chenFile,
 	} {
-		tracks, err := s.tracks(set.file)
+		name := strings.ToUpper(file[:len("in718")])
+		tracks, err := s.tracks(file)
 		if err != nil {
 			return figure{}, err
 		}
-		set.into.add(alloyOf(set.alloy), meansOf(tracks))
+		tracks = meansOf(tracks)
+		scaled, err := fit(ctx, alloyOf(name), tracks, true)
+		if err != nil {
+			return figure{}, err
+		}
+		into := &nist
+		if file == chenFile {
+			into = &chen
+		}
+		into.builtIn.add(alloyOf(name), tracks)
+		into.scaled.add(scaled, tracks)
 	}
-	const nistName, chenName = "NIST, IN718 and IN625", "Chen, IN718 at 100 to 500 °C"
+	const nistName, chenName, unscaled = "NIST, IN718 and IN625", "Chen, IN718 at 100 to 500 °C", "yes, but scale 1"
 	return figure{
 		name: "nickel", model: "`keyhole`",
 		checks: []check{
-			{nistName, "width", "yes", nist.width}, {nistName, "depth", "yes", nist.depth}, {"NIST, IN625", "length", "no", nist.length},
-			{chenName, "width", "no", chen.width}, {chenName, "depth", "no", chen.depth},
+			{nistName, "width", "yes", nist.scaled.width}, {nistName, "depth", "yes", nist.scaled.depth},
+			{nistName, "depth", unscaled, nist.builtIn.depth}, {"NIST, IN625", "length", "no", nist.scaled.length},
+			{chenName, "width", "yes", chen.scaled.width}, {chenName, "depth", "yes", chen.scaled.depth},
+			{chenName, "depth", unscaled, chen.builtIn.depth},
 		},
 		plots: []plot{
-			{title: "Width, µm", series: []series{{"Chen, not fitted", chen.width}, {"NIST, fitted", nist.width}}},
-			{title: "Depth, µm", series: []series{{"Chen, not fitted", chen.depth}, {"NIST, fitted", nist.depth}}},
+			{title: "Width, µm", series: []series{{"Chen", chen.scaled.width}, {"NIST", nist.scaled.width}}},
+			{title: "Depth, µm", series: []series{{"Chen", chen.scaled.depth}, {"NIST", nist.scaled.depth}}},
 		},
 	}, nil
 }
@@ -98,7 +110,7 @@ func (s study) steelTracks(ctx context.Context) (figure, error) {
 	plots := []plot{{title: "Width, µm"}, {title: "Depth, µm"}}
 	for _, spotUM := range slices.Compact(slices.Sorted(slices.Values(spots))) {
 		start := keyhole.Alloy{Constants: alloyOf("IN718").Constants, MeltingPointK: alloyOf("316L").MeltingPointK}
-		alloy, err := fit(ctx, start, slices.DeleteFunc(slices.Clone(tracks), func(t poolfit.Track) bool { return t.SpotUM == spotUM }))
+		alloy, err := fit(ctx, start, slices.DeleteFunc(slices.Clone(tracks), func(t poolfit.Track) bool { return t.SpotUM == spotUM }), false)
 		if err != nil {
 			return figure{}, err
 		}
@@ -106,7 +118,7 @@ func (s study) steelTracks(ctx context.Context) (figure, error) {
 		heldOut.add(alloy, slices.DeleteFunc(slices.Clone(tracks), func(t poolfit.Track) bool { return t.SpotUM != spotUM }))
 		plots[0].series, plots[1].series = append(plots[0].series, series{name, heldOut.width[first:]}), append(plots[1].series, series{name, heldOut.depth[first:]})
 	}
-	const name, left = "Hofmann, 316L", "no: each spot left out in turn"
+	const name, left = "Hofmann, 316L", "no, each spot left out"
 	return figure{name: "steel", model: "`keyhole`", plots: plots, checks: []check{
 		{name, "width", "yes", builtIn.width}, {name, "depth", "yes", builtIn.depth}, {name, "width", left, heldOut.width}, {name, "depth", left, heldOut.depth},
 	}}, nil
@@ -122,8 +134,8 @@ func (s steady) Predict(_ context.Context, req core.PredictRequest) (pools []cor
 	return pools, nil
 }
 
-// fit does what meltplan calibrate meltpool does.
-func fit(ctx context.Context, start keyhole.Alloy, tracks []poolfit.Track) (keyhole.Alloy, error) {
+// fit does what meltplan calibrate meltpool does. scaleAlone fits the machine's scale, however many tracks there are.
+func fit(ctx context.Context, start keyhole.Alloy, tracks []poolfit.Track, scaleAlone bool) (keyhole.Alloy, error) {
 	schema, err := setting.NewSchema[keyhole.Constants]()
 	if err != nil {
 		return start, err
@@ -131,6 +143,9 @@ func fit(ctx context.Context, start keyhole.Alloy, tracks []poolfit.Track) (keyh
 	model := poolfit.Model{Settings: schema.Settings, Start: map[string]float64{}, New: func(_ context.Context, values map[string]float64) (core.MeltPoolModel, error) {
 		return steady(start.With(values)), nil
 	}}
+	if scaleAlone {
+		model, _ = model.ScaleAlone()
+	}
 	for name, value := range schema.Read(start.Constants) {
 		model.Start[name] = value.Number
 	}

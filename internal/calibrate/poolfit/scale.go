@@ -13,20 +13,29 @@ import (
 // a machine's scale alone predicts other published tracks as well as all constants do, or better.
 const LeastSets = 3
 
-// fitScale fits the model's scale alone to the depths, as the width hardly shows it. It returns nil
+// ScaleAlone returns the model with its scale as the one setting to fit, and whether it has one.
+// It is fitted to depths, as the width hardly shows it.
+func (m Model) ScaleAlone() (Model, bool) {
+	i := slices.IndexFunc(m.Settings, func(s setting.Setting) bool { return s.Fits == setting.Scale })
+	if i < 0 {
+		return m, false
+	}
+	m.Settings = []setting.Setting{m.Settings[i]}
+	m.Settings[0].Fits = setting.Depth
+	return m, true
+}
+
+// fitScale fits the model's scale alone. It returns nil
 // if the tracks suffice for the other settings, or the model has no scale, or no depth shows it.
 func fitScale(ctx context.Context, model Model, tracks []Track) (*Result, error) {
 	sets := map[core.Exposure]bool{}
 	for _, t := range tracks {
 		sets[t.Exposure()] = true
 	}
-	i := slices.IndexFunc(model.Settings, func(s setting.Setting) bool { return s.Fits == setting.Scale })
-	if i < 0 || len(sets) >= LeastSets {
+	model, hasScale := model.ScaleAlone()
+	if !hasScale || len(sets) >= LeastSets {
 		return nil, nil
 	}
-	scale := model.Settings[i]
-	scale.Fits = setting.Depth
-	model.Settings = []setting.Setting{scale}
 	result, err := fitAll(ctx, model, tracks)
 	if errors.Is(err, errUndetermined) {
 		return nil, nil

@@ -43,12 +43,14 @@ def serve_melt_pool(
         return Method(lambda request, wanted: _columns(
             lambda exposure: function(exposure, *plugin.model), kind, codec.Message(request), wanted))
 
+    def resolver(function: Callable[[ResolveRequest, Material, Config], Iterable[ResolvedPool]]) -> Method:
+        return method(lambda m: b"".join(map(encode_pool, function(decode_request(m), *plugin.model))))
+
     methods = {"MeltPool/Predict": for_each_exposure(model, Pool)}
     if beam:
         methods["MeltPool/Beams"] = for_each_exposure(beam, Beam)
     if resolve:
-        methods["Resolver/ResolvePools"] = method(
-            lambda m: b"".join(map(encode_pool, resolve(decode_request(m), *plugin.model))))
+        methods["Resolver/ResolvePools"] = resolver(resolve)
     plugin.serve("meltpool", name, version, summary, methods)
 
 
