@@ -24,7 +24,7 @@
 //	above, below  bounds that it may not
 //	fits          width, length or depth: the measured size of the melt pool
 //	              to which calibration may fit this float64; or scale, for the one
-//	              that is fitted alone, to depths, where the tracks are few
+//	              that is fitted alone where the tracks are few
 //
 // meltplan checks the user's values against the tags before the plugin sees them.
 // Defaults are not checked, so one may lie out of bounds to mean "choose for me".

@@ -57,7 +57,7 @@ func (r *MeltPoolResult) judge() {
 
 // judgeScale doubts a scale that leaves a track far off, as a wrong unit or a half-width does.
 func (r *MeltPoolResult) judgeScale(fit PoolFit) {
-	const far = 1.6
+	const far = 1.4
 	for _, s := range fit.Sizes {
 		var strays []int
 		for _, point := range s.Points {

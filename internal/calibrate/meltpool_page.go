@@ -37,7 +37,7 @@ func (r *MeltPoolResult) page() report.PlotPage {
 			constants.Rows = append(constants.Rows, []string{fit.Plugin, c.Name, fmt.Sprintf("%.6g", c.Value), interval, c.Unit})
 		}
 		if fit.ScaleAlone {
-			page.Notes = append(page.Notes, fmt.Sprintf("%s: only %s is fitted, to the depth. The other constants need %d or more combinations of power and speed.",
+			page.Notes = append(page.Notes, fmt.Sprintf("%s: only %s is fitted. The other constants need %d or more combinations of power and speed.",
 				fit.Plugin, fit.Constants[0].Name, poolfit.LeastSets))
 		}
 		for _, left := range fit.Left {

@@ -23,7 +23,7 @@ func oneTrack(t *testing.T, dir string, scale, widthFactor, depthFactor float64,
 
 func TestOneTrackGivesTheMachinesScaleAlone(t *testing.T) {
 	for _, scale := range []float64{0.6, 1.4} {
-		r := oneTrack(t, t.TempDir(), scale, 1.1, 1)
+		r := oneTrack(t, t.TempDir(), scale, 1, 1)
 		saved := ok(calibration.Load(r.Saved))(t).MeltPool
 		// The fit's preference for its start moves it by under 1%.
 		if len(saved.Settings) != 1 || math.Abs(saved.Settings["machine_scale"]/scale-1) > 0.01 {

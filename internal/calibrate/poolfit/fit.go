@@ -34,6 +34,8 @@ type Model struct {
 	// Calls never overlap, and each model gets one Predict before the next call, so
 	// New may configure one process again and again. Expect about 10 for each setting.
 	New func(ctx context.Context, values map[string]float64) (core.MeltPoolModel, error)
+
+	scaleAlone bool
 }
 
 // Fit fits a model to tracks. A setting that the tracks do not determine keeps its

@@ -82,7 +82,7 @@ func (f *fitter) halfWidths(ctx context.Context, varying [3][]int) (map[int]floa
 			_, slope := f.scaled(f.best.predicted[set][size])
 			for i := range all {
 				g.slopes.SetVec(i, slope*columns[i][set][size]/norms[i])
-				if sizeOf[i] == size || f.together && len(f.free[size]) > 0 {
+				if sizeOf[i] == size || f.together && f.isFitted(size, f.free) {
 					g.own.SetVec(i, g.slopes.AtVec(i))
 				}
 			}

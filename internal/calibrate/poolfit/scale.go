@@ -14,14 +14,14 @@ import (
 const LeastSets = 3
 
 // ScaleAlone returns the model with its scale as the one setting to fit, and whether it has one.
-// It is fitted to depths, as the width hardly shows it.
+// It needs depths, as the width alone hardly shows it.
 func (m Model) ScaleAlone() (Model, bool) {
 	i := slices.IndexFunc(m.Settings, func(s setting.Setting) bool { return s.Fits == setting.Scale })
 	if i < 0 {
 		return m, false
 	}
 	m.Settings = []setting.Setting{m.Settings[i]}
-	m.Settings[0].Fits = setting.Depth
+	m.Settings[0].Fits, m.scaleAlone = setting.Depth, true
 	return m, true
 }
 

@@ -56,11 +56,17 @@ func (p *problem) groups() [][]int {
 	return [][]int{{0}, {1}, {2}}
 }
 
+// isFitted reports whether any of the free parameters is fitted to a size. A scale is fitted to widths as well as depths.
+func (p *problem) isFitted(size int, free [3][]int) bool {
+	const width, depth = 0, 2
+	return len(free[size]) > 0 || p.model.scaleAlone && p.together && size == width && len(free[depth]) > 0
+}
+
 // stage leaves out the observations of a size to which no parameter is fitted.
 func (p *problem) stage(group []int, free [3][]int, observations [3][]observation) stage {
 	st := stage{problem: p}
 	for _, size := range group {
-		if len(free[size]) > 0 {
+		if p.isFitted(size, free) {
 			st.free, st.observed = append(st.free, free[size]...), append(st.observed, observations[size]...)
 		}
 	}

@@ -20,7 +20,7 @@ func (f *fitter) reportSizes(heldOut validation) {
 			continue
 		}
 		used[size] = true
-		fit := SizeFit{Size: sizes[size], Fitted: len(f.free[size]) > 0, Error: errorOf(f.best.predicted, observations)}
+		fit := SizeFit{Size: sizes[size], Fitted: f.isFitted(size, f.free), Error: errorOf(f.best.predicted, observations)}
 		measured := make([]float64, len(observations))
 		for i, o := range observations {
 			measured[i] = o.measuredUM

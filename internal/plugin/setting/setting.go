@@ -41,7 +41,7 @@ const (
 	Length Size = "length"
 	Depth  Size = "depth"
 	// Scale is no size. It marks the one number for a machine, which is fitted
-	// alone, to depths, where the tracks are too few for the other settings.
+	// alone where the tracks are too few for the other settings.
 	Scale Size = "scale"
 )
 
