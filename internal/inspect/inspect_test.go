@@ -141,7 +141,7 @@ func near(t *testing.T, row poolsRow, name string, want, tolerance float64) {
 
 func steadyPool(subsurfaceK float64) core.Pool {
 	entry, _ := material.Lookup("IN718")
-	alloy, _ := keyhole.For(entry.Material)
+	alloy, _ := keyhole.Cold.For(entry.Material)
 	return alloy.Pool(core.Exposure{PowerW: 200, SpeedMMS: 1000, SpotUM: 78, SubsurfaceK: subsurfaceK})
 }
 

@@ -181,7 +181,7 @@ type Setting struct {
 	Upper *Bound `protobuf:"bytes,8,opt,name=upper,proto3" json:"upper,omitempty"`
 	// For a melt pool model's number: the measured size that calibration may fit
 	// it to, "width", "length" or "depth". Empty for none. "scale" marks the one number
-	// that is fitted alone, to depths, where the tracks are too few for the others.
+	// that is fitted alone where the tracks are too few for the others.
 	Fits          string `protobuf:"bytes,9,opt,name=fits,proto3" json:"fits,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
