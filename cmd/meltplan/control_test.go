@@ -103,11 +103,11 @@ func TestVersion2DoesNotSwing(t *testing.T) {
 	u.write("bottle.stl", string(bottle))
 	const pin = "pin.stl --layers 1-30"
 	for _, args := range []string{pin, pin + hotProcess, "wall.stl", "wall.stl" + hotProcess, "bottle.stl --layers 300-301"} {
-		if share := alternatingShare(u.schedules("out", args)); share >= 0.01 || strings.Contains(u.read("out/run.json"), "swings") {
+		if share := alternatingShare(u.schedules("out", args+" --set version=2")); share >= 0.01 || strings.Contains(u.read("out/run.json"), "swings") {
 			t.Errorf("%s: %.1f%% alternates, with %q", args, 100*share, u.record("out").Warnings)
 		}
 	}
-	if share := alternatingShare(u.schedules("out", pin+hotProcess+" --set control.damping=0", "the power swings")); share < 0.01 {
+	if share := alternatingShare(u.schedules("out", pin+hotProcess+" --set version=2 --set control.damping=0", "the power swings")); share < 0.01 {
 		t.Errorf("without damping, only %.1f%% alternates", 100*share)
 	}
 }

@@ -193,14 +193,14 @@ material: {base: IN718, c2: 700, heat_factor: 2}
 calibration: c.yaml
 thermal: {config: {heat_factor: 1.5, solver: fast}}`)
 	u.meltplan(0, "run --json").says(`"config": {\s+"c1": 300,\s+"c2": 700`, `"heat_factor": 1.5`)
-	u.meltplan(0, "validate --set thermal.plugin=green").says("thermal.config.solver is left out", `"green" runs without them`)
+	u.meltplan(0, "validate --set thermal.plugin=green --json").says("thermal.config.solver is left out", `green\\" runs without them`)
 	u.meltplan(2, "validate --material 316L").says("pipeline.yaml:3: calibration: it is for IN718")
 }
 
 func TestUnsuitedConstantsAreCalledSo(t *testing.T) {
 	u := newUser(t)
 	u.meltplan(0, "run bridge.stl -m IN718 --layers 1 --set control.target_area_mm2=0.5").says("% of the controlled length sits at a power limit, .*constant: the constants do not suit")
-	u.meltplan(0, "run bridge.stl -m IN718 --layers 1 --set control.min_power_w=219").says("either these layers are unlike the whole build, .* or the constants do not suit")
+	u.meltplan(0, "run bridge.stl -m IN718 --layers 1 --set control.min_power_w=219").says("either these layers are unlike the whole build, .* or the metal is too hot.*max_pause_ms")
 }
 
 func TestMistakesOfEverySortComeAtOnce(t *testing.T) {

@@ -103,7 +103,7 @@ func settingsFor(say *messages, p *pipeline.Pipeline, c *calibration.File, entry
 	}
 	if found := c.Beam(); plugin.Kind == wire.MeltPool && takes(plugin, pipeline.BeamKey, found) {
 		stated := strings.ToLower(strings.TrimSpace(string(entry.Config[pipeline.BeamKey])))
-		given[pipeline.BeamKey] = followCalibration(say, "meltpool.config."+pipeline.BeamKey, stated, found, given[pipeline.BeamKey])
+		given[pipeline.BeamKey] = followCalibration(say, c, "meltpool.config."+pipeline.BeamKey, stated, found, given[pipeline.BeamKey])
 	}
 	if plugin.Kind == wire.Thermal && declares(plugin, fastRevisionKey) && p.KeepsFirstSolver() {
 		given[fastRevisionKey] = "1"
@@ -163,20 +163,23 @@ func adoptReading(say *messages, p *pipeline.Pipeline, c *calibration.File, ther
 		stated = p.Control.Reading
 	}
 	if found != "" {
-		p.Control.Reading = followCalibration(say, key, stated, found, p.Control.Reading)
+		p.Control.Reading = followCalibration(say, c, key, stated, found, p.Control.Reading)
 	}
 }
 
 // followCalibration returns the word for a key without which a calibration file's values mean nothing: the one
-// that they were found with, unless the pipeline states another. It warns unless that is what the user expects.
-func followCalibration(say *messages, key, stated, found, usual string) string {
+// that they were found with, unless the pipeline states another.
+func followCalibration(say *messages, c *calibration.File, key, stated, found, usual string) string {
 	switch {
 	case stated != "" && stated != found:
 		say.warn("the calibration file was made with %s: %s, and its values do not hold with the pipeline's %s; "+
 			"remove that key, or calibrate again with this pipeline", key, found, stated)
-	case stated == "" && found != usual:
-		say.warn("the calibration file was made with %[1]s: %[2]s, so the run uses that in place of the default, %[3]s; "+
-			"to keep it, write it in the pipeline, and otherwise calibrate again into a new file", key, found, usual)
+	case stated != "" || found == usual:
+	case c.Version < calibration.Version:
+		say.warn("the calibration file is of an earlier release, so the run uses %s: %s in place of the default, %s; "+
+			"calibrate again into a new file, or write that key in the pipeline to keep it", key, found, usual)
+	default: // the user chose it when they calibrated
+		say.note("the run uses %s: %s, with which the calibration file was made, in place of the default, %s", key, found, usual)
 	}
 	return cmp.Or(stated, found)
 }
