@@ -9,6 +9,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 // The functions here spell the schema's elements as its strictest reader, alsam-xml.js, wants them.
@@ -41,7 +42,7 @@ func pathHead(kind core.Kind, tag string) []byte {
 	if kind == core.Track || scanpath.SaysSupport(tag) != (kind == core.Support) {
 		attribute = ` kind="` + string(kind) + `"`
 	}
-	return fmt.Appendf(nil, "<Type%s>%s</Type><Tag>%s</Tag>", attribute, name, appendEscaped(nil, tag))
+	return fmt.Appendf(nil, "<Type%s>%s</Type><Tag>%s</Tag>", attribute, name, xmlscan.AppendEscaped(nil, tag))
 }
 
 func appendPath(out, head []byte, skywriting int, start core.Point, segments []byte, count int) []byte {
@@ -92,7 +93,7 @@ func appendLasers(out []byte, s *core.Style, powerW float64, dark bool) []byte {
 }
 
 func appendTraveler(out []byte, f core.Follower) []byte {
-	out = append(appendEscaped(append(out, "<Traveler><ID>"...), label(f.Laser, defaultLaser)), "</ID>"...)
+	out = append(xmlscan.AppendEscaped(append(out, "<Traveler><ID>"...), label(f.Laser, defaultLaser)), "</ID>"...)
 	out = appendNumber(out, "SyncDelay", math.Round(f.LagUS))
 	out = appendNumber(out, "Power", f.PowerW)
 	if f.SpotUM != 0 {
@@ -116,7 +117,7 @@ func appendNumber(out []byte, name string, v float64) []byte {
 // without characters that XML cannot hold.
 func label(s, ifEmpty string) string {
 	return cmp.Or(strings.TrimSpace(strings.Map(func(r rune) rune {
-		if !legal(r) {
+		if !xmlscan.Legal(r) {
 			return '\ufffd'
 		}
 		return r

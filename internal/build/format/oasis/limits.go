@@ -7,8 +7,6 @@ const (
 	// maxParts bounds what takes far more memory than text: profiles, styles,
 	// travelers, trajectories and paths, together.
 	maxParts = 500_000
-	// maxTextBytes bounds the text of one element, which may be copied several times.
-	maxTextBytes = 4 << 20
 	// maxOddities bounds what is slow to read: unknown elements and numbers that are not plain decimals, together.
 	maxOddities = 1_000_000
 )
@@ -16,21 +14,12 @@ const (
 // countPart counts a profile, style, traveler, trajectory or path.
 func (p *parser) countPart(at int32) {
 	if p.parts++; p.parts > maxParts {
-		p.fail(at, "the layer has more than the limit of %d profiles, styles, travelers, trajectories and paths; schedule its parts separately", maxParts)
+		p.Fail(at, "the layer has more than the limit of %d profiles, styles, travelers, trajectories and paths; schedule its parts separately", maxParts)
 	}
 }
 
 func (p *parser) countOddity(at int32) {
 	if p.oddities++; p.oddities > maxOddities {
-		p.fail(at, "the layer has more than the limit of %d unknown elements and numbers that are not plain decimals; export it again without them", maxOddities)
+		p.Fail(at, "the layer has more than the limit of %d unknown elements and numbers that are not plain decimals; export it again without them", maxOddities)
 	}
-}
-
-// appendText refuses a text that is too long before it is copied.
-func (s *scanner) appendText(to, more []byte) []byte {
-	if len(to)+len(more) > maxTextBytes {
-		s.fail(int32(s.pos), "an element has more than the limit of %d MiB of text; shorten it", maxTextBytes>>20)
-		return nil
-	}
-	return append(to, more...)
 }

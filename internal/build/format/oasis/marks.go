@@ -31,7 +31,7 @@ func (d *document) marks() ([]core.Mark, error) {
 		}
 	}
 	if w.waitS > 0 {
-		d.say(scanpath.WeightOfLastWait(w.waitS), "last wait", d.segments[len(d.segments)-1].whole.from,
+		d.say(scanpath.WeightOfLastWait(w.waitS), "last wait", d.segments[len(d.segments)-1].whole.From,
 			"a slow jump of %.3g s after the layer's last vector is not simulated, and only the xml exporter keeps it; add it to machine.dwell_s", w.waitS)
 	}
 	w.marks[0].PauseS = 0

@@ -10,24 +10,24 @@ import (
 
 // number reads a leaf as a finite number. An absent or empty one is zero.
 func (p *parser) number(l *leaf) float64 {
-	if len(l.value) == 0 {
+	if len(l.Value) == 0 {
 		return 0
 	}
-	if v, ok := plainDecimal(l.content.of(p.text)); ok {
+	if v, ok := plainDecimal(l.Content.Of(p.Text)); ok {
 		return v
 	}
-	p.countOddity(l.tag.from)
-	s := string(l.value)
+	p.countOddity(l.Tag.From)
+	s := string(l.Value)
 	if p.decimalComma {
 		s = strings.Replace(s, ",", ".", 1)
 	}
 	v, err := text.ParseNumber(s)
 	if err != nil {
-		p.fail(l.tag.from, "<%s>: %w", p.name(l.tag), err)
+		p.Fail(l.Tag.From, "<%s>: %w", p.Name(l.Tag), err)
 		return 0
 	}
 	p.decimalComma = p.decimalComma || strings.Contains(s, ",")
-	p.doc.respellings = append(p.doc.respellings, edit{span: l.content, with: appendDecimal(nil, v)})
+	p.doc.respellings = append(p.doc.respellings, edit{span: l.Content, with: appendDecimal(nil, v)})
 	return v
 }
 
@@ -35,7 +35,7 @@ func (p *parser) number(l *leaf) float64 {
 func (p *parser) numberWithin(l *leaf, low, high float64) float64 {
 	v := p.number(l)
 	if v < low || v > high {
-		p.fail(l.tag.from, "<%s> is %g, outside the range of %g to %g; correct it", p.name(l.tag), v, low, high)
+		p.Fail(l.Tag.From, "<%s> is %g, outside the range of %g to %g; correct it", p.Name(l.Tag), v, low, high)
 	}
 	return v
 }
@@ -43,7 +43,7 @@ func (p *parser) numberWithin(l *leaf, low, high float64) float64 {
 func (p *parser) integer(l *leaf, low, high int) int {
 	v := p.numberWithin(l, float64(low), float64(high))
 	if v != math.Trunc(v) {
-		p.fail(l.tag.from, "<%s> is %g; make it a whole number", p.name(l.tag), v)
+		p.Fail(l.Tag.From, "<%s> is %g; make it a whole number", p.Name(l.Tag), v)
 	}
 	return int(v)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 // What the first elements of a file can show it to be, other than a scan file.
@@ -16,9 +17,15 @@ var (
 	errForeign = errors.New("this is not an OASIS scan file, whose root element is <Layer>")
 )
 
+type (
+	element = xmlscan.Element
+	leaf    = xmlscan.Leaf
+	span    = xmlscan.Span
+)
+
 // parser builds a document. It matches elements by name, in any order.
 type parser struct {
-	scanner
+	xmlscan.Scanner
 	doc        document
 	profiles   map[string]*profile
 	stylesByID map[string]*style
@@ -29,12 +36,12 @@ type parser struct {
 
 // parse reads a layer's UTF-8 text.
 func parse(text []byte) (*document, error) {
-	p := parser{scanner: scanner{text: text}, profiles: map[string]*profile{}, stylesByID: map[string]*style{}}
+	p := parser{Scanner: xmlscan.Scanner{Text: text}, profiles: map[string]*profile{}, stylesByID: map[string]*style{}}
 	p.doc.text = text
 	root := p.layerRoot()
 	trajectories := 0
-	for e, ok := p.child(root); ok; e, ok = p.child(root) {
-		switch string(p.name(e)) {
+	for e, ok := p.Child(root); ok; e, ok = p.Child(root) {
+		switch string(p.Name(e)) {
 		case "Header":
 			p.header(e)
 		case "VelocityProfileList":
@@ -50,33 +57,33 @@ func parse(text []byte) (*document, error) {
 			p.unknown(e, root)
 		}
 	}
-	if p.finish(); p.doc.thicknessMM == 0 {
-		p.fail(root.from, "<Layer> has no <Header>; add one with the <LayerThickness>")
+	if p.Finish(); p.doc.thicknessMM == 0 {
+		p.Fail(root.From, "<Layer> has no <Header>; add one with the <LayerThickness>")
 	}
 	p.resolveStyles()
-	return &p.doc, p.err
+	return &p.doc, p.Err
 }
 
 // parseThickness reads no further than the header, so text may be a file's
 // beginning. It returns zero if the header is not the first element.
 func parseThickness(text []byte) (float64, error) {
-	p := parser{scanner: scanner{text: text}}
-	if e, ok := p.child(p.layerRoot()); ok && string(p.name(e)) == "Header" {
+	p := parser{Scanner: xmlscan.Scanner{Text: text}}
+	if e, ok := p.Child(p.layerRoot()); ok && string(p.Name(e)) == "Header" {
 		p.header(e)
 	}
-	return p.doc.thicknessMM, p.err
+	return p.doc.thicknessMM, p.Err
 }
 
 func (p *parser) layerRoot() element {
-	root := p.root()
-	if p.err != nil {
+	root := p.Root()
+	if p.Err != nil {
 		return root
 	}
-	ahead := p.scanner
-	if !strings.EqualFold(string(p.name(root)), "Layer") {
-		p.err = errForeign
-	} else if first, ok := ahead.child(root); ok && slices.Contains([]string{"Thickness", "VertexList", "Slice"}, string(p.name(first))) {
-		p.err = errOutline
+	ahead := p.Scanner
+	if !strings.EqualFold(string(p.Name(root)), "Layer") {
+		p.Err = errForeign
+	} else if first, ok := ahead.Child(root); ok && slices.Contains([]string{"Thickness", "VertexList", "Slice"}, string(p.Name(first))) {
+		p.Err = errOutline
 	}
 	p.checkSpelling(root)
 	return root
@@ -91,8 +98,8 @@ func (p *parser) header(e element) {
 	thickness, layerNum, height, dosing := &f[0], &f[1], &f[2], &f[3]
 	p.need(e, thickness, "LayerThickness")
 	p.doc.thicknessMM = p.number(thickness)
-	p.check(thickness.tag.from, scanpath.CheckThickness(p.doc.thicknessMM))
-	if n, err := strconv.Atoi(string(layerNum.value)); err == nil {
+	p.check(thickness.Tag.From, scanpath.CheckThickness(p.doc.thicknessMM))
+	if n, err := strconv.Atoi(string(layerNum.Value)); err == nil {
 		p.doc.layerNum = n
 	}
 	// Not simulated, but they go to the machine, so they must be numbers.
@@ -102,8 +109,8 @@ func (p *parser) header(e element) {
 
 // list reads an element whose children all have one name.
 func (p *parser) list(e element, name string, item func(element)) {
-	for c, ok := p.child(e); ok; c, ok = p.child(e) {
-		if string(p.name(c)) == name {
+	for c, ok := p.Child(e); ok; c, ok = p.Child(e) {
+		if string(p.Name(c)) == name {
 			item(c)
 		} else {
 			p.unknown(c, e)
@@ -114,19 +121,19 @@ func (p *parser) list(e element, name string, item func(element)) {
 // record reads an element's children: those in names into the leaves of the same
 // index, and others through nested, which reports whether it knew the child.
 func (p *parser) record(e element, names []string, leaves []leaf, nested func(element) bool) {
-	for c, ok := p.child(e); ok; c, ok = p.child(e) {
-		switch i := indexOf(names, p.name(c)); {
+	for c, ok := p.Child(e); ok; c, ok = p.Child(e) {
+		switch i := indexOf(names, p.Name(c)); {
 		case i < 0:
 			if nested == nil || !nested(c) {
 				p.unknown(c, e)
 			}
-		case len(leaves[i].value) == 0:
-			p.leaf(c, &leaves[i])
+		case len(leaves[i].Value) == 0:
+			p.Leaf(c, &leaves[i])
 		default:
 			// One generator repeats a style's ID as an empty element.
 			var again leaf
-			p.countOddity(c.from)
-			if p.leaf(c, &again); len(again.value) > 0 {
+			p.countOddity(c.From)
+			if p.Leaf(c, &again); len(again.Value) > 0 {
 				p.twice(c)
 			}
 		}
@@ -143,22 +150,22 @@ func indexOf(names []string, name []byte) int {
 }
 
 func (p *parser) twice(e element) {
-	p.fail(e.from, "<%s> is given a second time; remove one", p.name(e))
+	p.Fail(e.From, "<%s> is given a second time; remove one", p.Name(e))
 }
 
 func (p *parser) need(parent element, l *leaf, name string) {
-	if len(l.value) == 0 {
+	if len(l.Value) == 0 {
 		p.missing(parent, name)
 	}
 }
 
 func (p *parser) missing(parent element, name string) {
-	p.fail(parent.from, "<%s> has no <%s>; add it", p.name(parent), name)
+	p.Fail(parent.From, "<%s> has no <%s>; add it", p.Name(parent), name)
 }
 
 func (p *parser) check(at int32, err error) {
 	if err != nil {
-		p.fail(at, "%w", err)
+		p.Fail(at, "%w", err)
 	}
 }
 
@@ -178,18 +185,18 @@ func (d *document) say(weight scanpath.Weight, matter string, at int32, format s
 func (p *parser) unknown(e, parent element) {
 	p.checkSpelling(e)
 	refuseMarks := func(c element) {
-		p.countOddity(c.from)
-		if indexOf([]string{"Trajectory", "Path", "Segment", "Traveler"}, p.name(c)) >= 0 {
+		p.countOddity(c.From)
+		if indexOf([]string{"Trajectory", "Path", "Segment", "Traveler"}, p.Name(c)) >= 0 {
 			holder := e
 			if c == e {
 				holder = parent
 			}
-			p.fail(c.from, "<%s> does not belong in <%.40s>; move it to where the schema has it", p.name(c), p.name(holder))
+			p.Fail(c.From, "<%s> does not belong in <%.40s>; move it to where the schema has it", p.Name(c), p.Name(holder))
 		}
 	}
 	refuseMarks(e)
-	p.skip(e, 1, refuseMarks)
-	p.doc.note("unknown", e.from, "<%.40s> is not part of the schema; such elements are not simulated, and the xml exporter keeps them", p.name(e))
+	p.Skip(e, 1, refuseMarks)
+	p.doc.note("unknown", e.From, "<%.40s> is not part of the schema; such elements are not simulated, and the xml exporter keeps them", p.Name(e))
 }
 
 var schemaNames = func() map[string]string {
@@ -205,8 +212,8 @@ var schemaNames = func() map[string]string {
 
 // checkSpelling refuses a name such as <power>, which a machine would pass over.
 func (p *parser) checkSpelling(e element) {
-	name := string(p.name(e))
+	name := string(p.Name(e))
 	if right, known := schemaNames[strings.ToLower(name)]; known && right != name {
-		p.fail(e.from, "<%s> must be spelled <%s>, because letter case counts in XML", name, right)
+		p.Fail(e.From, "<%s> must be spelled <%s>, because letter case counts in XML", name, right)
 	}
 }

@@ -6,25 +6,26 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 func (p *parser) trajectory(e element, number int) {
 	var f [2]leaf
 	first := len(p.doc.paths)
 	p.record(e, []string{"PathProcessingMode", "TrajectoryID"}, f[:], func(c element) bool {
-		known := string(p.name(c)) == "Path"
+		known := string(p.Name(c)) == "Path"
 		if known {
 			p.path(c)
 		}
 		return known
 	})
-	if p.countPart(e.from); number == 1 {
+	if p.countPart(e.From); number == 1 {
 		p.doc.firstTrajectory = e
 	}
-	p.doc.trajectoryIDs = append(p.doc.trajectoryIDs, string(f[1].value))
-	mode := strings.ToLower(string(f[0].value))
+	p.doc.trajectoryIDs = append(p.doc.trajectoryIDs, string(f[1].Value))
+	mode := strings.ToLower(string(f[0].Value))
 	if mode != "" && mode != "sequential" && mode != "concurrent" {
-		p.fail(f[0].tag.from, "<PathProcessingMode> is %.40q; write sequential or concurrent", f[0].value)
+		p.Fail(f[0].Tag.From, "<PathProcessingMode> is %.40q; write sequential or concurrent", f[0].Value)
 	}
 	for i := first; i < len(p.doc.paths); i++ {
 		p.doc.paths[i].trajectory, p.doc.paths[i].concurrent = number, mode == "concurrent"
@@ -48,25 +49,25 @@ func (p *parser) path(e element) {
 	if p.doc.segments == nil {
 		// None is shorter, so the list never grows.
 		const shortest = len("<Segment><SegStyle>1</SegStyle><End><X>1</X><Y>1</Y></End></Segment>")
-		p.doc.segments = newSegments((len(p.text)-p.pos)/shortest + 1)
+		p.doc.segments = newSegments((len(p.Text)-p.Pos)/shortest + 1)
 	}
-	chain := path{at: e.from, first: len(p.doc.segments)}
+	chain := path{at: e.From, first: len(p.doc.segments)}
 	var seen [startField + 1]bool
-	for c, ok := p.child(e); ok; c, ok = p.child(e) {
-		if string(p.name(c)) == "Segment" {
+	for c, ok := p.Child(e); ok; c, ok = p.Child(e) {
+		if string(p.Name(c)) == "Segment" {
 			p.segment(c)
 			p.plainSegments()
 			continue
 		}
-		field := indexOf(pathFields, p.name(c))
+		field := indexOf(pathFields, p.Name(c))
 		if field < 0 {
 			p.unknown(c, e)
 			continue
 		}
 		if seen[field] {
-			p.doc.note("chains", c.from, "this <Path> repeats <%s>; each repeat is read as a new path, but check that the machine does the same", p.name(c))
+			p.doc.note("chains", c.From, "this <Path> repeats <%s>; each repeat is read as a new path, but check that the machine does the same", p.Name(c))
 			p.endChain(chain, seen[startField])
-			chain.at, chain.first, chain.count, chain.countBefore = c.from, len(p.doc.segments), leaf{}, element{}
+			chain.at, chain.first, chain.count, chain.countBefore = c.From, len(p.doc.segments), leaf{}, element{}
 			clear(seen[:])
 		}
 		seen[field] = true
@@ -76,7 +77,7 @@ func (p *parser) path(e element) {
 }
 
 func (p *parser) pathField(e element, field int, chain *path) {
-	if field >= skywritingField && chain.countBefore.from == 0 {
+	if field >= skywritingField && chain.countBefore.From == 0 {
 		chain.countBefore = e
 	}
 	if field == startField {
@@ -84,11 +85,11 @@ func (p *parser) pathField(e element, field int, chain *path) {
 		return
 	}
 	var l leaf
-	switch p.leaf(e, &l); field {
+	switch p.Leaf(e, &l); field {
 	case typeField:
-		chain.typeName, chain.statedKind = string(l.value), core.Kind(p.attribute(e, "kind"))
+		chain.typeName, chain.statedKind = string(l.Value), core.Kind(p.Attribute(e, "kind"))
 	case tagField:
-		chain.tag = string(l.value)
+		chain.tag = string(l.Value)
 	case countField:
 		chain.count = l
 	case skywritingField:
@@ -100,9 +101,9 @@ func (p *parser) endChain(chain path, hasStart bool) {
 	p.countPart(chain.at)
 	chain.end = len(p.doc.segments)
 	if !hasStart && chain.end > chain.first {
-		p.fail(chain.at, "<Path> has segments but no <Start>; add it")
+		p.Fail(chain.at, "<Path> has segments but no <Start>; add it")
 	}
-	if hasStart || chain.count.present() {
+	if hasStart || chain.count.Present() {
 		if len(p.doc.paths) == cap(p.doc.paths) {
 			p.doc.paths = slices.Grow(p.doc.paths, len(p.doc.paths)) // append's smaller steps leave far more garbage
 		}
@@ -119,21 +120,21 @@ func (p *parser) segment(e element) {
 	var f [2]leaf
 	var s segment
 	p.record(e, segmentFields, f[:], func(c element) bool {
-		if string(p.name(c)) != "End" {
+		if string(p.Name(c)) != "End" {
 			return false
 		}
-		if s.xAt.to > 0 {
+		if s.xAt.To > 0 {
 			p.twice(c)
 		}
 		s.to, s.xAt, s.yAt = p.point(c)
 		return true
 	})
 	styleID := &f[0]
-	if p.need(e, styleID, "SegStyle"); s.xAt.to == 0 {
+	if p.need(e, styleID, "SegStyle"); s.xAt.To == 0 {
 		p.missing(e, "End")
 	}
-	s.styleAt, s.whole = styleID.content, between(int(e.from), p.pos)
-	p.addSegment(&s, styleID.value, styleID.tag.from)
+	s.styleAt, s.whole = styleID.Content, xmlscan.Between(int(e.From), p.Pos)
+	p.addSegment(&s, styleID.Value, styleID.Tag.From)
 }
 
 func (p *parser) addSegment(s *segment, styleID []byte, namedAt int32) {
@@ -150,6 +151,6 @@ func (p *parser) point(e element) (point core.Point, xAt, yAt span) {
 	p.need(e, x, "X")
 	p.need(e, y, "Y")
 	point = core.Point{X: p.number(x), Y: p.number(y)}
-	p.check(e.from, scanpath.CheckPoint(point))
-	return point, x.content, y.content
+	p.check(e.From, scanpath.CheckPoint(point))
+	return point, x.Content, y.Content
 }

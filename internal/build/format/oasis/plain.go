@@ -1,19 +1,22 @@
 package oasis
 
-import "github.com/meltplan/meltplan/internal/build/scanpath"
+import (
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
+)
 
 // Nearly all of a file is segments in the schema's own spelling. They are read here several times
 // faster than by the general parser, to which all else is left, every fault included.
 
 // plainSegments reads as many such segments as follow.
 func (p *parser) plainSegments() {
-	for text := p.text; p.err == nil; {
+	for text := p.Text; p.Err == nil; {
 		var s segment
 		var idEnd, xEnd, yEnd int
-		from := afterSpace(text, p.pos)
+		from := afterSpace(text, p.Pos)
 		styleTag := afterSpace(text, after(text, from, "<Segment>"))
 		id := after(text, styleTag, "<SegStyle>")
-		for idEnd = id; idEnd >= 0 && idEnd < len(text) && classes[text[idEnd]]&nameByte != 0 && text[idEnd] < 0x80; {
+		for idEnd = id; idEnd >= 0 && idEnd < len(text) && text[idEnd] > ' ' && text[idEnd] < 0x80 && xmlscan.IsPlain(text[idEnd]); {
 			idEnd++
 		}
 		x := after(text, afterSpace(text, after(text, idEnd, "</SegStyle>")), "<End><X>")
@@ -30,7 +33,7 @@ func (p *parser) plainSegments() {
 		if end < 0 || scanpath.CheckPoint(s.to) != nil {
 			return
 		}
-		p.pos, s.whole, s.styleAt, s.xAt, s.yAt = end, between(from, end), between(id, idEnd), between(x, xEnd), between(y, yEnd)
+		p.Pos, s.whole, s.styleAt, s.xAt, s.yAt = end, xmlscan.Between(from, end), xmlscan.Between(id, idEnd), xmlscan.Between(x, xEnd), xmlscan.Between(y, yEnd)
 		p.addSegment(&s, text[id:idEnd], int32(styleTag))
 	}
 }
@@ -44,7 +47,7 @@ func after(text []byte, at int, literal string) int {
 }
 
 func afterSpace(text []byte, at int) int {
-	for uint(at) < uint(len(text)) && classes[text[at]]&spaceByte != 0 {
+	for uint(at) < uint(len(text)) && xmlscan.IsSpace(text[at]) {
 		at++
 	}
 	return at

@@ -15,6 +15,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 type reader struct {
@@ -177,7 +178,7 @@ type lineOf struct {
 	at   int32
 }
 
-func (l lineOf) String() string { return strconv.Itoa(lineAt(l.text, int(l.at))) }
+func (l lineOf) String() string { return strconv.Itoa(xmlscan.LineAt(l.text, int(l.at))) }
 
 func (r *reader) Notes() []string { return r.warnings.Notes() }
 
@@ -240,8 +241,8 @@ func peekThickness(file scanpath.File) (float64, error) {
 }
 
 func located(file scanpath.File, err error) error {
-	if at, ok := errors.AsType[*lineError](err); ok {
-		return fmt.Errorf("%s:%d: %w", file.Place, at.line, at.cause)
+	if at, ok := errors.AsType[*xmlscan.LineError](err); ok {
+		return fmt.Errorf("%s:%d: %w", file.Place, at.Line, at.Cause)
 	}
 	return fmt.Errorf("%s: %w", file.Place, err)
 }

@@ -16,6 +16,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 var closely = cmpopts.EquateApprox(1e-12, 0)
@@ -156,7 +157,7 @@ func TestBadLayersAreRefusedWithTheirPlace(t *testing.T) {
 		{">bar<", ">&#0;<", ":22: \"&#0\" names no character"},
 		{">bar<", ">b\x00<", ":22: \"\\x00<\" cannot stand inside <Tag>"},
 		{">bar<", "><b>bar</b><", ":22: <Tag> is not closed, or holds an element"},
-		{"<Layer>", `<!DOCTYPE a [<!ENTITY b "c">]><Layer>`, ":2: scan XML has no DOCTYPE"},
+		{"<Layer>", `<!DOCTYPE a [<!ENTITY b "c">]><Layer>`, ":2: a document type declaration"},
 		{"<Layer>", "<Layer>" + strings.Repeat("<a>", 1000), ":2: elements are nested more than 64 deep"},
 		{"</Layer>", "</Layer><Layer/>", ":35: the file goes on"},
 		{sample(t), "", ":1: the file is empty"},
@@ -266,7 +267,7 @@ func TestCraftedLayersAreRefusedEarly(t *testing.T) {
 		"limit of 500000 profiles": sample(t, "<Path>", strings.Repeat("<Path/>", maxParts)+"<Path>"),
 		"limit of 1000000 unknown": sample(t, "<Path>", "<a>"+strings.Repeat("<a/>", maxOddities)+"</a><Path>"),
 		"bytes that are not ASCII": sample(t, ">bar<", ">"+strings.Repeat("\x80", maxOddities+1)+"<"),
-		"limit of 4 MiB of text":   sample(t, ">bar<", ">&amp;"+strings.Repeat("a", maxTextBytes)+"<"),
+		"limit of 4 MiB of text":   sample(t, ">bar<", ">&amp;"+strings.Repeat("a", xmlscan.MaxValueBytes)+"<"),
 		"before its closing line":  sample(t, "</Layer>", strings.Repeat(" ", 2<<20)),
 	} {
 		_, _, err := readAll(folder(t, map[string]string{"scan_1.xml": text}))

@@ -9,6 +9,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 // rewrite edits a layer's source in place, so that whatever it does not touch
@@ -16,7 +17,7 @@ import (
 func rewrite(out []byte, req core.WriteRequest) ([]byte, error) {
 	doc, marks, err := parseMarks(inASCII(req.Layer.Source.Data))
 	if err == nil && len(doc.respellings) > 0 {
-		doc, marks, err = parseMarks(apply(nil, doc.text, between(0, len(doc.text)), doc.respellings))
+		doc, marks, err = parseMarks(apply(nil, doc.text, xmlscan.Between(0, len(doc.text)), doc.respellings))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("its source cannot be read: %w", err)
@@ -39,7 +40,7 @@ func rewrite(out []byte, req core.WriteRequest) ([]byte, error) {
 	for _, e := range r.edits {
 		size += len(e.with)
 	}
-	return apply(slices.Grow(out, size), doc.text, between(0, len(doc.text)), r.edits), nil
+	return apply(slices.Grow(out, size), doc.text, xmlscan.Between(0, len(doc.text)), r.edits), nil
 }
 
 func checkSource(source, scheduled []core.Mark) error {
@@ -57,20 +58,20 @@ func checkSource(source, scheduled []core.Mark) error {
 
 // apply appends a span of text, with edits that lie in it and do not overlap. It sorts them.
 func apply(out, text []byte, whole span, edits []edit) []byte {
-	slices.SortStableFunc(edits, func(a, b edit) int { return cmp.Compare(a.from, b.from) })
-	at := whole.from
+	slices.SortStableFunc(edits, func(a, b edit) int { return cmp.Compare(a.From, b.From) })
+	at := whole.From
 	for _, e := range edits {
-		out = append(append(out, text[at:e.from]...), e.with...)
-		at = e.to
+		out = append(append(out, text[at:e.From]...), e.with...)
+		at = e.To
 	}
-	return append(out, text[at:whole.to]...)
+	return append(out, text[at:whole.To]...)
 }
 
 // indentAt returns the white space before an offset, so that added elements line up with their neighbours.
 func indentAt(text []byte, offset int32) []byte {
 	const longest = 64
 	from := offset
-	for from > max(0, offset-longest) && classes[text[from-1]]&spaceByte != 0 {
+	for from > max(0, offset-longest) && xmlscan.IsSpace(text[from-1]) {
 		from--
 	}
 	return text[from:offset]
@@ -103,7 +104,7 @@ func (r *rewriter) pause(s *segment) (count int) {
 	}
 	speedMMS := pauseSpeedMMS(pauseS, waitSpeedMMS(pauseS))
 	xml, count := appendWait(nil, r.waitStyle(speedMMS, m.Style), m.From, pauseS*speedMMS)
-	r.edits = append(r.edits, edit{span: span{s.whole.from, s.whole.from}, with: withPrefixOf(r.doc.text, r.doc.firstProfile, xml)})
+	r.edits = append(r.edits, edit{span: span{From: s.whole.From, To: s.whole.From}, with: withPrefixOf(r.doc.text, r.doc.firstProfile, xml)})
 	return count
 }
 
@@ -127,14 +128,14 @@ func (r *rewriter) waitStyle(speedMMS float64, lasers *core.Style) int {
 }
 
 func (r *rewriter) insert(before element, xml []byte) {
-	r.edits = append(r.edits, edit{span: span{before.from, before.from}, with: withPrefixOf(r.doc.text, before, xml)})
+	r.edits = append(r.edits, edit{span: span{From: before.From, To: before.From}, with: withPrefixOf(r.doc.text, before, xml)})
 }
 
 var tagStart = regexp.MustCompile(`</?`)
 
 // withPrefixOf gives new elements the namespace prefix of one in the source, if it has any.
 func withPrefixOf(text []byte, e element, xml []byte) []byte {
-	if prefix := text[e.from+1 : e.local]; len(prefix) > 0 {
+	if prefix := text[e.From+1 : e.Local]; len(prefix) > 0 {
 		return tagStart.ReplaceAll(xml, append([]byte("${0}"), prefix...))
 	}
 	return xml
@@ -156,14 +157,14 @@ func (r *rewriter) path(p *path) {
 }
 
 func (r *rewriter) newCount(p *path, count string) []edit {
-	if string(p.count.content.of(r.doc.text)) == count {
+	if string(p.count.Content.Of(r.doc.text)) == count {
 		return nil
 	}
-	tag, at := p.count.tag, span{p.count.tag.from, p.count.end}
-	if !p.count.present() {
-		tag, at = p.countBefore, span{p.countBefore.from, p.countBefore.from}
+	tag, at := p.count.Tag, span{From: p.count.Tag.From, To: p.count.End}
+	if !p.count.Present() {
+		tag, at = p.countBefore, span{From: p.countBefore.From, To: p.countBefore.From}
 	}
-	prefix := r.doc.text[tag.from+1 : tag.local]
+	prefix := r.doc.text[tag.From+1 : tag.Local]
 	return []edit{{span: at, with: fmt.Appendf(nil, "<%sNumSegments>%s</%[1]sNumSegments>", prefix, count)}}
 }
 
@@ -179,9 +180,9 @@ func (r *rewriter) mark(s *segment, pieces []core.Piece) {
 				{span: s.xAt, with: appendCoordinate(nil, piece.To.X)},
 				{span: s.yAt, with: appendCoordinate(nil, piece.To.Y)},
 			})
-			copies = append(copies, indentAt(r.doc.text, s.whole.from)...)
+			copies = append(copies, indentAt(r.doc.text, s.whole.From)...)
 		}
-		r.edits = append(r.edits, edit{span: span{s.whole.from, s.whole.from}, with: copies})
+		r.edits = append(r.edits, edit{span: span{From: s.whole.From, To: s.whole.From}, with: copies})
 	}
 	if powerW := pieces[last].PowerW; powerW != s.style.leader.PowerW {
 		r.edits = append(r.edits, edit{span: s.styleAt, with: r.styles.withPower(s.style, powerW)})

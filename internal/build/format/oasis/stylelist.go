@@ -24,8 +24,8 @@ func newStyleList(doc *document) *styleList {
 	var rest []byte
 	for _, s := range doc.styles {
 		l.taken.add(s.id)
-		if s.whole.to > l.additions.to {
-			l.additions.span = span{s.whole.to, s.whole.to}
+		if s.whole.To > l.additions.To {
+			l.additions.span = span{From: s.whole.To, To: s.whole.To}
 		}
 		if s.leader == nil {
 			continue
@@ -37,7 +37,7 @@ func newStyleList(doc *document) *styleList {
 			byText[string(rest)] = members
 		}
 		if members[s.leader.PowerW] == nil {
-			members[s.leader.PowerW] = s.idAt.of(doc.text)
+			members[s.leader.PowerW] = s.idAt.Of(doc.text)
 		}
 		l.families[s] = members
 	}
@@ -47,7 +47,7 @@ func newStyleList(doc *document) *styleList {
 // withPower returns the ID of a style like s, whose leading laser has the given power.
 func (l *styleList) withPower(s *style, powerW float64) []byte {
 	if powerW == s.leader.PowerW {
-		return s.idAt.of(l.text)
+		return s.idAt.Of(l.text)
 	}
 	members := l.families[s]
 	if id := members[powerW]; id != nil {
@@ -55,7 +55,7 @@ func (l *styleList) withPower(s *style, powerW float64) []byte {
 	}
 	id := []byte(strconv.Itoa(l.newID()))
 	members[powerW] = id
-	l.additions.with = append(l.additions.with, indentAt(l.text, s.whole.from)...)
+	l.additions.with = append(l.additions.with, indentAt(l.text, s.whole.From)...)
 	l.additions.with = apply(l.additions.with, l.text, s.whole, []edit{
 		{span: s.idAt, with: id},
 		{span: s.leader.powerAt, with: appendDecimal(nil, powerW)},

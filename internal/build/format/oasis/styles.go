@@ -13,19 +13,19 @@ const maxSetting = 1e9
 func (p *parser) setting(l *leaf) float64 { return p.numberWithin(l, -maxSetting, maxSetting) }
 
 func (p *parser) profile(e element) {
-	p.countPart(e.from)
+	p.countPart(e.From)
 	var f [8]leaf
 	p.record(e, []string{"ID", "Velocity", "LaserOnDelay", "LaserOffDelay", "JumpDelay", "MarkDelay", "PolygonDelay", "Mode"}, f[:], nil)
 	id, velocity := &f[0], &f[1]
 	p.need(e, id, "ID")
 	p.need(e, velocity, "Velocity")
-	if p.profiles[string(id.value)] != nil {
-		p.fail(id.tag.from, "two velocity profiles have the ID %.40q; rename one", id.value)
+	if p.profiles[string(id.Value)] != nil {
+		p.Fail(id.Tag.From, "two velocity profiles have the ID %.40q; rename one", id.Value)
 	}
-	if p.doc.profileIDs = append(p.doc.profileIDs, string(id.value)); len(p.doc.profileIDs) == 1 {
+	if p.doc.profileIDs = append(p.doc.profileIDs, string(id.Value)); len(p.doc.profileIDs) == 1 {
 		p.doc.firstProfile = e
 	}
-	p.profiles[string(id.value)] = &profile{at: velocity.tag.from, speedMMS: p.number(velocity), delays: core.Scanner{
+	p.profiles[string(id.Value)] = &profile{at: velocity.Tag.From, speedMMS: p.number(velocity), delays: core.Scanner{
 		LaserOnDelayUS:  p.setting(&f[2]),
 		LaserOffDelayUS: p.setting(&f[3]),
 		JumpDelayUS:     p.setting(&f[4]),
@@ -38,7 +38,7 @@ func (p *parser) profile(e element) {
 func (p *parser) styleNamed(id []byte) *style {
 	s := p.stylesByID[string(id)]
 	if s == nil {
-		p.countPart(int32(p.pos))
+		p.countPart(int32(p.Pos))
 		s = &style{id: string(id)}
 		p.stylesByID[s.id] = s
 		p.doc.styles = append(p.doc.styles, s)
@@ -51,11 +51,11 @@ func (p *parser) style(e element) {
 	var travelers []traveler
 	add := func(c element) { travelers = append(travelers, p.traveler(c)) }
 	p.record(e, []string{"ID", "VelocityProfileID", "LaserMode"}, f[:], func(c element) bool {
-		switch string(p.name(c)) {
+		switch string(p.Name(c)) {
 		case "Traveler":
 			add(c)
 		case "Travelers":
-			p.doc.note("travelers", c.from, "<Travelers> is not part of the schema; its lasers are read, but check that the machine reads them too")
+			p.doc.note("travelers", c.From, "<Travelers> is not part of the schema; its lasers are read, but check that the machine reads them too")
 			p.list(c, "Traveler", add)
 		default:
 			return false
@@ -65,12 +65,12 @@ func (p *parser) style(e element) {
 	id, profileID, mode := &f[0], &f[1], &f[2]
 	p.need(e, id, "ID")
 	p.need(e, profileID, "VelocityProfileID")
-	s := p.styleNamed(id.value)
-	if s.whole.to > 0 {
-		p.fail(id.tag.from, "two segment styles have the ID %.40q; rename one", id.value)
+	s := p.styleNamed(id.Value)
+	if s.whole.To > 0 {
+		p.Fail(id.Tag.From, "two segment styles have the ID %.40q; rename one", id.Value)
 	}
-	s.whole, s.idAt = span{e.from, int32(p.pos)}, id.content
-	s.profileID, s.followMe = string(profileID.value), strings.EqualFold(string(mode.value), "FollowMe")
+	s.whole, s.idAt = span{From: e.From, To: int32(p.Pos)}, id.Content
+	s.profileID, s.followMe = string(profileID.Value), strings.EqualFold(string(mode.Value), "FollowMe")
 	s.travelers = travelers
 	for i := range travelers {
 		if t := &travelers[i]; t.PowerW > 0 && (s.leader == nil || t.LagUS < s.leader.LagUS) {
@@ -80,23 +80,23 @@ func (p *parser) style(e element) {
 }
 
 func (p *parser) traveler(e element) traveler {
-	p.countPart(e.from)
+	p.countPart(e.From)
 	var f [4]leaf
 	var t traveler
 	p.record(e, []string{"ID", "SyncDelay", "Power", "SpotSize"}, f[:], func(c element) bool {
-		known := string(p.name(c)) == "Wobble"
+		known := string(p.Name(c)) == "Wobble"
 		if known {
 			t.Wobble = p.wobble(c)
 		}
 		return known
 	})
 	id, lag, power, spot := &f[0], &f[1], &f[2], &f[3]
-	if t.Laser = string(id.value); t.Laser == "" {
+	if t.Laser = string(id.Value); t.Laser == "" {
 		t.Laser = defaultLaser
 	}
 	t.LagUS, t.SpotUM = p.setting(lag), p.numberWithin(spot, 0, maxSetting)
-	t.PowerW, t.powerAt = p.number(power), power.content
-	p.check(power.tag.from, scanpath.CheckPower(t.PowerW))
+	t.PowerW, t.powerAt = p.number(power), power.Content
+	p.check(power.Tag.From, scanpath.CheckPower(t.PowerW))
 	return t
 }
 
@@ -116,17 +116,17 @@ func (p *parser) wobble(e element) core.Wobble {
 func (p *parser) resolveStyles() {
 	for _, s := range p.doc.styles {
 		switch s.profile = p.profiles[s.profileID]; {
-		case s.whole.to == 0:
-			p.fail(s.firstUse, "a segment uses the style %.40q, which this file does not define; add it to <SegmentStyleList>, or correct <SegStyle>", s.id)
+		case s.whole.To == 0:
+			p.Fail(s.firstUse, "a segment uses the style %.40q, which this file does not define; add it to <SegmentStyleList>, or correct <SegStyle>", s.id)
 		case s.profile == nil:
-			p.fail(s.whole.from, "the style %.40q uses the velocity profile %.40q, which this file does not define; add it to <VelocityProfileList>", s.id, s.profileID)
+			p.Fail(s.whole.From, "the style %.40q uses the velocity profile %.40q, which this file does not define; add it to <VelocityProfileList>", s.id, s.profileID)
 		case s.firstUse == 0:
 		case s.leader != nil && len(s.travelers) > 1 && !s.followMe:
-			p.fail(s.whole.from, "the style %.40q has %d travelers; keep one, or set its <LaserMode> to FollowMe", s.id, len(s.travelers))
+			p.Fail(s.whole.From, "the style %.40q has %d travelers; keep one, or set its <LaserMode> to FollowMe", s.id, len(s.travelers))
 		default:
 			p.check(s.profile.at, scanpath.CheckSpeed(s.profile.speedMMS))
 		}
-		if p.err != nil {
+		if p.Err != nil {
 			return
 		}
 	}

@@ -52,7 +52,7 @@ func roundTrip(t failer, req core.WriteRequest) ([]byte, []core.Mark) {
 			t.Fatalf("NumSegments is %d for %d segments", stated, len(p.all("Segment")))
 		}
 	}
-	if !isASCII(data) {
+	if countHighBytes(data) > 0 {
 		t.Fatalf("not ASCII:\n%s", data)
 	}
 	return data, marks
