@@ -53,7 +53,7 @@ type Set struct {
 	Layer, Line int
 	// TurnS is the typical pause between two neighbouring vectors of a back-and-forth hatch.
 	TurnS float64
-	// LayerMM is the typical thickness of the layers that hold the marks. It is less than ThicknessMM where they skip layers.
+	// LayerMM is the typical thickness of the file's layers that the marks melt. It is less than ThicknessMM where they skip layers.
 	LayerMM float64
 }
 
@@ -67,7 +67,7 @@ type rawKey struct {
 type lengths struct {
 	marks int
 	// byLine is micrometres of vector by the vector's length in tenths of a millimetre,
-	// byLayer by its layer's thickness, and byCard by its scanner settings.
+	// byLayer by the mean thickness of the layers that it melts, and byCard by its scanner settings.
 	byLine, byLayer histogram
 	byCard          map[core.Scanner]int64
 	// turns counts the turns of a back-and-forth hatch by their pause in microseconds.
@@ -123,7 +123,8 @@ func (s *streak) end() {
 	s.weight = 0
 }
 
-func setsOf(layer *core.Layer, scheduled bool) map[rawKey]*lengths {
+// setsOf takes the layers that each mark skips, or nil for none.
+func setsOf(layer *core.Layer, skipped []int, scheduled bool) map[rawKey]*lengths {
 	sets, marks := map[rawKey]*lengths{}, layer.Marks
 	for i := 0; i < len(marks); {
 		first, style := &marks[i], marks[i].Style
@@ -134,6 +135,10 @@ func setsOf(layer *core.Layer, scheduled bool) map[rawKey]*lengths {
 			if sets[key] = set; scheduled {
 				set.layer, set.line = layer.Number, i+1
 			}
+		}
+		layerMM := layer.ThicknessMM
+		if skipped != nil {
+			layerMM = layer.VectorThicknessMM(first) / float64(1+skipped[i])
 		}
 		byLine, turns, sumUM := streak{into: set.byLine}, streak{into: set.turns}, int64(0)
 		for ; i < len(marks) && sameProcess(&marks[i], first); i++ {
@@ -149,7 +154,7 @@ func setsOf(layer *core.Layer, scheduled bool) map[rawKey]*lengths {
 		byLine.end()
 		turns.end()
 		set.byCard[style.Scanner] += sumUM
-		set.byLayer[layer.ThicknessMM] += sumUM
+		set.byLayer[layerMM] += sumUM
 	}
 	return sets
 }

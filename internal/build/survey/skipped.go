@@ -202,7 +202,7 @@ func (all *shapes) secondLook(layer *core.Layer) *layerTally {
 		}
 	}
 	all.fillThickness(layer, t.skips)
-	t.sets = setsOf(layer, all.schedules(layer.Number))
+	t.sets = setsOf(layer, skipped, all.schedules(layer.Number))
 	return t
 }
 

@@ -142,7 +142,7 @@ func TestSkippedLayersAreFilledAndSetsKeepTheirThickness(t *testing.T) {
 		}
 	}
 	for _, set := range s.Sets {
-		if want := map[float64]float64{skinW: 0.04, coreW: 0.12}[set.PowerW]; set.ThicknessMM != want || set.LayerMM != 0.04 {
+		if want := map[float64]float64{skinW: 0.04, coreW: 0.12}[set.PowerW]; set.ThicknessMM != want || math.Abs(set.LayerMM-0.04) > 1e-9 {
 			t.Errorf("got %+v, want a thickness of %g", set, want)
 		}
 	}

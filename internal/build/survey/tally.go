@@ -57,7 +57,7 @@ func (s *Survey) tallyLayer(layer *core.Layer) *layerTally {
 	s.fillTimes(layer)
 	t.oneClock = layer.OneClock
 	scheduled := s.schedules(layer.Number)
-	t.sets = setsOf(layer, scheduled)
+	t.sets = setsOf(layer, nil, scheduled)
 	for key := range t.sets {
 		if key.PowerW > 0 {
 			t.lowestW, t.highestW = min(t.lowestW, key.PowerW), max(t.highestW, key.PowerW)
