@@ -6,6 +6,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/survey"
+	"github.com/meltplan/meltplan/internal/control/planner"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/physics/partheat"
@@ -20,6 +21,12 @@ type partHeat struct {
 	// model is nil without part_heat.
 	model *partheat.Model
 	waits func(layer int) float64
+	// estimates plans the layers below the scheduled range. It is nil where they keep nominal power.
+	estimates *planner.Planner
+	// isTrial is set if the pass chooses powers, and begins above layer 1.
+	isTrial  bool
+	trial    trial
+	meltingK float64
 
 	summary record.PartHeat
 	// cutShort counts the layers that max_wait_s leaves too hot. The first and the hottest are kept.
@@ -30,6 +37,11 @@ type partHeat struct {
 func (s *Session) newPartHeat(sim Simulation, absorbed *absorption) (_ *partHeat, err error) {
 	p := s.Pipeline
 	h := &partHeat{machine: &p.Machine, settings: &p.PartHeat, waits: sim.Waits, summary: record.PartHeat{InSchedule: s.layerwise()}}
+	first := s.Survey.Build.FirstLayer
+	h.isTrial, h.meltingK = first > 1 && !sim.Nominal && p.Control.Enabled, p.Material.MeltingPointK
+	if h.isTrial && !h.summary.InSchedule {
+		h.trial.layer = first
+	}
 	if !p.PartHeat.Enabled {
 		return h, nil
 	}
@@ -40,6 +52,9 @@ func (s *Session) newPartHeat(sim Simulation, absorbed *absorption) (_ *partHeat
 	}
 	if sim.Nominal {
 		settings.MaxStartK = 0
+	}
+	if h.isTrial {
+		h.estimates = planner.New(p, s.tables, s.sets)
 	}
 	h.model, err = partheat.New(settings)
 	return h, err
@@ -53,15 +68,15 @@ func (s *Session) checkPartHeat() {
 	}
 	if s.thermal != nil && !s.layerwise() {
 		s.warn("the thermal plugin %q carries heat from layer to layer in its own way, so the powers do not allow for the heat of the whole part; "+
-			"layers.csv and any waits still come from meltplan's model of it; to have it in the powers, use a plugin with the ability layerwise, such as fdm", s.thermal.Name)
+			"use one with the ability layerwise, such as fdm, or set part_heat.enabled to false", s.thermal.Name)
 	}
 	if p.PartHeat.MaxStartK == 0 || p.PartHeat.WaitsByHand || s.Purpose != ToRun {
 		return
 	}
 	for _, exporter := range s.exporters {
 		if exporter != nil && !exporter.Can(wire.Waits) {
-			p.Refuse("part_heat.max_start_k", "the exporter %q cannot write waits, so the machine would print hotter than the powers allow for; use another exporter, "+
-				"or set part_heat.waits_by_hand to true and enter the waits of layers.csv at the machine", exporter.Name)
+			p.Refuse("part_heat.max_start_k", "the exporter %q cannot write waits, so the machine would print hotter than the powers allow for; "+
+				"use another exporter, or set part_heat.waits_by_hand to true and enter the waits of layers.csv at the machine", exporter.Name)
 		}
 	}
 }
@@ -91,16 +106,33 @@ func (h *partHeat) begin(ctx context.Context, l *Simulated, mine turn) error {
 	if l.coarse.WantsField = l.wantsField; h.waits != nil && !l.prebuilt {
 		l.coarse.GivenWaitS = new(l.Start.WaitS)
 	}
-	if err := mine.take(ctx, func() error { return h.advance(ctx, l) }); err != nil || l.prebuilt || !h.summary.InSchedule {
+	if err := mine.take(ctx, func() error { return h.advance(ctx, l) }); err != nil {
 		return err
+	}
+	switch {
+	case !l.prebuilt:
+		h.addBackground(l, l.plan)
+	case h.estimates != nil:
+		plan, err := h.estimates.Controlled(ctx, l.Layer)
+		if err != nil {
+			return err
+		}
+		h.addBackground(l, plan)
+		l.pieces = estimatePieces(l.Layer, &plan.Plan)
+	}
+	return nil
+}
+
+func (h *partHeat) addBackground(l *Simulated, plan *planner.Plan) {
+	if !h.summary.InSchedule {
+		return
 	}
 	risesK := make([]float32, 0, 4*len(l.Layer.Marks))
 	for i := range l.Layer.Marks {
 		first := len(risesK)
 		risesK = l.coarse.RisesK(i, risesK)
-		l.plan.Lines[i].BackgroundK = risesK[first:]
+		plan.Lines[i].BackgroundK = risesK[first:]
 	}
-	return nil
 }
 
 func (h *partHeat) advance(ctx context.Context, l *Simulated) error {
@@ -112,6 +144,9 @@ func (h *partHeat) advance(ctx context.Context, l *Simulated) error {
 	s.ScanS, s.DwellS, s.WaitS, s.StartK, s.StartMaxK = start.ScanS, start.DwellS, start.WaitS, start.MeanK, start.MaxK
 	if len(l.Layer.Marks) > 0 && start.MeanK > h.summary.HottestStartK {
 		h.summary.HottestLayer, h.summary.HottestStartK = number, start.MeanK
+	}
+	if h.isTrial && h.trial.layer == 0 && len(l.Layer.Marks) > 0 {
+		h.trial = trial{number, start.IslandK}
 	}
 	if start.WaitS > 0 {
 		h.summary.WaitS, h.summary.WaitingLayers = h.summary.WaitS+start.WaitS, h.summary.WaitingLayers+1
@@ -128,7 +163,7 @@ func (h *partHeat) advance(ctx context.Context, l *Simulated) error {
 	return nil
 }
 
-// settle gives the model a layer's powers, which are the nominal ones below the scheduled range.
+// settle gives the model a layer's powers, which are estimates below the scheduled range.
 func (h *partHeat) settle(l *Simulated) {
 	if h.model == nil {
 		return
@@ -150,9 +185,11 @@ func (h *partHeat) finish(ctx context.Context) (*partheat.Part, error) {
 }
 
 func (h *partHeat) warnings() []string {
-	if h.cutShort == 0 {
-		return nil
+	warnings := h.trial.warnings(h.machine.PlateTemperatureK, h.meltingK)
+	if h.cutShort > 0 {
+		warnings = append(warnings, fmt.Sprintf("a wait of %g s is too short to cool the part to %g K before %d of the layers, first before layer %d, "+
+			"and layer %d starts on %.0f K; raise part_heat.max_wait_s or max_start_k, or give the part more support",
+			h.settings.MaxWaitS, h.settings.MaxStartK, h.cutShort, h.firstCutShort, h.hottestCutShort, h.hottestCutShortK))
 	}
-	return []string{fmt.Sprintf("a wait of %g s is too short to cool the part to %g K before %d of the layers, first before layer %d; at worst, layer %d starts on %.0f K; "+
-		"raise part_heat.max_wait_s or max_start_k, or give the part more support", h.settings.MaxWaitS, h.settings.MaxStartK, h.cutShort, h.firstCutShort, h.hottestCutShort, h.hottestCutShortK)}
+	return warnings
 }
