@@ -350,3 +350,19 @@ func TestOnlyFilledLayersConduct(t *testing.T) {
 		}
 	}
 }
+
+// With no laser and no powder to speak of, a column between plate and gas is two resistances in a row.
+func TestTheGasCoolsAPreheatedPartAndWarmsAColdOne(t *testing.T) {
+	const heightMM, convectionWM2K = 6, 2000
+	for _, gasRiseK := range []float64{-200, 100} {
+		r := newTrial(func(d *drawing) { d.box(0, 0, 4, 4, 0) }, heightMM, 2)
+		s := &r.settings
+		s.Material.AmbientK, s.Material.ConvectionWM2K, s.Material.Absorptivity = plateK+gasRiseK, convectionWM2K, 0
+		s.PowderConductivityWMK = 1e-6
+		biot := convectionWM2K * heightMM * 1e-3 / in718.ConductivityWMK
+		// The top slab's mean lies a little below the surface, and each new layer comes at the plate's temperature.
+		if got, want := lateRiseK(t, r), gasRiseK*biot/(1+biot); math.Abs(got/want-1) > 0.1 {
+			t.Errorf("with gas %g K above the plate, the top is %.1f K above it, want %.1f", gasRiseK, got, want)
+		}
+	}
+}
