@@ -43,11 +43,16 @@ type body struct {
 	vectors []*vector
 }
 
-// thicknessMM returns how far down from the top a place is metal: zero beside the body, and infinity above the plate.
+// thicknessMM returns how far down from the top there is metal at a place, or within jitterMM of it.
+// It is zero beside the body, and infinity above the plate.
 func (b *body) thicknessMM(p core.Point) float64 {
+	around := []core.Point{p}
+	for _, d := range [...]core.Point{{X: 1}, {X: -1}, {Y: 1}, {Y: -1}} {
+		around = append(around, core.Point{X: p.X + jitterMM*d.X, Y: p.Y + jitterMM*d.Y})
+	}
 	topMM := 0.0
 	for _, s := range b.slabs {
-		if !s.holds(p) {
+		if !slices.ContainsFunc(around, s.holds) {
 			return topMM
 		}
 		topMM = s.bottomMM

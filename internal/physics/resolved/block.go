@@ -40,14 +40,19 @@ func (s *surveyor) blockAt(place, heading core.Point, deepMM2, sigmaMM float64) 
 	reachMM, walled := reachSigmas*sigmaMM, false
 	s.covers = s.covers[:0]
 	for i := 0; i == 0 || i < len(s.slabs) && s.slabs[i-1].BottomMM < reachMM/2; i++ {
+		leastMM := math.Sqrt(finestMM2)
+		if i > 0 && walled {
+			leastMM = max(leastMM, s.slabs[i-1].BottomMM/2-math.Sqrt(deepMM2)) // narrower heat does not get down here
+		}
 		s.edges = s.slabs[i].edgesAround(s.edges[:0], place, reachMM)
-		cover, looming := s.edges.cover()
+		cover, looming := s.edges.cover(leastMM)
 		s.covers = append(s.covers, cover)
+		nearMM2 := max(wallMM*wallMM, leastMM*leastMM)
 		switch held := s.edges.holdOrigin(); {
 		case i == 0 && !held:
 			return nil
 		case !math.IsInf(b.floorMM, 1):
-		case !held && cover.at(wallMM*wallMM) < s.covers[0].at(wallMM*wallMM)/3:
+		case !held && cover.at(nearMM2) < s.covers[0].at(nearMM2)/3:
 			b.floorMM = s.slabs[i-1].BottomMM
 		case held && !walled:
 			b.findWalls(s.edges, looming, heading)

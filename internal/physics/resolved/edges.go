@@ -104,32 +104,26 @@ func (b *byScale) at(flatMM2 float64) float64 {
 	return b[power-1] + (2*fraction-1)*(b[power]-b[power-1])
 }
 
-// cover returns the share of a Gaussian about the origin that lies on the metal, which is
-// ∮ (1 − exp(−r²/2s²)) dθ/2π. It also returns the edge that looms largest, by ∫ dθ/r.
-func (all edges) cover() (shares byScale, looming edge) {
-	// Gauss's two nodes are good to 1e-3 in steps of this share of the distance from the origin.
+// cover returns the share of a Gaussian about the origin that lies on the metal, which is ∮ (1 − exp(−r²/2s²)) dθ/2π.
+// It is meant for an s of leastMM or more. It also returns the edge that looms largest, by ∫ dθ/r.
+func (all edges) cover(leastMM float64) (shares byScale, looming edge) {
+	// Gauss's two nodes are good to 1e-3 in steps of this share of the distance from the origin, and one node in a third of it.
 	const stride, node = 0.7, 0.2113248654
 	most := 0.0
 	for _, e := range all {
 		nearest, distanceMM := e.nearest()
-		lengthMM, turn, looms := math.Sqrt(e.dx*e.dx+e.dy*e.dy), (e.x*e.dy-e.y*e.dx)/(4*math.Pi), 0.0
-		for _, end := range [2]float64{0, 1} {
-			for done, whole := 0.0, math.Abs(end-nearest); done < whole; {
-				step := min(stride*max(distanceMM, done*lengthMM, math.Sqrt(finestMM2))/lengthMM, whole-done)
-				for _, within := range [2]float64{node, 1 - node} {
-					share := nearest + math.Copysign(done+within*step, end-nearest)
-					x, y := e.x+share*e.dx, e.y+share*e.dy
-					square := x*x + y*y + 1e-12
-					angle, left := turn*step/square, math.Exp(-square/(2*widestMM2))
-					for i := scaleCount - 1; i >= 0; i-- {
-						shares[i] += angle * (1 - left)
-						if left *= left; left < 1e-9 {
-							left = 0 // denormal numbers are slow
-						}
-					}
-					looms += math.Abs(angle) / math.Sqrt(square)
+		distanceMM = max(distanceMM, leastMM)
+		lengthMM, looms := math.Sqrt(e.dx*e.dx+e.dy*e.dy), 0.0
+		if lengthMM < stride/3*distanceMM {
+			looms = shares.add(e, 0.5, 1)
+		} else {
+			for _, whole := range [2]float64{-nearest, 1 - nearest} {
+				for done := 0.0; done < math.Abs(whole); {
+					step := min(stride*max(distanceMM/lengthMM, done), math.Abs(whole)-done)
+					looms += shares.add(e, nearest+math.Copysign(done+node*step, whole), step/2)
+					looms += shares.add(e, nearest+math.Copysign(done+(1-node)*step, whole), step/2)
+					done += step + 1e-12
 				}
-				done += step + 1e-12
 			}
 		}
 		if looms > most {
@@ -137,4 +131,20 @@ func (all edges) cover() (shares byScale, looming edge) {
 		}
 	}
 	return shares, looming
+}
+
+// add takes in the wedge between the origin and a part of an edge, and returns its angle over its length.
+func (b *byScale) add(e edge, middle, part float64) float64 {
+	x, y := e.x+middle*e.dx, e.y+middle*e.dy
+	square := x*x + y*y + 1e-12
+	turns, beyond := (e.x*e.dy-e.y*e.dx)*part/(2*math.Pi*square), math.Exp(-square/(2*widestMM2))
+	i := scaleCount - 1
+	for ; i >= 0 && beyond > 1e-5; i-- {
+		b[i] += turns * (1 - beyond)
+		beyond *= beyond
+	}
+	for ; i >= 0; i-- {
+		b[i] += turns
+	}
+	return math.Abs(turns) / math.Sqrt(square)
 }

@@ -5,15 +5,30 @@ import "math"
 const (
 	// reachSigmas is the distance, in standard deviations, beyond which heat is left out. It is 4e-5 of its peak there.
 	reachSigmas = 4.5
-	// stepSigmas is the distance between the puffs along a piece, in standard deviations of their heat.
-	// The tip needs only their sum at one place, for which fewer will do.
-	stepSigmas, tipStepSigmas = 0.7, 1.4
 	// smoothRatio is how many times wider than the view a puff must be to count as a quadratic.
 	smoothRatio = 2.0
-	// A group is merged once its heat has spread over this many of its radii. Heat older than
-	// fadedS is a small part of the rise, but most of the work in a long scan, and is merged sooner.
-	freshRadii, fadedRadii, fadedS = 3.5, 1.0, 1.0
+	// Heat older than fadedS is a small part of the rise, but most of the work in a long scan, and is merged at fadedRadii.
+	fadedRadii, fadedS = 1.0, 1.0
 )
+
+// grain says how finely heat is divided into puffs.
+type grain struct {
+	// stepSigmas is the distance between the puffs along a piece, in standard deviations of their heat.
+	stepSigmas float64
+	// A group is merged once its heat has spread over this many of its radii.
+	radii float64
+}
+
+// The coarse grain is good to about 0.5% of the rise. It serves for the keyhole's tip,
+// and for old heat between walls, where it saves half of the work.
+var fine, coarse = grain{0.7, 3.5}, grain{1.4, 2}
+
+func (v *viewer) grainAt(in *view, ageS float64) grain {
+	if in.tip != nil || v.block != nil && v.spreadMM2S*ageS > 0.01 {
+		return coarse
+	}
+	return fine
+}
 
 // puff is the heat of a moment of the scan: peakK·exp(−flat·((u−u₀)² + (w−w₀)²) − deep·z²).
 type puff struct {
@@ -70,7 +85,8 @@ func (v *viewer) gatherGroup(in *view, i, first, end int) {
 		return
 	}
 	// A group is one puff if it is small against the spread of its heat, and brief against its age.
-	ageS, radii := in.nowS-g.endS, freshRadii
+	ageS := in.nowS - g.endS
+	radii := v.grainAt(in, ageS).radii
 	if ageS > fadedS {
 		radii = fadedRadii
 	}
@@ -90,17 +106,16 @@ func (v *viewer) gatherGroup(in *view, i, first, end int) {
 
 // gatherPiece integrates by the midpoint rule in √age, in which the puffs lie a fixed share of their width apart.
 func (v *viewer) gatherPiece(in *view, p *piece) {
-	endS, sigmas := min(p.endS, in.nowS), stepSigmas
-	if in.tip != nil {
-		if sigmas = tipStepSigmas; p.stroke == in.tip.stroke {
-			endS = min(endS, in.tip.trailS)
-		}
+	endS := min(p.endS, in.nowS)
+	if in.tip != nil && p.stroke == in.tip.stroke {
+		endS = min(endS, in.tip.trailS)
 	}
 	if endS <= p.startS {
 		return
 	}
 	young, old := math.Sqrt(in.nowS-endS), math.Sqrt(in.nowS-p.startS)
 	// The second term resolves the fall of the peak with age, which matters under a slow beam.
+	sigmas := v.grainAt(in, young*young).stepSigmas
 	perRoot := 2*p.speedMMS/(sigmas*math.Sqrt(v.spreadMM2S)) + 2*math.Sqrt(v.spreadMM2S/(p.flatMM2+v.spreadMM2S*young*young))
 	count := math.Ceil(min((old-young)*perRoot, 1e5))
 	step := (old - young) / count

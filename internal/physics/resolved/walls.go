@@ -70,7 +70,7 @@ func (v *viewer) blockOf(p *piece, sinceS, flatMM2 float64) *block {
 }
 
 func (v *viewer) addYoung(in *view, source *block, u, w, energyJ, flatMM2, deepMM2 float64) {
-	const imageSigmas = 3.7
+	const imageSigmas = 3.3
 	energyJ *= source.gain.at(flatMM2)
 	if source.floorMM != v.block.floorMM { // the probe's floor will mirror it, in place of its own
 		energyJ *= depthShare(v.block.floorMM, math.Sqrt(deepMM2)) / depthShare(source.floorMM, math.Sqrt(deepMM2))
