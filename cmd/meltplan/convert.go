@@ -28,9 +28,12 @@ var conversions = map[string]conversion{
 	".ilt": {"ilt", "build.ilt", false}, ".txt": {"ornl", "ornl/Path.txt", true}, "": {"xml", "scan", true},
 }
 
-// overrides choose the exporter, and keep what --set says of its settings.
-func (c conversion) overrides(flags *pipelineFlags) []pipeline.Override {
+// overrides choose the exporter and its target, which may be empty, and keep what --set says of its settings.
+func (c conversion) overrides(flags *pipelineFlags, target string) []pipeline.Override {
 	chosen := []pipeline.Override{{Key: "exporters", Value: c.exporter, Flag: "OUT"}}
+	if target != "" {
+		chosen = append(chosen, pipeline.Override{Key: "exporters[0].config.target", Value: target, Flag: "--target"})
+	}
 	given, _ := flags.overrides() // loading the pipeline reports a mistake in them
 	for _, o := range given {
 		if strings.HasPrefix(o.Key, "exporters[0].config") {
@@ -38,6 +41,20 @@ func (c conversion) overrides(flags *pipelineFlags) []pipeline.Override {
 		}
 	}
 	return chosen
+}
+
+// targetIn returns the target that a pipeline gives the exporter, or "".
+func (c conversion) targetIn(path string, flags *pipelineFlags) string {
+	p, err := flags.load(path)
+	if err != nil {
+		return "" // it is reported when the pipeline is loaded for the conversion
+	}
+	for _, e := range p.Exporters {
+		if strings.EqualFold(e.Name, c.exporter) {
+			return string(e.Config["target"])
+		}
+	}
+	return ""
 }
 
 // deliver moves the wanted output from the exporter's folder to out.
@@ -58,6 +75,7 @@ func (c conversion) deliver(dir, out string, force bool) error {
 func newConvert(a *app) *cobra.Command {
 	var flags pipelineFlags
 	var force bool
+	var target string
 	cmd := &cobra.Command{
 		Use:   "convert IN OUT",
 		Short: "Translate or slice a build, without simulating",
@@ -69,6 +87,7 @@ OASIS XML. A mesh, or a file without power or speed, needs --material, or
 slicing.power_w and slicing.speed_mm_s.`,
 		Example: `  meltplan convert build.ilt build.scn
   meltplan convert part.stl part.cli --material 316L --set slicing.layer_mm=0.03
+  meltplan convert build.cli build.3mf --target amcf
   meltplan convert build.3mf path.txt --set 'exporters[0].config.dialect=finch'`,
 		Args: takes(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -80,7 +99,7 @@ slicing.power_w and slicing.speed_mm_s.`,
 			if err := checkFree(out, force); err != nil {
 				return err
 			}
-			p, err := flags.load(args[0], how.overrides(&flags)...)
+			p, err := flags.load(args[0], how.overrides(&flags, cmp.Or(target, how.targetIn(args[0], &flags)))...)
 			if err != nil {
 				return err
 			}
@@ -109,6 +128,7 @@ slicing.power_w and slicing.speed_mm_s.`,
 		},
 	}
 	flags.add(cmd)
+	cmd.Flags().StringVar(&target, "target", "", "who reads a .3mf: spec, amcf or eos")
 	cmd.Flags().BoolVar(&force, "force", false, "replace a file that exists")
 	return cmd
 }

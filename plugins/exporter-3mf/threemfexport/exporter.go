@@ -20,12 +20,15 @@ type output struct {
 }
 
 func (c config) open(req core.ExportRequest) (*output, error) {
+	writer, err := threemf.NewWriter(c.settings(), req.Contents)
+	if err != nil {
+		return nil, err
+	}
 	file, err := os.Create(filepath.Join(req.Dir, fileName))
 	if err != nil {
 		return nil, err
 	}
-	settings := threemf.Settings{Factors: c.Power == "factors", Pauses: c.Pauses, JumpSpeedMMS: c.JumpSpeedMMS, FirstLaser: c.FirstLaserIndex}
-	return &output{writer: threemf.NewWriter(settings), archive: exporting.NewArchive(file), firstLayer: req.Build.FirstLayer}, nil
+	return &output{writer: writer, archive: exporting.NewArchive(file), firstLayer: req.Build.FirstLayer}, nil
 }
 
 func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.Encoded, error) {

@@ -29,7 +29,7 @@ func must(t *testing.T, err error) {
 	}
 }
 
-var usual = config{Power: "profiles", JumpSpeedMMS: 5000, Meshes: true}
+var usual = config{Target: "spec", Power: "profiles", JumpSpeedMMS: 5000, Meshes: true}
 
 // schedule takes layers 2 and 3, gives the vectors various powers, cuts some, and puts a wait before each layer.
 func schedule(t *testing.T, path string, parts ...slicer.Part) (requests []core.WriteRequest) {
@@ -101,7 +101,7 @@ func wantPieces(t *testing.T, got []core.Mark, req core.WriteRequest) {
 
 func TestEverySettingReadsBack(t *testing.T) {
 	requests := plate(t)
-	for _, c := range []config{usual, {Power: "factors", JumpSpeedMMS: 5000}, {Power: "profiles", Pauses: true, JumpSpeedMMS: 5000, FirstLaserIndex: 1}} {
+	for _, c := range []config{usual, {Target: "spec", Power: "factors", JumpSpeedMMS: 5000}, {Target: "spec", Power: "profiles", Pauses: true, JumpSpeedMMS: 5000, FirstLaserIndex: 1}} {
 		path, warnings := export(t, c, requests)
 		for words, want := range map[string]bool{
 			"prints at one power": c.Power == "factors", "vectors to the machine": !c.Pauses, "laser index 2": c.FirstLaserIndex == 1, "at the same time": false, "no mesh": false,
@@ -135,17 +135,6 @@ func TestEverySettingReadsBack(t *testing.T) {
 	}
 }
 
-// Every laser must be held up before any of them scans, or one would start in the heat that the wait is for.
-func TestALayersWaitHoldsAllLasers(t *testing.T) {
-	path, _ := export(t, usual, plate(t))
-	segments := regexp.MustCompile(`<segment [^>]*>`).FindAllString(member(t, path, "Toolpath/layer2.xml"), 4)
-	for i, words := range []string{`predelay="12500000"`, "lasersync", "lasersync"} {
-		if !strings.Contains(segments[i], words) || strings.Contains(segments[3], words) {
-			t.Errorf("the layer begins with %q", segments)
-		}
-	}
-}
-
 func skywritten(t *testing.T) []core.WriteRequest {
 	return schedule(t, testenv.Shared(t, "data/3mf-toolpath/autodesk/adsklogo_skywriting.3mf"))
 }
@@ -161,7 +150,7 @@ func TestAProfilesVendorAttributesAreKept(t *testing.T) {
 
 func variousFiles(t *testing.T) (paths []string) {
 	requests := plate(t)
-	for _, c := range []config{usual, {Power: "factors", Pauses: true, JumpSpeedMMS: 2000}} {
+	for _, c := range []config{usual, {Target: "spec", Power: "factors", Pauses: true, JumpSpeedMMS: 2000}} {
 		path, _ := export(t, c, requests)
 		paths = append(paths, path)
 	}
@@ -183,7 +172,7 @@ func TestFilesPassTheOfficialSchema(t *testing.T) {
 	}
 	for _, path := range variousFiles(t) {
 		model := member(t, path, "3D/3dmodel.model")
-		spaces := strings.Join(regexp.MustCompile(` xmlns:(tp|mp)="[^"]*"`).FindAllString(model, 2), "")
+		spaces := strings.Join(regexp.MustCompile(` xmlns:\w+="[^"]*"`).FindAllString(model, -1), "")
 		resource := "<tp:toolpathresource" + spaces + regexp.MustCompile(`(?s)<tp:toolpathresource(.*</tp:toolpathresource>)`).FindStringSubmatch(model)[1]
 		layer := member(t, path, "Toolpath/layer2.xml")
 		for _, xml := range []string{resource, layer, member(t, path, "Toolpath/layer3.xml")} {
@@ -211,8 +200,12 @@ const [lib, ...paths] = process.argv.slice(1), exported = require(lib);
 
 func TestFilesOpenInLib3MF(t *testing.T) {
 	node, lib := testenv.NodePackage(t, "@3mfconsortium/lib3mf")
-	out, err := exec.CommandContext(t.Context(), node, append([]string{"-e", openInLib3MF, lib}, variousFiles(t)...)...).CombinedOutput()
-	if err != nil || string(out) != "3 meshes, 3 items\n3 meshes, 3 items\n1 meshes, 1 items\n" {
+	withSupport, _ := export(t, forTarget("eos"), plate(t))
+	withBoxes, _, err := newJob(t, "testdata/loop.cli", pipeline.AsInput, 1).export(t, forTarget("eos"))
+	must(t, err)
+	paths := append(variousFiles(t), withSupport, withBoxes)
+	out, err := exec.CommandContext(t.Context(), node, append([]string{"-e", openInLib3MF, lib}, paths...)...).CombinedOutput()
+	if err != nil || string(out) != "3 meshes, 3 items\n"+strings.Repeat("3 meshes, 3 items\n1 meshes, 1 items\n", 2) {
 		t.Errorf("%v\n%.2000s", err, out)
 	}
 }

@@ -1,6 +1,7 @@
 package threemf
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strconv"
@@ -20,15 +21,23 @@ type composer struct {
 	fullW float64
 
 	// Parts and profiles share one count, since lib3mf has one table for both.
-	partIDs          map[string]int
-	profileIDs       map[profileKey]int
-	partIDsXML       []byte
-	profileIDsXML    []byte
-	profiles         []writtenProfile
-	segments         []byte
-	open             segmentKey
-	isOpen, hasWaits bool
-	at               [2]int64
+	partIDs       map[string]int
+	profileIDs    map[profileKey]int
+	partIDsXML    []byte
+	profileIDsXML []byte
+	profiles      []writtenProfile
+	segments      []byte
+	// spaces holds the namespaces of the profiles' attributes, and leftOut the names of those that the target does not take.
+	spaces  map[string]bool
+	leftOut []string
+	// boxes are around the vectors of each tag.
+	boxes    map[string]*box
+	hasWaits bool
+
+	// open is the segment being written, if isOpen. The corners of a polyline are held until it is known whether they close.
+	open                segmentKey
+	isOpen, waitsForAll bool
+	corners             [][2]int64
 }
 
 type segmentKey struct {
@@ -41,31 +50,49 @@ func steps(mm float64) int64 { return int64(math.Round(mm * stepsPerMM)) }
 
 func onGrid(p core.Point) [2]int64 { return [2]int64{steps(p.X), steps(p.Y)} }
 
-func (c *composer) compose() []byte {
+func (c *composer) compose() ([]byte, error) {
 	marks := c.req.Layer.Marks
 	c.partIDs, c.profileIDs, c.segments = map[string]int{}, map[profileKey]int{}, make([]byte, 0, 128*len(marks))
+	c.spaces, c.boxes = map[string]bool{}, map[string]*box{}
+	for i, attributes := range c.kept.Attributes {
+		c.kept.Attributes[i] = c.keptXML(attributes)
+	}
 	for _, pieces := range c.req.Pieces {
 		for _, piece := range pieces {
 			c.fullW = max(c.fullW, 100*math.Ceil(piece.PowerW/100))
 		}
 	}
-	before := scancard.Before(c.req.Layer)
+	// Each laser that begins the layer has its wait. The others wait for those.
+	before, waiters := scancard.Before(c.req.Layer), scancard.Waiters(c.req.Layer)
 	for i := range marks {
-		key := c.keyOf(&marks[i], c.kept.attributesOf(i))
-		key.waitUS = math.Round(1e6 * c.waitS(i, int(before[i]), key.jumpMMS))
-		c.mark(i, key)
+		key, waitsForAll := c.keyOf(&marks[i], c.kept.attributesOf(i)), len(c.indices) > 1 && scancard.WaitsForAll(marks, i)
+		if waitsForAll && !c.Target.syncs {
+			return nil, errors.New(c.Target.reader + " " + cannotSync)
+		} else if waitsForAll {
+			c.holdOthers(i)
+			waiters = nil
+		}
+		waitS := c.waitS(i, int(before[i]), key.jumpMMS)
+		if slices.Contains(waiters, i) {
+			waitS += c.req.WaitS + marks[0].WaitS
+		}
+		for key.waitUS = math.Round(1e6 * waitS); key.waitUS > c.Target.longestWaitUS; key.waitUS -= c.Target.longestWaitUS {
+			c.dot(&marks[i], c.Target.longestWaitUS, false)
+		}
+		c.mark(i, key, waitsForAll)
 	}
 	c.closeSegment()
-	return slices.Concat([]byte(declaration+`<layer xmlns="`+toolpathSpace+`" xmlns:delay="`+delaySpace+`">`+"\n<parts>\n"), c.partIDsXML,
-		[]byte("</parts>\n<profiles>\n"), c.profileIDsXML, []byte("</profiles>\n<segments>\n"), c.segments, []byte("</segments>\n</layer>\n"))
+	head := declaration + `<layer xmlns="` + c.Target.space + `">` + "\n<parts>\n"
+	return slices.Concat([]byte(head), c.partIDsXML, []byte("</parts>\n<profiles>\n"), c.profileIDsXML,
+		[]byte("</profiles>\n<segments>\n"), c.segments, []byte("</segments>\n</layer>\n")), nil
 }
 
-// waitS is the wait to write before a mark, whose pause counts from the mark at before.
+// waitS is the wait to write before a mark, whose pause counts from the mark at before. The first mark's is the layer's.
 func (c *composer) waitS(i, before int, jumpMMS float64) float64 {
 	m := &c.req.Layer.Marks[i]
 	switch {
 	case i == 0:
-		return c.req.WaitS + m.WaitS
+		return 0
 	case !c.Pauses || m.Joined:
 		return m.WaitS
 	}
@@ -79,10 +106,12 @@ func (c *composer) waitS(i, before int, jumpMMS float64) float64 {
 	return scancard.Ticks(restS) / 1e6
 }
 
-func (c *composer) mark(i int, key profileKey) {
+func (c *composer) mark(i int, key profileKey, waitsForAll bool) {
 	marks := c.req.Layer.Marks
 	m := &marks[i]
-	waitsForAll := c.barrier(i, &key)
+	if c.Target.slicesMeshes {
+		c.boxes[m.Style.Tag] = c.boxes[m.Style.Tag].with(boxAround(m, c.req.Layer))
+	}
 	inPolyline := m.Joined || i+1 < len(marks) && marks[i+1].Joined
 	for j, piece := range c.req.Pieces[i] {
 		g := segmentKey{key, m.Style.Tag, inPolyline}
@@ -92,11 +121,12 @@ func (c *composer) mark(i int, key profileKey) {
 		from, to := onGrid(piece.From), onGrid(piece.To)
 		// A hatch with a wait stands alone, since some programs repeat a segment's wait for each of its vectors.
 		goesOn := c.isOpen && g.profile.waitUS == 0 && !waitsForAll && (j > 0 || !m.StartsPath)
+		open := c.open
 		if inPolyline {
-			c.open.profile.waitUS = 0
-			goesOn = goesOn && (j > 0 || m.Joined) && from == c.at
+			open.profile.waitUS = 0
+			goesOn = goesOn && (j > 0 || m.Joined) && len(c.corners) > 0 && from == c.corners[len(c.corners)-1]
 		}
-		if !goesOn || g != c.open {
+		if !goesOn || g != open {
 			c.openSegment(g, waitsForAll, from)
 		}
 		c.line(from, to, piece.PowerW)
@@ -104,32 +134,17 @@ func (c *composer) mark(i int, key profileKey) {
 	}
 }
 
-// barrier reports whether a mark must wait for all lasers. Where several then begin together, each must wait
+// holdOthers is for a mark that waits for all lasers. Where several then begin together, each must wait
 // before any of them scans, or it would wait for that too: so the others do on a dot at 0 W.
-func (c *composer) barrier(i int, key *profileKey) bool {
+func (c *composer) holdOthers(i int) {
 	marks := c.req.Layer.Marks
-	m := &marks[i]
-	if len(c.indices) < 2 || i > 0 && m.Group == marks[i-1].Group && (m.Group != 0 || m.Style.Laser == marks[i-1].Style.Laser) {
-		return false
-	}
-	var others []*core.Mark
-	for k := i; k < len(marks) && m.Group != 0 && marks[k].Group == m.Group; k++ {
-		if laser := marks[k].Style.Laser; laser != m.Style.Laser && !slices.ContainsFunc(others, func(o *core.Mark) bool { return o.Style.Laser == laser }) {
-			others = append(others, &marks[k])
+	held := []string{marks[i].Style.Laser}
+	for k := i + 1; k < len(marks) && !scancard.WaitsForAll(marks, k); k++ {
+		if laser := marks[k].Style.Laser; !slices.Contains(held, laser) {
+			held = append(held, laser)
+			c.dot(&marks[k], 0, true)
 		}
 	}
-	if i == 0 {
-		if key.waitUS == 0 || len(others) == 0 {
-			return false
-		}
-		// The wait before a layer holds up all its lasers.
-		c.dot(m, key.waitUS, false)
-		key.waitUS = 0
-	}
-	for _, other := range others {
-		c.dot(other, 0, true)
-	}
-	return true
 }
 
 func (c *composer) dot(before *core.Mark, waitUS float64, waitsForAll bool) {
@@ -142,38 +157,48 @@ func (c *composer) dot(before *core.Mark, waitUS float64, waitsForAll bool) {
 
 func (c *composer) openSegment(g segmentKey, waitsForAll bool, from [2]int64) {
 	c.closeSegment()
-	c.open, c.isOpen = g, true
-	start := `<segment type="hatch"`
+	c.open, c.isOpen, c.waitsForAll, c.hasWaits = g, true, waitsForAll, c.hasWaits || g.profile.waitUS > 0
 	if g.isPolyline {
-		start = `<segment type="polyline"`
+		c.corners = append(c.corners, from)
+	} else {
+		c.startTag("hatch")
 	}
-	b := appendWhole(appendWhole(append(c.segments, start...), "profileid", int64(c.profileID(g.profile))), "partid", int64(c.partID(g.tag)))
-	if waitsForAll {
+}
+
+func (c *composer) startTag(kind string) {
+	b := appendWhole(append(append(append(c.segments, `<segment type="`...), kind...), '"'), "profileid", int64(c.profileID(c.open.profile)))
+	if b = appendWhole(b, "partid", int64(c.partID(c.open.tag))); c.waitsForAll {
 		b = appendWhole(b, "lasersync", allLasers)
 	}
-	if g.profile.waitUS > 0 {
-		b, c.hasWaits = appendWhole(b, "delay:predelay", int64(g.profile.waitUS)), true
-	}
-	b = append(b, ">\n"...)
-	if c.segments = b; g.isPolyline {
-		c.line(from, from, 0)
-	}
+	c.segments = append(b, ">\n"...)
 }
 
 func (c *composer) closeSegment() {
-	if c.isOpen {
-		c.segments, c.isOpen = append(c.segments, "</segment>\n"...), false
+	if !c.isOpen {
+		return
 	}
+	if corners, last := c.corners, len(c.corners)-1; c.open.isPolyline {
+		// A loop is closed by implication, which adds no line that has no length.
+		if last >= 3 && corners[last] == corners[0] && corners[last-1] != corners[0] {
+			c.startTag("loop")
+			corners = corners[:last]
+		} else {
+			c.startTag("polyline")
+		}
+		for _, p := range corners {
+			c.segments = append(appendWhole(appendWhole(append(c.segments, "<point"...), "x", p[0]), "y", p[1]), "/>\n"...)
+		}
+	}
+	c.segments, c.isOpen, c.corners = append(c.segments, "</segment>\n"...), false, c.corners[:0]
 }
 
 func (c *composer) line(from, to [2]int64, powerW float64) {
-	b := c.segments
-	if c.at = to; c.open.isPolyline {
-		b = appendWhole(appendWhole(append(b, "<point"...), "x", to[0]), "y", to[1])
-	} else {
-		b = appendWhole(appendWhole(append(b, "<hatch"...), "x1", from[0]), "y1", from[1])
-		b = appendWhole(appendWhole(b, "x2", to[0]), "y2", to[1])
+	if c.open.isPolyline {
+		c.corners = append(c.corners, to)
+		return
 	}
+	b := appendWhole(appendWhole(append(c.segments, "<hatch"...), "x1", from[0]), "y1", from[1])
+	b = appendWhole(appendWhole(b, "x2", to[0]), "y2", to[1])
 	if fullW := c.open.profile.fullW; fullW > 0 {
 		// A ramp with equal ends, since one driver applies ramps and passes over constant factors.
 		const places = 1e12
@@ -198,7 +223,7 @@ func (c *composer) profileID(key profileKey) int {
 	id := c.profileIDs[key]
 	if id == 0 {
 		id = 1 + len(c.partIDs) + len(c.profileIDs)
-		p := key.write()
+		p := c.write(key)
 		c.profileIDs[key], c.profiles, c.profileIDsXML = id, append(c.profiles, p), appendID(c.profileIDsXML, "profile", id, p.uuid)
 	}
 	return id

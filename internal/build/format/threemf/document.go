@@ -12,9 +12,8 @@ import (
 )
 
 const (
-	modelName      = "3D/3dmodel.model"
-	resourceSpaces = ` xmlns:tp="` + toolpathSpace + `" xmlns:mp="` + ownSpace + `"`
-	toolpathID     = 1
+	modelName  = "3D/3dmodel.model"
+	toolpathID = 1
 
 	contentTypes = declaration + `<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types">
 <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
@@ -35,7 +34,7 @@ func (w *Writer) Finish(create func(name string) (io.Writer, error)) error {
 		write func(io.Writer)
 	}{
 		{modelName, w.writeModel},
-		{"3D/_rels/3dmodel.model.rels", func(out io.Writer) { writeRelations(out, layerRelation, layerNames...) }},
+		{"3D/_rels/3dmodel.model.rels", func(out io.Writer) { writeRelations(out, w.settings.Target.layerRelation, layerNames...) }},
 		{rootRelations, func(out io.Writer) { writeRelations(out, modelRelation, modelName) }},
 		{"[Content_Types].xml", func(out io.Writer) { fmt.Fprint(out, contentTypes) }},
 	} {
@@ -61,7 +60,12 @@ func writeRelations(out io.Writer, kind string, targets ...string) {
 }
 
 func (w *Writer) writeModel(out io.Writer) {
-	fmt.Fprintf(out, declaration+"<model xmlns=%q xmlns:p=%q%s unit=\"millimeter\" xml:lang=\"en-US\" requiredextensions=\"p tp\">\n", coreSpace, productionSpace, resourceSpaces)
+	target := w.settings.Target
+	if target.supportKey.name != "" {
+		w.spaces[target.supportKey.space] = true
+	}
+	fmt.Fprintf(out, declaration+"<model xmlns=%q xmlns:p=%q xmlns:tp=%q", coreSpace, productionSpace, target.space)
+	fmt.Fprint(out, declarations(slices.Sorted(maps.Keys(w.spaces))), ` unit="millimeter" xml:lang="en-US" requiredextensions="p tp">`, "\n")
 	fmt.Fprint(out, "<metadata name=\"Application\">meltplan</metadata>\n<resources>\n")
 	content := w.digest
 	fmt.Fprintf(out, "<tp:toolpathresource id=\"%d\" uuid=%q unitfactor=%q>\n", toolpathID, uuidOf("toolpath "+content), decimal(1.0/stepsPerMM))
@@ -81,7 +85,7 @@ func (w *Writer) writeModel(out io.Writer) {
 
 func (w *Writer) writeLasers(out io.Writer) {
 	indices := slices.Sorted(maps.Values(w.indices))
-	if len(indices) == 0 {
+	if len(indices) == 0 || !w.settings.Target.syncs {
 		return
 	}
 	fmt.Fprint(out, "<tp:lasersources>\n")
@@ -111,7 +115,7 @@ func (p placement) attributes(uuid string) string {
 }
 
 // writeObjects returns the build's items, one for each tag. A tag with several meshes, or with one
-// that has another's name, is an object of components. A tag without any has an empty mesh.
+// that has another's name, is an object of components. A tag without any has a box, if the target needs one, or an empty mesh.
 func (w *Writer) writeObjects(out io.Writer) (items []byte) {
 	id, names, byTag := toolpathID, map[int]string{}, map[string][]placement{}
 	begin := func(name string, use core.MeshUse) {
@@ -122,6 +126,9 @@ func (w *Writer) writeObjects(out io.Writer) (items []byte) {
 			attributes = appendText(attributes, "name", name)
 		}
 		fmt.Fprintf(out, "<object id=\"%d\"%s>\n", id, attributes)
+		if key := w.settings.Target.supportKey; key.name != "" && use != core.SolidPart {
+			fmt.Fprintf(out, "<metadatagroup><metadata name=\"%s:%s\">true</metadata></metadatagroup>\n", vendorPrefix(key.space), key.name)
+		}
 	}
 	for _, mesh := range w.meshes {
 		if len(mesh.Copies) == 0 {
@@ -140,8 +147,12 @@ func (w *Writer) writeObjects(out io.Writer) (items []byte) {
 		switch {
 		case len(placed) == 0:
 			begin(tag, core.SolidPart)
-			writeMesh(out, &core.Mesh{})
-			w.warnings.Add("mesh", "the file holds no mesh for the part %.80q, only its vectors; conversion for EOS machines needs meshes, which are kept only from an STL or 3MF input", tag)
+			writeMesh(out, w.boxes[tag].mesh())
+			if w.boxes[tag] != nil {
+				w.warnings.Note("mesh", "a part that came without a mesh, such as %.80q, is given a box around its vectors", tag)
+			} else {
+				w.warnings.Note("mesh", "the file holds no mesh for the part %.80q, only its vectors", tag)
+			}
 		case len(placed) == 1 && names[placed[0].id] == tag:
 			item = placed[0]
 		default:

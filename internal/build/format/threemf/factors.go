@@ -1,6 +1,10 @@
 package threemf
 
-import "math"
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
 
 // factors are those of one element, by their letter from e: plain, at the start and at the end.
 type factors struct {
@@ -58,7 +62,8 @@ func (d *decoder) readValues(s *scanner, g *segment) lineValues {
 			s.fail("a vector has an incomplete ramp, or both a ramp and a plain factor %c; export the file again", 'e'+letter)
 		case given == [3]bool{}:
 		case m == nil:
-			d.warn("factor", "has factors %c for which the profile %.40q has no modifier; they are passed over, so check the powers", 'e'+letter, g.profile.name)
+			d.say(scanpath.AsWarning, "factor", "has factors %c for which the profile %.40q has no modifier; "+
+				"they are passed over, so check the powers", 'e'+letter, g.profile.name)
 		case m.of < 0:
 			s.fail("the profile %.40q varies %.40q from vector to vector, which meltplan can neither simulate nor keep; export the file without that modifier", g.profile.name, m.attribute)
 		default:
@@ -119,7 +124,8 @@ func (d *decoder) mean(m *modifier, letter int, f *factors) float64 {
 		return rounded(from)
 	}
 	if !d.told[m.attribute] {
-		d.warn(m.attribute, "ramps %s along vectors; each such vector is simulated and written at the mean of its ramp", m.attribute)
+		d.say(scanpath.AsWarning, m.attribute, "ramps %s along vectors, and each such vector is simulated and written at the mean of its ramp; "+
+			"to keep the ramps, export the input with those vectors cut into steps", m.attribute)
 	}
 	if m.of == speedMMS {
 		sum = 1 / sum

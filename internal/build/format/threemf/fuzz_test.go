@@ -50,7 +50,7 @@ func FuzzToolpath(f *testing.F) {
 			return
 		}
 		_, _ = file.stack(file.root.toolpaths[0])
-		d := newDecoder(file.root.toolpaths[0], nil, func(string, string) {})
+		d := newDecoder(file.root.toolpaths[0], nil, func(scanpath.Weight, string, string) {})
 		if newScanner(strings.NewReader(layer), len(layer)).document(d.read) != nil {
 			return
 		}
@@ -64,7 +64,9 @@ func FuzzToolpath(f *testing.F) {
 				return
 			}
 		}
-		written, err := NewWriter(Settings{JumpSpeedMMS: 1000}).Encode(req, func(step func()) { step() })
+		w, err := NewWriter(Settings{Target: Targets["spec"], JumpSpeedMMS: 1000}, nil)
+		must(t, err)
+		written, err := w.Encode(req, func(step func()) { step() })
 		if must(t, err); len(written.ReadBack) != len(req.Pieces) {
 			t.Fatalf("%d vectors read back as %d", len(req.Pieces), len(written.ReadBack))
 		}

@@ -59,7 +59,7 @@ func readLayers(path string) (layers []*core.Layer, warnings []string, err error
 		layer, err = r.Layer(number)
 		layers = append(layers, layer)
 	}
-	return layers, f.Warnings(), err
+	return layers, append(f.Warnings(), f.Notes()...), err
 }
 
 // toolpathModel has the profiles "a" and "b", in units of 0.01 mm. Each argument ends a profile's tag.

@@ -13,6 +13,7 @@ type laser struct {
 	owedS, darkMM float64
 	// synced and scanned are the last runs in which it waited for the others, and had a mark.
 	synced, scanned int
+	hasSynced       bool
 }
 
 // lasers finds which marks are scanned together. In 3MF all lasers run at once, unless a segment
@@ -40,7 +41,7 @@ func (l *lasers) sync(waiting *laser, group []int, mark int) {
 	if mark > 0 && (len(l.starts) == 0 || l.starts[len(l.starts)-1] != mark) {
 		l.starts = append(l.starts, mark)
 	}
-	waiting.synced = len(l.starts)
+	waiting.synced, waiting.hasSynced = len(l.starts), true
 	for _, other := range l.all {
 		switch {
 		case other == waiting:
@@ -50,6 +51,11 @@ func (l *lasers) sync(waiting *laser, group []int, mark int) {
 			l.partlySynced = true
 		}
 	}
+}
+
+// startsFreely reports whether a laser's next mark is its first, and waits for no other laser.
+func (l *lasers) startsFreely(each *laser) bool {
+	return each.scanned < 0 && !each.hasSynced && len(l.starts) == 0
 }
 
 func (l *lasers) scans(scanning *laser) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -41,8 +42,41 @@ func itemUUID(tag string) string { return uuidOf("item " + tag) }
 
 // vendorPrefix depends on nothing but the namespace, so that profiles from any layer agree.
 func vendorPrefix(space string) string {
-	known := map[string]string{skywritingSpace: "skywriting", eosSpace: "eos"}
+	known := map[string]string{skywritingSpace: "skywriting", eosSpace: "eos", eosJobSpace: "eosjob", ownSpace: "mp"}
 	return cmp.Or(known[space], "v"+uuidOf(space)[:8])
+}
+
+// declarations go on a root element, since lib3mf takes one on a profile for a parameter.
+func declarations(spaces []string) string {
+	var b []byte
+	for _, space := range spaces {
+		b = appendText(b, "xmlns:"+vendorPrefix(space), space)
+	}
+	return string(b)
+}
+
+// appendAttribute leaves out what the target does not take.
+func (c *composer) appendAttribute(b []byte, a attributeName, value string) []byte {
+	switch {
+	case !c.Target.takes(a):
+		return b
+	case a.space == "":
+		return appendText(b, a.name, value)
+	}
+	c.spaces[a.space] = true
+	return appendText(b, vendorPrefix(a.space)+":"+a.name, value)
+}
+
+// keptXML turns the attributes that were kept of an input's profile into text.
+func (c *composer) keptXML(kept string) string {
+	var b []byte
+	for fields := range slices.Chunk(strings.Split(kept, keptSeparator)[1:], 3) {
+		a := attributeName{fields[0], fields[1]}
+		if b = c.appendAttribute(b, a, fields[2]); !c.Target.takes(a) && !slices.Contains(c.leftOut, a.name) {
+			c.leftOut = append(c.leftOut, a.name)
+		}
+	}
+	return string(b)
 }
 
 // profileKey is all that a written profile says.
@@ -73,24 +107,30 @@ func (c *composer) keyOf(m *core.Mark, vendor string) profileKey {
 	return key
 }
 
-func (k *profileKey) write() writtenProfile {
-	b := appendText(nil, "laserpower", decimal(k.powerW))
-	for _, q := range [...]struct {
-		of    quantity
-		value float64
-	}{{speedMMS, k.speedMMS}, {jumpSpeedMMS, k.jumpMMS}, {focusMM, k.focusMM}, {spotRadiusMM, rounded(k.spotUM / 2000)}, {waitBeforeUS, k.waitUS}} {
-		if q.value != 0 {
-			b = appendText(b, quantityNames[q.of], decimal(q.value))
+func (c *composer) write(k profileKey) writtenProfile {
+	var b []byte
+	number := func(a attributeName, value float64, needed bool) {
+		if needed || value != 0 {
+			b = c.appendAttribute(b, a, decimal(value))
 		}
 	}
-	if b = appendText(appendWhole(b, "laserindex", int64(k.laser)), "mp:kind", string(k.kind)); k.jumpAssumed {
-		b = appendText(b, "mp:assumed", "jumpspeed")
+	number(attributeName{name: "laserpower"}, k.powerW, true)
+	number(attributeName{name: "laserspeed"}, k.speedMMS, true)
+	number(attributeName{name: "jumpspeed"}, k.jumpMMS, false)
+	number(attributeName{name: "laserfocus"}, k.focusMM, true) // AMCF has no default for it
+	number(attributeName{name: "spotradius"}, rounded(k.spotUM/2000), false)
+	number(attributeName{name: "laserindex"}, float64(k.laser), true)
+	number(c.Target.wait, k.waitUS, false)
+	if k.jumpAssumed {
+		b = c.appendAttribute(b, attributeName{ownSpace, "assumed"}, "jumpspeed")
 	}
 	rest := string(b) + k.vendor + "/>\n"
 	if k.fullW > 0 {
-		rest = string(b) + k.vendor + `><tp:modifier attribute="laserpower" type="linear" minvalue="0" maxvalue="` + decimal(k.fullW) + `" factor="f"/></tp:toolpathprofile>` + "\n"
+		modifier := `<tp:modifier attribute="laserpower" type="linear" minvalue="0" maxvalue="` + decimal(k.fullW) + `" factor="f"/>`
+		rest = string(b) + k.vendor + ">" + modifier + "</tp:toolpathprofile>\n"
 	}
-	uuid := uuidOf("profile" + rest)
-	// Names must differ, and other programs tell the kind from them.
-	return writtenProfile{uuid, `<tp:toolpathprofile uuid="` + uuid + `" name="` + string(k.kind) + " " + decimal(k.powerW) + " W " + uuid[24:] + `"` + rest}
+	uuid := uuidOf("profile " + string(k.kind) + rest)
+	// Names must differ, and they alone tell the kind: see statedKind.
+	name := string(k.kind) + " " + decimal(k.powerW) + " W " + uuid[24:]
+	return writtenProfile{uuid, `<tp:toolpathprofile uuid="` + uuid + `" name="` + name + `"` + rest}
 }

@@ -26,11 +26,11 @@ const (
 	skywritingSpace = "http://schemas.scanlab.com/skywriting/2023/01"
 	delaySpace      = "http://schemas.scanlab.com/delay/2023/01"
 	eosSpace        = "http://schemas.3mf.io/eos/toolpath/2026/11"
+	eosJobSpace     = "http://schemas.3mf.io/eos/job/2026/11"
 	// ownSpace holds what a profile has no attribute for, and no machine needs.
 	ownSpace = "https://github.com/meltplan/meltplan/3mf/1"
 
 	modelRelation = microsoft + "2013/01/3dmodel"
-	layerRelation = toolpathSpace + "/layer"
 
 	rootRelations = "_rels/.rels"
 )
@@ -140,6 +140,9 @@ func (f *File) HasToolpath() bool { return len(f.root.toolpaths) > 0 }
 
 // Warnings returns what the user should know about what has been read.
 func (f *File) Warnings() []string { return f.warnings.List() }
+
+// Notes is [File.Warnings] for the notes.
+func (f *File) Notes() []string { return f.warnings.Notes() }
 
 // Close closes the file.
 func (f *File) Close() error { return f.archive.Close() }

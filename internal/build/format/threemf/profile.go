@@ -39,8 +39,10 @@ type profile struct {
 	kind, namedKind core.Kind
 	// addedUS are EOS's delays before and after, which come on top of any other.
 	addedUS [2]float64
-	// vendor holds the attributes of other namespaces, ready to be written again.
+	// vendor holds the attributes that the specification lacks: the namespace, name and value of each, after a keptSeparator.
 	vendor string
+	// unsimulated is the first of them that has no namespace, or is empty.
+	unsimulated string
 }
 
 // modifier makes a value of a factor: low + factor·(high − low).
@@ -52,7 +54,7 @@ type modifier struct {
 }
 
 func readProfile(s *scanner) *profile {
-	p := &profile{name: s.text("name"), laser: s.indexOr("laserindex", s.attribute("laserindex")), kind: core.Kind(s.attributeIn(ownSpace, "kind"))}
+	p := &profile{name: s.text("name"), laser: s.indexOr("laserindex", s.attribute("laserindex"))}
 	for q, name := range quantityNames {
 		p.values[q] = s.numberOr(name, 0)
 	}
@@ -62,8 +64,8 @@ func readProfile(s *scanner) *profile {
 	if string(s.attributeIn(ownSpace, "assumed")) == "jumpspeed" && p.values[jumpSpeedMMS] == assumedJumpMMS {
 		p.values[jumpSpeedMMS] = 0
 	}
-	if !slices.Contains([]core.Kind{core.Hatch, core.Contour, core.Support, core.Track}, p.kind) {
-		p.kind, p.namedKind = "", kindOfName(p.name)
+	if p.kind = statedKind(p.name); p.kind == "" {
+		p.namedKind = kindOfName(p.name)
 	}
 	// Mode 4 differs from mode 3 only in the shape of its moves.
 	p.skywriting = min(max(s.indexOr("mode", s.attributeIn(skywritingSpace, "mode")), 0), 3)
@@ -73,7 +75,7 @@ func readProfile(s *scanner) *profile {
 		*wait = max(s.waitUS(*wait), s.waitUS(s.numberOr(name, 0)), s.delayUS(delaySpace, name))
 		p.addedUS[i] = s.delayUS(eosSpace, name)
 	}
-	p.vendor = vendorAttributes(s)
+	p.keepAttributes(s)
 	for in := s.depth(); s.next(in); {
 		if s.isOnly(toolpathSpace, "modifier") {
 			p.readModifier(s)
@@ -95,6 +97,15 @@ func (s *scanner) waitUS(us float64) float64 {
 	return us
 }
 
+// statedKind reads a name that meltplan wrote, such as "hatch 220 W 0123456789ab".
+func statedKind(name string) core.Kind {
+	words, kinds := strings.Split(name, " "), []core.Kind{core.Hatch, core.Contour, core.Support, core.Track}
+	if len(words) == 4 && words[2] == "W" && len(words[3]) == 12 && slices.Contains(kinds, core.Kind(words[0])) {
+		return core.Kind(words[0])
+	}
+	return ""
+}
+
 func kindOfName(name string) core.Kind {
 	lower := strings.ToLower(name)
 	has := func(words ...string) bool {
@@ -111,25 +122,29 @@ func kindOfName(name string) core.Kind {
 	return ""
 }
 
-// vendorAttributes leaves out the delays, which are written again as waits.
-func vendorAttributes(s *scanner) string {
-	var text []byte
-	var spaces []string
+const keptSeparator = "\x00"
+
+// keepAttributes leaves out the delays, which are written again as waits.
+func (p *profile) keepAttributes(s *scanner) {
+	var kept strings.Builder
 	for _, a := range s.attributes {
-		if a.prefix == nil || string(a.prefix) == "xml" || slices.Contains(delayNames[:], string(a.name)) {
+		name, space := string(a.name), ""
+		if a.prefix != nil {
+			space = s.spaceOf(a.prefix)
+		}
+		standard := slices.Contains(quantityNames[:], name) || name == "uuid" || name == "name" || name == "laserindex"
+		isOurs := space == ownSpace || space == toolpathSpace
+		if space == "" && standard || isOurs || string(a.prefix) == "xml" || slices.Contains(delayNames[:], name) {
 			continue
 		}
-		space := s.spaceOf(a.prefix)
-		if space == ownSpace || space == toolpathSpace {
-			continue
+		if space == "" && p.unsimulated == "" {
+			p.unsimulated = name
 		}
-		if !slices.Contains(spaces, space) {
-			spaces = append(spaces, space)
-			text = appendText(text, "xmlns:"+vendorPrefix(space), space)
+		for _, field := range [...]string{space, name, s.decode(a.value)} {
+			kept.WriteString(keptSeparator + strings.ReplaceAll(field, keptSeparator, " "))
 		}
-		text = appendText(text, vendorPrefix(space)+":"+string(a.name), s.decode(a.value))
 	}
-	return string(text)
+	p.vendor = kept.String()
 }
 
 func (p *profile) readModifier(s *scanner) {

@@ -51,7 +51,8 @@ func (f *File) Toolpath() (scanpath.Reader, error) {
 	for _, space := range f.root.required {
 		// Autodesk's writer requires its compression of every file, and uses none. A layer that did would be refused.
 		if !slices.Contains(understood, space) && space != microsoft+"zcompression/2019/05" {
-			f.warnings.Add("required "+space, "%s: it requires the extension %.200s, which is passed over; check that it does not change the vectors or their powers", f.path, space)
+			f.warnings.Add("required "+space, "%s: it requires the extension %.200s, which is passed over; "+
+				"check that it does not change the vectors or their powers", f.path, space)
 		}
 	}
 	return r, nil
@@ -85,8 +86,8 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 		return nil, fmt.Errorf("%s: there is no layer %d among its %d", r.path, number, len(r.levels))
 	}
 	level := r.levels[number-1]
-	d := newDecoder(r.toolpath, r.parts, func(matter, message string) {
-		r.warnings.AddIn(number, matter, "%s: the layer at z = %g mm %s", r.path, level.heightMM, message)
+	d := newDecoder(r.toolpath, r.parts, func(weight scanpath.Weight, matter, message string) {
+		r.warnings.Say(weight, number, matter, "%s: the layer at z = %g mm %s", r.path, level.heightMM, message)
 	})
 	for _, member := range level.members {
 		if err := r.parse(member, number, d.read); err != nil {

@@ -13,7 +13,7 @@ import (
 type decoder struct {
 	*toolpath
 	parts  map[string]part
-	notify func(matter, message string)
+	notify notifier
 	told   map[string]bool
 
 	marks  []core.Mark
@@ -29,6 +29,8 @@ type decoder struct {
 	lastKey styleKey
 	subs    []sub
 }
+
+type notifier func(weight scanpath.Weight, matter, message string)
 
 // segment is the state of the one being read.
 type segment struct {
@@ -51,15 +53,15 @@ type styleKey struct {
 	speed, jumpSpeed, focus, spotRadius float64
 }
 
-func newDecoder(t *toolpath, parts map[string]part, notify func(matter, message string)) *decoder {
+func newDecoder(t *toolpath, parts map[string]part, notify notifier) *decoder {
 	return &decoder{toolpath: t, parts: parts, notify: notify, told: map[string]bool{}, styles: map[styleKey]*core.Style{}, kept: kept{LosesData: t.hasData}}
 }
 
-// warn takes the rest of a sentence that begins with the layer.
-func (d *decoder) warn(matter, format string, args ...any) {
+// say takes the rest of a sentence that begins with the layer.
+func (d *decoder) say(weight scanpath.Weight, matter, format string, args ...any) {
 	if !d.told[matter] {
 		d.told[matter] = true
-		d.notify(matter, fmt.Sprintf(format, args...))
+		d.notify(weight, matter, fmt.Sprintf(format, args...))
 	}
 }
 
@@ -125,6 +127,10 @@ func (d *decoder) readSegment(s *scanner) {
 		s.fail("a segment has a profileid or partid that its layer does not declare; export the file again")
 		return
 	}
+	if name := g.profile.unsimulated; name != "" && !d.told["plain"] {
+		d.say(scanpath.AsNote, "plain", "has profiles with attributes, such as %.40q, that are not simulated; "+
+			"machine.turnaround_ms stands for the scanner's delays", name)
+	}
 	d.readSettings(s, &g)
 	if g.isHatch {
 		for in := s.depth(); s.next(in) && s.isGeometry("hatch"); {
@@ -135,7 +141,7 @@ func (d *decoder) readSegment(s *scanner) {
 		d.readPoints(s, &g, kind == "loop")
 	}
 	if !g.started && s.err == nil {
-		d.warn("no line", "has a segment without any vector; if the file holds its vectors in binary streams, export it as plain XML")
+		d.say(scanpath.AsWarning, "no line", "has a segment without any vector; if the file holds its vectors in binary streams, export it as plain XML")
 	}
 	g.laser.owedS += g.waitsUS[1] / 1e6
 }
@@ -219,7 +225,7 @@ func (d *decoder) darkLine(s *scanner, g *segment, lengthMM, speedMMS float64) {
 	if lengthMM == 0 {
 		return
 	}
-	d.warn("dark", "has vectors at 0 W; the laser stays off along those, so they get no power, and their time counts as a wait")
+	d.say(scanpath.AsNote, "dark", "has vectors at 0 W; the laser stays off along those, and their time counts as a wait")
 	if g.laser.darkMM += lengthMM; speedMMS != 0 {
 		s.check(scanpath.CheckSpeed(speedMMS))
 		g.laser.owedS += lengthMM / speedMMS
@@ -227,7 +233,10 @@ func (d *decoder) darkLine(s *scanner, g *segment, lengthMM, speedMMS float64) {
 }
 
 func (d *decoder) mark(s *scanner, g *segment, m core.Mark) {
-	m.WaitS = g.laser.owedS
+	if m.WaitS = g.laser.owedS; len(d.marks) > 0 && d.lasers.startsFreely(g.laser) {
+		// The first mark's wait is taken to hold up all lasers, and this laser's runs beside it.
+		m.WaitS = max(m.WaitS-d.marks[0].WaitS, 0)
+	}
 	if jumpMMS := m.Style.Scanner.JumpSpeedMMS; len(d.marks) > 0 && jumpMMS > 0 {
 		// Lines at 0 W take the place of as much of the jump.
 		jumpMM := d.marks[len(d.marks)-1].To.DistanceMM(m.From)
@@ -292,12 +301,12 @@ func (d *decoder) style(s *scanner, key styleKey) *core.Style {
 func (d *decoder) finish() []core.Mark {
 	d.lasers.group(d.marks)
 	if d.lasers.partlySynced {
-		d.warn("sync", "makes only some of its lasers wait for one another; it is simulated and written as if all waited there, so their heat may be mistimed")
+		d.say(scanpath.AsWarning, "sync", "makes only some of its lasers wait for one another, and is simulated and written "+
+			"as if all waited there; check that the machine may do so")
 	}
-	// A short one is the scanner's settling after the last segment.
-	const settlingS = 0.01
-	if owedS := d.lasers.mostOwedS(); owedS > settlingS {
-		d.warn("last wait", "ends with a wait of %.3g s, which is neither simulated nor written; add it to machine.dwell_s, and set it on the machine", owedS)
+	if owedS := d.lasers.mostOwedS(); owedS > 0 {
+		d.say(scanpath.WeightOfLastWait(owedS), "last wait", "ends with a wait of %.3g s, which is neither simulated nor written; "+
+			"add it to machine.dwell_s, and set it on the machine", owedS)
 	}
 	return d.marks
 }

@@ -2,7 +2,10 @@ package threemf
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/meltplan/meltplan/core"
 )
@@ -11,7 +14,7 @@ const sourceFormat = "3mf"
 
 // kept is what a layer's marks cannot hold, on its way from the reader to the writer.
 type kept struct {
-	// Attributes holds each different text of a profile's vendor attributes.
+	// Attributes holds each different profile.vendor.
 	Attributes []string
 	// Runs are in the order of the marks. Each holds until the next.
 	Runs []vendorRun
@@ -56,6 +59,9 @@ func keptOf(source core.Source) (k kept, err error) {
 	}
 	if err := json.Unmarshal(source.Data, &k); err != nil {
 		return k, fmt.Errorf("its source is damaged: %w", err)
+	}
+	if slices.ContainsFunc(k.Attributes, func(kept string) bool { return strings.Count(kept, keptSeparator)%3 != 0 }) {
+		return k, errors.New("its source is damaged")
 	}
 	return k, nil
 }

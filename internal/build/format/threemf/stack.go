@@ -33,22 +33,23 @@ func (f *File) stack(t *toolpath) ([]level, error) {
 	usualMM := usualStepMM(listed)
 	if first := &listed[0]; first.thicknessMM == 0 || first.thicknessMM > max(likelyThicknessMM, 2*usualMM) {
 		if first.thicknessMM > 0 || len(listed) == 1 {
-			f.warnings.Add("high", "%s: the first layer is at z = %g mm, and is simulated as %g mm thick and lying on the plate; check that no layers below it are missing", f.path, first.heightMM, usualMM)
+			f.warnings.Add("high", "%s: the first layer is at z = %g mm, and is simulated as %g mm thick and lying on the plate; "+
+				"check that no layers below it are missing", f.path, first.heightMM, usualMM)
 		}
 		first.thicknessMM = usualMM
 	} else if t.bottomMM > 0 {
-		f.warnings.Add("high", "%s: its layers begin at z = %g mm, and are simulated as lying on the plate; check that none below are missing", f.path, t.bottomMM)
+		f.warnings.Add("high", "%s: its layers begin at z = %g mm, and are simulated as lying on the plate; "+
+			"check that none below are missing", f.path, t.bottomMM)
 	}
 	var levels []level
 	for i, l := range listed {
 		if count := math.Round(l.thicknessMM / usualMM); i > 0 && l.thicknessMM > likelyThicknessMM && count >= 2 && count <= scanpath.MaxLayers {
-			f.warnings.Add("gap", "%s: it has no layer between z = %g and %g mm, so %g empty ones are simulated there; check that none with vectors is missing", f.path, listed[i-1].heightMM, l.heightMM, count-1)
+			f.warnings.Add("gap", "%s: it has no layer between z = %g and %g mm, so %g empty ones are simulated there; "+
+				"check that none with vectors is missing", f.path, listed[i-1].heightMM, l.heightMM, count-1)
 			l.thicknessMM = rounded(l.thicknessMM / count)
 			for below := count - 1; below > 0; below-- {
 				levels = append(levels, level{heightMM: rounded(l.heightMM - below*l.thicknessMM), thicknessMM: l.thicknessMM})
 			}
-		} else if i > 0 && math.Abs(l.thicknessMM-usualMM) > 0.1*usualMM {
-			f.warnings.Add("steps", "%s: the layers are unevenly spaced: the one at z = %g mm is %g mm thick, and most are %g mm; check that none is missing", f.path, l.heightMM, l.thicknessMM, usualMM)
 		}
 		levels = append(levels, l)
 		if err := scanpath.CheckLayers(len(levels)); err != nil {
@@ -58,6 +59,7 @@ func (f *File) stack(t *toolpath) ([]level, error) {
 			return nil, fmt.Errorf("%s: at z = %g mm, %w", f.path, l.heightMM, err)
 		}
 	}
+	f.warnings.SayOfSteps(f.path, len(levels), func(i int) (_, _ float64) { return levels[i].heightMM, levels[i].thicknessMM })
 	return levels, nil
 }
 
@@ -74,7 +76,8 @@ func (f *File) levels(t *toolpath) (levels []level, err error) {
 			return nil, fmt.Errorf("%s: %.200q is listed as more than one layer; export the file with a member for each", f.path, part.name)
 		}
 		if used[name] = true; len(levels) > 0 && part.topMM == belowMM {
-			f.warnings.Add("same height", "%s: several layers are at z = %g mm; those at one height are read as one, with no new powder between them, and are written as one", f.path, part.topMM)
+			f.warnings.Note("same height", "%s: several layers are at z = %g mm; those at one height are read as one, "+
+				"with no new powder between them, and are written as one", f.path, part.topMM)
 		} else {
 			levels = append(levels, level{heightMM: part.topMM, thicknessMM: rounded(part.topMM - belowMM)})
 		}

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
@@ -27,21 +28,26 @@ const (
 
 // Settings say how a toolpath is written.
 type Settings struct {
+	Target *Target
 	// Factors gives hatches their power as factors of one profile.
 	Factors bool
 	// Pauses writes each simulated pause as a wait.
 	Pauses bool
 	// JumpSpeedMMS is for inputs that give none.
 	JumpSpeedMMS float64
-	// FirstLaser is the index of the laser "1".
+	// FirstLaser is the least index of a laser.
 	FirstLaser int
 }
 
 // Writer makes the members of a 3MF file. Encode may be called for several layers at once, and Add for one after another.
 type Writer struct {
 	settings Settings
+	// lasers are the names of those in the whole build, as far as they are known.
+	lasers []string
 	// indices are by the lasers' names, and belong to Encode's turn.
 	indices map[string]int
+	spaces  map[string]bool
+	boxes   map[string]*box
 
 	meshes []core.Mesh
 	tags   []string
@@ -74,12 +80,19 @@ type Layer struct {
 	meshes                []core.Mesh
 	tags                  []string
 	profiles              []writtenProfile
+	spaces                map[string]bool
+	leftOut               []string
+	boxes                 map[string]*box
 	hasWaits, losesData   bool
 }
 
-// NewWriter returns a writer of one file.
-func NewWriter(settings Settings) *Writer {
-	return &Writer{settings: settings, indices: map[string]int{}, known: map[string]bool{}}
+// NewWriter returns a writer of one file, unless its target could not print the contents. Those may be nil.
+func NewWriter(settings Settings, contents *core.Contents) (*Writer, error) {
+	contents = cmp.Or(contents, &core.Contents{})
+	return &Writer{
+		settings: settings, lasers: contents.Lasers,
+		indices: map[string]int{}, known: map[string]bool{}, spaces: map[string]bool{}, boxes: map[string]*box{},
+	}, settings.Target.check(contents)
 }
 
 // Encode takes a request that has been checked. It calls inTurn once, with a step that must run after those of the layers below.
@@ -97,29 +110,36 @@ func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer
 			}
 		}
 	}
-	inTurn(func() { w.number(names, c.indices) })
+	if inTurn(func() { err = w.number(names, req.Layer.Source.Format == sourceFormat, c.indices) }); err != nil {
+		return nil, err
+	}
 	l := &Layer{
-		Name: fmt.Sprintf("Toolpath/layer%d.xml", req.Layer.Number), XML: c.compose(), number: req.Layer.Number, meshes: req.Meshes, losesData: k.LosesData,
+		Name: fmt.Sprintf("Toolpath/layer%d.xml", req.Layer.Number), number: req.Layer.Number, meshes: req.Meshes, losesData: k.LosesData,
 		topSteps: steps(req.Layer.HeightMM), bottomSteps: max(steps(req.Layer.HeightMM-req.Layer.ThicknessMM), 0),
 	}
+	if l.XML, err = c.compose(); err != nil {
+		return nil, err
+	}
 	l.profiles, l.hasWaits, l.checksum = c.profiles, c.hasWaits, crc32.ChecksumIEEE(l.XML)
+	l.spaces, l.leftOut, l.boxes = c.spaces, c.leftOut, c.boxes
 	l.tags = slices.SortedFunc(maps.Keys(c.partIDs), func(a, b string) int { return c.partIDs[a] - c.partIDs[b] })
 	l.ReadBack, err = l.readBack(slices.Collect(maps.Values(c.indices)), len(req.Layer.Marks))
 	return l, err
 }
 
-// number gives the laser "n" the nth index, and any other the lowest that is free.
-func (w *Writer) number(names []string, indices map[string]int) {
+// number keeps the order of lasers that have numbers, and gives any other the lowest index that is free.
+func (w *Writer) number(names []string, from3MF bool, indices map[string]int) error {
+	first, shift := w.numbering(from3MF)
 	for _, byNumber := range []bool{true, false} {
 		for _, name := range names {
 			number, err := strconv.Atoi(cmp.Or(name, "1"))
-			if isNumber := err == nil && number >= 1 && number <= 1<<30; isNumber != byNumber {
+			if isNumber := err == nil && number+shift >= first && number <= 1<<30; isNumber != byNumber {
 				continue
 			}
 			index, known := w.indices[name]
 			if !known {
-				if index = w.settings.FirstLaser; byNumber {
-					index += number - 1
+				if index = first; byNumber {
+					index = number + shift
 				}
 				for taken := slices.Collect(maps.Values(w.indices)); slices.Contains(taken, index); {
 					index++
@@ -128,6 +148,29 @@ func (w *Writer) number(names []string, indices map[string]int) {
 			w.indices[name], indices[name] = index, index
 		}
 	}
+	if t := w.settings.Target; t.severalFromOne && first == 0 && len(w.indices) > 1 {
+		return fmt.Errorf("%s counts several lasers from 1; set the exporter's first_laser_index to 1", t.reader)
+	}
+	return nil
+}
+
+// numbering returns the least index, and what is added to a laser's number to give its index.
+func (w *Writer) numbering(from3MF bool) (first, shift int) {
+	has := func(name string) bool { return slices.Contains(w.lasers, name) }
+	beyondFirst := func(name string) bool {
+		number, _ := strconv.Atoi(name) // zero for a word
+		return number > 1
+	}
+	if first = w.settings.FirstLaser; w.settings.Target.severalFromOne && (len(w.lasers) > 1 || slices.ContainsFunc(w.lasers, beyondFirst)) {
+		first = 1
+	}
+	switch {
+	case has("0"):
+		return first, first
+	case from3MF && len(w.lasers) > 0 && !has("1"):
+		return first, -1 // the input's own indices, of which none is 0
+	}
+	return first, first - 1
 }
 
 // LaserIndex returns the index of a laser that was read under a name.
@@ -138,12 +181,12 @@ func LaserIndex(name string) int {
 
 func (l *Layer) readBack(lasers []int, marks int) ([]core.Mark, error) {
 	t := &toolpath{stepsPerMM: stepsPerMM, profiles: map[string]*profile{}, syncGroups: map[int][]int{allLasers: lasers}}
-	profiles := bytes.NewBufferString("<tp:toolpathprofiles" + resourceSpaces + ">")
+	profiles := bytes.NewBufferString(`<tp:toolpathprofiles xmlns:tp="` + toolpathSpace + `"` + declarations(slices.Collect(maps.Keys(l.spaces))) + ">")
 	for _, p := range l.profiles {
 		profiles.WriteString(p.xml)
 	}
 	profiles.WriteString("</tp:toolpathprofiles>")
-	d := newDecoder(t, nil, func(string, string) {})
+	d := newDecoder(t, nil, func(scanpath.Weight, string, string) {})
 	d.marks = make([]core.Mark, 0, marks+marks/16)
 	err := (&scanner{window: profiles.Bytes()}).document(t.readProfiles)
 	if err == nil {
@@ -173,16 +216,24 @@ func (w *Writer) Add(l *Layer) error {
 		}
 	}
 	if len(w.profiles) > maxProfiles {
-		return fmt.Errorf("the build needs more than the limit of %d profiles; raise control.power_step_w, or change the exporter's settings: power to factors, or pauses to false", maxProfiles)
+		return fmt.Errorf("the build needs more than the limit of %d profiles; raise control.power_step_w, "+
+			"or change the exporter's settings: power to factors, or pauses to false", maxProfiles)
 	}
-	if l.hasWaits {
-		w.warnings.Add("waits", "waits are written as prewaittime, and again as SCANLAB's predelay (first in layer %d); check that your machine keeps one of the two, and does not add them", l.number)
+	maps.Copy(w.spaces, l.spaces)
+	for tag, b := range l.boxes {
+		w.boxes[tag] = w.boxes[tag].with(*b)
+	}
+	t := w.settings.Target
+	if l.hasWaits && t.waitNote != "" {
+		w.warnings.Note("waits", "%s", t.waitNote)
+	}
+	if len(l.leftOut) > 0 {
+		w.warnings.Add("attributes", "the input's profile attributes %.200s are left out, as %s has none such (first in layer %d); "+
+			"set them on the machine, or choose the exporter's target for it", strings.Join(l.leftOut, ", "), t.reader, l.number)
 	}
 	if l.losesData {
-		w.warnings.Add("data", "the input's vendor data in its toolpath, layers and segments is left out, though that of its profiles is kept (first in layer %d); check that the machine does not need it", l.number)
-	}
-	if l.topSteps == 0 && len(l.ReadBack) > 0 {
-		w.warnings.Add("plate", "layer %d has vectors at z = 0, as in the input, which conversion for EOS machines refuses", l.number)
+		w.warnings.Add("data", "the input's vendor data in its toolpath, layers and segments is left out (first in layer %d); "+
+			"check that the machine does not need it", l.number)
 	}
 	return nil
 }
@@ -196,10 +247,15 @@ func (w *Writer) addTag(tag string) {
 // Notes returns what the file can never keep.
 func (w *Writer) Notes() []string { return w.warnings.Notes() }
 
-// Warnings returns what the file could not keep, or what a machine may make of it.
+// Warnings returns how the file may print badly.
 func (w *Writer) Warnings() []string {
-	if w.settings.Factors {
-		w.warnings.Add("factors", "the powers of hatches are written as factors, which some drivers ignore with no warning, so that the machine prints at one power; check yours, or set the exporter's power to profiles")
+	if w.settings.Factors && w.settings.Target.factors == unsure {
+		w.warnings.Add("factors", "the powers of hatches are written as factors, which some drivers ignore, so that the machine "+
+			"prints at one power; set the exporter's power to profiles")
+	}
+	if w.settings.FirstLaser == 1 && len(w.indices) == 1 {
+		w.warnings.Add("index", "the only laser does not have index 0, and AMCF's driver for one card would skip every vector; "+
+			"remove first_laser_index, unless the machine has several cards")
 	}
 	return w.warnings.List()
 }
