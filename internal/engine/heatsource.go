@@ -37,8 +37,9 @@ func heatSourceOf(ctx context.Context, p *pipeline.Pipeline, thermal, meltPool *
 		kind = keyhole.Kind(stated)
 	}
 	alloy, origin := kind.For(p.Material.Core())
+	own := resolved.Resolver{Alloy: alloy, Beams: meltPool.Beams(nil)}
 	h := HeatSource{
-		Beams: meltPool.Beams(alloy), Resolver: thermal.Resolver(meltPool.Resolver(resolved.Resolver{Alloy: alloy})),
+		Beams: meltPool.Beams(alloy), Resolver: thermal.Resolver(meltPool.Resolver(own)),
 		BeamStandsIn: !meltPool.Can(wire.Beams), StandIn: alloy, origin: origin,
 	}
 	switch {
@@ -46,6 +47,8 @@ func heatSourceOf(ctx context.Context, p *pipeline.Pipeline, thermal, meltPool *
 		h.ResolverName = fmt.Sprintf("the thermal plugin %q", thermal.Name)
 	case meltPool.Can(wire.ResolvedPool):
 		h.ResolverName = fmt.Sprintf("the melt pool plugin %q", meltPool.Name)
+	case meltPool.Can(wire.Beams):
+		h.ResolverName = fmt.Sprintf("meltplan, with the beam of the melt pool plugin %q", meltPool.Name)
 	default:
 		h.ResolverName, h.ResolverStandsIn = fmt.Sprintf("keyhole, which stands in for the melt pool plugin %q", meltPool.Name), true
 	}

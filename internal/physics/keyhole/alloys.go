@@ -70,9 +70,6 @@ var fitted = map[string]struct {
 	"316L":  {steel, properties{7900 * 434, 13.96, 1710, 0.33}},
 }
 
-// For returns the cold beam's constants.
-func For(m core.Material) (Alloy, Origin) { return Cold.For(m) }
-
 // For returns the constants of a material, and where they come from.
 func (k Kind) For(m core.Material) (Alloy, Origin) {
 	own := propertiesOf(m)

@@ -13,7 +13,7 @@ import (
 
 func resolverFor(name string) Resolver {
 	entry, _ := material.Lookup(name)
-	alloy, _ := keyhole.For(entry.Material)
+	alloy, _ := keyhole.Cold.For(entry.Material)
 	return Resolver{Alloy: alloy}
 }
 
