@@ -93,7 +93,8 @@ func printHeatFactor(w io.Writer, sets []record.Set) {
 	if slices.ContainsFunc(sets, func(set record.Set) bool { return set.HeatFactor != main.HeatFactor }) {
 		others = "; run.json has the other parameter sets"
 	}
-	item(w, "Heat factor", "%g at %g W and %g mm/s; on a simulated test print, pool area spreads by %g%% at nominal power and by %g%% when scheduled%s",
+	item(w, "Heat factor", "%g at %g W and %g mm/s; on a simulated test print, "+
+		"pool area spreads by %g%% at nominal power and by %g%% when scheduled%s",
 		main.HeatFactor, main.PowerW, main.SpeedMMS, main.Pyramid.SpreadBeforePercent, main.Pyramid.SpreadAfterPercent, others)
 }
 
@@ -103,7 +104,8 @@ func printPartHeat(w io.Writer, heat *record.PartHeat) {
 	}
 	item(w, "Part heat", "layer %d starts hottest, on a surface at %.0f K", heat.HottestLayer, heat.HottestStartK)
 	if heat.WaitingLayers > 0 {
-		item(w, "Waits", "%s added to the print, by waits before %d of the layers; layers.csv lists them", duration(heat.AddedS), heat.WaitingLayers)
+		item(w, "Waits", "%s added to the print, by waits before %d of the layers; layers.csv lists them",
+			duration(heat.AddedS), heat.WaitingLayers)
 	}
 }
 

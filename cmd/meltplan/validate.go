@@ -90,7 +90,8 @@ func (d *description) print(out io.Writer) error {
 	const most = 8
 	w, b := bufio.NewWriter(out), &d.Build
 	fmt.Fprintf(w, "The pipeline and its input are sound: %s, in %s.\n", b.Format, d.Material)
-	item(w, "Layers", "%d to %d of %d, mostly %g mm thick, up to a height of %g mm", b.FirstLayer, b.LastLayer, b.Layers, b.ThicknessMM, b.HeightMM)
+	item(w, "Layers", "%d to %d of %d, mostly %g mm thick, up to a height of %g mm",
+		b.FirstLayer, b.LastLayer, b.Layers, b.ThicknessMM, b.HeightMM)
 	item(w, "Extent", "x from %.3f to %.3f mm, y from %.3f to %.3f mm", b.BoxMM[0], b.BoxMM[2], b.BoxMM[1], b.BoxMM[3])
 	item(w, "Vectors", "%d, %.3f mm in all", b.Marks, b.LengthMM)
 	item(w, "Time", "%.3f s with the laser on, %.3f s of scanning with the pauses between vectors", b.MarkingS, b.ScanningS)

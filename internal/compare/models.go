@@ -115,7 +115,8 @@ func (v *Variant) openModels(ctx context.Context, options engine.Options, first,
 func (v *Variant) changedPlugins(session *engine.Session) (notes []string) {
 	for _, now := range session.Plugins() {
 		if then := v.plugin(wire.Kind(now.Kind)); then.Version != now.Version {
-			notes = append(notes, fmt.Sprintf("%s was run with version %s of %s, and the replays use version %s", v.Name, then.Version, now.Name, now.Version))
+			notes = append(notes, fmt.Sprintf("%s was run with version %s of %s, and the replays use version %s",
+				v.Name, then.Version, now.Name, now.Version))
 		}
 	}
 	return notes

@@ -14,24 +14,29 @@ func (c *comparison) note(format string, args ...any) {
 }
 
 func (c *comparison) noteMismatches(reference, v *Variant, d *Difference) {
-	ranges := fmt.Sprintf("%s has layers %d to %d, and %s %d to %d", v.Name, v.FirstLayer, v.LastLayer, reference.Name, reference.FirstLayer, reference.LastLayer)
+	ranges := fmt.Sprintf("%s has layers %d to %d, and %s %d to %d", v.Name, v.FirstLayer, v.LastLayer, reference.Name,
+		reference.FirstLayer, reference.LastLayer)
 	switch {
 	case d.LastLayer == 0:
 		c.note("%s, so they have no layer to compare", ranges)
 	case v.FirstLayer != reference.FirstLayer:
-		c.note("%s; the differences are of layers %d to %d, and the one that begins higher has at most an estimate of the heat below, which adds to them", ranges, d.FirstLayer, d.LastLayer)
+		c.note("%s; the differences are of layers %d to %d, and the one that begins higher has at most an estimate of the heat below, "+
+			"which adds to them", ranges, d.FirstLayer, d.LastLayer)
 	case v.LastLayer != reference.LastLayer:
 		c.note("%s; the differences are of layers %d to %d", ranges, d.FirstLayer, d.LastLayer)
 	}
 	switch {
 	case d.mismatch == "":
 	case !d.otherVectors:
-		c.note("%s scans the same vectors as %s in another order or direction (%s); each is compared with the one in the same place, so the differences include the effect of the order",
+		c.note("%s scans the same vectors as %s in another order or direction (%s); each is compared with the one in the same place, "+
+			"so the differences include the effect of the order",
 			v.Name, reference.Name, d.mismatch)
 	case d.Overall.LengthMM > 0:
-		c.note("%s is not of the same geometry as %s: %s; the differences are of the vectors that are in both, %s of the length", v.Name, reference.Name, d.mismatch, percent(d.MatchedShare))
+		c.note("%s is not of the same geometry as %s: %s; the differences are of the vectors that are in both, %s of the length",
+			v.Name, reference.Name, d.mismatch, percent(d.MatchedShare))
 	default:
-		c.note("%s is not of the same geometry as %s: %s; no vector is in both, so only their means and spreads can be compared", v.Name, reference.Name, d.mismatch)
+		c.note("%s is not of the same geometry as %s: %s; no vector is in both, so only their means and spreads can be compared",
+			v.Name, reference.Name, d.mismatch)
 	}
 }
 
@@ -39,18 +44,21 @@ func (c *comparison) noteMismatches(reference, v *Variant, d *Difference) {
 func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 	const muchShare = 0.1
 	if d.recutMM > muchShare*d.Overall.LengthMM {
-		c.note("%s and %s cut %s of the length into different pieces; a piece has one Tb, its mean, so the RMS and worst differences include the variation along a vector",
+		c.note("%s and %s cut %s of the length into different pieces; a piece has one Tb, its mean, "+
+			"so the RMS and worst differences include the variation along a vector",
 			v.Name, reference.Name, percent(d.recutMM/d.Overall.LengthMM))
 	}
 	if note := describeHeatScales(reference, v); note != "" {
 		c.Notes = append(c.Notes, note)
 	}
 	if !maps.Equal(reference.waitsS, v.waitsS) {
-		c.note("%s waits %.0f s between layers in all, and %s %.0f s; the differences include that cooling, and each schedule is replayed with its own waits",
+		c.note("%s waits %.0f s between layers in all, and %s %.0f s; the differences include that cooling, "+
+			"and each schedule is replayed with its own waits",
 			v.Name, v.WaitS, reference.Name, reference.WaitS)
 	}
 	if v.Totals.AddedPauseS != reference.Totals.AddedPauseS {
-		c.note("%s adds %.3g s of pauses before vectors, and %s %.3g s; the differences include that cooling, and each schedule is replayed with its own pauses",
+		c.note("%s adds %.3g s of pauses before vectors, and %s %.3g s; the differences include that cooling, "+
+			"and each schedule is replayed with its own pauses",
 			v.Name, v.Totals.AddedPauseS, reference.Name, reference.Totals.AddedPauseS)
 	}
 	a, errA := reference.pipeline()
@@ -59,7 +67,8 @@ func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 		return
 	}
 	if a.Version != b.Version {
-		c.note("%s is of pipeline version %d and %s of version %d, which have different defaults for the models and for control; the run.json of each lists every value",
+		c.note("%s is of pipeline version %d and %s of version %d, which have different defaults for the models and for control; "+
+			"the run.json of each lists every value",
 			v.Name, b.Version, reference.Name, a.Version)
 	}
 	if a.Control.Reading != b.Control.Reading {
@@ -67,7 +76,8 @@ func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 			v.Name, b.Control.Reading, reference.Name, a.Control.Reading)
 	}
 	if a.Control.Hold != b.Control.Hold {
-		c.note("control.hold differs between the variants %q and %q; Even, ε and CV judge the pool's area, and so favour a schedule that holds the area", v.Name, reference.Name)
+		c.note("control.hold differs between the variants %q and %q; Even, ε and CV judge the pool's area, "+
+			"and so favour a schedule that holds the area", v.Name, reference.Name)
 	}
 }
 
@@ -83,9 +93,11 @@ func describeHeatScales(reference, v *Variant) string {
 	case slices.Equal(reference.scaledSets(), v.scaledSets()):
 		return ""
 	case own != "" || other != "":
-		return fmt.Sprintf("the heat factors of %s (%s) and %s (%s) were found separately, which is part of their difference in Tb; set material.heat_factor to a number to give both the same",
+		return fmt.Sprintf("the heat factors of %s (%s) and %s (%s) were found separately, which is part of their difference in Tb; "+
+			"set material.heat_factor to a number to give both the same",
 			v.Name, cmp.Or(own, "fixed"), reference.Name, cmp.Or(other, "fixed"))
 	}
-	return fmt.Sprintf("the automatic targets of %s and %s scale the heat differently, which is part of their difference; give control.target_area_mm2 or a calibration to compare them unscaled",
+	return fmt.Sprintf("the automatic targets of %s and %s scale the heat differently, which is part of their difference; "+
+		"give control.target_area_mm2 or a calibration to compare them unscaled",
 		v.Name, reference.Name)
 }

@@ -40,11 +40,14 @@ func (r *Result) pagePlaces() []report.Place {
 			})
 			for _, l := range layers[:min(len(layers), max(1, placesPerQuantity/len(r.Differences)))] {
 				p := q.of(&l.Gaps).Worst
-				text := fmt.Sprintf("vector %d: %s is %s in “%s”, against %s in “%s”", p.Line, q.name, q.plain(p.Reference+p.Difference), d.Variant, q.plain(p.Reference), r.Reference)
+				text := fmt.Sprintf("vector %d: %s is %s in “%s”, against %s in “%s”",
+					p.Line, q.name, q.plain(p.Reference+p.Difference), d.Variant, q.plain(p.Reference), r.Reference)
 				if p.OverPowder {
 					text += ", over powder"
 				}
-				places = append(places, report.Place{Layer: p.Layer, At: core.Point{X: p.XMM, Y: p.YMM}, Text: text, Variant: d.Variant, Show: q.shownAs})
+				places = append(places, report.Place{
+					Layer: p.Layer, At: core.Point{X: p.XMM, Y: p.YMM}, Text: text, Variant: d.Variant, Show: q.shownAs,
+				})
 			}
 		}
 	}

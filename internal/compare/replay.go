@@ -30,7 +30,8 @@ func (c *comparison) replay(ctx context.Context) error {
 		return err
 	}
 	if len(groups) > 1 {
-		c.note("powers chosen for one scan path mean nothing on another, so a schedule is replayed only through the models of variants that have the same vectors, order and speeds")
+		c.note("powers chosen for one scan path mean nothing on another, " +
+			"so a schedule is replayed only through the models of variants that have the same vectors, order and speeds")
 	}
 	var judges []*judge
 	for i, group := range groups {
@@ -46,7 +47,8 @@ func (c *comparison) replay(ctx context.Context) error {
 		}
 		first, last := commonLayers(group...)
 		if slices.ContainsFunc(group, func(v *Variant) bool { return v.FirstLayer != first || v.LastLayer != last }) {
-			c.note("the replays of %s are of their common layers, %d to %d, as a run of only those layers would simulate them", listOf(group), first, last)
+			c.note("the replays of %s are of their common layers, %d to %d, as a run of only those layers would simulate them",
+				listOf(group), first, last)
 		}
 	}
 	sideBySide(ctx, "replaying", len(judges), c.engine, func(i int, options engine.Options, progress func(float64)) {

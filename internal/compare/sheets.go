@@ -32,10 +32,12 @@ func (r *Result) variantsSheet() [][]string {
 }
 
 func (r *Result) differencesSheet() [][]string {
-	rows := [][]string{slices.Concat(strings.Fields("variant reference scope first_layer last_layer same_geometry matched_share"), gapsColumns())}
+	rows := [][]string{slices.Concat(strings.Fields("variant reference scope first_layer last_layer same_geometry matched_share"),
+		gapsColumns())}
 	for _, d := range r.Differences {
 		for _, s := range d.scopes() {
-			rows = append(rows, slices.Concat([]string{d.Variant, r.Reference, strings.ReplaceAll(s.name, " ", "_")}, whole(d.FirstLayer, d.LastLayer),
+			rows = append(rows, slices.Concat([]string{d.Variant, r.Reference, strings.ReplaceAll(s.name, " ", "_")},
+				whole(d.FirstLayer, d.LastLayer),
 				[]string{strconv.FormatBool(d.SameGeometry)}, cells(d.MatchedShare), s.cells()))
 		}
 	}
@@ -47,7 +49,8 @@ func (r *Result) layersSheet() [][]string {
 		variant_mean_subsurface_k variant_mean_power_w`), gapsColumns())}
 	for _, d := range r.Differences {
 		for _, l := range d.Layers {
-			rows = append(rows, slices.Concat([]string{d.Variant, r.Reference}, whole(l.Layer), l.Reference.cells(), l.Variant.cells(), l.cells()))
+			rows = append(rows, slices.Concat([]string{d.Variant, r.Reference}, whole(l.Layer), l.Reference.cells(), l.Variant.cells(),
+				l.cells()))
 		}
 	}
 	return rows
@@ -114,7 +117,8 @@ func (g *Gap) cells() []string {
 	if g.RelativeRMS != nil {
 		relative = cells(*g.RelativeRMS)
 	}
-	return slices.Concat(cells(g.Mean, g.RMS), relative, cells(g.Worst.Difference), whole(g.Worst.Layer, g.Worst.Line), cells(g.Worst.XMM, g.Worst.YMM))
+	return slices.Concat(cells(g.Mean, g.RMS), relative, cells(g.Worst.Difference), whole(g.Worst.Layer, g.Worst.Line),
+		cells(g.Worst.XMM, g.Worst.YMM))
 }
 
 func cells(numbers ...float64) (row []string) {

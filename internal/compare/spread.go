@@ -120,7 +120,9 @@ func (s *spreadSums) spread() Spread {
 		}
 	}
 	if s.depth.weight > 0 {
-		spread.Depth = &DepthSpread{MeanUM: s.depth.mean, CV: math.Sqrt(s.depth.variance()) / s.depth.mean, FusionRatio: s.fusion, KeyholeRatio: s.keyhole}
+		spread.Depth = &DepthSpread{
+			MeanUM: s.depth.mean, CV: math.Sqrt(s.depth.variance()) / s.depth.mean, FusionRatio: s.fusion, KeyholeRatio: s.keyhole,
+		}
 	}
 	return spread
 }

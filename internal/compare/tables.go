@@ -56,7 +56,8 @@ func (r *Result) variantsTable() report.Table {
 		Title:  "Variants",
 		Header: slices.Concat([]string{"Variant", "Models", "Layers", "Run time", "Threads", "Mean Tb", "Mean power"}, spreadHeader),
 		Note: "Tb is the temperature of the metal under a vector. The columns from Even on are predicted by each variant's own models.\n" +
-			"Even is the share of the length whose pool area is within 10% of the median, and Merged the share so near melting that pools merge.\n" +
+			"Even is the share of the length whose pool area is within 10% of the median, " +
+			"and Merged the share so near melting that pools merge.\n" +
 			"ε is the spread of the vectors' areas, and ε/√N the same per vector. Both leave out merged pools, which have no size.",
 	}
 	if r.hasDepth() {
@@ -114,7 +115,8 @@ func (r *Result) differencesTable() report.Table {
 	t := report.Table{
 		Title:  "Differences from " + r.Reference,
 		Header: []string{"Variant", "Quantity", "Mean", "RMS", "Relative", "Worst", "Where"},
-		Note:   "Each is the variant's value less the reference's. Relative is the RMS as a share of the reference's mean; for Tb, of its mean rise above the plate.",
+		Note: "Each is the variant's value less the reference's. Relative is the RMS as a share of the reference's mean; for Tb, " +
+			"of its mean rise above the plate.",
 	}
 	for _, d := range r.Differences {
 		for _, q := range quantities {
@@ -128,7 +130,9 @@ func (r *Result) differencesTable() report.Table {
 					relative = percent(*g.RelativeRMS)
 				}
 				name := strings.TrimSuffix(q.name+" "+s.name, " all")
-				t.Rows = append(t.Rows, []string{d.Variant, name, q.signed(g.Mean), q.plain(g.RMS), relative, q.signed(g.Worst.Difference), g.Worst.where()})
+				t.Rows = append(t.Rows, []string{
+					d.Variant, name, q.signed(g.Mean), q.plain(g.RMS), relative, q.signed(g.Worst.Difference), g.Worst.where(),
+				})
 			}
 		}
 	}

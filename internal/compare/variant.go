@@ -79,7 +79,8 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 			return nil, err
 		}
 		if i := slices.IndexFunc(rows, isAbsurd); i >= 0 {
-			return nil, fmt.Errorf("%s: layer %d, vector %d has a number beyond %g, which no build can have", path, rows[i].Layer, rows[i].Line, absurd)
+			return nil, fmt.Errorf("%s: layer %d, vector %d has a number beyond %g, which no build can have",
+				path, rows[i].Layer, rows[i].Line, absurd)
 		}
 		pieces += len(rows)
 		lines := linesOf(rows)
@@ -94,7 +95,8 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 		return nil, err
 	}
 	if pieces != run.Totals.Pieces {
-		return nil, fmt.Errorf("%s has %d rows, but %s counts %d; run the pipeline again to restore it", path, pieces, record.FileName, run.Totals.Pieces)
+		return nil, fmt.Errorf("%s has %d rows, but %s counts %d; run the pipeline again to restore it",
+			path, pieces, record.FileName, run.Totals.Pieces)
 	}
 	if !v.Ran && !v.isAsWritten(path) {
 		o.Warnings = append(o.Warnings, filepath.Base(path)+" has been saved again since the run, and may not be what the machine files hold")
@@ -118,7 +120,8 @@ func (o *Outcome) readWaits(dir string, run *record.Run) error {
 const absurd = 1e30
 
 func isAbsurd(r schedule.Row) bool {
-	return max(math.Abs(r.SubsurfaceK), math.Abs(r.PowerW), math.Abs(r.AreaMM2), math.Abs(r.DepthUM), math.Hypot(r.From.X, r.From.Y), math.Hypot(r.To.X, r.To.Y)) > absurd
+	return max(math.Abs(r.SubsurfaceK), math.Abs(r.PowerW), math.Abs(r.AreaMM2), math.Abs(r.DepthUM), math.Hypot(r.From.X, r.From.Y),
+		math.Hypot(r.To.X, r.To.Y)) > absurd
 }
 
 // isAsWritten takes a schedule that the user has packed or unpacked on trust, as the record has no hash of that form.

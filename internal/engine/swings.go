@@ -57,7 +57,8 @@ func (t swingTest) measure(marks []core.Mark, rows []schedule.Row) (s swings) {
 		}
 		mark, meanW := &marks[line-1], sumWMM/lengthMM
 		changeW := meanW - before.meanW
-		if before.mark == nil || before.mark.PowerW != mark.PowerW || math.Abs(changeW) <= t.leastShare*mark.PowerW || t.neighbours && !control.Neighbours(before.mark, mark) {
+		follows := before.mark != nil && before.mark.PowerW == mark.PowerW && (!t.neighbours || control.Neighbours(before.mark, mark))
+		if !follows || math.Abs(changeW) <= t.leastShare*mark.PowerW {
 			changeW = 0
 		}
 		if turns++; changeW*before.changeW >= 0 {
@@ -75,7 +76,7 @@ func (t swingTest) warnings(s swings) []string {
 	if s.swingingMM <= t.mostShare*s.judgedMM {
 		return nil
 	}
-	return []string{fmt.Sprintf("on %.1f%% of the controlled length on solid metal, the power swings up and down from one vector to the next by more than %.0f%% of nominal; "+
-		"if each vector overcorrects for its neighbour, raise control.damping, up to 0.8; if the laser jumps back and forth between islands, scan one island after another (slicing.order: islands)",
-		100*s.swingingMM/s.judgedMM, 100*t.leastShare)}
+	return []string{fmt.Sprintf("on %.1f%% of the controlled length on solid metal, the power swings up and down from one vector to the next "+
+		"by more than %.0f%% of nominal; raise control.damping, up to 0.8, or if the laser jumps to and fro between islands, "+
+		"scan them in turn (slicing.order: islands)", 100*s.swingingMM/s.judgedMM, 100*t.leastShare)}
 }

@@ -12,7 +12,8 @@ func (p *Pipeline) checkControl() {
 		p.checkLimits("control", c.MinPowerW, c.MaxPowerW)
 	}
 	if c.MaxPieceMM > 0 && c.MaxPieceMM < leastPieceMM {
-		p.Refuse("control.max_piece_mm", "%g is shorter than any scanner can follow; raise it to at least %g, or write 0 for no limit", c.MaxPieceMM, leastPieceMM)
+		p.Refuse("control.max_piece_mm", "%g is shorter than any scanner can follow; raise it to at least %g, or write 0 for no limit",
+			c.MaxPieceMM, leastPieceMM)
 	}
 	isKind := func(word string) bool { return word != Wobble && word != FollowMe }
 	if c.Enabled && !slices.ContainsFunc(c.ApplyTo, isKind) {
@@ -71,9 +72,11 @@ func (p *Pipeline) warnOfSwitch(name string, r *Region) {
 	switch {
 	case r.Enabled == nil:
 	case *r.Enabled && !p.Control.Enabled:
-		p.warn("%s is not controlled, as control.enabled is false; to control it alone, enable control and put the region {layers: all, enabled: false} before it", name)
+		p.warn("%s is not controlled, as control.enabled is false; to control it alone, enable control and put the region "+
+			"{layers: all, enabled: false} before it", name)
 	case !*r.Enabled && p.Control.Enabled && r.hasTargetOrLimit():
-		p.warn("%s has enabled: false, so its vectors keep their nominal power whatever its target and limits; to control them like the rest, remove the region", name)
+		p.warn("%s has enabled: false, so its vectors keep their nominal power whatever its target and limits; "+
+			"to control them like the rest, remove the region", name)
 	}
 }
 
@@ -81,7 +84,8 @@ func (p *Pipeline) warnOfSwitch(name string, r *Region) {
 func (p *Pipeline) checkTargets(key string, target func(hold string) *Auto, isHeld func(hold string) bool) {
 	for _, hold := range []string{HoldArea, HoldDepth, HoldWidth} {
 		if t := target(hold); t != nil && t.Given && !isHeld(hold) && p.Sound(key+".hold", key+"."+targetKeys[hold]) {
-			p.Refuse(key+"."+targetKeys[hold], "it would have no effect, as the pool's %s is not what is held; add \"hold: %[1]s\" beside it, or remove it", hold)
+			p.Refuse(key+"."+targetKeys[hold], "it would have no effect, as the pool's %s is not what is held; "+
+				"add \"hold: %[1]s\" beside it, or remove it", hold)
 		}
 	}
 }
@@ -101,7 +105,8 @@ func (p *Pipeline) RefuseWhatNeedsDepth(plugin string) {
 	c := &p.Control
 	guards := c.GuardsFusion()
 	if guards {
-		p.warn("the fusion guard is off, as the melt pool plugin %q gives no depth, so only min_power_w keeps the power high enough to fuse the layers; "+
+		p.warn("the fusion guard is off, as the melt pool plugin %q gives no depth, "+
+			"so only min_power_w keeps the power high enough to fuse the layers; "+
 			"use a plugin with depth, such as keyhole, or set control.fusion_guard to false", plugin)
 	}
 	check("control", c.Hold, guards && c.MaxFusionRatio != 1)

@@ -34,7 +34,9 @@ func (p *Planner) rule(ctx context.Context, key ruleKey) (control.Rule, error) {
 		return curve
 	}
 	want := invert(key.aim, 1)
-	rule := control.Rule{SubsurfaceK: want.SubsurfaceK, PowerW: want.PowerW, MinW: key.aim.MinW, MaxW: key.aim.MaxW, StepW: p.control.PowerStepW}
+	rule := control.Rule{
+		SubsurfaceK: want.SubsurfaceK, PowerW: want.PowerW, MinW: key.aim.MinW, MaxW: key.aim.MaxW, StepW: p.control.PowerStepW,
+	}
 	if key.guard.Size != "" {
 		// The margin covers the error of the inverse, so that no piece ends up beyond the bound.
 		rule.FusionFloor = invert(key.guard, 1.0005)

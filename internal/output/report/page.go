@@ -35,7 +35,10 @@ type page[Content any] struct {
 	Policy string
 }
 
-var viewerScripts = []string{"dom.js", "chart.js", "data.js", "schedule.js", "colour.js", "gestures.js", "map.js", "details.js", "traces.js", "heat.js", "viewer.js"}
+var viewerScripts = []string{
+	"dom.js", "chart.js", "data.js", "schedule.js", "colour.js", "gestures.js", "map.js", "details.js",
+	"traces.js", "heat.js", "viewer.js",
+}
 
 // write replaces the file at path, whole or not at all.
 func (p *page[Content]) write(path string) error {
@@ -66,7 +69,8 @@ func (p *page[Content]) render(out *bufio.Writer) error {
 	}
 	script = "\"use strict\";\n" + script
 	p.Style = template.CSS(style)
-	p.Policy = fmt.Sprintf("default-src 'none'; base-uri 'none'; form-action 'none'; style-src %s; script-src %s", hashSource(style), hashSource(script))
+	p.Policy = fmt.Sprintf("default-src 'none'; base-uri 'none'; form-action 'none'; style-src %s; script-src %s",
+		hashSource(style), hashSource(script))
 	if err := layout.ExecuteTemplate(out, p.layout, p); err != nil {
 		return err
 	}

@@ -47,7 +47,10 @@ func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 		return err
 	}
 	content := runContent{
-		Facts:        []string{run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "vector"), length(run.Totals.LengthMM) + " scanned"},
+		Facts: []string{
+			run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "vector"),
+			length(run.Totals.LengthMM) + " scanned",
+		},
 		Controlled:   run.Controlled,
 		Held:         scheduled.held,
 		Figures:      [][]figure{powerFigures(run), predictedFigures(run, scheduled, heat)},
@@ -73,7 +76,10 @@ func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 	}
 	schedules := []shown{main}
 	if baseline != nil {
-		schedules = []shown{{name: "Nominal powers", path: filepath.Join(dir, schedule.BaselineFileName), run: run, recorder: baseline, isBaseline: true}, main}
+		schedules = []shown{{
+			name: "Nominal powers", path: filepath.Join(dir, schedule.BaselineFileName), run: run, recorder: baseline,
+			isBaseline: true,
+		}, main}
 		content.Tables = viewTables(againstBaseline(run, scheduled, baseline))
 	}
 	viewer, err := newViewerData(schedules, spots, scheduled.budgetBytes)
@@ -126,7 +132,8 @@ func Remake(dir string, chosen func(layer int) bool) (path string, err error) {
 		return "", err
 	}
 	if chosen != nil && scheduled.lastDrawn == 0 {
-		return "", fmt.Errorf("none of those layers has a vector in this run, which is of layers %d to %d; choose among these", run.Build.FirstLayer, run.Build.LastLayer)
+		return "", fmt.Errorf("none of those layers has a vector in this run, which is of layers %d to %d; choose among these",
+			run.Build.FirstLayer, run.Build.LastLayer)
 	}
 	var baseline *Recorder
 	if run.Baseline != nil || slices.ContainsFunc(run.Files, func(f record.File) bool { return f.Path == schedule.BaselineFileName }) {
@@ -164,7 +171,8 @@ func (r *Recorder) read(path string, recorded *schedule.Totals) (err error) {
 		r.Add(rows)
 	}
 	if recorded != nil && pieces != recorded.Pieces {
-		return fmt.Errorf("%s has %s, but %s counts %s; run the pipeline again to restore it", reader.Path(), counted(pieces, "row"), record.FileName, count(recorded.Pieces))
+		return fmt.Errorf("%s has %s, but %s counts %s; run the pipeline again to restore it",
+			reader.Path(), counted(pieces, "row"), record.FileName, count(recorded.Pieces))
 	}
 	return nil
 }

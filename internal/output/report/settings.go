@@ -93,8 +93,10 @@ func buildTable(run *record.Run) Table {
 func setTable(sets []record.Set) Table {
 	t := Table{
 		Title: "Parameter sets",
-		Note: "A set's target is the pool that its nominal power gives on a long back-and-forth hatch of the reference length, once Tb has settled. " +
-			"An automatic heat factor comes from a simulated test print, a stepped pyramid; the spread is that of its pool areas, at nominal power and then with the schedule. " +
+		Note: "A set's target is the pool that its nominal power gives on a long back-and-forth hatch of the reference length, " +
+			"once Tb has settled. " +
+			"An automatic heat factor comes from a simulated test print, a stepped pyramid; the spread is that of its pool areas, " +
+			"at nominal power and then with the schedule. " +
 			"The heat scale multiplies the power that the thermal model is given.",
 		Header: []string{"Power (W)", "Speed (mm/s)", "Hatch (µm)", "Spot (µm)"},
 	}

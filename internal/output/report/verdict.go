@@ -23,7 +23,10 @@ const alarmingShare = 0.25
 // powerFigures say what the schedule does, and what held it back.
 func powerFigures(run *record.Run) []figure {
 	t := &run.Totals
-	list := []figure{{Label: "Power", Value: powerRange(t.MinPowerW, t.MaxPowerW), Detail: "as in the input"}, {Label: "Energy", Value: energy(t.EnergyJ), Detail: "nominal"}}
+	list := []figure{
+		{Label: "Power", Value: powerRange(t.MinPowerW, t.MaxPowerW), Detail: "as in the input"},
+		{Label: "Energy", Value: energy(t.EnergyJ), Detail: "nominal"},
+	}
 	if run.Controlled {
 		list[0].Detail = "no vector has a target"
 		if t.ControlledMM > 0 {
@@ -34,7 +37,10 @@ func powerFigures(run *record.Run) []figure {
 			Detail: energy(t.EnergyJ) + " of " + energy(t.NominalEnergyJ),
 		}
 		limit := func(label string, mm float64) figure {
-			return figure{Label: label, Value: percent(mm, t.ControlledMM), Detail: "of controlled length", Alarming: mm > alarmingShare*t.ControlledMM}
+			return figure{
+				Label: label, Value: percent(mm, t.ControlledMM), Detail: "of controlled length",
+				Alarming: mm > alarmingShare*t.ControlledMM,
+			}
 		}
 		list = append(list, limit("At the lower limit", t.AtMinMM))
 		if t.AtFusionMM > 0 {
@@ -60,7 +66,10 @@ func powerFigures(run *record.Run) []figure {
 func predictedFigures(run *record.Run, r *Recorder, heat *heatData) (list []figure) {
 	t, predicted := &run.Totals, &r.outcome
 	if predicted.targetedMM > 0 {
-		list = append(list, figure{Label: r.held.title() + " on target", Value: percent(predicted.onTargetMM(), predicted.targetedMM), Detail: "predicted within ±10%"})
+		list = append(list, figure{
+			Label: r.held.title() + " on target", Value: percent(predicted.onTargetMM(), predicted.targetedMM),
+			Detail: "predicted within ±10%",
+		})
 	}
 	if predicted.mergedMM > 0 {
 		list = append(list, figure{
@@ -69,7 +78,10 @@ func predictedFigures(run *record.Run, r *Recorder, heat *heatData) (list []figu
 		})
 	}
 	if depth := &predicted.hatchDepth; depth.weight > 0 {
-		list = append(list, figure{Label: "Mean depth of hatches", Value: micrometres(depth.mean()), Detail: decimal(depth.least, 0) + "–" + micrometres(depth.most) + ", on solid metal"})
+		list = append(list, figure{
+			Label: "Mean depth of hatches", Value: micrometres(depth.mean()),
+			Detail: decimal(depth.least, 0) + "–" + micrometres(depth.most) + ", on solid metal",
+		})
 	}
 	list = predicted.keyhole.appendFigure(predicted.fusion.appendFigure(list, "Lack-of-fusion risk"), "Keyhole risk")
 	list = appendHeatFactor(list, run.Sets)
@@ -119,7 +131,8 @@ func againstBaseline(run *record.Run, scheduled, baseline *Recorder) Table {
 	}
 	h, both := scheduled.held, func(has func(*Recorder) float64) bool { return has(scheduled) > 0 && has(baseline) > 0 }
 	if both(func(r *Recorder) float64 { return r.outcome.targetedMM }) {
-		row("Length with the "+string(h)+" within 10% of target", func(r *Recorder) string { return percent(r.outcome.onTargetMM(), r.outcome.targetedMM) })
+		row("Length with the "+string(h)+" within 10% of target",
+			func(r *Recorder) string { return percent(r.outcome.onTargetMM(), r.outcome.targetedMM) })
 		row("Length with a larger "+string(h), func(r *Recorder) string { return percent(r.outcome.tooLargeMM, r.outcome.targetedMM) })
 		row("Length with a smaller "+string(h), func(r *Recorder) string { return percent(r.outcome.tooSmallMM, r.outcome.targetedMM) })
 	}

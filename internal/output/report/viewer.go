@@ -129,7 +129,8 @@ func (v *viewerData) describeThinning() (text string) {
 			}
 		}
 		if share := float64(whole) / float64(len(run.Layers)); share < leastShare {
-			leastShare, text = share, fmt.Sprintf("To stay small, this page stores %s of the %s in full. Its figures and charts come from all vectors.", count(whole), counted(len(run.Layers), "layer"))
+			leastShare, text = share, fmt.Sprintf("To stay small, this page stores %s of the %s in full. "+
+				"Its figures and charts come from all vectors.", count(whole), counted(len(run.Layers), "layer"))
 		}
 	}
 	return text
