@@ -140,10 +140,15 @@ func (w *weigher) sharedMM(tile *mesh.Tile, cells solid.Cells, next *mesh.Tile, 
 	return mm
 }
 
-// distance returns how many cells lie between the middles of a body and one in the next tile.
+// rootCells is how much nearer than its middle a whole tile takes the heat of a thin overhang, which spreads
+// downward as soon as it gets there. It is the 1.5 cells from the first cell to the middle, less 0.4 for that spreading.
+const rootCells = 1.1
+
+// distance returns over how many cells heat conducts between a body and one in the next tile.
 func distance(body, other *mesh.Body, side, k int) float32 {
 	axis, toward := side/2, float32(2*(side&1)-1)
-	return solid.Side + toward*(other.Middle[axis][k]-body.Middle[axis][k])
+	step := body.Fill - other.Fill
+	return solid.Side + toward*(other.Middle[axis][k]-body.Middle[axis][k]) - rootCells*step*step
 }
 
 // flowPerFace returns the heat that crosses a face between two bodies in a tick, for each kelvin between

@@ -9,10 +9,6 @@ import (
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
 
-// depthWeight is how many times its depth counts toward the distance of a tile that has no metal at the top.
-// Heat must go down and come back before such a tile matters to Tb.
-const depthWeight = 3
-
 // coverCells is how far ahead of the laser the field is readied. For a slow laser it is what that scans in Δx²/α.
 const coverCells = 16
 
@@ -43,11 +39,14 @@ func (f *Field) cover(p *patch, s *scan) {
 			px, py := float64(x)-from.X, float64(y)-from.Y
 			along := method.Clamp((px*dx+py*dy)*perLength2, 0, 1)
 			px, py = px-along*dx, py-along*dy
-			if distance2 := px*px + py*py; distance2 <= reach*reach {
-				if tile := f.mesh.Tile(x, y); tile.TopSlab < slab.Count && math.Sqrt(distance2)+depthWeight*f.slabTiles[tile.TopSlab] <= reach {
-					t.keep(x, y, untilS, distance2 <= inner*inner)
-					p.box = p.box.with(box{x, y, x, y})
-				}
+			distance2 := px*px + py*py
+			if distance2 > reach*reach {
+				continue
+			}
+			top := f.mesh.Tile(x, y).TopSlab
+			if top < slab.Count && math.Sqrt(distance2)+m.depthWeight*f.slabTiles[top] <= reach {
+				t.keep(x, y, untilS, distance2 <= inner*inner)
+				p.box = p.box.with(box{x, y, x, y})
 			}
 		}
 	}

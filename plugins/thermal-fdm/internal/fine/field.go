@@ -19,8 +19,6 @@ const (
 	longestFourier = 0.23
 	// longestPartFourier is α·Δt/Δz² for the longest part of a step in depth. From 0.5 a thin column would overshoot.
 	longestPartFourier = 0.4
-	// A part may be longer than the reference's step by the age of the heat when it is read, over partsPerAge.
-	partsPerAge = 40
 )
 
 // mostPatches bounds the patches that each reading must look through. It allows for both ends of a vector, for twelve lasers.
@@ -160,12 +158,13 @@ func (f *Field) advance(p *patch, untilS, readS float64) {
 // stepToward takes one of the equal steps that would end at untilS.
 func (f *Field) stepToward(p *patch, untilS, readS float64) {
 	ageS := readS - min(p.nowS, p.youngestS)
-	steps := math.Ceil((untilS - p.nowS) / min(f.shortestStepS+ageS/f.precision.stepsPerAge, longestFourier*f.cellTimeS))
+	stepS := max(f.shortestStepS, f.precision.graceSteps*f.shortestStepS+ageS/f.precision.stepsPerAge)
+	steps := math.Ceil((untilS - p.nowS) / min(stepS, longestFourier*f.cellTimeS))
 	endS := untilS
 	if steps > 1 {
 		endS = p.nowS + (untilS-p.nowS)/steps
 	}
-	f.step(p, endS, min(f.shortestStepS+ageS/partsPerAge, f.longestPartS))
+	f.step(p, endS, min(f.shortestStepS+ageS/f.precision.partsPerAge, f.longestPartS))
 }
 
 // step shares the heat that is laid down during it between its start and its end, so that each

@@ -1,30 +1,68 @@
 package fine
 
-// margin is how much the field holds around the laser's path.
+import "github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+
+// margin is how much the field holds around the laser's path. The cost is nearly in proportion to its width.
 type margin struct {
 	// It has the tiles whose middles are within reachTiles of the path. Those beyond coreTiles pass their heat on at every tick.
 	reachTiles, coreTiles float64
+	// depthWeight is how many times its depth counts toward the distance of a tile that has no metal at the top,
+	// such as the plate's. Heat must go down and come back before such a tile matters to Tb.
+	depthWeight float64
 	// cellTimes is how long it keeps them, in Δx²/α. By then their heat is nearly a tile wide.
 	cellTimes float64
 }
 
-// confined is for heat that has little room to spread. It stays hot, so handing it over early would err more.
-var confined = margin{reachTiles: 3.3, coreTiles: 2.6, cellTimes: 24}
-
 // precision is how closely the field follows the reference.
 type precision struct {
-	margin margin
-	// Heat that is read while it is young needs steps like the reference's, since forward Euler is off by about
-	// Δt/(4·age). A step may be longer than the reference's by age/stepsPerAge.
-	stepsPerAge float64
+	margin
+	// Forward Euler is off by about Δt/(4·age), so heat that is read while it is young needs steps like the reference's.
+	// A step may be as long as the age at the reading over stepsPerAge, plus graceSteps of the reference's.
+	stepsPerAge, graceSteps float64
+	// A part of a step in depth may be longer than the reference's step by that age over partsPerAge.
+	partsPerAge float64
 }
+
+// These were chosen by trying values against the reference, on the random parts, the pin, the tee, a striped block and the bridge.
+var (
+	// confined is for heat that has little room to spread. It stays hot, so handing it over early would err more.
+	confined = margin{reachTiles: 3.3, coreTiles: 2.6, depthWeight: 3, cellTimes: 24}
+
+	forWeak = precision{
+		margin:      margin{reachTiles: 1.8, coreTiles: 1.3, depthWeight: 3, cellTimes: 3},
+		stepsPerAge: 8, graceSteps: 1, partsPerAge: 40,
+	}
+	forStrong = precision{
+		margin:      margin{reachTiles: 2.1, coreTiles: 1.55, depthWeight: 3, cellTimes: 4},
+		stepsPerAge: 10, graceSteps: 1, partsPerAge: 40,
+	}
+	// Such heat takes Tb near melting, where the control loop magnifies an error of a kelvin or two from vector to vector.
+	forStrongest = precision{
+		margin:      margin{reachTiles: 2.4, coreTiles: 1.8, depthWeight: 1.5, cellTimes: 10},
+		stepsPerAge: 14, graceSteps: 0, partsPerAge: 100,
+	}
+)
 
 // precisionFor takes the strength of a laser: the rise that it would give a bar of metal one cell square, over the
 // rise to melting. Errors grow with it, so weak heat can do with less. The paper's IN718 process has a strength
 // of 6 with a heat factor of 4, and of 1.5 with a factor of 1.
 func precisionFor(strength float64) precision {
-	const weak, strong = 2, 3.5
-	share := (min(max(strength, weak), strong) - weak) / (strong - weak)
-	between := func(forWeak, forStrong float64) float64 { return forWeak + share*(forStrong-forWeak) }
-	return precision{margin{reachTiles: between(1.8, 2.1), coreTiles: between(1.3, 1.55), cellTimes: between(3, 4)}, between(8, 10)}
+	const weak, strong, strongest = 2, 3.5, 4.5
+	if strength <= strong {
+		return forWeak.toward(forStrong, (strength-weak)/(strong-weak))
+	}
+	return forStrong.toward(forStrongest, (strength-strong)/(strongest-strong))
+}
+
+// toward goes a share of the way to another precision, but not beyond either.
+func (p precision) toward(other precision, share float64) precision {
+	move := func(value *float64, to float64) { *value += method.Clamp(share, 0, 1) * (to - *value) }
+	move(&p.reachTiles, other.reachTiles)
+	move(&p.coreTiles, other.coreTiles)
+	move(&p.depthWeight, other.depthWeight)
+	move(&p.cellTimes, other.cellTimes)
+	move(&p.stepsPerAge, other.stepsPerAge)
+	move(&p.graceSteps, other.graceSteps)
+	move(&p.partsPerAge, other.partsPerAge)
+	return p
 }

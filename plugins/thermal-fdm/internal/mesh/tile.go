@@ -3,6 +3,7 @@ package mesh
 import (
 	"math/bits"
 
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
@@ -27,10 +28,13 @@ type Body struct {
 	Cells solid.Cells
 	// Metal is the sum over its columns.
 	Metal slab.Metal
-	// Middle is the centroid in each slab, in cells from the tile's first, along x and y.
+	// Middle is where each slab has the body's temperature, in cells from the tile's first, along x and y. It is the
+	// centroid, with deep columns counting for more: at the root of an overhang, they set the temperature of the whole slab.
 	Middle [2]slab.Values
 	// RimMM is the height of all its faces on the tile's sides.
 	RimMM slab.Values
+	// Fill is the share of the window that is solid under its cells.
+	Fill float32
 }
 
 // BodyOf returns the body that a cell belongs to. It is the first if the cell is powder.
@@ -67,6 +71,7 @@ func newTile(scheme *slab.Scheme, columns [solid.Lanes]solid.Column) *Tile {
 }
 
 func (b *Body) sum(scheme *slab.Scheme, columns *[solid.Lanes]solid.Column, cells solid.Cells) {
+	var totalMM slab.Values
 	for b.Cells = cells; cells != 0; {
 		// Cells with the same column are taken together.
 		c := columns[bits.TrailingZeros16(uint16(cells))%solid.Lanes]
@@ -79,13 +84,17 @@ func (b *Body) sum(scheme *slab.Scheme, columns *[solid.Lanes]solid.Column, cell
 		}
 		metal := scheme.Metal(c)
 		b.Metal.Add(metal, count)
+		fill := float32(bits.OnesCount32(uint32(c))) * (1.0 / method.Window)
+		b.Fill += count * fill
 		for k, mm := range &metal.ThicknessMM {
-			b.Middle[0][k] += x * mm
-			b.Middle[1][k] += y * mm
+			totalMM[k] += count * mm * fill
+			b.Middle[0][k] += x * mm * fill
+			b.Middle[1][k] += y * mm * fill
 			b.RimMM[k] += faces * mm
 		}
 	}
-	for k, mm := range &b.Metal.ThicknessMM {
+	b.Fill /= float32(bits.OnesCount16(uint16(b.Cells)))
+	for k, mm := range &totalMM {
 		if mm > 0 {
 			b.Middle[0][k] /= mm
 			b.Middle[1][k] /= mm
