@@ -90,9 +90,6 @@ func MaterialStates(p *pipeline.Pipeline, constant string) bool {
 	return (constant == "c1" || constant == "c2") && p.Given("material."+constant) || constant == heatFactorKey && p.StatesHeatFactor()
 }
 
-// fastRevisionKey is the setting of fdm that chooses between today's fast solver and that of release 0.1.0.
-const fastRevisionKey = "fast_revision"
-
 // settingsFor returns what the plugin of a pipeline's entry is to be configured with.
 func settingsFor(say *messages, p *pipeline.Pipeline, c *calibration.File, entry *pipeline.Plugin, plugin *wire.Description) map[string]string {
 	given := map[string]string{}
@@ -104,9 +101,6 @@ func settingsFor(say *messages, p *pipeline.Pipeline, c *calibration.File, entry
 	if found := c.Beam(); plugin.Kind == wire.MeltPool && takes(plugin, pipeline.BeamKey, found) {
 		stated := strings.ToLower(strings.TrimSpace(string(entry.Config[pipeline.BeamKey])))
 		given[pipeline.BeamKey] = followCalibration(say, c, "meltpool.config."+pipeline.BeamKey, stated, found, given[pipeline.BeamKey])
-	}
-	if plugin.Kind == wire.Thermal && declares(plugin, fastRevisionKey) && p.KeepsFirstSolver() {
-		given[fastRevisionKey] = "1"
 	}
 	if fittedFor, fitted := fittedConstants(c, plugin.Kind); calibrates(c, plugin) {
 		for key, value := range fitted {

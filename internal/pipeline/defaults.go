@@ -90,12 +90,6 @@ func (p *Pipeline) defaultMeltPool() string {
 	return "rosenthal"
 }
 
-// KeepsFirstSolver reports whether the pipeline asks for nothing that release 0.1.0 could not simulate, and so gets that
-// release's solver by default. With the paper's heat factor, the control loop magnifies any change of solver beyond 1% of power.
-func (p *Pipeline) KeepsFirstSolver() bool {
-	return p.Method == Paper && !p.PartHeat.Enabled && p.Machine.Lasers == InTurn
-}
-
 // AdoptMeltPool takes the plugin that a calibration file was fitted for, unless the pipeline chooses one.
 func (p *Pipeline) AdoptMeltPool(name string) {
 	chosen := p.Given("meltpool.plugin") || p.Given("meltpool.command") || p.Given("meltpool.attach")

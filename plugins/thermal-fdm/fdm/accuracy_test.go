@@ -13,8 +13,7 @@ import (
 // The processes of each pipeline version's defaults, for IN718. Version 2 finds a heat factor of about 1
 // with the paper's turnaround, and of up to 2 with a short one.
 var versions = map[string]func(*build){
-	"version 1": func(b *build) { b.material.HeatFactor, b.damping, b.fastRevision = 4, 0.5, 1 },
-	"the paper's heat factor on today's solver": func(b *build) { b.material.HeatFactor, b.damping = 4, 0.5 },
+	"version 1":           func(b *build) { b.material.HeatFactor, b.damping = 4, 0.5 },
 	"version 2":           func(b *build) { b.material.HeatFactor, b.layerwise = 1, true },
 	"version 2 at 0.5 ms": func(b *build) { b.material.HeatFactor, b.layerwise = 2, true; b.shortenPauses(0.5 / 1.8) },
 }

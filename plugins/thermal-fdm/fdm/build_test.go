@@ -28,8 +28,6 @@ type build struct {
 	maxPieceMM float64
 	// surface has the rule and the beam with which Tb is read as the pool meets it, or is nil.
 	surface *control.Plan
-	// fastRevision is zero for today's.
-	fastRevision int
 }
 
 func alloy(name string) core.Material {
@@ -102,7 +100,7 @@ func (b *build) plan(layer *core.Layer) *control.Plan {
 
 func (b *build) begin(t testing.TB, solver string, threads int) *model {
 	t.Helper()
-	m := newModel(config{HeatFactor: b.material.HeatFactor, Solver: solver, FastRevision: b.fastRevision}, b.material)
+	m := newModel(config{HeatFactor: b.material.HeatFactor, Solver: solver}, b.material)
 	must(t, m.Begin(t.Context(), b.request(threads)))
 	return m
 }
@@ -121,9 +119,7 @@ func (b *build) run(t testing.TB, solver string, threads int) (top *layerModel, 
 			}
 		} else {
 			must(t, m.BeginLayer(ctx, req))
-			if c, ok := m.inTurn.(*carried); ok {
-				top = c.top
-			}
+			top = m.top
 		}
 		if req.Prebuilt {
 			continue

@@ -14,10 +14,7 @@ func (m *layerModel) Field(_ context.Context, req core.FieldRequest) (*core.Fiel
 	if err := m.ready(); err != nil {
 		return nil, err
 	}
-	return readField(m.setup, m.layer, m.solver.View(), req), nil
-}
-
-func readField(setup *method.Setup, layer *core.Layer, view method.View, req core.FieldRequest) *core.Field {
+	setup, layer, view := m.setup, m.layer, m.solver.View()
 	cells := cellsAroundMarks(setup, layer)
 	stride := max(1, int(math.Sqrt(cells.Count()*method.Window/float64(max(req.MaxCells, method.Window)))))
 	across := func(first, last int) int { return (last-first)/stride + 1 }
@@ -25,10 +22,10 @@ func readField(setup *method.Setup, layer *core.Layer, view method.View, req cor
 		stride++
 	}
 	nx, ny, cellMM := across(cells.MinI, cells.MaxI), across(cells.MinJ, cells.MaxJ), setup.CellMM
-	wideMM := float64(stride) * cellMM
+	wideMM, bottomMM := float64(stride)*cellMM, layer.HeightMM-method.Window*layer.ThicknessMM
 	field := &core.Field{
 		Cells:    [3]int{nx, ny, method.Window},
-		OriginMM: [3]float64{float64(cells.MinI)*cellMM - wideMM/2, float64(cells.MinJ)*cellMM - wideMM/2, layer.HeightMM - method.Window*layer.ThicknessMM},
+		OriginMM: [3]float64{float64(cells.MinI)*cellMM - wideMM/2, float64(cells.MinJ)*cellMM - wideMM/2, bottomMM},
 		CellMM:   [3]float64{wideMM, wideMM, layer.ThicknessMM},
 	}
 	for depth := method.Window - 1; depth >= 0; depth-- {
@@ -38,11 +35,12 @@ func readField(setup *method.Setup, layer *core.Layer, view method.View, req cor
 				if !solid {
 					riseK = 0
 				}
-				field.TemperatureK, field.Solid = append(field.TemperatureK, float32(setup.PlateTemperatureK+riseK)), append(field.Solid, solid)
+				field.TemperatureK = append(field.TemperatureK, float32(setup.PlateTemperatureK+riseK))
+				field.Solid = append(field.Solid, solid)
 			}
 		}
 	}
-	return field
+	return field, nil
 }
 
 func cellsAroundMarks(setup *method.Setup, layer *core.Layer) method.Cells {

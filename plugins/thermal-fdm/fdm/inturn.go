@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast1"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
@@ -17,8 +16,9 @@ type part interface {
 	Dwell(dwellS float64)
 }
 
-// carried takes the layers of a build to a part in turn. The zero value is no build.
-type carried struct {
+// inTurn is a build whose layers come one after another, each on the heat that those before have left.
+// The zero value is no build.
+type inTurn struct {
 	setup  *method.Setup
 	part   part
 	window solid.Window
@@ -26,54 +26,37 @@ type carried struct {
 	top *layerModel
 }
 
-func (c *carried) BeginLayer(_ context.Context, req core.LayerRequest) error {
-	if c.part == nil {
+func (b *inTurn) BeginLayer(_ context.Context, req core.LayerRequest) error {
+	if b.part == nil {
 		return errNoBuild
 	}
-	c.window, c.top = c.window.Under(c.setup, req.Layer), nil
-	c.part.Lay(&c.window)
+	b.window, b.top = b.window.Under(b.setup, req.Layer), nil
+	b.part.Lay(&b.window)
 	if req.Prebuilt {
 		return nil
 	}
-	c.top = &layerModel{setup: c.setup, layer: req.Layer, newSolver: func() method.LayerSolver { return c.part.Scan(&c.window, req.Layer) }}
-	return c.top.ready()
+	scan := func() method.LayerSolver { return b.part.Scan(&b.window, req.Layer) }
+	b.top = &layerModel{setup: b.setup, layer: req.Layer, newSolver: scan}
+	return b.top.ready()
 }
 
-func (c *carried) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
-	return c.top.Subsurface(ctx, req)
+func (b *inTurn) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
+	return b.top.Subsurface(ctx, req)
 }
 
-func (c *carried) Advance(ctx context.Context, req core.AdvanceRequest) error {
-	return c.top.Advance(ctx, req)
+func (b *inTurn) Advance(ctx context.Context, req core.AdvanceRequest) error {
+	return b.top.Advance(ctx, req)
 }
 
-func (c *carried) Field(ctx context.Context, req core.FieldRequest) (*core.Field, error) {
-	return c.top.Field(ctx, req)
+func (b *inTurn) Field(ctx context.Context, req core.FieldRequest) (*core.Field, error) {
+	return b.top.Field(ctx, req)
 }
 
-func (c *carried) Dwell(_ context.Context, req core.DwellRequest) error {
-	if err := c.top.ready(); err != nil {
+func (b *inTurn) Dwell(_ context.Context, req core.DwellRequest) error {
+	if err := b.top.ready(); err != nil {
 		return err
 	}
-	c.part.Dwell(req.DwellS)
-	c.top.Close()
+	b.part.Dwell(req.DwellS)
+	b.top.Close()
 	return nil
-}
-
-// firstFast is a build on the fast solver of release 0.1.0.
-type firstFast struct {
-	*fast1.Solver
-	top *core.Layer
-}
-
-func (f *firstFast) BeginLayer(ctx context.Context, req core.LayerRequest) error {
-	f.top = req.Layer
-	return f.Solver.BeginLayer(ctx, req)
-}
-
-func (f *firstFast) Field(_ context.Context, req core.FieldRequest) (*core.Field, error) {
-	if f.top == nil {
-		return nil, errNoLayer
-	}
-	return readField(&f.Setup, f.top, f.View(), req), nil
 }

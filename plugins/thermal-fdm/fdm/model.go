@@ -7,21 +7,10 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast1"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast1/stencil"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/reference"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
-
-// inTurn is a build whose layers come one after another, each on the heat that those before have left.
-type inTurn interface {
-	BeginLayer(context.Context, core.LayerRequest) error
-	Subsurface(context.Context, core.SubsurfaceRequest) ([]core.Sample, error)
-	Advance(context.Context, core.AdvanceRequest) error
-	Dwell(context.Context, core.DwellRequest) error
-	core.FieldReader
-}
 
 // model is the plugin's model of one build at a time.
 type model struct {
@@ -36,7 +25,7 @@ type model struct {
 
 // newModel returns a model without a build.
 func newModel(c config, material core.Material) *model {
-	return &model{config: c, material: material, inTurn: &carried{}}
+	return &model{config: c, material: material}
 }
 
 var (
@@ -44,10 +33,8 @@ var (
 	errNoLayer = errors.New("no layer is being scanned")
 )
 
-// TakesOneClock reports whether the solver can simulate lasers that scan at the same time.
-func (m *model) TakesOneClock() bool { return !m.isFast1() }
-
-func (m *model) isFast1() bool { return m.Solver == "fast" && m.FastRevision == 1 }
+// TakesOneClock reports that both solvers can simulate lasers that scan at the same time.
+func (m *model) TakesOneClock() bool { return true }
 
 // ReadsSurface reports that both solvers can read Tb as the pool meets it.
 func (m *model) ReadsSurface() bool { return true }
@@ -65,11 +52,9 @@ func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
 	switch m.setup = setup; {
 	case req.Layerwise:
 	case m.Solver == "reference":
-		m.inTurn = &carried{setup: setup, part: reference.New(setup)}
-	case m.isFast1():
-		m.inTurn = &firstFast{Solver: fast1.New(*setup, stencil.Kernels()[0])}
+		m.inTurn = inTurn{setup: setup, part: reference.New(setup)}
 	default:
-		m.inTurn = &carried{setup: setup, part: fast.NewBuild(setup)}
+		m.inTurn = inTurn{setup: setup, part: fast.NewBuild(setup)}
 	}
 	return nil
 }
@@ -100,8 +85,6 @@ func (m *model) checkMemory(setup *method.Setup) error {
 	estimate, remedy := fast.MemoryBytes, "schedule the parts separately"
 	if m.Solver == "reference" {
 		estimate, remedy = reference.MemoryBytes, "use solver: fast"
-	} else if m.isFast1() && !setup.Layerwise {
-		estimate = func(setup *method.Setup, _ int) float64 { return fast1.MemoryBytes(*setup) }
 	}
 	haveBytes, whose := m.MaxMemoryGB*1e9, "that max_memory_gb allows"
 	if haveBytes == 0 {
@@ -113,8 +96,8 @@ func (m *model) checkMemory(setup *method.Setup) error {
 	}
 	for fewer := inFlight - 1; fewer > 0; fewer-- {
 		if estimate(setup, fewer) <= haveBytes {
-			return fmt.Errorf("with %d layers simulated at once this build needs about %.3g GB of memory, more than the %.3g GB %s; run it with --threads %d",
-				inFlight, needBytes/1e9, haveBytes/1e9, whose, fewer)
+			return fmt.Errorf("with %d layers simulated at once this build needs about %.3g GB of memory, "+
+				"more than the %.3g GB %s; run it with --threads %d", inFlight, needBytes/1e9, haveBytes/1e9, whose, fewer)
 		}
 	}
 	return fmt.Errorf("with cells of %g mm this build needs about %.3g GB of memory, more than the %.3g GB %s; raise cell_mm, or %s",
