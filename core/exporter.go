@@ -22,6 +22,9 @@ type ExportRequest struct {
 	// Contents lets an exporter refuse, before anything is simulated, a build that
 	// its machine could not print. It is nil where the host is too old to give it.
 	Contents *Contents
+	// Scheduled is set if the powers are a schedule, of this run or of one that wrote the input.
+	// The built-in exporters mark their files so, and meltplan warns if such a file is scheduled again.
+	Scheduled bool
 }
 
 // Contents is what the scheduled layers ask of a machine.

@@ -43,22 +43,28 @@ func adviseOnLaser(say *messages, p *pipeline.Pipeline, highestW float64) {
 }
 
 // adviseOnScheduledInput looks for an earlier run's machine files, whose powers would be taken for nominal ones.
+// Those of older releases and of other programs have no mark, but show it in their powers or their folder.
 func adviseOnScheduledInput(say *messages, p *pipeline.Pipeline, input scanpath.Reader) {
-	if !p.Control.Enabled || p.Input.Path == "" {
-		return
+	const remedy = "; its powers are taken for nominal ones and corrected a second time, so give the original build"
+	modulated, _ := input.(scanpath.Modulated)
+	switch {
+	case !p.Control.Enabled:
+	case scanpath.IsScheduled(input) || liesInItsRun(p.Input.Path, input.Files()):
+		say.warn("the input is a machine file that meltplan has already scheduled" + remedy)
+	case modulated != nil && modulated.ModulatedLayer() > 0:
+		say.warn("the input seems to be already scheduled, since its power changes from vector to vector in layer %d"+remedy,
+			modulated.ModulatedLayer())
 	}
+}
+
+// liesInItsRun reports whether the input is listed by a controlled run in a folder above it.
+func liesInItsRun(path string, inputs []string) bool {
 	// The deepest is exporter-2/scan/scan_0001.xml.
-	for dir, up := filepath.Dir(p.Input.Path), 0; up < 3; dir, up = filepath.Dir(dir), up+1 {
-		run, err := record.Load(dir)
-		if err != nil || !run.Controlled {
-			continue
-		}
-		inputs := input.Files()
+	for dir, up := filepath.Dir(path), 0; up < 3 && path != ""; dir, up = filepath.Dir(dir), up+1 {
 		wrote := func(f record.File) bool { return slices.Contains(inputs, filepath.Join(dir, f.Path)) }
-		if slices.ContainsFunc(run.Files, wrote) {
-			say.warn("the input is a machine file of the run in %s, so its scheduled powers are taken for nominal ones, "+
-				"and are corrected a second time; give the original build", dir)
-			return
+		if run, err := record.Load(dir); err == nil && run.Controlled && slices.ContainsFunc(run.Files, wrote) {
+			return true
 		}
 	}
+	return false
 }

@@ -26,12 +26,13 @@ type export struct {
 	waitsS float64
 }
 
-func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage) (*export, error) {
+func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage, controlled bool) (*export, error) {
 	e := &export{Session: s, stage: stage}
 	for i, plugin := range s.exporters {
 		dir, err := stage.Scratch("exporter-" + strconv.Itoa(i))
 		if err == nil {
 			req := core.ExportRequest{Build: s.Survey.Build, Dir: dir, Threads: s.Threads, Contents: &s.Survey.Contents}
+			req.Scheduled = controlled || scanpath.IsScheduled(s.Reader)
 			err = plugin.Exporter().Begin(ctx, req)
 		}
 		if err != nil {
@@ -145,7 +146,7 @@ func (s *Session) Export(ctx context.Context, near string, deliver func(dir stri
 		return err
 	}
 	defer func() { s.discard(stage, err) }()
-	e, err := s.beginExport(ctx, stage)
+	e, err := s.beginExport(ctx, stage, false)
 	if err != nil {
 		return err
 	}

@@ -43,7 +43,7 @@ func (t *printTime) add(l schedule.Layer, inputScanS float64, machine *pipeline.
 
 // writeSchedule schedules the build, and writes all that comes of it but the record and the report.
 func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (written, error) {
-	e, err := s.beginExport(ctx, stage)
+	e, err := s.beginExport(ctx, stage, s.Pipeline.Control.Enabled)
 	if err != nil {
 		return written{}, err
 	}

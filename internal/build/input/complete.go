@@ -100,13 +100,26 @@ func (c *contents) add(marks []core.Mark) {
 // completed adds messages about the build as a whole, and passes on what its file holds beside the layers.
 type completed struct {
 	scanpath.Reader
-	codec    scanpath.Reader
-	messages scanpath.Warnings
+	codec      scanpath.Reader
+	messages   scanpath.Warnings
+	modulation modulation
 }
 
 func (r *completed) Meshes() ([]core.Mesh, error) { return scanpath.MeshesOf(r.codec) }
 
 func (r *completed) PreheatK() (kelvin float64, stated bool) { return scanpath.PreheatOf(r.codec) }
+
+func (r *completed) Scheduled() bool { return scanpath.IsScheduled(r.codec) }
+
+func (r *completed) ModulatedLayer() int { return r.modulation.lowestLayer() }
+
+func (r *completed) Layer(number int) (*core.Layer, error) {
+	layer, err := r.Reader.Layer(number)
+	if err == nil {
+		r.modulation.lookAt(layer)
+	}
+	return layer, err
+}
 
 func (r *completed) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
 

@@ -9,7 +9,7 @@ import (
 
 // EncodeExportRequest makes an exporter's Begin.
 func EncodeExportRequest(r core.ExportRequest) *pb.BeginExportRequest {
-	m := &pb.BeginExportRequest{Build: encodeBuild(r.Build), Dir: []byte(r.Dir), Threads: uint32(r.Threads)}
+	m := &pb.BeginExportRequest{Build: encodeBuild(r.Build), Dir: []byte(r.Dir), Threads: uint32(r.Threads), Scheduled: r.Scheduled}
 	if c := r.Contents; c != nil {
 		m.Contents = &pb.Contents{
 			Lasers: validUTF8(c.Lasers), HeightsMm: c.HeightsMM, LasersWait: c.LasersWait, FocusShift: c.FocusShift, Followers: c.Followers,
@@ -20,7 +20,7 @@ func EncodeExportRequest(r core.ExportRequest) *pb.BeginExportRequest {
 
 // DecodeExportRequest reads an exporter's Begin.
 func DecodeExportRequest(m *pb.BeginExportRequest) core.ExportRequest {
-	r := core.ExportRequest{Build: decodeBuild(m.Build), Dir: string(m.Dir), Threads: int(m.Threads)}
+	r := core.ExportRequest{Build: decodeBuild(m.Build), Dir: string(m.Dir), Threads: int(m.Threads), Scheduled: m.Scheduled}
 	if c := m.Contents; c != nil {
 		r.Contents = &core.Contents{
 			Lasers: c.Lasers, HeightsMM: c.HeightsMm, LasersWait: c.LasersWait, FocusShift: c.FocusShift, Followers: c.Followers,

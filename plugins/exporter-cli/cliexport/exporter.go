@@ -23,7 +23,11 @@ type output struct {
 
 func open(req core.ExportRequest) (*output, error) {
 	writer, err := cli.NewWriter(req.Dir, false)
-	return &output{req: req, writer: writer}, err
+	if err != nil {
+		return nil, err
+	}
+	writer.Scheduled = req.Scheduled
+	return &output{req: req, writer: writer}, nil
 }
 
 func (o *output) Encode(req core.WriteRequest, inTurn func(step func())) (exporting.Encoded, error) {

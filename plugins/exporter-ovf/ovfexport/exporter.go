@@ -25,7 +25,9 @@ func (c config) open(req core.ExportRequest) (*output, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &output{writer: ovf.NewWriter(file, c.settings()), file: file, firstLayer: req.Build.FirstLayer}, nil
+	writer := ovf.NewWriter(file, c.settings())
+	writer.Scheduled = req.Scheduled
+	return &output{writer: writer, file: file, firstLayer: req.Build.FirstLayer}, nil
 }
 
 func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.Encoded, error) {

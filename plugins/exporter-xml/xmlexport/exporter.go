@@ -27,7 +27,7 @@ type output struct {
 }
 
 func (c config) open(req core.ExportRequest) (*output, error) {
-	o := &output{build: req.Build, writer: oasis.Writer{Settings: c.settings()}}
+	o := &output{build: req.Build, writer: oasis.Writer{Settings: c.settings(), Scheduled: req.Scheduled}}
 	if c.ScanFolder {
 		o.folder = filepath.Join(req.Dir, layerFolder)
 		if err := os.Mkdir(o.folder, 0o777); err != nil {

@@ -8,6 +8,7 @@ import (
 	"regexp"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/text"
 )
 
@@ -39,6 +40,8 @@ type header struct {
 	layers int
 	// badBox is set where it gives a box that cannot be read.
 	badBox bool
+	// scheduled is set by the [scanpath.ScheduledMark].
+	scheduled bool
 	// geometry is where the records begin.
 	geometry position
 }
@@ -54,7 +57,7 @@ func (f *file) readHeader() error {
 	}
 	start := position{offset: int64(found[1]), line: 1 + bytes.Count(head[:found[0]], []byte("\n"))}
 	l := newLexer(f.from(start.offset), start, f.size)
-	f.labels = map[int]label{}
+	f.labels, f.scheduled = map[int]label{}, bytes.Contains(head, []byte(scanpath.ScheduledMark))
 	for {
 		l.skipArguments()
 		at := l.position()

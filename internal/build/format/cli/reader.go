@@ -114,6 +114,10 @@ func (r *reader) Layers() int { return len(r.layers) }
 
 func (r *reader) Files() []string { return slices.Clone(r.onDisk) }
 
+func (r *reader) Scheduled() bool {
+	return slices.ContainsFunc(r.files, func(f *file) bool { return f.scheduled })
+}
+
 func (r *reader) Warnings() []string { return r.warnings.List() }
 
 func (r *reader) Notes() []string { return r.warnings.Notes() }

@@ -26,6 +26,9 @@ const (
 // Writer turns scheduled layers into ASCII CLI+: one file, or the members of an ILT archive.
 // After an error it must only be closed.
 type Writer struct {
+	// Scheduled puts the [scanpath.ScheduledMark] in each header.
+	Scheduled bool
+
 	archive  bool
 	warnings scanpath.Warnings
 
@@ -150,7 +153,7 @@ func (w *Writer) Finish(create func(name string) (io.Writer, error)) error {
 // assemble writes a sheet with a range of the layers. The buffer tells of an error when it is flushed.
 func (w *Writer) assemble(to io.Writer, s *sheet, from, end int) error {
 	out, chunks := bufio.NewWriterSize(to, 1<<16), s.chunks
-	_, _ = out.Write(s.header(w.heightsMM[from:end]))
+	_, _ = out.Write(s.header(w.heightsMM[from:end], w.Scheduled))
 	for layer := from; layer < end; layer++ {
 		fmt.Fprintf(out, "$$LAYER/%s\n", appendLength(nil, w.heightsMM[layer]))
 		if len(chunks) > 0 && chunks[0].layer == layer {
@@ -165,8 +168,11 @@ func (w *Writer) assemble(to io.Writer, s *sheet, from, end int) error {
 }
 
 // header has no date, so that the same schedule gives the same bytes.
-func (s *sheet) header(heightsMM []float64) []byte {
+func (s *sheet) header(heightsMM []float64, scheduled bool) []byte {
 	out := []byte("$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$VERSION/200\n")
+	if scheduled {
+		out = append(out, "//"+scanpath.ScheduledMark+"//\n"...)
+	}
 	for i, name := range s.labels {
 		out = fmt.Appendf(out, "$$LABEL/%d,%s\n", i+1, name)
 	}

@@ -23,8 +23,8 @@ type reader struct {
 	onDisk   []string
 	archive  io.Closer
 	warnings scanpath.Warnings
-	// sawSegments and sawMarks are about the layers read so far.
-	sawSegments, sawMarks atomic.Bool
+	// These are about the layers read so far.
+	sawSegments, sawMarks, scheduled atomic.Bool
 	// heights guards the layers' heightMM.
 	heights sync.Mutex
 }
@@ -103,6 +103,8 @@ func (r *reader) Layers() int { return len(r.layers) }
 
 func (r *reader) Files() []string { return slices.Clone(r.onDisk) }
 
+func (r *reader) Scheduled() bool { return r.scheduled.Load() }
+
 func (r *reader) Concurrent() bool { return true }
 
 func (r *reader) Layer(number int) (*core.Layer, error) {
@@ -125,6 +127,7 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 	}
 	r.sawSegments.CompareAndSwap(false, len(doc.segments) > 0)
 	r.sawMarks.CompareAndSwap(false, len(marks) > 0)
+	r.scheduled.CompareAndSwap(false, isMarked(doc.text))
 	r.warn(number, doc)
 	return &core.Layer{
 		Number: number, ThicknessMM: doc.thicknessMM, HeightMM: heightMM, Marks: marks,

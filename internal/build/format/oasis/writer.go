@@ -1,6 +1,7 @@
 package oasis
 
 import (
+	"bytes"
 	"fmt"
 
 	"github.com/meltplan/meltplan/core"
@@ -20,7 +21,9 @@ var UsualSettings = Settings{DosingFactor: 1.5, Scanner: scancard.Usual}
 // Writer turns scheduled layers into layer files. It is safe for concurrent use.
 type Writer struct {
 	Settings Settings
-	warnings scanpath.Warnings
+	// Scheduled ends each file with the [scanpath.ScheduledMark].
+	Scheduled bool
+	warnings  scanpath.Warnings
 }
 
 // Encode appends a layer's file to out, and returns it with the marks that it reads back as. Where
@@ -32,6 +35,9 @@ func (w *Writer) Encode(out []byte, req core.WriteRequest) (file []byte, readBac
 		return nil, nil, err
 	} else if w.Settings != UsualSettings {
 		w.warnings.Note("settings", "the settings for dosing and the scanner are not used, because an OASIS XML input keeps its own")
+	}
+	if w.Scheduled && !isMarked(file) {
+		file = append(file, "<!-- "+scanpath.ScheduledMark+" -->\n"...)
 	}
 	if size := len(file) - len(out); size > maxFileBytes {
 		return nil, nil, fmt.Errorf("its file would have %d MiB, more than the limit of %d MiB; schedule the build's parts separately", size>>20, maxFileBytes>>20)
@@ -45,6 +51,12 @@ func (w *Writer) Encode(out []byte, req core.WriteRequest) (file []byte, readBac
 		return nil, nil, fmt.Errorf("its file would give a thickness of %g mm, not %g", doc.thicknessMM, req.Layer.ThicknessMM)
 	}
 	return file, readBack, nil
+}
+
+// isMarked looks after the root element, where a comment is in no reader's way.
+func isMarked(file []byte) bool {
+	const endBytes = 256
+	return bytes.Contains(file[max(0, len(file)-endBytes):], []byte(scanpath.ScheduledMark))
 }
 
 // Warnings returns what the files could not keep, each matter once.

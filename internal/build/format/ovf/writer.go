@@ -37,6 +37,9 @@ var UsualSettings = Settings{Scanner: scancard.Usual, Skywriting: Skywriting{Run
 // Writer writes scheduled layers to one file, from the bottom up. It holds the
 // parameter sets, and no layer. After an error it must not be used again.
 type Writer struct {
+	// Scheduled puts the [scanpath.ScheduledMark] in the job's description.
+	Scheduled bool
+
 	settings Settings
 	warnings scanpath.Warnings
 	// ledger changes only in a layer's turn.
@@ -145,6 +148,9 @@ func (w *Writer) Finish() error {
 	shell := slices.Clone(w.jobRest)
 	if !w.fromSource && w.bounds != emptyBox {
 		shell = appendMessage(shell, jobMeta, appendBox(nil, jobMetaBounds, w.bounds))
+	}
+	if w.Scheduled && !isMarked(shell) {
+		shell = appendMark(shell)
 	}
 	shell = w.parts.appendTo(w.sets.appendTo(shell, jobParams), jobParts)
 	tail := protowire.AppendBytes(nil, appendInteger(shell, jobPlaneCount, int64(len(w.pointers))))

@@ -2428,7 +2428,9 @@ type BeginExportRequest struct {
 	// How many cores the exporter may use. Its files must not depend on it.
 	Threads uint32 `protobuf:"varint,3,opt,name=threads,proto3" json:"threads,omitempty"`
 	// With it an exporter can refuse, before anything is simulated, a build that its machine could not print.
-	Contents      *Contents `protobuf:"bytes,4,opt,name=contents,proto3" json:"contents,omitempty"`
+	Contents *Contents `protobuf:"bytes,4,opt,name=contents,proto3" json:"contents,omitempty"`
+	// Set if the powers are a schedule, of this run or of one that wrote the input.
+	Scheduled     bool `protobuf:"varint,5,opt,name=scheduled,proto3" json:"scheduled,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2489,6 +2491,13 @@ func (x *BeginExportRequest) GetContents() *Contents {
 		return x.Contents
 	}
 	return nil
+}
+
+func (x *BeginExportRequest) GetScheduled() bool {
+	if x != nil {
+		return x.Scheduled
+	}
+	return false
 }
 
 // Contents is what the scheduled layers ask of a machine.
@@ -3181,12 +3190,13 @@ const file_meltplan_proto_rawDesc = "" +
 	"\rBeamsResponse\x12\x1d\n" +
 	"\n" +
 	"absorbed_w\x18\x01 \x03(\x01R\tabsorbedW\x12\x19\n" +
-	"\bdepth_um\x18\x02 \x03(\x01R\adepthUm\"\x9d\x01\n" +
+	"\bdepth_um\x18\x02 \x03(\x01R\adepthUm\"\xbb\x01\n" +
 	"\x12BeginExportRequest\x12(\n" +
 	"\x05build\x18\x01 \x01(\v2\x12.meltplan.v1.BuildR\x05build\x12\x10\n" +
 	"\x03dir\x18\x02 \x01(\fR\x03dir\x12\x18\n" +
 	"\athreads\x18\x03 \x01(\rR\athreads\x121\n" +
-	"\bcontents\x18\x04 \x01(\v2\x15.meltplan.v1.ContentsR\bcontents\"\xa1\x01\n" +
+	"\bcontents\x18\x04 \x01(\v2\x15.meltplan.v1.ContentsR\bcontents\x12\x1c\n" +
+	"\tscheduled\x18\x05 \x01(\bR\tscheduled\"\xa1\x01\n" +
 	"\bContents\x12\x16\n" +
 	"\x06lasers\x18\x01 \x03(\tR\x06lasers\x12\x1d\n" +
 	"\n" +
