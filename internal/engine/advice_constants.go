@@ -192,13 +192,16 @@ func adviseOnOtherProcesses(say *messages, tuned *calibration.Target, sets []sur
 	}
 }
 
-// adviseOnPinnedSettings looks for plugin settings in the file that override the material or the version that a flag
-// gives, as all those in a run's record do. The entry is as it was written.
-func adviseOnPinnedSettings(say *messages, p *pipeline.Pipeline, entry *pipeline.Plugin, plugin *wire.Description) {
+// adviseOnPinnedSettings looks for plugin settings in the file, such as all those in a run's record, that were
+// written for another material or beam than the one in force. The entry is as it was written.
+func adviseOnPinnedSettings(say *messages, p *pipeline.Pipeline, entry *pipeline.Plugin, plugin *wire.Description, beam string) {
 	_, constants := pipeline.Constants(p.Material.Core())
-	// Constants that were written for one version's beam do not suit another's.
 	_, statesBeam := entry.Config[pipeline.BeamKey]
-	otherBeam := p.Overridden("version") && !statesBeam && takes(plugin, pipeline.BeamKey, p.Defaults().MeltPoolSettings[pipeline.BeamKey])
+	otherBeam := beam != "" && !statesBeam && (p.Overridden("version") || beam != p.Defaults().MeltPoolSettings[pipeline.BeamKey])
+	overridden := "the material that a flag gives"
+	if otherBeam {
+		overridden = "the constants of the " + beam + " beam, which a flag or the calibration file chose"
+	}
 	var pinned []string
 	for _, declared := range plugin.Settings {
 		name := declared.Name
@@ -212,7 +215,7 @@ func adviseOnPinnedSettings(say *messages, p *pipeline.Pipeline, entry *pipeline
 		}
 	}
 	if len(pinned) > 0 {
-		say.warn("%s.config has %s, and plugin settings override the material or version that a flag gives; "+
-			"remove them from the pipeline, or change them with --set too", entry.Key, strings.Join(pinned, ", "))
+		say.warn("%s.config has %s, and plugin settings override %s; "+
+			"remove them from the pipeline, or change them with --set too", entry.Key, strings.Join(pinned, ", "), overridden)
 	}
 }

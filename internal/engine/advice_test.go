@@ -8,6 +8,7 @@ import (
 	"github.com/meltplan/meltplan/internal/control/planner"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
 func TestAdviceOnAWholeSchedule(t *testing.T) {
@@ -73,5 +74,22 @@ func TestAdviceOnConstantsGoesByWhatAPluginCanDo(t *testing.T) {
 		plain.Settings = nil
 		adviseOnConstants(say, &constantsInForce{Pipeline: pipelineOf(t, "version: 3\n"+c.text), thermal: someSolver, meltPool: &plain, ownBeam: c.ownBeam})
 		says(t, c.text, say, c.warning)
+	}
+}
+
+func TestConstantsThatWereWrittenForAnotherBeamAreWarnedOf(t *testing.T) {
+	const record = "version: 2\nmeltpool: {config: {c1: 300}}"
+	newer := pipeline.Override{Flag: "--set", Key: "version", Value: "3"}
+	for name, c := range map[string]struct {
+		p             *pipeline.Pipeline
+		beam, warning string
+	}{
+		"as stored":           {pipelineOf(t, record), "cold", ""},
+		"a newer version":     {pipelineOf(t, record, newer), "warm", "has c1: 300"},
+		"a newer calibration": {pipelineOf(t, record), "warm", "of the warm beam"},
+	} {
+		say := &messages{}
+		adviseOnPinnedSettings(say, c.p, &c.p.MeltPool, somePool, c.beam)
+		says(t, name, say, c.warning)
 	}
 }

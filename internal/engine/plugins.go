@@ -51,8 +51,8 @@ func (s *Session) startPlugins(ctx context.Context) error {
 		}
 		errs[i] = placeMistakes(p, entry, errs[i])
 	}
-	if p.Fields.Layers != nil && s.thermal != nil && errs[0] == nil && p.Sound("thermal") && !s.thermal.Thermal().ReadsField() {
-		p.Refuse("fields.layers", "the thermal plugin %q cannot show its field; remove fields, or use fdm", s.thermal.Name)
+	if s.thermal != nil && errs[0] == nil && p.Sound("thermal") {
+		checkFields(p, s.thermal)
 	}
 	if s.meltPool != nil && errs[1] == nil && p.Sound("meltpool", "material", "machine") {
 		// A model may know nothing of this beam, so a failure counts only when it is asked again, with the build's own.
@@ -70,7 +70,7 @@ func (s *Session) startPlugins(ctx context.Context) error {
 func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pipeline.Plugin) error {
 	p, c, about := s.Pipeline, s.Calibration, &plugin.Description
 	given := settingsFor(&s.messages, p, c, entry, about)
-	adviseOnPinnedSettings(&s.messages, p, entry, about)
+	adviseOnPinnedSettings(&s.messages, p, entry, about, given[pipeline.BeamKey])
 	alloy := p.Material.Core()
 	if !p.Sound("material") {
 		alloy = material.All()[0].Material // only to have the settings checked
@@ -91,6 +91,12 @@ func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pip
 		adoptReading(&s.messages, p, c, about)
 	}
 	return nil
+}
+
+func checkFields(p *pipeline.Pipeline, thermal *host.Plugin) {
+	if p.Fields.Layers != nil && !thermal.Thermal().ReadsField() {
+		p.Refuse("fields.layers", "the thermal plugin %q cannot show its field; remove fields, or use fdm", thermal.Name)
+	}
 }
 
 // checkDepth has the pipeline refuse what needs depth, if the melt pool model gives none for a beam.
