@@ -26,18 +26,18 @@ type lineValues struct {
 }
 
 func (f *factors) read(s *scanner) {
-	for i := range s.attributes {
-		a := &s.attributes[i]
-		if a.name[0] < 'e' || a.name[0] > 'h' || a.prefix != nil || len(a.name) > 2 || len(a.name) == 2 && a.name[1] != '1' && a.name[1] != '2' {
+	for i := range s.Attributes {
+		a := &s.Attributes[i]
+		if a.Name[0] < 'e' || a.Name[0] > 'h' || a.Prefix != nil || len(a.Name) > 2 || len(a.Name) == 2 && a.Name[1] != '1' && a.Name[1] != '2' {
 			continue
 		}
-		letter, place := a.name[0]-'e', byte(0)
-		if len(a.name) == 2 {
-			place = a.name[1] - '0'
+		letter, place := a.Name[0]-'e', byte(0)
+		if len(a.Name) == 2 {
+			place = a.Name[1] - '0'
 		}
-		v := s.parse("a factor", a.value, 0)
+		v := s.parse("a factor", a.Value, 0)
 		if v < 0 || v > 1 {
-			s.fail("the factor %s is %g, and must lie between 0 and 1; export the file again", a.name, v)
+			s.Fail("the factor %s is %g, and must lie between 0 and 1; export the file again", a.Name, v)
 		}
 		f.given[letter][place], f.values[letter][place], f.any = true, v, true
 	}
@@ -59,19 +59,19 @@ func (d *decoder) readValues(s *scanner, g *segment) lineValues {
 		}
 		switch given := f.given[letter]; {
 		case given[1] != given[2] || given[0] && given[1] || !given[1] && d.hasSubs(letter):
-			s.fail("a vector has an incomplete ramp, or both a ramp and a plain factor %c; export the file again", 'e'+letter)
+			s.Fail("a vector has an incomplete ramp, or both a ramp and a plain factor %c; export the file again", 'e'+letter)
 		case given == [3]bool{}:
 		case m == nil:
 			d.say(scanpath.AsWarning, "factor", "has factors %c for which the profile %.40q has no modifier; "+
 				"they are passed over, so check the powers", 'e'+letter, g.profile.name)
 		case m.of < 0:
-			s.fail("the profile %.40q varies %.40q from vector to vector, which meltplan can neither simulate nor keep; export the file without that modifier", g.profile.name, m.attribute)
+			s.Fail("the profile %.40q varies %.40q from vector to vector, which meltplan can neither simulate nor keep; export the file without that modifier", g.profile.name, m.attribute)
 		default:
 			v.values[m.of], v.modified[m.of] = d.mean(m, letter, f), true
 		}
 	}
 	if v.modified[speedMMS] && !(v.values[speedMMS] > 0) || v.modified[powerW] && v.values[powerW] < 0 {
-		s.fail("a factor makes the speed zero or the power negative; export the file again")
+		s.Fail("a factor makes the speed zero or the power negative; export the file again")
 	}
 	return v
 }
@@ -79,10 +79,10 @@ func (d *decoder) readValues(s *scanner, g *segment) lineValues {
 func (d *decoder) readSubs(s *scanner) {
 	const maxSubs = 100_000
 	d.subs = d.subs[:0]
-	for in, before := s.depth(), 0.0; s.next(in) && s.isGeometry("sub"); {
+	for in, before := s.Depth(), 0.0; s.Next(in) && s.isGeometry("sub"); {
 		point := sub{share: s.number("t")}
 		if point.read(s); point.share < before || point.share > 1 || len(d.subs) == maxSubs {
-			s.fail("the points of a ramp must rise from t = 0 to t = 1, and be at most %d; export the file again", maxSubs)
+			s.Fail("the points of a ramp must rise from t = 0 to t = 1, and be at most %d; export the file again", maxSubs)
 		}
 		d.subs, before = append(d.subs, point), point.share
 	}

@@ -49,10 +49,10 @@ func helperError(place, kind string) error {
 
 // readHelper returns the kind of helper mesh that a metadata group makes of its object, if any.
 func readHelper(s *scanner) (kind string) {
-	for in := s.depth(); s.next(in); {
-		name := s.text("name")
+	for in := s.Depth(); s.Next(in); {
+		name := s.Text("name")
 		name = name[strings.LastIndex(name, ":")+1:]
-		if slices.Contains(curaHelpers, name) && !isFalse(s.content()) {
+		if slices.Contains(curaHelpers, name) && !isFalse(s.Content()) {
 			kind = name
 		}
 	}

@@ -58,78 +58,78 @@ func (f *File) model(name string) (*model, error) {
 }
 
 func (f *File) readModel(s *scanner, m *model) {
-	s.textBytes += f.stored.textBytes
-	defer func() { f.stored.textBytes = s.textBytes }()
-	if !s.is(coreSpace, "model") {
-		s.fail("it begins with <%.40s> of the namespace %.100q, not with the <model> of 3MF; export the file again", s.name, s.space)
+	s.DecodedBytes += f.stored.textBytes
+	defer func() { f.stored.textBytes = s.DecodedBytes }()
+	if !s.Is(coreSpace, "model") {
+		s.Fail("it begins with <%.40s> of the namespace %.100q, not with the <model> of 3MF; export the file again", s.Name, s.Space)
 	}
-	unit := cmp.Or(s.text("unit"), "millimeter")
+	unit := cmp.Or(s.Text("unit"), "millimeter")
 	if m.unitMM = unitsMM[strings.ToLower(unit)]; m.unitMM == 0 {
-		s.fail("the unit %.40q is not one of 3MF's; write micron, millimeter, centimeter, inch, foot or meter", unit)
+		s.Fail("the unit %.40q is not one of 3MF's; write micron, millimeter, centimeter, inch, foot or meter", unit)
 	}
-	for prefix := range strings.FieldsSeq(s.text("requiredextensions")) {
-		m.required = append(m.required, s.spaceOf([]byte(prefix)))
+	for prefix := range strings.FieldsSeq(s.Text("requiredextensions")) {
+		m.required = append(m.required, s.SpaceOf([]byte(prefix)))
 	}
-	for prefix := range strings.FieldsSeq(s.text("recommendedextensions")) {
-		m.recommended = append(m.recommended, s.spaceOf([]byte(prefix)))
+	for prefix := range strings.FieldsSeq(s.Text("recommendedextensions")) {
+		m.recommended = append(m.recommended, s.SpaceOf([]byte(prefix)))
 	}
-	for in := s.depth(); s.next(in); {
-		if s.is(coreSpace, "resources") {
+	for in := s.Depth(); s.Next(in); {
+		if s.Is(coreSpace, "resources") {
 			f.readResources(s, m)
-		} else if s.is(coreSpace, "build") {
+		} else if s.Is(coreSpace, "build") {
 			m.readBuild(s)
 		}
 	}
 }
 
 func (f *File) readResources(s *scanner, m *model) {
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		switch {
-		case s.is(coreSpace, "object"):
+		case s.Is(coreSpace, "object"):
 			f.readObject(s, m)
-		case s.is(toolpathSpace, "toolpathresource"):
+		case s.Is(toolpathSpace, "toolpathresource"):
 			f.countObject(s)
 			m.toolpaths = append(m.toolpaths, readToolpath(s, m.unitMM))
-		case string(s.name) == "toolpathresource":
-			s.fail("its toolpath is of the namespace %.100q, which is not known; export it in that of 2026/03 or 2019/05", s.space)
+		case string(s.Name) == "toolpathresource":
+			s.Fail("its toolpath is of the namespace %.100q, which is not known; export it in that of 2026/03 or 2019/05", s.Space)
 		}
 	}
 }
 
 func (m *model) readBuild(s *scanner) {
-	m.toolpathID = s.indexOr("toolpathid", s.attributeIn(toolpathSpace, "toolpathid"))
-	for in := s.depth(); s.next(in); {
+	m.toolpathID = s.indexOr("toolpathid", s.AttributeIn(toolpathSpace, "toolpathid"))
+	for in := s.Depth(); s.Next(in); {
 		if !s.isOnly(coreSpace, "item") {
 			continue
 		}
 		if m.items = append(m.items, m.readReference(s)); len(m.items) > maxItems {
-			s.fail("the build has more than the limit of %d items; schedule its parts separately", maxItems)
+			s.Fail("the build has more than the limit of %d items; schedule its parts separately", maxItems)
 		}
 	}
 }
 
-// isOnly is [scanner.is] in a list of one kind of element. Any other of that namespace is refused, since to pass over it would change the part.
+// isOnly is Is in a list of one kind of element. Any other of that namespace is refused, since to pass over it would change the part.
 func (s *scanner) isOnly(space, name string) bool {
-	if s.space == space && string(s.name) != name {
-		s.fail("<%.40s> stands where only <%s> may; export the file again", s.name, name)
+	if s.Space == space && string(s.Name) != name {
+		s.Fail("<%.40s> stands where only <%s> may; export the file again", s.Name, name)
 	}
-	return s.is(space, name)
+	return s.Is(space, name)
 }
 
 func (f *File) countObject(s *scanner) {
 	if f.stored.objects++; f.stored.objects > maxObjects {
-		s.fail("the file has more than the limit of %d objects and components; join them into fewer meshes", maxObjects)
+		s.Fail("the file has more than the limit of %d objects and components; join them into fewer meshes", maxObjects)
 	}
 }
 
 func (m *model) readReference(s *scanner) reference {
 	r := reference{
-		id: s.index("objectid"), part: s.decode(s.attributeIn(productionSpace, "path")), partNumber: s.text("partnumber"),
-		uuid: s.uuid(s.attributeIn(productionSpace, "UUID")), transform: identity, unprintable: isFalse(s.text("printable")),
+		id: s.index("objectid"), part: s.Decode(s.AttributeIn(productionSpace, "path")), partNumber: s.Text("partnumber"),
+		uuid: s.uuid(s.AttributeIn(productionSpace, "UUID")), transform: identity, unprintable: isFalse(s.Text("printable")),
 	}
-	numbers := strings.Fields(s.text("transform"))
+	numbers := strings.Fields(s.Text("transform"))
 	if len(numbers) != 0 && len(numbers) != 12 {
-		s.fail("a transform has %d numbers, not 12; export the file again", len(numbers))
+		s.Fail("a transform has %d numbers, not 12; export the file again", len(numbers))
 		return r
 	}
 	for i, number := range numbers {
@@ -142,35 +142,35 @@ func (m *model) readReference(s *scanner) reference {
 
 func (f *File) readObject(s *scanner, m *model) {
 	o := &object{
-		model: m, id: s.index("id"), name: s.text("name"), use: strings.ToLower(cmp.Or(s.text("type"), "model")),
-		uuid: s.uuid(s.attributeIn(productionSpace, "UUID")),
+		model: m, id: s.index("id"), name: s.Text("name"), use: strings.ToLower(cmp.Or(s.Text("type"), "model")),
+		uuid: s.uuid(s.AttributeIn(productionSpace, "UUID")),
 	}
 	if f.countObject(s); m.objects[o.id] != nil {
-		s.fail("two objects have the id %d; export the file again", o.id)
+		s.Fail("two objects have the id %d; export the file again", o.id)
 	}
-	if m.objects[o.id] = o; s.attributeIn(sliceSpace, "slicestackid") != nil {
+	if m.objects[o.id] = o; s.AttributeIn(sliceSpace, "slicestackid") != nil {
 		o.unbuildable = "a slice stack, whose mesh may be no more than a box around the part"
 	}
-	resolution := cmp.Or(s.decode(s.attributeIn(alternativesSpace, "modelresolution")), s.decode(s.attributeIn(sliceSpace, "meshresolution")))
+	resolution := cmp.Or(s.Decode(s.AttributeIn(alternativesSpace, "modelresolution")), s.Decode(s.AttributeIn(sliceSpace, "meshresolution")))
 	if resolution != "" && !strings.EqualFold(resolution, "fullres") {
 		o.unbuildable = cmp.Or(o.unbuildable, fmt.Sprintf("only a stand-in for the part (%.40s)", resolution))
 	}
 	foreign := ""
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		switch {
-		case s.is(coreSpace, "mesh"):
+		case s.Is(coreSpace, "mesh"):
 			f.readMesh(s, o)
-		case s.is(coreSpace, "components"):
-			for in := s.depth(); s.next(in); {
+		case s.Is(coreSpace, "components"):
+			for in := s.Depth(); s.Next(in); {
 				if s.isOnly(coreSpace, "component") {
 					f.countObject(s)
 					o.components = append(o.components, m.readReference(s))
 				}
 			}
-		case s.is(coreSpace, "metadatagroup"):
+		case s.Is(coreSpace, "metadatagroup"):
 			o.helper = cmp.Or(o.helper, readHelper(s))
 		default:
-			foreign = "a <" + string(s.name) + "> of the extension " + s.space
+			foreign = "a <" + string(s.Name) + "> of the extension " + s.Space
 		}
 	}
 	if len(o.triangles)+len(o.components) == 0 {
@@ -179,25 +179,25 @@ func (f *File) readObject(s *scanner, m *model) {
 }
 
 func (f *File) readMesh(s *scanner, o *object) {
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		switch {
-		case s.is(coreSpace, "vertices"):
-			for in := s.depth(); s.next(in); {
+		case s.Is(coreSpace, "vertices"):
+			for in := s.Depth(); s.Next(in); {
 				if s.isOnly(coreSpace, "vertex") {
 					f.countMeshElement(s)
 					o.verticesMM = append(o.verticesMM, [3]float32{o.coordinate(s, "x"), o.coordinate(s, "y"), o.coordinate(s, "z")})
 				}
 			}
-		case s.is(coreSpace, "triangles"):
-			for in := s.depth(); s.next(in); {
+		case s.Is(coreSpace, "triangles"):
+			for in := s.Depth(); s.Next(in); {
 				if s.isOnly(coreSpace, "triangle") {
 					f.countMeshElement(s)
 					o.triangles = append(o.triangles, [3]int32{o.corner(s, "v1"), o.corner(s, "v2"), o.corner(s, "v3")})
 				}
 			}
-		case string(s.name) == "beamlattice":
+		case string(s.Name) == "beamlattice":
 			o.unbuildable = "a beam lattice"
-		case string(s.name) == "mirrormesh":
+		case string(s.Name) == "mirrormesh":
 			o.unbuildable = "a mirrored mesh of the mirroring extension"
 		}
 	}
@@ -205,14 +205,14 @@ func (f *File) readMesh(s *scanner, o *object) {
 
 func (f *File) countMeshElement(s *scanner) {
 	if f.stored.elements++; f.stored.elements > maxMeshElements {
-		s.fail("the file has more than the limit of %d triangles and vertices; export it with a coarser mesh", maxMeshElements)
+		s.Fail("the file has more than the limit of %d triangles and vertices; export it with a coarser mesh", maxMeshElements)
 	}
 }
 
 func (o *object) coordinate(s *scanner, name string) float32 {
 	mm := s.number(name) * o.model.unitMM
 	if math.Abs(mm) > math.MaxFloat32 {
-		s.fail("%s of a vertex is %g mm; export the file again", name, mm)
+		s.Fail("%s of a vertex is %g mm; export the file again", name, mm)
 	}
 	return float32(mm)
 }
@@ -220,7 +220,7 @@ func (o *object) coordinate(s *scanner, name string) float32 {
 func (o *object) corner(s *scanner, name string) int32 {
 	index := s.index(name)
 	if index >= len(o.verticesMM) {
-		s.fail("a triangle has the vertex %d, and its mesh only %d, counted from 0; export the file again", index, len(o.verticesMM))
+		s.Fail("a triangle has the vertex %d, and its mesh only %d, counted from 0; export the file again", index, len(o.verticesMM))
 	}
 	return int32(index)
 }

@@ -103,9 +103,9 @@ func (f *File) open(members []scanpath.File) error {
 	}
 	var target string
 	err := f.parse(rootRelations, 0, func(s *scanner) {
-		for in := s.depth(); s.next(in); {
-			if string(s.attribute("Type")) == modelRelation && target == "" {
-				target = s.text("Target")
+		for in := s.Depth(); s.Next(in); {
+			if string(s.Attribute("Type")) == modelRelation && target == "" {
+				target = s.Text("Target")
 			}
 		}
 	})
@@ -128,8 +128,8 @@ func (f *File) parse(name string, layer int, read func(*scanner)) error {
 	return member.Stream(maxPartBytes, func(content io.Reader, size int) error {
 		s := newScanner(content, size)
 		err := s.document(read)
-		if s.guessedEncoding != "" {
-			f.warnings.AddIn(layer, "encoding", "%s: %s", member.Place, s.guessedEncoding)
+		if s.GuessedEncoding != "" {
+			f.warnings.AddIn(layer, "encoding", "%s: %s", member.Place, s.GuessedEncoding)
 		}
 		return err
 	})

@@ -54,21 +54,21 @@ type modifier struct {
 }
 
 func readProfile(s *scanner) *profile {
-	p := &profile{name: s.text("name"), laser: s.indexOr("laserindex", s.attribute("laserindex"))}
+	p := &profile{name: s.Text("name"), laser: s.indexOr("laserindex", s.Attribute("laserindex"))}
 	for q, name := range quantityNames {
 		p.values[q] = s.numberOr(name, 0)
 	}
-	if s.check(scanpath.CheckPower(p.values[powerW])); s.attribute("laserpower") == nil {
+	if s.Check(scanpath.CheckPower(p.values[powerW])); s.Attribute("laserpower") == nil {
 		p.values[powerW] = unstatedW
 	}
-	if string(s.attributeIn(ownSpace, "assumed")) == "jumpspeed" && p.values[jumpSpeedMMS] == assumedJumpMMS {
+	if string(s.AttributeIn(ownSpace, "assumed")) == "jumpspeed" && p.values[jumpSpeedMMS] == assumedJumpMMS {
 		p.values[jumpSpeedMMS] = 0
 	}
 	if p.kind = statedKind(p.name); p.kind == "" {
 		p.namedKind = kindOfName(p.name)
 	}
 	// Mode 4 differs from mode 3 only in the shape of its moves.
-	p.skywriting = min(max(s.indexOr("mode", s.attributeIn(skywritingSpace, "mode")), 0), 3)
+	p.skywriting = min(max(s.indexOr("mode", s.AttributeIn(skywritingSpace, "mode")), 0), 3)
 	for i, name := range delayNames {
 		// The drivers that read these do not read the standard waits, so a file may give one wait in both ways.
 		wait := &p.values[waitBeforeUS+quantity(i)]
@@ -76,7 +76,7 @@ func readProfile(s *scanner) *profile {
 		p.addedUS[i] = s.delayUS(eosSpace, name)
 	}
 	p.keepAttributes(s)
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		if s.isOnly(toolpathSpace, "modifier") {
 			p.readModifier(s)
 		}
@@ -87,12 +87,12 @@ func readProfile(s *scanner) *profile {
 var delayNames = [2]string{"predelay", "postdelay"}
 
 func (s *scanner) delayUS(space, name string) float64 {
-	return s.waitUS(s.parse(name, s.attributeIn(space, name), 0))
+	return s.waitUS(s.parse(name, s.AttributeIn(space, name), 0))
 }
 
 func (s *scanner) waitUS(us float64) float64 {
 	if !(us >= 0 && us <= maxWaitUS) {
-		s.fail("a wait of %g µs is outside the range of 0 to %g µs; check the value and its unit", us, maxWaitUS)
+		s.Fail("a wait of %g µs is outside the range of 0 to %g µs; check the value and its unit", us, maxWaitUS)
 	}
 	return us
 }
@@ -127,20 +127,20 @@ const keptSeparator = "\x00"
 // keepAttributes leaves out the delays, which are written again as waits.
 func (p *profile) keepAttributes(s *scanner) {
 	var kept strings.Builder
-	for _, a := range s.attributes {
-		name, space := string(a.name), ""
-		if a.prefix != nil {
-			space = s.spaceOf(a.prefix)
+	for _, a := range s.Attributes {
+		name, space := string(a.Name), ""
+		if a.Prefix != nil {
+			space = s.SpaceOf(a.Prefix)
 		}
 		standard := slices.Contains(quantityNames[:], name) || name == "uuid" || name == "name" || name == "laserindex"
 		isOurs := space == ownSpace || space == toolpathSpace
-		if space == "" && standard || isOurs || string(a.prefix) == "xml" || slices.Contains(delayNames[:], name) {
+		if space == "" && standard || isOurs || string(a.Prefix) == "xml" || slices.Contains(delayNames[:], name) {
 			continue
 		}
 		if space == "" && p.unsimulated == "" {
 			p.unsimulated = name
 		}
-		for _, field := range [...]string{space, name, s.decode(a.value)} {
+		for _, field := range [...]string{space, name, s.Decode(a.Value)} {
 			kept.WriteString(keptSeparator + strings.ReplaceAll(field, keptSeparator, " "))
 		}
 	}
@@ -148,21 +148,21 @@ func (p *profile) keepAttributes(s *scanner) {
 }
 
 func (p *profile) readModifier(s *scanner) {
-	if s.attribute("minvalue") == nil && s.attribute("delta") != nil {
-		s.fail("the modifier is of a draft of 2024, with a delta and no minvalue; export the file with a current program")
+	if s.Attribute("minvalue") == nil && s.Attribute("delta") != nil {
+		s.Fail("the modifier is of a draft of 2024, with a delta and no minvalue; export the file with a current program")
 	}
-	m := &modifier{attribute: s.text("attribute"), low: s.number("minvalue"), high: s.number("maxvalue")}
+	m := &modifier{attribute: s.Text("attribute"), low: s.number("minvalue"), high: s.number("maxvalue")}
 	m.of = quantity(slices.Index(quantityNames[:], m.attribute))
-	letter, kind := slices.Index([]string{"e", "f", "g", "h"}, s.text("factor")), s.text("type")
+	letter, kind := slices.Index([]string{"e", "f", "g", "h"}, s.Text("factor")), s.Text("type")
 	switch {
 	case kind != "constant" && kind != "linear" && kind != "nonlinear":
-		s.fail("a modifier is of the type %.40q, not constant, linear or nonlinear; export the file again", kind)
+		s.Fail("a modifier is of the type %.40q, not constant, linear or nonlinear; export the file again", kind)
 	case letter < 0:
-		s.fail("a modifier's factor is %.40q, not e, f, g or h; export the file again", s.text("factor"))
+		s.Fail("a modifier's factor is %.40q, not e, f, g or h; export the file again", s.Text("factor"))
 	case m.low > m.high:
-		s.fail("a modifier's minvalue is above its maxvalue; export the file again")
+		s.Fail("a modifier's minvalue is above its maxvalue; export the file again")
 	case p.modifiers[letter] != nil || slices.ContainsFunc(p.modifiers[:], func(other *modifier) bool { return other != nil && other.attribute == m.attribute }):
-		s.fail("the profile %.40q has two modifiers for one factor or one attribute; export the file again", p.name)
+		s.Fail("the profile %.40q has two modifiers for one factor or one attribute; export the file again", p.name)
 	default:
 		p.modifiers[letter] = m
 	}

@@ -32,54 +32,54 @@ type layerPart struct {
 func readToolpath(s *scanner, unitMM float64) *toolpath {
 	t := &toolpath{id: s.index("id"), stepsPerMM: 1 / (s.number("unitfactor") * unitMM), profiles: map[string]*profile{}, syncGroups: map[int][]int{}}
 	if !(t.stepsPerMM > 1e-9 && t.stepsPerMM < 1e12) {
-		s.fail("the unitfactor %s is no length that a toolpath could have; export the file again", s.attribute("unitfactor"))
+		s.Fail("the unitfactor %s is no length that a toolpath could have; export the file again", s.Attribute("unitfactor"))
 	}
-	if kind := s.text("toolpathtype"); kind != "" && kind != "planar" {
+	if kind := s.Text("toolpathtype"); kind != "" && kind != "planar" {
 		t.unusable = kind
 		return t
 	}
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		switch {
-		case s.is(toolpathSpace, "lasersources"):
+		case s.Is(toolpathSpace, "lasersources"):
 			t.readLasers(s)
-		case s.is(toolpathSpace, "toolpathprofiles"):
+		case s.Is(toolpathSpace, "toolpathprofiles"):
 			t.readProfiles(s)
-		case s.is(toolpathSpace, "toolpathlayers"):
+		case s.Is(toolpathSpace, "toolpathlayers"):
 			t.readLayers(s)
-		case s.is(toolpathSpace, "toolpathdata"):
-			t.hasData = t.hasData || s.next(s.depth())
+		case s.Is(toolpathSpace, "toolpathdata"):
+			t.hasData = t.hasData || s.Next(s.Depth())
 		}
 	}
 	return t
 }
 
 func (t *toolpath) readLasers(s *scanner) {
-	t.defaultLaser = max(s.indexOr("default", s.attribute("default")), 0)
-	for in := s.depth(); s.next(in); {
-		if !s.is(toolpathSpace, "syncgroup") {
+	t.defaultLaser = max(s.indexOr("default", s.Attribute("default")), 0)
+	for in := s.Depth(); s.Next(in); {
+		if !s.Is(toolpathSpace, "syncgroup") {
 			continue
 		}
 		var lasers []int
-		for index := range strings.FieldsSeq(s.text("lasers")) {
+		for index := range strings.FieldsSeq(s.Text("lasers")) {
 			lasers = append(lasers, s.indexOr("lasers", []byte(index)))
 		}
 		if t.syncGroups[s.index("id")] = lasers; len(lasers) > maxLasers || len(t.syncGroups) > maxItems {
-			s.fail("there are more than the limit of %d lasers, or %d groups of them; export the file again", maxLasers, maxItems)
+			s.Fail("there are more than the limit of %d lasers, or %d groups of them; export the file again", maxLasers, maxItems)
 		}
 	}
 }
 
 func (t *toolpath) readProfiles(s *scanner) {
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		if !s.isOnly(toolpathSpace, "toolpathprofile") {
 			continue
 		}
-		uuid := s.uuid(s.attribute("uuid"))
+		uuid := s.uuid(s.Attribute("uuid"))
 		if uuid == "" || t.profiles[uuid] != nil {
-			s.fail("a profile has no uuid, or that of another; export the file again")
+			s.Fail("a profile has no uuid, or that of another; export the file again")
 		}
 		if t.profiles[uuid] = readProfile(s); len(t.profiles) > maxProfiles {
-			s.fail("there are more than the limit of %d profiles; export the powers as factors", maxProfiles)
+			s.Fail("there are more than the limit of %d profiles; export the powers as factors", maxProfiles)
 		}
 	}
 }
@@ -87,15 +87,15 @@ func (t *toolpath) readProfiles(s *scanner) {
 func (t *toolpath) readLayers(s *scanner) {
 	t.bottomMM = s.numberOr("zbottom", 0) / t.stepsPerMM
 	belowMM := max(t.bottomMM, 0)
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		if !s.isOnly(toolpathSpace, "toolpathlayer") {
 			continue
 		}
-		part := layerPart{topMM: s.number("ztop") / t.stepsPerMM, name: s.text("path")}
+		part := layerPart{topMM: s.number("ztop") / t.stepsPerMM, name: s.Text("path")}
 		if part.topMM < belowMM || part.topMM > maxHeightMM {
-			s.fail("a layer is at z = %g mm, which is not between the %g mm before it and %d mm; export the layers from the bottom up, and check the unit", part.topMM, belowMM, maxHeightMM)
+			s.Fail("a layer is at z = %g mm, which is not between the %g mm before it and %d mm; export the layers from the bottom up, and check the unit", part.topMM, belowMM, maxHeightMM)
 		}
 		t.layers, belowMM = append(t.layers, part), part.topMM
-		s.check(scanpath.CheckLayers(len(t.layers)))
+		s.Check(scanpath.CheckLayers(len(t.layers)))
 	}
 }

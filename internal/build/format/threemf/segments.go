@@ -66,22 +66,22 @@ func (d *decoder) say(weight scanpath.Weight, matter, format string, args ...any
 }
 
 func (d *decoder) read(s *scanner) {
-	if !s.is(toolpathSpace, "layer") {
-		s.fail("it begins with <%.40s> of the namespace %.100q, not with a toolpath's <layer>; export the layers as plain XML", s.name, s.space)
+	if !s.Is(toolpathSpace, "layer") {
+		s.Fail("it begins with <%.40s> of the namespace %.100q, not with a toolpath's <layer>; export the layers as plain XML", s.Name, s.Space)
 	}
 	d.partByID, d.profileByID = map[int]part{}, map[int]*profile{}
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		switch {
-		case s.is(toolpathSpace, "parts"):
+		case s.Is(toolpathSpace, "parts"):
 			readIDs(s, "part", d.partByID, func(id int, uuid string) (part, bool) {
 				return cmp.Or(d.parts[uuid], part{tag: scanpath.UnnamedTag(id)}), true
 			})
-		case s.is(toolpathSpace, "profiles"):
+		case s.Is(toolpathSpace, "profiles"):
 			readIDs(s, "profile", d.profileByID, func(_ int, uuid string) (*profile, bool) { return d.profiles[uuid], d.profiles[uuid] != nil })
-		case s.is(toolpathSpace, "data") || s.space != toolpathSpace:
+		case s.Is(toolpathSpace, "data") || s.Space != toolpathSpace:
 			d.kept.LosesData = true
 		case s.isOnly(toolpathSpace, "segments"):
-			for in := s.depth(); s.next(in); {
+			for in := s.Depth(); s.Next(in); {
 				if s.isGeometry("segment") {
 					d.readSegment(s)
 				}
@@ -91,17 +91,17 @@ func (d *decoder) read(s *scanner) {
 }
 
 func readIDs[T any](s *scanner, name string, byID map[int]T, find func(id int, uuid string) (T, bool)) {
-	for in := s.depth(); s.next(in); {
+	for in := s.Depth(); s.Next(in); {
 		if !s.isOnly(toolpathSpace, name) {
 			continue
 		}
-		id, uuid := s.index("id"), s.uuid(s.attribute("uuid"))
+		id, uuid := s.index("id"), s.uuid(s.Attribute("uuid"))
 		value, found := find(id, uuid)
 		switch _, twice := byID[id]; {
 		case !found:
-			s.fail("the %s %.40q is not in the model; export the file again", name, uuid)
+			s.Fail("the %s %.40q is not in the model; export the file again", name, uuid)
 		case twice || len(byID) >= maxProfiles:
-			s.fail("the %s id %d is declared twice, or is one of more than %d; export the file again", name, id, maxProfiles)
+			s.Fail("the %s id %d is declared twice, or is one of more than %d; export the file again", name, id, maxProfiles)
 		}
 		byID[id] = value
 	}
@@ -109,22 +109,22 @@ func readIDs[T any](s *scanner, name string, byID map[int]T, find func(id int, u
 
 // isGeometry refuses any other element, since an extension may hold vectors in its own.
 func (s *scanner) isGeometry(name string) bool {
-	if s.space != toolpathSpace {
-		s.fail("<%.40s> of the extension %.200s stands among the vectors, and cannot be read; export the layers as plain XML, without binary streams", s.name, s.space)
+	if s.Space != toolpathSpace {
+		s.Fail("<%.40s> of the extension %.200s stands among the vectors, and cannot be read; export the layers as plain XML, without binary streams", s.Name, s.Space)
 	}
 	return s.isOnly(toolpathSpace, name)
 }
 
 func (d *decoder) readSegment(s *scanner) {
-	kind := string(s.attribute("type"))
+	kind := string(s.Attribute("type"))
 	if kind != "hatch" && kind != "polyline" && kind != "loop" {
-		s.fail("a segment is of the type %.40q, not hatch, polyline or loop; export the file without such segments", kind)
+		s.Fail("a segment is of the type %.40q, not hatch, polyline or loop; export the file without such segments", kind)
 		return
 	}
 	part, declared := d.partByID[s.index("partid")]
 	g := segment{isHatch: kind == "hatch", part: part, profile: d.profileByID[s.index("profileid")]}
 	if !declared || g.profile == nil {
-		s.fail("a segment has a profileid or partid that its layer does not declare; export the file again")
+		s.Fail("a segment has a profileid or partid that its layer does not declare; export the file again")
 		return
 	}
 	if name := g.profile.unsimulated; name != "" && !d.told["plain"] {
@@ -133,33 +133,33 @@ func (d *decoder) readSegment(s *scanner) {
 	}
 	d.readSettings(s, &g)
 	if g.isHatch {
-		for in := s.depth(); s.next(in) && s.isGeometry("hatch"); {
+		for in := s.Depth(); s.Next(in) && s.isGeometry("hatch"); {
 			from, to := d.point(s, "x1", "y1"), d.point(s, "x2", "y2")
 			d.line(s, &g, from, to, d.readValues(s, &g))
 		}
 	} else {
 		d.readPoints(s, &g, kind == "loop")
 	}
-	if !g.started && s.err == nil {
+	if !g.started && s.Err() == nil {
 		d.say(scanpath.AsWarning, "no line", "has a segment without any vector; if the file holds its vectors in binary streams, export it as plain XML")
 	}
 	g.laser.owedS += g.waitsUS[1] / 1e6
 }
 
 func (d *decoder) readSettings(s *scanner, g *segment) {
-	index := s.indexOr("laserindex", s.attribute("laserindex"))
+	index := s.indexOr("laserindex", s.Attribute("laserindex"))
 	if index < 0 {
 		if index = g.profile.laser; index < 0 {
 			index = d.defaultLaser
 		}
 	}
 	if g.laser = d.lasers.get(index); len(d.lasers.all) > maxLasers {
-		s.fail("the layer has more than the limit of %d lasers; export the file again", maxLasers)
+		s.Fail("the layer has more than the limit of %d lasers; export the file again", maxLasers)
 	}
-	if id := s.indexOr("lasersync", s.attribute("lasersync")); id >= 0 {
+	if id := s.indexOr("lasersync", s.Attribute("lasersync")); id >= 0 {
 		group, declared := d.syncGroups[id]
 		if !declared {
-			s.fail("a segment waits for the group of lasers %d, which the model does not declare; export the file again", id)
+			s.Fail("a segment waits for the group of lasers %d, which the model does not declare; export the file again", id)
 		}
 		d.lasers.sync(g.laser, group, len(d.marks))
 	}
@@ -167,14 +167,14 @@ func (d *decoder) readSettings(s *scanner, g *segment) {
 		g.waitsUS[i] = max(g.profile.values[waitBeforeUS+quantity(i)], s.delayUS(delaySpace, name)) + g.profile.addedUS[i]
 	}
 	g.factors.read(s)
-	for _, a := range s.attributes {
-		d.kept.LosesData = d.kept.LosesData || a.prefix != nil && s.spaceOf(a.prefix) != delaySpace
+	for _, a := range s.Attributes {
+		d.kept.LosesData = d.kept.LosesData || a.Prefix != nil && s.SpaceOf(a.Prefix) != delaySpace
 	}
 }
 
 func (d *decoder) point(s *scanner, x, y string) core.Point {
 	p := core.Point{X: s.number(x) / d.stepsPerMM, Y: s.number(y) / d.stepsPerMM}
-	s.check(scanpath.CheckPoint(p))
+	s.Check(scanpath.CheckPoint(p))
 	return p
 }
 
@@ -183,7 +183,7 @@ func (d *decoder) readPoints(s *scanner, g *segment, closes bool) {
 	var first, at core.Point
 	var closing lineValues
 	count := 0
-	for in := s.depth(); s.next(in) && s.isGeometry("point"); count++ {
+	for in := s.Depth(); s.Next(in) && s.isGeometry("point"); count++ {
 		to := d.point(s, "x", "y")
 		switch {
 		case count > 0:
@@ -227,7 +227,7 @@ func (d *decoder) darkLine(s *scanner, g *segment, lengthMM, speedMMS float64) {
 	}
 	d.say(scanpath.AsNote, "dark", "has vectors at 0 W; the laser stays off along those, and their time counts as a wait")
 	if g.laser.darkMM += lengthMM; speedMMS != 0 {
-		s.check(scanpath.CheckSpeed(speedMMS))
+		s.Check(scanpath.CheckSpeed(speedMMS))
 		g.laser.owedS += lengthMM / speedMMS
 	}
 }
@@ -254,7 +254,7 @@ func (d *decoder) mark(s *scanner, g *segment, m core.Mark) {
 		d.marks = append(make([]core.Mark, 0, min(2*len(d.marks)+256, scanpath.MaxMarks+1)), d.marks...)
 	}
 	d.marks, d.last.isHatch, d.last.profile = append(d.marks, m), g.isHatch, g.profile
-	s.check(cmp.Or(scanpath.CheckPower(m.PowerW), scanpath.CheckMarks(len(d.marks))))
+	s.Check(cmp.Or(scanpath.CheckPower(m.PowerW), scanpath.CheckMarks(len(d.marks))))
 }
 
 // kind goes by what meltplan stated, or else by names and the type of the segment, as the format has no flag for it.
@@ -281,15 +281,15 @@ func (d *decoder) style(s *scanner, key styleKey) *core.Style {
 	}
 	for _, speed := range [...]float64{key.speed, key.jumpSpeed} {
 		if speed != 0 {
-			s.check(scanpath.CheckSpeed(speed))
+			s.Check(scanpath.CheckSpeed(speed))
 		}
 	}
 	const widestMM = 10
 	if !(key.spotRadius >= 0 && key.spotRadius <= widestMM) {
-		s.fail("a spot radius of %g mm is outside the range of 0 to %d mm; check the value and its unit", key.spotRadius, widestMM)
+		s.Fail("a spot radius of %g mm is outside the range of 0 to %d mm; check the value and its unit", key.spotRadius, widestMM)
 	}
 	if len(d.styles) >= maxProfiles {
-		s.fail("the layer has more than the limit of %d different speeds and beams; export it with fewer", maxProfiles)
+		s.Fail("the layer has more than the limit of %d different speeds and beams; export it with fewer", maxProfiles)
 	}
 	d.styles[key] = &core.Style{
 		Kind: key.kind, Tag: key.tag, Laser: strconv.Itoa(key.laser + 1), SpeedMMS: key.speed, SpotUM: rounded(2000 * key.spotRadius), FocusShiftMM: key.focus,

@@ -12,6 +12,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/testenv"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 func TestSamplesHaveTheirCountsAndLengths(t *testing.T) {
@@ -173,7 +174,7 @@ func TestTextReadsTheSameHoweverItIsSaved(t *testing.T) {
 		"spelling": strings.NewReplacer(`"`, `'`, "=", " =\r\n\t", `0.25`, `0,25`, "><", "><!-- <a> --><").Replace,
 		"mark":     func(s string) string { return "\ufeff" + s },
 		// The tags then straddle the edges of the scanner's window.
-		"long": strings.NewReplacer("><", ">"+strings.Repeat(" ", 4*maxTagBytes/5-3)+"<!--"+strings.Repeat("-x", maxTagBytes)+"--><").Replace,
+		"long": strings.NewReplacer("><", ">"+strings.Repeat(" ", 4*xmlscan.MaxTagBytes/5-3)+"<!--"+strings.Repeat("-x", xmlscan.MaxTagBytes)+"--><").Replace,
 		"wide": func(s string) (wide string) {
 			for _, unit := range utf16.Encode([]rune("\ufeff" + s)) {
 				wide += string([]byte{byte(unit), byte(unit >> 8)})

@@ -2,60 +2,44 @@ package threemf
 
 import (
 	"html"
+	"io"
 	"math"
 	"strconv"
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/text"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
-// attribute returns the value of an attribute without a prefix, or nil.
-func (s *scanner) attribute(name string) []byte {
-	for i := range s.attributes {
-		if a := &s.attributes[i]; a.prefix == nil && string(a.name) == name {
-			return a.value
-		}
-	}
-	return nil
+// scanner adds the kinds of value that 3MF has.
+type scanner struct{ *xmlscan.Stream }
+
+func newScanner(content io.Reader, size int) *scanner {
+	return scannerOf(xmlscan.NewStream(content, size))
 }
 
-// attributeIn returns the value of an attribute of a namespace, or nil.
-func (s *scanner) attributeIn(space, name string) []byte {
-	for i := range s.attributes {
-		if a := &s.attributes[i]; a.prefix != nil && string(a.name) == name && s.spaceOf(a.prefix) == space {
-			return a.value
-		}
-	}
-	return nil
+func scannerOf(stream *xmlscan.Stream) *scanner {
+	stream.Aliases = map[string]string{draftSpace: toolpathSpace}
+	return &scanner{stream}
 }
 
-func (s *scanner) text(name string) string { return s.decode(s.attribute(name)) }
-
-func (s *scanner) decode(value []byte) string {
-	if s.textBytes += len(value); s.textBytes > maxTextBytes {
-		s.fail("its names and other texts come to more than the limit of %d MiB; export the file again", maxTextBytes>>20)
-	}
-	decoded, warning, err := text.DecodeAndWarn(value, s.declaredEncoding)
-	if s.check(err); s.guessedEncoding == "" {
-		s.guessedEncoding = warning
-	}
-	return strings.TrimSpace(html.UnescapeString(string(decoded)))
-}
+// document calls read at the root element, and then checks the rest of the text.
+func (s *scanner) document(read func(*scanner)) error { return s.Document(func() { read(s) }) }
 
 // uuid ignores letter case, as the type does.
-func (s *scanner) uuid(value []byte) string { return strings.ToLower(s.decode(value)) }
+func (s *scanner) uuid(value []byte) string { return strings.ToLower(s.Decode(value)) }
 
 // number reads an attribute that must be there.
 func (s *scanner) number(name string) float64 {
-	value := s.attribute(name)
+	value := s.Attribute(name)
 	if value == nil {
-		s.fail("<%s> lacks its %s; export the file again", s.name, name)
+		s.Fail("<%s> lacks its %s; export the file again", s.Name, name)
 	}
 	return s.parse(name, value, 0)
 }
 
 func (s *scanner) numberOr(name string, absent float64) float64 {
-	return s.parse(name, s.attribute(name), absent)
+	return s.parse(name, s.Attribute(name), absent)
 }
 
 func (s *scanner) parse(name string, value []byte, absent float64) float64 {
@@ -67,7 +51,7 @@ func (s *scanner) parse(name string, value []byte, absent float64) float64 {
 	}
 	v, err := text.ParseNumber(html.UnescapeString(string(value)))
 	if err != nil {
-		s.fail("%s of <%s>: %w", name, s.name, err)
+		s.Fail("%s of <%s>: %w", name, s.Name, err)
 	}
 	return v
 }
@@ -109,7 +93,7 @@ func (s *scanner) indexOr(name string, value []byte) int {
 
 func (s *scanner) whole(name string, v float64) int {
 	if v < 0 || v > math.MaxInt32 || v != math.Trunc(v) {
-		s.fail("%s of <%s> is %g, and must be a whole number from 0; export the file again", name, s.name, v)
+		s.Fail("%s of <%s> is %g, and must be a whole number from 0; export the file again", name, s.Name, v)
 		return 0
 	}
 	return int(v)

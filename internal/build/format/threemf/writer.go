@@ -12,6 +12,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 const (
@@ -188,9 +189,9 @@ func (l *Layer) readBack(lasers []int, marks int) ([]core.Mark, error) {
 	profiles.WriteString("</tp:toolpathprofiles>")
 	d := newDecoder(t, nil, func(scanpath.Weight, string, string) {})
 	d.marks = make([]core.Mark, 0, marks+marks/16)
-	err := (&scanner{window: profiles.Bytes()}).document(t.readProfiles)
+	err := scannerOf(xmlscan.StreamOf(profiles.Bytes())).document(t.readProfiles)
 	if err == nil {
-		err = (&scanner{window: l.XML}).document(d.read)
+		err = scannerOf(xmlscan.StreamOf(l.XML)).document(d.read)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("it cannot be read back: %w", err)
