@@ -20,7 +20,9 @@ type output struct {
 }
 
 func (c config) open(req core.ExportRequest) (*output, error) {
-	writer, err := threemf.NewWriter(c.settings(), req.Contents)
+	settings := c.settings()
+	settings.Scheduled = req.Scheduled
+	writer, err := threemf.NewWriter(settings, req.Contents)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 const (
@@ -66,7 +67,11 @@ func (w *Writer) writeModel(out io.Writer) {
 	}
 	fmt.Fprintf(out, declaration+"<model xmlns=%q xmlns:p=%q xmlns:tp=%q", coreSpace, productionSpace, target.space)
 	fmt.Fprint(out, declarations(slices.Sorted(maps.Keys(w.spaces))), ` unit="millimeter" xml:lang="en-US" requiredextensions="p tp">`, "\n")
-	fmt.Fprint(out, "<metadata name=\"Application\">meltplan</metadata>\n<resources>\n")
+	fmt.Fprint(out, "<metadata name=\"Application\">meltplan</metadata>\n")
+	if w.settings.Scheduled {
+		fmt.Fprintf(out, "<metadata name=\"Description\">%s</metadata>\n", scanpath.ScheduledMark)
+	}
+	fmt.Fprint(out, "<resources>\n")
 	content := w.digest
 	fmt.Fprintf(out, "<tp:toolpathresource id=\"%d\" uuid=%q unitfactor=%q>\n", toolpathID, uuidOf("toolpath "+content), decimal(1.0/stepsPerMM))
 	w.writeLasers(out)

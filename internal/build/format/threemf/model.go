@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 // model is one model part. Its lengths are in mm.
@@ -18,6 +20,8 @@ type model struct {
 	toolpaths             []*toolpath
 	// toolpathID is the one to build, or -1.
 	toolpathID int
+	// scheduled is set by the [scanpath.ScheduledMark].
+	scheduled bool
 }
 
 type object struct {
@@ -74,10 +78,13 @@ func (f *File) readModel(s *scanner, m *model) {
 		m.recommended = append(m.recommended, s.SpaceOf([]byte(prefix)))
 	}
 	for in := s.Depth(); s.Next(in); {
-		if s.Is(coreSpace, "resources") {
+		switch {
+		case s.Is(coreSpace, "resources"):
 			f.readResources(s, m)
-		} else if s.Is(coreSpace, "build") {
+		case s.Is(coreSpace, "build"):
 			m.readBuild(s)
+		case s.Is(coreSpace, "metadata") && s.Text("name") == "Description":
+			m.scheduled = m.scheduled || strings.Contains(s.Content(), scanpath.ScheduledMark)
 		}
 	}
 }
@@ -108,7 +115,8 @@ func (m *model) readBuild(s *scanner) {
 	}
 }
 
-// isOnly is Is in a list of one kind of element. Any other of that namespace is refused, since to pass over it would change the part.
+// isOnly is Is for a list of one kind of element. Any other of that namespace is refused,
+// since to pass over it would change the part.
 func (s *scanner) isOnly(space, name string) bool {
 	if s.Space == space && string(s.Name) != name {
 		s.Fail("<%.40s> stands where only <%s> may; export the file again", s.Name, name)

@@ -21,6 +21,8 @@ type reader struct {
 	levels   []level
 }
 
+func (r *reader) Scheduled() bool { return r.root.scheduled }
+
 // Toolpath returns the scan paths of a file that has them. Closing the reader closes the file.
 // A line without a power or a speed gives a mark that has zero for it; one at 0 W gives none.
 func (f *File) Toolpath() (scanpath.Reader, error) {

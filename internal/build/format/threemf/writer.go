@@ -38,6 +38,8 @@ type Settings struct {
 	JumpSpeedMMS float64
 	// FirstLaser is the least index of a laser.
 	FirstLaser int
+	// Scheduled makes the [scanpath.ScheduledMark] the model's description.
+	Scheduled bool
 }
 
 // Writer makes the members of a 3MF file. Encode may be called for several layers at once, and Add for one after another.
