@@ -54,7 +54,7 @@ thermal:
   # config: {solver: reference}
 # meltpool: keyhole         # by default keyhole, or the one that the calibration file was fitted for
 exporters:
-  - plugin: xml             # or cli, ovf, 3mf, ornl; several may be listed
+  - plugin: xml             # or cli, ilt, ovf, 3mf, ornl; several may be listed
 
 # fields: {layers: "10,40-42"}    # temperature fields for ParaView
 output: out

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
@@ -51,7 +52,12 @@ func (s *Survey) completePause(before, m *core.Mark) {
 		m.PauseS += before.To.DistanceMM(m.From) / defaultJumpMMS
 	}
 	if !m.Joined || skywrites(card, before, m) {
-		m.PauseS = max(m.PauseS, s.turnaroundS(card))
+		leastS := s.turnaroundS(card)
+		// Another program's waits may stand for its turns. The pauses that meltplan added come on top of them.
+		if m.WaitS > 0 && scanpath.IsScheduled(s.reader) {
+			leastS += m.WaitS
+		}
+		m.PauseS = max(m.PauseS, leastS)
 	}
 }
 

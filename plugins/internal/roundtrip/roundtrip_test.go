@@ -198,7 +198,8 @@ func (e exporter) export(t failer, model core.Exporter, within string, threads i
 	t.Helper()
 	dir, err := os.MkdirTemp(within, e.name)
 	noError(t, err)
-	noError(t, model.Begin(t.Context(), core.ExportRequest{Dir: dir, Threads: threads, Build: core.Build{Layers: len(requests), FirstLayer: 1, LastLayer: len(requests)}}))
+	build := core.Build{Layers: len(requests), FirstLayer: 1, LastLayer: len(requests)}
+	noError(t, model.Begin(t.Context(), core.ExportRequest{Dir: dir, Threads: threads, Build: build, Scheduled: true}))
 	for _, req := range requests {
 		noError(t, model.WriteLayer(t.Context(), req))
 	}
