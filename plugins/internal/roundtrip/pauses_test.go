@@ -15,9 +15,6 @@ func TestAnExportSimulatedAgainTakesTheSameTimeBetweenVectors(t *testing.T) {
 	machine := pipeline.Machine{SpotUM: 80, Lasers: pipeline.Together, TurnaroundMS: pipeline.Auto{Given: true, Value: 0.8}}
 	for _, input := range []string{"examples/bridge/bridge.stl", "plugins/exporter-3mf/threemfexport/testdata/two.cli"} {
 		for i, e := range exporters {
-			if e.name == "3mf" {
-				continue
-			}
 			requests := schedule(t, filepath.Join(root, input), 2, machine, false)
 			for range 2 {
 				addPauses(requests)

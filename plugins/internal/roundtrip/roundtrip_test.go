@@ -146,6 +146,8 @@ type firstLayers struct {
 
 func (r firstLayers) Layers() int { return min(r.count, r.Reader.Layers()) }
 
+func (r firstLayers) Scheduled() bool { return scanpath.IsScheduled(r.Reader) }
+
 // schedule stands in for the control loop: it varies the power of hatches, and may cut every third.
 func schedule(t failer, path string, layers int, machine pipeline.Machine, cuts bool) []core.WriteRequest {
 	t.Helper()
