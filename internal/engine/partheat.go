@@ -171,7 +171,7 @@ func (h *partHeat) settle(l *Simulated) {
 	if l.field != nil && h.summary.InSchedule {
 		l.coarse.AddTo(l.field)
 	}
-	l.coarse.Settle(l.pieces)
+	l.coarse.SetPowers(l.pieces)
 }
 
 // finish returns the whole part after the last layer, and completes the summary.

@@ -3,26 +3,19 @@ package partheat
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
 	// The background is computed at moments whose ages, counted from the start of the dwell before, differ by this ratio.
+	// A straight line between two of them is within 0.5% of heat that fades as 1/√age.
 	momentRatio = 1.25
-	// A vector gets a value for each sampleMM of its length, up to mostSamples.
-	sampleMM, mostSamples = 1.0, 256
-	// Where no node has a rise above coldK, the background is zero.
+	// A vector gets a value for each half cell of its length, up to the width of a usual plate.
+	sampleMM, mostSamples = CellMM / 2.0, 256
+	// Where no node has a rise above coldK, the background is zero. That is a tenth of the last digit in layers.csv.
 	coldK = 1e-3
 )
-
-// pendingBackground is the network as the layer found it.
-type pendingBackground struct {
-	network *network
-	risesK  []float64
-	// rows holds the row of each patch.
-	rows []int32
-	// voxels name rows, not nodes. They are kept for a layer that wants its field.
-	voxels []voxel
-}
 
 // plane is a patch's rise at its centroid, and the slope along x and y.
 type plane struct {
@@ -32,6 +25,14 @@ type plane struct {
 
 // background is the heat of the earlier layers, as it fades during a layer's scan.
 type background struct {
+	// The network and its rises as the layer found them, until the rest has been computed from them.
+	network *network
+	risesK  []float64
+	// rows holds the row of each patch.
+	rows []int32
+	// voxels name rows, not nodes. They are kept for a layer that wants its field.
+	voxels []voxel
+
 	momentsS []float64
 	// planes holds every patch for each moment. It is nil for a cold part.
 	planes [][]plane
@@ -40,9 +41,9 @@ type background struct {
 }
 
 func (l *Layer) computeBackground() {
-	p, b := l.pending, &l.background
-	l.pending = nil
-	if p == nil || !slices.ContainsFunc(p.risesK, func(k float64) bool { return math.Abs(k) > coldK }) {
+	p, b := l.background, &l.background
+	*b = background{}
+	if !slices.ContainsFunc(p.risesK, func(k float64) bool { return math.Abs(k) > coldK }) {
 		return
 	}
 	ageS := max(l.model.settings.DwellS, 1)
@@ -55,15 +56,15 @@ func (l *Layer) computeBackground() {
 		sums, most = append(sums, make([]float64, len(p.rows))), max(most, len(allSeries[i]))
 	}
 	atEnd, voxelsK := allSeries[len(allSeries)-1], make([]float64, len(p.voxels))
-	terms, surface := p.network.terms(p.risesK, 1), make([]float64, len(p.rows))
+	nextTerm, surface := p.network.terms(p.risesK, 1), make([]float64, len(p.rows))
 	for k := range most {
-		term := terms.next()
+		term := nextTerm()
 		for i, r := range p.rows {
 			surface[i] = term[r]
 		}
 		for moment, c := range allSeries {
 			if k < len(c) {
-				addScaled(sums[moment], c[k], surface)
+				floats.AddScaled(sums[moment], c[k], surface)
 			}
 		}
 		for i := 0; i < len(p.voxels) && k < len(atEnd); i++ {
@@ -74,12 +75,6 @@ func (l *Layer) computeBackground() {
 		b.planes = append(b.planes, l.section.planes(risesK))
 	}
 	b.endRisesK = meanByVoxel(p.voxels, voxelsK)
-}
-
-func addScaled(sums []float64, scale float64, values []float64) {
-	for i, v := range values[:len(sums)] {
-		sums[i] += scale * v
-	}
 }
 
 // planes gives each patch the slopes to the patches that it is joined to, so that power does not step from cell to cell.
@@ -103,7 +98,8 @@ func (s *section) planes(risesK []float64) []plane {
 		p := &planes[i]
 		p.riseK = float32(risesK[i])
 		// Nor may a slope from one side alone take the far edge below the plate's temperature.
-		if swing, most := math.Abs(float64(p.slopeKMM[alongX]))+math.Abs(float64(p.slopeKMM[alongY])), math.Abs(risesK[i])/CellMM; swing > most {
+		swing, most := math.Abs(float64(p.slopeKMM[alongX]))+math.Abs(float64(p.slopeKMM[alongY])), math.Abs(risesK[i])/CellMM
+		if swing > most {
 			p.slopeKMM[alongX] *= float32(most / swing)
 			p.slopeKMM[alongY] *= float32(most / swing)
 		}
@@ -133,8 +129,10 @@ func (l *Layer) RisesK(mark int, dst []float32) []float32 {
 	done := 0
 	for _, s := range l.tracks.of(mark) {
 		p, q, middleMM := &b.planes[after-1][s.patch], &b.planes[after][s.patch], l.section.patches[s.patch].middleMM
-		slopeX, slopeY := p.slopeKMM[alongX]+late*(q.slopeKMM[alongX]-p.slopeKMM[alongX]), p.slopeKMM[alongY]+late*(q.slopeKMM[alongY]-p.slopeKMM[alongY])
-		fromK, gainK := p.riseK+late*(q.riseK-p.riseK)+slopeX*(x-middleMM[alongX])+slopeY*(y-middleMM[alongY]), slopeX*dx+slopeY*dy
+		slopeX := p.slopeKMM[alongX] + late*(q.slopeKMM[alongX]-p.slopeKMM[alongX])
+		slopeY := p.slopeKMM[alongY] + late*(q.slopeKMM[alongY]-p.slopeKMM[alongY])
+		fromK := p.riseK + late*(q.riseK-p.riseK) + slopeX*(x-middleMM[alongX]) + slopeY*(y-middleMM[alongY])
+		gainK := slopeX*dx + slopeY*dy
 		for ; done < count && (float32(done)+0.5)*step <= s.end; done++ {
 			dst = append(dst, fromK+gainK*(float32(done)+0.5)*step)
 		}

@@ -50,7 +50,7 @@ func benchmark(b *testing.B, r trial) {
 		before, m := heapBytes(), r.model(b)
 		for number := 1; number <= r.layers; number++ {
 			layer := r.layer(number)
-			m.ledger.lag = max(int(Lag*layerMM/layer.ThicknessMM), 1)
+			m.estimator.lag = max(int(Lag*layerMM/layer.ThicknessMM), 1)
 			pieces, all := make([][]core.Piece, len(layer.Marks)), make([]core.Piece, len(layer.Marks))
 			for i, mark := range layer.Marks {
 				all[i] = core.Piece{From: mark.From, To: mark.To, PowerW: mark.PowerW - float64((i+number)%20)}
@@ -66,7 +66,7 @@ func benchmark(b *testing.B, r trial) {
 			for i := range layer.Marks {
 				risesK = l.RisesK(i, risesK[:0])
 			}
-			l.Settle(pieces)
+			l.SetPowers(pieces)
 			serial, parallel, vectors = serial+advancing, parallel+time.Since(began)-advancing, vectors+uint64(len(layer.Marks))
 			if number%(r.layers/4) == 0 {
 				mostBytes = max(mostBytes, heapBytes()-before)

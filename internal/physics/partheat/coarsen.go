@@ -6,11 +6,12 @@ import (
 )
 
 const (
-	// A slab doubles in thickness when two of its size lie above it, but no more than mostMerges times.
+	// A slab doubles in thickness when two of its size lie above it, but no more than mostMerges times: to 64 to 192 mm.
 	mostMerges = 7
-	// Its cells are as wide as they can be within this share of its thickness.
+	// Its cells are as wide as they can be within this share of its thickness, so that they stay near cubes.
 	widestShare = 0.9
 	// Pairing weakens a link by at most this factor. Where a pair is joined more weakly, heat mostly has another way round.
+	// It was chosen on the 0.5 mm wall and the hourglasses of the tests.
 	mostWeakening = 4
 )
 
@@ -26,13 +27,14 @@ func buried(slabs []*slab, lastFinal int) int {
 }
 
 func (m *Model) coarsen() {
-	lastFinal, tested := m.ledger.open[0].number-1, false
+	lastFinal, tested := m.estimator.open[0].number-1, false
 	for i := buried(m.slabs, lastFinal); i > 0; i = buried(m.slabs, lastFinal) {
 		if !tested {
 			m.assembler.testFlow(m.slabs, m.top)
 			tested = true
 		}
-		m.slabs = slices.Replace(m.slabs, i, i+2, merge(m.slabs[i-1], m.slabs[i], m.slabs[i+1], m.slabs[i+2], m.mergedLevel(m.slabs[i].merges+1)))
+		merged := merge(m.slabs[i-1], m.slabs[i], m.slabs[i+1], m.slabs[i+2], m.mergedLevel(m.slabs[i].merges+1))
+		m.slabs = slices.Replace(m.slabs, i, i+2, merged)
 	}
 }
 
@@ -101,7 +103,7 @@ func (g *graph) root(n int32) int32 {
 
 func (g *graph) add(links []link, offsetA, offsetB int32) {
 	for _, l := range links {
-		if l.a, l.b = l.a+offsetA, l.b+offsetB; l.conductanceWK > 0 || l.along != acrossSkin {
+		if l.a, l.b = l.a+offsetA, l.b+offsetB; l.conductanceWK > 0 || l.along != toPowder {
 			g.links = append(g.links, l)
 		}
 	}
@@ -140,7 +142,7 @@ func (g *graph) belongTogether(a, b int32) bool {
 		p.cell.x>>p.level == q.cell.x>>p.level && p.cell.y>>p.level == q.cell.y>>p.level && p.capacityJK+q.capacityJK > 0
 }
 
-// half is one node of a pair.
+// half is one node of a pair that is being merged.
 type half struct {
 	paired  bool
 	partner int32
@@ -196,8 +198,8 @@ func (g *graph) pair(along axis) (found bool) {
 // outward returns the share of a link from a node that leads away from the node's partner.
 func (g *graph) outward(halves []half, from, to int32, kind, along axis) float64 {
 	h, here := &halves[from], &g.nodes[from]
-	// A skin's resistance lies in the powder.
-	if !h.paired || h.partner == to || kind != along && (kind != acrossSkin || here.metal) {
+	// Between metal and powder, the resistance lies in the powder.
+	if !h.paired || h.partner == to || kind != along && (kind != toPowder || here.metal) {
 		return 0
 	}
 	var offsetMM [3]float32

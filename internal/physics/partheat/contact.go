@@ -1,19 +1,43 @@
 package partheat
 
-// joint is where patch a meets patch b, which lies in the next cell along an axis.
-type joint struct {
-	a, b    int32
-	widthMM float32
-	along   axis
+import "github.com/meltplan/meltplan/internal/build/slicer/polygon"
+
+// contact is where two patches or two nodes touch.
+type contact struct {
+	// Side by side, b lies in the next cell along an axis, and size is a width in mm.
+	// Along z, a stands on b, and size is an area in mm².
+	a, b  int32
+	size  float32
+	along axis
 }
 
-func (s *section) findContacts(runs *runTable) {
-	s.joints, s.faces = make([]joint, 0, 2*len(s.patches)), make([]face, 0, 5*len(s.sites)/2)
-	for _, at := range s.sites {
-		var around [2][2]site
+// footings appends the contacts of the patches with those of the layer before, in their order. beneath is nil for the plate.
+func (s *section) footings(beneath *Layer, all []contact) []contact {
+	for i := range s.patches {
+		p := &s.patches[i]
+		if beneath == nil {
+			all = append(all, contact{int32(i), 0, p.roomMM2, alongZ})
+			continue
+		}
+		at := beneath.section.metalAt(p.cell)
+		for j := at.first; j < at.end; j++ {
+			q := &beneath.section.patches[j]
+			if shared := (p.pixels & q.pixels).count(); shared > 0 {
+				areaMM2 := min(p.roomMM2*float32(shared/p.pixels.count()), q.roomMM2*float32(shared/q.pixels.count()))
+				all = append(all, contact{int32(i), j, areaMM2, alongZ})
+			}
+		}
+	}
+	return all
+}
+
+func (s *section) findContacts(runs *[9]runs) {
+	s.joints, s.faces = make([]contact, 0, 2*len(s.patches)), make([]face, 0, 5*len(s.cells)/2)
+	for _, at := range s.cells {
+		var around [2][2]metalCell
 		for along := alongX; along <= alongY; along++ {
-			before, after := s.siteAt(at.cell.step(along, -1)), s.siteAt(at.cell.step(along, 1))
-			around[along] = [2]site{before, after}
+			before, after := s.metalAt(at.cell.step(along, -1)), s.metalAt(at.cell.step(along, 1))
+			around[along] = [2]metalCell{before, after}
 			s.join(at, after, along)
 			s.faces = append(s.faces, face{at.cell, blocked(at.pixels, after.pixels, along), along})
 			if before.pixels == 0 {
@@ -21,13 +45,13 @@ func (s *section) findContacts(runs *runTable) {
 			}
 		}
 		for p := at.first; p < at.end; p++ {
-			s.findSkins(p, at, &around, runs)
+			s.findPowderContacts(p, at, &around, runs)
 		}
 	}
 	s.findIslands()
 }
 
-func (s *section) join(low, high site, along axis) {
+func (s *section) join(low, high metalCell, along axis) {
 	for a := low.first; a < low.end; a++ {
 		for b := high.first; b < high.end; b++ {
 			p, q := &s.patches[a], &s.patches[b]
@@ -40,30 +64,19 @@ func (s *section) join(low, high site, along axis) {
 			}
 			// Pixels are set if a track touches them at all, so they count by the share that is metal.
 			metalShare := float64(p.areaMM2+q.areaMM2) / ((p.pixels.count() + q.pixels.count()) * pixelMM2)
-			s.joints = append(s.joints, joint{a, b, float32(touching.count() * pixelMM * metalShare), along})
+			s.joints = append(s.joints, contact{a, b, float32(touching.count() * pixelMM * metalShare), along})
 		}
 	}
 }
 
 // findIslands numbers the groups of patches that are joined.
 func (s *section) findIslands() {
-	leader := make([]int32, len(s.patches))
-	for i := range leader {
-		leader[i] = int32(i)
-	}
-	find := func(i int32) int32 {
-		for leader[i] != i {
-			leader[i] = leader[leader[i]]
-			i = leader[i]
-		}
-		return i
-	}
+	joined := polygon.NewSets(len(s.patches))
 	for _, j := range s.joints {
-		a, b := find(j.a), find(j.b)
-		leader[max(a, b)] = min(a, b)
+		joined.Join(j.a, j.b)
 	}
 	for i := range s.patches {
-		if first := find(int32(i)); int(first) < i {
+		if first := joined.Find(int32(i)); int(first) < i {
 			s.patches[i].island = s.patches[first].island
 		} else {
 			s.patches[i].island = int32(s.islands)

@@ -6,7 +6,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// mostFieldCells bounds the field of the whole part. A larger one gets wider cells.
+// mostFieldCells bounds the field of the whole part. A larger one gets wider cells. It takes about 110 MB.
 const mostFieldCells = 8 << 20
 
 // Part is the whole build, one dwell after its last layer.
@@ -23,7 +23,7 @@ func (m *Model) drawPart(part *Part) {
 	low, high := [3]int{math.MaxInt, math.MaxInt, 0}, [3]int{-1, -1, -1}
 	for _, s := range m.slabs {
 		for _, v := range s.voxels {
-			for along, i := range [3]uint16{v.x, v.y, v.storey} {
+			for along, i := range [3]uint16{v.x, v.y, v.z} {
 				low[along], high[along] = min(low[along], int(i)), max(high[along], int(i))
 			}
 		}
@@ -43,7 +43,7 @@ func (m *Model) drawPart(part *Part) {
 	part.Field, part.StartK, part.MetalShare = f, make([]float32, count), make([]float32, count)
 	for _, s := range m.slabs {
 		for _, v := range s.voxels {
-			i := (int(v.storey)*f.Cells[1]+(int(v.y)-low[1])/wide)*f.Cells[0] + (int(v.x)-low[0])/wide
+			i := (int(v.z)*f.Cells[1]+(int(v.y)-low[1])/wide)*f.Cells[0] + (int(v.x)-low[0])/wide
 			f.TemperatureK[i] += v.volumeMM3 * float32(s.nodes[v.node].riseK)
 			part.StartK[i] += v.volumeMM3 * v.startRiseK
 			part.MetalShare[i] += v.volumeMM3
@@ -75,7 +75,7 @@ func (m *Model) voxelRows() (all []voxel) {
 func meanByVoxel(voxels []voxel, risesK []float64) map[[3]uint16]float32 {
 	means, volumesMM3 := map[[3]uint16]float32{}, map[[3]uint16]float32{}
 	for i, v := range voxels {
-		key := [3]uint16{v.x, v.y, v.storey}
+		key := [3]uint16{v.x, v.y, v.z}
 		volumesMM3[key] += v.volumeMM3
 		means[key] += (float32(risesK[i]) - means[key]) * v.volumeMM3 / volumesMM3[key]
 	}
@@ -99,8 +99,9 @@ func (l *Layer) AddTo(field *core.Field) {
 		x, y := (middleMM(alongX, i%field.Cells[0])-corner.X)/CellMM, (middleMM(alongY, i/field.Cells[0]%field.Cells[1])-corner.Y)/CellMM
 		// A fine model's metal may reach a little past this one's, into a cell that has none.
 		const slack = pixelMM / CellMM
-		for _, by := range [...][2]float64{{0, 0}, {slack, 0}, {-slack, 0}, {0, slack}, {0, -slack}, {slack, slack}, {slack, -slack}, {-slack, slack}, {-slack, -slack}} {
-			if riseK, ok := risesK[[3]uint16{uint16(int(x + by[0])), uint16(int(y + by[1])), uint16(zMM / l.model.slabMM)}]; ok {
+		for _, by := range [...][2]float64{{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+			key := [3]uint16{uint16(int(x + slack*by[0])), uint16(int(y + slack*by[1])), uint16(zMM / l.model.slabMM)}
+			if riseK, ok := risesK[key]; ok {
 				field.TemperatureK[i] += riseK
 				break
 			}

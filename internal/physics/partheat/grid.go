@@ -7,11 +7,12 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// CellMM is the width of the model's finest cells.
+// CellMM is the width of the model's finest cells. Heat spreads about three times as far in a usual dwell.
 const CellMM = 2
 
 const (
-	cellMM2  = CellMM * CellMM
+	cellMM2 = CellMM * CellMM
+	// A cell's pixels fill one word.
 	pixelMM  = CellMM / 8.0
 	pixelMM2 = pixelMM * pixelMM
 
@@ -29,8 +30,8 @@ const (
 	alongX axis = iota
 	alongY
 	alongZ
-	// acrossSkin marks a link between metal and powder, which sums all directions.
-	acrossSkin
+	// toPowder marks a link between metal and powder, which sums all directions.
+	toPowder
 )
 
 // cell counts cells from the grid's corner.
@@ -70,20 +71,20 @@ func (g grid) pixels(xMM, yMM float64) (x, y float64) {
 	return within(xMM-g.corner.X, g.tilesX) / pixelMM, within(yMM-g.corner.Y, g.tilesY) / pixelMM
 }
 
-// sheet holds a value for each cell of the tiles that are in use.
-type sheet[T any] struct {
+// cellMap holds a value for each cell of the tiles that are in use.
+type cellMap[T any] struct {
 	tiles          []*[tileCells * tileCells]T
 	tilesX, tilesY int32
 }
 
-func newSheet[T any](g grid) sheet[T] {
-	return sheet[T]{make([]*[tileCells * tileCells]T, g.tilesX*g.tilesY), g.tilesX, g.tilesY}
+func newCellMap[T any](g grid) cellMap[T] {
+	return cellMap[T]{make([]*[tileCells * tileCells]T, g.tilesX*g.tilesY), g.tilesX, g.tilesY}
 }
 
 func withinTile(c cell) uint8 { return uint8(c.y<<tileLevel | c.x&(tileCells-1)) }
 
 // at returns the value of a cell of the grid, and takes its tile into use.
-func (s *sheet[T]) at(c cell) *T {
+func (s *cellMap[T]) at(c cell) *T {
 	tile := &s.tiles[c.y>>tileLevel*s.tilesX+c.x>>tileLevel]
 	if *tile == nil {
 		*tile = new([tileCells * tileCells]T)
@@ -92,7 +93,7 @@ func (s *sheet[T]) at(c cell) *T {
 }
 
 // find returns nil for a cell whose tile is not in use.
-func (s *sheet[T]) find(c cell) *T {
+func (s *cellMap[T]) find(c cell) *T {
 	x, y := c.x>>tileLevel, c.y>>tileLevel
 	if uint32(x) >= uint32(s.tilesX) || uint32(y) >= uint32(s.tilesY) || s.tiles[y*s.tilesX+x] == nil {
 		return nil

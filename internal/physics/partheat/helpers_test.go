@@ -162,7 +162,7 @@ func (r trial) model(t testing.TB) *Model {
 		t.Fatal(err)
 	}
 	if r.lag > 0 {
-		m.ledger.lag = r.lag
+		m.estimator.lag = r.lag
 	}
 	return m
 }
@@ -176,7 +176,7 @@ func (r trial) advance(t testing.TB, layers int) (m *Model, l *Layer) {
 		if _, err := m.Advance(t.Context(), l); err != nil {
 			t.Fatal(err)
 		}
-		l.Settle(nil)
+		l.SetPowers(nil)
 	}
 	return m, l
 }
@@ -195,9 +195,9 @@ func (r trial) run(t testing.TB) ([]Start, *Part) {
 			t.Fatal(err)
 		}
 		if r.schedule == nil {
-			l.Settle(nil)
+			l.SetPowers(nil)
 		} else {
-			l.Settle(r.schedule(l))
+			l.SetPowers(r.schedule(l))
 		}
 	}
 	part, err := m.Finish(t.Context())

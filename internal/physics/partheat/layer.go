@@ -8,7 +8,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// ageRatio is the step between the ages by which a layer's heat is grouped.
+// ageRatio is the step between the ages by which a layer's heat is grouped. A surface cools as 1/√age, so that errs by at most 2%.
 const ageRatio = 1.08
 
 // Layer is a layer on the model's grid.
@@ -24,20 +24,16 @@ type Layer struct {
 	tracks  tracks
 	// markingS runs from the start of the first vector to the last end of any. leadS is the input's wait before it. Advance sets dwellS.
 	leadS, markingS, dwellS float64
-	cohorts                 []cohort
-	account                 *account
+	// byAge has the patches that were scanned at about the same time, the oldest first. See ageS.
+	byAge [][]int32
+	// depthsMM is about how much metal each patch has beneath it.
+	depthsMM []float32
+	energy   *layerEnergy
 
 	// Advance leaves what the background needs. The first goroutine to want it computes it.
-	pending    *pendingBackground
 	topMM      float64
 	once       sync.Once
 	background background
-}
-
-// cohort is the patches that were scanned at about the same time, ageS before the end of the shortest dwell.
-type cohort struct {
-	ageS    float64
-	patches []int32
 }
 
 // Prepare finds where and when a layer's metal and nominal energy fall. fill has the vectors of later
@@ -62,7 +58,7 @@ func (m *Model) Prepare(layer *core.Layer, fill ...core.Mark) *Layer {
 	// A surface cools as 1/√age, so that is what is averaged over a patch's vectors.
 	patches := l.section.patches
 	nominalJ, freshness := make([]float64, len(patches)), make([]float64, len(patches))
-	youngestS, absorb := 0.1/m.matter.ratePerS(m.slabMM), absorber{absorbedW: m.settings.AbsorbedW}
+	youngestS, absorb := m.youngestS(), absorber{absorbedW: m.settings.AbsorbedW}
 	for i := range marks {
 		mark := &marks[i]
 		joules := absorb.watts(mark.PowerW, mark.Style) * durationsS[i]
@@ -75,19 +71,27 @@ func (m *Model) Prepare(layer *core.Layer, fill ...core.Mark) *Layer {
 		if nominalJ[p] > 0 {
 			step = max(int(math.Log(oldestS*freshness[p]*freshness[p]/(nominalJ[p]*nominalJ[p]))/math.Log(ageRatio)), 0)
 		}
-		for len(l.cohorts) <= step {
-			l.cohorts = append(l.cohorts, cohort{})
+		for len(l.byAge) <= step {
+			l.byAge = append(l.byAge, nil)
 		}
-		l.cohorts[step].patches = append(l.cohorts[step].patches, int32(p))
+		l.byAge[step] = append(l.byAge[step], int32(p))
 	}
-	for step := range l.cohorts {
-		l.cohorts[step].ageS = oldestS/math.Pow(ageRatio, float64(step)+0.5) - youngestS
+	l.energy = &layerEnergy{
+		number: layer.Number, squares: make([]cell, len(patches)), nominalJ: nominalJ, scheduled: make(chan struct{}),
 	}
-	l.account = &account{number: layer.Number, squares: make([]cell, len(patches)), nominalJ: nominalJ, settled: make(chan struct{})}
 	for i, p := range patches {
-		l.account.squares[i] = cell{p.cell.x >> squareLevel, p.cell.y >> squareLevel}
+		l.energy.squares[i] = cell{p.cell.x >> squareLevel, p.cell.y >> squareLevel}
 	}
 	return l
+}
+
+// youngestS is added to every age, to keep the logarithm of the last vector's finite. It is far less than a slab takes to cool.
+func (m *Model) youngestS() float64 { return 0.1 / m.properties.ratePerS(m.slabMM) }
+
+// ageS returns how long before the end of the shortest dwell a step of byAge was scanned.
+func (l *Layer) ageS(step int) float64 {
+	m := l.model
+	return (l.markingS+m.settings.DwellS+m.youngestS())/math.Pow(ageRatio, float64(step)+0.5) - m.youngestS()
 }
 
 // absorber remembers its last answer, since vectors mostly repeat the power and style of the one before.
@@ -122,11 +126,11 @@ func (a *absorber) one(powerW float64, style *core.Style) float64 {
 	return a.absorbedW(powerW, style)
 }
 
-// Settle gives the scheduled powers of each vector's leading laser, or nil for the nominal ones.
+// SetPowers gives the scheduled powers of each vector's leading laser, or nil for the nominal ones.
 // Any goroutine may call it, once for each layer.
-func (l *Layer) Settle(pieces [][]core.Piece) {
-	a := l.account
-	defer close(a.settled)
+func (l *Layer) SetPowers(pieces [][]core.Piece) {
+	a := l.energy
+	defer close(a.scheduled)
 	a.realJ = a.nominalJ
 	absorb, nominal := absorber{absorbedW: l.model.settings.AbsorbedW}, absorber{absorbedW: l.model.settings.AbsorbedW}
 	for i, own := range pieces {
@@ -165,14 +169,14 @@ func (l *Layer) StartK(at core.Point) float64 {
 	here, pixel := cell{int32(x) >> 3, int32(y) >> 3}, mask(1)<<(int32(y)&7<<3|int32(x)&7)
 	nearest, riseK := math.Inf(1), float32(0)
 	for _, by := range [...]cell{{0, 0}, {-1, 0}, {1, 0}, {0, -1}, {0, 1}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}} {
-		site := l.section.siteAt(cell{here.x + by.x, here.y + by.y})
-		for i := site.first; i < site.end; i++ {
+		metalCell := l.section.metalAt(cell{here.x + by.x, here.y + by.y})
+		for i := metalCell.first; i < metalCell.end; i++ {
 			p := &l.section.patches[i]
 			if p.cell == here && p.pixels&pixel != 0 {
-				return l.model.kelvin(float64(l.account.startRisesK[i]))
+				return l.model.kelvin(float64(l.energy.startRisesK[i]))
 			}
 			if mm := math.Hypot(x*pixelMM-float64(p.middleMM[alongX]), y*pixelMM-float64(p.middleMM[alongY])); mm < nearest {
-				nearest, riseK = mm, l.account.startRisesK[i]
+				nearest, riseK = mm, l.energy.startRisesK[i]
 			}
 		}
 	}

@@ -9,23 +9,25 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// Lag is how many layers the model runs ahead of the scheduled powers. It is fixed, so that results do not depend on the number of cores.
+// Lag is how many layers the model runs ahead of the scheduled powers, and so how many cores can be kept busy.
+// It is fixed, so that results do not depend on the number of cores.
 const Lag = 32
 
-// Estimates are good to a few percent of the rise, which is too little for a limit. So once a layer
-// starts with nearShare of the rise that MaxStartK allows, the model runs only nearLag layers ahead.
+// Estimates were up to 20 K off above a flare, which is too much for a limit. So once a layer starts with nearShare of the
+// rise that MaxStartK allows, the model runs only nearLag layers ahead. The limit then holds to 2 K in the tests.
 const nearLag, nearShare = 4, 0.6
 
 const (
-	// The limits of a build.
+	// The limits of a build lie far above any machine, and keep a file in the wrong unit from taking all memory.
 	mostWidthMM, mostHeightMM, mostFootprintMM2 = 10_000, 10_000, 2_000_000
 
-	// powderCapacityShare is powder's heat capacity as a share of the metal's.
+	// powderCapacityShare is powder's heat capacity as a share of the metal's. It is the paper's packing density.
 	powderCapacityShare = 0.48
 
-	// A slab is this share of the depth √(αt) that heat reaches in a dwell, which gives the surface to 1%, but within these bounds.
+	// A slab is this share of the depth √(αt) that heat reaches in a dwell, which gives the surface to 1%.
+	// The work grows as 1/thickness², hence the lower bound. The upper one keeps a slab thinner than a cell is wide.
 	slabShare, thinnestSlabMM, thickestSlabMM = 0.25, 0.5, 1.5
-	// rateMargin lets a slab be a layer thinner than meant, and its cells be cut a little, before it needs softening.
+	// rateMargin lets a slab be a layer thinner than meant, and its cells be cut a little, before it counts as too stiff.
 	rateMargin = 1.1
 )
 
@@ -61,20 +63,18 @@ type Start struct {
 
 // Model is the heat of a build. Advance and Finish must not be called at the same time.
 type Model struct {
-	settings Settings
-	grid     grid
-	matter   matter
-	slabMM   float64
-	runs     *runTable
+	settings   Settings
+	grid       grid
+	properties properties
+	slabMM     float64
+	runs       *[9]runs
 
 	// slabs begins with the plate, and ends with top.
 	slabs     []*slab
 	top       *top
 	assembler assembler
-	ledger    ledger
-	footings  []footing
-	// beneath is nil for the plate.
-	beneath   *laidLayer
+	estimator estimator
+	footings  []contact
 	nearLimit bool
 
 	// latest has been laid but not scanned. network and risesK are as its first vector starts, at the time nowS.
@@ -96,30 +96,35 @@ func New(s Settings) (*Model, error) {
 	metalJMM3K := s.Material.DensityKgM3 * s.Material.HeatCapacityJKgK * 1e-9
 	m := &Model{
 		settings: s, grid: newGrid(s.Build.Bounds), slabs: []*slab{{nodes: []node{{metal: true, level: plateLevel}}}},
-		matter: matter{metalJMM3K, powderCapacityShare * metalJMM3K, s.Material.ConductivityWMK * 1e-3, s.PowderConductivityWMK * 1e-3, s.Material.ConvectionWM2K * 1e-6},
+		properties: properties{
+			metalJMM3K: metalJMM3K, powderJMM3K: powderCapacityShare * metalJMM3K, convectionWMM2K: s.Material.ConvectionWM2K * 1e-6,
+			metalWMMK: s.Material.ConductivityWMK * 1e-3, powderWMMK: s.PowderConductivityWMK * 1e-3,
+		},
 	}
-	m.slabMM = min(max(slabShare*math.Sqrt(m.matter.diffusivityMM2S()*s.DwellS), thinnestSlabMM), thickestSlabMM)
+	m.slabMM = min(max(slabShare*math.Sqrt(m.properties.diffusivityMM2S()*s.DwellS), thinnestSlabMM), thickestSlabMM)
 	if layerMM := s.Build.ThicknessMM; layerMM > 0 {
 		m.slabMM = math.Ceil(m.slabMM/layerMM) * layerMM
 	}
-	m.runs = newRunTable(math.Sqrt(m.matter.powderWMMK / m.matter.powderJMM3K * max(s.DwellS, 1) / math.Pi))
+	m.runs = newRunTable(math.Sqrt(m.properties.powderWMMK / m.properties.powderJMM3K * max(s.DwellS, 1) / math.Pi))
 	m.assembler.gasRiseK = s.Material.AmbientK - s.PlateK
-	m.ledger = ledger{lag: Lag, meltRiseK: s.Material.MeltingPointK - s.PlateK, habits: newSheet[habit](m.grid)}
+	m.estimator = estimator{lag: Lag, meltRiseK: s.Material.MeltingPointK - s.PlateK, recent: newCellMap[recentEnergy](m.grid)}
 	return m, nil
 }
 
 func (s *Settings) check() error {
 	b := s.Build
 	widthMM, depthMM := b.Bounds.Max.X-b.Bounds.Min.X, b.Bounds.Max.Y-b.Bounds.Min.Y
+	const remedy = "check the input's unit, or set part_heat.enabled to false"
 	switch {
 	case !(min(widthMM, depthMM) >= 0 && max(widthMM, depthMM) <= mostWidthMM && b.HeightMM <= mostHeightMM):
-		return fmt.Errorf("the build is %.0f × %.0f × %.0f mm, and part heat takes at most %d mm each way; check the input's unit, or set part_heat.enabled to false",
-			widthMM, depthMM, b.HeightMM, mostWidthMM)
+		return fmt.Errorf("the build is %.0f × %.0f × %.0f mm, and part heat takes at most %d mm each way; %s",
+			widthMM, depthMM, b.HeightMM, mostWidthMM, remedy)
 	case b.FootprintMM2 > mostFootprintMM2:
-		return fmt.Errorf("the parts cover %.1f m² of the plate, and part heat takes at most %d m²; check the input's unit, or set part_heat.enabled to false",
-			b.FootprintMM2/1e6, mostFootprintMM2/1_000_000)
+		return fmt.Errorf("the parts cover %.1f m² of the plate, and part heat takes at most %d m²; %s",
+			b.FootprintMM2/1e6, mostFootprintMM2/1_000_000, remedy)
 	case s.MaxStartK > 0 && s.MaxStartK <= s.PlateK:
-		return fmt.Errorf("part_heat.max_start_k is %g K, but no wait cools a part to the plate's %g K; raise it, or set it to 0 for no waits", s.MaxStartK, s.PlateK)
+		return fmt.Errorf("part_heat.max_start_k is %g K, but no wait cools a part to the plate's %g K; "+
+			"raise it, or set it to 0 for no waits", s.MaxStartK, s.PlateK)
 	case !(s.Material.DensityKgM3 > 0 && s.Material.HeatCapacityJKgK > 0 && s.Material.ConductivityWMK > 0):
 		return errors.New("part heat needs the material's density, heat capacity and conductivity")
 	}
@@ -128,8 +133,8 @@ func (s *Settings) check() error {
 
 // Advance lets the layer before cool, adds the wait that this one needs, and lays it. Layers come in order, from layer 1.
 //
-// It blocks until layer n − Lag has been settled, or near a limit a later one, and knows the real energies
-// up to that one and no further. So settling a layer must never wait for a later one's Advance.
+// It blocks until layer n − Lag has its powers, or near a limit a later one, and knows the real energies
+// up to that one and no further. So a layer's SetPowers must never wait for a later one's Advance.
 // A layer below Build.FirstLayer waits as it would in a full run.
 func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 	number, due := l.layer.Number, 1
@@ -139,26 +144,27 @@ func (m *Model) Advance(ctx context.Context, l *Layer) (Start, error) {
 	if number != due {
 		return Start{}, fmt.Errorf("part heat was given layer %d in place of layer %d", number, due)
 	}
-	lag := m.ledger.lag
+	lag := m.estimator.lag
 	if m.nearLimit {
 		lag = min(lag, nearLag)
 	}
-	if err := m.ledger.await(ctx, number-lag); err != nil {
+	if err := m.estimator.await(ctx, number-lag); err != nil {
 		return Start{}, err
 	}
 	start := Start{ScanS: l.leadS + l.markingS}
 	if l.GivenWaitS != nil {
 		start.WaitS = *l.GivenWaitS
 	}
-	m.footings = l.section.footings(m.beneath, m.footings[:0])
+	m.footings = l.section.footings(m.beneath(), m.footings[:0])
 	if m.network != nil {
-		// Old heat takes many terms to spread, so several layers are put right at once.
-		m.scanLatest(m.ledger.known >= lag/2)
+		// Old heat takes many terms to spread, so several layers are corrected at once.
+		m.scanLatest(m.estimator.known >= lag/2)
 		m.cool(l.leadS)
 		beneath := m.surfaceBeneath(l)
 		if l.GivenWaitS == nil && m.settings.MaxStartK > 0 && beneath.bears {
 			var enough bool
-			start.WaitS, enough = beneath.shortestWait(m.network.terms(m.risesK, m.settings.Threads), m.settings.MaxStartK-m.settings.PlateK, m.settings.MaxWaitS)
+			nextTerm, limitK := m.network.terms(m.risesK, m.settings.Threads), m.settings.MaxStartK-m.settings.PlateK
+			start.WaitS, enough = beneath.shortestWait(nextTerm, m.network.ratePerS, limitK, m.settings.MaxWaitS)
 			start.CutShort = !enough
 		}
 		m.cool(start.WaitS)
@@ -180,36 +186,39 @@ func (m *Model) kelvin(riseK float64) float64 {
 }
 
 // scanLatest takes the network to the end of the latest layer's dwell.
-func (m *Model) scanLatest(payDebts bool) {
-	l, a := m.latest, m.latest.account
-	m.ledger.book(a)
-	shared, capacityJK := m.top.newness(), m.assembler.capacityJK
-	pulses, sources := make([]pulse, 0, len(l.cohorts)), make([]source, 0, 2*len(a.nodes))
-	for _, c := range l.cohorts {
-		if len(c.patches) == 0 {
+func (m *Model) scanLatest(correct bool) {
+	l, a := m.latest, m.latest.energy
+	m.estimator.estimate(a)
+	shared, capacityJK := m.top.sharedWithBelow(), m.assembler.capacityJK
+	pulses := make([]pulse, 0, len(l.byAge))
+	for step, patches := range l.byAge {
+		if len(patches) == 0 {
 			continue
 		}
-		first := len(sources)
-		for _, p := range c.patches {
+		heat := pulse{
+			series: series(m.network.ratePerS, l.ageS(step)+l.dwellS-m.settings.DwellS),
+			rows:   make([]int32, 0, 2*len(patches)), risesK: make([]float64, 0, 2*len(patches)),
+		}
+		for _, p := range patches {
 			row, b := m.assembler.row(a.slab, a.nodes[p]), &m.top.bodies[a.nodes[p]]
 			lower, sharedJK := int32(plateLossRow), 0.0
 			if b.base > 0 {
-				lower = m.assembler.row(m.top.floor.slab, b.base-1)
+				lower = m.assembler.row(m.top.below.slab, b.base-1)
 				sharedJK = shared * capacityJK[lower]
-			} else if m.top.floor == nil {
-				sharedJK = shared * m.matter.metalJMM3K * b.baseMM2 * m.top.finestMM
+			} else if m.top.below == nil {
+				sharedJK = shared * m.properties.metalJMM3K * b.baseMM2 * m.top.finestMM
 			}
-			riseK := a.bookedJ[p] / (capacityJK[row] + sharedJK)
-			if sources = append(sources, source{row, riseK}); sharedJK > 0 {
-				sources = append(sources, source{lower, riseK * sharedJK / capacityJK[lower]})
+			riseK := a.givenJ[p] / (capacityJK[row] + sharedJK)
+			if heat.add(row, riseK); sharedJK > 0 {
+				heat.add(lower, riseK*sharedJK/capacityJK[lower])
 			}
 		}
-		pulses = append(pulses, pulse{series(m.network.ratePerS, c.ageS+l.dwellS-m.settings.DwellS), sources[first:]})
+		pulses = append(pulses, heat)
 	}
 	m.nowS += l.markingS + l.dwellS
-	if payDebts {
-		debts, toPlateJ := m.ledger.debts(&m.assembler, m.nowS)
-		pulses, m.toPlateJ = append(pulses, debts...), m.toPlateJ+toPlateJ
+	if correct {
+		corrections, toPlateJ := m.estimator.corrections(&m.assembler, m.nowS)
+		pulses, m.toPlateJ = append(pulses, corrections...), m.toPlateJ+toPlateJ
 	}
 	m.risesK = m.network.evolve(m.risesK, series(m.network.ratePerS, l.markingS+l.dwellS), pulses, m.settings.Threads)
 }
@@ -229,19 +238,20 @@ func (m *Model) store() {
 
 // surfaceBeneath returns the metal on which a layer is scanned, or if that is none, all of the layer before.
 func (m *Model) surfaceBeneath(l *Layer) *surface {
-	below := m.beneath
-	s := &surface{probes: make([]probe, 0, len(m.footings)), islandsMM2: make([]float64, below.section.islands+1)}
+	below := m.latest
+	s := &surface{parts: make([]contact, 0, len(m.footings)), islandsMM2: make([]float64, below.section.islands+1)}
 	add := func(p, island int32, areaMM2 float32) {
-		s.probes = append(s.probes, probe{m.assembler.row(below.slab, below.nodes[p]), island, float64(areaMM2)})
+		row := m.assembler.row(below.energy.slab, below.energy.nodes[p])
+		s.parts = append(s.parts, contact{row, island, areaMM2, alongZ})
 		s.islandsMM2[island] += float64(areaMM2)
 	}
 	for _, f := range m.footings {
 		// Metal that a later layer melts need not have cooled yet.
-		if l.account.nominalJ[f.upper] > 0 {
-			add(f.lower, below.section.patches[f.lower].island, f.areaMM2)
+		if l.energy.nominalJ[f.a] > 0 {
+			add(f.b, below.section.patches[f.b].island, f.size)
 		}
 	}
-	if s.bears = len(s.probes) > 0; !s.bears {
+	if s.bears = len(s.parts) > 0; !s.bears {
 		for i, p := range below.section.patches {
 			add(int32(i), 0, p.roomMM2)
 		}
@@ -249,15 +259,27 @@ func (m *Model) surfaceBeneath(l *Layer) *surface {
 	return s
 }
 
-func (m *Model) lay(l *Layer) {
-	a, before := l.account, m.latest
-	a.startRisesK, a.scannedS = make([]float32, len(a.squares)), m.nowS+l.markingS/2
-	m.latest, m.ledger.open = l, append(m.ledger.open, a)
-	depthsMM := depths(l.section.patches, m.footings, m.beneath, float32(l.layer.ThicknessMM))
-	a.typical = typical(l.section, depthsMM)
-	if before == nil && m.settings.BarePlate {
-		return
+// beneath returns the layer on which the next is laid, or nil for the plate.
+func (m *Model) beneath() *Layer {
+	if m.top == nil {
+		return nil
 	}
+	return m.latest
+}
+
+func (m *Model) lay(l *Layer) {
+	a := l.energy
+	a.startRisesK, a.scannedS = make([]float32, len(a.squares)), m.nowS+l.markingS/2
+	m.estimator.open = append(m.estimator.open, a)
+	l.findTypical(m.beneath(), m.footings)
+	if m.latest != nil || !m.settings.BarePlate {
+		m.addMetal(l, m.beneath())
+	}
+	m.latest = l
+}
+
+func (m *Model) addMetal(l, beneath *Layer) {
+	a := l.energy
 	bottomMM := l.layer.HeightMM - l.layer.ThicknessMM
 	if m.top != nil {
 		m.coarsen()
@@ -267,31 +289,30 @@ func (m *Model) lay(l *Layer) {
 	}
 	m.readyTop(l, bottomMM)
 	nodesBefore := len(m.top.nodes)
-	m.beneath = m.top.lay(l.section, l.layer.ThicknessMM, m.beneath, m.footings)
-	a.slab, a.nodes, m.beneath.depthsMM = m.beneath.slab, m.beneath.nodes, depthsMM
+	a.slab, a.nodes = m.top.slab, m.top.lay(l.section, l.layer.ThicknessMM, beneath, m.footings)
 	if len(m.top.nodes) > nodesBefore {
 		m.refineBeneath()
 	}
 	m.top.connect()
 
 	m.network = m.assembler.assemble(m.slabs, m.top)
-	pending := &pendingBackground{network: m.network, rows: make([]int32, len(a.nodes))}
-	m.risesK, pending.risesK = m.assembler.load(m.slabs)
+	b := background{network: m.network, rows: make([]int32, len(a.nodes))}
+	m.risesK, b.risesK = m.assembler.rises(m.slabs)
 	for p, node := range a.nodes {
-		pending.rows[p], a.startRisesK[p] = m.assembler.row(a.slab, node), float32(m.top.nodes[node].riseK)
+		b.rows[p], a.startRisesK[p] = m.assembler.row(a.slab, node), float32(m.top.nodes[node].riseK)
 	}
 	if l.WantsField {
-		pending.voxels = m.voxelRows()
+		b.voxels = m.voxelRows()
 	}
-	l.pending, l.topMM = pending, m.top.topMM
+	l.background, l.topMM = b, m.top.topMM
 }
 
-// Finish waits until every layer is settled, and returns the part after the last one's dwell. It is the last call.
+// Finish waits until every layer has its powers, and returns the part after the last one's dwell. It is the last call.
 func (m *Model) Finish(ctx context.Context) (*Part, error) {
-	if err := m.ledger.await(ctx, math.MaxInt); err != nil {
+	if err := m.estimator.await(ctx, math.MaxInt); err != nil {
 		return nil, err
 	}
-	part := &Part{AbsorbedJ: m.ledger.absorbedJ}
+	part := &Part{AbsorbedJ: m.estimator.absorbedJ}
 	if m.network == nil {
 		part.ToPlateJ = part.AbsorbedJ
 		return part, nil

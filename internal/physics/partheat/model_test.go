@@ -138,7 +138,7 @@ func inParallel(t *testing.T, r trial) ([]Start, *Part) {
 		if starts[i], err = m.Advance(t.Context(), l); err != nil {
 			t.Fatal(err)
 		}
-		group.Go(func() { l.Settle(r.schedule(l)) })
+		group.Go(func() { l.SetPowers(r.schedule(l)) })
 	}
 	part, err := m.Finish(t.Context())
 	if group.Wait(); err != nil {
@@ -189,7 +189,7 @@ func TestAdvanceWaitsForTheLayerThatIsLagBehind(t *testing.T) {
 			if synctest.Wait(); len(layers) != Lag+settled {
 				t.Errorf("with %d layers settled, %d have advanced", settled, len(layers))
 			}
-			layers[settled].Settle(nil)
+			layers[settled].SetPowers(nil)
 		}
 		cancel()
 		if err := <-errs; !errors.Is(err, context.Canceled) {

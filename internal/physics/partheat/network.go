@@ -10,9 +10,9 @@ const (
 )
 
 const (
-	// rowWidth is how many neighbours a row holds. Most nodes have no more, and rows of one length are quick.
+	// rowWidth is how many neighbours a row holds. A cell has six, and rows of one length are quick.
 	rowWidth = 6
-	// blockRows is how many rows a thread takes at a time.
+	// blockRows is how many rows a thread takes at a time: 160 kB, which stays in its cache.
 	blockRows = 2048
 )
 
@@ -33,8 +33,8 @@ type network struct {
 	rows []row
 	// extra holds, for each block of rows, the entries that its rows have no room for.
 	extra [][]entry
-	// losses holds the entries of plateLossRow and gasLossRow.
-	losses   [2][]entry
+	// losses holds the weight of each column in plateLossRow and in gasLossRow.
+	losses   [2][]float64
 	ratePerS float64
 }
 
@@ -52,7 +52,7 @@ type assembler struct {
 	crowded []int32
 }
 
-// load is what a node's links ask of it.
+// load sums a node's links, which set how quickly it follows its neighbours.
 type load struct {
 	sumWK float64
 	// No link of the node conducts more than mostWK, if that is above zero.
@@ -65,7 +65,7 @@ func (a *assembler) row(s *slab, node int32) int32 { return a.rowOf[s.firstRow+i
 
 func (a *assembler) assemble(slabs []*slab, t *top) *network {
 	a.gather(slabs, t)
-	a.soften()
+	a.limitStiffness()
 	count := len(a.capacityJK)
 	net := &network{rows: make([]row, count), extra: make([][]entry, (count+blockRows-1)/blockRows), ratePerS: a.ratePerS}
 	a.filled, a.perWK = append(a.filled[:0], make([]uint8, count)...), a.perWK[:0]
@@ -86,8 +86,7 @@ func (a *assembler) assemble(slabs []*slab, t *top) *network {
 			net.extra[i/blockRows] = append(net.extra[i/blockRows], entry{i, column, weight})
 		}
 	}
-	net.losses[gasRow] = make([]entry, 0, len(t.nodes)+1)
-	heldWeight := 0.0
+	net.losses = [2][]float64{make([]float64, count), make([]float64, count)}
 	for _, l := range a.links {
 		if l.b >= firstNodeRow {
 			put(l.a, l.b, l.conductanceWK)
@@ -95,15 +94,14 @@ func (a *assembler) assemble(slabs []*slab, t *top) *network {
 			continue
 		}
 		weight := l.conductanceWK / a.ratePerS
-		net.losses[l.b] = append(net.losses[l.b], entry{column: l.a, weight: weight})
+		net.losses[l.b][l.a] += weight
 		if l.b == gasRow && a.gasRiseK != 0 {
 			put(l.a, gasRow, l.conductanceWK)
-			heldWeight += weight
+			net.losses[gasRow][gasRow] -= weight
 		} else {
 			rows[l.a].own -= l.conductanceWK * perWK[l.a]
 		}
 	}
-	net.losses[gasRow] = append(net.losses[gasRow], entry{column: gasRow, weight: -heldWeight})
 	return net
 }
 
@@ -135,8 +133,8 @@ func (a *assembler) gather(slabs []*slab, t *top) {
 	}
 	for i := range t.nodes {
 		from := a.row(t.slab, int32(i))
-		if base := t.bodies[i].base; base > 0 && t.newness() > 0 {
-			from = a.row(t.floor.slab, base-1)
+		if base := t.bodies[i].base; base > 0 && t.sharedWithBelow() > 0 {
+			from = a.row(t.below.slab, base-1)
 		}
 		if from != plateRow {
 			a.add(from, gasRow, t.convectionWMM2K*t.surfaceMM2(i))
@@ -148,23 +146,23 @@ func (a *assembler) add(from, to int32, conductanceWK float64) {
 	if conductanceWK > 0 {
 		a.links = append(a.links, link{a: from, b: to, conductanceWK: conductanceWK})
 		p, q := &a.loads[from], &a.loads[to]
-		p.sumWK += conductanceWK * burden(to)
+		p.sumWK += conductanceWK * gershgorinShare(to)
 		q.sumWK += conductanceWK
 		p.links++
 		q.links++
 	}
 }
 
-// burden is a link's part in Gershgorin's bound on the eigenvalues. One to a held temperature counts half.
-func burden(to int32) float64 {
+// gershgorinShare is a link's part in Gershgorin's bound on the eigenvalues. One to a held temperature counts half.
+func gershgorinShare(to int32) float64 {
 	if to < firstNodeRow {
 		return 0.5
 	}
 	return 1
 }
 
-// load returns the rise of each row as its heat gives it, and as it was before the latest layer was laid.
-func (a *assembler) load(slabs []*slab) (risesK, beforeK []float64) {
+// rises returns the rise of each row as its heat gives it, and as it was before the latest layer was laid.
+func (a *assembler) rises(slabs []*slab) (risesK, beforeK []float64) {
 	risesK, beforeK = make([]float64, len(a.capacityJK)), make([]float64, len(a.capacityJK))
 	risesK[gasRow], beforeK[gasRow] = a.gasRiseK, a.gasRiseK
 	for _, s := range slabs[1:] {

@@ -3,7 +3,7 @@ package partheat
 // The top slab's powder is a quadtree on each tile that has metal or lies next to one that has.
 // Beyond those tiles, 32 to 64 mm from the metal, no heat passes.
 
-// clearCells holds how many cells a square of powder of each level keeps from metal.
+// clearCells holds how many cells a square of powder of each level keeps from metal: a quarter of its side, or one.
 var clearCells = [tileLevel + 1]int32{0, 1, 1, 2, 4}
 
 func squareMM2(level uint8) float64 { return float64(int(cellMM2) << (2 * level)) }
@@ -21,9 +21,9 @@ func (t *top) placePowder(nodes ...int32) {
 	for _, i := range nodes {
 		n := &t.nodes[i]
 		side := n.side()
-		if t.topMM == t.bottomMM && t.floor != nil {
-			if under := t.floor.cells.find(cell{n.cell.x + side/2, n.cell.y + side/2}); under != nil {
-				n.riseK = t.floor.nodes[under.powder].riseK
+		if t.topMM == t.bottomMM && t.below != nil {
+			if under := t.below.cells.find(cell{n.cell.x + side/2, n.cell.y + side/2}); under != nil {
+				n.riseK = t.below.nodes[under.powder].riseK
 			}
 		}
 		for y := range side {
@@ -43,7 +43,8 @@ func (t *top) refineAround(c cell) {
 	}
 	for level := uint8(tileLevel); level > 0; level-- {
 		reach := clearCells[level]
-		for _, near := range [4]cell{{c.x - reach, c.y - reach}, {c.x + reach, c.y - reach}, {c.x - reach, c.y + reach}, {c.x + reach, c.y + reach}} {
+		for _, toward := range [4]cell{{-1, -1}, {1, -1}, {-1, 1}, {1, 1}} {
+			near := cell{c.x + toward.x*reach, c.y + toward.y*reach}
 			if i := t.cells.at(near).powder; t.nodes[i].level == level {
 				t.placePowder(t.quarter(i)...)
 			}
@@ -83,33 +84,35 @@ func (t *top) connectPowder(i int32) {
 			done += shared
 		}
 	}
-	if t.floor == nil {
-		t.addPowderSeat(i, 0, squareMM2(n.level)-t.bodies[i].baseMM2, t.bottomMM)
+	if t.below == nil {
+		t.addPowderLink(i, 0, squareMM2(n.level)-t.bodies[i].baseMM2, t.bottomMM)
 	} else {
-		t.seatPowder(i, n.cell, n.level)
+		t.linkPowderDown(i, n.cell, n.level)
 	}
 }
 
-// seatPowder links a square of a node to the floor's powder.
-func (t *top) seatPowder(i int32, corner cell, level uint8) {
-	under := t.floor.cells.find(corner)
+// linkPowderDown links a square of a node to the powder of the slab below.
+func (t *top) linkPowderDown(i int32, corner cell, level uint8) {
+	under := t.below.cells.find(corner)
 	if under == nil {
 		return
 	}
-	if lower := &t.floor.nodes[under.powder]; lower.level >= level {
+	if lower := &t.below.nodes[under.powder]; lower.level >= level {
 		if lower.capacityJK > 0 {
-			t.addPowderSeat(i, under.powder, squareMM2(level)-max(t.bodies[i].baseMM2, t.floor.bodies[under.powder].topMM2), float64(lower.middleMM[alongZ]))
+			metalMM2 := max(t.bodies[i].baseMM2, t.below.bodies[under.powder].topMM2)
+			t.addPowderLink(i, under.powder, squareMM2(level)-metalMM2, float64(lower.middleMM[alongZ]))
 		}
 		return
 	}
 	level--
 	for quarter := range int32(4) {
-		t.seatPowder(i, cell{corner.x + quarter&1<<level, corner.y + quarter>>1<<level}, level)
+		t.linkPowderDown(i, cell{corner.x + quarter&1<<level, corner.y + quarter>>1<<level}, level)
 	}
 }
 
-func (t *top) addPowderSeat(upper, lower int32, areaMM2, lowerMM float64) {
+func (t *top) addPowderLink(upper, lower int32, areaMM2, lowerMM float64) {
 	if areaMM2 > leastPatchMM2 {
-		t.down = append(t.down, link{upper, lower, t.powderWMMK * areaMM2 / max(float64(t.nodes[upper].middleMM[alongZ])-lowerMM, leastDepthMM), alongZ})
+		depthMM := max(float64(t.nodes[upper].middleMM[alongZ])-lowerMM, leastDepthMM)
+		t.down = append(t.down, link{upper, lower, t.powderWMMK * areaMM2 / depthMM, alongZ})
 	}
 }

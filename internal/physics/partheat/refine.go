@@ -13,25 +13,23 @@ func (m *Model) refineBeneath() {
 			var wide []int32
 			for j := range s.nodes {
 				n := &s.nodes[j]
-				if n.level > merged && float64(CellMM*n.side()) > t.topMM-float64(n.middleMM[alongZ]) && t.nodes[t.cells.at(n.cell).powder].level < n.level {
+				isWide := n.level > merged && float64(CellMM*n.side()) > t.topMM-float64(n.middleMM[alongZ])
+				if isWide && t.nodes[t.cells.at(n.cell).powder].level < n.level {
 					wide = append(wide, int32(j))
 				}
 			}
 			if len(wide) == 0 {
 				break
 			}
-			split := s.split(wide, m.slabs[i-1], m.slabs[i+1], m.matter)
-			if s == t.floor.slab {
+			split := s.split(wide, m.slabs[i-1], m.slabs[i+1], m.properties)
+			if s == t.below.slab {
 				for _, j := range wide {
-					t.floor.placePowder(split[j]...)
+					t.below.placePowder(split[j]...)
 				}
 			}
 		}
 	}
 }
-
-// quarters holds the four nodes that have taken the place of each of some nodes. The first has the index of the whole.
-type quarters map[int32][]int32
 
 // quarter replaces a square of powder by four, and leaves the links as they are.
 func (s *slab) quarter(i int32) []int32 {
@@ -48,8 +46,8 @@ func (s *slab) quarter(i int32) []int32 {
 }
 
 // split quarters some squares of a buried slab, and shares out their links.
-func (s *slab) split(squares []int32, below, above *slab, m matter) quarters {
-	split := quarters{}
+func (s *slab) split(squares []int32, below, above *slab, m properties) map[int32][]int32 {
+	split := map[int32][]int32{}
 	for _, i := range squares {
 		split[i] = s.quarter(i)
 	}
@@ -69,7 +67,8 @@ func (s *slab) split(squares []int32, below, above *slab, m matter) quarters {
 // linkEnds is the slab at one end of some links.
 type linkEnds struct {
 	nodes []node
-	split quarters
+	// split holds the four nodes that have taken the place of each of some. The first has the index of the whole.
+	split map[int32][]int32
 }
 
 // parts returns what stands for a node now, and the side in cells that it had.
@@ -96,7 +95,7 @@ func shareLinks(links []link, from, to linkEnds) []link {
 		first, total := len(shared), 0.0
 		for _, a := range as {
 			for _, b := range bs {
-				if cells := contact(&from.nodes[a], &to.nodes[b], l.along); cells > 0 {
+				if cells := sharedCells(&from.nodes[a], &to.nodes[b], l.along); cells > 0 {
 					shared, total = append(shared, link{a, b, l.conductanceWK * cells, l.along}), total+cells
 				}
 			}
@@ -108,8 +107,8 @@ func shareLinks(links []link, from, to linkEnds) []link {
 	return shared
 }
 
-// contact returns the cells in which two squares meet: a length if they lie side by side along an axis, and else an area.
-func contact(a, b *node, along axis) float64 {
+// sharedCells returns the cells in which two squares meet: a length if they lie side by side along an axis, and else an area.
+func sharedCells(a, b *node, along axis) float64 {
 	common := func(p, q int32) int32 {
 		p, q = p&-a.side(), q&-b.side()
 		return min(p+a.side(), q+b.side()) - max(p, q)

@@ -7,15 +7,16 @@ import (
 )
 
 const (
-	// A vector with no hatch spacing leaves a track of this many spot diameters, and at least leastTrackMM.
+	// A vector with no hatch spacing leaves a track of this many spot diameters, as the paper's 78 µm spot
+	// melts about 100 µm. The least is the smallest cell of the thermal model.
 	trackSpots, leastTrackMM = 1.3, 0.08
-	// A wider track is drawn as several strands, so that it leaves no pixel out.
+	// A track is drawn as strands that lie closer than a pixel, so that it leaves none out. The most cover 3 mm.
 	widestStrandMM, mostStrands = 0.2, 15
-	// widestEndMM bounds the width by which a track reaches past its ends.
+	// A track reaches half its width past its ends. A greater width than this is a hatch spacing or a wobble, and no pool.
 	widestEndMM = 0.4
-	// A cell whose pixels are all set is solid from this share of its area: whole vectors never fill it exactly.
+	// A cell whose pixels are all set is solid from this share of its area: one vector more or less among its twenty is 5%.
 	solidShare = 0.95
-	// leastPatchMM2 serves a patch that a vector only grazes.
+	// leastPatchMM2, a square of 10 µm, keeps a patch that a vector only grazes from having no area.
 	leastPatchMM2 = 1e-4
 )
 
@@ -30,8 +31,8 @@ type patch struct {
 	island           int32
 }
 
-// site is a cell that has metal. Its patches are first to end-1.
-type site struct {
+// metalCell is a cell that has metal. Its patches are first to end-1.
+type metalCell struct {
 	pixels     mask
 	cell       cell
 	first, end int32
@@ -39,36 +40,36 @@ type site struct {
 
 // section is the metal of one layer.
 type section struct {
-	sites   []site
-	index   sheet[int32] // 1 + the cell's place in sites
+	cells   []metalCell
+	index   cellMap[int32] // 1 + the cell's place in cells
 	patches []patch
 	islands int
 
-	joints []joint
-	skins  []skin
-	faces  []face
+	joints         []contact
+	powderContacts []powderContact
+	faces          []face
 }
 
-func (s *section) siteAt(c cell) site {
+func (s *section) metalAt(c cell) metalCell {
 	if i := s.index.find(c); i != nil && *i > 0 {
-		return s.sites[*i-1]
+		return s.cells[*i-1]
 	}
-	return site{cell: c}
+	return metalCell{cell: c}
 }
 
-// stretch is the part of a strand in one patch. It ends at a share of the vector's length; a strand's last ends at 1.
-type stretch struct {
+// segment is the part of a strand in one patch. It ends at a share of the vector's length; a strand's last ends at 1.
+type segment struct {
 	patch int32
 	end   float32
 }
 
-// tracks says where each vector lies. The stretches of vector i are first[i] to first[i+1]-1, its middle strand first.
+// tracks says where each vector lies. The segments of vector i are first[i] to first[i+1]-1, its middle strand first.
 type tracks struct {
-	first     []int32
-	stretches []stretch
+	first    []int32
+	segments []segment
 }
 
-func (t *tracks) of(vector int) []stretch { return t.stretches[t.first[vector]:t.first[vector+1]] }
+func (t *tracks) of(vector int) []segment { return t.segments[t.first[vector]:t.first[vector+1]] }
 
 // spread shares an amount evenly along a vector, and adds it to the patches' sums.
 func (t *tracks) spread(vector int, amount float64, style *core.Style, sums []float64) {
@@ -110,21 +111,21 @@ func strandsOf(style *core.Style) int {
 }
 
 // cut finds the metal that a layer's vectors leave.
-func cut(g grid, marks []core.Mark, runs *runTable) (*section, tracks) {
-	s := &section{index: newSheet[int32](g)}
+func cut(g grid, marks []core.Mark, runs *[9]runs) (*section, tracks) {
+	s := &section{index: newCellMap[int32](g)}
 	t := tracks{first: make([]int32, len(marks)+1)}
 	room := len(marks)
 	for i := range marks {
 		m := &marks[i]
 		room += int(min((math.Abs(m.To.X-m.From.X)+math.Abs(m.To.Y-m.From.Y))/CellMM+1, 1000))
 	}
-	t.stretches = make([]stretch, 0, room)
+	t.segments = make([]segment, 0, room)
 	vectorMM2 := make([]float64, len(marks))
 	for i := range marks {
 		vectorMM2[i] = s.drawTrack(g, &t, &marks[i], i+1 < len(marks) && marks[i+1].Joined)
-		t.first[i+1] = int32(len(t.stretches))
+		t.first[i+1] = int32(len(t.segments))
 	}
-	s.findPatches(t.stretches)
+	s.findPatches(t.segments)
 
 	patchMM2 := make([]float64, len(s.patches))
 	for i := range marks {
@@ -163,7 +164,7 @@ func (s *section) drawTrack(g grid, t *tracks, m *core.Mark, goesOn bool) float6
 		asideMM := float64((i+1)/2*(1-i%2*2)) * widthMM / float64(strands)
 		x0, y0 := g.pixels(m.From.X-ux*beforeMM-uy*asideMM, m.From.Y-uy*beforeMM+ux*asideMM)
 		x1, y1 := g.pixels(m.To.X+ux*afterMM-uy*asideMM, m.To.Y+uy*afterMM+ux*asideMM)
-		t.stretches = s.drawStrand(t.stretches, x0, y0, x1, y1)
+		t.segments = s.drawStrand(t.segments, x0, y0, x1, y1)
 	}
 	return (beforeMM + lengthMM + afterMM) * widthMM
 }
@@ -195,8 +196,8 @@ func (c *crossings) cross() (share float64) {
 	return share
 }
 
-// drawStrand takes its ends in pixels. Until findPatches, a stretch names its site and one of its pixels, as 64·site + pixel.
-func (s *section) drawStrand(stretches []stretch, x0, y0, x1, y1 float64) []stretch {
+// drawStrand takes its ends in pixels. Until findPatches, a segment names its cell and one of its pixels, as 64·cell + pixel.
+func (s *section) drawStrand(segments []segment, x0, y0, x1, y1 float64) []segment {
 	const justBeforeEnd = 1 - 1.0/(1<<24)
 	c := cell{int32(x0) >> 3, int32(y0) >> 3}
 	xs, ys := newCrossings(x0, x1), newCrossings(y0, y1)
@@ -216,37 +217,39 @@ func (s *section) drawStrand(stretches []stretch, x0, y0, x1, y1 float64) []stre
 		}
 		i := s.index.at(here)
 		if *i == 0 {
-			s.sites = append(s.sites, site{cell: here})
-			*i = int32(len(s.sites))
+			s.cells = append(s.cells, metalCell{cell: here})
+			*i = int32(len(s.cells))
 		}
-		s.sites[*i-1].pixels |= strokes[entry&63][exit&63]
-		stretches = append(stretches, stretch{(*i-1)<<6 | entry, end})
+		s.cells[*i-1].pixels |= strokes[entry&63][exit&63]
+		segments = append(segments, segment{(*i-1)<<6 | entry, end})
 		if end == 1 {
-			return stretches
+			return segments
 		}
 		entry = nextEntry
 	}
 }
 
-func (s *section) findPatches(stretches []stretch) {
-	s.patches = make([]patch, 0, len(s.sites)+len(s.sites)/8)
-	for i := range s.sites {
-		at := &s.sites[i]
+func (s *section) findPatches(segments []segment) {
+	s.patches = make([]patch, 0, len(s.cells)+len(s.cells)/8)
+	for i := range s.cells {
+		at := &s.cells[i]
 		at.first = int32(len(s.patches))
 		for rest := at.pixels; rest != 0; {
 			body := rest.firstBody()
 			rest &^= body
-			middleMM := [2]float32{float32(at.cell.x*CellMM) + float32(body.middleMM(alongX)), float32(at.cell.y*CellMM) + float32(body.middleMM(alongY))}
+			middleMM := [2]float32{
+				float32(at.cell.x*CellMM) + float32(body.middleMM(alongX)), float32(at.cell.y*CellMM) + float32(body.middleMM(alongY)),
+			}
 			s.patches = append(s.patches, patch{pixels: body, cell: at.cell, middleMM: middleMM})
 		}
 		at.end = int32(len(s.patches))
 	}
-	for i, drawn := range stretches {
-		at := &s.sites[drawn.patch>>6]
+	for i, drawn := range segments {
+		at := &s.cells[drawn.patch>>6]
 		p := at.first
 		for p+1 < at.end && s.patches[p].pixels>>(drawn.patch&63)&1 == 0 {
 			p++
 		}
-		stretches[i].patch = p
+		segments[i].patch = p
 	}
 }

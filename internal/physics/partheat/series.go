@@ -2,8 +2,11 @@ package partheat
 
 import (
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Heat that has spread for a time t is exp(z(X − I)) times what it was, with z = rate·t. In Chebyshev's polynomials,
@@ -13,7 +16,7 @@ import (
 // where Iₖ is the modified Bessel function. About 3.4√z terms are needed, each one product with X. There is no time step.
 
 const (
-	// seriesTolerance is the sum of the terms that are left out.
+	// seriesTolerance is the sum of the terms that are left out: a few tenths of a kelvin in a rise of several hundred.
 	seriesTolerance = 5e-4
 	// longestS bounds the work for one layer. After a day, nothing is left to cool.
 	longestS = 1e5
@@ -44,19 +47,19 @@ func series(ratePerS, seconds float64) []float64 {
 	return c[:last+1]
 }
 
-// source is a rise that a row was given some time ago.
-type source struct {
-	row   int32
-	riseK float64
-}
-
-// pulse is heat that has had the same time to spread.
+// pulse is heat that has had the same time to spread: a rise that was given to each of some rows.
 type pulse struct {
-	series  []float64
-	sources []source
+	series []float64
+	rows   []int32
+	risesK []float64
 }
 
-// evolve returns the rises after the time of a series, with the heat of the pulses. It sums all the series at once, by Clenshaw's recurrence.
+func (p *pulse) add(row int32, riseK float64) {
+	p.rows, p.risesK = append(p.rows, row), append(p.risesK, riseK)
+}
+
+// evolve returns the rises after the time of a series, with the heat of the pulses.
+// It sums all the series at once, by Clenshaw's recurrence.
 func (n *network) evolve(risesK, own []float64, pulses []pulse, threads int) []float64 {
 	terms := len(own)
 	for _, p := range pulses {
@@ -72,10 +75,14 @@ func (n *network) evolve(risesK, own []float64, pulses []pulse, threads int) []f
 			s.startShare = own[k]
 		}
 		s.run(threads)
+		for held, weights := range n.losses {
+			next[plateLossRow+held] += s.scale * floats.Dot(weights, last)
+		}
 		for _, p := range pulses {
 			if k < len(p.series) {
-				for _, from := range p.sources {
-					next[from.row] += p.series[k] * from.riseK
+				share, risesK := p.series[k], p.risesK[:len(p.rows)]
+				for i, row := range p.rows {
+					next[row] += share * risesK[i]
 				}
 			}
 		}
@@ -84,26 +91,19 @@ func (n *network) evolve(risesK, own []float64, pulses []pulse, threads int) []f
 	return last
 }
 
-// terms gives Tₖ(X) times some rises, for k = 0, 1, 2 and so on. From these, the rises at any time are a weighted sum.
-type terms struct {
-	network       *network
-	threads, k    int
-	latest, older []float64
-}
-
-func (n *network) terms(risesK []float64, threads int) *terms {
-	return &terms{network: n, threads: threads, latest: append([]float64(nil), risesK...), older: make([]float64, len(risesK))}
-}
-
-// next returns a slice that is valid until the next call.
-func (t *terms) next() []float64 {
-	if t.k > 0 {
-		s := sweep{network: t.network, x: t.latest, out: t.older, scale: float64(min(t.k, 2)), start: t.latest}
-		s.run(t.threads)
-		t.latest, t.older = t.older, t.latest
+// terms returns a function that gives Tₖ(X) times some rises, for k = 0, 1, 2 and so on, each valid until the
+// next call. From these, the rises at any time are a weighted sum. The rows that count losses are left out.
+func (n *network) terms(risesK []float64, threads int) (next func() []float64) {
+	latest, older, k := slices.Clone(risesK), make([]float64, len(risesK)), 0
+	return func() []float64 {
+		if k > 0 {
+			s := sweep{network: n, x: latest, out: older, scale: float64(min(k, 2)), start: latest}
+			s.run(threads)
+			latest, older = older, latest
+		}
+		k++
+		return latest
 	}
-	t.k++
-	return t.latest
 }
 
 // sweep sets out to scale·X·x − out + startShare·start.
@@ -154,12 +154,5 @@ func (s *sweep) block(index int) {
 	out = s.out
 	for _, e := range s.extra[index] {
 		out[e.row] += scale * e.weight * x[e.column]
-	}
-	for held := 0; index == 0 && held < len(s.losses); held++ {
-		sum := 0.0
-		for _, e := range s.losses[held] {
-			sum += e.weight * x[e.column]
-		}
-		out[plateLossRow+held] += scale * sum
 	}
 }

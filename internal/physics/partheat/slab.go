@@ -43,10 +43,10 @@ type slab struct {
 
 // voxel is the metal of a cell in one of the slabs that were laid, with the node that now holds it.
 type voxel struct {
-	x, y, storey uint16
-	node         int32
-	volumeMM3    float32
-	startRiseK   float32
+	x, y, z    uint16
+	node       int32
+	volumeMM3  float32
+	startRiseK float32
 }
 
 // linkSet sums the links between the same two nodes.

@@ -3,28 +3,28 @@ package partheat
 import "slices"
 
 const (
-	// mostSlant is that of a wall at 45°. A greater offset between centroids comes from a step, such as a plate on a pin.
+	// mostSlant is 1/cos² for a wall at 45°. A greater offset between centroids comes from a step, such as a plate on a pin.
 	mostSlant = 2
-	// leastDepthMM bounds the path from a skin into powder, as the pixels do within a layer.
+	// leastDepthMM bounds the path from metal into powder, as the pixels do within a layer.
 	leastDepthMM = pixelMM / 2
 	// The ends of tracks graze a cell in some layers only. So a patch of up to grazedPixels, two rows of
 	// them, joins a body that has been missing for up to grazedGapMM, about a turn of the hatch.
 	grazedPixels, grazedGapMM = 16, 0.15
 )
 
-// matter holds the properties of metal and powder.
-type matter struct {
+// properties are those of metal and powder.
+type properties struct {
 	metalJMM3K, powderJMM3K float64
 	metalWMMK, powderWMMK   float64
 	convectionWMM2K         float64
 }
 
-func (m *matter) diffusivityMM2S() float64 {
+func (m *properties) diffusivityMM2S() float64 {
 	return max(m.metalWMMK/m.metalJMM3K, m.powderWMMK/m.powderJMM3K)
 }
 
 // ratePerS returns how quickly a cell in a slab follows its neighbours.
-func (m *matter) ratePerS(slabMM float64) float64 {
+func (m *properties) ratePerS(slabMM float64) float64 {
 	return rateMargin * m.diffusivityMM2S() * (2/(slabMM*slabMM) + 4.0/cellMM2)
 }
 
@@ -35,28 +35,21 @@ type body struct {
 	momentMM4 [3]float64
 	// The area in the slab's first layer, in the latest, and the most in any.
 	baseMM2, topMM2, mostMM2 float64
-	// lentJK is the capacity of the powder that clings to metal.
+	// lentJK is the capacity of the powder's boundary layer, which is counted with the metal.
 	lentJK float64
 
 	// The rest is for metal only.
 	// resistanceKW is that from the body's bottom to its top, ∫dz/(kA), and heightKW its volume times that up to the centroid.
 	resistanceKW, heightKW float64
-	// seatMM2 is the area that stands on other metal nodes, and loadMM2 that on which they stand.
-	seatMM2, loadMM2 float64
-	topMM            float64
-	startMM3K        float64
-	pixels           mask
+	// supportedMM2 is the area that stands on other metal nodes, and carryingMM2 that on which they stand.
+	supportedMM2, carryingMM2 float64
+	topMM                     float64
+	startMM3K                 float64
+	pixels                    mask
 	// sibling is 1 + the next metal node in the cell.
 	sibling int32
-	// base is 1 + the node of the floor on which most of it stands.
+	// base is 1 + the node of the slab below on which most of it stands.
 	base int32
-}
-
-// seat is where a metal node stands on another, which lies in the floor or in the same slab.
-type seat struct {
-	upper, lower int32
-	areaMM2      float64
-	onFloor      bool
 }
 
 type topCell struct {
@@ -70,28 +63,29 @@ type topCell struct {
 // top is the slab that is being laid.
 type top struct {
 	*slab
-	matter
-	// floor is the slab below, as it was laid, or nil on the plate.
-	floor           *top
-	storey          int
+	properties
+	// below is the slab beneath, as it was laid, or nil on the plate.
+	below           *top
+	z               int
 	bottomMM, topMM float64
 	// finestMM is the thickness of slab that the network's rate is set for.
 	finestMM float64
-	// pastMiddle is set once the upper half of the storey has begun.
+	// pastMiddle is set once the upper half of its height has begun.
 	pastMiddle bool
 
-	cells  sheet[topCell]
+	cells  cellMap[topCell]
 	bodies []body
-	seats  []seat
+	// stacked has the contacts of metal nodes with those that they stand on, in this slab and in the one below.
+	stacked, stackedOnBelow []contact
 	// sideways sums the layers' links. Those in metal are not yet divided by their length.
 	sideways linkSet
 }
 
-func newTop(g grid, m matter, floor *top, storey int, bottomMM float64) *top {
-	t := &top{slab: &slab{}, matter: m, floor: floor, storey: storey, bottomMM: bottomMM, topMM: bottomMM, cells: newSheet[topCell](g)}
-	if floor != nil {
-		floor.floor = nil
-		for i, tile := range floor.cells.tiles {
+func newTop(g grid, m properties, below *top, z int, bottomMM float64) *top {
+	t := &top{slab: &slab{}, properties: m, below: below, z: z, bottomMM: bottomMM, topMM: bottomMM, cells: newCellMap[topCell](g)}
+	if below != nil {
+		below.below = nil
+		for i, tile := range below.cells.tiles {
 			if tile != nil {
 				t.addTile(cell{int32(i) % g.tilesX * tileCells, int32(i) / g.tilesX * tileCells})
 			}
@@ -100,15 +94,16 @@ func newTop(g grid, m matter, floor *top, storey int, bottomMM float64) *top {
 	return t
 }
 
-// lay adds a layer. The links wait for connect.
-func (t *top) lay(s *section, thicknessMM float64, beneath *laidLayer, footings []footing) *laidLayer {
+// lay adds a layer, and returns the node of each patch. The links wait for connect.
+func (t *top) lay(s *section, thicknessMM float64, beneath *Layer, footings []contact) (nodes []int32) {
 	for i := range t.bodies {
 		t.bodies[i].topMM2 = 0
 	}
-	nodes, metalMM2 := make([]int32, len(s.patches)), make([]float64, len(t.nodes), len(t.nodes)+len(s.patches))
+	nodes = make([]int32, len(s.patches))
+	metalMM2 := make([]float64, len(t.nodes), len(t.nodes)+len(s.patches))
 	for i := range s.patches {
 		p, own := &s.patches[i], 0
-		for own < len(footings) && int(footings[own].upper) == i {
+		for own < len(footings) && int(footings[own].a) == i {
 			own++
 		}
 		nodes[i] = t.nodeFor(p)
@@ -129,22 +124,21 @@ func (t *top) lay(s *section, thicknessMM float64, beneath *laidLayer, footings 
 		}
 	}
 	for _, j := range s.joints {
-		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * thicknessMM * float64(j.widthMM), j.along})
+		t.sideways.add(link{nodes[j.a], nodes[j.b], t.metalWMMK * thicknessMM * float64(j.size), j.along})
 	}
-	for _, k := range s.skins {
+	for _, k := range s.powderContacts {
 		metal, powder := nodes[k.patch], t.cells.at(k.cell).powder
-		t.sideways.add(link{metal, powder, t.powderWMMK * thicknessMM * float64(k.shape), acrossSkin})
+		t.sideways.add(link{metal, powder, t.powderWMMK * thicknessMM * float64(k.shape), toPowder})
 		// The powder that moves to the metal is the new layer's, and so is cold.
-		clingingJK := t.powderJMM3K * thicknessMM * float64(k.clingingMM2)
-		t.nodes[metal].capacityJK += clingingJK
-		t.bodies[powder].lentJK += clingingJK
+		boundaryJK := t.powderJMM3K * thicknessMM * float64(k.boundaryMM2)
+		t.nodes[metal].capacityJK += boundaryJK
+		t.bodies[powder].lentJK += boundaryJK
 	}
 	for _, f := range s.faces {
 		t.cells.at(f.cell).blockedMM[f.along] += f.blocked * float32(thicknessMM)
 	}
 	t.topMM += thicknessMM
-	outline := &section{sites: s.sites, index: s.index, patches: s.patches, islands: s.islands}
-	return &laidLayer{section: outline, slab: t.slab, nodes: nodes}
+	return nodes
 }
 
 // nodeFor returns the metal node that a patch overlaps most, or a new one.
@@ -172,25 +166,27 @@ func (t *top) nodeFor(p *patch) int32 {
 }
 
 // stand links a node to the others that one of its patches stands on.
-func (t *top) stand(upper int32, beneath *laidLayer, footings []footing) {
-	b, below, onFloor := &t.bodies[upper], t, beneath.slab != t.slab
-	if onFloor {
-		below = t.floor
+func (t *top) stand(upper int32, beneath *Layer, footings []contact) {
+	b, below, onBelow := &t.bodies[upper], t, beneath.energy.slab != t.slab
+	if onBelow {
+		below = t.below
 	}
 	most := float32(0)
 	for _, f := range footings {
-		lower, mm2 := beneath.nodes[f.lower], float64(f.areaMM2)
-		if !onFloor && lower == upper {
+		c := contact{upper, beneath.energy.nodes[f.b], f.size, alongZ}
+		switch {
+		case onBelow:
+			t.stackedOnBelow = append(t.stackedOnBelow, c)
+			b.supportedMM2 += float64(c.size)
+			if c.size > most {
+				most, b.base, t.nodes[upper].riseK = c.size, c.b+1, below.nodes[c.b].riseK
+			}
+		case c.b == upper:
 			continue
+		default:
+			t.stacked = append(t.stacked, c)
 		}
-		t.seats = append(t.seats, seat{upper, lower, mm2, onFloor})
-		below.bodies[lower].loadMM2 += mm2
-		if onFloor {
-			b.seatMM2 += mm2
-		}
-		if onFloor && f.areaMM2 > most {
-			most, b.base, t.nodes[upper].riseK = f.areaMM2, lower+1, below.nodes[lower].riseK
-		}
+		below.bodies[c.b].carryingMM2 += float64(c.size)
 	}
 }
 
@@ -234,7 +230,7 @@ func (t *top) connect() {
 		}
 	}
 	for i := range t.links {
-		if l := &t.links[i]; l.along != acrossSkin {
+		if l := &t.links[i]; l.along != toPowder {
 			aheadMM, slant := lineBetween(&t.nodes[l.a], &t.nodes[l.b], l.along)
 			l.conductanceWK /= aheadMM * slant
 		}
@@ -242,25 +238,23 @@ func (t *top) connect() {
 	for i := range t.nodes {
 		switch n := &t.nodes[i]; {
 		case n.metal:
-			t.connectSkins(int32(i))
+			t.connectToPowder(int32(i))
 		case n.capacityJK > 0:
 			t.connectPowder(int32(i))
 		}
 	}
-	for _, s := range t.seats {
-		upper := &t.bodies[s.upper]
-		if s.onFloor {
-			lower := &t.floor.bodies[s.lower]
-			resistance := upper.belowKW()*upper.seatMM2 + lower.aboveKW()*lower.loadMM2
-			_, slant := lineBetween(&t.floor.nodes[s.lower], &t.nodes[s.upper], alongZ)
-			t.down = append(t.down, link{s.upper, s.lower, s.areaMM2 / (resistance * min(slant, mostSlant)), alongZ})
-		} else {
-			lower := &t.bodies[s.lower]
-			t.links = append(t.links, link{s.upper, s.lower, s.areaMM2 / (lower.aboveKW() * lower.loadMM2), alongZ})
-		}
+	for _, c := range t.stackedOnBelow {
+		upper, lower := &t.bodies[c.a], &t.below.bodies[c.b]
+		resistance := upper.belowKW()*upper.supportedMM2 + lower.aboveKW()*lower.carryingMM2
+		_, slant := lineBetween(&t.below.nodes[c.b], &t.nodes[c.a], alongZ)
+		t.down = append(t.down, link{c.a, c.b, float64(c.size) / (resistance * min(slant, mostSlant)), alongZ})
 	}
-	if t.floor != nil {
-		t.coverFloor()
+	for _, c := range t.stacked {
+		lower := &t.bodies[c.b]
+		t.links = append(t.links, link{c.a, c.b, float64(c.size) / (lower.aboveKW() * lower.carryingMM2), alongZ})
+	}
+	if t.below != nil {
+		t.coverBelow()
 	}
 }
 
@@ -272,43 +266,44 @@ func lineBetween(a, b *node, along axis) (aheadMM, slant float64) {
 	return aheadMM, 1 + (p*p+q*q)/(aheadMM*aheadMM)
 }
 
-// connectSkins links a metal node to the powder beneath and above it, or to the plate.
-func (t *top) connectSkins(i int32) {
+// connectToPowder links a metal node to the powder beneath and above it, or to the plate.
+func (t *top) connectToPowder(i int32) {
 	n, b := &t.nodes[i], &t.bodies[i]
-	if skinMM2 := 2*b.mostMM2 - b.baseMM2 - b.topMM2; skinMM2 > leastPatchMM2 {
+	if exposedMM2 := 2*b.mostMM2 - b.baseMM2 - b.topMM2; exposedMM2 > leastPatchMM2 {
 		// Half the mean height of the powder that lies under and over the body's widest section.
-		depthMM := (b.mostMM2*(t.topMM-t.bottomMM) - b.volumeMM3) / skinMM2 / 2
-		t.links = t.addSkin(t.links, i, t.cells.at(n.cell).powder, skinMM2, depthMM)
+		depthMM := (b.mostMM2*(t.topMM-t.bottomMM) - b.volumeMM3) / exposedMM2 / 2
+		t.links = t.addPowderContact(t.links, i, t.cells.at(n.cell).powder, exposedMM2, depthMM)
 	}
 	switch {
 	case b.baseMM2 == 0:
-	case t.floor == nil:
+	case t.below == nil:
 		t.down = append(t.down, link{i, 0, 1 / b.belowKW(), alongZ})
-	case b.baseMM2 > b.seatMM2+leastPatchMM2:
-		if under := t.floor.cells.find(n.cell); under != nil && t.floor.nodes[under.powder].capacityJK > 0 {
-			t.down = t.addSkin(t.down, i, under.powder, b.baseMM2-b.seatMM2, t.bottomMM-float64(t.floor.nodes[under.powder].middleMM[alongZ]))
+	case b.baseMM2 > b.supportedMM2+leastPatchMM2:
+		if under := t.below.cells.find(n.cell); under != nil && t.below.nodes[under.powder].capacityJK > 0 {
+			depthMM := t.bottomMM - float64(t.below.nodes[under.powder].middleMM[alongZ])
+			t.down = t.addPowderContact(t.down, i, under.powder, b.baseMM2-b.supportedMM2, depthMM)
 		}
 	}
 }
 
-// coverFloor links the floor's metal to the powder that lies on it.
-func (t *top) coverFloor() {
-	for i := range t.floor.bodies {
-		if n, b := &t.floor.nodes[i], &t.floor.bodies[i]; n.metal && b.topMM2 > b.loadMM2+leastPatchMM2 {
+// coverBelow links the metal of the slab below to the powder that lies on it.
+func (t *top) coverBelow() {
+	for i := range t.below.bodies {
+		if n, b := &t.below.nodes[i], &t.below.bodies[i]; n.metal && b.topMM2 > b.carryingMM2+leastPatchMM2 {
 			if over := t.cells.at(n.cell).powder; t.nodes[over].capacityJK > 0 {
-				t.down = t.addSkin(t.down, over, int32(i), b.topMM2-b.loadMM2, float64(t.nodes[over].middleMM[alongZ])-t.bottomMM)
+				t.down = t.addPowderContact(t.down, over, int32(i), b.topMM2-b.carryingMM2, float64(t.nodes[over].middleMM[alongZ])-t.bottomMM)
 			}
 		}
 	}
 }
 
-func (t *top) addSkin(links []link, a, b int32, areaMM2, depthMM float64) []link {
-	return append(links, link{a, b, t.powderWMMK * areaMM2 / max(depthMM, leastDepthMM), acrossSkin})
+func (t *top) addPowderContact(links []link, a, b int32, areaMM2, depthMM float64) []link {
+	return append(links, link{a, b, t.powderWMMK * areaMM2 / max(depthMM, leastDepthMM), toPowder})
 }
 
-// newness falls from 1 to 0 as the slab is laid to half its thickness. Until then its links down are capped,
+// sharedWithBelow falls from 1 to 0 as the slab is laid to half its thickness. Until then its links down are capped,
 // so its metal shares what it takes from the laser and gives to the gas with the metal that it stands on.
-func (t *top) newness() float64 { return max(1-2*(t.topMM-t.bottomMM)/t.finestMM, 0) }
+func (t *top) sharedWithBelow() float64 { return max(1-2*(t.topMM-t.bottomMM)/t.finestMM, 0) }
 
 // surfaceMM2 returns the area in which a node meets the gas.
 func (t *top) surfaceMM2(i int) float64 {
@@ -323,7 +318,10 @@ func (t *top) record() {
 	t.voxels = t.voxels[:0]
 	for i := range t.nodes {
 		if n, b := &t.nodes[i], &t.bodies[i]; n.metal {
-			t.voxels = append(t.voxels, voxel{uint16(n.cell.x), uint16(n.cell.y), uint16(t.storey), int32(i), float32(b.volumeMM3), float32(b.startMM3K / b.volumeMM3)})
+			t.voxels = append(t.voxels, voxel{
+				x: uint16(n.cell.x), y: uint16(n.cell.y), z: uint16(t.z), node: int32(i),
+				volumeMM3: float32(b.volumeMM3), startRiseK: float32(b.startMM3K / b.volumeMM3),
+			})
 		}
 	}
 	t.voxels = slices.Clip(t.voxels)

@@ -6,13 +6,13 @@ import "math/bits"
 // of its cell's powder halfway along. The shape of a path is its width over its length: times the layer's
 // thickness and the conductivity, it is a conductance.
 
-// skin is where a patch meets the powder of a cell.
-type skin struct {
+// powderContact is where a patch meets the powder of a cell.
+type powderContact struct {
 	patch int32
 	cell  cell
 	shape float32
-	// clingingMM2 is the powder that is counted with the metal.
-	clingingMM2 float32
+	// boundaryMM2 is the powder that is counted with the metal.
+	boundaryMM2 float32
 }
 
 // face says by how much metal lessens the shape, which is otherwise 1, between the powder of a cell and that of the next.
@@ -39,37 +39,35 @@ func blocked(low, high mask, along axis) float32 {
 
 // runs sums the runs of powder that begin at a patch.
 type runs struct {
-	count, pixels, shape, clingingMM2 float32
+	count, pixels, shape, boundaryMM2 float32
 }
 
 func (r *runs) add(other *runs) {
 	r.count += other.count
 	r.pixels += other.pixels
 	r.shape += other.shape
-	r.clingingMM2 += other.clingingMM2
+	r.boundaryMM2 += other.boundaryMM2
 }
 
-// runTable holds one run of each length in pixels.
-type runTable [9]runs
-
-// At most this share of a run clings to the metal. It was chosen so that a 0.5 mm wall, wherever
+// At most this share of a run is boundary layer. It was chosen so that a 0.5 mm wall, wherever
 // it lies, comes closest to the same wall on a grid four times as fine.
-const mostClinging = 0.17
+const mostBoundaryShare = 0.17
 
-// newRunTable takes the depth to which a layer's pulse of heat enters the powder. A long run cannot follow so quick
-// a pulse as one node, though its first tenths of a millimetre do. Those therefore cling to the metal.
-func newRunTable(pulseMM float64) *runTable {
-	var table runTable
+// newRunTable returns one run of each length in pixels. It takes the depth to which a layer's pulse of heat enters the
+// powder. A long run cannot follow so quick a pulse as one node, though its first tenths of a millimetre do.
+// That boundary layer is therefore counted with the metal.
+func newRunTable(pulseMM float64) *[9]runs {
+	var table [9]runs
 	for pixels := 1; pixels < len(table); pixels++ {
 		lengthMM := float64(pixels) * pixelMM
 		slowness := lengthMM * lengthMM * lengthMM * lengthMM
-		clingingMM := mostClinging * lengthMM * slowness / (slowness + pulseMM*pulseMM*pulseMM*pulseMM)
-		table[pixels] = runs{1, float32(pixels), 2 / float32(pixels), float32(clingingMM * pixelMM)}
+		boundaryMM := mostBoundaryShare * lengthMM * slowness / (slowness + pulseMM*pulseMM*pulseMM*pulseMM)
+		table[pixels] = runs{1, float32(pixels), 2 / float32(pixels), float32(boundaryMM * pixelMM)}
 	}
 	return &table
 }
 
-func (s *section) findSkins(p int32, at site, around *[2][2]site, table *runTable) {
+func (s *section) findPowderContacts(p int32, at metalCell, around *[2][2]metalCell, table *[9]runs) {
 	var own runs
 	var beside [2][2]runs
 	var count float32
@@ -98,7 +96,7 @@ func (s *section) findSkins(p int32, at site, around *[2][2]site, table *runTabl
 	}
 	// A track sets every pixel that it touches, so the metal ends this many pixels inside them.
 	insetPixels := (float32(pixels.count()) - s.patches[p].roomMM2/pixelMM2) / count
-	add := func(to site, r *runs) {
+	add := func(to metalCell, r *runs) {
 		if r.count == 0 {
 			return
 		}
@@ -107,7 +105,7 @@ func (s *section) findSkins(p int32, at site, around *[2][2]site, table *runTabl
 		if to.pixels != 0 {
 			length *= 1 + float32(to.pixels.hiddenShare())
 		}
-		s.skins = append(s.skins, skin{p, to.cell, 1 / length, r.clingingMM2})
+		s.powderContacts = append(s.powderContacts, powderContact{p, to.cell, 1 / length, r.boundaryMM2})
 	}
 	add(at, &own)
 	for along := range beside {
@@ -117,7 +115,7 @@ func (s *section) findSkins(p int32, at site, around *[2][2]site, table *runTabl
 }
 
 // addAfter adds the runs that follow a patch's pixels in a row.
-func (r *runs) addAfter(mine, metal uint8, table *runTable) {
+func (r *runs) addAfter(mine, metal uint8, table *[9]runs) {
 	for starts := mine << 1 &^ metal; starts != 0; starts &= starts - 1 {
 		start := bits.TrailingZeros8(starts)
 		r.add(&table[min(bits.TrailingZeros8(metal>>start), 8-start)])

@@ -2,10 +2,10 @@ package partheat
 
 import "math"
 
-// soften slows the slivers that would follow their neighbours faster than the rate, which is itself quick beside a dwell.
+// limitStiffness slows the slivers that would follow their neighbours faster than the rate, which is itself quick beside a dwell.
 // A film of powder gains capacity, since its resistance matters. A sliver of metal borrows what capacity its neighbours
 // can spare, and if that is too little, its strongest links are capped.
-func (a *assembler) soften() {
+func (a *assembler) limitStiffness() {
 	for _, l := range a.links {
 		if a.loads[l.a].metal && a.loads[l.b].metal {
 			spareA, spareB := a.capacityJK[l.a]-a.loads[l.a].sumWK/a.ratePerS, a.capacityJK[l.b]-a.loads[l.b].sumWK/a.ratePerS
@@ -42,7 +42,7 @@ func (a *assembler) capLinks() {
 		}
 		for _, i := range a.crowded {
 			l := &a.links[i]
-			a.loads[l.a].count(l.conductanceWK * burden(l.b))
+			a.loads[l.a].count(l.conductanceWK * gershgorinShare(l.b))
 			a.loads[l.b].count(l.conductanceWK)
 		}
 		for i := range a.loads {
@@ -53,7 +53,7 @@ func (a *assembler) capLinks() {
 	}
 	for _, i := range a.crowded {
 		l := &a.links[i]
-		for _, mostWK := range [2]float64{a.loads[l.a].mostWK / burden(l.b), a.loads[l.b].mostWK} {
+		for _, mostWK := range [2]float64{a.loads[l.a].mostWK / gershgorinShare(l.b), a.loads[l.b].mostWK} {
 			if mostWK > 0 && mostWK < l.conductanceWK {
 				l.conductanceWK = mostWK
 			}
