@@ -67,8 +67,8 @@ func (s *Session) checkPartHeat() {
 		return
 	}
 	if s.thermal != nil && !s.layerwise() {
-		s.warn("the thermal plugin %q carries heat from layer to layer in its own way, so the powers do not allow for the heat of the whole part; "+
-			"use one with the ability layerwise, such as fdm, or set part_heat.enabled to false", s.thermal.Name)
+		s.warn("the thermal plugin %q carries heat from layer to layer in its own way, so the powers do not allow for "+
+			"the heat of the whole part; use one with the ability layerwise, such as fdm, or set part_heat.enabled to false", s.thermal.Name)
 	}
 	if p.PartHeat.MaxStartK == 0 || p.PartHeat.WaitsByHand || s.Purpose != ToRun {
 		return
@@ -187,8 +187,8 @@ func (h *partHeat) finish(ctx context.Context) (*partheat.Part, error) {
 func (h *partHeat) warnings() []string {
 	warnings := h.trial.warnings(h.machine.PlateTemperatureK, h.meltingK)
 	if h.cutShort > 0 {
-		warnings = append(warnings, fmt.Sprintf("a wait of %g s is too short to cool the part to %g K before %d of the layers, first before layer %d, "+
-			"and layer %d starts on %.0f K; raise part_heat.max_wait_s or max_start_k, or give the part more support",
+		warnings = append(warnings, fmt.Sprintf("a wait of %g s is too short to cool the part to %g K before %d of the layers, "+
+			"first before layer %d, and layer %d starts on %.0f K; raise part_heat.max_wait_s or max_start_k, or give the part more support",
 			h.settings.MaxWaitS, h.settings.MaxStartK, h.cutShort, h.firstCutShort, h.hottestCutShort, h.hottestCutShortK))
 	}
 	return warnings

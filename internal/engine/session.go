@@ -138,7 +138,7 @@ func (s *Session) open(ctx context.Context) error {
 	var err error
 	s.Survey, err = survey.Request{
 		Machine: p.Machine, BarePlate: p.Input.BarePlate, First: first, Last: last, Threads: s.Threads,
-		InTurn: s.thermal != nil && !s.thermal.Can(wire.OneClock),
+		InTurn: s.thermal != nil && !s.thermal.Can(wire.OneClock), LasersStated: p.Given("machine.lasers"),
 		Progress: func(layer int) {
 			s.Progress(Progress{Stage: "reading", Layer: layer, Layers: s.Reader.Layers(), Share: float64(layer) / float64(s.Reader.Layers())})
 		},

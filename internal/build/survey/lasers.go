@@ -130,15 +130,17 @@ func (d *doubts) noteLasers(layer *core.Layer) {
 }
 
 func (s *Survey) laserWarnings() []string {
-	remedy := "set machine.lasers to together if they scan at the same time"
-	switch {
-	case s.doubts.mistimedLayer > 0:
-		if remedy = "set machine.lasers to as_input"; s.machine.Lasers != pipeline.InTurn {
-			remedy = "use a thermal plugin that can simulate them together, such as fdm"
+	if layer := s.doubts.mistimedLayer; layer > 0 {
+		remedy := "use a thermal plugin that can simulate them together, such as fdm"
+		if s.machine.Lasers == pipeline.InTurn {
+			remedy = "set machine.lasers to as_input"
 		}
-		return []string{fmt.Sprintf("lasers that scan at the same time are simulated one after another, so the heat they give each other is mistimed (first in layer %d); the xml exporter keeps them concurrent; %s", s.doubts.mistimedLayer, remedy)}
-	case s.doubts.unstatedLayer > 0:
-		return []string{fmt.Sprintf("the input does not say how its lasers overlap in time, so they are simulated one after another (first in layer %d); %s", s.doubts.unstatedLayer, remedy)}
+		return []string{fmt.Sprintf("lasers that scan at the same time are simulated one after another (first in layer %d), "+
+			"so the part may run hotter than the powers allow for; %s", layer, remedy)}
+	}
+	if layer := s.doubts.unstatedLayer; layer > 0 && !(s.lasersStated && s.machine.Lasers == pipeline.InTurn) {
+		return []string{fmt.Sprintf("the input does not say how its lasers overlap in time, so they are simulated one after another "+
+			"(first in layer %d); set machine.lasers to together if they scan at the same time", layer)}
 	}
 	return nil
 }

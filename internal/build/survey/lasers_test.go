@@ -45,7 +45,7 @@ func TestLasersOnOneClock(t *testing.T) {
 		warning  string
 	}{
 		"a group":            {grouped, pipeline.AsInput, false, []float64{0, 20, 0}, []int{7, 7, 7}, ""},
-		"a group, in turn":   {grouped, pipeline.InTurn, false, []float64{0, 20, 56}, []int{7, 7, 7}, "mistimed (first in layer 1); the xml exporter keeps them concurrent; set machine.lasers to as_input"},
+		"a group, in turn":   {grouped, pipeline.InTurn, false, []float64{0, 20, 56}, []int{7, 7, 7}, "allow for; set machine.lasers to as_input"},
 		"no group":           {plain, pipeline.AsInput, false, []float64{0, 36, 72}, []int{0, 0, 0}, "set machine.lasers to together"},
 		"together":           {plain, pipeline.Together, false, []float64{0, 0, 20}, []int{1, 1, 1}, ""},
 		"a model that can't": {plain, pipeline.Together, true, []float64{0, 36, 72}, []int{1, 1, 1}, "use a thermal plugin"},
@@ -97,6 +97,17 @@ func TestEachLaserIsTimedAsIfAlone(t *testing.T) {
 			if m := both[2*i+laser]; m.StartS != alone.StartS || m.PauseS != alone.PauseS {
 				t.Errorf("laser %d, vector %d: %+v, but alone %+v", laser+1, i+1, m, alone)
 			}
+		}
+	}
+}
+
+func TestLasersThatAreSaidToTakeTurnsNeedNoWarning(t *testing.T) {
+	machine := pipeline.Machine{Lasers: pipeline.InTurn, TurnaroundMS: pipeline.Auto{Given: true}}
+	for _, stated := range []bool{false, true} {
+		build := layers{strokes(stroke{"1", 0, 0, 0}, stroke{"2", 0, 24, 0})}
+		s, err := Request{Machine: machine, First: 1, Last: 1, LasersStated: stated}.Take(t.Context(), build)
+		if err != nil || (s.TimingWarnings() == nil) != stated {
+			t.Errorf("stated %v: got %q and %v", stated, s.TimingWarnings(), err)
 		}
 	}
 }

@@ -46,6 +46,7 @@ func (s *Survey) warnOfMidAir(floating, raised places) {
 		s.warnings = append(s.warnings, floating.begin("in mid-air, on powder")+"; add supports, or check whether they are in another file")
 	}
 	if raised.count > 0 {
-		s.warnings = append(s.warnings, raised.begin("just above the plate")+"; that layer is too thick to be sure to bond, so lower the part to the plate")
+		s.warnings = append(s.warnings, raised.begin("just above the plate")+
+			"; so thick a layer may not bond, so lower the part to the plate")
 	}
 }

@@ -32,10 +32,10 @@ type Survey struct {
 
 	reader scanpath.Reader
 	// reading guards a reader that is not concurrent.
-	reading  sync.Mutex
-	machine  pipeline.Machine
-	inTurn   bool
-	spacings spacings
+	reading              sync.Mutex
+	machine              pipeline.Machine
+	inTurn, lasersStated bool
+	spacings             spacings
 	// prints and scannedS are by layer, from 1. scannedS sums the scheduled layers' times.
 	prints, scannedS []float64
 	// topsMM has the height of each layer that could be read, after the plate's zero.
@@ -96,9 +96,11 @@ func (s *Survey) TimingWarnings() (warnings []string) {
 	switch {
 	case s.machine.TurnaroundMS.Given:
 	case s.doubts.untimed:
-		warnings = append(warnings, "the input has no timing, so the paper's 1.8 ms between vectors is assumed; give your scanner's as machine.turnaround_ms")
+		warnings = append(warnings, "the input has no timing, so the paper's 1.8 ms between vectors is assumed; "+
+			"give your scanner's as machine.turnaround_ms")
 	case s.doubts.undelayed:
-		warnings = append(warnings, "the input has jumps with no delays and no skywriting, so the laser is taken to turn in no time, which no scanner does; give machine.turnaround_ms")
+		warnings = append(warnings, "the input has jumps with no delays and no skywriting, so the laser is taken to turn in no time; "+
+			"give your scanner's time as machine.turnaround_ms")
 	}
 	return append(warnings, s.laserWarnings()...)
 }

@@ -22,6 +22,8 @@ type Request struct {
 	// InTurn times the lasers one after another, for a thermal model that cannot do otherwise.
 	// Their marks are still grouped as Machine.Lasers says, for the exporters.
 	InTurn bool
+	// LasersStated is set if the user gave Machine.Lasers, so that nothing is assumed of them.
+	LasersStated bool
 	// BarePlate says that layer 1 is the surface of a solid plate.
 	BarePlate bool
 	// Progress, if not nil, is called for each layer in order, on the caller's goroutine.
@@ -32,7 +34,7 @@ type Request struct {
 // so that part of a build gets the same powers as the whole.
 func (req Request) Take(ctx context.Context, reader scanpath.Reader) (*Survey, error) {
 	s := &Survey{
-		reader: reader, machine: req.Machine, inTurn: req.InTurn, Overhangs: map[int]core.Point{},
+		reader: reader, machine: req.Machine, inTurn: req.InTurn, lasersStated: req.LasersStated, Overhangs: map[int]core.Point{},
 		prints: []float64{0}, scannedS: []float64{0}, topsMM: []float64{0}, skips: map[int][]skip{},
 	}
 	if req.BarePlate {
