@@ -12,6 +12,7 @@ import (
 const module = "github.com/meltplan/meltplan"
 
 func TestExportedGoNamesStay(t *testing.T) {
+	testenv.Long(t)
 	eachPublished(t, func(t *testing.T, r release) {
 		source, apidiff := r.source(t), testenv.Tool(t, "apidiff")
 		today(t) // which tells go test to look at the sources

@@ -7,6 +7,11 @@
 //
 //	go test ./internal/released -run TestStore -store NAME
 //
+// The same powers are those within 1% of nominal, RMS. With the paper's method, which is version 1's, they may
+// instead be nearer to the reference solver's than the release's were.
+//
+// The tests that build a release, or download a tool, run only with MELTPLAN_TEST_LONG=1, as in .ci/run.
+//
 // The entry "next" has no commit. It holds the formats that no release has yet, and is stored
 // from the working tree, again whenever their results are meant to change. On release, give it
 // its number and commit, store it, and remove the folder "next".

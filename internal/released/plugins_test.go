@@ -11,13 +11,14 @@ import (
 
 // The plugins are those that the release's "plugins new" writes, with its SDK.
 func TestReleasedGoPluginsRunAndBuild(t *testing.T) {
+	testenv.Long(t)
 	eachPublished(t, func(t *testing.T, r release) {
 		for _, kind := range []string{"thermal", "meltpool", "exporter"} {
 			t.Run(kind, func(t *testing.T) {
 				dir := r.newFolder(t)
 				run(t, dir, r.program(t), "plugins", "new", kind, "mine")
 				source := filepath.Join(dir, "mine")
-				r.tryPlugin(t, dir, kind, build(t, source, ".", filepath.Join(dir, "plugin")))
+				r.tryPlugin(t, dir, kind, build(t, source, ".", filepath.Join(dir, "plugin"), anywhere))
 				compileWithTodaysSDK(t, source)
 			})
 		}
@@ -25,6 +26,7 @@ func TestReleasedGoPluginsRunAndBuild(t *testing.T) {
 }
 
 func TestReleasedPythonPluginRuns(t *testing.T) {
+	testenv.Long(t)
 	eachPublished(t, func(t *testing.T, r release) {
 		python, dir := testenv.Python(t, "grpc"), r.newFolder(t)
 		run(t, dir, r.program(t), "plugins", "new", "meltpool", "mine", "--python")
@@ -39,6 +41,7 @@ func TestReleasedPythonPluginRuns(t *testing.T) {
 }
 
 func TestReleasedProgramBuilds(t *testing.T) {
+	testenv.Long(t)
 	eachPublished(t, func(t *testing.T, r release) {
 		dir := t.TempDir()
 		write(t, filepath.Join(dir, "main.go"), read(t, r.source(t), "examples", "embed", "main.go"))
@@ -84,5 +87,5 @@ func compileWithTodaysSDK(t *testing.T, dir string) {
 	write(t, filepath.Join(dir, "go.mod"), read(t, root, "go.mod"))
 	write(t, filepath.Join(dir, "go.sum"), read(t, root, "go.sum"))
 	run(t, dir, "go", "mod", "edit", "-module", "mine", "-require", module+"@v0.0.0", "-replace", module+"="+root)
-	run(t, dir, "go", "list", "-trimpath", "-buildvcs=false", "-export", "-test", ".")
+	run(t, dir, "go", "list", anywhere, "-buildvcs=false", "-export", "-test", ".")
 }

@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -61,13 +62,16 @@ func run(t *testing.T, dir, program string, args ...string) []byte {
 	return out
 }
 
-// build compiles a main package. -trimpath lets the build cache serve sources in a new folder.
-func build(t *testing.T, dir, pkg, program string) string {
+// anywhere lets the build cache serve sources in a new folder. The working tree does better without: go test has just compiled it so.
+const anywhere = "-trimpath"
+
+// build compiles a main package.
+func build(t *testing.T, dir, pkg, program string, flags ...string) string {
 	t.Helper()
 	if runtime.GOOS == "windows" {
 		program += ".exe"
 	}
-	run(t, dir, "go", "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", program, pkg)
+	run(t, dir, "go", slices.Concat([]string{"build", "-buildvcs=false", "-ldflags=-s -w", "-o", program}, flags, []string{pkg})...)
 	return program
 }
 
@@ -123,6 +127,11 @@ func (r release) source(t *testing.T) string {
 // program returns the release's own meltplan.
 func (r release) program(t *testing.T) string {
 	t.Helper()
+	if r.commit == "" {
+		return today(t)
+	}
 	source := r.source(t)
-	return once(t, r.name, func(dir string) string { return build(t, source, "./cmd/meltplan", filepath.Join(dir, "meltplan")) })
+	return once(t, r.name, func(dir string) string {
+		return build(t, source, "./cmd/meltplan", filepath.Join(dir, "meltplan"), anywhere)
+	})
 }

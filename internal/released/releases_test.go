@@ -7,8 +7,8 @@ import (
 )
 
 var releases = []release{
-	{name: "0.1.0", commit: "46a58d2", pipelineVersion: 1},
-	{name: "next", pipelineVersion: 2},
+	{name: "0.1.0", commit: "46a58d2", pipelineVersion: 1, withReference: []string{"hot"}},
+	{name: "0.2.0", commit: "f1f5c77", pipelineVersion: 2},
 }
 
 type release struct {
@@ -19,6 +19,9 @@ type release struct {
 	commit string
 	// pipelineVersion is the newest that it reads.
 	pipelineVersion int
+	// withReference names pipelines of the paper's method for which the reference solver's powers are stored too.
+	// Theirs may move by more than 1%, if that takes them nearer to these.
+	withReference []string
 }
 
 func (r release) stored() string { return filepath.Join("testdata", r.name) }

@@ -19,6 +19,8 @@ const (
 	// printFolder is a printed pyramid with its measured areas.
 	printFolder = "print"
 	namesFile   = "names.txt"
+	// referenceFolder has a folder with a schedule for each pipeline of withReference.
+	referenceFolder = "reference"
 )
 
 // TestStore is no test: with -store, it has a release make its folder in testdata.
@@ -36,7 +38,9 @@ func TestStore(t *testing.T) {
 	// Every section of the calibration file is filled in, and none is judged: the measurements are made up.
 	measured := filepath.Join(r.source(t), "examples", "calibration")
 	must(t, os.CopyFS(filepath.Join(dir, printFolder), os.DirFS(filepath.Join(measured, "pyramid", "nominal"))))
-	for _, step := range [][]string{{"meltpool", filepath.Join(measured, "tracks.csv"), "--force"}, {"thermal", printFolder, "--force"}, {"target", "--length", "10"}} {
+	for _, step := range [][]string{
+		{"meltpool", filepath.Join(measured, "tracks.csv"), "--force"}, {"thermal", printFolder, "--force"}, {"target", "--length", "10"},
+	} {
 		run(t, dir, program, slices.Concat([]string{"calibrate"}, step, []string{"--material", "IN718", "--calibration", calibrationFile})...)
 	}
 	for _, name := range []string{calibrationFile, printFolder + "/print.json", printFolder + "/areas.csv"} {
@@ -52,6 +56,11 @@ func TestStore(t *testing.T) {
 				kept[name+"/"+file.Name()] = bytes.ReplaceAll(read(t, dir, name, file.Name()), []byte(filepath.ToSlash(dir)), []byte(folderWord))
 			}
 		}
+	}
+	for _, name := range r.withReference {
+		output := referenceFolder + "/" + name
+		run(t, dir, program, "run", name+".yaml", "--output", output, "--set", "thermal.config.solver=reference", "--set", "thermal.timeout_s=3600")
+		kept[output+"/schedule.csv"] = read(t, dir, output, "schedule.csv")
 	}
 	if r.commit != "" {
 		kept[namesFile] = []byte(strings.Join(namesOf(t, program, r.source(t)), "\n") + "\n")

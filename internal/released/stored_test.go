@@ -31,8 +31,13 @@ func TestStoredPipelinesKeepTheirPowers(t *testing.T) {
 			for _, pipeline := range []string{name + ".yaml", name + "/run.json"} {
 				t.Run(pipeline, func(t *testing.T) {
 					run(t, dir, today(t), "run", pipeline, "--output", "again", "--threads", "1")
-					samePowers(t, filepath.Join(dir, name), filepath.Join(dir, "again"))
-					sameWaits(t, filepath.Join(dir, name), filepath.Join(dir, "again"))
+					old, now := filepath.Join(dir, name), filepath.Join(dir, "again")
+					if slices.Contains(r.withReference, name) {
+						sameOrTruerPowers(t, old, now, filepath.Join(dir, referenceFolder, name))
+					} else {
+						samePowers(t, old, now)
+					}
+					sameWaits(t, old, now)
 				})
 			}
 		}
@@ -66,8 +71,27 @@ func TestStoredCalibrationGoesOn(t *testing.T) {
 	})
 }
 
-// samePowers compares two run folders, vector by vector, as they may cut their pieces differently.
 func samePowers(t *testing.T, oldDir, nowDir string) {
+	t.Helper()
+	if !(powerChange(t, oldDir, nowDir) < samePowerRMS) {
+		t.Error("that is more than 1%")
+	}
+}
+
+// sameOrTruerPowers allows a correction: a pipeline is defined by its method, which the reference solver computes.
+func sameOrTruerPowers(t *testing.T, oldDir, nowDir, referenceDir string) {
+	t.Helper()
+	if powerChange(t, oldDir, nowDir) < samePowerRMS {
+		return
+	}
+	if !(powerChange(t, referenceDir, nowDir) < powerChange(t, referenceDir, oldDir)) {
+		t.Error("the powers have moved by more than 1%, and no nearer to the reference solver's")
+	}
+}
+
+// powerChange returns the RMS difference of two run folders, as a share of nominal power.
+// It goes vector by vector, as they may cut their pieces differently.
+func powerChange(t *testing.T, oldDir, nowDir string) float64 {
 	t.Helper()
 	old, now := readBoth(t, oldDir, nowDir, "schedule.csv")
 	oldPowers, powers := old.vectors(), now.vectors()
@@ -87,11 +111,9 @@ func samePowers(t *testing.T, oldDir, nowDir string) {
 		}
 	}
 	rms := math.Sqrt(squares / float64(len(powers)))
-	report := t.Logf
-	if !(rms < samePowerRMS) {
-		report = t.Errorf
-	}
-	report("the powers differ from the release's by %.2f%% of nominal (RMS), and by %.1f%% at %s", 100*rms, 100*worst, worstAt)
+	name := func(dir string) string { return filepath.Join(filepath.Base(filepath.Dir(dir)), filepath.Base(dir)) }
+	t.Logf("%s and %s differ by %.2f%% of nominal power (RMS), and by %.1f%% at %s", name(oldDir), name(nowDir), 100*rms, 100*worst, worstAt)
+	return rms
 }
 
 type vector struct {
