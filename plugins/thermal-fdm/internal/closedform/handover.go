@@ -10,9 +10,11 @@ import (
 
 const (
 	// handoverTicks is the age from which heat is handed over. Its σ is then a tile, so the coarse field can hold its shape.
+	// With 2, the error in open metal is up to twice as large.
 	handoverTicks = 3
 	// lagTicks makes up for the coarse field's backward Euler steps, which leave heat too near the surface:
-	// heat is handed over with the profile in depth that it will have this much later.
+	// heat is handed over with the profile in depth that it will have this much later. It was tried,
+	// for the least mean error in open metal.
 	lagTicks = 0.5
 	// reachTiles is how far to each side it is spread.
 	reachTiles = 3

@@ -3,7 +3,18 @@
 //
 //	rise = heat · inDepth(age) · across(distance to the side, age) · ends(place along the line)
 //
-// Each factor is that of the reference's grid, and not that of a continuum. Places are in cells of the grid.
+// Each factor is that of the reference's grid, and not that of a continuum. inDepth is the response of one column,
+// tabulated with the reference's own steps. At an age t, s along a line of length L and d to its side:
+//
+//	across = φ(d/σ)/σ · [1 + κ/(24σ⁴) · He₄(d/σ)]
+//	ends   = Φ(s/σ) + Φ((L − s)/σ) − 1
+//	σ²     = σ²(beam) + 1/12 + 1/6 + 2αt/Δx²
+//
+// φ and Φ are the normal density and its integral. The 1/12 is a cell's width, and the 1/6 the sampling between cells.
+// The term in κ, the fourth cumulant, is Edgeworth's correction for heat on a grid, which is not quite Gaussian.
+// For a line that runs nearly along an axis, across is taken cell by cell from a table.
+//
+// Heat is handed over when it is three to four ticks old, as a Gaussian over 7×7 tiles. Places are in cells of the grid.
 package closedform
 
 import (
@@ -66,7 +77,7 @@ func (ls *Lines) Takes(spotUM float64) bool {
 //
 // Heat under a cell wide depends on just where the line and the sample fall among the cells. That evens out
 // only along a long piece. And the laser must have been far faster than the heat's spreading, with
-// 2α/(v²t) below 1/40. Heat that has been handed over is always old enough.
+// 2α/(v²t) below 1/40. Heat that has been handed over is always old enough. The ages in Δx²/α were tried.
 func (ls *Lines) YoungestS(speedMMS, pieceMM float64) float64 {
 	const longCells = 24
 	cellTimes := 0.5

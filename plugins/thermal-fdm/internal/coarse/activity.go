@@ -12,8 +12,9 @@ const (
 	ticksPerRound = 8
 	// stillK is the most that a block may yet change, as its heat drains to the held layer, and be left alone.
 	// It goes on from there when a laser comes near, so far less than that is ever read.
+	// It was tried: with 0.25 K, the error is the same to two digits.
 	stillK = 2.0
-	// overhangShare of that rate of change is allowed where heat cannot drain.
+	// overhangShare of that rate of change is allowed where heat cannot drain. It was tried.
 	overhangShare = 0.03
 )
 

@@ -1,6 +1,10 @@
 // Package coarse is the field of heat that has spread. It has a node for each body of each tile,
 // so one for 4×4 cells in open metal, and takes long steps of one length, called ticks.
-// Only the blocks in which something still changes are stepped.
+//
+// The nodes follow the fine field's equation. A tick is forward Euler across the layer and backward Euler in depth. Within a
+// node the rise is read from a polynomial along each axis, which meets the means of five tiles in open metal and of three elsewhere.
+//
+// Only the blocks in which something still changes are stepped. Once all are still, a pause of any length costs nothing.
 package coarse
 
 import (

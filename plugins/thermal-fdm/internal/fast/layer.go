@@ -1,11 +1,3 @@
-// Package fast gives the reference solver's answers at a small part of its cost. docs/solver.md explains it.
-//
-// Conduction is linear, so the temperature is kept as a sum of three parts, each in the cheapest form that
-// holds it. Fresh heat in open metal is in package closedform, and fresh heat near an edge in package fine. Once
-// it has spread, both hand it to package coarse. This package decides where heat goes, keeps the three in time,
-// and adds them up. Package history carries heat from one layer to the next.
-//
-// Every distance is a number of cells and every time a multiple of Δx²/α, so nothing is particular to one alloy.
 package fast
 
 import (

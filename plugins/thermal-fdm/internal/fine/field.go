@@ -1,5 +1,16 @@
 // Package fine is the field of fresh heat near edges and overhangs. It has the reference's cells, but
 // only in the tiles that a laser has lately been near. It hands their heat on once that has spread.
+//
+// It also takes heat that will be read while it is too young for the closed form. It has slabs in depth.
+// With C for a cell's metal in a slab, and g for the conductance of a face:
+//
+//	C·du/dt = α·Σ g·(u(neighbour) − u)
+//
+// A step is forward Euler, first across the layer and then, in several parts, in depth. Steps shorten as a reading
+// comes near, and end exactly on it. Layers thinner than about a fifth of a cell's width need many parts, and are slow.
+//
+// The outer tiles hand over their mean at every tick, and the rest when the laser has been gone for long enough. In thin
+// walls, in overhangs and beside narrow gaps, heat stays hot as it spreads, so there the field reaches further and lasts longer.
 package fine
 
 import (

@@ -7,6 +7,7 @@ import (
 )
 
 // levelGrowth is the most that a level below the window may be thick, as a share of its depth.
+// With stacksPerSigma, it keeps a tall part within 0.5% of a dwell that has every cell, for dwells from 1 s.
 const levelGrowth = 0.4
 
 // levels is how all stacks divide the part in depth, from the top down. Each layer

@@ -2,7 +2,8 @@ package mesh
 
 import "github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 
-// openReach is how many tiles around an open one are solid through the window.
+// openReach is how many tiles around an open one are solid through the window. It is twice
+// the σ of heat at its handover, so under 4% of the nearest vector's heat passes the edge.
 const openReach = 2
 
 // openRows says how far to each side that holds in each row of tiles. It makes a disc.

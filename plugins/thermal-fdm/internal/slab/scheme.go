@@ -85,6 +85,7 @@ func (s *Scheme) Metal(c solid.Column) *Metal {
 
 // metal links two slabs if the column is solid on both sides of the face between them. The side of a part is
 // ragged from layer to layer. There the link is weakened by the square of the share of the slabs' faces that are whole.
+// That was tried: powers from 1.2 to 2 do equally well.
 func (s *Scheme) metal(c solid.Column) (m Metal) {
 	var faces, whole [Count + 1]int
 	for k, layers := range &Layers {

@@ -1,5 +1,6 @@
 // Package stencil holds the fast solver's inner loops, with AVX-512, AVX2 or NEON where
 // the processor has them, and else in Go. It knows nothing of heat: it only applies weights.
+// tools/genkernel writes the assembly. The NEON kernels are tested under qemu, and their speed has not been measured.
 //
 // It works on tiles of 4×4 values in each of six slabs. A tile's values lie together,
 // slab after slab, each slab a row at a time, so that one slab fills one 512-bit register.
