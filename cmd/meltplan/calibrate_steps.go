@@ -96,7 +96,7 @@ func newCalibrateThermal(a *app) *cobra.Command {
 		Long: `Find the heat factor f from the melt pool areas measured on prints of the stepped
 pyramid, and save it. Several scheduled prints give the minimum of their spread ε(f).
 Any one print gives f with an interval, by fitting predicted to measured area
-vector by vector.`,
+vector by vector. What meltplan observe makes of a print's log can stand for the areas.`,
 		Example: `  meltplan calibrate thermal pyramid
   meltplan calibrate thermal pyramid/nominal/areas.csv
   meltplan calibrate thermal camera.csv --print pyramid/f3 --column area="pool:um2"`,

@@ -2,6 +2,7 @@ package calibrate
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,8 +11,10 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
@@ -26,6 +29,8 @@ type measured struct {
 	// lines count from 0 and rise. Each has the mean of its rows.
 	lines    []int
 	areasMM2 []float64
+	// isSignal is set where the areas are a sensor's signals, in a unit of its own.
+	isSignal bool
 }
 
 // readPrints reads sheets, print folders, and folders of print folders. In the last, unmeasured prints are passed over.
@@ -39,7 +44,8 @@ func readPrints(req *ThermalRequest, choices sheet.Choices) (prints []*measured,
 		files, unfilled = append(files, found...), append(unfilled, blank...)
 	}
 	if len(files) == 0 {
-		return nil, nil, fmt.Errorf("%s has no areas yet; enter each vector's mean melt pool area in the column area_mm2", unfilled[0])
+		return nil, nil, fmt.Errorf("%s has no areas yet; enter each vector's mean melt pool area in the column area_mm2, "+
+			"or take a sensor's log with meltplan observe %s LOG", unfilled[0], filepath.Dir(unfilled[0]))
 	}
 	for _, file := range files {
 		m, err := readAreas(file, req.Print, choices)
@@ -63,6 +69,9 @@ func findSheets(path string) (filled, blank []string, err error) {
 	} else if err != nil || !info.IsDir() {
 		return []string{path}, nil, err
 	}
+	if file := filepath.Join(path, ObservedFile); exists(file) && !exists(filepath.Join(path, printFile)) {
+		return []string{file}, nil, nil
+	}
 	entries, err := os.ReadDir(path)
 	if err != nil {
 		return nil, nil, err
@@ -79,16 +88,19 @@ func findSheets(path string) (filled, blank []string, err error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		file, workbook := filepath.Join(dir, areasFile), filepath.Join(dir, areasWorkbook)
-		switch hasWorkbook := exists(workbook); {
-		case hasWorkbook && exists(file) && !p.isBlank(file):
-			return nil, nil, fmt.Errorf("%s has areas in both %s and %s; remove one, or name the files to read", dir, areasFile, areasWorkbook)
-		case hasWorkbook:
-			filled = append(filled, workbook)
-		case p.isBlank(file):
-			blank = append(blank, file)
+		file := filepath.Join(dir, areasFile)
+		whole, _ := filepath.Abs(dir)
+		sheets := slices.DeleteFunc([]string{
+			file, filepath.Join(dir, areasWorkbook), filepath.Join(dir, ObservedFile),
+			filepath.Join(dir, "..", filepath.Base(whole)+ObservedSuffix, ObservedFile),
+		}, func(sheet string) bool { return !exists(sheet) || p.isBlank(sheet) })
+		switch {
+		case len(sheets) > 1:
+			return nil, nil, fmt.Errorf("%s has areas in both %s and %s; remove one, or name the files to read", dir, sheets[0], sheets[1])
+		case len(sheets) == 1:
+			filled = append(filled, sheets[0])
 		default:
-			filled = append(filled, file)
+			blank = append(blank, file)
 		}
 	}
 	if len(filled)+len(blank) == 0 {
@@ -113,9 +125,11 @@ func (p *Print) isBlank(file string) bool {
 
 // readAreas reads a sheet for the print in a folder, by default its own.
 func readAreas(file, dir string, choices sheet.Choices) (*measured, error) {
-	if dir == "" {
-		dir = filepath.Dir(file)
+	home := filepath.Dir(file)
+	if !exists(filepath.Join(home, printFile)) {
+		home = strings.TrimSuffix(home, ObservedSuffix)
 	}
+	dir = cmp.Or(dir, home)
 	if !exists(filepath.Join(dir, printFile)) {
 		return nil, fmt.Errorf("%s: there is no %s in %s to say what was printed; keep the sheet in its print's folder, or name that with --print", file, printFile, dir)
 	}
@@ -123,24 +137,31 @@ func readAreas(file, dir string, choices sheet.Choices) (*measured, error) {
 	if err != nil {
 		return nil, err
 	}
-	if own, err := readPrint(filepath.Dir(file)); err == nil && !reflect.DeepEqual(own, p) {
+	if own, err := readPrint(home); err == nil && !reflect.DeepEqual(own, p) {
 		return nil, mistakef("%s lies in the folder of another print than %s; leave out --print, or move the sheet", file, dir)
 	}
-	wants := []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(sheet.Area), sheet.Optional(sheet.Power), sheet.Optional(sheet.HeatFactor)}
+	m, size := &measured{Print: p, dir: dir, isSignal: isObserved(file)}, sheet.Area
+	if m.isSignal {
+		size = sheet.Signal
+	}
+	wants := []sheet.Want{sheet.Required(sheet.LineNumber), sheet.Required(size), sheet.Optional(sheet.Power), sheet.Optional(sheet.HeatFactor)}
 	choices.Alloy = []string{p.Pyramid.Material}
 	table, err := sheet.Read(file, wants, choices)
 	if err != nil {
 		return nil, err
 	}
-	m := &measured{Print: p, dir: dir, report: table.Report}
-	noteGroups(&m.report, table.Groupings)
+	if m.report = table.Report; m.isSignal {
+		m.report.Notes = append(m.report.Notes, "the signal is taken to grow in proportion to the pool's area, from zero in the dark")
+	} else {
+		noteGroups(&m.report, table.Groupings)
+	}
 	sums, counts := make([]float64, len(p.PowersW)), make([]float64, len(p.PowersW))
 	for _, row := range table.Rows {
 		line, err := p.lineOf(row)
 		if err != nil {
 			return nil, fmt.Errorf("%s:%d: %w", file, row.Line, err)
 		}
-		if areaMM2, _ := row.Value(sheet.Area); areaMM2 > 0 {
+		if areaMM2, _ := row.Value(size); areaMM2 > 0 {
 			sums[line], counts[line] = sums[line]+areaMM2, counts[line]+1
 		} else {
 			m.report.Skip(row.Line, "area not above zero")
@@ -164,6 +185,13 @@ func readAreas(file, dir string, choices sheet.Choices) (*measured, error) {
 		return nil, fmt.Errorf("%s: %d of the vectors %d to %d have an area; check that the sheet is of this print, and measure at least %d in each step, and better all", file, perStep[step], step*n+1, (step+1)*n, fewestLines)
 	}
 	return m, nil
+}
+
+// isObserved knows a table of meltplan observe by its header, whatever it is called.
+func isObserved(file string) bool {
+	head, _ := scanpath.DiskFile(file).Head(1 << 10)
+	head, _ = text.Decode(head)
+	return bytes.Contains(head, []byte("signal")) && bytes.Contains(head, []byte("predicted_area_mm2"))
 }
 
 // lineOf returns a row's vector, from 0. Its power or heat factor, if it has one, shows a sheet of another print.

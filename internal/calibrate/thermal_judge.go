@@ -23,7 +23,7 @@ func (r *ThermalResult) judge() {
 		r.warnf("the minimum of ε(f) and the fit vector by vector disagree, so the models follow this machine poorly or the printed factors lie far apart; print more factors between %.3g and %.3g", e.HeatFactor, r.Lines.HeatFactor)
 	}
 	for i, scale := range r.Lines.Scales {
-		if isFar(scale, scaleOff) {
+		if isFar(scale, scaleOff) && !r.measured[i].isSignal {
 			r.warnf("the areas in %s are %.3g times the model's; that does not move the heat factor, but check their unit, that they are of this print, and that the tracks were measured the same way", r.measured[i].report.File, scale)
 		}
 	}

@@ -23,11 +23,11 @@ func (r *ThermalResult) Write(w io.Writer) {
 
 func (r *ThermalResult) page() report.PlotPage {
 	page := report.PlotPage{Title: "Heat factor of " + r.Material}
-	table := report.Table{Title: "Spread of the measured areas", Header: []string{"Print", "Vectors", "Mean mm²", "ε", "ε/√N", "Measured / model"}}
+	table := report.Table{Title: "Spread of the measured areas", Header: []string{"Print", "Vectors", "Mean", "ε", "ε/√N", "Measured / model"}}
 	for i, p := range r.Prints {
 		table.Rows = append(table.Rows, []string{
-			r.measured[i].name(), strconv.Itoa(p.Lines), fmt.Sprintf("%.4g", p.MeanMM2),
-			fmt.Sprintf("%.3f", p.Epsilon), fmt.Sprintf("%.4f", p.PerLine), fmt.Sprintf("%.3f", r.Lines.Scales[i]),
+			r.measured[i].name(), strconv.Itoa(p.Lines), fmt.Sprintf("%.4g %s", p.MeanMM2, r.measured[i].unit()),
+			fmt.Sprintf("%.3f", p.Epsilon), fmt.Sprintf("%.4f", p.PerLine), fmt.Sprintf("%.4g", r.Lines.Scales[i]),
 		})
 	}
 	page.Tables = []report.Table{table}
@@ -48,9 +48,18 @@ func (r *ThermalResult) page() report.PlotPage {
 			seen.Points = append(seen.Points, [2]float64{float64(line + 1), m.areasMM2[j]})
 			fitted.Points = append(fitted.Points, [2]float64{float64(line + 1), l.Scales[i] * l.predictedMM2[i][j]})
 		}
-		page.Plots = append(page.Plots, report.Plot{Title: "Print " + m.name(), XLabel: "Vector", YLabel: "Area (mm²)", Series: []report.Series{seen, fitted}})
+		page.Plots = append(page.Plots, report.Plot{
+			Title: "Print " + m.name(), XLabel: "Vector", YLabel: "Area (" + m.unit() + ")", Series: []report.Series{seen, fitted},
+		})
 	}
 	return page
+}
+
+func (m *measured) unit() string {
+	if m.isSignal {
+		return "as signal"
+	}
+	return "mm²"
 }
 
 func (r *ThermalResult) epsilonPlot() report.Plot {

@@ -118,11 +118,18 @@ func (g *guess) equations(m *mark, from, to core.Point, v *vector) [3]equation {
 	const sideErrorMM, endErrorMM = 0.005, 0.03
 	u, k := v.along, g.values[scale]
 	side, end := square(k*m.sideError)+square(sideErrorMM), square(k*m.endError)+square(endErrorMM)
-	return [3]equation{
+	equations := [3]equation{
 		{[unknowns]float64{cross(u, from.Toward(to, 0.5)), -u.Y, u.X}, cross(u, v.from), side},
 		{[unknowns]float64{dot(u, from), u.X, u.Y, 1, 0}, dot(u, v.from), end},
 		{[unknowns]float64{dot(u, to), u.X, u.Y, 0, -1}, dot(u, v.to), end},
 	}
+	if v.joined {
+		equations[1].slopes[lead] = 0
+	}
+	if v.runsOn {
+		equations[2].slopes[trail] = 0
+	}
+	return equations
 }
 
 // miss returns by how much the values miss an equation, the variance of that, and its covariance with each value.

@@ -12,6 +12,8 @@ type fit struct {
 	flaws int
 	// onSamples are those of the visits, and straySamples those of such stretches.
 	onSamples, straySamples int
+	// litSamples are those of all lit strokes, whatever their pace.
+	litSamples int
 }
 
 // judge adds the evidence of a batch's first samples.
@@ -27,6 +29,7 @@ func (m *matcher) judge(visits []visit, samples int, litAbove float64) {
 	}
 	slowMM, fastMM := quantile(steps, 0), quantile(steps, 1)
 	// A stretch of a stroke is stray if it is lit, about as fast as the vectors, and longer than a signal takes to fade.
+	// The pace matters for a slow sensor, which is still lit in the jumps.
 	const fadeMM, fewestSamples = 0.25, 3
 	isLong := func(first, end int) bool {
 		return end-first >= fewestSamples && m.places[first].DistanceMM(m.places[end-1]) > fadeMM+m.tolerance
@@ -42,7 +45,9 @@ func (m *matcher) judge(visits []visit, samples int, litAbove float64) {
 		s := &m.strokes[i]
 		first, end := s.first, min(s.last+1, samples)
 		if isLong(first, end) {
-			m.fit.strokes++
+			if m.fit.strokes++; meanOf(m.signalsOf(first, end)) > litAbove {
+				m.fit.litSamples += end - first
+			}
 		}
 		for len(visits) > 0 && visits[0].end <= first {
 			visits = visits[1:]
@@ -62,8 +67,8 @@ func (f fit) fault() string {
 	switch {
 	case f.visits == 0 && f.strokes <= idleStrokes && f.flaws <= cutEnds:
 		return ""
-	case f.visits == 0:
-		return "the beam follows none of the vectors"
+	case f.visits == 0 || 2*f.onSamples < f.litSamples:
+		return "the beam does not follow the vectors"
 	case f.strayShare() > mostStrayShare:
 		return fmt.Sprintf("%.0f%% of the lit samples lie on no vector, or come out of order", 100*f.strayShare())
 	case float64(f.flaws) > cutEnds+mostFlawedShare*float64(f.visits):

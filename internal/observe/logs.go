@@ -1,7 +1,6 @@
 package observe
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -217,7 +216,4 @@ func (f *logFile) discard() {
 	}
 }
 
-// inOrder sorts files by their first layers.
-func inOrder(files []*logFile) []*logFile {
-	return slices.SortedStableFunc(slices.Values(files), func(a, b *logFile) int { return cmp.Compare(a.firstLayer, b.firstLayer) })
-}
+func (f *logFile) signalName() string { return f.report.Mapping[wantSignal].Header }

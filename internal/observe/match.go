@@ -121,11 +121,11 @@ func (m *matcher) visitBy(s *stroke, index int32) (visit, bool) {
 	if found.toMM <= found.fromMM || off > 1 {
 		return found, false
 	}
-	lowMM, highMM := m.marginMM(), v.lengthMM-m.marginMM()
+	lowMM, highMM, first := m.marginMM(), v.lengthMM-m.marginMM(), s.first
 	if v.joined {
-		lowMM = 0
+		lowMM, first = 0, first+1 // the corner's sample is the stroke's before
 	}
-	if int(index+1) < len(m.layer.vectors) && m.layer.vectors[index+1].joined {
+	if v.runsOn {
 		highMM = v.lengthMM
 	}
 	// The beam may rest a little way in, if the frame is not exact.
@@ -135,7 +135,7 @@ func (m *matcher) visitBy(s *stroke, index int32) (visit, bool) {
 	if m.rests(s.last, s.step) {
 		highMM = min(highMM, toMM-m.marginMM())
 	}
-	for found.first, found.end = s.first, s.first; found.end <= s.last; found.end++ {
+	for found.first, found.end = first, first; found.end <= s.last; found.end++ {
 		if mm, _ := v.place(m.places[found.end]); mm >= highMM {
 			break
 		} else if mm < lowMM {

@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/calibrate"
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
@@ -77,7 +78,7 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	out, err := newOutput(cmp.Or(req.Output, filepath.Join(req.Prints[0].Run, "..", filepath.Base(whole)+"-observed")))
+	out, err := newOutput(cmp.Or(req.Output, filepath.Join(req.Prints[0].Run, "..", filepath.Base(whole)+calibrate.ObservedSuffix)))
 	if err != nil {
 		return nil, err
 	}
@@ -99,22 +100,33 @@ func (o *observation) run(ctx context.Context, one Print) (err error) {
 		return err
 	}
 	defer o.plan.close()
-	if o.files, err = findLogs(one.Logs); err != nil {
+	files, err := findLogs(one.Logs)
+	if err != nil {
 		return err
 	}
-	for _, f := range o.files {
+	var empty []error
+	for _, f := range files {
 		defer f.discard()
-		if err := cmp.Or(ctx.Err(), f.begin(o.plan, o.Columns, o.Layer)); errors.Is(err, sheet.ErrNoQuantity) {
+		switch err := cmp.Or(ctx.Err(), f.begin(o.plan, o.Columns, o.Layer)); {
+		case errors.Is(err, sheet.ErrNoQuantity):
 			return Mistake{err}
-		} else if err != nil {
+		case errors.Is(err, sheet.ErrNoSamples):
+			empty = append(empty, err)
+		case err != nil:
 			return err
-		}
-		if signal, first := f.report.Mapping[wantSignal], o.files[0].report.Mapping[wantSignal]; signal.Header != first.Header {
+		case len(o.files) > 0 && f.signalName() != o.files[0].signalName():
 			return fmt.Errorf("the signal is %q in %s, and %q in %s; give the logs of one sensor, or name its column with --column signal=HEADER",
-				first.Header, o.files[0].path, signal.Header, f.path)
+				o.files[0].signalName(), o.files[0].path, f.signalName(), f.path)
+		default:
+			o.files = append(o.files, f)
 		}
 	}
-	o.files = inOrder(o.files)
+	if o.files == nil {
+		return empty[0]
+	} else if empty != nil {
+		o.result.warnf("left out %s with no samples, such as %v", count(len(empty), "file"), empty[0])
+	}
+	slices.SortStableFunc(o.files, func(a, b *logFile) int { return cmp.Compare(a.firstLayer, b.firstLayer) })
 	o.result.Controlled, o.result.Columns, o.result.Files = o.plan.controlled, o.files[0].report, len(o.files)
 	if err := o.survey(ctx); err != nil {
 		return err

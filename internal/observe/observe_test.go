@@ -59,6 +59,7 @@ func TestFollowsManyMachines(t *testing.T) {
 	}{
 		"noise of two steps":  {turned, machine{frame: frame, lag: 44, turnMS: 1, creeps: true, noiseMM: 0.02, signalNoise: 0.1, riseMS: 0.03}},
 		"skywriting":          {turned, machine{kHz: 20, frame: frame, lag: 50, skywritingMM: 0.5, noiseMM: 0.005}},
+		"a slow sensor":       {build{boxes: pillars, first: 2, last: 3, turnDeg: 67, oneWay: true}, machine{kHz: 20, frame: frame, riseMS: 0.1}},
 		"a slow camera":       {turned, machine{kHz: 2, frame: frame, lag: 1, turnMS: 1.8, noiseMM: 0.003}},
 		"lit frames only":     {turned, machine{kHz: 20, frame: frame, lag: 5, litOnly: true}},
 		"one way":             {build{boxes: pillars, first: 2, last: 3, turnDeg: 67, oneWay: true}, machine{kHz: 10, frame: frame, turnMS: 2}},
@@ -113,6 +114,7 @@ func TestRefusesWhatDoesNotFit(t *testing.T) {
 			Settings
 		}{
 			"the layer below":      {log: m.log(t, run, 1, 3)},
+			"a layer far off":      {log: m.log(t, build{boxes: pillars, first: 9, last: 9, turnDeg: 67}.write(t), -6, 9)},
 			"two layers up":        {log: m.log(t, run, -2, 5)},
 			"one layer of several": {mixed, Settings{Columns: layerColumn}},
 			"shorter pillars":      {log: m.log(t, other(box(10, 20, 14, 25.4), box(18, 20, 22, 25.4)), 0, 3)},

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/meltplan/meltplan/internal/calibrate"
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
@@ -23,7 +24,7 @@ const (
 )
 
 // tableFiles are those of the first and the second print.
-var tableFiles = []string{"observed.csv", "observed-2.csv"}
+var tableFiles = []string{calibrate.ObservedFile, "observed-2.csv"}
 
 // tableHeader may gain columns at the end, and never loses one.
 const tableHeader = "layer,line,samples,signal,subsurface_k,power_w,predicted_area_mm2,over_powder,kind,x0_mm,y0_mm,x1_mm,y1_mm\n"

@@ -88,7 +88,6 @@ func correlation(r *float64) string {
 func (r *Result) page() report.PlotPage {
 	page := report.PlotPage{Title: filepath.Base(r.Prints[0].Run), Kind: "Sensor log", Notes: []string{caution}}
 	spread := report.Plot{Title: "Spread in each layer", XLabel: "Layer", YLabel: "Standard deviation of the signal"}
-	level := report.Plot{Title: "Signal in each layer", XLabel: "Layer", YLabel: "Mean signal"}
 	profile := report.Plot{Title: "Along a vector", XLabel: "Distance from its start (mm)", YLabel: "Signal (% of the vector's mean)"}
 	direction := report.Plot{Title: "Direction of scan", XLabel: "Angle from +x toward +y (°)", YLabel: "Signal (% of the layer's mean)"}
 	against := []report.Plot{
@@ -113,9 +112,7 @@ func (r *Result) page() report.PlotPage {
 			}
 			page.Maps = append(page.Maps, m)
 		}
-		isCurve := len(o.Layers) > 1
-		addSeries(&spread, name, isCurve, o.Layers, func(_ int, s Spread) (x, y float64) { return float64(s.Layer), s.Deviation })
-		addSeries(&level, name, isCurve, o.Layers, func(_ int, s Spread) (x, y float64) { return float64(s.Layer), s.Mean })
+		addSeries(&spread, name, true, o.Layers, func(_ int, s Spread) (x, y float64) { return float64(s.Layer), s.Deviation })
 		addSeries(&profile, name, true, o.profile[:], func(i int, r ratio) (x, y float64) { return float64(i) * profileBinMM, r.percent() })
 		addSeries(&direction, name, false, o.directions[:], func(i int, r ratio) (x, y float64) { return float64(i) * 360 / directionBins, r.percent() })
 		for i := range against {
@@ -128,7 +125,7 @@ func (r *Result) page() report.PlotPage {
 		page.Notes = append(page.Notes, r.Change.String())
 		spread.Title += fmt.Sprintf(": %+.1f%% in the mean", r.Change.SpreadPercent)
 	}
-	page.Plots = slices.DeleteFunc(append(against, profile, direction, spread, level), func(p report.Plot) bool { return p.Series == nil })
+	page.Plots = slices.DeleteFunc(append(against, profile, direction, spread), func(p report.Plot) bool { return p.Series == nil })
 	return page
 }
 

@@ -101,8 +101,8 @@ type vector struct {
 	kind               core.Kind
 	from, to, along    core.Point
 	lengthMM, speedMMS float64
-	// joined is set where the laser stays on from the vector before.
-	joined bool
+	// joined is set where the laser stays on from the vector before, and runsOn where it does for the next.
+	joined, runsOn bool
 
 	powerW, overPowder, subsurfaceK, areaMM2 float64
 }
@@ -162,7 +162,9 @@ func joinPieces(pieces []schedule.Row) vector {
 
 func (l *layer) add(v vector) {
 	index := int32(len(l.vectors))
-	v.joined = index > 0 && l.vectors[index-1].to == v.from
+	if v.joined = index > 0 && l.vectors[index-1].to == v.from; v.joined {
+		l.vectors[index-1].runsOn = true
+	}
 	l.vectors = append(l.vectors, v)
 	walk(v.from, v.to, func(p core.Point) {
 		for _, corner := range [...]core.Point{{X: -1, Y: -1}, {X: -1, Y: 1}, {X: 1, Y: -1}, {X: 1, Y: 1}} {

@@ -13,11 +13,13 @@ import (
 // placing is a frame, with how well it lays some marks on the run.
 type placing struct {
 	Frame
+	// reachMM are the lead and the trail.
+	reachMM [2]float64
 	score float64
 	// paired has each mark's vector, or -1. share is that of the marks' light which fell on vectors.
 	paired []int32
 	share  float64
-	// onPart is the light of the marks that lie on any vector, wherever they begin and end.
+	// onPart counts the marks that lie on any vector, wherever they begin and end. One under 1 mm counts for its length.
 	onPart float64
 	// doubt says why the frame cannot be trusted even if the samples fit, or nothing.
 	doubt string
@@ -32,7 +34,7 @@ func register(ctx context.Context, marks []mark, s *Settings) placing {
 	stated := Frame{Axes: cmp.Or(s.Axes, buildFrame.Axes), ScaleMM: cmp.Or(s.ScaleMM, 1)}
 	if s.OffsetMM != nil {
 		stated.OffsetMM = [2]float64{s.OffsetMM.X, s.OffsetMM.Y}
-		return place(stated, marks)
+		return place(stated, [2]float64{}, marks)
 	}
 	// Fewer marks fit somewhere in any build.
 	const fewestPoints = 4
@@ -40,7 +42,7 @@ func register(ctx context.Context, marks []mark, s *Settings) placing {
 	for _, anchor := range anchors(marks) {
 		before := len(found)
 		for _, g := range grow(ctx, marks, anchor, s) {
-			if p := place(g.frame(), marks); p.score >= fewestPoints {
+			if p := place(g.frame(), [2]float64(g.values[lead:]), marks); p.score >= fewestPoints {
 				found = append(found, p)
 			}
 		}
@@ -48,23 +50,23 @@ func register(ctx context.Context, marks []mark, s *Settings) placing {
 			break
 		}
 	}
-	plain := place(stated, marks)
 	if len(found) == 0 {
-		return plain
+		return placing{Frame: stated}
 	}
+	plain := place(stated, slices.MaxFunc(found, byScore).reachMM, marks)
 	return pick(append([]placing{plain}, found...))
 }
+
+func byScore(a, b placing) int { return cmp.Compare(a.score, b.score) }
 
 // pick returns the best placing, or the first if that is as good. A hatch that is moved by two lines scores as well as
 // the right one, but for chance and the marks that it leaves beside the part. So those marks decide between close scores.
 func pick(placings []placing) placing {
-	byScore := func(a, b placing) int { return cmp.Compare(a.score, b.score) }
 	first, top := placings[0], slices.MaxFunc(placings, byScore)
-	leastScore := top.score - 2 - 0.3*math.Sqrt(top.score)
-	placings = slices.DeleteFunc(placings, func(p placing) bool { return p.score < leastScore })
-	mostLight := slices.MaxFunc(placings, func(a, b placing) int { return cmp.Compare(a.onPart, b.onPart) }).onPart
-	leastLight := mostLight - 0.3*top.onPart/max(top.score, 1) // by a part of one mark's
-	placings = slices.DeleteFunc(placings, func(p placing) bool { return p.onPart < leastLight })
+	chance := 1 + math.Sqrt(max(top.onPart-top.score, 0))
+	placings = slices.DeleteFunc(placings, func(p placing) bool { return p.score < top.score-chance })
+	most := slices.MaxFunc(placings, func(a, b placing) int { return cmp.Compare(a.onPart, b.onPart) }).onPart
+	placings = slices.DeleteFunc(placings, func(p placing) bool { return p.onPart < most-0.5 })
 	if placings[0].Frame == first.Frame {
 		return first
 	}
@@ -145,16 +147,19 @@ func seeds(m *mark, s *Settings) (guesses []guess) {
 	return guesses
 }
 
-// place scores a frame as it stands.
-func place(f Frame, marks []mark) placing {
-	p, g := placing{Frame: f, paired: make([]int32, len(marks))}, newGuess(f, core.Point{}, 0, 0)
+// place scores a frame as it stands. A lead and trail of zero are still to be learned.
+func place(f Frame, reachMM [2]float64, marks []mark) placing {
+	p, g := placing{Frame: f, reachMM: reachMM, paired: make([]int32, len(marks))}, newGuess(f, core.Point{}, 0, 0)
+	if copy(g.values[lead:], reachMM[:]); reachMM != [2]float64{} {
+		g.covariance = [unknowns][unknowns]float64{}
+	}
 	var light, pairedLight float64
 	for i := range marks {
 		var points float64
 		p.paired[i], points = g.pair(&marks[i], 1)
 		light, pairedLight = light+marks[i].light, pairedLight+points*marks[i].light
 		if p.paired[i] >= 0 || marks[i].liesOnVector(f) {
-			p.onPart += marks[i].light
+			p.onPart += min(marks[i].from.DistanceMM(marks[i].to)*f.ScaleMM, 1)
 		}
 	}
 	if p.score = g.score; light > 0 {

@@ -48,7 +48,7 @@ func (o *observation) survey(ctx context.Context) error {
 	case o.LayersFrom != nil:
 		froms = []int{*o.LayersFrom}
 	case o.files[0].firstLayer == 0:
-		froms = []int{0}
+		froms = []int{0, 1} // layer 0 may also be the time before the first
 	case o.Layer != nil:
 		froms = []int{1}
 	}
@@ -164,7 +164,7 @@ func (o *observation) try(ctx context.Context, glimpses []*glimpse, from int) (*
 	common := register(ctx, marks, o.Settings)
 	for name, laser := range n.lasers {
 		marks := slices.DeleteFunc(slices.Clone(marks), func(m mark) bool { return m.laser != name })
-		p := place(common.Frame, marks)
+		p := place(common.Frame, common.reachMM, marks)
 		if p.doubt = common.doubt; p.share < suits && len(n.lasers) > 1 {
 			if own := register(ctx, marks, o.Settings); own.share > p.share {
 				p = own
@@ -187,11 +187,11 @@ func (o *observation) choose(numberings []*numbering) *numbering {
 		isTie := best.share > alike*other.share
 		if !isTie || inBuildFrame(other) && !inBuildFrame(best) {
 			best = other
-		} else if inBuildFrame(other) == inBuildFrame(best) && o.files[0].firstLayer != 1 {
+		} else if inBuildFrame(other) == inBuildFrame(best) && o.files[0].firstLayer > 1 {
 			o.result.warnf("the layers are so alike that the log could count them from 0 or from 1, and 1 is assumed; say which with --layers-from")
 		}
 	}
-	if best.from == 0 && o.LayersFrom == nil && o.files[0].firstLayer != 0 {
+	if best.from == 0 && o.LayersFrom == nil && o.files[0].firstLayer > 0 {
 		layer := max(o.files[0].firstLayer, o.plan.build.FirstLayer-1)
 		o.result.warnf("the log's layer %d fits the run's layer %d, so the log is taken to count from 0; if it does not, it is of the wrong layers. "+
 			"Say which with --layers-from", layer, layer+1)

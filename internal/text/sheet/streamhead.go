@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,6 +13,9 @@ const (
 	// headRows is how many rows of a log are looked at, to tell its layout.
 	headRows = 2 * maxTitleRows
 )
+
+// ErrNoSamples is the error of a file that is no log, or an empty one.
+var ErrNoSamples = errors.New("no rows of numbers were found at its beginning")
 
 // findLog finds the delimiter, the header and the first rows. It returns a splitter at the first sample, and a sample's width.
 func (r *reader) findLog(head string, layouts Layouts) (splitter, int, error) {
@@ -34,8 +38,7 @@ func (r *reader) findLog(head string, layouts Layouts) (splitter, int, error) {
 			return before[first], width, r.findLogHeader(rows, first, layouts)
 		}
 	}
-	return s, 0, fmt.Errorf("%s: no rows of numbers were found at its beginning; a log has x, y and a signal on each line, "+
-		"between commas, semicolons, tabs or spaces", r.path)
+	return s, 0, fmt.Errorf("%s: %w; a log has x, y and a signal on each line, between commas, semicolons, tabs or spaces", r.path, ErrNoSamples)
 }
 
 // isSample reports whether a row has numbers, or says that they are missing, in at least three cells.
