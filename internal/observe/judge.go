@@ -34,9 +34,11 @@ func (m *matcher) judge(visits []visit, samples int, litAbove float64) {
 	isLong := func(first, end int) bool {
 		return end-first >= fewestSamples && m.places[first].DistanceMM(m.places[end-1]) > fadeMM+m.tolerance
 	}
+	// The two ends may be those of the vectors before and after.
+	isLit := func(first, end int) bool { return meanOf(m.signalsOf(first+1, end-1)) > litAbove }
 	consider := func(s *stroke, first, end int) {
 		isAsFast := fastMM == 0 || s.step > slowMM/3 && s.step < 2*fastMM
-		if isAsFast && isLong(first, end) && meanOf(m.signalsOf(first, end)) > litAbove {
+		if isAsFast && isLong(first, end) && isLit(first, end) {
 			m.fit.flaws++
 			m.fit.straySamples += end - first
 		}
@@ -45,7 +47,7 @@ func (m *matcher) judge(visits []visit, samples int, litAbove float64) {
 		s := &m.strokes[i]
 		first, end := s.first, min(s.last+1, samples)
 		if isLong(first, end) {
-			if m.fit.strokes++; meanOf(m.signalsOf(first, end)) > litAbove {
+			if m.fit.strokes++; isLit(first, end) {
 				m.fit.litSamples += end - first
 			}
 		}

@@ -171,15 +171,18 @@ func (m *matcher) signalsOf(first, end int) []float64 {
 	return m.signals[min(first, len(m.signals)):min(end, len(m.signals))]
 }
 
-// withoutDarkEnds drops a dark sample at either end of each visit: a jump that turns sharply back leaves one on the vector.
+// withoutDarkEnds drops a few dark samples at the ends of each visit. A jump that turns sharply back
+// leaves one on the vector, and a signal that rises slowly makes the lag seem a little longer.
 func (m *matcher) withoutDarkEnds(visits []visit, litAbove float64) []visit {
+	const mostAtEnd = 4
 	isDark := func(sample int) bool { return sample < len(m.signals) && m.signals[sample] < litAbove }
 	for i := range visits {
-		if isDark(visits[i].end - 1) {
-			visits[i].end--
+		v := &visits[i]
+		for left := min(mostAtEnd, 1+(v.end-v.first)/4); left > 0 && isDark(v.end-1); left-- {
+			v.end--
 		}
-		if isDark(visits[i].first) {
-			visits[i].first++
+		if isDark(v.first) {
+			v.first++
 		}
 	}
 	return slices.DeleteFunc(visits, func(v visit) bool { return v.first >= v.end })

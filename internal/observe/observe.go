@@ -46,7 +46,7 @@ type Settings struct {
 	LagSamples *int
 	// Layer is that of logs with no column of layers. LayersFrom is the log's number for the build's first layer.
 	Layer, LayersFrom *int
-	// RiseMS is how much of a vector's beginning is left out, up to half of it.
+	// RiseMS is how much of a vector's beginning is left out.
 	RiseMS float64
 }
 

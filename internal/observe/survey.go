@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 )
 
 // Laser is how the samples of one laser lie on the build.
@@ -103,6 +104,10 @@ func (o *observation) glimpses(ctx context.Context, froms []int) (glimpses []*gl
 		if len(g.marks) > 0 || len(g.batches) > 0 && marks == 0 {
 			glimpses, marks = append(glimpses, g), marks+len(g.marks)
 		}
+	}
+	if r.NoNumber > 0 && r.NoNumber == r.samples-r.OtherLayers {
+		return nil, fmt.Errorf("%s: no row has plain numbers for x, y and the signal; take any units out of the cells, or choose other columns with --column\n%s",
+			o.files[0].path, strings.TrimSpace(o.files[0].report.String()))
 	}
 	return glimpses, nil
 }

@@ -3,6 +3,7 @@ package observe
 import (
 	"fmt"
 	"math"
+	"sort"
 
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/text/sheet"
@@ -133,9 +134,12 @@ func newTally(l *layer, observed *Observed, riseMS float64) *tally {
 	return &tally{layer: l, observed: observed, riseMS: riseMS, signals: make([]total, len(l.vectors))}
 }
 
+// nearlyRisen is the share of the rise after which samples count, on a vector that has none beyond it.
+const nearlyRisen = 0.7
+
 func (t *tally) add(m *matcher, seen visit) {
 	v, signals := &t.vectors[seen.vector], m.signalsOf(seen.first, seen.end)
-	riseMM := min(t.riseMS/1000*v.speedMMS, v.lengthMM/2)
+	riseMM := t.riseMS / 1000 * v.speedMMS
 	if v.joined {
 		riseMM = 0
 	}
@@ -143,10 +147,10 @@ func (t *tally) add(m *matcher, seen visit) {
 		mm, _ := v.place(m.places[seen.first+i])
 		return mm
 	}
-	// A vector with too few samples keeps its last, unless that is in the first half of the rise.
-	settled := 0
-	for settled < len(signals) && (alongMM(settled) < riseMM/2 || alongMM(settled) < riseMM-m.marginMM() && settled < len(signals)-1) {
-		settled++
+	firstBeyond := func(mm float64) int { return sort.Search(len(signals), func(i int) bool { return alongMM(i) >= mm }) }
+	settled := firstBeyond(riseMM - m.marginMM())
+	if settled == len(signals) {
+		settled = firstBeyond(nearlyRisen * riseMM)
 	}
 	for _, signal := range signals[settled:] {
 		t.signals[seen.vector].add(signal)
