@@ -251,11 +251,17 @@ func findLag(signals []float64, visits []visit) int {
 		}
 		unexplained[lag] -= rest.x * rest.x / max(rest.n, 1)
 	}
-	// A hatch repeats itself, and so does this. Take the first dip that is as deep as any, but for chance.
-	asDeep := slices.Min(unexplained) * (1 + max(16/float64(len(signals)), 0.01))
-	lag := max(slices.IndexFunc(unexplained, func(x float64) bool { return x <= asDeep }), 0)
-	for lag > 0 && lag < lags && unexplained[lag+1] < unexplained[lag] {
-		lag++
+	// A hatch repeats itself, and so does this. Take the first dip that is as deep as any, but for chance. Its floor
+	// is flat, as visits leave out a little of both ends; a wide one that begins at zero shows no lag at all.
+	const widestAtZero = 4
+	asDeep := slices.Min(unexplained) * (1 + max(16/float64(len(signals)), 0.02))
+	first := max(slices.IndexFunc(unexplained, func(x float64) bool { return x <= asDeep }), 0)
+	last := first
+	for last < lags && unexplained[last+1] <= asDeep {
+		last++
 	}
-	return lag
+	if first == 0 && last > widestAtZero {
+		return 0
+	}
+	return (first + last) / 2
 }
