@@ -190,7 +190,7 @@ func (m machine) log(t testing.TB, run string, shift int, layers ...int) string 
 }
 
 func observe(t testing.TB, run string, s Settings, logs ...string) (*Result, error) {
-	s.RiseMS = DefaultRiseMS
+	s.RiseMS = max(s.RiseMS, DefaultRiseMS)
 	return Run(t.Context(), Request{Prints: []Print{{run, logs}}, Output: filepath.Join(t.TempDir(), "out"), Settings: s})
 }
 

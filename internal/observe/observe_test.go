@@ -68,7 +68,7 @@ func TestFollowsManyMachines(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			run := c.write(t)
-			r, err := observe(t, run, Settings{}, c.log(t, run, 0, 2, 3))
+			r, err := observe(t, run, Settings{RiseMS: 4 * c.riseMS}, c.log(t, run, 0, 2, 3))
 			if o := wantFollowed(t, r, err); *o.WithTb < 0.95 || o.WithPower != nil {
 				t.Errorf("the signal follows Tb, and power is constant, but r is %v and %v", *o.WithTb, o.WithPower)
 			}
