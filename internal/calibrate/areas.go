@@ -18,6 +18,12 @@ import (
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
+// What meltplan observe writes: by default into a folder that is named as the run or the print is, with the suffix.
+const (
+	ObservedFile   = "observed.csv"
+	ObservedSuffix = "-observed"
+)
+
 // fewestLines is how many vectors of each step must have an area.
 const fewestLines = 3
 

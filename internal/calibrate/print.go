@@ -24,12 +24,6 @@ const (
 	areasWorkbook = "areas.xlsx"
 )
 
-// What meltplan observe writes: by default into a folder that is named as the run or the print is, with the suffix.
-const (
-	ObservedFile   = "observed.csv"
-	ObservedSuffix = "-observed"
-)
-
 const (
 	printVersion  = 1
 	maxPrintBytes = 4 << 20
