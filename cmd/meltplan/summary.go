@@ -85,7 +85,7 @@ func offTarget(t *schedule.Totals) string {
 
 // printHeatFactor gives the automatic factor of the longest set that had a pyramid.
 func printHeatFactor(w io.Writer, sets []record.Set) {
-	i := slices.IndexFunc(sets, func(set record.Set) bool { return set.Pyramid != nil })
+	i := slices.IndexFunc(sets, func(set record.Set) bool { return set.Pyramid != nil && set.HeatFactor > 0 })
 	if i < 0 {
 		return
 	}

@@ -54,7 +54,7 @@ func constantsOf(p *pipeline.Pipeline, meltPool string, tuned []record.Set) cali
 	if f, err := strconv.ParseFloat(string(p.Thermal.Config[heatFactorKey]), 64); err == nil {
 		c.HeatFactor = f
 	}
-	if i := slices.IndexFunc(tuned, func(set record.Set) bool { return set.Pyramid != nil }); i >= 0 {
+	if i := slices.IndexFunc(tuned, func(set record.Set) bool { return set.Pyramid != nil && set.HeatFactor > 0 }); i >= 0 {
 		c.HeatFactor = tuned[i].HeatFactor
 	}
 	return c

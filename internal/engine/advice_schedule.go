@@ -29,12 +29,38 @@ func adviseOnTuning(say *messages, p *pipeline.Pipeline, sets []record.Set) {
 		say.warn("no heat factor could be found, as %g W at %g mm/s melts nothing in the models, so 1 is used; "+
 			"check the power, the speed and the spot", sets[0].PowerW, sets[0].SpeedMMS)
 	}
+	if p.Control.Enabled {
+		adviseOnPyramids(say, p, sets)
+	}
+}
+
+// adviseOnPyramids looks for the first set whose simulated test print is uneven, and the first that scheduling harms.
+func adviseOnPyramids(say *messages, p *pipeline.Pipeline, sets []record.Set) {
+	// mostPercent is the spread of area from which a print is uneven.
 	const mostPercent = 5
-	uneven := func(set record.Set) bool { return set.Pyramid != nil && set.Pyramid.SpreadAfterPercent > mostPercent }
-	if i := slices.IndexFunc(sets, uneven); i >= 0 && p.AutoHeatFactor() && p.Control.Enabled {
+	harmed := func(set record.Set) bool { return set.Pyramid != nil && set.Pyramid.Harms() && p.Defaults().DoesNoHarm }
+	if i := slices.IndexFunc(sets, harmed); i >= 0 {
+		set, others := sets[i], ""
+		if slices.ContainsFunc(sets[i+1:], harmed) {
+			others = " (run.json has more such parameter sets)"
+		}
+		found := fmt.Sprintf("on the simulated test print, the area varies by %.1f%% scheduled and by %.1f%% at nominal power%s",
+			set.Pyramid.SpreadAfterPercent, set.Pyramid.SpreadBeforePercent, others)
+		if set.KeepsNominal {
+			say.warn("vectors at %g W and %g mm/s keep their nominal power, in thin walls and overhangs too, as scheduling would make their pools "+
+				"less even: %s; to schedule them all the same, state material.heat_factor", set.PowerW, set.SpeedMMS, found)
+		} else {
+			say.warn("at %g W and %g mm/s, the stated heat factor makes the melt pool less even than no control would: %s; "+
+				"check it, or set material.heat_factor to auto", set.PowerW, set.SpeedMMS, found)
+		}
+	}
+	uneven := func(set record.Set) bool {
+		return set.Pyramid != nil && set.Pyramid.SpreadAfterPercent > mostPercent && !harmed(set)
+	}
+	if i := slices.IndexFunc(sets, uneven); i >= 0 && p.AutoHeatFactor() && !p.Control.Pauses() {
 		set := sets[i]
 		say.warn("at %g W and %g mm/s, no heat factor keeps the melt pool even on short vectors: on the simulated test print its area "+
-			"still varies by %.0f%%, against %.0f%% at nominal power; a longer machine.turnaround_ms or less energy may help",
+			"still varies by %.0f%%, against %.0f%% at nominal power; let hot vectors wait with control.max_pause_ms, or use less energy",
 			set.PowerW, set.SpeedMMS, set.Pyramid.SpreadAfterPercent, set.Pyramid.SpreadBeforePercent)
 	}
 }

@@ -79,7 +79,7 @@ func (h *HeatSource) heatsThePart(p *pipeline.Pipeline) bool {
 
 // standsInFor lists what a run takes from the stand-in.
 func (h *HeatSource) standsInFor(p *pipeline.Pipeline) (uses []string) {
-	if h.BeamStandsIn && h.heatsThePart(p) {
+	if h.BeamStandsIn && (h.heatsThePart(p) || p.Control.Reading == pipeline.Surface || addsPauses(p)) {
 		uses = append(uses, "absorbed power")
 	}
 	if h.ResolverStandsIn && (p.AutoHeatFactor() || p.Defaults().DoesNoHarm && p.Control.Enabled) {

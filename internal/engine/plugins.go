@@ -89,6 +89,7 @@ func (s *Session) configure(ctx context.Context, plugin *host.Plugin, entry *pip
 	if plugin == s.thermal {
 		settleHeatFactor(p, c, about)
 		adoptReading(&s.messages, p, c, about)
+		settleReading(&s.messages, p, plugin)
 	}
 	return nil
 }
@@ -97,6 +98,16 @@ func checkFields(p *pipeline.Pipeline, thermal *host.Plugin) {
 	if p.Fields.Layers != nil && !thermal.Thermal().ReadsField() {
 		p.Refuse("fields.layers", "the thermal plugin %q cannot show its field; remove fields, or use fdm", thermal.Name)
 	}
+}
+
+// settleReading falls back on the paper's reading for a thermal plugin that has no other.
+func settleReading(say *messages, p *pipeline.Pipeline, thermal *host.Plugin) {
+	if p.Control.Reading != pipeline.Surface || thermal.Can(wire.Surface) {
+		return
+	}
+	p.Control.Reading = pipeline.Subsurface
+	say.note("the thermal plugin %q reads Tb one layer down before the laser turns on, and not as the pool meets it, "+
+		"so the schedule is less even where turnarounds are short", thermal.Name)
 }
 
 // checkDepth has the pipeline refuse what needs depth, if the melt pool model gives none for a beam.

@@ -61,6 +61,9 @@ func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, *row
 				continue
 			}
 		}
+		if row.Piece == 1 && l.pausesS != nil {
+			row.AddedPauseMS = math.Round(l.pausesS[d.Mark]*1e6) / 1e3
+		}
 		var target *planner.Target
 		if d.Rule != control.Keep {
 			target = &l.plan.Targets[d.Rule]

@@ -89,11 +89,14 @@ type Session struct {
 	began             time.Time
 	thermal, meltPool *host.Plugin
 	exporters         []*host.Plugin
-	tables            *pooltable.Tables
-	sets              []record.Set
-	logged            logged
-	spent             Spent
-	inputClosed       bool
+	// pacer is nil unless pauses may be added.
+	pacer       *host.Plugin
+	beams       *pooltable.Beams
+	tables      *pooltable.Tables
+	sets        []record.Set
+	logged      logged
+	spent       Spent
+	inputClosed bool
 }
 
 // Spent says where a session's time has gone.
@@ -128,6 +131,7 @@ func (s *Session) open(ctx context.Context) error {
 	s.Calibration = loadCalibration(&s.messages, p, s.Calibration)
 	pluginErr := s.startPlugins(ctx)
 	s.checkPartHeat()
+	checkPauses(p, s.exporters)
 	first, last, inputErr := s.openInput()
 	if s.Purpose == ToRun {
 		s.checkOutput()
@@ -173,6 +177,13 @@ func (s *Session) openModels(ctx context.Context) error {
 		return err
 	}
 	s.Source = heatSourceOf(ctx, p, s.thermal, s.meltPool)
+	s.beams = &pooltable.Beams{Model: s.Source.Beams, Material: p.Material.Core(), PlateK: p.Machine.PlateTemperatureK}
+	if addsPauses(p) {
+		var err error
+		if s.pacer, err = startPacer(ctx, p, s.Options); err != nil {
+			return err
+		}
+	}
 	say.add(s.Survey.TimingWarnings(), nil)
 	adviseOnConstants(say, s.constantsInForce())
 	adviseOnPreheat(say, p, s.Reader)
@@ -243,7 +254,11 @@ func (s *Session) CheckRegions(ctx context.Context) error {
 // Close stops the plugins and closes the input.
 func (s *Session) Close() {
 	var closing sync.WaitGroup
-	for _, plugin := range s.plugins() {
+	running := s.plugins()
+	if s.pacer != nil {
+		running = append(running, s.pacer)
+	}
+	for _, plugin := range running {
 		closing.Go(func() { _ = plugin.Close() }) // its work is done or has failed; how it ends changes neither
 	}
 	closing.Wait()

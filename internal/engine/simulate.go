@@ -18,7 +18,7 @@ import (
 type Simulation struct {
 	// Nominal keeps the input's own powers, and adds no waits.
 	Nominal bool
-	// Replay gives the rows of a schedule of the same build, whose pieces and powers
+	// Replay gives the rows of a schedule of the same build, whose pieces, powers and pauses
 	// are then used. It is called for each layer that has marks, in order.
 	Replay func(layer int) ([]schedule.Row, error)
 	// Waits gives the wait before each scheduled layer, in place of the one that part_heat.max_start_k
@@ -46,6 +46,8 @@ type Simulated struct {
 	decisions  []control.Decision
 	pieces     [][]core.Piece
 	field      *core.Field
+	// pausesS has the pause that was added before each mark, or is nil.
+	pausesS []float64
 }
 
 // writer does the work on a simulated layer that other layers need not wait for, and returns the rest, which is done in order.
@@ -68,14 +70,16 @@ type pass struct {
 	heat     *partHeat
 	absorbed *absorption
 	model    *thermal
-	write    writer
+	// pace is nil unless the pass chooses pauses.
+	pace  *pacer
+	write writer
 
-	replaying, heating, scanning, writing relay
+	replaying, pacing, heating, scanning, writing relay
 }
 
 // turns are a layer's places in the relays of a pass.
 type turns struct {
-	replay, heat, scan, write turn
+	replay, pace, heat, scan, write turn
 }
 
 func (s *Session) simulate(ctx context.Context, sim Simulation, write writer) (_ *pass, err error) {
@@ -94,9 +98,14 @@ func (s *Session) simulate(ctx context.Context, sim Simulation, write writer) (_
 	if p.model, err = s.beginThermal(ctx); err != nil {
 		return nil, err
 	}
+	if s.pacer != nil && !sim.Nominal && sim.Replay == nil {
+		if p.pace, err = s.beginPacer(ctx); err != nil {
+			return nil, err
+		}
+	}
 	began = time.Now()
 	err = sideBySide(ctx, s.Survey.Build.LastLayer, s.layersInHand(), func(number int) func(context.Context) error {
-		mine := turns{p.replaying.next(), p.heating.next(), p.scanning.next(), p.writing.next()}
+		mine := turns{p.replaying.next(), p.pacing.next(), p.heating.next(), p.scanning.next(), p.writing.next()}
 		return func(ctx context.Context) error { return p.takeLayer(ctx, number, mine) }
 	})
 	// Where the beam's model has failed, the part was too cold, and any other error may follow from that.
@@ -125,9 +134,13 @@ func (s *Session) layersInHand() int {
 
 func (p *pass) takeLayer(ctx context.Context, number int, turns turns) error {
 	l, err := p.plan(ctx, number, turns.replay)
+	if err == nil && p.pace != nil {
+		l.pausesS, err = p.pace.pauses(ctx, l, turns.pace)
+	}
 	if err != nil {
 		return blameMeltPool(p.meltPool, err)
 	}
+	survey.AddPauses(l.Layer, l.pausesS)
 	if err := p.heat.begin(ctx, l, turns.heat); err != nil {
 		return err
 	}
@@ -183,9 +196,14 @@ func (p *pass) plan(ctx context.Context, number int, replay turn) (*Simulated, e
 	case p.sim.Nominal || len(layer.Marks) == 0:
 		l.plan = p.plans.Nominal(layer)
 	case p.sim.Replay != nil:
-		l.plan, err = p.plans.Replay(layer, given)
+		if l.plan, err = p.plans.Replay(layer, given); err == nil {
+			l.pausesS = pausesIn(layer, given)
+		}
 	default:
 		l.plan, err = p.plans.Controlled(ctx, layer)
+	}
+	if err == nil && l.plan != nil && p.readsSurface() {
+		err = p.beams.Lay(ctx, &l.plan.Plan, layer)
 	}
 	return l, err
 }

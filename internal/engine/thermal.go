@@ -25,6 +25,9 @@ func (s *Session) layerwise() bool {
 	return s.Pipeline.PartHeat.Enabled && s.thermal.Can(wire.Layerwise)
 }
 
+// readsSurface reports whether Tb is read as the pool meets it.
+func (s *Session) readsSurface() bool { return s.Pipeline.Control.Reading == pipeline.Surface }
+
 // solverCores is how many layers the thermal plugin may work on at once.
 func (s *Session) solverCores() int {
 	if !s.layerwise() || !s.thermal.Thermal().SideBySide() {
@@ -33,9 +36,10 @@ func (s *Session) solverCores() int {
 	return min(s.Threads, partheat.Lag)
 }
 
-func thermalRequest(p *pipeline.Pipeline, build core.Build, threads int) core.ThermalRequest {
+func thermalRequest(p *pipeline.Pipeline, build core.Build, threads int, surface bool) core.ThermalRequest {
 	return core.ThermalRequest{
-		Build: build, PlateTemperatureK: p.Machine.PlateTemperatureK, BarePlate: p.Input.BarePlate, DwellS: p.Machine.DwellS, Threads: threads,
+		Build: build, PlateTemperatureK: p.Machine.PlateTemperatureK, BarePlate: p.Input.BarePlate, DwellS: p.Machine.DwellS,
+		Threads: threads, Surface: surface,
 	}
 }
 
@@ -44,7 +48,7 @@ func (s *Session) beginThermal(ctx context.Context) (*thermal, error) {
 		plugin: s.thermal.Thermal(), layerwise: s.layerwise(), cores: make(places, s.solverCores()),
 		field: core.FieldRequest{MaxCells: s.Pipeline.Fields.MaxCells},
 	}
-	req := thermalRequest(s.Pipeline, s.Survey.Build, s.Threads)
+	req := thermalRequest(s.Pipeline, s.Survey.Build, s.Threads, s.readsSurface())
 	if req.Layerwise = t.layerwise; t.layerwise && t.plugin.SideBySide() {
 		req.Threads = s.solverCores()
 	}

@@ -39,7 +39,8 @@ func (s *Session) Tune(ctx context.Context) ([]record.Set, error) {
 		return nil, fmt.Errorf("%s has no vector with any power, so there is nothing to schedule", p.Input.Path)
 	}
 	tuner := &target.Tuner{
-		Thermal: s.thermal.Thermal(), Request: thermalRequest(p, s.Survey.Build, s.Threads), MeltingK: p.Material.MeltingPointK,
+		Thermal: s.thermal.Thermal(), Request: thermalRequest(p, s.Survey.Build, s.Threads, s.readsSurface()),
+		Beams: s.beams, MeltingK: p.Material.MeltingPointK, StatedFactor: !p.AutoHeatFactor(),
 		ReferenceLengthMM: p.Control.ReferenceLengthMM.Value, HeatScaling: *p.Control.HeatScaling,
 		LeastFactor: leastHeatFactor(&s.thermal.Description), Resolver: s.Source.Resolver, MeltPool: s.meltPool.MeltPool(),
 	}
@@ -90,7 +91,8 @@ func tuneSets(
 	ctx context.Context, p *pipeline.Pipeline, tuner *target.Tuner, tables *pooltable.Tables, sets []survey.Set, progress func(Progress),
 ) (all []record.Set, err error) {
 	factors := make([]target.Factor, len(sets))
-	if p.AutoHeatFactor() {
+	guarded := p.Defaults().DoesNoHarm && p.Control.Enabled
+	if p.AutoHeatFactor() || guarded {
 		inHand := 0
 		factors, err = tuner.HeatFactors(ctx, sets, p.Slicing.HatchMM, func(i int) {
 			inHand = i
@@ -102,6 +104,9 @@ func tuneSets(
 	}
 	for i, set := range sets {
 		factor := factors[i]
+		if tuner.StatedFactor {
+			factor = target.Factor{Pyramid: factor.Pyramid}
+		}
 		tuned := set.Record()
 		tuned.HeatScale = cmp.Or(factor.Value, 1)
 		if set.HatchMM > 0 && (p.Control.HasAutoTarget() || tuner.HeatScaling) {
@@ -112,10 +117,10 @@ func tuneSets(
 			if tuned.SubsurfaceK >= tables.MeltingK && p.Control.Enabled {
 				return nil, MoltenError{tuned}
 			}
-		} else if factor.Value == 0 {
+		} else if factor.Value == 0 && factor.Pyramid == nil {
 			continue
 		}
-		tuned.HeatFactor, tuned.Pyramid = factor.Value, factor.Pyramid
+		tuned.HeatFactor, tuned.Pyramid, tuned.KeepsNominal = factor.Value, factor.Pyramid, guarded && factor.Harms
 		all = append(all, tuned)
 	}
 	return all, nil

@@ -31,7 +31,7 @@ func (p *Pipeline) complete(dir string) {
 	p.checkPartHeat()
 
 	p.Thermal.Key, p.MeltPool.Key = "thermal", "meltpool"
-	p.completePlugin(&p.Thermal, "fdm", dir)
+	p.completePlugin(&p.Thermal, DefaultThermal, dir)
 	p.completePlugin(&p.MeltPool, p.defaultMeltPool(), dir)
 	p.completeHeatFactor()
 	for i := range p.Exporters {

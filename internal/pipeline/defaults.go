@@ -13,9 +13,8 @@ import (
 // Defaults is all that differs between the versions of the format.
 type Defaults struct {
 	method string
-	// reading and damping are those of the standard method.
+	// reading is that of the standard method.
 	reading string
-	damping float64
 	// aidsAutoTarget gives the paper's method damping and heat scaling where the target is automatic,
 	// as the paper's heat factor is too large for most processes.
 	aidsAutoTarget bool
@@ -30,6 +29,9 @@ type Defaults struct {
 	DoesNoHarm bool
 }
 
+// DefaultThermal is the thermal plugin of every version.
+const DefaultThermal = "fdm"
+
 // BeamKey is the setting that says whether a melt pool plugin's beam goes deeper on warm metal.
 const BeamKey = "beam"
 
@@ -41,11 +43,11 @@ var (
 // versions is the table of defaults. A stored pipeline may be a qualified process, so a released entry never changes.
 var versions = [Version + 1]Defaults{
 	1: {
-		method: Paper, reading: Subsurface, damping: 0.5, MeltPoolSettings: coldBeam,
+		method: Paper, reading: Subsurface, MeltPoolSettings: coldBeam,
 		aidsAutoTarget: true, TakesForeignTarget: true, ToleratesSwings: true,
 	},
-	2: {method: Standard, reading: Subsurface, damping: 0.5, MeltPoolSettings: coldBeam},
-	3: {method: Standard, reading: Surface, damping: 0, MeltPoolSettings: warmBeam, DoesNoHarm: true},
+	2: {method: Standard, reading: Subsurface, MeltPoolSettings: coldBeam},
+	3: {method: Standard, reading: Surface, MeltPoolSettings: warmBeam, DoesNoHarm: true},
 }
 
 // Defaults returns those of the pipeline's version. A version that does not exist is refused elsewhere.
@@ -102,8 +104,8 @@ func (p *Pipeline) AdoptMeltPool(name string) {
 func (p *Pipeline) ResolveAids(heatIsCalibrated bool) {
 	c, d := &p.Control, p.Defaults()
 	aided := d.aidsAutoTarget && p.Method == Paper && !c.Target(c.Hold).Given
-	if !c.Damping.Given && (aided || p.Method == Standard) {
-		c.Damping.Value = d.damping
+	if !c.Damping.Given && (aided || p.Method == Standard) && c.Reading == Subsurface {
+		c.Damping.Value = 0.5 // the paper's reading feeds back so strongly that power can swing
 	}
 	c.Damping.Given = true
 	c.HeatScaling = cmp.Or(c.HeatScaling, new(aided && !heatIsCalibrated))

@@ -65,34 +65,40 @@ func (s *Survey) group(marks []core.Mark) (atSameTime bool) {
 	return atSameTime
 }
 
-// timeOnOneClock lets each laser go on from its own last mark. Outside a group, and at a group's
-// start, a laser first stands idle until all others have finished; that time is not in PauseS.
-func (s *Survey) timeOnOneClock(marks []core.Mark) {
+// pauseOnOneClock counts each mark's pause from its own laser's last mark.
+func (s *Survey) pauseOnOneClock(marks []core.Mark) {
 	lastOf := map[string]*core.Mark{}
-	var barrierS, allDoneS float64
-	for i := range marks {
-		m := &marks[i]
-		if i == 0 {
-			// A wait before the layer's first mark holds up all lasers.
-			m.PauseS, m.StartS, allDoneS = 0, 0, m.DurationS()
-			continue
-		}
-		inFile := &marks[i-1]
-		if m.Group == 0 || m.Group != inFile.Group {
-			barrierS = allDoneS
-		}
+	for i := 1; i < len(marks); i++ {
+		m, inFile := &marks[i], &marks[i-1]
 		own := inFile
 		if m.Style.Laser != inFile.Style.Laser {
 			lastOf[inFile.Style.Laser], m.Joined = inFile, false
 			own = lastOf[m.Style.Laser]
 			m.PauseS = ownPauseS(inFile, own, m)
 		}
-		if m.StartS = barrierS; own != nil {
+		if own != nil {
 			s.completePause(own, m)
-			m.StartS = max(barrierS, endS(own))
 		}
-		m.StartS += m.PauseS
-		allDoneS = max(allDoneS, endS(m))
+	}
+}
+
+// startOnOneClock lets each laser go on from its own last mark. Outside a group, and at a group's
+// start, a laser first stands idle until all others have finished; that time is not in PauseS.
+func startOnOneClock(marks []core.Mark) {
+	doneS := map[string]float64{}
+	barrierS, ownDoneS := 0.0, marks[0].DurationS()
+	allDoneS := ownDoneS
+	for i := 1; i < len(marks); i++ {
+		m, inFile := &marks[i], &marks[i-1]
+		if m.Group == 0 || m.Group != inFile.Group {
+			barrierS = allDoneS
+		}
+		if m.Style.Laser != inFile.Style.Laser {
+			doneS[inFile.Style.Laser], ownDoneS = ownDoneS, doneS[m.Style.Laser]
+		}
+		m.StartS = max(barrierS, ownDoneS) + m.PauseS
+		ownDoneS = endS(m)
+		allDoneS = max(allDoneS, ownDoneS)
 	}
 }
 

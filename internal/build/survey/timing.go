@@ -18,18 +18,41 @@ const (
 // fillTimes groups the lasers, completes each mark's pause, and gives it its start.
 func (s *Survey) fillTimes(layer *core.Layer) {
 	marks := layer.Marks
-	if layer.OneClock = s.group(marks) && !s.inTurn && s.machine.Lasers != pipeline.InTurn && s.machine.Lasers != ""; layer.OneClock {
-		s.timeOnOneClock(marks)
+	layer.OneClock = s.group(marks) && !s.inTurn && s.machine.Lasers != pipeline.InTurn && s.machine.Lasers != ""
+	if layer.OneClock {
+		s.pauseOnOneClock(marks)
+	} else {
+		for i := 1; i < len(marks); i++ {
+			s.completePause(&marks[i-1], &marks[i])
+		}
+	}
+	fillStarts(layer)
+}
+
+// AddPauses makes a surveyed layer's marks wait, each for its own time on top of the pause that it has. pausesS may be nil.
+func AddPauses(layer *core.Layer, pausesS []float64) {
+	for i, pauseS := range pausesS {
+		layer.Marks[i].WaitS += pauseS
+		layer.Marks[i].PauseS += pauseS
+	}
+	if pausesS != nil {
+		fillStarts(layer)
+	}
+}
+
+// fillStarts adds up the pauses and the marks' own times. A wait before the layer's first mark holds up all lasers.
+func fillStarts(layer *core.Layer) {
+	marks := layer.Marks
+	if len(marks) == 0 {
 		return
 	}
-	for i := range marks {
-		m := &marks[i]
-		if i == 0 {
-			m.PauseS, m.StartS = 0, 0
-			continue
-		}
-		s.completePause(&marks[i-1], m)
-		m.StartS = endS(&marks[i-1]) + m.PauseS
+	marks[0].PauseS, marks[0].StartS = 0, 0
+	if layer.OneClock {
+		startOnOneClock(marks)
+		return
+	}
+	for i := 1; i < len(marks); i++ {
+		marks[i].StartS = endS(&marks[i-1]) + marks[i].PauseS
 	}
 }
 

@@ -69,6 +69,7 @@ func (l *layerPlanner) processOf(mark *core.Mark) *process {
 		parameters := survey.ParametersOf(l.layer, mark)
 		l.last = &process{processKey: key, set: l.tuned[parameters], spacing: SpacingOf(parameters), controlled: applies(l.control, mark)}
 		l.last.heatScale = cmp.Or(l.last.set.HeatScale, 1)
+		l.last.controlled = l.last.controlled && !l.last.set.KeepsNominal
 		l.processes[key] = l.last
 	}
 	return l.last

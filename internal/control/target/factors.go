@@ -20,6 +20,8 @@ type Factor struct {
 	Value float64
 	// Pyramid is nil if the value is that of the most similar set with one. Where no set has one, the value is 1.
 	Pyramid *record.Pyramid
+	// Harms is set if that pyramid is less even scheduled than at nominal power.
+	Harms bool
 }
 
 // HeatFactors returns a factor for each set. The sets come longest first, and have power. If none has
@@ -32,15 +34,15 @@ func (t *Tuner) HeatFactors(ctx context.Context, sets []survey.Set, spareHatchMM
 		before(i)
 		tried++
 		if factors[i].Value, factors[i].Pyramid, err = t.HeatFactor(ctx, set); factors[i].Pyramid != nil {
-			fitted = append(fitted, i)
+			fitted, factors[i].Harms = append(fitted, i), factors[i].Pyramid.Harms()
 		}
 		return err
 	}
-	nearest := func(set survey.Set) (factor, least float64) {
-		factor, least = 1, math.Inf(1)
+	nearest := func(set survey.Set) (factor Factor, least float64) {
+		factor, least = Factor{Value: 1}, math.Inf(1)
 		for _, i := range fitted {
 			if d := unlike(set, sets[i]); d < least {
-				factor, least = factors[i].Value, d
+				factor, least = Factor{Value: factors[i].Value, Harms: factors[i].Harms}, d
 			}
 		}
 		return factor, least
@@ -61,7 +63,7 @@ func (t *Tuner) HeatFactors(ctx context.Context, sets []survey.Set, spareHatchMM
 	}
 	for i, set := range sets {
 		if factors[i].Pyramid == nil {
-			factors[i].Value, _ = nearest(set)
+			factors[i], _ = nearest(set)
 		}
 	}
 	return factors, nil

@@ -23,6 +23,9 @@ const (
 	// The pyramid is scheduled within the default limits, so that no setting of control changes the factor.
 	lowestShare, highestShare = 0.5, 1.1
 	mostFactor                = 20.0
+	// With the reading at the surface, most processes want a factor near the usual one. Power starts to
+	// swing where typical vectors lie on metal that is about two thirds of the way to melting.
+	usualSurfaceFactor, hottestSurfaceShare = 0.8, 0.65
 )
 
 // pyramid is the paper's test print, simulated: a snake whose vectors get shorter in steps.
@@ -41,12 +44,15 @@ type trial struct {
 	factor float64
 	// misses has, for each step, the resolved area over that of nominal power on the first step, less one.
 	misses []float64
+	// swings is set if power goes up and down from vector to vector. The misses then mean little.
+	swings bool
 }
 
 func (t trial) spread() float64 { return floats.Norm(t.misses, 2) / math.Sqrt(float64(len(t.misses))) }
 
 // HeatFactor returns the multiple of a set's power that the thermal model must be given, so that
-// the schedule keeps the resolved pool most even over a pyramid. It is zero if the set melts nothing.
+// the schedule keeps the resolved pool most even over a pyramid. It is zero if the set melts nothing, or if
+// a stated factor puts its typical vectors on molten metal.
 func (t *Tuner) HeatFactor(ctx context.Context, set survey.Set) (float64, *record.Pyramid, error) {
 	y, err := t.newPyramid(ctx, set)
 	if y == nil {
@@ -56,7 +62,15 @@ func (t *Tuner) HeatFactor(ctx context.Context, set survey.Set) (float64, *recor
 	if err != nil || y.nominalMM2 == 0 {
 		return 0, nil, err
 	}
-	best, err := y.search(ctx, nominal)
+	var best trial
+	switch {
+	case !t.StatedFactor:
+		best, err = y.search(ctx, nominal)
+	case t.Request.PlateTemperatureK+y.riseK < t.MeltingK:
+		best, err = y.run(ctx, 1)
+	default:
+		return 0, nil, nil
+	}
 	percent := func(t trial) float64 { return math.Round(1000*t.spread()) / 10 }
 	return best.factor, &record.Pyramid{LengthsMM: y.lengthsMM, SpreadBeforePercent: percent(nominal), SpreadAfterPercent: percent(best)}, err
 }
@@ -73,7 +87,19 @@ func (t *Tuner) newPyramid(ctx context.Context, set survey.Set) (*pyramid, error
 		return nil, err
 	}
 	s := t.snakeOf(set)
-	y.lengthsMM = stepsMM(s.lengthMM, cold.LengthUM/1000)
+	poolMM := cold.LengthUM / 1000
+	if t.Request.Surface {
+		// On warm metal a deep pool grows to about four fifths of the length that gives the lag.
+		beam, err := t.Beams.For(ctx, y.aim.Beam, set.PowerW)
+		if err != nil {
+			return nil, err
+		}
+		poolMM = max(poolMM, 0.8*3*beam.LagS*set.SpeedMMS)
+	}
+	y.lengthsMM = stepsMM(s.lengthMM, poolMM)
+	if t.Request.Surface && s.lengthMM > 1.25*y.lengthsMM[1] {
+		y.lengthsMM[0] = min(y.lengthsMM[0], s.lengthMM) // the run's own target is then the pyramid's
+	}
 	var lengthsMM []float64
 	for _, lengthMM := range y.lengthsMM {
 		lengthsMM = append(lengthsMM, slices.Repeat([]float64{lengthMM}, stepVectors)...)
@@ -128,7 +154,21 @@ func (y *pyramid) run(ctx context.Context, factor float64) (trial, error) {
 		return trial{}, err
 	}
 	areasMM2, err := y.resolve(ctx, decisions)
-	return y.judge(factor, areasMM2), err
+	t := y.judge(factor, areasMM2)
+	t.swings = y.Request.Surface && swings(decisions, y.layer.Marks[0].PowerW)
+	return t, err
+}
+
+// swings reports whether the swing that each step sets off has not died down by its end.
+func swings(decisions []control.Decision, nominalW float64) bool {
+	const mostShare = 0.01
+	for end := stepVectors; end <= len(decisions); end += stepVectors {
+		last := decisions[end-3 : end]
+		if math.Abs(last[1].PowerW-(last[0].PowerW+last[2].PowerW)/2) > mostShare*nominalW {
+			return true
+		}
+	}
+	return false
 }
 
 func (y *pyramid) judge(factor float64, areasMM2 []float64) trial {
@@ -162,15 +202,26 @@ func (y *pyramid) resolve(ctx context.Context, decisions []control.Decision) ([]
 // makes them least. Factors have three figures, so that one which is copied from run.json gives the same powers.
 func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
 	const mostTrials, settled = 6, 0.03
-	hottest := mostFactor
-	if y.riseK > 0 {
-		hottest = min(hottest, HottestShare*(y.MeltingK-y.Request.PlateTemperatureK)/y.riseK)
+	hottest, share, first, start := mostFactor, HottestShare, 1.0, 0.5
+	if y.Request.Surface {
+		share, first, start = hottestSurfaceShare, usualSurfaceFactor, 1
 	}
-	best, factor := nominal, min(1, max(hottest/2, y.LeastFactor), hottest)
+	if y.riseK > 0 {
+		hottest = min(hottest, share*(y.MeltingK-y.Request.PlateTemperatureK)/y.riseK)
+	}
+	best, factor := nominal, min(first, max(hottest*start, y.LeastFactor), hottest)
 	for range mostTrials {
 		next, err := y.run(ctx, threeFigures(factor))
 		if err != nil {
 			return nominal, err
+		}
+		if next.swings && next.factor > y.LeastFactor {
+			hottest = max(next.factor*(1-2*settled), y.LeastFactor)
+			factor = min(hottest, (best.factor+next.factor)/2)
+			if best.factor == 0 {
+				factor = max(0.75*next.factor, y.LeastFactor)
+			}
+			continue
 		}
 		other := next
 		if best.factor == 0 || next.spread() < best.spread() {
@@ -185,6 +236,9 @@ func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
 		if apart(factor, best.factor) < settled || apart(factor, next.factor) < settled {
 			break
 		}
+	}
+	if best.factor == 0 { // every trial has swung
+		return y.run(ctx, threeFigures(factor))
 	}
 	return best, nil
 }

@@ -1,7 +1,9 @@
 package target
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -17,13 +19,15 @@ type snake struct {
 	speedMMS, spotUM, hatchMM, turnS, lengthMM float64
 	// The vectors melt thicknessMM, in a build whose layers are layerMM thick. The model then has the same cells as in the run.
 	thicknessMM, layerMM float64
+	// laserW is the nominal power, where that shapes the beam. The model is then given more or less heat by scaling it.
+	laserW float64
 }
 
 // simulate returns the mean rise under the snake's last quarter.
 func (t *Tuner) simulate(ctx context.Context, s snake, powerW float64) (float64, error) {
 	count := int(min(max(math.Round(shortestReferenceMM/s.hatchMM), fewestLines), mostLines))
-	layer := s.layer(slices.Repeat([]float64{s.lengthMM}, count), powerW)
-	decisions, err := t.scan(ctx, layer, nil, 1)
+	laserW := cmp.Or(s.laserW, powerW)
+	decisions, err := t.scan(ctx, s.layer(slices.Repeat([]float64{s.lengthMM}, count), laserW), nil, powerW/laserW)
 	if err != nil {
 		return 0, err
 	}
@@ -53,6 +57,11 @@ func (t *Tuner) scan(ctx context.Context, layer *core.Layer, rule *control.Rule,
 		plan.Rules, span.Rule = []control.Rule{*rule}, 0
 	}
 	plan.Lines = slices.Repeat([]control.Line{{Spans: []control.Span{span}, HeatScale: heatScale}}, len(layer.Marks))
+	if req.Surface {
+		if err := t.Beams.Lay(ctx, plan, layer); err != nil {
+			return nil, errors.Unwrap(err) // the layer is not the user's
+		}
+	}
 	return t.Thermal.Scan(ctx, plan)
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/control/pooltable"
 	"github.com/meltplan/meltplan/internal/output/record"
 )
 
@@ -32,7 +33,9 @@ type Thermal interface {
 type Tuner struct {
 	Thermal Thermal
 	// Request is the build's own, so that the model makes the same grid for the snake.
-	Request  core.ThermalRequest
+	Request core.ThermalRequest
+	// Beams is needed if Request.Surface is set.
+	Beams    *pooltable.Beams
 	MeltingK float64
 	// ReferenceLengthMM is zero to take each set's median vector.
 	ReferenceLengthMM float64
@@ -40,8 +43,10 @@ type Tuner struct {
 	HeatScaling bool
 	// The rest is needed by HeatFactor only. LeastFactor is the lowest factor that it tries.
 	LeastFactor float64
-	Resolver    core.PoolResolver
-	MeltPool    core.MeltPoolModel
+	// StatedFactor says that the model has a heat factor already. The pyramid then only shows how well that does.
+	StatedFactor bool
+	Resolver     core.PoolResolver
+	MeltPool     core.MeltPoolModel
 
 	known map[snake]*response
 	// order has the keys of known, as they came.
@@ -58,10 +63,14 @@ type response struct {
 func (t *Tuner) snakeOf(set survey.Set) snake {
 	lengthMM := cmp.Or(t.ReferenceLengthMM, max(set.MedianMM, shortestReferenceMM))
 	layerMM := cmp.Or(set.LayerMM, t.Request.Build.ThicknessMM)
-	return snake{
+	s := snake{
 		speedMMS: set.SpeedMMS, spotUM: set.SpotUM, hatchMM: set.HatchMM, turnS: set.TurnS, lengthMM: lengthMM,
 		thicknessMM: cmp.Or(set.ThicknessMM, layerMM), layerMM: layerMM,
 	}
+	if t.Request.Surface {
+		s.laserW = set.PowerW
+	}
+	return s
 }
 
 // Tune returns a set's steady temperature and heat scale, which starts from a given one. The pool is left to the caller.
@@ -128,7 +137,7 @@ func (t *Tuner) standIn(s snake) snake {
 func (s snake) unlike(other snake) float64 {
 	periodS := func(s snake) float64 { return s.turnS + s.lengthMM/s.speedMMS }
 	return max(apart(s.speedMMS, other.speedMMS), apart(s.spotUM, other.spotUM), apart(s.hatchMM, other.hatchMM),
-		apart(s.lengthMM, other.lengthMM), apart(periodS(s), periodS(other)), apart(s.thicknessMM, other.thicknessMM))
+		apart(s.lengthMM, other.lengthMM), apart(periodS(s), periodS(other)), apart(s.thicknessMM, other.thicknessMM), apart(s.laserW+1, other.laserW+1))
 }
 
 func apart(a, b float64) float64 { return math.Abs(math.Log(a / b)) }

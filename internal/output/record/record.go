@@ -117,9 +117,11 @@ type Set struct {
 	HeatFactor float64 `json:"heat_factor,omitempty"`
 	// Pyramid is absent where the heat factor was taken from the most similar set that has one.
 	Pyramid *Pyramid `json:"pyramid,omitempty"`
+	// KeepsNominal is set if the set is not controlled, as that would make its pools less even.
+	KeepsNominal bool `json:"keeps_nominal_power,omitempty"`
 }
 
-// Pyramid is the simulated test print that gave a set its heat factor.
+// Pyramid is the simulated test print that gave a set its heat factor, or tried a stated one.
 type Pyramid struct {
 	// LengthsMM are those of the vectors in each step.
 	LengthsMM []float64 `json:"lengths_mm"`
@@ -128,6 +130,9 @@ type Pyramid struct {
 	SpreadBeforePercent float64 `json:"spread_before_percent"`
 	SpreadAfterPercent  float64 `json:"spread_after_percent"`
 }
+
+// Harms reports whether the print is less even scheduled than at nominal power.
+func (y *Pyramid) Harms() bool { return y.SpreadAfterPercent > y.SpreadBeforePercent }
 
 // Timing says where the run's time went.
 type Timing struct {

@@ -93,7 +93,7 @@ func predictedFigures(run *record.Run, r *Recorder, heat *heatData) (list []figu
 
 // appendHeatFactor gives that of the first set that has a pyramid of its own, as the sets are in order of their length.
 func appendHeatFactor(list []figure, sets []record.Set) []figure {
-	i := slices.IndexFunc(sets, func(s record.Set) bool { return s.Pyramid != nil })
+	i := slices.IndexFunc(sets, func(s record.Set) bool { return s.Pyramid != nil && s.HeatFactor > 0 })
 	if i < 0 {
 		return list
 	}

@@ -38,7 +38,7 @@ func (b *build) atSurface(t testing.TB, turnaroundS float64) {
 	aim.Target = target.AreaMM2
 	curve, err := tables.Invert(t.Context(), aim)
 	must(t, err)
-	beam, err := (&pooltable.Beams{Model: model, Pools: model, PlateK: b.plateK, MeltingK: meltingK}).For(t.Context(), aim.Beam, nominalW)
+	beam, err := (&pooltable.Beams{Model: model, Material: b.material, PlateK: b.plateK}).For(t.Context(), aim.Beam, nominalW)
 	must(t, err)
 	b.surface = &control.Plan{
 		Rules: []control.Rule{{SubsurfaceK: curve.SubsurfaceK, PowerW: curve.PowerW, MinW: aim.MinW, MaxW: aim.MaxW}}, Beams: []control.Beam{*beam},
@@ -96,7 +96,7 @@ func TestSurfaceReadingMeetsTheHeatOfALine(t *testing.T) {
 		samples = slices.Clone(samples)
 		for q := len(samples) / 4; q < len(samples)*3/4; q++ {
 			spreadMM2 := 2 * b.material.DiffusivityMM2S() * (pauseS + lagS + 2*(float64(q)+0.5)/float64(len(samples))*marks[1].DurationS())
-			across, down := spreadMM2+0.016*0.016, spreadMM2+depthMM*depthMM
+			across, down := spreadMM2+depthMM*depthMM, spreadMM2+depthMM*depthMM
 			heatKMM2 := absorbedW / 1000.0 / (b.material.DensityKgM3 * b.material.HeatCapacityJKgK * 1e-9)
 			wantK := heatKMM2 / (math.Pi * math.Sqrt(across*down)) * math.Exp(-0.09*0.09/(2*across))
 			// The grid smears the heat by a quarter of a cell squared, and the top layer is not quite the surface.

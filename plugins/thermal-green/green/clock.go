@@ -8,8 +8,6 @@ type timedPiece struct {
 	waitS, durationS float64
 	// spotAgeS is the age at which a point of heat is as wide as the beam.
 	spotAgeS float64
-	// deeperMM2 is as in source.
-	deeperMM2 float64
 }
 
 // leftS returns the time until the piece ends.
@@ -30,7 +28,7 @@ func (m *model) toCome() *halfSpace {
 			durationS := min(toComeStepS, p.durationS-start)
 			from, to := p.From.Toward(p.To, start/p.durationS), p.From.Toward(p.To, (start+durationS)/p.durationS)
 			h.nowS = m.space.nowS + p.waitS + start + durationS + toComeStepS
-			h.addTrack(from, to, durationS, toComeStepS+p.spotAgeS, p.PowerW*durationS*m.heatKMM3PerJ, p.deeperMM2)
+			h.addTrack(from, to, durationS, toComeStepS+p.spotAgeS, p.PowerW*durationS*m.heatKMM3PerJ)
 		}
 	}
 	h.nowS = m.space.nowS
@@ -47,14 +45,14 @@ func (m *model) run(spanS float64) {
 	for _, p := range m.scanning {
 		switch sinceS := spanS - p.leftS(); {
 		case sinceS >= 0:
-			m.space.addTrack(p.From, p.To, p.durationS, sinceS+p.spotAgeS, p.PowerW*p.durationS*m.heatKMM3PerJ, p.deeperMM2)
+			m.space.addTrack(p.From, p.To, p.durationS, sinceS+p.spotAgeS, p.PowerW*p.durationS*m.heatKMM3PerJ)
 			continue
 		case p.waitS >= spanS:
 			p.waitS -= spanS
 		default:
 			doneS := spanS - p.waitS
 			reached := p.From.Toward(p.To, doneS/p.durationS)
-			m.space.addTrack(p.From, reached, doneS, p.spotAgeS, p.PowerW*doneS*m.heatKMM3PerJ, p.deeperMM2)
+			m.space.addTrack(p.From, reached, doneS, p.spotAgeS, p.PowerW*doneS*m.heatKMM3PerJ)
 			p.From, p.waitS, p.durationS = reached, 0, -sinceS
 		}
 		left = append(left, p)

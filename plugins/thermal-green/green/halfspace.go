@@ -25,8 +25,6 @@ type source struct {
 	xx, xy, yy float64
 	// birthS is when the heat would have been a point.
 	birthS float64
-	// deeperMM2 is what its variance in depth has beyond σ², from a beam that lays heat down deeper than it is wide.
-	deeperMM2 float64
 }
 
 // halfSpace is solid metal below an insulated surface, and the heat that it holds.
@@ -53,7 +51,7 @@ func (h *halfSpace) varianceMM2(ageS float64) float64 { return 2 * h.diffusivity
 
 // addTrack spreads heat evenly along a line that took durationS to scan, and
 // whose end is now endAgeS old. It works back from that end in growing steps.
-func (h *halfSpace) addTrack(from, to core.Point, durationS, endAgeS, heatKMM3, deeperMM2 float64) {
+func (h *halfSpace) addTrack(from, to core.Point, durationS, endAgeS, heatKMM3 float64) {
 	if heatKMM3 == 0 {
 		return
 	}
@@ -67,7 +65,7 @@ func (h *halfSpace) addTrack(from, to core.Point, durationS, endAgeS, heatKMM3, 
 			heatKMM3: share * heatKMM3,
 			centre:   to.Toward(from, middle),
 			xx:       dx * dx / 12, xy: dx * dy / 12, yy: dy * dy / 12,
-			birthS: h.nowS - (endAgeS + middle*durationS), deeperMM2: deeperMM2,
+			birthS: h.nowS - (endAgeS + middle*durationS),
 		})
 		done = next
 	}

@@ -68,5 +68,4 @@ func (s *source) absorb(other source) {
 	s.yy += share * (other.yy - s.yy + (1-share)*dy*dy)
 	s.centre = s.centre.Toward(other.centre, share)
 	s.birthS += share * (other.birthS - s.birthS)
-	s.deeperMM2 += share * (other.deeperMM2 - s.deeperMM2)
 }

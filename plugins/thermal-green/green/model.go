@@ -136,15 +136,14 @@ func (m *model) Advance(_ context.Context, req core.AdvanceRequest) error {
 	// The source exp(−3d²/r²) has the variance r²/6, as a point of heat has at this age.
 	radiusMM := max(mark.Style.SpotUM, leastSpotUM) / 2e3
 	spotAgeS := radiusMM * radiusMM / 6 / (2 * m.diffusivityMM2S)
-	deeperMM2 := 0.0
-	if m.surface {
-		deeperMM2 = max(req.DepthUM*req.DepthUM/1e6-radiusMM*radiusMM/6, 0)
+	if m.surface { // a deep source is as wide as it is deep
+		spotAgeS = max(spotAgeS, req.DepthUM*req.DepthUM/1e6/(2*m.diffusivityMM2S))
 	}
 	m.runUntilStartOf(mark)
 	endS := 0.0
 	for _, piece := range req.Pieces {
 		durationS := piece.From.DistanceMM(piece.To) / speedMMS
-		m.scanning = append(m.scanning, timedPiece{Piece: piece, waitS: endS, durationS: durationS, spotAgeS: spotAgeS, deeperMM2: deeperMM2})
+		m.scanning = append(m.scanning, timedPiece{Piece: piece, waitS: endS, durationS: durationS, spotAgeS: spotAgeS})
 		endS += durationS
 	}
 	if !m.layer.OneClock {

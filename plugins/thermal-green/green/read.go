@@ -65,7 +65,7 @@ func (h *halfSpace) read(from, to core.Point, depth slab, when ahead, risesK []f
 		if !(low <= high) {
 			continue
 		}
-		perDepth := 1 / math.Sqrt(2*(variance+s.deeperMM2))
+		perDepth := 1 / math.Sqrt(2*variance)
 		inSlab := (math.Erf(depth.bottomMM*perDepth) - math.Erf(depth.topMM*perDepth)) / (depth.bottomMM - depth.topMM)
 		offset := low - nearest
 		firstK := s.heatKMM3 * inSlab / (2 * math.Pi * math.Sqrt(det)) * math.Exp(-least-curve*offset*offset)

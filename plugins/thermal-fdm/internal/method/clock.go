@@ -46,12 +46,12 @@ type TimedPiece struct {
 
 // AppendTimed appends those of a mark's pieces that take any time.
 func (s *Setup) AppendTimed(timed []TimedPiece, style *core.Style, startS float64, req core.AdvanceRequest) []TimedPiece {
-	inDepth := s.InDepth(style.SpotUM, req.DepthUM)
+	spotUM, inDepth := s.SpotUM(style.SpotUM, req.DepthUM), s.InDepth(style.SpotUM, req.DepthUM)
 	for _, piece := range req.Pieces {
 		endS := startS + piece.From.DistanceMM(piece.To)/style.SpeedMMS
 		if endS > startS {
 			timed = append(timed, TimedPiece{
-				From: piece.From, To: piece.To, StartS: startS, EndS: endS, PowerW: piece.PowerW, SpotUM: style.SpotUM, InDepth: inDepth,
+				From: piece.From, To: piece.To, StartS: startS, EndS: endS, PowerW: piece.PowerW, SpotUM: spotUM, InDepth: inDepth,
 			})
 		}
 		startS = endS

@@ -12,6 +12,31 @@ func NewBeam(spotUM float64) Beam {
 	return Beam{perMM: math.Sqrt(3) / (spotUM / 2000)}
 }
 
+// SpotUM returns the spot whose Beam lays heat down across the layer. Where Tb is read at the surface, that is wider
+// than the source is deep: a deep pool meets the heat of several vectors, and read more narrowly its power would swing.
+func (s *Setup) SpotUM(spotUM, depthUM float64) float64 {
+	const (
+		// A source under leastCells heats just the cell that it is in, and the next vector's Tb then moves by up
+		// to 20% with where the grid lies. One over mostCells is too wide for the fast solver's closed form.
+		leastCells, mostCells = 0.59, 1.4
+		// With a source only as wide as it is deep, the factor that 900 W needs is at the edge of swinging.
+		widthPerDepth = 1.25
+		// The widths come in steps, since each needs tables of its own.
+		step = 1.04
+		// spotPerSigma is that of NewBeam.
+		spotPerSigma = 2 * 2.449489742783178
+	)
+	if !s.Surface {
+		return spotUM
+	}
+	cellUM := 1000 * s.CellMM
+	sigmaUM := leastCells * cellUM
+	for sigmaUM*step < min(widthPerDepth*depthUM, mostCells*cellUM) {
+		sigmaUM *= step
+	}
+	return max(spotUM, spotPerSigma*sigmaUM)
+}
+
 // InDepth returns the source below the top face. It is the same as across the layer, unless
 // the reading is at the surface: then the melt pool model gives its σ.
 func (s *Setup) InDepth(spotUM, depthUM float64) Beam {
