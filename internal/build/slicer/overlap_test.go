@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -84,6 +85,29 @@ func TestHatchedPartsThatOverlapAreWarnedOf(t *testing.T) {
 			if got := slices.ContainsFunc(r.Warnings(), func(w string) bool { return strings.Contains(w, "overlaps") }); got != c.overlaps {
 				t.Errorf("%s, turned by %g and outlined %t: got the warnings %q", name, build.turnRad, build.outlined, r.Warnings())
 			}
+		}
+	}
+}
+
+// BenchmarkOverlapOfAFullPlate has 25 parts 30 mm square, each a core in a skin: 250 m of hatch, all of which must be drawn.
+func BenchmarkOverlapOfAFullPlate(b *testing.B) {
+	var marks []core.Mark
+	s := settings(func(s *Settings) { s.StripeMM, s.PowerW = 5, 200 })
+	square := func(i int, insetMM float64) polygon.Loop {
+		x, y, side := 40*float64(i/5)+insetMM, 40*float64(i%5)+insetMM, 30-2*insetMM
+		return findRings(squareOutline(core.Contour, "", x, y, side))[0].loop
+	}
+	for i := range 25 {
+		hole := square(i, 1.2)
+		slices.Reverse(hole)
+		for tag, area := range map[string]polygon.Region{"skin": {square(i, 0), hole}, "core": {square(i, 1)}} {
+			marks, _ = s.appendHatch(marks, area, 2, &core.Style{Kind: core.Hatch, Tag: tag + strconv.Itoa(i), SpeedMMS: 1000})
+		}
+	}
+	for b.Loop() {
+		var o overlaps
+		if o.findInHatches(1, marks); len(o.byPair) > 0 {
+			b.Fatal("a core overlaps its skin")
 		}
 	}
 }

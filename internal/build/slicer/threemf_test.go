@@ -86,12 +86,13 @@ func TestWhatIsNotThePartIsNotBuilt(t *testing.T) {
 			r, err := OpenMesh(testenv.Write3MF(t, model, c.members...), DefaultSettings(), alloy)
 			if c.refusal != "" {
 				wantError(t, err, c.refusal)
-			} else if err != nil {
-				t.Fatal(err)
-			} else {
-				marksOf(t, r, 1)
-				wantWarning(t, r, c.warning)
+				return
 			}
+			if err != nil {
+				t.Fatal(err)
+			}
+			marksOf(t, r, 1)
+			wantWarning(t, r, c.warning)
 		})
 	}
 }

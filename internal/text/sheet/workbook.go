@@ -68,7 +68,8 @@ func (r reader) findSheet(data []byte, name string) (_ *reader, err error) {
 	case len(filled) == 1:
 		return r.readSheet(book, filled[0])
 	}
-	return nil, fmt.Errorf("%s: none of its sheets (%s) shows the columns that are needed; to see what a sheet lacks, %w", r.path, quoted(names), ErrWhichSheet)
+	return nil, fmt.Errorf("%s: none of its sheets (%s) shows the columns that are needed; "+
+		"to see what a sheet lacks, %w", r.path, quoted(names), ErrWhichSheet)
 }
 
 func (r *reader) openWorkbook(data []byte) (*excelize.File, error) {
@@ -79,7 +80,8 @@ func (r *reader) openWorkbook(data []byte) (*excelize.File, error) {
 	var unpacked uint64
 	for _, file := range archive.File {
 		if unpacked += min(file.UncompressedSize64, maxUnpackedBytes+1); unpacked > maxUnpackedBytes {
-			return nil, fmt.Errorf("%s: it unpacks to more than the limit of %d MiB; copy the measurements into a workbook of their own", r.path, maxUnpackedBytes>>20)
+			return nil, fmt.Errorf("%s: it unpacks to more than the limit of %d MiB; "+
+				"copy the measurements into a workbook of their own", r.path, maxUnpackedBytes>>20)
 		}
 	}
 	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {

@@ -133,7 +133,8 @@ func (m *Mesh) measure(triangles []stl.Triangle, scale float64) error {
 			}
 		}
 		if high-low > limitMM {
-			return fmt.Errorf("it measures %.6g mm in %c, from triangle %d to triangle %d, and the limit is %g mm; check its unit, and set slicing.scale",
+			return fmt.Errorf("it measures %.6g mm in %c, from triangle %d to triangle %d, and the limit is %g mm; "+
+				"check its unit, and set slicing.scale",
 				high-low, "xyz"[axis], lowest+1, highest+1, limitMM)
 		}
 		m.CornerMM[axis], m.SizeMM[axis] = low, high-low
