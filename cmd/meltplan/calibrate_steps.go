@@ -75,7 +75,7 @@ func newCalibratePyramid(a *app) *cobra.Command {
 power, and once scheduled for each heat factor, with that factor's own target.
 Each print gets a folder with an areas.csv to fill in. Run it again to add factors.`,
 		Example: `  meltplan calibrate pyramid --material IN718
-  meltplan calibrate pyramid --factors 6,7.5
+  meltplan calibrate pyramid --factors 1.6,2
   meltplan calibrate pyramid -m 316L --power 250 --factors none --exporter cli`,
 		Args: takes(0, 0),
 	}
@@ -83,9 +83,13 @@ Each print gets a folder with an areas.csv to fill in. Run it again to add facto
 	s.addPlate(cmd, &req.Plate, "pyramid")
 	s.process.addNominal(cmd)
 	cmd.Flags().Var((*sweepFlag)(&req.HeatFactors), "factors", "the heat factors to schedule for, or none")
+	cmd.Flags().Lookup("factors").DefValue = "0.4,0.6,0.8,1,1.3; with the subsurface reading 1,2,3,4,5"
 	cmd.Flags().Var((*sweepFlag)(&req.LengthsMM), "lengths", "the vectors' length in each step, in mm")
 	cmd.Flags().IntVar(&req.LinesPerStep, "lines", req.LinesPerStep, "vectors in each step")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runStep(cmd, s, (*calibrate.Bench).Pyramid, req) }
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		req.UsualFactors = !cmd.Flags().Changed("factors")
+		return runStep(cmd, s, (*calibrate.Bench).Pyramid, req)
+	}
 	return cmd
 }
 

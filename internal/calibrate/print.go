@@ -56,6 +56,8 @@ type Print struct {
 	HeatFactor    float64   `json:"heat_factor"`
 	TargetAreaMM2 float64   `json:"target_area_mm2"`
 	PowersW       []float64 `json:"powers_w"`
+	// Reading is the control.reading that the heat factor is for. Where a scheduled print has none, it is subsurface.
+	Reading string `json:"reading,omitempty"`
 }
 
 // newPyramid takes the process from a pipeline.

@@ -14,6 +14,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/output/report"
+	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
 // PyramidRequest asks for prints of the stepped pyramid.
@@ -23,11 +24,16 @@ type PyramidRequest struct {
 	LinesPerStep int
 	// HeatFactors may be empty, for the nominal print alone.
 	HeatFactors []float64
+	// UsualFactors puts those that suit the pipeline's control.reading in their place.
+	UsualFactors bool
 }
+
+// usualFactors enclose the best factor of most processes. Those for the subsurface reading are the paper's.
+var usualFactors = map[string][]float64{pipeline.Surface: {0.4, 0.6, 0.8, 1, 1.3}, pipeline.Subsurface: {1, 2, 3, 4, 5}}
 
 // DefaultPyramid returns the paper's 333 vectors, and its range of heat factors.
 func DefaultPyramid() PyramidRequest {
-	return PyramidRequest{Plate: DefaultPlate(), LengthsMM: []float64{30, 15, 5}, LinesPerStep: 111, HeatFactors: []float64{1, 2, 3, 4, 5}}
+	return PyramidRequest{Plate: DefaultPlate(), LengthsMM: []float64{30, 15, 5}, LinesPerStep: 111, HeatFactors: usualFactors[pipeline.Subsurface]}
 }
 
 // PyramidResult lists the prints that were written.
@@ -52,6 +58,9 @@ func (b *Bench) Pyramid(ctx context.Context, req PyramidRequest) (*PyramidResult
 	p, err := b.loadChecked()
 	if err != nil {
 		return nil, err
+	}
+	if req.UsualFactors {
+		req.HeatFactors = usualFactors[p.Control.Reading]
 	}
 	y, err := newPyramid(p, req.LengthsMM, req.LinesPerStep, req.Skywriting)
 	if err != nil {
@@ -98,7 +107,7 @@ func (b *Bench) Pyramid(ctx context.Context, req PyramidRequest) (*PyramidResult
 		return nil, err
 	}
 	if b.saved.MeltPool == nil {
-		r.warnf("%s has no melt pool constants yet, so the schedules use the material's; meltplan calibrate tracks is the first step", b.path)
+		r.warnf("%s has no melt pool constants yet, so the schedules use the material's; meltplan calibrate meltpool finds them from one cut track", b.path)
 	}
 	r.Next = fmt.Sprintf("print one or all, enter each vector's mean melt pool area in that folder's %s, and run: %s", areasFile, b.command("thermal", req.Output))
 	return r, nil
@@ -149,7 +158,7 @@ func (b *Bench) schedule(ctx context.Context, one *Print, o *Outcome) (limited i
 		return 0, err
 	}
 	defer session.Close()
-	one.TargetAreaMM2 = rounded(bulk.TargetAreaMM2, 6)
+	one.TargetAreaMM2, one.Reading = rounded(bulk.TargetAreaMM2, 6), session.Constants().Reading
 	err = session.Simulate(ctx, engine.Simulation{Stage: simulating + one.name()}, func(_ context.Context, l *engine.Simulated) error {
 		if len(l.Rows) != y.lines() {
 			return errCut(y, len(l.Rows))

@@ -78,6 +78,9 @@ func (b *Bench) Thermal(ctx context.Context, req ThermalRequest) (*ThermalResult
 		return nil, err
 	}
 	slices.SortStableFunc(prints, func(a, b *measured) int { return cmp.Compare(a.HeatFactor, b.HeatFactor) })
+	if err := b.followReading(prints); err != nil {
+		return nil, err
+	}
 	p, err := b.loadFor(prints[0])
 	if err != nil {
 		return nil, err
@@ -110,6 +113,25 @@ func (req *ThermalRequest) check() error {
 		return fmt.Errorf("name the pyramid's folder, or a print's %s", areasFile)
 	}
 	return req.Saving.check()
+}
+
+// followReading takes the control.reading that the prints were scheduled with, as their factors mean nothing with another.
+func (b *Bench) followReading(prints []*measured) error {
+	for _, m := range prints {
+		p, err := b.load()
+		if err != nil || m.HeatFactor == 0 {
+			continue // the error is reported with the pipeline's other mistakes
+		}
+		const key = "control.reading"
+		switch reading := cmp.Or(m.Reading, pipeline.Subsurface); {
+		case !p.Given(key):
+			b.setup.Overrides = append(b.setup.Overrides, pipeline.Override{Key: key, Value: reading, Literal: true, Flag: printFile})
+		case p.Control.Reading != reading:
+			return mistakef("%s is of a print that was scheduled with %s: %s, and the pipeline or another print has %s; use one reading",
+				m.report.File, key, reading, p.Control.Reading)
+		}
+	}
+	return nil
 }
 
 // loadFor returns the pipeline, whose alloy is the print's unless another was given.
