@@ -17,7 +17,7 @@ import (
 
 func main() {
 	entry, _ := material.Lookup("IN718")
-	alloy, _ := keyhole.Cold.For(entry.Material)
+	alloy, _ := keyhole.Warm.For(entry.Material)
 	alloy.MaxAbsorptivity, alloy.DepthGain, alloy.Onset = 0.82, 0.12, 2
 	random := rand.New(rand.NewPCG(1, 1))
 	noisy := func(x float64) float64 { return x * (1 + 0.05*random.NormFloat64()) }
