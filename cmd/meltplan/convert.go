@@ -61,7 +61,8 @@ func (c conversion) targetIn(path string, flags *pipelineFlags) string {
 func (c conversion) deliver(dir, out string, force bool) error {
 	written := filepath.Join(dir, filepath.FromSlash(c.file))
 	if _, err := os.Stat(written); errors.Is(err, os.ErrNotExist) {
-		return fmt.Errorf("%s is one file, and this scan path needs one for each laser or layer; use meltplan run with the %s exporter, and control.enabled: false for the input's own powers", out, c.exporter)
+		return fmt.Errorf("%s is one file, and this scan path needs one for each laser or layer; "+
+			"use meltplan run with the %s exporter, and control.enabled: false for the input's own powers", out, c.exporter)
 	}
 	if err := checkFree(out, force); err != nil {
 		return err
@@ -119,7 +120,8 @@ slicing.power_w and slicing.speed_mm_s.`,
 			b := &session.Survey.Summary
 			warnings := session.Warnings()
 			if how.timed && session.Survey.AssumesTurnaround() {
-				warnings = append(warnings, "the input has no timing, and this format needs it, so 1.8 ms between vectors is assumed; machine.turnaround_ms sets another time")
+				warnings = append(warnings, "the input has no timing, and this format needs it, so 1.8 ms between vectors is assumed; "+
+					"machine.turnaround_ms sets another time")
 			}
 			printNotes(cmd.OutOrStdout(), session.Notes())
 			printWarnings(cmd.OutOrStdout(), warnings)

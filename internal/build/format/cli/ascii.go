@@ -125,7 +125,8 @@ func (d *asciiDecoder) readLines(r *record) (err error) {
 	case r.recordType == polylineRecord && count > 0 && numbers == wanted+2 && !l.sawDecimalComma:
 		d.file.noteAt(r.at, "count", "a $$POLYLINE counts its vectors, not its points; all its points are read")
 	case whole && numbers > wanted && (l.sawDecimalComma || numbers == 2*wanted):
-		return fmt.Errorf("it announces %d %s, which take %d numbers, but has %d; its numbers seem to have decimal commas, which cannot be told from the commas between them; export the file again, with decimal points",
+		return fmt.Errorf("it announces %d %s, which take %d numbers, but has %d; "+
+			"its numbers seem to have decimal commas, which cannot be told from the commas between them; export the file again, with decimal points",
 			count, what, wanted, numbers)
 	default:
 		return fmt.Errorf("it announces %d %s but has %g; correct the count, or export the file again", count, what, float64(numbers)/float64(each))

@@ -106,7 +106,8 @@ func membersByName(archive string, files []scanpath.File) (map[string]scanpath.F
 		return nil, fmt.Errorf("%s: there is no .cli file in it, so it is not an ILT archive; export it again", archive)
 	}
 	if len(files) > maxMembers {
-		return nil, fmt.Errorf("%s: its %d CLI files are more than the limit of %d; schedule the build's parts separately", archive, len(files), maxMembers)
+		return nil, fmt.Errorf("%s: its %d CLI files are more than the limit of %d; "+
+			"schedule the build's parts separately", archive, len(files), maxMembers)
 	}
 	members := map[string]scanpath.File{}
 	for _, f := range files {

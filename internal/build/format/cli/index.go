@@ -112,9 +112,11 @@ func (x *indexer) level(f *file, r *record, below *level) (*level, error) {
 	heightMM := tidyHeightMM(r.zMM)
 	switch x.commands++; {
 	case !(heightMM >= 0 && heightMM <= maxHeightMM):
-		return nil, fmt.Errorf("a layer at z = %g mm is not from 0 to %d mm above the plate; check $$UNITS, and set the part on the plate", heightMM, maxHeightMM)
+		return nil, fmt.Errorf("a layer at z = %g mm is not from 0 to %d mm above the plate; "+
+			"check $$UNITS, and set the part on the plate", heightMM, maxHeightMM)
 	case below != nil && heightMM < below.heightMM:
-		return nil, fmt.Errorf("the layer at z = %g mm follows one at %g mm; export the file with its layers from the bottom up", heightMM, below.heightMM)
+		return nil, fmt.Errorf("the layer at z = %g mm follows one at %g mm; "+
+			"export the file with its layers from the bottom up", heightMM, below.heightMM)
 	case x.commands > maxSections:
 		return nil, fmt.Errorf("there are more than the limit of %d layer commands; schedule the build's parts separately", maxSections)
 	}
@@ -145,7 +147,8 @@ func roundMM(mm float64) float64 { return math.Round(mm*1e6) / 1e6 }
 func (f *file) checkLayerCount(count int) error {
 	switch {
 	case f.binary && count < f.layers:
-		return f.errorAt(position{offset: f.size}, fmt.Errorf("the file ends after %d of the %d layers that its header announces; it is cut short, so copy or export it again", count, f.layers))
+		return f.errorAt(position{offset: f.size}, fmt.Errorf("the file ends after %d of the %d layers that its header announces; "+
+			"it is cut short, so copy or export it again", count, f.layers))
 	case f.layers != 0 && count != f.layers:
 		f.warnAt(f.geometry, "layers", "the header announces %d layers, but the file has %d; check that it is whole", f.layers, count)
 	}

@@ -78,7 +78,8 @@ func (c *composer) choosePens() {
 }
 
 func (c *composer) newPen(s *core.Style, shared map[penKey]*ids) *pen {
-	key := penKey{card: scancard.For(c.layer, s, c.Settings.Scanner), speedMMS: s.SpeedMMS, beam: core.Follower{Laser: s.Laser, SpotUM: s.SpotUM, Wobble: s.Wobble}}
+	beam := core.Follower{Laser: s.Laser, SpotUM: s.SpotUM, Wobble: s.Wobble}
+	key := penKey{card: scancard.For(c.layer, s, c.Settings.Scanner), speedMMS: s.SpeedMMS, beam: beam}
 	if len(s.Followers) > 0 {
 		key.team = s
 	}
@@ -138,7 +139,8 @@ func (c *composer) sharesJump(i int) bool {
 	}
 	a, b, cardA, cardB := c.layer.Marks[i-1].Style, c.layer.Marks[i].Style, &c.pens[i-1].card, &c.pens[i].card
 	sameLaser := func(a, b core.Follower) bool { return a.Laser == b.Laser }
-	return cardA.JumpSpeedMMS == cardB.JumpSpeedMMS && cardA.JumpDelayUS == cardB.JumpDelayUS && a.Laser == b.Laser && slices.EqualFunc(a.Followers, b.Followers, sameLaser)
+	return cardA.JumpSpeedMMS == cardB.JumpSpeedMMS && cardA.JumpDelayUS == cardB.JumpDelayUS &&
+		a.Laser == b.Laser && slices.EqualFunc(a.Followers, b.Followers, sameLaser)
 }
 
 // path writes the path that begins with a mark, and returns the index of the next path's.
@@ -196,7 +198,8 @@ func (c *composer) appendFile(out []byte) []byte {
 		c.styles.jump(c.pens[0], c.pens[0].card.JumpDelayUS) // gives a reader the jump speed of a layer that makes no jump
 	}
 	out = slices.Grow(out, len(c.trajectories)+len(c.styles.profiles.xml)+len(c.styles.styles.xml)+1024)
-	out = fmt.Appendf(out, declaration+"\n<Layer>\n<Header><AmericaMakesSchemaVersion>2020-03-23</AmericaMakesSchemaVersion><LayerNum>%d</LayerNum>", c.layer.Number)
+	out = fmt.Appendf(out, declaration+"\n<Layer>\n<Header><AmericaMakesSchemaVersion>2020-03-23</AmericaMakesSchemaVersion>"+
+		"<LayerNum>%d</LayerNum>", c.layer.Number)
 	out = appendNumber(out, "LayerThickness", c.layer.ThicknessMM)
 	if c.layer.HeightMM > 0 {
 		out = appendNumber(out, "AbsoluteHeight", stack(0, c.layer.HeightMM))

@@ -20,6 +20,7 @@ func (p *parser) countPart(at int32) {
 
 func (p *parser) countOddity(at int32) {
 	if p.oddities++; p.oddities > maxOddities {
-		p.Fail(at, "the layer has more than the limit of %d unknown elements and numbers that are not plain decimals; export it again without them", maxOddities)
+		p.Fail(at, "the layer has more than the limit of %d unknown elements and numbers that are not plain decimals; "+
+			"export it again without them", maxOddities)
 	}
 }

@@ -172,7 +172,8 @@ func (w *walker) sharedStyle(of pathKey, s *style) *core.Style {
 		}
 		if ownUS > w.longestJumpDelayUS {
 			w.doc.note("delay", s.profile.at, "this profile for marking has a <JumpDelay> of %g µs, and the jumps' profiles have at most %g µs; "+
-				"the schema does not say which counts, and the jumps' is simulated; if your machine takes the other, give machine.turnaround_ms", ownUS, w.longestJumpDelayUS)
+				"the schema does not say which counts, and the jumps' is simulated; "+
+				"if your machine takes the other, give machine.turnaround_ms", ownUS, w.longestJumpDelayUS)
 		}
 	}
 	for i := range s.travelers {

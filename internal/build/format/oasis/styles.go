@@ -119,7 +119,8 @@ func (p *parser) resolveStyles() {
 		case s.whole.To == 0:
 			p.Fail(s.firstUse, "a segment uses the style %.40q, which this file does not define; add it to <SegmentStyleList>, or correct <SegStyle>", s.id)
 		case s.profile == nil:
-			p.Fail(s.whole.From, "the style %.40q uses the velocity profile %.40q, which this file does not define; add it to <VelocityProfileList>", s.id, s.profileID)
+			p.Fail(s.whole.From, "the style %.40q uses the velocity profile %.40q, which this file does not define; "+
+				"add it to <VelocityProfileList>", s.id, s.profileID)
 		case s.firstUse == 0:
 		case s.leader != nil && len(s.travelers) > 1 && !s.followMe:
 			p.Fail(s.whole.From, "the style %.40q has %d travelers; keep one, or set its <LaserMode> to FollowMe", s.id, len(s.travelers))

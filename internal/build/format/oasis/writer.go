@@ -40,7 +40,8 @@ func (w *Writer) Encode(out []byte, req core.WriteRequest) (file []byte, readBac
 		file = append(file, "<!-- "+scanpath.ScheduledMark+" -->\n"...)
 	}
 	if size := len(file) - len(out); size > maxFileBytes {
-		return nil, nil, fmt.Errorf("its file would have %d MiB, more than the limit of %d MiB; schedule the build's parts separately", size>>20, maxFileBytes>>20)
+		return nil, nil, fmt.Errorf("its file would have %d MiB, more than the limit of %d MiB; "+
+			"schedule the build's parts separately", size>>20, maxFileBytes>>20)
 	}
 	doc, readBack, err := parseMarks(file[len(out):])
 	if err != nil {

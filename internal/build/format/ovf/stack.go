@@ -111,7 +111,8 @@ func (s *stacker) group(sheets []sheet) []level {
 			s.fail(p.shellAt, "plane %d is at z = %g mm, below the one before it at %g mm; export the planes from the bottom up", i, p.zMM, l.heightMM)
 		case l.filled == nil:
 		case p.zMM == 0 && p.origin == l.filled.origin:
-			s.fail(p.shellAt, "plane %d and an earlier one both have z = 0, and their heights do not follow from the planes above; set z_pos_in_mm in the program that wrote the file", i)
+			s.fail(p.shellAt, "plane %d and an earlier one both have z = 0, and their heights do not follow from the planes above; "+
+				"set z_pos_in_mm in the program that wrote the file", i)
 		default:
 			s.note("merged", p.shellAt, "planes at the same height are read as one layer, so layer numbers differ from plane numbers")
 		}

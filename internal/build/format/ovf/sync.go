@@ -158,6 +158,7 @@ func (e *editor) pointSyncs(syncs []syncBlock, became [][]int64) {
 
 func (d *decoder) checkSync(at int64, waitsFor int32, blocks int) {
 	if waitsFor < 0 || int(waitsFor) >= blocks {
-		d.fail(at, "a synchronization block waits for block %d, and its plane has blocks 0 to %d; correct it in the program that wrote the file", waitsFor, blocks-1)
+		d.fail(at, "a synchronization block waits for block %d, and its plane has blocks 0 to %d; "+
+			"correct it in the program that wrote the file", waitsFor, blocks-1)
 	}
 }

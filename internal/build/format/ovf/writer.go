@@ -56,7 +56,8 @@ type Writer struct {
 
 // NewWriter returns a writer to an empty file. No reader takes that for whole before Finish.
 func NewWriter(out io.WriterAt, settings Settings) *Writer {
-	return &Writer{settings: settings, ledger: ledger{sets: newTable(), parts: newTable(), lasers: map[string]int32{}}, out: out, size: headerBytes, bounds: emptyBox}
+	empty := ledger{sets: newTable(), parts: newTable(), lasers: map[string]int32{}}
+	return &Writer{settings: settings, ledger: empty, out: out, size: headerBytes, bounds: emptyBox}
 }
 
 // Layer is a layer that has been encoded, but has no place in the file yet.

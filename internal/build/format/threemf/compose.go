@@ -170,7 +170,8 @@ func (c *composer) startTag(kind string) {
 	if b = appendWhole(b, "partid", int64(c.partID(c.open.tag))); c.waitsForAll {
 		b = appendWhole(b, "lasersync", allLasers)
 	}
-	c.segments = append(b, ">\n"...)
+	b = append(b, ">\n"...)
+	c.segments = b
 }
 
 func (c *composer) closeSegment() {

@@ -65,7 +65,8 @@ func (d *decoder) readValues(s *scanner, g *segment) lineValues {
 			d.say(scanpath.AsWarning, "factor", "has factors %c for which the profile %.40q has no modifier; "+
 				"they are passed over, so check the powers", 'e'+letter, g.profile.name)
 		case m.of < 0:
-			s.Fail("the profile %.40q varies %.40q from vector to vector, which meltplan can neither simulate nor keep; export the file without that modifier", g.profile.name, m.attribute)
+			s.Fail("the profile %.40q varies %.40q from vector to vector, which meltplan can neither simulate nor keep; "+
+				"export the file without that modifier", g.profile.name, m.attribute)
 		default:
 			v.values[m.of], v.modified[m.of] = d.mean(m, letter, f), true
 		}

@@ -65,9 +65,11 @@ func (f *File) chosenToolpath() (*toolpath, error) {
 	i := slices.IndexFunc(all, func(t *toolpath) bool { return t.id == id || id < 0 && len(all) == 1 })
 	switch {
 	case i < 0:
-		return nil, fmt.Errorf("%s: its build does not name one of its %d toolpaths; export it with one, or give <build> the right toolpathid", f.path, len(all))
+		return nil, fmt.Errorf("%s: its build does not name one of its %d toolpaths; "+
+			"export it with one, or give <build> the right toolpathid", f.path, len(all))
 	case all[i].unusable != "":
-		return nil, fmt.Errorf("%s: its toolpath is of the type %.40q, as for deposition; only a planar one describes a powder bed", f.path, all[i].unusable)
+		return nil, fmt.Errorf("%s: its toolpath is of the type %.40q, as for deposition; "+
+			"only a planar one describes a powder bed", f.path, all[i].unusable)
 	}
 	return all[i], nil
 }

@@ -93,7 +93,8 @@ func (t *toolpath) readLayers(s *scanner) {
 		}
 		part := layerPart{topMM: s.number("ztop") / t.stepsPerMM, name: s.Text("path")}
 		if part.topMM < belowMM || part.topMM > maxHeightMM {
-			s.Fail("a layer is at z = %g mm, which is not between the %g mm before it and %d mm; export the layers from the bottom up, and check the unit", part.topMM, belowMM, maxHeightMM)
+			s.Fail("a layer is at z = %g mm, which is not between the %g mm before it and %d mm; "+
+				"export the layers from the bottom up, and check the unit", part.topMM, belowMM, maxHeightMM)
 		}
 		t.layers, belowMM = append(t.layers, part), part.topMM
 		s.Check(scanpath.CheckLayers(len(t.layers)))

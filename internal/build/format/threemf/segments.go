@@ -110,7 +110,8 @@ func readIDs[T any](s *scanner, name string, byID map[int]T, find func(id int, u
 // isGeometry refuses any other element, since an extension may hold vectors in its own.
 func (s *scanner) isGeometry(name string) bool {
 	if s.Space != toolpathSpace {
-		s.Fail("<%.40s> of the extension %.200s stands among the vectors, and cannot be read; export the layers as plain XML, without binary streams", s.Name, s.Space)
+		s.Fail("<%.40s> of the extension %.200s stands among the vectors, and cannot be read; "+
+			"export the layers as plain XML, without binary streams", s.Name, s.Space)
 	}
 	return s.isOnly(toolpathSpace, name)
 }
@@ -208,7 +209,10 @@ func (d *decoder) line(s *scanner, g *segment, from, to core.Point, v lineValues
 			waitsUS[i], g.waitsUS[i] = s.waitUS(v.values[q]), 0
 		}
 	}
-	key := styleKey{g.kind(), g.part.tag, g.laser.index, g.profile.skywriting, v.values[speedMMS], v.values[jumpSpeedMMS], v.values[focusMM], v.values[spotRadiusMM]}
+	key := styleKey{
+		g.kind(), g.part.tag, g.laser.index, g.profile.skywriting,
+		v.values[speedMMS], v.values[jumpSpeedMMS], v.values[focusMM], v.values[spotRadiusMM],
+	}
 	g.laser.owedS += waitsUS[0] / 1e6
 	if v.values[powerW] == 0 {
 		d.darkLine(s, g, from.DistanceMM(to), key.speed)
