@@ -60,10 +60,17 @@ func (b *body) thicknessMM(p core.Point) float64 {
 	return math.Inf(1)
 }
 
+// metal leaves out the finer detail of deep slabs, which costs a resolver time, and which heat from the top does not feel.
 func (b *body) metal() (slabs []core.Slab) {
+	const poolMM, detailShare = 0.15, 0.2
+	topMM := 0.0
 	for _, s := range b.slabs {
-		out := core.Slab{BottomMM: s.bottomMM}
-		for _, loop := range s.region() {
+		out, region := core.Slab{BottomMM: s.bottomMM}, s.region()
+		if topMM > poolMM {
+			region = coarsened(region, min(detailShare*topMM, jitterMM))
+		}
+		topMM = s.bottomMM
+		for _, loop := range region {
 			outline := make([]core.Point, len(loop))
 			for i, p := range loop {
 				outline[i].X, outline[i].Y = p.MM()

@@ -108,6 +108,21 @@ func withoutStairs(loop polygon.Loop, riser float64) (smooth polygon.Loop) {
 	return smooth
 }
 
+// coarsened simplifies the loops that keep their area by it, as a thin wall does not.
+func coarsened(region polygon.Region, toleranceMM float64) polygon.Region {
+	const mostChange = 0.08
+	loops := slices.Clone(region)
+	for i, loop := range loops {
+		if simple := loop.Simplified(toleranceMM * polygon.PerMM); math.Abs(simple.AreaMM2()/loop.AreaMM2()-1) < mostChange {
+			loops[i] = simple
+		}
+	}
+	if simple, err := polygon.Fill(loops); err == nil {
+		return simple
+	}
+	return region
+}
+
 // island is a part of a region that hangs together: an outline, and then its holes.
 type island struct {
 	loops     polygon.Region

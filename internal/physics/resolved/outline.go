@@ -36,6 +36,8 @@ func (v *viewer) outline(nowS float64, under *piece) []core.Point {
 		switch {
 		case tries == mostTries || points == nil:
 			return points
+		case t.tooLong && t.tooWide && v.block != nil: // a molten roof
+			in.alongMM, in.acrossMM = 2*in.alongMM, 3*in.acrossMM
 		case t.tooLong:
 			in.alongMM *= 2
 		case t.tooWide:

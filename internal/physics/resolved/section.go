@@ -13,6 +13,11 @@ func (v *viewer) section(passS float64, under *piece, end int) []core.SectionPoi
 	c := cut{viewer: v, stepW: 2.5 * widthMM / half, stepZ: (2*widthMM + 4*math.Sqrt(under.deepMM2)) / half}
 	_, rightMM := v.rim.first(core.Point{}, v.offset(v.heading.Y, -v.heading.X))
 	_, leftMM := v.rim.first(core.Point{}, v.offset(-v.heading.Y, v.heading.X))
+	if v.block != nil {
+		// A thin roof may be molten from side to side. Following that would take long, and tell nothing of this track.
+		const mostWidths = 4.8
+		rightMM, leftMM = min(rightMM, mostWidths*widthMM), min(leftMM, mostWidths*widthMM)
+	}
 	for tries := 1; ; tries++ {
 		c.walls = span{-rightMM, leftMM}
 		c.sweep(passS, under, end)
