@@ -106,3 +106,15 @@ func TestAVectorOverUnscannedLayersLiesOnMetalAndMustMeltThemAll(t *testing.T) {
 		t.Errorf("%d are judged, and one has %v", r.Layers[0].Judged, got)
 	}
 }
+
+func TestOnlyTheScheduleHasTheAddedPauses(t *testing.T) {
+	last := func(control string) poolsRow {
+		more := "version: 3\nmachine: {turnaround_ms: 0.5}\ncontrol: {reference_length_mm: 10, min_power_w: 199, max_power_w: 200" + control + "}\n"
+		_, rows := inspected(t, Request{Run: finishedRun(t, more, pad{12, 1.5, 0.09})})
+		return rows[11]
+	}
+	plain, paused := last(""), last(", max_pause_ms: 10")
+	if plain["nominal_depth_um"] != paused["nominal_depth_um"] || paused.number("depth_um") > 0.93*plain.number("depth_um") {
+		t.Errorf("got %v without pauses, and %v with them", plain, paused)
+	}
+}

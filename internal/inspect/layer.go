@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/physics/keyhole"
@@ -81,11 +82,15 @@ func newLayer(s *engine.Session, source *layerRows, number int, baseK float64, b
 	if len(rows) != len(l.Marks) {
 		return nil, fmt.Errorf("%s has %d vectors in layer %d, and the input has %d; %s", source.reader.Path(), len(rows), number, len(l.Marks), remedy)
 	}
-	addedS := 0.0
+	paused, pausesS := *marks, make([]float64, len(rows))
+	for i := range rows {
+		pausesS[i] = rows[i][0].AddedPauseMS / 1000
+	}
+	paused.Marks = slices.Clone(marks.Marks)
+	survey.AddPauses(&paused, pausesS)
 	for i := range l.Marks {
 		const roundingMM = 0.01
-		addedS += rows[i][0].AddedPauseMS / 1000
-		v := &vector{Mark: &l.Marks[i], rows: rows[i], pausedStartS: l.Marks[i].StartS + addedS}
+		v := &vector{Mark: &l.Marks[i], rows: rows[i], pausedStartS: paused.Marks[i].StartS}
 		if v.From.DistanceMM(v.rows[0].From) > roundingMM || v.To.DistanceMM(v.rows[len(v.rows)-1].To) > roundingMM {
 			return nil, fmt.Errorf("%s has layer %d, vector %d at another place than the input has; %s", source.reader.Path(), number, i+1, remedy)
 		}
