@@ -37,7 +37,7 @@ type surveyor struct {
 // deepMM2 is the h² of the heat, and the gain holds for heat that has spread up to sigmaMM.
 func (s *surveyor) blockAt(place, heading core.Point, deepMM2, sigmaMM float64) *block {
 	b := &block{frame: frame{place, heading}, u: endless, w: endless, floorMM: math.Inf(1)}
-	reachMM, walled := reachSigmas*sigmaMM, false
+	reachMM, walled := 4*math.Hypot(max(sigmaMM, youngMM), math.Sqrt(deepMM2)), false
 	s.covers = s.covers[:0]
 	for i := 0; i == 0 || i < len(s.slabs) && s.slabs[i-1].BottomMM < reachMM/2; i++ {
 		leastMM := math.Sqrt(finestMM2)
@@ -45,7 +45,7 @@ func (s *surveyor) blockAt(place, heading core.Point, deepMM2, sigmaMM float64) 
 			leastMM = max(leastMM, s.slabs[i-1].BottomMM/2-math.Sqrt(deepMM2)) // narrower heat does not get down here
 		}
 		s.edges = s.slabs[i].edgesAround(s.edges[:0], place, reachMM)
-		cover, looming := s.edges.cover(leastMM)
+		cover, looming := s.edges.cover(leastMM, reachMM)
 		s.covers = append(s.covers, cover)
 		nearMM2 := max(wallMM*wallMM, leastMM*leastMM)
 		switch held := s.edges.holdOrigin(); {
@@ -72,6 +72,10 @@ func (s *surveyor) blockAt(place, heading core.Point, deepMM2, sigmaMM float64) 
 
 // findWalls turns the frame square to an edge, and sets the faces at which its axes meet walls squarely.
 func (b *block) findWalls(walls edges, square edge, heading core.Point) {
+	if square == (edge{}) { // none is within reach
+		b.along, b.u, b.w = heading, endless, endless
+		return
+	}
 	lengthMM := math.Hypot(square.dx, square.dy)
 	way := core.Point{X: square.dx / lengthMM, Y: square.dy / lengthMM}
 	ways := [4]core.Point{way, {X: -way.Y, Y: way.X}, {X: -way.X, Y: -way.Y}, {X: way.Y, Y: -way.X}}

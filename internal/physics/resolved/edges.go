@@ -105,12 +105,18 @@ func (b *byScale) at(flatMM2 float64) float64 {
 }
 
 // cover returns the share of a Gaussian about the origin that lies on the metal, which is ∮ (1 − exp(−r²/2s²)) dθ/2π.
-// It is meant for an s of leastMM or more. It also returns the edge that looms largest, by ∫ dθ/r.
-func (all edges) cover(leastMM float64) (shares byScale, looming edge) {
+// It is meant for an s from leastMM up, whose heat ends within reachMM. It also returns the edge that looms largest, by ∫ dθ/r.
+func (all edges) cover(leastMM, reachMM float64) (shares byScale, looming edge) {
 	// Gauss's two nodes are good to 1e-3 in steps of this share of the distance from the origin, and one node in a third of it.
 	const stride, node = 0.7, 0.2113248654
-	most := 0.0
+	most, farTurns := 0.0, 0.0
 	for _, e := range all {
+		// Of a short edge beyond reach, only the angle counts. Most edges of a lattice are such.
+		if x, y := e.x+e.dx/2, e.y+e.dy/2; x*x+y*y > max(reachMM*reachMM, 50*(e.dx*e.dx+e.dy*e.dy)) {
+			tangent := (e.x*e.dy - e.y*e.dx) / (e.x*(e.x+e.dx) + e.y*(e.y+e.dy))
+			farTurns += tangent * (1 - tangent*tangent/3) * (1 / (2 * math.Pi))
+			continue
+		}
 		nearest, distanceMM := e.nearest()
 		distanceMM = max(distanceMM, leastMM)
 		lengthMM, looms := math.Sqrt(e.dx*e.dx+e.dy*e.dy), 0.0
@@ -129,6 +135,9 @@ func (all edges) cover(leastMM float64) (shares byScale, looming edge) {
 		if looms > most {
 			looming, most = e, looms
 		}
+	}
+	for i := range shares {
+		shares[i] += farTurns
 	}
 	return shares, looming
 }

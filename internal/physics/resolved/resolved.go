@@ -140,7 +140,8 @@ func (v *viewer) resolve(probe core.Probe, section bool) (pool core.ResolvedPool
 		under++
 	}
 	p := &v.pieces[under]
-	v.standAt(from.Toward(to, probe.Share), core.Point{X: (to.X - from.X) / lengthMM, Y: (to.Y - from.Y) / lengthMM}, p.deepMM2)
+	heading := core.Point{X: (to.X - from.X) / lengthMM, Y: (to.Y - from.Y) / lengthMM}
+	v.standAt(from.Toward(to, probe.Share), heading, nowS, p.deepMM2)
 	pool.InMetal = v.block != nil
 	if p.absorbedW == 0 {
 		return pool

@@ -33,14 +33,15 @@ type stretch struct {
 	index int
 }
 
-// standAt puts the frame at a place on a track, where the source has the depth h² = deepMM2.
-func (v *viewer) standAt(place, heading core.Point, deepMM2 float64) {
+// standAt puts the frame at a place on a track, which the beam passes at a time with the depth h² = deepMM2.
+func (v *viewer) standAt(place, heading core.Point, nowS, deepMM2 float64) {
 	v.frame, v.heading, v.u.span, v.w.span, v.z.span = frame{place, heading}, core.Point{X: 1}, endless, endless, endless
 	if len(v.slabs) == 0 {
 		return
 	}
 	v.surveyor.slabs = v.slabs
-	if v.block = v.surveyor.blockAt(place, heading, deepMM2, math.Sqrt(widestMM2)); v.block == nil {
+	oldestMM := math.Sqrt(min(v.spreadMM2S*(nowS-v.tracks[0].StartS), widestMM2))
+	if v.block = v.surveyor.blockAt(place, heading, deepMM2, oldestMM); v.block == nil {
 		return
 	}
 	v.frame, v.u.span, v.w.span, v.z.span = v.block.frame, v.block.u, v.block.w, span{-v.block.floorMM, v.block.floorMM}

@@ -74,7 +74,7 @@ func (v *viewer) warmPiece(track int, p *piece) {
 // tipDeepMM2 returns h² at a moment of a piece. h grows with the temperature at the depth 2h,
 // and that falls as h grows, so there is one solution.
 func (v *viewer) tipDeepMM2(track int, p *piece, nowS float64) float64 {
-	v.standAt(p.from.Toward(p.to, (nowS-p.startS)/(p.endS-p.startS)), core.Point{X: 1}, p.deepMM2)
+	v.standAt(p.from.Toward(p.to, (nowS-p.startS)/(p.endS-p.startS)), core.Point{X: 1}, nowS, p.deepMM2)
 	// At this distance behind the beam, its own heat is beyond reach of it.
 	trailMM := reachSigmas * (reachSigmas*v.spreadMM2S/p.speedMMS + math.Sqrt(p.flatMM2))
 	v.gather(&view{nowS: nowS, endPiece: v.firstPiece[track], tip: &tip{p.stroke, nowS - trailMM/p.speedMMS}})
