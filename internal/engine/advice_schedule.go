@@ -94,7 +94,8 @@ func adviseOnTotals(say *messages, p *pipeline.Pipeline, build *survey.Survey, t
 		cool = "raise control.max_pause_ms, or let the whole part cool with part_heat.max_start_k"
 	}
 	if share := t.MoltenMM / t.LengthMM; share > mostMolten {
-		say.warn("%.0f%% of the scanned length lies on metal that is still molten, so pools merge there whatever the power; %s", 100*share, cool)
+		say.warn("%.0f%% of the scanned length lies on metal that is still molten, so pools merge there whatever the power; "+
+			"at an overhang add support, and elsewhere %s", 100*share, cool)
 	}
 	if share := (t.AtMinMM + t.AtMaxMM) / t.ControlledMM; share > mostAtLimits {
 		cause := "the constants do not suit this build; check the material, the target and the limits, or run meltplan calibrate"

@@ -93,3 +93,21 @@ func TestConstantsThatWereWrittenForAnotherBeamAreWarnedOf(t *testing.T) {
 		says(t, name, say, c.warning)
 	}
 }
+
+func TestPowerThatAlternatesAtAnOverhangIsNoSwing(t *testing.T) {
+	for overPowder, warns := range map[float64]bool{0: true, 1: false} {
+		var marks []core.Mark
+		var rows []schedule.Row
+		for i := range 20 {
+			marks = append(marks, core.Mark{PowerW: 220})
+			solid := schedule.Row{Line: i + 1, To: core.Point{X: 2}, TargetAreaMM2: 1, PowerW: float64(180 + 40*(i%2))}
+			end := solid
+			end.OverPowder = overPowder
+			rows = append(rows, solid, end)
+		}
+		test := swingTestOf(false)
+		if got := test.warnings(test.measure(marks, rows)); (len(got) > 0) != warns {
+			t.Errorf("with ends %g over powder: got %q", overPowder, got)
+		}
+	}
+}

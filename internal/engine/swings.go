@@ -36,7 +36,8 @@ func swingTestOf(lenient bool) swingTest {
 	return swingTest{leastShare: 0.1, leastTurns: 1, mostShare: 0.01}
 }
 
-// measure judges each vector by the mean power of its controlled pieces on solid metal.
+// measure judges each vector by the mean power of its controlled pieces. Those that reach over powder are
+// left out: they run onto it and off it by turns, so their power rightly alternates.
 func (t swingTest) measure(marks []core.Mark, rows []schedule.Row) (s swings) {
 	var before struct {
 		mark                     *core.Mark
@@ -44,14 +45,16 @@ func (t swingTest) measure(marks []core.Mark, rows []schedule.Row) (s swings) {
 	}
 	turns := 0
 	for i := 0; i < len(rows); {
-		line, lengthMM, sumWMM := rows[i].Line, 0.0, 0.0
+		line, lengthMM, sumWMM, overhangs := rows[i].Line, 0.0, 0.0, false
 		for ; i < len(rows) && rows[i].Line == line; i++ {
-			if row := &rows[i]; row.TargetAreaMM2 > 0 && !row.MostlyOverPowder() {
+			row := &rows[i]
+			overhangs = overhangs || row.MostlyOverPowder()
+			if row.TargetAreaMM2 > 0 {
 				pieceMM := row.LengthMM()
 				lengthMM, sumWMM = lengthMM+pieceMM, sumWMM+pieceMM*row.PowerW
 			}
 		}
-		if lengthMM == 0 {
+		if lengthMM == 0 || overhangs {
 			before.mark = nil
 			continue
 		}

@@ -22,7 +22,7 @@ type Control struct {
 	PowerStepW        float64  `json:"power_step_w" min:"0" max:"1000" help:"Controlled powers are multiples of this; 0 for no rounding"`
 	MinPieceMM        float64  `json:"min_piece_mm" min:"0" max:"5000" help:"Shortest piece into which a vector is cut at the edge of an overhang"`
 	MaxPieceMM        float64  `json:"max_piece_mm" min:"0" max:"5000" help:"Longer pieces are divided into equal parts, each with its own power; 0 for no limit"`
-	Damping           Auto     `json:"damping" min:"0" max:"0.9" help:"Where power goes up and down from one vector to the next, each reversal is reduced by this share; auto is 0, or in older versions mostly 0.5"`
+	Damping           Auto     `json:"damping" min:"0" max:"0.9" help:"Where power goes up and down from one vector to the next, each reversal is reduced by this share; auto is 0 with reading: surface, and otherwise mostly 0.5"`
 	SwingTolerance    float64  `json:"swing_tolerance" min:"0" max:"1" help:"Reversals up to this share of nominal power are not damped; of a larger one, only the excess is"`
 	HeatScaling       *bool    `json:"heat_scaling,omitempty" help:"Give the thermal model less of the power wherever typical vectors would get over 80% of the way to melting; by default false, but true in version 1 with an automatic target and no calibrated heat factor"`
 	ApplyTo           []string `json:"apply_to" words:"hatch,contour,support,track,wobble,follow_me" help:"The kinds of vector to control; wobbled vectors and those with a following laser are skipped unless you list wobble or follow_me too"`

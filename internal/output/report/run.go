@@ -17,7 +17,7 @@ import (
 const FileName = "report.html"
 
 // PauseAdvice is for a schedule that calls for pauses.
-const PauseAdvice = "power alone cannot hold the pool on the hottest vectors; control.max_pause_ms lets them wait until the metal has cooled"
+const PauseAdvice = "power alone cannot hold the hottest pools; away from overhangs, control.max_pause_ms lets such vectors wait and cool"
 
 type runContent struct {
 	Facts      []string
