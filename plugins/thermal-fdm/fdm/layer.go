@@ -2,10 +2,10 @@ package fdm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
@@ -75,7 +75,7 @@ func (m *layerModel) Advance(ctx context.Context, req core.AdvanceRequest) error
 func (m *layerModel) Delay(pauseS float64) error {
 	solver, can := m.solver.(*fast.Layer)
 	if !can {
-		return control.ErrNoDelay
+		return errors.New("only the fast solver can put off a vector")
 	}
 	solver.Delay(pauseS)
 	return nil

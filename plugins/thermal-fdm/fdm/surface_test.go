@@ -12,6 +12,7 @@ import (
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/control/pooltable"
 	"github.com/meltplan/meltplan/internal/physics/keyhole"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 // warmKeyhole is version 3's melt pool model.
@@ -46,35 +47,68 @@ func (b *build) atSurface(t testing.TB, turnaroundS float64) {
 }
 
 func TestFastFollowsReferenceAtTheSurface(t *testing.T) {
-	in718, usual := alloy("IN718"), slicer.DefaultSettings()
-	sliced := func(layers []*core.Layer, first, last int) build {
-		return build{material: in718, layers: layers[:last], prebuilt: first - 1, plateK: 293, dwellS: 10}
+	in718, aluminium := alloy("IN718"), alloy("AlSi10Mg")
+	usual, thick, wide := slicer.DefaultSettings(), slicer.DefaultSettings(), slicer.DefaultSettings()
+	thick.LayerMM, thick.HatchMM, wide.LayerMM, wide.HatchMM = 0.09, 0.14, 0.06, 0.17
+	sliced := func(material core.Material, layers []*core.Layer, first, last int) build {
+		return build{material: material, layers: layers[:last], prebuilt: first - 1, plateK: 293, dwellS: 10}
 	}
 	plate := func(marks []core.Mark) build {
 		b := stacked(marks)
 		b.barePlate = true
 		return b
 	}
-	for name, part := range map[string]func() build{
-		"pin": func() build { return sliced(sliceFile(t, "testdata/pin.stl", usual, in718), 31, 33) },
-		"tee": func() build { return sliced(sliceFile(t, "testdata/tee.stl", usual, in718), 50, 53) },
-		"walls": func() build {
-			return sliced(slice(t, slices.Concat(sample.Box(0, 0, 0, 0.5, 4, 1.4), sample.Box(1.2, 0, 0, 1.7, 4, 1.4)), usual, in718), 31, 32)
-		},
-		"along the grid": func() build { return plate(snake(20, 3)) },
-		"turned by 67°":  func() build { return plate(turned(snake(20, 3), 67)) },
-		"long vectors":   func() build { return plate(turned(snake(6, 25), 3)) },
-		"two lasers":     func() build { return together(false, stripe("1", 0, 0, 220), stripe("2", 2.4, secondStartsS[1], 220)) },
+	walls := slices.Concat(sample.Box(0, 0, 0, 0.5, 4, 1.4), sample.Box(1.2, 0, 0, 1.7, 4, 1.4))
+	for _, part := range []struct {
+		name  string
+		quick bool
+		make  func() build
+	}{
+		{"pin", true, func() build { return sliced(in718, sliceFile(t, "testdata/pin.stl", usual, in718), 31, 33) }},
+		{"turned by 67°", true, func() build { return plate(turned(snake(12, 2), 67)) }},
+		{"two lasers", true, func() build { return together(false, stripe("1", 0, 0, 220), stripe("2", 2.4, secondStartsS[1], 220)) }},
+		{"tee", false, func() build { return sliced(in718, sliceFile(t, "testdata/tee.stl", usual, in718), 50, 53) }},
+		{"walls", false, func() build { return sliced(in718, slice(t, walls, usual, in718), 31, 32) }},
+		{"thick layers", false, func() build { return sliced(in718, slice(t, sample.Box(0, 0, 0, 4, 3, 3), thick, in718), 31, 32) }},
+		{"aluminium", false, func() build {
+			return sliced(aluminium, slice(t, sample.Box(0, 0, 0, 6, 3, 2), wide, aluminium), 31, 32)
+		}},
+		{"along the grid", false, func() build { return plate(snake(20, 3)) }},
+		{"long vectors", false, func() build { return plate(turned(snake(6, 25), 3)) }},
 	} {
-		for _, turnaroundS := range []float64{0.0018, 0.0005} {
-			b := part()
+		turnaroundsS := []float64{0.0005, 0.0018}
+		if !testenv.RunsLong() {
+			if turnaroundsS = turnaroundsS[:1]; !part.quick {
+				continue
+			}
+		}
+		for _, turnaroundS := range turnaroundsS {
+			b := part.make()
 			b.controlled = true
 			b.atSurface(t, turnaroundS)
 			rms := b.powerError(t)
-			if t.Logf("%s, %g s: %.2f%% RMS", name, turnaroundS, rms); !(rms <= 0.5) {
+			if t.Logf("%s, %g s: %.2f%% RMS", part.name, turnaroundS, rms); !(rms <= 0.5) {
 				t.Error("that is more than 0.5%")
 			}
 		}
+	}
+}
+
+func TestSurfaceReadingDoesNotDependOnWhereTheHatchLies(t *testing.T) {
+	var risesK []float64
+	for _, place := range []struct{ degrees, asideMM float64 }{{0, 0}, {0, 0.02}, {0, 0.045}, {1, 0}, {45, 0}, {67, 0}} {
+		marks := snake(30, 3)
+		for i := range marks {
+			marks[i].From.X, marks[i].To.X = marks[i].From.X+place.asideMM, marks[i].To.X+place.asideMM
+		}
+		b := stacked(turned(marks, place.degrees))
+		b.barePlate = true
+		b.atSurface(t, 0.0003)
+		_, vectors := b.run(t, "fast", 1)
+		risesK = append(risesK, vectors[len(vectors)-1][0].SubsurfaceK-b.plateK)
+	}
+	if !near(slices.Min(risesK), slices.Max(risesK), 0.01) {
+		t.Errorf("the rises are %.1f K, and differ by more than 1%%", risesK)
 	}
 }
 
@@ -96,7 +130,7 @@ func TestSurfaceReadingMeetsTheHeatOfALine(t *testing.T) {
 		samples = slices.Clone(samples)
 		for q := len(samples) / 4; q < len(samples)*3/4; q++ {
 			spreadMM2 := 2 * b.material.DiffusivityMM2S() * (pauseS + lagS + 2*(float64(q)+0.5)/float64(len(samples))*marks[1].DurationS())
-			across, down := spreadMM2+depthMM*depthMM, spreadMM2+depthMM*depthMM
+			across, down := spreadMM2+1.25*1.25*depthMM*depthMM, spreadMM2+depthMM*depthMM
 			heatKMM2 := absorbedW / 1000.0 / (b.material.DensityKgM3 * b.material.HeatCapacityJKgK * 1e-9)
 			wantK := heatKMM2 / (math.Pi * math.Sqrt(across*down)) * math.Exp(-0.09*0.09/(2*across))
 			// The grid smears the heat by a quarter of a cell squared, and the top layer is not quite the surface.

@@ -29,8 +29,8 @@ func (f *Field) cover(p *patch, s *scan) {
 		return core.Point{X: (at.X - middle) / solid.Side, Y: (at.Y - middle) / solid.Side}
 	}
 	from, to = inTiles(from), inTiles(to)
-	t, untilS, beamTiles := &p.tiles, endS+m.cellTimes*f.cellTimeS, float64(s.beam.footprint.Cells/2-1)/solid.Side
-	reach, inner := m.reachTiles+beamTiles, m.coreTiles+beamTiles
+	t, untilS := &p.tiles, endS+(m.cellTimes+cellTimesPerAheadTile*s.aheadTiles)*f.cellTimeS
+	reach, inner := m.reachTiles+s.widerTiles, m.coreTiles+s.widerTiles
 	wide, high := f.mesh.Grid.BlocksWide*solid.Side, f.mesh.Grid.BlocksHigh*solid.Side
 	dx, dy := to.X-from.X, to.Y-from.Y
 	perLength2 := 1 / (dx*dx + dy*dy + 1e-12)

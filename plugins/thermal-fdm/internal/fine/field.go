@@ -184,12 +184,12 @@ func (f *Field) step(p *patch, endS, partS float64) {
 	f.findDeposits(p, endS)
 	t, stepS := &p.tiles, endS-p.nowS
 	for i := range f.deposits {
-		f.deposits[i].addTo(t.now, f.deposits[i].earlyKMM)
+		f.add(&f.deposits[i], t.now, f.deposits[i].earlyKMM)
 	}
 	f.kernel.StepExplicit(t.next, t.now, t.jobs, float32(stepS/f.cellTimeS), int(math.Ceil(stepS/partS)))
 	t.now, t.next = t.next, t.now
 	for i := range f.deposits {
-		f.deposits[i].addTo(t.now, f.deposits[i].lateKMM)
+		f.add(&f.deposits[i], t.now, f.deposits[i].lateKMM)
 	}
 	p.nowS = endS
 }

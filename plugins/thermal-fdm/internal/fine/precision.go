@@ -1,6 +1,11 @@
 package fine
 
-import "github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+import (
+	"math"
+
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
+)
 
 // margin is how much the field holds around the laser's path. The cost is nearly in proportion to its width.
 type margin struct {
@@ -36,6 +41,11 @@ var (
 		margin:      margin{reachTiles: 2.1, coreTiles: 1.55, depthWeight: 3, cellTimes: 4},
 		stepsPerAge: 10, graceSteps: 1, partsPerAge: 40,
 	}
+	// The reading at the surface meets heat that is older, and was laid down wider.
+	atSurface = precision{
+		margin:      margin{reachTiles: 1.8, coreTiles: 1.3, depthWeight: 3, cellTimes: 3},
+		stepsPerAge: 6, graceSteps: 1, partsPerAge: 20,
+	}
 	// Such heat takes Tb near melting, where the control loop magnifies an error of a kelvin or two from vector to vector.
 	forStrongest = precision{
 		margin:      margin{reachTiles: 2.4, coreTiles: 1.8, depthWeight: 1.5, cellTimes: 10},
@@ -53,6 +63,15 @@ func precisionFor(strength float64) precision {
 	}
 	return forStrong.toward(forStrongest, (strength-strong)/(strongest-strong))
 }
+
+// aheadTiles returns by how much the margin is widened around a piece that takes so many Δx²/α. The next reading looks
+// about as far ahead, and meanwhile no heat is handed over: it spreads by √(2αt). That matters in aluminium.
+func aheadTiles(cellTimes float64) float64 {
+	return method.Clamp(2*math.Sqrt(2*cellTimes)/solid.Side-0.7, 0, 1.25)
+}
+
+// cellTimesPerAheadTile keeps such heat longer too, as the coarse field can only guess how young heat goes on.
+const cellTimesPerAheadTile = 2
 
 // toward goes a share of the way to another precision, but not beyond either.
 func (p precision) toward(other precision, share float64) precision {

@@ -3,11 +3,8 @@ package fine
 import (
 	"math"
 
-	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/stencil"
 )
 
 // beam is how one spot size heats the cells across the layer.
@@ -15,14 +12,6 @@ type beam struct {
 	footprint method.Footprint
 	// apartCells is the most that lies between two places at which heat is put down.
 	apartCells float64
-}
-
-// heating is how a source heats a column: the rise of each slab for one K·mm. Only the first slabs have any.
-type heating struct {
-	risePerMM slab.Values
-	slabs     int
-	// layers are those of these slabs.
-	layers solid.Column
 }
 
 // scan is a piece that is still to be laid down.
@@ -34,40 +23,13 @@ type scan struct {
 	cellS, heatKMMS float64
 	// coveredS is up to when the field has the tiles for it.
 	coveredS float64
+	// widerTiles is added to the margin around it. aheadTiles is the part of that for readings that look ahead.
+	widerTiles, aheadTiles float64
 }
 
 // box holds the tiles that the scan may need.
 func (s *scan) box() box {
-	return boxAround(s.piece.From, s.piece.To, int(confined.reachTiles*solid.Side)+s.beam.footprint.Cells/2)
-}
-
-// deposit is heat for one column during one step, in K·mm. Part of it is added before the step, and the rest after.
-type deposit struct {
-	at                int
-	heating           *heating
-	earlyKMM, lateKMM float32
-}
-
-func (d *deposit) addTo(values []float32, heatKMM float32) {
-	values = values[d.at:]
-	for k, risePerMM := range d.heating.risePerMM[:d.heating.slabs] {
-		values[k*stencil.Lanes] += heatKMM * risePerMM
-	}
-}
-
-// heatingOf takes depths that differ by under a hundredth to be the same.
-func (f *Field) heatingOf(source method.Beam) *heating {
-	key := math.Float32bits(float32(source.SigmaMM())) >> 16
-	h := f.heatings[key]
-	if h == nil {
-		h = &heating{}
-		h.risePerMM, h.slabs = f.mesh.Scheme.Heating(source)
-		for _, layers := range slab.Layers[:h.slabs] {
-			h.layers |= layers
-		}
-		f.heatings[key] = h
-	}
-	return h
+	return boxAround(s.piece.From, s.piece.To, int((confined.reachTiles+s.widerTiles)*solid.Side)+1)
 }
 
 // Add has a piece scanned when its time comes, which must not be past.
@@ -76,13 +38,21 @@ func (f *Field) Add(piece method.TimedPiece) {
 	if b == nil {
 		source := method.NewBeam(piece.SpotUM)
 		b = &beam{footprint: source.Footprint(f.setup.CellMM), apartCells: max(1.0/3, source.SigmaMM()/f.setup.CellMM)}
+		if f.setup.Surface { // the heat has spread further before it is read
+			b.apartCells *= 2
+		}
 		f.beams[piece.SpotUM] = b
 	}
 	s := scan{
 		piece: piece, beam: b, heating: f.heatingOf(piece.InDepth), coveredS: piece.StartS,
 		cellS: (piece.EndS - piece.StartS) / piece.From.DistanceMM(piece.To), heatKMMS: piece.PowerW * f.setup.HeatingKMMPerJ(),
 	}
-	if strength := s.heatKMMS * s.cellS / f.setup.CellMM / math.Abs(f.setup.Material.MeltingPointK-f.setup.PlateTemperatureK); strength > f.strength {
+	strength := s.heatKMMS * s.cellS / f.setup.CellMM / math.Abs(f.setup.Material.MeltingPointK-f.setup.PlateTemperatureK)
+	s.widerTiles = float64(b.footprint.Cells/2-1) / solid.Side
+	if f.setup.Surface {
+		s.aheadTiles = aheadTiles((piece.EndS - piece.StartS) / f.cellTimeS)
+		f.precision, s.widerTiles = atSurface, s.widerTiles/2+s.aheadTiles // the beam's rim is faint
+	} else if strength > f.strength {
 		f.strength, f.precision = strength, precisionFor(strength)
 	}
 	p := f.patchFor(boxAround(piece.From, piece.To, 0))
@@ -114,40 +84,4 @@ func (f *Field) findDeposits(p *patch, endS float64) {
 		}
 	}
 	p.scans = p.scans[:left]
-}
-
-// depositAt shares heat, in K·mm of one column, among the metal under the beam. Where a slab of a column is
-// powder, its value rises too, but means nothing: it has no links, and is never read.
-func (f *Field) depositAt(t *tiles, s *scan, p core.Point, heatKMM, lateShare float32) {
-	firstX, alongX := s.beam.footprint.At(p.X)
-	firstY, alongY := s.beam.footprint.At(p.Y)
-	h, first, total := s.heating, len(f.deposits), float32(0)
-	for j, shareY := range alongY {
-		for i, shareX := range alongX {
-			x, y, share := firstX+i, firstY+j, shareX*shareY
-			if share == 0 || len(alongX) > 2 && !f.mesh.Grid.Contains(x, y) {
-				continue
-			}
-			index, lane := t.slotAt(solid.Outer(x), solid.Outer(y)), solid.Lane(x, y)
-			if index == 0 {
-				continue
-			}
-			switch column := t.slots[index].tile.Columns[lane] & h.layers; column {
-			case 0:
-				continue
-			case h.layers:
-				total += share
-			default:
-				for k, risePerMM := range h.risePerMM[:h.slabs] {
-					total += share * risePerMM * f.mesh.Scheme.ThicknessMM(column, k)
-				}
-			}
-			f.deposits = append(f.deposits, deposit{at: int(index)*stencil.Values + lane, heating: h, earlyKMM: share})
-		}
-	}
-	for i := first; i < len(f.deposits); i++ {
-		d := &f.deposits[i]
-		ownKMM := d.earlyKMM * heatKMM / total
-		d.earlyKMM, d.lateKMM = (1-lateShare)*ownKMM, lateShare*ownKMM
-	}
 }

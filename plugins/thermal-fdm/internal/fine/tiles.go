@@ -30,6 +30,11 @@ type slot struct {
 	job          int
 	// top has the cells that are solid in the top layer.
 	top solid.Cells
+	// allColumns has the layers that are solid in every cell.
+	allColumns solid.Column
+	// metal has the share of a heating that each column takes up.
+	metal    [solid.Lanes]float32
+	metalFor *heating
 	// These are when the tile leaves the core, and the field.
 	coreUntilS, untilS float64
 	weights            *tileWeights
@@ -90,7 +95,9 @@ func (t *tiles) admit(tile *mesh.Tile, tileX, tileY int) (index int32) {
 	s, at := &t.slots[index], index*stencil.Values
 	beside := t.mesh.Beside(tileX, tileY)
 	*s = slot{tile: tile, tileX: tileX, tileY: tileY, job: len(t.jobs), weights: t.weigher.take(t.place(tileX, tileY), tile, &beside)}
+	s.allColumns = solid.AllLayers
 	for lane, c := range &tile.Columns {
+		s.allColumns &= c
 		s.top |= solid.Cells(c&1) << lane
 	}
 	clear(t.now[at:][:stencil.Values])

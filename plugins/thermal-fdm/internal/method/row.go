@@ -17,6 +17,9 @@ type Row struct {
 // reads them all before the laser turns on. At the surface, each is read a lag after the beam gets there.
 func (s *Setup) Row(mark *core.Mark, from, to core.Point, startS, lagS float64) Row {
 	r := Row{Count: s.Samples(mark.LengthMM()), FirstS: startS}
+	if s.Surface { // the heat is smooth over more than a cell
+		r.Count = (r.Count + 1) / 2
+	}
 	n := float64(r.Count)
 	r.First, r.Step = from.Toward(to, 0.5/n), core.Point{X: (to.X - from.X) / n, Y: (to.Y - from.Y) / n}
 	if s.Surface {

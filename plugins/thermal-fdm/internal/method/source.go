@@ -73,6 +73,7 @@ func (b Beam) Footprint(cellMM float64) Footprint {
 	for place := range footprintPlaces + 1 {
 		firstMM := (0.5 - float64(f.Cells/2) - float64(place)/footprintPlaces) * cellMM
 		total := b.Share(firstMM, firstMM+float64(f.Cells)*cellMM)
+		f.shares = append(f.shares, make([]float32, Padding)...)
 		for i := range f.Cells {
 			share := b.Share(firstMM+float64(i)*cellMM, firstMM+float64(i+1)*cellMM) / total
 			if share < 1e-9 { // it would be denormal before long, and slow
@@ -81,11 +82,22 @@ func (b Beam) Footprint(cellMM float64) Footprint {
 			f.shares = append(f.shares, float32(share))
 		}
 	}
+	f.shares = append(f.shares, make([]float32, Padding)...)
 	return f
 }
 
+// Padding is how many cells of zeros Footprint.Padded has on each side: enough to cut out any whole tile that the beam touches.
+const Padding = 3
+
 // At returns the first cell under a beam whose centre is at a place above zero, and the shares from there on.
 func (f *Footprint) At(place float64) (first int, shares []float32) {
+	first, shares = f.Padded(place)
+	return first, shares[Padding:][:f.Cells]
+}
+
+// Padded is At, with Padding before and after the shares.
+func (f *Footprint) Padded(place float64) (first int, shares []float32) {
 	whole := int(place)
-	return whole + 1 - f.Cells/2, f.shares[int((place-float64(whole))*footprintPlaces+0.5)*f.Cells:][:f.Cells]
+	row := int((place-float64(whole))*footprintPlaces + 0.5)
+	return whole + 1 - f.Cells/2, f.shares[row*(f.Cells+Padding):][:f.Cells+2*Padding]
 }
