@@ -50,6 +50,8 @@ type packedVector struct {
 type packedStation struct {
 	Share float32 `json:"share"`
 	Doubt doubt   `json:"doubt,omitempty"`
+	// Roof is the thickness of the metal, where that has powder beneath it.
+	Roof int `json:"roof,omitempty"`
 	// Pools are the scheduled and the nominal one, or one for both.
 	Pools []packedPool `json:"pools"`
 }
@@ -94,6 +96,9 @@ func (l *layer) pack(v *vector, powers []power) packedVector {
 	for i := range v.stations {
 		s := &v.stations[i]
 		station := packedStation{Share: float32(math.Round(1e4*s.share) / 1e4), Doubt: s.doubt}
+		if !math.IsInf(s.thicknessMM, 1) {
+			station.Roof = whole(1000 * s.thicknessMM)
+		}
 		for _, at := range powers {
 			p := &s.pools[at]
 			packed := packedPool{

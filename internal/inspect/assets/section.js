@@ -105,8 +105,9 @@ function drawSection(canvas, cuts, length, depth) {
   pen.fillStyle = solid;
   const floor = topOf(lowest.layer) + lowest.layer.powder * zoom;
   for (let x = 0; x < columns; x++) {
-    const onMetal = ({ vector, places }) => Math.abs(places[x].across) < vector.spacing && nearestStation(vector, places[x].share).doubt !== "powder";
-    if (lowest.layer.onPlate || lowest.tracks.some(onMetal)) pen.fillRect(x, floor, 1.5, height);
+    const stations = lowest.tracks.filter(t => Math.abs(t.places[x].across) < t.vector.spacing).map(t => nearestStation(t.vector, t.places[x].share));
+    const bottoms = stations.filter(s => s.doubt !== "powder").map(s => s.roof ? topOf(lowest.layer) + s.roof * zoom : height);
+    pen.fillRect(x, floor, 1.5, Math.max(floor, lowest.layer.onPlate ? height : 0, ...bottoms) - floor);
   }
   for (const { layer, tracks } of cuts) for (const track of tracks) drawTrack(pen, track, topOf(layer), zoom);
   const gaps = cuts.flatMap((_, i) => findGaps(cuts, i, columns));
