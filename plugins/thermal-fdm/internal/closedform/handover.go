@@ -15,7 +15,7 @@ const (
 	// lagTicks makes up for the coarse field's backward Euler steps, which leave heat too near the surface:
 	// heat is handed over with the profile in depth that it will have this much later. It was tried,
 	// for the least mean error in open metal.
-	lagTicks = 0.5
+	lagTicks = 0.6
 	// reachTiles is how far to each side it is spread.
 	reachTiles = 3
 	// apartCells is the distance between the points that stand for a line. At 1.5σ they overlap enough.
