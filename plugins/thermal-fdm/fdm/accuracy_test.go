@@ -8,6 +8,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/sample"
 	"github.com/meltplan/meltplan/internal/build/slicer"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 // The processes of each pipeline version's defaults, for IN718. Version 2 finds a heat factor of about 1
@@ -26,21 +27,26 @@ func TestFastFollowsReferenceOnHardParts(t *testing.T) {
 		layers func() []*core.Layer
 		// first and last bound the layers that are scanned.
 		first, last int
+		long        bool
 	}{
-		{"pin", func() []*core.Layer { return sliceFile(t, "testdata/pin.stl", usual, in718) }, 31, 38},
-		{"tee", func() []*core.Layer { return sliceFile(t, "testdata/tee.stl", usual, in718) }, 50, 56},
+		{"pin", func() []*core.Layer { return sliceFile(t, "testdata/pin.stl", usual, in718) }, 31, 38, false},
+		{"tee", func() []*core.Layer { return sliceFile(t, "testdata/tee.stl", usual, in718) }, 50, 56, true},
 		{"the bottle's walls", func() []*core.Layer {
 			return slice(t, slices.Concat(sample.Box(0, 0, 0, 0.5, 4, 1.4), sample.Box(1.2, 0, 0, 1.7, 4, 1.4)), usual, in718)
-		}, 31, 33},
+		}, 31, 33, false},
 		{"pins with contours, near the plate", func() []*core.Layer {
 			return slice(t, slices.Concat(sample.Box(0, 0, 0, 1, 1, 0.2), sample.Box(2.5, 0, 0, 3.5, 1, 0.2)), contoured, in718)
-		}, 2, 3},
+		}, 2, 3, true},
 	} {
+		if part.long && !testenv.RunsLong() {
+			continue
+		}
 		for version, apply := range versions {
 			b := build{material: in718, layers: part.layers()[:part.last], prebuilt: part.first - 1, plateK: 293, dwellS: 10, controlled: true}
 			apply(&b)
 			rms := b.powerError(t)
-			if t.Logf("%s, %s: %.2f%% RMS", part.name, version, rms); rms > 1 || b.layerwise && rms > 0.5 {
+			t.Logf("%s, %s: %.2f%% RMS", part.name, version, rms)
+			if rms > 1 || b.layerwise && rms > 0.5 {
 				t.Error("that is more than 1% in version 1, or 0.5% in version 2")
 			}
 		}
@@ -59,6 +65,7 @@ func turned(marks []core.Mark, degrees float64) []core.Mark {
 
 // On a bare plate all heat goes by way of the closed form, and then the coarse field. Without control nothing hides an error.
 func TestFastFollowsReferenceInOpenMetal(t *testing.T) {
+	testenv.Long(t)
 	for _, degrees := range []float64{0, 23} {
 		b := stacked(turned(snake(32, 4), degrees))
 		b.barePlate = true
@@ -70,7 +77,8 @@ func TestFastFollowsReferenceInOpenMetal(t *testing.T) {
 			share := 100 * (got[i][0].SubsurfaceK - want[i][0].SubsurfaceK) / (want[i][0].SubsurfaceK - b.plateK)
 			mean, squares = mean+share/float64(len(want)-settled), squares+share*share/float64(len(want)-settled)
 		}
-		if t.Logf("at %g°, the rise is off by %+.2f%% on average, and %.2f%% RMS", degrees, mean, math.Sqrt(squares)); math.Abs(mean) > 0.5 || squares > 0.6*0.6 {
+		t.Logf("at %g°, the rise is off by %+.2f%% on average, and %.2f%% RMS", degrees, mean, math.Sqrt(squares))
+		if math.Abs(mean) > 0.5 || squares > 0.6*0.6 {
 			t.Error("that is more than 0.5% and 0.6%")
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 // stripe returns one laser's vectors, 2.4 mm long, moved along y and beginning at a time.
@@ -39,6 +40,7 @@ func together(barePlate bool, lasers ...[]core.Mark) build {
 var secondStartsS = []float64{0.0042, 0.0013}
 
 func TestLasersOnNeighbouringStripesFollowTheReference(t *testing.T) {
+	testenv.Long(t)
 	for _, barePlate := range []bool{false, true} {
 		for i, startS := range secondStartsS {
 			b := together(barePlate, stripe("1", 0, 0, 220), stripe("2", 2.4, startS, 220))

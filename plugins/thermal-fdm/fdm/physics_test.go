@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 // The reference adds heat exactly. The fast solver holds float32, and its view is a fit within each tile.
@@ -43,6 +44,9 @@ func TestSourceAddsItsJoulesWhereverTheBeamSits(t *testing.T) {
 
 func TestInsulatedPartKeepsItsHeatAndEvensOut(t *testing.T) {
 	for _, solver := range solvers {
+		if solver == "reference" && !testenv.RunsLong() {
+			continue
+		}
 		// Four layers that float on an empty one, with a long pause before a last, unpowered line.
 		top := snake(12, 1.5)
 		top[11].PauseS, top[11].PowerW = 1, 0

@@ -20,6 +20,7 @@ import (
 	"github.com/meltplan/meltplan/internal/build/survey"
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 var partCount = flag.Int("parts", 20, "how many random parts to hold the fast solver to the reference on")
@@ -163,6 +164,7 @@ func (b *build) powerError(t *testing.T) float64 {
 // The solver must be within 1%, and is held to less over all the parts together.
 // One alone may reach twice that, where its walls or overhang are a cell or two wide.
 func TestFastFollowsReferenceOnRandomParts(t *testing.T) {
+	testenv.Long(t)
 	errs := make([]float64, *partCount)
 	t.Run("seed", func(t *testing.T) {
 		for seed := range errs {
@@ -181,6 +183,7 @@ func TestFastFollowsReferenceOnRandomParts(t *testing.T) {
 
 // Version 2 simulates each layer on a cold part, with a heat factor of 1 to 2. There every part must be within 1%.
 func TestFastFollowsReferenceOnRandomPartsLayerwise(t *testing.T) {
+	testenv.Long(t)
 	errs := make([]float64, *partCount/2)
 	for seed := range errs {
 		b, about := randomBuild(t, seed)
@@ -215,6 +218,7 @@ func comparePart(t *testing.T, seed int) float64 {
 // A contour's corner is read while the top layer is thousands of kelvin hotter than the next. Such
 // heat is younger than one of the fast solver's steps, so it is only roughly right.
 func TestFastFollowsReferenceAtACorner(t *testing.T) {
+	testenv.Long(t)
 	style := &core.Style{Kind: core.Contour, SpeedMMS: 1300, SpotUM: 78}
 	marks := snake(8, 2)
 	for _, side := range [][2]core.Point{{{X: 0.7, Y: -1}, {X: 0.7, Y: 1}}, {{X: 0.7, Y: 1}, {X: 0.4, Y: 1}}} {
