@@ -48,10 +48,12 @@ A signal is not a melt pool's size: it also follows power and wall thickness.`,
 	var asJSON bool
 	flags := cmd.Flags()
 	flags.StringVarP(&req.Output, "output", "o", "", "the `folder` to write (default: RUN-observed)")
-	flags.StringArrayVar(&given.columns, "column", nil, "where x, y, signal, layer or laser is, as QUANTITY=HEADER; HEADER may be #N for the Nth column, or none")
+	flags.StringArrayVar(&given.columns, "column", nil,
+		"where x, y, signal, layer or laser is, as QUANTITY=HEADER; HEADER may be #N for the Nth column, or none")
 	flags.StringVar(&given.axes, "axes", "", "the log's axes that are the build's `X,Y`, such as x,-y or y,x (default: found)")
 	flags.Float64Var(&req.ScaleMM, "scale", 0, "the `mm` in one of the log's counts (default: found)")
-	flags.Var((*pointFlag)(&given.offsetMM), "offset", "where the log's origin lies in the build, in mm; with it, axes and scale are not searched either")
+	flags.Var((*pointFlag)(&given.offsetMM), "offset",
+		"where the log's origin lies in the build, in mm; with it, axes and scale are not searched either")
 	flags.Lookup("offset").DefValue = ""
 	flags.IntVar(&given.lag, "lag", 0, "by how many `samples` the signal lags the position (default: found)")
 	flags.IntVar(&given.layer, "layer", 0, "the layer's `number`, for a log that has it in no column and not in its name")

@@ -196,7 +196,8 @@ func (f *logFile) next() error {
 	case number != math.Trunc(number) || math.Abs(number) > math.MaxInt32:
 		return fmt.Errorf("%s:%d: %g is no layer's number; name the right column with --column layer=HEADER", f.path, f.rows.Line(), number)
 	case int(number) < f.layer && number >= 0:
-		return fmt.Errorf("%s:%d: layer %g follows layer %d; sort the rows by layer, keeping their order within each", f.path, f.rows.Line(), number, f.layer)
+		return fmt.Errorf("%s:%d: layer %g follows layer %d; sort the rows by layer, keeping their order within each",
+			f.path, f.rows.Line(), number, f.layer)
 	default:
 		f.layer = max(f.layer, int(number))
 	}

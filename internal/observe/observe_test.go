@@ -78,8 +78,9 @@ func TestFollowsManyMachines(t *testing.T) {
 
 func TestALayerLongerThanABatch(t *testing.T) {
 	run := turned.write(t)
-	r, err := observe(t, run, Settings{}, machine{kHz: 600, frame: counts("x,-y", 0.0001), lag: 50, turnMS: 0.3}.log(t, run, 0, 2))
-	if o := wantFollowed(t, r, err); o.Samples < batchSamples || o.VectorsWithSignal != o.Vectors || o.StraySamples > 0 {
+	r, err := observe(t, run, Settings{}, machine{kHz: 500, frame: counts("x,-y", 0.0001), lag: 50, turnMS: 0.3}.log(t, run, 0, 2))
+	risen := len(slices.DeleteFunc(vectorsOf(t, run, 2), func(v vector) bool { return v.lengthMM < nearlyRisen*DefaultRiseMS }))
+	if o := wantFollowed(t, r, err); o.Samples < batchSamples || o.VectorsWithSignal != risen || o.StraySamples > 0 {
 		t.Errorf("%d samples give %d of %d vectors, and %d are stray", o.Samples, o.VectorsWithSignal, o.Vectors, o.StraySamples)
 	}
 }
@@ -117,7 +118,7 @@ func TestRefusesWhatDoesNotFit(t *testing.T) {
 			"a layer far off":      {log: m.log(t, build{boxes: pillars, first: 9, last: 9, turnDeg: 67}.write(t), -6, 9)},
 			"two layers up":        {log: m.log(t, run, -2, 5)},
 			"one layer of several": {mixed, Settings{Columns: layerColumn}},
-			"shorter pillars":      {log: m.log(t, other(box(10, 20, 14, 25.4), box(18, 20, 22, 25.4)), 0, 3)},
+			"shorter pillars":      {log: m.log(t, other(box(10, 20.6, 14, 26), box(18, 20.6, 22, 26)), 0, 3)},
 			"wider pillars":        {log: m.log(t, other(box(9.4, 20, 14, 26), box(18, 20, 22.6, 26)), 0, 3)},
 			"a third pillar":       {log: m.log(t, other(pillars[0], pillars[1], box(26, 20, 30, 26)), 0, 3)},
 			"the other order":      {log: m.log(t, other(pillars[1], pillars[0]), 0, 3)},

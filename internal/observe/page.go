@@ -47,7 +47,8 @@ func count(n int, thing string) string {
 }
 
 func (o *Observed) headline() string {
-	return fmt.Sprintf("The log gives a signal to %d of the %d vectors in %s of %s.", o.VectorsWithSignal, o.Vectors, count(len(o.Layers), "layer"), o.Run)
+	return fmt.Sprintf("The log gives a signal to %d of the %d vectors in %s of %s.",
+		o.VectorsWithSignal, o.Vectors, count(len(o.Layers), "layer"), o.Run)
 }
 
 // findings are rows of a label and a text.
@@ -63,7 +64,10 @@ func (o *Observed) findings() (rows [][]string) {
 		if l.Frame == buildFrame {
 			frame = "the build's mm"
 		}
-		add(label, "%s, with --lag=%d at about %.3g kHz", frame, l.LagSamples, 1e-3/l.periodS)
+		if frame += fmt.Sprintf(", with --lag=%d", l.LagSamples); l.periodS > 0 {
+			frame += fmt.Sprintf(" at about %.3g kHz", 1e-3/l.periodS)
+		}
+		add(label, "%s", frame)
 	}
 	add("Layers", "%d to %d, with --layers-from=%d", o.Layers[0].Layer, o.Layers[len(o.Layers)-1].Layer, o.LayersFrom)
 	add("Samples", "%d in %s, of which %d are on vectors once the signal has risen", o.Samples, count(o.Files, "file"), o.SamplesUsed)
@@ -71,7 +75,8 @@ func (o *Observed) findings() (rows [][]string) {
 		add("Left out", "%s without numbers, %s, and %s of layers that the run lacks",
 			count(o.NoNumber, "row"), count(o.Unread, "empty or cut line"), count(o.OtherLayers, "sample"))
 	}
-	add("Correlation", "%s with Tb, %s with power, %s with the predicted area", correlation(o.WithTb), correlation(o.WithPower), correlation(o.WithArea))
+	add("Correlation", "%s with Tb, %s with power, %s with the predicted area",
+		correlation(o.WithTb), correlation(o.WithPower), correlation(o.WithArea))
 	if o.DirectionPercent != nil {
 		add("Direction", "opposite directions of scan differ in signal by up to %.1f%%", *o.DirectionPercent)
 	}
@@ -114,7 +119,9 @@ func (r *Result) page() report.PlotPage {
 		}
 		addSeries(&spread, name, true, o.Layers, func(_ int, s Spread) (x, y float64) { return float64(s.Layer), s.Deviation })
 		addSeries(&profile, name, true, o.profile[:], func(i int, r ratio) (x, y float64) { return float64(i) * profileBinMM, r.percent() })
-		addSeries(&direction, name, false, o.directions[:], func(i int, r ratio) (x, y float64) { return float64(i) * 360 / directionBins, r.percent() })
+		addSeries(&direction, name, false, o.directions[:], func(i int, r ratio) (x, y float64) {
+			return float64(i) * 360 / directionBins, r.percent()
+		})
 		for i := range against {
 			against[i].YLabel = "A vector's mean signal"
 			label := name + ": " + correlation(o.against[i].correlation())

@@ -15,7 +15,7 @@ type placing struct {
 	Frame
 	// reachMM are the lead and the trail.
 	reachMM [2]float64
-	score float64
+	score   float64
 	// paired has each mark's vector, or -1. share is that of the marks' light which fell on vectors.
 	paired []int32
 	share  float64

@@ -77,6 +77,12 @@ func (o *observation) survey(ctx context.Context) error {
 		o.lasers[name].time(o.LagSamples)
 		o.result.Lasers = append(o.result.Lasers, o.lasers[name])
 	}
+	// A laser that has not worked yet has shown no lag.
+	isIdle := func(l *Laser) bool { return l.periodS == 0 }
+	if working := slices.DeleteFunc(slices.Clone(o.result.Lasers), isIdle); len(working) > 0 {
+		maps.DeleteFunc(o.lasers, func(_ string, l *Laser) bool { return isIdle(l) })
+		o.result.Lasers = working
+	}
 	return ctx.Err()
 }
 
@@ -106,7 +112,8 @@ func (o *observation) glimpses(ctx context.Context, froms []int) (glimpses []*gl
 		}
 	}
 	if r.NoNumber > 0 && r.NoNumber == r.samples-r.OtherLayers {
-		return nil, fmt.Errorf("%s: no row has plain numbers for x, y and the signal; take any units out of the cells, or choose other columns with --column\n%s",
+		return nil, fmt.Errorf("%s: no row has plain numbers for x, y and the signal; "+
+			"take any units out of the cells, or choose other columns with --column\n%s",
 			o.files[0].path, strings.TrimSpace(o.files[0].report.String()))
 	}
 	return glimpses, nil

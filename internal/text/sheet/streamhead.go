@@ -57,7 +57,7 @@ func commonWidth(rows []record) (width int) {
 	counts := map[int]int{}
 	for _, row := range rows {
 		if isSample(row) {
-			if counts[row.width]++; counts[row.width] >= counts[width] {
+			if counts[row.width]++; counts[row.width] > counts[width] {
 				width = row.width
 			}
 		}
@@ -116,7 +116,8 @@ func (r *reader) pickFromLog(w Want, earlier []source) (source, error) {
 			r.note("%s could also be %.60q; choose that with %s", q.name, r.headings[found[1]].text, r.flag(q, found[1], ""))
 		}
 	case w.Required && r.allHeaders() == "":
-		return s, r.errorAt(r.header.line, `no header names the %d columns; give that of %s by its number, as --column %[2]s="#N"`, len(r.headings), q.name)
+		return s, r.errorAt(r.header.line, `no header names the %d columns; give that of %s by its number, as --column %[2]s="#N"`,
+			len(r.headings), q.name)
 	case w.Required:
 		return s, r.errorAt(r.header.line, `no column gives %s; the columns are %s. Name it with --column %[1]s="HEADER"`, q.name, r.allHeaders())
 	}
