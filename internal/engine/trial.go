@@ -57,7 +57,7 @@ func (t trial) warnings(plateK, meltingK float64) []string {
 		return []string{fmt.Sprintf("layer %d starts on cold metal, so it and the next few get more power than in the whole build, "+
 			"above an overhang by half or more; begin the range ten layers lower", t.layer)}
 	}
-	// On a funnel, a mushroom and two pins, the rise was from 5% under to 10% over that of the whole build.
+	// On a funnel, a mushroom and a pin, the rise was from 5% under to 13% over that of the whole build.
 	const mostOff, leastPercent = 0.15, 3
 	offK := mostOff * (t.startK - plateK)
 	// Power is about in proportion to how far the metal is from melting.

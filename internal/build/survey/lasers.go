@@ -144,7 +144,8 @@ func (s *Survey) laserWarnings() []string {
 		return []string{fmt.Sprintf("lasers that scan at the same time are simulated one after another (first in layer %d), "+
 			"so the part may run hotter than the powers allow for; %s", layer, remedy)}
 	}
-	if layer := s.doubts.unstatedLayer; layer > 0 && !(s.lasersStated && s.machine.Lasers == pipeline.InTurn) {
+	saidInTurn := s.lasersStated && s.machine.Lasers == pipeline.InTurn
+	if layer := s.doubts.unstatedLayer; layer > 0 && !saidInTurn {
 		return []string{fmt.Sprintf("the input does not say how its lasers overlap in time, so they are simulated one after another "+
 			"(first in layer %d); set machine.lasers to together if they scan at the same time", layer)}
 	}

@@ -94,8 +94,9 @@ func (s *Survey) reaches(high, low int) bool {
 // firstLook notes a layer's overhang, and reports whether the layer may lie on unscanned ones, or have a body in mid-air.
 // It goes by the coarse cover, and spares an ordinary layer from being read again.
 func (s *Survey) firstLook(whole *tally, t *layerTally) (doubtful bool) {
-	beneath := slices.DeleteFunc(whole.recent, func(below *layerTally) bool { return !s.reaches(t.number, below.number) })
-	whole.recent = append(beneath, t)
+	whole.recent = slices.DeleteFunc(whole.recent, func(below *layerTally) bool { return !s.reaches(t.number, below.number) })
+	beneath := whole.recent
+	whole.recent = append(whole.recent, t)
 	if t.number <= s.plate+1 {
 		return false
 	}

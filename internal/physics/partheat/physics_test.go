@@ -324,7 +324,7 @@ func TestSkippedLayersConduct(t *testing.T) {
 		want := riseK(1)
 		for every := 2; every <= 3; every++ {
 			got := riseK(every)
-			if t.Logf("%s, one layer in %d: %.1f K against %.1f", name, every, got, want); math.Abs(got/want-1) > 0.05 {
+			if t.Logf("%s, one layer in %d: %.1f K against %.1f", name, every, got, want); math.Abs(got/want-1) > 0.01 {
 				t.Errorf("%s, one layer in %d: the rise is %.1f K, want %.1f", name, every, got, want)
 			}
 		}
