@@ -9,6 +9,7 @@ import (
 var releases = []release{
 	{name: "0.1.0", commit: "46a58d2", pipelineVersion: 1, withReference: []string{"hot"}},
 	{name: "0.2.0", commit: "f1f5c77", pipelineVersion: 2},
+	{name: "next", pipelineVersion: 3},
 }
 
 type release struct {
