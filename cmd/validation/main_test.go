@@ -20,6 +20,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestTheModelsMeetTheMeasurements(t *testing.T) {
+	testenv.Long(t)
 	figures, err := study{testenv.Shared(t, "data"), catalog}.figures(t.Context())
 	if err != nil {
 		t.Fatal(err)

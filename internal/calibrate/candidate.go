@@ -96,7 +96,9 @@ func (c *candidate) fit(ctx context.Context, alloy core.Material, tracks []poolf
 		_, err := c.Configure(ctx, alloy, given)
 		return c.MeltPool(), err
 	}
+	model := poolfit.Model{Settings: c.Settings, Start: start, New: configure}
+	_, fit.hasScale = model.ScaleAlone()
 	var err error
-	fit.Result, err = poolfit.Fit(ctx, poolfit.Model{Settings: c.Settings, Start: start, New: configure}, tracks)
+	fit.Result, err = poolfit.Fit(ctx, model, tracks)
 	return fit, err
 }

@@ -51,6 +51,7 @@ type PoolFit struct {
 	beam string
 	// resolves is set if the plugin gives the resolved pool, so that the automatic heat factor follows the fit.
 	resolves bool
+	hasScale bool
 }
 
 // MeltPool fits plugins to a file of tracks, and saves the best.

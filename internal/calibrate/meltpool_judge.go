@@ -33,15 +33,20 @@ func (r *MeltPoolResult) rank() {
 // judge finds the doubts about the best fit. A depth that is fitted apart has no part in the area, so it raises none.
 func (r *MeltPoolResult) judge() {
 	best := r.Fits[0]
-	r.warn(best.Warnings...)
-	if best.ScaleAlone {
+	few := best.ParameterSets < poolfit.LeastSets
+	switch {
+	case best.ScaleAlone:
 		r.judgeScale(best)
 		return
+	case few && best.hasScale:
+		r.doubtf("the machine's scale shows only in the depth of a track that digs a keyhole, and these have none; "+
+			"give the depth of a track at a higher power, or tracks at %d or more combinations of power and speed", poolfit.LeastSets)
+		return
+	case few && best.Together:
+		r.doubtf("the tracks have fewer than %d combinations of power, speed and spot, so nothing shows how the pool changes with them; measure more",
+			poolfit.LeastSets)
 	}
-	if best.Together && best.ParameterSets < poolfit.LeastSets {
-		r.doubtf("the tracks have fewer than %d combinations of power, speed and spot, so nothing shows how the pool changes with them; "+
-			"measure more, or the depth of a track at your nominal power", poolfit.LeastSets)
-	}
+	r.warn(best.Warnings...)
 	// Constants that are fitted together are held near their starting values, so one without an interval does no harm.
 	for _, c := range best.Constants {
 		if c.Interval == nil && c.Fits != setting.Depth && !best.Together {

@@ -37,7 +37,7 @@ func TestOneTrackGivesTheMachinesScaleAlone(t *testing.T) {
 }
 
 func TestOneTrackThatNoScaleSuitsIsNotSaved(t *testing.T) {
-	for want, factors := range map[string][2]float64{"the width at line 2": {0.5, 1}, "the depth at line 2": {1, 0.1}} {
+	for want, factors := range map[string][2]float64{"the width at line 2": {0.5, 1}, "the depth at line 2": {1, 0.1}, "give the depth": {1, 0}} {
 		r := oneTrack(t, t.TempDir(), 1, factors[0], factors[1])
 		wantLine(t, r.Doubts, want)
 		wantError(t, r.Withheld(), "not saved")
