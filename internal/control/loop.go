@@ -88,6 +88,8 @@ type scanner struct {
 	pieces    []core.Piece
 	// lastPauseS is the first guess at the next pause.
 	lastPauseS float64
+	// gaveUp is set if the last hot vector did not wait, as that would have gained little.
+	gaveUp bool
 }
 
 func (s *scanner) scanMark(ctx context.Context, index int, mark *core.Mark) error {

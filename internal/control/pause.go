@@ -28,17 +28,35 @@ type Pause struct {
 	CoolK float64
 }
 
+// isWasted judges the longest pause, by the rises before and after it. It gains little where the vector stays far too hot and its
+// heat has nowhere to go, as in a roof. After such a vector the next must gain more, or they would wait by turns.
+func (s *scanner) isWasted(pauseS, beforeK, afterK, coolK float64) bool {
+	// Beside the walls of a pillar, heat halves in 10 to 20 ms; in a roof of two layers it takes over 30.
+	tooHot, slowS := 1.35, 0.025
+	if s.gaveUp {
+		tooHot, slowS = 1.15, 0.015
+	}
+	halvingS := pauseS * afterK / max(beforeK-afterK, 1e-3)
+	return afterK > tooHot*coolK && halvingS > max(slowS, 2*pauseS)
+}
+
+// riseOnMetalK returns the mean rise of what does not lie on powder, where no pause would help.
+func (s *scanner) riseOnMetalK(samples []core.Sample) float64 {
+	sumK, count := 0.0, 0.0
+	for _, sample := range samples {
+		if !mostly(sample.OverPowder) {
+			sumK, count = sumK+sample.SubsurfaceK-s.plan.PlateK, count+1
+		}
+	}
+	return sumK / max(count, 1)
+}
+
 // pause waits until the mean rise along a mark has fallen to what the plan asks for. The reading looks
 // ahead, so the rise after a pause is that with a longer lag. Fresh heat falls as 1/t, so 1/rise is nearly straight in the pause.
 func (s *scanner) pause(ctx context.Context, index int, now []core.Sample) (pauseS float64, err error) {
-	const (
-		mostProbes, near = 5, 0.03
-		// Heat that would take longer than this to halve has nowhere to go, as in a roof, and a short wait is wasted on it.
-		slowestS = 0.04
-	)
-	allowed, mean := s.plan.Pauses[index], meanBetween(now, 0, 1)
-	firstK := mean.SubsurfaceK - s.plan.PlateK
-	if firstK <= allowed.CoolK || mostly(mean.OverPowder) {
+	const mostProbes, near = 5, 0.03
+	allowed, firstK := s.plan.Pauses[index], s.riseOnMetalK(now)
+	if firstK <= allowed.CoolK || mostly(meanBetween(now, 0, 1).OverPowder) {
 		return 0, nil
 	}
 	beforeS, beforeK := 0.0, firstK
@@ -48,7 +66,7 @@ func (s *scanner) pause(ctx context.Context, index int, now []core.Sample) (paus
 		if err != nil {
 			return 0, err
 		}
-		probedS, riseK := pauseS, max(meanBetween(samples, 0, 1).SubsurfaceK-s.plan.PlateK, 1e-3)
+		probedS, riseK := pauseS, max(s.riseOnMetalK(samples), 1e-3)
 		if slope := (1/riseK - 1/beforeK) / (probedS - beforeS); slope > 0 {
 			pauseS += (1/allowed.CoolK - 1/riseK) / slope
 		} else if riseK > allowed.CoolK { // the last vector's heat is still on its way here
@@ -56,11 +74,12 @@ func (s *scanner) pause(ctx context.Context, index int, now []core.Sample) (paus
 		}
 		pauseS = min(max(pauseS, probedS/10), allowed.MaxS)
 		if probedS == allowed.MaxS && riseK > allowed.CoolK {
-			if riseK*probedS > max(slowestS, 3*probedS)*(firstK-riseK) {
+			if s.gaveUp = s.isWasted(probedS, firstK, riseK, allowed.CoolK); s.gaveUp {
 				return 0, nil
 			}
 			break
 		}
+		s.gaveUp = s.gaveUp && riseK > allowed.CoolK
 		if math.Abs(riseK/allowed.CoolK-1) < near && pauseS < allowed.MaxS || pauseS == probedS {
 			break
 		}

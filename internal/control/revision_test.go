@@ -21,7 +21,7 @@ var decisionsOf = map[int]string{
 
 // surfaceDecisionsOf is the same for the plans of a model that reads the surface.
 var surfaceDecisionsOf = map[int]string{
-	3: "d4eb74d654a931f7",
+	3: "bfe9d3c8c7a43962",
 }
 
 // feedback is a model whose temperature follows the last power, so that a change in one decision shows in the next.
