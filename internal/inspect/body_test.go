@@ -50,6 +50,24 @@ func TestHatchesThatCrossMakeOneRegion(t *testing.T) {
 	}
 }
 
+func TestAWideGridOfSupportsHasAllItsHoles(t *testing.T) {
+	const lines, apartMM = 140, 0.7
+	var marks []core.Mark
+	for _, from := range []func(mm float64) (a, b core.Point){
+		func(mm float64) (a, b core.Point) { return core.Point{X: mm}, core.Point{X: mm, Y: lines * apartMM} },
+		func(mm float64) (a, b core.Point) { return core.Point{Y: mm}, core.Point{X: lines * apartMM, Y: mm} },
+	} {
+		for i := range lines {
+			m := core.Mark{PowerW: 200, Style: &core.Style{}}
+			m.From, m.To = from(float64(i) * apartMM)
+			marks = append(marks, m)
+		}
+	}
+	if islands := must(islandsOf(must(regionOf(marks)))); len(islands) != 1 || len(islands[0].loops) != 1+(lines-1)*(lines-1) {
+		t.Errorf("got %d islands, the first with %d outlines", len(islands), len(islands[0].loops))
+	}
+}
+
 func TestIslandsShareTheirHeatOnlyIfTheyMeetNearTheTop(t *testing.T) {
 	marks := append(hatched(core.Point{X: -1}, 1, 30), hatched(core.Point{X: 1}, 1, 30)...)
 	var vectors []*vector
@@ -67,7 +85,8 @@ func TestIslandsShareTheirHeatOnlyIfTheyMeetNearTheTop(t *testing.T) {
 		"tall on a base":   {[]slab{{0.2, pins}, {2, islands(marks)}, {3, base}}, 2, 1, 2},
 	} {
 		got := bodiesOf(c.slabs, vectors)
-		if len(got) != c.bodies || len(got[0].slabs) != c.slabsOfBody || len(got[0].slabs[0].islands) != c.tops || len(got[0].vectors) != len(marks)/c.bodies {
+		counts := [4]int{len(got), len(got[0].slabs), len(got[0].slabs[0].islands), len(got[0].vectors)}
+		if counts != [4]int{c.bodies, c.slabsOfBody, c.tops, len(marks) / c.bodies} {
 			t.Errorf("%s: got %d bodies, the first %+v", name, len(got), got[0].slabs)
 		}
 	}
@@ -80,7 +99,8 @@ func TestAWallHoldsHeatBack(t *testing.T) {
 	run := finishedRun(t, "version: 3\ncontrol: {enabled: false}\npart_heat: {enabled: false}\n", slices.Repeat([]pad{{5, 4, 0.09}}, 12)...)
 	_, plate := inspected(t, Request{Run: run, Layers: onlyLayer(1)})
 	r, wall := inspected(t, Request{Run: run, Layers: onlyLayer(12)})
-	if r.Layers[0].Judged != 5 || wall[4].number("area_mm2") < 1.5*plate[4].number("area_mm2") || wall[4].number("depth_um") < 1.1*plate[4].number("depth_um") {
+	ratio := func(name string) float64 { return wall[4].number(name) / plate[4].number(name) }
+	if r.Layers[0].Judged != 5 || ratio("area_mm2") < 1.5 || ratio("depth_um") < 1.1 {
 		t.Errorf("the last vector has %v in a wall, and %v on the plate", wall[4], plate[4])
 	}
 }
@@ -101,8 +121,8 @@ func TestAVectorOverUnscannedLayersLiesOnMetalAndMustMeltThemAll(t *testing.T) {
 	scanned := pad{12, 3, 0.1}
 	run := finishedRun(t, "version: 2\ncontrol: {enabled: false}\n", pad{}, pad{}, scanned, pad{}, pad{}, scanned, pad{}, pad{}, scanned)
 	r, rows := inspected(t, Request{Run: run, Layers: onlyLayer(6)})
-	got := rows[5]
-	if overlapUM := got.number("overlap_depth_um"); r.Layers[0].Judged != 12 || overlapUM < 50 || overlapUM > 110 || got.number("gap_share") < 0.9 {
+	got, overlapUM := rows[5], rows[5].number("overlap_depth_um")
+	if r.Layers[0].Judged != 12 || overlapUM < 50 || overlapUM > 110 || got.number("gap_share") < 0.9 {
 		t.Errorf("%d are judged, and one has %v", r.Layers[0].Judged, got)
 	}
 }

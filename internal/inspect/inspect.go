@@ -113,6 +113,9 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 		if err != nil {
 			return nil, fmt.Errorf("layer %d: %w", number, err)
 		}
+		if l.tangled {
+			r.notef("the vectors at or beneath layer %d cross too often to work out the part's shape, so its pools are those of a plate", number)
+		}
 		r.Layers = append(r.Layers, l.summary())
 		if err := out.add(l); err != nil {
 			return nil, err

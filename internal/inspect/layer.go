@@ -40,6 +40,8 @@ type layer struct {
 	alloy keyhole.Alloy
 	// onPlate is set for layer 1, which has solid metal all around beneath it. bare is set if it has no powder either.
 	onPlate, bare bool
+	// tangled is set if the shape of the metal could not be worked out. No vector is then judged.
+	tangled bool
 	// vectors are those that heat the metal, in the order of their StartS, and chosen those that are inspected, in the schedule's order.
 	vectors, chosen []*vector
 }
@@ -80,7 +82,8 @@ func newLayer(s *engine.Session, source *layerRows, number int, baseK float64, b
 	const remedy = "run the pipeline again to restore it"
 	l := &layer{Layer: marks, baseK: baseK, alloy: s.Source.StandIn, onPlate: number == 1, bare: number == 1 && s.Pipeline.Input.BarePlate}
 	if len(rows) != len(l.Marks) {
-		return nil, fmt.Errorf("%s has %d vectors in layer %d, and the input has %d; %s", source.reader.Path(), len(rows), number, len(l.Marks), remedy)
+		return nil, fmt.Errorf("%s has %d vectors in layer %d, and the input has %d; %s",
+			source.reader.Path(), len(rows), number, len(l.Marks), remedy)
 	}
 	paused, pausesS := *marks, make([]float64, len(rows))
 	for i := range rows {
@@ -92,7 +95,8 @@ func newLayer(s *engine.Session, source *layerRows, number int, baseK float64, b
 		const roundingMM = 0.01
 		v := &vector{Mark: &l.Marks[i], rows: rows[i], pausedStartS: paused.Marks[i].StartS}
 		if v.From.DistanceMM(v.rows[0].From) > roundingMM || v.To.DistanceMM(v.rows[len(v.rows)-1].To) > roundingMM {
-			return nil, fmt.Errorf("%s has layer %d, vector %d at another place than the input has; %s", source.reader.Path(), number, i+1, remedy)
+			return nil, fmt.Errorf("%s has layer %d, vector %d at another place than the input has; %s",
+				source.reader.Path(), number, i+1, remedy)
 		}
 		if v.LengthMM() == 0 || !slices.ContainsFunc(v.rows, func(row schedule.Row) bool { return row.PowerW > 0 || row.NominalPowerW > 0 }) {
 			continue

@@ -79,6 +79,13 @@ func union(loops []polygon.Loop) (polygon.Region, error) {
 	if err != nil {
 		return nil, err
 	}
+	if both, err := polygon.Fill(slices.Concat(first, second)); err == nil {
+		return both, nil
+	}
+	// The lines of a wide grid of supports cross more often than Fill allows. Cut apart, they only touch.
+	if first, err = first.Minus(second); err != nil {
+		return nil, err
+	}
 	return polygon.Fill(append(first, second...))
 }
 

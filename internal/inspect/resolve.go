@@ -3,9 +3,11 @@ package inspect
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 	"github.com/meltplan/meltplan/internal/engine"
 )
 
@@ -14,10 +16,12 @@ func (l *layer) resolve(ctx context.Context, s *engine.Session, below *stack, pr
 	bodies := []*body{{vectors: l.vectors}}
 	if !l.onPlate {
 		slabs, err := below.slabsFrom(l.Layer)
-		if err != nil {
+		switch l.tangled = errors.Is(err, polygon.ErrTangled); {
+		case err == nil:
+			bodies = bodiesOf(slabs, l.vectors)
+		case !l.tangled:
 			return err
 		}
-		bodies = bodiesOf(slabs, l.vectors)
 	}
 	powers, done, all := l.powers(), 0, 0
 	for _, v := range l.chosen {

@@ -17,7 +17,8 @@ func newSlab(given core.Slab) slab {
 	for _, outline := range given.Outlines {
 		box := core.Box{Min: outline[0], Max: outline[0]}
 		for _, p := range outline {
-			box.Min, box.Max = core.Point{X: min(box.Min.X, p.X), Y: min(box.Min.Y, p.Y)}, core.Point{X: max(box.Max.X, p.X), Y: max(box.Max.Y, p.Y)}
+			box.Min = core.Point{X: min(box.Min.X, p.X), Y: min(box.Min.Y, p.Y)}
+			box.Max = core.Point{X: max(box.Max.X, p.X), Y: max(box.Max.Y, p.Y)}
 		}
 		s.Outlines, s.boxes = append(s.Outlines, append([]core.Point(nil), outline...)), append(s.boxes, box)
 	}

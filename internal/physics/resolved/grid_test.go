@@ -69,7 +69,7 @@ func (g *grid) heat(at core.Point, energyJ, sigmaMM, depthMM float64) {
 		}
 	}
 	for n, c := range cells {
-		g.riseK[c] += float32(energyJ * weights[n] / sum / (g.alloy.CapacityJM3K / 1e9 * math.Pow(g.cellMM, 3)))
+		g.riseK[c] += float32(energyJ * weights[n] / sum / (g.alloy.CapacityJM3K / 1e9 * g.cellMM * g.cellMM * g.cellMM))
 	}
 }
 

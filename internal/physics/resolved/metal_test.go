@@ -68,14 +68,14 @@ func holds(outlines [][]core.Point, p core.Point) (inside bool) {
 func hatchOf(outlines [][]core.Point, count int, e core.Exposure, turnaroundS float64) (tracks []core.ScannedTrack) {
 	const hatchMM, marginMM, stepMM = 0.1, 0.07, 0.01
 	around := arc(marginMM, 0, 360)
-	clear := func(x, y float64) bool {
+	isInside := func(x, y float64) bool {
 		return !slices.ContainsFunc(around, func(d core.Point) bool { return !holds(outlines, core.Point{X: x + d.X, Y: y + d.Y}) })
 	}
 	startS := 0.0
 	for y := -2.925; y < 3 && len(tracks) < count; y += hatchMM {
 		for x := -3.0; x < 3 && len(tracks) < count; x += stepMM {
 			from := core.Point{X: x, Y: y}
-			for clear(x, y) {
+			for isInside(x, y) {
 				x += stepMM
 			}
 			if to := (core.Point{X: x - stepMM, Y: y}); to.X > from.X+hatchMM {
@@ -140,7 +140,8 @@ func (s shape) expectTheGridsPool(t *testing.T, e core.Exposure, turnaroundS, ar
 	got := meansOf(t, r, core.ResolveRequest{Tracks: tracks, Metal: s.metal}, len(tracks)-1)
 	plate := meansOf(t, r, core.ResolveRequest{Tracks: tracks}, len(tracks)-1)
 	t.Logf("area %+.0f%% and depth %+.1f%% from the grid's; without edges, %+.0f%% and %+.1f%%",
-		100*(got.AreaMM2/want.AreaMM2-1), 100*(got.DepthUM/want.DepthUM-1), 100*(plate.AreaMM2/want.AreaMM2-1), 100*(plate.DepthUM/want.DepthUM-1))
+		100*(got.AreaMM2/want.AreaMM2-1), 100*(got.DepthUM/want.DepthUM-1),
+		100*(plate.AreaMM2/want.AreaMM2-1), 100*(plate.DepthUM/want.DepthUM-1))
 	if math.Abs(got.AreaMM2-want.AreaMM2) > areaShare*want.AreaMM2+areaMM2 || math.Abs(got.DepthUM/want.DepthUM-1) > 0.05 {
 		t.Errorf("got %+v; the grid has %+v", got, want)
 	}
@@ -175,7 +176,8 @@ func TestAPoolSaysWhetherItLiesInTheMetal(t *testing.T) {
 	left := pools[0].Section[len(pools[0].Section)-1].AcrossUM
 	inPowder := slices.ContainsFunc(pools[0].Outline, func(p core.Point) bool { return p.Y > 0.0401 })
 	if depthUM := Measure(pools[0], req.Tracks[0]).DepthUM; inPowder || math.Abs(left-40) > 0.1 || depthUM != 80 {
-		t.Errorf("a pool that melts through its wall and its floor reaches %g µm to the left and %g µm down: %v", left, depthUM, pools[0].Outline)
+		t.Errorf("a pool that melts through its wall and its floor reaches %g µm to the left and %g µm down: %v",
+			left, depthUM, pools[0].Outline)
 	}
 	req.Metal[1].BottomMM = 0.08
 	if _, err := warmIN718().ResolvePools(t.Context(), req); err == nil || !strings.Contains(err.Error(), "slab 2 needs") {

@@ -70,7 +70,8 @@ func TestAScanThatChangesInPlaceIsSolvedAgain(t *testing.T) {
 func TestAnotherModelsBeamLaysTheHeatDown(t *testing.T) {
 	req, other := core.ResolveRequest{Tracks: snake(6, 2, 0.11, 0.5e-3, hot)}, warmIN718()
 	other.Alloy.MachineScale = 0.7
-	expectNear(t, "tabulated", meansOf(t, Resolver{Alloy: resolverFor("IN718").Alloy, Beams: other.Alloy}, req, 5), meansOf(t, other, req, 5), 0.005)
+	cold := Resolver{Alloy: resolverFor("IN718").Alloy, Beams: other.Alloy}
+	expectNear(t, "tabulated", meansOf(t, cold, req, 5), meansOf(t, other, req, 5), 0.005)
 }
 
 // BenchmarkPyramid is what a run does a few times for each parameter set.
