@@ -57,7 +57,7 @@ func TestOneSlowJumpMovesNoPower(t *testing.T) {
 	for _, powerW := range plain {
 		sumW += powerW
 	}
-	if meanW := sumW / float64(len(plain)); math.Abs(meanW-209) > 1 {
+	if meanW := sumW / float64(len(plain)); math.Abs(meanW-211) > 1 { // that of the reference solver
 		t.Errorf("the mean power is %g W", meanW)
 	}
 	for _, name := range []string{"lead-in", "long-first-delay"} {
