@@ -4,5 +4,7 @@ input: ../bridge/bridge.stl
 material: IN718
 machine:
   turnaround_ms: 1.8
+control:
+  reading: subsurface # as slab.py reads Tb, so that only the models differ
 thermal: fdm
 exporters: []
