@@ -79,6 +79,7 @@ func (m *matcher) follow(t *trace, buffer []core.Point) (visits []visit) {
 			case !found:
 			case seen && v.fromMM > visits[i].toMM-v.slackMM && v.toMM > visits[i].toMM && m.followsOn(&visits[i], &v):
 				visits[i].end, visits[i].toMM, visits[i].weight = v.end, v.toMM, visits[i].weight+v.weight
+				visits[i].slackMM = max(visits[i].slackMM, v.slackMM)
 			default:
 				latest[index], visits = len(visits), append(visits, v)
 			}
