@@ -55,27 +55,47 @@ func (c *column) endingBodies(own cover) []int32 {
 	return own.bodiesOff(c.layer(c.number + 1).near)
 }
 
-// skippedBy returns the most layers that a mark skips anywhere along it.
-func (c *column) skippedBy(m *core.Mark) (most int) {
+// skippedByEach returns the layers that each mark skips.
+func (c *column) skippedByEach(marks []core.Mark) []int {
+	skipped, mostly := make([]int, len(marks)), make([]bool, len(marks))
+	for i := range marks {
+		skipped[i], mostly[i] = c.skippedBy(&marks[i])
+	}
+	for first, end := 0, 0; first < len(marks); first = end {
+		for end < len(marks) && skipped[end] == skipped[first] {
+			end++
+		}
+		for i := first; i < end && end-first < leastVectors; i++ {
+			if !mostly[i] {
+				skipped[i] = 0
+			}
+		}
+	}
+	return skipped
+}
+
+// skippedBy returns the most layers that a mark skips anywhere along it, and whether it does so for long enough to count alone.
+func (c *column) skippedBy(m *core.Mark) (most int, mostly bool) {
 	points := max(int(math.Ceil(m.LengthMM()/fineMM)), leastPoints)
+	var pointsOver [mostSkipped + 1]int
 	last, inRow := 0, 0
 	for i := range points {
-		layers := c.skippedAt(m.From.Toward(m.To, (float64(i)+0.5)/float64(points)), most)
-		if layers != last {
+		layers := c.skippedAt(m.From.Toward(m.To, (float64(i)+0.5)/float64(points)))
+		if pointsOver[layers]++; layers != last {
 			last, inRow = layers, 0
 		}
 		if inRow++; inRow == leastPoints {
 			most = max(most, layers)
 		}
 	}
-	return most
+	return most, pointsOver[most] >= max(points/2, lonePoints)
 }
 
-// skippedAt returns the unscanned layers beneath a place that is scanned at such steps. It takes up to known for granted.
-func (c *column) skippedAt(p core.Point, known int) int {
+// skippedAt returns the unscanned layers beneath a place that is scanned at such steps.
+func (c *column) skippedAt(p core.Point) int {
 	low, found := c.nextScan(p, c.number, -1)
 	layers := c.number - 1 - low
-	if !found || layers <= known {
+	if !found || layers == 0 {
 		return 0
 	}
 	leastMM := c.stepMM(low, c.number) - roundingMM

@@ -32,6 +32,9 @@ const (
 	// A vector is judged at points fineMM apart, and melts a gap that lies beneath leastPoints of them in a row.
 	// Metal reaches one to two such cells from a vector, so a core under about 0.6 mm wide is not found.
 	fineMM, leastPoints = 0.1, 2
+	// Where that is under half of it, or under lonePoints, leastVectors in a row must agree.
+	// Sparse lines and ragged tips meet older metal by chance.
+	lonePoints, leastVectors = 5, 3
 	// The vectors that a skin hides in this way, at the rim of a core, go with those up to rimVectors away in their path.
 	rimVectors = 5
 
@@ -167,11 +170,7 @@ func (all *shapes) secondLook(layer *core.Layer) *layerTally {
 	t := &layerTally{number: layer.Number}
 	at, c := &column{shapes: all, number: layer.Number}, coverOf(layer.Marks)
 	loose := at.looseBodies(c)
-	skipped := make([]int, len(layer.Marks))
-	for i := range layer.Marks {
-		skipped[i] = at.skippedBy(&layer.Marks[i])
-	}
-	skipped = withRims(layer.Marks, skipped)
+	skipped := withRims(layer.Marks, at.skippedByEach(layer.Marks))
 	held := map[int32]bool{}
 	for i := 0; i < len(layer.Marks) && len(loose) > 0; i++ {
 		body := c.bodyAt(layer.Marks[i].From)

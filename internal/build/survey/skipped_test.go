@@ -195,3 +195,26 @@ func TestRastersGrowAcrossTiles(t *testing.T) {
 		}
 	}
 }
+
+func TestALidMeltsDownToWallsAndAStrayLineDoesNot(t *testing.T) {
+	line := func(x0, y0, x1, y1 float64) core.Mark {
+		style := &core.Style{Kind: core.Support, SpeedMMS: 1000}
+		return core.Mark{From: core.Point{X: x0, Y: y0}, To: core.Point{X: x1, Y: y1}, PowerW: coreW + 1, Style: style, StartsPath: true}
+	}
+	// Single-track walls stand in every second layer, inside a skin. The lid begins one layer above their last.
+	build := hatched(12, 67, append(skin(5, every(1, 1, 12)), box(0, 0, 5, 5, coreW, every(1, 10, 12)))...)
+	for i := 1; i < 8; i += 2 {
+		build[i] = append(build[i], line(1.5, 0, 1.5, 5), line(3.5, 0, 3.5, 5), line(0, 2.5, 5, 2.5))
+	}
+	build[7] = append(build[7], line(0, 1, 5, 1))
+	s := take(t, build, pipeline.Machine{}, 12)
+	if lid, walls := meanLayers(marksOf(t, s, 10), coreW), meanLayers(marksOf(t, s, 6), coreW+1); lid < 1.9 || math.Abs(walls-2) > 1e-6 {
+		t.Errorf("the lid melts %g layers and the walls %g, want 2", lid, walls)
+	}
+	// A line that crosses metal of two layers before at one place only, with powder between.
+	build = hatched(6, 67, skin(5, every(1, 1, 6))...)
+	build[1], build[3] = append(build[1], line(2, 0, 2, 5)), append(build[3], line(0, 2, 5, 2))
+	if got := meanLayers(marksOf(t, take(t, build, pipeline.Machine{}, 6), 4), coreW+1); math.Abs(got-1) > 1e-6 {
+		t.Errorf("a stray line melts %g layers", got)
+	}
+}
