@@ -349,3 +349,9 @@ func TestPluginsThatLackAnAbility(t *testing.T) {
 	}
 	u.meltplan(0, "validate --set part_heat.max_start_k=0 --set", `slicing.parts=[{path: table.stl, laser: "1"}, {path: table.stl, position_mm: [30, 0], laser: "2"}]`).says("Warning: .*one after another")
 }
+
+func TestPausesAreRefusedAtTheStartWhereAnExporterWouldDropThem(t *testing.T) {
+	u := newUser(t)
+	u.write("pipeline.yaml", small+"exporters: {command: [misbehave, writer]}")
+	u.meltplan(2, "run --set control.max_pause_ms=5").says(`control.max_pause_ms: the exporter "writer" cannot write pauses`)
+}

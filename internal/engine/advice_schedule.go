@@ -36,8 +36,8 @@ func adviseOnTuning(say *messages, p *pipeline.Pipeline, sets []record.Set) {
 
 // adviseOnPyramids looks for the first set whose simulated test print is uneven, and the first that scheduling harms.
 func adviseOnPyramids(say *messages, p *pipeline.Pipeline, sets []record.Set) {
-	// mostPercent is the spread of area from which a print is uneven.
-	const mostPercent = 5
+	// A print is uneven from a spread of mostPercent. Up to shortPercent can come of short vectors having less room for their pool.
+	const mostPercent, shortPercent = 5, 8
 	harmed := func(set record.Set) bool { return set.Pyramid != nil && set.Pyramid.Harms() && p.Defaults().DoesNoHarm }
 	if i := slices.IndexFunc(sets, harmed); i >= 0 {
 		set, others := sets[i], ""
@@ -55,7 +55,8 @@ func adviseOnPyramids(say *messages, p *pipeline.Pipeline, sets []record.Set) {
 		}
 	}
 	uneven := func(set record.Set) bool {
-		return set.Pyramid != nil && set.Pyramid.SpreadAfterPercent > mostPercent && !harmed(set)
+		y := set.Pyramid
+		return y != nil && y.SpreadAfterPercent > mostPercent && y.SpreadBeforePercent > shortPercent && !harmed(set)
 	}
 	if i := slices.IndexFunc(sets, uneven); i >= 0 && p.AutoHeatFactor() && !p.Control.Pauses() {
 		set := sets[i]

@@ -65,7 +65,11 @@ func (t *Tuner) HeatFactor(ctx context.Context, set survey.Set) (float64, *recor
 	var best trial
 	switch {
 	case !t.StatedFactor:
-		best, err = y.search(ctx, nominal)
+		best, err = y.search(ctx, nominal, t.LeastFactor)
+		// A weak correction of thin walls and overhangs is better than none, which is what a harmful factor comes to.
+		if err == nil && t.Request.Surface && best.spread() > nominal.spread() {
+			best, err = y.search(ctx, nominal, t.LeastFactor/3)
+		}
 	case t.Request.PlateTemperatureK+y.riseK < t.MeltingK:
 		best, err = y.run(ctx, 1)
 	default:
@@ -200,7 +204,7 @@ func (y *pyramid) resolve(ctx context.Context, decisions []control.Decision) ([]
 
 // search takes the misses to be straight in the factor between the best trial and the latest other one, and tries where that
 // makes them least. Factors have three figures, so that one which is copied from run.json gives the same powers.
-func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
+func (y *pyramid) search(ctx context.Context, nominal trial, least float64) (trial, error) {
 	const mostTrials, settled = 6, 0.03
 	hottest, share, first, start := mostFactor, HottestShare, 1.0, 0.5
 	if y.Request.Surface {
@@ -209,17 +213,17 @@ func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
 	if y.riseK > 0 {
 		hottest = min(hottest, share*(y.MeltingK-y.Request.PlateTemperatureK)/y.riseK)
 	}
-	best, factor := nominal, min(first, max(hottest*start, y.LeastFactor), hottest)
+	best, factor := nominal, min(first, max(hottest*start, least), hottest)
 	for range mostTrials {
 		next, err := y.run(ctx, threeFigures(factor))
 		if err != nil {
 			return nominal, err
 		}
-		if next.swings && next.factor > y.LeastFactor {
-			hottest = max(next.factor*(1-2*settled), y.LeastFactor)
+		if next.swings && next.factor > least {
+			hottest = max(next.factor*(1-2*settled), least)
 			factor = min(hottest, (best.factor+next.factor)/2)
 			if best.factor == 0 {
-				factor = max(0.75*next.factor, y.LeastFactor)
+				factor = max(0.75*next.factor, least)
 			}
 			continue
 		}
@@ -232,7 +236,7 @@ func (y *pyramid) search(ctx context.Context, nominal trial) (trial, error) {
 			break // the pyramid does not tell these factors apart
 		}
 		factor = best.factor - (other.factor-best.factor)*floats.Dot(best.misses, slope)/floats.Dot(slope, slope)
-		factor = min(max(factor, best.factor/3, y.LeastFactor), 3*best.factor, hottest)
+		factor = min(max(factor, best.factor/3, least), 3*best.factor, hottest)
 		if apart(factor, best.factor) < settled || apart(factor, next.factor) < settled {
 			break
 		}
