@@ -73,6 +73,7 @@ func (a *app) describePlugin(ctx context.Context, spec host.Spec, alloyName stri
 var abilityMeans = map[wire.Ability]string{
 	wire.Layerwise:    "meltplan can add the heat of the whole part",
 	wire.OneClock:     "it simulates lasers that scan at the same time",
+	wire.Surface:      "it reads Tb at the surface, as the melt pool meets it",
 	wire.ResolvedPool: "it resolves the melt pool itself",
 	wire.Beams:        "it says how much power the metal absorbs, and how deep",
 	wire.Waits:        "it writes waits between layers",

@@ -74,3 +74,16 @@ func TestASetThatSchedulingWouldHarmKeepsNominalPower(t *testing.T) {
 		t.Error("with a stated heat factor, no power was changed")
 	}
 }
+
+func TestPiecesMoveATypicalVectorsPowerAwayFromTheTurn(t *testing.T) {
+	u := newUser(t)
+	u.write("steps.cli", steppedHatch(285, 960, 0.11, 0.04, 0, 67, 10))
+	rows := u.schedules("out", "steps.cli --set control.max_piece_mm=0.5"+fastTurnsOnAPlate)
+	last, meanW := slices.DeleteFunc(rows, func(r schedule.Row) bool { return r.Line != 30 }), 0.0
+	for _, r := range last {
+		meanW += r.PowerW / float64(len(last))
+	}
+	if last[1].PowerW > 0.8*285 || last[len(last)-1].PowerW < 285 || math.Abs(meanW/285-1) > 0.02 {
+		t.Errorf("it goes from %g to %g W, with a mean of %g", last[1].PowerW, last[len(last)-1].PowerW, meanW)
+	}
+}

@@ -44,6 +44,9 @@ func (s *Session) Tune(ctx context.Context) ([]record.Set, error) {
 		ReferenceLengthMM: p.Control.ReferenceLengthMM.Value, HeatScaling: *p.Control.HeatScaling,
 		LeastFactor: leastHeatFactor(&s.thermal.Description), Resolver: s.Source.Resolver, MeltPool: s.meltPool.MeltPool(),
 	}
+	if s.readsSurface() {
+		tuner.MaxPieceMM = p.Control.MaxPieceMM
+	}
 	tables := newTables(p, tuner.MeltPool, s.Survey.LowestW, s.Survey.HighestW)
 	sets, err := tuneSets(ctx, p, tuner, tables, poweredSets(s.Survey), s.Progress)
 	if err != nil {

@@ -77,10 +77,10 @@ func TestThermalModelGetsAndGivesEverything(t *testing.T) {
 	t.Parallel()
 	m, ctx := startMirror(t, "thermal", "able"), t.Context()
 	model := m.Thermal()
-	if !m.Can(wire.Layerwise) || !m.Can(wire.OneClock) || !model.ReadsField() {
+	if !m.Can(wire.Layerwise) || !m.Can(wire.OneClock) || !m.Can(wire.Surface) || !model.ReadsField() {
 		t.Error("it does not declare what it can do")
 	}
-	begin := core.ThermalRequest{Build: fullBuild, PlateTemperatureK: 12, BarePlate: true, DwellS: 13, Threads: 14, Layerwise: true}
+	begin := core.ThermalRequest{Build: fullBuild, PlateTemperatureK: 12, BarePlate: true, DwellS: 13, Threads: 14, Layerwise: true, Surface: true}
 	must(t, model.Begin(ctx, begin))
 	m.saw("begin", wire.EncodeThermalRequest(begin))
 	layer := fullLayer(140)
@@ -90,8 +90,11 @@ func TestThermalModelGetsAndGivesEverything(t *testing.T) {
 		m.saw("layer", wire.EncodeLayerRequest(request))
 	}
 
-	decisions, err := model.Scan(ctx, halves(layer))
+	plan := halves(layer)
+	plan.Beams = []control.Beam{{LagS: 0.25, PowerW: []float64{100}, Share: []float64{1}, DepthUM: []float64{75}}}
+	decisions, err := model.Scan(ctx, plan)
 	must(t, err)
+	m.saw("subsurface", wire.EncodeSubsurfaceRequest(core.SubsurfaceRequest{Mark: 139, LagS: 0.25}))
 	for i, d := range decisions {
 		// The samples are 300 K plus x, at 1, 3, 5 and 7 mm along the vector, and the last is over powder.
 		if half := float64(i % 2); d.SubsurfaceK != 302+float64(i/2)+4*half || d.OverPowder != half/2 {
@@ -100,7 +103,8 @@ func TestThermalModelGetsAndGivesEverything(t *testing.T) {
 	}
 	last := layer.Marks[139]
 	middle := last.From.Toward(last.To, 0.5)
-	m.saw("advance", wire.EncodeAdvanceRequest(core.AdvanceRequest{Mark: 139, Pieces: []core.Piece{{From: last.From, To: middle, PowerW: 115}, {From: middle, To: last.To, PowerW: 65}}}))
+	pieces := []core.Piece{{From: last.From, To: middle, PowerW: 115}, {From: middle, To: last.To, PowerW: 65}}
+	m.saw("advance", wire.EncodeAdvanceRequest(core.AdvanceRequest{Mark: 139, Pieces: pieces, DepthUM: 75}))
 
 	field, err := model.Field(ctx, core.FieldRequest{MaxCells: 1200})
 	must(t, err)

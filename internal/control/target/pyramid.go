@@ -126,7 +126,7 @@ func stepsMM(referenceMM, poolMM float64) []float64 {
 }
 
 func (y *pyramid) runNominal(ctx context.Context) (trial, error) {
-	decisions, err := y.scan(ctx, y.layer, nil, 1)
+	decisions, err := y.scan(ctx, y.layer, nil, 1, 0)
 	if err != nil {
 		return trial{}, err
 	}
@@ -153,7 +153,7 @@ func (y *pyramid) run(ctx context.Context, factor float64) (trial, error) {
 	if err != nil {
 		return trial{}, err
 	}
-	decisions, err := y.scan(ctx, y.layer, &control.Rule{SubsurfaceK: curve.SubsurfaceK, PowerW: curve.PowerW, MinW: aim.MinW, MaxW: aim.MaxW}, factor)
+	decisions, err := y.scan(ctx, y.layer, &control.Rule{SubsurfaceK: curve.SubsurfaceK, PowerW: curve.PowerW, MinW: aim.MinW, MaxW: aim.MaxW}, factor, 0)
 	if err != nil {
 		return trial{}, err
 	}

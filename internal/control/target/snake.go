@@ -27,19 +27,43 @@ type snake struct {
 func (t *Tuner) simulate(ctx context.Context, s snake, powerW float64) (float64, error) {
 	count := int(min(max(math.Round(shortestReferenceMM/s.hatchMM), fewestLines), mostLines))
 	laserW := cmp.Or(s.laserW, powerW)
-	decisions, err := t.scan(ctx, s.layer(slices.Repeat([]float64{s.lengthMM}, count), laserW), nil, powerW/laserW)
+	layer := s.layer(slices.Repeat([]float64{s.lengthMM}, count), laserW)
+	decisions, err := t.scan(ctx, layer, nil, powerW/laserW, t.MaxPieceMM)
 	if err != nil {
 		return 0, err
 	}
-	steady, sumK := decisions[len(decisions)*3/4:], 0.0
+	steady, sumK := decisions[len(decisions)/count*(count*3/4):], 0.0
+	if len(decisions) > count {
+		return t.balancedK(steady, laserW) - t.Request.PlateTemperatureK, nil
+	}
 	for _, d := range steady {
 		sumK += d.SubsurfaceK
 	}
 	return sumK/float64(len(steady)) - t.Request.PlateTemperatureK, nil
 }
 
-// scan simulates a snake's layer on a bare plate, under a rule or at nominal power. It returns one decision for each mark.
-func (t *Tuner) scan(ctx context.Context, layer *core.Layer, rule *control.Rule, heatScale float64) ([]control.Decision, error) {
+// balancedK returns the Tb whose target leaves equal pieces their nominal power on average. The mean Tb would not: the
+// usual limits cut the cool pieces short, and not the hot ones. For one pool, power is nearly in proportion to Tm − Tb.
+func (t *Tuner) balancedK(pieces []control.Decision, nominalW float64) float64 {
+	lowW, highW := lowestShare*nominalW, highestShare*nominalW
+	coldK, hotK := t.Request.PlateTemperatureK, t.MeltingK
+	for range 24 {
+		targetK, meanW := (coldK+hotK)/2, 0.0
+		for _, d := range pieces {
+			meanW += min(max(nominalW*(t.MeltingK-d.SubsurfaceK)/(t.MeltingK-targetK), lowW), highW) / float64(len(pieces))
+		}
+		if meanW < nominalW {
+			coldK = targetK
+		} else {
+			hotK = targetK
+		}
+	}
+	return hotK
+}
+
+// scan simulates a snake's layer on a bare plate, under a rule or at nominal power. Without
+// a longest piece, it returns one decision for each mark.
+func (t *Tuner) scan(ctx context.Context, layer *core.Layer, rule *control.Rule, heatScale, maxPieceMM float64) ([]control.Decision, error) {
 	req := t.Request
 	widthMM, lengthMM := layer.Marks[len(layer.Marks)-1].From.X, layer.Marks[0].LengthMM()
 	req.BarePlate, req.Layerwise, req.Build = true, false, core.Build{
@@ -52,7 +76,7 @@ func (t *Tuner) scan(ctx context.Context, layer *core.Layer, rule *control.Rule,
 	if err := t.Thermal.BeginLayer(ctx, core.LayerRequest{Layer: layer}); err != nil {
 		return nil, err
 	}
-	plan, span := &control.Plan{MinPieceMM: lengthMM}, control.Span{End: 1, Rule: control.Keep}
+	plan, span := &control.Plan{MinPieceMM: lengthMM, MaxPieceMM: maxPieceMM}, control.Span{End: 1, Rule: control.Keep}
 	if rule != nil {
 		plan.Rules, span.Rule = []control.Rule{*rule}, 0
 	}

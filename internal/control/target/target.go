@@ -39,6 +39,8 @@ type Tuner struct {
 	MeltingK float64
 	// ReferenceLengthMM is zero to take each set's median vector.
 	ReferenceLengthMM float64
+	// MaxPieceMM is zero, or the length of the pieces in which Tune takes typical vectors.
+	MaxPieceMM float64
 	// HeatScaling gives the model less of the power where a snake would pass HottestShare.
 	HeatScaling bool
 	// The rest is needed by HeatFactor only. LeastFactor is the lowest factor that it tries.

@@ -26,6 +26,7 @@ class ThermalRequest:
     dwell_s: float  # the usual time between layers
     threads: int  # how many cores the model may use; its answers must not depend on it
     layerwise: bool  # see ThermalModel.layerwise
+    surface: bool = False  # see ThermalModel.surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,12 @@ class ThermalModel(ABC):
     # Set this if the model can take lasers that scan at the same time. In a layer whose one_clock is set, vectors
     # come in the order of their start_s, and subsurface must see only the heat that has been laid down by then.
     one_clock: bool = False
+    # Set this if the model can read Tb as the pool meets it. In a build whose ThermalRequest.surface is set, subsurface must
+    # give the heat that the earlier vectors will leave at the surface, lag_s after the beam gets to each place. The pieces then
+    # carry the absorbed power, which is laid down over depth_um. meltplan sets these two before each call.
+    surface: bool = False
+    lag_s: float = 0.0
+    depth_um: float = 0.0
 
     @abstractmethod
     def begin(self, request: ThermalRequest) -> None:
@@ -119,14 +126,14 @@ def serve_thermal(
 
 
 def _declare(model: ThermalModel) -> bytes:
-    declared = abilities(model, ThermalModel, ["layerwise", "one_clock"])
+    declared = abilities(model, ThermalModel, ["layerwise", "one_clock", "surface"])
     return declared + codec.integer(2, type(model).field is not ThermalModel.field)
 
 
 def _begin(model: ThermalModel, m: codec.Message) -> None:
     model.begin(ThermalRequest(
         build=decode.build(m.message(1)), plate_temperature_k=m.double(2), bare_plate=bool(m.integer(3)),
-        dwell_s=m.double(4), threads=m.integer(5), layerwise=bool(m.integer(6)),
+        dwell_s=m.double(4), threads=m.integer(5), layerwise=bool(m.integer(6)), surface=bool(m.integer(7)),
     ))
 
 
@@ -141,10 +148,11 @@ def _dwell(model: ThermalModel, m: codec.Message) -> None:
 def _line(model: ThermalModel, m: codec.Message) -> bytes:
     if m.has(1):
         advance = m.message(1)
-        vector = advance.integer(1)
+        vector, model.depth_um = advance.integer(1), advance.double(3)
         model.advance(vector, decode.pieces(advance.message(2), vector))
     if not m.has(2):
         return b""
+    model.lag_s = m.message(2).double(2)
     samples = model.subsurface(m.message(2).integer(1))
     if not isinstance(samples, Samples):
         raise TypeError(f"subsurface must return Samples(temperatures), not {type(samples).__name__}")

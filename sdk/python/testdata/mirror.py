@@ -48,7 +48,7 @@ def pieces_message(pieces):
 class Model(ThermalModel):
     def __init__(self, material, config):
         self.mode = config.mode
-        self.layerwise = self.one_clock = config.mode == "able"
+        self.layerwise = self.one_clock = self.surface = config.mode == "able"
 
     def begin(self, request):
         save("begin", {**dataclasses.asdict(request), "build": build_message(request.build)})
@@ -58,6 +58,7 @@ class Model(ThermalModel):
         save("layer", {"layer": layer_message(layer), "prebuilt": prebuilt})
 
     def subsurface(self, vector):
+        save("subsurface", {"mark": vector, "lag_s": self.lag_s})
         x_mm = self.layer.middles_mm(vector, 4)[:, 0]
         if self.mode == "bare array":
             return x_mm
@@ -66,7 +67,7 @@ class Model(ThermalModel):
     def advance(self, vector, pieces):
         if self.mode == "raise" and vector == 1:
             raise ValueError("too hot")
-        save("advance", {"mark": int(pieces.vector[-1]), "pieces": pieces_message(pieces)})
+        save("advance", {"mark": int(pieces.vector[-1]), "pieces": pieces_message(pieces), "depth_um": self.depth_um})
 
     def dwell(self, dwell_s):
         save("dwell", {"dwell_s": dwell_s})
