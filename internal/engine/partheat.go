@@ -53,7 +53,7 @@ func (s *Session) newPartHeat(sim Simulation, absorbed *absorption) (_ *partHeat
 	if sim.Nominal {
 		settings.MaxStartK = 0
 	}
-	if h.isTrial {
+	if h.isTrial && p.Defaults().EstimatesTrials {
 		h.estimates = planner.New(p, s.tables, s.sets)
 	}
 	h.model, err = partheat.New(settings)
@@ -146,7 +146,7 @@ func (h *partHeat) advance(ctx context.Context, l *Simulated) error {
 		h.summary.HottestLayer, h.summary.HottestStartK = number, start.MeanK
 	}
 	if h.isTrial && h.trial.layer == 0 && len(l.Layer.Marks) > 0 {
-		h.trial = trial{number, start.IslandK}
+		h.trial = trial{number, start.IslandK, h.estimates != nil}
 	}
 	if start.WaitS > 0 {
 		h.summary.WaitS, h.summary.WaitingLayers = h.summary.WaitS+start.WaitS, h.summary.WaitingLayers+1
@@ -163,7 +163,7 @@ func (h *partHeat) advance(ctx context.Context, l *Simulated) error {
 	return nil
 }
 
-// settle gives the model a layer's powers, which are estimates below the scheduled range.
+// settle gives the model a layer's powers, which are nominal or estimated below the scheduled range.
 func (h *partHeat) settle(l *Simulated) {
 	if h.model == nil {
 		return

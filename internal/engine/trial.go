@@ -8,7 +8,7 @@ import (
 	"github.com/meltplan/meltplan/internal/control"
 )
 
-// A trial of some layers starts on the heat of those below, which are not simulated. Their powers are estimated.
+// A trial of some layers starts on the heat of those below, which are not simulated. Their powers can be estimated.
 
 // estimatePieces returns each mark's power as if the mark were a typical one: what its rule gives on metal
 // that is hotter, by the part's heat, than where the rule gives nominal power.
@@ -46,6 +46,8 @@ type trial struct {
 	layer int
 	// startK is zero where the thermal model starts cold, as it does without part heat.
 	startK float64
+	// estimated is false where the layers below have their nominal powers.
+	estimated bool
 }
 
 // warnings says how far the powers may be from those of the whole build.
@@ -57,14 +59,19 @@ func (t trial) warnings(plateK, meltingK float64) []string {
 		return []string{fmt.Sprintf("layer %d starts on cold metal, so it and the next few get more power than in the whole build, "+
 			"above an overhang by half or more; begin the range ten layers lower", t.layer)}
 	}
-	// On a funnel, a mushroom and a pin, the rise was from 5% under to 13% over that of the whole build.
-	const mostOff, leastPercent = 0.15, 3
+	// On a funnel, a mushroom, a table and a pin, estimates were off by up to 16% of the rise that they gave.
+	// With nominal powers, up to half of the rise was too much.
+	const leastPercent = 3
+	mostOff, powers := 0.55, "nominal"
+	if t.estimated {
+		mostOff, powers = 0.2, "estimated"
+	}
 	offK := mostOff * (t.startK - plateK)
 	// Power is about in proportion to how far the metal is from melting.
 	offPercent := 100 * offK / max(meltingK-t.startK, offK)
 	if offPercent < leastPercent {
 		return nil
 	}
-	return []string{fmt.Sprintf("layer %d starts at %.0f K, from estimated powers in the layers below, which may be %.0f K off, "+
-		"and the powers %.0f%%; schedule from layer 1 to be sure", t.layer, t.startK, offK, offPercent)}
+	return []string{fmt.Sprintf("layer %d starts at %.0f K, from %s powers in the layers below, which may be %.0f K off, "+
+		"and the powers %.0f%%; schedule from layer 1 to be sure", t.layer, t.startK, powers, offK, offPercent)}
 }

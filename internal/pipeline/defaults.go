@@ -27,6 +27,8 @@ type Defaults struct {
 	ToleratesSwings bool
 	// DoesNoHarm keeps a parameter set at nominal power if scheduling makes its simulated test print less even.
 	DoesNoHarm bool
+	// EstimatesTrials gives part heat estimated powers for the layers below input.layers, and not the nominal ones.
+	EstimatesTrials bool
 }
 
 // DefaultThermal is the thermal plugin of every version.
@@ -47,7 +49,7 @@ var versions = [Version + 1]Defaults{
 		aidsAutoTarget: true, TakesForeignTarget: true, ToleratesSwings: true,
 	},
 	2: {method: Standard, reading: Subsurface, MeltPoolSettings: coldBeam},
-	3: {method: Standard, reading: Surface, MeltPoolSettings: warmBeam, DoesNoHarm: true},
+	3: {method: Standard, reading: Surface, MeltPoolSettings: warmBeam, DoesNoHarm: true, EstimatesTrials: true},
 }
 
 // Defaults returns those of the pipeline's version. A version that does not exist is refused elsewhere.
