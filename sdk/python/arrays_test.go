@@ -55,7 +55,7 @@ func fullLayer(vectors int) *core.Layer {
 		x := float64(i)
 		layer.Marks = append(layer.Marks, core.Mark{
 			From: core.Point{X: x, Y: x + 0.1}, To: core.Point{X: x + 8, Y: x + 0.2}, PowerW: x + 0.3, StartsPath: i%2 == 0, Joined: i%3 == 1,
-			WaitS: x + 0.4, PauseS: x + 0.5, StartS: x + 0.6, Group: 1 + i*i*i,
+			WaitS: x + 0.4, PauseS: x + 0.5, StartS: x + 0.6, Group: 1 + i*i*i, ThicknessMM: x + 0.7,
 			Style: &core.Style{
 				Kind: core.Contour, Tag: "stål", Laser: "b", SpeedMMS: x + 1, SpotUM: 2, FocusShiftMM: 3, HatchMM: 4,
 				Scanner:   core.Scanner{JumpSpeedMMS: 5, Skywriting: 3, LaserOnDelayUS: -6, LaserOffDelayUS: 7, JumpDelayUS: 8, MarkDelayUS: 9, PolygonDelayUS: 10},

@@ -38,6 +38,7 @@ def arrays_message(fields):
 def layer_message(layer):
     fields = dataclasses.asdict(layer)
     marks = {name: fields.pop(name) for name, value in list(fields.items()) if isinstance(value, np.ndarray)}
+    marks["thickness_mm"] = marks.pop("vector_thickness_mm")
     return {**fields, "marks": arrays_message(marks)}
 
 
