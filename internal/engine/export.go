@@ -44,7 +44,9 @@ func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage, controll
 }
 
 // prepare may be called for several layers at once. The function that it returns writes the layer, and is called in order.
-func (e *export) prepare(layer *core.Layer, pieces [][]core.Piece, pausesS []float64, times schedule.Layer) (_ func(context.Context) error, err error) {
+func (e *export) prepare(
+	ctx context.Context, layer *core.Layer, pieces [][]core.Piece, pausesS []float64, times schedule.Layer,
+) (_ func(context.Context) error, err error) {
 	calls := make([]func(context.Context) error, len(e.exporters))
 	for i, plugin := range e.exporters {
 		req := core.WriteRequest{Layer: layer, Pieces: pieces, AddedPausesS: pausesS, DwellS: times.DwellS}
@@ -56,7 +58,9 @@ func (e *export) prepare(layer *core.Layer, pieces [][]core.Piece, pausesS []flo
 				return nil, err
 			}
 		}
-		calls[i] = plugin.PrepareLayer(req)
+		if calls[i], err = plugin.PrepareLayer(ctx, req); err != nil {
+			return nil, err
+		}
 	}
 	return func(ctx context.Context) error {
 		e.waitsS += times.WaitS
@@ -179,7 +183,7 @@ func (e *export) copyLayer(ctx context.Context, number int, mine turn) error {
 	for i, mark := range layer.Marks {
 		pieces[i] = []core.Piece{{From: mark.From, To: mark.To, PowerW: mark.PowerW}}
 	}
-	write, err := e.prepare(layer, pieces, nil, timesOf(layer, &e.Pipeline.Machine))
+	write, err := e.prepare(ctx, layer, pieces, nil, timesOf(layer, &e.Pipeline.Machine))
 	if err != nil {
 		return err
 	}

@@ -54,7 +54,7 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 		if l.coarse != nil {
 			view.Add(l.Layer, l.coarse.StartK)
 		}
-		write, err := e.prepare(l.Layer, l.pieces, l.pausesS, l.Start)
+		write, err := e.prepare(ctx, l.Layer, l.pieces, l.pausesS, l.Start)
 		return func(ctx context.Context) error {
 			layers = append(layers, l.Start)
 			time.add(l.Start, l.inputScanS, &s.Pipeline.Machine)

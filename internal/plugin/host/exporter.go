@@ -25,26 +25,38 @@ type exporter struct {
 }
 
 func (e exporter) Begin(ctx context.Context, req core.ExportRequest) error {
-	_, err := call(ctx, e.plugin, 0, e.client.Begin, wire.EncodeExportRequest(req))
+	answer, err := call(ctx, e.plugin, 0, e.client.Begin, wire.EncodeExportRequest(req))
+	e.plugin.holdsLayers = answer.GetHoldsLayers()
 	return err
 }
 
 func (e exporter) WriteLayer(ctx context.Context, req core.WriteRequest) error {
-	return e.plugin.PrepareLayer(req)(ctx)
+	return writeCall(e.plugin, req.Layer.Number, e.client.WriteLayer, wire.EncodeWriteRequest(req))(ctx)
 }
 
-// PrepareLayer encodes an exporter's WriteLayer, which takes longer than to send it, and returns the call.
-// Layers may be prepared in any order, and at once.
-func (p *Plugin) PrepareLayer(req core.WriteRequest) func(context.Context) error {
+// PrepareLayer does all of an exporter's WriteLayer that needs no order, and returns the rest. Layers may be
+// prepared in any order, and at once. Each is encoded here, and is sent too if the plugin can hold it.
+func (p *Plugin) PrepareLayer(ctx context.Context, req core.WriteRequest) (write func(context.Context) error, err error) {
 	number, encoded := req.Layer.Number, &pb.WriteLayerRequest{}
 	data, err := proto.Marshal(wire.EncodeWriteRequest(req))
+	if err != nil {
+		return nil, fmt.Errorf("layer %d cannot be sent to the exporter %q: %w", number, p.Name, err)
+	}
 	// gRPC sends a message's unknown fields as they are.
 	encoded.ProtoReflect().SetUnknown(data)
+	if !p.holdsLayers {
+		return writeCall(p, number, pb.NewExporterClient(p.conn).WriteLayer, encoded), nil
+	}
+	client := pb.NewHandoverClient(p.conn)
+	if _, err = invoke(ctx, p, nil, client.Hold, encoded); err != nil && ctx.Err() == nil {
+		err = p.fault(number, 0, err)
+	}
+	return writeCall(p, number, client.WriteHeld, &pb.WriteHeldRequest{Layer: uint32(number)}), err
+}
+
+func writeCall[Request any](p *Plugin, layer int, m method[Request, *pb.WriteLayerResponse], req Request) func(context.Context) error {
 	return func(ctx context.Context) error {
-		if err != nil {
-			return fmt.Errorf("layer %d cannot be sent to the exporter %q: %w", number, p.Name, err)
-		}
-		_, err := call(ctx, p, number, pb.NewExporterClient(p.conn).WriteLayer, encoded)
+		_, err := call(ctx, p, layer, m, req)
 		return atItsOwnLayer(err)
 	}
 }

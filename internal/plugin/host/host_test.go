@@ -24,7 +24,7 @@ var catalog *Catalog
 func TestMain(m *testing.M) {
 	catalog = Offer([]server.Plugin{server.Define(wire.Description{Kind: wire.Thermal, Name: "brittle"}, nil, func(core.Material, struct{}) (server.Model, error) {
 		return server.Model{Thermal: brittle{}}, nil
-	})})
+	}), listerPlugin})
 	m.Run()
 }
 

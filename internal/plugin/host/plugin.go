@@ -46,7 +46,9 @@ type Plugin struct {
 	workNS, callNS atomic.Int64
 	readsField     bool
 	abilities      []string
-	firstCause     atomic.Pointer[Fault]
+	// holdsLayers is set once an exporter has said that it serves pb.HandoverServer.
+	holdsLayers bool
+	firstCause  atomic.Pointer[Fault]
 }
 
 var dialOptions = []grpc.DialOption{

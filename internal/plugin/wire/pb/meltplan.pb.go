@@ -2582,7 +2582,9 @@ func (x *Contents) GetFollowers() bool {
 }
 
 type BeginExportResponse struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Set by the Go SDK, which serves Handover in side_by_side.proto. Others leave it unset.
+	HoldsLayers   bool `protobuf:"varint,1,opt,name=holds_layers,json=holdsLayers,proto3" json:"holds_layers,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2615,6 +2617,13 @@ func (x *BeginExportResponse) ProtoReflect() protoreflect.Message {
 // Deprecated: Use BeginExportResponse.ProtoReflect.Descriptor instead.
 func (*BeginExportResponse) Descriptor() ([]byte, []int) {
 	return file_meltplan_proto_rawDescGZIP(), []int{33}
+}
+
+func (x *BeginExportResponse) GetHoldsLayers() bool {
+	if x != nil {
+		return x.HoldsLayers
+	}
+	return false
 }
 
 type WriteLayerRequest struct {
@@ -3205,8 +3214,9 @@ const file_meltplan_proto_rawDesc = "" +
 	"lasersWait\x12\x1f\n" +
 	"\vfocus_shift\x18\x04 \x01(\bR\n" +
 	"focusShift\x12\x1c\n" +
-	"\tfollowers\x18\x05 \x01(\bR\tfollowers\"\x15\n" +
-	"\x13BeginExportResponse\"\xd2\x02\n" +
+	"\tfollowers\x18\x05 \x01(\bR\tfollowers\"8\n" +
+	"\x13BeginExportResponse\x12!\n" +
+	"\fholds_layers\x18\x01 \x01(\bR\vholdsLayers\"\xd2\x02\n" +
 	"\x11WriteLayerRequest\x12(\n" +
 	"\x05layer\x18\x01 \x01(\v2\x12.meltplan.v1.LayerR\x05layer\x12!\n" +
 	"\fpiece_counts\x18\x02 \x03(\rR\vpieceCounts\x12+\n" +

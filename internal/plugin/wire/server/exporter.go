@@ -2,6 +2,8 @@ package server
 
 import (
 	"context"
+	"fmt"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -10,11 +12,15 @@ import (
 
 type exporterService struct {
 	pb.UnimplementedExporterServer
+	pb.UnimplementedHandoverServer
 	*session
+	// held has a core.WriteRequest for the number of each layer that waits for its turn.
+	held *sync.Map
 }
 
 func (s exporterService) Begin(ctx context.Context, m *pb.BeginExportRequest) (*pb.BeginExportResponse, error) {
-	return &pb.BeginExportResponse{}, s.run(ctx, func() error { return s.model.Exporter.Begin(ctx, wire.DecodeExportRequest(m)) })
+	s.held.Clear()
+	return &pb.BeginExportResponse{HoldsLayers: true}, s.run(ctx, func() error { return s.model.Exporter.Begin(ctx, wire.DecodeExportRequest(m)) })
 }
 
 func (s exporterService) WriteLayer(ctx context.Context, m *pb.WriteLayerRequest) (*pb.WriteLayerResponse, error) {
@@ -23,6 +29,22 @@ func (s exporterService) WriteLayer(ctx context.Context, m *pb.WriteLayerRequest
 		return nil, err
 	}
 	return &pb.WriteLayerResponse{}, s.run(ctx, func() error { return s.model.Exporter.WriteLayer(ctx, req) })
+}
+
+func (s exporterService) Hold(_ context.Context, m *pb.WriteLayerRequest) (*pb.WriteLayerResponse, error) {
+	req, err := wire.DecodeWriteRequest(m)
+	if err == nil {
+		s.held.Store(req.Layer.Number, req)
+	}
+	return &pb.WriteLayerResponse{}, err
+}
+
+func (s exporterService) WriteHeld(ctx context.Context, m *pb.WriteHeldRequest) (*pb.WriteLayerResponse, error) {
+	req, ok := s.held.LoadAndDelete(int(m.Layer))
+	if !ok {
+		return nil, fmt.Errorf("layer %d is not held", m.Layer)
+	}
+	return &pb.WriteLayerResponse{}, s.run(ctx, func() error { return s.model.Exporter.WriteLayer(ctx, req.(core.WriteRequest)) })
 }
 
 func (s exporterService) Finish(ctx context.Context, _ *pb.FinishRequest) (*pb.FinishResponse, error) {

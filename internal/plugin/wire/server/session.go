@@ -57,7 +57,9 @@ func (s *session) register(server *grpc.Server) {
 		pb.RegisterMeltPoolServer(server, meltPoolService{session: s})
 		pb.RegisterResolverServer(server, resolverService{session: s})
 	case wire.Exporter:
-		pb.RegisterExporterServer(server, exporterService{session: s})
+		service := exporterService{session: s, held: &sync.Map{}}
+		pb.RegisterExporterServer(server, service)
+		pb.RegisterHandoverServer(server, service)
 	}
 }
 
