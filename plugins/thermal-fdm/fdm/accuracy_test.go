@@ -33,7 +33,7 @@ func TestFastFollowsReferenceOnHardParts(t *testing.T) {
 		{"tee", func() []*core.Layer { return sliceFile(t, "testdata/tee.stl", usual, in718) }, 50, 56, true},
 		{"the bottle's walls", func() []*core.Layer {
 			return slice(t, slices.Concat(sample.Box(0, 0, 0, 0.5, 4, 1.4), sample.Box(1.2, 0, 0, 1.7, 4, 1.4)), usual, in718)
-		}, 31, 33, false},
+		}, 31, 33, true},
 		{"pins with contours, near the plate", func() []*core.Layer {
 			return slice(t, slices.Concat(sample.Box(0, 0, 0, 1, 1, 0.2), sample.Box(2.5, 0, 0, 3.5, 1, 0.2)), contoured, in718)
 		}, 2, 3, true},
@@ -86,6 +86,7 @@ func TestFastFollowsReferenceInOpenMetal(t *testing.T) {
 
 // With a short dwell heat builds up, and what lies below the window comes back into it.
 func TestFastFollowsReferenceOnATallPartWithShortDwells(t *testing.T) {
+	testenv.Long(t)
 	const prebuilt, sideMM = 30, 1.6
 	for _, c := range []struct {
 		hatchMM, dwellS float64

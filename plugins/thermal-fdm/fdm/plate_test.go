@@ -7,6 +7,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/sample"
 	"github.com/meltplan/meltplan/internal/build/slicer"
+	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/fast"
 )
 
@@ -37,6 +38,7 @@ func liveBytes() float64 {
 
 // A process takes up to twice its live memory, before Go collects the rest.
 func TestMemoryEstimateIsEnoughAndNotFarMore(t *testing.T) {
+	testenv.Long(t)
 	for name, part := range plateParts(t, 0.16) {
 		for _, part.layerwise = range []bool{true, false} {
 			part.prebuilt = len(part.layers) - 2
