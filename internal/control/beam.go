@@ -25,6 +25,14 @@ func (b *Beam) at(powerW float64) (share, depthUM float64) {
 	return b.Share[i-1] + beyond*(b.Share[i]-b.Share[i-1]), b.DepthUM[i-1] + beyond*(b.DepthUM[i]-b.DepthUM[i-1])
 }
 
+// Reading returns the request for a mark's Tb.
+func (p *Plan) Reading(mark int) core.SubsurfaceRequest {
+	if len(p.Beams) == 0 {
+		return core.SubsurfaceRequest{Mark: mark}
+	}
+	return core.SubsurfaceRequest{Mark: mark, LagS: p.Beams[p.Lines[mark].Beam].LagS}
+}
+
 // heat returns a mark as the thermal model is to simulate it. Following lasers are absorbed as the leading one is.
 func (s *scanner) heat(index int, mark *core.Mark, decisions []Decision) core.AdvanceRequest {
 	followersW := 0.0

@@ -116,10 +116,8 @@ func (s *scanner) scanMark(ctx context.Context, index int, mark *core.Mark) erro
 
 // read returns the samples of a mark, as they would be after a pause.
 func (s *scanner) read(ctx context.Context, index int, pauseS float64) ([]core.Sample, error) {
-	req := core.SubsurfaceRequest{Mark: index}
-	if len(s.plan.Beams) > 0 {
-		req.LagS = s.plan.Beams[s.plan.Lines[index].Beam].LagS + pauseS
-	}
+	req := s.plan.Reading(index)
+	req.LagS += pauseS
 	samples, err := s.model.Subsurface(ctx, req)
 	if err != nil {
 		return nil, err

@@ -22,7 +22,7 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	p.calling.Lock()
 	defer p.calling.Unlock()
 	p.line.Clear()
-	lines := &lineStream{coming: control.Order(t.layer)}
+	lines := &lineStream{plan: plan, coming: control.Order(t.layer)}
 	watched, stop := p.watch(ctx, func() progress.Position { return progress.Position{Line: int(lines.trips.Load())} })
 	defer stop()
 	lines.explain = func(err error) error { return p.explain(ctx, watched, err) }
@@ -56,6 +56,7 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 type lineStream struct {
 	stream  pb.Thermal_LinesClient
 	explain func(error) error
+	plan    *control.Plan
 	// coming has the vectors that are still to be simulated.
 	coming []int
 	trips  atomic.Int64
@@ -77,7 +78,7 @@ func (l *lineStream) Subsurface(_ context.Context, req core.SubsurfaceRequest) (
 func (l *lineStream) Advance(_ context.Context, req core.AdvanceRequest) error {
 	message := &pb.LinesRequest{Advance: wire.EncodeAdvanceRequest(req)}
 	if l.coming = l.coming[1:]; len(l.coming) > 0 {
-		message.Subsurface = wire.EncodeSubsurfaceRequest(core.SubsurfaceRequest{Mark: l.coming[0]})
+		message.Subsurface = wire.EncodeSubsurfaceRequest(l.plan.Reading(l.coming[0]))
 	}
 	err := l.exchange(message)
 	l.inDoubt = err != nil && message.Subsurface != nil
