@@ -44,7 +44,7 @@ func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
 	setup := &method.Setup{ThermalRequest: req, Material: m.material, HeatFactor: m.HeatFactor, CellMM: m.CellMM}
 	setup.Threads = max(1, req.Threads)
 	if m.CellMM == 0 {
-		setup.CellMM = method.DefaultCellMM(req.Build)
+		setup.CellMM = method.DefaultCellMM(req)
 	}
 	if err := m.checkMemory(setup); err != nil {
 		return err

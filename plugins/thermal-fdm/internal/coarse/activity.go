@@ -1,6 +1,8 @@
 package coarse
 
 import (
+	"math"
+
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
@@ -14,6 +16,8 @@ const (
 	// It goes on from there when a laser comes near, so far less than that is ever read.
 	// It was tried: with 0.25 K, the error is the same to two digits.
 	stillK = 2.0
+	// fadingK takes its place where the block's heat fades while it sleeps. Then only the error of that estimate is read.
+	fadingK = 16.0
 	// overhangShare of that rate of change is allowed where heat cannot drain. It was tried.
 	overhangShare = 0.03
 )
@@ -23,20 +27,25 @@ type activity struct {
 	round int32
 	ticks int
 	// stillK is the change in one tick below which a block may sleep.
-	stillK       float32
+	stillK float32
+	// decayS is the time in which the slowest heat in a solid window falls by 1/e: 4D²/(π²α). With
+	// fades, a block that conducts to the held layer may sleep sooner, and its heat falls so meanwhile.
+	decayS       float64
+	fades        bool
 	awake, spare []*block
 	jobs         []stencil.Job
 	bridges      []*bridge
 }
 
-// stillPerTickK divides stillK by the ticks that the slowest heat in a solid window takes to decay: 4D²/(π²α).
-func stillPerTickK(setup *method.Setup, scheme *slab.Scheme) float32 {
+func newActivity(setup *method.Setup, scheme *slab.Scheme) activity {
 	var depthMM float64
 	for _, mm := range scheme.Bulk.ThicknessMM {
 		depthMM += float64(mm)
 	}
-	decayS := 0.4 * depthMM * depthMM / setup.Material.DiffusivityMM2S()
-	return float32(stillK / max(decayS/TickS(setup), ticksPerRound))
+	// Heat that is carried to the next layer must be kept whole, and stored pipelines keep their powers.
+	a := activity{round: 1, decayS: 0.4 * depthMM * depthMM / setup.Material.DiffusivityMM2S(), fades: setup.Surface && setup.Layerwise}
+	a.stillK = float32(stillK / max(a.decayS/TickS(setup), ticksPerRound))
+	return a
 }
 
 // stillKOf returns the change in one tick below which a block may sleep. Metal that conducts to the
@@ -54,6 +63,9 @@ func (f *Field) stillKOf(tiles *mesh.Block) float32 {
 			return f.activity.stillK * overhangShare
 		}
 	}
+	if f.activity.fades {
+		return f.activity.stillK * fadingK / stillK
+	}
 	return f.activity.stillK
 }
 
@@ -66,9 +78,34 @@ func (f *Field) Wake(number int) {
 	if b.jobs == nil {
 		f.connect(b, nil)
 	}
+	f.fade(b)
 	b.awakeIn, a.awake, a.jobs = a.round, append(a.awake, b), append(a.jobs, b.jobs...)
 	for i := range b.bridges {
 		a.bridges = append(a.bridges, &b.bridges[i])
+	}
+}
+
+// fade brings the heat of a block that sleeps up to date.
+func (f *Field) fade(b *block) {
+	if b.fadingSinceS == 0 {
+		return
+	}
+	const gone = 20 // beyond which the values would be denormal, and slow
+	share := float32(math.Exp(-min((f.aheadS-b.fadingSinceS)/f.activity.decayS, gone)))
+	ahead, behind := f.values(f.ahead, b), f.values(f.behind, b)
+	for i := range ahead {
+		ahead[i] *= share
+	}
+	copy(behind, ahead)
+	b.fadingSinceS = 0
+}
+
+// FadeAll readies the blocks that sleep to be read.
+func (f *Field) FadeAll() {
+	for _, b := range f.blocks {
+		if b != nil {
+			f.fade(b)
+		}
 	}
 }
 
@@ -104,6 +141,9 @@ func (f *Field) review() {
 	for _, b := range a.spare {
 		if b.awakeIn != a.round {
 			copy(f.values(f.behind, b), f.values(f.ahead, b))
+			if b.stillK > a.stillK {
+				b.fadingSinceS = f.aheadS
+			}
 		}
 	}
 }

@@ -53,6 +53,8 @@ type block struct {
 	stillK float32
 	// These are the last rounds in which it was stepped, and given heat.
 	awakeIn, heatedIn int32
+	// fadingSinceS is when it fell asleep, if its heat fades meanwhile.
+	fadingSinceS float64
 }
 
 // New returns a field at the plate's temperature.
@@ -61,7 +63,7 @@ func New(setup *method.Setup, m *mesh.Mesh, kernel *stencil.Kernel) *Field {
 		mesh: m, kernel: kernel, weigher: newWeigher(setup, m), tickS: TickS(setup), sheets: 1,
 		firstValue: make([]int32, m.Grid.Blocks()), blocks: make([]*block, m.Grid.Blocks()),
 	}
-	f.activity = activity{round: 1, stillK: stillPerTickK(setup, m.Scheme)}
+	f.activity = newActivity(setup, m.Scheme)
 	f.makeRoom()
 	return f
 }

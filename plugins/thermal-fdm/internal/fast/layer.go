@@ -54,6 +54,7 @@ func newLayer(setup *method.Setup, window *solid.Window, layer *core.Layer, star
 		fine:     fine.New(setup, m, kernel), coarse: coarse.New(setup, m, kernel),
 	}
 	l.sampler = newSampler(setup, m, l.fine, l.coarse)
+	l.sampler.inTurn = !layer.OneClock
 	if start != nil {
 		l.coarse.Load(start)
 	} else if setup.AmbientRiseK() != 0 { // the gas works on the top layer from the start

@@ -23,6 +23,9 @@ type sampler struct {
 	// powderFourierPerS is the Fourier number of the powder under the top layer, for one second.
 	powderFourierPerS float64
 
+	// inTurn is set if no other laser scans while a mark does.
+	inTurn bool
+
 	// The mark in hand stands on the layer beneath, and is read in the layer depth.
 	beneath, depth int
 	// nowS is when the sample in hand is read.
@@ -72,7 +75,7 @@ func (s *sampler) sample(mark *core.Mark, row *method.Row, lines *closedform.Lin
 	s.reading++
 	lines.AddTo(linesK, row, s.depth)
 	if s.setup.Surface {
-		s.fine.AddAhead(aheadK, row, nowS)
+		s.fine.AddAhead(aheadK, row, nowS, s.inTurn)
 	} else {
 		s.fine.Ready(s.mesh.Grid.Locate(mark.From), s.mesh.Grid.Locate(mark.To), nowS)
 	}

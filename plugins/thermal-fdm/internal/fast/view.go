@@ -11,6 +11,7 @@ import (
 // View returns the window's temperatures at the layer's end. In the two fields, the layers of a slab all have its rise.
 func (l *Layer) View() method.View {
 	l.runUntil(max(l.lastS, l.endS()))
+	l.coarse.FadeAll()
 	grid := &l.mesh.Grid
 	l.fine.Ready(core.Point{}, core.Point{X: float64(grid.BlocksWide * solid.BlockSide), Y: float64(grid.BlocksHigh * solid.BlockSide)}, l.nowS)
 	return func(i, j, depth int) (float64, bool) {

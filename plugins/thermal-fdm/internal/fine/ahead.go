@@ -11,7 +11,7 @@ import (
 
 // AddAhead adds the top layer's rise to a row's samples, each at its own time, which is not before now. The rise
 // is a bilinear sum over the solid cells alone. Each patch on the way is run on, and then put back.
-func (f *Field) AddAhead(riseK []float32, row *method.Row, nowS float64) {
+func (f *Field) AddAhead(riseK []float32, row *method.Row, nowS float64, inTurn bool) {
 	f.ready = f.ready[:0]
 	for _, p := range f.patches {
 		if p.empty() {
@@ -21,7 +21,11 @@ func (f *Field) AddAhead(riseK []float32, row *method.Row, nowS float64) {
 		if first >= end {
 			continue
 		}
-		f.advance(p, nowS, row.TimeS(first))
+		keptS := nowS
+		if inTurn { // until the beam gets there, nothing else will heat or read the patch, so these steps need not be taken twice
+			keptS += float64(first) * row.StepS
+		}
+		f.advance(p, keptS, row.TimeS(first))
 		f.saved.take(p)
 		for q := first; q < end; {
 			beforeS, readS := p.nowS, row.TimeS(q)

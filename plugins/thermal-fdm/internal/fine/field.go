@@ -91,26 +91,28 @@ func New(setup *method.Setup, m *mesh.Mesh, kernel *stencil.Kernel) *Field {
 	return f
 }
 
-// patchFor returns the patch that a scan within a box belongs to: one that is there already, or else an empty one.
-func (f *Field) patchFor(b box) *patch {
+// patchFor returns the patch that a scan within a box belongs to: one that is there already and not past the scan's
+// start, or else an empty one.
+func (f *Field) patchFor(b box, startS float64) *patch {
 	var spare *patch
 	for _, p := range f.patches {
-		if !p.empty() && p.box.meets(b) {
+		if !p.empty() && p.box.meets(b) && p.nowS <= startS {
 			return p
 		}
 		if spare == nil && p.empty() {
 			spare = p
 		}
 	}
+	inTime := slices.IndexFunc(f.patches, func(p *patch) bool { return p.nowS <= startS })
 	switch {
 	case spare != nil:
-	case len(f.patches) == mostPatches:
-		return f.patches[0]
+	case len(f.patches) >= mostPatches && inTime >= 0:
+		return f.patches[inTime]
 	default:
 		spare = &patch{tiles: newTiles(f.mesh, f.weigher)}
 		f.patches = append(f.patches, spare)
 	}
-	spare.box = noBox
+	spare.box, spare.nowS = noBox, min(spare.nowS, startS)
 	return spare
 }
 

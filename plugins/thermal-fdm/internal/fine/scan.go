@@ -55,7 +55,7 @@ func (f *Field) Add(piece method.TimedPiece) {
 	} else if strength > f.strength {
 		f.strength, f.precision = strength, precisionFor(strength)
 	}
-	p := f.patchFor(boxAround(piece.From, piece.To, 0))
+	p := f.patchFor(boxAround(piece.From, piece.To, 0), piece.StartS)
 	p.scans, p.youngestS, p.box = append(p.scans, s), max(p.youngestS, piece.EndS), p.box.with(s.box())
 }
 

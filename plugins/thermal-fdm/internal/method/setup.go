@@ -26,9 +26,14 @@ type Setup struct {
 	CellMM     float64
 }
 
-// DefaultCellMM returns the build's hatch spacing, kept within 0.08 to 0.2 mm.
-func DefaultCellMM(build core.Build) float64 {
-	return min(max(build.HatchMM, 0.08), 0.2)
+// DefaultCellMM returns the build's hatch spacing, kept within 0.08 to 0.2 mm. The heat that is read
+// at the surface is at least 0.1 mm wide, so smaller cells than that would only cost time.
+func DefaultCellMM(req core.ThermalRequest) float64 {
+	leastMM := 0.08
+	if req.Surface {
+		leastMM = 0.1
+	}
+	return min(max(req.Build.HatchMM, leastMM), 0.2)
 }
 
 // Cells is a rectangle of cells, both corners included. Cell (i, j) has its
