@@ -70,7 +70,7 @@ func (l *Layer) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]cor
 	l.leastLagS = min(l.leastLagS, req.LagS)
 	l.runUntil(l.startS(req.Mark))
 	mark, grid := &l.marks[req.Mark], &l.mesh.Grid
-	row := l.setup.Row(mark, grid.Locate(mark.From), grid.Locate(mark.To), l.nowS, req.LagS)
+	row := l.setup.Row(mark, grid.Locate(mark.From), grid.Locate(mark.To), l.nowS, max(req.LagS-l.referenceStepS(mark)/2, 0))
 	return l.sampler.mean(mark, &row, l.setup.Depths(mark, &l.layersMM), l.lines, l.nowS), nil
 }
 

@@ -20,7 +20,7 @@ func (l *Layer) Advance(_ context.Context, req core.AdvanceRequest) error {
 	if l.lines.Takes(mark.Style.SpotUM) {
 		tooYoungS = l.tooYoungFromS(mark, startS, l.lines.YoungestS(mark.Style.SpeedMMS, mark.LengthMM()/float64(len(req.Pieces))))
 	}
-	longestStepS := min(l.setup.ReferenceStepS(float64(l.mesh.Scheme.LayerMM[0])), l.setup.CellMM/mark.Style.SpeedMMS)
+	longestStepS := l.referenceStepS(mark)
 	for _, piece := range l.pieces {
 		if piece.PowerW == 0 {
 			continue
@@ -28,12 +28,20 @@ func (l *Layer) Advance(_ context.Context, req core.AdvanceRequest) error {
 		// The reference adds each step's heat at the step's end: half a step late, on average.
 		durationS := piece.EndS - piece.StartS
 		lateS := durationS / math.Ceil(durationS/longestStepS) / 2
+		if l.setup.Surface { // the reading is that much earlier instead
+			lateS = 0
+		}
 		piece.From, piece.To = l.mesh.Grid.Locate(piece.From), l.mesh.Grid.Locate(piece.To)
 		piece.StartS, piece.EndS = piece.StartS+lateS, piece.EndS+lateS
 		l.lastS = max(l.lastS, piece.EndS)
 		l.route(&piece, tooYoungS)
 	}
 	return nil
+}
+
+// referenceStepS returns the longest step that the reference takes while it scans a mark.
+func (l *Layer) referenceStepS(mark *core.Mark) float64 {
+	return min(l.setup.ReferenceStepS(float64(l.mesh.Scheme.LayerMM[0])), l.setup.CellMM/mark.Style.SpeedMMS)
 }
 
 // tooYoungFromS returns the time from which a mark's heat will be read while it is too young for the closed form:

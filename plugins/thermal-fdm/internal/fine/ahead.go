@@ -26,16 +26,55 @@ func (f *Field) AddAhead(riseK []float32, row *method.Row, nowS float64, inTurn 
 			keptS += float64(first) * row.StepS
 		}
 		f.advance(p, keptS, row.TimeS(first))
-		f.saved.take(p)
-		for q := first; q < end; {
-			beforeS, readS := p.nowS, row.TimeS(q)
-			f.stepToward(p, row.TimeS(end-1), readS)
-			for perS := 1 / (p.nowS - beforeS + 1e-15); q < end && row.TimeS(q) <= p.nowS; q++ {
-				riseK[q] += p.tiles.topK(row.At(q), float32((p.nowS-row.TimeS(q))*perS))
+		f.lookAhead(p, riseK, row, first, end)
+	}
+}
+
+// lookAhead runs a patch on through some samples of a row, and puts it back.
+func (f *Field) lookAhead(p *patch, riseK []float32, row *method.Row, first, end int) {
+	t, lastS := &p.tiles, row.TimeS(end-1)
+	all, alone := t.jobs, len(p.scans) == 0
+	if alone { // no heat is still to come, so only the tiles whose heat can reach the row in time are needed
+		const sigmas, slackTiles = 2.5, 0.9
+		reachTiles := slackTiles + sigmas*math.Sqrt(2*(lastS-p.nowS)/f.cellTimeS)/solid.Side
+		f.nearJobs = t.jobsNear(f.nearJobs[:0], row.At(first), row.At(end-1), reachTiles)
+		t.jobs = f.nearJobs
+	}
+	f.saved.take(p)
+	swapped := false
+	for q := first; q < end; swapped = !swapped {
+		beforeS := p.nowS
+		f.stepToward(p, lastS, row.TimeS(q))
+		for perS := 1 / (p.nowS - beforeS + 1e-15); q < end && row.TimeS(q) <= p.nowS; q++ {
+			riseK[q] += t.topK(row.At(q), float32((p.nowS-row.TimeS(q))*perS))
+		}
+	}
+	if swapped {
+		t.now, t.next = t.next, t.now
+	}
+	if f.saved.putBack(p); alone {
+		t.jobs = all
+	}
+}
+
+// jobsNear appends the jobs of the tiles whose middles are near a line, closed toward all other tiles.
+func (t *tiles) jobsNear(near []stencil.Job, from, to core.Point, reachTiles float64) []stencil.Job {
+	line := lineInTiles(from, to)
+	for _, job := range t.jobs {
+		s := &t.slots[job.Self/stencil.Values]
+		if s.isNear = line.distance2(s.tileX, s.tileY) <= reachTiles*reachTiles; s.isNear {
+			near = append(near, job)
+		}
+	}
+	for i := range near {
+		job := &near[i]
+		for side, at := range job.Beside {
+			if closed := job.Self + stencil.Mirror[side]; at != closed && !t.slots[at/stencil.Values].isNear {
+				job.Beside[side] = closed
 			}
 		}
-		f.saved.putBack(p)
 	}
+	return near
 }
 
 // holds returns the samples that have a cell of the box among their four.

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
 
@@ -27,4 +28,28 @@ func (b box) meets(other box) bool {
 
 func (b box) with(other box) box {
 	return box{min(b.minX, other.minX), min(b.minY, other.minY), max(b.maxX, other.maxX), max(b.maxY, other.maxY)}
+}
+
+// line is a stretch of a laser's path, in tiles from the middle of the first.
+type line struct {
+	from, to   core.Point
+	perLength2 float64
+}
+
+func lineInTiles(from, to core.Point) line {
+	inTiles := func(at core.Point) core.Point {
+		const middle = (solid.Side - 1) / 2.0
+		return core.Point{X: (at.X - middle) / solid.Side, Y: (at.Y - middle) / solid.Side}
+	}
+	from, to = inTiles(from), inTiles(to)
+	dx, dy := to.X-from.X, to.Y-from.Y
+	return line{from, to, 1 / (dx*dx + dy*dy + 1e-12)}
+}
+
+// distance2 returns the square of the distance to a tile's middle.
+func (l *line) distance2(tileX, tileY int) float64 {
+	px, py, dx, dy := float64(tileX)-l.from.X, float64(tileY)-l.from.Y, l.to.X-l.from.X, l.to.Y-l.from.Y
+	along := method.Clamp((px*dx+py*dy)*l.perLength2, 0, 1)
+	px, py = px-along*dx, py-along*dy
+	return px*px + py*py
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
@@ -24,22 +23,14 @@ func (f *Field) cover(p *patch, s *scan) {
 	if f.isConfined(from.Toward(to, 0.5)) {
 		m = confined
 	}
-	inTiles := func(at core.Point) core.Point {
-		const middle = (solid.Side - 1) / 2.0
-		return core.Point{X: (at.X - middle) / solid.Side, Y: (at.Y - middle) / solid.Side}
-	}
-	from, to = inTiles(from), inTiles(to)
+	line := lineInTiles(from, to)
+	from, to = line.from, line.to
 	t, untilS := &p.tiles, endS+(m.cellTimes+cellTimesPerAheadTile*s.aheadTiles)*f.cellTimeS
 	reach, inner := m.reachTiles+s.widerTiles, m.coreTiles+s.widerTiles
 	wide, high := f.mesh.Grid.BlocksWide*solid.Side, f.mesh.Grid.BlocksHigh*solid.Side
-	dx, dy := to.X-from.X, to.Y-from.Y
-	perLength2 := 1 / (dx*dx + dy*dy + 1e-12)
 	for y := max(1, int(min(from.Y, to.Y)-reach)+1); y <= min(high-2, int(max(from.Y, to.Y)+reach)); y++ {
 		for x := max(1, int(min(from.X, to.X)-reach)+1); x <= min(wide-2, int(max(from.X, to.X)+reach)); x++ {
-			px, py := float64(x)-from.X, float64(y)-from.Y
-			along := method.Clamp((px*dx+py*dy)*perLength2, 0, 1)
-			px, py = px-along*dx, py-along*dy
-			distance2 := px*px + py*py
+			distance2 := line.distance2(x, y)
 			if distance2 > reach*reach {
 				continue
 			}

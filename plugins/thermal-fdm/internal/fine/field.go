@@ -60,6 +60,7 @@ type Field struct {
 	deposits []deposit
 	meansK   slab.Values
 	saved    saved
+	nearJobs []stencil.Job
 }
 
 // patch is some tiles with a clock of their own. Patches may overlap.

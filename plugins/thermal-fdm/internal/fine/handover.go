@@ -50,6 +50,6 @@ func (f *Field) drain(p *patch, dueS float64, to Receiver) {
 		}
 	}
 	for i := range p.scans {
-		p.box = p.box.with(p.scans[i].box())
+		p.box = p.box.with(p.scans[i].box)
 	}
 }

@@ -44,7 +44,7 @@ var (
 	// The reading at the surface meets heat that is older, and was laid down wider.
 	atSurface = precision{
 		margin:      margin{reachTiles: 1.8, coreTiles: 1.3, depthWeight: 3, cellTimes: 3},
-		stepsPerAge: 6, graceSteps: 1, partsPerAge: 20,
+		stepsPerAge: 5, graceSteps: 1, partsPerAge: 15,
 	}
 	// Such heat takes Tb near melting, where the control loop magnifies an error of a kelvin or two from vector to vector.
 	forStrongest = precision{

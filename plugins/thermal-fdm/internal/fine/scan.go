@@ -25,11 +25,8 @@ type scan struct {
 	coveredS float64
 	// widerTiles is added to the margin around it. aheadTiles is the part of that for readings that look ahead.
 	widerTiles, aheadTiles float64
-}
-
-// box holds the tiles that the scan may need.
-func (s *scan) box() box {
-	return boxAround(s.piece.From, s.piece.To, int((confined.reachTiles+s.widerTiles)*solid.Side)+1)
+	// box holds the tiles that its heat may reach before the next tick.
+	box box
 }
 
 // Add has a piece scanned when its time comes, which must not be past.
@@ -49,14 +46,17 @@ func (f *Field) Add(piece method.TimedPiece) {
 	}
 	strength := s.heatKMMS * s.cellS / f.setup.CellMM / math.Abs(f.setup.Material.MeltingPointK-f.setup.PlateTemperatureK)
 	s.widerTiles = float64(b.footprint.Cells/2-1) / solid.Side
+	reachTiles := confined.reachTiles
 	if f.setup.Surface {
+		reachTiles = atSurface.reachTiles
 		s.aheadTiles = aheadTiles((piece.EndS - piece.StartS) / f.cellTimeS)
 		f.precision, s.widerTiles = atSurface, s.widerTiles/2+s.aheadTiles // the beam's rim is faint
 	} else if strength > f.strength {
 		f.strength, f.precision = strength, precisionFor(strength)
 	}
+	s.box = boxAround(piece.From, piece.To, int((reachTiles+s.widerTiles)*solid.Side)+1)
 	p := f.patchFor(boxAround(piece.From, piece.To, 0), piece.StartS)
-	p.scans, p.youngestS, p.box = append(p.scans, s), max(p.youngestS, piece.EndS), p.box.with(s.box())
+	p.scans, p.youngestS, p.box = append(p.scans, s), max(p.youngestS, piece.EndS), p.box.with(s.box)
 }
 
 // findDeposits lists the heat that is laid down from now until a time.

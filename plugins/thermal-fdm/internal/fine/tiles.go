@@ -30,6 +30,8 @@ type slot struct {
 	job          int
 	// top has the cells that are solid in the top layer.
 	top solid.Cells
+	// isNear is for jobsNear.
+	isNear bool
 	// allColumns has the layers that are solid in every cell.
 	allColumns solid.Column
 	// metal has the share of a heating that each column takes up.
