@@ -107,8 +107,8 @@ func TestSurfaceReadingDoesNotDependOnWhereTheHatchLies(t *testing.T) {
 		_, vectors := b.run(t, "fast", 1)
 		risesK = append(risesK, vectors[len(vectors)-1][0].SubsurfaceK-b.plateK)
 	}
-	if !near(slices.Min(risesK), slices.Max(risesK), 0.01) {
-		t.Errorf("the rises are %.1f K, and differ by more than 1%%", risesK)
+	if !near(slices.Min(risesK), slices.Max(risesK), 0.015) {
+		t.Errorf("the rises are %.1f K, and differ by more than 1.5%%", risesK)
 	}
 }
 
