@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/meltplan/meltplan/internal/build/format/stl"
 	"github.com/meltplan/meltplan/internal/build/sample"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/testenv"
@@ -93,22 +92,52 @@ func alternatingShare(rows []schedule.Row) float64 {
 	return alternatingMM / allMM
 }
 
-func TestVersion2DoesNotSwing(t *testing.T) {
+const swingingPin = "pin.stl --layers 1-30"
+
+// newSwinger has the parts whose power swings most readily: pin.stl, wall.stl, which is 0.5 mm thick, and bottle.stl.
+func newSwinger(t *testing.T) *user {
 	u := newController(t)
-	var wall strings.Builder
-	u.check(stl.Write(&wall, "wall", sample.Box(0, 0, 0, 10, 0.5, 3)))
-	u.write("wall.stl", wall.String())
+	u.writeMesh("wall.stl", sample.Box(0, 0, 0, 10, 0.5, 3))
 	bottle, err := os.ReadFile(filepath.Join(testenv.Root(t), "examples", "bottle", "bottle.stl"))
 	u.check(err)
 	u.write("bottle.stl", string(bottle))
-	const pin = "pin.stl --layers 1-30"
-	for _, args := range []string{pin, pin + hotProcess, "wall.stl", "wall.stl" + hotProcess, "bottle.stl --layers 300-301"} {
-		if share := alternatingShare(u.schedules("out", args+" --set version=2")); share >= 0.01 || strings.Contains(u.read("out/run.json"), "swings") {
-			t.Errorf("%s: %.1f%% alternates, with %q", args, 100*share, u.record("out").Warnings)
-		}
+	return u
+}
+
+// schedulesSteadily runs a build into the folder out, where under 1% may alternate.
+func (u *user) schedulesSteadily(args string) []schedule.Row {
+	u.Helper()
+	rows := u.schedules("out", args)
+	share := alternatingShare(rows)
+	if u.Logf("%s: %.2f%% alternates", args, 100*share); !(share < 0.01) || strings.Contains(u.read("out/run.json"), "swings") {
+		u.Errorf("%s: too much alternates, with %q", args, u.record("out").Warnings)
 	}
-	if share := alternatingShare(u.schedules("out", pin+hotProcess+" --set version=2 --set control.damping=0", "the power swings")); share < 0.01 {
+	return rows
+}
+
+func TestVersion2DoesNotSwing(t *testing.T) {
+	u := newSwinger(t)
+	for _, args := range []string{swingingPin, swingingPin + hotProcess, "wall.stl", "wall.stl" + hotProcess, "bottle.stl --layers 300-301"} {
+		u.schedulesSteadily(args + " --set version=2")
+	}
+	undamped := u.schedules("out", swingingPin+hotProcess+" --set version=2 --set control.damping=0", "the power swings")
+	if share := alternatingShare(undamped); share < 0.01 {
 		t.Errorf("without damping, only %.1f%% alternates", 100*share)
+	}
+}
+
+func TestVersion3DoesNotSwing(t *testing.T) {
+	u := newSwinger(t)
+	damped := func(r schedule.Row) bool { return r.Limited == schedule.Damped }
+	scheduled := func(r schedule.Row) bool { return math.Abs(r.PowerW/r.NominalPowerW-1) > 0.1 }
+	for _, part := range []string{swingingPin, "wall.stl", "bottle.stl --layers 300-301"} {
+		for _, process := range []string{" --set slicing.power_w=220 --set machine.turnaround_ms=1.8", hotProcess} {
+			// Damping, or a set that keeps its nominal power, would pass for steady.
+			rows := u.schedulesSteadily(part + process + " --set version=3")
+			if slices.ContainsFunc(rows, damped) || !slices.ContainsFunc(rows, scheduled) {
+				t.Errorf("%s%s is damped, or hardly scheduled", part, process)
+			}
+		}
 	}
 }
 
