@@ -26,9 +26,9 @@ func TestAPauseGoesWithItsPowersOntoTheFirstCommonPiece(t *testing.T) {
 }
 
 func TestMergedPoolsAreLeftOutOfTheSpread(t *testing.T) {
-	sums := spreadSums{meltingK: 1610, usualMM2: 0.05}
+	sums := spreadSums{meltingK: 1610}
 	for _, c := range [][2]float64{{700, 0.05}, {1500, 0.05}, {900, 0.05}, {1590, 10}} {
-		sums.add(line{{To: core.Point{X: 1}, SubsurfaceK: c[0], AreaMM2: c[1], DepthUM: 2000 * c[1]}})
+		sums.add(line{{To: core.Point{X: 1}, SubsurfaceK: c[0], AreaMM2: c[1], TargetAreaMM2: 0.05, DepthUM: 2000 * c[1]}})
 	}
 	if s := sums.spread(); s.MergedShare != 0.25 || s.MoltenShare != 0 || s.Area.CV != 0 || s.Depth.MeanUM != 100 {
 		t.Errorf("got %+v, with %+v and %+v", s, s.Area, s.Depth)

@@ -135,31 +135,42 @@ func (j *judge) open(ctx context.Context, options engine.Options) (*engine.Sessi
 
 // simulate replays a variant's powers, pauses and waits, or its nominal powers alone, on the common pieces.
 func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Variant, sim engine.Simulation, nominal bool) (Spread, error) {
-	schedules, err := openTogether(j.cutsDir, v.dir)
+	// Whether pools merge is judged by the targets that these models had in their own run.
+	owner := j.owners[0]
+	if slices.Contains(j.owners, v) {
+		owner = v
+	}
+	schedules, err := openTogether(j.cutsDir, v.dir, owner.dir)
 	if err != nil {
 		return Spread{}, err
 	}
 	defer schedules.close()
 	// The engine asks for a layer while it is still at work on those before.
 	var lock sync.Mutex
-	judged := map[int][]bool{}
+	// targetsMM2 has an entry for each judged vector of a layer.
+	targetsMM2 := map[int]map[int]float64{}
 	sim.Replay = func(layer int) ([]schedule.Row, error) {
-		both, err := schedules.layer(layer)
+		all, err := schedules.layer(layer)
 		if err != nil {
 			return nil, err
 		}
-		if len(both[0]) != len(both[1]) {
+		common, given, owned := all[0], all[1], all[2]
+		if len(given) != len(common) || len(owned) != len(common) {
 			return nil, errChanged
 		}
-		counts := make([]bool, len(both[0]))
-		for i, pieces := range both[0] {
-			givePowers(pieces, both[1][i], nominal)
-			counts[i] = isJudged(pieces, true)
+		judged := make(map[int]float64, len(common))
+		for i, pieces := range common {
+			givePowers(pieces, given[i], nominal)
+			if isJudged(pieces, true) {
+				for k := range owned[i] {
+					judged[i] = max(judged[i], owned[i][k].TargetAreaMM2)
+				}
+			}
 		}
 		lock.Lock()
 		defer lock.Unlock()
-		judged[layer] = counts
-		return slices.Concat(both[0]...), nil
+		targetsMM2[layer] = judged
+		return slices.Concat(common...), nil
 	}
 	sim.Waits = func(layer int) float64 {
 		if nominal {
@@ -167,20 +178,19 @@ func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Varian
 		}
 		return v.waitsS[layer]
 	}
-	owner := j.owners[0]
 	sums := spreadSums{meltingK: owner.record.MeltingPointK}
-	if owner.Spread.Area != nil && owner.record.Controlled {
-		sums.usualMM2 = owner.Spread.Area.MeanMM2
-	}
 	err = session.Simulate(ctx, sim, func(_ context.Context, l *engine.Simulated) error {
 		lock.Lock()
 		defer lock.Unlock()
 		for i, pieces := range linesOf(l.Rows) {
-			if judged[l.Layer.Number][i] {
+			if targetMM2, judged := targetsMM2[l.Layer.Number][i]; judged {
+				for k := range pieces {
+					pieces[k].TargetAreaMM2 = targetMM2
+				}
 				sums.add(pieces)
 			}
 		}
-		delete(judged, l.Layer.Number)
+		delete(targetsMM2, l.Layer.Number)
 		return nil
 	})
 	return sums.spread(), err

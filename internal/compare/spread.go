@@ -1,7 +1,6 @@
 package compare
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -36,8 +35,8 @@ func isJudged(l line, anyControlled bool) bool {
 
 // spreadSums gathers a Spread.
 type spreadSums struct {
-	// These two say where pools merge. usualMM2 stands for the target of a piece that has none, and may be zero.
-	meltingK, usualMM2 float64
+	// meltingK, and each piece's target, say where pools merge.
+	meltingK float64
 
 	marks                        int
 	lengthMM, moltenMM, mergedMM float64
@@ -63,9 +62,7 @@ func (s *spreadSums) add(l line) {
 		if l[i].Molten {
 			s.moltenMM += lengthMM
 		}
-		piece := l[i]
-		piece.TargetAreaMM2 = cmp.Or(piece.TargetAreaMM2, s.usualMM2)
-		if piece.PoolsMerge(s.meltingK) {
+		if l[i].PoolsMerge(s.meltingK) {
 			s.mergedMM += lengthMM
 			continue
 		}
