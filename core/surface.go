@@ -4,6 +4,7 @@ package core
 //
 //   - Subsurface gives the temperature that the vectors advanced so far, and not the one that is read, will leave
 //     at the surface. Each place is read SubsurfaceRequest.LagS after the beam gets there.
+//     A vector may be read more than once, so a reading must change nothing.
 //   - The pieces of an AdvanceRequest carry the absorbed power, so the material's absorptivity is not applied to
 //     them. Their heat is laid down over AdvanceRequest.DepthUM.
 //

@@ -26,10 +26,11 @@ func (a *able) BeginLayer(ctx context.Context, req core.LayerRequest) (err error
 }
 
 func (*able) Dwell(context.Context, core.DwellRequest) error { return nil }
+func (*able) ReadsSurface() bool                             { return true }
 func (*able) TakesOneClock() bool                            { return true }
 
 func (a *able) OpenLayer(_ context.Context, req core.LayerRequest) (core.LayerModel, error) {
-	g := &glow{flaw: a.flaw, layer: req.Layer, startK: a.request.PlateTemperatureK}
+	g := &glow{flaw: a.flaw, layer: req.Layer, startK: a.request.PlateTemperatureK, surface: a.request.Surface}
 	switch {
 	case !a.request.Layerwise:
 	case a.flaw == "warm start" && a.below != nil && len(a.below.spots) > 0:
@@ -85,10 +86,11 @@ func (d *ableDisc) Beams(_ context.Context, req core.PredictRequest) (beams []co
 
 // glow is a layer in which each piece leaves a warm spot at its end, which fades.
 type glow struct {
-	flaw   string
-	layer  *core.Layer
-	startK float64
-	spots  []spot
+	flaw    string
+	layer   *core.Layer
+	startK  float64
+	surface bool
+	spots   []spot
 	// summedS is the clock of a model that adds up durations and pauses.
 	summedS float64
 }
@@ -107,9 +109,18 @@ func (g *glow) nowS(mark int) float64 {
 
 func (g *glow) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
 	k, nowS := g.startK, g.nowS(req.Mark)
+	switch {
+	case !g.surface:
+	case g.flaw == "no lag":
+		req.LagS = 0
+	case g.flaw == "own heat":
+		k += g.layer.Marks[req.Mark].PowerW / 10
+	case g.flaw == "reading cools" && len(g.spots) > 0:
+		g.spots[0].riseK *= 0.9
+	}
 	for _, s := range g.spots {
 		if s.at.DistanceMM(g.layer.Marks[req.Mark].From) < 3 && (s.timeS <= nowS || g.flaw == "heat too early") {
-			k += s.riseK * math.Exp(-max(0, nowS-s.timeS)/0.02)
+			k += s.riseK * math.Exp(-(max(0, nowS-s.timeS)+req.LagS)/0.02)
 		}
 	}
 	return []core.Sample{{SubsurfaceK: k}}, nil
@@ -118,6 +129,9 @@ func (g *glow) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core
 func (g *glow) Advance(_ context.Context, req core.AdvanceRequest) error {
 	g.summedS = g.nowS(req.Mark) + g.layer.Marks[req.Mark].DurationS()
 	for _, piece := range req.Pieces {
+		if g.surface && g.flaw == "saturates" {
+			piece.PowerW = math.Sqrt(piece.PowerW)
+		}
 		g.spots = append(g.spots, spot{piece.To, g.summedS, piece.PowerW * piece.From.DistanceMM(piece.To) / 20})
 	}
 	return nil

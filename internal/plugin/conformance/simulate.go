@@ -26,6 +26,9 @@ type scene struct {
 	field bool
 	// sideBySide gives a layerwise model all its layers at once.
 	sideBySide bool
+	// beams has the one beam of a scene that reads the surface.
+	beams     []control.Beam
+	wrapLines func(control.Model) control.Model
 }
 
 func newScene(p part) scene {
@@ -58,7 +61,7 @@ func (t *trial) simulateAfresh(ctx context.Context, scenes ...scene) ([][]readin
 // simulate makes the calls of a run, and returns what the model read, in scan order.
 func (t *trial) simulate(ctx context.Context, s scene) ([]reading, error) {
 	model := t.plugin.Thermal()
-	model.ByLine = s.byLine
+	model.ByLine, model.WrapLines = s.byLine, s.wrapLines
 	if err := model.Begin(ctx, s.request); err != nil {
 		return nil, err
 	}
@@ -121,7 +124,7 @@ func readingsOf(layer *core.Layer, decisions []control.Decision) (readings []rea
 // plan gives each vector one piece at a set power, or cuts it and feeds the temperature back into the power.
 func (t *trial) plan(s scene, layer *core.Layer) *control.Plan {
 	nominalW := t.Material.NominalPowerW
-	plan := &control.Plan{MinPieceMM: 0.2, MaxPieceMM: 0.8, Rules: []control.Rule{{
+	plan := &control.Plan{Beams: s.beams, MinPieceMM: 0.2, MaxPieceMM: 0.8, Rules: []control.Rule{{
 		SubsurfaceK: []float64{roomK, t.Material.MeltingPointK}, PowerW: []float64{1.25 * nominalW, 0.25 * nominalW}, MinW: 0.25 * nominalW, MaxW: 1.25 * nominalW,
 	}}}
 	for _, mark := range layer.Marks {

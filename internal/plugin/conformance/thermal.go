@@ -21,6 +21,7 @@ var thermalChecks = []check{
 	{"layerwise", "a layer's own heat does not depend on the powers below it", ifDeclared(wire.Layerwise, (*trial).layersStartCold)},
 	{"side-by-side", "the answer is the same with several layers at once", ifDeclared(wire.Layerwise, (*trial).sideBySide)},
 	{"lasers", "lasers that scan at the same time keep to one clock", ifDeclared(wire.OneClock, (*trial).lasersOnOneClock)},
+	{"surface", "the surface is read with its lag, and shows the earlier vectors' heat alone", ifDeclared(wire.Surface, (*trial).readsSurface)},
 	resolvedCheck,
 }
 

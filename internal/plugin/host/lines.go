@@ -32,7 +32,11 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	if lines.stream, err = t.client.Lines(watched); err != nil {
 		return nil, &control.LineError{Layer: t.layer.Number, Line: 1, Err: lines.explain(err)}
 	}
-	decisions, err := control.Scan(ctx, lines, t.layer, plan)
+	var model control.Model = lines
+	if t.WrapLines != nil {
+		model = t.WrapLines(model)
+	}
+	decisions, err := control.Scan(ctx, model, t.layer, plan)
 	if atLine, ok := errors.AsType[*control.LineError](err); ok && lines.inDoubt {
 		// Only a plugin that shows its progress tells which half of the request failed.
 		next := lines.coming[0] + 1
@@ -60,7 +64,7 @@ type lineStream struct {
 	// coming has the vectors that are still to be simulated.
 	coming []int
 	trips  atomic.Int64
-	// next is the answer that came with the last advance.
+	// next is the answer that came with the last advance, until it is read.
 	next *pb.LinesResponse
 	// inDoubt is set if a request that was about two vectors has failed.
 	inDoubt bool
@@ -72,7 +76,9 @@ func (l *lineStream) Subsurface(_ context.Context, req core.SubsurfaceRequest) (
 			return nil, err
 		}
 	}
-	return wire.DecodeSamples(l.next)
+	answer := l.next
+	l.next = nil
+	return wire.DecodeSamples(answer)
 }
 
 func (l *lineStream) Advance(_ context.Context, req core.AdvanceRequest) error {

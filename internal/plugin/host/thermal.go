@@ -16,6 +16,8 @@ import (
 type Thermal struct {
 	// ByLine keeps the control loop in the host, even if the plugin could run it.
 	ByLine bool
+	// WrapLines, if set, stands between the host's loop and the plugin, for a check that makes calls of its own.
+	WrapLines func(control.Model) control.Model
 
 	plugin *Plugin
 	client pb.ThermalClient

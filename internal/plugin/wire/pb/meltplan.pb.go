@@ -1783,6 +1783,7 @@ func (*BeginLayerResponse) Descriptor() ([]byte, []int) {
 
 // LinesRequest asks for advance, if present, and then subsurface, if present.
 // A layer's first request has only subsurface, and its last only advance.
+// With surface, a vector may be read again, by a request that has only subsurface.
 type LinesRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Advance       *Advance               `protobuf:"bytes,1,opt,name=advance,proto3" json:"advance,omitempty"`
