@@ -2,6 +2,7 @@ package coarse
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
@@ -36,29 +37,37 @@ type weigher struct {
 	// These are α·Δt and h·Δt/(ρc) for a whole tick.
 	spreadMM2, lossMM float32
 	ambientK          float32
-	// shared has the weights of blocks that have one tile throughout, and all around.
-	shared map[*mesh.Tile]*stencil.Weights
+	// shared has the weights of blocks with one sheet and no bridges, by their shape. The kernel is faster for reading fewer.
+	shared map[blockShape]*stencil.Weights
+}
+
+// blockShape is a block's tiles, and those that face it on each side.
+type blockShape struct {
+	tiles  mesh.Block
+	facing [stencil.Sides][solid.Side]*mesh.Tile
 }
 
 func newWeigher(setup *method.Setup, m *mesh.Mesh) weigher {
 	tickS := TickS(setup)
 	return weigher{
 		scheme: m.Scheme, spreadMM2: float32(setup.Material.DiffusivityMM2S() * tickS), lossMM: float32(setup.ConvectionMMS() * tickS),
-		ambientK: float32(setup.AmbientRiseK()), shared: map[*mesh.Tile]*stencil.Weights{},
+		ambientK: float32(setup.AmbientRiseK()), shared: map[blockShape]*stencil.Weights{},
 	}
 }
 
 // connect gives a block its jobs and bridges. heldK has the held layer's rise under each tile, or is nil for none.
 func (f *Field) connect(b *block, heldK *[solid.Lanes]float32) {
-	job, uniform := stencil.Job{Self: f.firstValue[b.number]}, heldK == nil
-	tiles := f.mesh.Block(b.number)
+	job, tiles := stencil.Job{Self: f.firstValue[b.number]}, f.mesh.Block(b.number)
 	b.stillK = f.stillKOf(tiles)
+	shape := blockShape{tiles: *tiles}
 	for side, step := range &stencil.Toward {
 		number := f.block(b.number + step.Y*f.mesh.Grid.BlocksWide + step.X).number
-		job.Beside[side], uniform = f.firstValue[number], uniform && f.mesh.Block(number) == tiles
+		job.Beside[side] = f.firstValue[number]
+		for i, lanes := 0, mesh.OnSide[side^1]; lanes != 0; i, lanes = i+1, lanes&(lanes-1) {
+			shape.facing[side][i] = f.mesh.Block(number)[bits.TrailingZeros16(uint16(lanes))]
+		}
 	}
-	if uniform && f.weigher.shared[tiles[0]] != nil {
-		job.Weights = f.weigher.shared[tiles[0]]
+	if job.Weights = f.weigher.shared[shape]; job.Weights != nil && heldK == nil {
 		b.jobs = []stencil.Job{job}
 		return
 	}
@@ -67,25 +76,55 @@ func (f *Field) connect(b *block, heldK *[solid.Lanes]float32) {
 		b.jobs, job.Self = append(b.jobs, job), job.Self+stencil.Values
 	}
 	firstX, firstY := f.mesh.Grid.FirstTile(b.number)
+	var seen [solid.Lanes]surroundings
 	for lane, tile := range tiles {
-		n := node{tileX: firstX + lane%solid.Side, tileY: firstY + lane/solid.Side, tile: tile}
+		if len(tile.Bodies) == 0 {
+			continue
+		}
+		n := node{tileX: firstX + lane%solid.Side, tileY: firstY + lane/solid.Side}
+		n.tile, n.beside = tile, f.mesh.Beside(n.tileX, n.tileY)
 		if heldK != nil {
 			n.heldK = heldK[lane]
+		}
+		seen[lane] = n.surroundings
+		if like := slices.Index(seen[:lane], n.surroundings); like >= 0 && b.isPlain() {
+			copyLane(b.jobs[0].Weights, lane, like)
+			continue
 		}
 		for ; n.body < len(tile.Bodies); n.body++ {
 			f.weighNode(b, n)
 		}
 	}
-	if uniform {
-		f.weigher.shared[tiles[0]] = b.jobs[0].Weights
+	if heldK == nil && b.isPlain() {
+		f.weigher.shared[shape] = b.jobs[0].Weights
+	}
+}
+
+// isPlain reports whether one job's weights say all about a block, as far as it has been weighed.
+func (b *block) isPlain() bool { return b.sheets == 1 && len(b.bridges) == 0 }
+
+func copyLane(weights *stencil.Weights, to, from int) {
+	to, from = to&(solid.Lanes-1), from&(solid.Lanes-1)
+	for k := range weights {
+		w := &weights[k]
+		w.Self[to], w.Above[to], w.Below[to] = w.Self[from], w.Above[from], w.Below[from]
+		for side := range w.Beside {
+			w.Beside[side][to] = w.Beside[side][from]
+		}
 	}
 }
 
 // node is one body of one tile.
 type node struct {
 	tileX, tileY, body int
-	tile               *mesh.Tile
-	heldK              float32
+	surroundings
+}
+
+// surroundings are all that a tile's weights depend on.
+type surroundings struct {
+	tile   *mesh.Tile
+	beside [stencil.Sides]*mesh.Tile
+	heldK  float32
 }
 
 func (f *Field) weighNode(b *block, n node) {
@@ -94,7 +133,7 @@ func (f *Field) weighNode(b *block, n node) {
 	factors := body.Metal.Factor(w.spreadMM2, w.lossMM*topCells)
 
 	weights, keptMM := b.jobs[n.body].Weights, body.Metal.ThicknessMM
-	for side, next := range f.mesh.Beside(n.tileX, n.tileY) {
+	for side, next := range n.beside {
 		for other := range next.Bodies {
 			flowMM := w.sharedMM(n.tile, body.Cells, next, next.Bodies[other].Cells, side)
 			if flowMM == (slab.Values{}) {

@@ -68,11 +68,6 @@ func (t *tiles) setSlotAt(tileX, tileY int, index int32) {
 	t.tables[*table][solid.Lane(tileX, tileY)] = index
 }
 
-// place returns a number of the tile's own.
-func (t *tiles) place(tileX, tileY int) int {
-	return t.mesh.Grid.BlockOf(tileX, tileY)*solid.Lanes + solid.Lane(tileX, tileY)
-}
-
 // keep has a tile in the field until at least a time.
 func (t *tiles) keep(tileX, tileY int, untilS float64, inCore bool) {
 	index := t.slotAt(tileX, tileY)
@@ -96,7 +91,7 @@ func (t *tiles) admit(tile *mesh.Tile, tileX, tileY int) (index int32) {
 	}
 	s, at := &t.slots[index], index*stencil.Values
 	beside := t.mesh.Beside(tileX, tileY)
-	*s = slot{tile: tile, tileX: tileX, tileY: tileY, job: len(t.jobs), weights: t.weigher.take(t.place(tileX, tileY), tile, &beside)}
+	*s = slot{tile: tile, tileX: tileX, tileY: tileY, job: len(t.jobs), weights: t.weigher.weightsOf(tile, &beside)}
 	s.allColumns = solid.AllLayers
 	for lane, c := range &tile.Columns {
 		s.allColumns &= c
@@ -132,5 +127,4 @@ func (t *tiles) release(job int) {
 	t.jobs[job], t.slots[last.Self/stencil.Values].job = last, job
 	t.jobs, t.free = t.jobs[:len(t.jobs)-1], append(t.free, index)
 	t.setSlotAt(s.tileX, s.tileY, 0)
-	t.weigher.giveBack(t.place(s.tileX, s.tileY), s.tile, s.weights)
 }

@@ -26,83 +26,65 @@ type weigher struct {
 	cellMM2 float32
 	// gasPerMM is h/k: the link from the top layer to the gas.
 	gasPerMM float32
-	// shared has the weights of tiles that have their like on all sides.
-	shared map[*mesh.Tile]*tileWeights
-	// kept has those of tiles that have lately left the field.
-	kept [1 << keptBits]keptWeights
+	// known has the weights of the shapes that were lately met. Along a wall the same few come again and again.
+	known map[shape]*tileWeights
 }
 
-const keptBits = 9
+// mostKnown bounds their memory, at 3 MB.
+const mostKnown = 1000
+
+// shape is all that a tile's weights depend on: the tile, and the columns that face it on each side.
+type shape struct {
+	tile   *mesh.Tile
+	facing [stencil.Sides][solid.Side]solid.Column
+}
 
 // spareWeights is room that layers pass on to each other. A small layer would otherwise spend a twentieth of its time on garbage.
 var spareWeights = sync.Pool{New: func() any { return new(tileWeights) }}
 
-type keptWeights struct {
-	place   int
-	weights *tileWeights
-}
-
 func newWeigher(setup *method.Setup, scheme *slab.Scheme) *weigher {
 	return &weigher{
 		scheme: scheme, cellMM2: float32(setup.CellMM * setup.CellMM),
-		gasPerMM: float32(setup.ConvectionMMS() / setup.Material.DiffusivityMM2S()), shared: map[*mesh.Tile]*tileWeights{},
+		gasPerMM: float32(setup.ConvectionMMS() / setup.Material.DiffusivityMM2S()), known: map[shape]*tileWeights{},
 	}
 }
 
-// take returns the weights of the tile at a place of the grid. They stay as they are until they are given back.
-func (w *weigher) take(place int, tile *mesh.Tile, beside *[stencil.Sides]*mesh.Tile) *tileWeights {
-	if *beside == [...]*mesh.Tile{tile, tile, tile, tile} {
-		if w.shared[tile] == nil {
-			w.shared[tile] = new(tileWeights)
-			w.weigh(w.shared[tile], tile, beside)
-		}
-		return w.shared[tile]
+// weightsOf returns a tile's weights, which stay as they are until the weigher is closed.
+func (w *weigher) weightsOf(tile *mesh.Tile, beside *[stencil.Sides]*mesh.Tile) *tileWeights {
+	s := shape{tile: tile}
+	for i := range solid.Side {
+		s.facing[stencil.West][i] = beside[stencil.West].Columns[solid.Lane(-1, i)]
+		s.facing[stencil.East][i] = beside[stencil.East].Columns[solid.Lane(0, i)]
+		s.facing[stencil.South][i] = beside[stencil.South].Columns[solid.Lane(i, -1)]
+		s.facing[stencil.North][i] = beside[stencil.North].Columns[solid.Lane(i, 0)]
 	}
-	entry := w.entryFor(place)
-	weights := entry.weights
-	if entry.weights = nil; weights != nil && entry.place == place {
-		return weights
-	}
+	weights := w.known[s]
 	if weights == nil {
+		if len(w.known) == mostKnown {
+			clear(w.known)
+		}
 		weights = spareWeights.Get().(*tileWeights)
+		w.known[s] = weights
+		w.weigh(weights, &s)
 	}
-	w.weigh(weights, tile, beside)
 	return weights
 }
 
-// giveBack keeps a tile's weights for a while, since the next vectors often bring it back.
-func (w *weigher) giveBack(place int, tile *mesh.Tile, weights *tileWeights) {
-	if weights == w.shared[tile] {
-		return
-	}
-	entry := w.entryFor(place)
-	if entry.weights != nil {
-		spareWeights.Put(entry.weights)
-	}
-	entry.place, entry.weights = place, weights
-}
-
 func (w *weigher) close() {
-	for i := range w.kept {
-		if entry := &w.kept[i]; entry.weights != nil {
-			spareWeights.Put(entry.weights)
-			entry.weights = nil
-		}
+	for _, weights := range w.known {
+		spareWeights.Put(weights)
 	}
+	clear(w.known)
 }
 
-func (w *weigher) entryFor(place int) *keptWeights {
-	const goldenRatio = 0x9e3779b9 // as a hash
-	return &w.kept[uint32(place)*goldenRatio>>(32-keptBits)]
-}
-
-func (w *weigher) weigh(weights *tileWeights, tile *mesh.Tile, beside *[stencil.Sides]*mesh.Tile) {
+func (w *weigher) weigh(weights *tileWeights, s *shape) {
 	*weights = tileWeights{}
+	tile := s.tile
 	var around [solid.Side + 2][solid.Side + 2]solid.Column
 	for i := range solid.Side {
 		copy(around[i+1][1:], tile.Columns[i*solid.Side:][:solid.Side])
-		around[i+1][0], around[i+1][solid.Side+1] = beside[stencil.West].Columns[solid.Lane(-1, i)], beside[stencil.East].Columns[solid.Lane(0, i)]
-		around[0][i+1], around[solid.Side+1][i+1] = beside[stencil.South].Columns[solid.Lane(i, -1)], beside[stencil.North].Columns[solid.Lane(i, 0)]
+		around[i+1][0], around[i+1][solid.Side+1] = s.facing[stencil.West][i], s.facing[stencil.East][i]
+		around[0][i+1], around[solid.Side+1][i+1] = s.facing[stencil.South][i], s.facing[stencil.North][i]
 	}
 	for i := range tile.Bodies {
 		var perBodyMM slab.Values

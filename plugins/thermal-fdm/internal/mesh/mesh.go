@@ -19,7 +19,9 @@ type Mesh struct {
 	blocks []*Block
 	// uniform has the blocks whose cells all have one column. Each is shared by all places that are like it, as are its tiles.
 	uniform map[solid.Column]*Block
-	bulk    *Tile
+	// tiles has one for each shape. Along a wall the same few come again and again.
+	tiles map[[solid.Lanes]solid.Column]*Tile
+	bulk  *Tile
 	// open has, for each block, a bit for each tile that is open, and the bit openKnown.
 	open []uint32
 }
@@ -33,6 +35,7 @@ func New(setup *method.Setup, window *solid.Window) *Mesh {
 	m := &Mesh{
 		Grid: grid, Scheme: slab.NewScheme(&thicknessMM, setup.Surface), masks: window.Masks(),
 		blocks: make([]*Block, grid.Blocks()), uniform: map[solid.Column]*Block{}, open: make([]uint32, grid.Blocks()),
+		tiles: map[[solid.Lanes]solid.Column]*Tile{},
 	}
 	m.bulk = m.uniformBlock(solid.AllLayers)[0]
 	return m
@@ -46,7 +49,7 @@ func (m *Mesh) Block(number int) *Block {
 	return m.blocks[number]
 }
 
-// Tile returns a tile. Tiles whose cells all have the same column are the same pointer.
+// Tile returns a tile. Tiles of the same shape are the same pointer.
 func (m *Mesh) Tile(tileX, tileY int) *Tile {
 	return m.Block(m.Grid.BlockOf(tileX, tileY))[solid.Lane(tileX, tileY)]
 }
@@ -72,16 +75,25 @@ func (m *Mesh) survey(number int) {
 		if c := columns[i][0]; columns[i] == repeated(c) {
 			block[i] = m.uniformBlock(c)[0]
 		} else {
-			block[i] = newTile(m.Scheme, m.withoutCracks(number, &columns, i))
+			block[i] = m.tileOf(m.withoutCracks(number, &columns, i))
 		}
 	}
 	m.blocks[number] = block
 }
 
+func (m *Mesh) tileOf(columns [solid.Lanes]solid.Column) *Tile {
+	tile := m.tiles[columns]
+	if tile == nil {
+		tile = newTile(m.Scheme, columns)
+		m.tiles[columns] = tile
+	}
+	return tile
+}
+
 func (m *Mesh) uniformBlock(c solid.Column) *Block {
 	block := m.uniform[c]
 	if block == nil {
-		tile := newTile(m.Scheme, repeated(c&^slab.UnderCracks(c, c)))
+		tile := m.tileOf(repeated(c &^ slab.UnderCracks(c, c)))
 		block = new(Block)
 		for i := range block {
 			block[i] = tile
