@@ -64,7 +64,8 @@ func printAlloys(out io.Writer, alloys []alloy, keys []string) error {
 		})
 	}
 	fmt.Fprintln(w, "\n* From theory or assumed, not from measurement. meltplan calibrate finds your machine's own.")
-	fmt.Fprintln(w, "heat_factor, c1 and c2 are for method: paper and version 1. By default, version 2 finds the heat factor itself, and uses the keyhole model's constants.")
+	fmt.Fprintln(w, "heat_factor, c1 and c2 are for method: paper and version 1. "+
+		"By default, a run finds the heat factor itself, and uses the keyhole model's constants.")
 	for _, a := range alloys {
 		fmt.Fprintf(w, "\n%s: %s\n", a.Name, a.Source)
 	}
