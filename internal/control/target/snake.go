@@ -66,6 +66,9 @@ func (t *Tuner) balancedK(pieces []control.Decision, nominalW float64) float64 {
 func (t *Tuner) scan(ctx context.Context, layer *core.Layer, rule *control.Rule, heatScale, maxPieceMM float64) ([]control.Decision, error) {
 	req := t.Request
 	widthMM, lengthMM := layer.Marks[len(layer.Marks)-1].From.X, layer.Marks[0].LengthMM()
+	if req.Surface {
+		layer, widthMM, lengthMM = turned(layer, widthMM, lengthMM)
+	}
 	req.BarePlate, req.Layerwise, req.Build = true, false, core.Build{
 		Layers: 1, FirstLayer: 1, LastLayer: 1, Bounds: core.Box{Max: core.Point{X: widthMM, Y: lengthMM}},
 		HeightMM: layer.HeightMM, ThicknessMM: layer.ThicknessMM, HatchMM: req.Build.HatchMM, FootprintMM2: (widthMM + 2) * (lengthMM + 2),
@@ -87,6 +90,21 @@ func (t *Tuner) scan(ctx context.Context, layer *core.Layer, rule *control.Rule,
 		}
 	}
 	return t.Thermal.Scan(ctx, plan)
+}
+
+// turned returns a layer that is turned a little, with its new width and length. Along the grid, each vector would lie
+// differently among the cells, and the ripple in Tb would pass for a swing. Real hatches are turned too.
+func turned(layer *core.Layer, widthMM, lengthMM float64) (_ *core.Layer, newWidthMM, newLengthMM float64) {
+	sin, cos := math.Sincos(7 * math.Pi / 180)
+	turn := func(p core.Point) core.Point {
+		return core.Point{X: cos*p.X + sin*p.Y, Y: cos*p.Y + sin*(widthMM-p.X)}
+	}
+	own := *layer
+	own.Marks = slices.Clone(layer.Marks)
+	for i := range own.Marks {
+		own.Marks[i].From, own.Marks[i].To = turn(own.Marks[i].From), turn(own.Marks[i].To)
+	}
+	return &own, cos*widthMM + sin*lengthMM, cos*lengthMM + sin*widthMM
 }
 
 // layer has a mark for each length, centred on the first, which is the longest.

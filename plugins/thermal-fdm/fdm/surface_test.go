@@ -144,3 +144,24 @@ func TestSurfaceReadingMeetsTheHeatOfALine(t *testing.T) {
 		}
 	}
 }
+
+// Only a layerwise build lets far heat fade while its blocks sleep. The second stripe runs beside the first, a second later.
+func TestHeatThatFadesAsleepReadsAsIfItHadBeenStepped(t *testing.T) {
+	first, second := snake(160, 3), snake(160, 3)
+	for i := range second {
+		second[i].From.Y, second[i].To.Y, second[i].PauseS = second[i].From.Y+3, second[i].To.Y+3, 0.0018
+	}
+	b := stacked(turned(slices.Concat(first, second), 20))
+	b.barePlate = true
+	b.atSurface(t, 0.0018)
+	_, got := b.run(t, "fast", 1)
+	b.layerwise = false
+	_, want := b.run(t, "fast", 1)
+	worstK := 0.0
+	for i := range want {
+		worstK = max(worstK, math.Abs(got[i][0].SubsurfaceK-want[i][0].SubsurfaceK))
+	}
+	if t.Logf("%.2f K at worst", worstK); worstK == 0 || worstK > 1 {
+		t.Error("that is none, or more than 1 K")
+	}
+}
