@@ -12,10 +12,10 @@ import (
 	"github.com/meltplan/meltplan/internal/build/sample"
 )
 
-// The example part, with the defaults and with the paper's method.
+// The example part, with the defaults, and with a hot process that has pauses.
 const (
-	bottle      = "examples/bottle/pipeline.yaml"
-	paperBottle = "examples/bottle/in718.yaml"
+	bottle    = "examples/bottle/pipeline.yaml"
+	hotBottle = "examples/bottle/pauses.yaml"
 )
 
 // plateLayers is how much of the production plate is timed.
@@ -32,7 +32,7 @@ func (b *bench) writePlate(side, layers int) (string, error) {
 	}
 	_, pinsErr := b.writeMesh("pins.stl", pins)
 	_, blockErr := b.writeMesh("block.stl", sample.Box(0, 0, 0, 30, 30, heightMM))
-	text := "version: 2\ninput: block.stl\nmaterial: IN718\nmachine: {turnaround_ms: 0.5}\nslicing:\n  stripe_mm: 5\n  contours: 1\n  parts:\n"
+	text := "version: 3\ninput: block.stl\nmaterial: IN718\nmachine: {turnaround_ms: 0.5}\nslicing:\n  stripe_mm: 5\n  contours: 1\n  parts:\n"
 	for i := range side * side {
 		mesh := "block.stl"
 		if i%side == i/side {

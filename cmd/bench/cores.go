@@ -6,16 +6,7 @@ import (
 	"slices"
 )
 
-func (b *bench) part() error {
-	if err := b.onCores("The part", bottle); err != nil {
-		return err
-	}
-	paper, err := discard(b.run(paperBottle, "--threads", "2"))
-	if err == nil {
-		row("two cores, the paper's method", "%v", paper)
-	}
-	return err
-}
+func (b *bench) part() error { return b.onCores("The part", bottle) }
 
 func (b *bench) plate() error {
 	pipeline, err := b.writePlate(4, plateLayers)
@@ -25,12 +16,29 @@ func (b *bench) plate() error {
 	return b.onCores("The plate", pipeline)
 }
 
+func (b *bench) pauses() error {
+	upTo := func(ms string) func() (*timed, error) {
+		return func() (*timed, error) {
+			return discard(b.run(hotBottle, "--layers", "1-562", "--set", "control.max_pause_ms="+ms))
+		}
+	}
+	runs, err := b.quickest(upTo("0"), upTo("10"))
+	if err != nil {
+		return err
+	}
+	without, with := runs[0], runs[1]
+	fmt.Println("\nThe part at 285 W, 960 mm/s, 0.11 mm and 0.5 ms")
+	row("without pauses", "%v   %.1f s of processor time", without, without.cpuS)
+	row("with pauses of up to 10 ms", "%v   %.1f s of processor time; %.2f times as long", with, with.cpuS, with.seconds/without.seconds)
+	return nil
+}
+
 // onCores sets two cores against one, and against what this machine's two cores give to two runs that share nothing.
 func (b *bench) onCores(title, pipeline string) error {
 	onThreads := func(threads string) func() (*timed, error) {
 		return func() (*timed, error) { return discard(b.run(pipeline, "--threads", threads)) }
 	}
-	runs, err := quickest(onThreads("1"), onThreads("2"), twoAtOnce(onThreads("1")))
+	runs, err := b.quickest(onThreads("1"), onThreads("2"), twoAtOnce(onThreads("1")))
 	if err != nil {
 		return err
 	}
@@ -70,10 +78,9 @@ func twoAtOnce(run func() (*timed, error)) func() (*timed, error) {
 }
 
 // quickest takes turns at some runs, and keeps the quickest of each: a shared machine's speed drifts.
-func quickest(runs ...func() (*timed, error)) ([]*timed, error) {
-	const rounds = 3
+func (b *bench) quickest(runs ...func() (*timed, error)) ([]*timed, error) {
 	best := make([]*timed, len(runs))
-	for turn := range rounds * len(runs) {
+	for turn := range b.rounds * len(runs) {
 		i := turn % len(runs)
 		t, err := runs[i]()
 		if err != nil {

@@ -18,26 +18,27 @@ var sections = []struct {
 	name string
 	run  func(*bench) error
 }{
-	{"part", (*bench).part}, {"plate", (*bench).plate}, {"order", (*bench).order}, {"reference", (*bench).reference},
-	{"kernels", (*bench).kernels}, {"growth", (*bench).growth}, {"tall", (*bench).tall},
+	{"part", (*bench).part}, {"plate", (*bench).plate}, {"order", (*bench).order}, {"pauses", (*bench).pauses},
+	{"reference", (*bench).reference}, {"kernels", (*bench).kernels}, {"growth", (*bench).growth}, {"tall", (*bench).tall},
 }
 
 func main() {
 	log.SetFlags(0)
-	only := flag.String("only", "part,plate,order,reference,kernels,growth", "the sections to run; there is also tall, which takes minutes")
+	only := flag.String("only", "part,plate,order,pauses,reference,kernels,growth", "the sections to run; there is also tall, which takes minutes")
+	rounds := flag.Int("rounds", 3, "how often a run is repeated where the best counts")
 	flag.Parse()
-	if err := measure(strings.Split(*only, ",")); err != nil {
+	if err := measure(strings.Split(*only, ","), max(*rounds, 1)); err != nil {
 		log.Fatal("bench: ", err)
 	}
 }
 
-func measure(wanted []string) error {
+func measure(wanted []string, rounds int) error {
 	dir, err := os.MkdirTemp("", "meltplan-bench")
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	b := &bench{dir: dir, program: filepath.Join(dir, "meltplan.exe")}
+	b := &bench{dir: dir, program: filepath.Join(dir, "meltplan.exe"), rounds: rounds}
 	if out, err := exec.Command("go", "build", "-o", b.program, "./cmd/meltplan").CombinedOutput(); err != nil {
 		return fmt.Errorf("%s%w; run this from the top of the repository", out, err)
 	}

@@ -2,11 +2,15 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/plugins"
@@ -15,7 +19,7 @@ import (
 // catalog lets this program serve the built-in plugins, each in a process of its own, as meltplan does.
 var catalog = host.Offer(plugins.Builtin())
 
-// order measures the share of the work that no number of cores shortens.
+// order measures the share of the plate's work that no number of cores shortens.
 //
 // The steps that layers take in order are timed in a run that has one layer in hand, so that nothing
 // disturbs them. The work before and after the layers is partly spread over the cores. If it takes
@@ -25,74 +29,84 @@ func (b *bench) order() error {
 	if err != nil {
 		return err
 	}
-	for _, build := range [][2]string{{"the part", bottle}, {"the plate", plate}} {
-		one, err := b.phases(build[1], 1)
-		if err != nil {
+	var one, two phases
+	for range b.rounds {
+		if err := errors.Join(b.runInside(plate, 1, &one), b.runInside(plate, 2, &two)); err != nil {
 			return err
 		}
-		two, err := b.phases(build[1], 2)
-		if err != nil {
-			return err
-		}
-		serial := func(t1, t2 time.Duration) time.Duration { return max(0, min(2*t2-t1, t1)) }
-		whole := one.opening + one.Tuning + one.Layers + one.closing
-		fmt.Printf("\nWork that runs in order, of the %.2f s that %s takes one core\n", whole.Seconds(), build[0])
-		var sum time.Duration
-		for _, step := range []struct {
-			name string
-			took time.Duration
-		}{
-			{"plugins' start and the survey", serial(one.opening, two.opening)},
-			{"heat factors and targets", serial(one.Tuning, two.Tuning)},
-			{"part heat, each layer", two.PartHeat},
-			{"appending and exporters, each layer", two.Writing},
-			{"report and closing", serial(one.closing, two.closing)},
-		} {
-			row(step.name, "%6.3f s %5.2f%%", step.took.Seconds(), 100*step.took.Seconds()/whole.Seconds())
-			sum += step.took
-		}
-		row("in all", "%6.3f s %5.2f%%", sum.Seconds(), 100*sum.Seconds()/whole.Seconds())
 	}
+	serial := func(p phase) time.Duration { return max(0, min(2*two[p]-one[p], one[p])) }
+	whole := one[opening] + one[tuning] + one[layers] + one[closing]
+	fmt.Printf("\nWork that runs in order, of the %.2f s that the plate takes one core\n", whole.Seconds())
+	var sum time.Duration
+	share := func(name string, took time.Duration) {
+		row(name, "%6.3f s %5.2f%%", took.Seconds(), 100*took.Seconds()/whole.Seconds())
+		sum += took
+	}
+	share("plugins' start and the survey", serial(opening))
+	share("heat factors and targets", serial(tuning))
+	share("part heat, each layer", two[partHeat])
+	share("schedule.csv and the exporter's call", two[writing])
+	share("the exporter's appending", two[appending])
+	share("hashing schedule.csv", two[hashing])
+	share("report and closing", serial(closing))
+	share("in all", sum)
 	return nil
 }
 
-type phases struct {
-	engine.Spent
-	opening, closing time.Duration
-}
+type phase int
 
-// phases times a run from inside, and returns the least of three times for each phase.
-func (b *bench) phases(path string, threads int) (least phases, err error) {
-	for round := range 3 {
-		p, err := b.runInside(path, threads)
-		if err != nil {
-			return least, err
-		}
-		if round == 0 {
-			least = p
-		}
-		least.opening, least.closing, least.Tuning = min(least.opening, p.opening), min(least.closing, p.closing), min(least.Tuning, p.Tuning)
-		least.Layers, least.PartHeat, least.Writing = min(least.Layers, p.Layers), min(least.PartHeat, p.PartHeat), min(least.Writing, p.Writing)
-	}
-	return least, nil
-}
+const (
+	opening phase = iota
+	tuning
+	layers
+	partHeat
+	writing
+	appending
+	hashing
+	closing
+)
 
-func (b *bench) runInside(path string, threads int) (phases, error) {
+type phases [closing + 1]time.Duration
+
+// runInside times a run from inside, and keeps the least time so far of each phase.
+func (b *bench) runInside(path string, threads int, least *phases) error {
 	ctx, began := context.Background(), time.Now()
 	p, err := pipeline.For(path, pipeline.Override{Key: "output", Value: b.newFolder(), Literal: true, Flag: "bench"})
 	if err != nil {
-		return phases{}, err
+		return err
 	}
 	session, err := engine.Open(ctx, p, engine.Options{Catalog: catalog, Threads: threads, OneLayerAtATime: true})
 	if err != nil {
-		return phases{}, err
+		return err
 	}
-	opening := time.Since(began)
+	took := phases{opening: time.Since(began)}
 	_, err = session.Run(ctx)
-	session.Close()
-	spent := session.Spent()
-	if err != nil {
-		return phases{}, err
+	if session.Close(); err != nil {
+		return err
 	}
-	return phases{spent, opening, time.Since(began) - opening - spent.Tuning - spent.Layers}, os.RemoveAll(p.Output)
+	spent := session.Spent()
+	took[tuning], took[layers], took[partHeat], took[writing] = spent.Tuning, spent.Layers, spent.PartHeat, spent.Writing
+	took[closing] = time.Since(began) - took[opening] - spent.Tuning - spent.Layers
+	if err := took.repeatBackground(p.Output); err != nil {
+		return err
+	}
+	for i, t := range took {
+		if least[i] == 0 || t < least[i] {
+			least[i] = t
+		}
+	}
+	return os.RemoveAll(p.Output)
+}
+
+// repeatBackground times what a run does in order but in the background, by doing it again alone.
+// The exporter appends members that are deflated already, so its work is to write the archive's bytes.
+func (p *phases) repeatBackground(runDir string) error {
+	archive, readErr := os.ReadFile(filepath.Join(runDir, "build.scn"))
+	began := time.Now()
+	writeErr := os.WriteFile(filepath.Join(runDir, "again.scn"), archive, 0o666)
+	p[appending] = time.Since(began)
+	_, hashErr := outdir.Hash(filepath.Join(runDir, schedule.FileName))
+	p[hashing] = time.Since(began) - p[appending]
+	return errors.Join(readErr, writeErr, hashErr)
 }

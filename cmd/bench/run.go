@@ -15,6 +15,7 @@ import (
 
 type bench struct {
 	dir, program string
+	rounds       int
 	runs         atomic.Int64
 }
 
