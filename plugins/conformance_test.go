@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/internal/plugin/wire/server"
+	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/plugins"
 	"github.com/meltplan/meltplan/sdk/plugintest"
 )
@@ -22,18 +23,19 @@ func TestBuiltInPluginsConform(t *testing.T) {
 }
 
 func TestTheirOwnProgramsConform(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it links a program for each plugin")
-	}
-	dir := t.TempDir()
-	if out, err := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-s -w", "-o", dir+string(os.PathSeparator), "./...").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
-	for _, p := range plugins.Builtin() {
+	for i, p := range plugins.Builtin() {
 		kind, name := server.Identify(p)
 		t.Run(string(kind)+"-"+name, func(t *testing.T) {
+			if i > 0 {
+				testenv.Long(t) // each is linked, and differs from the first only in its plugin
+			}
 			t.Parallel()
-			plugintest.CheckCommand(t, filepath.Join(dir, string(kind)+"-"+name))
+			dir, program := t.TempDir(), string(kind)+"-"+name
+			build := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-s -w", "-o", dir+string(os.PathSeparator), "./"+program)
+			if out, err := build.CombinedOutput(); err != nil {
+				t.Fatalf("%v\n%s", err, out)
+			}
+			plugintest.CheckCommand(t, filepath.Join(dir, program))
 		})
 	}
 }

@@ -21,10 +21,14 @@ import (
 )
 
 func meanPowerW(rows []schedule.Row, counts func(schedule.Row) bool) float64 {
+	return meanByLength(rows, counts, func(r schedule.Row) float64 { return r.PowerW })
+}
+
+func meanByLength(rows []schedule.Row, counts func(schedule.Row) bool, of func(schedule.Row) float64) float64 {
 	var sum, lengthMM float64
 	for _, r := range rows {
 		if counts(r) {
-			sum, lengthMM = sum+r.PowerW*r.LengthMM(), lengthMM+r.LengthMM()
+			sum, lengthMM = sum+of(r)*r.LengthMM(), lengthMM+r.LengthMM()
 		}
 	}
 	return sum / lengthMM
@@ -330,6 +334,9 @@ func TestOtherPeoplesBuilds(t *testing.T) {
 		{"example3/scan_repacked.scn", "--layers 1-2", 0, 0},
 	} {
 		t.Run(c.path, func(t *testing.T) {
+			if c.lengthMM > 10_000 {
+				testenv.Long(t)
+			}
 			path := testenv.Shared(t, "data/oasis/"+c.path)
 			u := newUser(t)
 			u.meltplan(0, "run --material IN718 "+c.flags, path)

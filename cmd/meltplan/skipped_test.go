@@ -86,13 +86,7 @@ func nominally(powerW float64) func(schedule.Row) bool {
 }
 
 func overPowder(rows []schedule.Row, counts func(schedule.Row) bool) float64 {
-	var sum, lengthMM float64
-	for _, r := range rows {
-		if counts(r) {
-			sum, lengthMM = sum+r.OverPowder*r.LengthMM(), lengthMM+r.LengthMM()
-		}
-	}
-	return sum / lengthMM
+	return meanByLength(rows, counts, func(r schedule.Row) float64 { return r.OverPowder })
 }
 
 func TestACoreGetsThePowersOfItsOwnThickness(t *testing.T) {
