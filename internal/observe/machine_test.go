@@ -18,14 +18,10 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 func box(x0, y0, x1, y1 float64) core.Box {
 	return core.Box{Min: core.Point{X: x0, Y: y0}, Max: core.Point{X: x1, Y: y1}}

@@ -12,6 +12,14 @@ import (
 	"testing"
 )
 
+// Must ends the test at an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // Root returns the top folder of the repository.
 func Root(t testing.TB) string {
 	t.Helper()

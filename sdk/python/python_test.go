@@ -34,12 +34,7 @@ var alloy = core.Material{
 
 var onePoint = core.PredictRequest{Exposures: []core.Exposure{{PowerW: 1, SpeedMMS: 2, SpotUM: 3, SubsurfaceK: 4}}}
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 func start(t *testing.T, mode string) *host.Plugin {
 	t.Helper()

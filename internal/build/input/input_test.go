@@ -31,12 +31,7 @@ func cliText(geometry string) string {
 	return "$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$LABEL/2,support\n$$HEADEREND\n$$GEOMETRYSTART\n" + geometry + "$$GEOMETRYEND\n"
 }
 
-func noError(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var noError = testenv.Must
 
 func save(t *testing.T, name, content string) string {
 	t.Helper()

@@ -12,14 +12,10 @@ import (
 	"github.com/klauspost/compress/zip"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 func zipOf(t *testing.T, header zip.FileHeader, content []byte, names ...string) []byte {
 	t.Helper()

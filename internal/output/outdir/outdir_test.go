@@ -12,18 +12,14 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 type files map[string]string
 
 func noGuard(string) (func(), error) { return func() {}, nil }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 func (f files) writeInto(t *testing.T, dir string) {
 	t.Helper()

@@ -207,9 +207,4 @@ func decode[T any](t *testing.T, data []byte) (value T) {
 	return value
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must

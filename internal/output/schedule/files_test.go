@@ -17,14 +17,10 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 // scattered returns a layer whose numbers vary as a real one's do.
 func scattered(layer, vectors int) []Row {

@@ -15,6 +15,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 	"github.com/meltplan/meltplan/internal/plugin/wire/server"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 // .ci/wine runs these tests under Wine too.
@@ -40,12 +41,7 @@ func init() {
 	}
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 func startTalker(t *testing.T, mode string, logger hclog.Logger) *Plugin {
 	t.Helper()

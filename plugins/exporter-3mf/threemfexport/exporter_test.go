@@ -22,12 +22,7 @@ import (
 	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 var usual = config{Target: "spec", Power: "profiles", JumpSpeedMMS: 5000, Meshes: true}
 

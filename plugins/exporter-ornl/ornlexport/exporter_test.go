@@ -21,12 +21,7 @@ import (
 	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 // line is a piece on the build's clock, in mm and s.
 type line struct{ x, y, z, powerW, startS, endS float64 }

@@ -13,15 +13,11 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/oasis"
+	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 // cutLayer has a line for each scanner setting, cut into three pieces.
 func cutLayer(number int, cards ...core.Scanner) core.WriteRequest {

@@ -37,12 +37,7 @@ func sample(t testing.TB, pairs ...string) string {
 	return text
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 func wantError(t *testing.T, err error, want string) {
 	t.Helper()

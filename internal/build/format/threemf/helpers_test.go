@@ -10,12 +10,7 @@ import (
 	"github.com/meltplan/meltplan/internal/testenv"
 )
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = testenv.Must
 
 func near(t testing.TB, what string, got, want, tolerance float64) {
 	t.Helper()
