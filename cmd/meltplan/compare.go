@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -94,13 +93,7 @@ func printComparison(out io.Writer, result *compare.Result) error {
 	w := bufio.NewWriter(out)
 	for _, table := range result.Tables() {
 		fmt.Fprintln(w, table.Title)
-		columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-		for _, row := range append([][]string{table.Header}, table.Rows...) {
-			fmt.Fprintln(columns, "  "+strings.Join(row, "\t"))
-		}
-		if err := columns.Flush(); err != nil {
-			return err
-		}
+		table.WriteColumns(w)
 		fmt.Fprintf(w, "  %s\n\n", strings.ReplaceAll(table.Note, "\n", "\n  "))
 	}
 	printWarnings(w, result.Warnings())

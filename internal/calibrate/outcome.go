@@ -6,8 +6,6 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/meltplan/meltplan/internal/output/report"
 )
@@ -69,11 +67,7 @@ func prefixed(prefix string, lines []string) []string {
 func (o *Outcome) writePage(w io.Writer, page report.PlotPage) {
 	for _, table := range page.Tables {
 		fmt.Fprintln(w, table.Title)
-		columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-		for _, row := range append([][]string{table.Header}, table.Rows...) {
-			fmt.Fprintln(columns, "  "+strings.Join(row, "\t"))
-		}
-		_ = columns.Flush() // a failed write to the terminal has nowhere to be reported
+		table.WriteColumns(w)
 		if table.Note != "" {
 			fmt.Fprintln(w, "  "+table.Note)
 		}

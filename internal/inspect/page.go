@@ -145,7 +145,7 @@ func (p *page) write(w io.Writer, title string, r *Result, controlled bool) erro
 		Rows                         [][]string
 		Style                        template.CSS
 		Data, Script                 template.JS
-	}{r, title, digest(style), digest(script), controlled, table[0], table[1:], template.CSS(style), template.JS(data), template.JS(script)})
+	}{r, title, digest(style), digest(script), controlled, table.Header, table.Rows, template.CSS(style), template.JS(data), template.JS(script)})
 }
 
 // asset drops the carriage returns of a Windows checkout, as a browser does before it checks a digest.

@@ -22,10 +22,6 @@ func spacingMM(m *core.Mark) float64 {
 	return m.Style.HatchMM
 }
 
-func gridPoint(p core.Point) polygon.Point {
-	return polygon.Point{X: polygon.Steps(p.X), Y: polygon.Steps(p.Y)}
-}
-
 // regionOf returns the metal that some vectors make, with straight walls where a hatch leaves a staircase.
 func regionOf(marks []core.Mark) (polygon.Region, error) {
 	var strips []polygon.Loop
@@ -60,7 +56,7 @@ func regionOf(marks []core.Mark) (polygon.Region, error) {
 func strip(m *core.Mark, reachMM float64) polygon.Loop {
 	x, y := reachMM*(m.To.X-m.From.X)/m.LengthMM(), reachMM*(m.To.Y-m.From.Y)/m.LengthMM()
 	corner := func(end core.Point, ahead, left float64) polygon.Point {
-		return gridPoint(core.Point{X: end.X + ahead*x - left*y, Y: end.Y + ahead*y + left*x})
+		return polygon.At(core.Point{X: end.X + ahead*x - left*y, Y: end.Y + ahead*y + left*x})
 	}
 	return polygon.Loop{corner(m.From, -1, -1), corner(m.To, 1, -1), corner(m.To, 1, 1), corner(m.From, -1, 1)}
 }
@@ -157,7 +153,7 @@ func islandsOf(region polygon.Region) ([]*island, error) {
 }
 
 func (s *island) holds(place core.Point) bool {
-	p := gridPoint(place)
+	p := polygon.At(place)
 	inHole := func(hole *polygon.Interior) bool { return hole.Holds(p) }
 	return s.box.Meets(polygon.Box{Min: p, Max: p}) && s.interiors[0].Holds(p) && !slices.ContainsFunc(s.interiors[1:], inHole)
 }

@@ -6,7 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
+
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 // conclude adds what there is to say of the layers together.
@@ -28,18 +29,19 @@ func (r *Result) conclude() {
 	}
 }
 
-// table returns a header, and a row for each layer at each power.
-func (r *Result) table() [][]string {
-	rows := [][]string{{"Layer", "Starts at", "Judged", "Power", "Area", "Spread", "Depth", "Spread", "Gaps", "Merged", "Melts through"}}
+// table has a row for each layer at each power.
+func (r *Result) table() report.Table {
+	var rows [][]string
+	header := []string{"Layer", "Starts at", "Judged", "Power", "Area", "Spread", "Depth", "Spread", "Gaps", "Merged", "Melts through"}
 	for _, l := range r.Layers {
 		first := []string{strconv.Itoa(l.Layer), fmt.Sprintf("%.0f K", l.StartK), fmt.Sprintf("%d of %d", l.Judged, l.Vectors)}
 		if l.Judged == 0 {
-			rows = append(rows, append(first, slices.Repeat([]string{"-"}, len(rows[0])-len(first))...))
+			rows = append(rows, append(first, slices.Repeat([]string{"-"}, len(header)-len(first))...))
 			continue
 		}
 		rows = append(rows, append(first, l.Nominal.cells("nominal")...), append([]string{"", "", ""}, l.Scheduled.cells("scheduled")...))
 	}
-	return rows
+	return report.Table{Header: header, Rows: rows}
 }
 
 func (s *Spread) cells(name string) []string {
@@ -76,11 +78,7 @@ func (r *Result) notJudged() (reasons []string) {
 // Write prints the result for the user.
 func (r *Result) Write(w io.Writer) {
 	fmt.Fprintf(w, "Resolved pools in %s, by %s\n", r.Material, r.Resolver)
-	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, row := range r.table() {
-		fmt.Fprintln(columns, "  "+strings.Join(row, "\t"))
-	}
-	_ = columns.Flush() // a failed write to the terminal has nowhere to be reported
+	r.table().WriteColumns(w)
 	if reasons := r.notJudged(); len(reasons) > 0 {
 		fmt.Fprintf(w, "  Vectors not judged: %s\n", strings.Join(reasons, "; "))
 	}

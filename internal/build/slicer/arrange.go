@@ -112,11 +112,11 @@ func (f listed) shiftMM() core.Point { return f.moved(core.Point{}) }
 
 // ground is its box as seen from above.
 func (f listed) ground() polygon.Box {
-	return groundOf(onGrid(f.moved(core.Point{X: f.box.lowMM[0], Y: f.box.lowMM[1]})), f.box.sizeMM)
+	return groundOf(polygon.At(f.moved(core.Point{X: f.box.lowMM[0], Y: f.box.lowMM[1]})), f.box.sizeMM)
 }
 
 func groundOf(corner polygon.Point, sizeMM [3]float64) polygon.Box {
-	return polygon.Box{Min: corner, Max: corner.Plus(onGrid(core.Point{X: sizeMM[0], Y: sizeMM[1]}))}
+	return polygon.Box{Min: corner, Max: corner.Plus(polygon.At(core.Point{X: sizeMM[0], Y: sizeMM[1]}))}
 }
 
 // tellMoves notes each move. It warns where files that have no position, or supports that hold nothing,

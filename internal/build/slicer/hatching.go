@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 )
 
 // cellMM is wider than any usual hatch spacing, so that a hatch leaves no cell out.
@@ -35,7 +36,7 @@ func findHatchings(marks []core.Mark) (all []*hatching) {
 		}
 		h := byTag[style.Tag]
 		if h == nil {
-			h = &hatching{tag: style.Tag, laser: style.Laser, box: core.Box{Min: marks[start].From, Max: marks[start].From}}
+			h = &hatching{tag: style.Tag, laser: style.Laser, box: bounds.None()}
 			all, byTag[style.Tag] = append(all, h), h
 		}
 		h.runs = append(h.runs, marks[start:end])
@@ -44,12 +45,10 @@ func findHatchings(marks []core.Mark) (all []*hatching) {
 }
 
 func (h *hatching) measure() {
-	b := &h.box
 	for _, run := range h.runs {
+		h.box = bounds.Union(h.box, bounds.OfMarks(run))
 		for i := range run {
 			m := &run[i]
-			b.Min = core.Point{X: min(b.Min.X, m.From.X, m.To.X), Y: min(b.Min.Y, m.From.Y, m.To.Y)}
-			b.Max = core.Point{X: max(b.Max.X, m.From.X, m.To.X), Y: max(b.Max.Y, m.From.Y, m.To.Y)}
 			mm := m.From.DistanceMM(m.To)
 			h.lengthMM, h.timeS, h.energyJ = h.lengthMM+mm, h.timeS+mm/m.Style.SpeedMMS, h.energyJ+m.PowerW*mm/m.Style.SpeedMMS
 		}

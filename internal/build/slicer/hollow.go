@@ -46,7 +46,7 @@ func findFillings(marks []core.Mark) fillings {
 	all := make(fillings, 0, len(marks))
 	for i := range marks {
 		if m := &marks[i]; MayFill(m) {
-			all = append(all, filling{onGrid(m.From.Toward(m.To, 0.5)), m.From.DistanceMM(m.To)})
+			all = append(all, filling{polygon.At(m.From.Toward(m.To, 0.5)), m.From.DistanceMM(m.To)})
 		}
 	}
 	var counts []int32

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 )
 
 func samePatch(a, b *line) bool { return a.patch == b.patch }
@@ -135,10 +136,10 @@ func beside(l *line, row []line) int {
 // tour returns a short way through some places: back and forth along X, in bands that follow each other
 // up Y as the rows do. Bands of √(3·area per place) give the shortest such way through scattered places.
 func tour(places []core.Point) []int {
-	low, high := places[0], places[0]
+	box := bounds.OfPoints(places)
+	low, high := box.Min, box.Max
 	order := make([]int, len(places))
-	for i, p := range places {
-		low, high = core.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, core.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
+	for i := range order {
 		order[i] = i
 	}
 	const thinnestMM = 0.001

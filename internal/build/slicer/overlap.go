@@ -164,7 +164,9 @@ func (o *overlaps) findInHatches(layer int, marks []core.Mark) {
 	if steps > mostSteps {
 		return
 	}
-	box := func(h *hatching) polygon.Box { return polygon.Box{Min: onGrid(h.box.Min), Max: onGrid(h.box.Max)} }
+	box := func(h *hatching) polygon.Box {
+		return polygon.Box{Min: polygon.At(h.box.Min), Max: polygon.At(h.box.Max)}
+	}
 	eachMeeting(all, box, func(a, b *hatching) {
 		side := int32(wideCells)
 		if a.laser != b.laser {

@@ -41,7 +41,7 @@ func (b patches) Layer(number int) (_ *core.Layer, err error) {
 	for i, p := range b.all {
 		var loop polygon.Loop
 		for _, c := range [][2]float64{{p.fromMM, 0}, {p.toMM, 0}, {p.toMM, 5}, {p.fromMM, 5}} {
-			loop = append(loop, onGrid(core.Point{X: c[0]*cos - c[1]*sin, Y: c[0]*sin + c[1]*cos}))
+			loop = append(loop, polygon.At(core.Point{X: c[0]*cos - c[1]*sin, Y: c[0]*sin + c[1]*cos}))
 		}
 		if number < p.first || err != nil {
 			continue

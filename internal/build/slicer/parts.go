@@ -61,7 +61,7 @@ func (f listed) placeCopy(m *solid, c core.MeshCopy, layerMM float64) (placed, e
 	if err := cmp.Or(scanpath.CheckPoint(low), scanpath.CheckPoint(high)); err != nil {
 		return p, fmt.Errorf("at a corner of the part, %w, or give it a position_mm under slicing.parts", err)
 	}
-	p.corner, p.liftMM = onGrid(low), m.CornerMM[2]-f.frame.lowMM[2]
+	p.corner, p.liftMM = polygon.At(low), m.CornerMM[2]-f.frame.lowMM[2]
 	p.givesWay = m.use == core.SolidSupport || scanpath.SaysSupport(p.tag)
 	topMM := p.liftMM + m.SizeMM[2]
 	p.layers = int(min(math.Round(topMM/layerMM), math.MaxInt32))

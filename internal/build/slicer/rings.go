@@ -48,19 +48,15 @@ func findRings(marks []core.Mark) (rings []*ring) {
 	return rings
 }
 
-func onGrid(p core.Point) polygon.Point {
-	return polygon.Point{X: polygon.Steps(p.X), Y: polygon.Steps(p.Y)}
-}
-
 func newRing(chain []core.Mark) *ring {
 	end := chain[len(chain)-1].To
 	r := &ring{style: chain[0].Style, start: chain[0].From, gapMM: end.DistanceMM(chain[0].From), loop: make(polygon.Loop, 0, len(chain)+1)}
 	for i := range chain {
 		mm := chain[i].From.DistanceMM(chain[i].To)
-		r.loop, r.lengthMM, r.longestEdgeMM = append(r.loop, onGrid(chain[i].From)), r.lengthMM+mm, max(r.longestEdgeMM, mm)
+		r.loop, r.lengthMM, r.longestEdgeMM = append(r.loop, polygon.At(chain[i].From)), r.lengthMM+mm, max(r.longestEdgeMM, mm)
 	}
 	if r.gapMM > closedMM {
-		r.loop = append(r.loop, onGrid(end))
+		r.loop = append(r.loop, polygon.At(end))
 	}
 	r.loop = slices.Compact(r.loop)
 	r.areaMM2 = r.loop.AreaMM2()

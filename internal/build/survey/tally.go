@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 )
 
 // maxNames bounds the lists of tags and lasers.
@@ -51,7 +52,7 @@ func (s *Survey) tallyLayer(layer *core.Layer) *layerTally {
 	t := &layerTally{number: layer.Number, heightMM: layer.HeightMM, thicknessMM: layer.ThicknessMM, lowestW: math.Inf(1)}
 	built := layer.Number <= s.Build.LastLayer
 	if built {
-		t.print, t.bounds, t.cover = fingerprint(layer), boundsOf(layer.Marks), coverOf(layer.Marks)
+		t.print, t.bounds, t.cover = fingerprint(layer), bounds.OfMarks(layer.Marks), coverOf(layer.Marks)
 	}
 	s.fillStyles(layer, asMeasured)
 	s.fillTimes(layer)
@@ -73,16 +74,6 @@ func asMeasured(_ family, hatchMM float64) float64 { return hatchMM }
 
 func (s *Survey) schedules(layer int) bool {
 	return layer >= s.Build.FirstLayer && layer <= s.Build.LastLayer
-}
-
-func boundsOf(marks []core.Mark) core.Box {
-	low, high := core.Point{X: math.Inf(1), Y: math.Inf(1)}, core.Point{X: math.Inf(-1), Y: math.Inf(-1)}
-	for i := range marks {
-		m := &marks[i]
-		low = core.Point{X: min(low.X, m.From.X, m.To.X), Y: min(low.Y, m.From.Y, m.To.Y)}
-		high = core.Point{X: max(high.X, m.From.X, m.To.X), Y: max(high.Y, m.From.Y, m.To.Y)}
-	}
-	return core.Box{Min: low, Max: high}
 }
 
 func (t *layerTally) count(layer *core.Layer) {
@@ -164,7 +155,7 @@ func (s *Survey) add(whole *tally, t *layerTally) {
 			*b = t.bounds
 		}
 		whole.thicknesses[t.thicknessMM]++
-		*b = boundsOf([]core.Mark{{From: b.Min, To: b.Max}, {From: t.bounds.Min, To: t.bounds.Max}})
+		*b = bounds.Union(*b, t.bounds)
 	}
 
 	m, d := &s.Summary, &s.doubts

@@ -1,12 +1,27 @@
 package report
 
-import "regexp"
+import (
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"text/tabwriter"
+)
 
 // Table is a table of text. Columns of numbers are set to the right.
 type Table struct {
 	Title, Note string
 	Header      []string
 	Rows        [][]string
+}
+
+// WriteColumns prints the header and the rows for a terminal, indented and aligned.
+func (t Table) WriteColumns(w io.Writer) {
+	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, row := range append([][]string{t.Header}, t.Rows...) {
+		fmt.Fprintln(columns, "  "+strings.Join(row, "\t"))
+	}
+	_ = columns.Flush() // a failed write to the terminal has nowhere to be reported, and a buffer keeps its error
 }
 
 type tableView struct {

@@ -2,8 +2,10 @@ package resolved
 
 import (
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 )
 
 // slab is a [core.Slab] with a box around each outline.
@@ -15,12 +17,8 @@ type slab struct {
 func newSlab(given core.Slab) slab {
 	s := slab{Slab: core.Slab{BottomMM: given.BottomMM}}
 	for _, outline := range given.Outlines {
-		box := core.Box{Min: outline[0], Max: outline[0]}
-		for _, p := range outline {
-			box.Min = core.Point{X: min(box.Min.X, p.X), Y: min(box.Min.Y, p.Y)}
-			box.Max = core.Point{X: max(box.Max.X, p.X), Y: max(box.Max.Y, p.Y)}
-		}
-		s.Outlines, s.boxes = append(s.Outlines, append([]core.Point(nil), outline...)), append(s.boxes, box)
+		s.Outlines = append(s.Outlines, slices.Clone(outline))
+		s.boxes = append(s.boxes, bounds.OfPoints(outline))
 	}
 	return s
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
@@ -132,7 +133,7 @@ func (d *draft) composedPlaneMeta() []byte {
 		return out
 	}
 	out = appendDouble(appendDouble(out, planeMetaMarkMM, markMM), planeMetaJumpMM, jumpMM)
-	return appendBox(appendPowerRange(out, d.Pieces), planeMetaBounds, boundsOf(marks))
+	return appendBox(appendPowerRange(out, d.Pieces), planeMetaBounds, bounds.OfMarks(marks))
 }
 
 func appendPowerRange(out []byte, pieces [][]core.Piece) []byte {

@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
@@ -148,7 +149,8 @@ func (d *draft) readBack(l *Layer) {
 		planes[i] = d.wholePlane(extent{from: headerBytes, to: headerBytes + int64(len(data)), data: data})
 		l.planes[i].zMM, originMM = planes[i].zMM, max(originMM, planes[i].origin.DistanceMM(core.Point{}))
 	}
-	if l.ReadBack = newWalker(d.decoder, d.job).walk(planes); l.bounds != emptyBox {
+	l.ReadBack = newWalker(d.decoder, d.job).walk(planes)
+	if l.bounds != bounds.None() {
 		l.ToleranceMM = (max(-l.bounds.Min.X, -l.bounds.Min.Y, l.bounds.Max.X, l.bounds.Max.Y)+originMM)/(1<<23) + 1e-9
 	}
 }

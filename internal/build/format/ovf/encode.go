@@ -66,13 +66,6 @@ func appendBox(out []byte, number protowire.Number, box core.Box) []byte {
 	return appendMessage(out, number, body)
 }
 
-func grow(box core.Box, p core.Point) core.Box {
-	return core.Box{Min: core.Point{X: min(box.Min.X, p.X), Y: min(box.Min.Y, p.Y)}, Max: core.Point{X: max(box.Max.X, p.X), Y: max(box.Max.Y, p.Y)}}
-}
-
-// emptyBox grows into the box of the points that it is given.
-var emptyBox = core.Box{Min: core.Point{X: math.Inf(1), Y: math.Inf(1)}, Max: core.Point{X: math.Inf(-1), Y: math.Inf(-1)}}
-
 // appendIntegers writes a packed list, unless it is empty.
 func appendIntegers(out []byte, number protowire.Number, values []int64) []byte {
 	if len(values) == 0 {

@@ -6,6 +6,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 )
 
 // appendRunMeta copies the rest of a block to a run of it, and mends what the split made untrue.
@@ -36,9 +37,9 @@ func (r *run) isWhole(b *block) bool {
 
 func (e *editor) blockMeta(meta message, r *run, origin core.Point) (out []byte) {
 	var markMM, jumpMM float64
-	box := emptyBox
+	box := bounds.None()
 	for i, p := range r.points {
-		box = grow(box, core.Point{X: p.X - origin.X, Y: p.Y - origin.Y})
+		box = bounds.With(box, core.Point{X: p.X - origin.X, Y: p.Y - origin.Y})
 		switch {
 		case i == 0:
 		case r.isChain || i%2 == 1:

@@ -7,6 +7,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
 
@@ -46,7 +47,7 @@ func TestSamplesHaveTheirPublishedCounts(t *testing.T) {
 					if segments++; segments == 1 {
 						got.Box = core.Box{Min: m.From, Max: m.From}
 					}
-					got.Box, got.MarkMM = grow(grow(got.Box, m.From), m.To), got.MarkMM+m.LengthMM()
+					got.Box, got.MarkMM = bounds.With(bounds.With(got.Box, m.From), m.To), got.MarkMM+m.LengthMM()
 					if m.StartsPath {
 						got.Paths++
 					}

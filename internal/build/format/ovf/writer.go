@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
@@ -57,7 +58,7 @@ type Writer struct {
 // NewWriter returns a writer to an empty file. No reader takes that for whole before Finish.
 func NewWriter(out io.WriterAt, settings Settings) *Writer {
 	empty := ledger{sets: newTable(), parts: newTable(), lasers: map[string]int32{}}
-	return &Writer{settings: settings, ledger: empty, out: out, size: headerBytes, bounds: emptyBox}
+	return &Writer{settings: settings, ledger: empty, out: out, size: headerBytes, bounds: bounds.None()}
 }
 
 // Layer is a layer that has been encoded, but has no place in the file yet.
@@ -90,7 +91,7 @@ func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer
 	if d.err != nil {
 		return nil, d.err
 	}
-	l := &Layer{planes: d.planes, bounds: boundsOf(req.Layer.Marks), composed: source == nil}
+	l := &Layer{planes: d.planes, bounds: bounds.OfMarks(req.Layer.Marks), composed: source == nil}
 	if d.readBack(l); d.err != nil {
 		return nil, fmt.Errorf("its planes would not be readable: %w", d.err)
 	}
@@ -112,14 +113,6 @@ func checkWaits(req core.WriteRequest) error {
 	return nil
 }
 
-func boundsOf(marks []core.Mark) core.Box {
-	box := emptyBox
-	for i := range marks {
-		box = grow(grow(box, marks[i].From), marks[i].To)
-	}
-	return box
-}
-
 // Append adds the next layer to the file.
 func (w *Writer) Append(l *Layer) error {
 	if zMM := l.planes[0].zMM; l.composed && len(w.pointers) > 0 && zMM <= w.topMM {
@@ -135,9 +128,7 @@ func (w *Writer) Append(l *Layer) error {
 		}
 		w.pointers, w.size, w.topMM = append(w.pointers, w.size), w.size+int64(len(data)), max(w.topMM, p.zMM)
 	}
-	if l.bounds != emptyBox {
-		w.bounds = grow(grow(w.bounds, l.bounds.Min), l.bounds.Max)
-	}
+	w.bounds = bounds.Union(w.bounds, l.bounds)
 	return scanpath.CheckLayers(len(w.pointers))
 }
 
@@ -147,7 +138,7 @@ func (w *Writer) Finish() error {
 		return errors.New("there is no layer to write")
 	}
 	shell := slices.Clone(w.jobRest)
-	if !w.fromSource && w.bounds != emptyBox {
+	if !w.fromSource && w.bounds != bounds.None() {
 		shell = appendMessage(shell, jobMeta, appendBox(nil, jobMetaBounds, w.bounds))
 	}
 	if w.Scheduled && !isMarked(shell) {

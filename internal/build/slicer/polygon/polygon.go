@@ -10,6 +10,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/meltplan/meltplan/core"
 )
 
 // PerMM is the number of grid steps in a millimetre. Products of differences fit
@@ -24,6 +26,9 @@ type Point struct{ X, Y int64 }
 
 // Steps rounds a length in millimetres to the grid.
 func Steps(mm float64) int64 { return int64(math.Round(mm * PerMM)) }
+
+// At rounds a place in millimetres to the grid.
+func At(p core.Point) Point { return Point{Steps(p.X), Steps(p.Y)} }
 
 // MM returns the coordinates in millimetres.
 func (p Point) MM() (x, y float64) { return float64(p.X) / PerMM, float64(p.Y) / PerMM }
