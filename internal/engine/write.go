@@ -61,23 +61,27 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 			return write(ctx)
 		}, cmp.Or(err, writeField(stage.Dir, l))
 	})
-	w.time = time
-	if err == nil {
-		err = e.finish(ctx)
-	}
-	if err == nil {
-		err = schedule.WriteLayers(stage.Dir, layers)
-	}
-	if err != nil || p.heat.model == nil {
+	if err != nil {
 		return w, err
 	}
-	part, err := p.heat.finish(ctx)
-	if err == nil && part.Field != nil {
-		err = vtk.WriteImage(filepath.Join(stage.Dir, partFileName), part.Field,
-			vtk.Array{Name: "start_k", Values: part.StartK}, vtk.Array{Name: "metal_share", Values: part.MetalShare})
+	w.time = time
+	// The exporters work on their last layers meanwhile.
+	if p.heat.model != nil {
+		w.partHeat = &p.heat.summary
+		if err := cmp.Or(writePart(ctx, stage.Dir, p.heat), view.Save(stage.Dir)); err != nil {
+			return w, err
+		}
 	}
-	w.partHeat = &p.heat.summary
-	return w, cmp.Or(err, view.Save(stage.Dir))
+	return w, cmp.Or(schedule.WriteLayers(stage.Dir, layers), e.finish(ctx))
+}
+
+func writePart(ctx context.Context, runDir string, heat *partHeat) error {
+	part, err := heat.finish(ctx)
+	if err != nil || part.Field == nil {
+		return err
+	}
+	return vtk.WriteImage(filepath.Join(runDir, partFileName), part.Field,
+		vtk.Array{Name: "start_k", Values: part.StartK}, vtk.Array{Name: "metal_share", Values: part.MetalShare})
 }
 
 func (s *Session) writeBaseline(ctx context.Context, stage *outdir.Stage) (written, error) {
