@@ -57,11 +57,13 @@ func newSampler(setup *method.Setup, m *mesh.Mesh, fine *fine.Field, coarse *coa
 func (s *sampler) mean(mark *core.Mark, row *method.Row, d method.Depths, lines *closedform.Lines, nowS float64) []core.Sample {
 	s.beneath, s.depth = d.Beneath, d.First
 	means := s.sample(mark, row, lines, nowS)
-	for s.depth < d.Last {
+	total := d.Weights[0]
+	for _, weight := range d.Weights[1:] {
 		s.depth++
+		total += weight
 		means = slices.Clone(means)
 		for q, deeper := range s.sample(mark, row, lines, nowS) {
-			means[q].SubsurfaceK += (deeper.SubsurfaceK - means[q].SubsurfaceK) / float64(s.depth-d.First+1)
+			means[q].SubsurfaceK += (deeper.SubsurfaceK - means[q].SubsurfaceK) * weight / total
 		}
 	}
 	return means

@@ -70,13 +70,14 @@ func (s *Solver) sample(p core.Point, d method.Depths, elapsedS float64) core.Sa
 
 // meanK returns a column's mean rise over the layers to be read. Where the metal ends, its lowest cell stands in.
 func (s *Solver) meanK(at int, d method.Depths) float64 {
-	var sumK, riseK float64
+	var sumK, riseK, total float64
 	solid := true
-	for _, layer := range s.window.sheets[d.First : d.Last+1] {
+	for k, weight := range d.Weights {
+		layer := s.window.sheets[d.First+k]
 		if solid = solid && layer.solid[at]; solid {
 			riseK = layer.riseK[at]
 		}
-		sumK += riseK
+		sumK, total = sumK+weight*riseK, total+weight
 	}
-	return sumK / float64(d.Last-d.First+1)
+	return sumK / total
 }
