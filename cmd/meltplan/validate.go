@@ -61,6 +61,9 @@ needs. Like run, it starts any plugin command that the pipeline names.`,
 			if err = session.CheckDisk(); err == nil {
 				err = session.CheckRegions(cmd.Context())
 			}
+			if err == nil {
+				err = session.CheckExporters(cmd.Context())
+			}
 			if done(); err != nil {
 				return err
 			}

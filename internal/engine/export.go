@@ -43,6 +43,17 @@ func (s *Session) beginExport(ctx context.Context, stage *outdir.Stage, controll
 	return e, nil
 }
 
+// CheckExporters refuses a build that an exporter would refuse at the start of a run. It stops the exporters, so no run can follow.
+func (s *Session) CheckExporters(ctx context.Context) error {
+	stage, err := outdir.Begin(filepath.Join(os.TempDir(), "meltplan-unwritten"), s.Catalog.RemoveIfKilled)
+	if err != nil {
+		return err
+	}
+	defer s.discard(stage, context.Canceled)
+	_, err = s.beginExport(ctx, stage, s.Pipeline.Control.Enabled)
+	return err
+}
+
 // prepare may be called for several layers at once. The function that it returns writes the layer, and is called in order.
 func (e *export) prepare(
 	ctx context.Context, layer *core.Layer, pieces [][]core.Piece, pausesS []float64, times schedule.Layer,
