@@ -35,7 +35,7 @@ const (
 	// Where that is under half of it, or under lonePoints, leastVectors in a row must agree.
 	// Sparse lines and ragged tips meet older metal by chance.
 	lonePoints, leastVectors = 5, 3
-	// The vectors that a skin hides in this way, at the rim of a core, go with those up to rimVectors away in their path.
+	// The vectors that a skin hides in this way, at the rim of a core, go with those up to rimVectors away in their hatch.
 	rimVectors = 5
 
 	// fillMMS is the speed of a core.Fill vector. It takes a thousandth of the time of a real one.
@@ -200,13 +200,13 @@ func (all *shapes) secondLook(layer *core.Layer) *layerTally {
 	return t
 }
 
-// withRims lets a mark that skips no layer follow its neighbours in the path.
+// withRims lets a mark that skips no layer follow its neighbours in the hatch.
 func withRims(marks []core.Mark, skipped []int) []int {
 	out := slices.Clone(skipped)
 	for i, layers := range skipped {
 		for _, step := range [2]int{-1, 1} {
 			for j := i + step; layers > 0 && j >= max(i-rimVectors, 0) && j <= min(i+rimVectors, len(marks)-1); j += step {
-				if skipped[j] > 0 || !sameProcess(&marks[i], &marks[j]) || marks[max(j, j-step)].StartsPath {
+				if later := max(j, j-step); skipped[j] > 0 || !goesOn(&marks[later-1], &marks[later]) {
 					break
 				}
 				out[j] = layers
@@ -214,4 +214,19 @@ func withRims(marks []core.Mark, skipped []int) []int {
 		}
 	}
 	return out
+}
+
+// goesOn reports whether a mark carries on the hatch of the one before it. A file may split one hatch into many paths.
+func goesOn(before, m *core.Mark) bool {
+	if sameProcess(before, m) && !m.StartsPath {
+		return true
+	}
+	a, b := before.Style, m.Style
+	if before.PowerW != m.PowerW || a.SpeedMMS != b.SpeedMMS || a.Kind != b.Kind {
+		return false
+	}
+	besideMM := 1.5 * max(a.HatchMM, b.HatchMM)
+	acrossMM, parallel := gapMM(before, m)
+	middlesMM := before.From.Toward(before.To, 0.5).DistanceMM(m.From.Toward(m.To, 0.5))
+	return parallel && acrossMM <= besideMM && middlesMM <= (before.LengthMM()+m.LengthMM())/2+besideMM
 }

@@ -218,3 +218,20 @@ func TestALidMeltsDownToWallsAndAStrayLineDoesNot(t *testing.T) {
 		t.Errorf("a stray line melts %g layers", got)
 	}
 }
+
+func TestACoreKeepsItsRimHoweverTheFileSplitsItsHatch(t *testing.T) {
+	build := hatched(8, 67, append(skin(3, every(1, 1, 8)), box(0, 0, 3, 3, coreW, every(2, 2, 8)))...)
+	for _, marks := range build {
+		for i := range marks {
+			own := *marks[i].Style
+			marks[i].Style, marks[i].StartsPath = &own, true
+		}
+	}
+	s := take(t, build, pipeline.Machine{}, 8)
+	for number := 2; number <= 8; number += 2 {
+		marks := marksOf(t, s, number)
+		if core, skin := meanLayers(marks, coreW), meanLayers(marks, skinW); math.Abs(core-2) > 1e-6 || skin > 1+1e-6 {
+			t.Errorf("in layer %d the core melts %g layers and the skin %g, want 2 and 1", number, core, skin)
+		}
+	}
+}
