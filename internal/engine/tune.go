@@ -93,11 +93,11 @@ func leastHeatFactor(thermal *wire.Description) float64 {
 func tuneSets(
 	ctx context.Context, p *pipeline.Pipeline, tuner *target.Tuner, tables *pooltable.Tables, sets []survey.Set, progress func(Progress),
 ) (all []record.Set, err error) {
-	factors := make([]target.Factor, len(sets))
+	factors, tunable := make([]target.Factor, len(sets)), withoutIdleSupports(p, sets)
 	guarded := p.Defaults().DoesNoHarm && p.Control.Enabled
 	if p.AutoHeatFactor() || guarded {
 		inHand := 0
-		factors, err = tuner.HeatFactors(ctx, sets, p.Slicing.HatchMM, func(i int) {
+		factors, err = tuner.HeatFactors(ctx, tunable, p.Slicing.HatchMM, func(i int) {
 			inHand = i
 			progress(Progress{Stage: "finding heat factors", Share: float64(i) / float64(len(sets))})
 		})
@@ -112,7 +112,7 @@ func tuneSets(
 		}
 		tuned := set.Record()
 		tuned.HeatScale = cmp.Or(factor.Value, 1)
-		if set.HatchMM > 0 && (p.Control.HasAutoTarget() || tuner.HeatScaling) {
+		if tunable[i].HatchMM > 0 && (p.Control.HasAutoTarget() || tuner.HeatScaling) {
 			progress(Progress{Stage: "finding targets", Share: float64(i) / float64(len(sets))})
 			if tuned, err = findTarget(ctx, tuner, tables, set, tuned.HeatScale); err != nil {
 				return nil, err
@@ -127,6 +127,21 @@ func tuneSets(
 		all = append(all, tuned)
 	}
 	return all, nil
+}
+
+// withoutIdleSupports takes the spacing from supports that are not controlled, so that they borrow a factor, as contours do.
+// That of their own wide hatch would be five or more, and the part beside them would seem far hotter than it is.
+func withoutIdleSupports(p *pipeline.Pipeline, sets []survey.Set) []survey.Set {
+	if p.Control.Reading != pipeline.Surface || slices.Contains(p.Control.ApplyTo, string(core.Support)) {
+		return sets
+	}
+	sets = slices.Clone(sets)
+	for i := range sets {
+		if sets[i].Supports {
+			sets[i].HatchMM = 0
+		}
+	}
+	return sets
 }
 
 // findTarget leaves the target at zero if typical vectors lie on molten metal.

@@ -55,6 +55,8 @@ type Set struct {
 	TurnS float64
 	// LayerMM is the typical thickness of the file's layers that the marks melt. It is less than ThicknessMM where they skip layers.
 	LayerMM float64
+	// Supports is set if all of its marks are supports.
+	Supports bool
 }
 
 // rawKey is a set before its hatch spacing has been settled.
@@ -187,10 +189,11 @@ func addWeights[Key comparable](sums, more map[Key]int64) {
 
 // merge returns the scheduled sets under their settled spacings, and the build's main spacing.
 func (s *Survey) merge(raw map[rawKey]*lengths) (sets []Set, mainHatchMM float64) {
-	settled := map[Parameters]*lengths{}
+	settled, inPart := map[Parameters]*lengths{}, map[Parameters]bool{}
 	for key, l := range raw {
 		key.HatchMM = s.spacings.settle(key.family(), key.HatchMM)
 		addTo(settled, key.Parameters, l)
+		inPart[key.Parameters] = inPart[key.Parameters] || key.kind != core.Support
 	}
 	byHatch := map[float64]float64{}
 	for parameters, l := range settled {
@@ -201,6 +204,7 @@ func (s *Survey) merge(raw map[rawKey]*lengths) (sets []Set, mainHatchMM float64
 			sets = append(sets, Set{
 				Parameters: parameters, Marks: l.marks, LengthMM: l.totalMM(), MedianMM: l.byLine.median() / 10,
 				Layer: l.layer, Line: l.line, TurnS: s.typicalTurnS(l, parameters.HatchMM), LayerMM: l.byLayer.median(),
+				Supports: !inPart[parameters],
 			})
 		}
 	}
