@@ -51,7 +51,8 @@ depth for the keyhole model, and width and length for the paper's.`,
 	}
 	s, req := addStep(a, cmd), calibrate.MeltPoolRequest{}
 	addFitting(cmd, &req.Saving, &req.Sheet)
-	cmd.Flags().StringSliceVar(&req.Plugins, "plugin", nil, "the `names` of the melt pool plugins to fit and rank; the word "+calibrate.PipelinePlugin+" stands for the one that the pipeline names, which is the default")
+	cmd.Flags().StringSliceVar(&req.Plugins, "plugin", nil, "the `names` of the melt pool plugins to fit and rank; "+
+		"the word "+calibrate.PipelinePlugin+" stands for the one that the pipeline names, which is the default")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		req.File = args[0]
 		return runStep(cmd, s, (*calibrate.Bench).MeltPool, req)
@@ -109,7 +110,8 @@ vector by vector. What meltplan observe makes of a print's log can stand for the
 	s, req := addStep(a, cmd), calibrate.ThermalRequest{}
 	addFitting(cmd, &req.Saving, &req.Sheet)
 	cmd.Flags().StringVar(&req.Print, "print", "", "the print's `folder`, for a sheet that lies elsewhere")
-	cmd.Flags().StringVar(&req.Method, "method", calibrate.Auto, "which result to save: epsilon (the least spread), lines (the fit vector by vector), or auto, which is epsilon if three or more factors were printed")
+	cmd.Flags().StringVar(&req.Method, "method", calibrate.Auto, "which result to save: epsilon (the least spread), "+
+		"lines (the fit vector by vector), or auto, which is epsilon if three or more factors were printed")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		req.Paths = args
 		return runStep(cmd, s, (*calibrate.Bench).Thermal, req)
@@ -131,7 +133,8 @@ over solid metal, with the constants calibrated so far, and save it as the targe
 	s.process.addNominal(cmd)
 	addSaving(cmd, &req.Saving)
 	addSkywriting(cmd, &req.Skywriting)
-	cmd.Flags().Float64Var(&req.LengthMM, "length", 0, "length in mm of the vectors that keep nominal power (default: control.reference_length_mm, or the pyramid's 30)")
+	cmd.Flags().Float64Var(&req.LengthMM, "length", 0, "length in mm of the vectors that keep nominal power "+
+		"(default: control.reference_length_mm, or the pyramid's 30)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return runStep(cmd, s, (*calibrate.Bench).Target, req) }
 	return cmd
 }

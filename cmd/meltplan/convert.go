@@ -125,7 +125,8 @@ slicing.power_w and slicing.speed_mm_s.`,
 			}
 			printNotes(cmd.OutOrStdout(), session.Notes())
 			printWarnings(cmd.OutOrStdout(), warnings)
-			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s from %s: %d layers, %d vectors, %.3f mm.\n", out, b.Format, b.LastLayer-b.FirstLayer+1, b.Marks, b.LengthMM)
+			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s from %s: %d layers, %d vectors, %.3f mm.\n",
+				out, b.Format, b.LastLayer-b.FirstLayer+1, b.Marks, b.LengthMM)
 			return nil
 		},
 	}

@@ -26,7 +26,9 @@ const (
 func scanned(vectors [][2]core.Point, spotUM, pauseS float64) (tracks []core.ScannedTrack) {
 	startS := 0.0
 	for _, v := range vectors {
-		tracks = append(tracks, core.ScannedTrack{Pieces: []core.Piece{{From: v[0], To: v[1], PowerW: powerW}}, StartS: startS, SpeedMMS: speedMMS, SpotUM: spotUM})
+		tracks = append(tracks, core.ScannedTrack{
+			Pieces: []core.Piece{{From: v[0], To: v[1], PowerW: powerW}}, StartS: startS, SpeedMMS: speedMMS, SpotUM: spotUM,
+		})
 		startS += v[0].DistanceMM(v[1])/speedMMS + pauseS
 	}
 	return tracks
@@ -58,7 +60,8 @@ func (s study) turnarounds(ctx context.Context) (figure, error) {
 			}
 		}
 		got := resolved.Measure(pool, req.Tracks[i])
-		widths, areas = append(widths, point{float64(i + 1), stat.Mean(widthsUM, nil), got.WidthUM}), append(areas, point{float64(i + 1), stat.Mean(areasMM2, nil), got.AreaMM2})
+		widths = append(widths, point{float64(i + 1), stat.Mean(widthsUM, nil), got.WidthUM})
+		areas = append(areas, point{float64(i + 1), stat.Mean(areasMM2, nil), got.AreaMM2})
 	}
 	const name = "NIST, IN625 turnarounds"
 	return figure{
@@ -219,7 +222,8 @@ func (s study) runPad(ctx context.Context, pad padSection, scale float64) (depth
 		return nil, err
 	}
 	defer func() { _ = os.RemoveAll(dir) }() // it is a temporary folder
-	build := fmt.Appendf(nil, "$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$LAYERS/1\n$$HEADEREND\n$$GEOMETRYSTART\n$$LAYER/0.04\n$$POWER/%d\n$$SPEED/%d\n$$HATCHES/1,%d", powerW, speedMMS, padTracks)
+	build := fmt.Appendf(nil, "$$HEADERSTART\n$$ASCII\n$$UNITS/1\n$$LAYERS/1\n$$HEADEREND\n$$GEOMETRYSTART\n"+
+		"$$LAYER/0.04\n$$POWER/%d\n$$SPEED/%d\n$$HATCHES/1,%d", powerW, speedMMS, padTracks)
 	for _, v := range pad.vectors() {
 		build = fmt.Appendf(build, ",%.4f,%.4f,%.4f,%.4f", v[0].X, v[0].Y, v[1].X, v[1].Y)
 	}

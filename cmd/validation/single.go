@@ -20,7 +20,8 @@ func (s study) tracks(name string, where ...string) ([]poolfit.Track, error) {
 	if err != nil {
 		return nil, err
 	}
-	tracks, _, err := poolfit.ReadTracks(filepath.Join(s.data, "tracks", name), poolfit.ReadOptions{MeltingPointK: alloyOf("IN718").MeltingPointK, Choices: choices})
+	options := poolfit.ReadOptions{MeltingPointK: alloyOf("IN718").MeltingPointK, Choices: choices}
+	tracks, _, err := poolfit.ReadTracks(filepath.Join(s.data, "tracks", name), options)
 	return tracks, err
 }
 
@@ -48,7 +49,9 @@ func meansOf(tracks []poolfit.Track) (means []poolfit.Track) {
 		}
 		counts[i]++
 		m := &means[i]
-		m.WidthUM, m.DepthUM, m.LengthUM = m.WidthUM+(t.WidthUM-m.WidthUM)/counts[i], m.DepthUM+(t.DepthUM-m.DepthUM)/counts[i], m.LengthUM+(t.LengthUM-m.LengthUM)/counts[i]
+		m.WidthUM += (t.WidthUM - m.WidthUM) / counts[i]
+		m.DepthUM += (t.DepthUM - m.DepthUM) / counts[i]
+		m.LengthUM += (t.LengthUM - m.LengthUM) / counts[i]
 	}
 	return means
 }
@@ -116,11 +119,13 @@ func (s study) steelTracks(ctx context.Context) (figure, error) {
 		}
 		first, name := len(heldOut.width), fmt.Sprintf("%.0f µm spot", spotUM)
 		heldOut.add(alloy, slices.DeleteFunc(slices.Clone(tracks), func(t poolfit.Track) bool { return t.SpotUM != spotUM }))
-		plots[0].series, plots[1].series = append(plots[0].series, series{name, heldOut.width[first:]}), append(plots[1].series, series{name, heldOut.depth[first:]})
+		plots[0].series = append(plots[0].series, series{name, heldOut.width[first:]})
+		plots[1].series = append(plots[1].series, series{name, heldOut.depth[first:]})
 	}
 	const name, left = "Hofmann, 316L", "no, each spot left out"
 	return figure{name: "steel", model: "`keyhole`", plots: plots, checks: []check{
-		{name, "width", "yes", builtIn.width}, {name, "depth", "yes", builtIn.depth}, {name, "width", left, heldOut.width}, {name, "depth", left, heldOut.depth},
+		{name, "width", "yes", builtIn.width}, {name, "depth", "yes", builtIn.depth},
+		{name, "width", left, heldOut.width}, {name, "depth", left, heldOut.depth},
 	}}, nil
 }
 
@@ -140,9 +145,10 @@ func fit(ctx context.Context, start keyhole.Alloy, tracks []poolfit.Track, scale
 	if err != nil {
 		return start, err
 	}
-	model := poolfit.Model{Settings: schema.Settings, Start: map[string]float64{}, New: func(_ context.Context, values map[string]float64) (core.MeltPoolModel, error) {
+	model := poolfit.Model{Settings: schema.Settings, Start: map[string]float64{}}
+	model.New = func(_ context.Context, values map[string]float64) (core.MeltPoolModel, error) {
 		return steady(start.With(values)), nil
-	}}
+	}
 	if scaleAlone {
 		model, _ = model.ScaleAlone()
 	}

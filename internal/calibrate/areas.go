@@ -62,7 +62,8 @@ func readPrints(req *ThermalRequest, choices sheet.Choices) (prints []*measured,
 			return nil, nil, fmt.Errorf("%s is the same as %s; give each print's own measurements, once", file, prints[i].report.File)
 		}
 		if len(prints) > 0 && !reflect.DeepEqual(prints[0].Pyramid, m.Pyramid) {
-			return nil, nil, fmt.Errorf("%s and %s are of pyramids with different settings, which each %s lists; take them one at a time", prints[0].report.File, file, printFile)
+			return nil, nil, fmt.Errorf("%s and %s are of pyramids with different settings, which each %s lists; take them one at a time",
+				prints[0].report.File, file, printFile)
 		}
 		prints = append(prints, m)
 	}
@@ -137,7 +138,8 @@ func readAreas(file, dir string, choices sheet.Choices) (*measured, error) {
 	}
 	dir = cmp.Or(dir, home)
 	if !exists(filepath.Join(dir, printFile)) {
-		return nil, fmt.Errorf("%s: there is no %s in %s to say what was printed; keep the sheet in its print's folder, or name that with --print", file, printFile, dir)
+		return nil, fmt.Errorf("%s: there is no %s in %s to say what was printed; "+
+			"keep the sheet in its print's folder, or name that with --print", file, printFile, dir)
 	}
 	p, err := readPrint(dir)
 	if err != nil {
@@ -156,7 +158,8 @@ func readAreas(file, dir string, choices sheet.Choices) (*measured, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.report = table.Report; m.isSignal {
+	m.report = table.Report
+	if m.isSignal {
 		m.report.Notes = append(m.report.Notes, "the signal is taken to grow in proportion to the pool's area, from zero in the dark")
 	} else {
 		noteGroups(&m.report, table.Groupings)
@@ -188,7 +191,8 @@ func readAreas(file, dir string, choices sheet.Choices) (*measured, error) {
 	}
 	if step := slices.IndexFunc(perStep, func(n int) bool { return n < fewestLines }); step >= 0 {
 		n := p.Pyramid.LinesPerStep
-		return nil, fmt.Errorf("%s: %d of the vectors %d to %d have an area; check that the sheet is of this print, and measure at least %d in each step, and better all", file, perStep[step], step*n+1, (step+1)*n, fewestLines)
+		return nil, fmt.Errorf("%s: %d of the vectors %d to %d have an area; check that the sheet is of this print, "+
+			"and measure at least %d in each step, and better all", file, perStep[step], step*n+1, (step+1)*n, fewestLines)
 	}
 	return m, nil
 }
@@ -208,10 +212,12 @@ func (p *Print) lineOf(row sheet.Row) (int, error) {
 	}
 	line := int(number) - 1
 	if powerW, found := row.Value(sheet.Power); found && math.Abs(powerW-p.PowersW[line]) > 0.5 {
-		return 0, fmt.Errorf("vector %d has %g W here, and %g W in the print %s; put the sheet with its own print or, if these powers were measured, add --column power=none", line+1, powerW, p.PowersW[line], p.name())
+		return 0, fmt.Errorf("vector %d has %g W here, and %g W in the print %s; put the sheet with its own print or, "+
+			"if these powers were measured, add --column power=none", line+1, powerW, p.PowersW[line], p.name())
 	}
 	if f, found := row.Value(sheet.HeatFactor); found && f != p.HeatFactor {
-		return 0, fmt.Errorf("this row has a heat factor of %g, and the print is %s; give each print a sheet of its own or, if the column is something else, add --column heat_factor=none", f, p.name())
+		return 0, fmt.Errorf("this row has a heat factor of %g, and the print is %s; "+
+			"give each print a sheet of its own or, if the column is something else, add --column heat_factor=none", f, p.name())
 	}
 	return line, nil
 }

@@ -31,7 +31,8 @@ func (b *Bench) startCandidates(ctx context.Context, p *pipeline.Pipeline, names
 	}
 	for _, name := range names {
 		entry := &p.MeltPool
-		if name = strings.TrimSpace(name); name != PipelinePlugin && !strings.EqualFold(name, entry.Name) {
+		name = strings.TrimSpace(name)
+		if name != PipelinePlugin && !strings.EqualFold(name, entry.Name) {
 			entry = &pipeline.Plugin{Name: name, TimeoutS: entry.TimeoutS}
 		}
 		plugin, err := b.setup.Options.Catalog.Start(ctx, engine.SpecOf(wire.MeltPool, entry, b.setup.Options))

@@ -65,10 +65,13 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 		return nil, err
 	}
 	choices.Alloy = []string{p.Material.Name, p.Material.Base}
-	reading := poolfit.ReadOptions{MeltingPointK: p.Material.MeltingPointK, SubsurfaceK: p.Machine.PlateTemperatureK, SpotUM: p.Machine.SpotUM, Choices: choices}
+	reading := poolfit.ReadOptions{
+		MeltingPointK: p.Material.MeltingPointK, SubsurfaceK: p.Machine.PlateTemperatureK, SpotUM: p.Machine.SpotUM, Choices: choices,
+	}
 	r := &MeltPoolResult{Material: p.Material.Name, Outcome: Outcome{Warnings: []string{}}}
 	if len(req.Plugins) == 0 && b.leavesMethodOpen(p) && seenFromAbove(req.File, reading) {
-		r.warnf("%s has lengths and no depths, so the paper's method is followed, as with %s; to fit keyhole to the widths alone, give --plugin keyhole", req.File, PaperFlag)
+		r.warnf("%s has lengths and no depths, so the paper's method is followed, as with %s; "+
+			"to fit keyhole to the widths alone, give --plugin keyhole", req.File, PaperFlag)
 		b.setup.Overrides = append(b.setup.Overrides, pipeline.Override{Key: "method", Value: pipeline.Paper, Literal: true, Flag: req.File})
 		if p, err = b.loadChecked(); err != nil {
 			return nil, err
@@ -129,7 +132,8 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 	settings := maps.Clone(best.fixed)
 	for _, c := range best.Constants {
 		settings[c.Name] = rounded(c.Value, 6)
-		if r.warnOfStated(p, "meltpool.config."+c.Name); engine.MaterialStates(p, c.Name) {
+		r.warnOfStated(p, "meltpool.config."+c.Name)
+		if engine.MaterialStates(p, c.Name) {
 			r.warnOfStated(p, "material."+c.Name)
 		}
 	}
@@ -170,7 +174,8 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 	if b.saved.Thermal != nil && (!sameModel || !maps.Equal(old.Settings, settings)) {
 		r.warnf("the saved heat factor was found with other melt pool constants; run meltplan calibrate thermal again")
 	}
-	if p.AdoptMeltPool(best.Plugin); !strings.EqualFold(cmp.Or(p.MeltPool.Name, best.Plugin), best.Plugin) {
+	p.AdoptMeltPool(best.Plugin)
+	if !strings.EqualFold(cmp.Or(p.MeltPool.Name, best.Plugin), best.Plugin) {
 		r.warnf("a run uses these constants only if its pipeline has \"meltpool: %s\"", best.Plugin)
 	}
 	return nil

@@ -82,7 +82,8 @@ func (r *MeltPoolResult) judgeSize(fit PoolFit, s *poolfit.SizeFit) {
 	case s.R2 == nil && s.Folds > 1:
 		r.doubtf("every track has the same %s, so that column is not of the melt pool; correct it, or add --column %[1]s=none", s.Size)
 	case s.R2 != nil && *s.R2 < 0 && fit.ParameterSets > 1:
-		r.doubtf("%s predicts the %ss worse than their mean does (R² is %.2f); check the columns and their units, or try another plugin", fit.Plugin, s.Size, *s.R2)
+		r.doubtf("%s predicts the %ss worse than their mean does (R² is %.2f); check the columns and their units, or try another plugin",
+			fit.Plugin, s.Size, *s.R2)
 	default:
 		// One slipped decimal point can move a constant by a tenth, and leave R² above zero.
 		const far = 5

@@ -51,7 +51,8 @@ func (r *MeltPoolResult) page() report.PlotPage {
 				for _, point := range size.Outliers {
 					lines = append(lines, point.Line)
 				}
-				page.Notes = append(page.Notes, fmt.Sprintf("%s: the %ss at %s lie far from the fit; they are kept in it.", fit.Plugin, size.Size, sheet.Lines(lines)))
+				page.Notes = append(page.Notes, fmt.Sprintf("%s: the %ss at %s lie far from the fit; they are kept in it.",
+					fit.Plugin, size.Size, sheet.Lines(lines)))
 			}
 		}
 		if i > 0 { // the best fit's are among the outcome's

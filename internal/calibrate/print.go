@@ -174,7 +174,8 @@ func readPrint(dir string) (*Print, error) {
 		return nil, fmt.Errorf("%s is of version %d, and this meltplan reads version %d; use the meltplan that wrote it", path, p.Version, printVersion)
 	}
 	if err == nil {
-		err = cmp.Or(p.Pyramid.check(), within("the heat factor", 0, maxHeatFactor, p.HeatFactor), within("a vector's power in W", 0.001, 100_000, p.PowersW...))
+		err = cmp.Or(p.Pyramid.check(), within("the heat factor", 0, maxHeatFactor, p.HeatFactor),
+			within("a vector's power in W", 0.001, 100_000, p.PowersW...))
 	}
 	if err == nil && len(p.PowersW) != p.Pyramid.lines() {
 		err = fmt.Errorf("it has %d powers for %d vectors", len(p.PowersW), p.Pyramid.lines())

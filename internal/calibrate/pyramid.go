@@ -109,7 +109,8 @@ func (b *Bench) Pyramid(ctx context.Context, req PyramidRequest) (*PyramidResult
 	if b.saved.MeltPool == nil {
 		r.warnf("%s has no melt pool constants yet, so the schedules use the material's; meltplan calibrate meltpool finds them from one cut track", b.path)
 	}
-	r.Next = fmt.Sprintf("print one or all, enter each vector's mean melt pool area in that folder's %s, and run: %s", areasFile, b.command("thermal", req.Output))
+	r.Next = fmt.Sprintf("print one or all, enter each vector's mean melt pool area in that folder's %s, and run: %s",
+		areasFile, b.command("thermal", req.Output))
 	return r, nil
 }
 
@@ -121,7 +122,8 @@ func (req *PyramidRequest) check(y *Pyramid) error {
 		return mistakef("--lengths has one length, and it takes several to show the heat factor; give for example 30,15,5")
 	}
 	if size, room := y.sizeMM(), req.usableMM(); size.X+y.HatchMM > room.X || size.Y > room.Y {
-		return mistakef("the pyramid takes %.4g by %.4g mm, and the plate has %.4g by %.4g mm within its margins; lower --lines or --lengths, or give a larger --plate", size.X+y.HatchMM, size.Y, room.X, room.Y)
+		return mistakef("the pyramid takes %.4g by %.4g mm, and the plate has %.4g by %.4g mm within its margins; "+
+			"lower --lines or --lengths, or give a larger --plate", size.X+y.HatchMM, size.Y, room.X, room.Y)
 	}
 	if len(req.HeatFactors) == 0 {
 		return nil
@@ -150,7 +152,8 @@ func (req *PyramidRequest) missingPrints(y Pyramid) ([]*Print, error) {
 // schedule fills in a print's target and powers, and counts the vectors at a limit.
 func (b *Bench) schedule(ctx context.Context, one *Print, o *Outcome) (limited int, err error) {
 	y := &one.Pyramid
-	if one.PowersW = y.nominalPowersW(); one.HeatFactor == 0 {
+	one.PowersW = y.nominalPowersW()
+	if one.HeatFactor == 0 {
 		return 0, nil
 	}
 	session, bulk, err := b.tune(ctx, y.layer(core.Point{}, one.PowersW), slices.Max(y.LengthsMM), one.HeatFactor)
@@ -164,13 +167,15 @@ func (b *Bench) schedule(ctx context.Context, one *Print, o *Outcome) (limited i
 			return errCut(y, len(l.Rows))
 		}
 		for i, row := range l.Rows {
-			if one.PowersW[i] = row.PowerW; row.Limited != "" {
+			one.PowersW[i] = row.PowerW
+			if row.Limited != "" {
 				limited++
 			}
 		}
 		return nil
 	})
-	if o.supersede(session.Warnings()); limited > y.LinesPerStep/2 {
+	o.supersede(session.Warnings())
+	if limited > y.LinesPerStep/2 {
 		o.warnf("%s has %d vectors at a power limit, where the area is not held; widen control.min_power_w or control.max_power_w", one.name(), limited)
 	}
 	return limited, err
@@ -184,7 +189,8 @@ func errCut(y *Pyramid, pieces int) error {
 func (r *PyramidResult) Write(w io.Writer) {
 	y := &r.Pyramid
 	table := report.Table{
-		Title:  fmt.Sprintf("Stepped pyramid in %s: %d vectors of %s mm, %g mm apart, at %g mm/s, on a plate at %.0f °C", y.Material, y.lines(), listed(y.LengthsMM, ", "), y.HatchMM, y.SpeedMMS, y.PlateK-zeroCelsiusK),
+		Title: fmt.Sprintf("Stepped pyramid in %s: %d vectors of %s mm, %g mm apart, at %g mm/s, on a plate at %.0f °C",
+			y.Material, y.lines(), listed(y.LengthsMM, ", "), y.HatchMM, y.SpeedMMS, y.PlateK-zeroCelsiusK),
 		Header: []string{"Folder", "Target mm²", "Power W", "Vectors at a limit"},
 	}
 	for _, p := range r.Prints {

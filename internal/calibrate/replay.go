@@ -46,7 +46,8 @@ func (b *Bench) fitLines(ctx context.Context, prints []*measured) (*LinesResult,
 			searched.Max = min(searched.Max, r.meltingFactor())
 		}
 		if searched.Max <= searched.Min {
-			return nil, fmt.Errorf("even with a heat factor of %g, the thermal model puts measured vectors on molten metal; print a pyramid with longer vectors", searched.Min)
+			return nil, fmt.Errorf("even with a heat factor of %g, the thermal model puts measured vectors on molten metal; "+
+				"print a pyramid with longer vectors", searched.Min)
 		}
 		var err error
 		if result.LineFit, err = heatfit.FitLines(fitted, searched); err != nil {
@@ -115,7 +116,8 @@ func (r *replay) predict(ctx context.Context, heatFactor float64) ([]float64, er
 		if subsurfaceK >= r.session.Pipeline.Material.MeltingPointK {
 			continue
 		}
-		pool, err := r.session.Pool(ctx, core.Exposure{PowerW: r.PowersW[line], SpeedMMS: r.Pyramid.SpeedMMS, SpotUM: r.Pyramid.SpotUM, SubsurfaceK: subsurfaceK})
+		exposure := core.Exposure{PowerW: r.PowersW[line], SpeedMMS: r.Pyramid.SpeedMMS, SpotUM: r.Pyramid.SpotUM, SubsurfaceK: subsurfaceK}
+		pool, err := r.session.Pool(ctx, exposure)
 		if err != nil {
 			return nil, err
 		}

@@ -152,7 +152,8 @@ func (r *ThermalResult) findMinimum(method string) error {
 	factors := map[float64]bool{}
 	for _, m := range r.measured {
 		spread := heatfit.SpreadOf(m.HeatFactor, m.areasMM2)
-		if r.Prints = append(r.Prints, MeasuredPrint{spread, m.report}); m.HeatFactor > 0 {
+		r.Prints = append(r.Prints, MeasuredPrint{spread, m.report})
+		if m.HeatFactor > 0 {
 			scheduled, factors[m.HeatFactor] = append(scheduled, spread), true
 		}
 	}
@@ -177,7 +178,8 @@ func (b *Bench) keepThermal(r *ThermalResult, p *pipeline.Pipeline, how Saving) 
 		MeltPool: with.Plugin, Beam: with.Beam, Reading: with.Reading, Alloy: calibration.PropertiesOf(p.Material.Core()),
 	}
 	if r.Method == Lines {
-		if thermal.Method = "one print, vector by vector"; len(r.Prints) > 1 {
+		thermal.Method = "one print, vector by vector"
+		if len(r.Prints) > 1 {
 			thermal.Method = fmt.Sprintf("%d prints, vector by vector", len(r.Prints))
 		}
 		thermal.Interval = calibration.Range{Min: rounded(r.Lines.Interval.Min, 4), Max: rounded(r.Lines.Interval.Max, 4)}

@@ -34,13 +34,15 @@ func (r *ThermalResult) page() report.PlotPage {
 	if e := r.Epsilon; e != nil {
 		note := fmt.Sprintf("Minimum of ε(f): f = %.3f.", e.HeatFactor)
 		if !e.Bracketed {
-			note = fmt.Sprintf("Minimum of ε(f): not found, as ε does not rise on both sides. The best factor printed is %g; print f = %s next.", e.HeatFactor, listed(e.Next, " and "))
+			note = fmt.Sprintf("Minimum of ε(f): not found, as ε does not rise on both sides. The best factor printed is %g; "+
+				"print f = %s next.", e.HeatFactor, listed(e.Next, " and "))
 		}
 		page.Notes, page.Plots = []string{note}, []report.Plot{r.epsilonPlot()}
 	}
 	l := r.Lines
 	page.Notes = append(page.Notes,
-		fmt.Sprintf("Vector by vector: f = %.3f, with a 95%% interval of %.3f to %.3f for noise alone; the areas scatter by %.1f%% about the fit.", l.HeatFactor, l.Interval.Min, l.Interval.Max, 100*l.Scatter),
+		fmt.Sprintf("Vector by vector: f = %.3f, with a 95%% interval of %.3f to %.3f for noise alone; "+
+			"the areas scatter by %.1f%% about the fit.", l.HeatFactor, l.Interval.Min, l.Interval.Max, 100*l.Scatter),
 		fmt.Sprintf("Heat factor: %g, by --method %s.", r.HeatFactor, r.Method))
 	for i, m := range r.measured {
 		seen, fitted := report.Series{Name: "measured"}, report.Series{Name: fmt.Sprintf("model at f = %.3g, scaled", l.HeatFactor), Line: true}
@@ -71,7 +73,8 @@ func (r *ThermalResult) epsilonPlot() report.Plot {
 	}
 	plot := report.Plot{Title: "ε(f)", XLabel: "Heat factor f", YLabel: "ε/√N", Series: []report.Series{scheduled}}
 	if first, points := r.Prints[0], scheduled.Points; first.HeatFactor == 0 {
-		plot.Series = append(plot.Series, report.Series{Name: "nominal power", Line: true, Points: [][2]float64{{points[0][0], first.PerLine}, {points[len(points)-1][0], first.PerLine}}})
+		level := [][2]float64{{points[0][0], first.PerLine}, {points[len(points)-1][0], first.PerLine}}
+		plot.Series = append(plot.Series, report.Series{Name: "nominal power", Line: true, Points: level})
 	}
 	return plot
 }

@@ -98,7 +98,8 @@ func givePowers(pieces, from line, nominal bool) {
 		for j < len(from)-1 && from.endMM(j) < (startMM+endMM)/2 {
 			j++
 		}
-		if pieces[i].PowerW, startMM = from[j].PowerW, endMM; nominal {
+		pieces[i].PowerW, startMM = from[j].PowerW, endMM
+		if nominal {
 			pieces[i].PowerW = from[j].NominalPowerW
 		}
 	}

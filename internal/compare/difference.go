@@ -103,7 +103,8 @@ func (d *Difference) match(layer int, reference, lines []line, each func(a, b li
 			}
 			continue
 		}
-		if waiting[a.ends()] = found[1:]; a.coincides(found[0]) {
+		waiting[a.ends()] = found[1:]
+		if a.coincides(found[0]) {
 			each(a, found[0])
 		} else {
 			each(a, found[0].reversed())

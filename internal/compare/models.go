@@ -47,7 +47,8 @@ func (v *Variant) models(firstLayer int) *models {
 		Thermal: p.Thermal, MeltPool: p.MeltPool, Control: pipeline.Control{Reading: p.Control.Reading},
 	}}
 	// Waits belong to a schedule, and are replayed with it. The limit still decides those of the layers below.
-	if m.settings.PartHeat.WaitsByHand = false; firstLayer == 1 {
+	m.settings.PartHeat.WaitsByHand = false
+	if firstLayer == 1 {
 		m.settings.PartHeat.MaxStartK, m.settings.PartHeat.MaxWaitS = 0, 0
 	}
 	m.settings.Thermal.TimeoutS, m.settings.MeltPool.TimeoutS, m.settings.Machine.LaserMaxW = 0, 0, 0

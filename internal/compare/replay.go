@@ -76,7 +76,8 @@ func (c *comparison) scannedAlike(ctx context.Context) ([][]*Variant, error) {
 					return nil, err
 				}
 			}
-			if first, last := commonLayers(append(slices.Clone(group), v)...); d.SameGeometry && !d.otherSpeed && first <= last {
+			first, last := commonLayers(append(slices.Clone(group), v)...)
+			if d.SameGeometry && !d.otherSpeed && first <= last {
 				group = append(group, v)
 			} else {
 				others = append(others, v)

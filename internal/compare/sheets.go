@@ -77,7 +77,8 @@ func (s *Spread) cells() []string {
 	if a := s.Area; a != nil {
 		row = slices.Concat(row, whole(a.N), cells(a.Epsilon, a.EpsilonRootN, a.MeanMM2, a.CV))
 	}
-	if row = padded(row, len(areaColumns)); s.Depth != nil {
+	row = padded(row, len(areaColumns))
+	if s.Depth != nil {
 		row = append(row, cells(s.Depth.MeanUM, s.Depth.CV)...)
 		if s.Depth.FusionRatio > 0 {
 			row = append(row, cells(s.Depth.FusionRatio, s.Depth.KeyholeRatio)...)

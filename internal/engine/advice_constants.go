@@ -71,7 +71,8 @@ func adviseOnConstants(say *messages, k *constantsInForce) {
 		say.warn("%s", k.beamDoubt)
 	}
 	m := &k.Material
-	if base, builtIn := material.Lookup(m.Base); builtIn && k.ignores("c1") && (m.C1 != base.C1 || m.C2 != base.C2) {
+	base, builtIn := material.Lookup(m.Base)
+	if builtIn && k.ignores("c1") && (m.C1 != base.C1 || m.C2 != base.C2) {
 		say.warn("material.c1 and c2 have no effect, as they belong to the melt pool plugin rosenthal, and %s is used; "+
 			"remove them, or take the paper's models with method: paper", k.meltPool.Name)
 	}

@@ -62,7 +62,8 @@ func liesInItsRun(path string, inputs []string) bool {
 	// The deepest is exporter-2/scan/scan_0001.xml.
 	for dir, up := filepath.Dir(path), 0; up < 3 && path != ""; dir, up = filepath.Dir(dir), up+1 {
 		wrote := func(f record.File) bool { return slices.Contains(inputs, filepath.Join(dir, f.Path)) }
-		if run, err := record.Load(dir); err == nil && run.Controlled && slices.ContainsFunc(run.Files, wrote) {
+		run, err := record.Load(dir)
+		if err == nil && run.Controlled && slices.ContainsFunc(run.Files, wrote) {
 			return true
 		}
 	}

@@ -103,7 +103,8 @@ func (h *partHeat) begin(ctx context.Context, l *Simulated, mine turn) error {
 		return nil
 	}
 	l.coarse = h.model.Prepare(l.Layer, l.fill...)
-	if l.coarse.WantsField = l.wantsField; h.waits != nil && !l.prebuilt {
+	l.coarse.WantsField = l.wantsField
+	if h.waits != nil && !l.prebuilt {
 		l.coarse.GivenWaitS = new(l.Start.WaitS)
 	}
 	if err := mine.take(ctx, func() error { return h.advance(ctx, l) }); err != nil {

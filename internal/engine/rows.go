@@ -57,7 +57,8 @@ func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, *row
 			row.Piece, row.From = rows[last].Piece+1, rows[last].To
 		}
 		if d.End < 1 {
-			if row.To = onMicrometres(mark.From.Toward(mark.To, d.End)); tooClose(row.To, row.From) || tooClose(row.To, mark.To) {
+			row.To = onMicrometres(mark.From.Toward(mark.To, d.End))
+			if tooClose(row.To, row.From) || tooClose(row.To, mark.To) {
 				continue
 			}
 		}
@@ -67,7 +68,8 @@ func (m *rowMaker) make(ctx context.Context, l *Simulated) ([]schedule.Row, *row
 		var target *planner.Target
 		if d.Rule != control.Keep {
 			target = &l.plan.Targets[d.Rule]
-			if row.TargetAreaMM2 = target.AreaMM2; target.Size != pooltable.Area {
+			row.TargetAreaMM2 = target.AreaMM2
+			if target.Size != pooltable.Area {
 				row.TargetUM = target.Target
 			}
 		}
@@ -114,7 +116,8 @@ func (s *sizer) size(ctx context.Context, row *schedule.Row, mark *core.Mark) (c
 	}
 	pool, err := s.predict(ctx, row, row.PowerW, row.SubsurfaceK)
 	row.WidthUM, row.LengthUM, row.AreaMM2, row.DepthUM = pool.WidthUM, pool.LengthUM, pool.AreaMM2, pool.DepthUM
-	if hasNoDepth := pool.AreaMM2 > 0 && pool.DepthUM == 0; err != nil || hasNoDepth || mark.PowerW == 0 {
+	hasNoDepth := pool.AreaMM2 > 0 && pool.DepthUM == 0
+	if err != nil || hasNoDepth || mark.PowerW == 0 {
 		return pool, err
 	}
 	if s.nominalW != mark.PowerW {
@@ -123,7 +126,8 @@ func (s *sizer) size(ctx context.Context, row *schedule.Row, mark *core.Mark) (c
 	}
 	if n := s.nominal; n.DepthUM > 0 && n.WidthUM > 0 {
 		spacing := planner.SpacingOf(survey.ParametersOf(s.layer, mark))
-		if row.FusionRatio = spacing.FusionIndex(pool) / spacing.FusionIndex(n); pool.WidthUM > 0 {
+		row.FusionRatio = spacing.FusionIndex(pool) / spacing.FusionIndex(n)
+		if pool.WidthUM > 0 {
 			row.KeyholeRatio = pool.DepthUM * n.WidthUM / (pool.WidthUM * n.DepthUM)
 		}
 	}

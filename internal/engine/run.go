@@ -125,7 +125,8 @@ func (s *Session) timing() record.Timing {
 	t := record.Timing{Threads: s.Threads, TotalS: time.Since(s.began).Seconds()}
 	for _, plugin := range s.plugins() {
 		work, calls := plugin.Times()
-		if t.CallsS += calls.Seconds(); plugin == s.thermal {
+		t.CallsS += calls.Seconds()
+		if plugin == s.thermal {
 			t.ThermalS = work.Seconds()
 		}
 	}

@@ -67,7 +67,8 @@ func (t swingTest) measure(marks []core.Mark, rows []schedule.Row) (s swings) {
 		if turns++; changeW*before.changeW >= 0 {
 			turns = 0
 		}
-		if s.judgedMM += lengthMM; turns >= t.leastTurns {
+		s.judgedMM += lengthMM
+		if turns >= t.leastTurns {
 			s.swingingMM += before.lengthMM
 		}
 		before.mark, before.lengthMM, before.meanW, before.changeW = mark, lengthMM, meanW, changeW

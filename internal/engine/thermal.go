@@ -49,7 +49,8 @@ func (s *Session) beginThermal(ctx context.Context) (*thermal, error) {
 		field: core.FieldRequest{MaxCells: s.Pipeline.Fields.MaxCells},
 	}
 	req := thermalRequest(s.Pipeline, s.Survey.Build, s.Threads, s.readsSurface())
-	if req.Layerwise = t.layerwise; t.layerwise && t.plugin.SideBySide() {
+	req.Layerwise = t.layerwise
+	if t.layerwise && t.plugin.SideBySide() {
 		req.Threads = s.solverCores()
 	}
 	return t, t.plugin.Begin(ctx, req)
@@ -88,7 +89,8 @@ func (t *thermal) scanInTurn(ctx context.Context, l *Simulated, step wire.Step) 
 	if err != nil || l.prebuilt {
 		return err
 	}
-	if l.decisions = decisions[len(steps)-1]; !t.layerwise {
+	l.decisions = decisions[len(steps)-1]
+	if !t.layerwise {
 		t.dwellS = new(l.Start.DwellS)
 	}
 	if l.wantsField {

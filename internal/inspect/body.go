@@ -160,7 +160,8 @@ func bodiesOf(slabs []slab, vectors []*vector) []*body {
 	bodies := make([]*body, len(tops)+1)
 	at := 0
 	for _, v := range vectors {
-		if middle := v.From.Toward(v.To, 0.5); at < 0 || at >= len(tops) || !tops[at].holds(middle) {
+		middle := v.From.Toward(v.To, 0.5)
+		if at < 0 || at >= len(tops) || !tops[at].holds(middle) {
 			at = slices.IndexFunc(tops, func(top *island) bool { return top.holds(middle) })
 		}
 		own := len(tops)
@@ -216,7 +217,8 @@ func joinedTops(slabs []slab, under overlaps) polygon.Sets {
 	for i, top := range slabs[0].islands {
 		reached := []*island{top}
 		for k := 0; k < len(slabs) && slabs[k].bottomMM < joinedMM && len(reached) > 0; k++ {
-			if reached = under.below(k, reached); k == len(slabs)-1 {
+			reached = under.below(k, reached)
+			if k == len(slabs)-1 {
 				reached = []*island{nil} // the plate
 			}
 			for _, island := range reached {
@@ -234,7 +236,8 @@ func joinedTops(slabs []slab, under overlaps) polygon.Sets {
 func (b *body) descend(islands []*island, slabs []slab, under overlaps) {
 	for k, whole := range slabs {
 		own := slab{whole.bottomMM, islands}
-		if last := len(b.slabs) - 1; last >= 0 && covers(b.slabs[last], own) && covers(own, b.slabs[last]) {
+		last := len(b.slabs) - 1
+		if last >= 0 && covers(b.slabs[last], own) && covers(own, b.slabs[last]) {
 			b.slabs[last].bottomMM = own.bottomMM
 		} else if last < 0 || own.bottomMM > b.slabs[last].bottomMM {
 			b.slabs = append(b.slabs, own)

@@ -85,7 +85,8 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 		return nil, err
 	}
 	defer session.Close()
-	if r.Resolver = session.Source.ResolverName; session.Source.Doubt != "" {
+	r.Resolver = session.Source.ResolverName
+	if session.Source.Doubt != "" {
 		r.warnf("%s", session.Source.Doubt)
 	}
 	baseK, err := r.startTemperatures(req.Run, session.Pipeline, numbers)

@@ -98,11 +98,13 @@ func newLayer(s *engine.Session, source *layerRows, number int, baseK float64, b
 			return nil, fmt.Errorf("%s has layer %d, vector %d at another place than the input has; %s",
 				source.reader.Path(), number, i+1, remedy)
 		}
-		if v.LengthMM() == 0 || !slices.ContainsFunc(v.rows, func(row schedule.Row) bool { return row.PowerW > 0 || row.NominalPowerW > 0 }) {
+		isLit := func(row schedule.Row) bool { return row.PowerW > 0 || row.NominalPowerW > 0 }
+		if v.LengthMM() == 0 || !slices.ContainsFunc(v.rows, isLit) {
 			continue
 		}
 		l.vectors = append(l.vectors, v)
-		if p := v.From.Toward(v.To, 0.5); box == nil || box.Min.X <= p.X && p.X <= box.Max.X && box.Min.Y <= p.Y && p.Y <= box.Max.Y {
+		p := v.From.Toward(v.To, 0.5)
+		if box == nil || box.Min.X <= p.X && p.X <= box.Max.X && box.Min.Y <= p.Y && p.Y <= box.Max.Y {
 			v.placeStations()
 			l.chosen = append(l.chosen, v)
 		}

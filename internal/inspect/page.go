@@ -73,7 +73,8 @@ func whole(x float64) int { return int(math.Round(x)) }
 
 func (p *page) add(l *layer) error {
 	shown := l.chosen[:min(len(l.chosen), mostOnPage-p.count)]
-	if p.count, p.leftOut = p.count+len(shown), p.leftOut+len(l.chosen)-len(shown); len(shown) == 0 {
+	p.count, p.leftOut = p.count+len(shown), p.leftOut+len(l.chosen)-len(shown)
+	if len(shown) == 0 {
 		return nil
 	}
 	powers := l.powers()

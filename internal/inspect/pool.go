@@ -40,7 +40,8 @@ func newPool(full core.ResolvedPool, track core.ScannedTrack, share float64) poo
 	for _, point := range thinned(full.Outline, outlinePoints) {
 		p.outlineUM = append(p.outlineUM, int32(math.Round(1000*(point.X-beam.X))), int32(math.Round(1000*(point.Y-beam.Y))))
 	}
-	if p.profile.depthUM = float32(p.DepthUM); p.DepthUM > 0 {
+	p.profile.depthUM = float32(p.DepthUM)
+	if p.DepthUM > 0 {
 		backward := slices.Clone(full.Section)
 		slices.Reverse(backward)
 		for i, level := range levels {

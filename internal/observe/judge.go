@@ -47,7 +47,8 @@ func (m *matcher) judge(visits []visit, samples int, litAbove float64) {
 		s := &m.strokes[i]
 		first, end := s.first, min(s.last+1, samples)
 		if isLong(first, end) {
-			if m.fit.strokes++; isLit(first, end) {
+			m.fit.strokes++
+			if isLit(first, end) {
 				m.fit.litSamples += end - first
 			}
 		}

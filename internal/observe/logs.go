@@ -162,7 +162,8 @@ func (f *logFile) open(isLast bool) (err error) {
 		}
 	}
 	if f.pipe != nil {
-		if f.in = io.TeeReader(f.pipe, f.spool); isLast {
+		f.in = io.TeeReader(f.pipe, f.spool)
+		if isLast {
 			f.in = f.pipe
 		}
 		f.in = io.MultiReader(io.NewSectionReader(f.spool, 0, math.MaxInt64), f.in)

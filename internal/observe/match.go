@@ -40,7 +40,8 @@ func (m *matcher) match(t *trace, buffer []core.Point) (visits []visit, done int
 	litAbove := m.litAbove(visits)
 	visits = m.withoutDarkEnds(visits, litAbove)
 	visits = inScanOrder(append(visits, m.onShortVectors(litAbove)...), len(m.layer.vectors))
-	if done = len(t.places); !t.ended {
+	done = len(t.places)
+	if !t.ended {
 		// The end of a batch may cut a visit, or show a false one that the next batch would have outweighed.
 		visits = slices.DeleteFunc(visits, func(v visit) bool { return v.end > done-done/8 })
 		if done /= 2; len(visits) > 0 {

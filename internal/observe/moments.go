@@ -54,7 +54,8 @@ type thinned[T any] struct {
 
 // offer keeps the item if it is its turn, and every second one of all if there are then more than most.
 func (t *thinned[T]) offer(most int, item func() T) {
-	if t.offered++; (t.offered-1)%(1<<t.skips) != 0 {
+	t.offered++
+	if (t.offered-1)%(1<<t.skips) != 0 {
 		return
 	}
 	for t.kept = append(t.kept, item()); len(t.kept) > max(most, 1); t.skips++ {

@@ -42,8 +42,9 @@ func newOutput(dir string) (*output, error) {
 	if data, err := os.ReadFile(filepath.Join(dir, resultFile)); err == nil {
 		_ = json.Unmarshal(data, &earlier) // what cannot be read is not ours
 	}
+	isOurs := earlier.FormatVersion != 0 && earlier.Prints != nil
 	for _, name := range append([]string{resultFile, pageFile}, tableFiles...) {
-		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil && (earlier.FormatVersion == 0 || earlier.Prints == nil) {
+		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil && !isOurs {
 			return nil, Mistake{fmt.Errorf("%s is in the way, and no %s says that meltplan observe wrote it; move it, or choose another --output",
 				filepath.Join(dir, name), resultFile)}
 		}

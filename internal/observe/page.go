@@ -64,7 +64,8 @@ func (o *Observed) findings() (rows [][]string) {
 		if l.Frame == buildFrame {
 			frame = "the build's mm"
 		}
-		if frame += fmt.Sprintf(", with --lag=%d", l.LagSamples); l.periodS > 0 {
+		frame += fmt.Sprintf(", with --lag=%d", l.LagSamples)
+		if l.periodS > 0 {
 			frame += fmt.Sprintf(" at about %.3g kHz", 1e-3/l.periodS)
 		}
 		add(label, "%s", frame)

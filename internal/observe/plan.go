@@ -66,7 +66,8 @@ func (p *plan) layer(number int) (*layer, error) {
 			return nil, err
 		}
 	}
-	if p.asked = number; p.last.number != number {
+	p.asked = number
+	if p.last.number != number {
 		return &layer{number: number}, nil
 	}
 	return p.last, nil
@@ -83,7 +84,8 @@ func (p *plan) read(number int) (err error) {
 		return err
 	}
 	rows, err := p.reader.Layer()
-	if p.last = newLayer(rows); errors.Is(err, io.EOF) {
+	p.last = newLayer(rows)
+	if errors.Is(err, io.EOF) {
 		return nil
 	}
 	return err
@@ -150,7 +152,8 @@ func joinPieces(pieces []schedule.Row) vector {
 		v.powerW += share * p.PowerW
 		v.overPowder += share * p.OverPowder
 		v.subsurfaceK += share * p.SubsurfaceK
-		if v.areaMM2 += share * p.AreaMM2; p.Molten || p.SubsurfaceK == 0 {
+		v.areaMM2 += share * p.AreaMM2
+		if p.Molten || p.SubsurfaceK == 0 {
 			v.areaMM2 = math.NaN()
 		}
 	}

@@ -46,7 +46,8 @@ func register(ctx context.Context, marks []mark, s *Settings) placing {
 				found = append(found, p)
 			}
 		}
-		if before > 0 && len(found) > before && found[before].share > 0.5 && slices.ContainsFunc(found[:before], found[before].agrees) {
+		foundGood := len(found) > before && found[before].share > 0.5
+		if foundGood && slices.ContainsFunc(found[:before], found[before].agrees) {
 			break
 		}
 	}
@@ -150,7 +151,8 @@ func seeds(m *mark, s *Settings) (guesses []guess) {
 // place scores a frame as it stands. A lead and trail of zero are still to be learned.
 func place(f Frame, reachMM [2]float64, marks []mark) placing {
 	p, g := placing{Frame: f, reachMM: reachMM, paired: make([]int32, len(marks))}, newGuess(f, core.Point{}, 0, 0)
-	if copy(g.values[lead:], reachMM[:]); reachMM != [2]float64{} {
+	copy(g.values[lead:], reachMM[:])
+	if reachMM != [2]float64{} {
 		g.covariance = [unknowns][unknowns]float64{}
 	}
 	var light, pairedLight float64
@@ -162,7 +164,8 @@ func place(f Frame, reachMM [2]float64, marks []mark) placing {
 			p.onPart += min(marks[i].from.DistanceMM(marks[i].to)*f.ScaleMM, 1)
 		}
 	}
-	if p.score = g.score; light > 0 {
+	p.score = g.score
+	if light > 0 {
 		p.share = pairedLight / light
 	}
 	return p

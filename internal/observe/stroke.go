@@ -45,7 +45,8 @@ func measure(places []core.Point) (noise, grain, step float64) {
 			offLine = append(offLine, math.Abs(cross(minus(b, a), minus(c, a)))/chord)
 		}
 		bend := minus(minus(c, b), minus(b, a))
-		if size := max(math.Abs(bend.X), math.Abs(bend.Y)); size > 1e-12*(math.Abs(b.X)+math.Abs(b.Y)) && (grain == 0 || size < grain) {
+		size := max(math.Abs(bend.X), math.Abs(bend.Y))
+		if size > 1e-12*(math.Abs(b.X)+math.Abs(b.Y)) && (grain == 0 || size < grain) {
 			grain = size
 		}
 		steps = append(steps, a.DistanceMM(places[min(i+reach, len(places)-1)])/reach)

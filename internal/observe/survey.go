@@ -122,7 +122,8 @@ func (o *observation) glimpses(ctx context.Context, froms []int) (glimpses []*gl
 // consume keeps the marks of a batch.
 func (g *glimpse) consume(t *trace) (done int) {
 	const mostMarks, fewestSamples, shortestTolerances = 100_000, 3, 4
-	if held := g.batches[t.laser]; len(t.places) > 0 && (held == nil || len(held.places) < len(t.places)) {
+	held := g.batches[t.laser]
+	if len(t.places) > 0 && (held == nil || len(held.places) < len(t.places)) {
 		g.batches[t.laser] = &trace{places: slices.Clone(t.places), signals: slices.Clone(t.signals), ended: true}
 	}
 	if len(g.marks) >= mostMarks {
@@ -177,7 +178,8 @@ func (o *observation) try(ctx context.Context, glimpses []*glimpse, from int) (*
 	for name, laser := range n.lasers {
 		marks := slices.DeleteFunc(slices.Clone(marks), func(m mark) bool { return m.laser != name })
 		p := place(common.Frame, common.reachMM, marks)
-		if p.doubt = common.doubt; p.share < suits && len(n.lasers) > 1 {
+		p.doubt = common.doubt
+		if p.share < suits && len(n.lasers) > 1 {
 			if own := register(ctx, marks, o.Settings); own.share > p.share {
 				p = own
 			}
@@ -195,7 +197,8 @@ func (o *observation) choose(numberings []*numbering) *numbering {
 		return !slices.ContainsFunc(slices.Collect(maps.Values(n.lasers)), func(l *Laser) bool { return l.Frame != buildFrame })
 	}
 	best := numberings[0]
-	if other := numberings[len(numberings)-1]; other != best && other.share > alike*best.share && other.share > 0.25 {
+	other := numberings[len(numberings)-1]
+	if other != best && other.share > alike*best.share && other.share > 0.25 {
 		isTie := best.share > alike*other.share
 		if !isTie || inBuildFrame(other) && !inBuildFrame(best) {
 			best = other
@@ -223,7 +226,8 @@ func (l *Laser) time(statedLag *int) {
 			periods = append(periods, m.places[v.first].DistanceMM(m.places[v.end-1])/float64(steps)/planned.vectors[v.vector].speedMMS)
 		}
 	}
-	if l.periodS = quantile(periods, 0.5); statedLag != nil {
+	l.periodS = quantile(periods, 0.5)
+	if statedLag != nil {
 		l.LagSamples = *statedLag
 	} else {
 		l.LagSamples = findLag(batch.signals, visits)
@@ -239,7 +243,8 @@ func findLag(signals []float64, visits []visit) int {
 	type sum struct{ n, x, xx float64 }
 	sums, mean := make([]sum, len(signals)+1), meanOf(signals)
 	for i, signal := range signals {
-		if sums[i+1] = sums[i]; !math.IsNaN(signal) {
+		sums[i+1] = sums[i]
+		if !math.IsNaN(signal) {
 			sums[i+1] = sum{sums[i].n + 1, sums[i].x + signal - mean, sums[i].xx + square(signal-mean)}
 		}
 	}

@@ -54,9 +54,11 @@ func (p *Pipeline) checkPartHeat() {
 	case !h.Enabled:
 		p.Refuse("part_heat.max_start_k", "waits are found by the part heat model, which is off; set part_heat.enabled to true, or remove this key")
 	case h.MaxStartK <= plateK:
-		p.Refuse("part_heat.max_start_k", "%g K is not above the plate's temperature of %g K, so no wait would be long enough; raise it, and give it in kelvin", h.MaxStartK, plateK)
+		p.Refuse("part_heat.max_start_k", "%g K is not above the plate's temperature of %g K, so no wait would be long enough; "+
+			"raise it, and give it in kelvin", h.MaxStartK, plateK)
 	case p.Sound("material") && h.MaxStartK >= p.Material.MeltingPointK:
-		p.Refuse("part_heat.max_start_k", "%g K is not below the melting point of %g K; lower it, or write 0 for no waits", h.MaxStartK, p.Material.MeltingPointK)
+		p.Refuse("part_heat.max_start_k", "%g K is not below the melting point of %g K; lower it, or write 0 for no waits",
+			h.MaxStartK, p.Material.MeltingPointK)
 	case h.MaxWaitS == 0:
 		p.Refuse("part_heat.max_wait_s", "0 allows no wait, but max_start_k asks for waits; raise it, or remove max_start_k")
 	}

@@ -83,7 +83,8 @@ func (p *Pipeline) warnOfSwitch(name string, r *Region) {
 // checkTargets looks for a number that would be passed over, as it is for a size that is not held.
 func (p *Pipeline) checkTargets(key string, target func(hold string) *Auto, isHeld func(hold string) bool) {
 	for _, hold := range []string{HoldArea, HoldDepth, HoldWidth} {
-		if t := target(hold); t != nil && t.Given && !isHeld(hold) && p.Sound(key+".hold", key+"."+targetKeys[hold]) {
+		t := target(hold)
+		if t != nil && t.Given && !isHeld(hold) && p.Sound(key+".hold", key+"."+targetKeys[hold]) {
 			p.Refuse(key+"."+targetKeys[hold], "it would have no effect, as the pool's %s is not what is held; "+
 				"add \"hold: %[1]s\" beside it, or remove it", hold)
 		}
@@ -113,7 +114,8 @@ func (p *Pipeline) RefuseWhatNeedsDepth(plugin string) {
 	c.FusionGuard = false
 	for i := range c.Regions {
 		r := &c.Regions[i]
-		if check(regionKey(i), r.Hold, guards && r.MaxFusionRatio != nil); r.FusionGuard != nil {
+		check(regionKey(i), r.Hold, guards && r.MaxFusionRatio != nil)
+		if r.FusionGuard != nil {
 			r.FusionGuard = new(false)
 		}
 	}

@@ -49,7 +49,8 @@ func checkPieces(mark *core.Mark, pieces []core.Piece) error {
 	if mark.Style == nil || len(pieces) == 0 {
 		return errors.New("it has no style, or no pieces")
 	}
-	if err := errors.Join(CheckPoint(mark.From), CheckPoint(mark.To), CheckSpeed(mark.Style.SpeedMMS), checkRange("wait", mark.WaitS, 0, math.MaxFloat64, "s")); err != nil {
+	badWait := checkRange("wait", mark.WaitS, 0, math.MaxFloat64, "s")
+	if err := errors.Join(CheckPoint(mark.From), CheckPoint(mark.To), CheckSpeed(mark.Style.SpeedMMS), badWait); err != nil {
 		return err
 	}
 	// Each cut may have been rounded to 1 µm, which takes it a little off the line.

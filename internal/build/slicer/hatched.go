@@ -108,7 +108,8 @@ func (r *hatchedReader) outlines(layer *core.Layer) ([]*ring, error) {
 		lacksAnEdge := r.MarkedClosed && g.areaMM2 != 0 && g.gapMM <= 1.5*g.longestEdgeMM
 		switch {
 		case r.closes(g) || lacksAnEdge && g.gapMM > closedMM:
-			if rings = append(rings, g); g.gapMM > closedMM {
+			rings = append(rings, g)
+			if g.gapMM > closedMM {
 				r.note(layer, "gap", "an outline in layer %d ends %.3g mm from its start at (%.2f, %.2f); "+
 					"such gaps are closed with a straight line to find what is solid, and that line is not scanned",
 					layer.Number, g.gapMM, g.start.X, g.start.Y)

@@ -106,7 +106,8 @@ func (h *hatching) shared(other *hatching, side int32) (count int, at core.Point
 			i := int32(bits.TrailingZeros64(both))
 			cell := [2]int32{tile[0]<<3 + i&7, tile[1]<<3 + i>>3}
 			isLess := slices.Compare(cell[:], least[:]) < 0
-			if count++; (isLess || !wide) && isSquare(cell[0], cell[1]) {
+			count++
+			if (isLess || !wide) && isSquare(cell[0], cell[1]) {
 				least, wide = cell, true
 			} else if isLess && !wide {
 				least = cell

@@ -67,7 +67,8 @@ func (all fillings) hatch(r *ring) bool {
 			if !r.surrounds(p) || slices.ContainsFunc(r.children, func(child *ring) bool { return child.surrounds(p) }) {
 				continue
 			}
-			if lackingMM -= all[i].lengthMM; lackingMM <= 0 {
+			lackingMM -= all[i].lengthMM
+			if lackingMM <= 0 {
 				return true
 			}
 		}
@@ -98,7 +99,8 @@ func (r *hatchedReader) check(layer *core.Layer) {
 		if all == nil {
 			all = findFillings(layer.Marks)
 		}
-		if hollowAt[g.part] = nil; !all.hatch(g) {
+		hollowAt[g.part] = nil
+		if !all.hatch(g) {
 			hollowAt[g.part] = &g.start
 		}
 	}

@@ -58,7 +58,8 @@ func (o *overlaps) add(layer int, tags [2]string, at core.Point, sure bool) {
 		o.byPair[tags] = pair
 	}
 	pair.layers.SetBit(&pair.layers, layer, 1)
-	if pair.sure = pair.sure || sure; layer < pair.lowest {
+	pair.sure = pair.sure || sure
+	if layer < pair.lowest {
 		pair.lowest, pair.at = layer, at
 	}
 }
@@ -134,7 +135,8 @@ func (o *overlaps) findInOutlines(layer int, rings []*ring) {
 			return
 		}
 		// Outlines too tangled to compare are still scanned as the file has them.
-		if at, meet, _ := a.overlap(b, overlapSlackMM); meet && a.standsOutOf(b) && b.standsOutOf(a) {
+		at, meet, _ := a.overlap(b, overlapSlackMM)
+		if meet && a.standsOutOf(b) && b.standsOutOf(a) {
 			found = true
 			o.add(layer, [2]string{a.tag, b.tag}, at, true)
 		}

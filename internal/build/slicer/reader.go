@@ -198,7 +198,8 @@ func (r *meshReader) shapes(layer int) (_ []*shape, err error) {
 				if whole, err = p.shape(layer, s); err != nil {
 					return nil, p.at(layer, s, err)
 				}
-				if shared[p.pose()] = whole; !checked {
+				shared[p.pose()] = whole
+				if !checked {
 					r.checkWalls(layer, p, whole)
 				}
 			}

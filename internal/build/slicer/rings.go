@@ -73,7 +73,8 @@ func nest(rings []*ring, mayBury bool) error {
 	parents, outsideIn, err := polygon.Nest(loops)
 	for _, i := range outsideIn {
 		r := rings[i]
-		if r.part = r.style.Tag; parents[i] < 0 {
+		r.part = r.style.Tag
+		if parents[i] < 0 {
 			continue
 		}
 		r.parent = rings[parents[i]]

@@ -111,12 +111,14 @@ func ownPauseS(inFile, own, m *core.Mark) float64 {
 	}
 	if own == nil {
 		const roundingS = 1e-9
-		if pauseS -= (max(card.JumpDelayUS, 0) + max(inFile.Style.Scanner.MarkDelayUS, 0)) / 1e6; pauseS < m.WaitS+roundingS {
+		pauseS -= (max(card.JumpDelayUS, 0) + max(inFile.Style.Scanner.MarkDelayUS, 0)) / 1e6
+		if pauseS < m.WaitS+roundingS {
 			return m.WaitS
 		}
 		return pauseS
 	}
-	if pauseS = max(pauseS, m.WaitS); card.JumpSpeedMMS > 0 {
+	pauseS = max(pauseS, m.WaitS)
+	if card.JumpSpeedMMS > 0 {
 		pauseS += own.To.DistanceMM(m.From) / card.JumpSpeedMMS
 	}
 	return pauseS

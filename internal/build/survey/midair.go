@@ -18,7 +18,9 @@ type places struct {
 }
 
 func (p *places) add(layer *core.Layer, c cover, body int32) {
-	if p.count, p.lowestLayer = p.count+1, layer.Number; p.count <= mostPlaces {
+	p.count++
+	p.lowestLayer = layer.Number
+	if p.count <= mostPlaces {
 		at := c.middleOf(body)
 		p.names = append(p.names, fmt.Sprintf("layer %d (z = %.6g mm) around (%.1f, %.1f)", layer.Number, layer.HeightMM, at.X, at.Y))
 	}
@@ -42,7 +44,8 @@ func (p *places) begin(how string) string {
 }
 
 func (s *Survey) warnOfMidAir(floating, raised places) {
-	if s.FloatingLayer = floating.lowestLayer; floating.count > 0 {
+	s.FloatingLayer = floating.lowestLayer
+	if floating.count > 0 {
 		s.warnings = append(s.warnings, floating.begin("in mid-air, on powder")+"; add supports, or check whether they are in another file")
 	}
 	if raised.count > 0 {

@@ -61,7 +61,8 @@ func endS(m *core.Mark) float64 { return m.StartS + m.From.DistanceMM(m.To)/m.St
 // ScanS returns the time from the start of a surveyed layer's first mark until all its lasers have finished.
 func ScanS(layer *core.Layer) (scanS float64) {
 	for i := range slices.Backward(layer.Marks) {
-		if scanS = max(scanS, endS(&layer.Marks[i])); !layer.OneClock {
+		scanS = max(scanS, endS(&layer.Marks[i]))
+		if !layer.OneClock {
 			break
 		}
 	}
@@ -125,7 +126,8 @@ func (s *Survey) typicalTurnS(set *lengths, hatchMM float64) float64 {
 	}
 	settingsS, measuredS := bySettings.median(), set.turns.median()/1e6
 	// A few turns among many vectors that run one way are no sample of them.
-	if turns := int(set.turns.total()); turns >= max(leastTurns, set.marks/10) && math.Abs(measuredS-settingsS) > slackShare*settingsS+slackS {
+	enough := int(set.turns.total()) >= max(leastTurns, set.marks/10)
+	if enough && math.Abs(measuredS-settingsS) > slackShare*settingsS+slackS {
 		return measuredS
 	}
 	return settingsS

@@ -26,7 +26,8 @@ func (f *fitter) reportSizes(heldOut validation) {
 			measured[i] = o.measuredUM
 			fit.Points = append(fit.Points, Point{Line: o.line, MeasuredUM: o.measuredUM, PredictedUM: predicted[i]})
 		}
-		if r2 := stat.RSquaredFrom(predicted, measured, nil); slices.Min(measured) < slices.Max(measured) && math.Abs(r2) <= math.MaxFloat64 {
+		r2 := stat.RSquaredFrom(predicted, measured, nil)
+		if slices.Min(measured) < slices.Max(measured) && math.Abs(r2) <= math.MaxFloat64 {
 			fit.R2 = &r2
 		}
 		if fit.Folds = heldOut.folds[size]; fit.Folds > 1 {

@@ -64,7 +64,8 @@ func SpacingOf(p survey.Parameters) pooltable.Spacing {
 func (p *Planner) guardOf(ctx context.Context, aim pooltable.Aim, spacing pooltable.Spacing, nominalW, ratio float64) (pooltable.Aim, error) {
 	nominal, err := p.tables.Pool(ctx, aim.Beam, nominalW, p.tables.PlateK)
 	aim.Size, aim.Spacing = pooltable.Fusion, spacing
-	if aim.Target = aim.Of(nominal) / ratio; err != nil || aim.Target == 0 || math.IsInf(aim.Target, 0) {
+	aim.Target = aim.Of(nominal) / ratio
+	if err != nil || aim.Target == 0 || math.IsInf(aim.Target, 0) {
 		return pooltable.Aim{}, err
 	}
 	return aim, nil

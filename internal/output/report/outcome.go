@@ -65,7 +65,8 @@ type risk struct {
 }
 
 func (r *risk) add(ratio, lengthMM float64) {
-	if r.addKnown(ratio, lengthMM); ratio > raisedRisk {
+	r.addKnown(ratio, lengthMM)
+	if ratio > raisedRisk {
 		r.raisedMM += lengthMM
 	}
 }
@@ -166,7 +167,8 @@ func (h *histogram) add(list []binned) {
 func (h *histogram) quantile(share float64) float64 {
 	belowMM := 0.0
 	for bin, mm := range h.binsMM[:moltenBin] {
-		if belowMM += mm; belowMM >= share*h.totalMM {
+		belowMM += mm
+		if belowMM >= share*h.totalMM {
 			return math.Float64frombits(uint64(firstBin+bin)<<binShift | 1<<(binShift-1))
 		}
 	}

@@ -122,7 +122,8 @@ func Remake(dir string, chosen func(layer int) bool) (path string, err error) {
 	}
 	start := func() *Recorder {
 		r := recorderFor(run)
-		if r.only = chosen; chosen != nil {
+		r.only = chosen
+		if chosen != nil {
 			r.maxLayerPieces = mostLayerPieces
 		}
 		return r
@@ -136,7 +137,8 @@ func Remake(dir string, chosen func(layer int) bool) (path string, err error) {
 			run.Build.FirstLayer, run.Build.LastLayer)
 	}
 	var baseline *Recorder
-	if run.Baseline != nil || slices.ContainsFunc(run.Files, func(f record.File) bool { return f.Path == schedule.BaselineFileName }) {
+	isBaseline := func(f record.File) bool { return f.Path == schedule.BaselineFileName }
+	if run.Baseline != nil || slices.ContainsFunc(run.Files, isBaseline) {
 		baseline = start()
 		if err := baseline.read(filepath.Join(dir, schedule.BaselineFileName), run.Baseline); err != nil {
 			return "", err

@@ -212,7 +212,8 @@ func (c *candidate) view(r *Recorder) placeView {
 		text += ", at fusion guard"
 	}
 	view := viewPlace(row.Layer, c.at(), text)
-	if view.Detail = decimal(row.PowerW, 0) + " W, Tb " + decimal(row.SubsurfaceK, 0) + " K"; show != "" {
+	view.Detail = decimal(row.PowerW, 0) + " W, Tb " + decimal(row.SubsurfaceK, 0) + " K"
+	if show != "" {
 		view.Link += "&show=" + show
 	}
 	return view

@@ -112,7 +112,8 @@ func (r *Row) check() error {
 // SkipTo makes Layer pass over the layers below a number. In a file that is as meltplan wrote it, they are not even read.
 func (r *Reader) SkipTo(layer int) error {
 	t := r.table
-	if r.from = max(r.from, layer); !t.asWritten || r.ahead.Layer >= layer || layer <= 1 {
+	r.from = max(r.from, layer)
+	if !t.asWritten || r.ahead.Layer >= layer || layer <= 1 {
 		return nil
 	}
 	find := r.findLine

@@ -59,7 +59,8 @@ func (w *Writer) Encode(rows []Row) Block {
 	for i := range rows {
 		b = appendRow(b, &rows[i])
 	}
-	if *text = b; !w.compress {
+	*text = b
+	if !w.compress {
 		return Block{text}
 	}
 	defer buffers.Put(text)

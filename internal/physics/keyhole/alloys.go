@@ -104,7 +104,8 @@ func (o Origin) Warning(m core.Material) string {
 	const remedy = "so pool sizes are less certain; measure single tracks and run meltplan calibrate meltpool"
 	switch o {
 	case Scaled:
-		return fmt.Sprintf("the keyhole constants of %s were fitted for the built-in %s and are scaled to the properties that you changed, %s", m.Name, cmp.Or(m.Base, m.Name), remedy)
+		return fmt.Sprintf("the keyhole constants of %s were fitted for the built-in %s "+
+			"and are scaled to the properties that you changed, %s", m.Name, cmp.Or(m.Base, m.Name), remedy)
 	case Theory:
 		return fmt.Sprintf("the keyhole constants of %s come from theory, not from measured tracks, %s", m.Name, remedy)
 	default:

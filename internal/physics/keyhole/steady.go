@@ -105,7 +105,8 @@ func (m isotherm) greatest(columns []column, way direction) (most float64) {
 	before := sample{m.front, slopeAt(m.front)}
 	for _, c := range columns {
 		here := sample{c.x, c.slope[way]}
-		if most = max(most, c.distance[way]); before.value > 0 && here.value <= 0 {
+		most = max(most, c.distance[way])
+		if before.value > 0 && here.value <= 0 {
 			root(before, here, 1e-3, slopeAt)
 		}
 		before = here

@@ -19,7 +19,8 @@ const (
 func buried(slabs []*slab, lastFinal int) int {
 	// The first slab is the plate, and the last is being laid.
 	for i := 1; i < len(slabs)-3; i++ {
-		if merges := slabs[i].merges; (merges < 0 || merges == slabs[i+2].merges) && merges < mostMerges && slabs[i+1].lastLayer <= lastFinal {
+		merges := slabs[i].merges
+		if (merges < 0 || merges == slabs[i+2].merges) && merges < mostMerges && slabs[i+1].lastLayer <= lastFinal {
 			return i
 		}
 	}
@@ -103,7 +104,8 @@ func (g *graph) root(n int32) int32 {
 
 func (g *graph) add(links []link, offsetA, offsetB int32) {
 	for _, l := range links {
-		if l.a, l.b = l.a+offsetA, l.b+offsetB; l.conductanceWK > 0 || l.along != toPowder {
+		l.a, l.b = l.a+offsetA, l.b+offsetB
+		if l.conductanceWK > 0 || l.along != toPowder {
 			g.links = append(g.links, l)
 		}
 	}

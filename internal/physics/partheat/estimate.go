@@ -90,7 +90,8 @@ func (e *estimator) learn(a *layerEnergy) {
 		e.controlled = a.controlled
 	}
 	for i, square := range a.squares {
-		if e.absorbedJ += a.realJ[i]; !a.typical[i] {
+		e.absorbedJ += a.realJ[i]
+		if !a.typical[i] {
 			continue
 		}
 		for _, h := range [2]*recentEnergy{e.recent.at(square), &e.overall} {
@@ -120,7 +121,8 @@ func (e *estimator) estimate(a *layerEnergy) {
 			if h.number != e.overall.number || h.nominalJ < a.nominalJ[i] {
 				h = &e.overall
 			}
-			if a.givenJ[i] = a.nominalJ[i]; h.toMeltJK > 0 {
+			a.givenJ[i] = a.nominalJ[i]
+			if h.toMeltJK > 0 {
 				a.givenJ[i] *= h.realJ / h.toMeltJK * e.toMeltK(a.startRisesK[i])
 			}
 		}
@@ -179,7 +181,8 @@ func (l *Layer) findTypical(beneath *Layer, footings []contact) {
 		} else {
 			l.depthsMM[i] = 0
 		}
-		if marginsMM2[p.island] += thinShare * p.roomMM2; l.depthsMM[i] < thinMM {
+		marginsMM2[p.island] += thinShare * p.roomMM2
+		if l.depthsMM[i] < thinMM {
 			marginsMM2[p.island] -= p.roomMM2
 		}
 	}

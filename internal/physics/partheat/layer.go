@@ -107,7 +107,8 @@ func (a *absorber) watts(powerW float64, style *core.Style) float64 {
 		a.followersW = 0
 		for _, f := range style.Followers {
 			own := *style
-			if own.Followers = nil; f.SpotUM > 0 {
+			own.Followers = nil
+			if f.SpotUM > 0 {
 				own.SpotUM = f.SpotUM
 			}
 			a.followersW += a.one(f.PowerW, &own)

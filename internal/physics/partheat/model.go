@@ -209,7 +209,8 @@ func (m *Model) scanLatest(correct bool) {
 				sharedJK = shared * m.properties.metalJMM3K * b.baseMM2 * m.top.finestMM
 			}
 			riseK := a.givenJ[p] / (capacityJK[row] + sharedJK)
-			if heat.add(row, riseK); sharedJK > 0 {
+			heat.add(row, riseK)
+			if sharedJK > 0 {
 				heat.add(lower, riseK*sharedJK/capacityJK[lower])
 			}
 		}

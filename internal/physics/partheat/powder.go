@@ -57,7 +57,8 @@ func (t *top) measurePowder(n *node, metal *body) {
 	wholeMM3, halfMM := squareMM2(n.level)*(t.topMM-t.bottomMM), float64(int(CellMM)<<n.level)/2
 	middleMM := [3]float64{float64(n.cell.x*CellMM) + halfMM, float64(n.cell.y*CellMM) + halfMM, (t.bottomMM + t.topMM) / 2}
 	leftMM3 := wholeMM3 - metal.volumeMM3
-	if n.capacityJK = max(t.powderJMM3K*leftMM3-metal.lentJK, t.powderJMM3K*leftMM3/8); leftMM3 < 1e-9 {
+	n.capacityJK = max(t.powderJMM3K*leftMM3-metal.lentJK, t.powderJMM3K*leftMM3/8)
+	if leftMM3 < 1e-9 {
 		n.capacityJK = 0
 	} else if metal.volumeMM3 > 0 {
 		for along, mm := range middleMM {

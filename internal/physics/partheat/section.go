@@ -135,8 +135,10 @@ func cut(g grid, marks []core.Mark, runs *[9]runs) (*section, tracks) {
 		p := &s.patches[i]
 		// Metal that is scanned twice is there only once.
 		p.areaMM2 = float32(min(max(mm2, leastPatchMM2), p.pixels.count()*pixelMM2))
-		if p.roomMM2 = p.areaMM2; p.pixels == fullMask {
-			if p.roomMM2 = cellMM2; p.areaMM2 >= solidShare*cellMM2 {
+		p.roomMM2 = p.areaMM2
+		if p.pixels == fullMask {
+			p.roomMM2 = cellMM2
+			if p.areaMM2 >= solidShare*cellMM2 {
 				p.areaMM2 = cellMM2
 			}
 		}

@@ -200,7 +200,8 @@ func (t *top) gather(metal int32, p *patch, thicknessMM float64) {
 		b.momentMM4[alongX] += mm3 * float64(p.middleMM[alongX])
 		b.momentMM4[alongY] += mm3 * float64(p.middleMM[alongY])
 		b.momentMM4[alongZ] += mm3 * (t.topMM + thicknessMM/2)
-		if b.topMM2 += roomMM2; b.topMM2 > b.mostMM2 {
+		b.topMM2 += roomMM2
+		if b.topMM2 > b.mostMM2 {
 			b.mostMM2 = b.topMM2
 		}
 		if t.topMM == t.bottomMM {

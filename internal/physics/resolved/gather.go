@@ -150,7 +150,8 @@ func (v *viewer) addPuff(in *view, u, w, energyJ, flatMM2, deepMM2 float64, bare
 	}
 	flat, deep := 0.5/flatMM2, 0.5/deepMM2
 	p := puff{u, w, energyJ * v.spreadKMM3J * 2 * flat * math.Sqrt(2*deep), flat, deep}
-	if smoothMM := smoothRatio * max(in.alongMM, in.acrossMM); flatMM2 > smoothMM*smoothMM && in.tip == nil && v.block == nil {
+	smoothMM := smoothRatio * max(in.alongMM, in.acrossMM)
+	if flatMM2 > smoothMM*smoothMM && in.tip == nil && v.block == nil {
 		v.far.add(p)
 		return
 	}

@@ -29,7 +29,8 @@ func (v *viewer) row(side, i int) (row []float64, fresh bool) {
 	used := len(v.store)
 	v.store = append(slices.Grow(v.store, len(v.peaksK)+1), v.peaksK...)
 	row = v.store[used:]
-	if v.rows[side][i+half] = row; side == 1 {
+	v.rows[side][i+half] = row
+	if side == 1 {
 		for k := range row {
 			row[k] = 1
 		}

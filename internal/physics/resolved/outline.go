@@ -72,7 +72,8 @@ type node struct {
 func (t *tracer) node(i, j int) node {
 	n := node{i: i, j: j, riseK: t.surfaceK(i, j, t.stepU, t.stepW)}
 	n.inPowder = t.molten(n) && t.shore.part(t.offsetOf(i, j), 1)
-	if atEnd, atSide := i == half || i == -half, j == half || j == -half; t.molten(n) && (atEnd || atSide) {
+	atEnd, atSide := i == half || i == -half, j == half || j == -half
+	if t.molten(n) && (atEnd || atSide) {
 		t.tooLong, t.tooWide, n.riseK = t.tooLong || atEnd, t.tooWide || atSide, 0
 	}
 	return n

@@ -48,7 +48,8 @@ func (c *cut) sweep(passS float64, under *piece, end int) {
 	for look := 1; look <= mostLooks && !c.tooSmall; look++ {
 		in.nowS, afterS = passS+afterS, growth*afterS
 		c.gather(&in)
-		if grewRight, grewLeft := c.side(-1), c.side(1); !grewRight && !grewLeft && look >= leastLooks {
+		grewRight, grewLeft := c.side(-1), c.side(1)
+		if !grewRight && !grewLeft && look >= leastLooks {
 			return
 		}
 	}

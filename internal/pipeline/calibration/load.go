@@ -71,7 +71,8 @@ func (r *reader) file(root *yaml.Node) *File {
 		r.fail(root, "version", "it is missing; check that this is a calibration file, and begin it with \"version: %d\"", Version)
 		return nil
 	}
-	if r.count(&f.Version)(version, "version"); f.Version > Version {
+	r.count(&f.Version)(version, "version")
+	if f.Version > Version {
 		r.fail(version, "version", "%d is newer than the %d that this meltplan reads; update meltplan", f.Version, Version)
 	}
 	if len(r.problems) > 0 {

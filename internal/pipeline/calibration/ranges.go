@@ -69,7 +69,8 @@ func (f *File) Outside(used Ranges) []string {
 		}
 		if q.used.Min < q.fitted.Min*(1-q.share)-q.margin || q.used.Max > q.fitted.Max*(1+q.share)+q.margin {
 			warnings = append(warnings, fmt.Sprintf(
-				"this run's %s of %s %s goes far outside the %s %s that the melt pool model was fitted on; its areas there are extrapolated, so add tracks nearer to it if you can",
+				"this run's %s of %s %s goes far outside the %s %s that the melt pool model was fitted on; "+
+					"its areas there are extrapolated, so add tracks nearer to it if you can",
 				q.name, q.used, q.unit, q.fitted, q.unit))
 		}
 	}

@@ -106,7 +106,8 @@ func (r *reader) text(to *string) readFunc {
 
 func (r *reader) reading(to *string) readFunc {
 	return func(node *yaml.Node, key string) {
-		if *to = strings.ToLower(strings.TrimSpace(node.Value)); *to != "surface" && *to != "subsurface" {
+		*to = strings.ToLower(strings.TrimSpace(node.Value))
+		if *to != "surface" && *to != "subsurface" {
 			r.fail(node, key, "it must be surface or subsurface; correct it, or repeat this step of the calibration")
 		}
 	}
@@ -136,7 +137,8 @@ func (r *reader) number(node *yaml.Node, key string) (float64, bool) {
 func (r *reader) positive(to *float64) readFunc {
 	return func(node *yaml.Node, key string) {
 		x, ok := r.number(node, key)
-		if *to = x; ok && x <= 0 {
+		*to = x
+		if ok && x <= 0 {
 			r.fail(node, key, "%g is not above zero; correct it, or repeat this step of the calibration", x)
 		}
 	}

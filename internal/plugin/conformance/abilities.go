@@ -43,7 +43,8 @@ func (t *trial) layersStartCold(ctx context.Context) error {
 	onHot, onCold := all[0][(scanned-1)*lines:], all[1][(scanned-1)*lines:]
 	for i, r := range onHot {
 		if math.Abs(r.SubsurfaceK-onCold[i].SubsurfaceK) > noticeableK {
-			return fmt.Errorf("%s reads %.2f K above layers scanned at %g W, and %.2f K above layers at 0 W; meltplan adds their heat itself, so it would count twice",
+			return fmt.Errorf("%s reads %.2f K above layers scanned at %g W, and %.2f K above layers at 0 W; "+
+				"meltplan adds their heat itself, so it would count twice",
 				r.place(), r.SubsurfaceK, t.Material.NominalPowerW, onCold[i].SubsurfaceK)
 		}
 	}
@@ -132,7 +133,8 @@ func (t *trial) laserAhead(ctx context.Context, way func(*scene)) error {
 		return err
 	}
 	if plateK := s.request.PlateTemperatureK; math.Abs(lastK(all[0])-plateK) > t.coldToleranceK(plateK) {
-		return fmt.Errorf("a vector reads %.2f K on a plate at %.2f K, where the other laser has yet to come; it must see only the heat laid down by its start", lastK(all[0]), plateK)
+		return fmt.Errorf("a vector reads %.2f K on a plate at %.2f K, where the other laser has yet to come; "+
+			"it must see only the heat laid down by its start", lastK(all[0]), plateK)
 	}
 	return nil
 }
@@ -144,8 +146,10 @@ func (t *trial) resolvesPools(ctx context.Context) error {
 	place := mark.From.Toward(mark.To, 0.75)
 	resolve := func(powerW float64, threads int) (core.ResolvedPool, error) {
 		pools, err := t.plugin.Resolver(nil).ResolvePools(ctx, core.ResolveRequest{
-			Tracks: []core.ScannedTrack{{Pieces: []core.Piece{{From: mark.From, To: mark.To, PowerW: powerW}}, SpeedMMS: mark.Style.SpeedMMS, SpotUM: usualSpotUM}},
-			BaseK:  roomK, Probes: []core.Probe{{Share: 0.75}}, Sections: true, Threads: threads,
+			Tracks: []core.ScannedTrack{{
+				Pieces: []core.Piece{{From: mark.From, To: mark.To, PowerW: powerW}}, SpeedMMS: mark.Style.SpeedMMS, SpotUM: usualSpotUM,
+			}},
+			BaseK: roomK, Probes: []core.Probe{{Share: 0.75}}, Sections: true, Threads: threads,
 		})
 		if err != nil {
 			return core.ResolvedPool{}, err

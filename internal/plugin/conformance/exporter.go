@@ -153,7 +153,8 @@ func (t *trial) powerReachesFiles(ctx context.Context) error {
 			return err
 		}
 		if plain.equal(changed) {
-			lost = append(lost, fmt.Errorf("no byte changes when piece %d of layer %d, vector %d goes from %g to %g W", at.piece+1, at.layer+1, at.mark+1, wasW, wasW+riseW))
+			lost = append(lost, fmt.Errorf("no byte changes when piece %d of layer %d, vector %d goes from %g to %g W",
+				at.piece+1, at.layer+1, at.mark+1, wasW, wasW+riseW))
 		}
 	}
 	return errors.Join(lost...)

@@ -114,7 +114,8 @@ func (t *trial) rises(ctx context.Context, set func(e *core.Exposure, share floa
 			return err
 		}
 		between := func(verb string, i, j int) error {
-			return fmt.Errorf("the area %s from %.6g mm² at %s to %.6g mm² at %s", verb, pools[i].AreaMM2, describe(sweep[i]), pools[j].AreaMM2, describe(sweep[j]))
+			return fmt.Errorf("the area %s from %.6g mm² at %s to %.6g mm² at %s",
+				verb, pools[i].AreaMM2, describe(sweep[i]), pools[j].AreaMM2, describe(sweep[j]))
 		}
 		for i := range steps {
 			if pools[i+1].AreaMM2 < pools[i].AreaMM2*(1-roundOff) {

@@ -101,7 +101,8 @@ func (t *trial) simulateSideBySide(ctx context.Context, s scene, model *host.The
 		step := wire.Step{Begin: &core.LayerRequest{Layer: layer, Prebuilt: i < s.prebuilt}}
 		var field *core.FieldRequest
 		if !step.Begin.Prebuilt {
-			if step.Plan = t.plan(s, layer); s.field && model.ReadsField() {
+			step.Plan = t.plan(s, layer)
+			if s.field && model.ReadsField() {
 				field = &fieldRequest
 			}
 		}
@@ -125,7 +126,8 @@ func readingsOf(layer *core.Layer, decisions []control.Decision) (readings []rea
 func (t *trial) plan(s scene, layer *core.Layer) *control.Plan {
 	nominalW := t.Material.NominalPowerW
 	plan := &control.Plan{Beams: s.beams, MinPieceMM: 0.2, MaxPieceMM: 0.8, Rules: []control.Rule{{
-		SubsurfaceK: []float64{roomK, t.Material.MeltingPointK}, PowerW: []float64{1.25 * nominalW, 0.25 * nominalW}, MinW: 0.25 * nominalW, MaxW: 1.25 * nominalW,
+		SubsurfaceK: []float64{roomK, t.Material.MeltingPointK}, PowerW: []float64{1.25 * nominalW, 0.25 * nominalW},
+		MinW: 0.25 * nominalW, MaxW: 1.25 * nominalW,
 	}}}
 	for _, mark := range layer.Marks {
 		line := control.Line{HeatScale: 1, Spans: []control.Span{{End: 1}}}

@@ -77,10 +77,12 @@ func (t *trial) heating(ctx context.Context) error {
 	}
 	powerW, firstK, fullK, halfK := t.Material.NominalPowerW, all[0][0].SubsurfaceK, lastK(all[0]), lastK(all[1])
 	if fullK < firstK+noticeableK {
-		return fmt.Errorf("the first vector reads %.2f K, and after %d vectors at %g W the next reads %.2f K; it must be warmer", firstK, lines-1, powerW, fullK)
+		return fmt.Errorf("the first vector reads %.2f K, and after %d vectors at %g W the next reads %.2f K; it must be warmer",
+			firstK, lines-1, powerW, fullK)
 	}
 	if fullK < halfK+noticeableK {
-		return fmt.Errorf("vector %d reads %.2f K after vectors at %g W, and %.2f K after vectors at %g W; more power must leave it warmer", lines, halfK, powerW/2, fullK, powerW)
+		return fmt.Errorf("vector %d reads %.2f K after vectors at %g W, and %.2f K after vectors at %g W; more power must leave it warmer",
+			lines, halfK, powerW/2, fullK, powerW)
 	}
 	return nil
 }
@@ -102,12 +104,14 @@ func (t *trial) cooling(ctx context.Context) error {
 	}
 	hotK, plateK := lastK(all[0]), dwelling.request.PlateTemperatureK
 	coldestK := min(plateK, t.Material.AmbientK) - 1
-	for i, when := range []string{fmt.Sprintf("after a pause of %d s", pauseS), fmt.Sprintf("on the next layer, after a dwell of %g s,", dwelling.request.DwellS)} {
+	afterDwell := fmt.Sprintf("on the next layer, after a dwell of %g s,", dwelling.request.DwellS)
+	for i, when := range []string{fmt.Sprintf("after a pause of %d s", pauseS), afterDwell} {
 		switch cooledK := lastK(all[i+1]); {
 		case cooledK > hotK-noticeableK:
 			return fmt.Errorf("vector %d reads %.2f K, and %s it reads %.2f K; it must be cooler", lines, hotK, when, cooledK)
 		case cooledK < coldestK:
-			return fmt.Errorf("%s vector %d reads %.2f K, colder than both the plate at %.2f K and the gas at %.2f K", when, lines, cooledK, plateK, t.Material.AmbientK)
+			return fmt.Errorf("%s vector %d reads %.2f K, colder than both the plate at %.2f K and the gas at %.2f K",
+				when, lines, cooledK, plateK, t.Material.AmbientK)
 		}
 	}
 	return nil
@@ -137,7 +141,8 @@ func sameReadings(first, again []reading, when string) error {
 	// Both end on the same vector, so if the counts differ then a piece does.
 	for i, r := range first[:min(len(first), len(again))] {
 		if other := again[i]; r != other {
-			return fmt.Errorf("%s reads %v K with %v over powder, and %s %v K with %v", r.place(), r.SubsurfaceK, r.OverPowder, when, other.SubsurfaceK, other.OverPowder)
+			return fmt.Errorf("%s reads %v K with %v over powder, and %s %v K with %v",
+				r.place(), r.SubsurfaceK, r.OverPowder, when, other.SubsurfaceK, other.OverPowder)
 		}
 	}
 	return nil

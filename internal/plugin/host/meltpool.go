@@ -61,7 +61,8 @@ func askInBatches[Message, Answer any](
 				return nil, p.Blame(err)
 			}
 		}
-		if answers = append(answers, more...); time.Since(start) < quick {
+		answers = append(answers, more...)
+		if time.Since(start) < quick {
 			size = min(4*size, largestBatch)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -77,7 +78,8 @@ func (c *Catalog) Start(ctx context.Context, spec Spec) (*Plugin, error) {
 		err = p.launch(ctx, cmd)
 	}
 	if err == nil && spec.Kind != "" && p.Kind != spec.Kind {
-		err = &SpecError{"command", fmt.Errorf("%s serves the plugin %q of kind %s, not %s; move it to that part of the pipeline", p.Program, p.Name, p.Kind, spec.Kind)}
+		err = &SpecError{"command", fmt.Errorf("%s serves the plugin %q of kind %s, not %s; move it to that part of the pipeline",
+			p.Program, p.Name, p.Kind, spec.Kind)}
 	}
 	if err != nil {
 		_ = p.Close() // the first error says more
@@ -150,7 +152,8 @@ func (p *Plugin) attach(ctx context.Context, socket string) (err error) {
 		return &SpecError{"attach", fmt.Errorf("no plugin waits at %s; run it with --debug, and give the socket that it prints", socket)}
 	}
 	p.line, _ = progress.NewReader(progress.Beside(socket)) // only Go plugins have one
-	p.conn, err = grpc.NewClient("unix:"+socket, append(dialOptions[:len(dialOptions):len(dialOptions)], grpc.WithTransportCredentials(insecure.NewCredentials()))...)
+	plain := grpc.WithTransportCredentials(insecure.NewCredentials())
+	p.conn, err = grpc.NewClient("unix:"+socket, append(slices.Clip(dialOptions), plain)...)
 	if err != nil {
 		return p.fault(0, 0, err)
 	}
@@ -206,7 +209,8 @@ func (p *Plugin) Close() error {
 	// go-plugin waits two seconds for the exit, but for ever for the answer to its request.
 	defer time.AfterFunc(3*time.Second, p.process.kill).Stop()
 	p.client.Kill()
-	if <-p.process.exited; p.process.exitErr != nil {
+	<-p.process.exited
+	if p.process.exitErr != nil {
 		return p.fault(0, 0, errors.New("it did not exit cleanly within two seconds of being told to stop: "+p.process.cmd.ProcessState.String()))
 	}
 	return nil

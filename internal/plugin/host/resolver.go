@@ -47,7 +47,8 @@ func (r *resolver) ResolvePools(ctx context.Context, req core.ResolveRequest) ([
 				return nil, r.plugin.Blame(fmt.Errorf("its resolved pool on track %d %w", message.Probes[i].Track+1, err))
 			}
 		}
-		if pools = append(pools, more...); time.Since(start) < quick {
+		pools = append(pools, more...)
+		if time.Since(start) < quick {
 			size = min(4*size, largestBatch)
 		}
 	}

@@ -51,7 +51,10 @@ func encodeLayer(layer *core.Layer) *pb.Layer {
 			m.ThicknessMm[i] = mark.ThicknessMM
 		}
 	}
-	return &pb.Layer{Number: uint32(layer.Number), ThicknessMm: layer.ThicknessMM, HeightMm: layer.HeightMM, Styles: styles.encoded, Marks: m, OneClock: layer.OneClock}
+	return &pb.Layer{
+		Number: uint32(layer.Number), ThicknessMm: layer.ThicknessMM, HeightMm: layer.HeightMM,
+		Styles: styles.encoded, Marks: m, OneClock: layer.OneClock,
+	}
 }
 
 func decodeLayer(message *pb.Layer) (*core.Layer, error) {

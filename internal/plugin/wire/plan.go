@@ -112,7 +112,10 @@ func DecodePlan(m *pb.Plan) (*control.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan := &control.Plan{MinPieceMM: m.MinPieceMm, MaxPieceMM: m.MaxPieceMm, Damping: m.Damping, SwingTolerance: m.SwingTolerance, Lines: make([]control.Line, marks)}
+	plan := &control.Plan{
+		MinPieceMM: m.MinPieceMm, MaxPieceMM: m.MaxPieceMm, Damping: m.Damping, SwingTolerance: m.SwingTolerance,
+		Lines: make([]control.Line, marks),
+	}
 	for _, r := range m.Rules {
 		plan.Rules = append(plan.Rules, control.Rule{
 			SubsurfaceK: r.SubsurfaceK, PowerW: r.PowerW, MinW: r.MinW, MaxW: r.MaxW, StepW: r.StepW,

@@ -31,7 +31,8 @@ func (r *reader) findTable(content string) error {
 		}
 	}
 	if best.score == 0 {
-		return fmt.Errorf("%s: no header was found in the first %d rows; put a row of column names above the numbers, separated by commas, semicolons or tabs", r.path, maxTitleRows)
+		return fmt.Errorf("%s: no header was found in the first %d rows; "+
+			"put a row of column names above the numbers, separated by commas, semicolons or tabs", r.path, maxTitleRows)
 	}
 	r.delimiter, r.header, r.headings = best.below.delimiter, best.header, best.headings
 	for row, more := best.header, true; more; row, more = best.below.next() {
@@ -83,7 +84,8 @@ func (r *reader) findHeader(s splitter) candidate {
 func headingsOf(row record) (headings []heading, texts int) {
 	headings = make([]heading, min(row.width, MaxColumns))
 	for i, cell := range row.cells[:min(len(row.cells), MaxColumns)] {
-		if headings[i].text = cell; cell != "" && !looksNumeric(cell) {
+		headings[i].text = cell
+		if cell != "" && !looksNumeric(cell) {
 			headings[i] = parseHeading(cell)
 			texts++
 		}
@@ -129,7 +131,8 @@ func (r *reader) takeUnitsRow() error {
 		return nil
 	}
 	row := r.body[0]
-	if !slices.ContainsFunc(row.cells, func(cell string) bool { return len(cell) < maxHeadingBytes && unitOf(tokens(cell)) != nil }) {
+	isUnit := func(cell string) bool { return len(cell) < maxHeadingBytes && unitOf(tokens(cell)) != nil }
+	if !slices.ContainsFunc(row.cells, isUnit) {
 		return nil
 	}
 	r.body = r.body[1:]

@@ -66,7 +66,8 @@ func (r *reader) pickColumn(w Want) (int, error) {
 		found := find(choice.header, r.headings)
 		switch len(found) {
 		case 0:
-			return 0, r.errorAt(r.header.line, "--column %s: no column is headed %q; the columns are %s, and %s", q.name, choice.header, r.allHeaders(), q.unitAdvice())
+			return 0, r.errorAt(r.header.line, "--column %s: no column is headed %q; the columns are %s, and %s",
+				q.name, choice.header, r.allHeaders(), q.unitAdvice())
 		case 1:
 			return found[0], nil
 		}
@@ -186,7 +187,8 @@ func (r *reader) pickUnit(s *source) error {
 		return refuse("is in "+h.unit.symbol+", which is not a unit of "+q.name, d.likely(s.values))
 	default:
 		// A few odd values are slips, unless another unit explains them all, as °C does a column headed K.
-		if yes, no := d.possible(h.unit, s.values); no > yes || no > 0 && len(d.likely(s.values)) > 0 {
+		yes, no := d.possible(h.unit, s.values)
+		if no > yes || no > 0 && len(d.likely(s.values)) > 0 {
 			return refuse("has values that are unlikely in "+h.unit.symbol, append(d.likely(s.values), h.unit))
 		}
 		s.unit = h.unit

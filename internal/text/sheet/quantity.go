@@ -82,7 +82,8 @@ var (
 	Y = &Quantity{name: "y", dimension: sizes, names: words("y"), qualifiers: placeQualifiers}
 	// Signal is "signal", a sensor's reading in any unit. The likeliest names come first.
 	Signal = &Quantity{
-		name: "signal", names: words("signal photodiode diode pd pyrometer pyro intensity brightness emission area pool sensor camera temperature temp volt value"),
+		name:  "signal",
+		names: words("signal photodiode diode pd pyrometer pyro intensity brightness emission area pool sensor camera temperature temp volt value"),
 	}
 	// Layer is "layer", a layer's number.
 	Layer = &Quantity{name: "layer", names: words("layer slice schicht"), qualifiers: numberQualifiers}

@@ -66,7 +66,8 @@ func NewStream(in io.Reader, path string, wants []Want, columns []Column, layout
 			marks.see(r.body[i].cell(found.column))
 		}
 	}
-	if s.decimal = "."; marks.comma || !marks.point && r.delimiter == ';' && strings.Contains(s.rows.rest, ",") {
+	s.decimal = "."
+	if marks.comma || !marks.point && r.delimiter == ';' && strings.Contains(s.rows.rest, ",") {
 		s.decimal = ","
 	}
 	s.Report, s.rows.spare = r.report, make([]string, 0, s.width)
@@ -107,7 +108,8 @@ func (s *Stream) Next() error {
 	for {
 		before := s.rows.line
 		row, found := s.rows.next()
-		if s.Unread += s.rows.line - before; found && s.holdsSample(row) {
+		s.Unread += s.rows.line - before
+		if found && s.holdsSample(row) {
 			s.row = row
 			s.Unread--
 			return nil

@@ -57,7 +57,8 @@ func commonWidth(rows []record) (width int) {
 	counts := map[int]int{}
 	for _, row := range rows {
 		if isSample(row) {
-			if counts[row.width]++; counts[row.width] > counts[width] {
+			counts[row.width]++
+			if counts[row.width] > counts[width] {
 				width = row.width
 			}
 		}
@@ -112,7 +113,8 @@ func (r *reader) pickFromLog(w Want, earlier []source) (source, error) {
 			return s, err
 		}
 	case len(found) > 0:
-		if s.column = found[0]; len(found) > 1 {
+		s.column = found[0]
+		if len(found) > 1 {
 			r.note("%s could also be %.60q; choose that with %s", q.name, r.headings[found[1]].text, r.flag(q, found[1], ""))
 		}
 	case w.Required && r.allHeaders() == "":
@@ -129,7 +131,8 @@ func (r *reader) pickFromLog(w Want, earlier []source) (source, error) {
 	}
 	h := r.headings[s.column]
 	m := Mapped{Quantity: q.name, Column: s.column + 1, Header: h.text}
-	if s.unit = choice.unit; s.unit == nil && h.unit != nil && q.dimension.has(h.unit) {
+	s.unit = choice.unit
+	if s.unit == nil && h.unit != nil && q.dimension.has(h.unit) {
 		s.unit = h.unit
 	}
 	if s.unit != nil {

@@ -79,12 +79,14 @@ func (r *reader) openWorkbook(data []byte) (*excelize.File, error) {
 	}
 	var unpacked uint64
 	for _, file := range archive.File {
-		if unpacked += min(file.UncompressedSize64, maxUnpackedBytes+1); unpacked > maxUnpackedBytes {
+		unpacked += min(file.UncompressedSize64, maxUnpackedBytes+1)
+		if unpacked > maxUnpackedBytes {
 			return nil, fmt.Errorf("%s: it unpacks to more than the limit of %d MiB; "+
 				"copy the measurements into a workbook of their own", r.path, maxUnpackedBytes>>20)
 		}
 	}
-	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {
+	isWorkbook := func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }
+	if !slices.ContainsFunc(archive.File, isWorkbook) {
 		return nil, fmt.Errorf("%s: it is a zip file, but no .xlsx workbook; save the sheet as .xlsx or CSV", r.path)
 	}
 	// With both limits alike, excelize writes no temporary files.
@@ -175,7 +177,8 @@ func (r *reader) findIn(rows [][]string) error {
 			if cell != "" {
 				content.WriteString(`"` + flatten.Replace(cell) + `"`)
 			}
-			if content.WriteByte('\t'); content.Len() > MaxBytes {
+			content.WriteByte('\t')
+			if content.Len() > MaxBytes {
 				return fmt.Errorf("%s: %w", r.path, errLargeSheet)
 			}
 		}

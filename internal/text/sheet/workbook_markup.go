@@ -110,7 +110,8 @@ func (m *markup) fillDown(rows [][]string, headerLine int) bool {
 		}
 		for i := first.line; i < min(last.line, len(rows)); i++ {
 			lacking := max(0, first.column+1-len(rows[i]))
-			if filled += 1 + lacking; filled > maxCells {
+			filled += 1 + lacking
+			if filled > maxCells {
 				return false
 			}
 			if len(rows[i]) > 0 {

@@ -41,7 +41,8 @@ func (s *Scanner) appendTag(out []byte) []byte {
 			continue
 		}
 		s.Pos++
-		if out = append(out, c); c == '>' {
+		out = append(out, c)
+		if c == '>' {
 			break
 		}
 	}

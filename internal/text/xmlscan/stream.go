@@ -60,7 +60,8 @@ func NewStream(content io.Reader, size int) *Stream {
 	s := &Stream{source: content}
 	w := &s.window
 	w.Text = make([]byte, 0, min(size+1, 4*MaxTagBytes))
-	if s.fill(); bytes.IndexByte(w.Text[:min(len(w.Text), 4)], 0) < 0 {
+	s.fill()
+	if bytes.IndexByte(w.Text[:min(len(w.Text), 4)], 0) < 0 {
 		if found := declaresEncoding.FindSubmatch(w.Text[:min(len(w.Text), 200)]); found != nil {
 			s.declaredEncoding = string(found[1])
 		}
@@ -88,7 +89,8 @@ func (s *Stream) fill() {
 	w.Text, w.Pos = w.Text[:copy(w.Text, w.Text[w.Pos:])], 0
 	for len(w.Text) < cap(w.Text) && s.source != nil && w.Err == nil {
 		count, err := s.source.Read(w.Text[len(w.Text):cap(w.Text)])
-		if w.Text = w.Text[:len(w.Text)+count]; errors.Is(err, io.EOF) {
+		w.Text = w.Text[:len(w.Text)+count]
+		if errors.Is(err, io.EOF) {
 			s.source = nil
 		} else if err != nil {
 			s.Fail("it is damaged or cut short (%w); copy or export it again", err)
@@ -154,7 +156,8 @@ func (s *Stream) Next(depth int) bool {
 		case !w.atTag():
 			s.passRemark()
 		default:
-			if s.startTag(); len(s.open) == depth+1 {
+			s.startTag()
+			if len(s.open) == depth+1 {
 				return w.Err == nil
 			}
 		}
@@ -181,7 +184,8 @@ func (s *Stream) passRemark() {
 	w := &s.window
 	for _, kind := range [...]struct{ start, end string }{{"<?", "?>"}, {"<!--", "-->"}, {"<![CDATA[", "]]>"}} {
 		if w.at(kind.start) {
-			if w.Pos += len(kind.start); !s.seek(kind.end) {
+			w.Pos += len(kind.start)
+			if !s.seek(kind.end) {
 				w.malformed("%s is never closed by %s", kind.start, kind.end)
 			}
 			s.count()
@@ -281,7 +285,8 @@ func (s *Stream) Attribute(name string) []byte {
 // AttributeIn returns the value of an attribute of a namespace, or nil.
 func (s *Stream) AttributeIn(space, name string) []byte {
 	for i := range s.Attributes {
-		if a := &s.Attributes[i]; a.Prefix != nil && string(a.Name) == name && s.SpaceOf(a.Prefix) == space {
+		a := &s.Attributes[i]
+		if a.Prefix != nil && string(a.Name) == name && s.SpaceOf(a.Prefix) == space {
 			return a.Value
 		}
 	}
@@ -303,7 +308,8 @@ func (s *Stream) Content() string {
 
 // Decode returns a value in UTF-8, unescaped and trimmed.
 func (s *Stream) Decode(value []byte) string {
-	if s.DecodedBytes += len(value); s.DecodedBytes > maxDecodedBytes {
+	s.DecodedBytes += len(value)
+	if s.DecodedBytes > maxDecodedBytes {
 		s.Fail("its names and other texts come to more than the limit of %d MiB; export the file again", maxDecodedBytes>>20)
 	}
 	decoded, warning, err := text.DecodeAndWarn(value, s.declaredEncoding)

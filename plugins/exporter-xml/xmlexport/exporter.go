@@ -50,7 +50,8 @@ func (o *output) Encode(req core.WriteRequest, _ func(func())) (exporting.Encode
 	spare, _ := spareTexts.Get().(*[]byte)
 	defer spareTexts.Put(spare)
 	text, readBack, err := o.writer.Encode((*spare)[:0], req)
-	if *spare = text; err != nil {
+	*spare = text
+	if err != nil {
 		return exporting.Encoded{}, err
 	}
 	// A machine builds the files in alphabetical order, so all numbers have one width.

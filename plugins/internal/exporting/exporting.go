@@ -123,7 +123,8 @@ func (e *exporter) Finish(context.Context) (core.ExportResult, error) {
 		return core.ExportResult{}, e.abandon(fmt.Errorf("layer %d never came", e.next))
 	}
 	result, err := e.output.Finish()
-	if e.output = nil; err != nil {
+	e.output = nil
+	if err != nil {
 		return core.ExportResult{}, err
 	}
 	return result, nil
@@ -131,7 +132,8 @@ func (e *exporter) Finish(context.Context) (core.ExportResult, error) {
 
 func (e *exporter) abandon(cause error) error {
 	output := e.output
-	if e.output = nil; output == nil {
+	e.output = nil
+	if output == nil {
 		return cause
 	}
 	return errors.Join(cause, output.Abandon())

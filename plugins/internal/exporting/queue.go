@@ -48,14 +48,16 @@ func (q *queue) WriteLayer(req core.WriteRequest) error {
 	if req.WaitS != 0 && !q.format.WritesWaits || !(req.WaitS >= 0) {
 		return fmt.Errorf("layer %d: %s cannot hold a wait of %g s before the layer", req.Layer.Number, q.format.Name, req.WaitS)
 	}
-	if req.WaitS, q.owedS = req.WaitS+q.owedS, 0; len(req.Layer.Marks) == 0 {
+	req.WaitS, q.owedS = req.WaitS+q.owedS, 0
+	if len(req.Layer.Marks) == 0 {
 		req.WaitS, q.owedS = 0, req.WaitS
 	}
 	if q.places <- struct{}{}; q.err() != nil {
 		return q.err()
 	}
 	before, this := q.last, newJob()
-	if q.last = this; cap(q.places) == 1 {
+	q.last = this
+	if cap(q.places) == 1 {
 		q.work(req, before, this)
 	} else {
 		go q.work(req, before, this)

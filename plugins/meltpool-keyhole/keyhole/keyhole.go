@@ -39,7 +39,8 @@ func newModel(material core.Material, c physics.Constants) (core.MeltPoolModel, 
 		return nil, fmt.Errorf("the material melts at %g K, but the model needs a melting point above %d K", material.MeltingPointK, physics.RoomK)
 	}
 	if !(c.MinAbsorptivity > 0 && c.CapacityJM3K > 0 && c.ConductivityWMK > 0) {
-		return nil, fmt.Errorf("min_absorptivity, capacity_j_m3_k and conductivity_w_m_k are %g, %g and %g, but each must be above zero; give them in the plugin's config",
+		return nil, fmt.Errorf("min_absorptivity, capacity_j_m3_k and conductivity_w_m_k are %g, %g and %g, but each must be above zero; "+
+			"give them in the plugin's config",
 			c.MinAbsorptivity, c.CapacityJM3K, c.ConductivityWMK)
 	}
 	alloy := physics.Alloy{Constants: c, MeltingPointK: material.MeltingPointK}

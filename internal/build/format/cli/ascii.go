@@ -55,7 +55,8 @@ func (d *asciiDecoder) next(r *record) error {
 
 // finish refuses a second build after the first, which would else be lost.
 func (d *asciiDecoder) finish() error {
-	if d.lexer.skipArguments(); d.lexer.peek(0) != endOfFile {
+	d.lexer.skipArguments()
+	if d.lexer.peek(0) != endOfFile {
 		return d.file.errorAt(d.lexer.position(), errors.New("commands follow $$GEOMETRYEND; keep one build in a file"))
 	}
 	return io.EOF
@@ -148,7 +149,8 @@ func (d *asciiDecoder) readPoints(r *record) (numbers int, whole bool, err error
 		if err != nil {
 			return 0, false, err
 		}
-		if whole = whole && v == math.Trunc(v); numbers%2 == 0 {
+		whole = whole && v == math.Trunc(v)
+		if numbers%2 == 0 {
 			x = v
 			continue
 		}

@@ -84,7 +84,8 @@ func newDraft(req core.WriteRequest, of stretch, strokes []stroke) *draft {
 			d.add(&r, s.style, 0, r.spend(m.WaitS, m))
 		}
 		count := r.fill(strokes)
-		if d.add(&r, s.style, s.PowerW, s.style.SpeedMMS); s.first {
+		d.add(&r, s.style, s.PowerW, s.style.SpeedMMS)
+		if s.first {
 			d.entries[first].mark = s.mark
 		}
 		strokes = strokes[count:]

@@ -66,7 +66,8 @@ func (f *file) readHeader() error {
 		case errors.Is(err, io.EOF):
 			err = errors.New("the file ends before $$HEADEREND; it is cut short, so copy or export it again")
 		case keyword == "HEADEREND":
-			if f.geometry = l.position(); l.guess != "" && f.warnings != nil {
+			f.geometry = l.position()
+			if l.guess != "" && f.warnings != nil {
 				f.warnings.Note("encoding", "%s: %s", f.place, l.guess)
 			}
 			if err = f.checkHeader(); err == nil {

@@ -63,7 +63,8 @@ func parseParameterFile(place, content string, warnings *scanpath.Warnings) ([]m
 			}
 			continue
 		}
-		if line, _, _ = strings.Cut(line, ";"); !inMember || line == "" || line[0] == '#' {
+		line, _, _ = strings.Cut(line, ";")
+		if !inMember || line == "" || line[0] == '#' {
 			continue
 		}
 		s := &sections[len(sections)-1]

@@ -222,7 +222,8 @@ func setFirstThickness(layers []*level) {
 		first.thicknessMM = first.heightMM
 		return
 	}
-	if first.thicknessMM = stepMM; len(layers) == 1 {
+	first.thicknessMM = stepMM
+	if len(layers) == 1 {
 		first.file.noteAt(first.at, "lone", "a single layer does not tell its thickness; it is taken as %g mm", stepMM)
 	}
 	if first.heightMM > likelyMM {

@@ -50,7 +50,8 @@ func (b *markBuilder) add(f *file, r *record, p parameters) {
 		}
 		from, to := r.line(i)
 		if p.unpowered {
-			if laserOn = false; p.speedMMS > 0 {
+			laserOn = false
+			if p.speedMMS > 0 {
 				b.wait(style.Laser, from.DistanceMM(to)/p.speedMMS)
 			}
 			f.noteIn(b.layer, r.at, "unpowered", "vectors that are set to 0 W stay unpowered; "+

@@ -47,14 +47,16 @@ func (p *parameters) setPower(w float64) error {
 
 // setSpeed takes zero for no speed.
 func (p *parameters) setSpeed(mms float64) error {
-	if p.speedMMS = math.Abs(mms); mms == 0 {
+	p.speedMMS = math.Abs(mms)
+	if mms == 0 {
 		return nil
 	}
 	return scanpath.CheckSpeed(mms)
 }
 
 func (p *parameters) setFocus(mm float64) error {
-	if p.focusShiftMM = mm; !(math.Abs(mm) <= maxFocusShiftMM) {
+	p.focusShiftMM = mm
+	if !(math.Abs(mm) <= maxFocusShiftMM) {
 		return fmt.Errorf("a focus shift of %g mm is beyond %d mm; check the value and its unit", mm, maxFocusShiftMM)
 	}
 	return nil

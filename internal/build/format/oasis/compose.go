@@ -45,7 +45,8 @@ func (w *Writer) compose(out []byte, req core.WriteRequest) []byte {
 	for i := range marks {
 		allWaitsS += marks[i].WaitS
 	}
-	if c.waitMMS = waitSpeedMMS(allWaitsS); len(marks) == 0 {
+	c.waitMMS = waitSpeedMMS(allWaitsS)
+	if len(marks) == 0 {
 		c.styles.jump(c.newPen(&core.Style{}, map[penKey]*ids{}), w.Settings.Scanner.JumpDelayUS) // the lists must not be empty
 	} else if req.WaitS > 0 {
 		c.trajectories = appendWaitTrajectory(c.trajectories, 0, c.styles.wait(c.waitMMS, marks[0].Style), &marks[0], req.WaitS*c.waitMMS)
@@ -105,7 +106,8 @@ func (c *composer) chooseDelays() {
 		}
 		m, card := &marks[i], &c.pens[i].card
 		restS := m.PauseS - m.WaitS - marks[b].To.DistanceMM(m.From)/card.JumpSpeedMMS - delayAfterMarkS(&c.pens[b].card.Scanner, false)
-		if c.delaysUS[i] = card.JumpDelayForUS(restS); card.Skywriting != 0 {
+		c.delaysUS[i] = card.JumpDelayForUS(restS)
+		if card.Skywriting != 0 {
 			c.delaysUS[i] = min(c.delaysUS[i], card.JumpDelayUS)
 		}
 		if card.Assumed {
@@ -156,7 +158,8 @@ func (c *composer) path(from int) (to int) {
 			c.segment(c.styles.mark(c.pens[to], marks[to].Style, piece.PowerW, c.longestDelayUS), piece.To)
 		}
 		// The jump to the next path ends this one, since the move between paths has no speed or delay of its own.
-		if to++; c.sharesJump(to) && !c.continues(to) {
+		to++
+		if c.sharesJump(to) && !c.continues(to) {
 			c.segment(c.styles.jump(c.pens[to], c.delaysUS[to]), marks[to].From)
 			c.wait(&marks[to], nil)
 		}
@@ -207,7 +210,8 @@ func (c *composer) appendFile(out []byte) []byte {
 	out = appendNumber(out, "DosingFactor", c.Settings.DosingFactor)
 	out = append(append(out, "</Header>\n<VelocityProfileList>\n"...), c.styles.profiles.xml...)
 	out = append(append(out, "</VelocityProfileList>\n<SegmentStyleList>\n"...), c.styles.styles.xml...)
-	if out = append(out, "</SegmentStyleList>\n"...); len(c.trajectories) > 0 {
+	out = append(out, "</SegmentStyleList>\n"...)
+	if len(c.trajectories) > 0 {
 		out = append(append(append(out, "<TrajectoryList>\n"...), c.trajectories...), "</TrajectoryList>\n"...)
 	}
 	return append(out, "</Layer>\n"...)

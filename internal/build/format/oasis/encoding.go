@@ -30,7 +30,8 @@ func declared(data []byte) (whole []byte, encoding string) {
 func decode(data []byte) (decoded []byte, warning string, err error) {
 	// Such text can triple in size, so it is refused before it takes the memory.
 	if len(data) > maxOddities && !utf8.Valid(data) && countHighBytes(data) > maxOddities {
-		return nil, "", fmt.Errorf("it is not UTF-8, and has more than the limit of %d bytes that are not ASCII; check that it is scan XML, and save it as UTF-8", maxOddities)
+		return nil, "", fmt.Errorf("it is not UTF-8, and has more than the limit of %d bytes that are not ASCII; "+
+			"check that it is scan XML, and save it as UTF-8", maxOddities)
 	}
 	_, encoding := declared(data)
 	return text.DecodeAndWarn(data, encoding)

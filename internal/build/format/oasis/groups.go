@@ -14,7 +14,8 @@ func (d *document) groups() map[int]int {
 			if s.style.leader == nil || s.style == last {
 				continue
 			}
-			if last = s.style; firstLaser[p.trajectory] == "" {
+			last = s.style
+			if firstLaser[p.trajectory] == "" {
 				firstLaser[p.trajectory] = last.leader.Laser
 			} else if firstLaser[p.trajectory] != last.leader.Laser {
 				groups[p.trajectory] = p.trajectory

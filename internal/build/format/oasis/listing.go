@@ -101,7 +101,8 @@ func order(layers []layerFile, warnings *scanpath.Warnings) error {
 func betterPath(dir string) error {
 	if entries, err := os.ReadDir(dir); err == nil {
 		for _, entry := range entries {
-			if name := strings.ToLower(entry.Name()); name == "scan" || strings.HasSuffix(name, ".scn") && name[0] != '.' {
+			name := strings.ToLower(entry.Name())
+			if name == "scan" || strings.HasSuffix(name, ".scn") && name[0] != '.' {
 				return fmt.Errorf("%s: the folder itself holds no scan XML; give %s instead", dir, filepath.Join(dir, entry.Name()))
 			}
 		}

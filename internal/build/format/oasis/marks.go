@@ -119,7 +119,8 @@ func (w *walker) settleWaits(next []segment, group int) {
 	before, laser := &w.marks[len(w.marks)-1], next[i].style.leader.Laser
 	w.owedS[before.Style.Laser] += w.waitS
 	dueS := w.owedS[laser]
-	if delete(w.owedS, laser); group != before.Group {
+	delete(w.owedS, laser)
+	if group != before.Group {
 		for _, owedS := range w.owedS {
 			dueS = max(dueS, owedS)
 		}
@@ -167,7 +168,8 @@ func (w *walker) sharedStyle(of pathKey, s *style) *core.Style {
 	}
 	// The schema does not say whose JumpDelay counts. It is the jump's, unless no jump of the layer has one.
 	if ownUS := s.profile.delays.JumpDelayUS; w.longestJumpDelayUS > 0 {
-		if shared.Scanner.JumpDelayUS = 0; of.jump != nil {
+		shared.Scanner.JumpDelayUS = 0
+		if of.jump != nil {
 			shared.Scanner.JumpDelayUS = of.jump.delays.JumpDelayUS
 		}
 		if ownUS > w.longestJumpDelayUS {

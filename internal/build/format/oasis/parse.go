@@ -133,7 +133,8 @@ func (p *parser) record(e element, names []string, leaves []leaf, nested func(el
 			// One generator repeats a style's ID as an empty element.
 			var again leaf
 			p.countOddity(c.From)
-			if p.Leaf(c, &again); len(again.Value) > 0 {
+			p.Leaf(c, &again)
+			if len(again.Value) > 0 {
 				p.twice(c)
 			}
 		}

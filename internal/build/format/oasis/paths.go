@@ -130,7 +130,8 @@ func (p *parser) segment(e element) {
 		return true
 	})
 	styleID := &f[0]
-	if p.need(e, styleID, "SegStyle"); s.xAt.To == 0 {
+	p.need(e, styleID, "SegStyle")
+	if s.xAt.To == 0 {
 		p.missing(e, "End")
 	}
 	s.styleAt, s.whole = styleID.Content, xmlscan.Between(int(e.From), p.Pos)

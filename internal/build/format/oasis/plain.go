@@ -33,7 +33,8 @@ func (p *parser) plainSegments() {
 		if end < 0 || scanpath.CheckPoint(s.to) != nil {
 			return
 		}
-		p.Pos, s.whole, s.styleAt, s.xAt, s.yAt = end, xmlscan.Between(from, end), xmlscan.Between(id, idEnd), xmlscan.Between(x, xEnd), xmlscan.Between(y, yEnd)
+		p.Pos, s.whole = end, xmlscan.Between(from, end)
+		s.styleAt, s.xAt, s.yAt = xmlscan.Between(id, idEnd), xmlscan.Between(x, xEnd), xmlscan.Between(y, yEnd)
 		p.addSegment(&s, text[id:idEnd], int32(styleTag))
 	}
 }

@@ -49,7 +49,8 @@ func checkSource(source, scheduled []core.Mark) error {
 	}
 	for i := range source {
 		a, b := &source[i], &scheduled[i]
-		if !near(a.From, b.From) || !near(a.To, b.To) || a.PowerW != b.PowerW || a.Style.SpeedMMS != b.Style.SpeedMMS || a.Style.Laser != b.Style.Laser {
+		sameBeam := a.PowerW == b.PowerW && a.Style.SpeedMMS == b.Style.SpeedMMS && a.Style.Laser == b.Style.Laser
+		if !sameBeam || !near(a.From, b.From) || !near(a.To, b.To) {
 			return fmt.Errorf("vector %d differs in place, power, speed or laser", i+1)
 		}
 	}

@@ -25,7 +25,8 @@ func (d *draft) compose(inTurn func(func())) {
 	c := composer{draft: d, lasers: map[string]int32{}, turns: newTurns()}
 	c.choosePens()
 	c.chooseSets()
-	if d.takeTurn(inTurn, 1, c.takeKeys); d.err != nil {
+	d.takeTurn(inTurn, 1, c.takeKeys)
+	if d.err != nil {
 		return
 	}
 	marks := d.Layer.Marks

@@ -65,7 +65,8 @@ func (d *draft) source() (*original, error) {
 	if d.err != nil {
 		return nil, fmt.Errorf("its source: %w", d.err)
 	}
-	if d.sourceJob = source.job; d.writer.settings.Rebuild || !source.holds(d.WriteRequest) {
+	d.sourceJob = source.job
+	if d.writer.settings.Rebuild || !source.holds(d.WriteRequest) {
 		d.note("rebuilt", "layers are written from their vectors alone, without the OVF input's metadata "+
 			"and the settings that are not simulated (first layer %d)", layer.Number)
 		return nil, nil

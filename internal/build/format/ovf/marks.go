@@ -66,14 +66,16 @@ func (w *walker) walk(planes []plane) []core.Mark {
 			for i, m := range p.blocks {
 				first := len(w.marks)
 				w.decoder.block(m, p.origin, &w.block)
-				if w.add(&p, &w.block); w.order != nil {
+				w.add(&p, &w.block)
+				if w.order != nil {
 					w.order.add(&w.block, len(w.order.steps)-i, first, len(w.marks))
 				}
 			}
 		}
 	}
 	if w.order != nil {
-		if w.order.group(w.marks); w.order.inexact {
+		w.order.group(w.marks)
+		if w.order.inexact {
 			w.warn("sync", w.syncAt, "the layer's synchronization blocks are simulated only roughly, so the heat that lasers give "+
 				"each other may be mistimed; let all lasers wait at the same points, each for blocks that come before its own")
 		}
@@ -91,7 +93,8 @@ func (w *walker) count(planes []plane) int {
 	b := &w.block
 	for _, p := range planes {
 		for _, m := range p.blocks {
-			if w.decoder.block(m, p.origin, b); len(b.lines) > 0 {
+			w.decoder.block(m, p.origin, b)
+			if len(b.lines) > 0 {
 				w.set(b)
 				w.part(b)
 			} else if _, defined := w.job.params[b.paramsKey]; defined && w.sets[b.paramsKey] == nil {
@@ -108,7 +111,8 @@ func (w *walker) count(planes []plane) int {
 			size += int64(len(m.data)) * p.passes
 			w.check(m.at, scanpath.CheckMarks(int(min(marks, scanpath.MaxMarks+1))))
 			w.check(m.at, checkBlocks(int(blocks)))
-			if w.checkLayerBytes(m.at, size); w.err != nil {
+			w.checkLayerBytes(m.at, size)
+			if w.err != nil {
 				return 0
 			}
 		}
@@ -170,7 +174,8 @@ func (w *walker) add(p *plane, b *block) {
 	for range b.passes {
 		for i, l := range b.lines {
 			m := core.Mark{From: l.from, To: l.to, PowerW: set.powerW, Style: style, StartsPath: i == 0, Joined: l.joined}
-			if w.addDark(b, l.darkMM); b.adapts() {
+			w.addDark(b, l.darkMM)
+			if b.adapts() {
 				m.PowerW = l.powerW
 			}
 			w.time(&m, set)

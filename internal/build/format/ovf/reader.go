@@ -45,7 +45,8 @@ func Open(path string) (scanpath.Reader, error) {
 func (r *reader) readIndexes() error {
 	d := &decoder{}
 	var planes []extent
-	if r.job, planes = d.container(r.file); d.err == nil {
+	r.job, planes = d.container(r.file)
+	if d.err == nil {
 		s := stacker{decoder: d, teller: r.tellerOf(0), statedMM: d.statedThicknessMM(r.job)}
 		r.levels = s.stack(planes)
 		r.noteJob(d)
@@ -94,7 +95,8 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 // load reads a layer's planes from the file at one go.
 func (r *reader) load(d *decoder, l *level) []plane {
 	e := r.file.within(l.sheets[0].from, l.sheets[len(l.sheets)-1].to)
-	if d.checkLayerBytes(e.from, e.size()); d.err != nil {
+	d.checkLayerBytes(e.from, e.size())
+	if d.err != nil {
 		return nil
 	}
 	e.data = d.read(e, e.from, e.size())

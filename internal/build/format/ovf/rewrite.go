@@ -39,7 +39,8 @@ func (o *original) holds(req core.WriteRequest) bool {
 	const roundingS = 1e-9
 	for i := range o.marks {
 		a, b := &o.marks[i], &req.Layer.Marks[i]
-		if a.From != b.From || a.To != b.To || a.Style.Laser != b.Style.Laser || math.Abs(a.WaitS+scancard.AddedS(req, i)-b.WaitS) > roundingS {
+		moved := a.From != b.From || a.To != b.To || a.Style.Laser != b.Style.Laser
+		if moved || math.Abs(a.WaitS+scancard.AddedS(req, i)-b.WaitS) > roundingS {
 			return false
 		}
 	}
@@ -102,7 +103,8 @@ func (e *editor) rewritePlane(p *plane) {
 	for pass := int64(0); pass < p.passes && len(p.blocks) > 0 && e.err == nil; pass++ {
 		var syncs []syncBlock
 		for i, m := range p.blocks {
-			if e.block(m, p.origin, &b); !e.waited {
+			e.block(m, p.origin, &b)
+			if !e.waited {
 				e.wait(&b)
 			}
 			first := len(e.open.blocks)

@@ -41,7 +41,8 @@ func (d *draft) takeRuns(count int, isChain func(i int) bool, emit func(*run)) {
 			if len(r.points) == 0 {
 				r.addedS = addedS
 			}
-			if r.runKey = key; len(r.points) == 0 || !key.isChain {
+			r.runKey = key
+			if len(r.points) == 0 || !key.isChain {
 				r.points = append(r.points, piece.From)
 			}
 			r.points = append(r.points, piece.To)

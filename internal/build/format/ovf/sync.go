@@ -137,7 +137,8 @@ type syncBlock struct {
 }
 
 func (e *editor) addSync(b *block) syncBlock {
-	e.addBlock(appendMessage(e.appendExcept(nil, e.withMovedKeys(b), blockSync), blockSync, append([]byte{geometryValues << 3}, make([]byte, syncIndexBytes)...)))
+	blankIndex := append([]byte{geometryValues << 3}, make([]byte, syncIndexBytes)...)
+	e.addBlock(appendMessage(e.appendExcept(nil, e.withMovedKeys(b), blockSync), blockSync, blankIndex))
 	return syncBlock{end: len(e.open.data), waitsFor: b.waitsFor}
 }
 

@@ -95,7 +95,8 @@ func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer
 	if d.readBack(l); d.err != nil {
 		return nil, fmt.Errorf("its planes would not be readable: %w", d.err)
 	}
-	if zMM, wantMM := l.planes[0].zMM, req.Layer.HeightMM; l.composed && (zMM > wantMM*(1+1e-6) || zMM < wantMM*(1-1e-6)) {
+	zMM, wantMM := l.planes[0].zMM, req.Layer.HeightMM
+	if l.composed && (zMM > wantMM*(1+1e-6) || zMM < wantMM*(1-1e-6)) {
 		return nil, fmt.Errorf("its plane would be at z = %g mm, not %g mm", zMM, wantMM)
 	}
 	return l, nil

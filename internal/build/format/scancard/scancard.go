@@ -68,7 +68,8 @@ func DelayS(us float64) float64 { return max(us, 0) / 1e6 }
 func Before(layer *core.Layer) []int32 {
 	before, lastOf := make([]int32, len(layer.Marks)), map[string]int32{}
 	for i := range before {
-		if before[i] = int32(i - 1); i == 0 || !layer.OneClock {
+		before[i] = int32(i - 1)
+		if i == 0 || !layer.OneClock {
 			continue
 		}
 		if left, laser := layer.Marks[i-1].Style.Laser, layer.Marks[i].Style.Laser; laser != left {

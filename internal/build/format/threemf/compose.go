@@ -115,7 +115,8 @@ func (c *composer) mark(i int, key profileKey, waitsForAll bool) {
 	inPolyline := m.Joined || i+1 < len(marks) && marks[i+1].Joined
 	for j, piece := range c.req.Pieces[i] {
 		g := segmentKey{key, m.Style.Tag, inPolyline}
-		if g.profile.powerW = piece.PowerW; c.Factors && !inPolyline && piece.PowerW > 0 {
+		g.profile.powerW = piece.PowerW
+		if c.Factors && !inPolyline && piece.PowerW > 0 {
 			g.profile.powerW, g.profile.fullW = min(m.PowerW, c.fullW), c.fullW
 		}
 		from, to := onGrid(piece.From), onGrid(piece.To)
@@ -167,11 +168,11 @@ func (c *composer) openSegment(g segmentKey, waitsForAll bool, from [2]int64) {
 
 func (c *composer) startTag(kind string) {
 	b := appendWhole(append(append(append(c.segments, `<segment type="`...), kind...), '"'), "profileid", int64(c.profileID(c.open.profile)))
-	if b = appendWhole(b, "partid", int64(c.partID(c.open.tag))); c.waitsForAll {
+	b = appendWhole(b, "partid", int64(c.partID(c.open.tag)))
+	if c.waitsForAll {
 		b = appendWhole(b, "lasersync", allLasers)
 	}
-	b = append(b, ">\n"...)
-	c.segments = b
+	c.segments = append(b, ">\n"...)
 }
 
 func (c *composer) closeSegment() {

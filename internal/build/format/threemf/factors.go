@@ -82,7 +82,8 @@ func (d *decoder) readSubs(s *scanner) {
 	d.subs = d.subs[:0]
 	for in, before := s.Depth(), 0.0; s.Next(in) && s.isGeometry("sub"); {
 		point := sub{share: s.number("t")}
-		if point.read(s); point.share < before || point.share > 1 || len(d.subs) == maxSubs {
+		point.read(s)
+		if point.share < before || point.share > 1 || len(d.subs) == maxSubs {
 			s.Fail("the points of a ramp must rise from t = 0 to t = 1, and be at most %d; export the file again", maxSubs)
 		}
 		d.subs, before = append(d.subs, point), point.share
@@ -121,7 +122,8 @@ func (d *decoder) mean(m *modifier, letter int, f *factors) float64 {
 			step(point.share, value(point.values[letter][0]))
 		}
 	}
-	if step(1, value(f.values[letter][2])); !ramps {
+	step(1, value(f.values[letter][2]))
+	if !ramps {
 		return rounded(from)
 	}
 	if !d.told[m.attribute] {

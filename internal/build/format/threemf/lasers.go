@@ -77,7 +77,8 @@ func (l *lasers) group(marks []core.Mark) {
 	start := 0
 	for number, end := range append(l.starts, len(marks)) {
 		run := marks[start:end]
-		if start = end; slices.ContainsFunc(run, func(m core.Mark) bool { return m.Style.Laser != run[0].Style.Laser }) {
+		start = end
+		if slices.ContainsFunc(run, func(m core.Mark) bool { return m.Style.Laser != run[0].Style.Laser }) {
 			for i := range run {
 				run[i].Group = number + 1
 			}

@@ -72,7 +72,8 @@ func (c *composer) keptXML(kept string) string {
 	var b []byte
 	for fields := range slices.Chunk(strings.Split(kept, keptSeparator)[1:], 3) {
 		a := attributeName{fields[0], fields[1]}
-		if b = c.appendAttribute(b, a, fields[2]); !c.Target.takes(a) && !slices.Contains(c.leftOut, a.name) {
+		b = c.appendAttribute(b, a, fields[2])
+		if !c.Target.takes(a) && !slices.Contains(c.leftOut, a.name) {
 			c.leftOut = append(c.leftOut, a.name)
 		}
 	}

@@ -50,7 +50,8 @@ func (f *File) Assemblies() ([]Assembly, error) {
 			continue
 		}
 		p := pose{o, item.transform}
-		if p.transform[3][0], p.transform[3][1] = 0, 0; copies[p] == nil {
+		p.transform[3][0], p.transform[3][1] = 0, 0
+		if copies[p] == nil {
 			e, err := f.measure(o, extents, 1)
 			if err != nil {
 				return nil, err
@@ -71,7 +72,8 @@ func (f *File) Assemblies() ([]Assembly, error) {
 			return nil, err
 		}
 		for _, mesh := range byUse {
-			if mesh.Copies = slices.Clone(copies[p]); len(mesh.Triangles) > 0 {
+			mesh.Copies = slices.Clone(copies[p])
+			if len(mesh.Triangles) > 0 {
 				meshes = append(meshes, mesh)
 			}
 		}

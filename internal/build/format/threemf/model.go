@@ -125,7 +125,8 @@ func (s *scanner) isOnly(space, name string) bool {
 }
 
 func (f *File) countObject(s *scanner) {
-	if f.stored.objects++; f.stored.objects > maxObjects {
+	f.stored.objects++
+	if f.stored.objects > maxObjects {
 		s.Fail("the file has more than the limit of %d objects and components; join them into fewer meshes", maxObjects)
 	}
 }
@@ -141,7 +142,8 @@ func (m *model) readReference(s *scanner) reference {
 		return r
 	}
 	for i, number := range numbers {
-		if r.transform[i/3][i%3] = s.parse("transform", []byte(number), 0); i >= 9 {
+		r.transform[i/3][i%3] = s.parse("transform", []byte(number), 0)
+		if i >= 9 {
 			r.transform[3][i%3] *= m.unitMM
 		}
 	}
@@ -156,7 +158,8 @@ func (f *File) readObject(s *scanner, m *model) {
 	if f.countObject(s); m.objects[o.id] != nil {
 		s.Fail("two objects have the id %d; export the file again", o.id)
 	}
-	if m.objects[o.id] = o; s.AttributeIn(sliceSpace, "slicestackid") != nil {
+	m.objects[o.id] = o
+	if s.AttributeIn(sliceSpace, "slicestackid") != nil {
 		o.unbuildable = "a slice stack, whose mesh may be no more than a box around the part"
 	}
 	resolution := cmp.Or(s.Decode(s.AttributeIn(alternativesSpace, "modelresolution")), s.Decode(s.AttributeIn(sliceSpace, "meshresolution")))
@@ -212,7 +215,8 @@ func (f *File) readMesh(s *scanner, o *object) {
 }
 
 func (f *File) countMeshElement(s *scanner) {
-	if f.stored.elements++; f.stored.elements > maxMeshElements {
+	f.stored.elements++
+	if f.stored.elements > maxMeshElements {
 		s.Fail("the file has more than the limit of %d triangles and vertices; export it with a coarser mesh", maxMeshElements)
 	}
 }

@@ -58,7 +58,8 @@ func readProfile(s *scanner) *profile {
 	for q, name := range quantityNames {
 		p.values[q] = s.numberOr(name, 0)
 	}
-	if s.Check(scanpath.CheckPower(p.values[powerW])); s.Attribute("laserpower") == nil {
+	s.Check(scanpath.CheckPower(p.values[powerW]))
+	if s.Attribute("laserpower") == nil {
 		p.values[powerW] = unstatedW
 	}
 	if string(s.AttributeIn(ownSpace, "assumed")) == "jumpspeed" && p.values[jumpSpeedMMS] == assumedJumpMMS {
@@ -161,7 +162,8 @@ func (p *profile) readModifier(s *scanner) {
 		s.Fail("a modifier's factor is %.40q, not e, f, g or h; export the file again", s.Text("factor"))
 	case m.low > m.high:
 		s.Fail("a modifier's minvalue is above its maxvalue; export the file again")
-	case p.modifiers[letter] != nil || slices.ContainsFunc(p.modifiers[:], func(other *modifier) bool { return other != nil && other.attribute == m.attribute }):
+	case p.modifiers[letter] != nil,
+		slices.ContainsFunc(p.modifiers[:], func(other *modifier) bool { return other != nil && other.attribute == m.attribute }):
 		s.Fail("the profile %.40q has two modifiers for one factor or one attribute; export the file again", p.name)
 	default:
 		p.modifiers[letter] = m

@@ -63,7 +63,8 @@ func (t *toolpath) readLasers(s *scanner) {
 		for index := range strings.FieldsSeq(s.Text("lasers")) {
 			lasers = append(lasers, s.indexOr("lasers", []byte(index)))
 		}
-		if t.syncGroups[s.index("id")] = lasers; len(lasers) > maxLasers || len(t.syncGroups) > maxItems {
+		t.syncGroups[s.index("id")] = lasers
+		if len(lasers) > maxLasers || len(t.syncGroups) > maxItems {
 			s.Fail("there are more than the limit of %d lasers, or %d groups of them; export the file again", maxLasers, maxItems)
 		}
 	}
@@ -78,7 +79,8 @@ func (t *toolpath) readProfiles(s *scanner) {
 		if uuid == "" || t.profiles[uuid] != nil {
 			s.Fail("a profile has no uuid, or that of another; export the file again")
 		}
-		if t.profiles[uuid] = readProfile(s); len(t.profiles) > maxProfiles {
+		t.profiles[uuid] = readProfile(s)
+		if len(t.profiles) > maxProfiles {
 			s.Fail("there are more than the limit of %d profiles; export the powers as factors", maxProfiles)
 		}
 	}

@@ -154,7 +154,8 @@ func (d *decoder) readSettings(s *scanner, g *segment) {
 			index = d.defaultLaser
 		}
 	}
-	if g.laser = d.lasers.get(index); len(d.lasers.all) > maxLasers {
+	g.laser = d.lasers.get(index)
+	if len(d.lasers.all) > maxLasers {
 		s.Fail("the layer has more than the limit of %d lasers; export the file again", maxLasers)
 	}
 	if id := s.indexOr("lasersync", s.Attribute("lasersync")); id >= 0 {
@@ -219,7 +220,10 @@ func (d *decoder) line(s *scanner, g *segment, from, to core.Point, v lineValues
 	} else {
 		// A new segment that only changes the power goes on with the hatch.
 		continues := g.started || g.isHatch && d.last.isHatch && g.profile != d.last.profile && key == d.lastKey
-		d.mark(s, g, core.Mark{From: from, To: to, PowerW: max(v.values[powerW], 0), Style: d.style(s, key), StartsPath: !continues, Joined: g.lit && !g.isHatch})
+		d.mark(s, g, core.Mark{
+			From: from, To: to, PowerW: max(v.values[powerW], 0), Style: d.style(s, key),
+			StartsPath: !continues, Joined: g.lit && !g.isHatch,
+		})
 	}
 	g.started, g.lit = true, v.values[powerW] != 0
 	g.laser.owedS += waitsUS[1] / 1e6
@@ -237,7 +241,8 @@ func (d *decoder) darkLine(s *scanner, g *segment, lengthMM, speedMMS float64) {
 }
 
 func (d *decoder) mark(s *scanner, g *segment, m core.Mark) {
-	if m.WaitS = g.laser.owedS; len(d.marks) > 0 && d.lasers.startsFreely(g.laser) {
+	m.WaitS = g.laser.owedS
+	if len(d.marks) > 0 && d.lasers.startsFreely(g.laser) {
 		// The first mark's wait is taken to hold up all lasers, and this laser's runs beside it.
 		m.WaitS = max(m.WaitS-d.marks[0].WaitS, 0)
 	}
@@ -280,7 +285,8 @@ func (d *decoder) style(s *scanner, key styleKey) *core.Style {
 	if key == d.lastKey && len(d.marks) > 0 {
 		return d.marks[len(d.marks)-1].Style
 	}
-	if d.lastKey = key; d.styles[key] != nil {
+	d.lastKey = key
+	if d.styles[key] != nil {
 		return d.styles[key]
 	}
 	for _, speed := range [...]float64{key.speed, key.jumpSpeed} {

@@ -43,7 +43,8 @@ func (f *File) stack(t *toolpath) ([]level, error) {
 	}
 	var levels []level
 	for i, l := range listed {
-		if count := math.Round(l.thicknessMM / usualMM); i > 0 && l.thicknessMM > likelyThicknessMM && count >= 2 && count <= scanpath.MaxLayers {
+		count := math.Round(l.thicknessMM / usualMM)
+		if i > 0 && l.thicknessMM > likelyThicknessMM && count >= 2 && count <= scanpath.MaxLayers {
 			f.warnings.Add("gap", "%s: it has no layer between z = %g and %g mm, so %g empty ones are simulated there; "+
 				"check that none with vectors is missing", f.path, listed[i-1].heightMM, l.heightMM, count-1)
 			l.thicknessMM = rounded(l.thicknessMM / count)
@@ -75,7 +76,8 @@ func (f *File) levels(t *toolpath) (levels []level, err error) {
 		if used[name] {
 			return nil, fmt.Errorf("%s: %.200q is listed as more than one layer; export the file with a member for each", f.path, part.name)
 		}
-		if used[name] = true; len(levels) > 0 && part.topMM == belowMM {
+		used[name] = true
+		if len(levels) > 0 && part.topMM == belowMM {
 			f.warnings.Note("same height", "%s: several layers are at z = %g mm; those at one height are read as one, "+
 				"with no new powder between them, and are written as one", f.path, part.topMM)
 		} else {

@@ -74,7 +74,8 @@ func plainDecimal(value []byte) (v float64, is bool) {
 			return 0, false
 		}
 	}
-	if v = sign * float64(whole); point >= 0 {
+	v = sign * float64(whole)
+	if point >= 0 {
 		v /= math.Pow10(digits - point)
 	}
 	return v, digits > 0 && digits <= 15

@@ -113,7 +113,8 @@ func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer
 			}
 		}
 	}
-	if inTurn(func() { err = w.number(names, req.Layer.Source.Format == sourceFormat, c.indices) }); err != nil {
+	inTurn(func() { err = w.number(names, req.Layer.Source.Format == sourceFormat, c.indices) })
+	if err != nil {
 		return nil, err
 	}
 	l := &Layer{
@@ -141,7 +142,8 @@ func (w *Writer) number(names []string, from3MF bool, indices map[string]int) er
 			}
 			index, known := w.indices[name]
 			if !known {
-				if index = first; byNumber {
+				index = first
+				if byNumber {
 					index = number + shift
 				}
 				for taken := slices.Collect(maps.Values(w.indices)); slices.Contains(taken, index); {
@@ -164,7 +166,8 @@ func (w *Writer) numbering(from3MF bool) (first, shift int) {
 		number, _ := strconv.Atoi(name) // zero for a word
 		return number > 1
 	}
-	if first = w.settings.FirstLaser; w.settings.Target.severalFromOne && (len(w.lasers) > 1 || slices.ContainsFunc(w.lasers, beyondFirst)) {
+	first = w.settings.FirstLaser
+	if w.settings.Target.severalFromOne && (len(w.lasers) > 1 || slices.ContainsFunc(w.lasers, beyondFirst)) {
 		first = 1
 	}
 	switch {

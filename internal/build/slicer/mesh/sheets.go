@@ -14,7 +14,8 @@ func NewSheets(triangles []stl.Triangle, scale float64) (*Mesh, error) {
 	if err := m.measure(triangles, scale); err != nil {
 		return nil, err
 	}
-	if m.share(triangles, nil, scale); len(m.faces) == 0 {
+	m.share(triangles, nil, scale)
+	if len(m.faces) == 0 {
 		return nil, errors.New("its triangles have no size; check its unit")
 	}
 	m.indexAllHeights()
@@ -50,7 +51,8 @@ func (m *Mesh) Paths(heightMM float64) (paths [][]polygon.Point) {
 	walk := func(node int) {
 		path := []polygon.Point{c.nodes[node].at}
 		for to, found := leave(node); found; to, found = leave(to) {
-			if path = append(path, c.nodes[to].at); len(at[to]) != 2 {
+			path = append(path, c.nodes[to].at)
+			if len(at[to]) != 2 {
 				paths, path = append(paths, path), []polygon.Point{c.nodes[to].at}
 			}
 		}

@@ -93,7 +93,8 @@ type arrow struct{ from, to Point }
 func boundary(edges []edge, inside func(winding int) bool) []arrow {
 	vertices := make([]int64, 0, 2*len(edges))
 	for i, e := range edges {
-		if vertices = append(vertices, e.b.packed()); i == 0 || e.a != edges[i-1].a {
+		vertices = append(vertices, e.b.packed())
+		if i == 0 || e.a != edges[i-1].a {
 			vertices = append(vertices, e.a.packed())
 		}
 	}
