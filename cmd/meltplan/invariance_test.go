@@ -70,7 +70,8 @@ func TestWhatMustNotMatter(t *testing.T) {
 			} {
 				var sum, lengthMM float64
 				for key, own := range want {
-					sum, lengthMM = sum+own[1]*math.Pow(c.got[key][0]-own[0], 2), lengthMM+own[1]
+					off := c.got[key][0] - own[0]
+					sum, lengthMM = sum+own[1]*off*off, lengthMM+own[1]
 				}
 				percent := 100 * math.Sqrt(sum/lengthMM)
 				if t.Logf("%s: %.2f%%", c.change, percent); !(percent <= c.mostPercent) {
