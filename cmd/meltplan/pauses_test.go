@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/meltplan/meltplan/internal/output/schedule"
@@ -92,5 +93,16 @@ slicing: {parts: [{path: pin.stl, position_mm: [0, 0], laser: "1"}, {path: pin.s
 	togetherS, togetherMS := run("together")
 	if inTurnMS < 50 || math.Abs(togetherMS/inTurnMS-1) > 0.02 || math.Abs(2*togetherS/inTurnS-1) > 0.05 {
 		t.Errorf("together they wait %g ms and take %g s; in turn, %g ms and %g s", togetherMS, togetherS, inTurnMS, inTurnS)
+	}
+}
+
+func TestAnInputsOwnWaitIsNoAddedPause(t *testing.T) {
+	u := newController(t)
+	const wait = "$$POWER/0\n$$SPEED/1\n$$HATCHES/1,1,0,0,5,0\n"
+	pin := scanFile{blocks: []block{{x1: 1, y1: 1, topUM: 40, stepUM: 40, powerW: 285}}}.String()
+	u.write("pin.cli", strings.Replace(pin, "$$POWER", wait+"$$POWER", 1))
+	u.meltplan(0, "run pin.cli -m IN718 -o out --set machine.turnaround_ms=0.5"+withPauses)
+	if run := u.record("out"); run.PrintS < 15 || run.PausesAddS == 0 || math.Abs(run.PausesAddS-run.Totals.AddedPauseS) > 1e-6 {
+		t.Errorf("pauses of %g s add %g s to a print of %g s", run.Totals.AddedPauseS, run.PausesAddS, run.PrintS)
 	}
 }

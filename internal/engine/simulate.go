@@ -38,14 +38,14 @@ type Simulated struct {
 	Start schedule.Layer
 
 	prebuilt, wantsField bool
-	// inputScanS is how long the layer takes without added pauses.
-	inputScanS float64
-	fill       []core.Mark
-	plan       *planner.Plan
-	coarse     *partheat.Layer
-	decisions  []control.Decision
-	pieces     [][]core.Piece
-	field      *core.Field
+	// longerS is how much longer the scanning takes for the added pauses.
+	longerS   float64
+	fill      []core.Mark
+	plan      *planner.Plan
+	coarse    *partheat.Layer
+	decisions []control.Decision
+	pieces    [][]core.Piece
+	field     *core.Field
 	// pausesS has the pause that was added before each mark, or is nil.
 	pausesS []float64
 }
@@ -140,7 +140,9 @@ func (p *pass) takeLayer(ctx context.Context, number int, turns turns) error {
 	if err != nil {
 		return blameMeltPool(p.meltPool, err)
 	}
+	inputScanS := survey.ScanS(l.Layer)
 	survey.AddPauses(l.Layer, l.pausesS)
+	l.longerS = survey.ScanS(l.Layer) - inputScanS
 	if err := p.heat.begin(ctx, l, turns.heat); err != nil {
 		return err
 	}
@@ -175,7 +177,7 @@ func (p *pass) plan(ctx context.Context, number int, replay turn) (*Simulated, e
 	if err != nil {
 		return nil, err
 	}
-	l := &Simulated{Layer: layer, prebuilt: number < p.Survey.Build.FirstLayer, inputScanS: survey.ScanS(layer)}
+	l := &Simulated{Layer: layer, prebuilt: number < p.Survey.Build.FirstLayer}
 	if l.fill, err = p.Survey.Fill(number); err != nil {
 		return nil, err
 	}

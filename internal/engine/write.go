@@ -32,13 +32,11 @@ type written struct {
 // printTime is how long the machine takes, and how much of that added pauses cost.
 type printTime struct{ totalS, pausesS float64 }
 
-// add counts in a layer that would be scanned in inputScanS without pauses.
-func (t *printTime) add(l schedule.Layer, inputScanS float64, machine *pipeline.Machine) {
+// add counts in a layer whose scanning takes longerS more for its pauses.
+func (t *printTime) add(l schedule.Layer, longerS float64, machine *pipeline.Machine) {
 	t.totalS += l.WaitS + l.ScanS + l.DwellS
-	const roundingS = 1e-9
-	if l.ScanS > inputScanS+roundingS {
-		t.pausesS += l.ScanS + dwellS(machine, l.WaitS+l.ScanS) - inputScanS - dwellS(machine, l.WaitS+inputScanS)
-	}
+	takenS := l.WaitS + l.ScanS
+	t.pausesS += max(0, longerS+dwellS(machine, takenS)-dwellS(machine, takenS-longerS))
 }
 
 // writeSchedule schedules the build, and writes all that comes of it but the record and the report.
@@ -57,7 +55,7 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 		write, err := e.prepare(ctx, l.Layer, l.pieces, l.pausesS, l.Start)
 		return func(ctx context.Context) error {
 			layers = append(layers, l.Start)
-			time.add(l.Start, l.inputScanS, &s.Pipeline.Machine)
+			time.add(l.Start, l.longerS, &s.Pipeline.Machine)
 			return write(ctx)
 		}, cmp.Or(err, writeField(stage.Dir, l))
 	})
