@@ -67,10 +67,10 @@ class ThermalModel(ABC):
     # Set this if the model can take lasers that scan at the same time. In a layer whose one_clock is set, vectors
     # come in the order of their start_s, and subsurface must see only the heat that has been laid down by then.
     one_clock: bool = False
-    # Set this if the model can read Tb as the pool meets it. In a build whose ThermalRequest.surface is set, subsurface must
-    # give the heat that the earlier vectors will leave at the surface, lag_s after the beam gets to each place. The pieces then
-    # carry the absorbed power, which is laid down over depth_um. meltplan sets these two before each call.
-    # A vector may be read more than once, so subsurface must change nothing.
+    # Set this if the model can read Tb as the pool meets it. In a build whose ThermalRequest.surface is set, subsurface
+    # must give the heat that the earlier vectors will leave at the surface, lag_s after the beam gets to each place.
+    # The pieces then carry the absorbed power, which is laid down over depth_um. meltplan sets these two before each
+    # call. A vector may be read more than once, so subsurface must change nothing.
     surface: bool = False
     lag_s: float = 0.0
     depth_um: float = 0.0
