@@ -38,35 +38,28 @@ func (m *meltPool) Beams(ctx context.Context, req core.PredictRequest) ([]core.B
 	return askInBatches(ctx, m.plugin, req, m.client.Beams, wire.DecodeBeams, checkBeam)
 }
 
-// askInBatches sends a large request in batches that grow while they are quick, so
-// that a slow model does not pass for one that hangs.
+// askInBatches returns a checked answer for each exposure.
 func askInBatches[Message, Answer any](
 	ctx context.Context, p *Plugin, req core.PredictRequest, ask method[*pb.PredictRequest, Message],
 	decode func(Message, int) ([]Answer, error), check func(core.Exposure, Answer) error,
 ) ([]Answer, error) {
-	const firstBatch, largestBatch, quick = 32, 1 << 16, 50 * time.Millisecond
-	answers := make([]Answer, 0, len(req.Exposures))
-	for size := firstBatch; len(answers) < len(req.Exposures); {
-		batch, start := req.Exposures[len(answers):min(len(answers)+size, len(req.Exposures))], time.Now()
+	sizes := batching{first: 32, largest: 1 << 16, quick: 50 * time.Millisecond}
+	return inBatches(sizes, req.Exposures, func(batch []core.Exposure) ([]Answer, error) {
 		message, err := call(ctx, p, 0, ask, wire.EncodePredictRequest(core.PredictRequest{Exposures: batch}))
 		if err != nil {
 			return nil, err
 		}
-		more, err := decode(message, len(batch))
+		answers, err := decode(message, len(batch))
 		if err != nil {
 			return nil, p.Blame(err)
 		}
-		for i, answer := range more {
+		for i, answer := range answers {
 			if err := check(batch[i], answer); err != nil {
 				return nil, p.Blame(err)
 			}
 		}
-		answers = append(answers, more...)
-		if time.Since(start) < quick {
-			size = min(4*size, largestBatch)
-		}
-	}
-	return answers, nil
+		return answers, nil
+	})
 }
 
 func checkBeam(e core.Exposure, beam core.Beam) error {

@@ -25,34 +25,26 @@ type resolver struct {
 	client pb.ResolverClient
 }
 
-// ResolvePools sends the probes in batches that grow while they are quick, so
-// that a slow model does not pass for one that hangs.
 func (r *resolver) ResolvePools(ctx context.Context, req core.ResolveRequest) ([]core.ResolvedPool, error) {
-	const firstBatch, largestBatch, quick = 64, 1 << 14, time.Second
+	sizes := batching{first: 64, largest: 1 << 14, quick: time.Second}
 	message := wire.EncodeResolveRequest(req)
-	probes, pools := message.Probes, make([]core.ResolvedPool, 0, len(req.Probes))
-	for size := firstBatch; len(pools) < len(probes); {
-		message.Probes = probes[len(pools):min(len(pools)+size, len(probes))]
-		start := time.Now()
+	return inBatches(sizes, message.Probes, func(batch []*pb.Probe) ([]core.ResolvedPool, error) {
+		message.Probes = batch
 		answer, err := call(ctx, r.plugin, 0, r.client.ResolvePools, message)
 		if err != nil {
 			return nil, err
 		}
-		more, err := wire.DecodeResolvedPools(answer, len(message.Probes))
+		pools, err := wire.DecodeResolvedPools(answer, len(batch))
 		if err != nil {
 			return nil, r.plugin.Blame(err)
 		}
-		for i, pool := range more {
+		for i, pool := range pools {
 			if err := checkResolved(pool); err != nil {
-				return nil, r.plugin.Blame(fmt.Errorf("its resolved pool on track %d %w", message.Probes[i].Track+1, err))
+				return nil, r.plugin.Blame(fmt.Errorf("its resolved pool on track %d %w", batch[i].Track+1, err))
 			}
 		}
-		pools = append(pools, more...)
-		if time.Since(start) < quick {
-			size = min(4*size, largestBatch)
-		}
-	}
-	return pools, nil
+		return pools, nil
+	})
 }
 
 func checkResolved(pool core.ResolvedPool) error {
