@@ -3,17 +3,15 @@ package inspect
 import (
 	"bytes"
 	"compress/gzip"
-	"crypto/sha256"
 	"embed"
-	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"html/template"
 	"io"
 	"math"
-	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/output/report"
 )
 
 //go:embed assets
@@ -127,11 +125,12 @@ type pageData struct {
 }
 
 func (p *page) write(w io.Writer, title string, r *Result, controlled bool) error {
-	layout, err := template.ParseFS(assets, "assets/page.html")
-	if err != nil {
+	style, styleErr := report.JoinAssets(assets, "page.css")
+	script, scriptErr := report.JoinAssets(assets, "tracks.js", "map.js", "section.js", "main.js")
+	layout, layoutErr := template.ParseFS(assets, "assets/page.html")
+	if err := errors.Join(styleErr, scriptErr, layoutErr); err != nil {
 		return err
 	}
-	style, script := asset("page.css"), asset("tracks.js")+asset("map.js")+asset("section.js")+asset("main.js")
 	// The encoder escapes "<", so no text can end the element.
 	data, err := json.Marshal(pageData{levels[:], neighbourSpacings, p.layers})
 	if err != nil {
@@ -140,25 +139,11 @@ func (p *page) write(w io.Writer, title string, r *Result, controlled bool) erro
 	table := r.table()
 	return layout.Execute(w, struct {
 		*Result
-		Title, StyleHash, ScriptHash string
-		Controlled                   bool
-		Header                       []string
-		Rows                         [][]string
-		Style                        template.CSS
-		Data, Script                 template.JS
-	}{r, title, digest(style), digest(script), controlled, table.Header, table.Rows, template.CSS(style), template.JS(data), template.JS(script)})
-}
-
-// asset drops the carriage returns of a Windows checkout, as a browser does before it checks a digest.
-func asset(name string) string {
-	data, err := assets.ReadFile("assets/" + name)
-	if err != nil {
-		panic(err) // it is embedded
-	}
-	return strings.ReplaceAll(string(data), "\r", "")
-}
-
-func digest(text string) string {
-	sum := sha256.Sum256([]byte(text))
-	return base64.StdEncoding.EncodeToString(sum[:])
+		Title, Policy string
+		Controlled    bool
+		Header        []string
+		Rows          [][]string
+		Style         template.CSS
+		Data, Script  template.JS
+	}{r, title, report.Policy(style, script), controlled, table.Header, table.Rows, template.CSS(style), template.JS(data), template.JS(script)})
 }

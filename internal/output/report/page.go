@@ -61,16 +61,15 @@ func (p *page[Content]) write(path string) error {
 }
 
 func (p *page[Content]) render(out *bufio.Writer) error {
-	style, styleErr := joinAssets("page.css", "viewer.css")
-	script, scriptErr := joinAssets(p.scripts...)
+	style, styleErr := JoinAssets(assets, "page.css", "viewer.css")
+	script, scriptErr := JoinAssets(assets, p.scripts...)
 	layout, layoutErr := template.ParseFS(assets, "assets/parts.html", "assets/"+p.layout)
 	if err := errors.Join(styleErr, scriptErr, layoutErr); err != nil {
 		return err
 	}
 	script = "\"use strict\";\n" + script
 	p.Style = template.CSS(style)
-	p.Policy = fmt.Sprintf("default-src 'none'; base-uri 'none'; form-action 'none'; style-src %s; script-src %s",
-		hashSource(style), hashSource(script))
+	p.Policy = Policy(style, script)
 	if err := layout.ExecuteTemplate(out, p.layout, p); err != nil {
 		return err
 	}
@@ -103,7 +102,8 @@ func (p *page[Content]) renderData(out *bufio.Writer) error {
 	return nil
 }
 
-func joinAssets(names ...string) (string, error) {
+// JoinAssets returns files of the folder "assets" as one text, for a page to hold.
+func JoinAssets(assets embed.FS, names ...string) (string, error) {
 	var joined strings.Builder
 	for _, name := range names {
 		data, err := assets.ReadFile("assets/" + name)
@@ -114,6 +114,12 @@ func joinAssets(names ...string) (string, error) {
 	}
 	// A browser drops carriage returns before it hashes, and a Windows checkout may have them.
 	return strings.ReplaceAll(joined.String(), "\r", ""), nil
+}
+
+// Policy returns the Content-Security-Policy of a page that may use its own style and script, and nothing else.
+func Policy(style, script string) string {
+	return fmt.Sprintf("default-src 'none'; base-uri 'none'; form-action 'none'; style-src %s; script-src %s",
+		hashSource(style), hashSource(script))
 }
 
 // hashSource returns what lets a Content-Security-Policy accept exactly this text.
