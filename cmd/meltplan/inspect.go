@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"math"
 	"strconv"
 	"strings"
@@ -53,16 +52,7 @@ powder are marked as not judged. The run's own folder is not changed.`,
 		req.Run, req.Options = args[0], options
 		result, err := inspect.Run(cmd.Context(), req)
 		done()
-		switch _, mistaken := errors.AsType[inspect.Mistake](err); {
-		case mistaken:
-			return usageError{err}
-		case err != nil:
-			return err
-		case asJSON:
-			return printJSON(cmd.OutOrStdout(), result)
-		}
-		result.Write(cmd.OutOrStdout())
-		return nil
+		return printOutcome[inspect.Mistake](cmd.OutOrStdout(), result, err, asJSON)
 	}
 	return cmd
 }

@@ -71,16 +71,7 @@ A signal is not a melt pool's size: it also follows power and wall thickness.`,
 		req.Progress = options.Progress
 		result, err := observe.Run(cmd.Context(), req)
 		done()
-		switch _, mistaken := errors.AsType[observe.Mistake](err); {
-		case mistaken:
-			return usageError{err}
-		case err != nil:
-			return err
-		case asJSON:
-			return printJSON(cmd.OutOrStdout(), result)
-		}
-		result.Write(cmd.OutOrStdout())
-		return nil
+		return printOutcome[observe.Mistake](cmd.OutOrStdout(), result, err, asJSON)
 	}
 	return cmd
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"io"
 	"os"
 	"runtime"
@@ -88,6 +89,20 @@ func (a *app) options(threads int) (options engine.Options, done func()) {
 // addThreads adds the flag --threads.
 func addThreads(cmd *cobra.Command, threads *int) {
 	cmd.Flags().Var((*threadCount)(threads), "threads", "cores to use (default all); the results do not depend on it")
+}
+
+// printOutcome ends a command whose errors of the type Mistake are in how it was called.
+func printOutcome[Mistake error](w io.Writer, result interface{ Write(io.Writer) }, err error, asJSON bool) error {
+	switch _, mistaken := errors.AsType[Mistake](err); {
+	case mistaken:
+		return usageError{err}
+	case err != nil:
+		return err
+	case asJSON:
+		return printJSON(w, result)
+	}
+	result.Write(w)
+	return nil
 }
 
 func printJSON[T any](w io.Writer, result T) error {
