@@ -29,5 +29,6 @@
 // meltplan checks the user's values against the tags before the plugin sees them.
 // Defaults are not checked, so one may lie out of bounds to mean "choose for me".
 // A plugin with no settings uses struct{}. Where one setting chooses the defaults of
-// others, give Config a method Preset(core.Material) Config that returns them.
+// others, give Config a method Preset(core.Material) Config that returns them. It is called
+// on a Config that has the user's values, and those are then set again on what it returns.
 package sdk

@@ -33,7 +33,7 @@ type Definition[Config, Model any] struct {
 }
 
 // Thermal defines a thermal model. The model may also be a [core.FieldReader],
-// a [core.LayerwiseModel], a [core.MultiLaserModel] and a [core.PoolResolver].
+// a [core.LayerwiseModel], a [core.MultiLaserModel], a [core.SurfaceModel] and a [core.PoolResolver].
 func Thermal[Config any](d Definition[Config, core.ThermalModel]) Plugin {
 	return define(wire.Thermal, d, func(m core.ThermalModel) server.Model { return server.Model{Thermal: m} })
 }
