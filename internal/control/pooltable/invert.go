@@ -111,7 +111,9 @@ func (v *inversion) refine(ctx context.Context, from, to point) {
 	const straight, finestK = 2e-4, 0.05
 	if to.subsurfaceK-from.subsurfaceK > finestK && from.powerW != to.powerW {
 		middle := v.solve(ctx, (from.subsurfaceK+to.subsurfaceK)/2)
-		if math.Abs(middle.powerW-(from.powerW+to.powerW)/2) > straight*middle.powerW {
+		// A line from a limit to just short of it would hide that the limit holds for most of the way.
+		halfAtLimit := middle.powerW == from.powerW || middle.powerW == to.powerW
+		if halfAtLimit || math.Abs(middle.powerW-(from.powerW+to.powerW)/2) > straight*middle.powerW {
 			v.refine(ctx, from, middle)
 			v.refine(ctx, middle, to)
 			return

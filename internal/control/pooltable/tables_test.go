@@ -126,3 +126,13 @@ func TestFallingAreaHasNoInverse(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestTheUpperLimitHoldsUpToItsCorner(t *testing.T) {
+	tables := New(&model{areaMM2: rosenthal}, domain)
+	for cornerK := 370.0; cornerK < 500; cornerK += 0.2 {
+		rule, err := tables.Invert(t.Context(), Aim{Beam: beam, Size: Area, Target: rosenthal(400, cornerK), MinW: 60, MaxW: 400})
+		if i := sort.SearchFloat64s(rule.SubsurfaceK, cornerK-10); err != nil || rule.PowerW[i] != 400 {
+			t.Fatalf("10 K below a corner at %.1f K, the power leaves its limit (%v)", cornerK, err)
+		}
+	}
+}
