@@ -105,9 +105,25 @@ func TestPowerThatAlternatesAtAnOverhangIsNoSwing(t *testing.T) {
 			end.OverPowder = overPowder
 			rows = append(rows, solid, end)
 		}
-		test := swingTestOf(false)
+		test := swingTestOf(false, false)
 		if got := test.warnings(test.measure(marks, rows)); (len(got) > 0) != warns {
 			t.Errorf("with ends %g over powder: got %q", overPowder, got)
+		}
+	}
+}
+
+func TestAtTheSurfaceOnlyNeighboursSwing(t *testing.T) {
+	for apartMM, warns := range map[float64]bool{0.1: true, 3: false} {
+		var marks []core.Mark
+		var rows []schedule.Row
+		for i := range 20 {
+			from, to := core.Point{Y: apartMM * float64(i)}, core.Point{X: 2, Y: apartMM * float64(i)}
+			marks = append(marks, core.Mark{From: from, To: to, PowerW: 220, Style: &core.Style{HatchMM: 0.1}})
+			rows = append(rows, schedule.Row{Line: i + 1, From: from, To: to, TargetAreaMM2: 1, PowerW: float64(180 + 40*(i%2))})
+		}
+		test := swingTestOf(false, true)
+		if got := test.warnings(test.measure(marks, rows)); (len(got) > 0) != warns {
+			t.Errorf("with vectors %g mm apart: got %q", apartMM, got)
 		}
 	}
 }

@@ -31,7 +31,8 @@ type rowMaker struct {
 }
 
 func (s *Session) newRowMaker() *rowMaker {
-	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}, swingTest: swingTestOf(s.Pipeline.Defaults().ToleratesSwings)}
+	m := &rowMaker{tables: s.tables, marksOf: map[pooltable.Beam]int{}}
+	m.swingTest = swingTestOf(s.Pipeline.Defaults().ToleratesSwings, s.readsSurface())
 	m.overhangs, m.thermal = s.Survey.Overhangs, s.thermal.Name
 	if calibrates(s.Calibration, &s.meltPool.Description) {
 		m.calibration = s.Calibration

@@ -54,7 +54,7 @@ func scheduledHatch(t testing.TB, vectors int) (*Simulated, *planner.Planner, *r
 	if err != nil {
 		t.Fatal(err)
 	}
-	return l, plans, &rowMaker{tables: tables, swingTest: swingTestOf(false)}
+	return l, plans, &rowMaker{tables: tables, swingTest: swingTestOf(false, false)}
 }
 
 func TestRiskRatiosAreRelativeToNominalPowerOnAColdPlate(t *testing.T) {

@@ -29,11 +29,12 @@ type swingTest struct {
 	mostShare  float64
 }
 
-func swingTestOf(lenient bool) swingTest {
+// swingTestOf judges the surface reading on neighbours alone: there, vectors that lie apart rightly differ, and no damping joins them.
+func swingTestOf(lenient, surface bool) swingTest {
 	if lenient {
 		return swingTest{leastShare: 0.2, leastTurns: 3, neighbours: true, mostShare: 0.02}
 	}
-	return swingTest{leastShare: 0.1, leastTurns: 1, mostShare: 0.01}
+	return swingTest{leastShare: 0.1, leastTurns: 1, neighbours: surface, mostShare: 0.01}
 }
 
 // measure judges each vector by the mean power of its controlled pieces. Those that reach over powder are
