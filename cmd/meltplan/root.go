@@ -77,7 +77,8 @@ func (a *app) options(threads int) (options engine.Options, done func()) {
 	if a.verbose {
 		level = hclog.Trace
 	}
-	options = engine.Options{Catalog: a.catalog, Threads: threads, Logger: hclog.New(&hclog.LoggerOptions{Level: level, Output: os.Stderr, DisableTime: !a.verbose})}
+	logger := hclog.New(&hclog.LoggerOptions{Level: level, Output: os.Stderr, DisableTime: !a.verbose})
+	options = engine.Options{Catalog: a.catalog, Threads: threads, Logger: logger}
 	if a.quiet {
 		return options, func() {}
 	}
