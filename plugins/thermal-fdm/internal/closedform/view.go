@@ -134,7 +134,7 @@ func (v *view) endless(along, aside float32, sample int) (riseK float32, smooth 
 	riseK = v.line.heatKMM * (v.inDepth[entry] + (deepAge-float32(entry))*(v.inDepth[entry+1]-v.inDepth[entry]))
 	variance := v.variance + age*v.variancePerAge
 	sigma := sqrt(variance)
-	smooth = smoothness{along: ageStride * age / v.agePerCell, aside: asideStride * sigma}
+	smooth = smoothness{along: ageStride * (age + v.deeper) / v.agePerCell, aside: asideStride * sigma}
 
 	// A line nearly along an axis falls on the cells in the same way for a long stretch, so that nothing averages out.
 	// Heat that is older than any which is kept is too wide for that to matter.

@@ -17,7 +17,7 @@ const (
 	// It was tried: with 0.25 K, the error is the same to two digits.
 	stillK = 2.0
 	// fadingK takes its place where the block's heat fades while it sleeps. Then only the error of that estimate is read.
-	fadingK = 16.0
+	fadingK = 32.0
 	// overhangShare of that rate of change is allowed where heat cannot drain. It was tried.
 	overhangShare = 0.03
 )

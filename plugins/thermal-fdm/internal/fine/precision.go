@@ -43,7 +43,7 @@ var (
 	}
 	// The reading at the surface meets heat that is older, and was laid down wider.
 	atSurface = precision{
-		margin:      margin{reachTiles: 1.8, coreTiles: 1.3, depthWeight: 3, cellTimes: 3},
+		margin:      margin{reachTiles: 1.6, coreTiles: 1.2, depthWeight: 3, cellTimes: 3},
 		stepsPerAge: 5, graceSteps: 1, partsPerAge: 15,
 	}
 	// Such heat takes Tb near melting, where the control loop magnifies an error of a kelvin or two from vector to vector.
@@ -67,11 +67,11 @@ func precisionFor(strength float64) precision {
 // aheadTiles returns by how much the margin is widened around a piece that takes so many Δx²/α. The next reading looks
 // about as far ahead, and meanwhile no heat is handed over: it spreads by √(2αt). That matters in aluminium.
 func aheadTiles(cellTimes float64) float64 {
-	return method.Clamp(2*math.Sqrt(2*cellTimes)/solid.Side-0.7, 0, 1.25)
+	return method.Clamp(2.6*math.Sqrt(2*cellTimes)/solid.Side-0.9, 0, 1.25)
 }
 
 // cellTimesPerAheadTile keeps such heat longer too, as the coarse field can only guess how young heat goes on.
-const cellTimesPerAheadTile = 2
+const cellTimesPerAheadTile = 1.4
 
 // toward goes a share of the way to another precision, but not beyond either.
 func (p precision) toward(other precision, share float64) precision {
