@@ -22,10 +22,6 @@ const (
 	judgedVectors, probesPerVector = 2, 8
 	// The pyramid is scheduled within the default limits, so that no setting of control changes the factor.
 	lowestShare, highestShare = 0.5, 1.1
-	mostFactor                = 20.0
-	// With the reading at the surface, most processes want a factor near the usual one. Power starts to
-	// swing where typical vectors lie on metal that is about two thirds of the way to melting.
-	usualSurfaceFactor, hottestSurfaceShare = 0.8, 0.65
 )
 
 // pyramid is the paper's test print, simulated: a snake whose vectors get shorter in steps.
@@ -83,7 +79,8 @@ func (t *Tuner) HeatFactor(ctx context.Context, set survey.Set) (float64, *recor
 func (t *Tuner) newPyramid(ctx context.Context, set survey.Set) (*pyramid, error) {
 	plateK := t.Request.PlateTemperatureK
 	y := &pyramid{Tuner: t, aim: pooltable.Aim{
-		Beam: pooltable.Beam{SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM}, Size: pooltable.Area, MinW: lowestShare * set.PowerW, MaxW: highestShare * set.PowerW,
+		Beam: pooltable.Beam{SpeedMMS: set.SpeedMMS, SpotUM: set.SpotUM}, Size: pooltable.Area,
+		MinW: lowestShare * set.PowerW, MaxW: highestShare * set.PowerW,
 	}}
 	y.tables = pooltable.New(t.MeltPool, pooltable.Domain{LowestW: y.aim.MinW, HighestW: y.aim.MaxW, ColdestK: plateK, MeltingK: t.MeltingK})
 	cold, err := y.tables.Exact(ctx, y.aim.Beam, set.PowerW, plateK)
@@ -153,7 +150,8 @@ func (y *pyramid) run(ctx context.Context, factor float64) (trial, error) {
 	if err != nil {
 		return trial{}, err
 	}
-	decisions, err := y.scan(ctx, y.layer, &control.Rule{SubsurfaceK: curve.SubsurfaceK, PowerW: curve.PowerW, MinW: aim.MinW, MaxW: aim.MaxW}, factor, 0)
+	rule := &control.Rule{SubsurfaceK: curve.SubsurfaceK, PowerW: curve.PowerW, MinW: aim.MinW, MaxW: aim.MaxW}
+	decisions, err := y.scan(ctx, y.layer, rule, factor, 0)
 	if err != nil {
 		return trial{}, err
 	}
@@ -200,54 +198,4 @@ func (y *pyramid) resolve(ctx context.Context, decisions []control.Decision) ([]
 		areasMM2[i/judgedVectors] += mean.AreaMM2 / judgedVectors
 	}
 	return areasMM2, err
-}
-
-// search takes the misses to be straight in the factor between the best trial and the latest other one, and tries where that
-// makes them least. Factors have three figures, so that one which is copied from run.json gives the same powers.
-func (y *pyramid) search(ctx context.Context, nominal trial, least float64) (trial, error) {
-	const mostTrials, settled = 6, 0.03
-	hottest, share, first, start := mostFactor, HottestShare, 1.0, 0.5
-	if y.Request.Surface {
-		share, first, start = hottestSurfaceShare, usualSurfaceFactor, 1
-	}
-	if y.riseK > 0 {
-		hottest = min(hottest, share*(y.MeltingK-y.Request.PlateTemperatureK)/y.riseK)
-	}
-	best, factor := nominal, min(first, max(hottest*start, least), hottest)
-	for range mostTrials {
-		next, err := y.run(ctx, threeFigures(factor))
-		if err != nil {
-			return nominal, err
-		}
-		if next.swings && next.factor > least {
-			hottest = max(next.factor*(1-2*settled), least)
-			factor = min(hottest, (best.factor+next.factor)/2)
-			if best.factor == 0 {
-				factor = max(0.75*next.factor, least)
-			}
-			continue
-		}
-		other := next
-		if best.factor == 0 || next.spread() < best.spread() {
-			best, other = next, best
-		}
-		slope := floats.SubTo(make([]float64, len(best.misses)), other.misses, best.misses)
-		if floats.Norm(slope, 2) < 1e-3 {
-			break // the pyramid does not tell these factors apart
-		}
-		factor = best.factor - (other.factor-best.factor)*floats.Dot(best.misses, slope)/floats.Dot(slope, slope)
-		factor = min(max(factor, best.factor/3, least), 3*best.factor, hottest)
-		if apart(factor, best.factor) < settled || apart(factor, next.factor) < settled {
-			break
-		}
-	}
-	if best.factor == 0 { // every trial has swung
-		return y.run(ctx, threeFigures(factor))
-	}
-	return best, nil
-}
-
-func threeFigures(x float64) float64 {
-	unit := math.Pow(10, 2-math.Floor(math.Log10(x)))
-	return math.Round(x*unit) / unit
 }
