@@ -48,10 +48,11 @@ func (p *Plugin) PrepareLayer(ctx context.Context, req core.WriteRequest) (write
 		return writeCall(p, number, pb.NewExporterClient(p.conn).WriteLayer, encoded), nil
 	}
 	client := pb.NewHandoverClient(p.conn)
-	if _, err = invoke(ctx, p, nil, client.Hold, encoded); err != nil && ctx.Err() == nil {
-		err = p.fault(number, 0, err)
+	if _, err := invoke(ctx, p, nil, client.Hold, encoded); err != nil {
+		// This is told in the layer's turn, since a crash is more likely the fault of an earlier layer, which is being written.
+		return func(context.Context) error { return p.fault(number, 0, err) }, ctx.Err()
 	}
-	return writeCall(p, number, client.WriteHeld, &pb.WriteHeldRequest{Layer: uint32(number)}), err
+	return writeCall(p, number, client.WriteHeld, &pb.WriteHeldRequest{Layer: uint32(number)}), nil
 }
 
 func writeCall[Request any](p *Plugin, layer int, m method[Request, *pb.WriteLayerResponse], req Request) func(context.Context) error {

@@ -32,6 +32,7 @@ func plateParts(t testing.TB, heightMM float64) map[string]build {
 func liveBytes() float64 {
 	var stats runtime.MemStats
 	runtime.GC()
+	runtime.GC() // the second empties the pools, which hold what other tests have left
 	runtime.ReadMemStats(&stats)
 	return float64(stats.HeapAlloc)
 }
