@@ -172,7 +172,8 @@ func (c *composer) startTag(kind string) {
 	if c.waitsForAll {
 		b = appendWhole(b, "lasersync", allLasers)
 	}
-	c.segments = append(b, ">\n"...)
+	b = append(b, ">\n"...)
+	c.segments = b
 }
 
 func (c *composer) closeSegment() {
