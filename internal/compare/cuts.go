@@ -23,10 +23,7 @@ func writeCommonCuts(ctx context.Context, dir string, variants []*Variant) (err 
 	for _, v := range variants {
 		dirs, anyControlled = append(dirs, v.dir), anyControlled || v.Totals.ControlledMM > 0
 	}
-	schedules, err := openTogether(dirs...)
-	if err != nil {
-		return err
-	}
+	schedules := openTogether(dirs...)
 	defer schedules.close()
 	file, err := schedule.Create(filepath.Join(dir, schedule.FileName))
 	if err != nil {
@@ -66,7 +63,7 @@ func commonPieces(cuttings []line, anyControlled bool) line {
 	var cutsMM []float64
 	for _, l := range cuttings {
 		for i := range len(l) - 1 {
-			cutsMM = append(cutsMM, l.endMM(i))
+			cutsMM = append(cutsMM, l.EndMM(i))
 		}
 		if isJudged(l, anyControlled) {
 			piece.TargetAreaMM2 = 1
@@ -74,15 +71,15 @@ func commonPieces(cuttings []line, anyControlled bool) line {
 	}
 	slices.Sort(cutsMM)
 	var pieces line
-	startMM, lengthMM := 0.0, whole.lengthMM()
+	startMM, lengthMM := 0.0, whole.LengthMM()
 	for _, cutMM := range cutsMM {
 		if cutMM-startMM >= shortestPieceMM && lengthMM-cutMM >= shortestPieceMM {
-			piece.To = whole.from().Toward(whole.to(), cutMM/lengthMM)
+			piece.To = whole.From().Toward(whole.To(), cutMM/lengthMM)
 			pieces = append(pieces, piece)
 			piece.Piece, piece.From, startMM = piece.Piece+1, piece.To, cutMM
 		}
 	}
-	piece.To = whole.to()
+	piece.To = whole.To()
 	return append(pieces, piece)
 }
 
@@ -94,8 +91,8 @@ func givePowers(pieces, from line, nominal bool) {
 	}
 	startMM, j := 0.0, 0
 	for i := range pieces {
-		endMM := pieces.endMM(i)
-		for j < len(from)-1 && from.endMM(j) < (startMM+endMM)/2 {
+		endMM := pieces.EndMM(i)
+		for j < len(from)-1 && from.EndMM(j) < (startMM+endMM)/2 {
 			j++
 		}
 		pieces[i].PowerW, startMM = from[j].PowerW, endMM

@@ -1,10 +1,14 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // differ returns v less the reference. It holds one layer of each at a time.
@@ -18,12 +22,12 @@ func differ(ctx context.Context, reference, v *Variant) (Difference, error) {
 	if a, b := reference.record.Build.ThicknessMM, v.record.Build.ThicknessMM; math.Abs(a-b) > 0.01*a {
 		d.otherVectors, d.mismatch = true, fmt.Sprintf("its layers are %g mm thick, against %g", b, a)
 	}
-	schedules, err := openTogether(reference.dir, v.dir)
-	if err != nil {
-		return d, err
-	}
+	schedules := openTogether(reference.dir, v.dir)
 	defer schedules.close()
-	plateK := reference.plateK()
+	plateK := 0.0
+	if reference.unreadable == nil {
+		plateK = reference.pipeline.Machine.PlateTemperatureK
+	}
 	var overall, overPowder gapSums
 	bothMM := 0.0
 	for number := first; number <= last && ctx.Err() == nil; number++ {
@@ -39,11 +43,12 @@ func differ(ctx context.Context, reference, v *Variant) (Difference, error) {
 		var layer gapSums
 		d.match(number, both[0], both[1], func(a, b line) {
 			if len(a) != len(b) {
-				d.recutMM += a.lengthMM()
+				d.recutMM += a.LengthMM()
 			}
 			along(a, b, func(s *stretch) {
 				layer.add(s)
-				if overall.add(s); s.overPowder {
+				overall.add(s)
+				if s.overPowder() {
 					overPowder.add(s)
 				}
 			})
@@ -82,7 +87,7 @@ func commonLayers(variants ...*Variant) (first, last int) {
 
 // match calls each for the pairs of vectors that have the same ends, and notes any mismatch.
 func (d *Difference) match(layer int, reference, lines []line, each func(a, b line)) {
-	if slices.EqualFunc(reference, lines, line.coincides) {
+	if slices.EqualFunc(reference, lines, coincide) {
 		for i, a := range reference {
 			d.otherSpeed = d.otherSpeed || math.Abs(lines[i][0].SpeedMMS-a[0].SpeedMMS) > 1e-3*a[0].SpeedMMS
 			each(a, lines[i])
@@ -92,30 +97,28 @@ func (d *Difference) match(layer int, reference, lines []line, each func(a, b li
 	// Vectors may have moved in the order, or run the other way, as when islands are scanned one by one.
 	waiting := map[[4]float64][]line{}
 	for _, l := range lines {
-		waiting[l.ends()] = append(waiting[l.ends()], l)
+		waiting[endsOf(l)] = append(waiting[endsOf(l)], l)
 	}
-	var lacking line
+	lacking := 0 // the first of the reference's vectors that has no counterpart
 	for _, a := range reference {
-		found := waiting[a.ends()]
+		found := waiting[endsOf(a)]
 		if len(found) == 0 {
-			if lacking == nil {
-				lacking = a
-			}
+			lacking = cmp.Or(lacking, a[0].Line)
 			continue
 		}
-		waiting[a.ends()] = found[1:]
-		if a.coincides(found[0]) {
+		waiting[endsOf(a)] = found[1:]
+		if coincide(a, found[0]) {
 			each(a, found[0])
 		} else {
-			each(a, found[0].reversed())
+			each(a, reversed(found[0]))
 		}
 	}
 	switch {
 	case d.otherVectors:
 	case len(lines) != len(reference):
 		d.otherVectors, d.mismatch = true, fmt.Sprintf("layer %d has %d vectors, against %d", layer, len(lines), len(reference))
-	case lacking != nil:
-		d.otherVectors, d.mismatch = true, fmt.Sprintf("it lacks the reference's layer %d, vector %d", layer, lacking[0].Line)
+	case lacking > 0:
+		d.otherVectors, d.mismatch = true, fmt.Sprintf("it lacks the reference's layer %d, vector %d", layer, lacking)
 	case d.mismatch == "":
 		d.mismatch = fmt.Sprintf("first in layer %d", layer)
 	}
@@ -123,27 +126,24 @@ func (d *Difference) match(layer int, reference, lines []line, each func(a, b li
 
 // stretch is a part of a vector on which neither schedule has a cut.
 type stretch struct {
-	lengthMM   float64
-	at         Place
-	overPowder bool
-	// Each has the reference's value, and then the variant's.
-	subsurfaceK, powerW, depthUM [2]float64
+	reference, variant *schedule.Row
+	lengthMM           float64
+	middle             core.Point
+}
+
+func (s *stretch) overPowder() bool {
+	return s.reference.MostlyOverPowder() || s.variant.MostlyOverPowder()
 }
 
 // along walks two cuttings of one vector.
 func along(a, b line, each func(*stretch)) {
-	lengthMM, startMM := a.lengthMM(), 0.0
+	lengthMM, startMM := a.LengthMM(), 0.0
 	var s stretch
 	for i, j := 0, 0; i < len(a) && j < len(b); {
-		endA, endB := a.endMM(i), b.endMM(j)
+		endA, endB := a.EndMM(i), b.EndMM(j)
 		if endMM := min(endA, endB); endMM > startMM {
-			middle := a.from().Toward(a.to(), (startMM+endMM)/2/max(lengthMM, endMM))
-			s = stretch{
-				lengthMM: endMM - startMM, at: Place{Layer: a[i].Layer, Line: a[i].Line, XMM: middle.X, YMM: middle.Y},
-				overPowder:  a[i].MostlyOverPowder() || b[j].MostlyOverPowder(),
-				subsurfaceK: [2]float64{a[i].SubsurfaceK, b[j].SubsurfaceK}, powerW: [2]float64{a[i].PowerW, b[j].PowerW},
-				depthUM: [2]float64{a[i].DepthUM, b[j].DepthUM},
-			}
+			middle := a.From().Toward(a.To(), (startMM+endMM)/2/max(lengthMM, endMM))
+			s = stretch{&a[i], &b[j], endMM - startMM, middle}
 			each(&s)
 			startMM = endMM
 		}
@@ -161,10 +161,11 @@ func along(a, b line, each func(*stretch)) {
 type gapSums struct{ subsurface, power, depth gapSum }
 
 func (g *gapSums) add(s *stretch) {
-	g.subsurface.add(s, s.subsurfaceK)
-	g.power.add(s, s.powerW)
-	if min(s.depthUM[0], s.depthUM[1]) > 0 {
-		g.depth.add(s, s.depthUM)
+	a, b := s.reference, s.variant
+	g.subsurface.add(s, a.SubsurfaceK, b.SubsurfaceK)
+	g.power.add(s, a.PowerW, b.PowerW)
+	if min(a.DepthUM, b.DepthUM) > 0 {
+		g.depth.add(s, a.DepthUM, b.DepthUM)
 	}
 }
 
@@ -177,14 +178,16 @@ type gapSum struct {
 	worst                 Place
 }
 
-func (g *gapSum) add(s *stretch, values [2]float64) {
-	difference := values[1] - values[0]
+func (g *gapSum) add(s *stretch, reference, value float64) {
+	difference := value - reference
 	if g.difference.weight == 0 || math.Abs(difference) > math.Abs(g.worst.Difference) {
-		g.worst = s.at
-		g.worst.Difference, g.worst.Reference, g.worst.OverPowder = difference, values[0], s.overPowder
+		g.worst = Place{
+			Difference: difference, Reference: reference, OverPowder: s.overPowder(),
+			Layer: s.reference.Layer, Line: s.reference.Line, XMM: s.middle.X, YMM: s.middle.Y,
+		}
 	}
 	g.difference.add(difference, s.lengthMM)
-	g.reference.add(values[0], s.lengthMM)
+	g.reference.add(reference, s.lengthMM)
 }
 
 // gap takes the level from which the reference's values are counted.
@@ -192,7 +195,7 @@ func (g *gapSum) gap(zero float64) *Gap {
 	if g.difference.weight == 0 {
 		return nil
 	}
-	gap := &Gap{Mean: g.difference.mean, RMS: math.Hypot(g.difference.mean, math.Sqrt(g.difference.variance())), Worst: g.worst}
+	gap := &Gap{Mean: g.difference.mean, RMS: math.Hypot(g.difference.mean, g.difference.deviation()), Worst: g.worst}
 	const resolution = 0.01 // of a schedule's temperatures
 	if scale := g.reference.mean - zero; scale > resolution {
 		gap.RelativeRMS = new(gap.RMS / scale)

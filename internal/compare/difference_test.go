@@ -90,7 +90,7 @@ func TestVectorIsFoundRunningTheOtherWay(t *testing.T) {
 	a, b := cutLine(0, [2]float64{2, 100}, [2]float64{10, 200}), cutLine(1, [2]float64{10, 150})
 	var d Difference
 	var sums gapSums
-	d.match(7, []line{a, b}, []line{b, a.reversed()}, func(a, b line) { along(a, b, sums.add) })
+	d.match(7, []line{a, b}, []line{b, reversed(a)}, func(a, b line) { along(a, b, sums.add) })
 	if gaps := sums.gaps(0); gaps.LengthMM != 20 || gaps.PowerW.RMS != 0 || d.otherVectors || d.mismatch == "" {
 		t.Errorf("%g mm differ by %g W, with %+v", gaps.LengthMM, gaps.PowerW.RMS, d)
 	}

@@ -34,13 +34,15 @@ type folder struct {
 	earlier []record.File
 	// runs are that comparison's run folders that are still its own, and inUse those of them that this one reads.
 	runs, inUse []string
+	// notes say what has been set aside.
+	notes []string
 }
 
-func openFolder(dir string, sources []Source, guard outdir.Guard) (*folder, error) {
+func openFolder(dir string, sources []Source, guard outdir.Guard) (f *folder, err error) {
 	refuse := func(format string, args ...any) error {
 		return pipeline.Problems{{Where: "--output", Message: fmt.Sprintf(format, args...)}}
 	}
-	f := &folder{path: dir, isNew: !exists(dir)}
+	f = &folder{path: dir, isNew: !exists(dir)}
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return nil, refuse("%s is a file; choose a folder for the results", dir)
 	}
@@ -54,14 +56,12 @@ func openFolder(dir string, sources []Source, guard outdir.Guard) (*folder, erro
 	f.readEarlier(needed)
 	for _, name := range ownFiles {
 		if exists(filepath.Join(dir, name)) && !f.wrote(name) {
-			return nil, refuse("%s is in the way, and no readable %s says that a comparison wrote it; move it, or choose another folder", filepath.Join(dir, name), resultFile)
+			return nil, refuse("%s is in the way, and no readable %s says that a comparison wrote it; move it, or choose another folder",
+				filepath.Join(dir, name), resultFile)
 		}
 	}
-	var err error
-	if f.stage, err = outdir.Begin(filepath.Join(dir, resultFile), guard); err != nil {
-		return nil, err
-	}
-	return f, nil
+	f.stage, err = outdir.Begin(filepath.Join(dir, resultFile), guard)
+	return f, err
 }
 
 // needs returns the paths that a variant reads.
@@ -140,18 +140,9 @@ func (f *folder) isTaken(name string) bool {
 	return exists(filepath.Join(f.path, name)) && (!slices.Contains(f.runs, name) || slices.Contains(f.inUse, name))
 }
 
-// spared returns the earlier run folders that stay beside the fresh ones.
-// Whoever compares some of them again is not done with the others.
-func (f *folder) spared(fresh []string) []string {
-	if len(f.inUse) == 0 {
-		return nil
-	}
-	return slices.DeleteFunc(slices.Clone(f.runs), func(name string) bool { return slices.Contains(fresh, name) })
-}
-
 // commit moves the fresh run folders and the result files out of the stage. The earlier
 // result files go first, so that none can stand beside runs that it does not describe.
-func (f *folder) commit(fresh []string) (notes []string, err error) {
+func (f *folder) commit(fresh []string) (err error) {
 	for _, file := range f.earlier {
 		if slices.Contains(ownFiles, file.Path) && isUntouched(f.path, file) {
 			err = errors.Join(err, os.Remove(filepath.Join(f.path, file.Path)))
@@ -159,23 +150,17 @@ func (f *folder) commit(fresh []string) (notes []string, err error) {
 	}
 	for _, name := range ownFiles {
 		if err == nil && name != resultFile && exists(filepath.Join(f.path, name)) {
-			var to string
-			to, err = f.setAside(name)
-			notes = append(notes, fmt.Sprintf("%s was not as the earlier comparison left it, so it has been kept as %s", name, to))
+			err = f.setAside(name, name+" was not as the earlier comparison left it, so it has been kept as ")
 		}
 	}
 	for _, name := range f.runs {
 		if err == nil && len(f.inUse) == 0 && !slices.Contains(fresh, name) && !clearRun(filepath.Join(f.path, name)) {
-			var to string
-			to, err = f.setAside(name)
-			notes = append(notes, fmt.Sprintf("the earlier variant %s held files that its run did not write; they have been kept in %s", name, to))
+			err = f.setAside(name, "the earlier variant "+name+" held files that its run did not write; they have been kept in ")
 		}
 	}
 	for _, name := range fresh {
 		if err == nil {
-			var more []string
-			more, err = f.commitRun(name)
-			notes = append(notes, more...)
+			err = f.commitRun(name)
 		}
 	}
 	for _, name := range ownFiles {
@@ -183,35 +168,39 @@ func (f *folder) commit(fresh []string) (notes []string, err error) {
 			err = os.Rename(from, filepath.Join(f.path, name))
 		}
 	}
-	return notes, err
+	return err
 }
 
-func (f *folder) commitRun(name string) ([]string, error) {
+func (f *folder) commitRun(name string) error {
 	if f.isTaken(name) {
-		return nil, fmt.Errorf("%s appeared during the comparison; move it, and compare again", filepath.Join(f.path, name))
+		return fmt.Errorf("%s appeared during the comparison; move it, and compare again", filepath.Join(f.path, name))
 	}
 	// This stage lasts a moment, and holds only a finished run.
 	unguarded := func(string) (func(), error) { return nil, nil }
 	stage, err := outdir.Begin(filepath.Join(f.path, name), unguarded)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer stage.Discard()
 	if err := errors.Join(os.Remove(stage.Dir), os.Rename(filepath.Join(f.stage.Dir, name), stage.Dir)); err != nil {
-		return nil, err
+		return err
 	}
-	return stage.Commit(unlisted)
+	notes, err := stage.Commit(unlisted)
+	f.notes = append(f.notes, notes...)
+	return err
 }
 
-func (f *folder) setAside(name string) (to string, err error) {
+// setAside leaves a note, which it ends with the new path.
+func (f *folder) setAside(name, note string) error {
 	dir := filepath.Join(f.path, keptFolder)
 	for n := 2; exists(filepath.Join(dir, name)); n++ {
 		dir = filepath.Join(f.path, keptFolder, strconv.Itoa(n))
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return "", err
+		return err
 	}
-	return filepath.Join(dir, name), os.Rename(filepath.Join(f.path, name), filepath.Join(dir, name))
+	f.notes = append(f.notes, note+filepath.Join(dir, name))
+	return os.Rename(filepath.Join(f.path, name), filepath.Join(dir, name))
 }
 
 // clearRun removes what a run wrote and is unchanged, and reports whether the folder is then gone.

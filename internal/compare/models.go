@@ -1,10 +1,7 @@
 package compare
 
 import (
-	"context"
-	"errors"
 	"fmt"
-	"path/filepath"
 	"reflect"
 	"slices"
 
@@ -13,20 +10,6 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
-
-// pipeline returns the one in the variant's record, afresh.
-func (v *Variant) pipeline() (*pipeline.Pipeline, error) {
-	return pipeline.Parse(filepath.Join(v.dir, record.FileName), v.record.Pipeline)
-}
-
-// plateK is zero if the record's pipeline cannot be read.
-func (v *Variant) plateK() float64 {
-	p, err := v.pipeline()
-	if err != nil {
-		return 0
-	}
-	return p.Machine.PlateTemperatureK
-}
 
 // models is all that decides what a replay predicts for given powers.
 type models struct {
@@ -38,13 +21,13 @@ type models struct {
 
 // models is for a replay from a layer on. It returns nil if the record's pipeline cannot be read.
 func (v *Variant) models(firstLayer int) *models {
-	p, err := v.pipeline()
-	if err != nil {
+	if v.unreadable != nil {
 		return nil
 	}
+	p := v.pipeline
 	m := &models{settings: pipeline.Pipeline{
-		Input: pipeline.Input{BarePlate: p.Input.BarePlate}, Material: p.Material, Slicing: p.Slicing, Machine: p.Machine, PartHeat: p.PartHeat,
-		Thermal: p.Thermal, MeltPool: p.MeltPool, Control: pipeline.Control{Reading: p.Control.Reading},
+		Input: pipeline.Input{BarePlate: p.Input.BarePlate}, Material: p.Material, Slicing: p.Slicing, Machine: p.Machine,
+		PartHeat: p.PartHeat, Thermal: p.Thermal, MeltPool: p.MeltPool, Control: pipeline.Control{Reading: p.Control.Reading},
 	}}
 	// Waits belong to a schedule, and are replayed with it. The limit still decides those of the layers below.
 	m.settings.PartHeat.WaitsByHand = false
@@ -95,22 +78,6 @@ func byModels(variants []*Variant) [][]*Variant {
 		}
 	}
 	return groups
-}
-
-// unavailable says that a run's input or plugins are no longer as they were. That is no failure of the comparison.
-type unavailable struct{ error }
-
-// openModels starts the models of a finished run, for some of its layers.
-func (v *Variant) openModels(ctx context.Context, options engine.Options, first, last int) (*engine.Session, error) {
-	if _, err := v.pipeline(); err != nil {
-		return nil, unavailable{err}
-	}
-	session, err := engine.Reopen(ctx, v.dir, v.record, pipeline.Range{First: first, Last: last}, options)
-	_, changed := errors.AsType[engine.InputChanged](err)
-	if _, wrong := errors.AsType[pipeline.Problems](err); changed || wrong && !v.Ran {
-		return nil, unavailable{err}
-	}
-	return session, err
 }
 
 func (v *Variant) changedPlugins(session *engine.Session) (notes []string) {

@@ -48,8 +48,8 @@ func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 			"so the RMS and worst differences include the variation along a vector",
 			v.Name, reference.Name, percent(d.recutMM/d.Overall.LengthMM))
 	}
-	if note := describeHeatScales(reference, v); note != "" {
-		c.Notes = append(c.Notes, note)
+	if !slices.Equal(reference.scaledSets(), v.scaledSets()) {
+		c.noteHeatScales(reference, v)
 	}
 	if !maps.Equal(reference.waitsS, v.waitsS) {
 		c.note("%s waits %.0f s between layers in all, and %s %.0f s; the differences include that cooling, "+
@@ -61,11 +61,10 @@ func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 			"and each schedule is replayed with its own pauses",
 			v.Name, v.Totals.AddedPauseS, reference.Name, reference.Totals.AddedPauseS)
 	}
-	a, errA := reference.pipeline()
-	b, errB := v.pipeline()
-	if errA != nil || errB != nil {
+	if reference.unreadable != nil || v.unreadable != nil {
 		return
 	}
+	a, b := reference.pipeline, v.pipeline
 	if a.Version != b.Version {
 		c.note("%s is of pipeline version %d and %s of version %d, which have different defaults for the models and for control; "+
 			"the run.json of each lists every value",
@@ -81,23 +80,19 @@ func (c *comparison) noteSideEffects(reference, v *Variant, d *Difference) {
 	}
 }
 
-// describeHeatScales is empty if the two thermal models were given the same heat for a watt.
-func describeHeatScales(reference, v *Variant) string {
+// noteHeatScales says why two thermal models were not given the same heat for a watt.
+func (c *comparison) noteHeatScales(reference, v *Variant) {
 	factorOf := func(v *Variant) string {
 		if i := slices.IndexFunc(v.record.Sets, func(set record.Set) bool { return set.HeatFactor > 0 }); i >= 0 {
 			return fmt.Sprintf("%.3g, automatic", v.record.Sets[i].HeatFactor)
 		}
 		return ""
 	}
-	switch own, other := factorOf(v), factorOf(reference); {
-	case slices.Equal(reference.scaledSets(), v.scaledSets()):
-		return ""
-	case own != "" || other != "":
-		return fmt.Sprintf("the heat factors of %s (%s) and %s (%s) were found separately, which is part of their difference in Tb; "+
-			"set material.heat_factor to a number to give both the same",
-			v.Name, cmp.Or(own, "fixed"), reference.Name, cmp.Or(other, "fixed"))
+	if own, other := factorOf(v), factorOf(reference); own != "" || other != "" {
+		c.note("the heat factors of %s (%s) and %s (%s) were found separately, which is part of their difference in Tb; "+
+			"set material.heat_factor to a number to give both the same", v.Name, cmp.Or(own, "fixed"), reference.Name, cmp.Or(other, "fixed"))
+	} else {
+		c.note("the automatic targets of %s and %s scale the heat differently, which is part of their difference; "+
+			"give control.target_area_mm2 or a calibration to compare them unscaled", v.Name, reference.Name)
 	}
-	return fmt.Sprintf("the automatic targets of %s and %s scale the heat differently, which is part of their difference; "+
-		"give control.target_area_mm2 or a calibration to compare them unscaled",
-		v.Name, reference.Name)
 }

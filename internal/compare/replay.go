@@ -10,7 +10,11 @@ import (
 
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/pipeline"
 )
+
+// replaying is the stage that the progress bar shows.
+const replaying = "replaying"
 
 // judge is a set of models, with the schedules that can be replayed through it.
 type judge struct {
@@ -51,7 +55,7 @@ func (c *comparison) replay(ctx context.Context) error {
 				listOf(group), first, last)
 		}
 	}
-	sideBySide(ctx, "replaying", len(judges), c.engine, func(i int, options engine.Options, progress func(float64)) {
+	sideBySide(ctx, replaying, len(judges), c.engine, func(i int, options engine.Options, progress func(float64)) {
 		judges[i].err = judges[i].work(ctx, options, progress)
 	})
 	for _, j := range judges {
@@ -89,9 +93,8 @@ func (c *comparison) scannedAlike(ctx context.Context) ([][]*Variant, error) {
 }
 
 func (j *judge) work(ctx context.Context, options engine.Options, progress func(float64)) error {
-	const stage = "replaying"
 	options.Progress = func(at engine.Progress) {
-		if at.Stage == stage {
+		if at.Stage == replaying {
 			progress((float64(len(j.replays)) + at.Share) / float64(len(j.schedules)+1))
 		}
 	}
@@ -100,7 +103,7 @@ func (j *judge) work(ctx context.Context, options engine.Options, progress func(
 		return err
 	}
 	defer session.Close()
-	nominal, err := j.simulate(ctx, session, j.owners[0], engine.Simulation{Stage: stage}, true)
+	nominal, err := j.simulate(ctx, session, j.owners[0], true)
 	if err != nil {
 		return fmt.Errorf("at nominal power: %w", err)
 	}
@@ -108,7 +111,7 @@ func (j *judge) work(ctx context.Context, options engine.Options, progress func(
 	for _, v := range j.schedules {
 		isOwner, spread := slices.Contains(j.owners, v), nominal
 		if !isOwner || v.record.Controlled || v.WaitS > 0 {
-			if spread, err = j.simulate(ctx, session, v, engine.Simulation{Stage: stage}, false); err != nil {
+			if spread, err = j.simulate(ctx, session, v, false); err != nil {
 				return fmt.Errorf("on the schedule of %s: %w", v.Name, err)
 			}
 		}
@@ -118,39 +121,41 @@ func (j *judge) work(ctx context.Context, options engine.Options, progress func(
 }
 
 // open starts the models from the first owner that still has what they need. If none has, it leaves a note and no session.
-func (j *judge) open(ctx context.Context, options engine.Options) (*engine.Session, error) {
+// That a run's input or plugins are no longer as they were is no failure of the comparison.
+func (j *judge) open(ctx context.Context, options engine.Options) (session *engine.Session, err error) {
 	first, last := commonLayers(j.schedules...)
-	var lack unavailable
 	for _, v := range j.owners {
-		session, err := v.openModels(ctx, options, first, last)
-		if err == nil {
-			j.notes = v.changedPlugins(session)
+		if err = v.unreadable; err != nil {
+			continue
 		}
-		if !errors.As(err, &lack) {
-			return session, err
+		if session, err = engine.Reopen(ctx, v.dir, v.record, pipeline.Range{First: first, Last: last}, options); err == nil {
+			j.notes = v.changedPlugins(session)
+			return session, nil
+		}
+		_, changed := errors.AsType[engine.InputChanged](err)
+		_, wrong := errors.AsType[pipeline.Problems](err)
+		if !changed && (!wrong || v.Ran) {
+			return nil, err
 		}
 	}
-	j.notes = []string{fmt.Sprintf("nothing is replayed through the models of %s: %v", listOf(j.owners), lack)}
+	j.notes = []string{fmt.Sprintf("nothing is replayed through the models of %s: %v", listOf(j.owners), err)}
 	return nil, nil
 }
 
 // simulate replays a variant's powers, pauses and waits, or its nominal powers alone, on the common pieces.
-func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Variant, sim engine.Simulation, nominal bool) (Spread, error) {
+func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Variant, nominal bool) (Spread, error) {
 	// Whether pools merge is judged by the targets that these models had in their own run.
 	owner := j.owners[0]
 	if slices.Contains(j.owners, v) {
 		owner = v
 	}
-	schedules, err := openTogether(j.cutsDir, v.dir, owner.dir)
-	if err != nil {
-		return Spread{}, err
-	}
+	schedules := openTogether(j.cutsDir, v.dir, owner.dir)
 	defer schedules.close()
 	// The engine asks for a layer while it is still at work on those before.
 	var lock sync.Mutex
 	// targetsMM2 has an entry for each judged vector of a layer.
 	targetsMM2 := map[int]map[int]float64{}
-	sim.Replay = func(layer int) ([]schedule.Row, error) {
+	replay := func(layer int) ([]schedule.Row, error) {
 		all, err := schedules.layer(layer)
 		if err != nil {
 			return nil, err
@@ -173,17 +178,17 @@ func (j *judge) simulate(ctx context.Context, session *engine.Session, v *Varian
 		targetsMM2[layer] = judged
 		return slices.Concat(common...), nil
 	}
-	sim.Waits = func(layer int) float64 {
+	sim := engine.Simulation{Stage: replaying, Replay: replay, Waits: func(layer int) float64 {
 		if nominal {
 			return 0
 		}
 		return v.waitsS[layer]
-	}
+	}}
 	sums := spreadSums{meltingK: owner.record.MeltingPointK}
-	err = session.Simulate(ctx, sim, func(_ context.Context, l *engine.Simulated) error {
+	err := session.Simulate(ctx, sim, func(_ context.Context, l *engine.Simulated) error {
 		lock.Lock()
 		defer lock.Unlock()
-		for i, pieces := range linesOf(l.Rows) {
+		for i, pieces := range schedule.Vectors(l.Rows) {
 			if targetMM2, judged := targetsMM2[l.Layer.Number][i]; judged {
 				for k := range pieces {
 					pieces[k].TargetAreaMM2 = targetMM2

@@ -3,6 +3,7 @@ package compare
 import (
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
 // Version is that of the format of compare.json and the CSV files. Added keys and columns do not change it.
@@ -39,6 +40,9 @@ type Variant struct {
 	// dir is where its files are while the comparison is made.
 	dir    string
 	record *record.Run
+	// pipeline is the record's, unless that is unreadable.
+	pipeline   *pipeline.Pipeline
+	unreadable error
 }
 
 // Outcome sums up a variant's whole schedule.

@@ -22,7 +22,28 @@ func (m *moments) add(x, weight float64) {
 	m.squares += weight * step * (x - m.mean)
 }
 
-func (m *moments) variance() float64 { return max(0, m.squares/m.weight) }
+func (m *moments) deviation() float64 { return math.Sqrt(max(0, m.squares/m.weight)) }
+
+// meanSums gathers Means.
+type meanSums struct{ subsurface, power moments }
+
+func (m *meanSums) add(lines []line) *meanSums {
+	for _, l := range lines {
+		for i := range l {
+			lengthMM := l[i].LengthMM()
+			m.subsurface.add(l[i].SubsurfaceK, lengthMM)
+			m.power.add(l[i].PowerW, lengthMM)
+		}
+	}
+	return m
+}
+
+func (m *meanSums) means() *Means {
+	if m.power.weight == 0 {
+		return nil
+	}
+	return &Means{SubsurfaceK: m.subsurface.mean, PowerW: m.power.mean}
+}
 
 // isJudged reports whether a vector counts toward the spread. Where nothing
 // at all is controlled, the vectors that count are the hatches and single tracks.
@@ -110,15 +131,15 @@ func (s *spreadSums) spread() Spread {
 		spread.MergedShare = s.mergedMM / s.lengthMM
 	}
 	if s.byMark.mean > 0 && s.byLength.mean > 0 {
-		perRootN := math.Sqrt(s.byMark.variance()) / s.byMark.mean
+		perRootN := s.byMark.deviation() / s.byMark.mean
 		spread.Area = &AreaSpread{
 			N: int(s.byMark.weight), Epsilon: perRootN * math.Sqrt(s.byMark.weight), EpsilonRootN: perRootN,
-			MeanMM2: s.byLength.mean, CV: math.Sqrt(s.byLength.variance()) / s.byLength.mean,
+			MeanMM2: s.byLength.mean, CV: s.byLength.deviation() / s.byLength.mean,
 		}
 	}
 	if s.depth.weight > 0 {
 		spread.Depth = &DepthSpread{
-			MeanUM: s.depth.mean, CV: math.Sqrt(s.depth.variance()) / s.depth.mean, FusionRatio: s.fusion, KeyholeRatio: s.keyhole,
+			MeanUM: s.depth.mean, CV: s.depth.deviation() / s.depth.mean, FusionRatio: s.fusion, KeyholeRatio: s.keyhole,
 		}
 	}
 	return spread

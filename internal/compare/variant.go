@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -12,10 +13,10 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/engine"
-	"github.com/meltplan/meltplan/internal/output/outdir"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
@@ -59,10 +60,10 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 	run, path := v.record, schedule.Find(filepath.Join(v.dir, schedule.FileName))
 	o := &Outcome{
 		Folder: home, Thermal: v.plugin(wire.Thermal).Name, MeltPool: v.plugin(wire.MeltPool).Name,
-		Timing: run.Timing, Totals: run.Totals, PausesAddS: run.PausesAddS,
-		Warnings: append([]string{}, run.Warnings...), Notes: append([]string{}, run.Notes...),
+		FirstLayer: run.Build.FirstLayer, LastLayer: run.Build.LastLayer, Timing: run.Timing, Totals: run.Totals, PausesAddS: run.PausesAddS,
+		Warnings: append([]string{}, run.Warnings...), Notes: append([]string{}, run.Notes...), waitsS: map[int]float64{},
 	}
-	o.FirstLayer, o.LastLayer = run.Build.FirstLayer, run.Build.LastLayer
+	v.pipeline, v.unreadable = pipeline.Parse(filepath.Join(v.dir, record.FileName), run.Pipeline)
 	reader, err := schedule.Open(path)
 	if err != nil {
 		return nil, err
@@ -71,9 +72,9 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 	var means meanSums
 	spread := spreadSums{meltingK: run.MeltingPointK}
 	pieces := 0
-	for ctx.Err() == nil {
+	for {
 		rows, err := reader.Layer()
-		if errors.Is(err, io.EOF) {
+		if err = cmp.Or(ctx.Err(), err); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return nil, err
@@ -83,7 +84,7 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 				path, rows[i].Layer, rows[i].Line, absurd)
 		}
 		pieces += len(rows)
-		lines := linesOf(rows)
+		lines := schedule.Vectors(rows)
 		means.add(lines)
 		for _, l := range lines {
 			if isJudged(l, run.Totals.ControlledMM > 0) {
@@ -91,29 +92,23 @@ func (v *Variant) sumUp(ctx context.Context, home string) (*Outcome, error) {
 			}
 		}
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
 	if pieces != run.Totals.Pieces {
 		return nil, fmt.Errorf("%s has %d rows, but %s counts %d; run the pipeline again to restore it",
 			path, pieces, record.FileName, run.Totals.Pieces)
 	}
-	if !v.Ran && !v.isAsWritten(path) {
+	// A schedule that the user has packed or unpacked is taken on trust, as the record has no hash of that form.
+	isChanged := func(f record.File) bool { return f.Path == filepath.Base(path) && !isUntouched(v.dir, f) }
+	if !v.Ran && slices.ContainsFunc(run.Files, isChanged) {
 		o.Warnings = append(o.Warnings, filepath.Base(path)+" has been saved again since the run, and may not be what the machine files hold")
 	}
 	o.Means, o.Spread = Means{SubsurfaceK: means.subsurface.mean, PowerW: means.power.mean}, spread.spread()
-	return o, o.readWaits(v.dir, run)
-}
-
-func (o *Outcome) readWaits(dir string, run *record.Run) error {
-	layers, err := run.Layers(dir)
-	o.waitsS = map[int]float64{}
+	layers, err := run.Layers(v.dir)
 	for _, l := range layers {
 		if l.WaitS > 0 {
 			o.waitsS[l.Number], o.WaitS = l.WaitS, o.WaitS+l.WaitS
 		}
 	}
-	return err
+	return o, err
 }
 
 // absurd bounds a schedule's numbers, so that no sum of their squares overflows.
@@ -122,17 +117,6 @@ const absurd = 1e30
 func isAbsurd(r schedule.Row) bool {
 	return max(math.Abs(r.SubsurfaceK), math.Abs(r.PowerW), math.Abs(r.AreaMM2), math.Abs(r.DepthUM), math.Hypot(r.From.X, r.From.Y),
 		math.Hypot(r.To.X, r.To.Y)) > absurd
-}
-
-// isAsWritten takes a schedule that the user has packed or unpacked on trust, as the record has no hash of that form.
-func (v *Variant) isAsWritten(path string) bool {
-	name := filepath.Base(path)
-	if !slices.ContainsFunc(v.record.Files, func(f record.File) bool { return f.Path == name }) {
-		return true
-	}
-	now, err := outdir.Hash(path)
-	now.Path = name
-	return err == nil && slices.Contains(v.record.Files, now)
 }
 
 func namesOf(variants []*Variant) []string {

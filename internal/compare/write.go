@@ -1,11 +1,10 @@
 package compare
 
 import (
-	"bytes"
+	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"os"
+	"io"
 	"path/filepath"
 	"slices"
 
@@ -30,7 +29,8 @@ func (c *comparison) write(ctx context.Context) error {
 	var fresh []string
 	page := report.Comparison{Title: "Comparison with " + c.Reference, Tables: c.pageTables(), Places: c.pagePlaces()}
 	for _, v := range c.finished() {
-		if page.Variants = append(page.Variants, report.Variant{Name: v.Name, Dir: v.dir}); v.Ran {
+		page.Variants = append(page.Variants, report.Variant{Name: v.Name, Dir: v.dir})
+		if v.Ran {
 			fresh = append(fresh, v.Name)
 		}
 	}
@@ -38,29 +38,29 @@ func (c *comparison) write(ctx context.Context) error {
 	err := errors.Join(report.WriteComparison(filepath.Join(stage, report.FileName), page), c.enter(stage, report.FileName))
 	sheets := c.sheets()
 	for _, name := range ownFiles {
-		if rows, ok := sheets[name]; ok && err == nil {
-			var content bytes.Buffer
-			err = errors.Join(sheet.Write(&content, rows), os.WriteFile(filepath.Join(stage, name), content.Bytes(), 0o666), c.enter(stage, name))
+		if rows := sheets[name]; rows != nil && err == nil {
+			fill := func(w io.Writer) error { return sheet.Write(w, rows) }
+			err = errors.Join(outdir.WriteFile(filepath.Join(stage, name), fill), c.enter(stage, name))
 		}
 	}
 	for _, name := range fresh {
 		err = errors.Join(err, c.enter(stage, name+"/"+record.FileName))
 	}
-	for _, name := range c.folder.spared(fresh) {
+	// Whoever compares some earlier runs again is not done with the others, so they all stay.
+	for _, name := range c.folder.runs {
+		if len(c.folder.inUse) == 0 || slices.Contains(fresh, name) {
+			continue
+		}
 		err = errors.Join(err, c.enter(c.Output, name+"/"+record.FileName))
 		if !slices.Contains(c.folder.inUse, name) {
 			c.note("the folder %s is of an earlier comparison, and is no part of this one", name)
 		}
 	}
-	if err != nil {
+	if err = cmp.Or(err, outdir.WriteJSON(filepath.Join(stage, resultFile), c.Result), ctx.Err()); err != nil {
 		return err
 	}
-	data, err := json.MarshalIndent(c.Result, "", "  ")
-	if err = errors.Join(err, os.WriteFile(filepath.Join(stage, resultFile), append(data, '\n'), 0o666), ctx.Err()); err != nil {
-		return err
-	}
-	notes, err := c.folder.commit(fresh)
-	c.Notes = append(c.Notes, notes...)
+	err = c.folder.commit(fresh)
+	c.Notes = append(c.Notes, c.folder.notes...)
 	return err
 }
 

@@ -7,12 +7,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"path/filepath"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/output/outdir"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline"
@@ -64,70 +66,86 @@ func (r *Result) notef(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
 
+// inspection is the work on one request.
+type inspection struct {
+	Result
+	req Request
+	run *record.Run
+	// numbers are those of the layers, rising.
+	numbers []int
+	session *engine.Session
+	below   stack
+	page    page
+}
+
 // Run inspects a finished run, and writes pools.csv and the page.
 func Run(ctx context.Context, req Request) (*Result, error) {
 	run, err := record.Load(req.Run)
 	if err != nil {
 		return nil, err
 	}
-	numbers, err := chooseLayers(req.Layers, run.Build)
+	in := &inspection{Result: Result{Material: run.Material, Warnings: []string{}, Notes: []string{}}, req: req, run: run}
+	if in.numbers, err = chooseLayers(req.Layers, run.Build); err != nil {
+		return nil, Mistake{err}
+	}
+	whole, err := filepath.Abs(req.Run)
+	if err != nil {
+		return nil, err
+	}
+	out, err := beginOutput(cmp.Or(req.Output, filepath.Join(req.Run, "..", filepath.Base(whole)+"-inspection")))
 	if err != nil {
 		return nil, Mistake{err}
 	}
-	out, err := newOutput(req.Run, req.Output)
-	if err != nil {
+	defer out.Discard()
+	if err := in.open(ctx); err != nil {
 		return nil, err
 	}
-	defer out.discard()
-	r := &Result{Material: run.Material, Warnings: []string{}, Notes: []string{}}
-	session, below, err := open(ctx, req, run, numbers, r)
-	if err != nil {
+	defer in.session.Close()
+	if err := outdir.WriteFile(filepath.Join(out.Dir, PoolsFile), func(pools io.Writer) error { return in.eachLayer(ctx, pools) }); err != nil {
 		return nil, err
 	}
-	defer session.Close()
-	r.Resolver = session.Source.ResolverName
-	if session.Source.Doubt != "" {
-		r.warnf("%s", session.Source.Doubt)
+	if b := run.Build; len(in.Layers) == 0 {
+		return nil, Mistake{fmt.Errorf("no vector lies in those layers, or in --box; the run has layers %d to %d, within the box %g,%g,%g,%g",
+			b.FirstLayer, b.LastLayer, b.BoxMM[0], b.BoxMM[1], b.BoxMM[2], b.BoxMM[3])}
 	}
-	baseK, err := r.startTemperatures(req.Run, session.Pipeline, numbers)
+	in.conclude()
+	return &in.Result, in.publish(out, filepath.Base(whole))
+}
+
+// eachLayer resolves the layers in turn, and adds each to pools.csv, the summary and the page.
+func (in *inspection) eachLayer(ctx context.Context, pools io.Writer) error {
+	baseK, err := in.startTemperatures()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	rows, err := schedule.Open(filepath.Join(req.Run, schedule.FileName))
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = rows.Close() }() // it was only read
-	source := &layerRows{reader: rows}
-	for i, number := range numbers {
-		l, err := newLayer(session, source, number, baseK[number], req.Box)
+	source := schedule.NewCursor(in.req.Run)
+	defer source.Close()
+	fmt.Fprint(pools, poolsHeader)
+	for i, number := range in.numbers {
+		l, err := newLayer(in.session, source, number, cmp.Or(baseK[number], in.session.Pipeline.Machine.PlateTemperatureK), in.req.Box)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if len(l.chosen) == 0 {
 			continue
 		}
-		err = l.resolve(ctx, session, below, func(share float64) {
-			share = (float64(i) + share) / float64(len(numbers))
-			session.Progress(engine.Progress{Stage: "inspecting", Layer: i + 1, Layers: len(numbers), Share: share})
+		err = l.resolve(ctx, in.session, &in.below, func(share float64) {
+			share = (float64(i) + share) / float64(len(in.numbers))
+			in.session.Progress(engine.Progress{Stage: "inspecting", Layer: i + 1, Layers: len(in.numbers), Share: share})
 		})
 		if err != nil {
-			return nil, fmt.Errorf("layer %d: %w", number, err)
+			return fmt.Errorf("layer %d: %w", number, err)
 		}
 		if l.tangled {
-			r.notef("the vectors at or beneath layer %d cross too often to work out the part's shape, so its pools are those of a plate", number)
+			in.notef("the vectors at or beneath layer %d cross too often to work out the part's shape, so its pools are those of a plate", number)
 		}
-		r.Layers = append(r.Layers, l.summary())
-		if err := out.add(l); err != nil {
-			return nil, err
+		in.Layers = append(in.Layers, l.summary())
+		l.writePools(pools)
+		if err := in.page.add(l); err != nil {
+			return err
 		}
 	}
-	if len(r.Layers) == 0 {
-		return nil, Mistake{fmt.Errorf("no vector lies in those layers, or in --box; the run has layers %d to %d, within the box %g,%g,%g,%g",
-			run.Build.FirstLayer, run.Build.LastLayer, run.Build.BoxMM[0], run.Build.BoxMM[1], run.Build.BoxMM[2], run.Build.BoxMM[3])}
-	}
-	r.conclude()
-	return r, out.finish(r, run.Controlled)
+	return nil
 }
 
 // chooseLayers returns the numbers of the wanted layers, rising.
@@ -156,29 +174,33 @@ func chooseLayers(wanted pipeline.Layers, build record.Build) (numbers []int, er
 }
 
 // open starts the run's models on its input, which alone has the pauses and spots. Without it, the schedule stands in.
-func open(ctx context.Context, req Request, run *record.Run, numbers []int, r *Result) (*engine.Session, *stack, error) {
-	span := pipeline.Range{First: numbers[0], Last: min(slices.Max(numbers)+skipReach, run.Build.LastLayer)}
-	below := &stack{knownMM: deepestMM, firstKnown: 1, plans: map[int]plan{}}
-	session, err := engine.Reopen(ctx, req.Run, run, span, req.Options)
+func (in *inspection) open(ctx context.Context) (err error) {
+	dir, options, build := in.req.Run, in.req.Options, in.run.Build
+	span := pipeline.Range{First: in.numbers[0], Last: min(slices.Max(in.numbers)+skipReach, build.LastLayer)}
+	in.below = stack{knownMM: deepestMM, firstKnown: 1, plans: map[int]plan{}}
+	in.session, err = engine.Reopen(ctx, dir, in.run, span, options)
 	if changed, ok := errors.AsType[engine.InputChanged](err); ok {
-		r.warnf("%v, so its pauses, spot sizes and laser timing are unknown, and the pipeline's machine settings stand in; "+
+		in.warnf("%v, so its pauses, spot sizes and laser timing are unknown, and the pipeline's machine settings stand in; "+
 			"restore it, or run the pipeline again", changed)
-		if req.Options.Reader, err = readScheduledBuild(req.Run, run.Build, numbers); err != nil {
-			return nil, nil, err
+		if options.Reader, err = readScheduledBuild(dir, build, in.numbers); err != nil {
+			return err
 		}
-		below.knownMM, below.firstKnown = scheduledDepthMM, run.Build.FirstLayer
-		session, err = engine.Reopen(ctx, req.Run, run, span, req.Options)
+		in.below.knownMM, in.below.firstKnown = scheduledDepthMM, build.FirstLayer
+		in.session, err = engine.Reopen(ctx, dir, in.run, span, options)
 	}
 	if err != nil {
-		return nil, nil, err
+		return err
 	}
-	below.survey = session.Survey
-	return session, below, nil
+	in.below.survey, in.Resolver = in.session.Survey, in.session.Source.ResolverName
+	if doubt := in.session.Source.Doubt; doubt != "" {
+		in.warnf("%s", doubt)
+	}
+	return nil
 }
 
-// startTemperatures returns the temperature of the metal as each layer starts.
-func (r *Result) startTemperatures(dir string, p *pipeline.Pipeline, numbers []int) (map[int]float64, error) {
-	layers, err := schedule.ReadLayers(dir)
+// startTemperatures returns the temperature of the metal as each layer starts, where the run knows it.
+func (in *inspection) startTemperatures() (map[int]float64, error) {
+	layers, err := schedule.ReadLayers(in.req.Run)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
@@ -186,12 +208,9 @@ func (r *Result) startTemperatures(dir string, p *pipeline.Pipeline, numbers []i
 	for _, l := range layers {
 		baseK[l.Number] = l.StartK
 	}
-	if slices.ContainsFunc(numbers, func(number int) bool { return baseK[number] == 0 && number > 1 }) {
-		r.notef("the run had no part heat, so each layer is taken to start at the plate's %g K; in a part that heats up, the pools are larger",
-			p.Machine.PlateTemperatureK)
-	}
-	for _, number := range numbers {
-		baseK[number] = cmp.Or(baseK[number], p.Machine.PlateTemperatureK)
+	if slices.ContainsFunc(in.numbers, func(number int) bool { return baseK[number] == 0 && number > 1 }) {
+		in.notef("the run had no part heat, so each layer is taken to start at the plate's %g K; in a part that heats up, the pools are larger",
+			in.session.Pipeline.Machine.PlateTemperatureK)
 	}
 	return baseK, nil
 }

@@ -49,7 +49,7 @@ type layer struct {
 // vector is a mark with its rows of the schedule.
 type vector struct {
 	*core.Mark
-	rows []schedule.Row
+	rows schedule.Vector
 	// order is its index in layer.vectors.
 	order int
 	// pausedStartS is its StartS with the pauses that the schedule adds.
@@ -70,20 +70,19 @@ type station struct {
 }
 
 // newLayer chooses the vectors in a box, which may be nil.
-func newLayer(s *engine.Session, source *layerRows, number int, baseK float64, box *core.Box) (*layer, error) {
+func newLayer(s *engine.Session, source *schedule.Cursor, number int, baseK float64, box *core.Box) (*layer, error) {
 	marks, err := s.Survey.Layer(number)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := source.of(number)
+	rows, err := source.Layer(number)
 	if err != nil {
 		return nil, err
 	}
 	const remedy = "run the pipeline again to restore it"
 	l := &layer{Layer: marks, baseK: baseK, alloy: s.Source.StandIn, onPlate: number == 1, bare: number == 1 && s.Pipeline.Input.BarePlate}
 	if len(rows) != len(l.Marks) {
-		return nil, fmt.Errorf("%s has %d vectors in layer %d, and the input has %d; %s",
-			source.reader.Path(), len(rows), number, len(l.Marks), remedy)
+		return nil, fmt.Errorf("%s has %d vectors in layer %d, and the input has %d; %s", source.Path, len(rows), number, len(l.Marks), remedy)
 	}
 	paused, pausesS := *marks, make([]float64, len(rows))
 	for i := range rows {
@@ -94,9 +93,8 @@ func newLayer(s *engine.Session, source *layerRows, number int, baseK float64, b
 	for i := range l.Marks {
 		const roundingMM = 0.01
 		v := &vector{Mark: &l.Marks[i], rows: rows[i], pausedStartS: paused.Marks[i].StartS}
-		if v.From.DistanceMM(v.rows[0].From) > roundingMM || v.To.DistanceMM(v.rows[len(v.rows)-1].To) > roundingMM {
-			return nil, fmt.Errorf("%s has layer %d, vector %d at another place than the input has; %s",
-				source.reader.Path(), number, i+1, remedy)
+		if v.From.DistanceMM(v.rows.From()) > roundingMM || v.To.DistanceMM(v.rows.To()) > roundingMM {
+			return nil, fmt.Errorf("%s has layer %d, vector %d at another place than the input has; %s", source.Path, number, i+1, remedy)
 		}
 		isLit := func(row schedule.Row) bool { return row.PowerW > 0 || row.NominalPowerW > 0 }
 		if v.LengthMM() == 0 || !slices.ContainsFunc(v.rows, isLit) {

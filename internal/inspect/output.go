@@ -1,19 +1,15 @@
 package inspect
 
 import (
-	"bufio"
-	"cmp"
-	"crypto/rand"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/output/outdir"
 )
 
 // poolsHeader may gain columns at the end, and never loses one.
@@ -21,94 +17,46 @@ const poolsHeader = "layer,line,area_mm2,width_um,depth_um,overlap_depth_um,gap_
 	"nominal_area_mm2,nominal_width_um,nominal_depth_um,nominal_overlap_depth_um,nominal_gap_share,not_judged," +
 	"merged_share,nominal_merged_share\n"
 
-// output gathers the two files, which take their names only when both are whole.
-type output struct {
-	dir, title string
-	made       bool
-	files      []*os.File
-	pools      *bufio.Writer
-	page       page
-}
-
-func newOutput(run, dir string) (*output, error) {
-	whole, err := filepath.Abs(run)
-	if err != nil {
-		return nil, err
-	}
-	o := &output{title: filepath.Base(whole)}
-	o.dir = cmp.Or(dir, filepath.Join(run, "..", o.title+"-inspection"))
+// beginOutput refuses a folder in which it would replace files that are not its own.
+func beginOutput(dir string) (*outdir.Within, error) {
 	for name, mark := range map[string]string{PoolsFile: "nominal_overlap_depth_um", PageFile: `content="meltplan inspect"`} {
-		path := filepath.Join(o.dir, name)
+		path := filepath.Join(dir, name)
 		if _, err := os.Lstat(path); err != nil {
 			continue
 		}
 		if head, _ := scanpath.DiskFile(path).Head(1 << 10); !strings.Contains(string(head), mark) {
-			return nil, Mistake{fmt.Errorf("%s is in the way, and meltplan inspect did not write it; move it, or choose another --output", path)}
+			return nil, fmt.Errorf("%s is in the way, and meltplan inspect did not write it; move it, or choose another --output", path)
 		}
 	}
-	_, err = os.Lstat(o.dir)
-	o.made = errors.Is(err, fs.ErrNotExist)
-	if err := os.MkdirAll(o.dir, 0o777); err != nil {
-		return nil, Mistake{fmt.Errorf("%w; choose another --output", err)}
-	}
-	file, err := o.create()
-	if err != nil {
-		return nil, Mistake{fmt.Errorf("%w; choose another --output", err)}
-	}
-	o.pools = bufio.NewWriter(file)
-	_, err = o.pools.WriteString(poolsHeader)
-	return o, err
+	return outdir.BeginWithin(dir)
 }
 
-func (o *output) create() (*os.File, error) {
-	file, err := os.OpenFile(filepath.Join(o.dir, ".meltplan-unfinished-"+rand.Text()[:8]), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err == nil {
-		o.files = append(o.files, file)
-	}
-	return file, err
-}
-
-func (o *output) add(l *layer) error {
+func (l *layer) writePools(w io.Writer) {
 	for _, v := range l.chosen {
-		fmt.Fprintf(o.pools, "%d,%d,", l.Number, v.rows[0].Line)
 		atScheduled, atNominal := l.means(v, scheduled), l.means(v, nominal)
-		writeMeans(o.pools, atScheduled)
-		writeMeans(o.pools, atNominal)
-		fmt.Fprintf(o.pools, "%s,%.2f,%.2f\n", v.doubt(), atScheduled.mergedShare, atNominal.mergedShare)
+		fmt.Fprintf(w, "%d,%d,%s,%s,%s,%.2f,%.2f\n", l.Number, v.rows[0].Line, atScheduled.cells(), atNominal.cells(), v.doubt(),
+			atScheduled.mergedShare, atNominal.mergedShare)
 	}
-	return o.page.add(l)
 }
 
-func writeMeans(w io.Writer, m means) {
+func (m means) cells() string {
 	overlap := ""
 	if !math.IsNaN(m.overlapUM) {
 		overlap = fmt.Sprintf("%.1f", m.overlapUM)
 	}
-	fmt.Fprintf(w, "%.5f,%.1f,%.1f,%s,%.2f,", m.AreaMM2, m.WidthUM, m.DepthUM, overlap, m.gapShare)
+	return fmt.Sprintf("%.5f,%.1f,%.1f,%s,%.2f", m.AreaMM2, m.WidthUM, m.DepthUM, overlap, m.gapShare)
 }
 
-func (o *output) finish(r *Result, controlled bool) error {
-	if o.page.leftOut > 0 {
-		r.notef("the page holds the first %d vectors, and leaves out %d, which are in %s; to see those, choose fewer --layers or a --box",
-			mostOnPage, o.page.leftOut, PoolsFile)
+// publish adds the page, and moves both files into place.
+func (in *inspection) publish(out *outdir.Within, title string) error {
+	if in.page.leftOut > 0 {
+		in.notef("the page holds the first %d vectors, and leaves out %d, which are in %s; to see those, choose fewer --layers or a --box",
+			mostOnPage, in.page.leftOut, PoolsFile)
 	}
-	r.Pools, r.Page = filepath.Join(o.dir, PoolsFile), filepath.Join(o.dir, PageFile)
-	file, err := o.create()
-	if err != nil {
-		return err
+	in.Pools, in.Page = filepath.Join(out.Output, PoolsFile), filepath.Join(out.Output, PageFile)
+	fill := func(w io.Writer) error { return in.page.write(w, title, &in.Result, in.run.Controlled) }
+	if err := outdir.WriteFile(filepath.Join(out.Dir, PageFile), fill); err != nil {
+		return fmt.Errorf("cannot write in %s: %w", out.Output, err)
 	}
-	if err := errors.Join(o.pools.Flush(), o.page.write(file, o.title, r, controlled), o.files[0].Close(), file.Close()); err != nil {
-		return fmt.Errorf("cannot write in %s: %w", o.dir, err)
-	}
-	return errors.Join(os.Rename(o.files[0].Name(), r.Pools), os.Rename(file.Name(), r.Page))
-}
-
-// discard removes what is unfinished. After finish there is nothing, and each call fails harmlessly.
-func (o *output) discard() {
-	for _, file := range o.files {
-		_, _ = file.Close(), os.Remove(file.Name())
-	}
-	if o.made {
-		_ = os.Remove(o.dir) // only if it is empty
-	}
+	return out.Publish(PoolsFile, PageFile)
 }

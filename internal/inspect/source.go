@@ -1,41 +1,10 @@
 package inspect
 
 import (
-	"errors"
-	"io"
-	"path/filepath"
-
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 )
-
-// layerRows gives the rows of a schedule's layers, which must be asked for in rising order.
-type layerRows struct {
-	reader *schedule.Reader
-	// last is the layer that was read last, which may lie beyond one that has no rows.
-	last []schedule.Row
-}
-
-// of returns a layer's rows, grouped by vector.
-func (s *layerRows) of(number int) (vectors [][]schedule.Row, err error) {
-	if len(s.last) == 0 || s.last[0].Layer < number {
-		if err := s.reader.SkipTo(number); err != nil {
-			return nil, err
-		}
-		if s.last, err = s.reader.Layer(); err != nil && !errors.Is(err, io.EOF) {
-			return nil, err
-		}
-	}
-	for rows := s.last; len(rows) > 0 && rows[0].Layer == number; {
-		end := 1
-		for end < len(rows) && rows[end].Line == rows[0].Line {
-			end++
-		}
-		vectors, rows = append(vectors, rows[:end]), rows[end:]
-	}
-	return vectors, nil
-}
 
 const (
 	// scheduledDepthMM is how far down a schedule is read for the shape of the metal. Its rows take much memory.
@@ -47,20 +16,17 @@ const (
 // scheduledBuild is some layers of a build, as far as its schedule tells them. The others are empty.
 type scheduledBuild struct {
 	build   record.Build
-	vectors map[int][][]schedule.Row
+	vectors map[int][]schedule.Vector
 }
 
-func readScheduledBuild(dir string, build record.Build, numbers []int) (*scheduledBuild, error) {
-	reader, err := schedule.Open(filepath.Join(dir, schedule.FileName))
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = reader.Close() }() // it was only read
-	b, rows := &scheduledBuild{build: build, vectors: map[int][][]schedule.Row{}}, layerRows{reader: reader}
+func readScheduledBuild(dir string, build record.Build, numbers []int) (b *scheduledBuild, err error) {
+	cursor := schedule.NewCursor(dir)
+	defer cursor.Close()
+	b = &scheduledBuild{build: build, vectors: map[int][]schedule.Vector{}}
 	next, deep := build.FirstLayer, int(scheduledDepthMM/build.ThicknessMM)+skipReach
 	for _, number := range numbers {
 		for next = max(next, number-deep); next <= min(number+skipReach, build.LastLayer); next++ {
-			if b.vectors[next], err = rows.of(next); err != nil {
+			if b.vectors[next], err = cursor.Layer(next); err != nil {
 				return nil, err
 			}
 		}
@@ -84,7 +50,7 @@ func (b *scheduledBuild) Layer(number int) (*core.Layer, error) {
 			style = &core.Style{Kind: first.Kind, Laser: "1", SpeedMMS: first.SpeedMMS}
 		}
 		layer.Marks = append(layer.Marks, core.Mark{
-			From: first.From, To: rows[len(rows)-1].To, PowerW: first.NominalPowerW, Style: style,
+			From: first.From, To: rows.To(), PowerW: first.NominalPowerW, Style: style,
 			StartsPath: fresh, Joined: !fresh && layer.Marks[i-1].To == first.From,
 		})
 	}

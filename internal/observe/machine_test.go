@@ -159,7 +159,7 @@ func (m machine) scan(vectors []vector, number int, yield func(sample)) {
 func vectorsOf(t testing.TB, run string, number int) []vector {
 	p, err := openPlan(run)
 	must(t, err)
-	defer p.close()
+	defer p.cursor.Close()
 	l, err := p.layer(number)
 	must(t, err)
 	return l.vectors

@@ -12,12 +12,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/calibrate"
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/output/outdir"
+	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
@@ -62,14 +65,13 @@ type Mistake struct{ error }
 
 // observation is the work on one print.
 type observation struct {
-	*Settings
-	progress func(engine.Progress)
-	plan     *plan
-	files    []*logFile
-	lasers   map[string]*Laser
-	result   *Observed
-	out      *output
-	places   []core.Point // memory for a batch
+	*Request
+	plan   *plan
+	files  []*logFile
+	lasers map[string]*Laser
+	result *Observed
+	out    *outdir.Within
+	places []core.Point // memory for a batch
 }
 
 // Run writes the output folder. If a log does not fit its run, it writes only a picture of both, which the error names.
@@ -78,28 +80,28 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	out, err := newOutput(cmp.Or(req.Output, filepath.Join(req.Prints[0].Run, "..", filepath.Base(whole)+calibrate.ObservedSuffix)))
+	out, err := beginOutput(cmp.Or(req.Output, filepath.Join(req.Prints[0].Run, "..", filepath.Base(whole)+calibrate.ObservedSuffix)))
 	if err != nil {
-		return nil, err
+		return nil, Mistake{err}
 	}
-	defer out.discard()
+	defer out.Discard()
 	result := &Result{FormatVersion: Version}
 	for i, one := range req.Prints {
-		o := &observation{Settings: &req.Settings, progress: req.Progress, out: out, result: newObserved(one.Run, tableFiles[i])}
+		result.Prints = append(result.Prints, &Observed{Run: one.Run, Table: tableFiles[i], Warnings: []string{}})
+		o := &observation{Request: &req, out: out, result: result.Prints[i]}
 		if err := o.run(ctx, one); err != nil {
 			return nil, err
 		}
-		result.Prints = append(result.Prints, o.result)
 	}
 	result.compare()
-	return result, out.finish(result)
+	return result, result.publish(out)
 }
 
 func (o *observation) run(ctx context.Context, one Print) (err error) {
 	if o.plan, err = openPlan(one.Run); err != nil {
 		return err
 	}
-	defer o.plan.close()
+	defer o.plan.cursor.Close()
 	files, err := findLogs(one.Logs)
 	if err != nil {
 		return err
@@ -131,25 +133,11 @@ func (o *observation) run(ctx context.Context, one Print) (err error) {
 	if err := o.survey(ctx); err != nil {
 		return err
 	}
-	if err := o.out.beginTable(o.result.Table); err != nil {
-		return err
-	}
-	return o.readAll(ctx)
+	return outdir.WriteFile(filepath.Join(o.out.Dir, o.result.Table), func(table io.Writer) error { return o.readAll(ctx, table) })
 }
 
-func (o *observation) newReading(stage string, isLast bool) *reading {
-	var size int64
-	for _, f := range o.files {
-		size += f.size
-	}
-	return &reading{waiting: o.files, isLast: isLast, tick: func(bytes int64) {
-		if o.progress != nil {
-			o.progress(engine.Progress{Stage: stage, Share: float64(min(bytes, size)) / float64(max(size, 1))})
-		}
-	}}
-}
-
-func (o *observation) readAll(ctx context.Context) error {
+func (o *observation) readAll(ctx context.Context, table io.Writer) error {
+	fmt.Fprint(table, tableHeader)
 	r := o.newReading("reading the log", true)
 	defer r.close()
 	var first *tally
@@ -165,7 +153,7 @@ func (o *observation) readAll(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		t := newTally(planned, o.result, o.RiseMS)
+		t := &tally{layer: planned, observed: o.result, riseMS: o.RiseMS, signals: make([]total, len(planned.vectors))}
 		if err := r.readLayer(ctx, func(tr *trace) consumer { return o.newConsumer(tr, t) }); err != nil {
 			return err
 		}
@@ -174,14 +162,14 @@ func (o *observation) readAll(ctx context.Context) error {
 		}
 		first = cmp.Or(first, t)
 		o.result.add(t)
-		o.out.addRows(t)
+		t.writeRows(table)
 	}
 	if o.result.VectorsWithSignal == 0 {
 		return o.refuse(first, first.traces[0], "no sample with a signal lies on a vector")
 	}
 	o.result.Samples, o.result.Losses = r.samples, r.Losses
 	o.result.conclude()
-	return o.out.endTable()
+	return nil
 }
 
 func (o *observation) newConsumer(tr *trace, t *tally) consumer {
@@ -224,8 +212,8 @@ func (o *observation) refuse(t *tally, seen *seenTrace, fault string) error {
 }
 
 func (o *observation) refuseWith(t *tally, seen *seenTrace, message string) error {
-	path, err := o.out.writeMismatch(mismatchPage(t, seen, message))
-	if err != nil {
+	path := filepath.Join(o.out.Output, mismatchFile)
+	if err := report.WritePlots(path, mismatchPage(t, seen, message)); err != nil {
 		return errors.Join(errors.New(message), err)
 	}
 	return fmt.Errorf("%s. Both are drawn in %s", message, path)

@@ -1,10 +1,7 @@
 package observe
 
 import (
-	"errors"
-	"io"
 	"math"
-	"path/filepath"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
@@ -19,21 +16,21 @@ type plan struct {
 	build      record.Build
 	controlled bool
 	heights    []schedule.Layer
-	reader     *schedule.Reader
-	// last is the layer that was read last. It may lie beyond the one that was asked for, if that has no vectors.
-	last  *layer
-	asked int
+	cursor     *schedule.Cursor
+	// printed is the one layer of a pyramid.
+	printed []schedule.Row
 }
 
-func openPlan(dir string) (*plan, error) {
-	if printed, controlled, err := calibrate.Printed(dir); printed != nil || err != nil {
-		return &plan{dir: dir, build: record.Build{FirstLayer: 1, LastLayer: 1}, controlled: controlled, last: newLayer(printed)}, err
+func openPlan(dir string) (p *plan, err error) {
+	p = &plan{dir: dir, build: record.Build{FirstLayer: 1, LastLayer: 1}, cursor: schedule.NewCursor(dir)}
+	if p.printed, p.controlled, err = calibrate.Printed(dir); p.printed != nil || err != nil {
+		return p, err
 	}
 	run, err := record.Load(dir)
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{dir: dir, build: run.Build, controlled: run.Controlled}
+	p.build, p.controlled = run.Build, run.Controlled
 	p.heights, err = run.Layers(dir)
 	return p, err
 }
@@ -60,41 +57,18 @@ func (p *plan) layerAt(heightMM float64) (int, bool) {
 }
 
 // layer returns one of the run's layers. Asking in rising order is fastest.
-func (p *plan) layer(number int) (*layer, error) {
-	if p.last == nil || p.last.number < number || number < p.asked {
-		if err := p.read(number); err != nil {
-			return nil, err
+func (p *plan) layer(number int) (l *layer, err error) {
+	lines := schedule.Vectors(p.printed)
+	if p.printed == nil {
+		lines, err = p.cursor.Layer(number)
+	}
+	l = &layer{number: number, cells: map[int64][]int32{}}
+	for _, pieces := range lines {
+		if pieces.LengthMM() > 0 {
+			l.add(joinPieces(pieces))
 		}
 	}
-	p.asked = number
-	if p.last.number != number {
-		return &layer{number: number}, nil
-	}
-	return p.last, nil
-}
-
-func (p *plan) read(number int) (err error) {
-	if p.reader == nil || number < p.asked {
-		p.close()
-		if p.reader, err = schedule.Open(filepath.Join(p.dir, schedule.FileName)); err != nil {
-			return err
-		}
-	}
-	if err := p.reader.SkipTo(number); err != nil {
-		return err
-	}
-	rows, err := p.reader.Layer()
-	p.last = newLayer(rows)
-	if errors.Is(err, io.EOF) {
-		return nil
-	}
-	return err
-}
-
-func (p *plan) close() {
-	if p.reader != nil {
-		_ = p.reader.Close() // it was only read
-	}
+	return l, err
 }
 
 // vector is a line of the schedule. Its predictions are means over its pieces, and NaN where there is none.
@@ -126,25 +100,9 @@ type layer struct {
 // vectors, and any line that is looked up, are walked in strides of strideMM.
 const cellMM, strideMM, reachMM = 1.0, 0.5, 0.4
 
-func newLayer(rows []schedule.Row) *layer {
-	l := &layer{number: math.MaxInt, cells: map[int64][]int32{}}
-	for len(rows) > 0 {
-		pieces := 1
-		for pieces < len(rows) && rows[pieces].Line == rows[0].Line {
-			pieces++
-		}
-		if v := joinPieces(rows[:pieces]); v.lengthMM > 0 {
-			l.add(v)
-		}
-		l.number, rows = rows[0].Layer, rows[pieces:]
-	}
-	return l
-}
-
-func joinPieces(pieces []schedule.Row) vector {
+func joinPieces(pieces schedule.Vector) vector {
 	first := &pieces[0]
-	v := vector{line: first.Line, kind: first.Kind, from: first.From, to: pieces[len(pieces)-1].To, speedMMS: first.SpeedMMS}
-	v.lengthMM = v.from.DistanceMM(v.to)
+	v := vector{line: first.Line, kind: first.Kind, speedMMS: first.SpeedMMS, from: first.From, to: pieces.To(), lengthMM: pieces.LengthMM()}
 	v.along = times(1/v.lengthMM, minus(v.to, v.from))
 	for i := range pieces {
 		p := &pieces[i]

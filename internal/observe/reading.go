@@ -1,6 +1,7 @@
 package observe
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/engine"
 )
 
 const (
@@ -23,7 +25,8 @@ type trace struct {
 	places  []core.Point
 	signals []float64
 	// ended is set for the last batch.
-	ended bool
+	ended   bool
+	consume consumer
 }
 
 // consumer takes a batch, and returns how many of its samples it is done with. The others begin the next batch.
@@ -40,90 +43,97 @@ type Losses struct {
 
 // reading goes through the files of a log side by side, a layer at a time. A file is open only from its first layer to its last.
 type reading struct {
-	waiting, open []*logFile
-	isLast        bool
-	// tick is called now and then, with the bytes read.
-	tick      func(bytes int64)
-	doneBytes int64
-	samples   int
+	files  []*logFile
+	isLast bool
+	// tick is called now and then.
+	tick    func()
+	samples int
 	Losses
-	// spare are traces whose memory can be used again.
-	spare []*trace
+	// traces has room for those of one file in one layer. Their memory serves again for the next.
+	traces [mostLasers]trace
+}
+
+func (o *observation) newReading(stage string, isLast bool) *reading {
+	for _, f := range o.files {
+		f.layer, f.read = f.firstLayer, 0
+	}
+	return &reading{files: o.files, isLast: isLast, tick: func() {
+		var read, size int64
+		for _, f := range o.files {
+			read, size = read+f.read, size+f.size
+		}
+		if o.Progress != nil {
+			o.Progress(engine.Progress{Stage: stage, Share: float64(min(read, size)) / float64(max(size, 1))})
+		}
+	}}
 }
 
 // nextLayer returns the log's own number for the layer that comes next, or noLayer.
 func (r *reading) nextLayer() int {
-	layer := noLayer
-	if len(r.waiting) > 0 {
-		layer = r.waiting[0].firstLayer
-	}
-	for _, f := range r.open {
-		layer = min(layer, f.layer)
-	}
-	return layer
+	return slices.MinFunc(r.files, func(a, b *logFile) int { return cmp.Compare(a.layer, b.layer) }).layer
 }
 
 // readLayer gives each trace of the next layer to a consumer of its own. With no newConsumer, the layer is passed over.
 func (r *reading) readLayer(ctx context.Context, newConsumer func(*trace) consumer) error {
 	layer := r.nextLayer()
-	for i := 0; i < len(r.open) || len(r.waiting) > 0 && r.waiting[0].firstLayer == layer; i++ {
-		if i == len(r.open) {
-			r.open, r.waiting = append(r.open, r.waiting[0]), r.waiting[1:]
-			if newConsumer == nil && !r.isLast && !r.open[i].hasLayers {
-				r.open, i = r.open[:i], i-1
-				continue
-			}
-			if err := r.open[i].open(r.isLast); err != nil {
+	for _, f := range r.files {
+		if f.layer != layer {
+			continue
+		}
+		if newConsumer == nil && !r.isLast && !f.hasLayers {
+			f.layer = noLayer
+			continue
+		}
+		if f.rows == nil {
+			if err := f.open(r.isLast); err != nil {
 				return err
 			}
 		}
-		f := r.open[i]
 		if err := r.readTraces(ctx, f, layer, newConsumer); err != nil {
 			return err
 		}
 		if f.layer == noLayer {
-			r.Unread, r.doneBytes = r.Unread+f.rows.Unread, r.doneBytes+f.read
+			r.Unread += f.rows.Unread
 			f.close()
-			r.open, i = slices.Delete(r.open, i, i+1), i-1
 		}
 	}
-	r.report()
+	r.tick()
 	return ctx.Err()
 }
 
 func (r *reading) readTraces(ctx context.Context, f *logFile, layer int, newConsumer func(*trace) consumer) error {
-	var traces []*trace
-	var consumers []consumer
+	traces := r.traces[:0]
 	for i := -1; f.layer == layer; {
 		if r.samples++; r.samples%(1<<16) == 0 {
-			if r.report(); ctx.Err() != nil {
+			if r.tick(); ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
 		if newConsumer == nil {
 			r.OtherLayers++
 		} else {
-			if laser, said := f.laserAtHand(); i < 0 || said && laser != traces[i].laser {
-				i = slices.IndexFunc(traces, func(t *trace) bool { return t.laser == laser })
-				if i < 0 && len(traces) == mostLasers {
-					return fmt.Errorf("%s:%d: there are more than the limit of %d lasers; if the column is something else, add --column laser=none",
-						f.path, f.rows.Line(), mostLasers)
-				} else if i < 0 {
-					i, traces = len(traces), append(traces, r.newTrace(f.path, laser))
-					consumers = append(consumers, newConsumer(traces[i]))
-				}
+			laser, said := f.laserAtHand()
+			if i < 0 || said && laser != traces[i].laser {
+				i = slices.IndexFunc(traces, func(t trace) bool { return t.laser == laser })
 			}
-			r.addSample(f, traces[i], consumers[i])
+			if i < 0 && len(traces) == mostLasers {
+				return fmt.Errorf("%s:%d: there are more than the limit of %d lasers; if the column is something else, add --column laser=none",
+					f.path, f.rows.Line(), mostLasers)
+			} else if i < 0 {
+				i, traces = len(traces), traces[:len(traces)+1]
+				traces[i] = trace{path: f.path, laser: strings.Clone(laser), places: traces[i].places[:0], signals: traces[i].signals[:0]}
+				traces[i].consume = newConsumer(&traces[i])
+			}
+			r.addSample(f, &traces[i])
 		}
 		if err := f.next(); err != nil {
 			return err
 		}
 	}
-	for i, t := range traces {
+	for _, t := range traces {
 		t.ended = true
-		consumers[i](t)
+		t.consume(&t)
 	}
-	r.spare = append(r.spare, traces...)
 	return nil
 }
 
@@ -136,15 +146,7 @@ func (f *logFile) laserAtHand() (laser string, said bool) {
 	return laser, laser != "" && !strings.EqualFold(laser, "nan")
 }
 
-func (r *reading) newTrace(path, laser string) *trace {
-	t := &trace{path: path, laser: strings.Clone(laser)}
-	if last := len(r.spare) - 1; last >= 0 {
-		t.places, t.signals, r.spare = r.spare[last].places[:0], r.spare[last].signals[:0], r.spare[:last]
-	}
-	return t
-}
-
-func (r *reading) addSample(f *logFile, t *trace, consume consumer) {
+func (r *reading) addSample(f *logFile, t *trace) {
 	place, signal := core.Point{X: f.length(wantX), Y: f.length(wantY)}, f.rows.Value(wantSignal)
 	if math.IsNaN(place.X + place.Y + signal) {
 		r.NoNumber++
@@ -157,7 +159,7 @@ func (r *reading) addSample(f *logFile, t *trace, consume consumer) {
 	}
 	t.places, t.signals = append(t.places, place), append(t.signals, signal)
 	if len(t.places) == batchSamples {
-		done := consume(t)
+		done := t.consume(t)
 		t.places, t.signals = slices.Delete(t.places, 0, done), slices.Delete(t.signals, 0, done)
 	}
 }
@@ -170,16 +172,8 @@ func (f *logFile) length(want int) float64 {
 	return f.rows.Value(want)
 }
 
-func (r *reading) report() {
-	bytes := r.doneBytes
-	for _, f := range r.open {
-		bytes += f.read
-	}
-	r.tick(bytes)
-}
-
 func (r *reading) close() {
-	for _, f := range r.open {
+	for _, f := range r.files {
 		f.close()
 	}
 }

@@ -174,13 +174,13 @@ func (o *observation) try(ctx context.Context, glimpses []*glimpse, from int) (*
 		}
 	}
 	slices.SortStableFunc(marks, func(a, b mark) int { return cmp.Compare(a.laser, b.laser) })
-	common := register(ctx, marks, o.Settings)
+	common := register(ctx, marks, &o.Settings)
 	for name, laser := range n.lasers {
 		marks := slices.DeleteFunc(slices.Clone(marks), func(m mark) bool { return m.laser != name })
 		p := place(common.Frame, common.reachMM, marks)
 		p.doubt = common.doubt
 		if p.share < suits && len(n.lasers) > 1 {
-			if own := register(ctx, marks, o.Settings); own.share > p.share {
+			if own := register(ctx, marks, &o.Settings); own.share > p.share {
 				p = own
 			}
 		}

@@ -99,10 +99,6 @@ func (r ratio) percent() float64 {
 	return 100 * r.signal / r.mean
 }
 
-func newObserved(run, table string) *Observed {
-	return &Observed{Run: run, Table: table, Warnings: []string{}}
-}
-
 // tally gathers the signal of one layer.
 type tally struct {
 	*layer
@@ -128,10 +124,6 @@ func (s *seenTrace) sketch(samples int) {
 			s.lines.offer(mostLines, func() [5]float32 { return mapLine(stroke.from, stroke.to, signal) })
 		}
 	}
-}
-
-func newTally(l *layer, observed *Observed, riseMS float64) *tally {
-	return &tally{layer: l, observed: observed, riseMS: riseMS, signals: make([]total, len(l.vectors))}
 }
 
 // nearlyRisen is the share of the rise after which samples count, on a vector that has none beyond it.
