@@ -2,6 +2,9 @@ package report
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/schedule"
@@ -85,10 +88,12 @@ type outcome struct {
 	// targetedMM is the length that has a target. The next two are parts of it.
 	targetedMM, tooLargeMM, tooSmallMM float64
 	mergedMM                           float64
+	sizes                              histogram
 }
 
 // add leaves subsurface to the caller, who has it already.
 func (o *outcome) add(row *schedule.Row, h held, lengthMM float64) {
+	o.sizes.add(row, h, lengthMM)
 	if row.Molten {
 		o.mergedMM += lengthMM
 	}
@@ -117,6 +122,7 @@ func (o *outcome) merge(other *outcome) {
 	o.hatchDepth.merge(other.hatchDepth)
 	o.fusion.merge(other.fusion)
 	o.keyhole.merge(other.keyhole)
+	floats.Add(o.sizes[:], other.sizes[:])
 	o.targetedMM += other.targetedMM
 	o.tooLargeMM += other.tooLargeMM
 	o.tooSmallMM += other.tooSmallMM
@@ -133,44 +139,26 @@ const (
 	moltenBin = 32 << 9
 )
 
-// binned is a hatch's length, with the bin of its pool's size.
-type binned struct {
-	bin      uint16
-	lengthMM float32
-}
+// histogram is the length of the hatches at each size of the pool.
+type histogram [moltenBin + 1]float64
 
-func appendBinned(list []binned, row *schedule.Row, h held, lengthMM float64) []binned {
-	if row.Kind != core.Hatch {
-		return list
-	}
+func (h *histogram) add(row *schedule.Row, held held, lengthMM float64) {
 	bin := moltenBin
 	if !row.Molten {
-		bin = min(max(int(math.Float64bits(math.Abs(h.size(row)))>>binShift)-firstBin, 0), moltenBin-1)
+		bin = min(max(int(math.Float64bits(math.Abs(held.size(row)))>>binShift)-firstBin, 0), moltenBin-1)
 	}
-	return append(list, binned{uint16(bin), float32(lengthMM)})
-}
-
-// histogram is the length of the hatches at each size of the pool.
-type histogram struct {
-	totalMM float64
-	binsMM  [moltenBin + 1]float64
-}
-
-func (h *histogram) add(list []binned) {
-	for _, b := range list {
-		h.binsMM[b.bin] += float64(b.lengthMM)
-		h.totalMM += float64(b.lengthMM)
+	if row.Kind == core.Hatch {
+		h[bin] += float64(float32(lengthMM)) // so that equal vectors add up exactly
 	}
 }
+
+func (h *histogram) totalMM() float64 { return floats.Sum(h[:]) }
 
 // quantile returns the size that a share of the length does not exceed, or infinity if that is molten.
 func (h *histogram) quantile(share float64) float64 {
-	belowMM := 0.0
-	for bin, mm := range h.binsMM[:moltenBin] {
-		belowMM += mm
-		if belowMM >= share*h.totalMM {
-			return math.Float64frombits(uint64(firstBin+bin)<<binShift | 1<<(binShift-1))
-		}
+	bin, _ := slices.BinarySearch(floats.CumSum(make([]float64, len(h)), h[:]), share*h.totalMM())
+	if bin >= moltenBin {
+		return math.Inf(1)
 	}
-	return math.Inf(1)
+	return math.Float64frombits(uint64(firstBin+bin)<<binShift | 1<<(binShift-1))
 }

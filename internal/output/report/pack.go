@@ -1,10 +1,11 @@
 package report
 
 import (
+	"bytes"
+	"encoding/base64"
 	"encoding/binary"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/schedule"
@@ -38,13 +39,16 @@ const (
 	columnCount
 )
 
-var scratch = sync.Pool{New: func() any { return new([]byte) }}
+// packing is packed rows in base64, as the page holds them, so that little is left to do when a run ends.
+type packing []byte
 
-// pack returns the rows that keep accepts, in packed form, with no spare capacity.
-func pack(rows []schedule.Row, keep func(*schedule.Row) bool) []byte {
-	buffer := scratch.Get().(*[]byte)
-	defer scratch.Put(buffer)
-	packed := (*buffer)[:0]
+// size is that of the bytes that the text stands for.
+func (p packing) size() int { return len(bytes.TrimRight(p, "=")) * 3 / 4 }
+
+// pack returns the rows that keep accepts.
+func pack(rows []schedule.Row, keep func(*schedule.Row) bool) packing {
+	const usualRowBytes = 20
+	packed := make([]byte, 0, usualRowBytes*min(len(rows), layerPieces))
 	var forecast [columnCount]int64
 	var changes [columnCount * binary.MaxVarintLen64]byte
 	for i := range rows {
@@ -63,8 +67,7 @@ func pack(rows []schedule.Row, keep func(*schedule.Row) bool) []byte {
 		forecast[colX0], forecast[colY0] = values[colX1], values[colY1]
 		forecast[colLine]++
 	}
-	*buffer = packed
-	return slices.Clone(packed)
+	return base64.StdEncoding.AppendEncode(packing{}, packed)
 }
 
 func quantise(r *schedule.Row) [columnCount]int64 {
@@ -82,35 +85,19 @@ func quantise(r *schedule.Row) [columnCount]int64 {
 	}
 }
 
+// These are counted from 1, and any other is 0.
+var (
+	kinds  = []core.Kind{core.Hatch, core.Contour, core.Support, core.Track}
+	limits = []schedule.Limit{schedule.AtMin, schedule.AtMax, schedule.AtPowder, schedule.Damped, schedule.AtFusion}
+)
+
 // flags has the kind in bits 0 to 2, the limit in bits 3 to 5, and molten in bit 6.
 func flags(r *schedule.Row) int64 {
-	var bits int64
-	switch r.Kind {
-	case core.Hatch:
-		bits = 1
-	case core.Contour:
-		bits = 2
-	case core.Support:
-		bits = 3
-	case core.Track:
-		bits = 4
-	}
-	switch r.Limited {
-	case schedule.AtMin:
-		bits |= 1 << 3
-	case schedule.AtMax:
-		bits |= 2 << 3
-	case schedule.AtPowder:
-		bits |= 3 << 3
-	case schedule.Damped:
-		bits |= 4 << 3
-	case schedule.AtFusion:
-		bits |= 5 << 3
-	}
+	bits := (slices.Index(kinds, r.Kind) + 1) | (slices.Index(limits, r.Limited)+1)<<3
 	if r.Molten {
 		bits |= 1 << 6
 	}
-	return bits
+	return int64(bits)
 }
 
 // bounded keeps a number within what JSON and JavaScript's integers can carry.

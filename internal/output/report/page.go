@@ -2,6 +2,7 @@ package report
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"crypto/sha256"
 	"embed"
@@ -10,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"html/template"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -19,9 +21,12 @@ import (
 var assets embed.FS
 
 // page is one HTML file.
-type page[Content any] struct {
+type page struct {
 	Title, Kind string
-	Content     Content
+	Content     content
+	// Style and Policy are set by write.
+	Style  template.CSS
+	Policy string
 
 	// layout names the template for the body.
 	layout  string
@@ -29,10 +34,22 @@ type page[Content any] struct {
 	// Exactly one of viewer and plots is set.
 	viewer *viewerData
 	plots  plotData
+}
 
-	// Style and Policy are set by render.
-	Style  template.CSS
-	Policy string
+// content is what the templates show. Only a run's page has all of it.
+type content struct {
+	Facts, Warnings, Notes []string
+	Places                 []placeView
+	Tables                 []tableView
+	Thinning               string
+
+	Controlled bool
+	Held       held
+	Figures    [][]figure
+	// HeatIsUnused is set where the powers do not allow for the part's heat.
+	HasHeat, HeatIsUnused bool
+	Advice                string
+	Sections              []tableView
 }
 
 var viewerScripts = []string{
@@ -41,17 +58,13 @@ var viewerScripts = []string{
 }
 
 // write replaces the file at path, whole or not at all.
-func (p *page[Content]) write(path string) error {
+func (p *page) write(path string) error {
 	temporary := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+rand.Text()[:8])
 	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	out := bufio.NewWriterSize(file, 256<<10)
-	if err = p.render(out); err == nil {
-		err = out.Flush()
-	}
-	if err = errors.Join(err, file.Close()); err == nil {
+	if err = errors.Join(p.render(file), file.Close()); err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {
@@ -60,7 +73,7 @@ func (p *page[Content]) write(path string) error {
 	return nil
 }
 
-func (p *page[Content]) render(out *bufio.Writer) error {
+func (p *page) render(file io.Writer) error {
 	style, styleErr := JoinAssets(assets, "page.css", "viewer.css")
 	script, scriptErr := JoinAssets(assets, p.scripts...)
 	layout, layoutErr := template.ParseFS(assets, "assets/parts.html", "assets/"+p.layout)
@@ -68,23 +81,18 @@ func (p *page[Content]) render(out *bufio.Writer) error {
 		return err
 	}
 	script = "\"use strict\";\n" + script
-	p.Style = template.CSS(style)
-	p.Policy = Policy(style, script)
-	if err := layout.ExecuteTemplate(out, p.layout, p); err != nil {
+	p.Style, p.Policy = template.CSS(style), Policy(style, script)
+	out := bufio.NewWriterSize(file, 256<<10)
+	if err := cmp.Or(layout.ExecuteTemplate(out, p.layout, p), p.renderData(out)); err != nil {
 		return err
 	}
-	if err := p.renderData(out); err != nil {
-		return err
-	}
-	_, err := fmt.Fprintf(out, "<script>%s</script>\n</body>\n</html>\n", script)
-	return err
+	fmt.Fprintf(out, "</script>\n<script>%s</script>\n</body>\n</html>\n", script)
+	return out.Flush()
 }
 
-// renderData writes what the scripts read. The JSON encoder escapes "<", so no
-// text can end the element.
-func (p *page[Content]) renderData(out *bufio.Writer) error {
+// renderData writes what the scripts read, and leaves its last element open. The JSON encoder escapes "<", so no text can end one.
+func (p *page) renderData(out *bufio.Writer) error {
 	fmt.Fprint(out, `<script type="application/json" id="data">`)
-	defer fmt.Fprint(out, "</script>\n")
 	if p.viewer == nil {
 		return json.NewEncoder(out).Encode(p.plots)
 	}
@@ -92,10 +100,8 @@ func (p *page[Content]) renderData(out *bufio.Writer) error {
 		return err
 	}
 	fmt.Fprint(out, "</script>\n"+`<script type="text/plain" id="vectors">`)
-	var text []byte
 	for _, block := range p.viewer.blocks {
-		text = base64.StdEncoding.AppendEncode(text[:0], block)
-		if _, err := out.Write(text); err != nil {
+		if _, err := out.Write(block); err != nil {
 			return err
 		}
 	}

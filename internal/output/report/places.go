@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/url"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -12,58 +14,116 @@ import (
 	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
-// spot is where a link of the page leads.
-type spot struct {
-	layer int
-	at    core.Point
+// Place is a link into the viewer.
+type Place struct {
+	Layer int
+	At    core.Point
+	Text  string
+	// Variant names the variant to show beside the reference. If it is empty, the choice stays.
+	Variant string
+	// Show is what to colour by: power, subsurface or depth. If it is empty, the choice stays.
+	Show string
+
+	detail string
 }
 
-// readSpots adds what the viewer needs at the spots, where their layers have been thinned out. Only
+type placeView struct {
+	Layer                     int
+	Link, Where, Text, Detail string
+}
+
+// view takes the index of the place's variant. One below 1 leaves the choice as it is.
+func (p Place) view(variant int) placeView {
+	link := fmt.Sprintf("#layer=%d&x=%.3f&y=%.3f", p.Layer, bounded(p.At.X), bounded(p.At.Y))
+	if variant > 0 {
+		link += fmt.Sprint("&variant=", variant)
+	}
+	if p.Show != "" {
+		link += "&show=" + url.QueryEscape(p.Show)
+	}
+	where := "x " + decimal(p.At.X, 1) + ", y " + decimal(p.At.Y, 1) + " mm"
+	return placeView{Layer: p.Layer, Link: link, Where: where, Text: p.Text, Detail: p.detail}
+}
+
+func (c *candidate) place(r *Recorder) Place {
+	row, h := &c.row, r.held
+	size, target := h.of(row)
+	h = h.in(row)
+	var text, show string
+	switch {
+	case c.cause == molten && row.SubsurfaceK < r.meltingK:
+		text = "Pools merge, near melting"
+	case c.cause == molten:
+		text = "Pools merge, on molten metal"
+	case c.cause == poorFusion:
+		text, show = "Lack-of-fusion risk "+times(row.FusionRatio), "fusion"
+	case c.cause == keyholing:
+		text, show = "Keyhole risk "+times(row.KeyholeRatio), "keyhole"
+	case c.cause == hot && target > 0:
+		text = "Hot, " + string(h) + " on target"
+	case c.cause == hot:
+		text = "Hot, not controlled"
+	case size == 0:
+		text = "Nothing melts"
+	case size >= 10*target:
+		text = h.title() + " over ×10"
+	case size >= 2*target:
+		text = h.title() + " ×" + decimal(size/target, 1)
+	default:
+		text = h.title() + " " + change(size, target, 0)
+	}
+	switch {
+	case row.MostlyOverPowder():
+		text += ", over powder"
+	case row.Limited == schedule.AtMin:
+		text += ", at lower limit"
+	case row.Limited == schedule.AtMax:
+		text += ", at upper limit"
+	case row.Limited == schedule.AtFusion:
+		text += ", at fusion guard"
+	}
+	detail := decimal(row.PowerW, 0) + " W, Tb " + decimal(row.SubsurfaceK, 0) + " K"
+	return Place{Layer: row.Layer, At: middle(row), Text: text, Show: show, detail: detail}
+}
+
+// readPlaces adds what the viewer needs at the places, where their layers have been thinned out. Only
 // at the end is it known which those are, so they are read back from the schedule's file. A layer
-// that fits its share of spareBytes is drawn whole, and of the others what lies around each spot.
-func (s *shown) readSpots(spots []spot, spareBytes int) error {
-	byLayer := map[*layer][]core.Point{}
-	for _, place := range spots {
-		layers := s.recorder.layers
-		i, found := slices.BinarySearchFunc(layers, place.layer, func(l layer, number int) int { return cmp.Compare(l.number, number) })
-		if found && layers[i].vectorStep != 1 {
-			byLayer[&layers[i]] = append(byLayer[&layers[i]], place.at)
+// that fits its share of spareBytes is drawn whole, and of the others what lies around each place.
+func (s *shown) readPlaces(places []Place, spareBytes int) error {
+	var thinned []*layer
+	for i, l := range s.recorder.layers {
+		if l.vectorStep != 1 && slices.ContainsFunc(places, func(p Place) bool { return p.Layer == l.number }) {
+			thinned = append(thinned, &s.recorder.layers[i])
 		}
 	}
-	s.excerpts = map[int][][]byte{}
-	var lock sync.Mutex
-	var failure error
+	errs, cores := make([]error, len(thinned)), make(chan struct{}, runtime.GOMAXPROCS(0))
 	var readers sync.WaitGroup
-	const atOnce = 4 // each holds a whole layer's rows
-	turns := make(chan struct{}, atOnce)
-	for l, points := range byLayer {
-		turns <- struct{}{}
+	for i, l := range thinned {
+		cores <- struct{}{}
 		readers.Go(func() {
-			excerpts, err := s.readSpotsOf(l, points, spareBytes/len(byLayer))
-			<-turns
-			lock.Lock()
-			defer lock.Unlock()
-			s.excerpts[l.number], failure = excerpts, cmp.Or(failure, err)
+			errs[i] = s.readPlacesIn(l, places, spareBytes/len(thinned))
+			<-cores
 		})
 	}
 	readers.Wait()
-	return failure
+	return cmp.Or(errs...)
 }
 
-func (s *shown) readSpotsOf(l *layer, points []core.Point, shareBytes int) (excerpts [][]byte, err error) {
+func (s *shown) readPlacesIn(l *layer, places []Place, shareBytes int) error {
 	rows, err := readLayer(s.path, l.number)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if whole, step := packVectors(rows, s.recorder.maxLayerPieces); len(rows) <= excerptPieces || (step == 1 && len(whole) <= shareBytes) {
+	whole, step := packVectors(rows, s.recorder.maxLayerPieces)
+	if len(rows) <= excerptPieces || (step == 1 && whole.size() <= shareBytes) {
 		l.packed, l.vectorStep = whole, step
 	}
-	for _, at := range points {
-		if l.vectorStep != 1 {
-			excerpts = append(excerpts, packAround(rows, at))
+	for _, place := range places {
+		if place.Layer == l.number && l.vectorStep != 1 {
+			l.excerpts = append(l.excerpts, packAround(rows, place.At))
 		}
 	}
-	return excerpts, nil
+	return nil
 }
 
 func readLayer(path string, number int) (rows []schedule.Row, err error) {

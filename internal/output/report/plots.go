@@ -54,12 +54,6 @@ type Series struct {
 	Line bool `json:"line"`
 }
 
-type plotContent struct {
-	Facts  []string
-	Notes  []string
-	Tables []tableView
-}
-
 // WritePlots writes a page of plots.
 func WritePlots(path string, p PlotPage) error {
 	plots := append([]Plot{}, p.Plots...)
@@ -73,8 +67,8 @@ func WritePlots(path string, p PlotPage) error {
 			})
 		}
 	}
-	out := page[plotContent]{
-		Title: p.Title, Kind: cmp.Or(p.Kind, "Calibration"), Content: plotContent{Notes: p.Notes, Tables: viewTables(p.Tables...)},
+	out := page{
+		Title: p.Title, Kind: cmp.Or(p.Kind, "Calibration"), Content: content{Notes: p.Notes, Tables: viewTables(p.Tables...)},
 		layout: "plots.html", scripts: []string{"dom.js", "chart.js", "plots.js"}, plots: plotData{plots, p.Maps},
 	}
 	return out.write(path)

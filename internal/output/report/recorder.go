@@ -42,7 +42,6 @@ type Recorder struct {
 	keptBytes int
 
 	outcome outcome
-	sizes   histogram
 	worst   worstPlaces
 }
 
@@ -53,8 +52,10 @@ type layer struct {
 	// pause is over vectors, and not by length.
 	pause spread
 	// packed has one vector in vectorStep. It is nil if the layer is left out.
-	packed     []byte
+	packed     packing
 	vectorStep int
+	// excerpts are the surroundings of the page's places, if the layer is not drawn whole.
+	excerpts []packing
 }
 
 // StartRecorder returns a recorder for a schedule of the build. hold is the pipeline's control.hold.
@@ -75,7 +76,6 @@ func StartRecorder(build record.Build, hold string, meltingK float64) *Recorder 
 type Digest struct {
 	layer   layer
 	outcome outcome
-	sizes   []binned
 	worst   worstPlaces
 }
 
@@ -86,19 +86,16 @@ func (r *Recorder) Digest(rows []schedule.Row) *Digest {
 		return nil
 	}
 	d := &Digest{
-		layer: layer{number: rows[0].Layer, pieces: len(rows)}, sizes: make([]binned, 0, len(rows)),
+		layer: layer{number: rows[0].Layer, pieces: len(rows)},
 		worst: worstPlaces{apartMM: r.worst.apartMM, apartLayers: r.worst.apartLayers},
 	}
-	search := d.worst.search(r.held)
 	for i := range rows {
 		row := withoutMergedPool(&rows[i], r.meltingK)
-		lengthMM := lengthOf(row)
+		lengthMM := bounded(row.LengthMM())
 		d.layer.add(row, lengthMM)
 		d.outcome.add(row, r.held, lengthMM)
-		d.sizes = appendBinned(d.sizes, row, r.held, lengthMM)
-		search.consider(row, lengthMM)
+		d.worst.consider(row, r.held, lengthMM)
 	}
-	search.finish()
 	d.outcome.subsurface = d.layer.subsurface
 	if r.only == nil || r.only(d.layer.number) {
 		d.layer.packed, d.layer.vectorStep = packVectors(rows, r.maxLayerPieces)
@@ -114,12 +111,6 @@ func withoutMergedPool(row *schedule.Row, meltingK float64) *schedule.Row {
 	merged := *row
 	merged.Molten, merged.DepthUM, merged.FusionRatio, merged.KeyholeRatio = true, 0, 0, 0
 	return &merged
-}
-
-// lengthOf is Row.LengthMM without the care for overflow, which costs more than all else that is done with a row.
-func lengthOf(row *schedule.Row) float64 {
-	dx, dy := row.To.X-row.From.X, row.To.Y-row.From.Y
-	return bounded(math.Sqrt(dx*dx + dy*dy))
 }
 
 func (l *layer) add(row *schedule.Row, lengthMM float64) {
@@ -144,7 +135,6 @@ func (r *Recorder) Append(d *Digest) {
 		return
 	}
 	r.outcome.merge(&d.outcome)
-	r.sizes.add(d.sizes)
 	r.worst.merge(&d.worst)
 	r.layers = append(r.layers, d.layer)
 	r.keepIfDue(&r.layers[len(r.layers)-1])

@@ -100,7 +100,7 @@ func TestWorstPlacesAreSpreadAndOfEveryCause(t *testing.T) {
 	if first := places[0].row; first.Layer != 50 || first.Line != 100 {
 		t.Errorf("the worst is %+v", first)
 	}
-	wantParts(t, places[9].view(r).Text, "Area +50%")
+	wantParts(t, places[9].place(r).Text, "Area +50%")
 	for i := range places {
 		for j := range i {
 			if r.worst.near(&places[i].row, &places[j].row) {
@@ -173,10 +173,10 @@ func TestThinningKeepsBothDirectionsOfASnake(t *testing.T) {
 }
 
 func TestAreaQuantilesAreByLength(t *testing.T) {
-	var h histogram
-	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, AreaMM2: 0.03}, heldArea, 60))
-	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, AreaMM2: 0.01}, heldArea, 30))
-	h.add(appendBinned(nil, &schedule.Row{Kind: core.Hatch, Molten: true}, heldArea, 10))
+	h := histogram{}
+	h.add(&schedule.Row{Kind: core.Hatch, AreaMM2: 0.03}, heldArea, 60)
+	h.add(&schedule.Row{Kind: core.Hatch, AreaMM2: 0.01}, heldArea, 30)
+	h.add(&schedule.Row{Kind: core.Hatch, Molten: true}, heldArea, 10)
 	for share, want := range map[float64]string{0.05: "0.0100 mm²", 0.5: "0.0300 mm²", 0.95: "pools merge"} {
 		if got := area(h.quantile(share)); got != want {
 			t.Errorf("the quantile at %g is %s, want %s", share, got, want)

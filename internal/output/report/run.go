@@ -19,34 +19,18 @@ const FileName = "report.html"
 // PauseAdvice is for a schedule that calls for pauses.
 const PauseAdvice = "power alone cannot hold the hottest pools; away from overhangs, control.max_pause_ms lets such vectors wait and cool"
 
-type runContent struct {
-	Facts      []string
-	Controlled bool
-	Held       held
-	Figures    [][]figure
-	// HeatIsUnused is set where the powers do not allow for the part's heat.
-	HeatIsUnused    bool
-	HasHeat         bool
-	Warnings, Notes []string
-	Advice          string
-	Places          []placeView
-	Tables          []tableView
-	Thinning        string
-	Sections        []section
-}
-
 // Write writes the page of a run into its folder, whose other files must be complete, but for
 // the record. The baseline may be nil.
 func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 	dir := filepath.Dir(path)
-	if hold := settingsOf(run).held(); hold != scheduled.held {
+	if hold := heldOf(settingsOf(run).Control.Hold); hold != scheduled.held {
 		return fmt.Errorf("the run holds the %s, but its report was recorded for the %s", hold, scheduled.held)
 	}
 	heat, err := loadHeat(dir, run)
 	if err != nil {
 		return err
 	}
-	content := runContent{
+	content := content{
 		Facts: []string{
 			run.Material, counted(len(scheduled.layers), "layer"), counted(run.Totals.Lines, "vector"),
 			length(run.Totals.LengthMM) + " scanned",
@@ -63,12 +47,13 @@ func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 	if run.Totals.CallsForPauses() {
 		content.Advice = PauseAdvice
 	}
-	var spots []spot
-	for _, place := range scheduled.worst.chosen() {
-		content.Places, spots = append(content.Places, place.view(scheduled)), append(spots, spot{place.row.Layer, place.at()})
-	}
-	if scheduled.only != nil {
-		spots = nil // the room is for the layers that the user chose
+	var places []Place
+	for _, worst := range scheduled.worst.chosen() {
+		place := worst.place(scheduled)
+		content.Places = append(content.Places, place.view(0))
+		if scheduled.only == nil { // or the room is for the layers that the user chose
+			places = append(places, place)
+		}
 	}
 	kind, main := "Power schedule", shown{name: "Schedule", path: filepath.Join(dir, schedule.FileName), run: run, recorder: scheduled}
 	if !run.Controlled {
@@ -82,15 +67,15 @@ func Write(path string, run *record.Run, scheduled, baseline *Recorder) error {
 		}, main}
 		content.Tables = viewTables(againstBaseline(run, scheduled, baseline))
 	}
-	viewer, err := newViewerData(schedules, spots, scheduled.budgetBytes)
+	viewer, err := newViewerData(schedules, places, scheduled.budgetBytes)
 	if err != nil {
 		return err
 	}
-	content.Thinning, viewer.Heat = viewer.thinning, heat
+	content.Thinning, viewer.Heat = viewer.describeThinning(), heat
 	if scheduled.only != nil {
 		viewer.FirstShown = scheduled.layers[slices.IndexFunc(scheduled.layers, func(l layer) bool { return l.packed != nil })].number
 	}
-	p := page[runContent]{Title: buildName(run), Kind: kind, Content: content, layout: "run.html", scripts: viewerScripts, viewer: viewer}
+	p := page{Title: buildName(run), Kind: kind, Content: content, layout: "run.html", scripts: viewerScripts, viewer: viewer}
 	return p.write(path)
 }
 
@@ -120,15 +105,7 @@ func Remake(dir string, chosen func(layer int) bool) (path string, err error) {
 	if err != nil {
 		return "", err
 	}
-	start := func() *Recorder {
-		r := recorderFor(run)
-		r.only = chosen
-		if chosen != nil {
-			r.maxLayerPieces = mostLayerPieces
-		}
-		return r
-	}
-	scheduled := start()
+	scheduled := recorderFor(run, chosen)
 	if err := scheduled.read(filepath.Join(dir, schedule.FileName), &run.Totals); err != nil {
 		return "", err
 	}
@@ -139,7 +116,7 @@ func Remake(dir string, chosen func(layer int) bool) (path string, err error) {
 	var baseline *Recorder
 	isBaseline := func(f record.File) bool { return f.Path == schedule.BaselineFileName }
 	if run.Baseline != nil || slices.ContainsFunc(run.Files, isBaseline) {
-		baseline = start()
+		baseline = recorderFor(run, chosen)
 		if err := baseline.read(filepath.Join(dir, schedule.BaselineFileName), run.Baseline); err != nil {
 			return "", err
 		}
@@ -148,8 +125,12 @@ func Remake(dir string, chosen func(layer int) bool) (path string, err error) {
 	return path, Write(path, run, scheduled, baseline)
 }
 
-func recorderFor(run *record.Run) *Recorder {
-	return StartRecorder(run.Build, settingsOf(run).Control.Hold, run.MeltingPointK)
+func recorderFor(run *record.Run, chosen func(layer int) bool) *Recorder {
+	r := StartRecorder(run.Build, settingsOf(run).Control.Hold, run.MeltingPointK)
+	if chosen != nil {
+		r.only, r.maxLayerPieces = chosen, mostLayerPieces
+	}
+	return r
 }
 
 // read adds a schedule file. It refuses one that is at odds with the recorded totals,

@@ -26,40 +26,23 @@ func settingsOf(run *record.Run) (s settings) {
 	return s
 }
 
-func (s settings) held() held { return heldOf(s.Control.Hold) }
-
-// section is a table that is folded away until it is asked for.
-type section struct {
-	tableView
-	// Code sets the cells in fixed width, and lets them break anywhere.
-	Code bool
-}
-
-// sections returns the record of a run as tables, leaving out the empty ones.
-func sections(run *record.Run) []section {
-	var list []section
-	add := func(t Table, code bool) {
-		if len(t.Rows) > 0 {
-			list = append(list, section{viewTables(t)[0], code})
-		}
-	}
-	add(buildTable(run), false)
-	add(Table{Title: "Settings", Note: "The pipeline, with every default filled in.", Rows: flatten(run.Pipeline)}, true)
-	add(Table{Title: "Calibration", Rows: flatten(run.Calibration)}, true)
-	tags := Table{Title: "Parts' tags"}
+// sections returns the record of a run as tables that are folded away, leaving out the empty ones.
+func sections(run *record.Run) []tableView {
+	tags := Table{Title: "Parts' tags", code: true}
 	for _, tag := range run.Build.Tags {
 		tags.Rows = append(tags.Rows, []string{tag})
 	}
-	add(tags, true)
 	plugins := Table{Title: "Plugins", Header: []string{"Kind", "Name", "Version", "Program"}}
 	for _, p := range run.Plugins {
 		plugins.Rows = append(plugins.Rows, []string{p.Kind, p.Name, p.Version, p.Program})
 	}
-	add(plugins, false)
-	add(setTable(run.Sets), false)
-	add(fileTable("Inputs and their hashes", run.Inputs), true)
-	add(fileTable("Outputs and their hashes", run.Files), true)
-	return list
+	return slices.DeleteFunc(viewTables(
+		buildTable(run),
+		Table{Title: "Settings", Note: "The pipeline, with every default filled in.", Rows: flatten(run.Pipeline), code: true},
+		Table{Title: "Calibration", Rows: flatten(run.Calibration), code: true},
+		tags, plugins, setTable(run.Sets),
+		fileTable("Inputs and their hashes", run.Inputs), fileTable("Outputs and their hashes", run.Files),
+	), func(t tableView) bool { return len(t.Rows) == 0 })
 }
 
 func buildTable(run *record.Run) Table {
@@ -127,7 +110,7 @@ func setTable(sets []record.Set) Table {
 }
 
 func fileTable(title string, files []record.File) Table {
-	t := Table{Title: title, Header: []string{"File", "Bytes", "SHA-256"}}
+	t := Table{Title: title, Header: []string{"File", "Bytes", "SHA-256"}, code: true}
 	for _, f := range files {
 		t.Rows = append(t.Rows, []string{f.Path, count(f.Bytes), f.SHA256})
 	}

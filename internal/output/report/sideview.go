@@ -53,7 +53,8 @@ func NewSideView(build record.Build) *SideView {
 	box, layers := build.BoxMM, max(1, build.LastLayer-build.FirstLayer+1)
 	const finestMM = 0.1 // about a hatch spacing, below which the gaps between vectors would show
 	cellMM := max(finestMM, 1.001*max(box[2]-box[0], box[3]-box[1])/sideViewCells)
-	v := &SideView{firstLayer: build.FirstLayer, layersPerRow: (layers-1)/sideViewRows + 1, file: sideViewFile{FormatVersion: sideViewVersion, CellMM: cellMM}}
+	v := &SideView{firstLayer: build.FirstLayer, layersPerRow: (layers-1)/sideViewRows + 1}
+	v.file = sideViewFile{FormatVersion: sideViewVersion, CellMM: cellMM}
 	for axis := range 2 {
 		v.file.Cells[axis] = int((box[axis+2]-box[axis])/cellMM) + 1
 		v.file.OriginMM[axis] = (box[axis] + box[axis+2] - float64(v.file.Cells[axis])*cellMM) / 2
@@ -127,10 +128,12 @@ func loadSideView(dir string) (*sideViewFile, error) {
 		err = json.Unmarshal(data, &f)
 	}
 	isRagged := func(row sideViewRow) bool { return [2]int{len(row.Kelvin[0]), len(row.Kelvin[1])} != f.Cells }
+	isEmpty := f.CellMM <= 0 || len(f.Rows) == 0 || min(f.Cells[0], f.Cells[1]) < 1
 	switch {
 	case f.FormatVersion > sideViewVersion:
-		return nil, fmt.Errorf("%s is of format version %d, and this meltplan reads up to %d; use a newer one", path, f.FormatVersion, sideViewVersion)
-	case err == nil && (f.FormatVersion < 1 || f.CellMM <= 0 || len(f.Rows) == 0 || min(f.Cells[0], f.Cells[1]) < 1 || slices.ContainsFunc(f.Rows, isRagged)):
+		return nil, fmt.Errorf("%s is of format version %d, and this meltplan reads up to %d; use a newer one",
+			path, f.FormatVersion, sideViewVersion)
+	case err == nil && (f.FormatVersion < 1 || isEmpty || slices.ContainsFunc(f.Rows, isRagged)):
 		err = errors.New("it is incomplete")
 	}
 	if err != nil {

@@ -13,6 +13,8 @@ type Table struct {
 	Title, Note string
 	Header      []string
 	Rows        [][]string
+	// code sets the cells in fixed width, and lets them break anywhere.
+	code bool
 }
 
 // WriteColumns prints the header and the rows for a terminal, indented and aligned.
@@ -28,6 +30,7 @@ type tableView struct {
 	Title, Note string
 	Header      []cell
 	Rows        [][]cell
+	Code        bool
 }
 
 type cell struct {
@@ -54,7 +57,7 @@ func viewTables(tables ...Table) []tableView {
 			}
 			return cells
 		}
-		view := tableView{Title: t.Title, Note: t.Note, Header: cells(t.Header)}
+		view := tableView{Title: t.Title, Note: t.Note, Header: cells(t.Header), Code: t.code}
 		for _, row := range t.Rows {
 			view.Rows = append(view.Rows, cells(row))
 		}

@@ -10,7 +10,7 @@ import (
 // keepIfDue drops a layer's vectors, unless it is the first to have any in its group of layerStep layers.
 func (r *Recorder) keepIfDue(l *layer) {
 	if l.packed != nil && (r.lastDrawn == 0 || (l.number-1)/r.layerStep != (r.lastDrawn-1)/r.layerStep) {
-		r.lastDrawn, r.keptBytes = l.number, r.keptBytes+len(l.packed)
+		r.lastDrawn, r.keptBytes = l.number, r.keptBytes+l.packed.size()
 	} else {
 		l.packed, l.vectorStep = nil, 0
 	}
@@ -19,6 +19,7 @@ func (r *Recorder) keepIfDue(l *layer) {
 func (r *Recorder) thinTo(layerStep int) {
 	r.layerStep, r.lastDrawn, r.keptBytes = layerStep, 0, 0
 	for i := range r.layers {
+		r.layers[i].excerpts = nil
 		r.keepIfDue(&r.layers[i])
 	}
 }
@@ -48,7 +49,7 @@ const vectorsTogether = 4
 
 // packVectors packs one vector in step, with the least power of two that keeps to about
 // maxPieces. Vectors stay whole, so two runs can still be compared along them.
-func packVectors(rows []schedule.Row, maxPieces int) (packed []byte, step int) {
+func packVectors(rows []schedule.Row, maxPieces int) (packed packing, step int) {
 	step = 1
 	group := func(row *schedule.Row) int { return (row.Line - rows[0].Line) / vectorsTogether }
 	chosen := func(row *schedule.Row) bool { return group(row)&(step-1) == 0 }
@@ -68,7 +69,7 @@ func packVectors(rows []schedule.Row, maxPieces int) (packed []byte, step int) {
 const excerptPieces = 4000
 
 // packAround packs about excerptPieces of the rows, those nearest to a point.
-func packAround(rows []schedule.Row, at core.Point) []byte {
+func packAround(rows []schedule.Row, at core.Point) packing {
 	// A sample of the distances is enough to choose the radius.
 	stride := (len(rows) / excerptPieces) | 1
 	var distancesMM []float64

@@ -1,13 +1,9 @@
 package report
 
 import (
-	"net/url"
 	"slices"
-	"strconv"
 
-	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
-	"github.com/meltplan/meltplan/internal/output/schedule"
 )
 
 // figure is one tile of the verdict.
@@ -126,95 +122,35 @@ func againstBaseline(run *record.Run, scheduled, baseline *Recorder) Table {
 		Note:   "The models that chose the powers also judge them here, so the schedule looks better than it may print.",
 		Header: []string{"", "Nominal powers", "Schedule"},
 	}
-	row := func(label string, value func(*Recorder) string) {
-		table.Rows = append(table.Rows, []string{label, value(baseline), value(scheduled)})
+	before, after, h := &baseline.outcome, &scheduled.outcome, scheduled.held
+	row := func(label string, value func(*outcome) string) {
+		table.Rows = append(table.Rows, []string{label, value(before), value(after)})
 	}
-	h, both := scheduled.held, func(has func(*Recorder) float64) bool { return has(scheduled) > 0 && has(baseline) > 0 }
-	if both(func(r *Recorder) float64 { return r.outcome.targetedMM }) {
-		row("Length with the "+string(h)+" within 10% of target",
-			func(r *Recorder) string { return percent(r.outcome.onTargetMM(), r.outcome.targetedMM) })
-		row("Length with a larger "+string(h), func(r *Recorder) string { return percent(r.outcome.tooLargeMM, r.outcome.targetedMM) })
-		row("Length with a smaller "+string(h), func(r *Recorder) string { return percent(r.outcome.tooSmallMM, r.outcome.targetedMM) })
+	if min(before.targetedMM, after.targetedMM) > 0 {
+		row("Length with the "+string(h)+" within 10% of target", func(o *outcome) string { return percent(o.onTargetMM(), o.targetedMM) })
+		row("Length with a larger "+string(h), func(o *outcome) string { return percent(o.tooLargeMM, o.targetedMM) })
+		row("Length with a smaller "+string(h), func(o *outcome) string { return percent(o.tooSmallMM, o.targetedMM) })
 	}
-	if both(func(r *Recorder) float64 { return r.sizes.totalMM }) {
-		row(h.title()+" of hatches, 5th percentile by length", func(r *Recorder) string { return h.write(r.sizes.quantile(0.05)) })
-		row(h.title()+" of hatches, median", func(r *Recorder) string { return h.write(r.sizes.quantile(0.5)) })
-		row(h.title()+" of hatches, 95th percentile", func(r *Recorder) string { return h.write(r.sizes.quantile(0.95)) })
+	if min(before.sizes.totalMM(), after.sizes.totalMM()) > 0 {
+		row(h.title()+" of hatches, 5th percentile by length", func(o *outcome) string { return h.write(o.sizes.quantile(0.05)) })
+		row(h.title()+" of hatches, median", func(o *outcome) string { return h.write(o.sizes.quantile(0.5)) })
+		row(h.title()+" of hatches, 95th percentile", func(o *outcome) string { return h.write(o.sizes.quantile(0.95)) })
 	}
-	if both(func(r *Recorder) float64 { return r.outcome.hatchDepth.weight }) {
-		row("Depth of hatches on solid metal, mean", func(r *Recorder) string { return micrometres(r.outcome.hatchDepth.mean()) })
-		row("Depth of hatches on solid metal, least", func(r *Recorder) string { return micrometres(r.outcome.hatchDepth.least) })
+	if min(before.hatchDepth.weight, after.hatchDepth.weight) > 0 {
+		row("Depth of hatches on solid metal, mean", func(o *outcome) string { return micrometres(o.hatchDepth.mean()) })
+		row("Depth of hatches on solid metal, least", func(o *outcome) string { return micrometres(o.hatchDepth.least) })
 	}
-	if both(func(r *Recorder) float64 { return r.outcome.fusion.weight }) {
-		row("Highest lack-of-fusion risk, against nominal", func(r *Recorder) string { return times(r.outcome.fusion.most) })
+	if min(before.fusion.weight, after.fusion.weight) > 0 {
+		row("Highest lack-of-fusion risk, against nominal", func(o *outcome) string { return times(o.fusion.most) })
 	}
-	if both(func(r *Recorder) float64 { return r.outcome.keyhole.weight }) {
-		row("Highest keyhole risk, against nominal", func(r *Recorder) string { return times(r.outcome.keyhole.most) })
+	if min(before.keyhole.weight, after.keyhole.weight) > 0 {
+		row("Highest keyhole risk, against nominal", func(o *outcome) string { return times(o.keyhole.most) })
 	}
-	if both(func(r *Recorder) float64 { return r.outcome.subsurface.weight }) {
-		row("Mean Tb", func(r *Recorder) string { return decimal(r.outcome.subsurface.mean(), 0) + " K" })
-		row("Highest Tb", func(r *Recorder) string { return decimal(r.outcome.subsurface.most, 0) + " K" })
+	if min(before.subsurface.weight, after.subsurface.weight) > 0 {
+		row("Mean Tb", func(o *outcome) string { return decimal(o.subsurface.mean(), 0) + " K" })
+		row("Highest Tb", func(o *outcome) string { return decimal(o.subsurface.most, 0) + " K" })
 	}
-	row("Length where pools merge", func(r *Recorder) string { return length(r.outcome.mergedMM) })
+	row("Length where pools merge", func(o *outcome) string { return length(o.mergedMM) })
 	table.Rows = append(table.Rows, []string{"Energy", energy(run.Totals.NominalEnergyJ), energy(run.Totals.EnergyJ)})
 	return table
-}
-
-// placeView is a link into the viewer.
-type placeView struct {
-	Link         string
-	Layer        int
-	Where        string
-	Text, Detail string
-}
-
-func viewPlace(layer int, at core.Point, text string) placeView {
-	mm := func(x float64) string { return strconv.FormatFloat(bounded(x), 'f', 3, 64) }
-	link := url.Values{"layer": {strconv.Itoa(layer)}, "x": {mm(at.X)}, "y": {mm(at.Y)}}
-	return placeView{Link: "#" + link.Encode(), Layer: layer, Where: "x " + decimal(at.X, 1) + ", y " + decimal(at.Y, 1) + " mm", Text: text}
-}
-
-func (c *candidate) view(r *Recorder) placeView {
-	row, h := &c.row, r.held
-	size, target := h.of(row)
-	h = h.in(row)
-	var text, show string
-	switch {
-	case c.cause == molten && row.SubsurfaceK < r.meltingK:
-		text = "Pools merge, near melting"
-	case c.cause == molten:
-		text = "Pools merge, on molten metal"
-	case c.cause == poorFusion:
-		text, show = "Lack-of-fusion risk "+times(row.FusionRatio), "fusion"
-	case c.cause == keyholing:
-		text, show = "Keyhole risk "+times(row.KeyholeRatio), "keyhole"
-	case c.cause == hot && target > 0:
-		text = "Hot, " + string(h) + " on target"
-	case c.cause == hot:
-		text = "Hot, not controlled"
-	case size == 0:
-		text = "Nothing melts"
-	case size >= 10*target:
-		text = h.title() + " over ×10"
-	case size >= 2*target:
-		text = h.title() + " ×" + decimal(size/target, 1)
-	default:
-		text = h.title() + " " + change(size, target, 0)
-	}
-	switch {
-	case row.MostlyOverPowder():
-		text += ", over powder"
-	case row.Limited == schedule.AtMin:
-		text += ", at lower limit"
-	case row.Limited == schedule.AtMax:
-		text += ", at upper limit"
-	case row.Limited == schedule.AtFusion:
-		text += ", at fusion guard"
-	}
-	view := viewPlace(row.Layer, c.at(), text)
-	view.Detail = decimal(row.PowerW, 0) + " W, Tb " + decimal(row.SubsurfaceK, 0) + " K"
-	if show != "" {
-		view.Link += "&show=" + show
-	}
-	return view
 }

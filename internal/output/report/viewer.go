@@ -1,7 +1,6 @@
 package report
 
 import (
-	"encoding/base64"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -18,8 +17,6 @@ type shown struct {
 	run        *record.Run
 	recorder   *Recorder
 	isBaseline bool
-	// excerpts are the surroundings of the page's spots, by layer, where that is not drawn whole.
-	excerpts map[int][][]byte
 }
 
 // viewerData is what assets/viewer.js is given.
@@ -32,11 +29,9 @@ type viewerData struct {
 	FirstShown int       `json:"firstShown,omitempty"`
 	Heat       *heatData `json:"heat,omitempty"`
 
-	// blocks are the packed vectors, which follow as one text in base64.
-	blocks    [][]byte
+	// blocks are the packed vectors, which follow as one text.
+	blocks    []packing
 	textBytes int
-	// thinning says what was left out, if anything.
-	thinning string
 }
 
 type runData struct {
@@ -69,17 +64,16 @@ type layerData struct {
 	VectorStep int `json:"vectorStep,omitempty"`
 }
 
-// newViewerData thins the schedules' recorders out until their vectors, with those at the spots, fit the budget.
-func newViewerData(schedules []shown, spots []spot, budgetBytes int) (*viewerData, error) {
+// newViewerData thins the schedules' recorders out until their vectors, with those at the places, fit the budget.
+func newViewerData(schedules []shown, places []Place, budgetBytes int) (*viewerData, error) {
 	v := &viewerData{Right: min(1, len(schedules)-1)}
 	spareBytes := thinAlike(schedules, budgetBytes)
 	for i := range schedules {
-		if err := schedules[i].readSpots(spots, spareBytes/len(schedules)); err != nil {
+		if err := schedules[i].readPlaces(places, spareBytes/len(schedules)); err != nil {
 			return nil, err
 		}
 		v.addRun(&schedules[i])
 	}
-	v.thinning = v.describeThinning()
 	return v, nil
 }
 
@@ -103,7 +97,7 @@ func (v *viewerData) addRun(s *shown) {
 		if l.packed != nil {
 			data.Blocks = append(data.Blocks, v.addBlock(l.packed))
 		}
-		for _, excerpt := range s.excerpts[l.number] {
+		for _, excerpt := range l.excerpts {
 			data.Blocks = append(data.Blocks, v.addBlock(excerpt))
 		}
 		run.Layers = append(run.Layers, data)
@@ -111,14 +105,12 @@ func (v *viewerData) addRun(s *shown) {
 	v.Runs = append(v.Runs, run)
 }
 
-func (v *viewerData) addBlock(packed []byte) [2]int {
-	start := v.textBytes
-	v.blocks = append(v.blocks, packed)
-	v.textBytes += base64.StdEncoding.EncodedLen(len(packed))
-	return [2]int{start, v.textBytes}
+func (v *viewerData) addBlock(packed packing) [2]int {
+	v.blocks, v.textBytes = append(v.blocks, packed), v.textBytes+len(packed)
+	return [2]int{v.textBytes - len(packed), v.textBytes}
 }
 
-// describeThinning goes by the schedule of which the smallest share of layers is whole.
+// describeThinning says what was left out, if anything. It goes by the schedule of which the smallest share of layers is whole.
 func (v *viewerData) describeThinning() (text string) {
 	leastShare := 1.0
 	for _, run := range v.Runs {

@@ -44,8 +44,6 @@ type candidate struct {
 	cell  [3]int
 }
 
-func (c *candidate) at() core.Point { return middle(&c.row) }
-
 func middle(row *schedule.Row) core.Point { return row.From.Toward(row.To, 0.5) }
 
 // worstPlaces divides the build into cells, and keeps the worst piece of each cause in the worst of them.
@@ -80,50 +78,19 @@ func judge(row *schedule.Row, h held, lengthMM float64) (cause, float64) {
 	return tooSmall, score
 }
 
-// search goes through a layer's rows. As neighbouring rows mostly share a cell, it
-// holds back the worst of each cause until the scan has left that cell.
-type search struct {
-	places  *worstPlaces
-	held    held
-	pending [causeCount]struct {
-		row   *schedule.Row
-		score float64
-	}
-	cell [3]int
-}
-
-func (w *worstPlaces) search(h held) *search { return &search{places: w, held: h} }
-
-func (s *search) consider(row *schedule.Row, lengthMM float64) {
-	w := s.places
+func (w *worstPlaces) consider(row *schedule.Row, h held, lengthMM float64) {
 	x, y := (row.From.X+row.To.X)/(4*w.apartMM), (row.From.Y+row.To.Y)/(4*w.apartMM)
-	if cell := [3]int{int(math.Floor(x)), int(math.Floor(y)), row.Layer / (2 * w.apartLayers)}; cell != s.cell {
-		s.finish()
-		s.cell = cell
-	}
-	hold := func(why cause, score float64) {
-		if p := &s.pending[why]; p.row == nil || score > p.score {
-			p.row, p.score = row, score
-		}
-	}
-	hold(judge(row, s.held, lengthMM))
+	cell := [3]int{int(math.Floor(x)), int(math.Floor(y)), row.Layer / (2 * w.apartLayers)}
+	why, score := judge(row, h, lengthMM)
+	w.offer(row, why, score, cell)
 	if row.MostlyOverPowder() {
 		return // the risks are those of a pool on solid metal
 	}
 	if row.FusionRatio > raisedRisk {
-		hold(poorFusion, min(row.FusionRatio-1, mostMiss)*weightOf(lengthMM))
+		w.offer(row, poorFusion, min(row.FusionRatio-1, mostMiss)*weightOf(lengthMM), cell)
 	}
 	if row.KeyholeRatio > raisedRisk {
-		hold(keyholing, min(row.KeyholeRatio-1, mostMiss)*weightOf(lengthMM))
-	}
-}
-
-func (s *search) finish() {
-	for why := range s.pending {
-		if p := &s.pending[why]; p.row != nil {
-			s.places.offer(p.row, cause(why), p.score, s.cell)
-			p.row = nil
-		}
+		w.offer(row, keyholing, min(row.KeyholeRatio-1, mostMiss)*weightOf(lengthMM), cell)
 	}
 }
 
