@@ -124,7 +124,8 @@ func (f *folder) readEarlier(needed []string) {
 }
 
 func (f *folder) wrote(name string) bool {
-	return len(f.earlier) > 0 && name == resultFile || slices.ContainsFunc(f.earlier, func(file record.File) bool { return file.Path == name })
+	isListed := slices.ContainsFunc(f.earlier, func(file record.File) bool { return file.Path == name })
+	return isListed || len(f.earlier) > 0 && name == resultFile
 }
 
 func isUntouched(dir string, file record.File) bool {

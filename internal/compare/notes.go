@@ -90,7 +90,8 @@ func (c *comparison) noteHeatScales(reference, v *Variant) {
 	}
 	if own, other := factorOf(v), factorOf(reference); own != "" || other != "" {
 		c.note("the heat factors of %s (%s) and %s (%s) were found separately, which is part of their difference in Tb; "+
-			"set material.heat_factor to a number to give both the same", v.Name, cmp.Or(own, "fixed"), reference.Name, cmp.Or(other, "fixed"))
+			"set material.heat_factor to a number to give both the same",
+			v.Name, cmp.Or(own, "fixed"), reference.Name, cmp.Or(other, "fixed"))
 	} else {
 		c.note("the automatic targets of %s and %s scale the heat differently, which is part of their difference; "+
 			"give control.target_area_mm2 or a calibration to compare them unscaled", v.Name, reference.Name)

@@ -115,7 +115,8 @@ func (j *judge) work(ctx context.Context, options engine.Options, progress func(
 				return fmt.Errorf("on the schedule of %s: %w", v.Name, err)
 			}
 		}
-		j.replays = append(j.replays, Replay{Schedule: v.Name, Models: namesOf(j.owners), Own: isOwner && v.record.Controlled, Spread: spread})
+		own := isOwner && v.record.Controlled
+		j.replays = append(j.replays, Replay{Schedule: v.Name, Models: namesOf(j.owners), Own: own, Spread: spread})
 	}
 	return nil
 }

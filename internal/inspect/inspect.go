@@ -101,7 +101,8 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 		return nil, err
 	}
 	defer in.session.Close()
-	if err := outdir.WriteFile(filepath.Join(out.Dir, PoolsFile), func(pools io.Writer) error { return in.eachLayer(ctx, pools) }); err != nil {
+	fill := func(pools io.Writer) error { return in.eachLayer(ctx, pools) }
+	if err := outdir.WriteFile(filepath.Join(out.Dir, PoolsFile), fill); err != nil {
 		return nil, err
 	}
 	if b := run.Build; len(in.Layers) == 0 {
@@ -137,7 +138,8 @@ func (in *inspection) eachLayer(ctx context.Context, pools io.Writer) error {
 			return fmt.Errorf("layer %d: %w", number, err)
 		}
 		if l.tangled {
-			in.notef("the vectors at or beneath layer %d cross too often to work out the part's shape, so its pools are those of a plate", number)
+			in.notef("the vectors at or beneath layer %d cross too often to work out the part's shape, so its pools are those of a plate",
+				number)
 		}
 		in.Layers = append(in.Layers, l.summary())
 		l.writePools(pools)
@@ -209,8 +211,8 @@ func (in *inspection) startTemperatures() (map[int]float64, error) {
 		baseK[l.Number] = l.StartK
 	}
 	if slices.ContainsFunc(in.numbers, func(number int) bool { return baseK[number] == 0 && number > 1 }) {
-		in.notef("the run had no part heat, so each layer is taken to start at the plate's %g K; in a part that heats up, the pools are larger",
-			in.session.Pipeline.Machine.PlateTemperatureK)
+		in.notef("the run had no part heat, so each layer is taken to start at the plate's %g K; "+
+			"in a part that heats up, the pools are larger", in.session.Pipeline.Machine.PlateTemperatureK)
 	}
 	return baseK, nil
 }

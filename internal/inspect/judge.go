@@ -128,7 +128,7 @@ func (v *vector) overlap(s *station, index index) {
 func (v *vector) neighbours(share float64, index index) (sides [2]neighbour) {
 	const parallel, sameTrackMM = 0.95, 0.005
 	place := v.From.Toward(v.To, share)
-	for _, other := range index.near(place) {
+	for _, other := range index[cellOf(place.X, place.Y)] {
 		cos := ((v.To.X-v.From.X)*(other.To.X-other.From.X) + (v.To.Y-v.From.Y)*(other.To.Y-other.From.Y)) / (v.LengthMM() * other.LengthMM())
 		n := neighbour{vector: other, opposed: cos < 0}
 		n.share, n.apartMM = other.locate(place)
@@ -184,5 +184,3 @@ func newIndex(vectors []*vector) index {
 	}
 	return cells
 }
-
-func (cells index) near(p core.Point) []*vector { return cells[cellOf(p.X, p.Y)] }

@@ -82,7 +82,8 @@ func newLayer(s *engine.Session, source *schedule.Cursor, number int, baseK floa
 	const remedy = "run the pipeline again to restore it"
 	l := &layer{Layer: marks, baseK: baseK, alloy: s.Source.StandIn, onPlate: number == 1, bare: number == 1 && s.Pipeline.Input.BarePlate}
 	if len(rows) != len(l.Marks) {
-		return nil, fmt.Errorf("%s has %d vectors in layer %d, and the input has %d; %s", source.Path, len(rows), number, len(l.Marks), remedy)
+		return nil, fmt.Errorf("%s has %d vectors in layer %d, and the input has %d; %s",
+			source.Path, len(rows), number, len(l.Marks), remedy)
 	}
 	paused, pausesS := *marks, make([]float64, len(rows))
 	for i := range rows {

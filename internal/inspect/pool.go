@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/physics/resolved"
 )
@@ -101,12 +103,7 @@ func thinned(outline []core.Point, most int) []core.Point {
 		weigh(i)
 	}
 	for len(points) > most {
-		least := 0
-		for i, area := range areas {
-			if area < areas[least] {
-				least = i
-			}
-		}
+		least := floats.MinIdx(areas)
 		points, areas = slices.Delete(points, least, least+1), slices.Delete(areas, least, least+1)
 		weigh(least + len(points) - 1)
 		weigh(least)

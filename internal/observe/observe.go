@@ -117,7 +117,8 @@ func (o *observation) run(ctx context.Context, one Print) (err error) {
 		case err != nil:
 			return err
 		case len(o.files) > 0 && f.signalName() != o.files[0].signalName():
-			return fmt.Errorf("the signal is %q in %s, and %q in %s; give the logs of one sensor, or name its column with --column signal=HEADER",
+			return fmt.Errorf("the signal is %q in %s, and %q in %s; "+
+				"give the logs of one sensor, or name its column with --column signal=HEADER",
 				o.files[0].signalName(), o.files[0].path, f.signalName(), f.path)
 		default:
 			o.files = append(o.files, f)
@@ -195,8 +196,8 @@ func (o *observation) verdict(t *tally) error {
 			return o.refuse(t, seen, fault)
 		}
 		if seen.laser.doubt != "" && seen.fit.visits > 0 {
-			return o.refuseWith(t, seen, fmt.Sprintf("%s cannot be placed on %s: %s. Give more of the log, or state the frame with such flags",
-				seen.path, o.plan.dir, seen.laser.doubt))
+			return o.refuseWith(t, seen, fmt.Sprintf("%s cannot be placed on %s: %s. "+
+				"Give more of the log, or state the frame with such flags", seen.path, o.plan.dir, seen.laser.doubt))
 		}
 	}
 	return nil

@@ -56,7 +56,8 @@ func (t *tally) writeRows(table io.Writer) {
 	for i, signal := range t.signals {
 		if v := &t.vectors[i]; signal.n > 0 {
 			fmt.Fprintf(table, "%d,%d,%.0f,%.7g,%s,%.6g,%s,%.3g,%s,%.7g,%.7g,%.7g,%.7g\n", t.number, v.line, signal.n, signal.mean(),
-				cell(v.subsurfaceK, 6), v.powerW, cell(v.areaMM2, 6), v.overPowder, sheet.Text(string(v.kind)), v.from.X, v.from.Y, v.to.X, v.to.Y)
+				cell(v.subsurfaceK, 6), v.powerW, cell(v.areaMM2, 6), v.overPowder, sheet.Text(string(v.kind)),
+				v.from.X, v.from.Y, v.to.X, v.to.Y)
 		}
 	}
 }

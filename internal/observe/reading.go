@@ -117,8 +117,8 @@ func (r *reading) readTraces(ctx context.Context, f *logFile, layer int, newCons
 				i = slices.IndexFunc(traces, func(t trace) bool { return t.laser == laser })
 			}
 			if i < 0 && len(traces) == mostLasers {
-				return fmt.Errorf("%s:%d: there are more than the limit of %d lasers; if the column is something else, add --column laser=none",
-					f.path, f.rows.Line(), mostLasers)
+				return fmt.Errorf("%s:%d: there are more than the limit of %d lasers; "+
+					"if the column is something else, add --column laser=none", f.path, f.rows.Line(), mostLasers)
 			} else if i < 0 {
 				i, traces = len(traces), traces[:len(traces)+1]
 				traces[i] = trace{path: f.path, laser: strings.Clone(laser), places: traces[i].places[:0], signals: traces[i].signals[:0]}

@@ -203,13 +203,14 @@ func (o *observation) choose(numberings []*numbering) *numbering {
 		if !isTie || inBuildFrame(other) && !inBuildFrame(best) {
 			best = other
 		} else if inBuildFrame(other) == inBuildFrame(best) && o.files[0].firstLayer > 1 {
-			o.result.warnf("the layers are so alike that the log could count them from 0 or from 1, and 1 is assumed; say which with --layers-from")
+			o.result.warnf("the layers are so alike that the log could count them from 0 or from 1, and 1 is assumed; " +
+				"say which with --layers-from")
 		}
 	}
 	if best.from == 0 && o.LayersFrom == nil && o.files[0].firstLayer > 0 {
 		layer := max(o.files[0].firstLayer, o.plan.build.FirstLayer-1)
-		o.result.warnf("the log's layer %d fits the run's layer %d, so the log is taken to count from 0; if it does not, it is of the wrong layers. "+
-			"Say which with --layers-from", layer, layer+1)
+		o.result.warnf("the log's layer %d fits the run's layer %d, so the log is taken to count from 0; "+
+			"if it does not, it is of the wrong layers. Say which with --layers-from", layer, layer+1)
 	}
 	return best
 }

@@ -197,10 +197,12 @@ func (o *Observed) conclude() {
 		}
 	}
 	if share := float64(o.StraySamples) / float64(o.StraySamples+o.SamplesUsed); share > noticeableStray {
-		o.warnf("%.0f%% of the lit samples lie on no vector of the run, and are left out; check that the machine printed this run's files", 100*share)
+		o.warnf("%.0f%% of the lit samples lie on no vector of the run, and are left out; "+
+			"check that the machine printed this run's files", 100*share)
 	}
 	if 2*o.VectorsWithSignal < o.Vectors {
-		o.warnf("most vectors of these layers have no signal; if the log should cover them, it may be of a smaller build, so look at the maps")
+		o.warnf("most vectors of these layers have no signal; " +
+			"if the log should cover them, it may be of a smaller build, so look at the maps")
 	}
 }
 

@@ -18,18 +18,14 @@ import (
 // Decode returns data as UTF-8 without a byte-order mark. It takes UTF-8, UTF-16
 // and UTF-32, with or without the mark, and reads anything else as Windows-1252.
 // Where data is UTF-8 already, the result shares its memory.
-func Decode(data []byte) ([]byte, error) { return DecodeDeclared(data, "") }
-
-// DecodeDeclared is [Decode] for a file that names its own encoding. The name
-// counts only where the bytes are not Unicode, because editors change a file's
-// encoding and leave its declaration.
-func DecodeDeclared(data []byte, declared string) ([]byte, error) {
-	decoded, _, err := DecodeAndWarn(data, declared)
+func Decode(data []byte) ([]byte, error) {
+	decoded, _, err := DecodeAndWarn(data, "")
 	return decoded, err
 }
 
-// DecodeAndWarn is [DecodeDeclared] for text that a user wrote; declared may be empty. The warning
-// is empty unless Windows-1252 had to be guessed. It quotes the first word that the guess
+// DecodeAndWarn is [Decode] for text that a user wrote, which may declare its encoding. That counts only where the
+// bytes are not Unicode, because editors change a file's encoding and leave its declaration.
+// The warning is empty unless Windows-1252 had to be guessed. It quotes the first word that the guess
 // affects. The caller puts the file's name before it, and gives it once.
 func DecodeAndWarn(data []byte, declared string) (decoded []byte, warning string, err error) {
 	if rest, marked := bytes.CutPrefix(data, []byte("\xef\xbb\xbf")); marked {

@@ -40,7 +40,7 @@ func TestDecodeCodePages(t *testing.T) {
 		{"20 µm", "ISO-8859-1", "20 µm"},
 		{"\xee\xef\xee\xf0\xe0", "windows-1251", "опора"},
 	} {
-		if got, err := DecodeDeclared([]byte(c.data), c.declared); err != nil || string(got) != c.want {
+		if got, _, err := DecodeAndWarn([]byte(c.data), c.declared); err != nil || string(got) != c.want {
 			t.Errorf("%q as %q: got %q, %v", c.data, c.declared, got, err)
 		}
 	}
@@ -53,7 +53,7 @@ func TestDecodeRefusesDamage(t *testing.T) {
 		"\xff\xfe\n\x00\x00\xd8a\x00": "line 2",
 		"\xb5":                        `"klingon" is not known`,
 	} {
-		if _, err := DecodeDeclared([]byte(data), "klingon"); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := DecodeAndWarn([]byte(data), "klingon"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", data, err, want)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"slices"
@@ -49,61 +48,54 @@ type Array struct {
 	Values []float32
 }
 
-type rawArray struct {
-	kind, name string
-	bytes      []byte
-}
-
 // WriteImage writes a field as image data (.vti), with lengths in mm. Its cell data
 // are temperature_k, solid and any further arrays. Powder cells are marked as hidden.
 func WriteImage(path string, field *core.Field, further ...Array) error {
 	if err := check(field, further); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	solid, ghost := make([]byte, len(field.Solid)), make([]byte, len(field.Solid))
+	ghost := make([]byte, len(field.Solid))
 	for i, isSolid := range field.Solid {
-		if isSolid {
-			solid[i] = 1
-		} else {
+		if !isSolid {
 			ghost[i] = hiddenCell
 		}
 	}
-	arrays := []rawArray{floats("temperature_k", field.TemperatureK), {"UInt8", "solid", solid}, {"UInt8", "vtkGhostType", ghost}}
-	for _, a := range further {
-		arrays = append(arrays, floats(a.Name, a.Values))
-	}
-
-	var out, data bytes.Buffer
+	var f file
 	extent := fmt.Sprintf("0 %d 0 %d 0 %d", field.Cells[0], field.Cells[1], field.Cells[2])
-	fmt.Fprintf(&out, head, extent, triple(field.OriginMM), triple(field.CellMM))
-	for _, a := range arrays {
-		fmt.Fprintf(&out, dataArray, a.kind, a.name, data.Len())
-		packed, err := compress(a.bytes)
-		if err != nil {
-			return err
-		}
-		data.Write(packed)
+	fmt.Fprintf(&f.xml, head, extent, triple(field.OriginMM), triple(field.CellMM))
+	add(&f, "Float32", "temperature_k", field.TemperatureK)
+	add(&f, "UInt8", "solid", field.Solid)
+	add(&f, "UInt8", "vtkGhostType", ghost)
+	for _, a := range further {
+		add(&f, "Float32", a.Name, a.Values)
 	}
-	out.WriteString(beforeData)
-	data.WriteString(tail)
-
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(file, io.MultiReader(&out, &data))
-	if err := errors.Join(err, file.Close()); err != nil {
-		return errors.Join(err, os.Remove(path))
-	}
-	return nil
+	return os.WriteFile(path, slices.Concat(f.xml.Bytes(), []byte(beforeData), f.data, []byte(tail)), 0o666)
 }
 
-func floats(name string, values []float32) rawArray {
-	raw := make([]byte, 0, 4*len(values))
-	for _, v := range values {
-		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(v))
+type file struct {
+	xml  bytes.Buffer
+	data []byte
+}
+
+// add stores an array as VTK does: the number of blocks, the size of one,
+// the size of a last partial one, each block's compressed size, and then the blocks.
+func add[T float32 | bool | byte](f *file, kind, name string, values []T) {
+	fmt.Fprintf(&f.xml, dataArray, kind, name, len(f.data))
+	raw, _ := binary.Append(nil, binary.LittleEndian, values) // these types have a fixed size
+	header := []uint64{uint64((len(raw) + blockBytes - 1) / blockBytes), blockBytes, uint64(len(raw) % blockBytes)}
+	var blocks bytes.Buffer
+	deflater, _ := zlib.NewWriterLevel(&blocks, zlib.BestSpeed) // the level is valid
+	for block := range slices.Chunk(raw, blockBytes) {
+		start := blocks.Len()
+		deflater.Reset(&blocks)
+		_, _ = deflater.Write(block) // a buffer takes every write
+		_ = deflater.Close()
+		header = append(header, uint64(blocks.Len()-start))
 	}
-	return rawArray{"Float32", name, raw}
+	for _, number := range header {
+		f.data = binary.LittleEndian.AppendUint64(f.data, number)
+	}
+	f.data = append(f.data, blocks.Bytes()...)
 }
 
 func check(field *core.Field, further []Array) error {
@@ -119,7 +111,8 @@ func check(field *core.Field, further []Array) error {
 		cells *= float64(n)
 	}
 	if cells != float64(len(field.TemperatureK)) || cells != float64(len(field.Solid)) {
-		return fmt.Errorf("the field has %.0f cells, but %d temperatures and %d solid flags", cells, len(field.TemperatureK), len(field.Solid))
+		return fmt.Errorf("the field has %.0f cells, but %d temperatures and %d solid flags",
+			cells, len(field.TemperatureK), len(field.Solid))
 	}
 	for _, a := range further {
 		if len(a.Values) != len(field.Solid) {
@@ -130,25 +123,3 @@ func check(field *core.Field, further []Array) error {
 }
 
 func triple(v [3]float64) string { return fmt.Sprintf("%g %g %g", v[0], v[1], v[2]) }
-
-// compress returns an array as VTK stores it: the number of blocks, the size of one,
-// the size of a last partial one, each block's compressed size, and then the blocks.
-func compress(raw []byte) ([]byte, error) {
-	header := []uint64{uint64((len(raw) + blockBytes - 1) / blockBytes), blockBytes, uint64(len(raw) % blockBytes)}
-	var blocks bytes.Buffer
-	deflater, err := zlib.NewWriterLevel(&blocks, zlib.BestSpeed)
-	if err != nil {
-		return nil, err
-	}
-	for block := range slices.Chunk(raw, blockBytes) {
-		start := blocks.Len()
-		deflater.Reset(&blocks)
-		_, err := deflater.Write(block)
-		if err := errors.Join(err, deflater.Close()); err != nil {
-			return nil, err
-		}
-		header = append(header, uint64(blocks.Len()-start))
-	}
-	stored, err := binary.Append(nil, binary.LittleEndian, header)
-	return append(stored, blocks.Bytes()...), err
-}

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -41,47 +42,48 @@ var (
 	unitNames = words("unit units einheit")
 )
 
-// selectRows keeps the rows that --where and the alloy ask for, and returns the columns that still sort them into groups.
-func (r *reader) selectRows(sources []*source) (groupings []Grouping, err error) {
+// selectRows keeps the rows that --where and the alloy ask for, and finds the columns that still sort them into groups.
+func (r *reader) selectRows() error {
 	wanted := map[int][]string{}
 	for _, c := range r.where {
 		found := find(c.header, r.headings)
 		if len(found) != 1 {
-			return nil, r.errorAt(r.header.line, "--where: %d columns are headed %q; the columns are %s, and #N stands for the Nth", len(found), c.header, r.allHeaders())
+			return r.headerError("--where: %d columns are headed %q; the columns are %s, and #N stands for the Nth",
+				len(found), c.header, r.allHeaders())
 		}
 		wanted[found[0]] = append(wanted[found[0]], c.value)
 	}
 	for _, column := range slices.Sorted(maps.Keys(wanted)) {
 		if err := r.takeValues(column, wanted[column]); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	var passedOver []int
 	for column := range r.headings {
-		if wanted[column] == nil && !slices.ContainsFunc(sources, func(s *source) bool { return s.column == column }) {
+		if wanted[column] == nil && !slices.ContainsFunc(r.sources, func(s *source) bool { return s.column == column }) {
 			passedOver = append(passedOver, column)
 		}
 	}
 	for _, column := range passedOver {
 		if err := r.takeAlloy(column); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	for _, column := range passedOver {
-		values := r.distinct(column)
-		if r.headings[column].hasAny(unitNames) && len(slices.DeleteFunc(slices.Clone(values), func(v string) bool { return unitOf(tokens(v)) == nil })) > 1 {
-			return nil, r.errorAt(r.header.line, "column %.60q gives the rows different units (%s), but a column must have one; convert them, or take some rows with %s",
-				r.headings[column].text, quoted(values), whereFlag(r.flagged(column), values[0]))
+		h, values := r.headings[column], r.distinct(column)
+		if h.hasAny(unitNames) && count(values, func(value string) bool { return unitOf(tokens(value)) != nil }) > 1 {
+			return r.headerError("column %.60q gives the rows different units (%s), but a column must have one; "+
+				"convert them, or take some rows with %s", h.text, quoted(values), whereFlag(r.flagged(column), values[0]))
 		}
-		if len(values) > 1 && len(values) <= min(mostGroups, len(r.body)/2) && !r.headings[column].hasAny(statistics) {
-			g := Grouping{Header: r.headings[column].text, Values: map[int]string{}, flagged: r.flagged(column)}
+		if len(values) > 1 && len(values) <= min(mostGroups, len(r.body)/2) && !h.hasAny(statistics) {
+			g := Grouping{Header: h.text, Values: map[int]string{}, flagged: r.flagged(column)}
 			for _, row := range r.body {
 				g.Values[row.line] = row.cell(column)
 			}
-			groupings = append(groupings, g)
+			r.groupings = append(r.groupings, g)
 		}
 	}
-	return groupings, nil
+	return nil
 }
 
 // takeValues keeps the rows that have one of some values in a column.
@@ -91,7 +93,8 @@ func (r *reader) takeValues(column int, values []string) error {
 	}
 	for _, value := range values {
 		if !slices.ContainsFunc(r.body, func(row record) bool { return sameValue(row.cell(column), value) }) {
-			return r.errorAt(r.header.line, "--where: no row has %.60q in column %.60q, whose values are %s", value, r.headings[column].text, quoted(r.distinct(column)))
+			return r.headerError("--where: no row has %.60q in column %.60q, whose values are %s",
+				value, r.headings[column].text, quoted(r.distinct(column)))
 		}
 	}
 	r.keep(column, func(cell string) bool {
@@ -121,14 +124,15 @@ func (r *reader) takeAlloy(column int) error {
 		isWanted := func(value string) bool {
 			return strings.EqualFold(value, name) || builtInAlloy(value) != "" && builtInAlloy(value) == canonical(name)
 		}
-		switch {
-		case !slices.ContainsFunc(values, isWanted):
+		switch count(values, isWanted) {
+		case 0:
 			continue
-		case !slices.ContainsFunc(values, func(value string) bool { return !isWanted(value) }):
+		case len(values):
 			return nil
 		}
 		if i := slices.IndexFunc(r.body, func(row record) bool { return isBlank(row.cell(column)) }); i >= 0 {
-			return r.errorAt(r.body[i].line, "column %.60q names several alloys (%s), but none for this row; fill it in on every row", h.text, quoted(values))
+			return r.errorAt(r.body[i].line, "column %.60q names several alloys (%s), but none for this row; fill it in on every row",
+				h.text, quoted(values))
 		}
 		r.keep(column, isWanted)
 		return nil
@@ -137,7 +141,8 @@ func (r *reader) takeAlloy(column int) error {
 		r.note("column %.60q says %.60q, which is taken to be %s", h.text, values[0], r.alloy[0])
 		return nil
 	}
-	return r.errorAt(r.header.line, "column %.60q has %s, and the material is %s; give the right --material or, if these rows are of it all the same, choose them with %s",
+	return r.headerError("column %.60q has %s, and the material is %s; "+
+		"give the right --material or, if these rows are of it all the same, choose them with %s",
 		h.text, quoted(values), r.alloy[0], whereFlag(r.flagged(column), values[0]))
 }
 
@@ -151,10 +156,8 @@ func builtInAlloy(cell string) string {
 	}
 	parts := strings.FieldsFunc(cell, func(c rune) bool { return strings.ContainsRune(" _-,;/()", c) })
 	for i, part := range parts {
-		if name := canonical(part); name != "" && !looksNumeric(part) {
-			return name
-		}
-		if name := canonical(strings.Join(parts[i:min(i+2, len(parts))], "")); name != "" && !looksNumeric(part) {
+		withNext := strings.Join(parts[i:min(i+2, len(parts))], "")
+		if name := cmp.Or(canonical(part), canonical(withNext)); name != "" && !looksNumeric(part) {
 			return name
 		}
 	}
@@ -181,10 +184,8 @@ func (r *reader) distinct(column int) (values []string) {
 	const most = 200
 	seen := map[string]bool{}
 	for _, row := range r.body {
-		if cell := row.cell(column); !seen[cell] {
-			if seen[cell], values = true, append(values, cell); len(values) == most {
-				break
-			}
+		if cell := row.cell(column); len(values) < most && !seen[cell] {
+			seen[cell], values = true, append(values, cell)
 		}
 	}
 	return values

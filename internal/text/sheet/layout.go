@@ -73,7 +73,7 @@ func (r *reader) findHeader(s splitter) candidate {
 		score := r.score(headings, texts)
 		if score > best.score && (!numbersSince || score/nameWeight > best.score/nameWeight) || score == best.score && !numbersSince {
 			best, numbersSince = candidate{score, row, headings, s}, false
-		} else if countNumbers(row.cells) >= min(2, len(r.wants)) {
+		} else if count(row.cells, looksNumeric) >= min(2, len(r.wants)) {
 			numbersSince = true
 		}
 	}
@@ -93,13 +93,13 @@ func headingsOf(row record) (headings []heading, texts int) {
 	return headings, texts
 }
 
-func countNumbers(cells []string) (count int) {
-	for _, cell := range cells {
-		if looksNumeric(cell) {
-			count++
+func count[T any](items []T, counts func(T) bool) (n int) {
+	for _, item := range items {
+		if counts(item) {
+			n++
 		}
 	}
-	return count
+	return n
 }
 
 // nameWeight makes any name count for more than any number of unknown texts.
@@ -144,7 +144,8 @@ func (r *reader) takeUnitsRow() error {
 			h.tokens = append(h.tokens, words...)
 		case u == nil:
 		case h.unit != nil && h.unit != u:
-			return r.errorAt(row.line, "column %.60q is in %s by its header, but in %s by this row; correct one", h.text, h.unit.symbol, u.symbol)
+			return r.errorAt(row.line, "column %.60q is in %s by its header, but in %s by this row; correct one",
+				h.text, h.unit.symbol, u.symbol)
 		default:
 			h.unit = u
 		}

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,43 +18,52 @@ type source struct {
 }
 
 // mapColumns gives each wanted quantity its column, numbers and unit.
-func (r *reader) mapColumns() ([]*source, error) {
+func (r *reader) mapColumns() error {
 	if len(r.body) == 0 {
-		return nil, r.errorAt(r.header.line, "there are no rows below the header; fill in the measurements")
+		return r.headerError("there are no rows below the header; fill in the measurements")
 	}
-	var sources []*source
 	var problems []error
 	for _, w := range r.wants {
 		column, err := r.pickColumn(w)
 		if err != nil {
 			problems = append(problems, err)
 		} else if column >= 0 {
-			sources = append(sources, &source{Want: w, column: column})
+			r.sources = append(r.sources, &source{Want: w, column: column})
 		}
 	}
-	if err := r.dropTextRows(sources); err != nil {
-		return nil, errors.Join(append(problems, err)...)
+	err := r.dropTextRows()
+	if err == nil {
+		err = r.selectRows()
 	}
-	var err error
-	if r.groupings, err = r.selectRows(sources); err != nil {
-		return nil, errors.Join(append(problems, err)...)
+	if err != nil {
+		return errors.Join(append(problems, err)...)
 	}
-	decimal := r.decimalMark(sources)
-	for i, s := range sources {
-		err := r.readColumn(s, decimal)
-		if j := slices.IndexFunc(sources[:i], func(earlier *source) bool { return earlier.column == s.column }); j >= 0 {
-			err = r.errTwice(sources[j], s)
-		}
+	decimal := r.decimalMark()
+	for _, s := range r.sources {
+		err := cmp.Or(r.checkOnce(s), r.readColumn(s, decimal))
 		if err == nil {
 			err = r.pickUnit(s)
 		}
 		problems = append(problems, err)
 	}
-	return sources, errors.Join(problems...)
+	return errors.Join(problems...)
 }
 
-func (r *reader) errTwice(a, b *source) error {
-	return r.errorAt(r.header.line, "column %d cannot be both %s and %s; correct --column", a.column+1, a.Quantity.name, b.Quantity.name)
+// checkOnce refuses a source whose column an earlier one has.
+func (r *reader) checkOnce(s *source) error {
+	first := r.sources[slices.IndexFunc(r.sources, func(other *source) bool { return other.column == s.column })]
+	if first == s {
+		return nil
+	}
+	return r.headerError("column %d cannot be both %s and %s; correct --column", s.column+1, first.Quantity.name, s.Quantity.name)
+}
+
+func (r *reader) addMapping(s *source, remark string) {
+	m := Mapped{Quantity: s.Quantity.name, Column: s.column + 1, Header: r.headings[s.column].text, Remark: remark}
+	if s.unit != nil {
+		m.Unit = s.unit.symbol
+	}
+	r.report.Mapping = append(r.report.Mapping, m)
 }
 
 // pickColumn returns -1 for an optional quantity that has no column.
@@ -66,7 +76,7 @@ func (r *reader) pickColumn(w Want) (int, error) {
 		found := find(choice.header, r.headings)
 		switch len(found) {
 		case 0:
-			return 0, r.errorAt(r.header.line, "--column %s: no column is headed %q; the columns are %s, and %s",
+			return 0, r.headerError("--column %s: no column is headed %q; the columns are %s, and %s",
 				q.name, choice.header, r.allHeaders(), q.unitAdvice())
 		case 1:
 			return found[0], nil
@@ -90,9 +100,13 @@ func (r *reader) pickColumn(w Want) (int, error) {
 		if q.dimension != nil {
 			example += ":" + q.dimension.units[0].typed()
 		}
-		return 0, r.errorAt(r.header.line, `no column gives %s; the columns are %s. Name it with --column %[1]s="%[3]s"`, q.name, r.allHeaders(), example)
+		return 0, r.missing(q, example)
 	}
 	return -1, nil
+}
+
+func (r *reader) missing(q *Quantity, example string) error {
+	return r.headerError(`no column gives %s; the columns are %s. Name it with --column %[1]s="%[3]s"`, q.name, r.allHeaders(), example)
 }
 
 // candidates returns the columns that may hold q, and that the user gave to nothing else.
@@ -155,7 +169,7 @@ func (r *reader) ambiguous(w Want, columns []int) error {
 	if q.meaning != "" {
 		advice += "; " + q.name + " is " + q.meaning
 	}
-	return r.errorAt(r.header.line, "%s could be %s; settle it with %s", q.name, strings.Join(headers, " or "), advice)
+	return r.headerError("%s could be %s; settle it with %s", q.name, strings.Join(headers, " or "), advice)
 }
 
 // pickUnit settles a source's unit, and adds the source to the mapping.
@@ -170,7 +184,8 @@ func (r *reader) pickUnit(s *source) error {
 		if flags == nil {
 			flags = []string{r.flag(q, s.column, "UNIT")}
 		}
-		return r.errorAt(r.header.line, "column %.60q %s; give the unit of %s with %s (%s)", h.text, cause, q.name, strings.Join(flags, " or "), q.unitAdvice())
+		return r.headerError("column %.60q %s; give the unit of %s with %s (%s)",
+			h.text, cause, q.name, strings.Join(flags, " or "), q.unitAdvice())
 	}
 	switch {
 	case d == nil:
@@ -187,29 +202,22 @@ func (r *reader) pickUnit(s *source) error {
 		return refuse("is in "+h.unit.symbol+", which is not a unit of "+q.name, d.likely(s.values))
 	default:
 		// A few odd values are slips, unless another unit explains them all, as °C does a column headed K.
-		yes, no := d.possible(h.unit, s.values)
+		no := count(s.values, func(x float64) bool { return d.isUnlikely(h.unit, x) })
+		yes := count(s.values, func(x float64) bool { return d.holds(h.unit, x) })
 		if no > yes || no > 0 && len(d.likely(s.values)) > 0 {
 			return refuse("has values that are unlikely in "+h.unit.symbol, append(d.likely(s.values), h.unit))
 		}
 		s.unit = h.unit
 	}
-	m := Mapped{Quantity: q.name, Column: s.column + 1, Header: h.text, Remark: remark}
-	if s.unit != nil {
-		m.Unit = s.unit.symbol
-		r.noteUnlikely(s)
-	}
-	r.report.Mapping = append(r.report.Mapping, m)
-	return nil
-}
-
-func (r *reader) noteUnlikely(s *source) {
-	var lines []int
+	r.addMapping(s, remark)
+	var unlikely []int
 	for i, row := range r.body {
-		if _, no := s.Quantity.dimension.possible(s.unit, s.values[i:i+1]); no > 0 {
-			lines = append(lines, row.line)
+		if d != nil && d.isUnlikely(s.unit, s.values[i]) {
+			unlikely = append(unlikely, row.line)
 		}
 	}
-	if lines != nil {
-		r.note("the %s on %s is unlikely in %s; check it", s.Quantity.name, Lines(lines), s.unit.symbol)
+	if unlikely != nil {
+		r.note("the %s on %s is unlikely in %s; check it", q.name, Lines(unlikely), s.unit.symbol)
 	}
+	return nil
 }

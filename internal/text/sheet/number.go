@@ -25,27 +25,28 @@ func looksNumeric(cell string) bool {
 	return strings.ContainsAny(cell, "0123456789") && strings.Trim(cell, "0123456789+-−.,eE '’\u00a0\u202f\u2009") == ""
 }
 
-// decimalMarks collects the decimal marks of the numbers that leave no doubt.
-type decimalMarks struct{ point, comma bool }
+// decimalMarks is a set of them.
+type decimalMarks int
 
-func (m *decimalMarks) see(cell string) {
-	last := strings.LastIndexAny(cell, ".,")
-	// A mark that comes twice is in a date or a list.
-	if last < 0 || !looksNumeric(cell) || strings.IndexByte(cell, cell[last]) != last || eitherWay.MatchString(cell) {
-		return
-	}
-	m.point, m.comma = m.point || cell[last] == '.', m.comma || cell[last] == ','
-}
+const point, comma decimalMarks = 1, 2
 
-// only returns the one mark that was seen, or "".
-func (m decimalMarks) only() string {
-	switch {
-	case m.point == m.comma:
-		return ""
-	case m.point:
-		return "."
+// only returns the one mark of the set, or "".
+func (m decimalMarks) only() string { return map[decimalMarks]string{point: ".", comma: ","}[m] }
+
+// marksIn returns the decimal marks of a column's numbers that leave no doubt.
+func (r *reader) marksIn(column int) (marks decimalMarks) {
+	for _, row := range r.body {
+		cell := row.cell(column)
+		switch last := strings.LastIndexAny(cell, ".,"); {
+		case last < 0 || !looksNumeric(cell) || eitherWay.MatchString(cell):
+		case strings.IndexByte(cell, cell[last]) != last: // a mark that comes twice is in a date or a list
+		case cell[last] == '.':
+			marks |= point
+		default:
+			marks |= comma
+		}
 	}
-	return ","
+	return marks
 }
 
 // pointByDefault is the decimal mark of a file that shows none: "1.200" has a
@@ -74,7 +75,8 @@ func parseNumber(cell, decimal string) (x float64, thousands bool, err error) {
 		if last := strings.LastIndexAny(cell, ".,"); last >= 0 {
 			whole, fraction = cell[:last], cell[last+1:]
 		}
-		cell = strings.Join(strings.FieldsFunc(whole, func(r rune) bool { return !strings.ContainsRune("+-0123456789", r) }), "") + "." + fraction
+		isSeparator := func(r rune) bool { return !strings.ContainsRune("+-0123456789", r) }
+		cell = strings.Join(strings.FieldsFunc(whole, isSeparator), "") + "." + fraction
 	}
 	x, err = text.ParseNumber(cell)
 	return x, thousands, err

@@ -10,16 +10,11 @@ import (
 
 // dropTextRows removes remarks, totals and repeats of the header, and refuses rows whose
 // cells may have slipped into other columns.
-func (r *reader) dropTextRows(sources []*source) error {
+func (r *reader) dropTextRows() error {
 	var body []record
 	hasPlainRows := slices.ContainsFunc(r.body, func(row record) bool { return !isSummary(row) })
 	for _, row := range r.body {
-		texts := 0
-		for _, s := range sources {
-			if !isBlank(row.cell(s.column)) {
-				texts++
-			}
-		}
+		texts := count(r.sources, func(s *source) bool { return !isBlank(row.cell(s.column)) })
 		holdsRow := func(cell string) bool {
 			return row.wrapped && strings.Count(cell, string(r.delimiter)) >= max(len(r.header.cells)-1, 1)
 		}
@@ -35,7 +30,8 @@ func (r *reader) dropTextRows(sources []*source) error {
 		case isText && texts <= 1, strings.HasPrefix(row.cell(0), "# ") && len(row.cells) < len(r.header.cells):
 			r.report.Skip(row.line, "a remark")
 		case len(row.cells) > r.header.width:
-			return r.errorAt(row.line, "it has %d cells, but the header has %d; give every column a header, and quote cells that hold %q", len(row.cells), r.header.width, r.delimiter)
+			return r.errorAt(row.line, "it has %d cells, but the header has %d; give every column a header, and quote cells that hold %q",
+				len(row.cells), r.header.width, r.delimiter)
 		default:
 			body = append(body, row)
 		}
@@ -57,15 +53,13 @@ func isSummary(row record) bool {
 }
 
 // decimalMark returns the mark that the wanted columns show, as parseNumber takes it.
-func (r *reader) decimalMark(sources []*source) string {
+func (r *reader) decimalMark() string {
 	var marks decimalMarks
-	for _, s := range sources {
-		for _, row := range r.body {
-			marks.see(row.cell(s.column))
-		}
+	for _, s := range r.sources {
+		marks |= r.marksIn(s.column)
 	}
 	// Semicolons are what programs write where the comma is decimal.
-	if marks == (decimalMarks{}) && r.delimiter != ';' {
+	if marks == 0 && r.delimiter != ';' {
 		return pointByDefault
 	}
 	return marks.only()
@@ -75,11 +69,7 @@ func (r *reader) decimalMark(sources []*source) string {
 // column's own decimal mark goes before the file's.
 func (r *reader) numbers(column int, decimal string) ([]float64, error) {
 	const maxProblems = 5
-	var marks decimalMarks
-	for _, row := range r.body {
-		marks.see(row.cell(column))
-	}
-	if marks != (decimalMarks{}) {
+	if marks := r.marksIn(column); marks != 0 {
 		decimal = marks.only()
 	}
 	if r.report.Sheet != "" && decimal == "," {
@@ -99,7 +89,10 @@ func (r *reader) numbers(column int, decimal string) ([]float64, error) {
 		}
 		if err == nil {
 			values[i] = x
-		} else if problems = append(problems, r.errorAt(row.line, "column %.60q: %v", r.headings[column].text, err)); len(problems) == maxProblems {
+		} else {
+			problems = append(problems, r.errorAt(row.line, "column %.60q: %v", r.headings[column].text, err))
+		}
+		if len(problems) == maxProblems {
 			return values[:i], errors.Join(problems...)
 		}
 		if isThousands {
@@ -107,41 +100,36 @@ func (r *reader) numbers(column int, decimal string) ([]float64, error) {
 		}
 	}
 	if thousands != nil {
-		r.note("in column %.60q the point or comma on %s is taken to separate thousands, as %q is decimal here", r.headings[column].text, Lines(thousands), decimal)
+		r.note("in column %.60q the point or comma on %s is taken to separate thousands, as %q is decimal here",
+			r.headings[column].text, Lines(thousands), decimal)
 	}
 	return values, errors.Join(problems...)
 }
 
 func (r *reader) readColumn(s *source, decimal string) (err error) {
 	if !r.hasValues(s.column) {
-		return r.errorAt(r.header.line, "column %.60q is empty; fill in the %s", r.headings[s.column].text, s.Quantity.name)
+		return r.headerError("column %.60q is empty; fill in the %s", r.headings[s.column].text, s.Quantity.name)
 	}
 	s.values, err = r.numbers(s.column, decimal)
 	return err
 }
 
-func (r *reader) readRows(sources []*source) ([]Row, error) {
+// table leaves out the rows that lack a value.
+func (r *reader) table() (*Table, error) {
 	var rows []Row
 	for i, record := range r.body {
-		row, lacking := Row{Line: record.line}, ""
-		for _, s := range sources {
-			if !math.IsNaN(s.values[i]) {
-				row.cells = append(row.cells, cell{s.Quantity, s.unit.convert(s.values[i])})
-			} else if s.Required && lacking == "" {
-				lacking = s.Quantity.name
-			}
-		}
-		switch {
-		case lacking != "":
-			r.report.Skip(row.Line, "no "+lacking)
-		case row.cells == nil:
-			r.report.Skip(row.Line, "no numbers")
+		lacks := func(s *source) bool { return math.IsNaN(s.values[i]) }
+		switch needed := slices.IndexFunc(r.sources, func(s *source) bool { return s.Required && lacks(s) }); {
+		case needed >= 0:
+			r.report.Skip(record.line, "no "+r.sources[needed].Quantity.name)
+		case count(r.sources, lacks) == len(r.sources):
+			r.report.Skip(record.line, "no numbers")
 		default:
-			rows = append(rows, row)
+			rows = append(rows, Row{record.line, i, r.sources})
 		}
 	}
 	if rows == nil {
 		return nil, fmt.Errorf("%s: no row has all the values needed; fill them in\n%s", r.path, strings.TrimSpace(r.report.String()))
 	}
-	return rows, nil
+	return &Table{Report: r.report, Rows: rows, Groupings: r.groupings}, nil
 }

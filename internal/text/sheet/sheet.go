@@ -23,9 +23,10 @@ package sheet
 import (
 	"bytes"
 	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
+	"math"
 	"os"
+	"slices"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/text"
@@ -66,33 +67,24 @@ type Table struct {
 // Has reports whether a column was found for a quantity. An optional column
 // without any value counts as missing.
 func (t *Table) Has(q *Quantity) bool {
-	for _, m := range t.Report.Mapping {
-		if m.Quantity == q.name && m.Column > 0 {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(t.Report.Mapping, func(m Mapped) bool { return m.Quantity == q.name && m.Column > 0 })
 }
 
 // Row is one row of values.
 type Row struct {
 	// Line is the row's line in the file, from 1.
-	Line  int
-	cells []cell
-}
-
-type cell struct {
-	quantity *Quantity
-	value    float64
+	Line    int
+	index   int
+	sources []*source
 }
 
 // Value returns a finite value, in the unit that the quantity documents. It is
 // not found where an optional quantity has no column, or its cell is blank or
 // says so, as "n/a" and "-" do.
 func (r Row) Value(q *Quantity) (value float64, found bool) {
-	for _, c := range r.cells {
-		if c.quantity == q {
-			return c.value, true
+	for _, s := range r.sources {
+		if s.Quantity == q && !math.IsNaN(s.values[r.index]) {
+			return s.unit.convert(s.values[r.index]), true
 		}
 	}
 	return 0, false
@@ -112,8 +104,8 @@ func Read(path string, wants []Want, choices Choices) (*Table, error) {
 }
 
 func parse(path string, data []byte, wants []Want, choices Choices) (*Table, error) {
-	sum := sha256.Sum256(data)
-	r := &reader{path: path, wants: wants, where: choices.where, alloy: choices.Alloy, report: Report{File: path, SHA256: hex.EncodeToString(sum[:])}}
+	r := &reader{path: path, wants: wants, where: choices.where, alloy: choices.Alloy}
+	r.report = Report{File: path, SHA256: fmt.Sprintf("%x", sha256.Sum256(data))}
 	err := r.takeChoices(choices.Columns)
 	switch {
 	case err != nil:
@@ -122,18 +114,13 @@ func parse(path string, data []byte, wants []Want, choices Choices) (*Table, err
 	default:
 		err = r.findInText(data, choices.Sheet)
 	}
+	if err == nil {
+		err = r.mapColumns()
+	}
 	if err != nil {
 		return nil, err
 	}
-	sources, err := r.mapColumns()
-	if err != nil {
-		return nil, err
-	}
-	rows, err := r.readRows(sources)
-	if err != nil {
-		return nil, err
-	}
-	return &Table{Report: r.report, Rows: rows, Groupings: r.groupings}, nil
+	return r.table()
 }
 
 func (r *reader) findInText(data []byte, sheet string) error {
@@ -169,10 +156,15 @@ type reader struct {
 	header    record
 	headings  []heading
 	body      []record
+	sources   []*source
 }
 
 func (r *reader) errorAt(line int, format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %s", r.path, line, fmt.Sprintf(format, args...))
+}
+
+func (r *reader) headerError(format string, args ...any) error {
+	return r.errorAt(r.header.line, format, args...)
 }
 
 func (r *reader) note(format string, args ...any) {

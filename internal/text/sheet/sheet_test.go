@@ -24,8 +24,10 @@ func values(table *Table) string {
 	var rows []string
 	for _, row := range table.Rows {
 		var cells []string
-		for _, c := range row.cells {
-			cells = append(cells, fmt.Sprintf("%s=%.8g", c.quantity.name, c.value))
+		for _, s := range row.sources {
+			if value, found := row.Value(s.Quantity); found {
+				cells = append(cells, fmt.Sprintf("%s=%.8g", s.Quantity.name, value))
+			}
 		}
 		rows = append(rows, strings.Join(cells, " "))
 	}
@@ -189,9 +191,10 @@ func FuzzParse(f *testing.F) {
 				t.Errorf("after line %d comes %+v", line, row)
 			}
 			line = row.Line
-			for _, c := range row.cells {
-				if math.IsNaN(c.value) || math.IsInf(c.value, 0) {
-					t.Errorf("line %d has %g", line, c.value)
+			for _, s := range row.sources {
+				value, _ := row.Value(s.Quantity)
+				if math.IsNaN(value) || math.IsInf(value, 0) {
+					t.Errorf("line %d has %g", line, value)
 				}
 			}
 		}

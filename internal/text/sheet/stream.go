@@ -33,7 +33,7 @@ type Stream struct {
 	width   int
 	decimal string
 	// sources has an entry for each want, whose column is -1 if it has none.
-	sources []source
+	sources []*source
 }
 
 // Layouts name the columns of logs that have no header, by how many there are. The names are the first columns'.
@@ -59,18 +59,17 @@ func NewStream(in io.Reader, path string, wants []Want, columns []Column, layout
 	}
 	var marks decimalMarks
 	var problems []error
-	for _, w := range wants {
-		found, err := r.pickFromLog(w, s.sources)
-		s.sources, problems = append(s.sources, found), append(problems, err)
-		for i := 0; i < len(r.body) && found.column >= 0; i++ {
-			marks.see(r.body[i].cell(found.column))
+	for i, w := range wants {
+		problems = append(problems, r.pickFromLog(w))
+		if column := r.sources[i].column; column >= 0 {
+			marks |= r.marksIn(column)
 		}
 	}
 	s.decimal = "."
-	if marks.comma || !marks.point && r.delimiter == ';' && strings.Contains(s.rows.rest, ",") {
+	if marks&comma != 0 || marks == 0 && r.delimiter == ';' && strings.Contains(s.rows.rest, ",") {
 		s.decimal = ","
 	}
-	s.Report, s.rows.spare = r.report, make([]string, 0, s.width)
+	s.Report, s.sources, s.rows.spare = r.report, r.sources, make([]string, 0, s.width)
 	return s, errors.Join(problems...)
 }
 
@@ -133,7 +132,7 @@ func (s *Stream) holdsSample(row record) bool {
 		return cell != "" && (cell[len(cell)-1]-'0' < 10 || isBlank(cell) || looksNumeric(cell))
 	}
 	// A row may leave out its last cells, if a later one shows that the wanted ones are whole.
-	mayBeCut := func(c source) bool { return row.width < s.width && c.column >= row.width-1 }
+	mayBeCut := func(c *source) bool { return row.width < s.width && c.column >= row.width-1 }
 	return len(row.cells) <= s.width && !slices.ContainsFunc(s.sources, mayBeCut) && slices.ContainsFunc(row.cells, isValue)
 }
 

@@ -22,34 +22,27 @@ func (r *reader) findLog(head string, layouts Layouts) (splitter, int, error) {
 	s, delimiters := startOf(head, "\t;,| ")
 	for _, s.delimiter = range delimiters {
 		var rows []record
-		var before []splitter
-		for ahead := s; len(rows) < headRows; {
-			at := ahead
-			row, found := ahead.next()
-			if !found {
-				break
-			}
-			rows, before = append(rows, row), append(before, at)
+		ahead := s
+		for row, found := ahead.next(); found && len(rows) < headRows; row, found = ahead.next() {
+			rows = append(rows, row)
 		}
 		width := commonWidth(rows)
 		first := slices.IndexFunc(rows, func(row record) bool { return row.width == width && isSample(row) })
 		if first >= 0 && width <= MaxColumns {
 			r.delimiter, r.body = s.delimiter, rows[first:]
-			return before[first], width, r.findLogHeader(rows, first, layouts)
+			for range first {
+				s.next()
+			}
+			return s, width, r.findLogHeader(rows, first, layouts)
 		}
 	}
-	return s, 0, fmt.Errorf("%s: %w; a log has x, y and a signal on each line, between commas, semicolons, tabs or spaces", r.path, ErrNoSamples)
+	return s, 0, fmt.Errorf("%s: %w; a log has x, y and a signal on each line, between commas, semicolons, tabs or spaces",
+		r.path, ErrNoSamples)
 }
 
 // isSample reports whether a row has numbers, or says that they are missing, in at least three cells.
 func isSample(row record) bool {
-	numbers := 0
-	for _, cell := range row.cells {
-		if looksNumeric(cell) || strings.EqualFold(cell, "nan") {
-			numbers++
-		}
-	}
-	return numbers >= fewestLogColumns
+	return count(row.cells, func(cell string) bool { return looksNumeric(cell) || strings.EqualFold(cell, "nan") }) >= fewestLogColumns
 }
 
 // commonWidth returns the width that most samples have.
@@ -102,44 +95,32 @@ func (r *reader) findLogHeader(rows []record, first int, layouts Layouts) error 
 	return nil
 }
 
-// pickFromLog gives a want its column and unit, and adds it to the mapping.
-func (r *reader) pickFromLog(w Want, earlier []source) (source, error) {
-	s, q := source{Want: w, column: -1}, w.Quantity
-	choice := r.choices[q]
+// pickFromLog adds a source for a want, whose column is -1 if it has none.
+func (r *reader) pickFromLog(w Want) (err error) {
+	s, q, choice := &source{Want: w, column: -1}, w.Quantity, r.choices[w.Quantity]
+	r.sources = append(r.sources, s)
 	switch found := r.likelyInLog(q); {
 	case choice.header != "":
-		var err error
-		if s.column, err = r.pickColumn(w); err != nil {
-			return s, err
-		}
+		s.column, err = r.pickColumn(w)
 	case len(found) > 0:
 		s.column = found[0]
 		if len(found) > 1 {
 			r.note("%s could also be %.60q; choose that with %s", q.name, r.headings[found[1]].text, r.flag(q, found[1], ""))
 		}
 	case w.Required && r.allHeaders() == "":
-		return s, r.errorAt(r.header.line, `no header names the %d columns; give that of %s by its number, as --column %[2]s="#N"`,
-			len(r.headings), q.name)
+		err = r.headerError(`no header names the %d columns; give that of %s by its number, as --column %[2]s="#N"`, len(r.headings), q.name)
 	case w.Required:
-		return s, r.errorAt(r.header.line, `no column gives %s; the columns are %s. Name it with --column %[1]s="HEADER"`, q.name, r.allHeaders())
+		err = r.missing(q, "HEADER")
 	}
-	if s.column < 0 {
-		return s, nil
+	if err != nil || s.column < 0 {
+		return err
 	}
-	if i := slices.IndexFunc(earlier, func(other source) bool { return other.column == s.column }); i >= 0 {
-		return s, r.errTwice(&earlier[i], &s)
-	}
-	h := r.headings[s.column]
-	m := Mapped{Quantity: q.name, Column: s.column + 1, Header: h.text}
 	s.unit = choice.unit
-	if s.unit == nil && h.unit != nil && q.dimension.has(h.unit) {
-		s.unit = h.unit
+	if own := r.headings[s.column].unit; s.unit == nil && own != nil && q.dimension.has(own) {
+		s.unit = own
 	}
-	if s.unit != nil {
-		m.Unit = s.unit.symbol
-	}
-	r.report.Mapping = append(r.report.Mapping, m)
-	return s, nil
+	r.addMapping(s, "")
+	return r.checkOnce(s)
 }
 
 // likelyInLog returns the columns that may hold q, the likeliest first.

@@ -90,26 +90,22 @@ func (d *dimension) String() string {
 	return strings.Join(symbols, ", ")
 }
 
-// possible counts the values that a process could give in a unit, and those that
-// it could not. A zero means "none" in any unit, so it counts as neither.
-func (d *dimension) possible(u *unit, values []float64) (yes, no int) {
-	for _, x := range values {
-		switch x = math.Abs(u.convert(x)); {
-		case x == 0 || math.IsNaN(x):
-		case x >= d.low && x <= d.high:
-			yes++
-		default:
-			no++
-		}
-	}
-	return yes, no
+// holds reports whether a process could give a value in a unit.
+func (d *dimension) holds(u *unit, x float64) bool {
+	x = math.Abs(u.convert(x))
+	return x >= d.low && x <= d.high
+}
+
+// isUnlikely is false for a blank, and for a zero, which means "none" in any unit.
+func (d *dimension) isUnlikely(u *unit, x float64) bool {
+	return !math.IsNaN(x) && u.convert(x) != 0 && !d.holds(u, x)
 }
 
 // likely returns the usual units in which all the values are possible.
 func (d *dimension) likely(values []float64) []*unit {
 	var units []*unit
 	for i := range 2 {
-		if _, no := d.possible(&d.units[i], values); no == 0 {
+		if !slices.ContainsFunc(values, func(x float64) bool { return d.isUnlikely(&d.units[i], x) }) {
 			units = append(units, &d.units[i])
 		}
 	}
