@@ -1,10 +1,12 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
@@ -36,11 +38,12 @@ func complete(codec scanpath.Reader, kind format, path string, slicing slicer.Se
 		r.Reader = slicer.Hatched(r.Reader, slicing, material, how)
 		return r, nil
 	}
+	filled := &defaulted{Reader: codec, path: path, slicing: slicing, material: material, zeroIsUnstated: kind == ovfFile}
+	r.Reader = filled
 	if found.plateMarker {
-		r.Reader = withoutFirstLayer{r.Reader}
+		filled.skipped = 1
 		r.messages.Note("plate", "%s: its empty layer at z = 0 only stands for the plate, so the next one counts as layer 1", path)
 	}
-	r.Reader = &defaulted{Reader: r.Reader, path: path, slicing: slicing, material: material, zeroIsUnstated: kind == ovfFile}
 	if found.filling || found.contours {
 		r.Reader = slicer.Hatched(r.Reader, slicing, material, how)
 	} else {
@@ -100,9 +103,11 @@ func (c *contents) add(marks []core.Mark) {
 // completed adds messages about the build as a whole, and passes on what its file holds beside the layers.
 type completed struct {
 	scanpath.Reader
-	codec      scanpath.Reader
-	messages   scanpath.Warnings
-	modulation modulation
+	codec    scanpath.Reader
+	messages scanpath.Warnings
+	// modulated is the lowest layer whose powers look like a schedule, in whatever order layers are read.
+	modulated int
+	mutex     sync.Mutex
 }
 
 func (r *completed) Meshes() ([]core.Mesh, error) { return scanpath.MeshesOf(r.codec) }
@@ -111,12 +116,18 @@ func (r *completed) PreheatK() (kelvin float64, stated bool) { return scanpath.P
 
 func (r *completed) Scheduled() bool { return scanpath.IsScheduled(r.codec) }
 
-func (r *completed) ModulatedLayer() int { return r.modulation.lowestLayer() }
+func (r *completed) ModulatedLayer() int {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	return r.modulated
+}
 
 func (r *completed) Layer(number int) (*core.Layer, error) {
 	layer, err := r.Reader.Layer(number)
-	if err == nil {
-		r.modulation.lookAt(layer)
+	if err == nil && isModulated(layer.Marks) {
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		r.modulated = min(cmp.Or(r.modulated, number), number)
 	}
 	return layer, err
 }
@@ -127,24 +138,4 @@ func (r *completed) Warnings() []string { return slices.Concat(r.messages.List()
 
 func (r *completed) Notes() []string {
 	return slices.Concat(r.messages.Notes(), scanpath.NotesOf(r.Reader))
-}
-
-// withoutFirstLayer keeps a mark of the plate from being simulated and spread as a layer of powder.
-type withoutFirstLayer struct{ scanpath.Reader }
-
-func (r withoutFirstLayer) Concurrent() bool { return scanpath.IsConcurrent(r.Reader) }
-
-func (r withoutFirstLayer) Notes() []string { return scanpath.NotesOf(r.Reader) }
-
-func (r withoutFirstLayer) Layers() int { return r.Reader.Layers() - 1 }
-
-func (r withoutFirstLayer) Layer(number int) (*core.Layer, error) {
-	if number < 1 || number > r.Layers() {
-		return nil, fmt.Errorf("layer %d is not among the build's layers 1 to %d", number, r.Layers())
-	}
-	layer, err := r.Reader.Layer(number + 1)
-	if err == nil {
-		layer.Number = number
-	}
-	return layer, err
 }

@@ -17,7 +17,9 @@ type defaulted struct {
 	material core.Material
 	// zeroIsUnstated is set where the format cannot tell 0 W from no power.
 	zeroIsUnstated bool
-	warnings       scanpath.Warnings
+	// skipped is 1 where the first layer only marks the plate, so that it is not simulated and spread as a layer of powder.
+	skipped  int
+	warnings scanpath.Warnings
 }
 
 // quantity is power or speed, with the places that it may come from, the best first.
@@ -37,11 +39,17 @@ func (r *defaulted) Notes() []string {
 	return slices.Concat(scanpath.NotesOf(r.Reader), r.warnings.Notes())
 }
 
+func (r *defaulted) Layers() int { return r.Reader.Layers() - r.skipped }
+
 func (r *defaulted) Layer(number int) (*core.Layer, error) {
-	layer, err := r.Reader.Layer(number)
+	if err := scanpath.CheckLayerNumber(number, r.Layers()); err != nil {
+		return nil, err
+	}
+	layer, err := r.Reader.Layer(number + r.skipped)
 	if err != nil {
 		return nil, err
 	}
+	layer.Number = number
 	s := &r.slicing
 	power := quantity{
 		name: "power", unit: "W", key: "power_w", check: scanpath.CheckPower,
@@ -88,11 +96,8 @@ func (r *defaulted) choose(q *quantity, kind core.Kind, layer, mark int) (float6
 	if err := q.check(value); err != nil {
 		return 0, fmt.Errorf("slicing.%s: %w", q.key, err)
 	}
-	tell := r.warnings.AddIn
-	if remedy += q.caution; remedy == "" {
-		tell = r.warnings.NoteIn
-	}
-	tell(layer, q.name+origin, "%s: vectors without a %s get %g %s, %s (first in layer %d, a %s)%s",
+	remedy += q.caution
+	r.warnings.Say(remedy != "", layer, q.name+origin, "%s: vectors without a %s get %g %s, %s (first in layer %d, a %s)%s",
 		r.path, q.name, value, q.unit, origin, layer, kind, remedy)
 	return value, nil
 }

@@ -48,11 +48,7 @@ func detect(path string) (format, error) {
 	case err != nil:
 		return unknown, err
 	case info.IsDir():
-		files, err := scanpath.FolderFiles(path, listedExtensions...)
-		if err != nil {
-			return unknown, err
-		}
-		return detectFolder(path, files)
+		return detectFolder(path)
 	}
 	head, err := scanpath.DiskFile(path).Head(cli.HeadBytes)
 	switch {
@@ -97,9 +93,12 @@ func isXML(head []byte) bool {
 	return false
 }
 
-func detectFolder(path string, files []scanpath.File) (format, error) {
+func detectFolder(path string) (format, error) {
+	files, err := scanpath.FolderFiles(path, listedExtensions...)
 	builds := having(files, ".cli", ".ilt", ".ovf", ".stl", ".3mf")
 	switch {
+	case err != nil:
+		return unknown, err
 	case isILT(files):
 		return iltArchive, nil
 	case len(builds) == 0 || len(having(files, ".xml")) > 0:
@@ -107,7 +106,8 @@ func detectFolder(path string, files []scanpath.File) (format, error) {
 	case len(builds) == 1:
 		return unknown, fmt.Errorf("%s: it is a folder without scan XML; give %s instead", path, builds[0].Place)
 	}
-	return unknown, fmt.Errorf("%s: it is a folder without scan XML; give one of the %d builds in it, such as %s", path, len(builds), builds[0].Place)
+	return unknown, fmt.Errorf("%s: it is a folder without scan XML; give one of the %d builds in it, such as %s",
+		path, len(builds), builds[0].Place)
 }
 
 func detectZip(path string) (format, error) {

@@ -38,27 +38,21 @@ func Open(path string, slicing slicer.Settings, material core.Material) (scanpat
 		if codec, err = file.Toolpath(); err != nil {
 			return nil, errors.Join(err, file.Close())
 		}
+	case cliFile:
+		codec, err = cli.Open(path)
+	case iltArchive:
+		codec, err = cli.OpenILT(path)
+	case ovfFile:
+		codec, err = ovf.Open(path)
 	default:
-		if codec, err = kind.open(path); err != nil {
-			return nil, err
-		}
+		codec, err = oasis.Open(path)
+	}
+	if err != nil {
+		return nil, err
 	}
 	r, err := complete(codec, kind, path, slicing, material)
 	if err != nil {
 		return nil, errors.Join(err, codec.Close())
 	}
 	return r, nil
-}
-
-func (f format) open(path string) (scanpath.Reader, error) {
-	switch f {
-	case cliFile:
-		return cli.Open(path)
-	case iltArchive:
-		return cli.OpenILT(path)
-	case ovfFile:
-		return ovf.Open(path)
-	default:
-		return oasis.Open(path)
-	}
 }

@@ -2,33 +2,9 @@ package input
 
 import (
 	"slices"
-	"sync"
 
 	"github.com/meltplan/meltplan/core"
 )
-
-// modulation keeps the lowest layer whose powers look like a schedule, in whatever order layers are read.
-type modulation struct {
-	mutex  sync.Mutex
-	lowest int
-}
-
-func (m *modulation) lowestLayer() int {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	return m.lowest
-}
-
-func (m *modulation) lookAt(layer *core.Layer) {
-	if !isModulated(layer.Marks) {
-		return
-	}
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	if m.lowest == 0 || layer.Number < m.lowest {
-		m.lowest = layer.Number
-	}
-}
 
 // isModulated looks for hatch vectors of one part and speed that lie side by side, and step through several powers.
 // Skins and core account for three, and the coupons of a trial of powers lie apart.

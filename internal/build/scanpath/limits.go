@@ -35,7 +35,8 @@ func CheckPoint(p core.Point) error {
 	if math.Abs(p.X) <= maxCoordinateMM && math.Abs(p.Y) <= maxCoordinateMM {
 		return nil
 	}
-	return fmt.Errorf("the point (%g, %g) is not within %d mm of the origin; check that the file is whole and its unit is right", p.X, p.Y, maxCoordinateMM)
+	return fmt.Errorf("the point (%g, %g) is not within %d mm of the origin; "+
+		"check that the file is whole and its unit is right", p.X, p.Y, maxCoordinateMM)
 }
 
 // CheckThickness refuses a layer thickness that no machine spreads.
@@ -46,6 +47,14 @@ func CheckThickness(mm float64) error {
 // CheckSpeed refuses a speed at which a move would take no time, or never end.
 func CheckSpeed(mms float64) error {
 	return checkRange("speed", mms, minSpeedMMS, maxSpeedMMS, "mm/s")
+}
+
+// CheckAnySpeed is [CheckSpeed] for a format in which zero stands for no speed.
+func CheckAnySpeed(mms float64) error {
+	if mms == 0 {
+		return nil
+	}
+	return CheckSpeed(mms)
 }
 
 // CheckPower refuses a power that is negative or beyond any laser.
@@ -64,6 +73,14 @@ func checkRange(what string, v, low, high float64, unit string) error {
 func CheckLayers(count int) error {
 	if count > MaxLayers {
 		return fmt.Errorf("%d layers are more than the limit of %d; check that this is one build", count, MaxLayers)
+	}
+	return nil
+}
+
+// CheckLayerNumber refuses a number that is not among a build's layers.
+func CheckLayerNumber(number, layers int) error {
+	if number < 1 || number > layers {
+		return fmt.Errorf("there is no layer %d: the build has layers 1 to %d", number, layers)
 	}
 	return nil
 }

@@ -8,6 +8,17 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
+// Encoded is a layer that is ready to be added to a writer's files.
+type Encoded struct {
+	// ReadBack is what the format's reader makes of the encoded bytes. A piece at 0 W may be missing.
+	ReadBack []core.Mark
+	// ToleranceMM is how far the format's rounding can move a point.
+	ToleranceMM float64
+	// Append adds the layer. It is called for one layer at a time, from the bottom up, and only
+	// if ReadBack was found right. It may run while a later layer has its turn.
+	Append func() error
+}
+
 // Encode calls a writer's encode with a request that is sound. Its errors name the layer.
 func Encode[File any](req core.WriteRequest, encode func(core.WriteRequest) (File, error)) (file File, err error) {
 	if req.Layer == nil {

@@ -36,7 +36,8 @@ func OpenPackage(path string) (*Zip, error) {
 
 // ZipHolds reports whether an archive has a member of this name, in any letter case.
 func ZipHolds(path, name string) (bool, error) {
-	archive, err := openZip(path, func(member string) bool { return strings.EqualFold(strings.TrimPrefix(member, "/"), name) }, "unpack it")
+	isNamed := func(member string) bool { return strings.EqualFold(strings.TrimPrefix(member, "/"), name) }
+	archive, err := openZip(path, isNamed, "unpack it")
 	if err != nil {
 		return false, err
 	}
@@ -77,10 +78,11 @@ func members(path string, all []*zip.File, archiveBytes uint64, isWanted func(st
 			return nil, fmt.Errorf("%s: it is encrypted; unpack the archive, or zip it without a password", place)
 		}
 		if member.UncompressedSize64 > min(allowance, unpackLimit(min(member.CompressedSize64, archiveBytes))) {
-			return nil, fmt.Errorf("%s: the archive, or this member, unpacks to more than %d times its size, as a zip bomb does; if you trust it, %s", place, maxCompression, ifTrusted)
+			return nil, fmt.Errorf("%s: the archive, or this member, unpacks to more than %d times its size, as a zip bomb does; "+
+				"if you trust it, %s", place, maxCompression, ifTrusted)
 		}
 		allowance -= member.UncompressedSize64
-		files = append(files, File{Name: name, Place: place, open: func() (io.ReadCloser, uint64, error) {
+		files = append(files, File{Name: name, Place: place, Zipped: true, open: func() (io.ReadCloser, uint64, error) {
 			content, err := member.Open()
 			if errors.Is(err, zip.ErrAlgorithm) {
 				return nil, 0, fmt.Errorf("compression method %d cannot be read; zip the files again with deflate", member.Method)

@@ -39,12 +39,14 @@ func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.E
 		return exporting.Encoded{}, err
 	}
 	zipped, err := exporting.Deflate(layer.Name, layer.XML)
-	return exporting.Encoded{ReadBack: layer.ReadBack, ToleranceMM: threemf.ToleranceMM, Append: func() error {
+	encoded, list := layer.Encoded, layer.Append
+	encoded.Append = func() error {
 		if err := o.archive.Add(zipped); err != nil {
 			return err
 		}
-		return o.writer.Add(layer)
-	}}, err
+		return list()
+	}
+	return encoded, err
 }
 
 func (o *output) Finish() (core.ExportResult, error) {

@@ -21,7 +21,8 @@ type config struct {
 
 func (c config) settings() threemf.Settings {
 	return threemf.Settings{
-		Target: threemf.Targets[c.Target], Factors: c.Power == "factors", Pauses: c.Pauses, JumpSpeedMMS: c.JumpSpeedMMS, FirstLaser: c.FirstLaserIndex,
+		Target: threemf.Targets[c.Target], Factors: c.Power == "factors", Pauses: c.Pauses,
+		JumpSpeedMMS: c.JumpSpeedMMS, FirstLaser: c.FirstLaserIndex,
 	}
 }
 

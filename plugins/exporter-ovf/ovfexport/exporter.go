@@ -15,7 +15,7 @@ import (
 const fileName = "build.ovf"
 
 type output struct {
-	writer     *ovf.Writer
+	*ovf.Writer
 	file       io.Closer
 	firstLayer int
 }
@@ -27,20 +27,12 @@ func (c config) open(req core.ExportRequest) (*output, error) {
 	}
 	writer := ovf.NewWriter(file, c.settings())
 	writer.Scheduled = req.Scheduled
-	return &output{writer: writer, file: file, firstLayer: req.Build.FirstLayer}, nil
-}
-
-func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.Encoded, error) {
-	layer, err := o.writer.Encode(req, inTurn)
-	if err != nil {
-		return exporting.Encoded{}, err
-	}
-	return exporting.Encoded{ReadBack: layer.ReadBack, ToleranceMM: layer.ToleranceMM, Append: func() error { return o.writer.Append(layer) }}, nil
+	return &output{Writer: writer, file: file, firstLayer: req.Build.FirstLayer}, nil
 }
 
 func (o *output) Finish() (core.ExportResult, error) {
-	err := errors.Join(o.writer.Finish(), o.file.Close())
-	return exporting.Result(o.writer, fileName, o.firstLayer), err
+	err := errors.Join(o.Writer.Finish(), o.file.Close())
+	return exporting.Result(o.Writer, fileName, o.firstLayer), err
 }
 
 // Abandon leaves the file without its header.

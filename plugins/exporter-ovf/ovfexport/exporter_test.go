@@ -98,7 +98,7 @@ func TestDiskErrorsAreReported(t *testing.T) {
 	// The calls are for the layer, the job, the header and the close.
 	for n := 1; n <= 4; n++ {
 		disk := &failingDisk{n}
-		o := &output{writer: ovf.NewWriter(disk, ovf.UsualSettings), file: disk}
+		o := &output{Writer: ovf.NewWriter(disk, ovf.UsualSettings), file: disk}
 		encoded, err := o.Encode(layer(1), func(step func()) { step() })
 		if err == nil {
 			err = encoded.Append()

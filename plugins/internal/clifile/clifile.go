@@ -14,10 +14,10 @@ import (
 
 // Output is a file that is being written.
 type Output struct {
+	*cli.Writer
 	req     core.ExportRequest
 	name    string
 	archive bool
-	writer  *cli.Writer
 }
 
 // Open begins a CLI file of the given name, or with archive an ILT file.
@@ -27,22 +27,13 @@ func Open(req core.ExportRequest, name string, archive bool) (*Output, error) {
 		return nil, err
 	}
 	writer.Scheduled = req.Scheduled
-	return &Output{req: req, name: name, archive: archive, writer: writer}, nil
-}
-
-// Encode prepares a layer for its turn.
-func (o *Output) Encode(req core.WriteRequest, inTurn func(step func())) (exporting.Encoded, error) {
-	layer, err := o.writer.Encode(req, inTurn)
-	if err != nil {
-		return exporting.Encoded{}, err
-	}
-	return exporting.Encoded{ReadBack: layer.ReadBack, ToleranceMM: cli.ToleranceMM, Append: func() error { return o.writer.Append(layer) }}, nil
+	return &Output{Writer: writer, req: req, name: name, archive: archive}, nil
 }
 
 // Finish puts the file together.
 func (o *Output) Finish() (core.ExportResult, error) {
-	err := errors.Join(o.assemble(), o.writer.Close())
-	return exporting.Result(o.writer, o.name, o.req.Build.FirstLayer), err
+	err := errors.Join(o.assemble(), o.Close())
+	return exporting.Result(o.Writer, o.name, o.req.Build.FirstLayer), err
 }
 
 func (o *Output) assemble() error {
@@ -51,14 +42,14 @@ func (o *Output) assemble() error {
 		return err
 	}
 	if !o.archive {
-		return errors.Join(o.writer.Finish(func(string) (io.Writer, error) { return file, nil }), file.Close())
+		return errors.Join(o.Writer.Finish(func(string) (io.Writer, error) { return file, nil }), file.Close())
 	}
 	archive := exporting.NewArchive(file)
-	if err := o.writer.Finish(archive.Create); err != nil {
+	if err := o.Writer.Finish(archive.Create); err != nil {
 		return errors.Join(err, archive.Abandon())
 	}
 	return archive.Finish()
 }
 
 // Abandon removes what is unfinished.
-func (o *Output) Abandon() error { return o.writer.Close() }
+func (o *Output) Abandon() error { return o.Close() }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 // Format says what may be expected of an exporter's files.
@@ -44,15 +45,7 @@ type Writer interface {
 }
 
 // Encoded is a layer that is ready to be added to the files.
-type Encoded struct {
-	// ReadBack is what the format's reader makes of the encoded bytes. A piece at 0 W may be missing.
-	ReadBack []core.Mark
-	// ToleranceMM is how far the format's rounding can move a point.
-	ToleranceMM float64
-	// Append adds the layer. It is called for one layer at a time, from the bottom up, and only
-	// if ReadBack was found right. It may run while a later layer has its turn.
-	Append func() error
-}
+type Encoded = scanpath.Encoded
 
 // For returns an exporter that calls open for each export. It is a [core.WaitWriter], a [core.PauseWriter] and a [core.MeshWriter].
 // It goes on reading a request after WriteLayer has returned, so an error may be about an earlier layer.

@@ -24,9 +24,8 @@ const (
 )
 
 type binaryDecoder struct {
-	file   *file
-	in     *bufio.Reader
-	offset int64
+	position
+	in *bufio.Reader
 	// err is the first failure to read; from then on all values are zero.
 	err   error
 	zeros [4]byte
@@ -35,34 +34,30 @@ type binaryDecoder struct {
 // binaryStart returns where the first record is. Some writers end the header's
 // last line, and no code begins with such a byte.
 func (f *file) binaryStart() position {
-	offset := f.geometry.offset
+	start := position{file: f, offset: f.geometry.offset}
 	var ahead [2]byte
-	count, _ := f.from(offset).Read(ahead[:]) // a failure recurs at the first record
+	count, _ := f.ReadAt(ahead[:], start.offset) // a failure recurs at the first record
 	for i := 0; i < count && (ahead[i] == '\r' || ahead[i] == '\n'); i++ {
-		offset++
+		start.offset++
 	}
 	if f.aligned {
-		offset = min((offset+3)&^3, f.size)
+		start.offset = min((start.offset+3)&^3, f.Size())
 	}
-	return position{offset: offset}
+	return start
 }
 
-func (d *binaryDecoder) state() (position, parameters) {
-	return position{offset: d.offset}, d.file.initial
-}
+func (d *binaryDecoder) state() (position, parameters) { return d.position, d.file.initial }
 
 func (d *binaryDecoder) next(r *record) error {
-	if d.offset == d.file.size {
+	if d.offset == d.file.Size() {
 		return io.EOF
 	}
-	r.at, r.points, r.powers = position{offset: d.offset}, r.points[:0], nil
+	r.at, r.points, r.powers = d.position, r.points[:0], nil
 	err := d.read(r)
 	if errors.Is(d.err, io.EOF) {
-		err = errors.New("the file ends within this record; it is cut short, so copy or export it again")
-	} else if d.err != nil {
-		err = d.err
+		return r.at.errorf("the file ends within this record; it is cut short, so copy or export it again")
 	}
-	return d.file.errorAt(r.at, err)
+	return r.at.wrap(cmp.Or(d.err, err))
 }
 
 func (d *binaryDecoder) read(r *record) error {
@@ -84,20 +79,24 @@ func (d *binaryDecoder) read(r *record) error {
 		r.recordType, r.id = hatchRecord, d.long()
 		return d.readPoints(r, 2*d.long(), 8, d.longPoint)
 	default:
-		return fmt.Errorf("%d is not the code of a record (127 to 132); the file is damaged, or was copied as text, so copy or export it again", code)
+		return fmt.Errorf("%d is not the code of a record (127 to 132); "+
+			"the file is damaged, or was copied as text, so copy or export it again", code)
 	}
 	return nil
 }
 
 func (d *binaryDecoder) readPoints(r *record, count, pointBytes int, point func() core.Point) error {
-	if left := d.file.size - d.offset; count < 0 || int64(count)*int64(pointBytes) > left {
-		return fmt.Errorf("the record announces %d points, but only %d bytes are left; the file is damaged or cut short, so copy or export it again", count, left)
+	if left := d.file.Size() - d.offset; count < 0 || int64(count)*int64(pointBytes) > left {
+		return fmt.Errorf("the record announces %d points, but only %d bytes are left; "+
+			"the file is damaged or cut short, so copy or export it again", count, left)
 	}
 	if err := scanpath.CheckMarks(count / 2); err != nil {
 		return err
 	}
 	for range count {
-		if err := r.addPoint(point()); err != nil {
+		p := point()
+		r.points = append(r.points, p)
+		if err := scanpath.CheckPoint(p); err != nil {
 			return err
 		}
 	}
@@ -142,9 +141,11 @@ func (d *binaryDecoder) shortPoint() core.Point {
 	box := d.file.box
 	if box == nil {
 		if max(x, y) > math.MaxInt16 && d.file.badBox {
-			d.err = cmp.Or(d.err, errors.New("a 16-bit coordinate above 32767 may be a negative one, and the $$DIMENSION that would tell cannot be read; make it six numbers with decimal points, separated by commas"))
+			d.err = cmp.Or(d.err, errors.New("a 16-bit coordinate above 32767 may be a negative one, "+
+				"and the $$DIMENSION that would tell cannot be read; make it six numbers with decimal points, separated by commas"))
 		} else if max(x, y) > math.MaxInt16 {
-			d.file.warnAt(position{offset: d.offset - 4}, "sign", "16-bit coordinates above 32767 are read as positive, but may be negative ones; a $$DIMENSION in the header would tell")
+			position{file: d.file, offset: d.offset - 4}.warn("sign", "16-bit coordinates above 32767 are read as positive, "+
+				"but may be negative ones; a $$DIMENSION in the header would tell")
 		}
 		box = &core.Box{}
 	}

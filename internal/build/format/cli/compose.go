@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
@@ -29,10 +30,9 @@ type draft struct {
 	stretch
 	entries []entry
 	// points holds those of all entries, one after another.
-	points []core.Point
-	box    extent
-	// labels and lasers are in the order of their first use.
-	labels, lasers []string
+	points         []core.Point
+	box            core.Box
+	labels, lasers scancard.Names
 	spotUM         float64
 
 	// The layer's turn gives the rest. ids and laserNumbers are those of labels and lasers; the second is nil
@@ -41,7 +41,6 @@ type draft struct {
 	ids, laserNumbers []int
 	standing          string
 
-	labelIndexes map[string]int
 	// style is that of the last entry, and plain how its tag would read as a label.
 	style *core.Style
 	name  string
@@ -74,7 +73,7 @@ func draftsOf(req core.WriteRequest, archive bool) (drafts []*draft, err error) 
 }
 
 func newDraft(req core.WriteRequest, of stretch, strokes []stroke) *draft {
-	d := &draft{stretch: of, labelIndexes: map[string]int{}, entries: make([]entry, 0, len(strokes)), points: make([]core.Point, 0, 2*len(strokes))}
+	d := &draft{stretch: of, entries: make([]entry, 0, len(strokes)), points: make([]core.Point, 0, 2*len(strokes))}
 	var r record
 	for len(strokes) > 0 {
 		s, first := &strokes[0], len(d.entries)
@@ -90,6 +89,7 @@ func newDraft(req core.WriteRequest, of stretch, strokes []stroke) *draft {
 		}
 		strokes = strokes[count:]
 	}
+	d.box = bounds.OfPoints(d.points)
 	return d
 }
 
@@ -110,7 +110,7 @@ func (d *draft) add(r *record, style *core.Style, powerW, speedMMS float64) {
 		d.plain = parseLabel(d.name)
 	}
 	d.style, d.spotUM = style, cmp.Or(d.spotUM, style.SpotUM)
-	name, kind := d.name, knownKind(style.Kind)
+	name, kind := d.name, scancard.Kind(style.Kind)
 	unmarked := d.plain
 	if d.member != nil {
 		unmarked = d.member.label
@@ -119,28 +119,20 @@ func (d *draft) add(r *record, style *core.Style, powerW, speedMMS float64) {
 	if d.plain.tag != name || r.isOpenLoop() || unmarked.kindOf(r) != kind {
 		name += " (" + string(kind) + ")"
 	}
-	labelIndex, known := d.labelIndexes[name]
-	if !known {
-		labelIndex = len(d.labels)
-		d.labels, d.labelIndexes[name] = append(d.labels, name), labelIndex
-	}
-	laser := slices.Index(d.lasers, cmp.Or(style.Laser, "1"))
-	if laser < 0 {
-		laser, d.lasers = len(d.lasers), append(d.lasers, cmp.Or(style.Laser, "1"))
-	}
-	for _, p := range r.points {
-		d.box.include(p)
-	}
+	labelIndex, laser := d.labels.Index(name), d.lasers.Index(cmp.Or(style.Laser, "1"))
 	d.points = append(d.points, r.points...)
 	d.entries = append(d.entries, entry{r.recordType, r.dir, len(r.points), labelIndex, laser, powerW, speedMMS, style.FocusShiftMM, -1})
 }
 
-func strokesOf(req core.WriteRequest, commands map[int][]string) []stroke {
-	count := 0
+func countPieces(req core.WriteRequest) (count int) {
 	for _, pieces := range req.Pieces {
 		count += len(pieces)
 	}
-	strokes := make([]stroke, 0, count)
+	return count
+}
+
+func strokesOf(req core.WriteRequest, commands map[int][]string) []stroke {
+	strokes := make([]stroke, 0, countPieces(req))
 	for i, pieces := range req.Pieces {
 		m := &req.Layer.Marks[i]
 		for j, piece := range pieces {

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/text"
 )
 
 func sample(t *testing.T, name string) string {
@@ -117,7 +118,7 @@ func TestTheQuickWayReadsNumbersExactly(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		spelled := rapid.StringMatching(`-?[0-9]{0,8}\.?[0-9]{1,7}`).Draw(t, "number")
 		want, err := strconv.ParseFloat(spelled, 64)
-		if got, length := plainDecimal([]byte(spelled + ",1")); err != nil || got != want || length != len(spelled) {
+		if got, length := text.LeadingDecimal([]byte(spelled+",1"), 0); err != nil || got != want || length != len(spelled) {
 			t.Fatalf("got %v of length %d", got, length)
 		}
 	})

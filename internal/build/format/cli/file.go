@@ -11,9 +11,8 @@ import (
 // file is one CLI file, alone or in an archive.
 type file struct {
 	// place names it for the user.
-	place   string
-	content io.ReaderAt
-	size    int64
+	place string
+	*io.SectionReader
 	header
 	// initial are the parameters before the first record.
 	initial parameters
@@ -22,59 +21,65 @@ type file struct {
 	trustsDir bool
 	// powersBase is the index that $$POWERS gives a record's first vector.
 	powersBase int
-	// member is nil outside an archive, and listing is its line in a layer's source.
+	// rank is its place in an archive, from 1. member is nil outside one, and listing is its line in a layer's source.
+	rank    int
 	member  *label
 	listing string
 	// warnings is nil where the file is one of our own that is being checked.
 	warnings *scanpath.Warnings
 }
 
-func (f *file) from(offset int64) io.Reader {
-	return io.NewSectionReader(f.content, offset, f.size-offset)
+// position is a place in a file. The line is zero in binary geometry.
+type position struct {
+	file   *file
+	offset int64
+	line   int
 }
 
-// decoder resumes at a position. It buffers no more than expectedBytes at a time.
-func (f *file) decoder(at position, p parameters, expectedBytes int64) decoder {
-	if f.binary {
-		return &binaryDecoder{file: f, in: bufio.NewReaderSize(f.from(at.offset), int(min(expectedBytes, bufferBytes))), offset: at.offset}
+func (p position) String() string {
+	if p.line > 0 {
+		return fmt.Sprintf("%s:%d", p.file.place, p.line)
 	}
-	return &asciiDecoder{file: f, lexer: newLexer(f.from(at.offset), at, expectedBytes), parameters: p}
+	return fmt.Sprintf("%s: byte %d", p.file.place, p.offset)
 }
 
-// errorAt puts the place before an error, if there is one.
-func (f *file) errorAt(at position, err error) error {
+// rest reads the file from here on.
+func (p position) rest() io.Reader {
+	return io.NewSectionReader(p.file, p.offset, p.file.Size()-p.offset)
+}
+
+// decoder resumes here. It buffers no more than expectedBytes at a time.
+func (p position) decoder(standing parameters, expectedBytes int64) decoder {
+	if p.file.binary {
+		return &binaryDecoder{position: p, in: bufio.NewReaderSize(p.rest(), int(min(expectedBytes, bufferBytes)))}
+	}
+	return &asciiDecoder{lexer: newLexer(p.rest(), p, expectedBytes), parameters: standing}
+}
+
+// wrap puts the place before an error, if there is one.
+func (p position) wrap(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%s: %w", at.in(f.place), err)
+	return fmt.Errorf("%v: %w", p, err)
 }
 
-// warnAt and noteAt are for what is found when the file is opened.
-func (f *file) warnAt(at position, matter, format string, args ...any) {
-	if f.warnings != nil {
-		f.warnings.Add(matter, "%s", lazyWarning{f, at, format, args})
+func (p position) errorf(format string, args ...any) error {
+	return p.wrap(fmt.Errorf(format, args...))
+}
+
+// warn is for what is found when the file is opened.
+func (p position) warn(matter, format string, args ...any) {
+	p.say(scanpath.AsWarning, 0, matter, format, args...)
+}
+
+// note takes the layer that is being read, or 0 while the file is opened.
+func (p position) note(layer int, matter, format string, args ...any) {
+	p.say(scanpath.AsNote, layer, matter, format, args...)
+}
+
+func (p position) say(weight scanpath.Weight, layer int, matter, format string, args ...any) {
+	if w := p.file.warnings; w != nil && w.Takes(weight, layer, matter) {
+		w.Say(weight, layer, matter, "%v: %s", p, fmt.Sprintf(format, args...))
 	}
-}
-
-func (f *file) noteAt(at position, matter, format string, args ...any) {
-	f.noteIn(0, at, matter, format, args...)
-}
-
-// noteIn is for what is found only when a layer is read.
-func (f *file) noteIn(layer int, at position, matter, format string, args ...any) {
-	if f.warnings != nil {
-		f.warnings.NoteIn(layer, matter, "%s", lazyWarning{f, at, format, args})
-	}
-}
-
-// lazyWarning is formatted only if it is the first on its matter.
-type lazyWarning struct {
-	file   *file
-	at     position
-	format string
-	args   []any
-}
-
-func (w lazyWarning) String() string {
-	return w.at.in(w.file.place) + ": " + fmt.Sprintf(w.format, w.args...)
 }

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
+	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
-	"github.com/meltplan/meltplan/internal/text"
 )
 
 const (
@@ -47,37 +49,40 @@ type header struct {
 }
 
 func (f *file) readHeader() error {
-	head := make([]byte, min(f.size, HeadBytes))
-	if _, err := io.ReadFull(f.from(0), head); err != nil {
+	head := make([]byte, min(f.Size(), HeadBytes))
+	if _, err := io.ReadFull(position{file: f}.rest(), head); err != nil {
 		return fmt.Errorf("%s: %w", f.place, err)
 	}
 	found := headerStart.FindIndex(head)
 	if found == nil {
 		return notCLI(f.place)
 	}
-	start := position{offset: int64(found[1]), line: 1 + bytes.Count(head[:found[0]], []byte("\n"))}
-	l := newLexer(f.from(start.offset), start, f.size)
+	start := position{f, int64(found[1]), 1 + bytes.Count(head[:found[0]], []byte("\n"))}
+	l := newLexer(start.rest(), start, f.Size())
 	f.labels, f.scheduled = map[int]label{}, bytes.Contains(head, []byte(scanpath.ScheduledMark))
 	for {
 		l.skipArguments()
 		at := l.position()
-		keyword, err := l.keyword()
-		switch {
+		switch keyword, err := l.keyword(); {
 		case errors.Is(err, io.EOF):
-			err = errors.New("the file ends before $$HEADEREND; it is cut short, so copy or export it again")
-		case keyword == "HEADEREND":
-			f.geometry = l.position()
-			if l.guess != "" && f.warnings != nil {
+			return at.errorf("the file ends before $$HEADEREND; it is cut short, so copy or export it again")
+		case err != nil:
+			return at.wrap(err)
+		case keyword != "HEADEREND":
+			f.headerCommand(l, keyword, at)
+			if l.err != nil {
+				return at.errorf("$$%.40s: %w", keyword, l.err)
+			}
+		case f.ascii == f.binary:
+			return at.errorf("the header must have either $$ASCII or $$BINARY; put in the one that the geometry is")
+		case f.unitMM == 0:
+			return at.errorf("the header has no $$UNITS; add it, as $$UNITS/1 for millimetres")
+		default:
+			if l.guess != "" {
 				f.warnings.Note("encoding", "%s: %s", f.place, l.guess)
 			}
-			if err = f.checkHeader(); err == nil {
-				return nil
-			}
-		case err == nil:
-			err = inCommand(keyword, f.headerCommand(l, keyword, at))
-		}
-		if err != nil {
-			return f.errorAt(at, err)
+			f.geometry = l.position()
+			return nil
 		}
 	}
 }
@@ -86,14 +91,7 @@ func notCLI(place string) error {
 	return fmt.Errorf("%s: there is no $$HEADERSTART in its first %d KiB, so it is not a CLI file; export it again", place, HeadBytes>>10)
 }
 
-func inCommand(keyword string, err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("$$%.40s: %w", keyword, err)
-}
-
-func (f *file) headerCommand(l *lexer, keyword string, at position) (err error) {
+func (f *file) headerCommand(l *lexer, keyword string, at position) {
 	switch keyword {
 	case "ASCII":
 		f.ascii = true
@@ -102,118 +100,53 @@ func (f *file) headerCommand(l *lexer, keyword string, at position) (err error) 
 	case "ALIGN":
 		f.aligned = true
 	case "UNITS":
-		return f.readUnits(l)
+		unitMM := l.onlyNumber()
+		if unitMM < 1e-9 || unitMM > 1000 {
+			l.fail("%g mm is no unit of length; give the millimetres in one unit, such as 0.001 or 1", unitMM)
+		} else if f.unitMM != 0 && f.unitMM != unitMM {
+			l.fail("the unit is given as both %g and %g mm; keep the right one", f.unitMM, unitMM)
+		}
+		f.unitMM = unitMM
 	case "LABEL":
-		return f.readLabel(l)
+		id := l.integer()
+		if len(f.labels) >= maxLabels {
+			l.fail("there are more than the limit of %d labels; schedule the build's parts separately", maxLabels)
+		}
+		f.labels[id] = parseLabel(l.restOfLine())
 	case "DIMENSION":
 		f.readBox(l, at)
 	case "LAYERS":
-		f.layers, err = l.integer()
+		f.layers = l.integer()
 	case "USERDATA":
-		return skipUserData(l)
+		l.skipUserData()
 	case "GEOMETRYSTART", "LAYER", "POLYLINE", "HATCHES":
-		return errors.New("it stands in the header; put $$HEADEREND before it")
+		l.fail("it stands in the header; put $$HEADEREND before it")
 	case "POWER", "SPEED", "FOCUS", "SPOTSIZE", "PARAM":
-		return f.readParameter(l, keyword, at, &f.initial)
+		l.check(f.initial.read(l, keyword, at))
 	case "VERSION", "DATE":
 	default:
-		f.warnAt(at, "header", "the header has commands that are not known, the first $$%.40s; "+
+		at.warn("header", "the header has commands that are not known, the first $$%.40s; "+
 			"they are passed over, so check that none changes what the numbers mean", keyword)
 	}
-	return err
-}
-
-func (h *header) readUnits(l *lexer) error {
-	unitMM, err := l.onlyNumber()
-	switch {
-	case err != nil:
-		return err
-	case unitMM < 1e-9 || unitMM > 1000:
-		return fmt.Errorf("%g mm is no unit of length; give the millimetres in one unit, such as 0.001 or 1", unitMM)
-	case h.unitMM != 0 && h.unitMM != unitMM:
-		return fmt.Errorf("the unit is given as both %g and %g mm; keep the right one", h.unitMM, unitMM)
-	}
-	h.unitMM = unitMM
-	return nil
-}
-
-func (h *header) readLabel(l *lexer) error {
-	id, err := l.integer()
-	if err != nil {
-		return err
-	}
-	if len(h.labels) >= maxLabels {
-		return fmt.Errorf("there are more than the limit of %d labels; schedule the build's parts separately", maxLabels)
-	}
-	name, err := l.restOfLine()
-	h.labels[id] = parseLabel(withoutPadding(name))
-	return err
 }
 
 // readBox does without a box that it cannot read, since only 16-bit coordinates need one.
 func (f *file) readBox(l *lexer, at position) {
 	var fields []string
-	var err error
-	for l.more() && err == nil && len(fields) <= 12 {
-		var field []byte
-		field, err = l.argument()
-		fields = append(fields, string(field))
+	for l.more() && len(fields) <= 12 {
+		fields = append(fields, string(l.argument()))
 	}
-	var v [6]float64
-	for i := 0; i < len(v) && err == nil; i++ {
-		switch len(fields) {
-		case 6:
-			v[i], err = text.ParseNumber(fields[i])
-		case 12: // with decimal commas
-			v[i], err = text.ParseNumber(fields[2*i] + "." + fields[2*i+1])
-		default:
-			err = errors.ErrUnsupported
+	var v []float64
+	if len(fields) == 6 || len(fields) == 12 {
+		// Twelve fields are six numbers with decimal commas.
+		for parts := range slices.Chunk(fields, len(fields)/6) {
+			v = append(v, l.parse(strings.Join(parts, ".")))
 		}
 	}
-	if f.badBox = err != nil; f.badBox {
-		f.noteAt(at, "box", "$$DIMENSION is not six numbers, and is ignored")
+	f.badBox, l.err = v == nil || l.err != nil, nil
+	if f.badBox {
+		at.note(0, "box", "$$DIMENSION is not six numbers, and is ignored")
 		return
 	}
-	f.box = &core.Box{Min: core.Point{X: min(v[0], v[3]), Y: min(v[1], v[4])}, Max: core.Point{X: max(v[0], v[3]), Y: max(v[1], v[4])}}
-}
-
-// skipUserData goes by the stated length, because the data may hold any bytes.
-func skipUserData(l *lexer) error {
-	for l.peek(0) != ',' {
-		if l.atCommandEnd() {
-			return nil
-		}
-		l.advance()
-	}
-	l.advance()
-	length, err := l.integer()
-	for ; length > 0 && err == nil; length-- {
-		if l.peek(0) == endOfFile {
-			return errors.New("its length reaches beyond the end of the file; copy or export the file again")
-		}
-		l.advance()
-	}
-	return err
-}
-
-func (h *header) checkHeader() error {
-	if h.ascii == h.binary {
-		return errors.New("the header must have either $$ASCII or $$BINARY; put in the one that the geometry is")
-	}
-	if h.unitMM == 0 {
-		return errors.New("the header has no $$UNITS; add it, as $$UNITS/1 for millimetres")
-	}
-	return nil
-}
-
-// narrow returns data with wide text turned into UTF-8. Other data may be binary, and stays.
-func narrow(place string, data []byte) ([]byte, error) {
-	if !isWide(data[:min(len(data), HeadBytes)]) {
-		return data, nil
-	}
-	data, err := text.Decode(data)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", place, err)
-	}
-	return data, nil
+	f.box = new(bounds.OfPoints([]core.Point{{X: v[0], Y: v[1]}, {X: v[3], Y: v[4]}}))
 }

@@ -2,9 +2,7 @@ package cli
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
-	"os"
 	"path"
 	"slices"
 	"strings"
@@ -24,59 +22,31 @@ func IsILTParameters(f scanpath.File) bool {
 
 // OpenILT opens an ILT archive, or a folder that one was unpacked into. Its
 // members are merged by height, in the order of the parameter file. See [Open].
-func OpenILT(path string) (scanpath.Reader, error) {
-	r := &reader{format: "ILT"}
-	err := r.addArchive(path)
-	if err == nil {
-		err = r.stack(path)
-	}
-	if err != nil {
-		return nil, errors.Join(err, r.Close())
-	}
-	return r, nil
-}
+func OpenILT(path string) (scanpath.Reader, error) { return openWith((*reader).addArchive, path) }
 
-func (r *reader) addArchive(path string) error {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		files, err := scanpath.FolderFiles(path, ILTExtensions...)
-		if err != nil {
-			return err
-		}
-		for _, f := range files {
-			r.onDisk = append(r.onDisk, f.Place)
-		}
-		return r.addMembers(path, files, r.addFromDisk)
-	}
-	r.onDisk = []string{path}
-	archive, err := scanpath.OpenZip(path, ILTExtensions...)
+func (r *reader) addArchive(archive string) error {
+	r.Name = "ILT"
+	files, err := r.List(archive, ILTExtensions...)
 	if err != nil {
 		return err
 	}
-	return errors.Join(r.addMembers(path, archive.Files, r.addCopy), archive.Close())
-}
-
-func (r *reader) addMembers(archive string, files []scanpath.File, add func(scanpath.File) (*file, error)) error {
 	members, err := membersByName(archive, files)
 	if err != nil {
 		return err
 	}
-	listed, err := readParameterFile(files, &r.warnings)
+	listed, err := readParameterFile(files, &r.Said)
 	if err != nil {
 		return err
 	}
 	take := func(s memberSection) error {
-		f, err := add(members[s.member])
-		if err != nil {
-			return err
-		}
-		name := path.Base(members[s.member].Name)
+		source := members[s.member]
+		delete(members, s.member)
+		name := path.Base(source.Name)
 		listing, _ := json.Marshal(member{ // its numbers have been checked
-			Name: name, Rank: len(r.files), PowerW: s.parameters.powerW, SpeedMMS: s.parameters.speedMMS,
+			Name: name, Rank: len(r.files) + 1, PowerW: s.parameters.powerW, SpeedMMS: s.parameters.speedMMS,
 			FocusShiftMM: s.parameters.focusShiftMM, Others: s.others,
 		})
-		f.initial, f.member, f.listing = s.parameters, new(memberLabel(name)), string(listing)
-		delete(members, s.member)
-		return r.indexer.add(f)
+		return r.add(&file{initial: s.parameters, member: new(memberLabel(name)), listing: string(listing)}, source)
 	}
 	for _, s := range listed {
 		if _, found := members[s.member]; !found {
@@ -88,7 +58,7 @@ func (r *reader) addMembers(archive string, files []scanpath.File, add func(scan
 	}
 	for _, f := range files {
 		if name := memberKey(f.Name); members[name].Name == f.Name {
-			r.warnings.Add("unlisted", "%s: no parameter file lists it, so it is scanned last in each layer; "+
+			r.Said.Add("unlisted", "%s: no parameter file lists it, so it is scanned last in each layer; "+
 				"list it, or take it out of the archive", f.Place)
 			if err := take(memberSection{member: name}); err != nil {
 				return err

@@ -58,7 +58,8 @@ func parseParameterFile(place, content string, warnings *scanpath.Warnings) ([]m
 		line = strings.TrimSpace(line)
 		if end := strings.LastIndexByte(line, ']'); end > 0 && line[0] == '[' {
 			name := memberKey(strings.TrimSpace(line[1:end]))
-			if inMember = strings.HasSuffix(name, ".cli"); inMember {
+			inMember = strings.HasSuffix(name, ".cli")
+			if inMember {
 				sections = append(sections, memberSection{place: fmt.Sprintf("%s:%d", place, number), member: name})
 			}
 			continue
@@ -72,7 +73,8 @@ func parseParameterFile(place, content string, warnings *scanpath.Warnings) ([]m
 		case errors.Is(err, errOtherKey):
 			s.others = append(s.others, strings.TrimSpace(line))
 			if !setsKey(line, pointDistance) && !setsKey(line, exposureTime) {
-				warnings.Note("key", "%s:%d: some settings, the first %.60q, are not simulated; only the ilt exporter keeps them", place, number, line)
+				warnings.Note("key", "%s:%d: some settings, the first %.60q, are not simulated; only the ilt exporter keeps them",
+					place, number, line)
 			}
 		case err != nil:
 			return nil, fmt.Errorf("%s:%d: %w", place, number, err)
@@ -104,7 +106,8 @@ func (p *parameters) setFromLine(line string) error {
 	}
 	var set func(float64) error
 	var units []string
-	switch key = strings.TrimSpace(key); strings.ToLower(key) {
+	key, value = strings.TrimSpace(key), strings.TrimSpace(value)
+	switch strings.ToLower(key) {
 	case "laserpower":
 		set, units = p.setPower, []string{"watt", "watts", "w"}
 	case "laserspeed":
@@ -114,7 +117,6 @@ func (p *parameters) setFromLine(line string) error {
 	default:
 		return errOtherKey
 	}
-	value = strings.TrimSpace(value)
 	digits := strings.TrimRightFunc(value, func(r rune) bool { return unicode.IsLetter(r) || r == '/' })
 	v, err := text.ParseNumber(digits)
 	if err != nil {

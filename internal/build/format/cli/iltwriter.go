@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 const parameterFileName = "modelsection_param.txt"
@@ -37,7 +38,7 @@ func memberName(part int, class string) string {
 // memberFor takes from a member's first mark whatever the input, which may have listed none, leaves open.
 func memberFor(first *core.Mark, m *member) *member {
 	if m == nil {
-		class := classes[knownKind(first.Style.Kind)]
+		class := classes[scancard.Kind(first.Style.Kind)]
 		m = &member{FocusShiftMM: first.Style.FocusShiftMM, label: memberLabel(memberName(1, class)), tag: first.Style.Tag, class: class}
 	}
 	m.PowerW, m.SpeedMMS = cmp.Or(m.PowerW, first.PowerW), cmp.Or(m.SpeedMMS, first.Style.SpeedMMS)

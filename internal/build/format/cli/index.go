@@ -19,15 +19,12 @@ const (
 	sameHeightMM = 0.00095
 	// maxSections bounds the layer commands of all an archive's members together.
 	maxSections = 2_000_000
-	// assumedThicknessMM serves a lone layer whose height tells nothing.
-	assumedThicknessMM = 0.04
 	// boxSlackMM allows for $$DIMENSION being approximate.
 	boxSlackMM = 1
 )
 
 // section is the records of one layer command.
 type section struct {
-	file       *file
 	start      position
 	bytes      int64
 	parameters *parameters
@@ -39,9 +36,8 @@ type level struct {
 	heightMM, thicknessMM float64
 	sections              []section
 	lines                 int
-	// file and at name the first layer command with this height.
-	file *file
-	at   position
+	// at is the first layer command with this height.
+	at position
 }
 
 // indexer reads files from end to end, so that all damage is found at the start.
@@ -58,10 +54,10 @@ func (x *indexer) add(f *file) error {
 	start := f.geometry
 	if f.binary {
 		start = f.binaryStart()
-	} else if err := scanpath.CheckEnding(f.content, f.size, "$$GEOMETRYEND"); err != nil {
+	} else if err := scanpath.CheckEnding(f, f.Size(), "$$GEOMETRYEND"); err != nil {
 		return fmt.Errorf("%s: %w", f.place, err)
 	}
-	in, r := f.decoder(start, f.initial, f.size), &x.record
+	in, r := start.decoder(f.initial, f.Size()), &x.record
 	var current *level
 	var pending section
 	var dirs dirClues
@@ -71,23 +67,23 @@ func (x *indexer) add(f *file) error {
 		switch {
 		case errors.Is(err, io.EOF):
 			f.trustsDir = dirs.dirIsMeant()
-			f.powersBase, err = bases.base(f)
+			f.powersBase, err = bases.base()
 			return cmp.Or(err, f.checkLayerCount(count))
 		case err != nil:
 			return err
 		case r.recordType == layerRecord:
 			count++
-			current, err = x.level(f, r, current)
+			current, err = x.level(r, current)
 			at, p := in.state()
 			if pending.parameters == nil || *pending.parameters != p {
 				pending.parameters = new(p)
 			}
-			pending.file, pending.start = f, at
+			pending.start = at
 		case current == nil:
 			err = errors.New("there are vectors before the first layer; put a $$LAYER before them")
 		default:
-			if pending.file != nil {
-				current.sections, pending.file = append(current.sections, pending), nil
+			if pending.start.file != nil {
+				current.sections, pending.start = append(current.sections, pending), position{}
 			}
 			end, p := in.state()
 			err = cmp.Or(current.count(r, end), bases.add(r, &p))
@@ -95,7 +91,7 @@ func (x *indexer) add(f *file) error {
 			dirs.add(r, &p)
 		}
 		if err != nil {
-			return f.errorAt(r.at, err)
+			return r.at.wrap(err)
 		}
 	}
 }
@@ -108,9 +104,10 @@ func (l *level) count(r *record, end position) error {
 	return scanpath.CheckMarks(l.lines)
 }
 
-func (x *indexer) level(f *file, r *record, below *level) (*level, error) {
+func (x *indexer) level(r *record, below *level) (*level, error) {
 	heightMM := tidyHeightMM(r.zMM)
-	switch x.commands++; {
+	x.commands++
+	switch {
 	case !(heightMM >= 0 && heightMM <= maxHeightMM):
 		return nil, fmt.Errorf("a layer at z = %g mm is not from 0 to %d mm above the plate; "+
 			"check $$UNITS, and set the part on the plate", heightMM, maxHeightMM)
@@ -120,12 +117,9 @@ func (x *indexer) level(f *file, r *record, below *level) (*level, error) {
 	case x.commands > maxSections:
 		return nil, fmt.Errorf("there are more than the limit of %d layer commands; schedule the build's parts separately", maxSections)
 	}
-	if x.levels == nil {
-		x.levels = map[float64]*level{}
-	}
 	l := x.levels[heightMM]
 	if l == nil {
-		l = &level{heightMM: heightMM, file: f, at: r.at}
+		l = &level{heightMM: heightMM, at: r.at}
 		x.levels[heightMM] = l
 	}
 	return l, scanpath.CheckLayers(len(x.levels))
@@ -133,13 +127,11 @@ func (x *indexer) level(f *file, r *record, below *level) (*level, error) {
 
 // tidyHeightMM takes away the error of a float32 that was meant as whole micrometres.
 func tidyHeightMM(zMM float64) float64 {
-	if whole := math.Round(zMM*1e3) / 1e3; math.Abs(zMM-whole) <= heightErrorMM(zMM) {
+	if whole := math.Round(zMM*1e3) / 1e3; math.Abs(zMM-whole) <= 2e-6+3e-7*math.Abs(zMM) {
 		return math.Copysign(whole, whole+1e-9) // never -0
 	}
 	return roundMM(zMM)
 }
-
-func heightErrorMM(zMM float64) float64 { return 2e-6 + 3e-7*math.Abs(zMM) }
 
 func roundMM(mm float64) float64 { return math.Round(mm*1e6) / 1e6 }
 
@@ -147,10 +139,10 @@ func roundMM(mm float64) float64 { return math.Round(mm*1e6) / 1e6 }
 func (f *file) checkLayerCount(count int) error {
 	switch {
 	case f.binary && count < f.layers:
-		return f.errorAt(position{offset: f.size}, fmt.Errorf("the file ends after %d of the %d layers that its header announces; "+
-			"it is cut short, so copy or export it again", count, f.layers))
+		return position{file: f, offset: f.Size()}.errorf("the file ends after %d of the %d layers that its header announces; "+
+			"it is cut short, so copy or export it again", count, f.layers)
 	case f.layers != 0 && count != f.layers:
-		f.warnAt(f.geometry, "layers", "the header announces %d layers, but the file has %d; check that it is whole", f.layers, count)
+		f.geometry.warn("layers", "the header announces %d layers, but the file has %d; check that it is whole", f.layers, count)
 	}
 	return nil
 }
@@ -163,13 +155,13 @@ func (f *file) checkBox(r *record) {
 		return max(f.box.Min.X-p.X, p.X-f.box.Max.X, f.box.Min.Y-p.Y, p.Y-f.box.Max.Y) > boxSlackMM
 	}
 	if i := slices.IndexFunc(r.points, outside); i >= 0 {
-		f.warnAt(r.at, "outside", "the point (%.3f, %.3f) lies outside the header's $$DIMENSION; "+
+		r.at.warn("outside", "the point (%.3f, %.3f) lies outside the header's $$DIMENSION; "+
 			"check $$UNITS, and that the part is where it should be", r.points[i].X, r.points[i].Y)
 	}
 }
 
 // stack merges the levels into layers, and gives each its thickness.
-func (x *indexer) stack(path string, files []*file) ([]*level, error) {
+func (x *indexer) stack() ([]*level, error) {
 	var layers []*level
 	for _, heightMM := range slices.Sorted(maps.Keys(x.levels)) {
 		l := x.levels[heightMM]
@@ -179,7 +171,8 @@ func (x *indexer) stack(path string, files []*file) ([]*level, error) {
 		}
 		below := layers[len(layers)-1]
 		var err error
-		if l.thicknessMM = roundMM(heightMM - below.heightMM); l.thicknessMM < sameHeightMM {
+		l.thicknessMM = roundMM(heightMM - below.heightMM)
+		if l.thicknessMM < sameHeightMM {
 			below.sections, below.lines = append(below.sections, l.sections...), below.lines+l.lines
 			err = scanpath.CheckMarks(below.lines)
 		} else {
@@ -187,19 +180,11 @@ func (x *indexer) stack(path string, files []*file) ([]*level, error) {
 			layers, err = append(layers, l), scanpath.CheckThickness(l.thicknessMM)
 		}
 		if err != nil {
-			return nil, l.file.errorAt(l.at, fmt.Errorf("the layer at z = %g mm: %w", heightMM, err))
+			return nil, l.at.errorf("the layer at z = %g mm: %w", heightMM, err)
 		}
 	}
-	rank := make(map[*file]int, len(files))
-	for i, f := range files {
-		rank[f] = i
-	}
 	for _, l := range layers {
-		slices.SortStableFunc(l.sections, func(a, b section) int { return cmp.Compare(rank[a.file], rank[b.file]) })
-	}
-	if len(layers) > 0 {
-		setFirstThickness(layers)
-		files[0].warnings.SayOfSteps(path, len(layers), func(i int) (_, _ float64) { return layers[i].heightMM, layers[i].thicknessMM })
+		slices.SortStableFunc(l.sections, func(a, b section) int { return a.start.file.rank - b.start.file.rank })
 	}
 	return layers, nil
 }
@@ -207,15 +192,10 @@ func (x *indexer) stack(path string, files []*file) ([]*level, error) {
 // setFirstThickness takes the first layer's height where that is a likely thickness, and else the usual step above it.
 func setFirstThickness(layers []*level) {
 	first := layers[0]
-	stepMM, likelyMM := assumedThicknessMM, 0.25
+	// The very next step is too long if a layer is missing. Those far above may be of another thickness.
+	stepMM := scanpath.UsualStepMM(layers[1:min(len(layers), 6)], func(l *level) float64 { return l.thicknessMM })
+	likelyMM := 0.25
 	if len(layers) > 1 {
-		// The very next step is too long if a layer is missing. Those far above may be of another thickness.
-		var stepsMM []float64
-		for _, l := range layers[1:min(len(layers), 6)] {
-			stepsMM = append(stepsMM, l.thicknessMM)
-		}
-		slices.Sort(stepsMM)
-		stepMM = stepsMM[(len(stepsMM)-1)/2]
 		likelyMM = 2 * max(stepMM, layers[1].thicknessMM)
 	}
 	if first.heightMM <= likelyMM && scanpath.CheckThickness(first.heightMM) == nil {
@@ -224,10 +204,10 @@ func setFirstThickness(layers []*level) {
 	}
 	first.thicknessMM = stepMM
 	if len(layers) == 1 {
-		first.file.noteAt(first.at, "lone", "a single layer does not tell its thickness; it is taken as %g mm", stepMM)
+		first.at.note(0, "lone", "a single layer does not tell its thickness; it is taken as %g mm", stepMM)
 	}
 	if first.heightMM > likelyMM {
-		first.file.warnAt(first.at, "high", "the first layer is at z = %g mm, and is simulated as lying on the plate; "+
+		first.at.warn("high", "the first layer is at z = %g mm, and is simulated as lying on the plate; "+
 			"check that no layers or supports below it are missing", first.heightMM)
 	}
 }

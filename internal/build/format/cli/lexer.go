@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/text"
@@ -23,27 +22,37 @@ const (
 type lexer struct {
 	in  io.Reader
 	buf []byte
-	// used counts the bytes of buf that were consumed, and before those ahead of buf.
-	used   int
-	before int64
-	line   int
-	field  []byte
+	// used counts the bytes of buf that were consumed. at has the offset of buf, and the present line.
+	used  int
+	at    position
+	field []byte
 	// sawDecimalComma is set once a command's only number has had one.
 	sawDecimalComma bool
 	// guess is the first warning of text that was not UTF-8.
 	guess string
-	// err is what ended the input.
+	// ended is what ended the input.
+	ended error
+	// err is the first fault in a command. After one, the command has no more arguments.
 	err error
 }
 
 // newLexer reads in, which begins at start and has size bytes.
 func newLexer(in io.Reader, start position, size int64) *lexer {
-	return &lexer{in: in, buf: make([]byte, 0, min(size+2, bufferBytes)), before: start.offset, line: start.line}
+	return &lexer{in: in, buf: make([]byte, 0, min(size+2, bufferBytes)), at: start}
 }
 
 func (l *lexer) position() position {
-	return position{offset: l.before + int64(l.used), line: l.line}
+	return position{l.at.file, l.at.offset + int64(l.used), l.at.line}
 }
+
+// check keeps the first error.
+func (l *lexer) check(err error) {
+	if l.err == nil {
+		l.err = err
+	}
+}
+
+func (l *lexer) fail(format string, args ...any) { l.check(fmt.Errorf(format, args...)) }
 
 // peek returns the next byte or the one after it, or endOfFile.
 func (l *lexer) peek(ahead int) int {
@@ -55,10 +64,10 @@ func (l *lexer) peek(ahead int) int {
 
 func (l *lexer) refill(ahead int) int {
 	kept := copy(l.buf, l.buf[l.used:])
-	l.before, l.used, l.buf = l.before+int64(l.used), 0, l.buf[:kept]
-	for l.err == nil && len(l.buf) <= ahead {
+	l.at.offset, l.used, l.buf = l.at.offset+int64(l.used), 0, l.buf[:kept]
+	for l.ended == nil && len(l.buf) <= ahead {
 		var count int
-		count, l.err = l.in.Read(l.buf[len(l.buf):cap(l.buf)])
+		count, l.ended = l.in.Read(l.buf[len(l.buf):cap(l.buf)])
 		l.buf = l.buf[:len(l.buf)+count]
 	}
 	if ahead < len(l.buf) {
@@ -72,7 +81,7 @@ func (l *lexer) advance() {
 	c := l.buf[l.used]
 	l.used++
 	if c == '\n' || c == '\r' && l.peek(0) != '\n' {
-		l.line++
+		l.at.line++
 	}
 }
 
@@ -123,7 +132,7 @@ func (l *lexer) skipArguments() {
 // upper case. Call skipBlank first. At the end it returns io.EOF.
 func (l *lexer) keyword() (string, error) {
 	if l.peek(0) == endOfFile {
-		return "", l.err
+		return "", l.ended
 	}
 	if !l.atPair('$') {
 		rest := l.buf[l.used:min(l.used+20, len(l.buf))]
@@ -141,7 +150,8 @@ func (l *lexer) keyword() (string, error) {
 	}
 	// Binary geometry may follow the header at once.
 	if word != "HEADEREND" {
-		if l.skipBlank(); l.peek(0) == '/' {
+		l.skipBlank()
+		if l.peek(0) == '/' {
 			l.used++
 		}
 	}
@@ -164,121 +174,109 @@ func isWordByte(c int) bool {
 
 // more reports whether the command has another argument.
 func (l *lexer) more() bool {
+	if l.err != nil {
+		return false
+	}
 	l.skipBlank()
 	return !l.atCommandEnd()
 }
 
-// argument consumes a word and the comma after it. The result lasts until the next call.
-func (l *lexer) argument() ([]byte, error) {
-	l.skipBlank()
-	l.field = l.field[:0]
-	for c := l.peek(0); c > ' ' && c != ',' && c != '$' && c != '/'; c = l.peek(0) {
+// take consumes the bytes that are wanted. The result lasts until the next call.
+func (l *lexer) take(wanted func() bool) []byte {
+	for l.field = l.field[:0]; l.err == nil && wanted(); l.used++ {
 		if len(l.field) == maxFieldBytes {
-			return nil, errTooLong
-		}
-		l.field = append(l.field, byte(c))
-		l.used++
-	}
-	if l.skipBlank(); l.peek(0) == ',' {
-		return l.field, l.skipComma()
-	} else if !l.atCommandEnd() {
-		return nil, fmt.Errorf("%q follows %.40q; separate values by commas, and write decimals with a point", rune(l.peek(0)), l.field)
-	}
-	return l.field, nil
-}
-
-// skipComma passes a comma. Several may end a command, as when a spreadsheet has padded the row.
-func (l *lexer) skipComma() error {
-	l.used++
-	if l.skipBlank(); l.peek(0) != ',' {
-		return nil
-	}
-	if l.skipPadding(); !l.atCommandEnd() {
-		return errors.New("a value is missing between two commas; the file is damaged, so export it again")
-	}
-	return nil
-}
-
-var errTooLong = fmt.Errorf("a value is longer than the limit of %d bytes; the file is damaged, so export it again", maxFieldBytes)
-
-// restOfLine consumes text, commas included, up to the end of the line or the command, or a comment.
-func (l *lexer) restOfLine() (string, error) {
-	l.field = l.field[:0]
-	for !l.atLineEnd() && !l.atPair('$') && !l.atPair('/') {
-		if len(l.field) == maxFieldBytes {
-			return "", errTooLong
+			l.fail("a value is longer than the limit of %d bytes; the file is damaged, so export it again", maxFieldBytes)
 		}
 		l.field = append(l.field, l.buf[l.used])
-		l.used++
 	}
-	decoded, guess, err := text.DecodeAndWarn(l.field, "")
+	return l.field
+}
+
+// argument consumes a word and the comma after it. Several may end a command, as when a spreadsheet has padded the row.
+func (l *lexer) argument() []byte {
+	if !l.more() {
+		return nil
+	}
+	word := l.take(func() bool {
+		c := l.peek(0)
+		return c > ' ' && c != ',' && c != '$' && c != '/'
+	})
+	commas := 0
+	for ; l.more() && l.peek(0) == ','; l.used++ {
+		commas++
+	}
+	if commas == 0 && l.more() {
+		l.fail("%q follows %.40q; separate values by commas, and write decimals with a point", rune(l.peek(0)), word)
+	} else if commas > 1 && l.more() {
+		l.fail("a value is missing between two commas; the file is damaged, so export it again")
+	}
+	return word
+}
+
+// restOfLine consumes text up to the end of the line or the command, or a comment. It drops the commas at its end.
+func (l *lexer) restOfLine() string {
+	line := l.take(func() bool { return !l.atLineEnd() && !l.atPair('$') && !l.atPair('/') })
+	decoded, guess, err := text.DecodeAndWarn(line, "")
+	l.check(err)
 	l.guess = cmp.Or(l.guess, guess)
-	return string(bytes.TrimSpace(decoded)), err
+	return strings.TrimRight(string(bytes.TrimSpace(decoded)), ", \t")
 }
 
-func (l *lexer) number() (float64, error) {
-	rest := l.buf[l.used:]
-	if v, length := plainDecimal(rest); length > 0 && length+1 < len(rest) && rest[length] == ',' && rest[length+1] > ',' && rest[length+1] != '/' {
-		l.used += length + 1
-		return v, nil
+func (l *lexer) number() float64 {
+	v, end := text.LeadingDecimal(l.buf, l.used)
+	if end >= 0 && end+1 < min(len(l.buf), l.used+maxFieldBytes) && l.buf[end] == ',' && l.buf[end+1] > ',' && l.buf[end+1] != '/' {
+		l.used = end + 1
+		return v
 	}
-	field, err := l.argument()
-	if err != nil {
-		return 0, err
+	word := l.argument()
+	if v, end := text.LeadingDecimal(word, 0); end == len(word) {
+		return v
 	}
-	if v, length := plainDecimal(field); length > 0 && length == len(field) {
-		return v, nil
-	}
-	return text.ParseNumber(string(field))
+	return l.parse(string(word))
 }
 
-// plainDecimal is the quick way to read the numbers that fill a file. The length is zero unless data begins
-// with one of 15 digits at most. Those and their power of ten are exact, so the quotient is rounded correctly.
-func plainDecimal(data []byte) (v float64, length int) {
-	sign, mantissa, digits, point := 1.0, uint64(0), 0, -1
-	if len(data) > 0 && data[0] == '-' {
-		sign, length = -1, 1
-	}
-	for ; length < len(data); length++ {
-		if c := data[length]; c >= '0' && c <= '9' {
-			mantissa, digits = 10*mantissa+uint64(c-'0'), digits+1
-		} else if c == '.' && point < 0 {
-			point = digits
-		} else {
-			break
-		}
-	}
-	switch {
-	case digits == 0 || digits > 15:
-		return 0, 0
-	case point < 0:
-		return sign * float64(mantissa), length
-	}
-	return sign * float64(mantissa) / math.Pow10(digits-point), length
+func (l *lexer) parse(number string) float64 {
+	v, err := text.ParseNumber(number)
+	l.check(err)
+	return v
 }
 
 // onlyNumber reads a command's one argument, in which a comma can only be decimal, or padding.
-func (l *lexer) onlyNumber() (float64, error) {
+func (l *lexer) onlyNumber() float64 {
 	l.skipBlank()
-	if v, length := plainDecimal(l.buf[l.used:]); length > 0 && l.used+length < len(l.buf) && (l.buf[l.used+length] == '\n' || l.buf[l.used+length] == '\r') {
-		l.used += length
-		return v, nil
+	v, end := text.LeadingDecimal(l.buf, l.used)
+	if end >= 0 && end < min(len(l.buf), l.used+maxFieldBytes) && (l.buf[end] == '\n' || l.buf[end] == '\r') {
+		l.used = end
+		return v
 	}
-	rest, err := l.restOfLine()
-	if err != nil {
-		return 0, err
-	}
-	rest = withoutPadding(rest)
+	rest := l.restOfLine()
 	l.sawDecimalComma = l.sawDecimalComma || strings.Contains(rest, ",")
-	return text.ParseNumber(rest)
+	return l.parse(rest)
 }
 
-func withoutPadding(arguments string) string { return strings.TrimRight(arguments, ", \t") }
-
-func (l *lexer) integer() (int, error) {
-	v, err := l.number()
-	if err == nil && (v < -1<<31 || v >= 1<<31 || v != float64(int32(v))) {
-		err = fmt.Errorf("%g stands where a whole number below 2³¹ belongs; the file is damaged, so export it again", v)
+func (l *lexer) integer() int {
+	v := l.number()
+	if v < -1<<31 || v >= 1<<31 || v != float64(int32(v)) {
+		l.fail("%g stands where a whole number below 2³¹ belongs; the file is damaged, so export it again", v)
+		return 0
 	}
-	return int(v), err
+	return int(v)
+}
+
+// skipUserData goes by the stated length, because the data may hold any bytes.
+func (l *lexer) skipUserData() {
+	for l.peek(0) != ',' {
+		if l.atCommandEnd() {
+			return
+		}
+		l.advance()
+	}
+	l.advance()
+	for length := l.integer(); length > 0 && l.err == nil; length-- {
+		if l.peek(0) == endOfFile {
+			l.fail("its length reaches beyond the end of the file; copy or export the file again")
+			return
+		}
+		l.advance()
+	}
 }

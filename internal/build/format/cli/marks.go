@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
@@ -32,13 +33,21 @@ type styleKey struct {
 	beam
 }
 
-func (b *markBuilder) add(f *file, r *record, p parameters) {
+// newMarkBuilder makes room for a count of marks.
+func newMarkBuilder(layer, count int) *markBuilder {
+	return &markBuilder{
+		layer: layer, marks: slices.Grow([]core.Mark(nil), count), styles: map[styleKey]*core.Style{}, firstWaitsS: map[string]float64{},
+	}
+}
+
+func (b *markBuilder) add(r *record, p parameters) {
 	if r.lines() == 0 {
 		return
 	}
+	f := r.at.file
 	name := f.labelOf(r.id)
 	kind := name.kindOf(r)
-	f.noteGuess(b.layer, r, name, kind)
+	r.noteGuess(b.layer, name, kind)
 	style := b.style(styleKey{kind: kind, tag: name.tag, beam: p.beam})
 	// Contours and supports that are stored as hatches are still scanned as chains.
 	chains := r.recordType == polylineRecord || kind == core.Contour || kind == core.Support
@@ -54,7 +63,7 @@ func (b *markBuilder) add(f *file, r *record, p parameters) {
 			if p.speedMMS > 0 {
 				b.wait(style.Laser, from.DistanceMM(to)/p.speedMMS)
 			}
-			f.noteIn(b.layer, r.at, "unpowered", "vectors that are set to 0 W stay unpowered; "+
+			r.at.note(b.layer, "unpowered", "vectors that are set to 0 W stay unpowered; "+
 				"only the time that they take is kept, as a wait before the next powered one")
 			continue
 		}
@@ -73,9 +82,6 @@ func (b *markBuilder) wait(laser string, seconds float64) {
 	if len(b.marks) > 0 {
 		b.waitS += seconds
 		return
-	}
-	if b.firstWaitsS == nil {
-		b.firstWaitsS = map[string]float64{}
 	}
 	b.firstWaitsS[laser] += seconds
 	b.waitS = max(b.waitS, b.firstWaitsS[laser])
@@ -112,9 +118,6 @@ func (b *markBuilder) style(key styleKey) *core.Style {
 	if b.lastStyle != nil && key == b.lastKey {
 		return b.lastStyle
 	}
-	if b.styles == nil {
-		b.styles = map[styleKey]*core.Style{}
-	}
 	style := b.styles[key]
 	if style == nil {
 		style = &core.Style{
@@ -127,15 +130,15 @@ func (b *markBuilder) style(key styleKey) *core.Style {
 	return style
 }
 
-func (f *file) noteGuess(layer int, r *record, name label, kind core.Kind) {
+func (r *record) noteGuess(layer int, name label, kind core.Kind) {
 	const effect = "which keeps its power unless control.apply_to lists support"
 	switch {
 	case r.recordType == polylineRecord && r.dir != open && r.points[0] != r.points[len(r.points)-1]:
-		f.noteIn(layer, r.at, "unclosed", "a polyline is marked as closed, but does not end where it starts; no vector is added to close it")
+		r.at.note(layer, "unclosed", "a polyline is marked as closed, but does not end where it starts; no vector is added to close it")
 	case name.kind != "" || kind != core.Support:
 	case r.recordType == polylineRecord:
-		f.noteIn(layer, r.at, "open", "polylines that are marked as open are taken as support, "+effect)
+		r.at.note(layer, "open", "polylines that are marked as open are taken as support, "+effect)
 	default:
-		f.noteIn(layer, r.at, "support", "the hatches of %.40q are taken as support, "+effect, name.tag)
+		r.at.note(layer, "support", "the hatches of %.40q are taken as support, "+effect, name.tag)
 	}
 }

@@ -7,18 +7,21 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // sheet is a CLI file that is being written: the only one, or a member of an archive.
 type sheet struct {
 	member *member
 	// labels are in the order of their ids, which count from 1.
-	labels []string
-	ids    map[string]int
+	labels scancard.Names
 	// carried has the last command written on each subject.
 	carried map[string]string
-	box     extent
-	// chunks belong to Append, and the rest to a layer's turn.
+	box     core.Box
+	// chunks belong to append, and the rest to a layer's turn.
 	chunks []chunk
 }
 
@@ -29,7 +32,7 @@ type chunk struct {
 }
 
 func newSheet(m *member) *sheet {
-	return &sheet{member: m, ids: map[string]int{}, carried: map[string]string{}}
+	return &sheet{member: m, box: bounds.None(), carried: map[string]string{}}
 }
 
 // admit is the part of encoding that must be done in order.
@@ -41,7 +44,8 @@ func (w *Writer) admit(heightMM float64, drafts []*draft) (err error) {
 	w.heightsMM = append(w.heightsMM, heightMM)
 	at := -1
 	for _, d := range drafts {
-		if at++; d.member != nil {
+		at++
+		if d.member != nil {
 			if at, err = w.place(d.member, at); err != nil {
 				return err
 			}
@@ -54,16 +58,9 @@ func (w *Writer) admit(heightMM float64, drafts []*draft) (err error) {
 
 // admit leaves in the draft only those commands that change something.
 func (s *sheet) admit(d *draft, lasers *laserNumbers) {
-	if d.box.holdsAny {
-		s.box.include(d.box.Min)
-		s.box.include(d.box.Max)
-	}
-	for _, name := range d.labels {
-		if s.ids[name] == 0 {
-			s.labels = append(s.labels, name)
-			s.ids[name] = len(s.labels)
-		}
-		d.ids = append(d.ids, s.ids[name])
+	s.box = bounds.Union(s.box, d.box)
+	for _, name := range d.labels.All {
+		d.ids = append(d.ids, 1+s.labels.Index(name))
 	}
 	d.sheet, d.standing = s, strings.Join(slices.Sorted(maps.Values(s.carried)), "")
 	for _, mark := range slices.Sorted(maps.Keys(d.commands)) {
@@ -77,12 +74,12 @@ func (s *sheet) admit(d *draft, lasers *laserNumbers) {
 			return before == command
 		})
 	}
-	d.laserNumbers = lasers.numbers(d.lasers)
+	d.laserNumbers = lasers.numbers(d.lasers.All)
 }
 
 // laserNumbers gives lasers the numbers by which CLI+ names them.
 type laserNumbers struct {
-	byName map[string]int
+	byName scancard.Lasers
 	// several is set from the first layer with a laser other than 1. named is set if the
 	// input names its lasers, since a machine's default need not be laser 1.
 	several, named bool
@@ -92,27 +89,16 @@ type laserNumbers struct {
 func (l *laserNumbers) numbers(lasers []string) []int {
 	for _, name := range lasers {
 		if n, err := strconv.Atoi(name); err == nil && n >= 0 && n <= maxLaser {
-			l.assign(name, n)
+			l.byName.Number(name, n)
 		}
 	}
 	numbers := make([]int, len(lasers))
 	for i, name := range lasers {
-		l.assign(name, 1)
-		numbers[i] = l.byName[name]
+		numbers[i] = l.byName.Number(name, 1)
 		l.several = l.several || numbers[i] != 1
 	}
 	if !l.several && !l.named {
 		return nil
 	}
 	return numbers
-}
-
-func (l *laserNumbers) assign(name string, least int) {
-	if _, known := l.byName[name]; known {
-		return
-	}
-	for taken := slices.Collect(maps.Values(l.byName)); slices.Contains(taken, least); {
-		least++
-	}
-	l.byName[name] = least
 }

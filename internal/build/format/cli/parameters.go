@@ -48,10 +48,7 @@ func (p *parameters) setPower(w float64) error {
 // setSpeed takes zero for no speed.
 func (p *parameters) setSpeed(mms float64) error {
 	p.speedMMS = math.Abs(mms)
-	if mms == 0 {
-		return nil
-	}
-	return scanpath.CheckSpeed(mms)
+	return scanpath.CheckAnySpeed(mms)
 }
 
 func (p *parameters) setFocus(mm float64) error {
@@ -71,8 +68,10 @@ func (p *parameters) carry(command string) error {
 	lines := slices.DeleteFunc(slices.Collect(strings.Lines(p.carried)), func(line string) bool { return subject(line) == subject(command) })
 	lines = append(lines, command+"\n")
 	slices.Sort(lines)
-	if p.carried = strings.Join(lines, ""); len(p.carried) > maxCarriedBytes {
-		return fmt.Errorf("the parameters in force take more than the limit of %d bytes; remove those that the machine does not need", maxCarriedBytes)
+	p.carried = strings.Join(lines, "")
+	if len(p.carried) > maxCarriedBytes {
+		return fmt.Errorf("the parameters in force take more than the limit of %d bytes; "+
+			"remove those that the machine does not need", maxCarriedBytes)
 	}
 	return nil
 }
@@ -87,14 +86,12 @@ func subject(command string) string {
 	return name
 }
 
-func (f *file) readParameter(l *lexer, keyword string, at position, p *parameters) error {
+// read takes the arguments of a command that sets a parameter. The lexer's own error comes before the one returned.
+func (p *parameters) read(l *lexer, keyword string, at position) error {
 	if keyword == "PARAM" {
-		return f.readNamed(l, at, p)
+		return p.readNamed(l.restOfLine(), at)
 	}
-	v, err := l.onlyNumber()
-	if err != nil {
-		return err
-	}
+	v := l.onlyNumber()
 	switch keyword {
 	case "POWER":
 		return p.setPower(v)
@@ -111,12 +108,8 @@ func (f *file) readParameter(l *lexer, keyword string, at position, p *parameter
 }
 
 // readNamed reads $$PARAM/name,type,value.
-func (f *file) readNamed(l *lexer, at position, p *parameters) error {
-	rest, err := l.restOfLine()
-	if err != nil {
-		return err
-	}
-	fields := strings.SplitN(withoutPadding(rest), ",", 3)
+func (p *parameters) readNamed(arguments string, at position) error {
+	fields := strings.SplitN(arguments, ",", 3)
 	if len(fields) < 3 {
 		return errors.New("it needs a name, a type and a value, as in $$PARAM/laser_index,int,1")
 	}
@@ -128,10 +121,10 @@ func (f *file) readNamed(l *lexer, at position, p *parameters) error {
 	v, err := text.ParseNumber(fields[2])
 	switch {
 	case name == "spot_diameter" || name == "laser_power_rate" || name == "defocus_set_point":
-		f.noteAt(at, "param "+name, "$$PARAM %s may change the heat, but has no known unit, so it is not simulated; "+
+		at.note(0, "param "+name, "$$PARAM %s may change the heat, but has no known unit, so it is not simulated; "+
 			"only the cli and ilt exporters keep it", name)
 	case setting == nil && name != "laser_index" && name != "mark_speed":
-		f.noteAt(at, "param", "some $$PARAM settings, the first %.40q, are not simulated; only the cli and ilt exporters keep them", fields[0])
+		at.note(0, "param", "some $$PARAM settings, the first %.40q, are not simulated; only the cli and ilt exporters keep them", fields[0])
 	case err != nil:
 		return err
 	case name == "mark_speed":
@@ -142,7 +135,7 @@ func (f *file) readNamed(l *lexer, at position, p *parameters) error {
 		}
 		p.laser = strconv.Itoa(int(v))
 		return p.carry(laserCommand + p.laser)
-	case name == "jump_speed" && v != 0 && scanpath.CheckSpeed(v) != nil:
+	case name == "jump_speed" && scanpath.CheckAnySpeed(v) != nil:
 		return scanpath.CheckSpeed(v)
 	case math.Abs(v) > 1e9:
 		return fmt.Errorf("a delay of %g µs is beyond any scanner; check the value and its unit", v)

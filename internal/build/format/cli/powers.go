@@ -17,28 +17,15 @@ type powerChange struct {
 
 const powersRemedy = "export the file with a $$POWER before each record"
 
-var errLonePowers = errors.New("this $$POWERS has no record after it to apply to; put it before its $$HATCHES or $$POLYLINE, or remove it")
-
-func (d *asciiDecoder) readPowers(r *record) error {
-	for d.lexer.more() {
-		index, err := d.lexer.integer()
-		if err != nil {
-			return err
+func (d *asciiDecoder) readPowers(r *record) {
+	for d.more() {
+		change, n := powerChange{index: d.integer(), powerW: d.number()}, len(r.powers)
+		if change.index < 0 || n > 0 && change.index <= r.powers[n-1].index {
+			d.fail("its vector numbers must rise from 0 or above; " + powersRemedy)
 		}
-		powerW, err := d.lexer.number()
-		if err != nil {
-			return err
-		}
-		n := len(r.powers)
-		if index < 0 || n > 0 && index <= r.powers[n-1].index {
-			return errors.New("its vector numbers must rise from 0 or above; " + powersRemedy)
-		}
-		if err := errors.Join(scanpath.CheckPower(powerW), scanpath.CheckMarks(n)); err != nil {
-			return err
-		}
-		r.powers = append(r.powers, powerChange{index, powerW})
+		d.check(errors.Join(scanpath.CheckPower(change.powerW), scanpath.CheckMarks(n)))
+		r.powers = append(r.powers, change)
 	}
-	return nil
 }
 
 // baseClues gathers, over a whole file, whether its $$POWERS count from 0 or from 1. Writers differ,
@@ -81,16 +68,18 @@ func (c *baseClues) add(r *record, standing *parameters) error {
 }
 
 // base returns the index of a record's first vector.
-func (c *baseClues) base(f *file) (int, error) {
+func (c *baseClues) base() (int, error) {
 	switch {
 	case c.zero != nil && c.one != nil:
-		return 0, f.errorAt(*c.one, fmt.Errorf("the $$POWERS before this record counts vectors from 1, but that before line %d counts from 0; %s", c.zero.line, powersRemedy))
+		return 0, c.one.errorf("the $$POWERS before this record counts vectors from 1, but that before line %d counts from 0; %s",
+			c.zero.line, powersRemedy)
 	case c.zero != nil:
 		return 0, nil
 	case c.one != nil || c.needsOne != nil:
 		return 1, nil
 	case c.unclear != nil:
-		return 0, f.errorAt(*c.unclear, errors.New("nothing in the file tells whether $$POWERS counts vectors from 0 or from 1, and programs differ; "+powersRemedy))
+		return 0, c.unclear.errorf("nothing in the file tells whether $$POWERS counts vectors from 0 or from 1, and programs differ; %s",
+			powersRemedy)
 	}
 	return 0, nil
 }

@@ -3,11 +3,9 @@
 package cli
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 type recordType int
@@ -45,19 +43,6 @@ type decoder interface {
 	state() (position, parameters)
 }
 
-// position is a place in a file. The line is zero in binary geometry.
-type position struct {
-	offset int64
-	line   int
-}
-
-func (p position) in(file string) string {
-	if p.line > 0 {
-		return fmt.Sprintf("%s:%d", file, p.line)
-	}
-	return fmt.Sprintf("%s: byte %d", file, p.offset)
-}
-
 func (r *record) lines() int {
 	if r.recordType == hatchRecord {
 		return len(r.points) / 2
@@ -75,11 +60,6 @@ func (r *record) line(i int) (from, to core.Point) {
 // continues reports whether a line starts where the one before it ends.
 func (r *record) continues(i int) bool {
 	return i > 0 && (r.recordType == polylineRecord || r.points[2*i] == r.points[2*i-1])
-}
-
-func (r *record) addPoint(p core.Point) error {
-	r.points = append(r.points, p)
-	return scanpath.CheckPoint(p)
 }
 
 // signedAreaMM2 is positive for a counter-clockwise loop, and zero unless the points close one.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
 
@@ -38,7 +39,7 @@ func TestSamplesReadToThePublishedFigures(t *testing.T) {
 		t.Run(filepath.Base(want.name), func(t *testing.T) {
 			b, err := load(testenv.Shared(t, "data/cli/"+want.name))
 			check(t, err)
-			var box extent
+			box := bounds.None()
 			filled, marks, lengthMM := 0, 0, 0.0
 			for _, layer := range b.layers {
 				if layer.ThicknessMM != want.stepMM {
@@ -47,8 +48,7 @@ func TestSamplesReadToThePublishedFigures(t *testing.T) {
 				filled, marks = filled+min(len(layer.Marks), 1), marks+len(layer.Marks)
 				for _, m := range layer.Marks {
 					lengthMM += m.LengthMM()
-					box.include(m.From)
-					box.include(m.To)
+					box = bounds.With(bounds.With(box, m.From), m.To)
 				}
 			}
 			if len(b.layers) != want.layers || filled != want.filled || marks != want.marks {

@@ -3,17 +3,19 @@ package cli
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/bounds"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
@@ -29,10 +31,10 @@ type Writer struct {
 	// Scheduled puts the [scanpath.ScheduledMark] in each header.
 	Scheduled bool
 
-	archive  bool
-	warnings scanpath.Warnings
+	scanpath.Teller
+	archive bool
 
-	// spool holds the layers until the headers, which list their labels, can be written. It belongs to Append.
+	// spool holds the layers until the headers, which list their labels, can be written. It belongs to append.
 	spool    *os.File
 	spooled  int64
 	appended int
@@ -51,28 +53,19 @@ func NewWriter(dir string, archive bool) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{archive: archive, spool: spool, lasers: laserNumbers{byName: map[string]int{}}}
+	w := &Writer{archive: archive, spool: spool, lasers: laserNumbers{byName: scancard.Lasers{}}}
 	if !archive {
 		w.sheets = []*sheet{newSheet(nil)}
 	}
 	return w, nil
 }
 
-// Layer is an encoded layer.
-type Layer struct {
-	// ReadBack is what a reader makes of it.
-	ReadBack []core.Mark
-
-	sheets []*sheet
-	texts  [][]byte
-}
-
 // Encode takes a request that has passed [scanpath.Encode]. Several layers may be encoded
 // at once, if inTurn runs their steps from the bottom up.
-func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer, error) {
+func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (scanpath.Encoded, error) {
 	drafts, err := draftsOf(req, w.archive)
 	if err != nil {
-		return nil, err
+		return scanpath.Encoded{}, err
 	}
 	var spotUM float64
 	inTurn(func() {
@@ -80,23 +73,17 @@ func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer
 		spotUM = w.spotUM
 	})
 	if err != nil {
-		return nil, err
+		return scanpath.Encoded{}, err
 	}
-	l, count := &Layer{}, 0
-	for _, pieces := range req.Pieces {
-		count += len(pieces)
-	}
-	b := markBuilder{marks: slices.Grow([]core.Mark(nil), count)}
-	for _, d := range drafts {
-		text := d.text()
-		if err := d.readBack(text, &b); err != nil {
-			return nil, fmt.Errorf("the file would not read back as scheduled: %w", err)
+	b, sheets, texts := newMarkBuilder(0, countPieces(req)), make([]*sheet, len(drafts)), make([][]byte, len(drafts))
+	for i, d := range drafts {
+		sheets[i], texts[i] = d.sheet, d.text()
+		if err := d.readBack(texts[i], b); err != nil {
+			return scanpath.Encoded{}, fmt.Errorf("the file would not read back as scheduled: %w", err)
 		}
-		l.sheets, l.texts = append(l.sheets, d.sheet), append(l.texts, text)
 	}
-	l.ReadBack = b.marks
 	w.noteLosses(req, spotUM)
-	return l, nil
+	return scanpath.Encoded{ReadBack: b.marks, ToleranceMM: ToleranceMM, Append: func() error { return w.append(sheets, texts) }}, nil
 }
 
 // readBack reads a draft's commands as any input is read, after those that are in force from the layers below.
@@ -105,12 +92,12 @@ func (d *draft) readBack(text []byte, b *markBuilder) error {
 	if d.member != nil {
 		f.member = &d.member.label
 	}
-	for i, name := range d.labels {
+	for i, name := range d.labels.All {
 		f.labels[d.ids[i]] = parseLabel(name)
 	}
 	whole := io.MultiReader(strings.NewReader(d.standing), bytes.NewReader(text), strings.NewReader(footer))
-	in := &asciiDecoder{file: f, lexer: newLexer(whole, position{line: 1}, int64(len(d.standing)+len(text)+len(footer)))}
-	for r := new(record); ; b.add(f, r, in.parameters) {
+	in := &asciiDecoder{lexer: newLexer(whole, position{file: f, line: 1}, int64(len(d.standing)+len(text)+len(footer)))}
+	for r := new(record); ; b.add(r, in.parameters) {
 		switch err := in.next(r); {
 		case errors.Is(err, io.EOF):
 			return nil
@@ -122,13 +109,13 @@ func (d *draft) readBack(text []byte, b *markBuilder) error {
 	}
 }
 
-// Append takes the layers from the bottom up.
-func (w *Writer) Append(l *Layer) error {
-	for i, text := range l.texts {
+// append adds a layer's text for each of its sheets.
+func (w *Writer) append(sheets []*sheet, texts [][]byte) error {
+	for i, text := range texts {
 		if _, err := w.spool.Write(text); err != nil {
 			return err
 		}
-		l.sheets[i].chunks = append(l.sheets[i].chunks, chunk{layer: w.appended, offset: w.spooled, size: int64(len(text))})
+		sheets[i].chunks = append(sheets[i].chunks, chunk{layer: w.appended, offset: w.spooled, size: int64(len(text))})
 		w.spooled += int64(len(text))
 	}
 	w.appended++
@@ -173,58 +160,74 @@ func (s *sheet) header(heightsMM []float64, scheduled bool) []byte {
 	if scheduled {
 		out = append(out, "//"+scanpath.ScheduledMark+"//\n"...)
 	}
-	for i, name := range s.labels {
+	for i, name := range s.labels.All {
 		out = fmt.Appendf(out, "$$LABEL/%d,%s\n", i+1, name)
+	}
+	box := s.box
+	if box == bounds.None() {
+		box = core.Box{}
 	}
 	out = append(out, "$$DIMENSION"...)
 	separator := byte('/')
-	for _, mm := range []float64{s.box.Min.X, s.box.Min.Y, heightsMM[0], s.box.Max.X, s.box.Max.Y, heightsMM[len(heightsMM)-1]} {
+	for _, mm := range []float64{box.Min.X, box.Min.Y, heightsMM[0], box.Max.X, box.Max.Y, heightsMM[len(heightsMM)-1]} {
 		out, separator = appendLength(append(out, separator), mm), ','
 	}
 	return fmt.Appendf(out, "\n$$LAYERS/%d\n$$HEADEREND\n$$GEOMETRYSTART\n", len(heightsMM))
 }
 
+// noteLosses tells what is peculiar to CLI. The exporters' common check finds the rest.
+func (w *Writer) noteLosses(req core.WriteRequest, spotUM float64) {
+	layer := req.Layer
+	note := func(mark int, message string) {
+		w.Said.NoteIn(layer.Number, message, "%s (first at layer %d, vector %d)", message, layer.Number, mark+1)
+	}
+	var last *core.Style
+	waits := false
+	for i := range layer.Marks {
+		m := &layer.Marks[i]
+		if !waits && (m.WaitS > 0 || req.WaitS > 0) {
+			waits = true
+			note(i, "CLI has no command for a pause, so each wait is a slow vector at 0 W, over the start of the next one")
+		}
+		// The commands of a CLI+ input are repeated.
+		if m.Style == last || layer.Source.Format == sourceFormat {
+			continue
+		}
+		last = m.Style
+		if last.Scanner != (core.Scanner{Skywriting: last.Scanner.Skywriting}) {
+			note(i, "CLI has no jump speeds or scanner delays, so the machine's own count")
+		}
+		if last.SpotUM != 0 && last.SpotUM != spotUM {
+			note(i, "the build uses several spot sizes, and CLI has none, so all vectors get the machine's")
+		}
+	}
+}
+
+// Notes returns what is peculiar to the format, each matter once.
+func (w *Writer) Notes() []string {
+	if w.lasers.several {
+		w.Said.Note("lasers", "plain CLI has one laser, so each record's laser is written as $$PARAM/laser_index, which the machine must read")
+	}
+	if w.archive {
+		w.Said.Note("inline", "the powers are $$POWER commands in the members; a program that goes by the parameter file alone "+
+			"scans every vector, and every wait, at its member's nominal power")
+	}
+	return w.Said.Notes()
+}
+
 // Close removes the writer's own file.
 func (w *Writer) Close() error { return errors.Join(w.spool.Close(), os.Remove(w.spool.Name())) }
-
-func knownKind(kind core.Kind) core.Kind {
-	if kind == core.Hatch || kind == core.Contour || kind == core.Support {
-		return kind
-	}
-	return core.Track
-}
 
 // labelText keeps a user's text from being read as a separator, a command or a comment.
 func labelText(tag string) string {
 	const maxRunes = 200
-	count := 0
-	name := strings.TrimSpace(strings.Map(func(r rune) rune {
-		if count++; count > maxRunes {
-			return -1
-		}
+	safe := func(r rune) rune {
 		if !unicode.IsPrint(r) || strings.ContainsRune(`,$/"`, r) {
 			return '_'
 		}
 		return r
-	}, tag))
-	if name == "" {
-		return "part"
 	}
-	return name
-}
-
-// extent is the box around some points.
-type extent struct {
-	core.Box
-	holdsAny bool
-}
-
-func (e *extent) include(p core.Point) {
-	if !e.holdsAny {
-		*e = extent{core.Box{Min: p, Max: p}, true}
-	}
-	e.Min = core.Point{X: min(e.Min.X, p.X), Y: min(e.Min.Y, p.Y)}
-	e.Max = core.Point{X: max(e.Max.X, p.X), Y: max(e.Max.Y, p.Y)}
+	return cmp.Or(strings.TrimSpace(strings.Map(safe, fmt.Sprintf("%.*s", maxRunes, tag))), "part")
 }
 
 // appendNumber appends the shortest decimal without an exponent that reads back as v.

@@ -34,9 +34,11 @@ func write(archive bool, requests ...core.WriteRequest) (files []string, said st
 	}
 	defer func() { err = errors.Join(err, w.Close()) }()
 	for _, req := range requests {
-		layer, err := scanpath.Encode(req, func(req core.WriteRequest) (*Layer, error) { return w.Encode(req, func(step func()) { step() }) })
+		layer, err := scanpath.Encode(req, func(req core.WriteRequest) (scanpath.Encoded, error) {
+			return w.Encode(req, func(step func()) { step() })
+		})
 		if err == nil {
-			err = w.Append(layer)
+			err = layer.Append()
 		}
 		if err != nil {
 			return nil, "", err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 // composer builds a layer file from marks alone.
@@ -34,7 +35,7 @@ type buffers struct{ trajectories, segments []byte }
 var spareBuffers = sync.Pool{New: func() any { return new(buffers) }}
 
 func (w *Writer) compose(out []byte, req core.WriteRequest) []byte {
-	c := composer{Writer: w, layer: req.Layer, pieces: req.Pieces}
+	c := composer{Writer: w, layer: req.Layer, pieces: req.Pieces, styles: newStyleTable(nil)}
 	c.buffers, _ = spareBuffers.Get().(*buffers)
 	defer spareBuffers.Put(c.buffers)
 	c.trajectories = c.trajectories[:0]
@@ -67,10 +68,6 @@ func (c *composer) choosePens() {
 	c.pens = make([]*pen, len(marks))
 	for i := range marks {
 		style := marks[i].Style
-		if i > 0 && style == marks[i-1].Style {
-			c.pens[i] = c.pens[i-1]
-			continue
-		}
 		if byStyle[style] == nil {
 			byStyle[style] = c.newPen(style, shared)
 		}
@@ -89,7 +86,7 @@ func (c *composer) newPen(s *core.Style, shared map[penKey]*ids) *pen {
 	}
 	for _, f := range append([]core.Follower{key.beam}, s.Followers...) {
 		if f.LagUS != math.Round(f.LagUS) || f.Wobble.FrequencyHz != math.Round(f.Wobble.FrequencyHz) {
-			c.warnings.Note("rounded", "OASIS XML holds wobble frequencies and the lags of following lasers as whole numbers, so they are rounded")
+			c.Said.Note("rounded", "OASIS XML holds wobble frequencies and the lags of following lasers as whole numbers, so they are rounded")
 		}
 	}
 	return &pen{card: key.card, head: pathHead(s.Kind, s.Tag), ids: shared[key]}
@@ -205,7 +202,7 @@ func (c *composer) appendFile(out []byte) []byte {
 		"<LayerNum>%d</LayerNum>", c.layer.Number)
 	out = appendNumber(out, "LayerThickness", c.layer.ThicknessMM)
 	if c.layer.HeightMM > 0 {
-		out = appendNumber(out, "AbsoluteHeight", stack(0, c.layer.HeightMM))
+		out = appendNumber(out, "AbsoluteHeight", scanpath.Tidy(c.layer.HeightMM))
 	}
 	out = appendNumber(out, "DosingFactor", c.Settings.DosingFactor)
 	out = append(append(out, "</Header>\n<VelocityProfileList>\n"...), c.styles.profiles.xml...)

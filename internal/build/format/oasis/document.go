@@ -17,26 +17,24 @@ type document struct {
 	text        []byte
 	thicknessMM float64
 	// layerNum is zero where the header has none.
-	layerNum int
-	styles   []*style
-	// profileIDs and trajectoryIDs are those in use. A new profile can go before firstProfile, and a new trajectory before firstTrajectory.
-	profileIDs, trajectoryIDs     []string
+	layerNum      int
+	styles        []*style
+	profiles      map[string]*profile
+	trajectoryIDs []string
+	// A new profile can go before firstProfile, and a new trajectory before firstTrajectory.
 	firstProfile, firstTrajectory element
 	paths                         []path
 	segments                      []segment
 	// respellings turn numbers that other readers would refuse into plain decimals.
 	respellings []edit
-	notes       []note
+	remarks     scanpath.Remarks
 	// guessedEncoding is a warning, or empty.
 	guessedEncoding string
 }
 
-// note is something the user should know about a place in the text.
-type note struct {
-	weight  scanpath.Weight
-	matter  string
-	at      int32
-	message string
+// note records what the user should know about a place in the text.
+func (d *document) note(matter string, at int32, format string, args ...any) {
+	d.remarks.Say(scanpath.AsNote, matter, int64(at), format, args...)
 }
 
 // edit replaces a span of the text.
@@ -44,6 +42,8 @@ type edit struct {
 	span
 	with []byte
 }
+
+func insertion(at int32, xml []byte) edit { return edit{span: span{From: at, To: at}, with: xml} }
 
 // profile is a VelocityProfile.
 type profile struct {

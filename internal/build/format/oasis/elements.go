@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
@@ -31,13 +32,9 @@ func appendTrajectoryHead(out []byte, id int, concurrent bool) []byte {
 // pathHead returns a path's Type and Tag. The schema has two types; where
 // those and the tag would be read as another kind, an attribute states the right one.
 func pathHead(kind core.Kind, tag string) []byte {
-	name, attribute, tag := "hatch", "", label(tag, defaultTag)
-	switch kind {
-	case core.Hatch, core.Support:
-	case core.Contour:
+	name, attribute, tag, kind := "hatch", "", label(tag, defaultTag), scancard.Kind(kind)
+	if kind == core.Contour {
 		name = "contour"
-	default:
-		kind = core.Track
 	}
 	if kind == core.Track || scanpath.SaysSupport(tag) != (kind == core.Support) {
 		attribute = ` kind="` + string(kind) + `"`
@@ -59,12 +56,6 @@ func appendSegment(out []byte, styleID int, to core.Point) []byte {
 	out = appendCoordinate(append(out, "</SegStyle><End><X>"...), to.X)
 	out = appendCoordinate(append(out, "</X><Y>"...), to.Y)
 	return append(out, "</Y></End></Segment>\n"...)
-}
-
-// appendIdentified appends a profile or style, given its content but for the ID.
-func appendIdentified(out []byte, name string, id int, content []byte) []byte {
-	out = appendWhole(append(append(append(out, '<'), name...), "><ID>"...), uint64(id))
-	return append(append(append(append(append(out, "</ID>"...), content...), "</"...), name...), ">\n"...)
 }
 
 func appendProfileContent(out []byte, speedMMS float64, card core.Scanner) []byte {

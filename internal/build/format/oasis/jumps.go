@@ -1,10 +1,18 @@
 package oasis
 
+import (
+	"slices"
+
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
+)
+
 // usualJump returns the profile that most jumps among some segments have, or nil. Waits do not count.
 func usualJump(segments []segment) (usual *profile) {
 	for i := range segments {
 		if s := segments[i].style; s.leader == nil && !s.profile.isSlow() {
-			if s.profile.uses++; usual == nil || s.profile.uses > usual.uses {
+			s.profile.uses++
+			if usual == nil || s.profile.uses > usual.uses {
 				usual = s.profile
 			}
 		}
@@ -37,4 +45,57 @@ func (d *document) longestJumpDelayUS(firstMark int) (longest float64) {
 		}
 	}
 	return longest
+}
+
+// jump moves the beam with the laser off, and adds up the time. The usual jump may be nil.
+func (w *walker) jump(p, usual *profile, to core.Point) {
+	moveS, delayS := w.at.DistanceMM(to)/p.speedMMS, scancard.DelayS(p.delays.JumpDelayUS)
+	w.pauseS += moveS + delayS
+	if p.isSlow() {
+		w.waitS += moveS
+	} else {
+		w.slowFrom = to
+	}
+	if usual != nil {
+		if p.isSlow() {
+			// Slow jumps also do the work of an ordinary one, which is no part of the wait.
+			w.waitS -= (w.slowFrom.DistanceMM(to) - w.slowFrom.DistanceMM(w.at)) / usual.speedMMS
+		}
+		if longerS := delayS - scancard.DelayS(usual.delays.JumpDelayUS); longerS >= longDelayS {
+			w.waitS += longerS
+		}
+	}
+	w.at = to
+}
+
+// settleWaits hands a wait at the end of a path to the same laser's next path in the
+// group, whatever lies between them in the file. What follows the group has the longest that is left.
+func (w *walker) settleWaits(next []segment, group int) {
+	i := slices.IndexFunc(next, func(s segment) bool { return s.style.leader != nil })
+	if len(w.marks) == 0 || w.marks[len(w.marks)-1].Group == 0 || i < 0 {
+		return
+	}
+	before, laser := &w.marks[len(w.marks)-1], next[i].style.leader.Laser
+	w.owedS[before.Style.Laser] += w.waitS
+	dueS := w.owedS[laser]
+	delete(w.owedS, laser)
+	if group != before.Group {
+		for _, owedS := range w.owedS {
+			dueS = max(dueS, owedS)
+		}
+		clear(w.owedS)
+	}
+	w.pauseS, w.waitS = max(w.pauseS+(dueS-w.waitS), 0), dueS
+}
+
+// delayAfterMarkS follows the RTC5 card: skywriting replaces both delays, but
+// mode 3 keeps the polygon delay at corners below a limit that the file does not give.
+func delayAfterMarkS(card *core.Scanner, continues bool) float64 {
+	switch {
+	case continues && (card.Skywriting == 0 || card.Skywriting == 3):
+		return scancard.DelayS(card.PolygonDelayUS)
+	case !continues && card.Skywriting == 0:
+		return scancard.DelayS(card.MarkDelayUS)
+	}
+	return 0
 }

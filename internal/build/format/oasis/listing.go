@@ -39,30 +39,37 @@ func newLayerFile(f scanpath.File) layerFile {
 	return l
 }
 
-// scanFiles leaves out each series of files that is XML of another kind. A
+// list leaves out each series of files that is XML of another kind. A
 // damaged file is never left out, since the build would then lack a layer.
-func scanFiles(files []scanpath.File, warnings *scanpath.Warnings) ([]layerFile, error) {
-	var layers, others []layerFile
+func (r *reader) list(path string, files []scanpath.File) error {
+	if len(files) == 0 {
+		return fmt.Errorf("%s: there is no .xml file in it; give a folder of OASIS scan files, or their .scn", path)
+	}
+	if err := scanpath.CheckLayers(len(files)); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	var others []layerFile
 	holdsScans, reasons := map[string]bool{}, map[string]error{}
 	for _, f := range files {
 		l := newLayerFile(f)
 		if !holdsScans[l.series] {
 			if _, err := peekThickness(f); errors.Is(err, errOutline) || errors.Is(err, errForeign) {
-				reasons[l.Name] = located(f, err)
+				reasons[l.Place] = located(f, err)
 				others = append(others, l)
 				continue
 			}
 		}
 		holdsScans[l.series] = true
-		layers = append(layers, l)
+		r.layers = append(r.layers, l)
 	}
 	for _, other := range others {
-		if len(layers) == 0 || holdsScans[other.series] {
-			return nil, reasons[other.Name]
+		if len(r.layers) == 0 || holdsScans[other.series] {
+			return reasons[other.Place]
 		}
-		warnings.Note("others", "XML files that hold no scan path are left out: %d of them, the first %s", len(others), other.Place)
+		r.Said.Note("others", "XML files that hold no scan path are left out: %d of them, the first %s", len(others), other.Place)
 	}
-	return layers, nil
+	r.Paths = slices.DeleteFunc(r.Paths, func(place string) bool { return reasons[place] != nil })
+	return nil
 }
 
 // order sorts layers by the numbers in their names, and says what is odd about those.
@@ -99,12 +106,11 @@ func order(layers []layerFile, warnings *scanpath.Warnings) error {
 
 // betterPath names what was probably meant by a folder without scan files, if anything.
 func betterPath(dir string) error {
-	if entries, err := os.ReadDir(dir); err == nil {
-		for _, entry := range entries {
-			name := strings.ToLower(entry.Name())
-			if name == "scan" || strings.HasSuffix(name, ".scn") && name[0] != '.' {
-				return fmt.Errorf("%s: the folder itself holds no scan XML; give %s instead", dir, filepath.Join(dir, entry.Name()))
-			}
+	entries, _ := os.ReadDir(dir) // none, if it is no folder
+	for _, entry := range entries {
+		name := strings.ToLower(entry.Name())
+		if name == "scan" || strings.HasSuffix(name, ".scn") && name[0] != '.' {
+			return fmt.Errorf("%s: the folder itself holds no scan XML; give %s instead", dir, filepath.Join(dir, entry.Name()))
 		}
 	}
 	return nil

@@ -3,6 +3,7 @@ package oasis
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
@@ -31,8 +32,9 @@ func (d *document) marks() ([]core.Mark, error) {
 		}
 	}
 	if w.waitS > 0 {
-		d.say(scanpath.WeightOfLastWait(w.waitS), "last wait", d.segments[len(d.segments)-1].whole.From,
-			"a slow jump of %.3g s after the layer's last vector is not simulated, and only the xml exporter keeps it; add it to machine.dwell_s", w.waitS)
+		d.remarks.Say(scanpath.WeightOfLastWait(w.waitS), "last wait", int64(d.segments[len(d.segments)-1].whole.From),
+			"a slow jump of %.3g s after the layer's last vector is not simulated, and only the xml exporter keeps it; "+
+				"add it to machine.dwell_s", w.waitS)
 	}
 	w.marks[0].PauseS = 0
 	return w.marks, nil
@@ -109,38 +111,6 @@ func (w *walker) walk(p *path) {
 	}
 }
 
-// settleWaits hands a wait at the end of a path to the same laser's next path in the
-// group, whatever lies between them in the file. What follows the group has the longest that is left.
-func (w *walker) settleWaits(next []segment, group int) {
-	i := slices.IndexFunc(next, func(s segment) bool { return s.style.leader != nil })
-	if len(w.marks) == 0 || w.marks[len(w.marks)-1].Group == 0 || i < 0 {
-		return
-	}
-	before, laser := &w.marks[len(w.marks)-1], next[i].style.leader.Laser
-	w.owedS[before.Style.Laser] += w.waitS
-	dueS := w.owedS[laser]
-	delete(w.owedS, laser)
-	if group != before.Group {
-		for _, owedS := range w.owedS {
-			dueS = max(dueS, owedS)
-		}
-		clear(w.owedS)
-	}
-	w.pauseS, w.waitS = max(w.pauseS+(dueS-w.waitS), 0), dueS
-}
-
-// delayAfterMarkS follows the RTC5 card: skywriting replaces both delays, but
-// mode 3 keeps the polygon delay at corners below a limit that the file does not give.
-func delayAfterMarkS(card *core.Scanner, continues bool) float64 {
-	switch {
-	case continues && (card.Skywriting == 0 || card.Skywriting == 3):
-		return scancard.DelayS(card.PolygonDelayUS)
-	case !continues && card.Skywriting == 0:
-		return scancard.DelayS(card.MarkDelayUS)
-	}
-	return 0
-}
-
 // beam returns the leader but for its power and delay.
 func (s *style) beam() core.Follower {
 	return core.Follower{Laser: s.leader.Laser, SpotUM: s.leader.SpotUM, Wobble: s.leader.Wobble}
@@ -188,4 +158,67 @@ func (w *walker) sharedStyle(of pathKey, s *style) *core.Style {
 	}
 	w.styles[key] = shared
 	return shared
+}
+
+var kindOfType = map[string]core.Kind{
+	"hatch": core.Hatch, "hatches": core.Hatch,
+	"contour": core.Contour, "contours": core.Contour,
+	"single_stripes": core.Track,
+}
+
+// kind says what a path is for, and notes where that is a guess.
+func (d *document) kind(p *path) core.Kind {
+	if scancard.Kind(p.statedKind) == p.statedKind {
+		return p.statedKind
+	}
+	kind, known := kindOfType[strings.ToLower(p.typeName)]
+	switch {
+	case !known && scanpath.SaysSupport(p.typeName):
+		return core.Support
+	case scanpath.SaysSupport(p.tag):
+		if kind == core.Hatch {
+			d.note("support", p.at, "the hatches tagged %.40q are taken as support, "+
+				"which keeps its power unless control.apply_to lists support", p.tag)
+		}
+		return core.Support
+	case !known:
+		d.remarks.Say(scanpath.AsWarning, "type", int64(p.at), "a path's <Type> is %.40q, not hatch or contour; "+
+			"such paths are taken as tracks, which keep their power unless control.apply_to lists track", p.typeName)
+		return core.Track
+	}
+	return kind
+}
+
+// groups returns the core.Mark.Group of each trajectory, by its number: that same
+// number if it is concurrent and its paths have several lasers, and otherwise zero.
+func (d *document) groups() map[int]int {
+	groups, firstLaser, teams := map[int]int{}, map[int]string{}, map[int]int32{}
+	for i := range d.paths {
+		p := &d.paths[i]
+		if !p.concurrent {
+			continue
+		}
+		var last *style
+		for _, s := range d.segmentsOf(p) {
+			if s.style.leader == nil || s.style == last {
+				continue
+			}
+			last = s.style
+			if firstLaser[p.trajectory] == "" {
+				firstLaser[p.trajectory] = last.leader.Laser
+			} else if firstLaser[p.trajectory] != last.leader.Laser {
+				groups[p.trajectory] = p.trajectory
+			}
+			if len(last.travelers) > 1 {
+				teams[p.trajectory] = p.at
+			}
+		}
+	}
+	for i := range d.paths {
+		if p := &d.paths[i]; groups[p.trajectory] != 0 && teams[p.trajectory] == p.at {
+			d.note("team", p.at, "a concurrent trajectory has a FollowMe path, which a machine starts only when all its lasers are free; "+
+				"the simulation waits only for the leading laser, so the heat that lasers give each other may be mistimed")
+		}
+	}
+	return groups
 }

@@ -13,7 +13,7 @@ func (p *parser) number(l *leaf) float64 {
 	if len(l.Value) == 0 {
 		return 0
 	}
-	if v, ok := plainDecimal(l.Content.Of(p.Text)); ok {
+	if v, end := plainDecimal(p.Text, int(l.Content.From)); end == int(l.Content.To) {
 		return v
 	}
 	p.countOddity(l.Tag.From)
@@ -48,42 +48,13 @@ func (p *parser) integer(l *leaf, low, high int) int {
 	return int(v)
 }
 
-var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14}
-
-// plainDecimal reads the one form that every reader of the format takes: -?\d+(\.\d+)?
-func plainDecimal(s []byte) (float64, bool) {
-	v, end := leadingDecimal(s, 0)
-	return v, end == len(s)
-}
-
-// leadingDecimal reads a plain decimal at an offset, and returns where it ends, or -1.
-func leadingDecimal(text []byte, from int) (v float64, end int) {
-	first, sign := from, 1.0
-	if first < len(text) && text[first] == '-' {
-		first, sign = first+1, -1
-	}
-	mantissa, decimals := int64(0), 0
-	for end = first; end < len(text) && text[end]-'0' <= 9; end++ {
-		mantissa = 10*mantissa + int64(text[end]-'0')
-	}
-	if end == first {
+// plainDecimal is [text.LeadingDecimal] for the one form that every reader of the format takes: -?\d+(\.\d+)?
+func plainDecimal(data []byte, from int) (v float64, end int) {
+	v, end = text.LeadingDecimal(data, from)
+	if end < 0 || data[end-1] == '.' || data[from] == '.' || data[from] == '-' && data[from+1] == '.' {
 		return 0, -1
 	}
-	if point := end; point+1 < len(text) && text[point] == '.' && text[point+1]-'0' <= 9 {
-		for end++; end < len(text) && text[end]-'0' <= 9; end++ {
-			mantissa = 10*mantissa + int64(text[end]-'0')
-		}
-		decimals = end - point - 1
-	}
-	if end-first > len(powersOfTen) {
-		v, err := strconv.ParseFloat(string(text[from:end]), 64)
-		if err != nil {
-			return 0, -1
-		}
-		return v, end
-	}
-	// Both operands are exact, so the quotient is correctly rounded.
-	return sign * float64(mantissa) / powersOfTen[decimals], end
+	return v, end
 }
 
 // appendDecimal appends the shortest plain decimal that reads back as v.

@@ -2,13 +2,23 @@ package oasis
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/text/xmlscan"
+)
+
+// The limits of a layer's file. They keep a crafted one from taking all time or memory.
+const (
+	// maxFileBytes is about 800,000 hatch vectors with their jumps.
+	maxFileBytes = 128 << 20
+	// maxParts bounds what takes far more memory than text: profiles, styles,
+	// travelers, trajectories and paths, together.
+	maxParts = 500_000
+	// maxOddities bounds what is slow to read: unknown elements and numbers that are not plain decimals, together.
+	maxOddities = 1_000_000
 )
 
 // What the first elements of a file can show it to be, other than a scan file.
@@ -27,7 +37,6 @@ type (
 type parser struct {
 	xmlscan.Scanner
 	doc        document
-	profiles   map[string]*profile
 	stylesByID map[string]*style
 	// decimalComma is set once a number has shown that the file's commas are decimal.
 	decimalComma    bool
@@ -36,28 +45,15 @@ type parser struct {
 
 // parse reads a layer's UTF-8 text.
 func parse(text []byte) (*document, error) {
-	p := parser{Scanner: xmlscan.Scanner{Text: text}, profiles: map[string]*profile{}, stylesByID: map[string]*style{}}
-	p.doc.text = text
+	p := parser{Scanner: xmlscan.Scanner{Text: text}, stylesByID: map[string]*style{}}
+	p.doc = document{text: text, profiles: map[string]*profile{}}
 	root := p.layerRoot()
-	trajectories := 0
-	for e, ok := p.Child(root); ok; e, ok = p.Child(root) {
-		switch string(p.Name(e)) {
-		case "Header":
-			p.header(e)
-		case "VelocityProfileList":
-			p.list(e, "VelocityProfile", p.profile)
-		case "SegmentStyleList":
-			p.list(e, "SegmentStyle", p.style)
-		case "TrajectoryList":
-			p.list(e, "Trajectory", func(e element) {
-				trajectories++
-				p.trajectory(e, trajectories)
-			})
-		default:
-			p.unknown(e, root)
-		}
-	}
-	if p.Finish(); p.doc.thicknessMM == 0 {
+	p.record(root, nil, nil, child{"Header", p.header},
+		p.list("VelocityProfileList", child{"VelocityProfile", p.profile}),
+		p.list("SegmentStyleList", child{"SegmentStyle", p.style}),
+		p.list("TrajectoryList", child{"Trajectory", p.trajectory}))
+	p.Finish()
+	if p.doc.thicknessMM == 0 {
 		p.Fail(root.From, "<Layer> has no <Header>; add one with the <LayerThickness>")
 	}
 	p.resolveStyles()
@@ -94,7 +90,7 @@ func (p *parser) header(e element) {
 		p.twice(e)
 	}
 	var f [6]leaf
-	p.record(e, []string{"LayerThickness", "LayerNum", "AbsoluteHeight", "DosingFactor", "AmericaMakesSchemaVersion", "BuildDescription"}, f[:], nil)
+	p.record(e, []string{"LayerThickness", "LayerNum", "AbsoluteHeight", "DosingFactor", "AmericaMakesSchemaVersion", "BuildDescription"}, f[:])
 	thickness, layerNum, height, dosing := &f[0], &f[1], &f[2], &f[3]
 	p.need(e, thickness, "LayerThickness")
 	p.doc.thicknessMM = p.number(thickness)
@@ -107,24 +103,25 @@ func (p *parser) header(e element) {
 	p.number(dosing)
 }
 
-// list reads an element whose children all have one name.
-func (p *parser) list(e element, name string, item func(element)) {
-	for c, ok := p.Child(e); ok; c, ok = p.Child(e) {
-		if string(p.Name(c)) == name {
-			item(c)
-		} else {
-			p.unknown(c, e)
-		}
-	}
+// child is an element that holds others, with the function that reads it.
+type child struct {
+	name string
+	read func(element)
 }
 
-// record reads an element's children: those in names into the leaves of the same
-// index, and others through nested, which reports whether it knew the child.
-func (p *parser) record(e element, names []string, leaves []leaf, nested func(element) bool) {
+// list is a child whose own children are all alike.
+func (p *parser) list(name string, item child) child {
+	return child{name, func(e element) { p.record(e, nil, nil, item) }}
+}
+
+// record reads an element's children: those in names into the leaves of the same index, and others as nested says.
+func (p *parser) record(e element, names []string, leaves []leaf, nested ...child) {
 	for c, ok := p.Child(e); ok; c, ok = p.Child(e) {
 		switch i := indexOf(names, p.Name(c)); {
 		case i < 0:
-			if nested == nil || !nested(c) {
+			if k := slices.IndexFunc(nested, func(n child) bool { return n.name == string(p.Name(c)) }); k >= 0 {
+				nested[k].read(c)
+			} else {
 				p.unknown(c, e)
 			}
 		case len(leaves[i].Value) == 0:
@@ -142,12 +139,7 @@ func (p *parser) record(e element, names []string, leaves []leaf, nested func(el
 }
 
 func indexOf(names []string, name []byte) int {
-	for i := range names {
-		if names[i] == string(name) {
-			return i
-		}
-	}
-	return -1
+	return slices.IndexFunc(names, func(known string) bool { return known == string(name) })
 }
 
 func (p *parser) twice(e element) {
@@ -170,14 +162,20 @@ func (p *parser) check(at int32, err error) {
 	}
 }
 
-// note records the first message about each matter.
-func (d *document) note(matter string, at int32, format string, args ...any) {
-	d.say(scanpath.AsNote, matter, at, format, args...)
+// countPart counts a profile, style, traveler, trajectory or path.
+func (p *parser) countPart(at int32) {
+	p.parts++
+	if p.parts > maxParts {
+		p.Fail(at, "the layer has more than the limit of %d profiles, styles, travelers, trajectories and paths; "+
+			"schedule its parts separately", maxParts)
+	}
 }
 
-func (d *document) say(weight scanpath.Weight, matter string, at int32, format string, args ...any) {
-	if !slices.ContainsFunc(d.notes, func(n note) bool { return n.matter == matter }) {
-		d.notes = append(d.notes, note{weight: weight, matter: matter, at: at, message: fmt.Sprintf(format, args...)})
+func (p *parser) countOddity(at int32) {
+	p.oddities++
+	if p.oddities > maxOddities {
+		p.Fail(at, "the layer has more than the limit of %d unknown elements and numbers that are not plain decimals; "+
+			"export it again without them", maxOddities)
 	}
 }
 
@@ -197,7 +195,8 @@ func (p *parser) unknown(e, parent element) {
 	}
 	refuseMarks(e)
 	p.Skip(e, 1, refuseMarks)
-	p.doc.note("unknown", e.From, "<%.40s> is not part of the schema; such elements are not simulated, and the xml exporter keeps them", p.Name(e))
+	p.doc.note("unknown", e.From, "<%.40s> is not part of the schema; such elements are not simulated, and the xml exporter keeps them",
+		p.Name(e))
 }
 
 var schemaNames = func() map[string]string {

@@ -1,6 +1,7 @@
 package oasis
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -9,26 +10,19 @@ import (
 	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
-func (p *parser) trajectory(e element, number int) {
+func (p *parser) trajectory(e element) {
 	var f [2]leaf
 	first := len(p.doc.paths)
-	p.record(e, []string{"PathProcessingMode", "TrajectoryID"}, f[:], func(c element) bool {
-		known := string(p.Name(c)) == "Path"
-		if known {
-			p.path(c)
-		}
-		return known
-	})
-	if p.countPart(e.From); number == 1 {
-		p.doc.firstTrajectory = e
-	}
+	p.record(e, []string{"PathProcessingMode", "TrajectoryID"}, f[:], child{"Path", p.path})
+	p.countPart(e.From)
+	p.doc.firstTrajectory = cmp.Or(p.doc.firstTrajectory, e)
 	p.doc.trajectoryIDs = append(p.doc.trajectoryIDs, string(f[1].Value))
 	mode := strings.ToLower(string(f[0].Value))
 	if mode != "" && mode != "sequential" && mode != "concurrent" {
 		p.Fail(f[0].Tag.From, "<PathProcessingMode> is %.40q; write sequential or concurrent", f[0].Value)
 	}
 	for i := first; i < len(p.doc.paths); i++ {
-		p.doc.paths[i].trajectory, p.doc.paths[i].concurrent = number, mode == "concurrent"
+		p.doc.paths[i].trajectory, p.doc.paths[i].concurrent = len(p.doc.trajectoryIDs), mode == "concurrent"
 	}
 }
 
@@ -65,7 +59,8 @@ func (p *parser) path(e element) {
 			continue
 		}
 		if seen[field] {
-			p.doc.note("chains", c.From, "this <Path> repeats <%s>; each repeat is read as a new path, but check that the machine does the same", p.Name(c))
+			p.doc.note("chains", c.From, "this <Path> repeats <%s>; each repeat is read as a new path, "+
+				"but check that the machine does the same", p.Name(c))
 			p.endChain(chain, seen[startField])
 			chain.at, chain.first, chain.count, chain.countBefore = c.From, len(p.doc.segments), leaf{}, element{}
 			clear(seen[:])
@@ -85,7 +80,8 @@ func (p *parser) pathField(e element, field int, chain *path) {
 		return
 	}
 	var l leaf
-	switch p.Leaf(e, &l); field {
+	p.Leaf(e, &l)
+	switch field {
 	case typeField:
 		chain.typeName, chain.statedKind = string(l.Value), core.Kind(p.Attribute(e, "kind"))
 	case tagField:
@@ -111,24 +107,15 @@ func (p *parser) endChain(chain path, hasStart bool) {
 	}
 }
 
-var (
-	segmentFields = []string{"SegStyle", "SegmentID"}
-	pointFields   = []string{"X", "Y"}
-)
-
 func (p *parser) segment(e element) {
 	var f [2]leaf
 	var s segment
-	p.record(e, segmentFields, f[:], func(c element) bool {
-		if string(p.Name(c)) != "End" {
-			return false
-		}
+	p.record(e, []string{"SegStyle", "SegmentID"}, f[:], child{"End", func(c element) {
 		if s.xAt.To > 0 {
 			p.twice(c)
 		}
 		s.to, s.xAt, s.yAt = p.point(c)
-		return true
-	})
+	}})
 	styleID := &f[0]
 	p.need(e, styleID, "SegStyle")
 	if s.xAt.To == 0 {
@@ -139,7 +126,8 @@ func (p *parser) segment(e element) {
 }
 
 func (p *parser) addSegment(s *segment, styleID []byte, namedAt int32) {
-	if s.style = p.styleNamed(styleID); s.style.firstUse == 0 {
+	s.style = p.styleNamed(styleID)
+	if s.style.firstUse == 0 {
 		s.style.firstUse = namedAt
 	}
 	p.doc.segments = append(p.doc.segments, *s)
@@ -147,7 +135,7 @@ func (p *parser) addSegment(s *segment, styleID []byte, namedAt int32) {
 
 func (p *parser) point(e element) (point core.Point, xAt, yAt span) {
 	var f [2]leaf
-	p.record(e, pointFields, f[:], nil)
+	p.record(e, []string{"X", "Y"}, f[:])
 	x, y := &f[0], &f[1]
 	p.need(e, x, "X")
 	p.need(e, y, "Y")

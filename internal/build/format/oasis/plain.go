@@ -23,12 +23,12 @@ func (p *parser) plainSegments() {
 		if x < 0 || idEnd == id {
 			return
 		}
-		s.to.X, xEnd = leadingDecimal(text, x)
+		s.to.X, xEnd = plainDecimal(text, x)
 		y := after(text, xEnd, "</X><Y>")
 		if y < 0 {
 			return
 		}
-		s.to.Y, yEnd = leadingDecimal(text, y)
+		s.to.Y, yEnd = plainDecimal(text, y)
 		end := after(text, afterSpace(text, after(text, yEnd, "</Y></End>")), "</Segment>")
 		if end < 0 || scanpath.CheckPoint(s.to) != nil {
 			return

@@ -5,11 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"math"
-	"os"
-	"slices"
-	"strconv"
 	"sync"
 	"sync/atomic"
 
@@ -19,10 +14,8 @@ import (
 )
 
 type reader struct {
-	layers   []layerFile
-	onDisk   []string
-	archive  io.Closer
-	warnings scanpath.Warnings
+	scanpath.Base
+	layers []layerFile
 	// These are about the layers read so far.
 	sawSegments, sawMarks, scheduled atomic.Bool
 	// heights guards the layers' heightMM.
@@ -31,85 +24,36 @@ type reader struct {
 
 // Open opens a folder of layer files, a zip of them (a .scn), or a single one.
 func Open(path string) (scanpath.Reader, error) {
-	info, err := os.Stat(path)
-	if err != nil {
-		return nil, err
-	}
-	r := &reader{}
-	if info.IsDir() {
-		err = r.openFolder(path)
-	} else {
-		err = r.openFile(path)
-	}
-	if err == nil {
-		err = order(r.layers, &r.warnings)
-	}
-	if err == nil {
-		// Reads the first header, so that what is no build at all fails here.
-		_, err = r.heightMM(1, 0)
-	}
-	if err != nil {
+	r := &reader{Base: scanpath.Base{Name: "OASIS XML"}}
+	if err := r.open(path); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil
 }
 
-func (r *reader) openFolder(dir string) error {
-	files, err := scanpath.FolderFiles(dir, ".xml")
+func (r *reader) open(path string) error {
+	files, err := r.List(path, ".xml")
 	if err != nil {
 		return err
 	}
-	if err := r.list(dir, files); err != nil {
-		return cmp.Or(betterPath(dir), err)
+	if err := r.list(path, files); err != nil {
+		return cmp.Or(betterPath(path), err)
 	}
-	for _, l := range r.layers {
-		r.onDisk = append(r.onDisk, l.Place)
-	}
-	return nil
-}
-
-func (r *reader) openFile(path string) error {
-	r.onDisk = []string{path}
-	file := scanpath.DiskFile(path)
-	head, err := file.Head(4)
-	if err != nil {
+	if err := order(r.layers, &r.Said); err != nil {
 		return err
 	}
-	if !scanpath.IsZip(head) {
-		return r.list(path, []scanpath.File{file})
-	}
-	archive, err := scanpath.OpenZip(path, ".xml")
-	if err != nil {
-		return err
-	}
-	r.archive = archive
-	return r.list(path, archive.Files)
-}
-
-func (r *reader) list(path string, files []scanpath.File) (err error) {
-	if len(files) == 0 {
-		return fmt.Errorf("%s: there is no .xml file in it; give a folder of OASIS scan files, or their .scn", path)
-	}
-	if err := scanpath.CheckLayers(len(files)); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	r.layers, err = scanFiles(files, &r.warnings)
+	// Reads the first header, so that what is no build at all fails here.
+	_, err = r.heightMM(1, 0)
 	return err
 }
 
-func (r *reader) Format() string { return "OASIS XML" }
-
 func (r *reader) Layers() int { return len(r.layers) }
-
-func (r *reader) Files() []string { return slices.Clone(r.onDisk) }
 
 func (r *reader) Scheduled() bool { return r.scheduled.Load() }
 
-func (r *reader) Concurrent() bool { return true }
-
 func (r *reader) Layer(number int) (*core.Layer, error) {
-	if number < 1 || number > len(r.layers) {
-		return nil, fmt.Errorf("there is no layer %d: the build has layers 1 to %d", number, len(r.layers))
+	if err := scanpath.CheckLayerNumber(number, len(r.layers)); err != nil {
+		return nil, err
 	}
 	file := &r.layers[number-1]
 	doc, err := load(file.File)
@@ -153,51 +97,32 @@ func (r *reader) heightMM(number int, ownMM float64) (heightMM float64, err erro
 				return 0, err
 			}
 		}
-		heightMM = stack(heightMM, thicknessMM)
+		heightMM = scanpath.Tidy(heightMM + thicknessMM)
 		r.layers[i].heightMM = heightMM
 	}
 	return heightMM, nil
 }
 
-// stack rounds the sum, so that three layers of 0.1 mm are 0.3 mm high.
-func stack(baseMM, thicknessMM float64) float64 { return math.Round((baseMM+thicknessMM)*1e9) / 1e9 }
-
 func (r *reader) warn(number int, doc *document) {
 	file := &r.layers[number-1]
 	if doc.guessedEncoding != "" {
-		r.warnings.NoteIn(number, "encoding", "%s: %s", file.Place, doc.guessedEncoding)
+		r.Said.NoteIn(number, "encoding", "%s: %s", file.Place, doc.guessedEncoding)
 	}
-	for _, n := range doc.notes {
-		r.warnings.Say(n.weight, number, n.matter, "%s:%v: %s", file.Place, lineOf{doc.text, n.at}, n.message)
-	}
+	doc.remarks.PassOn(&r.Said, number, func(at int64) string {
+		return fmt.Sprintf("%s:%d:", file.Place, xmlscan.LineAt(doc.text, int(at)))
+	})
 	if doc.layerNum != 0 && file.number != noNumber && doc.layerNum != file.number {
-		r.warnings.NoteIn(number, "number", "%s: its <LayerNum> is %d; the number in the file's name is the one that counts", file.Place, doc.layerNum)
+		r.Said.NoteIn(number, "number", "%s: its <LayerNum> is %d; the number in the file's name is the one that counts",
+			file.Place, doc.layerNum)
 	}
 }
-
-// lineOf counts the lines only for a message that is kept.
-type lineOf struct {
-	text []byte
-	at   int32
-}
-
-func (l lineOf) String() string { return strconv.Itoa(xmlscan.LineAt(l.text, int(l.at))) }
-
-func (r *reader) Notes() []string { return r.warnings.Notes() }
 
 func (r *reader) Warnings() []string {
-	warnings := r.warnings.List()
+	warnings := r.Said.List()
 	if r.sawSegments.Load() && !r.sawMarks.Load() {
 		warnings = append(warnings, "every segment is a jump: no style in use has a <Traveler> with a <Power> above 0")
 	}
 	return warnings
-}
-
-func (r *reader) Close() error {
-	if r.archive == nil {
-		return nil
-	}
-	return r.archive.Close()
 }
 
 func load(file scanpath.File) (*document, error) {

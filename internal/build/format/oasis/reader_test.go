@@ -183,8 +183,8 @@ func TestPlainDecimalsAgreeWithStrconv(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		for _, s := range rapid.SliceOfN(rapid.StringMatching(`-?[0-9]{1,10}(\.[0-9]{1,14})?`), 20, 20).Draw(t, "numbers") {
 			want, _ := strconv.ParseFloat(s, 64)
-			if got, ok := plainDecimal([]byte(s)); !ok || got != want {
-				t.Fatalf("%s: got %v, %v", s, got, ok)
+			if got, end := plainDecimal([]byte(s), 0); end != len(s) || got != want {
+				t.Fatalf("%s: got %v, %v", s, got, end)
 			}
 		}
 	})

@@ -3,6 +3,7 @@ package oasis
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -26,16 +27,14 @@ func rewrite(out []byte, req core.WriteRequest) ([]byte, error) {
 	if err := checkSource(marks, req.Layer.Marks); err != nil {
 		return nil, fmt.Errorf("its source is not the layer that was scheduled: %w", err)
 	}
-	r := rewriter{doc: doc, styles: newStyleList(doc), req: req, edits: make([]edit, 0, len(marks)+len(doc.paths)+1)}
-	r.waitProfiles, r.waitStyles, r.profileIDs = map[float64]int{}, map[string]int{}, idsOf(doc.profileIDs)
-	r.edits = append(r.edits, edit{}) // kept for the new styles, which mostly come first
+	r := newRewriter(doc, req)
 	if req.WaitS > 0 && len(marks) > 0 {
 		r.wait(&marks[0], req.WaitS)
 	}
 	for i := range doc.paths {
 		r.path(&doc.paths[i])
 	}
-	r.edits[0] = r.styles.additions
+	r.edits[0].with, r.edits[1].with = r.added.profiles.xml, r.added.styles.xml
 	size := len(doc.text)
 	for _, e := range r.edits {
 		size += len(e.with)
@@ -78,23 +77,87 @@ func indentAt(text []byte, offset int32) []byte {
 	return text[from:offset]
 }
 
+var tagStart = regexp.MustCompile(`</?`)
+
+// prefixed gives new elements a namespace prefix, if there is one.
+func prefixed(prefix, xml []byte) []byte {
+	if len(prefix) == 0 {
+		return xml
+	}
+	return tagStart.ReplaceAll(xml, append([]byte("${0}"), prefix...))
+}
+
+// prefixOf includes the colon. An absent element has none.
+func (d *document) prefixOf(e element) []byte { return d.text[min(e.From+1, e.Local):e.Local] }
+
 type rewriter struct {
-	doc    *document
-	styles *styleList
-	req    core.WriteRequest
+	doc *document
+	req core.WriteRequest
 	// next is the index of the mark to come.
-	next  int
+	next int
+	// edits begin with the two that insert the added profiles and styles.
 	edits []edit
-	// waitProfiles are the IDs of the added profiles by speed, and waitStyles those of their styles by content.
-	waitProfiles map[float64]int
-	waitStyles   map[string]int
-	profileIDs   takenIDs
+	added styleTable
+	// families groups the styles that are written alike but for ID and power.
+	families map[*style]family
+}
+
+// family gives the ID, as written, of its member with each power.
+type family map[float64][]byte
+
+func newRewriter(doc *document, req core.WriteRequest) *rewriter {
+	r := &rewriter{doc: doc, req: req, added: newStyleTable(doc.prefixOf(doc.firstProfile)), families: map[*style]family{}}
+	r.added.profiles.reserve(slices.Collect(maps.Keys(doc.profiles))...)
+	byText, stylesEnd := map[string]family{}, int32(0)
+	var rest []byte
+	for _, s := range doc.styles {
+		r.added.styles.reserve(s.id)
+		stylesEnd = max(stylesEnd, s.whole.To)
+		if s.leader == nil {
+			continue
+		}
+		rest = apply(rest[:0], doc.text, s.whole, []edit{{span: s.idAt}, {span: s.leader.powerAt, with: []byte{0}}})
+		members := byText[string(rest)]
+		if members == nil {
+			members = family{}
+			byText[string(rest)] = members
+		}
+		if members[s.leader.PowerW] == nil {
+			members[s.leader.PowerW] = s.idAt.Of(doc.text)
+		}
+		r.families[s] = members
+	}
+	r.edits = make([]edit, 2, len(req.Pieces)+len(doc.paths)+2)
+	r.edits[0], r.edits[1] = insertion(doc.firstProfile.From, nil), insertion(stylesEnd, nil)
+	return r
+}
+
+// withPower returns the ID of a style like s, whose leading laser has the given power. It adds a copy of s if there is none.
+func (r *rewriter) withPower(s *style, powerW float64) []byte {
+	if powerW == s.leader.PowerW {
+		return s.idAt.Of(r.doc.text)
+	}
+	members, added := r.families[s], &r.added.styles
+	id := members[powerW]
+	if id == nil {
+		id = []byte(strconv.Itoa(added.newID()))
+		members[powerW] = id
+		added.xml = append(added.xml, indentAt(r.doc.text, s.whole.From)...)
+		added.xml = apply(added.xml, r.doc.text, s.whole, []edit{
+			{span: s.idAt, with: id},
+			{span: s.leader.powerAt, with: appendDecimal(nil, powerW)},
+		})
+	}
+	return id
 }
 
 // wait puts a trajectory that waits before all others.
 func (r *rewriter) wait(first *core.Mark, waitS float64) {
-	speedMMS, id := waitSpeedMMS(waitS), idsOf(r.doc.trajectoryIDs).take(0)
-	r.insert(r.doc.firstTrajectory, appendWaitTrajectory(nil, id, r.waitStyle(speedMMS, first.Style), first, waitS*speedMMS))
+	ids := freeIDs{last: -1}
+	ids.reserve(r.doc.trajectoryIDs...)
+	speedMMS, before := waitSpeedMMS(waitS), r.doc.firstTrajectory
+	xml := appendWaitTrajectory(nil, ids.newID(), r.added.wait(speedMMS, first.Style), first, waitS*speedMMS)
+	r.edits = append(r.edits, insertion(before.From, prefixed(r.doc.prefixOf(before), xml)))
 }
 
 // pause puts the next mark's added pause before its segment, and returns how many segments that takes.
@@ -104,42 +167,9 @@ func (r *rewriter) pause(s *segment) (count int) {
 		return 0
 	}
 	speedMMS := pauseSpeedMMS(pauseS, waitSpeedMMS(pauseS))
-	xml, count := appendWait(nil, r.waitStyle(speedMMS, m.Style), m.From, pauseS*speedMMS)
-	r.edits = append(r.edits, edit{span: span{From: s.whole.From, To: s.whole.From}, with: withPrefixOf(r.doc.text, r.doc.firstProfile, xml)})
+	xml, count := appendWait(nil, r.added.wait(speedMMS, m.Style), m.From, pauseS*speedMMS)
+	r.edits = append(r.edits, insertion(s.whole.From, prefixed(r.added.styles.prefix, xml)))
 	return count
-}
-
-// waitStyle returns the ID of a style for slow jumps. It names its lasers, at 0 W, so it may begin a path.
-func (r *rewriter) waitStyle(speedMMS float64, lasers *core.Style) int {
-	d, profileID := r.doc, r.waitProfiles[speedMMS]
-	if profileID == 0 {
-		profileID = r.profileIDs.take(1)
-		r.waitProfiles[speedMMS] = profileID
-		r.insert(d.firstProfile, appendIdentified(nil, "VelocityProfile", profileID, appendProfileContent(nil, speedMMS, core.Scanner{})))
-	}
-	content := appendLasers(appendNumber(nil, "VelocityProfileID", float64(profileID)), lasers, 0, true)
-	id := r.waitStyles[string(content)]
-	if id == 0 {
-		id = r.styles.newID()
-		r.waitStyles[string(content)] = id
-		style := withPrefixOf(d.text, d.firstProfile, appendIdentified(nil, "SegmentStyle", id, content))
-		r.styles.additions.with = append(r.styles.additions.with, style...)
-	}
-	return id
-}
-
-func (r *rewriter) insert(before element, xml []byte) {
-	r.edits = append(r.edits, edit{span: span{From: before.From, To: before.From}, with: withPrefixOf(r.doc.text, before, xml)})
-}
-
-var tagStart = regexp.MustCompile(`</?`)
-
-// withPrefixOf gives new elements the namespace prefix of one in the source, if it has any.
-func withPrefixOf(text []byte, e element, xml []byte) []byte {
-	if prefix := text[e.From+1 : e.Local]; len(prefix) > 0 {
-		return tagStart.ReplaceAll(xml, append([]byte("${0}"), prefix...))
-	}
-	return xml
 }
 
 func (r *rewriter) path(p *path) {
@@ -165,8 +195,7 @@ func (r *rewriter) newCount(p *path, count string) []edit {
 	if !p.count.Present() {
 		tag, at = p.countBefore, span{From: p.countBefore.From, To: p.countBefore.From}
 	}
-	prefix := r.doc.text[tag.From+1 : tag.Local]
-	return []edit{{span: at, with: fmt.Appendf(nil, "<%sNumSegments>%s</%[1]sNumSegments>", prefix, count)}}
+	return []edit{{span: at, with: fmt.Appendf(nil, "<%sNumSegments>%s</%[1]sNumSegments>", r.doc.prefixOf(tag), count)}}
 }
 
 // mark leaves the segment as the last piece, with its own End, and puts a copy
@@ -177,15 +206,15 @@ func (r *rewriter) mark(s *segment, pieces []core.Piece) {
 		var copies []byte
 		for _, piece := range pieces[:last] {
 			copies = apply(copies, r.doc.text, s.whole, []edit{
-				{span: s.styleAt, with: r.styles.withPower(s.style, piece.PowerW)},
+				{span: s.styleAt, with: r.withPower(s.style, piece.PowerW)},
 				{span: s.xAt, with: appendCoordinate(nil, piece.To.X)},
 				{span: s.yAt, with: appendCoordinate(nil, piece.To.Y)},
 			})
 			copies = append(copies, indentAt(r.doc.text, s.whole.From)...)
 		}
-		r.edits = append(r.edits, edit{span: span{From: s.whole.From, To: s.whole.From}, with: copies})
+		r.edits = append(r.edits, insertion(s.whole.From, copies))
 	}
 	if powerW := pieces[last].PowerW; powerW != s.style.leader.PowerW {
-		r.edits = append(r.edits, edit{span: s.styleAt, with: r.styles.withPower(s.style, powerW)})
+		r.edits = append(r.edits, edit{span: s.styleAt, with: r.withPower(s.style, powerW)})
 	}
 }

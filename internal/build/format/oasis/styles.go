@@ -1,6 +1,7 @@
 package oasis
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
@@ -15,17 +16,15 @@ func (p *parser) setting(l *leaf) float64 { return p.numberWithin(l, -maxSetting
 func (p *parser) profile(e element) {
 	p.countPart(e.From)
 	var f [8]leaf
-	p.record(e, []string{"ID", "Velocity", "LaserOnDelay", "LaserOffDelay", "JumpDelay", "MarkDelay", "PolygonDelay", "Mode"}, f[:], nil)
+	p.record(e, []string{"ID", "Velocity", "LaserOnDelay", "LaserOffDelay", "JumpDelay", "MarkDelay", "PolygonDelay", "Mode"}, f[:])
 	id, velocity := &f[0], &f[1]
 	p.need(e, id, "ID")
 	p.need(e, velocity, "Velocity")
-	if p.profiles[string(id.Value)] != nil {
+	if p.doc.profiles[string(id.Value)] != nil {
 		p.Fail(id.Tag.From, "two velocity profiles have the ID %.40q; rename one", id.Value)
 	}
-	if p.doc.profileIDs = append(p.doc.profileIDs, string(id.Value)); len(p.doc.profileIDs) == 1 {
-		p.doc.firstProfile = e
-	}
-	p.profiles[string(id.Value)] = &profile{at: velocity.Tag.From, speedMMS: p.number(velocity), delays: core.Scanner{
+	p.doc.firstProfile = cmp.Or(p.doc.firstProfile, e)
+	p.doc.profiles[string(id.Value)] = &profile{at: velocity.Tag.From, speedMMS: p.number(velocity), delays: core.Scanner{
 		LaserOnDelayUS:  p.setting(&f[2]),
 		LaserOffDelayUS: p.setting(&f[3]),
 		JumpDelayUS:     p.setting(&f[4]),
@@ -49,19 +48,11 @@ func (p *parser) styleNamed(id []byte) *style {
 func (p *parser) style(e element) {
 	var f [3]leaf
 	var travelers []traveler
-	add := func(c element) { travelers = append(travelers, p.traveler(c)) }
-	p.record(e, []string{"ID", "VelocityProfileID", "LaserMode"}, f[:], func(c element) bool {
-		switch string(p.Name(c)) {
-		case "Traveler":
-			add(c)
-		case "Travelers":
-			p.doc.note("travelers", c.From, "<Travelers> is not part of the schema; its lasers are read, but check that the machine reads them too")
-			p.list(c, "Traveler", add)
-		default:
-			return false
-		}
-		return true
-	})
+	one := child{"Traveler", func(c element) { travelers = append(travelers, p.traveler(c)) }}
+	p.record(e, []string{"ID", "VelocityProfileID", "LaserMode"}, f[:], one, child{"Travelers", func(c element) {
+		p.doc.note("travelers", c.From, "<Travelers> is not part of the schema; its lasers are read, but check that the machine reads them too")
+		p.record(c, nil, nil, one)
+	}})
 	id, profileID, mode := &f[0], &f[1], &f[2]
 	p.need(e, id, "ID")
 	p.need(e, profileID, "VelocityProfileID")
@@ -83,17 +74,9 @@ func (p *parser) traveler(e element) traveler {
 	p.countPart(e.From)
 	var f [4]leaf
 	var t traveler
-	p.record(e, []string{"ID", "SyncDelay", "Power", "SpotSize"}, f[:], func(c element) bool {
-		known := string(p.Name(c)) == "Wobble"
-		if known {
-			t.Wobble = p.wobble(c)
-		}
-		return known
-	})
+	p.record(e, []string{"ID", "SyncDelay", "Power", "SpotSize"}, f[:], child{"Wobble", func(c element) { t.Wobble = p.wobble(c) }})
 	id, lag, power, spot := &f[0], &f[1], &f[2], &f[3]
-	if t.Laser = string(id.Value); t.Laser == "" {
-		t.Laser = defaultLaser
-	}
+	t.Laser = cmp.Or(string(id.Value), defaultLaser)
 	t.LagUS, t.SpotUM = p.setting(lag), p.numberWithin(spot, 0, maxSetting)
 	t.PowerW, t.powerAt = p.number(power), power.Content
 	p.check(power.Tag.From, scanpath.CheckPower(t.PowerW))
@@ -104,7 +87,7 @@ const defaultLaser = "1"
 
 func (p *parser) wobble(e element) core.Wobble {
 	var f [5]leaf
-	p.record(e, []string{"On", "Freq", "Shape", "TransAmp", "LongAmp"}, f[:], nil)
+	p.record(e, []string{"On", "Freq", "Shape", "TransAmp", "LongAmp"}, f[:])
 	w := core.Wobble{FrequencyHz: p.setting(&f[1]), Shape: p.integer(&f[2], -1, 1), AcrossMM: p.setting(&f[3]), AlongMM: p.setting(&f[4])}
 	if p.integer(&f[0], 0, 1) == 0 {
 		return core.Wobble{}
@@ -115,9 +98,11 @@ func (p *parser) wobble(e element) core.Wobble {
 // resolveStyles gives each style its profile, and checks the styles that segments use.
 func (p *parser) resolveStyles() {
 	for _, s := range p.doc.styles {
-		switch s.profile = p.profiles[s.profileID]; {
+		s.profile = p.doc.profiles[s.profileID]
+		switch {
 		case s.whole.To == 0:
-			p.Fail(s.firstUse, "a segment uses the style %.40q, which this file does not define; add it to <SegmentStyleList>, or correct <SegStyle>", s.id)
+			p.Fail(s.firstUse, "a segment uses the style %.40q, which this file does not define; "+
+				"add it to <SegmentStyleList>, or correct <SegStyle>", s.id)
 		case s.profile == nil:
 			p.Fail(s.whole.From, "the style %.40q uses the velocity profile %.40q, which this file does not define; "+
 				"add it to <VelocityProfileList>", s.id, s.profileID)

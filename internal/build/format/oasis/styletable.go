@@ -1,48 +1,86 @@
 package oasis
 
 import (
+	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
-// styleTable writes the profiles and styles of a layer that has no source.
+// styleTable writes profiles and styles: all those of a layer that has no source, or those that are added to one.
 type styleTable struct {
 	profiles, styles numbered
+	waits            map[waitKey]int
 	scratch          []byte
 }
 
-// numbered is a list of elements with IDs from 1, in which equal ones are shared.
-type numbered struct {
-	xml []byte
-	ids map[string]int
+// newStyleTable takes the namespace prefix that the elements are to have.
+func newStyleTable(prefix []byte) styleTable {
+	return styleTable{
+		profiles: numbered{name: "VelocityProfile", prefix: prefix, ids: map[string]int{}},
+		styles:   numbered{name: "SegmentStyle", prefix: prefix, ids: map[string]int{}},
+		waits:    map[waitKey]int{},
+	}
 }
 
-func (n *numbered) id(name string, content []byte) int {
-	id, known := n.ids[string(content)]
-	if !known {
-		if n.ids == nil {
-			n.ids = map[string]int{}
-		}
-		id = len(n.ids) + 1
+// numbered is a list of elements, in which equal ones are shared.
+type numbered struct {
+	name        string
+	prefix, xml []byte
+	ids         map[string]int
+	freeIDs
+}
+
+// id takes an element's content but for the ID.
+func (n *numbered) id(content []byte) int {
+	id := n.ids[string(content)]
+	if id == 0 {
+		id = n.newID()
 		n.ids[string(content)] = id
-		n.xml = appendIdentified(n.xml, name, id, content)
+		n.xml = append(n.xml, prefixed(n.prefix, fmt.Appendf(nil, "<%s><ID>%d</ID>%s</%[1]s>\n", n.name, id, content))...)
 	}
 	return id
 }
 
+// freeIDs counts up from last, and passes over the IDs that a source uses.
+type freeIDs struct {
+	last int
+	// taken holds them by value, since a machine may read "07" as 7.
+	taken map[float64]bool
+}
+
+func (f *freeIDs) reserve(ids ...string) {
+	if f.taken == nil {
+		f.taken = map[float64]bool{}
+	}
+	for _, id := range ids {
+		if value, err := strconv.ParseFloat(id, 64); err == nil {
+			f.taken[value] = true
+		}
+	}
+}
+
+func (f *freeIDs) newID() int {
+	for f.last++; f.taken[float64(f.last)]; {
+		f.last++
+	}
+	return f.last
+}
+
 func (t *styleTable) profile(speedMMS float64, card core.Scanner) int {
 	t.scratch = appendProfileContent(t.scratch[:0], speedMMS, card)
-	return t.profiles.id("VelocityProfile", t.scratch)
+	return t.profiles.id(t.scratch)
 }
 
 // style returns the style for a profile. It has the lasers of s, if that is not nil.
 func (t *styleTable) style(profileID int, s *core.Style, powerW float64, dark bool) int {
-	if t.scratch = appendNumber(t.scratch[:0], "VelocityProfileID", float64(profileID)); s != nil {
+	t.scratch = appendNumber(t.scratch[:0], "VelocityProfileID", float64(profileID))
+	if s != nil {
 		t.scratch = appendLasers(t.scratch, s, powerW, dark)
 	}
-	return t.styles.id("SegmentStyle", t.scratch)
+	return t.styles.id(t.scratch)
 }
 
 // pen is what the file says for a core.Style. Core styles that differ only in tag or kind share their IDs.
@@ -101,7 +139,16 @@ func (t *styleTable) jumpProfile(p *pen, delayUS float64) int {
 	return t.profile(card.JumpSpeedMMS, card)
 }
 
-// wait returns the style of a wait's slow jumps, which need no delays. Those that begin a path name its lasers.
+type waitKey struct {
+	speedMMS float64
+	lasers   *core.Style
+}
+
+// wait returns the style of a wait's slow jumps, which need no delays. One that names its lasers, at 0 W, may begin a path.
 func (t *styleTable) wait(speedMMS float64, lasers *core.Style) int {
-	return t.style(t.profile(speedMMS, core.Scanner{}), lasers, 0, true)
+	key := waitKey{speedMMS, lasers}
+	if t.waits[key] == 0 {
+		t.waits[key] = t.style(t.profile(speedMMS, core.Scanner{}), lasers, 0, true)
+	}
+	return t.waits[key]
 }

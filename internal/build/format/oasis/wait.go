@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 // The format has no pause, so a wait is a slow jump.
@@ -23,29 +22,6 @@ const (
 	// maxWaitTrips keeps a file small. Only a layer that waits more than a day in all does so below waitMMS.
 	maxWaitTrips = 50_000
 )
-
-func (p *profile) isSlow() bool { return p.speedMMS < slowestJumpMMS }
-
-// jump moves the beam with the laser off, and adds up the time. The usual jump may be nil.
-func (w *walker) jump(p, usual *profile, to core.Point) {
-	moveS, delayS := w.at.DistanceMM(to)/p.speedMMS, scancard.DelayS(p.delays.JumpDelayUS)
-	w.pauseS += moveS + delayS
-	if p.isSlow() {
-		w.waitS += moveS
-	} else {
-		w.slowFrom = to
-	}
-	if usual != nil {
-		if p.isSlow() {
-			// Slow jumps also do the work of an ordinary one, which is no part of the wait.
-			w.waitS -= (w.slowFrom.DistanceMM(to) - w.slowFrom.DistanceMM(w.at)) / usual.speedMMS
-		}
-		if longerS := delayS - scancard.DelayS(usual.delays.JumpDelayUS); longerS >= longDelayS {
-			w.waitS += longerS
-		}
-	}
-	w.at = to
-}
 
 // waitSpeedMMS takes the sum of the waits that are to be written in a layer.
 func waitSpeedMMS(allS float64) float64 { return min(waitMMS, 2*waitReachMM*maxWaitTrips/allS) }
@@ -78,3 +54,5 @@ func appendWaitTrajectory(out []byte, trajectoryID, styleID int, first *core.Mar
 	out = appendPath(appendTrajectoryHead(out, trajectoryID, false), pathHead(core.Hatch, "wait"), 0, first.From, segments, count)
 	return append(out, trajectoryEnd...)
 }
+
+func (p *profile) isSlow() bool { return p.speedMMS < slowestJumpMMS }

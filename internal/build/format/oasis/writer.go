@@ -23,7 +23,7 @@ type Writer struct {
 	Settings Settings
 	// Scheduled ends each file with the [scanpath.ScheduledMark].
 	Scheduled bool
-	warnings  scanpath.Warnings
+	scanpath.Teller
 }
 
 // Encode appends a layer's file to out, and returns it with the marks that it reads back as. Where
@@ -34,7 +34,7 @@ func (w *Writer) Encode(out []byte, req core.WriteRequest) (file []byte, readBac
 	} else if file, err = rewrite(out, req); err != nil {
 		return nil, nil, err
 	} else if w.Settings != UsualSettings {
-		w.warnings.Note("settings", "the settings for dosing and the scanner are not used, because an OASIS XML input keeps its own")
+		w.Said.Note("settings", "the settings for dosing and the scanner are not used, because an OASIS XML input keeps its own")
 	}
 	if w.Scheduled && !isMarked(file) {
 		file = append(file, "<!-- "+scanpath.ScheduledMark+" -->\n"...)
@@ -59,12 +59,6 @@ func isMarked(file []byte) bool {
 	const endBytes = 256
 	return bytes.Contains(file[max(0, len(file)-endBytes):], []byte(scanpath.ScheduledMark))
 }
-
-// Warnings returns what the files could not keep, each matter once.
-func (w *Writer) Warnings() []string { return w.warnings.List() }
-
-// Notes is [Writer.Warnings] for the notes.
-func (w *Writer) Notes() []string { return w.warnings.Notes() }
 
 func parseMarks(text []byte) (*document, []core.Mark, error) {
 	doc, err := parse(text)

@@ -82,26 +82,21 @@ func (d *decoder) geometry(f field, origin core.Point, b *block) {
 	if b.shape != 0 {
 		d.fail(f.at, "a block has two geometries; %s", damaged)
 	}
-	switch b.shape = f.number; b.shape {
+	b.shape = f.number
+	switch b.shape {
 	case blockChain, blockHatches, blockAdaptChain:
 		d.lines(f, origin, b)
 	case blockAdaptHatches:
-		for g := range d.fields(d.body(f)) {
-			if g.number == geometryValues {
-				d.lines(g, origin, b)
-			}
+		for g := range d.each(d.body(f), geometryValues) {
+			d.lines(g, origin, b)
 		}
 	case blockSync:
-		for g := range d.fields(d.body(f)) {
-			if g.number == geometryValues {
-				b.waitsFor = d.integer(g)
-			}
+		for g := range d.each(d.body(f), geometryValues) {
+			b.waitsFor = d.integer(g)
 		}
 	case blockPause:
-		for g := range d.fields(d.body(f)) {
-			if g.number == geometryValues {
-				b.pauseS = float64(d.unsigned(g)) / 1e6
-			}
+		for g := range d.each(d.body(f), geometryValues) {
+			b.pauseS = float64(d.unsigned(g)) / 1e6
 		}
 		if b.pauseS > maxPauseS {
 			d.fail(f.at, "a pause of %g s is more than the limit of %d s; check its unit, which is µs", b.pauseS, maxPauseS)
@@ -111,11 +106,10 @@ func (d *decoder) geometry(f field, origin core.Point, b *block) {
 		if !known {
 			name = fmt.Sprintf("an unknown geometry (field %d)", f.number)
 		}
-		d.fail(f.at, "a block holds %s, and only straight vectors in the plane can be simulated; export it as line sequences or hatches", name)
+		d.fail(f.at, "a block holds %s, and only straight vectors in the plane can be simulated; "+
+			"export it as line sequences or hatches", name)
 	}
 }
-
-const maxPauseS = 1_000_000
 
 var adaptedNames = []string{"power", "focus shift", "pulse length", "pulse rate"}
 
@@ -127,12 +121,14 @@ func (d *decoder) gather(geometry field, b *block) {
 		case f.number == geometryValues:
 			run := d.floatBytes(f)
 			// No kind of line takes more than four floats.
-			if d.check(f.at, scanpath.CheckMarks((len(b.floats)+len(run))/16-1)); d.err == nil {
+			d.check(f.at, scanpath.CheckMarks((len(b.floats)+len(run))/16-1))
+			if d.err == nil {
 				b.floats = append(b.floats, run...)
 			}
 		case f.number == geometryAdapted && b.adapts():
 			if what := d.choice(f, "adapted parameter", 3); what != 0 {
-				d.fail(f.at, "a ParaAdapt block varies the %s, and only power may vary along a vector; export it with a fixed %[1]s", adaptedNames[what])
+				d.fail(f.at, "a ParaAdapt block varies the %s, and only power may vary along a vector; "+
+					"export it with a fixed %[1]s", adaptedNames[what])
 			}
 		}
 	}
@@ -151,7 +147,8 @@ func (d *decoder) lines(geometry field, origin core.Point, b *block) {
 		d.fail(geometry.at, "a block has %d numbers, which is no multiple of %d; %s", len(b.floats)/4, pointBytes*step/4, damaged)
 	}
 	points := len(b.floats) / pointBytes
-	if d.check(geometry.at, scanpath.CheckMarks(len(b.lines)+(points+step-2)/step)); d.err != nil {
+	d.check(geometry.at, scanpath.CheckMarks(len(b.lines)+(points+step-2)/step))
+	if d.err != nil {
 		return
 	}
 	b.hasLonePoint = b.hasLonePoint || points == 1

@@ -30,7 +30,8 @@ func (d *draft) compose(inTurn func(func())) {
 		return
 	}
 	marks := d.Layer.Marks
-	if d.openPlane(); len(marks) > 0 {
+	d.openPlane()
+	if len(marks) > 0 {
 		d.addLayerWait(d.WaitS+c.pausesS[0], c.laserIndex, append(appendInteger(nil, blockParams, int64(d.pieceSets[0].key)), c.pens[0].meta...))
 		c.pausesS[0] = 0
 	}
@@ -46,7 +47,8 @@ func (d *draft) compose(inTurn func(func())) {
 
 func (c *composer) sharesPath(i int) bool {
 	marks := c.Layer.Marks
-	return !marks[i].StartsPath && c.pausesS[i] == 0 && marks[i].Group == marks[i-1].Group && string(c.pens[i].owner) == string(c.pens[i-1].owner)
+	return !marks[i].StartsPath && c.pausesS[i] == 0 && marks[i].Group == marks[i-1].Group &&
+		string(c.pens[i].owner) == string(c.pens[i-1].owner)
 }
 
 func (c *composer) choosePens() {
@@ -93,7 +95,8 @@ func encodePart(s *core.Style, thicknessMM, dosingFactor float64) (part []byte) 
 	}
 	strategy := appendFloat(appendFloat(nil, strategyThickness, thicknessMM), strategyHatch, s.HatchMM)
 	if dosingFactor != 0 {
-		strategy = appendMessage(strategy, strategyVendor, appendDouble(appendMessage(nil, vendorName, []byte("dosing_factor")), vendorValue, dosingFactor))
+		name := appendMessage(nil, vendorName, []byte("dosing_factor"))
+		strategy = appendMessage(strategy, strategyVendor, appendDouble(name, vendorValue, dosingFactor))
 	}
 	return appendMessage(part, partVolume, strategy)
 }
@@ -125,7 +128,8 @@ func (d *draft) composedPlaneMeta() []byte {
 	marks := d.Layer.Marks
 	var markMM, jumpMM float64
 	for i := range marks {
-		if markMM += marks[i].LengthMM(); i > 0 {
+		markMM += marks[i].LengthMM()
+		if i > 0 {
 			jumpMM += marks[i-1].To.DistanceMM(marks[i].From)
 		}
 	}

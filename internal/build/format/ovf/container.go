@@ -158,7 +158,8 @@ func (d *decoder) wholePlane(e extent) plane {
 	room := e.size()
 	for i, at := range x.entries {
 		b := d.delimited(e, "a block", x.at, at, maxLayerBytes)
-		switch room -= int64(len(b.data)) + 1; {
+		room -= int64(len(b.data)) + 1
+		switch {
 		case d.err != nil:
 			return p
 		case room < 0:
@@ -166,7 +167,8 @@ func (d *decoder) wholePlane(e extent) plane {
 		case i < int(p.blockCount):
 			p.blocks = append(p.blocks, b)
 		case len(b.data) > 0:
-			d.fail(at, "the plane declares %d blocks, but its index lists %d, so machines may differ on what to scan; set num_blocks in the program that wrote the file", p.blockCount, len(x.entries))
+			d.fail(at, "the plane declares %d blocks, but its index lists %d, so machines may differ on what to scan; "+
+				"set num_blocks in the program that wrote the file", p.blockCount, len(x.entries))
 		}
 	}
 	return p

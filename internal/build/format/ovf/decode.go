@@ -7,6 +7,8 @@ import (
 	"strconv"
 
 	"google.golang.org/protobuf/encoding/protowire"
+
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 const damaged = "the file is damaged or cut short, so copy or export it again"
@@ -31,7 +33,16 @@ type field struct {
 
 // decoder keeps the first error. After one, it gives no more fields.
 type decoder struct {
-	err error
+	err     error
+	remarks scanpath.Remarks
+}
+
+func (d *decoder) note(matter string, at int64, format string, args ...any) {
+	d.remarks.Say(scanpath.AsNote, matter, at, format, args...)
+}
+
+func (d *decoder) warn(matter string, at int64, format string, args ...any) {
+	d.remarks.Say(scanpath.AsWarning, matter, at, format, args...)
 }
 
 func (d *decoder) fail(at int64, format string, args ...any) {
@@ -58,6 +69,26 @@ func (d *decoder) fields(m message) iter.Seq[field] {
 			m = message{m.data[len(f.raw):], m.at + int64(len(f.raw))}
 		}
 	}
+}
+
+// each gives the fields that have a number.
+func (d *decoder) each(m message, number protowire.Number) iter.Seq[field] {
+	return func(yield func(field) bool) {
+		for f := range d.fields(m) {
+			if f.number == number && !yield(f) {
+				return
+			}
+		}
+	}
+}
+
+// merged returns the message in a field. One that comes several times is the sum of its parts.
+func (d *decoder) merged(m message, number protowire.Number) message {
+	var sum message
+	for f := range d.each(m, number) {
+		sum.data = append(sum.data, d.body(f).data...)
+	}
+	return sum
 }
 
 func firstField(m message) (f field, ok bool) {

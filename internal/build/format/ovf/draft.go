@@ -2,7 +2,6 @@ package ovf
 
 import (
 	"encoding/binary"
-	"fmt"
 	"math"
 	"slices"
 
@@ -48,38 +47,11 @@ func (d *draft) addSet(set []byte) setRef {
 }
 
 func (d *draft) warn(matter, format string, args ...any) {
-	d.writer.warnings.AddIn(d.Layer.Number, matter, format, args...)
+	d.writer.Said.AddIn(d.Layer.Number, matter, format, args...)
 }
 
 func (d *draft) note(matter, format string, args ...any) {
-	d.writer.warnings.NoteIn(d.Layer.Number, matter, format, args...)
-}
-
-// source returns nil where a layer has to be built from its marks.
-func (d *draft) source() (*original, error) {
-	layer := d.Layer
-	if layer.Source.Format != sourceFormat {
-		return nil, nil
-	}
-	source := d.original(layer.Source.Data)
-	if d.err != nil {
-		return nil, fmt.Errorf("its source: %w", d.err)
-	}
-	d.sourceJob = source.job
-	if d.writer.settings.Rebuild || !source.holds(d.WriteRequest) {
-		d.note("rebuilt", "layers are written from their vectors alone, without the OVF input's metadata "+
-			"and the settings that are not simulated (first layer %d)", layer.Number)
-		return nil, nil
-	}
-	if d.writer.settings != UsualSettings {
-		d.note("settings", "the settings for dosing and the scanner are not used where an OVF input is kept (first layer %d); "+
-			"keep_input: false writes it anew with them", layer.Number)
-	}
-	if source.planes[len(source.planes)-1].zMM == 0 && layer.HeightMM > 0 && len(layer.Marks) > 0 && source.planes[0].zMM == 0 {
-		d.warn("unset", "planes that have z = 0 in the input keep it, though they were scheduled higher (first layer %d, at %g mm); "+
-			"set keep_input to false to write their heights", layer.Number, layer.HeightMM)
-	}
-	return source, nil
+	d.writer.Said.NoteIn(d.Layer.Number, matter, format, args...)
 }
 
 // encodedPlane is a plane's stretch of the file but for its index. Positions count from its start.
@@ -142,16 +114,16 @@ func (d *draft) closePlane(shell []byte) {
 	d.planes, d.nextPlane = append(d.planes, p), d.nextPlane+1
 }
 
-// readBack reads the planes as any input is read.
-func (d *draft) readBack(l *Layer) {
-	planes, originMM := make([]plane, len(l.planes)), 0.0
+// readBack reads the planes as any input is read. The tolerance is how far a 32-bit float can have moved a point in the box.
+func (d *draft) readBack(box core.Box) (marks []core.Mark, toleranceMM float64) {
+	planes, originMM := make([]plane, len(d.planes)), 0.0
 	for i := range planes {
-		data := l.planes[i].place(headerBytes)
+		data := d.planes[i].place(headerBytes)
 		planes[i] = d.wholePlane(extent{from: headerBytes, to: headerBytes + int64(len(data)), data: data})
-		l.planes[i].zMM, originMM = planes[i].zMM, max(originMM, planes[i].origin.DistanceMM(core.Point{}))
+		d.planes[i].zMM, originMM = planes[i].zMM, max(originMM, planes[i].origin.DistanceMM(core.Point{}))
 	}
-	l.ReadBack = newWalker(d.decoder, d.job).walk(planes)
-	if l.bounds != bounds.None() {
-		l.ToleranceMM = (max(-l.bounds.Min.X, -l.bounds.Min.Y, l.bounds.Max.X, l.bounds.Max.Y)+originMM)/(1<<23) + 1e-9
+	if box != bounds.None() {
+		toleranceMM = (max(-box.Min.X, -box.Min.Y, box.Max.X, box.Max.Y)+originMM)/(1<<23) + 1e-9
 	}
+	return newWalker(d.decoder, d.job).walk(planes), toleranceMM
 }

@@ -13,6 +13,15 @@ func appendMessage(out []byte, number protowire.Number, body []byte) []byte {
 	return protowire.AppendBytes(protowire.AppendTag(out, number, protowire.BytesType), body)
 }
 
+// appendHead begins a message of a size. In all it takes fieldBytes.
+func appendHead(out []byte, number protowire.Number, size int) []byte {
+	return protowire.AppendVarint(protowire.AppendTag(out, number, protowire.BytesType), uint64(size))
+}
+
+func fieldBytes(number protowire.Number, size int) int {
+	return protowire.SizeTag(number) + protowire.SizeBytes(size)
+}
+
 // appendInteger, like the others for numbers, leaves out a zero, as proto3 does.
 func appendInteger(out []byte, number protowire.Number, v int64) []byte {
 	if v == 0 {
@@ -26,6 +35,10 @@ func appendFloat(out []byte, number protowire.Number, v float64) []byte {
 		return out
 	}
 	return appendFloats(protowire.AppendTag(out, number, protowire.Fixed32Type), v)
+}
+
+func appendDouble(out []byte, number protowire.Number, v float64) []byte {
+	return protowire.AppendFixed64(protowire.AppendTag(out, number, protowire.Fixed64Type), math.Float64bits(v))
 }
 
 // appendFloats adds to a packed list.

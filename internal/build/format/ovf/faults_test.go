@@ -39,7 +39,7 @@ func TestAStatedPreheatIsOffered(t *testing.T) {
 	for name, want := range map[string]bool{"preheated": true, "outline": false} {
 		r, err := Open("testdata/" + name + ".ovf")
 		must(t, err)
-		if kelvin, stated := r.(scanpath.Preheated).PreheatK(); stated != want || stated && kelvin != 773.15 || !scanpath.IsConcurrent(r) {
+		if kelvin, stated := scanpath.PreheatOf(r); stated != want || stated && kelvin != 773.15 || !scanpath.IsConcurrent(r) {
 			t.Errorf("%s: got %g K, %v", name, kelvin, stated)
 		}
 		must(t, r.Close())

@@ -156,7 +156,7 @@ func encodeWith(settings Settings, requests ...core.WriteRequest) (data []byte, 
 	for _, req := range requests {
 		layer, err := w.Encode(req, func(step func()) { step() })
 		if err == nil {
-			err = w.Append(layer)
+			err = layer.Append()
 		}
 		if err != nil {
 			return nil, nil, err

@@ -1,6 +1,8 @@
 package ovf
 
 import (
+	"bytes"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -35,8 +37,8 @@ func (d *decoder) job(m message) *job {
 			d.check(f.at, scanpath.CheckLayers(len(j.planes)))
 		case jobParams:
 			key, set := d.entry(f, j.params)
-			for setting := range d.fields(set) {
-				if setting.number == paramPower && setting.bits != 0 {
+			for setting := range d.each(set, paramPower) {
+				if setting.bits != 0 {
 					j.powered, j.poweredKey = true, key
 				}
 			}
@@ -53,16 +55,30 @@ func (d *decoder) job(m message) *job {
 	return j
 }
 
+const zeroCelsiusK = 273.15
+
 func (d *decoder) preheatC(process field) (celsius float64) {
-	for f := range d.fields(d.body(process)) {
-		if f.number == processPreheat {
-			d.expect(f, protowire.Fixed64Type)
-			if celsius = math.Float64frombits(f.bits); !(celsius > -zeroCelsiusK && celsius < maxSetting) {
-				d.fail(f.at, "a preheat of %g °C is no temperature; correct it in the program that wrote the file", celsius)
-			}
+	for f := range d.each(d.body(process), processPreheat) {
+		d.expect(f, protowire.Fixed64Type)
+		celsius = math.Float64frombits(f.bits)
+		if !(celsius > -zeroCelsiusK && celsius < maxSetting) {
+			d.fail(f.at, "a preheat of %g °C is no temperature; correct it in the program that wrote the file", celsius)
 		}
 	}
 	return celsius
+}
+
+func isMarked(job []byte) bool { return bytes.Contains(job, []byte(scanpath.ScheduledMark)) }
+
+// appendMark adds the mark to a job's description. A message that comes twice is merged, and of a text the last counts.
+func appendMark(job []byte) []byte {
+	d, description := &decoder{}, scanpath.ScheduledMark
+	for f := range d.each(d.merged(message{data: job}, jobMeta), jobMetaDescription) {
+		if own := d.body(f).data; len(own) > 0 {
+			description = validText(string(own)) + "; " + scanpath.ScheduledMark
+		}
+	}
+	return appendMessage(job, jobMeta, appendMessage(nil, jobMetaDescription, []byte(description)))
 }
 
 // entry adds an entry to its map, and returns it.
@@ -79,7 +95,8 @@ func (d *decoder) entry(entry field, into map[int32]message) (key int32, value m
 			value = d.body(f)
 		}
 	}
-	if into[key] = value; len(into) > maxEntries {
+	into[key] = value
+	if len(into) > maxEntries {
 		d.fail(entry.at, "the job has more than the limit of %d parameter sets or parts; export it with fewer", maxEntries)
 	}
 	return key, value
@@ -100,10 +117,8 @@ func (d *decoder) part(m message) *part {
 		case partName:
 			p.name = validText(string(d.body(f).data))
 		case partMaterial:
-			for g := range d.fields(d.body(f)) {
-				if g.number == materialName {
-					p.material = strings.TrimSpace(validText(string(d.body(g).data)))
-				}
+			for g := range d.each(d.body(f), materialName) {
+				p.material = strings.TrimSpace(validText(string(d.body(g).data)))
 			}
 		case partVolume:
 			p.thicknessMM, p.hatchMM[skinInner] = d.strategy(f)
@@ -128,22 +143,28 @@ func (d *decoder) strategy(strategy field) (thicknessMM, hatchMM float64) {
 	return thicknessMM, hatchMM
 }
 
-// statedThicknessMM returns the layer thickness that most parts give, or zero.
-func (d *decoder) statedThicknessMM(j *job) float64 {
+// surveyParts returns the layer thickness that most parts give, or zero, and the first few of their materials, in quotes.
+func (d *decoder) surveyParts(j *job) (thicknessMM float64, materials []string) {
 	var stated []float64
+	named := map[string]bool{}
 	for _, key := range slices.Sorted(maps.Keys(j.parts)) {
-		if mm := d.part(j.parts[key]).thicknessMM; scanpath.CheckThickness(mm) == nil {
-			stated = append(stated, mm)
+		p := d.part(j.parts[key])
+		if scanpath.CheckThickness(p.thicknessMM) == nil {
+			stated = append(stated, p.thicknessMM)
+		}
+		if p.material != "" && len(named) < 5 {
+			named[fmt.Sprintf("%.40q", p.material)] = true
 		}
 	}
-	return commonest(stated)
+	return commonest(stated), slices.Sorted(maps.Keys(named))
 }
 
 // commonest returns the value that is the first to be met most often, or zero.
 func commonest(values []float64) (best float64) {
 	counts := map[float64]int{}
 	for _, v := range values {
-		if counts[v]++; counts[v] > counts[best] {
+		counts[v]++
+		if counts[v] > counts[best] {
 			best = v
 		}
 	}

@@ -11,7 +11,6 @@ import (
 type walker struct {
 	*decoder
 	job *job
-	teller
 
 	// sets and parts hold the entries that the layer uses.
 	sets   map[int32]*params
@@ -45,7 +44,7 @@ type styleKey struct {
 
 func newWalker(d *decoder, j *job) *walker {
 	return &walker{
-		decoder: d, job: j, teller: func(scanpath.Weight, string, int64, string) {},
+		decoder: d, job: j,
 		sets: map[int32]*params{}, parts: map[int32]*part{}, styles: map[styleKey]*core.Style{}, firstWaitsS: map[int32]float64{},
 	}
 }
@@ -81,7 +80,7 @@ func (w *walker) walk(planes []plane) []core.Mark {
 		}
 	}
 	if w.waitS > 0 {
-		w.teller(scanpath.WeightOfLastWait(w.waitS), "last pause", w.block.at,
+		w.remarks.Say(scanpath.WeightOfLastWait(w.waitS), "last pause", w.block.at,
 			"a pause after a layer's last vector is not simulated, and only the ovf exporter keeps it; add it to machine.dwell_s")
 	}
 	return w.marks
@@ -210,7 +209,8 @@ func (w *walker) moveTo(next stroke, joined bool) (timeS float64) {
 func (w *walker) time(m *core.Mark, set *params) {
 	this := stroke{from: m.From, to: m.To, set: set}
 	scannerS := w.darkS + w.moveTo(this, m.Joined)
-	switch m.PauseS, m.WaitS = w.waitS+scannerS, w.waitS; {
+	m.PauseS, m.WaitS = w.waitS+scannerS, w.waitS
+	switch {
 	case w.lit.set == nil:
 		m.PauseS, m.WaitS = 0, m.PauseS
 	case w.darkS > 0:
@@ -237,4 +237,35 @@ func (w *walker) style(b *block, set *params) *core.Style {
 		}
 	}
 	return w.styles[key]
+}
+
+// notePlane and noteBlock tell of each field that changes the heat, and is not simulated as it stands.
+func (w *walker) notePlane(p *plane) {
+	if p.origin != (core.Point{}) {
+		w.note("origin", p.at, "a plane has an x or y position, which is added to its coordinates")
+	}
+	if p.hasAxes {
+		w.note("axes", p.at, "the positions of additional axes are not simulated, and only the ovf exporter keeps them")
+	}
+}
+
+func (w *walker) noteBlock(p *plane, b *block, set *params) {
+	const kept = "; only the ovf exporter keeps it"
+	say := func(holds bool, weight scanpath.Weight, matter, text string) {
+		if holds {
+			w.remarks.Say(weight, matter, b.at, "%s", text)
+		}
+	}
+	say(b.hasRamp, scanpath.AsNote, "ramp", "the power ramps along ParaAdapt vectors; each is read at the mean of its two ends")
+	say(p.shiftedPatches[b.patchKey], scanpath.AsWarning, "patch", "a block is in a patch with an offset (u, v), which is not simulated; "+
+		"if your machine adds it, export the vectors with the offset applied")
+	say(set.focusShiftMM != 0, scanpath.AsNote, "focus", "a focus shift widens the spot, "+
+		"but all vectors are simulated with machine.spot_um; the shift itself is passed on")
+	say(set.shapedBeam, scanpath.AsWarning, "shape", "a beam shape other than number 0 is simulated as a Gaussian beam"+kept+
+		"; calibrate with tracks of that beam")
+	say(set.pulsed, scanpath.AsWarning, "pulsed", "a pulsed laser is simulated as a continuous one"+kept+"; calibrate with pulsed tracks")
+	say(set.hasGradient, scanpath.AsWarning, "gradient", "a power gradient is not simulated, "+
+		"and the machine would apply it on top of the schedule; remove it in the program that wrote the file")
+	say(set.looksAhead, scanpath.AsNote, "lookahead", "skywriting with look-ahead is simulated as mode 3 with machine.turnaround_ms"+kept)
+	say(set.blends, scanpath.AsNote, "blend", "a corner blend mode is simulated at the marking speed throughout"+kept)
 }

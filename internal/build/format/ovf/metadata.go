@@ -1,10 +1,6 @@
 package ovf
 
 import (
-	"math"
-
-	"google.golang.org/protobuf/encoding/protowire"
-
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/bounds"
 )
@@ -63,10 +59,6 @@ func (e *editor) blockMeta(meta message, r *run, origin core.Point) (out []byte)
 	return out
 }
 
-func appendDouble(out []byte, number protowire.Number, v float64) []byte {
-	return protowire.AppendFixed64(protowire.AppendTag(out, number, protowire.Fixed64Type), math.Float64bits(v))
-}
-
 // planeMeta brings a plane's range of power and its list of contours up to date.
 func (e *editor) planeMeta(meta message, became [][]int64, pieces [][]core.Piece) (out []byte) {
 	hasRange := false
@@ -89,10 +81,7 @@ func (e *editor) planeMeta(meta message, became [][]int64, pieces [][]core.Piece
 
 func (e *editor) contour(contour message, became [][]int64) []byte {
 	var blocks []int64
-	for f := range e.fields(contour) {
-		if f.number != contourBlocks {
-			continue
-		}
+	for f := range e.each(contour, contourBlocks) {
 		for i := range e.integers(f) {
 			// An index that named no block has no place in the new list.
 			if i >= 0 && i < int64(len(became)) {

@@ -22,7 +22,8 @@ func (c *composer) chooseSets() {
 		m, p := &marks[i], c.pens[i]
 		ownUS := *p.set.enterUS()
 		enterUS := ownUS
-		switch c.pausesS[i] = m.WaitS; {
+		c.pausesS[i] = m.WaitS
+		switch {
 		case before[i] < 0:
 			enterUS = c.jointEnterUS(i, ownUS)
 		case !c.continues(i):
@@ -32,7 +33,8 @@ func (c *composer) chooseSets() {
 		}
 		for _, piece := range c.Pieces[i] {
 			c.pieceSets = append(c.pieceSets, c.set(p, piece.PowerW, enterUS))
-			if lastUS = enterUS; p.card.Skywriting == 0 {
+			lastUS = enterUS
+			if p.card.Skywriting == 0 {
 				enterUS = ownUS
 			}
 		}
@@ -55,10 +57,10 @@ func (c *composer) makeUp(before, i int, lastUS float64) (enterUS, pauseS float6
 	m, p := &c.Layer.Marks[i], c.pens[i]
 	restS := m.PauseS - m.WaitS - gapS(c.stroke(before), c.stroke(i), false) + p.set.enterS()
 	if p.card.Skywriting == 0 {
-		if enterUS = p.card.JumpDelayForUS(restS); p == c.pens[i-1] && math.Abs(lastUS-restS*1e6) <= scancard.TickUS/2+m.PauseS*1e6/250 && m.WaitS == 0 {
-			enterUS = lastUS
+		if p == c.pens[i-1] && m.WaitS == 0 && math.Abs(lastUS-restS*1e6) <= scancard.TickUS/2+m.PauseS*1e6/250 {
+			return lastUS, 0
 		}
-		return enterUS, m.WaitS
+		return p.card.JumpDelayForUS(restS), m.WaitS
 	}
 	enterUS = c.jointEnterUS(i, p.runInForUS(restS))
 	if leftS := restS - p.set.edgeS(0, enterUS); leftS > scancard.TickUS/1e6 {

@@ -1,6 +1,7 @@
 package ovf
 
 import (
+	"cmp"
 	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
@@ -27,7 +28,7 @@ type motion struct {
 
 // floatSetting ties a float of a MarkingParams to its place in a params.
 type floatSetting struct {
-	number int
+	number protowire.Number
 	value  *float64
 }
 
@@ -63,7 +64,7 @@ func (d *decoder) params(m message) *params {
 			p.hasGradient = len(d.body(f).data) > 0
 		default:
 			for _, s := range floats {
-				if s.number == int(f.number) {
+				if s.number == f.number {
 					*s.value = d.setting(f)
 				}
 			}
@@ -77,12 +78,7 @@ func (d *decoder) params(m message) *params {
 	} else {
 		p.wobble.Shape = wobbleShapes[shape-1]
 	}
-	d.check(m.at, scanpath.CheckPower(p.powerW))
-	for _, speedMMS := range []float64{p.speedMMS, p.scanner.JumpSpeedMMS} {
-		if speedMMS != 0 {
-			d.check(m.at, scanpath.CheckSpeed(speedMMS))
-		}
-	}
+	d.check(m.at, cmp.Or(scanpath.CheckPower(p.powerW), scanpath.CheckAnySpeed(p.speedMMS), scanpath.CheckAnySpeed(p.scanner.JumpSpeedMMS)))
 	return p
 }
 
@@ -90,7 +86,7 @@ func (d *decoder) params(m message) *params {
 func (p *params) encode() []byte {
 	out := make([]byte, 0, 64)
 	for _, setting := range p.floats() {
-		out = appendFloat(out, protowire.Number(setting.number), *setting.value)
+		out = appendFloat(out, setting.number, *setting.value)
 	}
 	out = appendInteger(out, paramSkywriting, int64(p.scanner.Skywriting))
 	if p.wobble != (core.Wobble{}) {

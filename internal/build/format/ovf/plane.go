@@ -38,7 +38,8 @@ func (d *decoder) plane(m message) plane {
 			p.zMM = d.height(f)
 		case planeTurnX, planeTurnY, planeTurnZ:
 			if degrees := d.setting(f); degrees != 0 {
-				d.fail(f.at, "the plane is turned by %g° about %c, and only planes that are not turned can be simulated; export it with the rotation applied to the vectors", degrees, "xyz"[f.number-planeTurnX])
+				d.fail(f.at, "the plane is turned by %g° about %c, and only planes that are not turned can be simulated; "+
+					"export it with the rotation applied to the vectors", degrees, "xyz"[f.number-planeTurnX])
 			}
 		case planeBlockCount:
 			p.blockCount = d.integer(f)
@@ -56,10 +57,7 @@ func (d *decoder) plane(m message) plane {
 
 func (d *decoder) shiftedPatches(meta message) map[int32]bool {
 	patches, shifted := map[int32]message{}, map[int32]bool{}
-	for f := range d.fields(meta) {
-		if f.number != planeMetaPatches {
-			continue
-		}
+	for f := range d.each(meta, planeMetaPatches) {
 		key, patch := d.entry(f, patches)
 		for g := range d.fields(patch) {
 			if (g.number == patchU || g.number == patchV) && d.setting(g) != 0 {

@@ -3,41 +3,34 @@ package ovf
 import (
 	"errors"
 	"fmt"
-	"io"
-	"os"
+	"maps"
+	"slices"
+	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 type reader struct {
-	path     string
-	closer   io.Closer
-	file     extent
-	job      *job
-	levels   []level
-	warnings scanpath.Warnings
+	scanpath.Base
+	path   string
+	file   extent
+	job    *job
+	levels []level
 }
 
 // Open opens an OVF file. It reads the job and each plane's index, and leaves the
 // vectors until their layer is asked for. Where the file gives no power or no
 // speed, a mark's is zero.
 func Open(path string) (scanpath.Reader, error) {
-	// This refuses a pipe or a folder, which cannot be read by position.
-	if _, err := scanpath.DiskFile(path).Head(0); err != nil {
-		return nil, err
-	}
-	file, err := os.Open(path)
+	r := &reader{Base: scanpath.Base{Name: "OpenVectorFormat", Paths: []string{path}}, path: path}
+	content, err := r.OpenDisk(path)
 	if err != nil {
 		return nil, err
 	}
-	info, err := file.Stat()
-	if err != nil {
-		return nil, errors.Join(err, file.Close())
-	}
-	r := &reader{path: path, closer: file, file: extent{to: info.Size(), file: file}}
+	r.file = extent{to: content.Size(), file: content}
 	if err := r.readIndexes(); err != nil {
-		return nil, errors.Join(err, file.Close())
+		return nil, errors.Join(err, r.Close())
 	}
 	return r, nil
 }
@@ -45,47 +38,45 @@ func Open(path string) (scanpath.Reader, error) {
 func (r *reader) readIndexes() error {
 	d := &decoder{}
 	var planes []extent
+	var materials []string
 	r.job, planes = d.container(r.file)
 	if d.err == nil {
-		s := stacker{decoder: d, teller: r.tellerOf(0), statedMM: d.statedThicknessMM(r.job)}
+		s := stacker{decoder: d}
+		s.statedMM, materials = d.surveyParts(r.job)
 		r.levels = s.stack(planes)
-		r.noteJob(d)
 	}
 	if d.err != nil {
 		return fmt.Errorf("%s: %w", r.path, d.err)
 	}
+	d.remarks.PassOn(&r.Said, 0, r.place)
+	if len(materials) > 0 {
+		r.Said.Note("material", "%s: it gives its parts' material as %s, and the whole build is simulated in the pipeline's material",
+			r.path, strings.Join(materials, " and "))
+	}
 	return nil
 }
 
-// tellerOf takes a layer, or 0 for the whole file.
-func (r *reader) tellerOf(layer int) teller {
-	told := map[string]bool{}
-	return func(weight scanpath.Weight, matter string, at int64, text string) {
-		if !told[matter] {
-			told[matter] = true
-			r.warnings.Say(weight, layer, matter, "%s: byte %d: %s", r.path, at, text)
-		}
-	}
-}
+func (r *reader) place(at int64) string { return fmt.Sprintf("%s: byte %d:", r.path, at) }
 
 func (r *reader) PreheatK() (kelvin float64, stated bool) {
 	return r.job.preheatC + zeroCelsiusK, r.job.preheatC != 0
 }
 
-func (r *reader) Concurrent() bool { return true }
+func (r *reader) Scheduled() bool { return isMarked(r.job.rest) }
+
+func (r *reader) Layers() int { return len(r.levels) }
 
 func (r *reader) Layer(number int) (*core.Layer, error) {
-	if number < 1 || number > len(r.levels) {
-		return nil, fmt.Errorf("there is no layer %d: the build has layers 1 to %d", number, len(r.levels))
+	if err := scanpath.CheckLayerNumber(number, len(r.levels)); err != nil {
+		return nil, err
 	}
-	l := &r.levels[number-1]
-	w := newWalker(&decoder{}, r.job)
-	w.teller = r.tellerOf(number)
+	l, w := &r.levels[number-1], newWalker(&decoder{}, r.job)
 	planes := r.load(w.decoder, l)
 	marks := w.walk(planes)
 	if w.err != nil {
 		return nil, fmt.Errorf("%s: layer %d, %w", r.path, number, w.err)
 	}
+	w.remarks.PassOn(&r.Said, number, r.place)
 	return &core.Layer{
 		Number: number, ThicknessMM: l.thicknessMM, HeightMM: l.heightMM, Marks: marks,
 		Source: core.Source{Format: sourceFormat, Data: w.source(planes)},
@@ -109,14 +100,32 @@ func (r *reader) load(d *decoder, l *level) []plane {
 	return planes
 }
 
-func (r *reader) Format() string { return "OpenVectorFormat" }
+// wholeJobBytes is the largest job that travels whole with every layer. Of a
+// larger one, a layer takes only the parameter sets and parts that it uses.
+const wholeJobBytes = 256 << 10
 
-func (r *reader) Layers() int { return len(r.levels) }
-
-func (r *reader) Files() []string { return []string{r.path} }
-
-func (r *reader) Warnings() []string { return r.warnings.List() }
-
-func (r *reader) Notes() []string { return r.warnings.Notes() }
-
-func (r *reader) Close() error { return r.closer.Close() }
+// source returns a layer that has been walked, as a Job message with its planes inside.
+func (w *walker) source(planes []plane) []byte {
+	var out []byte
+	if len(w.job.data) <= wholeJobBytes {
+		out = append(out, w.job.data...)
+	} else {
+		out = append(out, w.job.rest...)
+		if w.job.powered {
+			w.sets[w.job.poweredKey] = nil // it tells a set at 0 W from one that lacks a power
+		}
+		out = appendEntries(out, jobParams, w.job.params, slices.Sorted(maps.Keys(w.sets)))
+		out = appendEntries(out, jobParts, w.job.parts, slices.Sorted(maps.Keys(w.parts)))
+	}
+	for _, p := range planes {
+		size := len(p.data)
+		for _, b := range p.blocks {
+			size += fieldBytes(planeBlocks, len(b.data))
+		}
+		out = append(slices.Grow(appendHead(out, jobPlanes, size), size), p.data...)
+		for _, b := range p.blocks {
+			out = appendMessage(out, planeBlocks, b.data)
+		}
+	}
+	return out
+}

@@ -4,67 +4,73 @@ import (
 	"math"
 	"slices"
 
-	"google.golang.org/protobuf/encoding/protowire"
-
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
-// original is a layer's source, decoded.
-type original struct {
-	job    *job
-	planes []plane
-	marks  []core.Mark
-	sets   map[int32]*params
-	// setKeys has each mark's parameter set.
-	setKeys []int32
-}
-
-func (d *decoder) original(source []byte) *original {
-	o := &original{job: d.job(message{data: source})}
-	for _, m := range o.job.planes {
-		o.planes = append(o.planes, d.plane(m))
-	}
-	w := newWalker(d, o.job)
-	o.marks = w.walk(o.planes)
-	o.sets, o.setKeys = w.sets, w.setKeys
-	return o
-}
-
-// holds reports whether the marks are still the source's, but for their added pauses.
-func (o *original) holds(req core.WriteRequest) bool {
-	if len(o.planes) == 0 || len(o.marks) != len(req.Layer.Marks) {
-		return false
-	}
-	const roundingS = 1e-9
-	for i := range o.marks {
-		a, b := &o.marks[i], &req.Layer.Marks[i]
-		moved := a.From != b.From || a.To != b.To || a.Style.Laser != b.Style.Laser
-		if moved || math.Abs(a.WaitS+scancard.AddedS(req, i)-b.WaitS) > roundingS {
-			return false
-		}
-	}
-	return true
-}
-
 // editor writes a layer's source with the scheduled powers.
 type editor struct {
 	*draft
-	source *original
+	// source has walked the source's planes.
+	source       *walker
+	sourcePlanes []plane
 	// waited is set once the layer's wait is written.
 	waited bool
 	// pauseBlocks holds the indexes of the pauses that were added to the open plane.
 	pauseBlocks map[int]bool
 }
 
-func (d *draft) rewrite(source *original, inTurn func(func())) {
-	e := editor{draft: d, source: source}
+// editor returns nil where a layer has to be built from its marks.
+func (d *draft) editor() *editor {
+	layer := d.Layer
+	if layer.Source.Format != sourceFormat {
+		return nil
+	}
+	d.sourceJob = d.decoder.job(message{data: layer.Source.Data})
+	e := &editor{draft: d, source: newWalker(d.decoder, d.sourceJob)}
+	for _, m := range d.sourceJob.planes {
+		e.sourcePlanes = append(e.sourcePlanes, d.plane(m))
+	}
+	e.source.walk(e.sourcePlanes)
+	if d.err != nil || d.writer.settings.Rebuild || !e.sourceHolds() {
+		d.note("rebuilt", "layers are written from their vectors alone, without the OVF input's metadata "+
+			"and the settings that are not simulated (first layer %d)", layer.Number)
+		return nil
+	}
+	if d.writer.settings != UsualSettings {
+		d.note("settings", "the settings for dosing and the scanner are not used where an OVF input is kept (first layer %d); "+
+			"keep_input: false writes it anew with them", layer.Number)
+	}
+	if planes := e.sourcePlanes; planes[0].zMM == 0 && planes[len(planes)-1].zMM == 0 && layer.HeightMM > 0 && len(layer.Marks) > 0 {
+		d.warn("unset", "planes that have z = 0 in the input keep it, though they were scheduled higher (first layer %d, at %g mm); "+
+			"set keep_input to false to write their heights", layer.Number, layer.HeightMM)
+	}
+	return e
+}
+
+// sourceHolds reports whether the marks are still the source's, but for their added pauses.
+func (e *editor) sourceHolds() bool {
+	if len(e.sourcePlanes) == 0 || len(e.source.marks) != len(e.Layer.Marks) {
+		return false
+	}
+	const roundingS = 1e-9
+	for i := range e.source.marks {
+		a, b := &e.source.marks[i], &e.Layer.Marks[i]
+		moved := a.From != b.From || a.To != b.To || a.Style.Laser != b.Style.Laser
+		if moved || math.Abs(a.WaitS+scancard.AddedS(e.WriteRequest, i)-b.WaitS) > roundingS {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *editor) rewrite(inTurn func(func())) {
 	e.chooseSets()
-	d.takeTurn(inTurn, len(source.planes), func(l *ledger) {
-		d.movedSets, d.movedParts = l.sets.adopt(source.job.params, d.job.params), l.parts.adopt(source.job.parts, d.job.parts)
+	e.takeTurn(inTurn, len(e.sourcePlanes), func(l *ledger) {
+		e.movedSets, e.movedParts = l.sets.adopt(e.sourceJob.params, e.job.params), l.parts.adopt(e.sourceJob.parts, e.job.parts)
 	})
-	for i := 0; i < len(source.planes) && d.err == nil; i++ {
-		e.rewritePlane(&source.planes[i])
+	for i := 0; i < len(e.sourcePlanes) && e.err == nil; i++ {
+		e.rewritePlane(&e.sourcePlanes[i])
 	}
 }
 
@@ -105,7 +111,8 @@ func (e *editor) rewritePlane(p *plane) {
 		for i, m := range p.blocks {
 			e.block(m, p.origin, &b)
 			if !e.waited {
-				e.wait(&b)
+				e.addLayerWait(e.WaitS, func(s *core.Style) int32 { return int32(LaserIndex(s.Laser)) }, e.pauseFields(&b))
+				e.waited = true
 			}
 			first := len(e.open.blocks)
 			if b.shape == blockSync {
@@ -134,12 +141,6 @@ func (e *editor) rewritePlane(p *plane) {
 	e.closePlane(shell)
 }
 
-// wait writes the layer's wait before its first block.
-func (e *editor) wait(first *block) {
-	e.addLayerWait(e.WaitS, func(s *core.Style) int32 { return int32(LaserIndex(s.Laser)) }, e.pauseFields(first))
-	e.waited = true
-}
-
 // pauseFields give a pause the set, part and patch of a block.
 func (e *editor) pauseFields(b *block) []byte {
 	meta := appendInteger(appendInteger(nil, blockMetaPart, int64(movedKey(e.movedParts, b.partKey))), blockMetaPatch, int64(b.patchKey))
@@ -160,7 +161,8 @@ func (e *editor) rewriteBlock(b *block, origin core.Point) {
 		return
 	case b.hasRamp:
 		e.warn("ramp", "ParaAdapt blocks whose power changes are written with one power for each piece, so their ramps are lost "+
-			"(first at layer %d, vector %d); leave them out of control.apply_to or of the scheduled regions to keep them", e.Layer.Number, e.nextMark+1)
+			"(first at layer %d, vector %d); leave them out of control.apply_to or of the scheduled regions to keep them",
+			e.Layer.Number, e.nextMark+1)
 	}
 	isChain := b.isChain() || slices.ContainsFunc(b.lines, func(l line) bool { return l.joined })
 	rest := message{data: e.appendExcept(nil, e.withMovedKeys(b), b.shape, blockParams, blockRepeats)}
@@ -202,15 +204,4 @@ func (e *editor) withMovedKeys(b *block) message {
 		m = message{data: appendMessage(e.appendExcept(nil, m, blockMeta), blockMeta, meta)}
 	}
 	return m
-}
-
-// merged returns the message in a field. One that comes several times is the sum of its parts.
-func (d *decoder) merged(m message, number protowire.Number) message {
-	var sum message
-	for f := range d.fields(m) {
-		if f.number == number {
-			sum.data = append(sum.data, d.body(f).data...)
-		}
-	}
-	return sum
 }

@@ -73,8 +73,7 @@ func (r *run) appendGeometry(out []byte, origin core.Point) []byte {
 	if r.isChain {
 		shape = blockChain
 	}
-	out = protowire.AppendVarint(protowire.AppendTag(out, shape, protowire.BytesType), uint64(protowire.SizeTag(geometryValues)+protowire.SizeBytes(size)))
-	out = protowire.AppendVarint(protowire.AppendTag(out, geometryValues, protowire.BytesType), uint64(size))
+	out = appendHead(appendHead(out, shape, fieldBytes(geometryValues, size)), geometryValues, size)
 	for _, p := range r.points {
 		out = appendFloats(out, p.X-origin.X, p.Y-origin.Y)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/bounds"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/testenv"
 )
 
@@ -31,7 +32,7 @@ func TestSamplesHaveTheirPublishedCounts(t *testing.T) {
 			Layers: 68, Paths: 169, FirstMM: 3, LastMM: 70, StepMM: 1, MarkMM: 74.356,
 			Box: core.Box{Min: core.Point{X: -21.057, Y: -31.683}, Max: core.Point{X: 38.022, Y: 15.757}},
 		}, 845, []string{"begins 3 mm above the plate", "material as"}},
-		"aachen-cpp/empty.ovf": {summary{Layers: 1, StepMM: assumedThicknessMM}, 0, nil},
+		"aachen-cpp/empty.ovf": {summary{Layers: 1, StepMM: scanpath.AssumedThicknessMM}, 0, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r, err := Open(testenv.Shared(t, "data/ovf/"+name))

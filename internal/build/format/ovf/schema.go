@@ -25,6 +25,7 @@ const (
 	// maxSetting bounds delays, wobble and the like, so that sums of them stay finite.
 	maxSetting  = 1e9
 	maxHeightMM = 5000
+	maxPauseS   = 1_000_000
 )
 
 // Field numbers, by message.
@@ -44,7 +45,8 @@ const (
 
 	processPreheat = 1
 
-	jobMetaBounds = 6
+	jobMetaDescription = 5
+	jobMetaBounds      = 6
 
 	planeBlocks     = 1
 	planeX          = 2

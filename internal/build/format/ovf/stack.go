@@ -2,15 +2,11 @@ package ovf
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
-
-// assumedThicknessMM is for a file of one layer that gives no hint of its own.
-const assumedThicknessMM = 0.04
 
 // sampledSteps is how many of the next layers stand for a thickness that is not known. One alone may follow a gap.
 const sampledSteps = 9
@@ -35,7 +31,6 @@ type level struct {
 // stacker sorts a file's planes into layers.
 type stacker struct {
 	*decoder
-	teller
 	// statedMM is the layer thickness that the parts give, or zero.
 	statedMM float64
 }
@@ -53,7 +48,7 @@ func (s *stacker) stack(planes []extent) []level {
 	levels := s.group(sheets)
 	for i := 1; i < len(levels); i++ {
 		l := &levels[i]
-		l.thicknessMM = tidy(l.heightMM - levels[i-1].heightMM)
+		l.thicknessMM = scanpath.Tidy(l.heightMM - levels[i-1].heightMM)
 		if err := scanpath.CheckThickness(l.thicknessMM); err != nil {
 			s.fail(l.sheets[0].shellAt, "the plane at z = %g mm follows one at %g mm: %w", l.heightMM, levels[i-1].heightMM, err)
 		}
@@ -61,9 +56,6 @@ func (s *stacker) stack(planes []extent) []level {
 	s.setFirstThickness(levels)
 	return levels
 }
-
-// tidy rounds, so that 0.3 mm less 0.2 mm is 0.1 mm.
-func tidy(mm float64) float64 { return math.Round(mm*1e9) / 1e9 }
 
 // fillHeights gives heights to a run of first planes whose z was never set,
 // if at the spacing of the planes above they would just reach down to the plate.
@@ -77,7 +69,7 @@ func (s *stacker) fillHeights(sheets []sheet) {
 	}
 	var steps []float64
 	for i := unset + 1; i < len(sheets) && len(steps) < sampledSteps; i++ {
-		if step := tidy(sheets[i].zMM - sheets[i-1].zMM); step > 0 {
+		if step := scanpath.Tidy(sheets[i].zMM - sheets[i-1].zMM); step > 0 {
 			steps = append(steps, step)
 		}
 	}
@@ -86,10 +78,10 @@ func (s *stacker) fillHeights(sheets []sheet) {
 	for _, first := range []int{1, 0} {
 		if steps := float64(unset + first); math.Abs(topMM-steps*stepMM) < stepMM/4 {
 			for i := range unset {
-				sheets[i].zMM = tidy(topMM * float64(i+first) / steps)
+				sheets[i].zMM = scanpath.Tidy(topMM * float64(i+first) / steps)
 			}
-			s.note("unset", sheets[0].shellAt, fmt.Sprintf("the first %d planes all have z = 0; "+
-				"they are read as layers of %g mm that lead up to the next, at %g mm", unset, tidy(topMM/steps), topMM))
+			s.note("unset", sheets[0].shellAt, "the first %d planes all have z = 0; "+
+				"they are read as layers of %g mm that lead up to the next, at %g mm", unset, scanpath.Tidy(topMM/steps), topMM)
 			return
 		}
 	}
@@ -137,12 +129,12 @@ func (s *stacker) setFirstThickness(levels []level) {
 		l.thicknessMM = l.heightMM
 		return
 	}
-	l.thicknessMM = cmp.Or(usualMM, assumedThicknessMM)
+	l.thicknessMM = cmp.Or(usualMM, scanpath.AssumedThicknessMM)
 	switch {
 	case l.heightMM > l.thicknessMM:
-		s.warn("high", at, fmt.Sprintf("the build begins %g mm above the plate, and is simulated as lying on it, with a first layer of %g mm; "+
-			"check that no layers or supports below it are missing", l.heightMM, l.thicknessMM))
+		s.warn("high", at, "the build begins %g mm above the plate, and is simulated as lying on it, with a first layer of %g mm; "+
+			"check that no layers or supports below it are missing", l.heightMM, l.thicknessMM)
 	case l.filled != nil:
-		s.note("low", at, fmt.Sprintf("the first layer is at z = %g; it is taken as %g mm thick, and keeps its height", l.heightMM, l.thicknessMM))
+		s.note("low", at, "the first layer is at z = %g; it is taken as %g mm thick, and keeps its height", l.heightMM, l.thicknessMM)
 	}
 }

@@ -33,7 +33,10 @@ type Skywriting struct {
 }
 
 // UsualSettings have the OASIS Challenge's delays. The time lag is its laser delay, and each run twice that.
-var UsualSettings = Settings{Scanner: scancard.Usual, Skywriting: Skywriting{RunInUS: 200, RunOutUS: 200, TimeLagUS: 100, Limit: usualLimitDegrees}}
+var UsualSettings = Settings{
+	Scanner:    scancard.Usual,
+	Skywriting: Skywriting{RunInUS: 200, RunOutUS: 200, TimeLagUS: 100, Limit: usualLimitDegrees},
+}
 
 // Writer writes scheduled layers to one file, from the bottom up. It holds the
 // parameter sets, and no layer. After an error it must not be used again.
@@ -42,11 +45,11 @@ type Writer struct {
 	Scheduled bool
 
 	settings Settings
-	warnings scanpath.Warnings
+	scanpath.Teller
 	// ledger changes only in a layer's turn.
 	ledger
 
-	// The rest changes only in Append. size is where the next plane goes, and pointers is where each one went.
+	// The rest changes only when a layer is appended. size is where the next plane goes, and pointers is where each one went.
 	out      io.WriterAt
 	size     int64
 	pointers []int64
@@ -57,49 +60,40 @@ type Writer struct {
 
 // NewWriter returns a writer to an empty file. No reader takes that for whole before Finish.
 func NewWriter(out io.WriterAt, settings Settings) *Writer {
-	empty := ledger{sets: newTable(), parts: newTable(), lasers: map[string]int32{}}
+	empty := ledger{sets: newTable(), parts: newTable(), lasers: scancard.Lasers{}}
 	return &Writer{settings: settings, ledger: empty, out: out, size: headerBytes, bounds: bounds.None()}
-}
-
-// Layer is a layer that has been encoded, but has no place in the file yet.
-type Layer struct {
-	// ReadBack is what a reader makes of it, and ToleranceMM how far a 32-bit float can have moved a point.
-	ReadBack    []core.Mark
-	ToleranceMM float64
-
-	planes   []encodedPlane
-	bounds   core.Box
-	composed bool
 }
 
 // Encode edits a layer's source where it was read from OVF, and otherwise builds it from the marks. It may be called
 // for several layers at once. It calls inTurn once, which must run the step after those of all layers below.
-func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer, error) {
+func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (encoded scanpath.Encoded, err error) {
 	if err := checkWaits(req); err != nil {
-		return nil, err
+		return encoded, err
 	}
 	d := &draft{decoder: &decoder{}, writer: w, WriteRequest: req}
-	source, err := d.source()
-	if err != nil {
-		return nil, err
-	}
-	if source != nil {
-		d.rewrite(source, inTurn)
-	} else {
+	e := d.editor()
+	switch {
+	case d.err != nil:
+		return encoded, fmt.Errorf("its source: %w", d.err)
+	case e != nil:
+		e.rewrite(inTurn)
+	default:
 		d.compose(inTurn)
 	}
 	if d.err != nil {
-		return nil, d.err
+		return encoded, d.err
 	}
-	l := &Layer{planes: d.planes, bounds: bounds.OfMarks(req.Layer.Marks), composed: source == nil}
-	if d.readBack(l); d.err != nil {
-		return nil, fmt.Errorf("its planes would not be readable: %w", d.err)
+	planes, box, composed := d.planes, bounds.OfMarks(req.Layer.Marks), e == nil
+	encoded.ReadBack, encoded.ToleranceMM = d.readBack(box)
+	if d.err != nil {
+		return encoded, fmt.Errorf("its planes would not be readable: %w", d.err)
 	}
-	zMM, wantMM := l.planes[0].zMM, req.Layer.HeightMM
-	if l.composed && (zMM > wantMM*(1+1e-6) || zMM < wantMM*(1-1e-6)) {
-		return nil, fmt.Errorf("its plane would be at z = %g mm, not %g mm", zMM, wantMM)
+	zMM, wantMM := planes[0].zMM, req.Layer.HeightMM
+	if composed && (zMM > wantMM*(1+1e-6) || zMM < wantMM*(1-1e-6)) {
+		return encoded, fmt.Errorf("its plane would be at z = %g mm, not %g mm", zMM, wantMM)
 	}
-	return l, nil
+	encoded.Append = func() error { return w.append(planes, box, composed) }
+	return encoded, nil
 }
 
 func checkWaits(req core.WriteRequest) error {
@@ -114,12 +108,12 @@ func checkWaits(req core.WriteRequest) error {
 	return nil
 }
 
-// Append adds the next layer to the file.
-func (w *Writer) Append(l *Layer) error {
-	if zMM := l.planes[0].zMM; l.composed && len(w.pointers) > 0 && zMM <= w.topMM {
+// append adds the next layer to the file.
+func (w *Writer) append(planes []encodedPlane, box core.Box, composed bool) error {
+	if zMM := planes[0].zMM; composed && len(w.pointers) > 0 && zMM <= w.topMM {
 		return fmt.Errorf("its plane is at z = %g mm, and should be above the last at %g mm", zMM, w.topMM)
 	}
-	for _, p := range l.planes {
+	for _, p := range planes {
 		if p.zMM < w.topMM && len(p.blocks) > 0 {
 			return fmt.Errorf("its plane at z = %g mm is below the last, at %g mm", p.zMM, w.topMM)
 		}
@@ -129,7 +123,7 @@ func (w *Writer) Append(l *Layer) error {
 		}
 		w.pointers, w.size, w.topMM = append(w.pointers, w.size), w.size+int64(len(data)), max(w.topMM, p.zMM)
 	}
-	w.bounds = bounds.Union(w.bounds, l.bounds)
+	w.bounds = bounds.Union(w.bounds, box)
 	return scanpath.CheckLayers(len(w.pointers))
 }
 
@@ -154,9 +148,3 @@ func (w *Writer) Finish() error {
 	_, err := w.out.WriteAt(header, 0)
 	return err
 }
-
-// Warnings returns what the file could not keep, each matter once.
-func (w *Writer) Warnings() []string { return w.warnings.List() }
-
-// Notes is [Writer.Warnings] for the notes.
-func (w *Writer) Notes() []string { return w.warnings.Notes() }

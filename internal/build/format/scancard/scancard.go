@@ -35,7 +35,8 @@ func For(layer *core.Layer, style *core.Style, machine core.Scanner) Card {
 	if c.LaserOnDelayUS == 0 && c.LaserOffDelayUS == 0 {
 		c.LaserOnDelayUS, c.LaserOffDelayUS = machine.LaserOnDelayUS, machine.LaserOffDelayUS
 	}
-	if c.Assumed = c.JumpDelayUS == 0 && c.MarkDelayUS == 0 && c.PolygonDelayUS == 0; c.Assumed {
+	c.Assumed = c.JumpDelayUS == 0 && c.MarkDelayUS == 0 && c.PolygonDelayUS == 0
+	if c.Assumed {
 		c.JumpDelayUS, c.MarkDelayUS, c.PolygonDelayUS = machine.JumpDelayUS, machine.MarkDelayUS, machine.PolygonDelayUS
 	}
 	return c

@@ -13,12 +13,13 @@ import (
 	"github.com/meltplan/meltplan/internal/text"
 )
 
-// scanner splits an ASCII STL into words.
+// scanner splits an ASCII STL into words. It keeps the first error, and finds no word after that.
 type scanner struct {
 	rest []byte
 	line int
 	// decimalComma is set once a number has shown that commas do not separate thousands.
 	decimalComma bool
+	err          error
 }
 
 func parseASCII(content io.ReaderAt, size int64) ([]Triangle, error) {
@@ -37,69 +38,59 @@ func parseASCII(content io.ReaderAt, size int64) ([]Triangle, error) {
 	s := &scanner{rest: decoded, line: 1}
 	var triangles []Triangle
 	for word := s.word(); len(word) > 0; word = s.word() {
-		if triangles, err = s.solid(word, triangles); err != nil {
-			return nil, fmt.Errorf("line %d: %w", s.line, err)
-		}
+		triangles = s.solid(word, triangles)
 	}
-	return triangles, nil
+	return triangles, s.err
+}
+
+func (s *scanner) fail(err error) {
+	if s.err == nil {
+		s.err, s.rest = fmt.Errorf("line %d: %w", s.line, err), nil
+	}
 }
 
 // solid reads from "solid", which is the given word, to "endsolid".
-func (s *scanner) solid(word []byte, triangles []Triangle) ([]Triangle, error) {
+func (s *scanner) solid(word []byte, triangles []Triangle) []Triangle {
 	if !beginsWithSolid(word) {
-		return nil, unexpected(word, `"solid"`)
+		s.unexpected(word, `"solid"`)
 	}
 	s.skipName()
-	for {
+	for s.err == nil {
 		switch word := s.word(); {
 		case is(word, "facet"):
-			triangle, err := s.facet()
-			if err != nil {
-				return nil, err
-			}
-			triangles = append(triangles, triangle)
+			triangles = append(triangles, s.facet())
 		case is(word, "endsolid"), is(word, "end") && is(s.word(), "solid"):
 			s.skipName()
-			if is(s.peek(), "facet") { // several solids on one line
-				continue
+			if !is(s.peek(), "facet") { // as it is after several solids on one line
+				return triangles
 			}
-			return triangles, nil
 		case is(word, "color"):
 			s.skipName()
 		default:
-			return nil, unexpected(word, `"facet" or "endsolid"`)
+			s.unexpected(word, `"facet" or "endsolid"`)
 		}
 	}
+	return nil
 }
 
-func (s *scanner) facet() (Triangle, error) {
-	var triangle Triangle
+func (s *scanner) facet() (triangle Triangle) {
 	// The normal may be missing, or be "nan" for a triangle without area.
 	for skipped := 0; skipped < 4 && !is(s.peek(), "outer"); skipped++ {
 		s.word()
 	}
-	if err := s.expect("outer", "loop"); err != nil {
-		return triangle, err
-	}
+	s.expect("outer", "loop")
 	for corner := range triangle {
-		if err := s.expect("vertex"); err != nil {
-			return triangle, err
-		}
-		for axis := range triangle[corner] {
-			v, err := s.number()
-			if err != nil {
-				return triangle, err
-			}
-			triangle[corner][axis] = v
-		}
+		s.expect("vertex")
+		triangle[corner] = Vertex{s.number(), s.number(), s.number()}
 	}
-	return triangle, s.expect("endloop", "endfacet")
+	s.expect("endloop", "endfacet")
+	return triangle
 }
 
-func (s *scanner) number() (float32, error) {
+func (s *scanner) number() float32 {
 	word := s.word()
 	if len(word) == 0 {
-		return 0, unexpected(word, "a coordinate")
+		s.unexpected(word, "a coordinate")
 	}
 	v, err := strconv.ParseFloat(string(word), 64)
 	if err != nil || !isFinite(v) || slices.ContainsFunc(word, isGoSyntax) {
@@ -108,35 +99,36 @@ func (s *scanner) number() (float32, error) {
 			spelled = strings.Replace(spelled, ",", ".", 1)
 		}
 		if v, err = text.ParseNumber(spelled); err != nil {
-			return 0, err
+			s.fail(err)
 		}
 		s.decimalComma = s.decimalComma || strings.Contains(spelled, ",")
 	}
 	if !isFinite(v) {
-		return 0, fmt.Errorf("the coordinate %g is too large; repair the mesh, or export it again", v)
+		s.fail(fmt.Errorf("the coordinate %g is too large; repair the mesh, or export it again", v))
 	}
-	return float32(v), nil
+	return float32(v)
 }
 
 // isGoSyntax finds the forms of number that strconv takes and no STL has.
 func isGoSyntax(c byte) bool { return c == 'x' || c == 'X' || c == '_' }
 
 // expect takes "end loop" for "endloop".
-func (s *scanner) expect(keywords ...string) error {
+func (s *scanner) expect(keywords ...string) {
 	for _, keyword := range keywords {
 		word := s.word()
-		if rest, splits := strings.CutPrefix(keyword, "end"); !is(word, keyword) && (!splits || !is(word, "end") || !is(s.word(), rest)) {
-			return unexpected(word, strconv.Quote(keyword))
+		rest, splits := strings.CutPrefix(keyword, "end")
+		if !is(word, keyword) && (!splits || !is(word, "end") || !is(s.word(), rest)) {
+			s.unexpected(word, strconv.Quote(keyword))
 		}
 	}
-	return nil
 }
 
-func unexpected(word []byte, wanted string) error {
+func (s *scanner) unexpected(word []byte, wanted string) {
 	if len(word) == 0 {
-		return errors.New("the file ends where " + wanted + " should follow; it is cut short, so copy or export it again")
+		s.fail(errors.New("the file ends where " + wanted + " should follow; it is cut short, so copy or export it again"))
+	} else {
+		s.fail(fmt.Errorf("found %.40q where an STL has %s; it is damaged or cut short, so export the part again as STL", word, wanted))
 	}
-	return fmt.Errorf("found %.40q where an STL has %s; it is damaged or cut short, so export the part again as STL", word, wanted)
 }
 
 func is(word []byte, keyword string) bool {

@@ -63,13 +63,15 @@ type layout struct {
 // layoutOf finds the one reading that accounts for the whole file.
 func layoutOf(content io.ReaderAt, head []byte, size int64) (layout, error) {
 	if len(head) < headerBytes {
-		return layout{}, fmt.Errorf("byte %d: the file ends within the %d-byte header of a binary STL; copy or export it again", size, headerBytes)
+		return layout{}, fmt.Errorf("byte %d: the file ends within the %d-byte header of a binary STL; "+
+			"copy or export it again", size, headerBytes)
 	}
 	count, room := declaredCount(head), (size-headerBytes)/triangleBytes
 	end := headerBytes + triangleBytes*count
 	switch {
 	case size < end:
-		return layout{}, fmt.Errorf("byte %d: the file ends after %d of the %d triangles that its header counts; it is cut short or not an STL, so copy or export it again", size, room, count)
+		return layout{}, fmt.Errorf("byte %d: the file ends after %d of the %d triangles that its header counts; "+
+			"it is cut short or not an STL, so copy or export it again", size, room, count)
 	case size == end:
 		return layout{count: count}, nil
 	}
@@ -83,7 +85,8 @@ func layoutOf(content io.ReaderAt, head []byte, size int64) (layout, error) {
 	case count == 0 && isPadding(content, headerBytes+triangleBytes*room, size): // from a program that never went back to count
 		return layout{count: room}, nil
 	}
-	return layout{}, fmt.Errorf("byte %d: %d more bytes follow the %d triangles that the header counts; the count is wrong, or the file is not an STL, so export it again", end, size-end, count)
+	return layout{}, fmt.Errorf("byte %d: %d more bytes follow the %d triangles that the header counts; "+
+		"the count is wrong, or the file is not an STL, so export it again", end, size-end, count)
 }
 
 // isPadding reports whether there are only zeros, spaces and control characters between two offsets.
@@ -125,7 +128,8 @@ func (l layout) each(content io.ReaderAt, size int64, visit func(*Triangle)) (at
 			offset := vertexBytes + 4*k
 			v := math.Float32frombits(binary.LittleEndian.Uint32(data[offset:]))
 			if !isFinite(float64(v)) {
-				return at, fmt.Errorf("byte %d: triangle %d has the coordinate %g; repair the mesh, or export it again", at+int64(offset), i+1, v)
+				return at, fmt.Errorf("byte %d: triangle %d has the coordinate %g; "+
+					"repair the mesh, or export it again", at+int64(offset), i+1, v)
 			}
 			triangle[k/3][k%3] = v
 		}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/text"
@@ -33,24 +32,16 @@ func Is(head []byte, size int64) bool {
 
 // Read returns the triangles of the file at path. All coordinates are finite.
 func Read(path string) ([]Triangle, error) {
-	// Refuses what is no regular file, which could not be opened without waiting.
-	if _, err := scanpath.DiskFile(path).Head(0); err != nil {
-		return nil, err
-	}
-	file, err := os.Open(path)
+	var disk scanpath.Base
+	content, err := disk.OpenDisk(path)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }() // it is only read
-	info, err := file.Stat()
+	triangles, err := parse(content, content.Size())
 	if err != nil {
-		return nil, err
+		err = fmt.Errorf("%s: %w", path, err)
 	}
-	triangles, err := parse(file, info.Size())
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return triangles, nil
+	return triangles, errors.Join(err, disk.Close())
 }
 
 // Parse is [Read] for a file in memory. Its errors name the line or byte.
@@ -65,7 +56,8 @@ func parse(content io.ReaderAt, size int64) (triangles []Triangle, err error) {
 	case size == 0:
 		return nil, errors.New("the file is empty; export the part again")
 	case size > maxFileBytes:
-		return nil, fmt.Errorf("its %d MiB are more than the limit of %d MiB; export the part with fewer triangles, as a binary STL", size>>20, maxFileBytes>>20)
+		return nil, fmt.Errorf("its %d MiB are more than the limit of %d MiB; "+
+			"export the part with fewer triangles, as a binary STL", size>>20, maxFileBytes>>20)
 	case !isWholeBinary(head, size) && isText(head):
 		triangles, err = parseASCII(content, size)
 	default:

@@ -1,6 +1,9 @@
 package threemf
 
-import "github.com/meltplan/meltplan/core"
+import (
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
+)
 
 // box stands in for the mesh of a part that came as vectors alone. Its corners are x, y and z in mm.
 type box struct{ low, high [3]float64 }
@@ -8,8 +11,9 @@ type box struct{ low, high [3]float64 }
 // boxAround is as wide as a track, so that a single vector has a volume too.
 func boxAround(m *core.Mark, layer *core.Layer) box {
 	const trackMM = 0.05
+	bottomMM := max(scanpath.Tidy(layer.HeightMM-layer.ThicknessMM), 0)
 	return box{
-		low:  [3]float64{min(m.From.X, m.To.X) - trackMM, min(m.From.Y, m.To.Y) - trackMM, max(rounded(layer.HeightMM-layer.ThicknessMM), 0)},
+		low:  [3]float64{min(m.From.X, m.To.X) - trackMM, min(m.From.Y, m.To.Y) - trackMM, bottomMM},
 		high: [3]float64{max(m.From.X, m.To.X) + trackMM, max(m.From.Y, m.To.Y) + trackMM, layer.HeightMM},
 	}
 }

@@ -25,11 +25,11 @@ type composer struct {
 	profileIDs    map[profileKey]int
 	partIDsXML    []byte
 	profileIDsXML []byte
-	profiles      []writtenProfile
+	profiles      []string
 	segments      []byte
 	// spaces holds the namespaces of the profiles' attributes, and leftOut the names of those that the target does not take.
 	spaces  map[string]bool
-	leftOut []string
+	leftOut scancard.Names
 	// boxes are around the vectors of each tag.
 	boxes    map[string]*box
 	hasWaits bool
@@ -82,9 +82,11 @@ func (c *composer) compose() ([]byte, error) {
 		c.mark(i, key, waitsForAll)
 	}
 	c.closeSegment()
+	segments := c.segments
+	c.segments = nil // the composer lasts until the layer is appended
 	head := declaration + `<layer xmlns="` + c.Target.space + `">` + "\n<parts>\n"
 	return slices.Concat([]byte(head), c.partIDsXML, []byte("</parts>\n<profiles>\n"), c.profileIDsXML,
-		[]byte("</profiles>\n<segments>\n"), c.segments, []byte("</segments>\n</layer>\n")), nil
+		[]byte("</profiles>\n<segments>\n"), segments, []byte("</segments>\n</layer>\n")), nil
 }
 
 // waitS is the wait to write before a mark, whose pause counts from the mark at before. The first mark's is the layer's.
@@ -167,7 +169,8 @@ func (c *composer) openSegment(g segmentKey, waitsForAll bool, from [2]int64) {
 }
 
 func (c *composer) startTag(kind string) {
-	b := appendWhole(append(append(append(c.segments, `<segment type="`...), kind...), '"'), "profileid", int64(c.profileID(c.open.profile)))
+	b := append(append(append(c.segments, `<segment type="`...), kind...), '"')
+	b = appendWhole(b, "profileid", int64(c.profileID(c.open.profile)))
 	b = appendWhole(b, "partid", int64(c.partID(c.open.tag)))
 	if c.waitsForAll {
 		b = appendWhole(b, "lasersync", allLasers)
@@ -226,8 +229,8 @@ func (c *composer) profileID(key profileKey) int {
 	id := c.profileIDs[key]
 	if id == 0 {
 		id = 1 + len(c.partIDs) + len(c.profileIDs)
-		p := c.write(key)
-		c.profileIDs[key], c.profiles, c.profileIDsXML = id, append(c.profiles, p), appendID(c.profileIDsXML, "profile", id, p.uuid)
+		uuid, xml := c.write(key)
+		c.profileIDs[key], c.profiles, c.profileIDsXML = id, append(c.profiles, xml), appendID(c.profileIDsXML, "profile", id, uuid)
 	}
 	return id
 }

@@ -72,11 +72,11 @@ func (w *Writer) writeModel(out io.Writer) {
 		fmt.Fprintf(out, "<metadata name=\"Description\">%s</metadata>\n", scanpath.ScheduledMark)
 	}
 	fmt.Fprint(out, "<resources>\n")
-	content := w.digest
-	fmt.Fprintf(out, "<tp:toolpathresource id=\"%d\" uuid=%q unitfactor=%q>\n", toolpathID, uuidOf("toolpath "+content), decimal(1.0/stepsPerMM))
+	fmt.Fprintf(out, "<tp:toolpathresource id=\"%d\" uuid=%q unitfactor=%q>\n",
+		toolpathID, uuidOf("toolpath "+w.digest), decimal(1.0/stepsPerMM))
 	w.writeLasers(out)
 	fmt.Fprint(out, "<tp:toolpathprofiles>\n")
-	for _, p := range w.profiles {
+	for _, p := range w.profiles.All {
 		fmt.Fprint(out, p)
 	}
 	fmt.Fprintf(out, "</tp:toolpathprofiles>\n<tp:toolpathlayers zbottom=\"%d\">\n", w.bottomSteps)
@@ -85,7 +85,8 @@ func (w *Writer) writeModel(out io.Writer) {
 	}
 	fmt.Fprint(out, "</tp:toolpathlayers>\n</tp:toolpathresource>\n")
 	items := w.writeObjects(out)
-	fmt.Fprintf(out, "</resources>\n<build p:UUID=%q tp:toolpathid=\"%d\">\n%s</build>\n</model>\n", uuidOf("build "+content), toolpathID, items)
+	fmt.Fprintf(out, "</resources>\n<build p:UUID=%q tp:toolpathid=\"%d\">\n%s</build>\n</model>\n",
+		uuidOf("build "+w.digest), toolpathID, items)
 }
 
 func (w *Writer) writeLasers(out io.Writer) {
@@ -114,7 +115,7 @@ type placement struct {
 func (p placement) attributes(uuid string) string {
 	transform := ""
 	if p.shiftMM != (core.Point{}) {
-		transform = ` transform="1 0 0 0 1 0 0 0 1 ` + decimal(rounded(p.shiftMM.X)) + " " + decimal(rounded(p.shiftMM.Y)) + ` 0"`
+		transform = ` transform="1 0 0 0 1 0 0 0 1 ` + decimal(scanpath.Tidy(p.shiftMM.X)) + " " + decimal(scanpath.Tidy(p.shiftMM.Y)) + ` 0"`
 	}
 	return fmt.Sprintf(`objectid="%d"%s p:UUID=%q`, p.id, transform, uuid)
 }
@@ -142,11 +143,11 @@ func (w *Writer) writeObjects(out io.Writer) (items []byte) {
 		begin(mesh.Copies[0].Tag, mesh.Use)
 		writeMesh(out, &mesh)
 		for _, c := range mesh.Copies {
-			w.addTag(c.Tag)
+			w.tags.Index(c.Tag)
 			byTag[c.Tag] = append(byTag[c.Tag], placement{id, c.ShiftMM})
 		}
 	}
-	for _, tag := range w.tags {
+	for _, tag := range w.tags.All {
 		placed := byTag[tag]
 		item := placement{id: id + 1}
 		switch {
@@ -154,9 +155,9 @@ func (w *Writer) writeObjects(out io.Writer) (items []byte) {
 			begin(tag, core.SolidPart)
 			writeMesh(out, w.boxes[tag].mesh())
 			if w.boxes[tag] != nil {
-				w.warnings.Note("mesh", "a part that came without a mesh, such as %.80q, is given a box around its vectors", tag)
+				w.Said.Note("mesh", "a part that came without a mesh, such as %.80q, is given a box around its vectors", tag)
 			} else {
-				w.warnings.Note("mesh", "the file holds no mesh for the part %.80q, only its vectors", tag)
+				w.Said.Note("mesh", "the file holds no mesh for the part %.80q, only its vectors", tag)
 			}
 		case len(placed) == 1 && names[placed[0].id] == tag:
 			item = placed[0]

@@ -2,6 +2,7 @@ package threemf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
@@ -10,7 +11,7 @@ import (
 type factors struct {
 	given  [4][3]bool
 	values [4][3]float64
-	any    bool
+	hasAny bool
 }
 
 // sub is a point of a ramp, a share of the way along its line.
@@ -35,11 +36,11 @@ func (f *factors) read(s *scanner) {
 		if len(a.Name) == 2 {
 			place = a.Name[1] - '0'
 		}
-		v := s.parse("a factor", a.Value, 0)
+		v := s.parse("a factor", a.Value)
 		if v < 0 || v > 1 {
 			s.Fail("the factor %s is %g, and must lie between 0 and 1; export the file again", a.Name, v)
 		}
-		f.given[letter][place], f.values[letter][place], f.any = true, v, true
+		f.given[letter][place], f.values[letter][place], f.hasAny = true, v, true
 	}
 }
 
@@ -49,7 +50,7 @@ func (d *decoder) readValues(s *scanner, g *segment) lineValues {
 	own.read(s)
 	d.readSubs(s)
 	v := lineValues{values: g.profile.values}
-	if !own.any && !g.factors.any && len(d.subs) == 0 {
+	if !own.hasAny && !g.factors.hasAny && len(d.subs) == 0 {
 		return v
 	}
 	for letter, m := range g.profile.modifiers {
@@ -91,19 +92,14 @@ func (d *decoder) readSubs(s *scanner) {
 }
 
 func (d *decoder) hasSubs(letter int) bool {
-	for i := range d.subs {
-		if d.subs[i].given[letter][0] {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(d.subs, func(point sub) bool { return point.given[letter][0] })
 }
 
 // mean returns the mean of a ramp over its length. For a speed it is the one that takes the same time.
 func (d *decoder) mean(m *modifier, letter int, f *factors) float64 {
 	value := func(factor float64) float64 { return m.low + factor*(m.high-m.low) }
 	if f.given[letter][0] {
-		return rounded(value(f.values[letter][0]))
+		return scanpath.Tidy(value(f.values[letter][0]))
 	}
 	sum, share, from, ramps := 0.0, 0.0, value(f.values[letter][1]), false
 	step := func(toShare, to float64) {
@@ -124,14 +120,12 @@ func (d *decoder) mean(m *modifier, letter int, f *factors) float64 {
 	}
 	step(1, value(f.values[letter][2]))
 	if !ramps {
-		return rounded(from)
+		return scanpath.Tidy(from)
 	}
-	if !d.told[m.attribute] {
-		d.say(scanpath.AsWarning, m.attribute, "ramps %s along vectors, and each such vector is simulated and written at the mean of its ramp; "+
-			"to keep the ramps, export the input with those vectors cut into steps", m.attribute)
-	}
+	d.say(scanpath.AsWarning, m.attribute, "ramps %s along vectors, and each such vector is simulated and written at the mean of its ramp; "+
+		"to keep the ramps, export the input with those vectors cut into steps", m.attribute)
 	if m.of == speedMMS {
 		sum = 1 / sum
 	}
-	return rounded(sum)
+	return scanpath.Tidy(sum)
 }

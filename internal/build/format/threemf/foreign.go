@@ -27,7 +27,7 @@ func (f *File) checkExtensions(m *model) error {
 	}
 	for _, space := range m.recommended {
 		if !slices.Contains(understood, space) {
-			f.warnings.Add("recommended "+space, "%s: it recommends the extension %.200s, which meltplan passes over, "+
+			f.Said.Add("recommended "+space, "%s: it recommends the extension %.200s, which meltplan passes over, "+
 				"so the shape may not be the intended one; check it, or export it as plain 3MF or STL", m.place, space)
 		}
 	}

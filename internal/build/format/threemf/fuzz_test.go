@@ -7,12 +7,13 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 // inMemory leaves out the zip, whose checksums would stop the fuzzer.
 func inMemory(text string) (*File, error) {
 	f := &File{root: &model{objects: map[int]*object{}, toolpathID: -1}}
-	return f, newScanner(strings.NewReader(text), len(text)).document(func(s *scanner) { f.readModel(s, f.root) })
+	return f, scannerOf(xmlscan.NewStream(strings.NewReader(text), len(text))).document(func(s *scanner) { f.readModel(s, f.root) })
 }
 
 func FuzzMeshes(f *testing.F) {
@@ -25,7 +26,7 @@ func FuzzMeshes(f *testing.F) {
 		if err != nil {
 			return
 		}
-		meshes, _ := file.Meshes()
+		meshes, _ := file.Assemblies()
 		for _, m := range meshes {
 			for _, corners := range m.Triangles {
 				for _, corner := range corners {
@@ -50,8 +51,8 @@ func FuzzToolpath(f *testing.F) {
 			return
 		}
 		_, _ = file.stack(file.root.toolpaths[0])
-		d := newDecoder(file.root.toolpaths[0], nil, func(scanpath.Weight, string, string) {})
-		if newScanner(strings.NewReader(layer), len(layer)).document(d.read) != nil {
+		d := newDecoder(file.root.toolpaths[0], nil)
+		if scannerOf(xmlscan.NewStream(strings.NewReader(layer), len(layer))).document(d.read) != nil {
 			return
 		}
 		req := core.WriteRequest{Layer: &core.Layer{Marks: d.finish(), Source: d.kept.source()}}

@@ -38,7 +38,11 @@ func readMeshes(path string) ([]core.Mesh, []string, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	meshes, err := f.Meshes()
+	assemblies, err := f.Assemblies()
+	var meshes []core.Mesh
+	for _, a := range assemblies {
+		meshes = append(meshes, a.Mesh)
+	}
 	return meshes, f.Warnings(), errors.Join(err, f.Close())
 }
 

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
+	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
 const declaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\n"
@@ -73,8 +75,8 @@ func (c *composer) keptXML(kept string) string {
 	for fields := range slices.Chunk(strings.Split(kept, keptSeparator)[1:], 3) {
 		a := attributeName{fields[0], fields[1]}
 		b = c.appendAttribute(b, a, fields[2])
-		if !c.Target.takes(a) && !slices.Contains(c.leftOut, a.name) {
-			c.leftOut = append(c.leftOut, a.name)
+		if !c.Target.takes(a) {
+			c.leftOut.Index(a.name)
 		}
 	}
 	return string(b)
@@ -92,23 +94,18 @@ type profileKey struct {
 	vendor      string
 }
 
-type writtenProfile struct{ uuid, xml string }
-
 // keyOf leaves out power and wait.
 func (c *composer) keyOf(m *core.Mark, vendor string) profileKey {
 	style := m.Style
-	key := profileKey{
-		kind: style.Kind, laser: c.indices[style.Laser], speedMMS: style.SpeedMMS, jumpMMS: cmp.Or(style.Scanner.JumpSpeedMMS, c.JumpSpeedMMS),
-		focusMM: style.FocusShiftMM, spotUM: style.SpotUM, vendor: vendor,
+	return profileKey{
+		kind: scancard.Kind(style.Kind), laser: c.indices[style.Laser], vendor: vendor,
+		speedMMS: style.SpeedMMS, focusMM: style.FocusShiftMM, spotUM: style.SpotUM,
+		jumpMMS:     cmp.Or(style.Scanner.JumpSpeedMMS, c.JumpSpeedMMS),
 		jumpAssumed: style.Scanner.JumpSpeedMMS == 0 && c.JumpSpeedMMS == assumedJumpMMS && !c.Pauses,
 	}
-	if key.kind != core.Hatch && key.kind != core.Contour && key.kind != core.Support {
-		key.kind = core.Track
-	}
-	return key
 }
 
-func (c *composer) write(k profileKey) writtenProfile {
+func (c *composer) write(k profileKey) (uuid, xml string) {
 	var b []byte
 	number := func(a attributeName, value float64, needed bool) {
 		if needed || value != 0 {
@@ -119,7 +116,7 @@ func (c *composer) write(k profileKey) writtenProfile {
 	number(attributeName{name: "laserspeed"}, k.speedMMS, true)
 	number(attributeName{name: "jumpspeed"}, k.jumpMMS, false)
 	number(attributeName{name: "laserfocus"}, k.focusMM, true) // AMCF has no default for it
-	number(attributeName{name: "spotradius"}, rounded(k.spotUM/2000), false)
+	number(attributeName{name: "spotradius"}, scanpath.Tidy(k.spotUM/2000), false)
 	number(attributeName{name: "laserindex"}, float64(k.laser), true)
 	number(c.Target.wait, k.waitUS, false)
 	if k.jumpAssumed {
@@ -130,8 +127,8 @@ func (c *composer) write(k profileKey) writtenProfile {
 		modifier := `<tp:modifier attribute="laserpower" type="linear" minvalue="0" maxvalue="` + decimal(k.fullW) + `" factor="f"/>`
 		rest = string(b) + k.vendor + ">" + modifier + "</tp:toolpathprofile>\n"
 	}
-	uuid := uuidOf("profile " + string(k.kind) + rest)
+	uuid = uuidOf("profile " + string(k.kind) + rest)
 	// Names must differ, and they alone tell the kind: see statedKind.
 	name := string(k.kind) + " " + decimal(k.powerW) + " W " + uuid[24:]
-	return writtenProfile{uuid, `<tp:toolpathprofile uuid="` + uuid + `" name="` + name + `"` + rest}
+	return uuid, `<tp:toolpathprofile uuid="` + uuid + `" name="` + name + `"` + rest
 }

@@ -17,15 +17,6 @@ type Assembly struct {
 	ObjectEnds []int
 }
 
-// Meshes is [File.Assemblies] for those who need only the triangles.
-func (f *File) Meshes() (meshes []core.Mesh, err error) {
-	assemblies, err := f.Assemblies()
-	for _, a := range assemblies {
-		meshes = append(meshes, a.Mesh)
-	}
-	return meshes, err
-}
-
 // Assemblies returns what the build's items reach, in mm and where the file has it. An item's components
 // make one mesh for each use. Items that differ only in x and y are copies of one mesh.
 func (f *File) Assemblies() ([]Assembly, error) {
@@ -45,7 +36,7 @@ func (f *File) Assemblies() ([]Assembly, error) {
 			return nil, err
 		}
 		if item.unprintable {
-			f.warnings.Add("unprintable "+o.String(), "%v is marked as not printable, and is left out; "+
+			f.Said.Add("unprintable "+o.String(), "%v is marked as not printable, and is left out; "+
 				"to build it, switch it on in the program that saved the file", o)
 			continue
 		}
@@ -167,13 +158,13 @@ func (f *File) flatten(byUse []Assembly, o *object, use string, t *transform) er
 	i := slices.IndexFunc(byUse, func(m Assembly) bool { return string(m.Use) == use })
 	switch {
 	case use == "surface" || use == "other":
-		f.warnings.Add("use "+use, "%v is of the type %s, and such objects are not built; "+
+		f.Said.Add("use "+use, "%v is of the type %s, and such objects are not built; "+
 			"if it should be, export it as a solid or a support", o, use)
 		return nil
 	case i < 0:
 		return fmt.Errorf("%v is of the type %.40q, which 3MF does not have; write model, solidsupport or support", o, use)
 	case len(o.triangles)+len(o.components) == 0 && !f.HasToolpath():
-		f.warnings.Add("empty", "%v has no triangles, so nothing is built for it", o)
+		f.Said.Add("empty", "%v has no triangles, so nothing is built for it", o)
 	}
 	if err := appendPlaced(&byUse[i], o, t); err != nil {
 		return err
@@ -213,4 +204,27 @@ func appendPlaced(mesh *Assembly, o *object, t *transform) error {
 		mesh.ObjectEnds = append(mesh.ObjectEnds, len(mesh.Triangles))
 	}
 	return nil
+}
+
+// transform acts on row vectors: its first three rows are the images of the axes, and its last the shift in mm.
+type transform [4][3]float64
+
+var identity = transform{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}
+
+// apply takes a weight of 1 for a point, and of 0 for a direction.
+func (t *transform) apply(v [3]float64, weight float64) (image [3]float64) {
+	for axis := range image {
+		image[axis] = v[0]*t[0][axis] + v[1]*t[1][axis] + v[2]*t[2][axis] + weight*t[3][axis]
+	}
+	return image
+}
+
+// within returns t followed by outer.
+func (t *transform) within(outer *transform) transform {
+	return transform{outer.apply(t[0], 0), outer.apply(t[1], 0), outer.apply(t[2], 0), outer.apply(t[3], 1)}
+}
+
+// determinant is negative for a transform that mirrors.
+func (t *transform) determinant() float64 {
+	return t[0][0]*(t[1][1]*t[2][2]-t[1][2]*t[2][1]) - t[0][1]*(t[1][0]*t[2][2]-t[1][2]*t[2][0]) + t[0][2]*(t[1][0]*t[2][1]-t[1][1]*t[2][0])
 }

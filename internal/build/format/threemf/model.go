@@ -68,7 +68,8 @@ func (f *File) readModel(s *scanner, m *model) {
 		s.Fail("it begins with <%.40s> of the namespace %.100q, not with the <model> of 3MF; export the file again", s.Name, s.Space)
 	}
 	unit := cmp.Or(s.Text("unit"), "millimeter")
-	if m.unitMM = unitsMM[strings.ToLower(unit)]; m.unitMM == 0 {
+	m.unitMM = unitsMM[strings.ToLower(unit)]
+	if m.unitMM == 0 {
 		s.Fail("the unit %.40q is not one of 3MF's; write micron, millimeter, centimeter, inch, foot or meter", unit)
 	}
 	for prefix := range strings.FieldsSeq(s.Text("requiredextensions")) {
@@ -105,23 +106,12 @@ func (f *File) readResources(s *scanner, m *model) {
 
 func (m *model) readBuild(s *scanner) {
 	m.toolpathID = s.indexOr("toolpathid", s.AttributeIn(toolpathSpace, "toolpathid"))
-	for in := s.Depth(); s.Next(in); {
-		if !s.isOnly(coreSpace, "item") {
-			continue
-		}
-		if m.items = append(m.items, m.readReference(s)); len(m.items) > maxItems {
+	for range s.only(coreSpace, "item") {
+		m.items = append(m.items, m.readReference(s))
+		if len(m.items) > maxItems {
 			s.Fail("the build has more than the limit of %d items; schedule its parts separately", maxItems)
 		}
 	}
-}
-
-// isOnly is Is for a list of one kind of element. Any other of that namespace is refused,
-// since to pass over it would change the part.
-func (s *scanner) isOnly(space, name string) bool {
-	if s.Space == space && string(s.Name) != name {
-		s.Fail("<%.40s> stands where only <%s> may; export the file again", s.Name, name)
-	}
-	return s.Is(space, name)
 }
 
 func (f *File) countObject(s *scanner) {
@@ -142,7 +132,7 @@ func (m *model) readReference(s *scanner) reference {
 		return r
 	}
 	for i, number := range numbers {
-		r.transform[i/3][i%3] = s.parse("transform", []byte(number), 0)
+		r.transform[i/3][i%3] = s.parse("transform", []byte(number))
 		if i >= 9 {
 			r.transform[3][i%3] *= m.unitMM
 		}
@@ -155,7 +145,8 @@ func (f *File) readObject(s *scanner, m *model) {
 		model: m, id: s.index("id"), name: s.Text("name"), use: strings.ToLower(cmp.Or(s.Text("type"), "model")),
 		uuid: s.uuid(s.AttributeIn(productionSpace, "UUID")),
 	}
-	if f.countObject(s); m.objects[o.id] != nil {
+	f.countObject(s)
+	if m.objects[o.id] != nil {
 		s.Fail("two objects have the id %d; export the file again", o.id)
 	}
 	m.objects[o.id] = o
@@ -172,11 +163,9 @@ func (f *File) readObject(s *scanner, m *model) {
 		case s.Is(coreSpace, "mesh"):
 			f.readMesh(s, o)
 		case s.Is(coreSpace, "components"):
-			for in := s.Depth(); s.Next(in); {
-				if s.isOnly(coreSpace, "component") {
-					f.countObject(s)
-					o.components = append(o.components, m.readReference(s))
-				}
+			for range s.only(coreSpace, "component") {
+				f.countObject(s)
+				o.components = append(o.components, m.readReference(s))
 			}
 		case s.Is(coreSpace, "metadatagroup"):
 			o.helper = cmp.Or(o.helper, readHelper(s))
@@ -193,18 +182,14 @@ func (f *File) readMesh(s *scanner, o *object) {
 	for in := s.Depth(); s.Next(in); {
 		switch {
 		case s.Is(coreSpace, "vertices"):
-			for in := s.Depth(); s.Next(in); {
-				if s.isOnly(coreSpace, "vertex") {
-					f.countMeshElement(s)
-					o.verticesMM = append(o.verticesMM, [3]float32{o.coordinate(s, "x"), o.coordinate(s, "y"), o.coordinate(s, "z")})
-				}
+			for range s.only(coreSpace, "vertex") {
+				f.countMeshElement(s)
+				o.verticesMM = append(o.verticesMM, [3]float32{o.coordinate(s, "x"), o.coordinate(s, "y"), o.coordinate(s, "z")})
 			}
 		case s.Is(coreSpace, "triangles"):
-			for in := s.Depth(); s.Next(in); {
-				if s.isOnly(coreSpace, "triangle") {
-					f.countMeshElement(s)
-					o.triangles = append(o.triangles, [3]int32{o.corner(s, "v1"), o.corner(s, "v2"), o.corner(s, "v3")})
-				}
+			for range s.only(coreSpace, "triangle") {
+				f.countMeshElement(s)
+				o.triangles = append(o.triangles, [3]int32{o.corner(s, "v1"), o.corner(s, "v2"), o.corner(s, "v3")})
 			}
 		case string(s.Name) == "beamlattice":
 			o.unbuildable = "a beam lattice"

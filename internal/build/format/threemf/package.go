@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
 
 // The namespaces, and the types of relationship.
@@ -53,15 +54,14 @@ const (
 
 // File is an open 3MF package, whose root model has been read.
 type File struct {
-	path    string
-	archive io.Closer
+	scanpath.Base
+	path string
 	// members and models are by partName.
 	members map[string]scanpath.File
 	models  map[string]*model
 	root    *model
 	// stored counts what all model parts hold.
-	stored   struct{ elements, objects, textBytes int }
-	warnings scanpath.Warnings
+	stored struct{ elements, objects, textBytes int }
 }
 
 // Is reports whether the zip at path is a package, as 3MF is, or is at least named as one.
@@ -86,7 +86,8 @@ func Open(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{path: path, archive: archive, members: map[string]scanpath.File{}, models: map[string]*model{}}
+	f := &File{path: path, members: map[string]scanpath.File{}, models: map[string]*model{}}
+	f.Name, f.Paths, f.Opened = "3MF Toolpath", []string{path}, []io.Closer{archive}
 	if err := f.open(archive.Files); err != nil {
 		return nil, errors.Join(err, archive.Close())
 	}
@@ -97,7 +98,8 @@ func (f *File) open(members []scanpath.File) error {
 	for _, member := range members {
 		name := partName(member.Name)
 		if _, twice := f.members[name]; twice {
-			return fmt.Errorf("%s: the package has two members of this name, and programs differ on which they read; export it again", member.Place)
+			return fmt.Errorf("%s: the package has two members of this name, and programs differ on which they read; "+
+				"export it again", member.Place)
 		}
 		f.members[name] = member
 	}
@@ -126,10 +128,10 @@ func (f *File) parse(name string, layer int, read func(*scanner)) error {
 		return fmt.Errorf("%s: its member %.200q is missing; export the file again", f.path, name)
 	}
 	return member.Stream(maxPartBytes, func(content io.Reader, size int) error {
-		s := newScanner(content, size)
+		s := scannerOf(xmlscan.NewStream(content, size))
 		err := s.document(read)
 		if s.GuessedEncoding != "" {
-			f.warnings.AddIn(layer, "encoding", "%s: %s", member.Place, s.GuessedEncoding)
+			f.Said.AddIn(layer, "encoding", "%s: %s", member.Place, s.GuessedEncoding)
 		}
 		return err
 	})
@@ -137,12 +139,3 @@ func (f *File) parse(name string, layer int, read func(*scanner)) error {
 
 // HasToolpath reports whether the file holds scan paths, which then stand for its meshes.
 func (f *File) HasToolpath() bool { return len(f.root.toolpaths) > 0 }
-
-// Warnings returns what the user should know about what has been read.
-func (f *File) Warnings() []string { return f.warnings.List() }
-
-// Notes is [File.Warnings] for the notes.
-func (f *File) Notes() []string { return f.warnings.Notes() }
-
-// Close closes the file.
-func (f *File) Close() error { return f.archive.Close() }

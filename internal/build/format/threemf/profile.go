@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
@@ -56,7 +57,7 @@ type modifier struct {
 func readProfile(s *scanner) *profile {
 	p := &profile{name: s.Text("name"), laser: s.indexOr("laserindex", s.Attribute("laserindex"))}
 	for q, name := range quantityNames {
-		p.values[q] = s.numberOr(name, 0)
+		p.values[q] = s.parse(name, s.Attribute(name))
 	}
 	s.Check(scanpath.CheckPower(p.values[powerW]))
 	if s.Attribute("laserpower") == nil {
@@ -65,22 +66,18 @@ func readProfile(s *scanner) *profile {
 	if string(s.AttributeIn(ownSpace, "assumed")) == "jumpspeed" && p.values[jumpSpeedMMS] == assumedJumpMMS {
 		p.values[jumpSpeedMMS] = 0
 	}
-	if p.kind = statedKind(p.name); p.kind == "" {
-		p.namedKind = kindOfName(p.name)
-	}
+	p.kind, p.namedKind = statedKind(p.name), kindOfName(p.name)
 	// Mode 4 differs from mode 3 only in the shape of its moves.
 	p.skywriting = min(max(s.indexOr("mode", s.AttributeIn(skywritingSpace, "mode")), 0), 3)
 	for i, name := range delayNames {
 		// The drivers that read these do not read the standard waits, so a file may give one wait in both ways.
 		wait := &p.values[waitBeforeUS+quantity(i)]
-		*wait = max(s.waitUS(*wait), s.waitUS(s.numberOr(name, 0)), s.delayUS(delaySpace, name))
+		*wait = max(s.waitUS(*wait), s.waitUS(s.parse(name, s.Attribute(name))), s.delayUS(delaySpace, name))
 		p.addedUS[i] = s.delayUS(eosSpace, name)
 	}
 	p.keepAttributes(s)
-	for in := s.Depth(); s.Next(in); {
-		if s.isOnly(toolpathSpace, "modifier") {
-			p.readModifier(s)
-		}
+	for range s.only(toolpathSpace, "modifier") {
+		p.readModifier(s)
 	}
 	return p
 }
@@ -88,7 +85,7 @@ func readProfile(s *scanner) *profile {
 var delayNames = [2]string{"predelay", "postdelay"}
 
 func (s *scanner) delayUS(space, name string) float64 {
-	return s.waitUS(s.parse(name, s.AttributeIn(space, name), 0))
+	return s.waitUS(s.parse(name, s.AttributeIn(space, name)))
 }
 
 func (s *scanner) waitUS(us float64) float64 {
@@ -100,9 +97,9 @@ func (s *scanner) waitUS(us float64) float64 {
 
 // statedKind reads a name that meltplan wrote, such as "hatch 220 W 0123456789ab".
 func statedKind(name string) core.Kind {
-	words, kinds := strings.Split(name, " "), []core.Kind{core.Hatch, core.Contour, core.Support, core.Track}
-	if len(words) == 4 && words[2] == "W" && len(words[3]) == 12 && slices.Contains(kinds, core.Kind(words[0])) {
-		return core.Kind(words[0])
+	words := strings.Split(name, " ")
+	if kind := core.Kind(words[0]); len(words) == 4 && words[2] == "W" && len(words[3]) == 12 && scancard.Kind(kind) == kind {
+		return kind
 	}
 	return ""
 }

@@ -53,7 +53,7 @@ func (f *File) Toolpath() (scanpath.Reader, error) {
 	for _, space := range f.root.required {
 		// Autodesk's writer requires its compression of every file, and uses none. A layer that did would be refused.
 		if !slices.Contains(understood, space) && space != microsoft+"zcompression/2019/05" {
-			f.warnings.Add("required "+space, "%s: it requires the extension %.200s, which is passed over; "+
+			f.Said.Add("required "+space, "%s: it requires the extension %.200s, which is passed over; "+
 				"check that it does not change the vectors or their powers", f.path, space)
 		}
 	}
@@ -74,30 +74,28 @@ func (f *File) chosenToolpath() (*toolpath, error) {
 	return all[i], nil
 }
 
-func (r *reader) Format() string   { return "3MF Toolpath" }
-func (r *reader) Layers() int      { return len(r.levels) }
-func (r *reader) Files() []string  { return []string{r.path} }
-func (r *reader) Concurrent() bool { return true }
+func (r *reader) Layers() int { return len(r.levels) }
 
 // Meshes gives none where they cannot be read, since the vectors do not depend on them.
-func (r *reader) Meshes() ([]core.Mesh, error) {
-	meshes, _ := r.File.Meshes()
+func (r *reader) Meshes() (meshes []core.Mesh, _ error) {
+	assemblies, _ := r.Assemblies()
+	for _, a := range assemblies {
+		meshes = append(meshes, a.Mesh)
+	}
 	return meshes, nil
 }
 
 func (r *reader) Layer(number int) (*core.Layer, error) {
-	if number < 1 || number > len(r.levels) {
-		return nil, fmt.Errorf("%s: there is no layer %d among its %d", r.path, number, len(r.levels))
+	if err := scanpath.CheckLayerNumber(number, len(r.levels)); err != nil {
+		return nil, err
 	}
-	level := r.levels[number-1]
-	d := newDecoder(r.toolpath, r.parts, func(weight scanpath.Weight, matter, message string) {
-		r.warnings.Say(weight, number, matter, "%s: the layer at z = %g mm %s", r.path, level.heightMM, message)
-	})
+	level, d := r.levels[number-1], newDecoder(r.toolpath, r.parts)
 	for _, member := range level.members {
 		if err := r.parse(member, number, d.read); err != nil {
 			return nil, err
 		}
 	}
 	marks := d.finish()
+	d.remarks.PassOn(&r.Said, number, func(int64) string { return fmt.Sprintf("%s: the layer at z = %g mm", r.path, level.heightMM) })
 	return &core.Layer{Number: number, HeightMM: level.heightMM, ThicknessMM: level.thicknessMM, Marks: marks, Source: d.kept.source()}, nil
 }

@@ -30,7 +30,8 @@ type layerPart struct {
 }
 
 func readToolpath(s *scanner, unitMM float64) *toolpath {
-	t := &toolpath{id: s.index("id"), stepsPerMM: 1 / (s.number("unitfactor") * unitMM), profiles: map[string]*profile{}, syncGroups: map[int][]int{}}
+	t := &toolpath{id: s.index("id"), stepsPerMM: 1 / (s.number("unitfactor") * unitMM)}
+	t.profiles, t.syncGroups = map[string]*profile{}, map[int][]int{}
 	if !(t.stepsPerMM > 1e-9 && t.stepsPerMM < 1e12) {
 		s.Fail("the unitfactor %s is no length that a toolpath could have; export the file again", s.Attribute("unitfactor"))
 	}
@@ -71,10 +72,7 @@ func (t *toolpath) readLasers(s *scanner) {
 }
 
 func (t *toolpath) readProfiles(s *scanner) {
-	for in := s.Depth(); s.Next(in); {
-		if !s.isOnly(toolpathSpace, "toolpathprofile") {
-			continue
-		}
+	for range s.only(toolpathSpace, "toolpathprofile") {
 		uuid := s.uuid(s.Attribute("uuid"))
 		if uuid == "" || t.profiles[uuid] != nil {
 			s.Fail("a profile has no uuid, or that of another; export the file again")
@@ -87,12 +85,9 @@ func (t *toolpath) readProfiles(s *scanner) {
 }
 
 func (t *toolpath) readLayers(s *scanner) {
-	t.bottomMM = s.numberOr("zbottom", 0) / t.stepsPerMM
+	t.bottomMM = s.parse("zbottom", s.Attribute("zbottom")) / t.stepsPerMM
 	belowMM := max(t.bottomMM, 0)
-	for in := s.Depth(); s.Next(in); {
-		if !s.isOnly(toolpathSpace, "toolpathlayer") {
-			continue
-		}
+	for range s.only(toolpathSpace, "toolpathlayer") {
 		part := layerPart{topMM: s.number("ztop") / t.stepsPerMM, name: s.Text("path")}
 		if part.topMM < belowMM || part.topMM > maxHeightMM {
 			s.Fail("a layer is at z = %g mm, which is not between the %g mm before it and %d mm; "+

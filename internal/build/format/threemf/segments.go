@@ -2,7 +2,6 @@ package threemf
 
 import (
 	"cmp"
-	"fmt"
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
@@ -12,9 +11,8 @@ import (
 // decoder turns the members of one layer into marks.
 type decoder struct {
 	*toolpath
-	parts  map[string]part
-	notify notifier
-	told   map[string]bool
+	parts   map[string]part
+	remarks scanpath.Remarks
 
 	marks  []core.Mark
 	styles map[styleKey]*core.Style
@@ -29,8 +27,6 @@ type decoder struct {
 	lastKey styleKey
 	subs    []sub
 }
-
-type notifier func(weight scanpath.Weight, matter, message string)
 
 // segment is the state of the one being read.
 type segment struct {
@@ -53,16 +49,13 @@ type styleKey struct {
 	speed, jumpSpeed, focus, spotRadius float64
 }
 
-func newDecoder(t *toolpath, parts map[string]part, notify notifier) *decoder {
-	return &decoder{toolpath: t, parts: parts, notify: notify, told: map[string]bool{}, styles: map[styleKey]*core.Style{}, kept: kept{LosesData: t.hasData}}
+func newDecoder(t *toolpath, parts map[string]part) *decoder {
+	return &decoder{toolpath: t, parts: parts, styles: map[styleKey]*core.Style{}, kept: kept{LosesData: t.hasData}}
 }
 
 // say takes the rest of a sentence that begins with the layer.
 func (d *decoder) say(weight scanpath.Weight, matter, format string, args ...any) {
-	if !d.told[matter] {
-		d.told[matter] = true
-		d.notify(weight, matter, fmt.Sprintf(format, args...))
-	}
+	d.remarks.Say(weight, matter, 0, format, args...)
 }
 
 func (d *decoder) read(s *scanner) {
@@ -91,10 +84,7 @@ func (d *decoder) read(s *scanner) {
 }
 
 func readIDs[T any](s *scanner, name string, byID map[int]T, find func(id int, uuid string) (T, bool)) {
-	for in := s.Depth(); s.Next(in); {
-		if !s.isOnly(toolpathSpace, name) {
-			continue
-		}
+	for range s.only(toolpathSpace, name) {
 		id, uuid := s.index("id"), s.uuid(s.Attribute("uuid"))
 		value, found := find(id, uuid)
 		switch _, twice := byID[id]; {
@@ -128,7 +118,7 @@ func (d *decoder) readSegment(s *scanner) {
 		s.Fail("a segment has a profileid or partid that its layer does not declare; export the file again")
 		return
 	}
-	if name := g.profile.unsimulated; name != "" && !d.told["plain"] {
+	if name := g.profile.unsimulated; name != "" {
 		d.say(scanpath.AsNote, "plain", "has profiles with attributes, such as %.40q, that are not simulated; "+
 			"machine.turnaround_ms stands for the scanner's delays", name)
 	}
@@ -142,7 +132,8 @@ func (d *decoder) readSegment(s *scanner) {
 		d.readPoints(s, &g, kind == "loop")
 	}
 	if !g.started && s.Err() == nil {
-		d.say(scanpath.AsWarning, "no line", "has a segment without any vector; if the file holds its vectors in binary streams, export it as plain XML")
+		d.say(scanpath.AsWarning, "no line", "has a segment without any vector; "+
+			"if the file holds its vectors in binary streams, export it as plain XML")
 	}
 	g.laser.owedS += g.waitsUS[1] / 1e6
 }
@@ -150,9 +141,10 @@ func (d *decoder) readSegment(s *scanner) {
 func (d *decoder) readSettings(s *scanner, g *segment) {
 	index := s.indexOr("laserindex", s.Attribute("laserindex"))
 	if index < 0 {
-		if index = g.profile.laser; index < 0 {
-			index = d.defaultLaser
-		}
+		index = g.profile.laser
+	}
+	if index < 0 {
+		index = d.defaultLaser
 	}
 	g.laser = d.lasers.get(index)
 	if len(d.lasers.all) > maxLasers {
@@ -234,7 +226,8 @@ func (d *decoder) darkLine(s *scanner, g *segment, lengthMM, speedMMS float64) {
 		return
 	}
 	d.say(scanpath.AsNote, "dark", "has vectors at 0 W; the laser stays off along those, and their time counts as a wait")
-	if g.laser.darkMM += lengthMM; speedMMS != 0 {
+	g.laser.darkMM += lengthMM
+	if speedMMS != 0 {
 		s.Check(scanpath.CheckSpeed(speedMMS))
 		g.laser.owedS += lengthMM / speedMMS
 	}
@@ -289,11 +282,7 @@ func (d *decoder) style(s *scanner, key styleKey) *core.Style {
 	if d.styles[key] != nil {
 		return d.styles[key]
 	}
-	for _, speed := range [...]float64{key.speed, key.jumpSpeed} {
-		if speed != 0 {
-			s.Check(scanpath.CheckSpeed(speed))
-		}
-	}
+	s.Check(cmp.Or(scanpath.CheckAnySpeed(key.speed), scanpath.CheckAnySpeed(key.jumpSpeed)))
 	const widestMM = 10
 	if !(key.spotRadius >= 0 && key.spotRadius <= widestMM) {
 		s.Fail("a spot radius of %g mm is outside the range of 0 to %d mm; check the value and its unit", key.spotRadius, widestMM)
@@ -302,7 +291,8 @@ func (d *decoder) style(s *scanner, key styleKey) *core.Style {
 		s.Fail("the layer has more than the limit of %d different speeds and beams; export it with fewer", maxProfiles)
 	}
 	d.styles[key] = &core.Style{
-		Kind: key.kind, Tag: key.tag, Laser: strconv.Itoa(key.laser + 1), SpeedMMS: key.speed, SpotUM: rounded(2000 * key.spotRadius), FocusShiftMM: key.focus,
+		Kind: key.kind, Tag: key.tag, Laser: strconv.Itoa(key.laser + 1), SpeedMMS: key.speed,
+		SpotUM: scanpath.Tidy(2000 * key.spotRadius), FocusShiftMM: key.focus,
 		Scanner: core.Scanner{JumpSpeedMMS: key.jumpSpeed, Skywriting: key.skywriting},
 	}
 	return d.styles[key]

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 )
 
 const sourceFormat = "3mf"
@@ -21,8 +22,8 @@ type kept struct {
 	// LosesData is set if a vendor's elements, or attributes of segments, were passed over.
 	LosesData bool
 
-	indexOf map[string]int
-	last    string
+	names scancard.Names
+	last  string
 }
 
 type vendorRun struct{ FirstMark, Attributes int }
@@ -31,13 +32,8 @@ func (k *kept) note(mark int, attributes string) {
 	if attributes == k.last {
 		return
 	}
-	if k.indexOf == nil {
-		k.indexOf = map[string]int{}
-	}
-	if _, known := k.indexOf[attributes]; !known {
-		k.indexOf[attributes], k.Attributes = len(k.Attributes), append(k.Attributes, attributes)
-	}
-	k.last, k.Runs = attributes, append(k.Runs, vendorRun{mark, k.indexOf[attributes]})
+	k.Runs = append(k.Runs, vendorRun{mark, k.names.Index(attributes)})
+	k.last, k.Attributes = attributes, k.names.All
 }
 
 // attributesOf must be asked for every mark in turn.

@@ -3,17 +3,12 @@ package threemf
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 )
 
-const (
-	// likelyThicknessMM is the most that a machine spreads at once. A longer step leaves layers out.
-	likelyThicknessMM = 0.25
-	// assumedThicknessMM is for a lone layer that does not lie on its zbottom.
-	assumedThicknessMM = 0.04
-)
+// likelyThicknessMM is the most that a machine spreads at once. A longer step leaves layers out.
+const likelyThicknessMM = 0.25
 
 // level is a layer of the build: the members at one height, or none where the file leaves it out.
 type level struct {
@@ -21,35 +16,32 @@ type level struct {
 	members               []string
 }
 
-// rounded drops the last bits of a sum or product of decimals.
-func rounded(mm float64) float64 { return math.Round(mm*1e9) / 1e9 }
-
 // stack gives each height its thickness.
 func (f *File) stack(t *toolpath) ([]level, error) {
 	listed, err := f.levels(t)
 	if err != nil || len(listed) == 0 {
 		return nil, err
 	}
-	usualMM := usualStepMM(listed)
+	usualMM := scanpath.UsualStepMM(listed[1:], func(l level) float64 { return l.thicknessMM })
 	if first := &listed[0]; first.thicknessMM == 0 || first.thicknessMM > max(likelyThicknessMM, 2*usualMM) {
 		if first.thicknessMM > 0 || len(listed) == 1 {
-			f.warnings.Add("high", "%s: the first layer is at z = %g mm, and is simulated as %g mm thick and lying on the plate; "+
+			f.Said.Add("high", "%s: the first layer is at z = %g mm, and is simulated as %g mm thick and lying on the plate; "+
 				"check that no layers below it are missing", f.path, first.heightMM, usualMM)
 		}
 		first.thicknessMM = usualMM
 	} else if t.bottomMM > 0 {
-		f.warnings.Add("high", "%s: its layers begin at z = %g mm, and are simulated as lying on the plate; "+
+		f.Said.Add("high", "%s: its layers begin at z = %g mm, and are simulated as lying on the plate; "+
 			"check that none below are missing", f.path, t.bottomMM)
 	}
 	var levels []level
 	for i, l := range listed {
 		count := math.Round(l.thicknessMM / usualMM)
 		if i > 0 && l.thicknessMM > likelyThicknessMM && count >= 2 && count <= scanpath.MaxLayers {
-			f.warnings.Add("gap", "%s: it has no layer between z = %g and %g mm, so %g empty ones are simulated there; "+
+			f.Said.Add("gap", "%s: it has no layer between z = %g and %g mm, so %g empty ones are simulated there; "+
 				"check that none with vectors is missing", f.path, listed[i-1].heightMM, l.heightMM, count-1)
-			l.thicknessMM = rounded(l.thicknessMM / count)
+			l.thicknessMM = scanpath.Tidy(l.thicknessMM / count)
 			for below := count - 1; below > 0; below-- {
-				levels = append(levels, level{heightMM: rounded(l.heightMM - below*l.thicknessMM), thicknessMM: l.thicknessMM})
+				levels = append(levels, level{heightMM: scanpath.Tidy(l.heightMM - below*l.thicknessMM), thicknessMM: l.thicknessMM})
 			}
 		}
 		levels = append(levels, l)
@@ -60,7 +52,7 @@ func (f *File) stack(t *toolpath) ([]level, error) {
 			return nil, fmt.Errorf("%s: at z = %g mm, %w", f.path, l.heightMM, err)
 		}
 	}
-	f.warnings.SayOfSteps(f.path, len(levels), func(i int) (_, _ float64) { return levels[i].heightMM, levels[i].thicknessMM })
+	f.Said.SayOfSteps(f.path, len(levels), func(i int) (_, _ float64) { return levels[i].heightMM, levels[i].thicknessMM })
 	return levels, nil
 }
 
@@ -78,26 +70,13 @@ func (f *File) levels(t *toolpath) (levels []level, err error) {
 		}
 		used[name] = true
 		if len(levels) > 0 && part.topMM == belowMM {
-			f.warnings.Note("same height", "%s: several layers are at z = %g mm; those at one height are read as one, "+
+			f.Said.Note("same height", "%s: several layers are at z = %g mm; those at one height are read as one, "+
 				"with no new powder between them, and are written as one", f.path, part.topMM)
 		} else {
-			levels = append(levels, level{heightMM: part.topMM, thicknessMM: rounded(part.topMM - belowMM)})
+			levels = append(levels, level{heightMM: part.topMM, thicknessMM: scanpath.Tidy(part.topMM - belowMM)})
 		}
 		last := &levels[len(levels)-1]
 		last.members, belowMM = append(last.members, part.name), part.topMM
 	}
 	return levels, nil
-}
-
-// usualStepMM is the median above the first layer.
-func usualStepMM(levels []level) float64 {
-	var stepsMM []float64
-	for _, l := range levels[1:] {
-		stepsMM = append(stepsMM, l.thicknessMM)
-	}
-	if len(stepsMM) == 0 {
-		return assumedThicknessMM
-	}
-	slices.Sort(stepsMM)
-	return stepsMM[(len(stepsMM)-1)/2]
 }

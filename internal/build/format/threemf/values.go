@@ -2,7 +2,6 @@ package threemf
 
 import (
 	"html"
-	"io"
 	"math"
 	"strconv"
 	"strings"
@@ -14,10 +13,6 @@ import (
 // scanner adds the kinds of value that 3MF has.
 type scanner struct{ *xmlscan.Stream }
 
-func newScanner(content io.Reader, size int) *scanner {
-	return scannerOf(xmlscan.NewStream(content, size))
-}
-
 func scannerOf(stream *xmlscan.Stream) *scanner {
 	stream.Aliases = map[string]string{draftSpace: toolpathSpace}
 	return &scanner{stream}
@@ -25,6 +20,25 @@ func scannerOf(stream *xmlscan.Stream) *scanner {
 
 // document calls read at the root element, and then checks the rest of the text.
 func (s *scanner) document(read func(*scanner)) error { return s.Document(func() { read(s) }) }
+
+// only stops at each child of the element just found, in a list of one kind of element.
+func (s *scanner) only(space, name string) func(yield func() bool) {
+	return func(yield func() bool) {
+		for in := s.Depth(); s.Next(in); {
+			if s.isOnly(space, name) && !yield() {
+				return
+			}
+		}
+	}
+}
+
+// isOnly is Is for such a list. Any other element of that namespace is refused, since to pass over it would change the part.
+func (s *scanner) isOnly(space, name string) bool {
+	if s.Space == space && string(s.Name) != name {
+		s.Fail("<%.40s> stands where only <%s> may; export the file again", s.Name, name)
+	}
+	return s.Is(space, name)
+}
 
 // uuid ignores letter case, as the type does.
 func (s *scanner) uuid(value []byte) string { return strings.ToLower(s.Decode(value)) }
@@ -35,18 +49,12 @@ func (s *scanner) number(name string) float64 {
 	if value == nil {
 		s.Fail("<%s> lacks its %s; export the file again", s.Name, name)
 	}
-	return s.parse(name, value, 0)
+	return s.parse(name, value)
 }
 
-func (s *scanner) numberOr(name string, absent float64) float64 {
-	return s.parse(name, s.Attribute(name), absent)
-}
-
-func (s *scanner) parse(name string, value []byte, absent float64) float64 {
-	if value == nil {
-		return absent
-	}
-	if v, is := plainDecimal(value); is {
+// parse gives zero for a value that is absent.
+func (s *scanner) parse(name string, value []byte) float64 {
+	if v, end := text.LeadingDecimal(value, 0); end == len(value) || value == nil {
 		return v
 	}
 	v, err := text.ParseNumber(html.UnescapeString(string(value)))
@@ -54,31 +62,6 @@ func (s *scanner) parse(name string, value []byte, absent float64) float64 {
 		s.Fail("%s of <%s>: %w", name, s.Name, err)
 	}
 	return v
-}
-
-// plainDecimal reads the numbers that make up nearly all of a file. Up to 15 digits and
-// their power of ten are both exact, so the quotient is rounded as by strconv.
-func plainDecimal(value []byte) (v float64, is bool) {
-	sign := 1.0
-	if len(value) > 0 && value[0] == '-' {
-		sign, value = -1, value[1:]
-	}
-	digits, whole, point := 0, int64(0), -1
-	for _, c := range value {
-		switch {
-		case c >= '0' && c <= '9':
-			digits, whole = digits+1, 10*whole+int64(c-'0')
-		case c == '.' && point < 0:
-			point = digits
-		default:
-			return 0, false
-		}
-	}
-	v = sign * float64(whole)
-	if point >= 0 {
-		v /= math.Pow10(digits - point)
-	}
-	return v, digits > 0 && digits <= 15
 }
 
 // index reads an id or an index that must be there.
@@ -89,7 +72,7 @@ func (s *scanner) indexOr(name string, value []byte) int {
 	if value == nil {
 		return -1
 	}
-	return s.whole(name, s.parse(name, value, 0))
+	return s.whole(name, s.parse(name, value))
 }
 
 func (s *scanner) whole(name string, v float64) int {

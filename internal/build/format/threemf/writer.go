@@ -1,7 +1,6 @@
 package threemf
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"hash/crc32"
@@ -11,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/text/xmlscan"
 )
@@ -42,26 +42,23 @@ type Settings struct {
 	Scheduled bool
 }
 
-// Writer makes the members of a 3MF file. Encode may be called for several layers at once, and Add for one after another.
+// Writer makes the members of a 3MF file. Encode may be called for several layers at once.
 type Writer struct {
 	settings Settings
 	// lasers are the names of those in the whole build, as far as they are known.
 	lasers []string
 	// indices are by the lasers' names, and belong to Encode's turn.
-	indices map[string]int
+	indices scancard.Lasers
 	spaces  map[string]bool
 	boxes   map[string]*box
 
-	meshes []core.Mesh
-	tags   []string
-	// known holds the UUIDs of the profiles and items so far.
-	known       map[string]bool
-	profiles    []string
-	bottomSteps int64
-	layers      []writtenLayer
+	meshes         []core.Mesh
+	tags, profiles scancard.Names
+	bottomSteps    int64
+	layers         []writtenLayer
 	// digest depends on all layers so far, and gives the build its UUID.
-	digest   string
-	warnings scanpath.Warnings
+	digest string
+	scanpath.Teller
 }
 
 type writtenLayer struct {
@@ -69,24 +66,12 @@ type writtenLayer struct {
 	topSteps int64
 }
 
-// Layer is an encoded layer.
+// Layer is an encoded layer. Its member must be written before it is appended.
 type Layer struct {
+	scanpath.Encoded
 	// Name is that of its member, and XML the content.
 	Name string
 	XML  []byte
-	// ReadBack is what the reader makes of it.
-	ReadBack []core.Mark
-
-	number                int
-	checksum              uint32
-	topSteps, bottomSteps int64
-	meshes                []core.Mesh
-	tags                  []string
-	profiles              []writtenProfile
-	spaces                map[string]bool
-	leftOut               []string
-	boxes                 map[string]*box
-	hasWaits, losesData   bool
 }
 
 // NewWriter returns a writer of one file, unless its target could not print the contents. Those may be nil.
@@ -94,7 +79,7 @@ func NewWriter(settings Settings, contents *core.Contents) (*Writer, error) {
 	contents = cmp.Or(contents, &core.Contents{})
 	return &Writer{
 		settings: settings, lasers: contents.Lasers,
-		indices: map[string]int{}, known: map[string]bool{}, spaces: map[string]bool{}, boxes: map[string]*box{},
+		indices: scancard.Lasers{}, spaces: map[string]bool{}, boxes: map[string]*box{},
 	}, settings.Target.check(contents)
 }
 
@@ -105,29 +90,23 @@ func (w *Writer) Encode(req core.WriteRequest, inTurn func(step func())) (*Layer
 		return nil, err
 	}
 	c := &composer{Settings: w.settings, req: req, kept: k, indices: map[string]int{}}
-	var names []string
+	var lasers scancard.Names
 	for i := range req.Layer.Marks {
-		if name := req.Layer.Marks[i].Style.Laser; !slices.Contains(names, name) {
-			if names = append(names, name); len(names) > maxLasers {
-				return nil, fmt.Errorf("it has more than the limit of %d lasers", maxLasers)
-			}
+		if lasers.Index(req.Layer.Marks[i].Style.Laser) == maxLasers {
+			return nil, fmt.Errorf("it has more than the limit of %d lasers", maxLasers)
 		}
 	}
-	inTurn(func() { err = w.number(names, req.Layer.Source.Format == sourceFormat, c.indices) })
+	inTurn(func() { err = w.number(lasers.All, req.Layer.Source.Format == sourceFormat, c.indices) })
 	if err != nil {
 		return nil, err
 	}
-	l := &Layer{
-		Name: fmt.Sprintf("Toolpath/layer%d.xml", req.Layer.Number), number: req.Layer.Number, meshes: req.Meshes, losesData: k.LosesData,
-		topSteps: steps(req.Layer.HeightMM), bottomSteps: max(steps(req.Layer.HeightMM-req.Layer.ThicknessMM), 0),
-	}
+	l := &Layer{Name: fmt.Sprintf("Toolpath/layer%d.xml", req.Layer.Number)}
 	if l.XML, err = c.compose(); err != nil {
 		return nil, err
 	}
-	l.profiles, l.hasWaits, l.checksum = c.profiles, c.hasWaits, crc32.ChecksumIEEE(l.XML)
-	l.spaces, l.leftOut, l.boxes = c.spaces, c.leftOut, c.boxes
-	l.tags = slices.SortedFunc(maps.Keys(c.partIDs), func(a, b string) int { return c.partIDs[a] - c.partIDs[b] })
-	l.ReadBack, err = l.readBack(slices.Collect(maps.Values(c.indices)), len(req.Layer.Marks))
+	name, checksum := l.Name, crc32.ChecksumIEEE(l.XML)
+	l.ToleranceMM, l.Append = ToleranceMM, func() error { return w.add(c, name, checksum) }
+	l.ReadBack, err = c.readBack(l.XML)
 	return l, err
 }
 
@@ -137,20 +116,12 @@ func (w *Writer) number(names []string, from3MF bool, indices map[string]int) er
 	for _, byNumber := range []bool{true, false} {
 		for _, name := range names {
 			number, err := strconv.Atoi(cmp.Or(name, "1"))
-			if isNumber := err == nil && number+shift >= first && number <= 1<<30; isNumber != byNumber {
-				continue
+			isNumber := err == nil && number+shift >= first && number <= 1<<30
+			if isNumber && byNumber {
+				indices[name] = w.indices.Number(name, number+shift)
+			} else if !isNumber && !byNumber {
+				indices[name] = w.indices.Number(name, first)
 			}
-			index, known := w.indices[name]
-			if !known {
-				index = first
-				if byNumber {
-					index = number + shift
-				}
-				for taken := slices.Collect(maps.Values(w.indices)); slices.Contains(taken, index); {
-					index++
-				}
-			}
-			w.indices[name], indices[name] = index, index
 		}
 	}
 	if t := w.settings.Target; t.severalFromOne && first == 0 && len(w.indices) > 1 {
@@ -185,18 +156,16 @@ func LaserIndex(name string) int {
 	return number - 1
 }
 
-func (l *Layer) readBack(lasers []int, marks int) ([]core.Mark, error) {
+func (c *composer) readBack(xml []byte) ([]core.Mark, error) {
+	lasers, spaces := slices.Collect(maps.Values(c.indices)), slices.Collect(maps.Keys(c.spaces))
 	t := &toolpath{stepsPerMM: stepsPerMM, profiles: map[string]*profile{}, syncGroups: map[int][]int{allLasers: lasers}}
-	profiles := bytes.NewBufferString(`<tp:toolpathprofiles xmlns:tp="` + toolpathSpace + `"` + declarations(slices.Collect(maps.Keys(l.spaces))) + ">")
-	for _, p := range l.profiles {
-		profiles.WriteString(p.xml)
-	}
-	profiles.WriteString("</tp:toolpathprofiles>")
-	d := newDecoder(t, nil, func(scanpath.Weight, string, string) {})
-	d.marks = make([]core.Mark, 0, marks+marks/16)
-	err := scannerOf(xmlscan.StreamOf(profiles.Bytes())).document(t.readProfiles)
+	profiles := fmt.Appendf(nil, "<tp:toolpathprofiles xmlns:tp=%q%s>%s</tp:toolpathprofiles>",
+		toolpathSpace, declarations(spaces), strings.Join(c.profiles, ""))
+	d := newDecoder(t, nil)
+	d.marks = make([]core.Mark, 0, len(c.req.Pieces)+len(c.req.Pieces)/16)
+	err := scannerOf(xmlscan.StreamOf(profiles)).document(t.readProfiles)
 	if err == nil {
-		err = scannerOf(xmlscan.StreamOf(l.XML)).document(d.read)
+		err = scannerOf(xmlscan.StreamOf(xml)).document(d.read)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("it cannot be read back: %w", err)
@@ -204,64 +173,55 @@ func (l *Layer) readBack(lasers []int, marks int) ([]core.Mark, error) {
 	return d.finish(), nil
 }
 
-// Add lists a layer whose member has been written.
-func (w *Writer) Add(l *Layer) error {
+// add lists a layer whose member has been written.
+func (w *Writer) add(c *composer, name string, checksum uint32) error {
+	layer := c.req.Layer
+	topSteps := steps(layer.HeightMM)
 	if len(w.layers) == 0 {
-		w.bottomSteps = l.bottomSteps
-	} else if below := w.layers[len(w.layers)-1].topSteps; l.topSteps <= below {
-		return fmt.Errorf("its height of %d µm is not above that of the layer before", l.topSteps)
+		w.bottomSteps = max(steps(layer.HeightMM-layer.ThicknessMM), 0)
+	} else if topSteps <= w.layers[len(w.layers)-1].topSteps {
+		return fmt.Errorf("its height of %d µm is not above that of the layer before", topSteps)
 	}
-	w.layers, w.meshes = append(w.layers, writtenLayer{l.Name, l.topSteps}), append(w.meshes, l.meshes...)
-	w.digest = uuidOf(fmt.Sprint(w.digest, l.topSteps, l.checksum))
-	for _, tag := range l.tags {
-		w.addTag(tag)
+	w.layers, w.meshes = append(w.layers, writtenLayer{name, topSteps}), append(w.meshes, c.req.Meshes...)
+	w.digest = uuidOf(fmt.Sprint(w.digest, topSteps, checksum))
+	for _, tag := range slices.SortedFunc(maps.Keys(c.partIDs), func(a, b string) int { return c.partIDs[a] - c.partIDs[b] }) {
+		w.tags.Index(tag)
 	}
-	for _, p := range l.profiles {
-		if !w.known[p.uuid] {
-			w.known[p.uuid], w.profiles = true, append(w.profiles, p.xml)
-		}
+	for _, p := range c.profiles {
+		w.profiles.Index(p)
 	}
-	if len(w.profiles) > maxProfiles {
+	if len(w.profiles.All) > maxProfiles {
 		return fmt.Errorf("the build needs more than the limit of %d profiles; raise control.power_step_w, "+
 			"or change the exporter's settings: power to factors, or pauses to false", maxProfiles)
 	}
-	maps.Copy(w.spaces, l.spaces)
-	for tag, b := range l.boxes {
+	maps.Copy(w.spaces, c.spaces)
+	for tag, b := range c.boxes {
 		w.boxes[tag] = w.boxes[tag].with(*b)
 	}
 	t := w.settings.Target
-	if l.hasWaits && t.waitNote != "" {
-		w.warnings.Note("waits", "%s", t.waitNote)
+	if c.hasWaits && t.waitNote != "" {
+		w.Said.Note("waits", "%s", t.waitNote)
 	}
-	if len(l.leftOut) > 0 {
-		w.warnings.Add("attributes", "the input's profile attributes %.200s are left out, as %s has none such (first in layer %d); "+
-			"set them on the machine, or choose the exporter's target for it", strings.Join(l.leftOut, ", "), t.reader, l.number)
+	if len(c.leftOut.All) > 0 {
+		w.Said.Add("attributes", "the input's profile attributes %.200s are left out, as %s has none such (first in layer %d); "+
+			"set them on the machine, or choose the exporter's target for it", strings.Join(c.leftOut.All, ", "), t.reader, layer.Number)
 	}
-	if l.losesData {
-		w.warnings.Add("data", "the input's vendor data in its toolpath, layers and segments is left out (first in layer %d); "+
-			"check that the machine does not need it", l.number)
+	if c.kept.LosesData {
+		w.Said.Add("data", "the input's vendor data in its toolpath, layers and segments is left out (first in layer %d); "+
+			"check that the machine does not need it", layer.Number)
 	}
 	return nil
 }
 
-func (w *Writer) addTag(tag string) {
-	if uuid := itemUUID(tag); !w.known[uuid] {
-		w.known[uuid], w.tags = true, append(w.tags, tag)
-	}
-}
-
-// Notes returns what the file can never keep.
-func (w *Writer) Notes() []string { return w.warnings.Notes() }
-
 // Warnings returns how the file may print badly.
 func (w *Writer) Warnings() []string {
 	if w.settings.Factors && w.settings.Target.factors == unsure {
-		w.warnings.Add("factors", "the powers of hatches are written as factors, which some drivers ignore, so that the machine "+
+		w.Said.Add("factors", "the powers of hatches are written as factors, which some drivers ignore, so that the machine "+
 			"prints at one power; set the exporter's power to profiles")
 	}
 	if w.settings.FirstLaser == 1 && len(w.indices) == 1 {
-		w.warnings.Add("index", "the only laser does not have index 0, and AMCF's driver for one card would skip every vector; "+
+		w.Said.Add("index", "the only laser does not have index 0, and AMCF's driver for one card would skip every vector; "+
 			"remove first_laser_index, unless the machine has several cards")
 	}
-	return w.warnings.List()
+	return w.Said.List()
 }

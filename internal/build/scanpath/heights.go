@@ -1,9 +1,25 @@
 package scanpath
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+)
 
-// WeightOfLastWait is for a wait after a layer's last vector, which is not simulated. A short one is the scanner's settling.
-func WeightOfLastWait(waitS float64) Weight { return waitS >= 0.1 }
+// AssumedThicknessMM serves a lone layer whose file gives no hint of its thickness.
+const AssumedThicknessMM = 0.04
+
+// Tidy drops the last bits of a sum or product of decimals, so that three layers of 0.1 mm are 0.3 mm high.
+func Tidy(v float64) float64 { return math.Round(v*1e9) / 1e9 }
+
+// UsualStepMM returns the median thickness of some layers, or the assumed one for none.
+func UsualStepMM[Layer any](layers []Layer, thicknessMM func(Layer) float64) float64 {
+	if len(layers) == 0 {
+		return AssumedThicknessMM
+	}
+	sorted := slices.SortedFunc(slices.Values(layers), func(a, b Layer) int { return cmp.Compare(thicknessMM(a), thicknessMM(b)) })
+	return thicknessMM(sorted[(len(sorted)-1)/2])
+}
 
 // SayOfSteps tells where a file's layers change in thickness. Builds do that on purpose, so it is
 // a warning only where one layer among even ones is about twice as thick or more, as after a missing one.
