@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"strings"
 
-	"gopkg.in/yaml.v3"
-
 	"github.com/meltplan/meltplan/internal/build/slicer"
 	"github.com/meltplan/meltplan/internal/plugin/setting"
 )
@@ -31,8 +29,12 @@ type Defaults struct {
 	EstimatesTrials bool
 }
 
-// DefaultThermal is the thermal plugin of every version.
-const DefaultThermal = "fdm"
+// The plugins that a pipeline need not name, in every version.
+const (
+	DefaultThermal  = "fdm"
+	PaperMeltPool   = "rosenthal"
+	defaultExporter = "xml"
+)
 
 // BeamKey is the setting that says whether a melt pool plugin's beam goes deeper on warm metal.
 const BeamKey = "beam"
@@ -55,10 +57,7 @@ var versions = [Version + 1]Defaults{
 // Defaults returns those of the pipeline's version. A version that does not exist is refused elsewhere.
 func (p *Pipeline) Defaults() Defaults { return versions[min(max(p.Version, 1), Version)] }
 
-// defaults returns the pipeline that an empty file of a version stands for.
-func defaults(version int) *Pipeline { return defaultsOf(version, "") }
-
-// defaultsOf takes a method too, or "" for the version's own.
+// defaultsOf returns the pipeline that an empty file of a version stands for. The method may be "" for the version's own.
 func defaultsOf(version int, method string) *Pipeline {
 	p := &Pipeline{
 		Version: version,
@@ -70,7 +69,7 @@ func defaultsOf(version int, method string) *Pipeline {
 			PowerStepW: 1, MinPieceMM: 0.5, MaxFusionRatio: 1, ApplyTo: []string{"hatch"}, Regions: []Region{},
 		},
 		PartHeat:  PartHeat{PowderConductivityWMK: 0.3, MaxWaitS: 300},
-		Exporters: []Plugin{{Name: "xml"}},
+		Exporters: []Plugin{{Name: defaultExporter}},
 		Fields:    Fields{MaxCells: 20_000_000},
 		Output:    "out",
 		places:    map[string]place{},
@@ -91,13 +90,17 @@ func (p *Pipeline) defaultMeltPool() string {
 	if p.Method == Standard {
 		return "keyhole"
 	}
-	return "rosenthal"
+	return PaperMeltPool
+}
+
+// Chooses reports whether the file or a flag says which plugin serves under a key.
+func (p *Pipeline) Chooses(key string) bool {
+	return p.Given(key+".plugin") || p.Given(key+".command") || p.Given(key+".attach")
 }
 
 // AdoptMeltPool takes the plugin that a calibration file was fitted for, unless the pipeline chooses one.
 func (p *Pipeline) AdoptMeltPool(name string) {
-	chosen := p.Given("meltpool.plugin") || p.Given("meltpool.command") || p.Given("meltpool.attach")
-	if p.Method == Standard && !chosen && name != "" && !strings.ContainsAny(name, `/\`) {
+	if p.Method == Standard && !p.Chooses("meltpool") && name != "" && !strings.ContainsAny(name, `/\`) {
 		p.MeltPool.Name = name
 	}
 }
@@ -113,31 +116,17 @@ func (p *Pipeline) ResolveAids(heatIsCalibrated bool) {
 	c.HeatScaling = cmp.Or(c.HeatScaling, new(aided && !heatIsCalibrated))
 }
 
-// methodOf returns the method that a file states, or "". A wrong word is refused later, with its line.
-func methodOf(root *yaml.Node) string {
-	if i := indexOfKey(root, "method"); i >= 0 {
-		return strings.ToLower(strings.TrimSpace(root.Content[i+1].Value))
+// defaultsFor goes by the version and the method that a file states. A stored file that states no version
+// is of version 1. A wrong value is refused later, with its line.
+func defaultsFor(root *node, stored bool) *Pipeline {
+	stated := func(key string) string {
+		return strings.ToLower(strings.TrimSpace(cmp.Or(root.get(key), &node{}).text))
 	}
-	return ""
-}
-
-// versionOf returns the version whose defaults apply. A stored file that states none is of version 1.
-// A wrong value is refused later, with its line.
-func versionOf(root *yaml.Node, stored bool) int {
-	if i := indexOfKey(root, "version"); i >= 0 {
-		if v, err := (setting.Setting{Type: setting.Integer}).Parse(strings.TrimSpace(root.Content[i+1].Value)); err == nil {
-			return int(v.Integer)
-		}
+	version := Version
+	if v, err := (setting.Setting{Type: setting.Integer}).Parse(stated("version")); err == nil {
+		version = int(v.Integer)
+	} else if stored {
+		version = 1
 	}
-	if stored {
-		return 1
-	}
-	return Version
-}
-
-// adoptDefaults starts again from those of a version and method, and keeps the mistakes that were found so far.
-func (p *Pipeline) adoptDefaults(version int, method string) {
-	fresh := defaultsOf(version, method)
-	fresh.File, fresh.problems, fresh.Warnings = p.File, p.problems, p.Warnings
-	*p = *fresh
+	return defaultsOf(version, stated("method"))
 }

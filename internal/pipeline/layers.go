@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,10 +30,13 @@ func (l Layers) Contains(layer int) bool {
 
 var dashes = strings.NewReplacer("–", "-", "—", "-", "..", "-", ";", ",", " ", "")
 
-func (l *Layers) parse(written string, _ setting.Setting) error {
+// spaced matches two numbers with only space between them, as in "1 20".
+var spaced = regexp.MustCompile(`\d\s+\d`)
+
+// ParseLayers reads a set of layers.
+func ParseLayers(written string) (Layers, error) {
 	if strings.EqualFold(strings.TrimSpace(written), "all") {
-		*l = Layers{{First: 1, Last: ToEnd}}
-		return nil
+		return Layers{{First: 1, Last: ToEnd}}, nil
 	}
 	var set Layers
 	for part := range strings.SplitSeq(dashes.Replace(written), ",") {
@@ -45,29 +49,21 @@ func (l *Layers) parse(written string, _ setting.Setting) error {
 		first, firstErr := strconv.Atoi(from)
 		last, lastErr := strconv.Atoi(to)
 		switch {
-		case firstErr != nil || lastErr != nil || spaced(written):
-			return fmt.Errorf("%q is no range of layers; write one like 1-20, 7, 100- or all", written)
+		case firstErr != nil || lastErr != nil || spaced.MatchString(written):
+			return nil, fmt.Errorf("%q is no range of layers; write one like 1-20, 7, 100- or all", written)
 		case first < 1:
-			return fmt.Errorf("layers count from 1, not %d", first)
+			return nil, fmt.Errorf("layers count from 1, not %d", first)
 		case last < first:
-			return fmt.Errorf("%s runs backwards; write %d-%d", part, last, first)
+			return nil, fmt.Errorf("%s runs backwards; write %d-%d", part, last, first)
 		}
 		set = append(set, Range{First: first, Last: last})
 	}
-	*l = set
-	return nil
+	return set, nil
 }
 
-// spaced reports whether only space stands between two numbers, as in "1 20".
-func spaced(written string) bool {
-	words := strings.Fields(written)
-	isDigit := func(c byte) bool { return c >= '0' && c <= '9' }
-	for i := 1; i < len(words); i++ {
-		if isDigit(words[i-1][len(words[i-1])-1]) && isDigit(words[i][0]) {
-			return true
-		}
-	}
-	return false
+func (l *Layers) parse(written string, _ setting.Setting) (err error) {
+	*l, err = ParseLayers(written)
+	return err
 }
 
 func (*Layers) schema(*schema) *schema {

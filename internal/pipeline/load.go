@@ -1,15 +1,10 @@
 package pipeline
 
 import (
-	"bytes"
-	"errors"
-	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"reflect"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -23,55 +18,61 @@ import (
 // DefaultFileName is the pipeline that is looked for where none is named.
 const DefaultFileName = "pipeline.yaml"
 
-// The limits of a pipeline. maxNodes counts each use of an alias anew.
-const (
-	maxBytes = 4 << 20
-	maxNodes = 250_000
-)
+const maxBytes = 4 << 20
 
 // Load reads a pipeline file, or with no path an empty one, and applies overrides.
 //
 // It fails, with Problems, only if the file is no YAML. Other mistakes are kept
 // for Err, so that they can be reported along with those that plugins find.
 func Load(path string, overrides ...Override) (*Pipeline, error) {
-	var data []byte
-	if path != "" {
-		var err error
-		if data, err = scanpath.DiskFile(path).Read(maxBytes); err != nil {
-			return nil, Problems{{Message: err.Error() + "; give a pipeline file, which meltplan init can write"}}
-		}
+	data, err := Read(path)
+	if err != nil {
+		return nil, err
 	}
 	return Parse(path, data, overrides...)
 }
 
+// Read is the first half of Load.
+func Read(path string) ([]byte, error) {
+	if path == "" {
+		return nil, nil
+	}
+	data, err := scanpath.DiskFile(path).Read(maxBytes)
+	if err != nil {
+		return nil, Problems{{Message: err.Error() + "; give a pipeline file, which meltplan init can write"}}
+	}
+	return data, nil
+}
+
 // Parse is Load for a file that has been read, or for the pipeline in a run's record.
 func Parse(path string, data []byte, overrides ...Override) (*Pipeline, error) {
-	d := decoder{Pipeline: defaults(1), flags: map[*yaml.Node]string{}, dir: resolve("", filepath.Dir(path))}
-	d.File = path
-	var root *yaml.Node
+	// This gathers what is found before the version and the method, which choose the defaults, are known.
+	early := &Pipeline{File: path}
+	var root *node
 	data, guessed, err := text.DecodeAndWarn(data, "")
 	if err == nil {
-		root, err = parseYAML(data)
+		root, err = parseYAML(data, "")
 	}
 	if guessed != "" {
-		d.warn("%s: %s", path, guessed)
+		early.warn("%s: %s", path, guessed)
 	}
 	if err != nil {
-		d.refuseSyntax(err)
-		return nil, d.Err()
+		early.refuseSyntax(err)
+		return nil, early.Err()
 	}
-	if root.Kind != yaml.MappingNode {
-		d.refuseAt(place{line: root.Line}, "", "this is no pipeline, which has lines such as \"material: IN718\"; meltplan init writes one")
-		return nil, d.Err()
+	if root.kind != yaml.MappingNode {
+		early.refuseAt(root.at, "", `this is no pipeline, which has lines such as "material: IN718"; meltplan init writes one`)
+		return nil, early.Err()
 	}
 	// A run's record stands for the pipeline within it.
-	if i := indexOfKey(root, "pipeline"); i >= 0 && indexOfKey(root, "format_version") >= 0 && root.Content[i+1].Kind == yaml.MappingNode {
-		root = root.Content[i+1]
+	if inner := root.get("pipeline"); inner != nil && inner.kind == yaml.MappingNode && root.get("format_version") != nil {
+		root = inner
 	}
 	for _, o := range overrides {
-		d.override(root, o)
+		early.override(root, o)
 	}
-	d.adoptDefaults(versionOf(root, path != ""), methodOf(root))
+	d := decoder{Pipeline: defaultsFor(root, path != ""), dir: resolve("", filepath.Dir(path))}
+	d.File, d.problems, d.Warnings = path, early.problems, early.Warnings
 	d.decodeStruct(root, reflect.ValueOf(d.Pipeline).Elem(), "")
 	if d.Version > Version {
 		d.problems = nil // a newer file's keys are no mistakes
@@ -88,7 +89,8 @@ func For(path string, overrides ...Override) (*Pipeline, error) {
 		return Load(path, overrides...)
 	}
 	if _, err := record.Load(path); err == nil {
-		return nil, Problems{{Where: path, Message: fmt.Sprintf("this is the output folder of a finished run; to repeat that run, give %s", filepath.Join(path, record.FileName))}}
+		message := "this is the output folder of a finished run; to repeat that run, give " + filepath.Join(path, record.FileName)
+		return nil, Problems{{Where: path, Message: message}}
 	}
 	p, err := Load("", append([]Override{{Key: "input.path", Value: path, Literal: true, Flag: "command line"}}, overrides...)...)
 	if within := filepath.Join(path, DefaultFileName); err == nil && !p.Given("material") && isFile(within) {
@@ -113,63 +115,13 @@ func isPipeline(path string) bool {
 
 var inputKey = regexp.MustCompile(`(?im)^(\{?\s*"input"|input)\s*:`)
 
-func parseYAML(data []byte) (*yaml.Node, error) {
-	// Text pasted from a web page is indented with spaces that do not break.
-	documents := yaml.NewDecoder(bytes.NewReader(bytes.ReplaceAll(data, []byte("\u00a0"), []byte(" "))))
-	root := &yaml.Node{Kind: yaml.MappingNode}
-	for found := false; ; {
-		var document yaml.Node
-		switch err := documents.Decode(&document); {
-		case errors.Is(err, io.EOF):
-			budget := maxNodes
-			return expand(root, &budget, 0)
-		case err != nil:
-			return nil, err
-		case isNull(document.Content[0]):
-		case found:
-			return nil, fmt.Errorf("line %d: a second document begins here, and a file holds one pipeline", document.Line)
-		default:
-			root, found = document.Content[0], true
-		}
-	}
-}
-
-// expand returns a copy of a node without aliases and merge keys.
-func expand(node *yaml.Node, budget *int, depth int) (*yaml.Node, error) {
-	const maxDepth = 32
-	if *budget--; *budget < 0 || depth > maxDepth {
-		return nil, fmt.Errorf("line %d: with its aliases it has more than %d values, or is nested more than %d deep", node.Line, maxNodes, maxDepth)
-	}
-	if node.Kind == yaml.AliasNode {
-		return expand(node.Alias, budget, depth+1)
-	}
-	plain := *node
-	plain.Content = nil
-	for _, child := range node.Content {
-		child, err := expand(child, budget, depth+1)
-		if err != nil {
-			return nil, err
-		}
-		plain.Content = append(plain.Content, child)
-	}
-	if i := indexOfKey(&plain, "<<"); i >= 0 && plain.Content[i+1].Kind == yaml.MappingNode {
-		merged := plain.Content[i+1]
-		plain.Content = slices.Delete(plain.Content, i, i+2)
-		for pair := range slices.Chunk(merged.Content, 2) {
-			if indexOfKey(&plain, pair[0].Value) < 0 {
-				plain.Content = append(plain.Content, pair...)
-			}
-		}
-	}
-	return &plain, nil
-}
-
 var syntaxLine = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?(.*)`)
 
 func (p *Pipeline) refuseSyntax(err error) {
 	parts := syntaxLine.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(parts[1]) // not every error has one
-	p.refuseAt(place{line: max(line, 1)}, "", "%s; check the YAML from here on: indent with spaces and not tabs, close every bracket, and put 'single quotes' around text with a colon or a backslash", parts[2])
+	p.refuseAt(place{line: max(line, 1)}, "", "%s; check the YAML from here on: indent with spaces and not tabs, "+
+		"close every bracket, and put 'single quotes' around text with a colon or a backslash", parts[2])
 }
 
 // resolve makes a path absolute. It takes ~ for the home folder, and a path

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
@@ -32,142 +33,82 @@ func ParseOverride(flag, assignment string) (Override, error) {
 
 var indexToStep = strings.NewReplacer("[", ".", "]", "")
 
-func (d *decoder) override(root *yaml.Node, o Override) {
-	if o.Flag == "" {
-		o.Flag = "override"
+func (p *Pipeline) override(root *node, o Override) {
+	o.Flag = cmp.Or(o.Flag, "override")
+	at := place{flag: o.Flag}
+	value := &node{kind: yaml.ScalarNode, at: at, text: o.Value}
+	var err error
+	if !o.Literal && (strings.HasPrefix(o.Value, "[") || strings.HasPrefix(o.Value, "{")) {
+		value, err = parseYAML([]byte(o.Value), o.Flag)
 	}
-	value, err := o.node()
-	if err == nil {
-		d.mark(value, o.Flag)
-		err = d.put(root, reflect.TypeFor[Pipeline](), strings.Split(indexToStep.Replace(o.Key), "."), value, o)
+	n, holds := root, reflect.TypeFor[Pipeline]()
+	for step := range strings.SplitSeq(indexToStep.Replace(o.Key), ".") {
+		switch {
+		case err != nil:
+		case holds.Kind() == reflect.Slice:
+			n, err = n.openItem(holds, step, at)
+			holds = holds.Elem()
+		default:
+			n, holds = n.openKey(holds, step, at)
+		}
 	}
 	if err != nil {
-		d.refuseAt(place{flag: o.Flag}, o.Key, "%v", err)
-	}
-}
-
-func (o Override) node() (*yaml.Node, error) {
-	if !o.Literal && (strings.HasPrefix(o.Value, "[") || strings.HasPrefix(o.Value, "{")) {
-		return parseYAML([]byte(o.Value))
-	}
-	return &yaml.Node{Kind: yaml.ScalarNode, Value: o.Value}, nil
-}
-
-func (d *decoder) mark(node *yaml.Node, flag string) *yaml.Node {
-	d.flags[node] = flag
-	for _, child := range node.Content {
-		d.mark(child, flag)
-	}
-	return node
-}
-
-// put sets the value that some steps lead to from a node, which is to hold a value of some type.
-func (d *decoder) put(node *yaml.Node, holds reflect.Type, steps []string, value *yaml.Node, o Override) error {
-	flag := o.Flag
-	if len(steps) == 0 {
-		d.warnOfLostKeys(node, holds, value, o)
-		*node = *value
-		d.flags[node] = flag
-		return nil
-	}
-	if holds.Kind() == reflect.Slice {
-		if node.Kind == yaml.ScalarNode && !isNull(node) && holds == reflect.TypeFor[[]Plugin]() {
-			*node = yaml.Node{Kind: yaml.SequenceNode, Line: node.Line, Content: d.words(node)}
-		} else if node.Kind != yaml.SequenceNode {
-			d.spellOut(node, yaml.SequenceNode)
-		}
-		i, err := strconv.Atoi(steps[0])
-		if err != nil || i < 0 || i > len(node.Content) {
-			return fmt.Errorf("%q is not an item of the list; give an index from 0 to %d, as in exporters[0].plugin", steps[0], len(node.Content))
-		}
-		if i == len(node.Content) {
-			node.Content = append(node.Content, d.mark(newNull(), flag))
-		}
-		return d.put(node.Content[i], holds.Elem(), steps[1:], value, o)
-	}
-	inner := d.openMapping(node, holds, steps[0])
-	if indexOfKey(node, steps[0]) < 0 {
-		node.Content = append(node.Content, d.mark(&yaml.Node{Kind: yaml.ScalarNode, Value: steps[0]}, flag), d.mark(newNull(), flag))
-	}
-	child := node.Content[indexOfKey(node, steps[0])+1]
-	if inner == reflect.TypeFor[[]Plugin]() && isNull(child) {
-		*child = yaml.Node{Kind: yaml.ScalarNode, Value: defaults(Version).Exporters[0].Name}
-	}
-	return d.put(child, inner, steps[1:], value, o)
-}
-
-// warnOfLostKeys names what an override takes away by replacing a whole mapping. A limit may be among it.
-func (d *decoder) warnOfLostKeys(old *yaml.Node, holds reflect.Type, value *yaml.Node, o Override) {
-	if old.Kind != yaml.MappingNode {
+		p.refuseAt(at, o.Key, "%v", err)
 		return
 	}
-	var implied field
-	if holds.Kind() == reflect.Struct && value.Kind == yaml.ScalarNode {
-		implied, _ = shortField(holds)
-	}
+	// A limit may be among what is lost when a whole mapping is replaced.
 	var lost []string
-	for pair := range slices.Chunk(old.Content, 2) {
-		if name := pair[0].Value; indexOfKey(value, name) < 0 && !strings.EqualFold(name, implied.key) {
-			lost = append(lost, name)
+	short, hasShort := shortField(holds)
+	for _, e := range n.entries {
+		implied := hasShort && value.kind == yaml.ScalarNode && strings.EqualFold(e.name, short.key)
+		if value.get(e.name) == nil && !implied {
+			lost = append(lost, e.name)
 		}
 	}
-	if len(lost) > 0 {
-		d.warn("%s replaces the whole of %s, which leaves out its %s; to change one key and keep the rest, set %[2]s.KEY", o.Flag, o.Key, strings.Join(lost, ", "))
+	if lost != nil {
+		p.warn("%s replaces the whole of %s, which leaves out its %s; to change one key and keep the rest, set %[2]s.KEY",
+			o.Flag, o.Key, strings.Join(lost, ", "))
 	}
+	*n = *value
 }
 
-// openMapping makes a node a mapping, ready for a key, and returns the type that the key holds.
-func (d *decoder) openMapping(node *yaml.Node, holds reflect.Type, key string) reflect.Type {
-	inner := reflect.TypeFor[string]()
-	if holds.Kind() != reflect.Struct {
-		if node.Kind != yaml.MappingNode {
-			*node = yaml.Node{Kind: yaml.MappingNode, Line: node.Line}
-		}
-		return inner
+// openItem makes n a list of some type, and returns one of its items, which may be a new last one.
+func (n *node) openItem(holds reflect.Type, index string, at place) (*node, error) {
+	isExporters := holds.Elem() == pluginType
+	if isExporters && n.kind == null {
+		n.kind, n.text = yaml.ScalarNode, defaultExporter
 	}
-	if node.Kind != yaml.MappingNode {
-		d.spellOut(node, yaml.MappingNode)
-		if short, ok := shortField(holds); ok && len(node.Content) > 0 {
-			node.Content = slices.Insert(node.Content, 0, &yaml.Node{Kind: yaml.ScalarNode, Value: short.key, Line: node.Line})
-		} else {
-			node.Content = nil
+	*n = node{kind: yaml.SequenceNode, at: n.at, items: n.list(isExporters)}
+	i, err := strconv.Atoi(index)
+	if err != nil || i < 0 || i > len(n.items) {
+		return nil, fmt.Errorf("%q is not an item of the list; give an index from 0 to %d, as in exporters[0].plugin", index, len(n.items))
+	}
+	if i == len(n.items) {
+		n.items = append(n.items, &node{at: at})
+	}
+	return n.items[i], nil
+}
+
+// openKey makes n a mapping of some type, and returns the value of a key, which may be new, with the type that it holds.
+func (n *node) openKey(holds reflect.Type, key string, at place) (*node, reflect.Type) {
+	if old := *n; old.kind != yaml.MappingNode {
+		*n = node{kind: yaml.MappingNode, at: old.at}
+		if short, ok := shortField(holds); ok && old.kind != null {
+			n.entries = []entry{{short.key, old.at, &old}}
 		}
 	}
-	if key = strings.ToLower(key); holds == reflect.TypeFor[Plugin]() && (key == "plugin" || key == "command") {
+	name := strings.ToLower(key)
+	if holds == pluginType && (name == "plugin" || name == "command") {
 		// These belong to the plugin that is being replaced.
-		for _, old := range []string{"plugin", "command", "sha256"} {
-			if i := indexOfKey(node, old); i >= 0 && d.flags[node.Content[i+1]] == "" {
-				node.Content = slices.Delete(node.Content, i, i+2)
-			}
-		}
+		n.entries = slices.DeleteFunc(n.entries, func(e entry) bool {
+			return e.value.at.flag == "" && slices.Contains([]string{"plugin", "command", "sha256"}, strings.ToLower(e.name))
+		})
 	}
-	for _, f := range fieldsOf(holds) {
-		if f.key == key {
-			inner = f.Type
-		}
+	if n.get(key) == nil {
+		n.entries = append(n.entries, entry{key, at, &node{at: at}})
 	}
-	return inner
-}
-
-// spellOut turns a plain value into a list or mapping that holds it.
-func (d *decoder) spellOut(node *yaml.Node, kind yaml.Kind) {
-	old := *node
-	if *node = (yaml.Node{Kind: kind, Line: old.Line}); !isNull(&old) {
-		node.Content = []*yaml.Node{&old}
-		if flag, ok := d.flags[node]; ok {
-			d.flags[&old] = flag
-		}
+	if f, ok := fieldNamed(holds, name); ok {
+		return n.get(key), f.Type
 	}
-}
-
-func newNull() *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"} }
-
-// indexOfKey returns where a mapping has a key, in any letter case, or -1.
-func indexOfKey(mapping *yaml.Node, key string) int {
-	for i := 0; mapping.Kind == yaml.MappingNode && i+1 < len(mapping.Content); i += 2 {
-		if strings.EqualFold(mapping.Content[i].Value, key) {
-			return i
-		}
-	}
-	return -1
+	return n.get(key), reflect.TypeFor[string]()
 }

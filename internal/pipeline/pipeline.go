@@ -34,9 +34,11 @@ type Pipeline struct {
 	// Warnings tell of what was given, and has no effect.
 	Warnings []string `json:"-"`
 	// places says where each key that was given stands.
-	places     map[string]place
-	problems   Problems
-	heatFactor heatFactor
+	places   map[string]place
+	problems Problems
+	// heatFactorStated is set if material gives the heat factor as a number, and autoFactorKey is a key that says auto for it.
+	heatFactorStated bool
+	autoFactorKey    string
 }
 
 // The values of Pipeline.Method.

@@ -34,12 +34,9 @@ type schema struct {
 
 // Schema returns the JSON Schema of a pipeline file.
 func Schema() ([]byte, error) {
-	root := schemaOf(reflect.ValueOf(defaults(Version)).Elem(), "")
+	root := schemaOf(reflect.ValueOf(defaultsOf(Version, "")).Elem(), "")
 	root.Draft, root.Title, root.Required = "http://json-schema.org/draft-07/schema#", "meltplan pipeline", []string{"input", "material"}
-	alloy := root.Properties["material"].AnyOf[0]
-	for _, entry := range material.All() {
-		alloy.Examples = append(alloy.Examples, entry.Name)
-	}
+	root.Properties["material"].AnyOf[0].Examples = material.Names()
 	return json.MarshalIndent(root, "", "  ")
 }
 

@@ -8,7 +8,12 @@
 // which keeps the other parts.
 package calibration
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+
+	"github.com/meltplan/meltplan/core"
+)
 
 // Version is the version of the format that is written, and the newest that is read.
 // A file of version 1 lacks each part's alloy, and the thermal part's melt_pool. One of version 2
@@ -124,4 +129,46 @@ type Constants struct {
 	// Beam is the plugin's setting of that name, if it has one, and Reading is control.reading.
 	Beam    string `json:"beam,omitempty" yaml:"beam,omitempty"`
 	Reading string `json:"reading,omitempty" yaml:"reading,omitempty"`
+}
+
+// Range is a closed interval. The zero Range is empty, or not known.
+type Range struct {
+	Min float64 `json:"min" yaml:"min"`
+	Max float64 `json:"max" yaml:"max"`
+}
+
+// Include widens the range to hold x, which is above zero.
+func (r *Range) Include(x float64) {
+	if *r == (Range{}) {
+		r.Min = x
+	}
+	r.Min, r.Max = min(r.Min, x), max(r.Max, x)
+}
+
+// String gives "100 to 420", or one number where the ends are the same.
+func (r Range) String() string {
+	if r.Min == r.Max {
+		return fmt.Sprintf("%.5g", r.Min)
+	}
+	return fmt.Sprintf("%.5g to %.5g", r.Min, r.Max)
+}
+
+// Ranges are the conditions that a fit saw, or that a run uses.
+type Ranges struct {
+	PowerW      Range `json:"power_w,omitzero" yaml:"power_w,omitempty,flow"`
+	SpeedMMS    Range `json:"speed_mm_s,omitzero" yaml:"speed_mm_s,omitempty,flow"`
+	SpotUM      Range `json:"spot_um,omitzero" yaml:"spot_um,omitempty,flow"`
+	SubsurfaceK Range `json:"subsurface_k,omitzero" yaml:"subsurface_k,omitempty,flow"`
+}
+
+// Properties are those of the alloy with which a part of the file was found, under their pipeline keys.
+// Each part has its own, as the steps may lie far apart. They are nil in a file of version 1.
+type Properties map[string]float64
+
+// PropertiesOf returns what a calibration rests on. It leaves out the constants that calibration replaces.
+func PropertiesOf(m core.Material) Properties {
+	return Properties{
+		"density_kg_m3": m.DensityKgM3, "heat_capacity_j_kg_k": m.HeatCapacityJKgK, "conductivity_w_m_k": m.ConductivityWMK,
+		"melting_point_k": m.MeltingPointK, "absorptivity": m.Absorptivity,
+	}
 }

@@ -1,34 +1,27 @@
 package calibration
 
 import (
+	"cmp"
+	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
+	"maps"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
 	"gopkg.in/yaml.v3"
 
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/text"
 )
 
-// reader turns YAML nodes into values, and collects the mistakes.
+// reader fills a File from YAML, and collects the mistakes. The yaml tags give the keys: one without omitempty is required.
 type reader struct {
 	path     string
 	problems []error
 }
-
-// readFunc reads the value of a key, which is given with its parents: "thermal.plugin".
-type readFunc func(node *yaml.Node, key string)
-
-type field struct {
-	name     string
-	required bool
-	read     readFunc
-}
-
-func required(name string, read readFunc) field { return field{name, true, read} }
-func optional(name string, read readFunc) field { return field{name, false, read} }
 
 func (r *reader) fail(node *yaml.Node, key, format string, args ...any) {
 	const maxProblems = 20
@@ -51,75 +44,102 @@ func child(mapping *yaml.Node, name string) (key, value *yaml.Node) {
 	return nil, nil
 }
 
-// each visits the entries of a mapping, and reports whether the node is one.
-func (r *reader) each(node *yaml.Node, key string, visit func(name, value *yaml.Node)) bool {
+func (r *reader) file(root *yaml.Node, f *File) {
+	// Under another version the keys may differ, so nothing else is reported.
+	_, version := child(root, "version")
+	if version == nil {
+		r.fail(root, "version", `it is missing; check that this is a calibration file, and begin it with "version: %d"`, Version)
+		return
+	}
+	r.read(version, "version", reflect.ValueOf(&f.Version).Elem())
+	if f.Version > Version {
+		r.fail(version, "version", "%d is newer than the %d that this meltplan reads; update meltplan", f.Version, Version)
+	}
+	if len(r.problems) == 0 {
+		r.fields(root, "", reflect.ValueOf(f).Elem())
+	}
+}
+
+// read takes the value of a key, which is given with its parents: "thermal.plugin".
+func (r *reader) read(node *yaml.Node, key string, into reflect.Value) {
+	if into.Kind() == reflect.Pointer {
+		into.Set(reflect.New(into.Type().Elem()))
+		into = into.Elem()
+	}
+	switch to := into.Addr().Interface().(type) {
+	case *string:
+		*to = r.text(node, key)
+	case *int:
+		if x, ok := r.number(node, key); ok && (x < 1 || x > math.MaxInt32 || x != math.Trunc(x)) {
+			r.fail(node, key, "%g is not a whole number from 1 to %d; correct it", x, math.MaxInt32)
+		} else {
+			*to = int(x)
+		}
+	case *float64:
+		x, ok := r.number(node, key)
+		*to = x
+		if isEnd := strings.HasSuffix(key, ".min") || strings.HasSuffix(key, ".max"); ok && x <= 0 && !isEnd {
+			r.fail(node, key, "%g is not above zero; correct it, or repeat this step of the calibration", x)
+		}
+	case *Range:
+		before := len(r.problems)
+		r.fields(node, key, into)
+		if len(r.problems) == before && (to.Min < 0 || to.Min > to.Max) {
+			r.fail(node, key, "%s is not a range; give a min of zero or more, and a max no lower", *to)
+		}
+	case *Properties:
+		*to = r.numbers(node, key, slices.Sorted(maps.Keys(PropertiesOf(core.Material{}))))
+	case *map[string]float64:
+		*to = r.numbers(node, key, nil)
+	default:
+		r.fields(node, key, into)
+	}
+}
+
+// each visits the entries of a mapping. If there are names, it refuses other keys, and passes over those with no value.
+func (r *reader) each(node *yaml.Node, key string, names []string, visit func(name string, value *yaml.Node)) {
 	if node.Kind != yaml.MappingNode {
-		r.fail(node, key, "it must hold keys with values; write each as \"key: value\", indented beneath it")
-		return false
+		r.fail(node, key, `it must hold keys with values; write each as "key: value", indented beneath it`)
+		return
 	}
 	lines := map[string]int{}
-	for i := 0; i+1 < len(node.Content); i += 2 {
-		name, value := node.Content[i], node.Content[i+1]
+	for pair := range slices.Chunk(node.Content, 2) {
+		name, value := pair[0], cmp.Or(pair[1].Alias, pair[1])
 		if line, twice := lines[name.Value]; twice {
 			r.fail(name, within(key, name.Value), "it is also given on line %d; remove one", line)
 			continue
 		}
 		lines[name.Value] = name.Line
-		if value.Kind == yaml.AliasNode {
-			value = value.Alias
-		}
-		visit(name, value)
-	}
-	return true
-}
-
-func (r *reader) fields(fields ...field) readFunc {
-	var names []string
-	for _, f := range fields {
-		names = append(names, f.name)
-	}
-	return func(node *yaml.Node, key string) {
-		given := make([]bool, len(fields))
-		isMapping := r.each(node, key, func(name, value *yaml.Node) {
-			if i := slices.Index(names, name.Value); i < 0 {
-				r.fail(name, within(key, name.Value), "there is no such key; use one of %s", strings.Join(names, ", "))
-			} else if !isNull(value) {
-				given[i] = true
-				fields[i].read(value, within(key, name.Value))
-			}
-		})
-		for i, f := range fields {
-			if isMapping && f.required && !given[i] {
-				r.fail(node, within(key, f.name), "it is missing; add it, or repeat this step of the calibration")
-			}
+		if names != nil && !slices.Contains(names, name.Value) {
+			r.fail(name, within(key, name.Value), "there is no such key; use one of %s", strings.Join(names, ", "))
+		} else if names == nil || !isNull(value) {
+			visit(name.Value, value)
 		}
 	}
 }
 
-func (r *reader) text(to *string) readFunc {
-	return func(node *yaml.Node, key string) {
-		if *to = strings.TrimSpace(node.Value); node.Kind != yaml.ScalarNode || *to == "" {
-			r.fail(node, key, "it must be a text; write one after the colon")
+func (r *reader) fields(node *yaml.Node, key string, into reflect.Value) {
+	var names, missing []string
+	for field := range into.Type().Fields() {
+		name, _, optional := strings.Cut(field.Tag.Get("yaml"), ",omitempty")
+		names = append(names, name)
+		if !optional && node.Kind == yaml.MappingNode {
+			missing = append(missing, name)
 		}
+	}
+	r.each(node, key, names, func(name string, value *yaml.Node) {
+		missing = slices.DeleteFunc(missing, func(other string) bool { return other == name })
+		r.read(value, within(key, name), into.Field(slices.Index(names, name)))
+	})
+	for _, name := range missing {
+		r.fail(node, within(key, name), "it is missing; add it, or repeat this step of the calibration")
 	}
 }
 
-func (r *reader) reading(to *string) readFunc {
-	return func(node *yaml.Node, key string) {
-		*to = strings.ToLower(strings.TrimSpace(node.Value))
-		if *to != "surface" && *to != "subsurface" {
-			r.fail(node, key, "it must be surface or subsurface; correct it, or repeat this step of the calibration")
-		}
-	}
-}
-
-func (r *reader) hash(to *string) readFunc {
-	return func(node *yaml.Node, key string) {
-		*to = strings.ToLower(node.Value)
-		if sum, err := hex.DecodeString(*to); err != nil || len(sum) != 32 {
-			r.fail(node, key, "it is not 64 hexadecimal digits; copy it again, or remove it")
-		}
-	}
+func (r *reader) numbers(node *yaml.Node, key string, names []string) map[string]float64 {
+	numbers := map[string]float64{}
+	r.each(node, key, names, func(name string, value *yaml.Node) { numbers[name], _ = r.number(value, within(key, name)) })
+	return numbers
 }
 
 func (r *reader) number(node *yaml.Node, key string) (float64, bool) {
@@ -134,44 +154,21 @@ func (r *reader) number(node *yaml.Node, key string) (float64, bool) {
 	return x, err == nil
 }
 
-func (r *reader) positive(to *float64) readFunc {
-	return func(node *yaml.Node, key string) {
-		x, ok := r.number(node, key)
-		*to = x
-		if ok && x <= 0 {
-			r.fail(node, key, "%g is not above zero; correct it, or repeat this step of the calibration", x)
+func (r *reader) text(node *yaml.Node, key string) string {
+	written := strings.TrimSpace(node.Value)
+	switch {
+	case strings.HasSuffix(key, ".reading"):
+		written = strings.ToLower(written)
+		if written != "surface" && written != "subsurface" {
+			r.fail(node, key, "it must be surface or subsurface; correct it, or repeat this step of the calibration")
 		}
-	}
-}
-
-func (r *reader) count(to *int) readFunc {
-	return func(node *yaml.Node, key string) {
-		if x, ok := r.number(node, key); ok && (x < 1 || x > math.MaxInt32 || x != math.Trunc(x)) {
-			r.fail(node, key, "%g is not a whole number from 1 to %d; correct it", x, math.MaxInt32)
-		} else {
-			*to = int(x)
+	case strings.HasSuffix(key, ".sha256"):
+		written = strings.ToLower(node.Value)
+		if sum, err := hex.DecodeString(written); err != nil || len(sum) != sha256.Size {
+			r.fail(node, key, "it is not 64 hexadecimal digits; copy it again, or remove it")
 		}
+	case node.Kind != yaml.ScalarNode || written == "":
+		r.fail(node, key, "it must be a text; write one after the colon")
 	}
-}
-
-func (r *reader) interval(to *Range) readFunc {
-	end := func(x *float64) readFunc {
-		return func(node *yaml.Node, key string) { *x, _ = r.number(node, key) }
-	}
-	return func(node *yaml.Node, key string) {
-		before := len(r.problems)
-		r.fields(required("min", end(&to.Min)), required("max", end(&to.Max)))(node, key)
-		if len(r.problems) == before && (to.Min < 0 || to.Min > to.Max) {
-			r.fail(node, key, "%s is not a range; give a min of zero or more, and a max no lower", *to)
-		}
-	}
-}
-
-func (r *reader) settings(to *map[string]float64) readFunc {
-	return func(node *yaml.Node, key string) {
-		*to = map[string]float64{}
-		r.each(node, key, func(name, value *yaml.Node) {
-			(*to)[name.Value], _ = r.number(value, within(key, name.Value))
-		})
-	}
+	return written
 }

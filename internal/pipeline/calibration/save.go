@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"gopkg.in/yaml.v3"
 
@@ -27,7 +26,7 @@ func (f *File) Save(path string) error {
 	if err != nil {
 		return fmt.Errorf("%w\n%s was left as it is; mend it, or save to another file", err, path)
 	}
-	if f.Material != "" && old.Material != "" && !strings.EqualFold(canonical(f.Material), canonical(old.Material)) {
+	if f.Material != "" && !material.Suits(old.Material, f.Material) {
 		return fmt.Errorf("%s: it calibrates %s, not %s; save to another file", path, old.Material, f.Material)
 	}
 	data, err := encode(File{
@@ -58,13 +57,6 @@ func existing(path string) (*File, *yaml.Node, error) {
 		return nil, nil, err
 	}
 	return parse(path, data)
-}
-
-func canonical(name string) string {
-	if entry, found := material.Lookup(name); found {
-		return entry.Name
-	}
-	return name
 }
 
 func encode(f File, old *yaml.Node) ([]byte, error) {

@@ -3,6 +3,7 @@ package material
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -15,8 +16,8 @@ func TestLookup(t *testing.T) {
 			t.Errorf("Lookup(%q) = %q, %v; want %q", name, got.Name, found, want)
 		}
 	}
-	for _, a := range alloys() {
-		for _, alias := range append(a.aliases, a.Name) {
+	for _, a := range All() {
+		for _, alias := range append(strings.Fields(a.aliases), a.Name) {
 			if got, _ := Lookup(alias); got.Name != a.Name {
 				t.Errorf("%q finds %q, not %q", alias, got.Name, a.Name)
 			}

@@ -1,6 +1,7 @@
 package setting
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -39,10 +40,13 @@ func Parse(settings []Setting, raw map[string]string) (Values, error) {
 	var problems Problems
 	for _, key := range slices.Sorted(maps.Keys(raw)) {
 		var err error
-		if i := slices.Index(names, key); i >= 0 {
+		switch i := slices.Index(names, key); {
+		case i >= 0:
 			values[key], err = settings[i].Parse(raw[key])
-		} else {
-			err = fmt.Errorf("the plugin has no such setting; %s", offer(key, names))
+		case len(names) == 0:
+			err = errors.New("the plugin has no such setting; it takes none")
+		default:
+			err = fmt.Errorf("the plugin has no such setting; %s", suggest.Instead(key, names))
 		}
 		if err != nil {
 			problems = append(problems, Problem{Key: key, Message: err.Error()})
@@ -52,13 +56,6 @@ func Parse(settings []Setting, raw map[string]string) (Values, error) {
 		return nil, problems
 	}
 	return values, nil
-}
-
-func offer(wrong string, valid []string) string {
-	if len(valid) == 0 {
-		return "it takes none"
-	}
-	return suggest.Instead(wrong, valid)
 }
 
 // Parse reads one value, and checks it against the setting's words or bounds.
@@ -130,5 +127,5 @@ func (s Setting) parseText(text string) (Value, error) {
 			return Value{Type: Text, Text: word}, nil
 		}
 	}
-	return Value{}, fmt.Errorf("%q is not allowed; %s", text, offer(text, s.Words))
+	return Value{}, fmt.Errorf("%q is not allowed; %s", text, suggest.Instead(text, s.Words))
 }

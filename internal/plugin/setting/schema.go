@@ -42,7 +42,8 @@ func NewSchema[Config any]() (*Schema[Config], error) {
 
 func declared(field reflect.StructField) (Setting, error) {
 	tag := field.Tag
-	s := Setting{Name: tag.Get("setting"), Type: typeOfKind[field.Type.Kind()], Unit: tag.Get("unit"), Help: tag.Get("help"), Fits: Size(tag.Get("fits"))}
+	s := Setting{Name: tag.Get("setting"), Type: typeOfKind[field.Type.Kind()]}
+	s.Unit, s.Help, s.Fits = tag.Get("unit"), tag.Get("help"), Size(tag.Get("fits"))
 	switch {
 	case !field.IsExported():
 		return s, errors.New("it must be exported")
@@ -59,7 +60,7 @@ func declared(field reflect.StructField) (Setting, error) {
 // OfField returns the setting for a value of some kind, with the words and bounds
 // of a struct field's tag. It panics if the tag is wrong.
 func OfField(kind reflect.Kind, tag reflect.StructTag) Setting {
-	s := Setting{Type: typeOfKind[kind], Help: tag.Get("help")}
+	s := Setting{Type: typeOfKind[kind]}
 	if err := s.constrain(tag); err != nil {
 		panic(err)
 	}
@@ -123,16 +124,21 @@ func (s *Schema[Config]) Write(config *Config, values Values) error {
 		if err := s.Settings[i].Holds(v); err != nil {
 			return fmt.Errorf("setting %q: %w", name, err)
 		}
-		switch field := reflect.ValueOf(config).Elem().Field(s.fields[i]); v.Type {
-		case Number:
-			field.SetFloat(v.Number)
-		case Integer:
-			field.SetInt(v.Integer)
-		case Boolean:
-			field.SetBool(v.Boolean)
-		case Text:
-			field.SetString(v.Text)
-		}
+		v.Store(reflect.ValueOf(config).Elem().Field(s.fields[i]))
 	}
 	return nil
+}
+
+// Store sets a field of the value's type.
+func (v Value) Store(field reflect.Value) {
+	switch v.Type {
+	case Number:
+		field.SetFloat(v.Number)
+	case Integer:
+		field.SetInt(v.Integer)
+	case Boolean:
+		field.SetBool(v.Boolean)
+	case Text:
+		field.SetString(v.Text)
+	}
 }
