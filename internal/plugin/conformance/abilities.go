@@ -2,30 +2,16 @@ package conformance
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"reflect"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
-// ifDeclared skips a check for a plugin that does not claim the ability.
-func ifDeclared(ability wire.Ability, run func(*trial, context.Context) error) func(*trial, context.Context) error {
-	return func(t *trial, ctx context.Context) error {
-		if err := t.prepare(ctx); err != nil {
-			return err
-		}
-		if !t.plugin.Can(ability) {
-			return skip(fmt.Sprintf("it does not declare the ability %s, which is optional", ability))
-		}
-		return run(t, ctx)
-	}
-}
-
-func (t *trial) layersStartCold(ctx context.Context) error {
+func (t *trial) layersStartCold() {
+	t.prepareFor(wire.Layerwise)
 	const scanned = 3
 	hot := newScene(t.block(baseLayers, scanned))
 	hot.request.Layerwise, hot.request.DwellS = true, 0.001
@@ -36,62 +22,54 @@ func (t *trial) layersStartCold(ctx context.Context) error {
 			layer.Marks[i].PowerW = 0
 		}
 	}
-	all, err := t.simulateAfresh(ctx, hot, cold)
-	if err != nil {
-		return err
-	}
-	onHot, onCold := all[0][(scanned-1)*lines:], all[1][(scanned-1)*lines:]
+	onHot, onCold := t.simulate(hot)[(scanned-1)*lines:], t.simulate(cold)[(scanned-1)*lines:]
 	for i, r := range onHot {
 		if math.Abs(r.SubsurfaceK-onCold[i].SubsurfaceK) > noticeableK {
-			return fmt.Errorf("%s reads %.2f K above layers scanned at %g W, and %.2f K above layers at 0 W; "+
+			t.failf("%s reads %.2f K above layers scanned at %g W, and %.2f K above layers at 0 W; "+
 				"meltplan adds their heat itself, so it would count twice",
 				r.place(), r.SubsurfaceK, t.Material.NominalPowerW, onCold[i].SubsurfaceK)
 		}
 	}
-	plateK := hot.request.PlateTemperatureK
 	if first := onHot[0]; math.Abs(first.SubsurfaceK-plateK) > t.coldToleranceK(plateK) {
-		return fmt.Errorf("%s reads %.2f K; a layer must start at the plate's %.2f K", first.place(), first.SubsurfaceK, plateK)
+		t.failf("%s reads %.2f K; a layer must start at the plate's %.2f K", first.place(), first.SubsurfaceK, plateK)
 	}
 	if lastK(onHot) < onHot[0].SubsurfaceK+noticeableK {
-		return fmt.Errorf("after %d vectors the next reads %.2f K, no warmer than the first; a layer must keep its own heat", lines-1, lastK(onHot))
+		t.failf("after %d vectors the next reads %.2f K, no warmer than the first; a layer must keep its own heat", lines-1, lastK(onHot))
 	}
-	return nil
 }
 
-func (t *trial) sideBySide(ctx context.Context) error {
+func (t *trial) sideBySide() {
+	t.prepareFor(wire.Layerwise)
 	if !t.plugin.Thermal().SideBySide() {
-		return skip("it is only ever given one layer at a time")
+		t.must(skip("it is only ever given one layer at a time"))
 	}
 	inTurn := t.controlledScene()
 	inTurn.request.Layerwise, inTurn.field, inTurn.byLine = true, true, true
 	atOnce := inTurn
 	atOnce.request.Threads, atOnce.byLine, atOnce.sideBySide = 3, false, true
-	all, err := t.simulateAfresh(ctx, inTurn, atOnce)
-	if err != nil {
-		return err
-	}
-	return sameReadings(all[0], all[1], "with several layers at once")
+	t.sameReadings(t.simulate(inTurn), t.simulate(atOnce), "with several layers at once")
 }
 
 // lasersOnOneClock tries each way in which the plugin may be driven.
-func (t *trial) lasersOnOneClock(ctx context.Context) error {
-	ways := []func(*scene){func(s *scene) { s.byLine = true }}
+func (t *trial) lasersOnOneClock() {
+	t.prepareFor(wire.OneClock)
+	t.lasersFarApart(false)
+	t.laserAhead(false)
 	if t.plugin.Can(wire.Layerwise) {
-		ways = append(ways, func(s *scene) { s.request.Layerwise = true })
+		t.lasersFarApart(true)
+		t.laserAhead(true)
 	}
-	for _, way := range ways {
-		if err := t.lasersFarApart(ctx, way); err != nil {
-			return err
-		}
-		if err := t.laserAhead(ctx, way); err != nil {
-			return err
-		}
-	}
-	return nil
+}
+
+// drive simulates a part layerwise, or else vector by vector.
+func (t *trial) drive(p part, layerwise bool) []reading {
+	s := newScene(p)
+	s.request.Layerwise, s.byLine = layerwise, !layerwise
+	return t.simulate(s)
 }
 
 // lasersFarApart has two lasers scan a block each, too far apart for any heat to cross.
-func (t *trial) lasersFarApart(ctx context.Context, way func(*scene)) error {
+func (t *trial) lasersFarApart(layerwise bool) {
 	const apartMM = 20
 	// A model may take other time steps with a second laser. One that takes the lasers in turn is out by far more.
 	const share = 0.05
@@ -100,93 +78,81 @@ func (t *trial) lasersFarApart(ctx context.Context, way func(*scene)) error {
 		rasters[1][i].PowerW *= 0.7 // or the one could be read for the other
 	}
 	base, oneS := slices.Concat(rasters...), rasters[0][0].DurationS()
-	scenes := []scene{newScene(topped(base, rasters[0])), newScene(topped(base, rasters[1])), newScene(toppedAtOnce(base, rasters[0], rasters[1], 0.4*oneS))}
-	for i := range scenes {
-		way(&scenes[i])
-	}
-	all, err := t.simulateAfresh(ctx, scenes...)
-	if err != nil {
-		return err
-	}
-	alone, riseK := slices.Concat(all[0], all[1]), 0.0
+	alone := slices.Concat(t.drive(topped(base, rasters[0]), layerwise), t.drive(topped(base, rasters[1]), layerwise))
+	riseK := 0.0
 	for _, r := range alone {
-		riseK = max(riseK, r.SubsurfaceK-scenes[0].request.PlateTemperatureK)
+		riseK = max(riseK, r.SubsurfaceK-plateK)
 	}
-	for i, r := range all[2] {
+	for i, r := range t.drive(toppedAtOnce(base, rasters[0], rasters[1], 0.4*oneS), layerwise) {
 		if toleranceK := 1 + share*riseK; math.Abs(r.SubsurfaceK-alone[i].SubsurfaceK) > toleranceK {
-			return fmt.Errorf("%s reads %.2f K while another laser scans %d mm away, and %.2f K without it; they must be within %.1f K",
+			t.failf("%s reads %.2f K while another laser scans %d mm away, and %.2f K without it; they must be within %.1f K",
 				r.place(), r.SubsurfaceK, apartMM, alone[i].SubsurfaceK, toleranceK)
 		}
 	}
-	return nil
 }
 
 // laserAhead starts a second laser beside the end of a long vector, which the first has only just begun.
-func (t *trial) laserAhead(ctx context.Context, way func(*scene)) error {
+func (t *trial) laserAhead(layerwise bool) {
 	const furtherMM = 10
 	base := t.raster(furtherMM)
 	long, ahead := base[:1], bySecondLaser(t.raster(0)[1:2], core.Point{X: furtherMM})
-	s := newScene(toppedAtOnce(base, long, ahead, 0.1*long[0].DurationS()))
-	way(&s)
-	all, err := t.simulateAfresh(ctx, s)
-	if err != nil {
-		return err
+	aheadK := lastK(t.drive(toppedAtOnce(base, long, ahead, 0.1*long[0].DurationS()), layerwise))
+	if math.Abs(aheadK-plateK) > t.coldToleranceK(plateK) {
+		t.failf("a vector reads %.2f K on a plate at %.2f K, where the other laser has yet to come; "+
+			"it must see only the heat laid down by its start", aheadK, plateK)
 	}
-	if plateK := s.request.PlateTemperatureK; math.Abs(lastK(all[0])-plateK) > t.coldToleranceK(plateK) {
-		return fmt.Errorf("a vector reads %.2f K on a plate at %.2f K, where the other laser has yet to come; "+
-			"it must see only the heat laid down by its start", lastK(all[0]), plateK)
-	}
-	return nil
 }
 
-var resolvedCheck = check{"resolved", "it resolves the melt pool of a single track", ifDeclared(wire.ResolvedPool, (*trial).resolvesPools)}
+const (
+	shortLagS, longLagS = 0.0005, 0.02
+	// faintShare of the power is absorbed: so little that a model whose properties change with temperature is linear too.
+	faintShare = 0.02
+)
 
-func (t *trial) resolvesPools(ctx context.Context) error {
-	mark := t.raster(0)[0]
-	place := mark.From.Toward(mark.To, 0.75)
-	resolve := func(powerW float64, threads int) (core.ResolvedPool, error) {
-		pools, err := t.plugin.Resolver(nil).ResolvePools(ctx, core.ResolveRequest{
-			Tracks: []core.ScannedTrack{{
-				Pieces: []core.Piece{{From: mark.From, To: mark.To, PowerW: powerW}}, SpeedMMS: mark.Style.SpeedMMS, SpotUM: usualSpotUM,
-			}},
-			BaseK: roomK, Probes: []core.Probe{{Share: 0.75}}, Sections: true, Threads: threads,
-		})
-		if err != nil {
-			return core.ResolvedPool{}, err
-		}
-		return pools[0], nil
+// readsSurface tries each way in which the plugin may be driven.
+func (t *trial) readsSurface() {
+	t.prepareFor(wire.Surface)
+	t.surfaceReadings(false)
+	if t.plugin.Can(wire.Layerwise) {
+		t.surfaceReadings(true)
 	}
-	pool, err := resolve(mark.PowerW, 1)
-	if err != nil {
-		return err
-	}
-	again, againErr := resolve(mark.PowerW, 3)
-	none, noneErr := resolve(0, 1)
-	near := func(p core.Point) bool { return p.DistanceMM(place) < 1 }
-	switch {
-	case againErr != nil || noneErr != nil:
-		return errors.Join(againErr, noneErr)
-	case len(pool.Outline) < 3 || len(pool.Section) == 0:
-		return fmt.Errorf("a track at %g W has an outline of %d points and a section of %d; it must melt", mark.PowerW, len(pool.Outline), len(pool.Section))
-	case !slices.ContainsFunc(pool.Outline, near):
-		return fmt.Errorf("the beam is at %v, and the pool's outline begins at %v; give it in the machine's millimetres", place, pool.Outline[0])
-	case !reflect.DeepEqual(pool, again):
-		return errors.New("it gives another pool when asked again with 3 threads")
-	case len(none.Outline)+len(none.Section) > 0:
-		return errors.New("it gives a pool at 0 W")
-	}
-	return nil
 }
 
-func (t *trial) waitReachesFiles(ctx context.Context) error {
-	const waitS = 7
-	plain, err := t.export(ctx, nil)
-	if err != nil {
-		return err
+func (t *trial) surfaceReadings(layerwise bool) {
+	surface := func(lagS, share float64) scene {
+		s := newScene(t.block(baseLayers, 1))
+		s.request.Surface, s.request.Layerwise, s.byLine = true, layerwise, true
+		s.beams = []control.Beam{{LagS: lagS, PowerW: []float64{t.Material.NominalPowerW}, Share: []float64{share}, DepthUM: []float64{40}}}
+		return s
 	}
-	waiting, err := t.export(ctx, func(requests []core.WriteRequest) { requests[1].WaitS = waitS })
-	if err == nil && plain.equal(waiting) {
-		return fmt.Errorf("no byte changes when layer 2 is given a wait of %d s; write it, or do not declare the ability", waitS)
+	first := surface(shortLagS, faintShare)
+	twice, whole := first, first
+	twice.wrapLines, whole.byLine = func(m control.Model) control.Model { return rereader{m} }, false
+	faint := t.simulate(first)
+	t.sameReadings(faint, t.simulate(twice), "when each vector is read twice")
+	t.sameReadings(faint, t.simulate(whole), "asked a layer at a time")
+	late := t.simulate(surface(longLagS, faintShare))
+	doubled, unheated := t.simulate(surface(shortLagS, 2*faintShare)), t.simulate(surface(shortLagS, 0))
+	riseK, doubledK := lastK(faint)-lastK(unheated), lastK(doubled)-lastK(unheated)
+	absorbedW := faintShare * t.Material.NominalPowerW
+	switch firstK := doubled[0].SubsurfaceK; {
+	case math.Abs(firstK-plateK) > t.coldToleranceK(plateK):
+		t.failf("the first vector reads %.2f K on a plate at %.2f K; a vector's own heat must not be in its reading", firstK, plateK)
+	case riseK < noticeableK || math.Abs(doubledK/riseK-2) > 0.1:
+		t.failf("vector %d reads a rise of %.2f K after vectors that absorb %g W, and %.2f K after %g W; it must double, within 5%%",
+			lines, riseK, absorbedW, doubledK, 2*absorbedW)
+	case lastK(late) > lastK(faint)-noticeableK:
+		t.failf("vector %d reads %.2f K with a lag of %g s, and %.2f K with one of %g s; the later reading must be cooler",
+			lines, lastK(faint), shortLagS, lastK(late), longLagS)
 	}
-	return err
+}
+
+// rereader reads each vector twice, and gives the second answer.
+type rereader struct{ control.Model }
+
+func (r rereader) Subsurface(ctx context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
+	if _, err := r.Model.Subsurface(ctx, req); err != nil {
+		return nil, err
+	}
+	return r.Model.Subsurface(ctx, req)
 }

@@ -2,7 +2,6 @@ package conformance
 
 import (
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -20,8 +19,8 @@ var exporterChecks = []check{
 	{"files", "it writes its files into the folder that it is given", (*trial).writesFiles},
 	{"repeat", "it writes the same bytes twice", (*trial).sameFiles},
 	{"power", "the power of each piece reaches the files", (*trial).powerReachesFiles},
-	{"waits", "a wait before a layer reaches the files", ifDeclared(wire.Waits, (*trial).waitReachesFiles)},
-	{"pauses", "a pause before a vector reaches the files", ifDeclared(wire.Pauses, (*trial).pauseReachesFiles)},
+	{"waits", "a wait before a layer reaches the files", (*trial).waitReachesFiles},
+	{"pauses", "a pause before a vector reaches the files", (*trial).pauseReachesFiles},
 }
 
 // files holds an export's contents by path.
@@ -49,78 +48,53 @@ func (t *trial) job() (core.Build, []core.WriteRequest) {
 }
 
 // export has a new model write the job, once change has altered it.
-func (t *trial) export(ctx context.Context, change func([]core.WriteRequest)) (files, error) {
-	if err := t.prepare(ctx); err != nil {
-		return nil, err
-	}
+func (t *trial) export(change func([]core.WriteRequest)) files {
+	t.prepare()
 	dir, err := os.MkdirTemp("", "meltplan-check")
-	if err != nil {
-		return nil, err
-	}
+	t.must(err)
 	defer func() { _ = os.RemoveAll(dir) }()
 	absolute, err := filepath.Abs(dir)
-	if err != nil {
-		return nil, err
-	}
+	t.must(err)
 	build, requests := t.job()
 	if change != nil {
 		change(requests)
 	}
 	exporter := t.plugin.Exporter()
-	if err := exporter.Begin(ctx, core.ExportRequest{Build: build, Dir: absolute}); err != nil {
-		return nil, err
-	}
+	t.must(exporter.Begin(t.ctx, core.ExportRequest{Build: build, Dir: absolute}))
 	for _, request := range requests {
-		if err := exporter.WriteLayer(ctx, request); err != nil {
-			return nil, err
-		}
+		t.must(exporter.WriteLayer(t.ctx, request))
 	}
-	if _, err := exporter.Finish(ctx); err != nil {
-		return nil, err
-	}
-	return readFiles(os.DirFS(dir))
-}
-
-func readFiles(dir fs.FS) (files, error) {
-	found := files{}
-	return found, fs.WalkDir(dir, ".", func(path string, entry fs.DirEntry, err error) error {
+	_, err = exporter.Finish(t.ctx)
+	t.must(err)
+	folder, found := os.DirFS(dir), files{}
+	t.must(fs.WalkDir(folder, ".", func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
-			found[path], err = fs.ReadFile(dir, path)
+			found[path], err = fs.ReadFile(folder, path)
 		}
 		return err
-	})
+	}))
+	return found
 }
 
-func (t *trial) writesFiles(ctx context.Context) error {
-	written, err := t.export(ctx, nil)
-	if err != nil {
-		return err
-	}
+func (t *trial) writesFiles() {
+	written := t.export(nil)
 	for _, contents := range written {
 		if len(contents) > 0 {
-			return nil
+			return
 		}
 	}
-	return fmt.Errorf("after Finish its folder holds %d files and 0 bytes; write there, and flush and close in Finish", len(written))
+	t.failf("after Finish its folder holds %d files and 0 bytes; write there, and flush and close in Finish", len(written))
 }
 
-func (t *trial) sameFiles(ctx context.Context) error {
-	first, err := t.export(ctx, nil)
-	if err != nil {
-		return err
-	}
+func (t *trial) sameFiles() {
+	first := t.export(nil)
 	// A time stamp shows only once the clock's second has changed.
 	time.Sleep(time.Until(time.Now().Truncate(time.Second).Add(time.Second)))
-	if err := t.restart(ctx); err != nil {
-		return err
-	}
-	second, err := t.export(ctx, nil)
-	if err != nil {
-		return err
-	}
+	t.restart()
+	second := t.export(nil)
 	names, others := slices.Sorted(maps.Keys(first)), slices.Sorted(maps.Keys(second))
 	if !slices.Equal(names, others) {
-		return fmt.Errorf("it wrote the files %q, and then %q", names, others)
+		t.failf("it wrote the files %q, and then %q", names, others)
 	}
 	for _, name := range names {
 		if a, b := first[name], second[name]; !bytes.Equal(a, b) {
@@ -129,44 +103,35 @@ func (t *trial) sameFiles(ctx context.Context) error {
 				at++
 			}
 			excerpt := func(text []byte) []byte { return text[max(0, at-20):min(len(text), at+20)] }
-			return fmt.Errorf("%s differs at byte %d: %q, and then %q; leave out the time and the folder's name", name, at, excerpt(a), excerpt(b))
+			t.failf("%s differs at byte %d: %q, and then %q; leave out the time and the folder's name", name, at, excerpt(a), excerpt(b))
 		}
 	}
-	return nil
 }
 
-func (t *trial) powerReachesFiles(ctx context.Context) error {
+func (t *trial) powerReachesFiles() {
 	const riseW = 23
-	plain, err := t.export(ctx, nil)
-	if err != nil {
-		return err
-	}
+	plain := t.export(nil)
 	build, _ := t.job()
 	var lost []error
 	for _, at := range []struct{ layer, mark, piece int }{{0, 0, 0}, {1, 1, 1}, {2, lines + 1, 0}, {build.Layers - 1, lines - 1, 0}} {
 		var wasW float64
-		changed, err := t.export(ctx, func(requests []core.WriteRequest) {
+		changed := t.export(func(requests []core.WriteRequest) {
 			piece := &requests[at.layer].Pieces[at.mark][at.piece]
 			wasW, piece.PowerW = piece.PowerW, piece.PowerW+riseW
 		})
-		if err != nil {
-			return err
-		}
 		if plain.equal(changed) {
 			lost = append(lost, fmt.Errorf("no byte changes when piece %d of layer %d, vector %d goes from %g to %g W",
 				at.piece+1, at.layer+1, at.mark+1, wasW, wasW+riseW))
 		}
 	}
-	return errors.Join(lost...)
+	t.must(errors.Join(lost...))
 }
 
-func (t *trial) pauseReachesFiles(ctx context.Context) error {
+func (t *trial) pauseReachesFiles() {
+	t.prepareFor(wire.Pauses)
 	const mark, pauseS = 2, 0.0034
-	plain, err := t.export(ctx, nil)
-	if err != nil {
-		return err
-	}
-	paused, err := t.export(ctx, func(requests []core.WriteRequest) {
+	plain := t.export(nil)
+	paused := t.export(func(requests []core.WriteRequest) {
 		request := &requests[0]
 		marks := request.Layer.Marks
 		request.AddedPausesS = make([]float64, len(marks))
@@ -175,8 +140,17 @@ func (t *trial) pauseReachesFiles(ctx context.Context) error {
 		marks[mark].PauseS += pauseS
 		request.Layer.Marks = timed(marks, 0)
 	})
-	if err == nil && plain.equal(paused) {
-		return fmt.Errorf("no byte changes when vector %d is given a pause of %g ms; write it, or do not declare the ability", mark+1, pauseS*1000)
+	if plain.equal(paused) {
+		t.failf("no byte changes when vector %d is given a pause of %g ms; write it, or do not declare the ability", mark+1, pauseS*1000)
 	}
-	return err
+}
+
+func (t *trial) waitReachesFiles() {
+	t.prepareFor(wire.Waits)
+	const waitS = 7
+	plain := t.export(nil)
+	waiting := t.export(func(requests []core.WriteRequest) { requests[1].WaitS = waitS })
+	if plain.equal(waiting) {
+		t.failf("no byte changes when layer 2 is given a wait of %d s; write it, or do not declare the ability", waitS)
+	}
 }

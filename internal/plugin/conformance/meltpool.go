@@ -1,9 +1,9 @@
 package conformance
 
 import (
-	"context"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
@@ -16,7 +16,7 @@ var meltPoolChecks = []check{
 	{"power", "the area rises with power", (*trial).risesWithPower},
 	{"temperature", "the area rises with the temperature beneath", (*trial).risesWithTemperature},
 	{"repeat", "it gives the same answer twice, in any order", (*trial).samePools},
-	{"beams", "its beam is plausible, and the same twice", ifDeclared(wire.Beams, (*trial).soundBeams)},
+	{"beams", "its beam is plausible, and the same twice", (*trial).soundBeams},
 	resolvedCheck,
 }
 
@@ -28,22 +28,24 @@ const (
 )
 
 func (t *trial) nominal() core.Exposure {
-	return core.Exposure{PowerW: t.Material.NominalPowerW, SpeedMMS: t.Material.NominalSpeedMMS, SpotUM: usualSpotUM, SubsurfaceK: t.towardMeltingK(0.25)}
+	return core.Exposure{
+		PowerW: t.Material.NominalPowerW, SpeedMMS: t.Material.NominalSpeedMMS, SpotUM: usualSpotUM, SubsurfaceK: t.towardMeltingK(0.25),
+	}
 }
 
 func (t *trial) towardMeltingK(share float64) float64 {
 	return roomK + share*(t.Material.MeltingPointK-roomK)
 }
 
-func (t *trial) predict(ctx context.Context, exposures []core.Exposure) ([]core.Pool, error) {
-	return t.plugin.MeltPool().Predict(ctx, core.PredictRequest{Exposures: exposures})
+func (t *trial) predict(exposures []core.Exposure) []core.Pool {
+	pools, err := t.plugin.MeltPool().Predict(t.ctx, core.PredictRequest{Exposures: exposures})
+	t.must(err)
+	return pools
 }
 
-func (t *trial) predictAfresh(ctx context.Context, exposures []core.Exposure) ([]core.Pool, error) {
-	if err := t.prepare(ctx); err != nil {
-		return nil, err
-	}
-	return t.predict(ctx, exposures)
+func (t *trial) predictAfresh(exposures []core.Exposure) []core.Pool {
+	t.prepare()
+	return t.predict(exposures)
 }
 
 func describe(e core.Exposure) string {
@@ -66,17 +68,11 @@ func (t *trial) corners() []core.Exposure {
 }
 
 // finitePools needs only to ask: the host refuses the answers that are not.
-func (t *trial) finitePools(ctx context.Context) error {
-	_, err := t.predictAfresh(ctx, t.corners())
-	return err
-}
+func (t *trial) finitePools() { t.predictAfresh(t.corners()) }
 
 // poolUnits has bounds so wide that only a slip of a thousand or more falls outside.
-func (t *trial) poolUnits(ctx context.Context) error {
-	pools, err := t.predictAfresh(ctx, []core.Exposure{t.nominal()})
-	if err != nil {
-		return err
-	}
+func (t *trial) poolUnits() {
+	pools := t.predictAfresh([]core.Exposure{t.nominal()})
 	for _, size := range []struct {
 		name               string
 		value, least, most float64
@@ -86,22 +82,21 @@ func (t *trial) poolUnits(ctx context.Context) error {
 		{"length_um", pools[0].LengthUM, 5, 50000},
 	} {
 		if size.value < size.least || size.value > size.most {
-			return fmt.Errorf("%s is %.4g at %s, outside %g to %g; check its unit", size.name, size.value, describe(t.nominal()), size.least, size.most)
+			t.failf("%s is %.4g at %s, outside %g to %g; check its unit", size.name, size.value, describe(t.nominal()), size.least, size.most)
 		}
 	}
-	return nil
 }
 
-func (t *trial) risesWithPower(ctx context.Context) error {
-	return t.rises(ctx, func(e *core.Exposure, share float64) { e.PowerW *= 0.1 + 2.4*share })
+func (t *trial) risesWithPower() {
+	t.rises(func(e *core.Exposure, share float64) { e.PowerW *= 0.1 + 2.4*share })
 }
 
-func (t *trial) risesWithTemperature(ctx context.Context) error {
-	return t.rises(ctx, func(e *core.Exposure, share float64) { e.SubsurfaceK = t.towardMeltingK(0.97 * share) })
+func (t *trial) risesWithTemperature() {
+	t.rises(func(e *core.Exposure, share float64) { e.SubsurfaceK = t.towardMeltingK(0.97 * share) })
 }
 
 // rises sweeps one quantity at three speeds. The area may stay level for a stretch, as where nothing melts.
-func (t *trial) rises(ctx context.Context, set func(e *core.Exposure, share float64)) error {
+func (t *trial) rises(set func(e *core.Exposure, share float64)) {
 	const steps = 24
 	for _, speedFactor := range []float64{1, 0.5, 1.5} {
 		sweep := slices.Repeat([]core.Exposure{t.nominal()}, steps+1)
@@ -109,77 +104,92 @@ func (t *trial) rises(ctx context.Context, set func(e *core.Exposure, share floa
 			sweep[i].SpeedMMS *= speedFactor
 			set(&sweep[i], float64(i)/steps)
 		}
-		pools, err := t.predictAfresh(ctx, sweep)
-		if err != nil {
-			return err
-		}
-		between := func(verb string, i, j int) error {
-			return fmt.Errorf("the area %s from %.6g mm² at %s to %.6g mm² at %s",
+		pools := t.predictAfresh(sweep)
+		between := func(verb string, i, j int) {
+			t.failf("the area %s from %.6g mm² at %s to %.6g mm² at %s",
 				verb, pools[i].AreaMM2, describe(sweep[i]), pools[j].AreaMM2, describe(sweep[j]))
 		}
 		for i := range steps {
 			if pools[i+1].AreaMM2 < pools[i].AreaMM2*(1-roundOff) {
-				return between("falls", i, i+1)
+				between("falls", i, i+1)
 			}
 		}
 		if pools[steps].AreaMM2 <= pools[0].AreaMM2 {
-			return between("does not rise", 0, steps)
+			between("does not rise", 0, steps)
 		}
 	}
-	return nil
 }
 
-func (t *trial) samePools(ctx context.Context) error {
+func (t *trial) samePools() {
 	exposures := append(t.corners(), t.nominal())
-	first, err := t.predictAfresh(ctx, exposures)
-	if err != nil {
-		return err
-	}
-	again := func(when string, tolerance float64) error {
-		pools, err := t.predict(ctx, exposures)
-		for i, got := range pools {
+	first := t.predictAfresh(exposures)
+	again := func(when string, tolerance float64) {
+		for i, got := range t.predict(exposures) {
 			if !alike(first[i], got, tolerance) {
-				return fmt.Errorf("at %s it gave %+v, and %s %+v", describe(exposures[i]), first[i], when, got)
+				t.failf("at %s it gave %+v, and %s %+v", describe(exposures[i]), first[i], when, got)
 			}
 		}
-		return err
 	}
-	if err := again("when asked again", 0); err != nil {
-		return err
-	}
-	if err := t.restart(ctx); err != nil {
-		return err
-	}
-	if err := again("after a new start", 0); err != nil {
-		return err
-	}
+	again("when asked again", 0)
+	t.restart()
+	again("after a new start", 0)
 	slices.Reverse(exposures)
 	slices.Reverse(first)
 	// Vector arithmetic may round by a point's place in the batch.
-	return again("in another order", roundOff)
+	again("in another order", roundOff)
 }
 
 // soundBeams leaves it to the host to refuse more than the laser's power, and depths that are not finite.
-func (t *trial) soundBeams(ctx context.Context) error {
+func (t *trial) soundBeams() {
+	t.prepareFor(wire.Beams)
 	req := core.PredictRequest{Exposures: append([]core.Exposure{t.nominal()}, t.corners()...)}
-	beams, err := t.plugin.Beams(nil).Beams(ctx, req)
-	if err != nil {
-		return err
-	}
+	beams, err := t.plugin.Beams(nil).Beams(t.ctx, req)
+	t.must(err)
 	const leastShare, deepestUM = 0.01, 5000
 	if b := beams[0]; b.AbsorbedW < leastShare*t.nominal().PowerW || b.DepthUM > deepestUM {
-		return fmt.Errorf("absorbed_w is %.4g and depth_um %.4g at %s; give watts, not a share, and micrometres", b.AbsorbedW, b.DepthUM, describe(t.nominal()))
+		t.failf("absorbed_w is %.4g and depth_um %.4g at %s; give watts, not a share, and micrometres",
+			b.AbsorbedW, b.DepthUM, describe(t.nominal()))
 	}
-	again, err := t.plugin.Beams(nil).Beams(ctx, req)
+	again, err := t.plugin.Beams(nil).Beams(t.ctx, req)
+	t.must(err)
 	for i := range again {
 		if again[i] != beams[i] {
-			return fmt.Errorf("at %s it gave %+v, and when asked again %+v", describe(req.Exposures[i]), beams[i], again[i])
+			t.failf("at %s it gave %+v, and when asked again %+v", describe(req.Exposures[i]), beams[i], again[i])
 		}
 	}
-	return err
 }
 
 func alike(a, b core.Pool, tolerance float64) bool {
 	near := func(x, y float64) bool { return math.Abs(x-y) <= tolerance*x }
 	return near(a.AreaMM2, b.AreaMM2) && near(a.WidthUM, b.WidthUM) && near(a.LengthUM, b.LengthUM) && near(a.DepthUM, b.DepthUM)
+}
+
+var resolvedCheck = check{"resolved", "it resolves the melt pool of a single track", (*trial).resolvesPools}
+
+func (t *trial) resolvesPools() {
+	t.prepareFor(wire.ResolvedPool)
+	mark := t.raster(0)[0]
+	place := mark.From.Toward(mark.To, 0.75)
+	resolve := func(powerW float64, threads int) core.ResolvedPool {
+		pools, err := t.plugin.Resolver(nil).ResolvePools(t.ctx, core.ResolveRequest{
+			Tracks: []core.ScannedTrack{{
+				Pieces: []core.Piece{{From: mark.From, To: mark.To, PowerW: powerW}}, SpeedMMS: mark.Style.SpeedMMS, SpotUM: usualSpotUM,
+			}},
+			BaseK: roomK, Probes: []core.Probe{{Share: 0.75}}, Sections: true, Threads: threads,
+		})
+		t.must(err)
+		return pools[0]
+	}
+	pool, again, none := resolve(mark.PowerW, 1), resolve(mark.PowerW, 3), resolve(0, 1)
+	near := func(p core.Point) bool { return p.DistanceMM(place) < 1 }
+	switch {
+	case len(pool.Outline) < 3 || len(pool.Section) == 0:
+		t.failf("a track at %g W has an outline of %d points and a section of %d; it must melt", mark.PowerW, len(pool.Outline), len(pool.Section))
+	case !slices.ContainsFunc(pool.Outline, near):
+		t.failf("the beam is at %v, and the pool's outline begins at %v; give it in the machine's millimetres", place, pool.Outline[0])
+	case !reflect.DeepEqual(pool, again):
+		t.failf("it gives another pool when asked again with 3 threads")
+	case len(none.Outline)+len(none.Section) > 0:
+		t.failf("it gives a pool at 0 W")
+	}
 }

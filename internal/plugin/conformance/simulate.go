@@ -2,7 +2,6 @@ package conformance
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 	"sync"
@@ -31,8 +30,11 @@ type scene struct {
 	wrapLines func(control.Model) control.Model
 }
 
+// plateK is the plate's temperature in most scenes.
+const plateK = 353.15
+
 func newScene(p part) scene {
-	return scene{part: p, powerFactor: 1, request: core.ThermalRequest{Build: p.build(), PlateTemperatureK: 353.15, DwellS: 10, Threads: 1}}
+	return scene{part: p, powerFactor: 1, request: core.ThermalRequest{Build: p.build(), PlateTemperatureK: plateK, DwellS: 10, Threads: 1}}
 }
 
 // reading is the decision on one piece, with its place in the build.
@@ -43,58 +45,43 @@ type reading struct {
 
 func (r reading) place() string { return fmt.Sprintf("layer %d, vector %d", r.layer, r.Mark+1) }
 
-// simulateAfresh runs each scene on a new model.
-func (t *trial) simulateAfresh(ctx context.Context, scenes ...scene) ([][]reading, error) {
-	all := make([][]reading, len(scenes))
-	for i, s := range scenes {
-		err := t.prepare(ctx)
-		if err == nil {
-			all[i], err = t.simulate(ctx, s)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return all, nil
+// simulate runs a scene on a new model.
+func (t *trial) simulate(s scene) []reading {
+	t.prepare()
+	return t.build(s)
 }
 
-// simulate makes the calls of a run, and returns what the model read, in scan order.
-func (t *trial) simulate(ctx context.Context, s scene) ([]reading, error) {
+// build makes the calls of a run, and returns what the model read, in scan order.
+func (t *trial) build(s scene) (readings []reading) {
 	model := t.plugin.Thermal()
 	model.ByLine, model.WrapLines = s.byLine, s.wrapLines
-	if err := model.Begin(ctx, s.request); err != nil {
-		return nil, err
-	}
+	t.must(model.Begin(t.ctx, s.request))
 	if s.sideBySide {
-		return t.simulateSideBySide(ctx, s, model)
+		return t.scanSideBySide(s, model)
 	}
-	var readings []reading
 	for i, layer := range s.layers {
 		prebuilt, last := i < s.prebuilt, i == len(s.layers)-1
-		if err := model.BeginLayer(ctx, core.LayerRequest{Layer: layer, Prebuilt: prebuilt}); err != nil {
-			return nil, err
-		}
+		t.must(model.BeginLayer(t.ctx, core.LayerRequest{Layer: layer, Prebuilt: prebuilt}))
 		if prebuilt || last && s.abandoned {
 			continue
 		}
-		decisions, err := model.Scan(ctx, t.plan(s, layer))
-		if err == nil && s.field && model.ReadsField() {
-			_, err = model.Field(ctx, fieldRequest)
+		decisions, err := model.Scan(t.ctx, t.plan(s, layer))
+		t.must(err)
+		if s.field && model.ReadsField() {
+			_, err = model.Field(t.ctx, fieldRequest)
+			t.must(err)
 		}
-		if err == nil && !last && !s.request.Layerwise {
-			err = model.Dwell(ctx, core.DwellRequest{DwellS: s.request.DwellS})
-		}
-		if err != nil {
-			return nil, err
+		if !last && !s.request.Layerwise {
+			t.must(model.Dwell(t.ctx, core.DwellRequest{DwellS: s.request.DwellS}))
 		}
 		readings = append(readings, readingsOf(layer, decisions)...)
 	}
-	return readings, nil
+	return readings
 }
 
 var fieldRequest = core.FieldRequest{MaxCells: 100_000}
 
-func (t *trial) simulateSideBySide(ctx context.Context, s scene, model *host.Thermal) ([]reading, error) {
+func (t *trial) scanSideBySide(s scene, model *host.Thermal) []reading {
 	readings, errs := make([][]reading, len(s.layers)), make([]error, len(s.layers))
 	var scans sync.WaitGroup
 	for i, layer := range s.layers {
@@ -107,12 +94,13 @@ func (t *trial) simulateSideBySide(ctx context.Context, s scene, model *host.The
 			}
 		}
 		scans.Go(func() {
-			decisions, _, err := model.ScanLayer(ctx, step, field)
+			decisions, _, err := model.ScanLayer(t.ctx, step, field)
 			readings[i], errs[i] = readingsOf(layer, decisions), err
 		})
 	}
 	scans.Wait()
-	return slices.Concat(readings...), cmp.Or(errs...)
+	t.must(cmp.Or(errs...))
+	return slices.Concat(readings...)
 }
 
 func readingsOf(layer *core.Layer, decisions []control.Decision) (readings []reading) {

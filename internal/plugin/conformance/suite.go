@@ -5,10 +5,13 @@ package conformance
 import (
 	"context"
 	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/plugin/host"
-	"github.com/meltplan/meltplan/internal/plugin/setting"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
@@ -46,13 +49,8 @@ type Result struct {
 
 type check struct {
 	name, rule string
-	run        func(*trial, context.Context) error
+	run        func(*trial)
 }
-
-// skip is the error of a check that does not apply.
-type skip string
-
-func (s skip) Error() string { return string(s) }
 
 var (
 	startCheck   = check{"start", "it describes itself and takes its settings", (*trial).prepare}
@@ -63,87 +61,107 @@ var (
 	}
 )
 
+// skip is the error of a check that does not apply.
+type skip string
+
+func (s skip) Error() string { return string(s) }
+
 // Run gives each result to report as it comes. Its error is ctx's, or a mistake in
 // the subject, a *host.SpecError or setting.Problems: never a failed check.
 func Run(ctx context.Context, subject Subject, report func(Result)) error {
-	t := &trial{Subject: subject}
+	t := &trial{Subject: subject, ctx: ctx, faults: map[string]string{}}
 	defer func() { _ = t.stop() }() // the check "shutdown" judges this
-	err := startCheck.run(t, ctx)
-	_, wrongSpec := errors.AsType[*host.SpecError](err)
-	_, wrongSettings := errors.AsType[setting.Problems](err)
-	if wrongSpec || wrongSettings {
-		return err
+	result := t.try(startCheck)
+	if host.IsMistake(t.err) {
+		return t.err
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	result := startCheck.result(err)
-	if report(result); result.Outcome == Failed {
+	report(result)
+	if result.Outcome == Failed {
 		return nil
 	}
-	for _, checks := range [][]check{checksOfKind[t.plugin.Kind], endChecks} {
-		for _, c := range checks {
-			result := t.try(ctx, c)
-			if ctx.Err() != nil {
-				return ctx.Err()
-			}
-			report(result)
+	for _, c := range slices.Concat(checksOfKind[t.plugin.Kind], endChecks) {
+		result := t.try(c)
+		if ctx.Err() != nil {
+			return ctx.Err()
 		}
+		report(result)
 	}
 	return nil
 }
 
-func (c check) result(err error) Result {
-	result := Result{Check: c.name, Rule: c.rule, Outcome: Passed}
+// trial is the state of one run of the suite. Like a Go test, each check has a goroutine
+// of its own, which ends at the first failure.
+type trial struct {
+	Subject
+	ctx context.Context
+	// plugin is nil while none runs.
+	plugin *host.Plugin
+	// err is what ended the last check.
+	err error
+	// faults holds the check in which each cause was first reported.
+	faults map[string]string
+}
+
+// must ends the check if there is an error.
+func (t *trial) must(err error) {
 	if err != nil {
-		result.Outcome, result.Reason = Failed, err.Error()
+		t.err = err
+		runtime.Goexit()
 	}
-	if _, skipped := errors.AsType[skip](err); skipped {
+}
+
+func (t *trial) failf(format string, args ...any) { t.must(fmt.Errorf(format, args...)) }
+
+func (t *trial) try(c check) Result {
+	t.err = nil
+	var running sync.WaitGroup
+	running.Go(func() { c.run(t) })
+	running.Wait()
+	result := Result{Check: c.name, Rule: c.rule, Outcome: Passed}
+	if t.err != nil {
+		result.Outcome, result.Reason = Failed, t.err.Error()
+	}
+	if _, skipped := errors.AsType[skip](t.err); skipped {
 		result.Outcome = Skipped
+	}
+	// The host ends a plugin that is at fault, so the next check starts another.
+	if fault, ok := errors.AsType[*host.Fault](t.err); ok {
+		_ = t.stop()
+		if earlier, seen := t.faults[fault.Err.Error()]; seen {
+			result.Reason = "the same fault as in " + earlier
+		} else {
+			t.faults[fault.Err.Error()] = c.name
+		}
 	}
 	return result
 }
 
-// trial is the state of one run of the suite.
-type trial struct {
-	Subject
-	// plugin is nil while none runs.
-	plugin *host.Plugin
-	// faults holds the causes that have been reported.
-	faults map[string]string
-}
-
-// try runs a check. The host ends a plugin that is at fault, so the next check starts another.
-func (t *trial) try(ctx context.Context, c check) Result {
-	err := c.run(t, ctx)
-	if fault, ok := errors.AsType[*host.Fault](err); ok {
-		_ = t.stop()
-		if earlier, seen := t.faults[fault.Err.Error()]; seen {
-			return c.result(errors.New("the same fault as in " + earlier))
-		}
-		if t.faults == nil {
-			t.faults = map[string]string{}
-		}
-		t.faults[fault.Err.Error()] = c.name
-	}
-	return c.result(err)
-}
-
 // prepare gives the trial a plugin with a new model.
-func (t *trial) prepare(ctx context.Context) (err error) {
+func (t *trial) prepare() {
+	var err error
 	if t.plugin == nil {
-		if t.plugin, err = t.Catalog.Start(ctx, t.Spec); err != nil {
-			return err
-		}
+		t.plugin, err = t.Catalog.Start(t.ctx, t.Spec)
+		t.must(err)
 	}
-	_, err = t.plugin.Configure(ctx, t.Material, t.Settings)
-	return err
+	_, err = t.plugin.Configure(t.ctx, t.Material, t.Settings)
+	t.must(err)
+}
+
+// prepareFor is prepare for the check of an optional ability.
+func (t *trial) prepareFor(ability wire.Ability) {
+	t.prepare()
+	if !t.plugin.Can(ability) {
+		t.must(skip(fmt.Sprintf("it does not declare the ability %s, which is optional", ability)))
+	}
 }
 
 // restart is prepare in a new process, which shows answers that hang on a random seed.
-func (t *trial) restart(ctx context.Context) error {
+func (t *trial) restart() {
 	_ = t.stop()
-	return t.prepare(ctx)
+	t.prepare()
 }
 
 func (t *trial) stop() error {
@@ -154,23 +172,21 @@ func (t *trial) stop() error {
 	return plugin.Close()
 }
 
-const notOurProcess = skip("it does not run in a process of its own that the check started")
-
-func (t *trial) shutdown(ctx context.Context) error {
+func (t *trial) needsProcess() {
 	if t.Spec.Attach != "" {
-		return notOurProcess
+		t.must(skip("it does not run in a process of its own that the check started"))
 	}
-	if t.plugin == nil {
-		if err := t.prepare(ctx); err != nil {
-			return err
-		}
-	}
-	return t.stop()
 }
 
-func (t *trial) orphan(ctx context.Context) error {
-	if t.Spec.Attach != "" {
-		return notOurProcess
+func (t *trial) shutdown() {
+	t.needsProcess()
+	if t.plugin == nil {
+		t.prepare()
 	}
-	return t.Catalog.Abandon(ctx, t.Spec)
+	t.must(t.stop())
+}
+
+func (t *trial) orphan() {
+	t.needsProcess()
+	t.must(t.Catalog.Abandon(t.ctx, t.Spec))
 }
