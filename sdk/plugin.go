@@ -2,7 +2,6 @@ package sdk
 
 import (
 	"fmt"
-	"regexp"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -48,11 +47,9 @@ func Exporter[Config any](d Definition[Config, core.Exporter]) Plugin {
 	return define(wire.Exporter, d, func(m core.Exporter) server.Model { return server.Model{Exporter: m} })
 }
 
-var validName = regexp.MustCompile(`^[a-z0-9]+([-_][a-z0-9]+)*$`)
-
 func define[Config, Model any](kind wire.Kind, d Definition[Config, Model], hold func(Model) server.Model) Plugin {
-	if !validName.MatchString(d.Name) {
-		panic(fmt.Sprintf("sdk: %q is no name for a plugin; use lower-case letters and digits, with hyphens between them", d.Name))
+	if err := wire.CheckName(d.Name); err != nil {
+		panic("sdk: " + err.Error())
 	}
 	if d.New == nil {
 		panic(fmt.Sprintf("sdk: %s plugin %q has no New function", kind, d.Name))

@@ -20,24 +20,21 @@ type method[Request, Response any] func(context.Context, Request, ...grpc.CallOp
 
 // call makes one call about a layer, or about none. It fails with a *Fault, or with ctx's error.
 func call[Request, Response any](ctx context.Context, p *Plugin, layer int, m method[Request, Response], req Request) (Response, error) {
-	answer, err := try(ctx, p, m, req)
+	p.calling.Lock()
+	defer p.calling.Unlock()
+	answer, err := invoke(ctx, p, p.line, m, req)
 	if err != nil && ctx.Err() == nil {
-		err = p.fault(layer, p.line.Position().Line, err)
+		err = p.fault(layer, p.line.Line(), err)
 	}
 	return answer, err
 }
 
-// try is call for a plugin that may be used again after it has refused.
-func try[Request, Response any](ctx context.Context, p *Plugin, m method[Request, Response], req Request) (Response, error) {
-	p.calling.Lock()
-	defer p.calling.Unlock()
-	return invoke(ctx, p, p.line, m, req)
-}
-
 // invoke makes and times a call, and gives up on it if the position that it shows stands still.
-func invoke[Request, Response any](ctx context.Context, p *Plugin, shown *progress.Reader, m method[Request, Response], req Request) (answer Response, err error) {
+func invoke[Request, Response any](
+	ctx context.Context, p *Plugin, shown *progress.Reader, m method[Request, Response], req Request,
+) (answer Response, err error) {
 	shown.Clear()
-	watched, stop := p.watch(ctx, shown.Position)
+	watched, stop := p.watch(ctx, shown.Line)
 	defer stop()
 	var trailer metadata.MD
 	start := time.Now()
@@ -56,14 +53,14 @@ func (p *Plugin) account(took time.Duration, trailer metadata.MD) {
 
 // watch returns a context that ends if position stays the same for the plugin's
 // timeout. It counts looks, not time, so a laptop that sleeps is no hang.
-func (p *Plugin) watch(ctx context.Context, position func() progress.Position) (watched context.Context, stop func()) {
+func (p *Plugin) watch(ctx context.Context, position func() int) (watched context.Context, stop func()) {
 	const looks = 10
 	watched, cancel := context.WithCancelCause(ctx)
 	if p.timeout > 0 {
 		go func() {
 			ticker := time.NewTicker(max(p.timeout/looks, time.Millisecond))
 			defer ticker.Stop()
-			for last, still := (progress.Position{}), 0; still < looks; still++ {
+			for last, still := 0, 0; still < looks; still++ {
 				select {
 				case <-watched.Done():
 					return

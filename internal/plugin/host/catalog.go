@@ -74,7 +74,9 @@ func exitWith(err error) {
 // one that is built in, or else the first on the path.
 func (c *Catalog) List() []Entry {
 	entries := slices.Clone(c.builtin)
-	for _, dir := range append(filepath.SplitList(os.Getenv(PathEnv)), absolute(filepath.SplitList(os.Getenv("PATH")))...) {
+	// PATH must not reach the working folder.
+	onPath := slices.DeleteFunc(filepath.SplitList(os.Getenv("PATH")), func(dir string) bool { return !filepath.IsAbs(dir) })
+	for _, dir := range append(filepath.SplitList(os.Getenv(PathEnv)), onPath...) {
 		for _, found := range entriesIn(dir) {
 			if !slices.ContainsFunc(entries, func(e Entry) bool { return e.role() == found.role() }) {
 				entries = append(entries, found)
@@ -85,11 +87,6 @@ func (c *Catalog) List() []Entry {
 		return cmp.Or(slices.Index(wire.Kinds, a.Kind)-slices.Index(wire.Kinds, b.Kind), cmp.Compare(a.Name, b.Name))
 	})
 	return entries
-}
-
-// absolute leaves out the folders through which PATH would reach the working folder.
-func absolute(dirs []string) []string {
-	return slices.DeleteFunc(dirs, func(dir string) bool { return !filepath.IsAbs(dir) })
 }
 
 func entriesIn(dir string) []Entry {
@@ -122,14 +119,12 @@ func (c *Catalog) Find(kind wire.Kind, name string) (Entry, error) {
 	if i := slices.IndexFunc(c.builtin, wanted); i >= 0 {
 		return c.builtin[i], nil
 	}
-	entries := c.List()
-	if i := slices.IndexFunc(entries, wanted); i >= 0 {
-		return entries[i], nil
-	}
 	var names []string
 	var otherKind wire.Kind
-	for _, e := range entries {
-		if e.Kind == kind {
+	for _, e := range c.List() {
+		if wanted(e) {
+			return e, nil
+		} else if e.Kind == kind {
 			names = append(names, e.Name)
 		} else if strings.EqualFold(e.Name, name) {
 			otherKind = e.Kind

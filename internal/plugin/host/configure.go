@@ -21,7 +21,9 @@ func (p *Plugin) Configure(ctx context.Context, material core.Material, given ma
 		return nil, err
 	}
 	req := &pb.ConfigureRequest{Material: wire.EncodeMaterial(material), Settings: wire.EncodeValues(values)}
-	answer, err := try(ctx, p, pb.NewPluginClient(p.conn).Configure, req)
+	p.calling.Lock()
+	defer p.calling.Unlock()
+	answer, err := invoke(ctx, p, p.line, pb.NewPluginClient(p.conn).Configure, req)
 	if _, refused := errors.AsType[refusal](err); refused {
 		return nil, &SpecError{"config", fmt.Errorf("%s plugin %q refuses its settings: %w", p.Kind, p.Name, err)}
 	} else if ctx.Err() != nil {
@@ -49,3 +51,19 @@ func (p *Plugin) Abilities() []string { return slices.Clone(p.abilities) }
 
 // Can reports whether the plugin's model has an ability, with the settings that it was configured with.
 func (p *Plugin) Can(ability wire.Ability) bool { return slices.Contains(p.abilities, string(ability)) }
+
+func (p *Plugin) describe(ctx context.Context) error {
+	answer, err := call(ctx, p, 0, pb.NewPluginClient(p.conn).Describe, &pb.DescribeRequest{})
+	if err != nil {
+		return err
+	}
+	description, err := wire.DecodeDescription(answer)
+	if err == nil && (description.Name == "" || !description.Kind.Valid()) {
+		err = fmt.Errorf("it calls itself %q of kind %q; it needs a name, and one of the kinds %v", description.Name, description.Kind, wire.Kinds)
+	}
+	if err != nil {
+		return p.fault(0, 0, err)
+	}
+	p.Description = description
+	return nil
+}

@@ -1,9 +1,11 @@
 package host
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/meltplan/meltplan/internal/plugin/setting"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 )
 
@@ -39,10 +41,11 @@ func (f *Fault) Unwrap() error { return f.Err }
 // Blame returns the Fault for something that the plugin did wrong. It stops the
 // plugin, so that its log is complete. Calls that then fail for that reason alone
 // get the first cause and its place, not a crash.
-func (p *Plugin) Blame(err error) *Fault { return p.blame(Fault{Err: err}) }
+func (p *Plugin) Blame(err error) *Fault { return p.fault(0, 0, err).(*Fault) }
 
-func (p *Plugin) blame(f Fault) *Fault {
-	if p.process != nil && p.process.ID() != "" {
+func (p *Plugin) fault(layer, line int, err error) error {
+	f := Fault{Layer: layer, Line: line, Err: err}
+	if p.process.started() {
 		p.firstCause.CompareAndSwap(nil, new(f))
 		f = *p.firstCause.Load()
 	}
@@ -53,12 +56,25 @@ func (p *Plugin) blame(f Fault) *Fault {
 
 // Kill ends the plugin at once, even in the middle of a call. It still needs Close.
 func (p *Plugin) Kill() {
-	if p.process != nil && p.process.ID() != "" {
+	if p.process.started() {
 		p.process.kill()
 		<-p.process.exited
 	}
 }
 
-func (p *Plugin) fault(layer, line int, err error) error {
-	return p.blame(Fault{Layer: layer, Line: line, Err: err})
+// SpecError is a mistake in a Spec, as against a fault of the plugin.
+type SpecError struct {
+	// Key is the pipeline's key for the field at fault.
+	Key string
+	Err error
+}
+
+func (e *SpecError) Error() string { return e.Err.Error() }
+func (e *SpecError) Unwrap() error { return e.Err }
+
+// IsMistake reports whether an error is the user's: in the choice of a plugin, or in its settings.
+func IsMistake(err error) bool {
+	_, wrongSpec := errors.AsType[*SpecError](err)
+	_, wrongSettings := errors.AsType[setting.Problems](err)
+	return wrongSpec || wrongSettings
 }

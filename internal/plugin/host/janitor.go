@@ -3,7 +3,6 @@ package host
 import (
 	"io"
 	"os"
-	"os/exec"
 	"time"
 )
 
@@ -12,12 +11,11 @@ const janitorRole = "janitor"
 // RemoveIfKilled starts a process that removes a folder of unfinished files if
 // this one dies before it calls release.
 func (c *Catalog) RemoveIfKilled(dir string) (release func(), err error) {
-	program, err := self()
+	cmd, err := selfAs(janitorRole)
 	if err != nil {
 		return nil, err
 	}
-	cmd := exec.Command(program)
-	cmd.Args, cmd.Env = []string{os.Args[0], janitorRole}, append(os.Environ(), roleEnv+"="+janitorRole)
+	cmd.Env = append(os.Environ(), roleEnv+"="+janitorRole)
 	detach(cmd)
 	orders, err := cmd.StdinPipe()
 	if err == nil {

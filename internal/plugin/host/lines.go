@@ -13,7 +13,6 @@ import (
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
-	"github.com/meltplan/meltplan/internal/plugin/wire/progress"
 )
 
 // scanByLine runs the control loop here, with one round trip for each vector.
@@ -23,7 +22,7 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	defer p.calling.Unlock()
 	p.line.Clear()
 	lines := &lineStream{plan: plan, coming: control.Order(t.layer)}
-	watched, stop := p.watch(ctx, func() progress.Position { return progress.Position{Line: int(lines.trips.Load())} })
+	watched, stop := p.watch(ctx, func() int { return int(lines.trips.Load()) })
 	defer stop()
 	lines.explain = func(err error) error { return p.explain(ctx, watched, err) }
 
@@ -40,7 +39,7 @@ func (t *Thermal) scanByLine(ctx context.Context, plan *control.Plan) ([]control
 	if atLine, ok := errors.AsType[*control.LineError](err); ok && lines.inDoubt {
 		// Only a plugin that shows its progress tells which half of the request failed.
 		next := lines.coming[0] + 1
-		if shown := p.line.Position().Line; shown == atLine.Line || shown == next {
+		if shown := p.line.Line(); shown == atLine.Line || shown == next {
 			atLine.Line = shown
 		} else {
 			atLine.Err = fmt.Errorf("%w (it was to simulate this vector, and then to read the temperature beneath vector %d)", atLine.Err, next)

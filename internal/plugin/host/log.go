@@ -2,6 +2,7 @@ package host
 
 import (
 	"bufio"
+	"bytes"
 	"crypto/rand"
 	"encoding/json"
 	"fmt"
@@ -36,34 +37,24 @@ type pluginLog struct {
 	sinceCrash int
 }
 
-// follow reads lines until the end, however long they are.
-func (l *pluginLog) follow(r *bufio.Reader) {
-	for {
-		line, err := readLine(r)
-		if line != "" {
-			l.add(line)
-		}
+// eachLine reads until the end, and passes over empty lines. It drops what of a line does not fit its buffer.
+func eachLine(r io.Reader, do func(line string)) {
+	lines := bufio.NewReaderSize(r, 64<<10)
+	for isRest := false; ; {
+		line, more, err := lines.ReadLine()
 		if err != nil {
 			return
 		}
+		if len(line) > 0 && !isRest {
+			do(string(line))
+		}
+		isRest = more
 	}
 }
-
-// readLine drops what does not fit the reader's buffer.
-func readLine(r *bufio.Reader) (string, error) {
-	start, more, err := r.ReadLine()
-	line := string(start)
-	for more && err == nil {
-		_, more, err = r.ReadLine()
-	}
-	return line, err
-}
-
-func newLineReader(r io.Reader) *bufio.Reader { return bufio.NewReaderSize(r, 64<<10) }
 
 // Write takes what go-plugin forwards of a plugin's output.
 func (l *pluginLog) Write(text []byte) (int, error) {
-	l.follow(bufio.NewReader(strings.NewReader(string(text))))
+	eachLine(bytes.NewReader(text), l.add)
 	return len(text), nil
 }
 

@@ -22,7 +22,6 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 
 	"github.com/meltplan/meltplan/internal/plugin/wire"
-	"github.com/meltplan/meltplan/internal/plugin/wire/pb"
 	"github.com/meltplan/meltplan/internal/plugin/wire/progress"
 )
 
@@ -64,7 +63,8 @@ var dialOptions = []grpc.DialOption{
 // *Fault, unless ctx ended.
 func (c *Catalog) Start(ctx context.Context, spec Spec) (*Plugin, error) {
 	p := &Plugin{Description: wire.Description{Kind: spec.Kind, Name: spec.Name}}
-	p.log = &pluginLog{logger: cmp.Or(spec.Logger, hclog.NewNullLogger()).Named(string(spec.Kind)), atBookmark: make(chan struct{}, 2)}
+	logger := cmp.Or(spec.Logger, hclog.NewNullLogger()).Named(string(spec.Kind))
+	p.log = &pluginLog{logger: logger, atBookmark: make(chan struct{}, 2)}
 	var err error
 	if spec.Attach != "" {
 		err = p.attach(ctx, spec.Attach)
@@ -133,12 +133,13 @@ var otherVersion = regexp.MustCompile(`(?i)incompatible API version with plugin.
 
 func (p *Plugin) whyNotStarted(err error) error {
 	if match := otherVersion.FindStringSubmatch(err.Error()); match != nil {
-		return fmt.Errorf("it speaks protocol version %s, and this meltplan speaks version %d; use releases of the two that match", match[1], wire.Version)
+		return fmt.Errorf("it speaks protocol version %s, and this meltplan speaks version %d; use releases of the two that match",
+			match[1], wire.Version)
 	}
 	if p.line == nil {
 		return fmt.Errorf("there is no place for its socket: %w; make room there, or set TMPDIR to another folder", err)
 	}
-	if p.process.ID() != "" {
+	if p.process.started() {
 		if how, ended := p.process.ending(); ended && p.process.cmd.ProcessState.Exited() {
 			return fmt.Errorf("%s ended (%s) before it answered; check that it is a meltplan plugin, and has what it needs", p.Program, how)
 		}
@@ -158,22 +159,6 @@ func (p *Plugin) attach(ctx context.Context, socket string) (err error) {
 		return p.fault(0, 0, err)
 	}
 	return p.describe(ctx)
-}
-
-func (p *Plugin) describe(ctx context.Context) error {
-	answer, err := call(ctx, p, 0, pb.NewPluginClient(p.conn).Describe, &pb.DescribeRequest{})
-	if err != nil {
-		return err
-	}
-	description, err := wire.DecodeDescription(answer)
-	if err == nil && (description.Name == "" || !description.Kind.Valid()) {
-		err = fmt.Errorf("it calls itself %q of kind %q; it needs a name, and one of the kinds %v", description.Name, description.Kind, wire.Kinds)
-	}
-	if err != nil {
-		return p.fault(0, 0, err)
-	}
-	p.Description = description
-	return nil
 }
 
 // Times returns how long the plugin's model has worked, and what calling it has cost beyond that.
@@ -203,7 +188,7 @@ func (p *Plugin) Close() error {
 		return p.conn.Close()
 	}
 	defer p.process.dismiss()
-	if p.process.ID() == "" {
+	if !p.process.started() {
 		return nil
 	}
 	// go-plugin waits two seconds for the exit, but for ever for the answer to its request.
@@ -214,4 +199,24 @@ func (p *Plugin) Close() error {
 		return p.fault(0, 0, errors.New("it did not exit cleanly within two seconds of being told to stop: "+p.process.cmd.ProcessState.String()))
 	}
 	return nil
+}
+
+// Abandon starts a plugin and ends its input, as the death of the host would. Its
+// error says that the plugin ran on; it has ended all the same.
+func (c *Catalog) Abandon(ctx context.Context, spec Spec) error {
+	const patience = 3 * time.Second
+	p, err := c.Start(ctx, spec)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = p.Close() }() // any status will do
+	_ = p.process.stdin.Close()
+	select {
+	case <-p.process.exited:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(patience):
+		return fmt.Errorf("it still ran %v after its standard input ended, but it must take that for the end of meltplan, and exit", patience)
+	}
 }

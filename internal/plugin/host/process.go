@@ -57,7 +57,7 @@ func (p *process) Start(context.Context) error {
 	var handshake *io.PipeWriter
 	p.handshake, handshake = io.Pipe()
 	var readers sync.WaitGroup
-	readers.Go(func() { p.log.follow(newLineReader(stderr)) })
+	readers.Go(func() { eachLine(stderr, p.log.add) })
 	readers.Go(func() { p.readOutput(stdout, handshake) })
 	go func() {
 		p.exitErr = p.cmd.Wait()
@@ -79,22 +79,17 @@ func (p *process) Start(context.Context) error {
 
 // readOutput logs all but the handshake, so that a print before it does no harm.
 func (p *process) readOutput(stdout io.Reader, handshake *io.PipeWriter) {
-	lines := newLineReader(stdout)
-	for {
-		line, err := readLine(lines)
-		if parts := strings.Split(line, "|"); len(parts) >= 4 && parts[0] == "1" {
-			_, _ = io.WriteString(handshake, line+"\n")
-			break
-		}
-		if line != "" {
+	greeted := false
+	eachLine(stdout, func(line string) {
+		if greeted || !strings.HasPrefix(line, "1|") || strings.Count(line, "|") < 3 {
 			p.log.add(line)
+			return
 		}
-		if err != nil {
-			break
-		}
-	}
+		greeted = true
+		_, _ = io.WriteString(handshake, line+"\n")
+		_ = handshake.Close()
+	})
 	_ = handshake.Close()
-	p.log.follow(lines)
 }
 
 // catchUp returns when all that the program has printed so far is in the log. A pipe keeps
@@ -139,8 +134,11 @@ func (p *process) ending() (how string, ended bool) {
 	}
 }
 
+// started is false for a plugin that was attached, whose process is nil.
+func (p *process) started() bool { return p != nil && p.cmd.Process != nil }
+
 func (p *process) ID() string {
-	if p.cmd.Process == nil {
+	if !p.started() {
 		return ""
 	}
 	return strconv.Itoa(p.cmd.Process.Pid)

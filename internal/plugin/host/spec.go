@@ -47,16 +47,6 @@ type Spec struct {
 	Logger hclog.Logger
 }
 
-// SpecError is a mistake in a Spec, as against a fault of the plugin.
-type SpecError struct {
-	// Key is the pipeline's key for the field at fault.
-	Key string
-	Err error
-}
-
-func (e *SpecError) Error() string { return e.Err.Error() }
-func (e *SpecError) Unwrap() error { return e.Err }
-
 // BuiltIn stands for the program of a plugin that meltplan itself serves.
 const BuiltIn = "built in"
 
@@ -81,24 +71,17 @@ func (c *Catalog) command(spec Spec) (cmd *exec.Cmd, program string, err error) 
 			return nil, "", &SpecError{"command", err}
 		}
 		program, pinned = strings.Join(spec.Command, " "), cmp.Or(scriptOf(spec), cmd.Path)
+	} else if entry, err := c.Find(spec.Kind, spec.Name); err != nil {
+		return nil, "", &SpecError{"plugin", err}
+	} else if entry.Path != "" {
+		cmd, program, pinned = exec.Command(entry.Path), entry.Path, entry.Path
 	} else {
-		entry, err := c.Find(spec.Kind, spec.Name)
-		if err != nil {
-			return nil, "", &SpecError{"plugin", err}
+		if cmd, err = selfAs(entry.role()); err != nil {
+			return nil, "", err
 		}
-		program, pinned = entry.Path, entry.Path
-		if entry.Path == "" {
-			if pinned, err = self(); err != nil {
-				return nil, "", err
-			}
-			program, env = BuiltIn, append(env, roleEnv+"="+entry.role())
-			if spec.Threads > 0 {
-				env = append(env, "GOMAXPROCS="+strconv.Itoa(spec.Threads))
-			}
-		}
-		cmd = exec.Command(pinned)
-		if entry.Path == "" {
-			cmd.Args = []string{os.Args[0], entry.role()} // for those who list processes
+		program, pinned, env = BuiltIn, cmd.Path, append(env, roleEnv+"="+entry.role())
+		if spec.Threads > 0 {
+			env = append(env, "GOMAXPROCS="+strconv.Itoa(spec.Threads))
 		}
 	}
 	if err := checkHash(pinned, spec.SHA256); err != nil {
@@ -114,19 +97,19 @@ func (c *Catalog) command(spec Spec) (cmd *exec.Cmd, program string, err error) 
 // selfEnv names a script that starts this program, where its file cannot be run as it is: under an emulator.
 const selfEnv = "MELTPLAN_SELF"
 
-// self returns this program, even if its file has been replaced since it started.
-func self() (string, error) {
-	if wrapper := os.Getenv(selfEnv); wrapper != "" {
-		return wrapper, nil
-	}
+// selfAs returns the command that starts this program, even if its file has been replaced since it started.
+func selfAs(role string) (*exec.Cmd, error) {
 	path, err := os.Executable()
-	if runtime.GOOS == "linux" {
-		onDisk, _ := os.Stat(path) // a file that is gone is the same as no other
-		if running, err := os.Stat("/proc/self/exe"); err == nil && !os.SameFile(running, onDisk) {
-			return "/proc/self/exe", nil
-		}
+	onDisk, _ := os.Stat(path) // a file that is gone is the same as no other
+	running, _ := os.Stat("/proc/self/exe")
+	if wrapper := os.Getenv(selfEnv); wrapper != "" {
+		path, err = wrapper, nil
+	} else if runtime.GOOS == "linux" && running != nil && !os.SameFile(running, onDisk) {
+		path, err = "/proc/self/exe", nil
 	}
-	return path, err
+	cmd := exec.Command(path)
+	cmd.Args = []string{os.Args[0], role} // for those who list processes
+	return cmd, err
 }
 
 func givenCommand(spec Spec) (*exec.Cmd, error) {

@@ -1,7 +1,9 @@
 package host
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"sync/atomic"
@@ -44,17 +46,122 @@ func (t *Thermal) BeginLayer(ctx context.Context, req core.LayerRequest) error {
 
 // Scan runs the control loop over the layer. What it returns obeys the plan.
 func (t *Thermal) Scan(ctx context.Context, plan *control.Plan) ([]control.Decision, error) {
-	decisions, err := t.Take(ctx, []wire.Step{{Plan: plan}})
-	if err != nil {
-		return nil, err
-	}
-	return decisions[0], nil
+	return t.take(ctx, wire.Step{Plan: plan})
 }
 
 // Dwell lets the part cool.
 func (t *Thermal) Dwell(ctx context.Context, req core.DwellRequest) error {
 	_, err := call(ctx, t.plugin, t.layer.Number, t.client.Dwell, wire.EncodeDwellRequest(req))
 	return err
+}
+
+// Take takes some steps. It returns the decisions of each, which obey its plan.
+func (t *Thermal) Take(ctx context.Context, steps []wire.Step) (decisions [][]control.Decision, err error) {
+	decisions = make([][]control.Decision, len(steps))
+	for i, step := range steps {
+		if decisions[i], err = t.take(ctx, step); err != nil {
+			return nil, err
+		}
+	}
+	return decisions, nil
+}
+
+// runsLoop reports whether the plugin is to run the control loop beside its model.
+func (t *Thermal) runsLoop() bool {
+	return !t.ByLine && t.plugin.WholeLayerRevision == control.Revision
+}
+
+func (t *Thermal) take(ctx context.Context, step wire.Step) ([]control.Decision, error) {
+	if !t.runsLoop() {
+		return t.takeByLine(ctx, step)
+	}
+	if step.Begin != nil {
+		t.layer = step.Begin.Layer
+	}
+	p, req := t.plugin, &pb.ScanRequest{Steps: []*pb.Step{wire.EncodeStep(step)}}
+	answer, err := call(ctx, p, t.layer.Number, pb.NewWholeLayerClient(p.conn).Scan, req)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(answer.Decisions) != 1:
+		return nil, p.fault(t.layer.Number, 0, fmt.Errorf("it answered for %d layers, not 1", len(answer.Decisions)))
+	case step.Plan == nil:
+		return nil, nil
+	}
+	return t.decisionsIn(answer.Decisions[0], t.layer, step.Plan)
+}
+
+func (t *Thermal) takeByLine(ctx context.Context, step wire.Step) (decisions []control.Decision, err error) {
+	if step.Begin != nil {
+		err = t.BeginLayer(ctx, *step.Begin)
+	}
+	if err == nil && step.Plan != nil && len(t.layer.Marks) > 0 {
+		if decisions, err = t.scanByLine(ctx, step.Plan); err == nil {
+			err = control.Verify(t.layer, step.Plan, decisions)
+		}
+		if at, ok := errors.AsType[*control.LineError](err); ok {
+			return nil, cmp.Or(ctx.Err(), t.plugin.fault(at.Layer, at.Line, at.Err))
+		}
+	}
+	if err == nil && step.Dwell != nil {
+		err = t.Dwell(ctx, *step.Dwell)
+	}
+	return decisions, err
+}
+
+// decisionsIn reads a plugin's decisions, and holds them to the plan.
+func (t *Thermal) decisionsIn(m *pb.Decisions, layer *core.Layer, plan *control.Plan) ([]control.Decision, error) {
+	decisions, err := wire.DecodeDecisions(cmp.Or(m, &pb.Decisions{}))
+	if err == nil {
+		err = control.Verify(layer, plan, decisions)
+	}
+	if at, ok := errors.AsType[*control.LineError](err); ok {
+		return nil, t.plugin.fault(at.Layer, at.Line, at.Err)
+	} else if err != nil {
+		return nil, t.plugin.fault(layer.Number, 0, err)
+	}
+	return decisions, nil
+}
+
+// SideBySide reports whether the layers of a layerwise build may be given to ScanLayer.
+// If not, they go through Take, one at a time and without dwells.
+func (t *Thermal) SideBySide() bool { return t.plugin.Can(wire.Layerwise) && t.runsLoop() }
+
+// ScanLayer lays down a layer and, if the step has a plan, schedules it. It is called once for each
+// layer, for up to progress.Slots of them at once. The decisions obey the plan. wantField may be nil.
+func (t *Thermal) ScanLayer(ctx context.Context, step wire.Step, wantField *core.FieldRequest) ([]control.Decision, *core.Field, error) {
+	layer, req := step.Begin.Layer, &pb.ScanLayerRequest{Step: wire.EncodeStep(step)}
+	if wantField != nil {
+		req.Field = wire.EncodeFieldRequest(*wantField)
+	}
+	answer, err := t.callBeside(ctx, layer.Number, req)
+	if err != nil || step.Plan == nil {
+		return nil, nil, err
+	}
+	decisions, err := t.decisionsIn(answer.Decisions, layer, step.Plan)
+	if err != nil || wantField == nil {
+		return decisions, nil, err
+	}
+	field, err := t.fieldIn(answer.Field, layer)
+	return decisions, field, err
+}
+
+// callBeside is call for one that others run beside.
+func (t *Thermal) callBeside(ctx context.Context, layer int, req *pb.ScanLayerRequest) (*pb.ScanLayerResponse, error) {
+	p, slot := t.plugin, t.plugin.line.Slot(layer)
+	t.inHand.Add(1)
+	answer, err := invoke(ctx, p, slot, pb.NewSideBySideClient(p.conn).ScanLayer, req)
+	if err == nil {
+		t.inHand.Add(-1)
+		return answer, nil
+	}
+	if ctx.Err() != nil {
+		return nil, err
+	}
+	if _, own := errors.AsType[refusal](err); !own && t.inHand.Load() > 1 {
+		err = fmt.Errorf("%w; it was working on other layers too, and --threads 1 shows which one is the cause", err)
+	}
+	return nil, p.fault(layer, slot.Line(), err)
 }
 
 // ReadsField reports whether Field may be called.
@@ -66,19 +173,18 @@ func (t *Thermal) Field(ctx context.Context, req core.FieldRequest) (*core.Field
 	if err != nil {
 		return nil, err
 	}
-	field, err := decodeField(answer)
-	if err != nil {
-		return nil, t.plugin.fault(t.layer.Number, 0, err)
-	}
-	return field, nil
+	return t.fieldIn(answer, t.layer)
 }
 
-func decodeField(m *pb.FieldResponse) (*core.Field, error) {
-	field, err := wire.DecodeField(m)
-	if err != nil {
-		return nil, err
+func (t *Thermal) fieldIn(m *pb.FieldResponse, layer *core.Layer) (*core.Field, error) {
+	field, err := wire.DecodeField(cmp.Or(m, &pb.FieldResponse{}))
+	if err == nil {
+		err = checkField(field)
 	}
-	return field, checkField(field)
+	if err != nil {
+		return nil, t.plugin.fault(layer.Number, 0, err)
+	}
+	return field, nil
 }
 
 func checkField(field *core.Field) error {

@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"text/template"
 
@@ -44,21 +43,16 @@ func (r Request) Script() string {
 	return string(r.Kind) + ".py"
 }
 
-// validName is the SDK's rule.
-var validName = regexp.MustCompile(`^[a-z0-9]+([-_][a-z0-9]+)*$`)
-
 // Check reports a mistake in the request.
 func (r Request) Check() error {
-	switch {
-	case !r.Kind.Valid():
+	if !r.Kind.Valid() {
 		return fmt.Errorf("%q is no kind of plugin; use thermal, meltpool or exporter", r.Kind)
-	case !validName.MatchString(r.Name):
-		return fmt.Errorf("%q is no name for a plugin; use lower-case letters and digits, with hyphens between them", r.Name)
-	case r.Clone != "":
-		_, err := readModule(os.DirFS(r.Clone))
-		if err != nil {
-			return fmt.Errorf("%s is no clone of meltplan (%w); give the folder that holds its go.mod", r.Clone, err)
-		}
+	}
+	if err := wire.CheckName(r.Name); err != nil || r.Clone == "" {
+		return err
+	}
+	if _, err := readModule(os.DirFS(r.Clone)); err != nil {
+		return fmt.Errorf("%s is no clone of meltplan (%w); give the folder that holds its go.mod", r.Clone, err)
 	}
 	return nil
 }

@@ -19,7 +19,9 @@ type Description struct {
 
 // EncodeDescription makes the answer to Describe.
 func EncodeDescription(d Description) *pb.DescribeResponse {
-	m := &pb.DescribeResponse{Kind: string(d.Kind), Name: d.Name, Version: d.Version, Summary: d.Summary, WholeLayerRevision: uint32(d.WholeLayerRevision)}
+	m := &pb.DescribeResponse{
+		Kind: string(d.Kind), Name: d.Name, Version: d.Version, Summary: d.Summary, WholeLayerRevision: uint32(d.WholeLayerRevision),
+	}
 	for _, s := range d.Settings {
 		m.Settings = append(m.Settings, &pb.Setting{
 			Name: s.Name, Type: string(s.Type), Unit: s.Unit, Help: s.Help, DefaultValue: encodeValue(s.Default),
@@ -115,6 +117,22 @@ func DecodeMaterial(m *pb.Material) core.Material {
 	return core.Material{
 		Name: m.GetName(), DensityKgM3: m.GetDensityKgM3(), HeatCapacityJKgK: m.GetHeatCapacityJKgK(), ConductivityWMK: m.GetConductivityWMK(),
 		MeltingPointK: m.GetMeltingPointK(), Absorptivity: m.GetAbsorptivity(), ConvectionWM2K: m.GetConvectionWM2K(), AmbientK: m.GetAmbientK(),
-		HeatFactor: m.GetHeatFactor(), C1: m.GetC1(), C2: m.GetC2(), NominalPowerW: m.GetNominalPowerW(), NominalSpeedMMS: m.GetNominalSpeedMmS(), Base: m.GetBase(),
+		HeatFactor: m.GetHeatFactor(), C1: m.GetC1(), C2: m.GetC2(), NominalPowerW: m.GetNominalPowerW(),
+		NominalSpeedMMS: m.GetNominalSpeedMmS(), Base: m.GetBase(),
 	}
 }
+
+// Ability is something that a model need not be able to do. meltplan.proto says what each one means.
+type Ability string
+
+// The abilities.
+const (
+	Layerwise    Ability = "layerwise"
+	OneClock     Ability = "one_clock"
+	Surface      Ability = "surface"
+	ResolvedPool Ability = "resolved_pool"
+	Beams        Ability = "beams"
+	Waits        Ability = "waits"
+	Pauses       Ability = "pauses"
+	Meshes       Ability = "meshes"
+)

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -32,28 +33,27 @@ func encodeLayer(layer *core.Layer) *pb.Layer {
 		PowerW: make([]float64, n), Style: make([]uint32, n), StartsPath: make([]bool, n), Joined: make([]bool, n),
 		WaitS: make([]float64, n), PauseS: make([]float64, n), StartS: make([]float64, n),
 	}
-	var styles styleTable
+	var styles []*pb.Style
+	indexes := map[*core.Style]uint32{}
+	var style uint32
 	for i := range layer.Marks {
 		mark := &layer.Marks[i]
+		// Most vectors have the style of the vector before, which saves a look-up.
+		if i == 0 || mark.Style != layer.Marks[i-1].Style {
+			if _, known := indexes[mark.Style]; !known {
+				indexes[mark.Style], styles = uint32(len(styles)), append(styles, encodeStyle(mark.Style))
+			}
+			style = indexes[mark.Style]
+		}
 		m.FromXMm[i], m.FromYMm[i], m.ToXMm[i], m.ToYMm[i] = mark.From.X, mark.From.Y, mark.To.X, mark.To.Y
-		m.PowerW[i], m.Style[i], m.StartsPath[i], m.Joined[i] = mark.PowerW, styles.index(mark.Style), mark.StartsPath, mark.Joined
+		m.PowerW[i], m.Style[i], m.StartsPath[i], m.Joined[i] = mark.PowerW, style, mark.StartsPath, mark.Joined
 		m.WaitS[i], m.PauseS[i], m.StartS[i] = mark.WaitS, mark.PauseS, mark.StartS
-		if mark.Group != 0 {
-			if m.Group == nil {
-				m.Group = make([]uint32, n)
-			}
-			m.Group[i] = uint32(mark.Group)
-		}
-		if mark.ThicknessMM != 0 {
-			if m.ThicknessMm == nil {
-				m.ThicknessMm = make([]float64, n)
-			}
-			m.ThicknessMm[i] = mark.ThicknessMM
-		}
+		setOptional(&m.Group, n, i, uint32(mark.Group))
+		setOptional(&m.ThicknessMm, n, i, mark.ThicknessMM)
 	}
 	return &pb.Layer{
 		Number: uint32(layer.Number), ThicknessMm: layer.ThicknessMM, HeightMm: layer.HeightMM,
-		Styles: styles.encoded, Marks: m, OneClock: layer.OneClock,
+		Styles: styles, Marks: m, OneClock: layer.OneClock,
 	}
 }
 
@@ -62,13 +62,11 @@ func decodeLayer(message *pb.Layer) (*core.Layer, error) {
 	if m == nil {
 		return nil, errors.New("the layer is missing")
 	}
-	err := checkLengths(len(m.Style), "marks", len(m.FromXMm), len(m.FromYMm), len(m.ToXMm), len(m.ToYMm), len(m.PowerW),
-		len(m.StartsPath), len(m.Joined), len(m.WaitS), len(m.PauseS), len(m.StartS))
-	for _, optional := range []int{len(m.Group), len(m.ThicknessMm)} {
-		if err == nil && optional > 0 {
-			err = checkLengths(len(m.Style), "marks", optional)
-		}
-	}
+	n := len(m.Style)
+	err := cmp.Or(
+		checkLengths(n, "marks", len(m.FromXMm), len(m.FromYMm), len(m.ToXMm), len(m.ToYMm), len(m.PowerW),
+			len(m.StartsPath), len(m.Joined), len(m.WaitS), len(m.PauseS), len(m.StartS)),
+		checkOptional(n, "marks", len(m.Group)), checkOptional(n, "marks", len(m.ThicknessMm)))
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +91,9 @@ func decodeLayer(message *pb.Layer) (*core.Layer, error) {
 	for i, mm := range m.ThicknessMm {
 		marks[i].ThicknessMM = mm
 	}
-	return &core.Layer{Number: int(message.Number), ThicknessMM: message.ThicknessMm, HeightMM: message.HeightMm, Marks: marks, OneClock: message.OneClock}, nil
+	return &core.Layer{
+		Number: int(message.Number), ThicknessMM: message.ThicknessMm, HeightMM: message.HeightMm, Marks: marks, OneClock: message.OneClock,
+	}, nil
 }
 
 // encodePieces joins the pieces of one vector or of many.
@@ -102,7 +102,9 @@ func encodePieces(marks ...[]core.Piece) *pb.Pieces {
 	for _, pieces := range marks {
 		n += len(pieces)
 	}
-	m := &pb.Pieces{FromXMm: make([]float64, n), FromYMm: make([]float64, n), ToXMm: make([]float64, n), ToYMm: make([]float64, n), PowerW: make([]float64, n)}
+	m := &pb.Pieces{
+		FromXMm: make([]float64, n), FromYMm: make([]float64, n), ToXMm: make([]float64, n), ToYMm: make([]float64, n), PowerW: make([]float64, n),
+	}
 	i := 0
 	for _, pieces := range marks {
 		for _, p := range pieces {
@@ -120,7 +122,54 @@ func decodePieces(m *pb.Pieces) ([]core.Piece, error) {
 	}
 	pieces := make([]core.Piece, n)
 	for i := range pieces {
-		pieces[i] = core.Piece{From: core.Point{X: m.FromXMm[i], Y: m.FromYMm[i]}, To: core.Point{X: m.ToXMm[i], Y: m.ToYMm[i]}, PowerW: m.PowerW[i]}
+		pieces[i] = core.Piece{
+			From: core.Point{X: m.FromXMm[i], Y: m.FromYMm[i]}, To: core.Point{X: m.ToXMm[i], Y: m.ToYMm[i]}, PowerW: m.PowerW[i],
+		}
 	}
 	return pieces, nil
+}
+
+func encodeStyle(s *core.Style) *pb.Style {
+	m := &pb.Style{
+		Kind: string(s.Kind), Tag: s.Tag, Laser: s.Laser, SpeedMmS: s.SpeedMMS, SpotUm: s.SpotUM,
+		FocusShiftMm: s.FocusShiftMM, HatchMm: s.HatchMM, Wobble: encodeWobble(s.Wobble),
+		Scanner: &pb.Scanner{
+			JumpSpeedMmS: s.Scanner.JumpSpeedMMS, Skywriting: int32(s.Scanner.Skywriting),
+			LaserOnDelayUs: s.Scanner.LaserOnDelayUS, LaserOffDelayUs: s.Scanner.LaserOffDelayUS,
+			JumpDelayUs: s.Scanner.JumpDelayUS, MarkDelayUs: s.Scanner.MarkDelayUS, PolygonDelayUs: s.Scanner.PolygonDelayUS,
+		},
+	}
+	for _, f := range s.Followers {
+		m.Followers = append(m.Followers, &pb.Follower{
+			Laser: f.Laser, LagUs: f.LagUS, PowerW: f.PowerW, SpotUm: f.SpotUM, Wobble: encodeWobble(f.Wobble),
+		})
+	}
+	return m
+}
+
+func decodeStyle(m *pb.Style) core.Style {
+	scanner := m.Scanner
+	s := core.Style{
+		Kind: core.Kind(m.Kind), Tag: m.Tag, Laser: m.Laser, SpeedMMS: m.SpeedMmS, SpotUM: m.SpotUm,
+		FocusShiftMM: m.FocusShiftMm, HatchMM: m.HatchMm, Wobble: decodeWobble(m.Wobble),
+		Scanner: core.Scanner{
+			JumpSpeedMMS: scanner.GetJumpSpeedMmS(), Skywriting: int(scanner.GetSkywriting()),
+			LaserOnDelayUS: scanner.GetLaserOnDelayUs(), LaserOffDelayUS: scanner.GetLaserOffDelayUs(),
+			JumpDelayUS: scanner.GetJumpDelayUs(), MarkDelayUS: scanner.GetMarkDelayUs(), PolygonDelayUS: scanner.GetPolygonDelayUs(),
+		},
+	}
+	for _, f := range m.Followers {
+		s.Followers = append(s.Followers, core.Follower{
+			Laser: f.Laser, LagUS: f.LagUs, PowerW: f.PowerW, SpotUM: f.SpotUm, Wobble: decodeWobble(f.Wobble),
+		})
+	}
+	return s
+}
+
+func encodeWobble(w core.Wobble) *pb.Wobble {
+	return &pb.Wobble{FrequencyHz: w.FrequencyHz, Shape: int32(w.Shape), AcrossMm: w.AcrossMM, AlongMm: w.AlongMM}
+}
+
+func decodeWobble(m *pb.Wobble) core.Wobble {
+	return core.Wobble{FrequencyHz: m.GetFrequencyHz(), Shape: int(m.GetShape()), AcrossMM: m.GetAcrossMm(), AlongMM: m.GetAlongMm()}
 }

@@ -12,7 +12,8 @@ import (
 func EncodePlan(plan *control.Plan) *pb.Plan {
 	n := len(plan.Lines)
 	m := &pb.Plan{
-		MinPieceMm: plan.MinPieceMM, MaxPieceMm: plan.MaxPieceMM, Damping: plan.Damping, SwingTolerance: plan.SwingTolerance, HeatScale: make([]float64, n),
+		MinPieceMm: plan.MinPieceMM, MaxPieceMm: plan.MaxPieceMM, Damping: plan.Damping, SwingTolerance: plan.SwingTolerance,
+		HeatScale:  make([]float64, n),
 		SpanCounts: make([]uint32, n), SpanEnd: make([]float64, 0, n), SpanRule: make([]int32, 0, n), ReplayCounts: make([]uint32, n),
 	}
 	for _, r := range plan.Rules {
@@ -105,10 +106,8 @@ func DecodePlan(m *pb.Plan) (*control.Plan, error) {
 		checkLengths(total(m.SpanCounts), "spans", len(m.SpanEnd), len(m.SpanRule)),
 		checkLengths(total(m.ReplayCounts), "pieces to replay", len(m.ReplayEnd), len(m.ReplayPowerW)),
 		checkLengths(total(m.BackgroundCounts), "rises", len(m.BackgroundK)),
+		checkOptional(marks, "marks", len(m.BackgroundCounts)),
 	)
-	if len(m.BackgroundCounts) > 0 {
-		err = errors.Join(err, checkLengths(marks, "marks", len(m.BackgroundCounts)))
-	}
 	if err != nil {
 		return nil, err
 	}
@@ -153,22 +152,16 @@ func EncodeDecisions(decisions []control.Decision) *pb.Decisions {
 	for i, d := range decisions {
 		m.Mark[i], m.End[i], m.OverPowder[i], m.SubsurfaceK[i] = uint32(d.Mark), d.End, d.OverPowder, d.SubsurfaceK
 		m.PowerW[i], m.Rule[i], m.Limit[i] = d.PowerW, int32(d.Rule), uint32(d.Limit)
-		if d.PauseS != 0 {
-			if m.PauseS == nil {
-				m.PauseS = make([]float64, n)
-			}
-			m.PauseS[i] = d.PauseS
-		}
+		setOptional(&m.PauseS, n, i, d.PauseS)
 	}
 	return m
 }
 
 // DecodeDecisions reads the answer to a step's plan. It still needs control.Verify.
 func DecodeDecisions(m *pb.Decisions) ([]control.Decision, error) {
-	err := checkLengths(len(m.Mark), "pieces", len(m.End), len(m.OverPowder), len(m.SubsurfaceK), len(m.PowerW), len(m.Rule), len(m.Limit))
-	if len(m.PauseS) > 0 {
-		err = errors.Join(err, checkLengths(len(m.Mark), "pieces", len(m.PauseS)))
-	}
+	err := errors.Join(
+		checkLengths(len(m.Mark), "pieces", len(m.End), len(m.OverPowder), len(m.SubsurfaceK), len(m.PowerW), len(m.Rule), len(m.Limit)),
+		checkOptional(len(m.Mark), "pieces", len(m.PauseS)))
 	if err != nil {
 		return nil, err
 	}

@@ -5,14 +5,18 @@
 // checks a message's shape, so that nothing a peer sends can cause a panic.
 package wire
 
-//go:generate go run -C ../../../tools ./genproto
-
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
@@ -33,6 +37,10 @@ const (
 	BufferBytes = 256 << 10
 	// WorkTrailer is the gRPC trailer in which a plugin may give the nanoseconds that its model took.
 	WorkTrailer = "meltplan-work-ns"
+	// SecretEnv names the variable in which the host gives a plugin a secret.
+	SecretEnv = "MELTPLAN_PLUGIN_SECRET"
+	// SecretHeader is the gRPC header in which each of the host's calls repeats it.
+	SecretHeader = "meltplan-secret"
 )
 
 // Kind says which part of meltplan a plugin replaces.
@@ -50,6 +58,34 @@ var Kinds = []Kind{Thermal, MeltPool, Exporter}
 
 // Valid reports whether k is one of Kinds.
 func (k Kind) Valid() bool { return slices.Contains(Kinds, k) }
+
+var validName = regexp.MustCompile(`^[a-z0-9]+([-_][a-z0-9]+)*$`)
+
+// CheckName refuses a name that a new plugin may not have.
+func CheckName(name string) error {
+	if !validName.MatchString(name) {
+		return fmt.Errorf("%q is no name for a plugin; use lower-case letters and digits, with hyphens between them", name)
+	}
+	return nil
+}
+
+// SocketRoot returns the folder in which to make a private one for a socket.
+func SocketRoot() string {
+	// A socket's path may have 103 bytes on macOS, and the three names below this folder take up to 49.
+	const longest = 54
+	dir, err := filepath.Abs(os.TempDir())
+	if runtime.GOOS == "windows" {
+		return dir
+	}
+	// The bar would split the handshake.
+	if err != nil || len(dir) > longest || strings.ContainsAny(dir, "|\n") {
+		return "/tmp"
+	}
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		return "/tmp"
+	}
+	return dir
+}
 
 // Plugins returns the set that go-plugin needs on either side. Only a plugin
 // passes register; the host makes its clients from the connection.
@@ -82,6 +118,21 @@ func checkLengths(n int, things string, lengths ...int) error {
 		}
 	}
 	return nil
+}
+
+// checkOptional is checkLengths for an array that may be left out.
+func checkOptional(n int, things string, length int) error {
+	return checkLengths(n, things, cmp.Or(length, n))
+}
+
+// setOptional sets an entry of an array for n things, which is left out as long as all are zero.
+func setOptional[T uint32 | float64](array *[]T, n, i int, value T) {
+	if value != 0 {
+		if *array == nil {
+			*array = make([]T, n)
+		}
+		(*array)[i] = value
+	}
 }
 
 // total adds up the counts by which a flat array is divided among vectors.

@@ -53,8 +53,8 @@ func NewWriter(path string) (Writer, error) {
 		return Writer{}, err
 	}
 	defer func() { _ = file.Close() }()
-	var memory unsafe.Pointer
-	if memory, err = mapFile(file); err != nil {
+	memory, err := mapFile(file)
+	if err != nil {
 		return Writer{}, fmt.Errorf("mapping %s: %w", path, err)
 	}
 	return Writer{at: (*counters)(memory), mapped: true}, nil
@@ -105,21 +105,13 @@ func (r *Reader) Slot(layer int) *Reader {
 	return &Reader{file: r.file, offset: int64(slotOffset(layer))}
 }
 
-// Position is how far a plugin has got. Line is zero for none.
-type Position struct {
-	Line, Step int
-}
-
-// Position returns what the plugin showed last.
-func (r *Reader) Position() Position {
-	var at [positionBytes]byte
-	if r == nil {
-		return Position{}
+// Line returns the vector that the plugin showed last, or zero for none. This host gives a call one step, so it does not read that.
+func (r *Reader) Line() int {
+	var line [4]byte
+	if r != nil {
+		_, _ = r.file.ReadAt(line[:], r.offset) // a file that was cut short shows none
 	}
-	if _, err := r.file.ReadAt(at[:], r.offset); err != nil {
-		return Position{}
-	}
-	return Position{Line: int(binary.LittleEndian.Uint32(at[:])), Step: int(binary.LittleEndian.Uint32(at[4:]))}
+	return int(binary.LittleEndian.Uint32(line[:]))
 }
 
 // Clear forgets the vector of the layer before. If it fails, an error may name the wrong vector.

@@ -20,7 +20,8 @@ type exporterService struct {
 
 func (s exporterService) Begin(ctx context.Context, m *pb.BeginExportRequest) (*pb.BeginExportResponse, error) {
 	s.held.Clear()
-	return &pb.BeginExportResponse{HoldsLayers: true}, s.run(ctx, func() error { return s.model.Exporter.Begin(ctx, wire.DecodeExportRequest(m)) })
+	req := wire.DecodeExportRequest(m)
+	return &pb.BeginExportResponse{HoldsLayers: true}, s.do(ctx, func() error { return s.model.Exporter.Begin(ctx, req) })
 }
 
 func (s exporterService) WriteLayer(ctx context.Context, m *pb.WriteLayerRequest) (*pb.WriteLayerResponse, error) {
@@ -28,7 +29,7 @@ func (s exporterService) WriteLayer(ctx context.Context, m *pb.WriteLayerRequest
 	if err != nil {
 		return nil, err
 	}
-	return &pb.WriteLayerResponse{}, s.run(ctx, func() error { return s.model.Exporter.WriteLayer(ctx, req) })
+	return &pb.WriteLayerResponse{}, s.do(ctx, func() error { return s.model.Exporter.WriteLayer(ctx, req) })
 }
 
 func (s exporterService) Hold(_ context.Context, m *pb.WriteLayerRequest) (*pb.WriteLayerResponse, error) {
@@ -44,14 +45,10 @@ func (s exporterService) WriteHeld(ctx context.Context, m *pb.WriteHeldRequest) 
 	if !ok {
 		return nil, fmt.Errorf("layer %d is not held", m.Layer)
 	}
-	return &pb.WriteLayerResponse{}, s.run(ctx, func() error { return s.model.Exporter.WriteLayer(ctx, req.(core.WriteRequest)) })
+	return &pb.WriteLayerResponse{}, s.do(ctx, func() error { return s.model.Exporter.WriteLayer(ctx, req.(core.WriteRequest)) })
 }
 
 func (s exporterService) Finish(ctx context.Context, _ *pb.FinishRequest) (*pb.FinishResponse, error) {
-	var result core.ExportResult
-	err := s.run(ctx, func() (err error) {
-		result, err = s.model.Exporter.Finish(ctx)
-		return err
-	})
+	result, err := run(ctx, s.session, func() (core.ExportResult, error) { return s.model.Exporter.Finish(ctx) })
 	return wire.EncodeExportResult(result), err
 }

@@ -3,7 +3,6 @@ package server
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/control"
@@ -34,7 +33,9 @@ type presets[Config any] interface {
 
 // Define makes a Plugin. Its settings come from Config's tags, and defaults may
 // be nil. It panics if the tags are wrong.
-func Define[Config any](about wire.Description, defaults func(core.Material) Config, newModel func(core.Material, Config) (Model, error)) Plugin {
+func Define[Config any](
+	about wire.Description, defaults func(core.Material) Config, newModel func(core.Material, Config) (Model, error),
+) Plugin {
 	schema, err := setting.NewSchema[Config]()
 	if err != nil {
 		panic(fmt.Sprintf("sdk: %s plugin %q: %v", about.Kind, about.Name, err))
@@ -47,7 +48,13 @@ func Define[Config any](about wire.Description, defaults func(core.Material) Con
 	}
 	describe := func() wire.Description {
 		description := about
-		description.Settings = withDefaults(schema.Settings, schema.Read(defaults(probes[0])), schema.Read(defaults(probes[1])))
+		first, second := schema.Read(defaults(probes[0])), schema.Read(defaults(probes[1]))
+		for _, s := range schema.Settings {
+			if first[s.Name] == second[s.Name] {
+				s.Default = first[s.Name]
+			}
+			description.Settings = append(description.Settings, s)
+		}
 		return description
 	}
 	configure := func(material core.Material, given setting.Values) (Model, setting.Values, error) {
@@ -80,13 +87,39 @@ var probes = [2]core.Material{
 	},
 }
 
-// withDefaults gives a default to each setting on which the two probes agree.
-func withDefaults(settings []setting.Setting, first, second setting.Values) []setting.Setting {
-	settings = slices.Clone(settings)
-	for i, s := range settings {
-		if first[s.Name] == second[s.Name] {
-			settings[i].Default = first[s.Name]
+// abilities names the optional interfaces that the model has.
+func (m Model) abilities() (names []string) {
+	add := func(ability wire.Ability, has bool) {
+		if has {
+			names = append(names, string(ability))
 		}
 	}
-	return settings
+	_, layerwise := m.Thermal.(core.LayerwiseModel)
+	add(wire.Layerwise, layerwise)
+	lasers, ok := m.Thermal.(core.MultiLaserModel)
+	add(wire.OneClock, ok && lasers.TakesOneClock())
+	surface, ok := m.Thermal.(core.SurfaceModel)
+	add(wire.Surface, ok && surface.ReadsSurface())
+	_, resolves := m.resolver()
+	add(wire.ResolvedPool, resolves)
+	_, beams := m.MeltPool.(core.BeamModel)
+	add(wire.Beams, beams)
+	waits, ok := m.Exporter.(core.WaitWriter)
+	add(wire.Waits, ok && waits.WritesWaits())
+	pauses, ok := m.Exporter.(core.PauseWriter)
+	add(wire.Pauses, ok && pauses.WritesPauses())
+	meshes, ok := m.Exporter.(core.MeshWriter)
+	add(wire.Meshes, ok && meshes.WritesMeshes())
+	return names
 }
+
+// resolver returns the model as a resolver, which a thermal and a melt pool model may be.
+func (m Model) resolver() (core.PoolResolver, bool) {
+	if resolver, ok := m.Thermal.(core.PoolResolver); ok {
+		return resolver, true
+	}
+	resolver, ok := m.MeltPool.(core.PoolResolver)
+	return resolver, ok
+}
+
+func (m Model) isNone() bool { return m.Thermal == nil && m.MeltPool == nil && m.Exporter == nil }

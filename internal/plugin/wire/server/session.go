@@ -52,10 +52,10 @@ func (s *session) register(server *grpc.Server) {
 		pb.RegisterThermalServer(server, thermalService{session: s})
 		pb.RegisterWholeLayerServer(server, thermalService{session: s})
 		pb.RegisterSideBySideServer(server, thermalService{session: s})
-		pb.RegisterResolverServer(server, resolverService{session: s})
+		pb.RegisterResolverServer(server, poolService{session: s})
 	case wire.MeltPool:
-		pb.RegisterMeltPoolServer(server, meltPoolService{session: s})
-		pb.RegisterResolverServer(server, resolverService{session: s})
+		pb.RegisterMeltPoolServer(server, poolService{session: s})
+		pb.RegisterResolverServer(server, poolService{session: s})
 	case wire.Exporter:
 		service := exporterService{session: s, held: &sync.Map{}}
 		pb.RegisterExporterServer(server, service)
@@ -89,25 +89,31 @@ func (s *session) Configure(_ context.Context, req *pb.ConfigureRequest) (_ *pb.
 	return &pb.ConfigureResponse{Settings: wire.EncodeValues(settings), ReadsField: readsField, Abilities: model.abilities()}, nil
 }
 
-func (m Model) isNone() bool { return m.Thermal == nil && m.MeltPool == nil && m.Exporter == nil }
-
 // run does the model's part of a call, and tells the host how long that took.
-func (s *session) run(ctx context.Context, work func() error) error {
-	took, err := s.timed(work)
-	reportWork(ctx, took)
+func run[Answer any](ctx context.Context, s *session, work func() (Answer, error)) (Answer, error) {
+	var took time.Duration
+	defer func() { reportWork(ctx, took) }()
+	return timed(s, &took, work)
+}
+
+// do is run for work that has no answer.
+func (s *session) do(ctx context.Context, work func() error) error {
+	_, err := run(ctx, s, func() (struct{}, error) { return struct{}{}, work() })
 	return err
 }
 
-func (s *session) timed(work func() error) (_ time.Duration, err error) {
+// timed does some of the model's work, and adds the time to a total.
+func timed[Answer any](s *session, total *time.Duration, work func() (Answer, error)) (answer Answer, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	defer reportPanic(&err)
 	if s.model.isNone() {
-		return 0, errors.New("it has not been configured")
+		return answer, errors.New("it has not been configured")
 	}
 	start := time.Now()
-	err = work()
-	return time.Since(start), err
+	answer, err = work()
+	*total += time.Since(start)
+	return answer, err
 }
 
 func reportWork(ctx context.Context, took time.Duration) {

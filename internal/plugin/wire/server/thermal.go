@@ -36,7 +36,7 @@ func (s thermalService) building() building {
 }
 
 func (s thermalService) Begin(ctx context.Context, m *pb.BeginThermalRequest) (*pb.BeginThermalResponse, error) {
-	return &pb.BeginThermalResponse{}, s.run(ctx, func() error {
+	return &pb.BeginThermalResponse{}, s.do(ctx, func() error {
 		s.endBuild()
 		if m.Layerwise {
 			model, ok := s.model.Thermal.(core.LayerwiseModel)
@@ -54,7 +54,7 @@ func (s thermalService) BeginLayer(ctx context.Context, m *pb.BeginLayerRequest)
 	if err != nil {
 		return nil, err
 	}
-	return &pb.BeginLayerResponse{}, s.run(ctx, func() error {
+	return &pb.BeginLayerResponse{}, s.do(ctx, func() error {
 		s.layer = req.Layer
 		return s.building().BeginLayer(ctx, req)
 	})
@@ -71,12 +71,7 @@ func (s thermalService) Lines(stream pb.Thermal_LinesServer) error {
 		} else if err != nil {
 			return err
 		}
-		var answer *pb.LinesResponse
-		took, err := s.timed(func() (err error) {
-			answer, err = s.line(ctx, m)
-			return err
-		})
-		work += took
+		answer, err := timed(s.session, &work, func() (*pb.LinesResponse, error) { return s.line(ctx, m) })
 		if err != nil {
 			return err
 		}
@@ -108,19 +103,54 @@ func (s thermalService) line(ctx context.Context, m *pb.LinesRequest) (*pb.Lines
 }
 
 func (s thermalService) Dwell(ctx context.Context, m *pb.DwellRequest) (*pb.DwellResponse, error) {
-	return &pb.DwellResponse{}, s.run(ctx, func() error { return s.building().Dwell(ctx, wire.DecodeDwellRequest(m)) })
+	return &pb.DwellResponse{}, s.do(ctx, func() error { return s.building().Dwell(ctx, wire.DecodeDwellRequest(m)) })
 }
 
-func (s thermalService) Field(ctx context.Context, m *pb.FieldRequest) (answer *pb.FieldResponse, err error) {
-	err = s.run(ctx, func() (err error) {
-		if s.layerwise != nil {
-			answer, err = readField(ctx, s.layerwise.LayerModel, m)
-		} else {
-			answer, err = readField(ctx, s.model.Thermal, m)
+func (s thermalService) Scan(ctx context.Context, m *pb.ScanRequest) (*pb.ScanResponse, error) {
+	var work time.Duration
+	defer func() { reportWork(ctx, work) }()
+	answer := &pb.ScanResponse{}
+	for i, message := range m.Steps {
+		s.progress.SetStep(i)
+		step, err := wire.DecodeStep(message)
+		if err != nil {
+			return nil, err
 		}
-		return err
+		decisions, err := timed(s.session, &work, func() ([]control.Decision, error) { return s.take(ctx, step) })
+		if err != nil {
+			return nil, err
+		}
+		answer.Decisions = append(answer.Decisions, wire.EncodeDecisions(decisions))
+	}
+	return answer, nil
+}
+
+func (s thermalService) take(ctx context.Context, step wire.Step) (decisions []control.Decision, err error) {
+	model := s.building()
+	if step.Begin != nil {
+		s.layer = step.Begin.Layer
+		err = model.BeginLayer(ctx, *step.Begin)
+	}
+	if err == nil && step.Plan != nil {
+		decisions, err = scan(ctx, tracked{model, s.progress}, s.layer, step.Plan)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.progress.Set(0) // what fails from here on is no vector's fault
+	if step.Dwell != nil {
+		err = model.Dwell(ctx, *step.Dwell)
+	}
+	return decisions, err
+}
+
+func (s thermalService) Field(ctx context.Context, m *pb.FieldRequest) (*pb.FieldResponse, error) {
+	return run(ctx, s.session, func() (*pb.FieldResponse, error) {
+		if s.layerwise != nil {
+			return readField(ctx, s.layerwise.LayerModel, m)
+		}
+		return readField(ctx, s.model.Thermal, m)
 	})
-	return answer, err
 }
 
 func readField(ctx context.Context, model control.Model, m *pb.FieldRequest) (*pb.FieldResponse, error) {
