@@ -4,10 +4,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/meltplan/meltplan/internal/calibrate"
-	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
-func newCalibrateTracks(a *app) *cobra.Command {
+func (a *app) newCalibrateTracks() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "tracks",
 		Short: "Step 1: write single tracks at many powers, speeds and temperatures",
@@ -18,7 +17,7 @@ and ranges between commas; a range is START:STEP:END.`,
   meltplan calibrate tracks --powers 80:40:200 --temperatures 25,200 --plate 100x100 --exporter cli`,
 		Args: takes(0, 0),
 	}
-	s, req, flags := addStep(a, cmd), calibrate.DefaultTracks(), cmd.Flags()
+	s, req, flags := a.addStep(cmd), calibrate.DefaultTracks(), cmd.Flags()
 	s.addPlate(cmd, &req.Plate, "tracks")
 	flags.Var((*sweepFlag)(&req.PowersW), "powers", "powers in W")
 	flags.Var((*sweepFlag)(&req.SpeedsMMS), "speeds", "speeds in mm/s")
@@ -32,7 +31,7 @@ and ranges between commas; a range is START:STEP:END.`,
 	return cmd
 }
 
-func newCalibrateMeltPool(a *app) *cobra.Command {
+func (a *app) newCalibrateMeltPool() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "meltpool FILE",
 		Short: "Step 2: fit a melt pool plugin to measured tracks",
@@ -49,7 +48,7 @@ depth for the keyhole model, and width and length for the paper's.`,
   meltplan calibrate meltpool data.csv -m 316L --plugin rosenthal,eagar-tsai --no-save`,
 		Args: takes(1, 1),
 	}
-	s, req := addStep(a, cmd), calibrate.MeltPoolRequest{}
+	s, req := a.addStep(cmd), calibrate.MeltPoolRequest{}
 	addFitting(cmd, &req.Saving, &req.Sheet)
 	cmd.Flags().StringSliceVar(&req.Plugins, "plugin", nil, "the `names` of the melt pool plugins to fit and rank; "+
 		"the word "+calibrate.PipelinePlugin+" stands for the one that the pipeline names, which is the default")
@@ -60,15 +59,7 @@ depth for the keyhole model, and width and length for the paper's.`,
 	return cmd
 }
 
-func addFitting(cmd *cobra.Command, saving *calibrate.Saving, choices *sheet.Flags) {
-	addSaving(cmd, saving)
-	cmd.Flags().StringArrayVar(&choices.Columns, "column", nil, sheet.ColumnUsage)
-	cmd.Flags().StringArrayVar(&choices.Where, "where", nil, sheet.WhereUsage)
-	cmd.Flags().StringVar(&choices.Sheet, "sheet", "", sheet.SheetUsage)
-	cmd.Flags().StringVar(&saving.Plot, "plot", "", "the HTML `file` for the plots (default: beside the calibration file)")
-}
-
-func newCalibratePyramid(a *app) *cobra.Command {
+func (a *app) newCalibratePyramid() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "pyramid",
 		Short: "Step 3: write the stepped pyramid, nominal and scheduled",
@@ -80,9 +71,9 @@ Each print gets a folder with an areas.csv to fill in. Run it again to add facto
   meltplan calibrate pyramid -m 316L --power 250 --factors none --exporter cli`,
 		Args: takes(0, 0),
 	}
-	s, req := addStep(a, cmd), calibrate.DefaultPyramid()
+	s, req := a.addStep(cmd), calibrate.DefaultPyramid()
 	s.addPlate(cmd, &req.Plate, "pyramid")
-	s.process.addNominal(cmd)
+	s.addNominal(cmd)
 	cmd.Flags().Var((*sweepFlag)(&req.HeatFactors), "factors", "the heat factors to schedule for, or none")
 	cmd.Flags().Lookup("factors").DefValue = "0.4,0.6,0.8,1,1.3; with the subsurface reading 1,2,3,4,5"
 	cmd.Flags().Var((*sweepFlag)(&req.LengthsMM), "lengths", "the vectors' length in each step, in mm")
@@ -94,7 +85,7 @@ Each print gets a folder with an areas.csv to fill in. Run it again to add facto
 	return cmd
 }
 
-func newCalibrateThermal(a *app) *cobra.Command {
+func (a *app) newCalibrateThermal() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "thermal FOLDER | FILE ...",
 		Short: "Step 4: find the heat factor from areas measured on the pyramid",
@@ -107,7 +98,7 @@ vector by vector. What meltplan observe makes of a print's log can stand for the
   meltplan calibrate thermal camera.csv --print pyramid/f3 --column area="pool:um2"`,
 		Args: takes(1, anyNumber),
 	}
-	s, req := addStep(a, cmd), calibrate.ThermalRequest{}
+	s, req := a.addStep(cmd), calibrate.ThermalRequest{}
 	addFitting(cmd, &req.Saving, &req.Sheet)
 	cmd.Flags().StringVar(&req.Print, "print", "", "the print's `folder`, for a sheet that lies elsewhere")
 	cmd.Flags().StringVar(&req.Method, "method", calibrate.Auto, "which result to save: epsilon (the least spread), "+
@@ -119,7 +110,7 @@ vector by vector. What meltplan observe makes of a print's log can stand for the
 	return cmd
 }
 
-func newCalibrateTarget(a *app) *cobra.Command {
+func (a *app) newCalibrateTarget() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "target",
 		Short: "Step 5: find the area that nominal power gives in bulk",
@@ -129,8 +120,8 @@ over solid metal, with the constants calibrated so far, and save it as the targe
   meltplan calibrate target --material 316L --power 250 --speed 1100 --length 10`,
 		Args: takes(0, 0),
 	}
-	s, req := addStep(a, cmd), calibrate.TargetRequest{}
-	s.process.addNominal(cmd)
+	s, req := a.addStep(cmd), calibrate.TargetRequest{}
+	s.addNominal(cmd)
 	addSaving(cmd, &req.Saving)
 	addSkywriting(cmd, &req.Skywriting)
 	cmd.Flags().Float64Var(&req.LengthMM, "length", 0, "length in mm of the vectors that keep nominal power "+

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -12,14 +11,9 @@ import (
 	"github.com/meltplan/meltplan/internal/compare"
 )
 
-func init() { register(newCompare) }
-
-func newCompare(a *app) *cobra.Command {
-	var flags pipelineFlags
+func (a *app) newCompare() *cobra.Command {
 	var options compare.Options
 	var vary []string
-	var threads int
-	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "compare [PIPELINE | BUILD | RUN-FOLDER]...",
 		Short: "Run variants side by side, and show where they differ",
@@ -40,45 +34,37 @@ If a variant fails, the others are still compared, and the exit status is 1.`, c
 			if options.Output == "" {
 				return usagef("--output is empty; name a folder for the results")
 			}
-			sources, err := compareSources(args, vary, &flags)
+			sources, err := a.compareSources(args, vary)
 			if err != nil {
 				return err
 			}
-			var done func()
-			options.Engine, done = a.options(threads)
+			options.Engine = a.options()
 			result, err := compare.Run(cmd.Context(), sources, options)
-			if done(); err != nil {
+			if err != nil {
 				return err
 			}
-			if asJSON {
-				err = printJSON(cmd.OutOrStdout(), result)
-			} else {
-				err = printComparison(cmd.OutOrStdout(), result)
-			}
+			err = a.print(result, func(w io.Writer) { printComparison(w, result) })
 			if err == nil && len(result.Failures) > 0 {
 				err = errors.New(strings.Join(result.Failures, "\n"))
 			}
 			return err
 		},
 	}
-	flags.add(cmd)
-	addThreads(cmd, &threads)
+	a.addPipelineFlags(cmd)
+	a.addThreads(cmd)
 	cmd.Flags().StringArrayVar(&vary, "vary", nil, "try each value of a pipeline key, as `KEY=V1,V2`; several make a sweep")
 	cmd.Flags().StringVarP(&options.Output, "output", "o", "compare", "the folder for the results")
 	cmd.Flags().BoolVar(&options.NoReplay, "no-replay", false, "do not replay the schedules through the models")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the comparison as JSON")
+	a.addJSON(cmd, "the comparison")
 	return cmd
 }
 
-func compareSources(args, vary []string, flags *pipelineFlags) ([]compare.Source, error) {
-	if len(args) == 0 {
-		path, err := pipelineArgument(args)
-		if err != nil {
-			return nil, err
-		}
-		args = []string{path}
+func (a *app) compareSources(args, vary []string) ([]compare.Source, error) {
+	args, err := orLocalPipeline(args)
+	if err != nil {
+		return nil, err
 	}
-	overrides, err := flags.overrides()
+	overrides, err := a.overrides()
 	if err != nil {
 		return nil, err
 	}
@@ -89,15 +75,14 @@ func compareSources(args, vary []string, flags *pipelineFlags) ([]compare.Source
 	return sources, nil
 }
 
-func printComparison(out io.Writer, result *compare.Result) error {
-	w := bufio.NewWriter(out)
+func printComparison(w io.Writer, result *compare.Result) {
 	for _, table := range result.Tables() {
 		fmt.Fprintln(w, table.Title)
 		table.WriteColumns(w)
 		fmt.Fprintf(w, "  %s\n\n", strings.ReplaceAll(table.Note, "\n", "\n  "))
 	}
-	printWarnings(w, result.Warnings())
-	printNotes(w, result.Notes)
+	printEach(w, "Warning:", result.Warnings())
+	printEach(w, "Note:", result.Notes)
 	printNoteCount(w, len(result.RunNotes()), "from the runs, in the page and compare.json")
 	names := []string{"compare.json"}
 	for _, file := range result.Files {
@@ -111,5 +96,4 @@ func printComparison(out io.Writer, result *compare.Result) error {
 		}
 	}
 	fmt.Fprintf(w, "Wrote %s: %s\n", shortPath(result.Output), strings.Join(names, ", "))
-	return w.Flush()
 }

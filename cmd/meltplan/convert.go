@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -13,8 +15,6 @@ import (
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
-
-func init() { register(newConvert) }
 
 // conversion is the exporter for an extension, and the one of its outputs that is wanted.
 type conversion struct {
@@ -24,37 +24,28 @@ type conversion struct {
 }
 
 var conversions = map[string]conversion{
-	".scn": {"xml", "build.scn", true}, ".cli": {"cli", "build.cli", false}, ".ovf": {"ovf", "build.ovf", true}, ".3mf": {"3mf", "build.3mf", false},
-	".ilt": {"ilt", "build.ilt", false}, ".txt": {"ornl", "ornl/Path.txt", true}, "": {"xml", "scan", true},
+	".scn": {"xml", "build.scn", true}, ".cli": {"cli", "build.cli", false}, ".ovf": {"ovf", "build.ovf", true},
+	".3mf": {"3mf", "build.3mf", false}, ".ilt": {"ilt", "build.ilt", false}, ".txt": {"ornl", "ornl/Path.txt", true},
+	"": {"xml", "scan", true},
 }
 
-// overrides choose the exporter and its target, which may be empty, and keep what --set says of its settings.
-func (c conversion) overrides(flags *pipelineFlags, target string) []pipeline.Override {
-	chosen := []pipeline.Override{{Key: "exporters", Value: c.exporter, Flag: "OUT"}}
-	if target != "" {
-		chosen = append(chosen, pipeline.Override{Key: "exporters[0].config.target", Value: target, Flag: "--target"})
+// load returns the pipeline for a path, with c's exporter alone. That keeps its target, and what --set says of its settings.
+func (c conversion) load(path string, given []pipeline.Override, target string) (*pipeline.Pipeline, error) {
+	if p, err := pipeline.For(path, given...); err == nil { // an error is reported below
+		isChosen := func(e pipeline.Plugin) bool { return strings.EqualFold(e.Name, c.exporter) }
+		if i := slices.IndexFunc(p.Exporters, isChosen); i >= 0 {
+			target = cmp.Or(target, string(p.Exporters[i].Config["target"]))
+		}
 	}
-	given, _ := flags.overrides() // loading the pipeline reports a mistake in them
+	chosen := withValues([]pipeline.Override{
+		{Key: "exporters", Value: c.exporter, Flag: "OUT"}, {Key: "exporters[0].config.target", Value: target, Flag: "--target"},
+	})
 	for _, o := range given {
 		if strings.HasPrefix(o.Key, "exporters[0].config") {
 			chosen = append(chosen, o)
 		}
 	}
-	return chosen
-}
-
-// targetIn returns the target that a pipeline gives the exporter, or "".
-func (c conversion) targetIn(path string, flags *pipelineFlags) string {
-	p, err := flags.load(path)
-	if err != nil {
-		return "" // it is reported when the pipeline is loaded for the conversion
-	}
-	for _, e := range p.Exporters {
-		if strings.EqualFold(e.Name, c.exporter) {
-			return string(e.Config["target"])
-		}
-	}
-	return ""
+	return pipeline.For(path, slices.Concat(given, chosen)...)
 }
 
 // deliver moves the wanted output from the exporter's folder to out.
@@ -73,8 +64,7 @@ func (c conversion) deliver(dir, out string, force bool) error {
 	return os.Rename(written, out)
 }
 
-func newConvert(a *app) *cobra.Command {
-	var flags pipelineFlags
+func (a *app) newConvert() *cobra.Command {
 	var force bool
 	var target string
 	cmd := &cobra.Command{
@@ -100,13 +90,16 @@ slicing.power_w and slicing.speed_mm_s.`,
 			if err := checkFree(out, force); err != nil {
 				return err
 			}
-			p, err := flags.load(args[0], how.overrides(&flags, cmp.Or(target, how.targetIn(args[0], &flags)))...)
+			overrides, err := a.overrides()
+			if err != nil {
+				return err
+			}
+			p, err := how.load(args[0], overrides, target)
 			if err != nil {
 				return err
 			}
 			p.AllowNoMaterial()
-			options, done := a.options(0)
-			defer done()
+			options := a.options()
 			options.Purpose = engine.ToExport
 			session, err := engine.Open(cmd.Context(), p, options)
 			if err != nil {
@@ -114,7 +107,7 @@ slicing.power_w and slicing.speed_mm_s.`,
 			}
 			defer session.Close()
 			err = session.Export(cmd.Context(), out, func(dir string) error { return how.deliver(dir, out, force) })
-			if done(); err != nil {
+			if err != nil {
 				return err
 			}
 			b := &session.Survey.Summary
@@ -123,14 +116,14 @@ slicing.power_w and slicing.speed_mm_s.`,
 				warnings = append(warnings, "the input has no timing, and this format needs it, so 1.8 ms between vectors is assumed; "+
 					"machine.turnaround_ms sets another time")
 			}
-			printNotes(cmd.OutOrStdout(), session.Notes())
-			printWarnings(cmd.OutOrStdout(), warnings)
-			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s from %s: %d layers, %d vectors, %.3f mm.\n",
-				out, b.Format, b.LastLayer-b.FirstLayer+1, b.Marks, b.LengthMM)
-			return nil
+			return a.print(nil, func(w io.Writer) {
+				printEach(w, "Note:", session.Notes())
+				printEach(w, "Warning:", warnings)
+				fmt.Fprintf(w, "Wrote %s from %s: %d layers, %d vectors, %.3f mm.\n", out, b.Format, b.LastLayer-b.FirstLayer+1, b.Marks, b.LengthMM)
+			})
 		},
 	}
-	flags.add(cmd)
+	a.addPipelineFlags(cmd)
 	cmd.Flags().StringVar(&target, "target", "", "who reads a .3mf: spec, amcf or eos")
 	cmd.Flags().BoolVar(&force, "force", false, "replace a file that exists")
 	return cmd

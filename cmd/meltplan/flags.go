@@ -2,50 +2,56 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"math"
 	"os"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/calibrate"
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/material"
 )
 
-// pipelineFlags change a pipeline from the command line.
-type pipelineFlags struct {
-	material, layers, output string
-	set                      []string
+// usagef makes the error of a mistake in a command's flags or arguments.
+func usagef(format string, args ...any) error { return engine.Mistakef(format, args...) }
+
+func (a *app) addJSON(cmd *cobra.Command, what string) {
+	cmd.Flags().BoolVar(&a.asJSON, "json", false, "print "+what+" as JSON")
 }
 
-// add adds all the flags but --output, whose meaning is the command's own.
-func (f *pipelineFlags) add(cmd *cobra.Command) {
-	addMaterial(cmd, &f.material)
-	cmd.Flags().StringVar(&f.layers, "layers", "", "only this `range` of layers, such as 1-20")
-	cmd.Flags().StringArrayVar(&f.set, "set", nil, "set a pipeline key, as `KEY=VALUE`; may be repeated")
+func (a *app) addThreads(cmd *cobra.Command) {
+	cmd.Flags().Var(&a.threads, "threads", "cores to use (default all); the results do not depend on it")
 }
 
-func addMaterial(cmd *cobra.Command, name *string) {
-	cmd.Flags().StringVarP(name, "material", "m", "", "the alloy, such as IN718; meltplan materials lists them")
-	var names []string
-	for _, entry := range material.All() {
-		names = append(names, entry.Name)
-	}
+func (a *app) addMaterial(cmd *cobra.Command) {
+	cmd.Flags().StringVarP(&a.material, "material", "m", "", "the alloy, such as IN718; meltplan materials lists them")
 	// This fails only for a flag that does not exist.
-	_ = cmd.RegisterFlagCompletionFunc("material", cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
+	_ = cmd.RegisterFlagCompletionFunc("material", cobra.FixedCompletions(material.Names(), cobra.ShellCompDirectiveNoFileComp))
 }
 
-func (f *pipelineFlags) overrides() ([]pipeline.Override, error) {
-	var overrides []pipeline.Override
-	for _, o := range []pipeline.Override{
-		{Flag: "--material", Key: "material", Value: f.material},
-		{Flag: "--layers", Key: "input.layers", Value: f.layers},
-		{Flag: "--output", Key: "output", Value: f.output, Literal: true},
-	} {
-		if o.Value != "" {
-			overrides = append(overrides, o)
-		}
-	}
-	for _, assignment := range f.set {
+const setUsage = "set a pipeline key, as `KEY=VALUE`; may be repeated"
+
+// addPipelineFlags leaves out --output, whose meaning is the command's own.
+func (a *app) addPipelineFlags(cmd *cobra.Command) {
+	a.addMaterial(cmd)
+	cmd.Flags().StringVar(&a.layers, "layers", "", "only this `range` of layers, such as 1-20")
+	cmd.Flags().StringArrayVar(&a.set, "set", nil, setUsage)
+}
+
+// overrides returns the changes that the flags make to a pipeline.
+func (a *app) overrides() ([]pipeline.Override, error) {
+	overrides := withValues([]pipeline.Override{
+		{Flag: "--material", Key: "material", Value: a.material},
+		{Flag: "--layers", Key: "input.layers", Value: a.layers},
+		{Flag: "--output", Key: "output", Value: a.output, Literal: true},
+	})
+	for _, assignment := range a.set {
 		o, err := pipeline.ParseOverride("--set", assignment)
 		if err != nil {
 			return nil, err
@@ -55,24 +61,35 @@ func (f *pipelineFlags) overrides() ([]pipeline.Override, error) {
 	return overrides, nil
 }
 
-// load reads a pipeline file, or makes the pipeline for a build's file.
-func (f *pipelineFlags) load(path string, more ...pipeline.Override) (*pipeline.Pipeline, error) {
-	overrides, err := f.overrides()
-	if err != nil {
-		return nil, err
-	}
-	return pipeline.For(path, append(overrides, more...)...)
+// withValues leaves out the flags that were not given.
+func withValues(overrides []pipeline.Override) []pipeline.Override {
+	return slices.DeleteFunc(overrides, func(o pipeline.Override) bool { return o.Value == "" })
 }
 
-// pipelineArgument returns a command's argument, or the pipeline in the working folder.
-func pipelineArgument(args []string) (string, error) {
+// orLocalPipeline returns a command's arguments or, if it has none, the pipeline in the working folder.
+func orLocalPipeline(args []string) ([]string, error) {
 	if len(args) > 0 {
-		return args[0], nil
+		return args, nil
 	}
 	if _, err := os.Stat(pipeline.DefaultFileName); err != nil {
-		return "", usagef("name a pipeline or a build; there is no %s here", pipeline.DefaultFileName)
+		return nil, usagef("name a pipeline or a build; there is no %s here", pipeline.DefaultFileName)
 	}
-	return pipeline.DefaultFileName, nil
+	return []string{pipeline.DefaultFileName}, nil
+}
+
+const anyNumber = math.MaxInt
+
+// takes checks how many arguments a command was given, and shows how it is written.
+func takes(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch {
+		case len(args) < least:
+			return usagef("an argument is missing; write: %s", cmd.UseLine())
+		case len(args) > most:
+			return usagef("the argument %q is one too many; write: %s", args[most], cmd.UseLine())
+		}
+		return nil
+	}
 }
 
 // threadCount is the value of --threads.
@@ -89,3 +106,35 @@ func (t *threadCount) Set(text string) error {
 
 func (t *threadCount) String() string { return strconv.Itoa(int(*t)) }
 func (*threadCount) Type() string     { return "int" }
+
+// sweepFlag is a list of numbers and ranges, or "none".
+type sweepFlag []float64
+
+func (f *sweepFlag) Set(text string) (err error) {
+	if *f = nil; text != "none" {
+		*f, err = calibrate.ParseSweep(text)
+	}
+	return err
+}
+
+func (f *sweepFlag) String() string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint([]float64(*f)), "[]"), " ", ",")
+}
+func (*sweepFlag) Type() string { return "list" }
+
+// pointFlag is two numbers, with a comma or an x between them.
+type pointFlag core.Point
+
+func (f *pointFlag) Set(text string) error {
+	first, second, _ := strings.Cut(strings.NewReplacer("x", ",", "X", ",", "×", ",", " ", "").Replace(text), ",")
+	x, errX := strconv.ParseFloat(first, 64)
+	y, errY := strconv.ParseFloat(second, 64)
+	if errX != nil || errY != nil {
+		return errors.New("give two numbers, as 100x80 or 100,80")
+	}
+	*f = pointFlag{X: x, Y: y}
+	return nil
+}
+
+func (f *pointFlag) String() string { return fmt.Sprintf("%g,%g", f.X, f.Y) }
+func (*pointFlag) Type() string     { return "X,Y" }

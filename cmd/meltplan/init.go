@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -15,10 +14,8 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline/material"
 )
 
-func init() { register(newInit) }
-
-func newInit(*app) *cobra.Command {
-	var alloy, output string
+func (a *app) newInit() *cobra.Command {
+	var output string
 	cmd := &cobra.Command{
 		Use:   "init [BUILD]",
 		Short: "Write a commented pipeline to start from",
@@ -26,33 +23,35 @@ func newInit(*app) *cobra.Command {
   meltplan init scan --output thin-walls.yaml`,
 		Args: takes(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			entry, known := material.Lookup(cmp.Or(alloy, "IN718"))
+			entry, known := material.Lookup(cmp.Or(a.material, "IN718"))
 			if !known {
-				return usagef("there is no built-in alloy %q; meltplan materials lists them", alloy)
+				return usagef("there is no built-in alloy %q; meltplan materials lists them", a.material)
 			}
-			build := "scan"
+			// build is as the pipeline must give it, and fromHere as the working folder does.
+			build, fromHere := "scan", filepath.Join(filepath.Dir(output), "scan")
 			if ext := filepath.Ext(append(args, "")[0]); output == "" && (ext == ".yaml" || ext == ".yml") {
 				output = args[0]
+				fromHere = filepath.Join(filepath.Dir(output), build)
 			} else if len(args) > 0 {
-				build = pathFrom(filepath.Dir(output), args[0])
+				build, fromHere = pathFrom(filepath.Dir(output), args[0]), filepath.Clean(args[0])
 			}
 			content := pipeline.Template(filepath.ToSlash(build), entry.Name)
 			if output == "-" {
-				_, err := io.WriteString(cmd.OutOrStdout(), content)
+				_, err := fmt.Print(content)
 				return err
 			}
 			output = cmp.Or(output, pipeline.DefaultFileName)
 			if err := writeNewFile(output, content); err != nil {
 				return err
 			}
-			if _, err := os.Stat(fromFolder(filepath.Dir(output), build)); errors.Is(err, fs.ErrNotExist) {
-				printWarnings(cmd.OutOrStdout(), []string{build + " does not exist; give your build as input.path in the pipeline"})
+			if _, err := os.Stat(fromHere); errors.Is(err, fs.ErrNotExist) {
+				fmt.Printf("Warning: %s does not exist; give your build as input.path in the pipeline\n", build)
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s, for %s in %s. Edit it, then: meltplan run %[1]s\n", output, build, entry.Name)
+			fmt.Printf("Wrote %s, for %s in %s. Edit it, then: meltplan run %[1]s\n", output, build, entry.Name)
 			return nil
 		},
 	}
-	addMaterial(cmd, &alloy)
+	a.addMaterial(cmd)
 	cmd.Flags().StringVarP(&output, "output", "o", "", "the file to write, or - for standard output (default pipeline.yaml)")
 	return cmd
 }
@@ -65,14 +64,6 @@ func pathFrom(dir, path string) string {
 		return rel
 	}
 	return to
-}
-
-// fromFolder undoes pathFrom.
-func fromFolder(dir, path string) string {
-	if filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(dir, path)
 }
 
 func writeNewFile(path, content string) error {

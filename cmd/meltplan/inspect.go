@@ -12,9 +12,7 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
-func init() { register(newInspect) }
-
-func newInspect(a *app) *cobra.Command {
+func (a *app) newInspect() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "inspect FOLDER",
 		Short: "Check some layers of a finished run with a finer melt pool model",
@@ -30,13 +28,11 @@ powder are marked as not judged. The run's own folder is not changed.`,
 	}
 	var req inspect.Request
 	var layers, box string
-	var threads int
-	var asJSON bool
 	cmd.Flags().StringVar(&layers, "layers", "", "the layers to inspect, such as 40-42 or 10,50 (default: all, if the run is small)")
 	cmd.Flags().StringVar(&box, "box", "", "only the vectors whose middle lies between two corners, as `X0,Y0,X1,Y1` in mm")
 	cmd.Flags().StringVarP(&req.Output, "output", "o", "", "the `folder` to write (default: FOLDER-inspection)")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the summary as JSON")
-	addThreads(cmd, &threads)
+	a.addJSON(cmd, "the summary")
+	a.addThreads(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if layers != "" {
 			if req.Layers, err = pipeline.ParseLayers(layers); err != nil {
@@ -48,11 +44,12 @@ powder are marked as not judged. The run's own folder is not changed.`,
 				return err
 			}
 		}
-		options, done := a.options(threads)
-		req.Run, req.Options = args[0], options
+		req.Run, req.Options = args[0], a.options()
 		result, err := inspect.Run(cmd.Context(), req)
-		done()
-		return printOutcome[inspect.Mistake](cmd.OutOrStdout(), result, err, asJSON)
+		if err != nil {
+			return err
+		}
+		return a.print(result, result.Write)
 	}
 	return cmd
 }

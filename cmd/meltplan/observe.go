@@ -16,8 +16,6 @@ import (
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
-func init() { register(newObserve) }
-
 // observeFlags are those that need more than parsing.
 type observeFlags struct {
 	columns                []string
@@ -26,7 +24,7 @@ type observeFlags struct {
 	lag, layer, layersFrom int
 }
 
-func newObserve(a *app) *cobra.Command {
+func (a *app) newObserve() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "observe RUN LOG... [RUN LOG...]",
 		Short: "Lay a machine's sensor log over a finished run",
@@ -45,7 +43,6 @@ A signal is not a melt pool's size: it also follows power and wall thickness.`,
 	}
 	var req observe.Request
 	var given observeFlags
-	var asJSON bool
 	flags := cmd.Flags()
 	flags.StringVarP(&req.Output, "output", "o", "", "the `folder` to write (default: RUN-observed)")
 	flags.StringArrayVar(&given.columns, "column", nil,
@@ -59,19 +56,20 @@ A signal is not a melt pool's size: it also follows power and wall thickness.`,
 	flags.IntVar(&given.layer, "layer", 0, "the layer's `number`, for a log that has it in no column and not in its name")
 	flags.IntVar(&given.layersFrom, "layers-from", 0, "the log's `number` for the build's first layer (default: 0 or 1, whichever fits)")
 	flags.Float64Var(&req.RiseMS, "rise-ms", observe.DefaultRiseMS, "the `ms` that are left out as each vector begins, while the signal rises")
-	flags.BoolVar(&asJSON, "json", false, "print the summary as JSON")
+	a.addJSON(cmd, "the summary")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if req.Prints, err = splitPrints(args); err != nil {
 			return err
 		}
 		if err := given.apply(&req.Settings, flags.Changed); err != nil {
-			return usageError{err}
+			return usagef("%w", err)
 		}
-		options, done := a.options(0)
-		req.Progress = options.Progress
+		req.Progress = a.options().Progress
 		result, err := observe.Run(cmd.Context(), req)
-		done()
-		return printOutcome[observe.Mistake](cmd.OutOrStdout(), result, err, asJSON)
+		if err != nil {
+			return err
+		}
+		return a.print(result, result.Write)
 	}
 	return cmd
 }

@@ -1,23 +1,23 @@
 package main
 
 import (
-	"errors"
+	"cmp"
+	"fmt"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	_ "github.com/meltplan/meltplan" // embeds the SDK's sources for scaffold
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/pipeline/material"
 	"github.com/meltplan/meltplan/internal/plugin/host"
-	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/plugin/scaffold"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
 	"github.com/meltplan/meltplan/internal/text/suggest"
 )
 
-func init() { register(newPlugins) }
-
-func newPlugins(a *app) *cobra.Command {
+func (a *app) newPlugins() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plugins",
 		Short: "List, describe, check and start writing plugins",
@@ -37,15 +37,13 @@ It runs with your rights.`,
 			return usagef("plugins has no command %q; %s", args[0], suggest.Instead(args[0], names))
 		},
 	}
-	cmd.AddCommand(newPluginsList(a), newPluginsDescribe(a), newPluginsCheck(a), newPluginsNew())
+	cmd.AddCommand(a.newPluginsList(), a.newPluginsDescribe(), a.newPluginsCheck(), a.newPluginsNew())
 	return cmd
 }
 
 // pluginSpec reads the arguments that choose a plugin: a name, the path of a program, or a command after "--".
 func (a *app) pluginSpec(cmd *cobra.Command, args []string) (host.Spec, error) {
-	options, done := a.options(0)
-	done()
-	spec := host.Spec{Logger: options.Logger}
+	spec := host.Spec{Logger: a.options().Logger}
 	switch dash := cmd.ArgsLenAtDash(); {
 	case len(args) == 0:
 		return spec, usagef("name a plugin, or give its command after --")
@@ -80,7 +78,8 @@ func (a *app) findPlugin(name string) (host.Entry, error) {
 		return found, nil
 	}
 	if info, err := os.Stat(name); err == nil && !info.IsDir() {
-		return found, usagef("there is no plugin %q; write ./%[1]s for a program of that name, or for a script its command, as in: -- python3 %[1]s", name)
+		return found, usagef("there is no plugin %q; write ./%[1]s for a program of that name, or for a script its command, "+
+			"as in: -- python3 %[1]s", name)
 	}
 	return found, usagef("there is no plugin %q, built in or on %s or PATH; %s", name, host.PathEnv, suggest.Instead(name, names))
 }
@@ -98,35 +97,45 @@ func builtInAlloy(name string) (core.Material, error) {
 	if entry, ok := material.Lookup(name); ok {
 		return entry.Material, nil
 	}
-	var names []string
-	for _, entry := range material.All() {
-		names = append(names, entry.Name)
+	return core.Material{}, usagef("--material: there is no alloy %q; %s", name, suggest.Instead(name, material.Names()))
+}
+
+func (a *app) newPluginsNew() *cobra.Command {
+	var request scaffold.Request
+	cmd := &cobra.Command{
+		Use:   "new KIND NAME",
+		Short: "Write a small working plugin to start from",
+		Long: `Write a working plugin, in Go with its test or in Python. KIND is thermal, meltpool
+or exporter. The folder gets a copy of the SDK, so it needs no clone of meltplan.`,
+		Example: `  meltplan plugins new meltpool mine
+  meltplan plugins new thermal mine --python
+  meltplan plugins new exporter my-machine --sdk ~/src/meltplan`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) != 2 {
+				return usagef("give a kind (thermal, meltpool or exporter) and a name")
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			request.Kind, request.Name = wire.Kind(strings.ToLower(args[0])), args[1]
+			request.Dir = cmp.Or(request.Dir, request.Name)
+			if err := request.Check(); err != nil {
+				return usagef("%w", err)
+			}
+			if err := scaffold.Write(request); err != nil {
+				return err
+			}
+			steps := "go test\n  go build\n  meltplan plugins check ./" + request.Program()
+			if request.Python {
+				steps = "meltplan plugins check -- python3 " + request.Script()
+			}
+			fmt.Printf("Wrote the plugin into %s. In that folder, run:\n  %s\n", request.Dir, steps)
+			return nil
+		},
 	}
-	return core.Material{}, usagef("--material: there is no alloy %q; %s", name, suggest.Instead(name, names))
-}
-
-// asPluginUsage marks an error as the user's if it is about the choice of plugin or its settings.
-func asPluginUsage(err error) error {
-	_, wrongSpec := errors.AsType[*host.SpecError](err)
-	_, wrongSettings := errors.AsType[setting.Problems](err)
-	if wrongSpec || wrongSettings {
-		return usageError{err}
-	}
-	return err
-}
-
-// describedPlugin is what a plugin says of itself, with where it is.
-type describedPlugin struct {
-	wire.Description
-	Program string `json:"program"`
-	// Abilities are known only once it has been given a material.
-	Abilities []string `json:"abilities,omitempty"`
-	// Problem says why a plugin did not describe itself.
-	Problem string `json:"problem,omitempty"`
-}
-
-func descriptionOf(p *host.Plugin) describedPlugin {
-	d := describedPlugin{Description: p.Description, Program: p.Program}
-	d.Settings = append([]setting.Setting{}, p.Settings...) // never null in JSON
-	return d
+	cmd.Flags().StringVarP(&request.Dir, "output", "o", "", "the `FOLDER` to write (default: the plugin's name)")
+	cmd.Flags().StringVar(&request.Clone, "sdk", "", "use the SDK of the clone at `PATH`, in place of a copy")
+	cmd.Flags().BoolVar(&request.Python, "python", false, "write the plugin in Python, not Go")
+	cmd.MarkFlagsMutuallyExclusive("sdk", "python")
+	return cmd
 }

@@ -2,8 +2,8 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 
@@ -13,15 +13,8 @@ import (
 	"github.com/meltplan/meltplan/internal/plugin/host"
 )
 
-type checkFlags struct {
-	material string
-	set      []string
-	timeoutS float64
-	asJSON   bool
-}
-
-func newPluginsCheck(a *app) *cobra.Command {
-	var flags checkFlags
+func (a *app) newPluginsCheck() *cobra.Command {
+	var timeoutS float64
 	cmd := &cobra.Command{
 		Use:   "check NAME | PATH | -- COMMAND...",
 		Short: "Check that a plugin behaves as meltplan needs it to",
@@ -31,67 +24,58 @@ A pass says that the plugin is well behaved, not that its physics is right.`,
   meltplan plugins check ./meltplan-meltpool-mine
   meltplan plugins check -- python3 pool.py`,
 		ValidArgsFunction: a.completePlugin,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			subject, err := flags.subject()
-			if err != nil {
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if !(timeoutS > 0 && timeoutS <= 1e6) {
+				return usagef("--timeout must be above 0 and at most 1000000 seconds")
+			}
+			subject := conformance.Subject{Catalog: a.catalog, Settings: map[string]string{}}
+			for _, assignment := range a.set {
+				key, value, ok := strings.Cut(assignment, "=")
+				if !ok {
+					return usagef("--set %s: write it as KEY=VALUE", assignment)
+				}
+				subject.Settings[strings.TrimSpace(key)] = value
+			}
+			if subject.Material, err = builtInAlloy(cmp.Or(a.material, conformance.DefaultMaterial)); err != nil {
 				return err
 			}
 			if subject.Spec, err = a.pluginSpec(cmd, args); err != nil {
 				return err
 			}
-			subject.Catalog, subject.Spec.Timeout = a.catalog, time.Duration(flags.timeoutS*float64(time.Second))
-			return runChecks(cmd, subject, flags.asJSON)
+			subject.Spec.Timeout = time.Duration(timeoutS * float64(time.Second))
+			return a.runChecks(cmd.Context(), subject)
 		},
 	}
-	addMaterial(cmd, &flags.material)
-	cmd.Flags().StringArrayVar(&flags.set, "set", nil, "give one of the plugin's settings, as `KEY=VALUE`; may be repeated")
-	cmd.Flags().Float64Var(&flags.timeoutS, "timeout", host.DefaultTimeout.Seconds(), "the `SECONDS` without an answer that count as a hang")
-	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "print the results as JSON")
+	a.addMaterial(cmd)
+	cmd.Flags().StringArrayVar(&a.set, "set", nil, "give one of the plugin's settings, as `KEY=VALUE`; may be repeated")
+	cmd.Flags().Float64Var(&timeoutS, "timeout", host.DefaultTimeout.Seconds(), "the `SECONDS` without an answer that count as a hang")
+	a.addJSON(cmd, "the results")
 	return cmd
 }
 
-func (f checkFlags) subject() (subject conformance.Subject, err error) {
-	if !(f.timeoutS > 0 && f.timeoutS <= 1e6) {
-		return subject, usagef("--timeout must be above 0 and at most 1000000 seconds")
-	}
-	subject.Settings = map[string]string{}
-	for _, assignment := range f.set {
-		key, value, ok := strings.Cut(assignment, "=")
-		if !ok {
-			return subject, usagef("--set %s: write it as KEY=VALUE", assignment)
-		}
-		subject.Settings[strings.TrimSpace(key)] = value
-	}
-	subject.Material, err = builtInAlloy(cmp.Or(f.material, conformance.DefaultMaterial))
-	return subject, err
-}
-
-func runChecks(cmd *cobra.Command, subject conformance.Subject, asJSON bool) error {
+func (a *app) runChecks(ctx context.Context, subject conformance.Subject) error {
 	var results []conformance.Result
 	var failed []string
-	err := conformance.Run(cmd.Context(), subject, func(r conformance.Result) {
-		if results = append(results, r); r.Outcome == conformance.Failed {
+	err := conformance.Run(ctx, subject, func(r conformance.Result) {
+		results = append(results, r)
+		if r.Outcome == conformance.Failed {
 			failed = append(failed, r.Check)
 		}
-		if !asJSON {
-			printCheck(cmd.OutOrStdout(), r)
+		if !a.asJSON {
+			fmt.Printf("%-4s  %-12s  %s\n", r.Outcome, r.Check, r.Rule)
+			for line := range strings.Lines(r.Reason) {
+				fmt.Printf("      %s\n", strings.TrimRight(line, "\n"))
+			}
 		}
 	})
-	if err == nil && asJSON {
-		err = printJSON(cmd.OutOrStdout(), struct {
+	if err == nil && a.asJSON {
+		err = a.print(struct {
 			Passed bool                 `json:"passed"`
 			Checks []conformance.Result `json:"checks"`
-		}{failed == nil, results})
+		}{failed == nil, results}, nil)
 	}
 	if err == nil && failed != nil {
 		return fmt.Errorf("the plugin failed %d of %d checks: %s", len(failed), len(results), strings.Join(failed, ", "))
 	}
-	return asPluginUsage(err)
-}
-
-func printCheck(w io.Writer, r conformance.Result) {
-	fmt.Fprintf(w, "%-4s  %-12s  %s\n", r.Outcome, r.Check, r.Rule)
-	for line := range strings.Lines(r.Reason) {
-		fmt.Fprintf(w, "      %s\n", strings.TrimRight(line, "\n"))
-	}
+	return err
 }

@@ -9,9 +9,7 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
-func init() { register(newReport) }
-
-func newReport(*app) *cobra.Command {
+func (a *app) newReport() *cobra.Command {
 	var layers string
 	cmd := &cobra.Command{
 		Use:   "report FOLDER",
@@ -34,7 +32,7 @@ for a page that you send on without the schedule.`,
 			}
 			path, err := report.Remake(args[0], chosen)
 			if err == nil {
-				fmt.Fprintln(cmd.OutOrStdout(), "Wrote", path)
+				fmt.Println("Wrote", path)
 			}
 			return err
 		},

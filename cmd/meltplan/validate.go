@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"strings"
@@ -12,8 +11,6 @@ import (
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
-
-func init() { register(newValidate) }
 
 // description is what validate found.
 type description struct {
@@ -37,9 +34,8 @@ type describedSet struct {
 	MedianMM float64 `json:"median_line_mm"`
 }
 
-func newValidate(a *app) *cobra.Command {
-	var flags pipelineFlags
-	var asJSON, baseline bool
+func (a *app) newValidate() *cobra.Command {
+	var baseline bool
 	cmd := &cobra.Command{
 		Use:   "validate [PIPELINE | BUILD]",
 		Short: "Check a pipeline and its input, and describe the build",
@@ -50,10 +46,7 @@ needs. Like run, it starts any plugin command that the pipeline names.`,
   meltplan validate build.scn --material IN718 --json`,
 		Args: takes(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			options, done := a.options(0)
-			defer done()
-			options.Baseline = baseline
-			session, err := openSession(cmd, args, &flags, options)
+			session, err := a.openSession(cmd.Context(), args, baseline)
 			if err != nil {
 				return err
 			}
@@ -64,7 +57,7 @@ needs. Like run, it starts any plugin command that the pipeline names.`,
 			if err == nil {
 				err = session.CheckExporters(cmd.Context())
 			}
-			if done(); err != nil {
+			if err != nil {
 				return err
 			}
 			p := session.Pipeline
@@ -76,22 +69,19 @@ needs. Like run, it starts any plugin command that the pipeline names.`,
 			for _, set := range session.Survey.Sets {
 				d.Sets = append(d.Sets, describedSet{set.PowerW, set.SpeedMMS, set.SpotUM, set.HatchMM, set.MedianMM})
 			}
-			if asJSON {
-				return printJSON(cmd.OutOrStdout(), d)
-			}
-			return d.print(cmd.OutOrStdout())
+			return a.print(d, d.print)
 		},
 	}
-	flags.add(cmd)
-	cmd.Flags().StringVarP(&flags.output, "output", "o", "", "the folder that the results would go to")
+	a.addPipelineFlags(cmd)
+	cmd.Flags().StringVarP(&a.output, "output", "o", "", "the folder that the results would go to")
 	cmd.Flags().BoolVar(&baseline, "baseline", false, "count the baseline of run --baseline in the disk space")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the description as JSON")
+	a.addJSON(cmd, "the description")
 	return cmd
 }
 
-func (d *description) print(out io.Writer) error {
+func (d *description) print(w io.Writer) {
 	const most = 8
-	w, b := bufio.NewWriter(out), &d.Build
+	b := &d.Build
 	fmt.Fprintf(w, "The pipeline and its input are sound: %s, in %s.\n", b.Format, d.Material)
 	item(w, "Layers", "%d to %d of %d, mostly %g mm thick, up to a height of %g mm",
 		b.FirstLayer, b.LastLayer, b.Layers, b.ThicknessMM, b.HeightMM)
@@ -118,9 +108,8 @@ func (d *description) print(out io.Writer) error {
 		item(w, "Plugin", "%s %s %s (%s)", p.Kind, p.Name, p.Version, p.Program)
 	}
 	d.printDisk(w)
-	printWarnings(w, d.Warnings)
+	printEach(w, "Warning:", d.Warnings)
 	printNoteCount(w, len(d.Notes), "shown by --json")
-	return w.Flush()
 }
 
 // printSettings says what a run would do where that follows from the pipeline's version, and so may stand in no file.

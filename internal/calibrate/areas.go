@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/text"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
@@ -111,7 +112,8 @@ func findSheets(path string) (filled, blank []string, err error) {
 		}
 	}
 	if len(filled)+len(blank) == 0 {
-		return nil, nil, fmt.Errorf("%s holds no print, which is a folder with a %s; give the output of meltplan calibrate pyramid", path, printFile)
+		return nil, nil, fmt.Errorf("%s holds no print, which is a folder with a %s; give the output of meltplan calibrate pyramid",
+			path, printFile)
 	}
 	return filled, blank, nil
 }
@@ -146,7 +148,7 @@ func readAreas(file, dir string, choices sheet.Choices) (*measured, error) {
 		return nil, err
 	}
 	if own, err := readPrint(home); err == nil && !reflect.DeepEqual(own, p) {
-		return nil, mistakef("%s lies in the folder of another print than %s; leave out --print, or move the sheet", file, dir)
+		return nil, engine.Mistakef("%s lies in the folder of another print than %s; leave out --print, or move the sheet", file, dir)
 	}
 	m, size := &measured{Print: p, dir: dir, isSignal: isObserved(file)}, sheet.Area
 	if m.isSignal {

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"slices"
 	"strings"
@@ -49,11 +48,6 @@ type Bench struct {
 	saved calibration.File
 }
 
-// Mistake is an error in what a step was asked to do, as against one in a file or a plugin.
-type Mistake struct{ error }
-
-func mistakef(format string, args ...any) error { return Mistake{fmt.Errorf(format, args...)} }
-
 // Open reads the calibration file, if there is one yet. It gives the alloy
 // and the plugins where the pipeline does not.
 func Open(setup Setup) (*Bench, error) {
@@ -77,7 +71,8 @@ func Open(setup Setup) (*Bench, error) {
 		return nil, err
 	}
 	if _, builtIn := material.Lookup(saved.Material); saved.Material != "" && !builtIn && !p.Given("material") {
-		return nil, mistakef("%s calibrates %s, which is not a built-in alloy; give the --pipeline that describes it", b.path, saved.Material)
+		return nil, engine.Mistakef("%s calibrates %s, which is not a built-in alloy; give the --pipeline that describes it",
+			b.path, saved.Material)
 	}
 	b.saved = *saved
 	b.followSaved(p)

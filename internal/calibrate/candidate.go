@@ -44,13 +44,14 @@ func (b *Bench) startCandidates(ctx context.Context, p *pipeline.Pipeline, names
 		_, wrongSpec := errors.AsType[*host.SpecError](err)
 		switch problems, wrongSettings := errors.AsType[setting.Problems](err); {
 		case wrongSettings:
-			return candidates, mistakef("the settings of %s: %w", plugin.Name, problems)
+			return candidates, engine.Mistakef("the settings of %s: %w", plugin.Name, problems)
 		case wrongSpec:
-			return candidates, Mistake{err}
+			return candidates, engine.Mistakef("%w", err)
 		case err != nil:
 			return candidates, err
 		case len(poolfit.SizesFitted(plugin.Settings)) == 0:
-			return candidates, mistakef("the plugin %q declares no setting that can be fitted; its author marks one with the tag fits", plugin.Name)
+			return candidates, engine.Mistakef("the plugin %q declares no setting that can be fitted; its author marks one with the tag fits",
+				plugin.Name)
 		}
 	}
 	return candidates, nil

@@ -58,7 +58,7 @@ type PoolFit struct {
 func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolResult, error) {
 	choices, err := req.Sheet.Parse()
 	if err := cmp.Or(err, req.check()); err != nil {
-		return nil, Mistake{err}
+		return nil, engine.Mistakef("%w", err)
 	}
 	p, err := b.loadChecked()
 	if err != nil {
@@ -78,7 +78,7 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 		}
 	}
 	if !req.Skip && !sameAlloy(b.saved.Material, p.Material.Name) {
-		return nil, mistakef("%s calibrates %s, not %s; name another file with --calibration", b.path, b.saved.Material, p.Material.Name)
+		return nil, engine.Mistakef("%s calibrates %s, not %s; name another file with --calibration", b.path, b.saved.Material, p.Material.Name)
 	}
 	candidates, err := b.startCandidates(ctx, p, req.Plugins)
 	var settings []setting.Setting
@@ -169,7 +169,8 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 		c.Plugin, c.Beam, c.Settings = best.Plugin, best.beam, now
 	})
 	if old != nil && old.IsFor(best.Plugin, old.Beam) && !sameModel {
-		r.warnf("the saved constants were for the %s beam, and are replaced by these for the %s one, with which runs get other powers", old.Beam, best.beam)
+		r.warnf("the saved constants were for the %s beam, and are replaced by these for the %s one, with which runs get other powers",
+			old.Beam, best.beam)
 	}
 	if b.saved.Thermal != nil && (!sameModel || !maps.Equal(old.Settings, settings)) {
 		r.warnf("the saved heat factor was found with other melt pool constants; run meltplan calibrate thermal again")

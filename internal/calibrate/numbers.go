@@ -3,6 +3,8 @@ package calibrate
 import (
 	"strconv"
 	"strings"
+
+	"github.com/meltplan/meltplan/internal/engine"
 )
 
 // plain gives a number in full, without an exponent.
@@ -25,11 +27,11 @@ func listed(values []float64, separator string) string {
 // within refuses values outside a range, and those that are no numbers.
 func within(name string, low, high float64, values ...float64) error {
 	if len(values) == 0 {
-		return mistakef("%s has no value; give one from %s to %s", name, plain(low), plain(high))
+		return engine.Mistakef("%s has no value; give one from %s to %s", name, plain(low), plain(high))
 	}
 	for _, x := range values {
 		if !(x >= low && x <= high) {
-			return mistakef("%s is %g; give a value from %s to %s", name, x, plain(low), plain(high))
+			return engine.Mistakef("%s is %g; give a value from %s to %s", name, x, plain(low), plain(high))
 		}
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
@@ -38,7 +39,8 @@ func DefaultPlate() Plate {
 
 func (p Plate) check() error {
 	return cmp.Or(
-		within("--plate", 1, 2000, p.SizeMM.X, p.SizeMM.Y), within("--margin", 0, 1000, p.MarginMM), within("--centre", -2000, 2000, p.Centre.X, p.Centre.Y),
+		within("--plate", 1, 2000, p.SizeMM.X, p.SizeMM.Y), within("--margin", 0, 1000, p.MarginMM),
+		within("--centre", -2000, 2000, p.Centre.X, p.Centre.Y),
 		within("--max-power", 0, 100_000, p.MaxPowerW), within("--skywriting", 0, 3, float64(p.Skywriting)))
 }
 
@@ -49,7 +51,8 @@ func (p Plate) usableMM() core.Point {
 func (p Plate) checkPower(powerW float64, limits *pipeline.Control) error {
 	limitW := cmp.Or(p.MaxPowerW, min(DefaultMaxPowerW, cmp.Or(limits.MaxPowerW.W, DefaultMaxPowerW)))
 	if powerW > limitW {
-		return mistakef("%g W is above the limit of %g W; lower the power or, if the laser and the plate can take it, raise --max-power", powerW, limitW)
+		return engine.Mistakef("%g W is above the limit of %g W; lower the power or, if the laser and the plate can take it, raise --max-power",
+			powerW, limitW)
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/text"
@@ -71,7 +72,7 @@ func newPyramid(p *pipeline.Pipeline, lengthsMM []float64, linesPerStep, skywrit
 		y.TurnaroundMS = &turn.Value
 	}
 	if y.PowerW == 0 || y.SpeedMMS == 0 {
-		return y, mistakef("%s has no nominal power or speed; give --power and --speed", y.Material)
+		return y, engine.Mistakef("%s has no nominal power or speed; give --power and --speed", y.Material)
 	}
 	return y, y.check()
 }
@@ -171,7 +172,8 @@ func readPrint(dir string) (*Print, error) {
 		err = json.Unmarshal(data, p)
 	}
 	if err == nil && p.Version != printVersion {
-		return nil, fmt.Errorf("%s is of version %d, and this meltplan reads version %d; use the meltplan that wrote it", path, p.Version, printVersion)
+		return nil, fmt.Errorf("%s is of version %d, and this meltplan reads version %d; use the meltplan that wrote it",
+			path, p.Version, printVersion)
 	}
 	if err == nil {
 		err = cmp.Or(p.Pyramid.check(), within("the heat factor", 0, maxHeatFactor, p.HeatFactor),

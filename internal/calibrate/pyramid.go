@@ -33,7 +33,9 @@ var usualFactors = map[string][]float64{pipeline.Surface: {0.4, 0.6, 0.8, 1, 1.3
 
 // DefaultPyramid returns the paper's 333 vectors, and its range of heat factors.
 func DefaultPyramid() PyramidRequest {
-	return PyramidRequest{Plate: DefaultPlate(), LengthsMM: []float64{30, 15, 5}, LinesPerStep: 111, HeatFactors: usualFactors[pipeline.Subsurface]}
+	return PyramidRequest{
+		Plate: DefaultPlate(), LengthsMM: []float64{30, 15, 5}, LinesPerStep: 111, HeatFactors: usualFactors[pipeline.Subsurface],
+	}
 }
 
 // PyramidResult lists the prints that were written.
@@ -107,7 +109,8 @@ func (b *Bench) Pyramid(ctx context.Context, req PyramidRequest) (*PyramidResult
 		return nil, err
 	}
 	if b.saved.MeltPool == nil {
-		r.warnf("%s has no melt pool constants yet, so the schedules use the material's; meltplan calibrate meltpool finds them from one cut track", b.path)
+		r.warnf("%s has no melt pool constants yet, so the schedules use the material's; "+
+			"meltplan calibrate meltpool finds them from one cut track", b.path)
 	}
 	r.Next = fmt.Sprintf("print one or all, enter each vector's mean melt pool area in that folder's %s, and run: %s",
 		areasFile, b.command("thermal", req.Output))
@@ -119,17 +122,18 @@ func (req *PyramidRequest) check(y *Pyramid) error {
 		return err
 	}
 	if slices.Min(y.LengthsMM) == slices.Max(y.LengthsMM) {
-		return mistakef("--lengths has one length, and it takes several to show the heat factor; give for example 30,15,5")
+		return engine.Mistakef("--lengths has one length, and it takes several to show the heat factor; give for example 30,15,5")
 	}
 	if size, room := y.sizeMM(), req.usableMM(); size.X+y.HatchMM > room.X || size.Y > room.Y {
-		return mistakef("the pyramid takes %.4g by %.4g mm, and the plate has %.4g by %.4g mm within its margins; "+
+		return engine.Mistakef("the pyramid takes %.4g by %.4g mm, and the plate has %.4g by %.4g mm within its margins; "+
 			"lower --lines or --lengths, or give a larger --plate", size.X+y.HatchMM, size.Y, room.X, room.Y)
 	}
 	if len(req.HeatFactors) == 0 {
 		return nil
 	}
 	const mostPrints = 50
-	return cmp.Or(within("--factors", 0.01, maxHeatFactor, req.HeatFactors...), within("the number of --factors", 1, mostPrints, float64(len(req.HeatFactors))))
+	return cmp.Or(within("--factors", 0.01, maxHeatFactor, req.HeatFactors...),
+		within("the number of --factors", 1, mostPrints, float64(len(req.HeatFactors))))
 }
 
 // missingPrints returns the prints to write. A folder may gain prints of the pyramid that it has.
@@ -143,7 +147,8 @@ func (req *PyramidRequest) missingPrints(y Pyramid) ([]*Print, error) {
 		} else if old, _ := readPrint(folder); old == nil || f > 0 || len(req.HeatFactors) == 0 {
 			return nil, err
 		} else if !reflect.DeepEqual(old.Pyramid, y) {
-			return nil, fmt.Errorf("%s is a pyramid with other settings, which its %s lists; give the same ones, or choose another --output", folder, printFile)
+			return nil, fmt.Errorf("%s is a pyramid with other settings, which its %s lists; give the same ones, or choose another --output",
+				folder, printFile)
 		}
 	}
 	return prints, nil
@@ -176,7 +181,8 @@ func (b *Bench) schedule(ctx context.Context, one *Print, o *Outcome) (limited i
 	})
 	o.supersede(session.Warnings())
 	if limited > y.LinesPerStep/2 {
-		o.warnf("%s has %d vectors at a power limit, where the area is not held; widen control.min_power_w or control.max_power_w", one.name(), limited)
+		o.warnf("%s has %d vectors at a power limit, where the area is not held; widen control.min_power_w or control.max_power_w",
+			one.name(), limited)
 	}
 	return limited, err
 }
@@ -196,7 +202,9 @@ func (r *PyramidResult) Write(w io.Writer) {
 	for _, p := range r.Prints {
 		row := []string{p.Folder, "-", plain(p.MaxPowerW), "-"}
 		if p.HeatFactor > 0 {
-			row = []string{p.Folder, fmt.Sprintf("%.4g", p.TargetAreaMM2), fmt.Sprintf("%g to %g", p.MinPowerW, p.MaxPowerW), strconv.Itoa(p.LinesAtLimit)}
+			row = []string{
+				p.Folder, fmt.Sprintf("%.4g", p.TargetAreaMM2), fmt.Sprintf("%g to %g", p.MinPowerW, p.MaxPowerW), strconv.Itoa(p.LinesAtLimit),
+			}
 		}
 		table.Rows = append(table.Rows, row)
 	}

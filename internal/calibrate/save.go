@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
@@ -20,7 +21,7 @@ type Saving struct {
 
 func (s Saving) check() error {
 	if ext := strings.ToLower(filepath.Ext(s.Plot)); s.Plot != "" && ext != ".html" && ext != ".htm" {
-		return mistakef("--plot %s is a web page; end its name in .html", s.Plot)
+		return engine.Mistakef("--plot %s is a web page; end its name in .html", s.Plot)
 	}
 	return nil
 }
@@ -57,7 +58,8 @@ func (b *Bench) warnOfStaleTarget(o *Outcome, change func(*calibration.Constants
 	now := target.TunedWith
 	change(&now)
 	if tuned, differences := target.TunedFor(now); !tuned {
-		o.warnf("the saved target of %.4g mm² no longer holds (%s); retune it with %s", target.AreaMM2, strings.Join(differences, "; "), b.targetCommand(nil))
+		o.warnf("the saved target of %.4g mm² no longer holds (%s); retune it with %s",
+			target.AreaMM2, strings.Join(differences, "; "), b.targetCommand(nil))
 	}
 }
 

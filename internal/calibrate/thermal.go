@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/calibrate/heatfit"
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 	"github.com/meltplan/meltplan/internal/text/sheet"
@@ -71,7 +72,7 @@ type LinesResult struct {
 func (b *Bench) Thermal(ctx context.Context, req ThermalRequest) (*ThermalResult, error) {
 	choices, err := req.Sheet.Parse()
 	if err := cmp.Or(err, req.check()); err != nil {
-		return nil, Mistake{err}
+		return nil, engine.Mistakef("%w", err)
 	}
 	prints, unfilled, err := readPrints(&req, choices)
 	if err != nil {
@@ -127,7 +128,7 @@ func (b *Bench) followReading(prints []*measured) error {
 		case !p.Given(key):
 			b.setup.Overrides = append(b.setup.Overrides, pipeline.Override{Key: key, Value: reading, Literal: true, Flag: printFile})
 		case p.Control.Reading != reading:
-			return mistakef("%s is of a print that was scheduled with %s: %s, and the pipeline or another print has %s; use one reading",
+			return engine.Mistakef("%s is of a print that was scheduled with %s: %s, and the pipeline or another print has %s; use one reading",
 				m.report.File, key, reading, p.Control.Reading)
 		}
 	}
@@ -141,7 +142,8 @@ func (b *Bench) loadFor(m *measured) (*pipeline.Pipeline, error) {
 	}
 	p, err := b.loadChecked()
 	if err == nil && !sameAlloy(m.Pyramid.Material, p.Material.Name) {
-		err = mistakef("%s is of a pyramid in %s, not %s; change the material or the calibration file", m.report.File, m.Pyramid.Material, p.Material.Name)
+		err = engine.Mistakef("%s is of a pyramid in %s, not %s; change the material or the calibration file",
+			m.report.File, m.Pyramid.Material, p.Material.Name)
 	}
 	return p, err
 }
@@ -162,7 +164,7 @@ func (r *ThermalResult) findMinimum(method string) error {
 	}
 	switch r.Method = method; {
 	case method == Epsilon && r.Epsilon == nil:
-		return mistakef("ε(f) needs scheduled prints, and this one is at nominal power; measure those, or use --method %s", Lines)
+		return engine.Mistakef("ε(f) needs scheduled prints, and this one is at nominal power; measure those, or use --method %s", Lines)
 	case method == Auto && len(factors) >= 3:
 		r.Method = Epsilon
 	case method == Auto:

@@ -12,6 +12,7 @@ import (
 	"strconv"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
@@ -22,7 +23,9 @@ const (
 	maxPlates  = 200
 )
 
-var tracksHeader = []string{"track", "folder", "start_x_mm", "start_y_mm", "power_w", "speed_mm_s", "spot_um", "preheat_c", "width_um", "length_um", "depth_um"}
+var tracksHeader = []string{
+	"track", "folder", "start_x_mm", "start_y_mm", "power_w", "speed_mm_s", "spot_um", "preheat_c", "width_um", "length_um", "depth_um",
+}
 
 // TracksRequest asks for single tracks at every combination of power, speed and temperature.
 type TracksRequest struct {
@@ -116,8 +119,10 @@ func (b *Bench) Tracks(ctx context.Context, req TracksRequest) (*TracksResult, e
 
 func (req *TracksRequest) check() error {
 	return cmp.Or(req.Plate.check(),
-		within("--powers", 1, 100_000, req.PowersW...), within("--speeds", 10, 100_000, req.SpeedsMMS...), within("--temperatures", -50, 2500, req.TemperaturesC...),
-		within("--repeats", 1, 100, float64(req.Repeats)), within("--length", 0.5, 1000, req.LengthMM), within("--spacing", 0.1, 1000, req.SpacingMM),
+		within("--powers", 1, 100_000, req.PowersW...), within("--speeds", 10, 100_000, req.SpeedsMMS...),
+		within("--temperatures", -50, 2500, req.TemperaturesC...),
+		within("--repeats", 1, 100, float64(req.Repeats)), within("--length", 0.5, 1000, req.LengthMM),
+		within("--spacing", 0.1, 1000, req.SpacingMM),
 		within("--wait", 0, 600_000, req.WaitMS),
 		within("the number of tracks", 1, maxTracks, float64(len(req.PowersW)*len(req.SpeedsMMS)*len(req.TemperaturesC))*float64(req.Repeats)))
 }
@@ -129,13 +134,15 @@ func (req *TracksRequest) layOut(p *pipeline.Pipeline) ([][]core.Mark, error) {
 		return nil, err
 	}
 	if hottestC, meltingK := slices.Max(req.TemperaturesC), p.Material.MeltingPointK; meltingK > 0 && hottestC+zeroCelsiusK >= meltingK {
-		return nil, mistakef("--temperatures has %g °C, and %s melts at %.0f °C; give lower ones, in °C", hottestC, p.Material.Name, meltingK-zeroCelsiusK)
+		return nil, engine.Mistakef("--temperatures has %g °C, and %s melts at %.0f °C; give lower ones, in °C",
+			hottestC, p.Material.Name, meltingK-zeroCelsiusK)
 	}
 	const slack = 1e-9
 	room, pitchMM := req.usableMM(), req.LengthMM+req.SpacingMM
 	columns, rows := int(math.Floor((room.X+req.SpacingMM)/pitchMM+slack)), int(math.Floor(room.Y/req.SpacingMM+slack))+1
 	if columns < 1 || rows < 1 {
-		return nil, mistakef("a track of %g mm does not fit a plate of %g by %g mm with margins of %g mm; lower --length or --margin", req.LengthMM, req.SizeMM.X, req.SizeMM.Y, req.MarginMM)
+		return nil, engine.Mistakef("a track of %g mm does not fit a plate of %g by %g mm with margins of %g mm; lower --length or --margin",
+			req.LengthMM, req.SizeMM.X, req.SizeMM.Y, req.MarginMM)
 	}
 	var marks []core.Mark
 	for range req.Repeats {
@@ -150,7 +157,8 @@ func (req *TracksRequest) layOut(p *pipeline.Pipeline) ([][]core.Mark, error) {
 	}
 	plates := slices.Collect(slices.Chunk(marks, columns*rows))
 	if count := len(plates) * len(req.TemperaturesC); count > maxPlates {
-		return nil, mistakef("the tracks would take %d plates, and the limit is %d; give a larger --plate or a smaller sweep", count, maxPlates)
+		return nil, engine.Mistakef("the tracks would take %d plates, and the limit is %d; give a larger --plate or a smaller sweep",
+			count, maxPlates)
 	}
 	for _, plate := range plates {
 		// As few columns as will do, of even height, about the plate's middle.

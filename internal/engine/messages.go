@@ -19,3 +19,9 @@ func (m *messages) note(format string, args ...any) {
 func (m *messages) add(warnings, notes []string) {
 	m.warnings, m.notes = append(m.warnings, warnings...), append(m.notes, notes...)
 }
+
+// Mistake is an error in what a command was asked to do, as against one in a file or a plugin.
+type Mistake struct{ error }
+
+// Mistakef makes a Mistake.
+func Mistakef(format string, args ...any) error { return Mistake{fmt.Errorf(format, args...)} }

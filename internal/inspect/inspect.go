@@ -42,9 +42,6 @@ type Request struct {
 	Options engine.Options
 }
 
-// Mistake is an error in what was asked for, as against one in a file or a plugin.
-type Mistake struct{ error }
-
 // Result sums up an inspection.
 type Result struct {
 	Material string `json:"material"`
@@ -86,7 +83,7 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 	}
 	in := &inspection{Result: Result{Material: run.Material, Warnings: []string{}, Notes: []string{}}, req: req, run: run}
 	if in.numbers, err = chooseLayers(req.Layers, run.Build); err != nil {
-		return nil, Mistake{err}
+		return nil, engine.Mistakef("%w", err)
 	}
 	whole, err := filepath.Abs(req.Run)
 	if err != nil {
@@ -94,7 +91,7 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 	}
 	out, err := beginOutput(cmp.Or(req.Output, filepath.Join(req.Run, "..", filepath.Base(whole)+"-inspection")))
 	if err != nil {
-		return nil, Mistake{err}
+		return nil, engine.Mistakef("%w", err)
 	}
 	defer out.Discard()
 	if err := in.open(ctx); err != nil {
@@ -106,8 +103,8 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 		return nil, err
 	}
 	if b := run.Build; len(in.Layers) == 0 {
-		return nil, Mistake{fmt.Errorf("no vector lies in those layers, or in --box; the run has layers %d to %d, within the box %g,%g,%g,%g",
-			b.FirstLayer, b.LastLayer, b.BoxMM[0], b.BoxMM[1], b.BoxMM[2], b.BoxMM[3])}
+		return nil, engine.Mistakef("no vector lies in those layers, or in --box; the run has layers %d to %d, within the box %g,%g,%g,%g",
+			b.FirstLayer, b.LastLayer, b.BoxMM[0], b.BoxMM[1], b.BoxMM[2], b.BoxMM[3])
 	}
 	in.conclude()
 	return &in.Result, in.publish(out, filepath.Base(whole))

@@ -244,7 +244,7 @@ func TestMistakesWriteNothing(t *testing.T) {
 	} {
 		req.Run, req.Options.Catalog = run, catalog
 		_, err := Run(t.Context(), req)
-		if _, mistaken := errors.AsType[Mistake](err); !mistaken || !strings.Contains(err.Error(), want) {
+		if _, mistaken := errors.AsType[engine.Mistake](err); !mistaken || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want %q", err, want)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
@@ -119,7 +120,7 @@ func (f *logFile) begin(p *plan, columns []sheet.Column, stated *int) error {
 	named, numbers := layerInName.FindStringSubmatch(name), numberInName.FindAllString(name, -1)
 	switch {
 	case f.hasLayers && stated != nil:
-		return Mistake{fmt.Errorf("%s has a column of layers; leave out --layer, or add --column layer=none", f.path)}
+		return engine.Mistakef("%s has a column of layers; leave out --layer, or add --column layer=none", f.path)
 	case f.hasLayers:
 		f.firstLayer = f.layer
 	case stated != nil:
@@ -129,8 +130,8 @@ func (f *logFile) begin(p *plan, columns []sheet.Column, stated *int) error {
 	case p.build.FirstLayer == p.build.LastLayer && !isPointCloud:
 		f.firstLayer = p.build.FirstLayer
 	case numbers == nil:
-		return Mistake{fmt.Errorf("%s does not say which layer it is of; name its column with --column layer=HEADER, "+
-			"put the number into its name, or give --layer", f.path)}
+		return engine.Mistakef("%s does not say which layer it is of; name its column with --column layer=HEADER, "+
+			"put the number into its name, or give --layer", f.path)
 	default:
 		last := strings.Replace(numbers[len(numbers)-1], ",", ".", 1)
 		number, _ := strconv.ParseFloat(last, 64)

@@ -60,9 +60,6 @@ const (
 	MostLagSamples = 10_000
 )
 
-// Mistake is an error in the command, not in a file.
-type Mistake struct{ error }
-
 // observation is the work on one print.
 type observation struct {
 	*Request
@@ -82,7 +79,7 @@ func Run(ctx context.Context, req Request) (*Result, error) {
 	}
 	out, err := beginOutput(cmp.Or(req.Output, filepath.Join(req.Prints[0].Run, "..", filepath.Base(whole)+calibrate.ObservedSuffix)))
 	if err != nil {
-		return nil, Mistake{err}
+		return nil, engine.Mistakef("%w", err)
 	}
 	defer out.Discard()
 	result := &Result{FormatVersion: Version}
@@ -111,7 +108,7 @@ func (o *observation) run(ctx context.Context, one Print) (err error) {
 		defer f.discard()
 		switch err := cmp.Or(ctx.Err(), f.begin(o.plan, o.Columns, o.Layer)); {
 		case errors.Is(err, sheet.ErrNoQuantity):
-			return Mistake{err}
+			return engine.Mistakef("%w", err)
 		case errors.Is(err, sheet.ErrNoSamples):
 			empty = append(empty, err)
 		case err != nil:
