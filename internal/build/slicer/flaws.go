@@ -25,17 +25,13 @@ func (r *meshReader) checkWalls(layer int, p placed, own *shape) {
 	if r.warnings.Told(layer, matter) || layer > 1 && p.solid.Upright(p.cutMM(layer-1, s), p.cutMM(layer, s)) {
 		return
 	}
-	// A tangle that only this check meets is no reason to refuse the layer.
-	lost, _ := own.lost(own.outermost, s.outermostOffsetMM())
+	lost := own.lost(s.outermostOffsetMM())
 	if len(lost) == 0 {
 		return
 	}
 	x, y := lost[0][0].Plus(p.corner).MM()
-	var lostAbove []polygon.Loop
-	if above, err := p.shape(layer+max(1, int(wallHeightMM/s.LayerMM)-1), s); err == nil {
-		lostAbove, _ = above.lost(above.outermost, s.outermostOffsetMM())
-	}
-	if len(lostAbove) == 0 {
+	above, err := p.shape(layer+max(1, int(wallHeightMM/s.LayerMM)-1), s)
+	if err != nil || len(above.lost(s.outermostOffsetMM())) == 0 {
 		r.warnings.NoteIn(layer, matter, "%s: tips and ridges thinner than %.4g mm get no vectors, as at (%.2f, %.2f) in %s",
 			p.path, 2*s.outermostOffsetMM(), x, y, height(layer, s))
 		return
@@ -62,8 +58,9 @@ func (r *meshReader) checkGaps(layer int) {
 		}
 		if layers, at := p.gapBelow(layer, near, s); layers > 0 {
 			x, y := at.MM()
-			r.warnings.AddIn(layer, "gap "+p.path, "%s: a gap of about %.3g mm lies under the part at (%.2f, %.2f) in %s, so it may not bond there; "+
-				"close the gap in the mesh, or let the supports reach into the part", p.path, float64(layers)*s.LayerMM, x, y, height(layer, s))
+			r.warnings.AddIn(layer, "gap "+p.path, "%s: a gap of about %.3g mm lies under the part at (%.2f, %.2f) in %s, "+
+				"so it may not bond there; close the gap in the mesh, or let the supports reach into the part",
+				p.path, float64(layers)*s.LayerMM, x, y, height(layer, s))
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/runs"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 )
@@ -46,6 +47,8 @@ type line struct {
 	patch [2]int32
 	// island is a loop that bounds the line, until orderByIslands makes it the island's place in the order.
 	island int32
+	// arm is for followArms.
+	arm int32
 	// turned is set in the squares whose frame is turned left.
 	turned bool
 	// backward is set where it is scanned from u1 to u0.
@@ -67,7 +70,6 @@ type hatcher struct {
 
 	lines, spareLines         []line
 	crossings, spareCrossings []crossing
-	counts                    []int32
 }
 
 var hatchers = sync.Pool{New: func() any { return new(hatcher) }}
@@ -152,8 +154,8 @@ func (h *hatcher) appendRows(lines []line, area polygon.Region, f frame) ([]line
 			}
 		}
 	}
-	h.crossings, h.spareCrossings = found, sortedByKey(h.spareCrossings, found, &h.counts, func(c *crossing) int32 { return c.row })
-	for row := range runs(h.spareCrossings, func(a, b *crossing) bool { return a.row == b.row }) {
+	h.crossings, h.spareCrossings = found, sortedByKey(h.spareCrossings, found, func(c *crossing) int32 { return c.row })
+	for _, row := range runs.Of(h.spareCrossings, func(a, b *crossing) bool { return a.row == b.row }) {
 		slices.SortFunc(row, func(a, b crossing) int { return cmp.Compare(a.u, b.u) })
 		for ; len(row) >= 2; row = row[2:] {
 			h.islands.Join(row[0].loop, row[1].loop)

@@ -164,7 +164,8 @@ func (r *hatchedReader) groupByPart(layer *core.Layer, rings []*ring) (parts []*
 
 // laser is the one that scans most of the part's outlines.
 func (p *part) laser() string {
-	return slices.MaxFunc(slices.Sorted(maps.Keys(p.mmByLaser)), func(a, b string) int { return cmp.Compare(p.mmByLaser[a], p.mmByLaser[b]) })
+	lasers := slices.Sorted(maps.Keys(p.mmByLaser))
+	return slices.MaxFunc(lasers, func(a, b string) int { return cmp.Compare(p.mmByLaser[a], p.mmByLaser[b]) })
 }
 
 func (r *hatchedReader) fill(layer *core.Layer, rings []*ring) error {
@@ -174,16 +175,12 @@ func (r *hatchedReader) fill(layer *core.Layer, rings []*ring) error {
 		return err
 	}
 	for i, p := range parts {
-		o, err := newOutline(areas[i].area)
-		if err != nil {
-			return err
-		}
-		inset, err := o.inset(s.HatchOffsetMM)
+		shape, err := newShape(areas[i].area, s, 0)
 		if err != nil {
 			return err
 		}
 		style := &core.Style{Kind: core.Hatch, Tag: p.tag, Laser: p.laser(), SpeedMMS: s.SpeedMMS, HatchMM: s.HatchMM}
-		if layer.Marks, err = s.appendHatch(layer.Marks, inset, layer.Number, style); err != nil {
+		if layer.Marks, err = s.appendHatch(layer.Marks, shape.hatched, layer.Number, style); err != nil {
 			return err
 		}
 		tell, remedy := r.note, ""
@@ -214,12 +211,9 @@ func areasOf(parts []*part) ([]footprint, error) {
 			}
 			area, err := polygon.FillNested(p.loops)
 			areas[i] = newFootprint(p.tag, area)
-			for _, other := range taken {
-				if supports && err == nil && other.box.Meets(areas[i].box) {
-					areas[i].area, err = areas[i].area.Minus(other.area)
-				}
-			}
-			if !supports && err == nil {
+			if err == nil && supports {
+				areas[i].area, _, err = areas[i].without(taken)
+			} else if err == nil {
 				err = areas[i].checkApart(taken, roundingMM,
 					"move them apart in the program that wrote the build, or export them as one part to join them")
 			}

@@ -36,7 +36,7 @@ func settings(change func(*Settings)) Settings {
 }
 
 func tryOpen(triangles []stl.Triangle, s Settings) (scanpath.Reader, error) {
-	return openParts([]Part{{Path: "part.stl"}}, s, alloy, func(string) (*meshFile, error) { return fromSTL("part.stl", triangles), nil })
+	return openParts([]Part{{Path: "part.stl"}}, s, alloy, func(l *layout) error { return l.takeSTL(triangles) })
 }
 
 func open(t failer, triangles []stl.Triangle, s Settings) scanpath.Reader {

@@ -3,8 +3,6 @@ package slicer
 import (
 	"cmp"
 	"fmt"
-	"maps"
-	"math/big"
 	"slices"
 	"strings"
 	"sync"
@@ -49,8 +47,7 @@ func findFillings(marks []core.Mark) fillings {
 			all = append(all, filling{polygon.At(m.From.Toward(m.To, 0.5)), m.From.DistanceMM(m.To)})
 		}
 	}
-	var counts []int32
-	return sortedByKey(all, sortedByKey(nil, all, &counts, (*filling).row), &counts, (*filling).column)
+	return sortedByKey(all, sortedByKey(nil, all, (*filling).row), (*filling).column)
 }
 
 // hatch reports whether a ring's face has enough of the vectors to be hatched.
@@ -91,70 +88,44 @@ func (r *hatchedReader) check(layer *core.Layer) {
 	}
 	r.overlaps.findInOutlines(layer.Number, rings)
 	var all fillings
-	hollowAt := map[string]*core.Point{}
+	hollow := map[string]bool{}
 	for _, g := range rings {
-		if !g.needsHatch() || hollowAt[g.part] != nil {
+		if !g.needsHatch() || hollow[g.part] {
 			continue
 		}
 		if all == nil {
 			all = findFillings(layer.Marks)
 		}
-		hollowAt[g.part] = nil
-		if !all.hatch(g) {
-			hollowAt[g.part] = &g.start
+		hollow[g.part] = !all.hatch(g)
+		if hollow[g.part] {
+			r.hollows.add(layer.Number, [2]string{g.part}, g.start, false)
 		}
 	}
-	r.hollows.add(layer.Number, hollowAt)
+	for tag, isHollow := range hollow {
+		if !isHollow {
+			r.hollows.hatched.Store(tag, true)
+		}
+	}
 }
 
-// hollows notes in which layers each part is hollow, in whatever order they are read.
+// hollows are the sightings of a part that needs a hatch and has none.
 type hollows struct {
-	mutex  sync.Mutex
-	byPart map[string]*hollowPart
+	sightings
+	// hatched has the tags of the parts that are not hollow in some layer.
+	hatched sync.Map
 }
 
-type hollowPart struct {
-	// layers has a bit for each in which the part is hollow. lowest is the first of them, and at a place there.
-	layers big.Int
-	lowest int
-	at     core.Point
-	// hatched is set if it is not hollow in some layer.
-	hatched bool
+// counts passes over a part that is hatched in every second or third layer, as many are.
+func (h *hollows) counts(s *sighting) bool {
+	_, hatched := h.hatched.Load(s.tags[0])
+	return !hatched || s.lasts(3)
 }
-
-// add takes, for each part that needs a hatch in a layer, a place where it has none, or nil.
-func (h *hollows) add(layer int, hollowAt map[string]*core.Point) {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	if h.byPart == nil {
-		h.byPart = map[string]*hollowPart{}
-	}
-	for tag, at := range hollowAt {
-		p := h.byPart[tag]
-		if p == nil {
-			p = new(hollowPart)
-			h.byPart[tag] = p
-		}
-		if at == nil {
-			p.hatched = true
-		} else if p.layers.SetBit(&p.layers, layer, 1); p.lowest == 0 || layer < p.lowest {
-			p.lowest, p.at = layer, *at
-		}
-	}
-}
-
-// isHollow passes over a part that is hatched in every second or third layer, as many are.
-func (p *hollowPart) isHollow() bool { return !p.hatched || hasRun(&p.layers, 3) }
 
 func (h *hollows) warnings(path string) []string {
 	const mostNamed = 10
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
 	var parts []string
-	for _, tag := range slices.Sorted(maps.Keys(h.byPart)) {
-		if p := h.byPart[tag]; p.isHollow() {
-			parts = append(parts, fmt.Sprintf("the part %q (first in layer %d, at x = %.2f, y = %.2f)", tag, p.lowest, p.at.X, p.at.Y))
-		}
+	for _, s := range h.list(h.counts) {
+		parts = append(parts, fmt.Sprintf("the part %q (first in layer %d, at x = %.2f, y = %.2f)", s.tags[0], s.lowest, s.at.X, s.at.Y))
 	}
 	if len(parts) == 0 {
 		return nil

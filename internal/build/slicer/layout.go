@@ -20,78 +20,100 @@ const (
 	format3MF = "3MF"
 )
 
-// meshFile is a file as it was read.
-type meshFile struct {
-	format   string
-	bodies   []body
+// layout is a file's solids, which keep their places relative to one another.
+type layout struct {
+	path, format    string
+	scale, maxGapMM float64
+	solids          []*solid
+	// box is around them all, where the file has it.
+	box box
+	// warnings are those of reading it.
 	warnings []string
 }
 
-type body struct {
-	use       core.MeshUse
-	triangles []stl.Triangle
-	copies    []core.MeshCopy
-	// objectEnds is nil for STL.
-	objectEnds []int
-}
-
-func readMeshFile(path string) (*meshFile, error) {
-	head, err := scanpath.DiskFile(path).Head(4)
+func (l *layout) readFile() error {
+	head, err := scanpath.DiskFile(l.path).Head(4)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if !scanpath.IsZip(head) {
-		triangles, err := stl.Read(path)
-		return fromSTL(path, triangles), err
+		triangles, err := stl.Read(l.path)
+		if err != nil {
+			return err
+		}
+		return l.takeSTL(triangles)
 	}
-	file, err := threemf.Open(path)
+	file, err := threemf.Open(l.path)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer func() { _ = file.Close() }() // it is only read
-	return from3MF(path, file)
+	return l.take3MF(file)
 }
 
 func stem(path string) string { return strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) }
 
-func fromSTL(path string, triangles []stl.Triangle) *meshFile {
-	whole := body{use: core.SolidPart, triangles: triangles, copies: []core.MeshCopy{{Tag: stem(path)}}}
-	return &meshFile{format: formatSTL, bodies: []body{whole}}
+func (l *layout) takeSTL(triangles []stl.Triangle) error {
+	l.format = formatSTL
+	return l.add(&solid{name: l.path, use: core.SolidPart}, triangles, nil, []core.MeshCopy{{Tag: stem(l.path)}})
 }
 
-func from3MF(path string, file *threemf.File) (*meshFile, error) {
+func (l *layout) take3MF(file *threemf.File) error {
 	meshes, err := file.Assemblies()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	f := &meshFile{format: format3MF, warnings: file.Warnings()}
+	l.format, l.warnings = format3MF, file.Warnings()
 	if len(meshes) == 0 {
 		const remedy = "its build has no solid and no support with any triangle; put the part on the plate, and export it again as a solid"
-		return nil, errors.New(strings.Join(append([]string{path + ": " + remedy}, f.warnings...), "\n  "))
+		return errors.New(strings.Join(append([]string{l.path + ": " + remedy}, l.warnings...), "\n  "))
 	}
 	if file.HasToolpath() {
-		f.warnings = append(f.warnings, path+": its meshes are sliced, and its toolpath is passed over; "+
+		l.warnings = append(l.warnings, l.path+": its meshes are sliced, and its toolpath is passed over; "+
 			"to schedule that, give the file alone as the input")
 	}
 	for _, m := range meshes {
-		b := body{m.Use, make([]stl.Triangle, len(m.Triangles)), m.Copies, m.ObjectEnds}
+		triangles := make([]stl.Triangle, len(m.Triangles))
 		for i, t := range m.Triangles {
-			b.triangles[i] = stl.Triangle{m.VerticesMM[t[0]], m.VerticesMM[t[1]], m.VerticesMM[t[2]]}
+			triangles[i] = stl.Triangle{m.VerticesMM[t[0]], m.VerticesMM[t[1]], m.VerticesMM[t[2]]}
 		}
-		for i := 0; i < len(b.copies) && len(meshes) == 1 && scanpath.IsUnnamed(b.copies[i].Tag); i++ {
-			b.copies[i].Tag = stem(path)
+		for i := 0; i < len(m.Copies) && len(meshes) == 1 && scanpath.IsUnnamed(m.Copies[i].Tag); i++ {
+			m.Copies[i].Tag = stem(l.path)
 		}
-		f.bodies = append(f.bodies, b)
+		name := l.path
+		if len(meshes) > 1 {
+			name = fmt.Sprintf("%s: %.80q", l.path, m.Copies[0].Tag)
+		}
+		if err := l.add(&solid{name: name, use: m.Use}, triangles, m.ObjectEnds, m.Copies); err != nil {
+			return err
+		}
 	}
-	return f, nil
+	return nil
 }
 
-// layout is a file's solids, which keep their places relative to one another.
-type layout struct {
-	format string
-	solids []*solid
-	// box is around them all, where the file has it.
-	box box
+// add gives a solid its mesh and its copies. objectEnds is nil for STL.
+func (l *layout) add(m *solid, triangles []stl.Triangle, objectEnds []int, copies []core.MeshCopy) (err error) {
+	if m.use == core.SheetSupport {
+		m.Mesh, err = mesh.NewSheets(triangles, l.scale)
+	} else {
+		m.Mesh, err = mesh.New(triangles, objectEnds, l.scale, l.maxGapMM)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", m.name, err)
+	}
+	for _, c := range copies {
+		c.ShiftMM = core.Point{X: float64(l.scale * c.ShiftMM.X), Y: float64(l.scale * c.ShiftMM.Y)} // never fused with the sums
+		lowMM := [3]float64{m.CornerMM[0] + c.ShiftMM.X, m.CornerMM[1] + c.ShiftMM.Y, m.CornerMM[2]}
+		if len(l.solids)+len(m.copies) == 0 {
+			l.box.lowMM = lowMM
+		}
+		for axis := range lowMM {
+			l.box.widen(axis, lowMM[axis], m.SizeMM[axis])
+		}
+		m.copies = append(m.copies, c)
+	}
+	l.solids = append(l.solids, m)
+	return nil
 }
 
 type box struct{ lowMM, sizeMM [3]float64 }
@@ -108,50 +130,20 @@ func (l *layout) onlySupports() bool {
 	return !slices.ContainsFunc(l.solids, func(m *solid) bool { return m.use == core.SolidPart })
 }
 
-func newLayout(path string, file *meshFile, scale float64, s Settings, warnings *scanpath.Warnings) (l *layout, err error) {
-	for _, warning := range file.warnings {
-		warnings.Add(warning, "%s", warning)
+func newLayout(path string, read func(*layout) error, scale float64, s Settings, warnings *scanpath.Warnings) (*layout, error) {
+	l := &layout{path: path, scale: scale, maxGapMM: s.MaxGapMM}
+	if err := read(l); err != nil {
+		return nil, err
 	}
-	l = &layout{format: file.format}
-	for _, b := range file.bodies {
-		m := &solid{name: path, use: b.use}
-		if len(file.bodies) > 1 {
-			m.name = fmt.Sprintf("%s: %.80q", path, b.copies[0].Tag)
-		}
-		if b.use == core.SheetSupport {
-			m.Mesh, err = mesh.NewSheets(b.triangles, scale)
-		} else {
-			m.Mesh, err = mesh.New(b.triangles, b.objectEnds, scale, s.MaxGapMM)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", m.name, err)
-		}
-		for _, c := range b.copies {
-			m.copies = append(m.copies, core.MeshCopy{Tag: c.Tag, ShiftMM: core.Point{X: scale * c.ShiftMM.X, Y: scale * c.ShiftMM.Y}})
-		}
-		l.solids = append(l.solids, m)
-	}
-	l.measure()
 	if err := scanpath.CheckLayers(int(min(l.box.sizeMM[2]/s.LayerMM, math.MaxInt32))); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	if file.format == format3MF && scale != 1 {
+	for _, warning := range l.warnings {
+		warnings.Add(warning, "%s", warning)
+	}
+	if l.format == format3MF && scale != 1 {
 		warnings.Add("scale "+path, "%s states its unit, and is still scaled by %g; "+
 			"for its own size, give it scale: 1 under slicing.parts, or remove slicing.scale", path, scale)
 	}
 	return l, nil
-}
-
-func (l *layout) measure() {
-	for i, m := range l.solids {
-		for j, c := range m.copies {
-			lowMM := [3]float64{m.CornerMM[0] + c.ShiftMM.X, m.CornerMM[1] + c.ShiftMM.Y, m.CornerMM[2]}
-			if i+j == 0 {
-				l.box.lowMM = lowMM
-			}
-			for axis := range lowMM {
-				l.box.widen(axis, lowMM[axis], m.SizeMM[axis])
-			}
-		}
-	}
 }

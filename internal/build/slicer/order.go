@@ -2,12 +2,12 @@ package slicer
 
 import (
 	"cmp"
-	"iter"
 	"math"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/bounds"
+	"github.com/meltplan/meltplan/internal/build/runs"
 )
 
 func samePatch(a, b *line) bool { return a.patch == b.patch }
@@ -16,9 +16,9 @@ func sameRow(a, b *line) bool { return a.row == b.row && a.patch == b.patch }
 
 // turnEveryOtherRow makes each patch run back and forth. It comes before the ordering, so that both orders have the same vectors.
 func (h *hatcher) turnEveryOtherRow() {
-	for patch := range runs(h.lines, samePatch) {
+	for _, patch := range runs.Of(h.lines, samePatch) {
 		backward := false
-		for row := range runs(patch, sameRow) {
+		for _, row := range runs.Of(patch, sameRow) {
 			for i := range row {
 				row[i].backward = backward
 			}
@@ -29,7 +29,7 @@ func (h *hatcher) turnEveryOtherRow() {
 
 // orderByRows lets each row cross all islands.
 func (h *hatcher) orderByRows() {
-	for row := range runs(h.lines, sameRow) {
+	for _, row := range runs.Of(h.lines, sameRow) {
 		for i := range row {
 			row[i].island = 0
 		}
@@ -44,7 +44,7 @@ func (h *hatcher) orderByIslands() {
 	if len(h.islands) > 1 {
 		h.sortIslands()
 	}
-	for patch := range runs(h.lines, func(a, b *line) bool { return a.island == b.island && a.patch == b.patch }) {
+	for _, patch := range runs.Of(h.lines, func(a, b *line) bool { return a.island == b.island && a.patch == b.patch }) {
 		h.followArms(patch)
 	}
 }
@@ -66,14 +66,10 @@ func (h *hatcher) sortIslands() {
 		}
 		l.island = numbers[loop] - 1
 	}
-	if len(starts) < 2 {
-		return
+	if len(starts) > 1 {
+		places := tour(starts)
+		h.sortLines(func(l *line) int32 { return places[l.island] })
 	}
-	places := make([]int32, len(starts))
-	for place, island := range tour(starts) {
-		places[island] = int32(place)
-	}
-	h.sortLines(func(l *line) int32 { return places[l.island] })
 }
 
 // followArms orders the lines of one island in one patch, which come sorted by row and u. An arm is a run of
@@ -87,33 +83,22 @@ func (h *hatcher) followArms(lines []line) {
 		return
 	}
 	var starts []core.Point
-	arms := make([]int32, len(lines))
-	below, at := 0, 0
-	for row := range runs(lines, sameRow) {
+	var below []line
+	for _, row := range runs.Of(lines, sameRow) {
 		for i := range row {
 			// Of two lines that could carry an arm on, the one that lies more beside its last line does.
-			if before := beside(&row[i], lines[below:at]); before >= 0 && beside(&lines[below+before], row) == i {
-				arms[at+i] = arms[below+before]
+			if before := beside(&row[i], below); before >= 0 && beside(&below[before], row) == i {
+				row[i].arm = below[before].arm
 				continue
 			}
-			arms[at+i] = int32(len(starts))
+			row[i].arm = int32(len(starts))
 			starts = append(starts, core.Point{X: row[i].u0, Y: h.rowMM(row[i].row)})
 		}
-		below, at = at, at+len(row)
+		below = row
 	}
-	// next is where each arm's next line goes.
-	next, sum := make([]int32, len(starts)), int32(0)
-	for _, arm := range arms {
-		next[arm]++
-	}
-	for _, arm := range tour(starts) {
-		next[arm], sum = sum, sum+next[arm]
-	}
-	h.spareLines = append(h.spareLines[:0], lines...)
-	for i, arm := range arms {
-		lines[next[arm]] = h.spareLines[i]
-		next[arm]++
-	}
+	places := tour(starts)
+	h.spareLines = sortedByKey(h.spareLines, lines, func(l *line) int32 { return places[l.arm] })
+	copy(lines, h.spareLines)
 }
 
 // beside returns the line of a neighbouring row that runs beside l for the longest way, or -1.
@@ -133,51 +118,39 @@ func beside(l *line, row []line) int {
 	return best
 }
 
-// tour returns a short way through some places: back and forth along X, in bands that follow each other
-// up Y as the rows do. Bands of √(3·area per place) give the shortest such way through scattered places.
-func tour(places []core.Point) []int {
-	box := bounds.OfPoints(places)
-	low, high := box.Min, box.Max
-	order := make([]int, len(places))
-	for i := range order {
-		order[i] = i
-	}
+// tour returns each point's place on a short way through them all: back and forth along X, in bands that follow each
+// other up Y as the rows do. Bands of √(3·area per point) give the shortest such way through scattered points.
+func tour(points []core.Point) (places []int32) {
 	const thinnestMM = 0.001
-	bandMM := max(math.Sqrt(3*(high.X-low.X)*(high.Y-low.Y)/float64(len(places))), thinnestMM)
-	band := func(i *int) int { return int((places[*i].Y - low.Y) / bandMM) }
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(band(&a)-band(&b), cmp.Compare(places[a].X, places[b].X), a-b) })
+	box := bounds.OfPoints(points)
+	bandMM := max(math.Sqrt(3*(box.Max.X-box.Min.X)*(box.Max.Y-box.Min.Y)/float64(len(points))), thinnestMM)
+	type stop struct{ point, band int }
+	stops, places := make([]stop, len(points)), make([]int32, len(points))
+	for i, p := range points {
+		stops[i] = stop{i, int((p.Y - box.Min.Y) / bandMM)}
+	}
+	slices.SortFunc(stops, func(a, b stop) int {
+		return cmp.Or(a.band-b.band, cmp.Compare(points[a.point].X, points[b.point].X), a.point-b.point)
+	})
 	backward := false
-	for inBand := range runs(order, func(a, b *int) bool { return band(a) == band(b) }) {
+	for first, band := range runs.Of(stops, func(a, b *stop) bool { return a.band == b.band }) {
 		if backward {
-			slices.Reverse(inBand)
+			slices.Reverse(band)
+		}
+		for i, s := range band {
+			places[s.point] = int32(first + i)
 		}
 		backward = !backward
 	}
-	return order
-}
-
-// runs yields the stretches of items that go together.
-func runs[T any](items []T, together func(a, b *T) bool) iter.Seq[[]T] {
-	return func(yield func([]T) bool) {
-		for len(items) > 0 {
-			end := 1
-			for end < len(items) && together(&items[0], &items[end]) {
-				end++
-			}
-			if !yield(items[:end]) {
-				return
-			}
-			items = items[end:]
-		}
-	}
+	return places
 }
 
 func (h *hatcher) sortLines(key func(*line) int32) {
-	h.lines, h.spareLines = sortedByKey(h.spareLines, h.lines, &h.counts, key), h.lines
+	h.lines, h.spareLines = sortedByKey(h.spareLines, h.lines, key), h.lines
 }
 
 // sortedByKey is a stable counting sort into the memory of room, for keys that lie close together.
-func sortedByKey[T any](room, items []T, counts *[]int32, key func(*T) int32) []T {
+func sortedByKey[T any](room, items []T, key func(*T) int32) []T {
 	room = slices.Grow(room[:0], len(items))[:len(items)]
 	if len(items) == 0 {
 		return room
@@ -187,8 +160,7 @@ func sortedByKey[T any](room, items []T, counts *[]int32, key func(*T) int32) []
 		k := key(&items[i])
 		low, high = min(low, k), max(high, k)
 	}
-	*counts = append((*counts)[:0], make([]int32, high-low+2)...)
-	next := *counts
+	next := make([]int32, high-low+2)
 	for i := range items {
 		next[key(&items[i])-low+1]++
 	}

@@ -3,11 +3,8 @@ package slicer
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"math/big"
 	"regexp"
 	"slices"
-	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
@@ -29,56 +26,16 @@ const (
 // saysSecondPass finds the names under which programs scan an area again on purpose.
 var saysSecondPass = regexp.MustCompile(`(?i)re-?(melt|scan|expos)|pre-?(heat|sinter)|polish|(up|down|top)[ _-]?(skin|facing)`)
 
-// overlaps notes in which layers two parts overlap, in whatever order they are read.
-type overlaps struct {
-	mutex  sync.Mutex
-	byPair map[[2]string]*overlap
-}
-
-type overlap struct {
-	tags   [2]string
-	layers big.Int
-	// lowest is the first of the layers, and at a place there.
-	lowest int
-	at     core.Point
-	// sure is set by an overlap that no second pass explains, however few layers have it.
-	sure bool
-}
-
-func (o *overlaps) add(layer int, tags [2]string, at core.Point, sure bool) {
-	o.mutex.Lock()
-	defer o.mutex.Unlock()
-	slices.Sort(tags[:])
-	if o.byPair == nil {
-		o.byPair = map[[2]string]*overlap{}
-	}
-	pair := o.byPair[tags]
-	if pair == nil {
-		pair = &overlap{tags: tags, lowest: math.MaxInt}
-		o.byPair[tags] = pair
-	}
-	pair.layers.SetBit(&pair.layers, layer, 1)
-	pair.sure = pair.sure || sure
-	if layer < pair.lowest {
-		pair.lowest, pair.at = layer, at
-	}
-}
+// overlaps are the sightings of two parts in one place. A sure one is explained by no second pass, however few layers have it.
+type overlaps struct{ sightings }
 
 // warnings names the lowest pair, of a build of so many layers.
 func (o *overlaps) warnings(path string, layers int) []string {
-	o.mutex.Lock()
-	defer o.mutex.Unlock()
-	var pairs []*overlap
-	for _, pair := range o.byPair {
-		if pair.sure || hasRun(&pair.layers, min(lastingLayers, layers)) {
-			pairs = append(pairs, pair)
-		}
-	}
+	pairs := o.list(func(pair *sighting) bool { return pair.sure || pair.lasts(min(lastingLayers, layers)) })
 	if len(pairs) == 0 {
 		return nil
 	}
-	first := slices.MinFunc(pairs, func(a, b *overlap) int { return cmp.Or(a.lowest-b.lowest, slices.Compare(a.tags[:], b.tags[:])) })
-	more := ""
+	first, more := slices.MinFunc(pairs, func(a, b sighting) int { return a.lowest - b.lowest }), ""
 	if len(pairs) > 1 {
 		more = fmt.Sprintf(" (%d pairs of parts in all)", len(pairs))
 	}
@@ -87,14 +44,7 @@ func (o *overlaps) warnings(path string, layers int) []string {
 		path, first.tags[0], first.tags[1], first.at.X, first.at.Y, first.lowest, more)}
 }
 
-// hasRun reports whether so many bits in a row are set.
-func hasRun(layers *big.Int, length int) bool {
-	inARow := 0
-	for layer := 0; layer < layers.BitLen() && inARow < length; layer++ {
-		inARow = (inARow + 1) * int(layers.Bit(layer))
-	}
-	return inARow == length
-}
+func pairOf(a, b string) [2]string { return [2]string{min(a, b), max(a, b)} }
 
 // eachMeeting visits the pairs whose boxes meet. It sorts the list.
 func eachMeeting[T any](list []T, box func(T) polygon.Box, visit func(a, b T)) {
@@ -138,7 +88,7 @@ func (o *overlaps) findInOutlines(layer int, rings []*ring) {
 		at, meet, _ := a.overlap(b, overlapSlackMM)
 		if meet && a.standsOutOf(b) && b.standsOutOf(a) {
 			found = true
-			o.add(layer, [2]string{a.tag, b.tag}, at, true)
+			o.add(layer, pairOf(a.tag, b.tag), at, true)
 		}
 	})
 }
@@ -174,12 +124,16 @@ func (o *overlaps) findInHatches(layer int, marks []core.Mark) {
 		if a.laser != b.laser {
 			side = wideCellsOfTwoLasers
 		}
-		count, at, wide := a.shared(b, side)
 		const nearlyAll = 0.9
-		within := float64(count) >= nearlyAll*float64(min(a.cells, b.cells))
-		identical := float64(count) >= nearlyAll*float64(max(a.cells, b.cells))
+		both := a.cells().Without(a.cells().Without(b.cells()))
+		count, ofA, ofB := float64(both.Count()), float64(a.cells().Count()), float64(b.cells().Count())
+		within, identical := count >= nearlyAll*min(ofA, ofB), count >= nearlyAll*max(ofA, ofB)
+		at, wide := leastSquare(both, side)
+		if identical && !wide {
+			at, _ = leastSquare(both, 1)
+		}
 		if (wide || identical) && (!within || a.isLike(b)) {
-			o.add(layer, [2]string{a.tag, b.tag}, at, !within && a.isLike(b))
+			o.add(layer, pairOf(a.tag, b.tag), at, !within && a.isLike(b))
 		}
 	})
 }

@@ -106,7 +106,7 @@ func BenchmarkOverlapOfAFullPlate(b *testing.B) {
 	}
 	for b.Loop() {
 		var o overlaps
-		if o.findInHatches(1, marks); len(o.byPair) > 0 {
+		if o.findInHatches(1, marks); len(o.byTags) > 0 {
 			b.Fatal("a core overlaps its skin")
 		}
 	}

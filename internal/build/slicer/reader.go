@@ -34,20 +34,20 @@ type meshReader struct {
 // OpenMesh slices the STL or 3MF file at path, and the parts that the settings list. If that
 // file is one of them, it is placed only as listed. See [arrange] for their heights.
 func OpenMesh(path string, s Settings, material core.Material) (scanpath.Reader, error) {
-	return openParts(listParts(path, s.Parts), s, material, readMeshFile)
+	return openParts(listParts(path, s.Parts), s, material, (*layout).readFile)
 }
 
 // Open3MF is [OpenMesh] for a file that is open already. The reader does not need it to stay open.
 func Open3MF(path string, file *threemf.File, s Settings, material core.Material) (scanpath.Reader, error) {
-	return openParts(listParts(path, s.Parts), s, material, func(other string) (*meshFile, error) {
-		if other == path {
-			return from3MF(path, file)
+	return openParts(listParts(path, s.Parts), s, material, func(l *layout) error {
+		if l.path == path {
+			return l.take3MF(file)
 		}
-		return readMeshFile(other)
+		return l.readFile()
 	})
 }
 
-func openParts(parts []Part, s Settings, material core.Material, read func(path string) (*meshFile, error)) (scanpath.Reader, error) {
+func openParts(parts []Part, s Settings, material core.Material, read func(*layout) error) (scanpath.Reader, error) {
 	s, err := s.complete(material)
 	if err != nil {
 		return nil, err
@@ -63,11 +63,7 @@ func openParts(parts []Part, s Settings, material core.Material, read func(path 
 		from := source{part.Path, cmp.Or(part.Scale, s.Scale)}
 		l, known := layouts[from]
 		if !known {
-			file, err := read(from.path)
-			if err != nil {
-				return nil, err
-			}
-			if l, err = newLayout(from.path, file, from.scale, s, &r.warnings); err != nil {
+			if l, err = newLayout(from.path, read, from.scale, s, &r.warnings); err != nil {
 				return nil, err
 			}
 			layouts[from] = l
@@ -235,4 +231,26 @@ func (r *meshReader) scan(layer *core.Layer, p placed, shape *shape) (err error)
 	}
 	layer.Marks, err = appendContours(layer.Marks, shape.contours, p.corner, s.ContourPowerW, contour)
 	return err
+}
+
+// scanSheets adds one vector along each stretch of a thin support, with the contours' power and speed.
+func (r *meshReader) scanSheets(layer *core.Layer, p placed) error {
+	s := r.settings
+	style := &core.Style{Kind: core.Support, Tag: p.tag, Laser: p.laser, SpeedMMS: s.ContourSpeedMMS}
+	// A sheet that was saved with both its faces gives each stretch twice.
+	scanned, first := map[[2]core.Point]bool{}, len(layer.Marks)
+	for _, path := range p.solid.Paths(p.cutMM(layer.Number, s)) {
+		path = polygon.SimplifiedPath(path, contourSteps)
+		for i := 1; i < len(path); i++ {
+			from, to := roundedPoint(path[i-1].Plus(p.corner).MM()), roundedPoint(path[i].Plus(p.corner).MM())
+			if from == to || scanned[[2]core.Point{from, to}] {
+				continue
+			}
+			scanned[[2]core.Point{from, to}], scanned[[2]core.Point{to, from}] = true, true
+			joined := len(layer.Marks) > first && layer.Marks[len(layer.Marks)-1].To == from
+			mark := core.Mark{From: from, To: to, PowerW: s.ContourPowerW, Style: style, StartsPath: !joined, Joined: joined}
+			layer.Marks = append(layer.Marks, mark)
+		}
+	}
+	return scanpath.CheckMarks(len(layer.Marks))
 }

@@ -72,15 +72,16 @@ func (s Settings) Check() map[string]string {
 	mistakes := map[string]string{}
 	for key, width := range map[string]float64{"stripe_mm": s.StripeMM, "island_mm": s.IslandMM} {
 		if least := max(s.HatchMM, 2*s.MinHatchMM); width != 0 && width < least {
-			mistakes[key] = fmt.Sprintf("%g is less than hatch_mm or twice min_hatch_mm; raise it to at least %g, or set it to 0 for none", width, least)
+			mistakes[key] = fmt.Sprintf("%g is less than hatch_mm or twice min_hatch_mm; raise it to at least %g, or set it to 0 for none",
+				width, least)
 		}
 	}
 	if s.StripeMM != 0 && s.IslandMM != 0 {
 		mistakes["island_mm"] = "stripe_mm is given too; choose stripes or a chessboard"
 	}
 	if innermost := s.contourOffsetMM(s.Contours - 1); s.Contours > 0 && innermost > s.HatchOffsetMM+1e-9 {
-		mistakes["contours"] = fmt.Sprintf("the innermost contour lies %.4g mm inside the outline, so the hatch would run over it; raise hatch_offset_mm (%g) to at least that",
-			innermost, s.HatchOffsetMM)
+		mistakes["contours"] = fmt.Sprintf("the innermost contour lies %.4g mm inside the outline, so the hatch would run over it; "+
+			"raise hatch_offset_mm (%g) to at least that", innermost, s.HatchOffsetMM)
 	}
 	for i, part := range s.Parts {
 		if part.Path == "" {
@@ -116,7 +117,8 @@ func (s Settings) complete(material core.Material) (Settings, error) {
 	}
 	switch {
 	case s.PowerW == 0 || s.SpeedMMS == 0:
-		return s, errors.New("no power and speed are given; name a built-in alloy with --material, or set slicing.power_w and slicing.speed_mm_s")
+		return s, errors.New("no power and speed are given; " +
+			"name a built-in alloy with --material, or set slicing.power_w and slicing.speed_mm_s")
 	case !(s.HatchMM > 0 && s.Scale > 0):
 		return s, errors.New("slicing.hatch_mm and slicing.scale must be above 0")
 	case s.Pattern != snake && s.Pattern != oneWay:

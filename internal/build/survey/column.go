@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/raster"
+	"github.com/meltplan/meltplan/internal/build/runs"
 )
 
 // column is the layers above and below one that gets a second look.
@@ -50,7 +52,7 @@ func (c *column) looseBodies(own cover) map[int32]int {
 // endingBodies returns those that touch nothing in the next layer.
 func (c *column) endingBodies(own cover) []int32 {
 	if c.number+1 == len(c.topsMM) {
-		return own.bodiesOff(raster{})
+		return own.bodiesOff(raster.New(cellMM))
 	}
 	return own.bodiesOff(c.layer(c.number + 1).near)
 }
@@ -61,18 +63,17 @@ func (c *column) skippedByEach(marks []core.Mark) []int {
 	for i := range marks {
 		skipped[i], mostly[i] = c.skippedBy(&marks[i])
 	}
-	for first, end := 0, 0; first < len(marks); first = end {
-		for end < len(marks) && skipped[end] == skipped[first] {
-			end++
-		}
-		for i := first; i < end && end-first < leastVectors; i++ {
-			if !mostly[i] {
-				skipped[i] = 0
+	for first, run := range runs.Of(skipped, equal) {
+		for i := 0; i < len(run) && len(run) < leastVectors; i++ {
+			if !mostly[first+i] {
+				run[i] = 0
 			}
 		}
 	}
 	return skipped
 }
+
+func equal(a, b *int) bool { return *a == *b }
 
 // skippedBy returns the most layers that a mark skips anywhere along it, and whether it does so for long enough to count alone.
 func (c *column) skippedBy(m *core.Mark) (most int, mostly bool) {
@@ -111,7 +112,7 @@ func (c *column) skippedAt(p core.Point) int {
 // nextScan returns the nearest layer within reach that has metal at a place, going up (1) or down (-1).
 func (c *column) nextScan(p core.Point, from, step int) (number int, found bool) {
 	for number = from + step; c.reaches(max(from, number), min(from, number)); number += step {
-		if number == c.plate || c.layer(number).metal.has(p) {
+		if number == c.plate || c.layer(number).hasMetal(p) {
 			return number, true
 		}
 	}

@@ -28,7 +28,7 @@ func TestAHatchIsOneBodyThatReachesAllItsVectors(t *testing.T) {
 			for _, m := range marks {
 				for _, share := range []float64{0, 0.37, 1} {
 					p := m.From.Toward(m.To, share)
-					if c.bodyAt(p) != 0 || !c.near.has(p) {
+					if c.bodyAt(p) != 0 || !c.near.Has(c.near.CellOf(p)) {
 						t.Fatalf("a hatch of %g mm at %g° does not reach %v", hatchMM, angleDeg, p)
 					}
 				}

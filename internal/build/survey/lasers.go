@@ -2,27 +2,14 @@ package survey
 
 import (
 	"fmt"
-	"iter"
-	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/runs"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
-// groups yields the runs of marks that have the same Group.
-func groups(marks []core.Mark) iter.Seq[[]core.Mark] {
-	return func(yield func([]core.Mark) bool) {
-		for start, end := 0, 0; start < len(marks); start = end {
-			for end < len(marks) && marks[end].Group == marks[start].Group {
-				end++
-			}
-			if !yield(marks[start:end]) {
-				return
-			}
-		}
-	}
-}
+func sameGroup(a, b *core.Mark) bool { return a.Group == b.Group }
 
 func hasSeveralLasers(marks []core.Mark) bool {
 	for i := 1; i < len(marks); i++ {
@@ -36,17 +23,14 @@ func hasSeveralLasers(marks []core.Mark) bool {
 // group sets the marks' groups as machine.lasers says, and reports whether some lasers then scan
 // at the same time. The input's own groups stay, so their ends remain barriers.
 func (s *Survey) group(marks []core.Mark) (atSameTime bool) {
-	several := hasSeveralLasers(marks)
-	var used []int
-	if several && s.machine.Lasers == pipeline.Together {
-		for run := range groups(marks) {
-			used = append(used, run[0].Group)
-		}
-	}
-	if !several && (len(marks) == 0 || marks[0].Group != scanpath.SlicedGroup) {
+	if !hasSeveralLasers(marks) && (len(marks) == 0 || marks[0].Group != scanpath.SlicedGroup) {
 		return false
 	}
-	for run := range groups(marks) {
+	highest := 0
+	for i := range marks {
+		highest = max(highest, marks[i].Group)
+	}
+	for _, run := range runs.Of(marks, sameGroup) {
 		number, runHasSeveral := run[0].Group, hasSeveralLasers(run)
 		switch {
 		case number == scanpath.SlicedGroup && (!runHasSeveral || s.machine.Lasers == pipeline.InTurn):
@@ -54,8 +38,8 @@ func (s *Survey) group(marks []core.Mark) (atSameTime bool) {
 		case number == scanpath.SlicedGroup:
 			number = 1
 		case number == 0 && runHasSeveral && s.machine.Lasers == pipeline.Together:
-			number = slices.Max(used) + 1
-			used = append(used, number)
+			highest++
+			number = highest
 		}
 		for i := range run {
 			run[i].Group = number
@@ -126,7 +110,7 @@ func ownPauseS(inFile, own, m *core.Mark) float64 {
 
 // noteLasers looks for lasers that are simulated in turn without the input saying that they take turns.
 func (d *doubts) noteLasers(layer *core.Layer) {
-	for run := range groups(layer.Marks) {
+	for _, run := range runs.Of(layer.Marks, sameGroup) {
 		switch {
 		case layer.OneClock || !hasSeveralLasers(run):
 		case run[0].Group != 0:

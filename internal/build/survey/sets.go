@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/runs"
 	"github.com/meltplan/meltplan/internal/output/record"
 )
 
@@ -81,8 +82,6 @@ func newLengths() *lengths {
 	return &lengths{byLine: histogram{}, byLayer: histogram{}, byCard: map[core.Scanner]int64{}, turns: histogram{}}
 }
 
-func (l *lengths) totalMM() float64 { return float64(l.byLine.total()) / 1000 }
-
 // histogram holds a weight for each value.
 type histogram map[float64]int64
 
@@ -103,6 +102,14 @@ func (h histogram) median() float64 {
 	}
 	return 0
 }
+
+// byWeight returns the values from the heaviest down.
+func (h histogram) byWeight() []float64 {
+	return slices.SortedFunc(maps.Keys(h), func(a, b float64) int { return cmp.Or(cmp.Compare(h[b], h[a]), cmp.Compare(a, b)) })
+}
+
+// commonest is zero if there is no value.
+func (h histogram) commonest() float64 { return append(h.byWeight(), 0)[0] }
 
 // streak adds to a histogram. Most vectors are like the one before, so it touches the map only when the value changes.
 type streak struct {
@@ -128,22 +135,23 @@ func (s *streak) end() {
 // setsOf takes the layers that each mark skips, or nil for none.
 func setsOf(layer *core.Layer, skipped []int, scheduled bool) map[rawKey]*lengths {
 	sets, marks := map[rawKey]*lengths{}, layer.Marks
-	for i := 0; i < len(marks); {
-		first, style := &marks[i], marks[i].Style
-		key := rawKey{ParametersOf(layer, first), style.Kind}
+	for start, run := range runs.Of(marks, sameProcess) {
+		first := &run[0]
+		key := rawKey{ParametersOf(layer, first), first.Style.Kind}
 		set := sets[key]
 		if set == nil {
 			set = newLengths()
-			if sets[key] = set; scheduled {
-				set.layer, set.line = layer.Number, i+1
-			}
+			sets[key] = set
+		}
+		if scheduled && set.layer == 0 {
+			set.layer, set.line = layer.Number, start+1
 		}
 		layerMM := layer.ThicknessMM
 		if skipped != nil {
-			layerMM = layer.VectorThicknessMM(first) / float64(1+skipped[i])
+			layerMM = layer.VectorThicknessMM(first) / float64(1+skipped[start])
 		}
 		byLine, turns, sumUM := streak{into: set.byLine}, streak{into: set.turns}, int64(0)
-		for ; i < len(marks) && sameProcess(&marks[i], first); i++ {
+		for i := start; i < start+len(run); i++ {
 			m := &marks[i]
 			lengthMM := m.From.DistanceMM(m.To)
 			um := int64(lengthMM*1000 + 0.5)
@@ -155,7 +163,7 @@ func setsOf(layer *core.Layer, skipped []int, scheduled bool) map[rawKey]*length
 		}
 		byLine.end()
 		turns.end()
-		set.byCard[style.Scanner] += sumUM
+		set.byCard[first.Style.Scanner] += sumUM
 		set.byLayer[layerMM] += sumUM
 	}
 	return sets
@@ -195,14 +203,14 @@ func (s *Survey) merge(raw map[rawKey]*lengths) (sets []Set, mainHatchMM float64
 		addTo(settled, key.Parameters, l)
 		inPart[key.Parameters] = inPart[key.Parameters] || key.kind != core.Support
 	}
-	byHatch := map[float64]float64{}
+	byHatch := histogram{}
 	for parameters, l := range settled {
 		if parameters.HatchMM > 0 {
-			byHatch[parameters.HatchMM] += math.Round(l.totalMM() * 1000)
+			byHatch[parameters.HatchMM] += l.byLine.total()
 		}
 		if l.layer > 0 {
 			sets = append(sets, Set{
-				Parameters: parameters, Marks: l.marks, LengthMM: l.totalMM(), MedianMM: l.byLine.median() / 10,
+				Parameters: parameters, Marks: l.marks, LengthMM: float64(l.byLine.total()) / 1000, MedianMM: l.byLine.median() / 10,
 				Layer: l.layer, Line: l.line, TurnS: s.typicalTurnS(l, parameters.HatchMM), LayerMM: l.byLayer.median(),
 				Supports: !inPart[parameters],
 			})
@@ -211,5 +219,5 @@ func (s *Survey) merge(raw map[rawKey]*lengths) (sets []Set, mainHatchMM float64
 	slices.SortFunc(sets, func(a, b Set) int {
 		return cmp.Or(cmp.Compare(b.LengthMM, a.LengthMM), slices.Compare(a.numbers(), b.numbers()))
 	})
-	return sets, commonest(byHatch)
+	return sets, byHatch.commonest()
 }

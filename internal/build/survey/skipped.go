@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/raster"
+	"github.com/meltplan/meltplan/internal/build/runs"
 )
 
 // This file and column.go decide what is metal, for every model. Each vector makes metal in its own layer. It also melts the
@@ -75,7 +77,8 @@ func (s *Survey) Fill(number int) (fill []core.Mark, err error) {
 					}
 				}
 				fill = append(fill, core.Mark{
-					From: m.From, To: m.To, PowerW: m.PowerW, Style: styles[own], StartsPath: i == 0 || m.StartsPath, Joined: i > 0 && m.Joined,
+					From: m.From, To: m.To, PowerW: m.PowerW, Style: styles[own],
+					StartsPath: i == 0 || m.StartsPath, Joined: i > 0 && m.Joined,
 				})
 			}
 		}
@@ -106,18 +109,19 @@ func (s *Survey) firstLook(whole *tally, t *layerTally) (doubtful bool) {
 	before := beneath[len(beneath)-1]
 	// A narrow core hides in the cover of its skin, but has parameters of its own.
 	doubtful = hasOtherBeams(t, before)
-	fresh := t.cover.cells.without(before.cover.near)
-	if len(fresh.tiles) == 0 {
+	fresh := t.cover.cells.Without(before.cover.near)
+	if fresh.Count() == 0 {
 		return doubtful
 	}
-	overPowder, farOut := fresh, fresh
+	older := raster.New(cellMM)
 	for _, below := range beneath {
-		overPowder, farOut = overPowder.without(below.cover.near), farOut.without(below.cover.near.grown())
+		older.Add(below.cover.near)
 	}
-	if spans := spansOf(farOut); len(spans) > 0 {
-		s.Overhangs[t.number] = core.Point{X: (float64(spans[0].first) + 0.5) * cellMM, Y: (float64(spans[0].row) + 0.5) * cellMM}
+	if farOut := fresh.Without(older.Grown()).Spans(); len(farOut) > 0 {
+		s.Overhangs[t.number] = core.Point{X: (float64(farOut[0].First) + 0.5) * cellMM, Y: (float64(farOut[0].Row) + 0.5) * cellMM}
 	}
-	return doubtful || s.reaches(t.number, s.plate) || overPowder.count() < fresh.count() || len(t.cover.bodiesOff(before.cover.near)) > 0
+	overOlder := fresh.Without(older).Count() < fresh.Count()
+	return doubtful || overOlder || s.reaches(t.number, s.plate) || len(t.cover.bodiesOff(before.cover.near)) > 0
 }
 
 // hasOtherBeams reports whether a layer has a power and speed that another lacks.
@@ -138,29 +142,27 @@ func hasOtherBeams(t, other *layerTally) bool {
 func (s *Survey) findSkips(ctx context.Context, whole *tally, threads int) error {
 	shapes := &shapes{Survey: s, known: map[int]func() *shape{}}
 	var floating, raised places
-	for t := range s.tallies(whole.doubtful, threads, shapes.secondLook) {
-		if err := cmp.Or(ctx.Err(), t.err, shapes.forget(t.number-2*(mostSkipped+1))); err != nil {
-			return err
-		}
+	err := s.eachLayer(ctx, whole.doubtful, threads, shapes.secondLook, func(t *layerTally) error {
 		whole.addSets(t)
-		if t.number > s.Build.LastLayer {
-			continue
+		if t.number <= s.Build.LastLayer {
+			if len(t.skips) > 0 {
+				s.skips[t.number] = t.skips
+			}
+			if slices.ContainsFunc(t.skips, func(k skip) bool { return t.number-1-k.layers == s.plate }) {
+				delete(s.Overhangs, t.number)
+			}
+			floating.merge(t.floating)
+			raised.merge(t.raised)
 		}
-		if len(t.skips) > 0 {
-			s.skips[t.number] = t.skips
-		}
-		if slices.ContainsFunc(t.skips, func(k skip) bool { return t.number-1-k.layers == s.plate }) {
-			delete(s.Overhangs, t.number)
-		}
-		floating.merge(t.floating)
-		raised.merge(t.raised)
-	}
+		return cmp.Or(t.err, shapes.forget(t.number-2*(mostSkipped+1)))
+	})
 	s.warnOfMidAir(floating, raised)
 	if len(s.skips) > 0 {
 		s.notes = append(s.notes, fmt.Sprintf("%d layers, from layer %d on, have vectors that also melt unscanned layers beneath them; "+
-			"that powder counts as metal, and as part of their layer thickness", len(s.skips), slices.Min(slices.Collect(maps.Keys(s.skips)))))
+			"that powder counts as metal, and as part of their layer thickness",
+			len(s.skips), slices.Min(slices.Collect(maps.Keys(s.skips)))))
 	}
-	return nil
+	return err
 }
 
 // secondLook finds a layer's skips, its bodies in mid-air, and its sets.
@@ -186,13 +188,9 @@ func (all *shapes) secondLook(layer *core.Layer) *layerTally {
 			t.raised.add(layer, c, body)
 		}
 	}
-	for i, layers := range skipped {
-		switch last := len(t.skips) - 1; {
-		case layers == 0:
-		case i > 0 && layers == skipped[i-1]:
-			t.skips[last].end++
-		default:
-			t.skips = append(t.skips, skip{i, i + 1, layers})
+	for first, run := range runs.Of(skipped, equal) {
+		if run[0] > 0 {
+			t.skips = append(t.skips, skip{first, first + len(run), run[0]})
 		}
 	}
 	all.fillThickness(layer, t.skips)

@@ -183,19 +183,6 @@ func TestTracksOnABarePlateStandOnIt(t *testing.T) {
 	}
 }
 
-func TestRastersGrowAcrossTiles(t *testing.T) {
-	for _, at := range []core.Point{{X: 0.5, Y: 0.5}, {X: -0.5, Y: -0.5}, {X: 63.5, Y: 64.5}, {X: 30.5, Y: 9.5}} {
-		r := newRaster(1)
-		r.draw(at, at)
-		grown := r.grown()
-		for i := range 9 {
-			if p := (core.Point{X: at.X + float64(i%3-1), Y: at.Y + float64(i/3-1)}); !grown.has(p) || grown.without(r).count() != 8 {
-				t.Errorf("the cell at %v grows to %d cells, which lack %v", at, grown.count(), p)
-			}
-		}
-	}
-}
-
 func TestALidMeltsDownToWallsAndAStrayLineDoesNot(t *testing.T) {
 	line := func(x0, y0, x1, y1 float64) core.Mark {
 		style := &core.Style{Kind: core.Support, SpeedMMS: 1000}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/build/runs"
 )
 
 // Most formats do not state the hatch spacing, so it is measured: as the median gap
@@ -39,14 +40,11 @@ func (s *Survey) fillStyles(layer *core.Layer, settle func(family, float64) floa
 	}
 	filled := map[variant]*core.Style{}
 	var room []float64
-	for first := 0; first < len(marks); {
-		style, end := marks[first].Style, first+1
-		for end < len(marks) && marks[end].Style == style && !marks[end].StartsPath {
-			end++
-		}
+	for first, path := range runs.Of(marks, func(a, b *core.Mark) bool { return a.Style == b.Style && !b.StartsPath }) {
+		style := path[0].Style
 		v := variant{style, ofStyle[style]}
 		if v.hatchMM > 0 {
-			room = slices.DeleteFunc(append(room[:0], gapsMM[first:end]...), func(mm float64) bool { return mm == 0 })
+			room = slices.DeleteFunc(append(room[:0], gapsMM[first:][:len(path)]...), func(mm float64) bool { return mm == 0 })
 			if len(room) >= leastGaps {
 				v.hatchMM = median(room)
 			}
@@ -57,8 +55,9 @@ func (s *Survey) fillStyles(layer *core.Layer, settle func(family, float64) floa
 			own.HatchMM = settle(family{own.Kind, own.SpeedMMS, own.SpotUM}, cmp.Or(own.HatchMM, v.hatchMM))
 			filled[v] = &own
 		}
-		for own := filled[v]; first < end; first++ {
-			marks[first].Style = own
+		style = filled[v]
+		for i := range path {
+			path[i].Style = style
 		}
 	}
 }
@@ -132,21 +131,20 @@ type spacings struct {
 }
 
 func newSpacings(sets map[rawKey]*lengths) spacings {
-	all, byFamily := map[float64]float64{}, map[family]map[float64]float64{}
+	all, byFamily := histogram{}, map[family]histogram{}
 	for key, l := range sets {
 		if key.HatchMM == 0 {
 			continue
 		}
 		if byFamily[key.family()] == nil {
-			byFamily[key.family()] = map[float64]float64{}
+			byFamily[key.family()] = histogram{}
 		}
-		um := math.Round(l.totalMM() * 1000)
-		all[key.HatchMM] += um
-		byFamily[key.family()][key.HatchMM] += um
+		all[key.HatchMM] += l.byLine.total()
+		byFamily[key.family()][key.HatchMM] += l.byLine.total()
 	}
 	s := spacings{settled: map[float64]float64{}, usual: map[family]float64{}}
 	var distinct []float64
-	for _, mm := range byWeight(all) {
+	for _, mm := range all.byWeight() {
 		i := slices.IndexFunc(distinct, func(known float64) bool { return math.Abs(mm-known) <= sameSpacing*known })
 		if i < 0 {
 			i, distinct = len(distinct), append(distinct, mm)
@@ -155,7 +153,7 @@ func newSpacings(sets map[rawKey]*lengths) spacings {
 	}
 	for f, weights := range byFamily {
 		if f.kind == core.Hatch {
-			s.usual[f] = s.settled[commonest(weights)]
+			s.usual[f] = s.settled[weights.commonest()]
 		}
 	}
 	return s

@@ -1,9 +1,9 @@
 package survey
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"iter"
 	"slices"
 	"sync"
 
@@ -45,24 +45,26 @@ func (req Request) Take(ctx context.Context, reader scanpath.Reader) (*Survey, e
 	for i := range numbers {
 		numbers[i] = i + 1
 	}
-	var damage error
-	for t := range s.tallies(numbers, threads, s.tallyLayer) {
+	damaged := false
+	err := s.eachLayer(ctx, numbers, threads, s.tallyLayer, func(t *layerTally) error {
 		switch {
-		case ctx.Err() != nil:
-			return nil, ctx.Err()
-		case damage != nil:
+		case damaged:
 			// Reading goes on, or the reader's warnings would depend on how far the threads had got.
 		case t.err == nil:
 			s.add(whole, t)
 		case t.number <= req.Last:
-			return nil, t.err
+			return t.err
 		default:
-			damage = t.err
+			damaged = true
 			s.warnings = append(s.warnings, fmt.Sprintf("a run of the whole build would fail at layer %d: %v", t.number, t.err))
 		}
 		if req.Progress != nil {
 			req.Progress(t.number)
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	// Every layer has been read, so the reader has no more to say.
 	s.warnings, s.notes = slices.Concat(reader.Warnings(), s.warnings), scanpath.NotesOf(reader)
@@ -73,49 +75,42 @@ func (req Request) Take(ctx context.Context, reader scanpath.Reader) (*Survey, e
 	return s, nil
 }
 
-// tallies yields the tally of each of some layers in order. Nothing is being read once it returns.
-func (s *Survey) tallies(numbers []int, threads int, tally func(*core.Layer) *layerTally) iter.Seq[*layerTally] {
-	return func(yield func(*layerTally) bool) {
-		// A tally is small, so many may wait behind a slow layer.
-		queue := make(chan chan *layerTally, 8*threads)
-		busy, stop := make(chan struct{}, threads), make(chan struct{})
-		var running sync.WaitGroup
-		defer running.Wait()
-		defer close(stop)
-		running.Go(func() {
-			defer close(queue)
-			for _, number := range numbers {
-				done := make(chan *layerTally, 1)
-				if !send(busy, struct{}{}, stop) || !send(queue, done, stop) {
-					return
-				}
-				read := sync.OnceValues(func() (*core.Layer, error) { return s.read(number) })
-				if !scanpath.IsConcurrent(s.reader) {
-					_, _ = read() // here, in order; the result is kept
-				}
-				running.Go(func() {
-					if layer, err := read(); err != nil {
-						done <- &layerTally{number: number, err: err}
-					} else {
-						done <- tally(layer)
-					}
-					<-busy
-				})
-			}
-		})
-		for done := range queue {
-			if !yield(<-done) {
+// eachLayer tallies some layers side by side, and adds them in order until that fails. Nothing is being read once it returns.
+func (s *Survey) eachLayer(
+	ctx context.Context, numbers []int, threads int, tally func(*core.Layer) *layerTally, add func(*layerTally) error,
+) (err error) {
+	// A tally is small, so many may wait behind a slow layer.
+	queue, busy := make(chan chan *layerTally, 8*threads), make(chan struct{}, threads)
+	going, stop := context.WithCancel(ctx)
+	defer stop()
+	go func() {
+		defer close(queue)
+		for _, number := range numbers {
+			if busy <- struct{}{}; going.Err() != nil {
 				return
+			}
+			read := sync.OnceValues(func() (*core.Layer, error) { return s.read(number) })
+			if !scanpath.IsConcurrent(s.reader) {
+				_, _ = read() // here, in order; the result is kept
+			}
+			done := make(chan *layerTally, 1)
+			queue <- done
+			go func() {
+				if layer, err := read(); err != nil {
+					done <- &layerTally{number: number, err: err}
+				} else {
+					done <- tally(layer)
+				}
+				<-busy
+			}()
+		}
+	}()
+	for done := range queue {
+		if t := <-done; going.Err() == nil {
+			if err = add(t); err != nil {
+				stop()
 			}
 		}
 	}
-}
-
-func send[T any](to chan<- T, value T, stop <-chan struct{}) (sent bool) {
-	select {
-	case to <- value:
-		return true
-	case <-stop:
-		return false
-	}
+	return cmp.Or(ctx.Err(), err)
 }

@@ -2,12 +2,13 @@ package survey
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/bounds"
+	"github.com/meltplan/meltplan/internal/build/raster"
+	"github.com/meltplan/meltplan/internal/build/runs"
 )
 
 // maxNames bounds the lists of tags and lasers.
@@ -19,7 +20,6 @@ type layerTally struct {
 	err    error
 
 	sets                  map[rawKey]*lengths
-	lowestW, highestW     float64
 	heightMM, thicknessMM float64
 	// These are found only on a second look.
 	skips            []skip
@@ -34,7 +34,7 @@ type layerTally struct {
 	// These are for scheduled layers.
 	marks                         int
 	lengthMM, markingS, scanningS float64
-	tags, lasers                  []string
+	tags                          []string
 	doubts                        doubts
 	contents                      core.Contents
 }
@@ -49,22 +49,18 @@ type doubts struct {
 }
 
 func (s *Survey) tallyLayer(layer *core.Layer) *layerTally {
-	t := &layerTally{number: layer.Number, heightMM: layer.HeightMM, thicknessMM: layer.ThicknessMM, lowestW: math.Inf(1)}
-	built := layer.Number <= s.Build.LastLayer
-	if built {
+	t := &layerTally{number: layer.Number, heightMM: layer.HeightMM, thicknessMM: layer.ThicknessMM}
+	if layer.Number <= s.Build.LastLayer {
 		t.print, t.bounds, t.cover = fingerprint(layer), bounds.OfMarks(layer.Marks), coverOf(layer.Marks)
+	} else {
+		t.cover = coverOf(nil)
 	}
 	s.fillStyles(layer, asMeasured)
 	s.fillTimes(layer)
 	t.oneClock = layer.OneClock
 	scheduled := s.schedules(layer.Number)
 	t.sets = setsOf(layer, nil, scheduled)
-	for key := range t.sets {
-		if key.PowerW > 0 {
-			t.lowestW, t.highestW = min(t.lowestW, key.PowerW), max(t.highestW, key.PowerW)
-		}
-	}
-	if scheduled {
+	if scheduled && len(layer.Marks) > 0 {
 		t.count(layer)
 	}
 	return t
@@ -76,30 +72,33 @@ func (s *Survey) schedules(layer int) bool {
 	return layer >= s.Build.FirstLayer && layer <= s.Build.LastLayer
 }
 
+// count takes a layer whose times have been filled in.
 func (t *layerTally) count(layer *core.Layer) {
-	t.marks, t.scanningS = len(layer.Marks), ScanS(layer)
-	var last *core.Style
-	for i := range layer.Marks {
-		m := &layer.Marks[i]
-		lengthMM := m.From.DistanceMM(m.To)
-		t.lengthMM += lengthMM
-		t.markingS += lengthMM / m.Style.SpeedMMS
-		if m.Style != last {
-			last, t.tags, t.lasers = m.Style, withNames(t.tags, m.Style.Tag), withNames(t.lasers, m.Style.Laser)
-		}
-		if card := &m.Style.Scanner; m.PauseS > 0 {
-			t.doubts.untimed = t.doubts.untimed || card.JumpSpeedMMS == 0 && card.Skywriting == 0
-			// A long jump needs no delay.
-			if card.JumpSpeedMMS > 0 && m.PauseS < defaultTurnaroundS/2 && *card == (core.Scanner{JumpSpeedMMS: card.JumpSpeedMMS}) {
-				t.doubts.undelayed = true
+	marks, c := layer.Marks, &t.contents
+	t.marks, t.scanningS, c.HeightsMM = len(marks), ScanS(layer), []float64{layer.HeightMM}
+	for _, run := range runs.Of(marks, sameStyle) {
+		style, card := run[0].Style, run[0].Style.Scanner
+		t.tags, c.Lasers = withNames(t.tags, style.Tag), withNames(c.Lasers, style.Laser)
+		c.FocusShift, c.Followers = c.FocusShift || style.FocusShiftMM != 0, c.Followers || len(style.Followers) > 0
+		untimed := card.JumpSpeedMMS == 0 && card.Skywriting == 0
+		undelayed := card.JumpSpeedMMS > 0 && card == core.Scanner{JumpSpeedMMS: card.JumpSpeedMMS}
+		for i := range run {
+			lengthMM := run[i].LengthMM()
+			t.lengthMM += lengthMM
+			t.markingS += lengthMM / style.SpeedMMS
+			if pauseS := run[i].PauseS; pauseS > 0 {
+				t.doubts.untimed = t.doubts.untimed || untimed
+				t.doubts.undelayed = t.doubts.undelayed || undelayed && pauseS < defaultTurnaroundS/2 // a long jump needs no delay
 			}
 		}
 	}
-	t.contents = contentsOf(layer, t.lasers)
-	if len(t.lasers) > 1 {
+	if len(c.Lasers) > 1 {
+		c.LasersWait = !layer.OneClock || slices.ContainsFunc(marks, func(m core.Mark) bool { return m.Group != marks[0].Group })
 		t.doubts.noteLasers(layer)
 	}
 }
+
+func sameStyle(a, b *core.Mark) bool { return a.Style == b.Style }
 
 func withNames(names []string, more ...string) []string {
 	for _, name := range more {
@@ -112,11 +111,10 @@ func withNames(names []string, more ...string) []string {
 
 // tally holds the sums over the layers so far.
 type tally struct {
-	sets              map[rawKey]*lengths
-	lowestW, highestW float64
+	sets map[rawKey]*lengths
 	// thicknesses counts the layers with marks.
-	thicknesses map[float64]float64
-	footprint   footprint
+	thicknesses histogram
+	footprint   *raster.Raster
 	// recent are the layers that the next could melt down to, the lowest first.
 	recent []*layerTally
 	// doubtful are the layers that need a second look. Their sets are not counted until then.
@@ -124,7 +122,7 @@ type tally struct {
 }
 
 func newTally() *tally {
-	return &tally{sets: map[rawKey]*lengths{}, lowestW: math.Inf(1), thicknesses: map[float64]float64{}, footprint: footprint{}}
+	return &tally{sets: map[rawKey]*lengths{}, thicknesses: histogram{}, footprint: raster.New(cellMM)}
 }
 
 func (whole *tally) addSets(t *layerTally) {
@@ -140,29 +138,28 @@ func (s *Survey) add(whole *tally, t *layerTally) {
 	} else {
 		whole.addSets(t)
 	}
-	whole.lowestW, whole.highestW = min(whole.lowestW, t.lowestW), max(whole.highestW, t.highestW)
 	if t.number > s.Build.LastLayer {
 		return
 	}
 	s.Build.HeightMM, s.OneClock = t.heightMM, s.OneClock || t.oneClock
-	whole.footprint.add(t.cover)
+	whole.footprint.Add(t.cover.cells)
 	if t.number == 1 {
 		s.Build.ThicknessMM = t.thicknessMM // until a layer has marks
 	}
 	if len(t.cover.spans) > 0 {
-		b := &s.Build.Bounds
 		if len(whole.thicknesses) == 0 {
-			*b = t.bounds
+			s.Build.Bounds = t.bounds
 		}
 		whole.thicknesses[t.thicknessMM]++
-		*b = bounds.Union(*b, t.bounds)
+		s.Build.Bounds = bounds.Union(s.Build.Bounds, t.bounds)
 	}
 
-	m, d := &s.Summary, &s.doubts
+	m, c, d := &s.Summary, &s.Contents, &s.doubts
 	m.Marks, m.LengthMM = m.Marks+t.marks, m.LengthMM+t.lengthMM
 	m.MarkingS, m.ScanningS = m.MarkingS+t.markingS, m.ScanningS+t.scanningS
-	m.Tags, m.Lasers = withNames(m.Tags, t.tags...), withNames(m.Lasers, t.lasers...)
-	addContents(&s.Contents, t.contents)
+	m.Tags, c.Lasers = withNames(m.Tags, t.tags...), withNames(c.Lasers, t.contents.Lasers...)
+	c.HeightsMM, c.LasersWait = append(c.HeightsMM, t.contents.HeightsMM...), c.LasersWait || t.contents.LasersWait
+	c.FocusShift, c.Followers = c.FocusShift || t.contents.FocusShift, c.Followers || t.contents.Followers
 	d.untimed, d.undelayed = d.untimed || t.doubts.untimed, d.undelayed || t.doubts.undelayed
 	d.mistimedLayer, d.unstatedLayer = cmp.Or(d.mistimedLayer, t.doubts.mistimedLayer), cmp.Or(d.unstatedLayer, t.doubts.unstatedLayer)
 	s.prints, s.scannedS = append(s.prints, t.print), append(s.scannedS, m.ScanningS)
@@ -172,26 +169,17 @@ func (s *Survey) conclude(whole *tally) {
 	b, m := &s.Build, &s.Summary
 	s.spacings = newSpacings(whole.sets)
 	s.Sets, b.HatchMM = s.merge(whole.sets)
-	s.LowestW, s.HighestW = whole.lowestW, whole.highestW
-	b.FootprintMM2, b.ThicknessMM = whole.footprint.areaMM2(), cmp.Or(commonest(whole.thicknesses), b.ThicknessMM)
-	m.Tags, m.Lasers = append([]string{}, m.Tags...), append([]string{}, m.Lasers...) // never null in JSON
+	s.LowestW = math.Inf(1)
+	for key := range whole.sets {
+		if key.PowerW > 0 {
+			s.LowestW, s.HighestW = min(s.LowestW, key.PowerW), max(s.HighestW, key.PowerW)
+		}
+	}
+	b.FootprintMM2, b.ThicknessMM = footprintMM2(whole.footprint), cmp.Or(whole.thicknesses.commonest(), b.ThicknessMM)
+	m.Tags, m.Lasers = append([]string{}, m.Tags...), append([]string{}, s.Contents.Lasers...) // never null in JSON
 	slices.Sort(m.Tags)
 	slices.Sort(m.Lasers)
 	m.Format, m.Layers, m.FirstLayer, m.LastLayer = s.reader.Format(), b.Layers, b.FirstLayer, b.LastLayer
 	m.ThicknessMM, m.HatchMM, m.HeightMM = b.ThicknessMM, b.HatchMM, b.HeightMM
 	m.BoxMM = [4]float64{b.Bounds.Min.X, b.Bounds.Min.Y, b.Bounds.Max.X, b.Bounds.Max.Y}
-}
-
-// byWeight returns the keys from the heaviest down.
-func byWeight(weights map[float64]float64) []float64 {
-	return slices.SortedFunc(maps.Keys(weights), func(a, b float64) int {
-		return cmp.Or(cmp.Compare(weights[b], weights[a]), cmp.Compare(a, b))
-	})
-}
-
-func commonest(weights map[float64]float64) float64 {
-	if len(weights) == 0 {
-		return 0
-	}
-	return byWeight(weights)[0]
 }

@@ -86,14 +86,6 @@ func New(triangles []stl.Triangle, objectEnds []int, scale, maxGapMM float64) (*
 	return m, nil
 }
 
-func (m *Mesh) indexAllHeights() {
-	allFaces := make([]int32, len(m.faces))
-	for i := range allFaces {
-		allFaces[i] = int32(i)
-	}
-	m.heights = m.indexHeights(allFaces)
-}
-
 // Surface returns the mended mesh, with its lowest corner at the given place.
 func (m *Mesh) Surface(cornerMM [3]float64) (verticesMM [][3]float32, triangles [][3]int32) {
 	verticesMM, triangles = make([][3]float32, len(m.vertices)), make([][3]int32, len(m.faces))

@@ -61,7 +61,7 @@ func (s *shell) cuts(other *shell) bool {
 			return false
 		}
 	}
-	return s.object == other.object && other.volume > 0 && !(&box{s.low, s.high}).holds(&box{other.low, other.high})
+	return s.object == other.object && other.volume > 0 && !s.holds(&other.box)
 }
 
 // nest finds the smallest shell around each, from the largest down.
@@ -69,7 +69,7 @@ func (m *Mesh) nest(shells []*shell) {
 	slices.SortStableFunc(shells, func(a, b *shell) int { return cmp.Compare(math.Abs(b.volume), math.Abs(a.volume)) })
 	boxes := make([]box, len(shells)) // side by side in memory, because each pair is compared
 	for i, s := range shells {
-		boxes[i] = box{s.low, s.high}
+		boxes[i] = s.box
 		var probes []vertex
 		enclosed := false
 		for j := i - 1; j >= 0; j-- {

@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -27,32 +28,29 @@ func NewSheets(triangles []stl.Triangle, scale float64) (*Mesh, error) {
 func (m *Mesh) Paths(heightMM float64) (paths [][]polygon.Point) {
 	z := int32(polygon.Steps(heightMM))
 	c := m.cut(m.heights.facesAt(z), z)
-	// ends holds the two nodes of each segment, and at the segments of each node.
-	var ends [][2]int
-	at, known := make([][]int, len(c.nodes)), map[[2]int]bool{}
+	neighbours, unwalked := make([][]int, len(c.nodes)), map[[2]int]bool{}
 	for from := range c.nodes {
 		for s := c.nodes[from].leaving; s >= 0; s = c.segments[s].sibling {
-			if pair := [2]int{min(from, c.segments[s].to), max(from, c.segments[s].to)}; !known[pair] {
-				at[pair[0]], at[pair[1]] = append(at[pair[0]], len(ends)), append(at[pair[1]], len(ends))
-				ends, known[pair] = append(ends, pair), true
+			if to := c.segments[s].to; !unwalked[[2]int{from, to}] {
+				neighbours[from], neighbours[to] = append(neighbours[from], to), append(neighbours[to], from)
+				unwalked[[2]int{from, to}], unwalked[[2]int{to, from}] = true, true
 			}
 		}
 	}
-	used, passed := make([]bool, len(ends)), make([]int, len(at))
+	untried := slices.Clone(neighbours)
 	leave := func(node int) (to int, found bool) {
-		for ; passed[node] < len(at[node]); passed[node]++ {
-			if s := at[node][passed[node]]; !used[s] {
-				used[s] = true
-				return ends[s][0] + ends[s][1] - node, true
-			}
+		for len(untried[node]) > 0 && !found {
+			to, untried[node] = untried[node][0], untried[node][1:]
+			found = unwalked[[2]int{node, to}]
+			unwalked[[2]int{to, node}] = false
 		}
-		return 0, false
+		return to, found
 	}
 	walk := func(node int) {
 		path := []polygon.Point{c.nodes[node].at}
 		for to, found := leave(node); found; to, found = leave(to) {
 			path = append(path, c.nodes[to].at)
-			if len(at[to]) != 2 {
+			if len(neighbours[to]) != 2 {
 				paths, path = append(paths, path), []polygon.Point{c.nodes[to].at}
 			}
 		}
@@ -61,26 +59,17 @@ func (m *Mesh) Paths(heightMM float64) (paths [][]polygon.Point) {
 		}
 	}
 	// Loose ends go first, so that no path begins in the middle of a wall. A ring begins at its least point, which is a corner.
-	for _, node := range c.inOrder(func(node int) bool { return len(at[node])%2 == 1 }) {
-		for passed[node] < len(at[node]) {
+	order := make([]int, len(c.nodes))
+	for node := range order {
+		order[node] = node
+	}
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Or(len(neighbours[b])%2-len(neighbours[a])%2, c.nodes[a].at.Compare(c.nodes[b].at))
+	})
+	for _, node := range order {
+		for len(untried[node]) > 0 {
 			walk(node)
 		}
 	}
 	return paths
-}
-
-// inOrder lists the nodes by place, and those that are first before the others.
-func (c cutting) inOrder(first func(node int) bool) []int {
-	var firsts, others []int
-	for node := range c.nodes {
-		if first(node) {
-			firsts = append(firsts, node)
-		} else {
-			others = append(others, node)
-		}
-	}
-	byPlace := func(a, b int) int { return c.nodes[a].at.Compare(c.nodes[b].at) }
-	slices.SortStableFunc(firsts, byPlace)
-	slices.SortStableFunc(others, byPlace)
-	return append(firsts, others...)
 }

@@ -4,13 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/meltplan/meltplan/internal/build/runs"
 	"github.com/meltplan/meltplan/internal/build/slicer/polygon"
 )
 
 // shell is a surface that hangs together, if only across cracks.
 type shell struct {
-	faces     []int32
-	low, high vertex
+	box
+	faces []int32
 	// object counts the objects of a 3MF mesh from 0.
 	object int
 	// volume is negative if the shell faces inward. It is in grid steps, like area.
@@ -26,7 +27,7 @@ type shell struct {
 // findShells leaves out sheets, which have no inside.
 func (m *Mesh) findShells(edges edgeList, open []edgeUse, maxGap int32) []*shell {
 	pieces := polygon.NewSets(len(m.faces))
-	for uses := range edges.groups() {
+	for _, uses := range runs.Of(edges, sameEdge) {
 		for _, use := range uses[1:] {
 			pieces.Join(uses[0].face, use.face)
 		}
@@ -39,7 +40,7 @@ func (m *Mesh) findShells(edges edgeList, open []edgeUse, maxGap int32) []*shell
 		first := joined.Find(int32(i))
 		s := byFirstFace[first]
 		if s == nil {
-			s = &shell{low: m.vertices[f[0]], high: m.vertices[f[0]]}
+			s = &shell{box: box{m.vertices[f[0]], m.vertices[f[0]]}}
 			s.object, _ = slices.BinarySearch(m.objectEnds, f[0]+1)
 			byFirstFace[first], shells = s, append(shells, s)
 		}

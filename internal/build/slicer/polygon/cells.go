@@ -2,7 +2,6 @@ package polygon
 
 import (
 	"cmp"
-	"iter"
 	"math"
 	"slices"
 )
@@ -15,33 +14,16 @@ func cellSize(edges []edge) int64 {
 		length += e.a.Distance(e.b)
 		box = box.with(e.a).with(e.b)
 	}
-	count := float64(len(edges))
+	count := float64(max(len(edges), 1))
 	extent := box.Max.minus(box.Min)
 	mean, even := length/count, math.Sqrt(float64(extent.X)*float64(extent.Y)/count)
 	return max(16, int64(min(2*mean, max(mean/8, even))))
 }
 
-// cells yields the squares of a coarse grid that several edges come near, with those edges.
-func cells(edges []edge) iter.Seq2[Box, []int] {
-	return func(yield func(Box, []int) bool) {
-		if len(edges) == 0 {
-			return
-		}
-		size := cellSize(edges)
-		visits := listVisits(edges, size)
-		var members []int
-		for i, v := range visits {
-			members = append(members, v.edge)
-			if i+1 < len(visits) && visits[i+1].cell == v.cell {
-				continue
-			}
-			low := Point{v.cell>>32*size - shift, v.cell&math.MaxUint32*size - shift}
-			if len(members) > 1 && !yield(Box{low, Point{low.X + size - 1, low.Y + size - 1}}, members) {
-				return
-			}
-			members = members[:0]
-		}
-	}
+// cellBox returns the square of a coarse grid that a visit names.
+func cellBox(cell, size int64) Box {
+	low := Point{cell>>32*size - shift, cell&math.MaxUint32*size - shift}
+	return Box{low, Point{low.X + size - 1, low.Y + size - 1}}
 }
 
 // shift makes every coordinate positive, so that division rounds down.
@@ -52,6 +34,8 @@ type visit struct {
 	cell int64 // column<<32 | row
 	edge int
 }
+
+func sameCell(a, b *visit) bool { return a.cell == b.cell }
 
 // listVisits sorts them by cell.
 func listVisits(edges []edge, size int64) []visit {

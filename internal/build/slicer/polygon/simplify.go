@@ -17,12 +17,8 @@ func (l Loop) Simplified(tolerance float64) Loop {
 		}
 	}
 	path := append(append(make(Loop, 0, len(l)+1), l[start:]...), l[:start+1]...)
-	// The corners are written over the part of the path that has been passed.
-	kept := path[:0]
-	for i := 0; i < len(l); i += stretch {
-		kept = appendCorners(kept, path[i:min(i+stretch+1, len(path))], tolerance)
-	}
-	if len(kept) < 3 {
+	kept := SimplifiedPath(path, tolerance)
+	if kept = kept[:len(kept)-1]; len(kept) < 3 {
 		return nil
 	}
 	return kept
@@ -46,9 +42,9 @@ func appendCorners(kept Loop, path []Point, tolerance float64) Loop {
 	return append(kept, first)
 }
 
-// SimplifiedPath is [Loop.Simplified] for an open path, whose ends stay.
+// SimplifiedPath is [Loop.Simplified] for an open path, whose ends stay. The corners are written over the path.
 func SimplifiedPath(path []Point, tolerance float64) []Point {
-	var kept Loop
+	kept := path[:0]
 	for i := 0; i < len(path)-1; i += stretch {
 		kept = appendCorners(kept, path[i:min(i+stretch+1, len(path))], tolerance)
 	}

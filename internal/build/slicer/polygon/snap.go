@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
+
+	"github.com/meltplan/meltplan/internal/build/runs"
 )
 
 // Beyond these, and an allowance for each edge, the input is [ErrTangled].
@@ -87,21 +89,24 @@ func snap(edges []edge, mostCuts int) ([]edge, error) {
 func findCuts(edges []edge, mostCuts int) ([]cut, error) {
 	var cuts []cut
 	var hot []Point
-	testsLeft := maxTests + testsPerEdge*len(edges)
-	for cell, members := range cells(edges) {
+	size, testsLeft := cellSize(edges), maxTests+testsPerEdge*len(edges)
+	for _, members := range runs.Of(listVisits(edges, size), sameCell) {
+		if len(members) == 1 {
+			continue
+		}
 		if testsLeft -= len(members) * len(members) / 2; testsLeft < 0 {
 			return nil, ErrTangled
 		}
-		hot = appendHot(hot[:0], edges, members, cell)
+		hot = appendHot(hot[:0], edges, members, cellBox(members[0].cell, size))
 		if testsLeft -= len(members) * len(hot); testsLeft < 0 || len(hot) > maxCuts {
 			return nil, ErrTangled
 		}
-		for _, i := range members {
-			e := edges[i]
+		for _, v := range members {
+			e := edges[v.edge]
 			box := e.box()
 			for _, p := range hot {
 				if box.holds(p) && p != e.a && p != e.b && e.passes(p) {
-					cuts = append(cuts, cut{i, p})
+					cuts = append(cuts, cut{v.edge, p})
 				}
 			}
 			if len(cuts) > min(mostCuts, maxCuts+cutsPerEdge*len(edges)) {
@@ -113,16 +118,16 @@ func findCuts(edges []edge, mostCuts int) ([]cut, error) {
 }
 
 // appendHot adds the hot pixels of a cell, each once. It gives up beyond maxCuts.
-func appendHot(hot []Point, edges []edge, members []int, cell Box) []Point {
-	for k, i := range members {
-		e := edges[i]
+func appendHot(hot []Point, edges []edge, members []visit, cell Box) []Point {
+	for k, v := range members {
+		e := edges[v.edge]
 		for _, end := range [...]Point{e.a, e.b} {
 			if cell.holds(end) {
 				hot = append(hot, end)
 			}
 		}
-		for _, j := range members[:k] {
-			if p, found := crossing(e, edges[j]); found && cell.holds(p) {
+		for _, other := range members[:k] {
+			if p, found := crossing(e, edges[other.edge]); found && cell.holds(p) {
 				hot = append(hot, p)
 			}
 		}
