@@ -3,6 +3,7 @@ package planner
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
@@ -35,18 +36,18 @@ type process struct {
 	processKey
 	set        record.Set
 	spacing    pooltable.Spacing
-	heatScale  float64
 	controlled bool
 	choices    []choice
 }
 
 // choice is the rule that a process gets under some settings, and what is amiss with it.
 type choice struct {
-	settings                     settings
-	rule                         int
-	untargeted, crossed, offStep bool
+	settings settings
+	rule     int
+	amiss    [flawCount]bool
 }
 
+// begin starts from the plan that keeps every power.
 func (p *Planner) begin(layer *core.Layer) *layerPlanner {
 	c := p.control
 	plan := &Plan{tally: newTally(c)}
@@ -54,22 +55,27 @@ func (p *Planner) begin(layer *core.Layer) *layerPlanner {
 		MinPieceMM: c.MinPieceMM, MaxPieceMM: c.MaxPieceMM, Damping: c.Damping.Value, SwingTolerance: c.SwingTolerance,
 		Lines: make([]control.Line, len(layer.Marks)),
 	}
-	return &layerPlanner{
+	l := &layerPlanner{
 		Planner: p, divider: newDivider(c, layer.Number, plan.tally.regionMet), layer: layer, plan: plan,
 		indexOf: map[ruleKey]int{}, processes: map[processKey]*process{},
 	}
+	whole := []control.Span{{End: 1, Rule: control.Keep}}
+	for i := range layer.Marks {
+		plan.Lines[i] = control.Line{Spans: whole, HeatScale: cmp.Or(l.processOf(&layer.Marks[i]).set.HeatScale, 1)}
+	}
+	return l
 }
 
 func (l *layerPlanner) processOf(mark *core.Mark) *process {
 	key := processKey{mark.Style, mark.PowerW, mark.ThicknessMM}
-	if l.last != nil && l.last.processKey == key {
-		return l.last
+	if l.last == nil || l.last.processKey != key {
+		l.last = l.processes[key]
 	}
-	if l.last = l.processes[key]; l.last == nil {
+	if l.last == nil {
 		parameters := survey.ParametersOf(l.layer, mark)
-		l.last = &process{processKey: key, set: l.tuned[parameters], spacing: SpacingOf(parameters), controlled: applies(l.control, mark)}
-		l.last.heatScale = cmp.Or(l.last.set.HeatScale, 1)
-		l.last.controlled = l.last.controlled && !l.last.set.KeepsNominal
+		set := l.tuned[parameters]
+		controlled := applies(l.control, mark) && !set.KeepsNominal
+		l.last = &process{processKey: key, set: set, spacing: SpacingOf(parameters), controlled: controlled}
 		l.processes[key] = l.last
 	}
 	return l.last
@@ -84,19 +90,11 @@ func applies(c *pipeline.Control, mark *core.Mark) bool {
 }
 
 func (l *layerPlanner) planMark(ctx context.Context, index int) error {
-	mark, line := &l.layer.Marks[index], &l.plan.Lines[index]
-	process, first := l.processOf(mark), len(l.spans)
-	if !process.controlled || mark.From == mark.To {
-		l.spans = append(l.spans, control.Span{End: 1, Rule: control.Keep})
-	} else if err := l.addSpans(ctx, index, process); err != nil {
-		return err
-	}
-	line.Spans, line.HeatScale = l.spans[first:len(l.spans):len(l.spans)], process.heatScale
-	return nil
-}
-
-func (l *layerPlanner) addSpans(ctx context.Context, index int, process *process) error {
 	mark := &l.layer.Marks[index]
+	process := l.processOf(mark)
+	if !process.controlled || mark.From == mark.To {
+		return nil
+	}
 	first, stretches := len(l.spans), l.divide(mark)
 	for i := range stretches {
 		s := &stretches[i]
@@ -111,15 +109,13 @@ func (l *layerPlanner) addSpans(ctx context.Context, index int, process *process
 			l.spans = l.spans[:len(l.spans)-1]
 		}
 		l.spans = append(l.spans, control.Span{End: s.end, Rule: c.rule})
-		count := func(amiss bool, lengthMM *float64) {
+		for flaw, amiss := range c.amiss {
 			if amiss {
-				*lengthMM += mark.LengthMM() * (s.end - s.start)
+				l.plan.tally.flawedMM[flaw] += mark.LengthMM() * (s.end - s.start)
 			}
 		}
-		count(c.untargeted, &l.plan.tally.untargetedMM)
-		count(c.crossed, &l.plan.tally.crossedMM)
-		count(c.offStep, &l.plan.tally.offStepMM)
 	}
+	l.plan.Lines[index].Spans = slices.Clip(l.spans[first:])
 	return nil
 }
 
@@ -144,15 +140,15 @@ func (l *layerPlanner) choose(ctx context.Context, process *process, s settings)
 	set := &process.set
 	aim.Target = aim.Of(core.Pool{AreaMM2: set.TargetAreaMM2, DepthUM: set.TargetDepthUM, WidthUM: set.TargetWidthUM})
 	if aim.Target = s.scale * cmp.Or(aim.Of(s.targets), aim.Target); aim.Target == 0 {
-		c.untargeted = true
+		c.amiss[untargeted] = true
 		return c, nil
 	}
-	// Too much power does the greater harm, so the upper limit wins.
-	if aim.MinW, aim.MaxW = limitsW(s.low, s.high, process.powerW); aim.MinW > aim.MaxW {
-		aim.MinW, c.crossed = aim.MaxW, true
-	}
-	aim.MinW, aim.MaxW = min(aim.MinW, l.laserMaxW), min(aim.MaxW, l.laserMaxW)
-	c.offStep = !control.HoldsStep(l.control.PowerStepW, aim.MinW, aim.MaxW)
+	limitW := func(limit pipeline.Power) float64 { return max(math.Round(limit.For(process.powerW)*1e6), 1) / 1e6 }
+	lowW, highW := limitW(s.low), limitW(s.high)
+	// The limits may cross if one is in watts and the other a share. Too much power does the greater harm, so the upper one wins.
+	aim.MinW, aim.MaxW = min(lowW, highW, l.laserMaxW), min(highW, l.laserMaxW)
+	c.amiss[crossed] = lowW > highW
+	c.amiss[offStep] = !control.HoldsStep(l.control.PowerStepW, aim.MinW, aim.MaxW)
 	key, target := ruleKey{aim: aim}, Target{Aim: aim}
 	if s.guard {
 		target.MaxFusionRatio = s.maxFusionRatio

@@ -5,6 +5,7 @@ package planner
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"sync"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/meltplan/meltplan/internal/control"
 	"github.com/meltplan/meltplan/internal/control/pooltable"
 	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
@@ -64,20 +66,14 @@ func New(asked *pipeline.Pipeline, tables *pooltable.Tables, tuned []record.Set)
 }
 
 // Nominal returns the plan that keeps every mark's power.
-func (p *Planner) Nominal(layer *core.Layer) *Plan {
-	l, whole := p.begin(layer), []control.Span{{End: 1, Rule: control.Keep}}
-	for i := range layer.Marks {
-		l.plan.Lines[i] = control.Line{Spans: whole, HeatScale: l.processOf(&layer.Marks[i]).heatScale}
-	}
-	return l.plan
-}
+func (p *Planner) Nominal(layer *core.Layer) *Plan { return p.begin(layer).plan }
 
 // Controlled returns the plan that the pipeline asks for. Its error is a *control.LineError.
 func (p *Planner) Controlled(ctx context.Context, layer *core.Layer) (*Plan, error) {
-	if !p.control.Enabled {
-		return p.Nominal(layer), nil
-	}
 	l := p.begin(layer)
+	if !p.control.Enabled {
+		return l.plan, nil
+	}
 	l.spans = make([]control.Span, 0, len(layer.Marks))
 	if p.control.Pauses() {
 		l.plan.MaxPausesMS = make([]float64, len(layer.Marks))
@@ -88,12 +84,6 @@ func (p *Planner) Controlled(ctx context.Context, layer *core.Layer) (*Plan, err
 		}
 	}
 	return l.plan, nil
-}
-
-// limitsW returns a mark's limits, which may cross if one is in watts and the other a share.
-func limitsW(low, high pipeline.Power, nominalW float64) (lowW, highW float64) {
-	clean := func(w float64) float64 { return max(math.Round(w*1e6), 1) / 1e6 }
-	return clean(low.For(nominalW)), clean(high.For(nominalW))
 }
 
 func laserMaxW(p *pipeline.Pipeline) float64 { return cmp.Or(p.Machine.LaserMaxW, math.Inf(1)) }
@@ -112,4 +102,32 @@ func PowerRange(p *pipeline.Pipeline, lowestW, highestW float64) (lowW, highW fl
 		}
 	}
 	return lowW, highW
+}
+
+// Replay returns the plan that gives a layer the pieces and powers of a schedule's rows.
+func (p *Planner) Replay(layer *core.Layer, rows []schedule.Row) (*Plan, error) {
+	const sameMM = 0.002
+	plan := p.Nominal(layer)
+	for i := range layer.Marks {
+		mark, count := &layer.Marks[i], 0
+		for count < len(rows) && rows[count].Layer == layer.Number && rows[count].Line == i+1 {
+			count++
+		}
+		if count == 0 || rows[0].From.DistanceMM(mark.From) > sameMM || rows[count-1].To.DistanceMM(mark.To) > sameMM {
+			return nil, fmt.Errorf("layer %d, vector %d is not the same in the schedule and in the input, "+
+				"so the schedule is of another build", layer.Number, i+1)
+		}
+		line, start := &plan.Lines[i], 0.0
+		for _, row := range rows[:count-1] {
+			if end := mark.From.DistanceMM(row.To) / mark.LengthMM(); end > start && end < 1 {
+				line.Replay, start = append(line.Replay, control.Given{End: end, PowerW: row.PowerW}), end
+			}
+		}
+		line.Replay, rows = append(line.Replay, control.Given{End: 1, PowerW: rows[count-1].PowerW}), rows[count:]
+	}
+	if len(rows) > 0 {
+		return nil, fmt.Errorf("layer %d has more vectors in the schedule than in the input, "+
+			"so the schedule is of another build", layer.Number)
+	}
+	return plan, nil
 }

@@ -139,10 +139,10 @@ func (d *divider) divide(mark *core.Mark) []stretch {
 			continue
 		}
 		s := stretch{start, end, d.outside}
-		for _, crossed := range d.crossings {
-			if middle := (start + end) / 2; middle >= crossed.enter && middle <= crossed.leave {
-				s.apply(&d.regions[crossed.region])
-				d.met[crossed.region] = true
+		for _, c := range d.crossings {
+			if middle := (start + end) / 2; middle >= c.enter && middle <= c.leave {
+				s.apply(&d.regions[c.region])
+				d.met[c.region] = true
 			}
 		}
 		d.stretches, start = append(d.stretches, s), end

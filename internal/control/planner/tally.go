@@ -6,16 +6,21 @@ import (
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
+// The flaws that a mark's settings may have.
+const (
+	// untargeted marks were to be controlled, but have no automatic target.
+	untargeted = iota
+	// crossed limits have the lower above the upper, and offStep ones hold no multiple of the power step.
+	crossed
+	offStep
+	flawCount
+)
+
 // tally is what planning found that the user should hear of.
 type tally struct {
 	// regionMet says which regions have had a mark.
 	regionMet []bool
-	// untargetedMM is the length that was to be controlled, but has no automatic target.
-	untargetedMM float64
-	// crossedMM is the length whose lower limit lay above its upper one.
-	crossedMM float64
-	// offStepMM is the length whose limits held no multiple of the power step.
-	offStepMM float64
+	flawedMM  [flawCount]float64
 }
 
 func newTally(c *pipeline.Control) tally { return tally{regionMet: make([]bool, len(c.Regions))} }
@@ -26,9 +31,9 @@ func (p *Planner) Note(plan *Plan) {
 	for i, met := range t.regionMet {
 		all.regionMet[i] = all.regionMet[i] || met
 	}
-	all.untargetedMM += t.untargetedMM
-	all.crossedMM += t.crossedMM
-	all.offStepMM += t.offStepMM
+	for flaw, mm := range t.flawedMM {
+		all.flawedMM[flaw] += mm
+	}
 }
 
 // Findings returns what the user should know about the plans that have been noted, whose marks have a length in all.
@@ -36,20 +41,20 @@ func (p *Planner) Note(plan *Plan) {
 func (p *Planner) Findings(lengthMM float64) (warnings, notes []string) {
 	t := &p.noted
 	warnings = t.unmetRegions(p.control)
-	if t.crossedMM > 0 {
+	if t.flawedMM[crossed] > 0 {
 		warnings = append(warnings, fmt.Sprintf("on %.4g mm of vectors min_power_w is above max_power_w, so they get max_power_w at most; "+
-			"give both in watts or both as shares, and check where regions overlap", t.crossedMM))
+			"give both in watts or both as shares, and check where regions overlap", t.flawedMM[crossed]))
 	}
-	if t.offStepMM > 0 {
+	if t.flawedMM[offStep] > 0 {
 		warnings = append(warnings, fmt.Sprintf("on %.4g mm of vectors no multiple of power_step_w (%g) lies between the limits, "+
-			"so their powers are not rounded; widen the limits, or lower the step", t.offStepMM, p.control.PowerStepW))
+			"so their powers are not rounded; widen the limits, or lower the step", t.flawedMM[offStep], p.control.PowerStepW))
 	}
-	untargeted := fmt.Sprintf("%.4g mm of vectors keep their nominal power, as they have no hatch spacing or melt nothing; "+
-		"to control them, give the target as a number", t.untargetedMM)
-	if t.untargetedMM > 0.01*lengthMM {
-		warnings = append(warnings, untargeted)
-	} else if t.untargetedMM > 0 {
-		notes = append(notes, untargeted)
+	kept := fmt.Sprintf("%.4g mm of vectors keep their nominal power, as they have no hatch spacing or melt nothing; "+
+		"to control them, give the target as a number", t.flawedMM[untargeted])
+	if t.flawedMM[untargeted] > 0.01*lengthMM {
+		warnings = append(warnings, kept)
+	} else if t.flawedMM[untargeted] > 0 {
+		notes = append(notes, kept)
 	}
 	return warnings, notes
 }
