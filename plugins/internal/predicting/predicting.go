@@ -3,22 +3,43 @@ package predicting
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/meltplan/meltplan/core"
 )
 
+// ErrTooLarge is for a pool whose sizes are not finite.
+var ErrTooLarge = errors.New("its size is beyond what can be computed; check the units")
+
 // Each answers a request with the pool of each exposure. Its error names the exposure that has none.
-func Each(ctx context.Context, req core.PredictRequest, pool func(core.Exposure) (core.Pool, error)) ([]core.Pool, error) {
+// pool is asked only of a beam that is on and moves, over metal that is below its melting point.
+func Each(ctx context.Context, req core.PredictRequest, meltingK float64, pool func(core.Exposure) (core.Pool, error)) ([]core.Pool, error) {
 	pools := make([]core.Pool, len(req.Exposures))
 	for i, e := range req.Exposures {
-		if err := ctx.Err(); err != nil {
+		err := ctx.Err()
+		switch {
+		case err != nil:
 			return nil, err
+		case !Positive(meltingK - e.SubsurfaceK):
+			err = fmt.Errorf("the metal must be below its melting point of %g K", meltingK)
+		case e.PowerW == 0:
+		case !Positive(e.PowerW, e.SpeedMMS, e.SpotUM):
+			err = errors.New("power, speed and spot must be above zero")
+		default:
+			pools[i], err = pool(e)
 		}
-		var err error
-		if pools[i], err = pool(e); err != nil {
-			return nil, fmt.Errorf("no pool exists for %g W at %g mm/s with a spot of %g µm over metal at %g K: %w", e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK, err)
+		if err != nil {
+			return nil, fmt.Errorf("no pool exists for %g W at %g mm/s with a spot of %g µm over metal at %g K: %w",
+				e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK, err)
 		}
 	}
 	return pools, nil
+}
+
+// Positive reports whether every value is finite and above zero.
+func Positive(values ...float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !(v > 0 && v <= math.MaxFloat64) })
 }

@@ -4,7 +4,6 @@ package eagartsai
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
@@ -54,19 +53,20 @@ type model struct {
 }
 
 func newModel(material core.Material, c config) (core.MeltPoolModel, error) {
-	if !positive(material.DensityKgM3, material.HeatCapacityJKgK, material.ConductivityWMK) {
+	if !predicting.Positive(material.DensityKgM3, material.HeatCapacityJKgK, material.ConductivityWMK) {
 		return nil, fmt.Errorf("the material's density, heat capacity and conductivity are %g, %g and %g, but each must be above zero",
 			material.DensityKgM3, material.HeatCapacityJKgK, material.ConductivityWMK)
 	}
-	if !positive(c.Absorptivity, c.SpotFactor, c.LengthFactor, c.DepthFactor) {
-		return nil, fmt.Errorf("absorptivity, spot_factor, length_factor and depth_factor are %g, %g, %g and %g, but each must be above zero; give them in the plugin's config",
+	if !predicting.Positive(c.Absorptivity, c.SpotFactor, c.LengthFactor, c.DepthFactor) {
+		return nil, fmt.Errorf("absorptivity, spot_factor, length_factor and depth_factor are %g, %g, %g and %g, "+
+			"but each must be above zero; give them in the plugin's config",
 			c.Absorptivity, c.SpotFactor, c.LengthFactor, c.DepthFactor)
 	}
 	return model{config: c, material: material}, nil
 }
 
 func (m model) Predict(ctx context.Context, req core.PredictRequest) ([]core.Pool, error) {
-	return predicting.Each(ctx, req, m.pool)
+	return predicting.Each(ctx, req, m.material.MeltingPointK, m.pool)
 }
 
 // sigmasInSpot follows from exp(−3d²/r²) = exp(−d²/2σ²), with r half the spot.
@@ -76,14 +76,6 @@ var sigmasInSpot = 2 * math.Sqrt(6)
 // targets are set, a half disc ahead of a triangle: W·L/2 + π·W²/8.
 func (m model) pool(e core.Exposure) (core.Pool, error) {
 	toMeltK := m.material.MeltingPointK - e.SubsurfaceK
-	switch {
-	case !positive(toMeltK):
-		return core.Pool{}, fmt.Errorf("the metal must be below its melting point of %g K", m.material.MeltingPointK)
-	case e.PowerW == 0:
-		return core.Pool{}, nil
-	case !positive(e.PowerW, e.SpeedMMS, e.SpotUM):
-		return core.Pool{}, errors.New("power, speed and spot must be above zero")
-	}
 	sigmaUM := m.SpotFactor * e.SpotUM / sigmasInSpot
 	unitK := m.Absorptivity * e.PowerW / (math.Pi * math.Sqrt(2*math.Pi) * m.material.ConductivityWMK * sigmaUM / 1e6)
 	size := isotherm{
@@ -98,18 +90,8 @@ func (m model) pool(e core.Exposure) (core.Pool, error) {
 		DepthUM:  m.DepthFactor * size.depth * sigmaUM,
 		AreaMM2:  (widthUM*lengthUM/2 + math.Pi*widthUM*widthUM/8) / 1e6,
 	}
-	if size != (extent{}) && !positive(pool.AreaMM2, pool.DepthUM) {
-		return core.Pool{}, errors.New("its size is beyond what can be computed; check the units")
+	if size != (extent{}) && !predicting.Positive(pool.AreaMM2, pool.DepthUM) {
+		return core.Pool{}, predicting.ErrTooLarge
 	}
 	return pool, nil
-}
-
-// positive reports whether every value is finite and above zero.
-func positive(values ...float64) bool {
-	for _, v := range values {
-		if !(v > 0 && v <= math.MaxFloat64) {
-			return false
-		}
-	}
-	return true
 }

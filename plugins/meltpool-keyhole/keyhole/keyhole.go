@@ -3,7 +3,6 @@ package keyhole
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
@@ -36,7 +35,8 @@ type model struct {
 
 func newModel(material core.Material, c physics.Constants) (core.MeltPoolModel, error) {
 	if !(material.MeltingPointK > physics.RoomK) {
-		return nil, fmt.Errorf("the material melts at %g K, but the model needs a melting point above %d K", material.MeltingPointK, physics.RoomK)
+		return nil, fmt.Errorf("the material melts at %g K, but the model needs a melting point above %d K",
+			material.MeltingPointK, physics.RoomK)
 	}
 	if !(c.MinAbsorptivity > 0 && c.CapacityJM3K > 0 && c.ConductivityWMK > 0) {
 		return nil, fmt.Errorf("min_absorptivity, capacity_j_m3_k and conductivity_w_m_k are %g, %g and %g, but each must be above zero; "+
@@ -48,7 +48,7 @@ func newModel(material core.Material, c physics.Constants) (core.MeltPoolModel, 
 }
 
 func (m model) Predict(ctx context.Context, req core.PredictRequest) ([]core.Pool, error) {
-	return predicting.Each(ctx, req, m.pool)
+	return predicting.Each(ctx, req, m.alloy.MeltingPointK, m.pool)
 }
 
 func (m model) Beams(ctx context.Context, req core.PredictRequest) ([]core.Beam, error) {
@@ -56,17 +56,9 @@ func (m model) Beams(ctx context.Context, req core.PredictRequest) ([]core.Beam,
 }
 
 func (m model) pool(e core.Exposure) (core.Pool, error) {
-	switch {
-	case !(e.SubsurfaceK < m.alloy.MeltingPointK):
-		return core.Pool{}, fmt.Errorf("the metal must be below its melting point of %g K", m.alloy.MeltingPointK)
-	case e.PowerW == 0:
-		return core.Pool{}, nil
-	case !(e.PowerW > 0 && e.SpeedMMS > 0 && e.SpotUM > 0):
-		return core.Pool{}, errors.New("power, speed and spot must be above zero")
-	}
 	pool := m.alloy.Pool(e)
-	if sum := e.PowerW + e.SpeedMMS + e.SpotUM + pool.WidthUM + pool.LengthUM + pool.AreaMM2 + pool.DepthUM; !(sum <= math.MaxFloat64) {
-		return core.Pool{}, errors.New("its size is beyond what can be computed; check the units")
+	if sum := pool.WidthUM + pool.LengthUM + pool.AreaMM2 + pool.DepthUM; !(sum <= math.MaxFloat64) {
+		return core.Pool{}, predicting.ErrTooLarge
 	}
 	return pool, nil
 }

@@ -33,7 +33,8 @@ type model struct {
 
 func newModel(material core.Material, c config) (core.MeltPoolModel, error) {
 	if !(c.C1 > 0 && c.C2 > 0) {
-		return nil, fmt.Errorf("c1 is %g and c2 is %g, but both must be above zero; give them in the material or the plugin's config", c.C1, c.C2)
+		return nil, fmt.Errorf("c1 is %g and c2 is %g, but both must be above zero; "+
+			"give them in the material or the plugin's config", c.C1, c.C2)
 	}
 	return model{config: c, meltingPointK: material.MeltingPointK}, nil
 }
@@ -42,7 +43,8 @@ func (m model) Predict(_ context.Context, req core.PredictRequest) ([]core.Pool,
 	pools := make([]core.Pool, len(req.Exposures))
 	for i, e := range req.Exposures {
 		if !(e.PowerW >= 0 && e.SpeedMMS > 0 && e.SubsurfaceK < m.meltingPointK) {
-			return nil, fmt.Errorf("no pool exists for %g W at %g mm/s over metal at %g K, which melts at %g K", e.PowerW, e.SpeedMMS, e.SubsurfaceK, m.meltingPointK)
+			return nil, fmt.Errorf("no pool exists for %g W at %g mm/s over metal at %g K, which melts at %g K",
+				e.PowerW, e.SpeedMMS, e.SubsurfaceK, m.meltingPointK)
 		}
 		pools[i] = m.pool(e)
 	}

@@ -12,7 +12,7 @@ import (
 // readOnOneClock returns each mark's mean rise, from the model itself or from one that it opens.
 func readOnOneClock(t *testing.T, marks []core.Mark, layerwise bool) []float64 {
 	m, req := begin(t, in718), core.LayerRequest{Layer: &core.Layer{ThicknessMM: thicknessMM, Marks: marks, OneClock: true}}
-	var layer core.LayerModel = layerModel{m}
+	var layer core.LayerModel = m
 	var err error
 	if layerwise {
 		layer, err = m.OpenLayer(t.Context(), req)

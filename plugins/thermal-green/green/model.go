@@ -17,12 +17,15 @@ const (
 	leastSpotUM = 5
 )
 
+// alloy is what the model keeps from one build to the next.
+type alloy struct {
+	// absorbedKMM3PerJ is f/ρc.
+	diffusivityMM2S, absorbedKMM3PerJ, absorptivity float64
+}
+
 // model runs on one thread, so its answers cannot depend on how many it is offered.
 type model struct {
-	diffusivityMM2S float64
-	// absorbedKMM3PerJ is f/ρc.
-	absorbedKMM3PerJ, absorptivity float64
-
+	alloy
 	// heatKMM3PerJ is for the pieces' joules: with η, unless surface is set and they include it.
 	heatKMM3PerJ float64
 	surface      bool
@@ -47,15 +50,8 @@ func (m *model) TakesOneClock() bool { return true }
 func (m *model) ReadsSurface() bool { return true }
 
 func (m *model) Begin(_ context.Context, req core.ThermalRequest) error {
-	*m = model{
-		diffusivityMM2S:  m.diffusivityMM2S,
-		absorbedKMM3PerJ: m.absorbedKMM3PerJ,
-		absorptivity:     m.absorptivity,
-		heatKMM3PerJ:     m.absorbedKMM3PerJ,
-		surface:          req.Surface,
-		plateK:           req.PlateTemperatureK,
-		space:            newHalfSpace(m.diffusivityMM2S),
-	}
+	*m = model{alloy: m.alloy, heatKMM3PerJ: m.absorbedKMM3PerJ, surface: req.Surface, plateK: req.PlateTemperatureK}
+	m.space = newHalfSpace(m.diffusivityMM2S)
 	if !req.Surface {
 		m.heatKMM3PerJ *= m.absorptivity
 	}
@@ -79,6 +75,19 @@ func (m *model) BeginLayer(_ context.Context, req core.LayerRequest) error {
 	m.heightMM, m.layerStartS = m.heightMM+thicknessMM, m.space.nowS
 	return nil
 }
+
+// OpenLayer gives the layer a model of its own, with no heat in it.
+func (m *model) OpenLayer(ctx context.Context, req core.LayerRequest) (core.LayerModel, error) {
+	if err := m.BeginLayer(ctx, req); err != nil || req.Prebuilt {
+		return nil, err
+	}
+	own := *m
+	own.space, own.risesK, own.layerStartS, own.scanning = newHalfSpace(m.diffusivityMM2S), nil, 0, nil
+	return &own, nil
+}
+
+// Close ends a layer that was opened, which holds nothing but memory.
+func (*model) Close() {}
 
 func (m *model) Subsurface(_ context.Context, req core.SubsurfaceRequest) ([]core.Sample, error) {
 	mark, err := m.mark(req.Mark)
@@ -124,7 +133,8 @@ func (m *model) Advance(_ context.Context, req core.AdvanceRequest) error {
 	}
 	speedMMS := mark.Style.SpeedMMS
 	if !positive(speedMMS) || !positiveOrZero(pauseS) || !positiveOrZero(mark.Style.SpotUM) {
-		return fmt.Errorf("a vector at %g mm/s with a spot of %g µm and a pause of %g s cannot be simulated", speedMMS, mark.Style.SpotUM, pauseS)
+		return fmt.Errorf("a vector at %g mm/s with a spot of %g µm and a pause of %g s cannot be simulated",
+			speedMMS, mark.Style.SpotUM, pauseS)
 	}
 	for _, piece := range req.Pieces {
 		lengthMM := piece.From.DistanceMM(piece.To)

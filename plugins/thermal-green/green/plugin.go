@@ -31,14 +31,10 @@ func newModel(material core.Material, c config) (core.ThermalModel, error) {
 	}
 	capacityJMM3K := material.DensityKgM3 * material.HeatCapacityJKgK / 1e9
 	if !positive(capacityJMM3K) || !positive(material.ConductivityWMK) || !positive(material.Absorptivity) {
-		return nil, fmt.Errorf("the material's density, heat capacity, conductivity and absorptivity are %g, %g, %g and %g, but each must be above zero",
-			material.DensityKgM3, material.HeatCapacityJKgK, material.ConductivityWMK, material.Absorptivity)
+		return nil, fmt.Errorf("the material's density, heat capacity, conductivity and absorptivity are %g, %g, %g and %g, "+
+			"but each must be above zero", material.DensityKgM3, material.HeatCapacityJKgK, material.ConductivityWMK, material.Absorptivity)
 	}
-	return &model{
-		diffusivityMM2S:  material.DiffusivityMM2S(),
-		absorbedKMM3PerJ: c.HeatFactor / capacityJMM3K,
-		absorptivity:     material.Absorptivity,
-	}, nil
+	return &model{alloy: alloy{material.DiffusivityMM2S(), c.HeatFactor / capacityJMM3K, material.Absorptivity}}, nil
 }
 
 func positive(v float64) bool { return v > 0 && v <= math.MaxFloat64 }

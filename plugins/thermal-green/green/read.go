@@ -20,8 +20,8 @@ type ahead struct {
 }
 
 // read adds to risesK the rise at the middles of as many equal parts of a line, as a mean over the
-// slab's depth. The reading passes a source far faster than that spreads, so it has one age for all of it. With C its covariance in the plane, a source
-// at a distance r adds
+// slab's depth. The reading passes a source far faster than that spreads, so it has one age for all of it.
+// With C its covariance in the plane, a source at a distance r adds
 //
 //	heat · exp(−rᵀC⁻¹r/2)/(2π√det C) · (erf(bottom/σ√2) − erf(top/σ√2))/(bottom − top)
 func (h *halfSpace) read(from, to core.Point, depth slab, when ahead, risesK []float64) {
