@@ -47,11 +47,12 @@ func sections(run *record.Run) []tableView {
 
 func buildTable(run *record.Run) Table {
 	b := &run.Build
+	widthMM, depthMM := b.BoxMM[2]-b.BoxMM[0], b.BoxMM[3]-b.BoxMM[1]
 	rows := [][]string{
 		{"Material", run.Material + ", melting at " + decimal(run.MeltingPointK, 0) + " K"},
 		{"Format", b.Format},
 		{"Layers", fmt.Sprintf("%d to %d of %d, mostly %s µm thick", b.FirstLayer, b.LastLayer, b.Layers, decimal(1000*b.ThicknessMM, 1))},
-		{"Size", fmt.Sprintf("%s × %s × %s mm", decimal(b.BoxMM[2]-b.BoxMM[0], 2), decimal(b.BoxMM[3]-b.BoxMM[1], 2), decimal(b.HeightMM, 2))},
+		{"Size", fmt.Sprintf("%s × %s × %s mm", decimal(widthMM, 2), decimal(depthMM, 2), decimal(b.HeightMM, 2))},
 		{"Vectors", counted(run.Totals.Lines, "vector") + " in " + counted(run.Totals.Pieces, "piece") + ", " + length(run.Totals.LengthMM)},
 		{"Laser on", duration(b.MarkingS) + ", in " + duration(b.ScanningS) + " of scanning"},
 	}

@@ -27,15 +27,10 @@ func (t Table) WriteColumns(w io.Writer) {
 }
 
 type tableView struct {
-	Title, Note string
-	Header      []cell
-	Rows        [][]cell
-	Code        bool
-}
-
-type cell struct {
-	Text    string
-	Numeric bool
+	Table
+	Code bool
+	// Wordy has the columns that are not of numbers.
+	Wordy map[int]bool
 }
 
 // number matches a figure with at most a short unit, or what stands for a missing one.
@@ -50,18 +45,7 @@ func viewTables(tables ...Table) []tableView {
 				wordy[column] = wordy[column] || !number.MatchString(text)
 			}
 		}
-		cells := func(row []string) []cell {
-			var cells []cell
-			for column, text := range row {
-				cells = append(cells, cell{Text: text, Numeric: !wordy[column]})
-			}
-			return cells
-		}
-		view := tableView{Title: t.Title, Note: t.Note, Header: cells(t.Header), Code: t.code}
-		for _, row := range t.Rows {
-			view.Rows = append(view.Rows, cells(row))
-		}
-		views = append(views, view)
+		views = append(views, tableView{t, t.code, wordy})
 	}
 	return views
 }
