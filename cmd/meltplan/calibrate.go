@@ -117,8 +117,8 @@ func (s *calibrateStep) addPlate(cmd *cobra.Command, plate *calibrate.Plate, out
 	flags.Var((*pointFlag)(&plate.SizeMM), "plate", "the plate's size in mm, along x and y")
 	flags.Var((*pointFlag)(&plate.Centre), "centre", "where the plate's middle is, in the machine's mm")
 	flags.Float64Var(&plate.MarginMM, "margin", plate.MarginMM, "mm to keep clear at the plate's edges")
-	flags.Float64Var(&plate.MaxPowerW, "max-power", 0, fmt.Sprintf("refuse any power above this many W (default %d, "+
-		"or control.max_power_w if that is fewer watts)", calibrate.DefaultMaxPowerW))
+	flags.Float64Var(&plate.MaxPowerW, "max-power", 0,
+		fmt.Sprintf("refuse any power above this many W (default %d, or control.max_power_w if that is fewer watts)", calibrate.DefaultMaxPowerW))
 	flags.StringVarP(&plate.Output, "output", "o", output, "the `folder` to write; nothing in it is replaced")
 	flags.StringVarP(&s.exporters, "exporter", "e", "", "the exporters' `names`, such as cli or xml,ovf (default: the pipeline's, or xml)")
 	addSkywriting(cmd, &plate.Skywriting)

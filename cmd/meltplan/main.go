@@ -57,7 +57,7 @@ func (a *app) execute(ctx context.Context) int {
 	case wrongPipeline:
 		fmt.Fprintln(os.Stderr, err)
 		return exitUsage
-	case wrongUsage || host.IsMistake(err) || !a.begun:
+	case wrongUsage || !a.begun:
 		fmt.Fprintf(os.Stderr, "meltplan: %v\nRun \"%s --help\" for its use.\n", err, cmd.CommandPath())
 		return exitUsage
 	}

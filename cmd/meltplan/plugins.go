@@ -139,3 +139,11 @@ or exporter. The folder gets a copy of the SDK, so it needs no clone of meltplan
 	cmd.MarkFlagsMutuallyExclusive("sdk", "python")
 	return cmd
 }
+
+// asPluginUsage marks an error as the user's if it is about the choice of plugin or its settings.
+func asPluginUsage(err error) error {
+	if host.IsMistake(err) {
+		return usagef("%w", err)
+	}
+	return err
+}

@@ -77,5 +77,5 @@ func (a *app) runChecks(ctx context.Context, subject conformance.Subject) error 
 	if err == nil && failed != nil {
 		return fmt.Errorf("the plugin failed %d of %d checks: %s", len(failed), len(results), strings.Join(failed, ", "))
 	}
-	return err
+	return asPluginUsage(err)
 }

@@ -35,7 +35,7 @@ it also shows the defaults that depend on the alloy, and the plugin's optional a
 			}
 			d, err := a.describePlugin(cmd.Context(), spec)
 			if err != nil {
-				return err
+				return asPluginUsage(err)
 			}
 			return a.print(d, d.print)
 		},

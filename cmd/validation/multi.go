@@ -142,27 +142,9 @@ func (s study) padAlloy(ctx context.Context) (keyhole.Alloy, error) {
 	return fit(ctx, alloyOf("IN718"), tracks, false)
 }
 
-func (s study) resolvedPads(ctx context.Context) (figure, error) {
-	alloy, err := s.padAlloy(ctx)
-	if err != nil {
-		return figure{}, err
-	}
-	unscaled, err := s.resolvePads(ctx, alloyOf("IN718"))
-	if err != nil {
-		return figure{}, err
-	}
-	f, err := s.resolvePads(ctx, alloy)
-	unscaled.checks[0].fitted = "no, and scale 1"
-	f.checks = append(f.checks, unscaled.checks[0])
-	return f, err
-}
-
-func (s study) resolvePads(ctx context.Context, alloy keyhole.Alloy) (figure, error) {
-	sections, err := s.padSections()
-	if err != nil {
-		return figure{}, err
-	}
-	depth, overlap := padSize{column: "depth_um", plot: plot{title: "Depth, µm"}}, padSize{column: "overlap_depth_um", plot: plot{title: "Overlap depth, µm"}}
+func resolvePads(ctx context.Context, sections []padSection, alloy keyhole.Alloy) (figure, error) {
+	depth := padSize{column: "depth_um", plot: plot{title: "Depth, µm"}}
+	overlap := padSize{column: "overlap_depth_um", plot: plot{title: "Overlap depth, µm"}}
 	halfWidth := padSize{column: "half_width_um"}
 	for _, p := range sections {
 		req := core.ResolveRequest{Tracks: scanned(p.vectors(), padSpotUM, p.means["turnaround_ms"]/1000), BaseK: padPlateK, Sections: true}
@@ -192,21 +174,13 @@ func (s study) resolvePads(ctx context.Context, alloy keyhole.Alloy) (figure, er
 }
 
 // scheduledPads compares a run's depth_um, of which a vector has one, with the cuts through the middle of the pads.
-func (s study) scheduledPads(ctx context.Context) (figure, error) {
-	sections, err := s.padSections()
-	if err != nil {
-		return figure{}, err
-	}
-	alloy, err := s.padAlloy(ctx)
-	if err != nil {
-		return figure{}, err
-	}
+func (s study) scheduledPads(ctx context.Context, sections []padSection, scale float64) (figure, error) {
 	depth := padSize{column: "depth_um", plot: plot{title: "Depth, µm"}}
 	for _, p := range sections {
 		if p.means["section_mm"] < 0.4*p.means["pad_width_mm"] {
 			continue
 		}
-		depthsUM, err := s.runPad(ctx, p, alloy.MachineScale)
+		depthsUM, err := s.runPad(ctx, p, scale)
 		if err != nil {
 			return figure{}, err
 		}

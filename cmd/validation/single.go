@@ -20,7 +20,7 @@ func (s study) tracks(name string, where ...string) ([]poolfit.Track, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := poolfit.ReadOptions{MeltingPointK: alloyOf("IN718").MeltingPointK, Choices: choices}
+	options := poolfit.ReadOptions{MeltingPointK: alloyOf("IN718").MeltingPointK, SubsurfaceK: 293, SpotUM: 78, Choices: choices}
 	tracks, _, err := poolfit.ReadTracks(filepath.Join(s.data, "tracks", name), options)
 	return tracks, err
 }
@@ -30,7 +30,7 @@ type sizes struct{ width, depth, length []point }
 
 func (z *sizes) add(alloy keyhole.Alloy, tracks []poolfit.Track) {
 	for _, t := range tracks {
-		pool := alloy.Pool(t.Exposure())
+		pool := alloy.Pool(t.Exposure)
 		z.width, z.depth = append(z.width, point{0, t.WidthUM, pool.WidthUM}), append(z.depth, point{0, t.DepthUM, pool.DepthUM})
 		if t.LengthUM > 0 {
 			z.length = append(z.length, point{0, t.LengthUM, pool.LengthUM})
@@ -42,7 +42,7 @@ func (z *sizes) add(alloy keyhole.Alloy, tracks []poolfit.Track) {
 func meansOf(tracks []poolfit.Track) (means []poolfit.Track) {
 	var counts []float64
 	for _, t := range tracks {
-		i := slices.IndexFunc(means, func(m poolfit.Track) bool { return m.Exposure() == t.Exposure() })
+		i := slices.IndexFunc(means, func(m poolfit.Track) bool { return m.Exposure == t.Exposure })
 		if i < 0 {
 			means, counts = append(means, t), append(counts, 1)
 			continue
@@ -129,16 +129,6 @@ func (s study) steelTracks(ctx context.Context) (figure, error) {
 	}}, nil
 }
 
-// steady is the plugin keyhole, without a process of its own.
-type steady keyhole.Alloy
-
-func (s steady) Predict(_ context.Context, req core.PredictRequest) (pools []core.Pool, err error) {
-	for _, e := range req.Exposures {
-		pools = append(pools, keyhole.Alloy(s).Pool(e))
-	}
-	return pools, nil
-}
-
 // fit does what meltplan calibrate meltpool does. scaleAlone fits the machine's scale, however many tracks there are.
 func fit(ctx context.Context, start keyhole.Alloy, tracks []poolfit.Track, scaleAlone bool) (keyhole.Alloy, error) {
 	schema, err := setting.NewSchema[keyhole.Constants]()
@@ -146,8 +136,12 @@ func fit(ctx context.Context, start keyhole.Alloy, tracks []poolfit.Track, scale
 		return start, err
 	}
 	model := poolfit.Model{Settings: schema.Settings, Start: map[string]float64{}}
-	model.New = func(_ context.Context, values map[string]float64) (core.MeltPoolModel, error) {
-		return steady(start.With(values)), nil
+	model.Predict = func(_ context.Context, values map[string]float64, exposures []core.Exposure) (pools []core.Pool, _ error) {
+		alloy := start.With(values)
+		for _, e := range exposures {
+			pools = append(pools, alloy.Pool(e))
+		}
+		return pools, nil
 	}
 	if scaleAlone {
 		model, _ = model.ScaleAlone()

@@ -6,12 +6,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"slices"
 	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 	"github.com/meltplan/meltplan/internal/pipeline/material"
@@ -24,8 +26,6 @@ const (
 	heatFactorKey = pipeline.HeatFactorKey
 	// simulating begins the name of each stage whose progress is shown.
 	simulating = "simulating "
-	// paperPool is the melt pool plugin of the paper's method.
-	paperPool = "rosenthal"
 )
 
 // PaperFlag is the flag that stands for the pipeline's "method: paper".
@@ -44,6 +44,8 @@ type Setup struct {
 // Bench is a Setup with the calibration so far.
 type Bench struct {
 	setup Setup
+	// text is the pipeline's, and path the calibration file's.
+	text  []byte
 	path  string
 	saved calibration.File
 }
@@ -51,7 +53,11 @@ type Bench struct {
 // Open reads the calibration file, if there is one yet. It gives the alloy
 // and the plugins where the pipeline does not.
 func Open(setup Setup) (*Bench, error) {
-	p, err := pipeline.Load(setup.Pipeline, setup.Overrides...)
+	text, err := pipeline.Read(setup.Pipeline)
+	if err != nil {
+		return nil, err
+	}
+	p, err := pipeline.Parse(setup.Pipeline, text, setup.Overrides...)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +69,7 @@ func Open(setup Setup) (*Bench, error) {
 			}
 		}
 	}
-	b := &Bench{setup: setup, path: cmp.Or(setup.Calibration, p.Calibration, DefaultFile)}
+	b := &Bench{setup: setup, text: text, path: cmp.Or(setup.Calibration, p.Calibration, DefaultFile)}
 	saved, err := calibration.Load(b.path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return b, nil
@@ -89,15 +95,16 @@ func (b *Bench) followSaved(p *pipeline.Pipeline) {
 	}
 	fallBack("material", saved.Material)
 	fallBackPlugin := func(key, name, usual string) {
-		if name != usual && !p.Given(key+".plugin") && !p.Given(key+".command") && !p.Given(key+".attach") {
+		if name != usual && !p.Chooses(key) {
 			fallBack(key, name)
 		}
 	}
 	usualPool := p.MeltPool.Name
 	// A calibration that was begun by the paper's method, as all of version 1 were, is finished by it.
-	if b.setup.Pipeline == "" && !p.Given("method") && !p.Given("version") && (saved.Version == 1 || saved.MeltPoolPlugin() == paperPool) {
+	byPaper := saved.Version == 1 || saved.MeltPoolPlugin() == pipeline.PaperMeltPool
+	if byPaper && b.leavesMethodOpen(p) {
 		fallBack("method", pipeline.Paper)
-		usualPool = paperPool
+		usualPool = pipeline.PaperMeltPool
 	}
 	if !p.Overridden("method") {
 		fallBackPlugin("meltpool", saved.MeltPoolPlugin(), usualPool)
@@ -107,13 +114,20 @@ func (b *Bench) followSaved(p *pipeline.Pipeline) {
 	}
 }
 
+// leavesMethodOpen reports whether nothing but a default has chosen the method.
+func (b *Bench) leavesMethodOpen(p *pipeline.Pipeline) bool {
+	return b.setup.Pipeline == "" && !p.Given("method") && !p.Given("version")
+}
+
+// adopt sets a key of the pipeline from now on, as a file shows it to be.
+func (b *Bench) adopt(key, value, file string) {
+	b.setup.Overrides = append(b.setup.Overrides, pipeline.Override{Key: key, Value: value, Literal: true, Flag: file})
+}
+
 // load returns a new pipeline for one layer on a bare plate, with one power to a vector.
 // It is not checked, so that a session can report its mistakes with the plugins'.
-func (b *Bench) load() (*pipeline.Pipeline, error) {
-	p, err := pipeline.Load(b.setup.Pipeline, b.setup.Overrides...)
-	if err != nil {
-		return nil, err
-	}
+func (b *Bench) load() *pipeline.Pipeline {
+	p, _ := pipeline.Parse(b.setup.Pipeline, b.text, b.setup.Overrides...) // Open has parsed this text, at this version
 	p.Input, p.Fields.Layers, p.Calibration = pipeline.Input{BarePlate: true}, nil, ""
 	c := &p.Control
 	c.Enabled, c.TargetAreaMM2, c.MaxPieceMM, c.Regions, c.ApplyTo = true, pipeline.Auto{}, 0, nil, []string{string(core.Hatch)}
@@ -121,16 +135,7 @@ func (b *Bench) load() (*pipeline.Pipeline, error) {
 	// The prints stand for runs with the numeric target that they lead to, which are not damped by default.
 	// A bare plate has nothing to fuse, and the guard would hide what too large a factor does.
 	c.Damping.Given, c.FusionGuard, p.PartHeat.MaxStartK = true, false, 0
-	return p, nil
-}
-
-// loadChecked is load for a step that reads the pipeline before it opens a session.
-func (b *Bench) loadChecked() (*pipeline.Pipeline, error) {
-	p, err := b.load()
-	if err != nil {
-		return nil, err
-	}
-	return p, p.Err()
+	return p
 }
 
 // simulation opens the two models on a layer. A heat factor of zero is the one in force.
@@ -147,9 +152,17 @@ func (b *Bench) simulation(ctx context.Context, p *pipeline.Pipeline, layer *cor
 	return engine.Open(ctx, p, options)
 }
 
-// changedAlloy returns a warning if the saved melt pool constants were fitted with other properties, or "".
-func (b *Bench) changedAlloy(p *pipeline.Pipeline) string {
-	return (&calibration.File{MeltPool: b.saved.MeltPool}).Changed(p.Material.Core())
+// simulate returns a row for each vector of a print, from a session on its layer.
+func (p *Print) simulate(ctx context.Context, session *engine.Session, asPrinted bool) (rows []schedule.Row, err error) {
+	how := engine.Simulation{Nominal: asPrinted, Stage: simulating + p.name()}
+	err = session.Simulate(ctx, how, func(_ context.Context, l *engine.Simulated) error {
+		rows = slices.Clone(l.Rows)
+		return nil
+	})
+	if lines := p.Pyramid.lines(); err == nil && len(rows) != lines {
+		err = fmt.Errorf("the thermal plugin cut the pyramid's %d vectors into %d pieces, though a bare plate has no overhang", lines, len(rows))
+	}
+	return rows, err
 }
 
 // oneLayer is a build made in memory.
@@ -171,11 +184,4 @@ func (o oneLayer) Layer(int) (*core.Layer, error) {
 		layer.Marks[i].Style = copies[mark.Style]
 	}
 	return &layer, nil
-}
-
-// sameAlloy reports whether a file that names an alloy, or none, suits a material.
-func sameAlloy(recorded, name string) bool {
-	a, builtIn := material.Lookup(recorded)
-	b, _ := material.Lookup(name)
-	return recorded == "" || strings.EqualFold(recorded, name) || builtIn && a.Name == b.Name
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
 	"github.com/meltplan/meltplan/internal/plugin/host"
 	"github.com/meltplan/meltplan/internal/plugin/setting"
 	"github.com/meltplan/meltplan/internal/plugin/wire"
@@ -41,11 +42,10 @@ func (b *Bench) startCandidates(ctx context.Context, p *pipeline.Pipeline, names
 			candidates = append(candidates, c)
 			c.start, err = plugin.Configure(ctx, p.Material.Core(), c.given)
 		}
-		_, wrongSpec := errors.AsType[*host.SpecError](err)
 		switch problems, wrongSettings := errors.AsType[setting.Problems](err); {
 		case wrongSettings:
 			return candidates, engine.Mistakef("the settings of %s: %w", plugin.Name, problems)
-		case wrongSpec:
+		case host.IsMistake(err):
 			return candidates, engine.Mistakef("%w", err)
 		case err != nil:
 			return candidates, err
@@ -67,7 +67,7 @@ func (b *Bench) startingSettings(p *pipeline.Pipeline, plugin *host.Plugin, entr
 		}
 	}
 	beam := cmp.Or(string(entry.Config[pipeline.BeamKey]), given[pipeline.BeamKey])
-	if old := b.saved.MeltPool; old.IsFor(plugin.Name, beam) && sameAlloy(b.saved.Material, p.Material.Name) {
+	if old := b.saved.MeltPool; old.IsFor(plugin.Name, beam) && material.Suits(b.saved.Material, p.Material.Name) {
 		for key, value := range old.Settings {
 			if !engine.MaterialStates(p, key) {
 				given[key] = plain(value)
@@ -90,15 +90,17 @@ func (c *candidate) fit(ctx context.Context, alloy core.Material, tracks []poolf
 			fit.fixed[key] = value.Number
 		}
 	}
-	configure := func(ctx context.Context, values map[string]float64) (core.MeltPoolModel, error) {
+	predict := func(ctx context.Context, values map[string]float64, exposures []core.Exposure) ([]core.Pool, error) {
 		given := maps.Clone(c.given)
 		for key, value := range values {
 			given[key] = plain(value)
 		}
-		_, err := c.Configure(ctx, alloy, given)
-		return c.MeltPool(), err
+		if _, err := c.Configure(ctx, alloy, given); err != nil {
+			return nil, err
+		}
+		return c.MeltPool().Predict(ctx, core.PredictRequest{Exposures: exposures})
 	}
-	model := poolfit.Model{Settings: c.Settings, Start: start, New: configure}
+	model := poolfit.Model{Settings: c.Settings, Start: start, Predict: predict}
 	_, fit.hasScale = model.ScaleAlone()
 	var err error
 	fit.Result, err = poolfit.Fit(ctx, model, tracks)

@@ -14,6 +14,7 @@ import (
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
 	"github.com/meltplan/meltplan/internal/plugin/setting"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
@@ -60,24 +61,25 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 	if err := cmp.Or(err, req.check()); err != nil {
 		return nil, engine.Mistakef("%w", err)
 	}
-	p, err := b.loadChecked()
-	if err != nil {
+	p := b.load()
+	if err := p.Err(); err != nil {
 		return nil, err
 	}
 	choices.Alloy = []string{p.Material.Name, p.Material.Base}
 	reading := poolfit.ReadOptions{
 		MeltingPointK: p.Material.MeltingPointK, SubsurfaceK: p.Machine.PlateTemperatureK, SpotUM: p.Machine.SpotUM, Choices: choices,
 	}
-	r := &MeltPoolResult{Material: p.Material.Name, Outcome: Outcome{Warnings: []string{}}}
-	if len(req.Plugins) == 0 && b.leavesMethodOpen(p) && seenFromAbove(req.File, reading) {
+	r := &MeltPoolResult{Material: p.Material.Name, Outcome: newOutcome()}
+	isChosen := len(req.Plugins) > 0 || p.Given("meltpool") || b.saved.MeltPoolPlugin() != "" || !b.leavesMethodOpen(p)
+	if !isChosen && seenFromAbove(req.File, reading) {
 		r.warnf("%s has lengths and no depths, so the paper's method is followed, as with %s; "+
 			"to fit keyhole to the widths alone, give --plugin keyhole", req.File, PaperFlag)
-		b.setup.Overrides = append(b.setup.Overrides, pipeline.Override{Key: "method", Value: pipeline.Paper, Literal: true, Flag: req.File})
-		if p, err = b.loadChecked(); err != nil {
-			return nil, err
+		b.adopt("method", pipeline.Paper, req.File)
+		if p = b.load(); p.Err() != nil {
+			return nil, p.Err()
 		}
 	}
-	if !req.Skip && !sameAlloy(b.saved.Material, p.Material.Name) {
+	if !req.Skip && !material.Suits(b.saved.Material, p.Material.Name) {
 		return nil, engine.Mistakef("%s calibrates %s, not %s; name another file with --calibration", b.path, b.saved.Material, p.Material.Name)
 	}
 	candidates, err := b.startCandidates(ctx, p, req.Plugins)
@@ -113,11 +115,6 @@ func (b *Bench) MeltPool(ctx context.Context, req MeltPoolRequest) (*MeltPoolRes
 	return r, b.keepMeltPool(r, p, req)
 }
 
-// leavesMethodOpen reports whether nothing but a default has chosen the melt pool model.
-func (b *Bench) leavesMethodOpen(p *pipeline.Pipeline) bool {
-	return b.setup.Pipeline == "" && b.saved.MeltPoolPlugin() == "" && !slices.ContainsFunc([]string{"method", "version", "meltpool"}, p.Given)
-}
-
 // seenFromAbove reports whether a file has what the paper's camera measures: lengths, which keyhole
 // is not fitted to, and no depths.
 func seenFromAbove(path string, options poolfit.ReadOptions) bool {
@@ -137,9 +134,6 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 			r.warnOfStated(p, "material."+c.Name)
 		}
 	}
-	if err := b.plot(&r.Outcome, req.Saving, "meltpool", r.page()); err != nil {
-		return err
-	}
 	fitted := &calibration.MeltPool{
 		Plugin: best.Plugin, Beam: best.beam, Settings: settings, Ranges: best.Ranges, Tracks: best.Tracks,
 		Source: filepath.Base(req.File), SHA256: r.Sheet.SHA256, Alloy: calibration.PropertiesOf(p.Material.Core()),
@@ -152,7 +146,7 @@ func (b *Bench) keepMeltPool(r *MeltPoolResult, p *pipeline.Pipeline, req MeltPo
 	} else if best.ScaleAlone {
 		fitted.Ranges = calibration.Ranges{}
 	}
-	err := b.save(&r.Outcome, req.Saving, calibration.File{Material: r.Material, MeltPool: fitted})
+	err := b.plotAndSave(&r.Outcome, req.Saving, "meltpool", r.page(), calibration.File{Material: r.Material, MeltPool: fitted})
 	switch {
 	case r.Saved == "":
 		r.Next = "look at the plots, then save a fit that you trust"

@@ -2,8 +2,13 @@ package calibrate
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/meltplan/meltplan/internal/calibrate/poolfit"
 	"github.com/meltplan/meltplan/internal/plugin/setting"
@@ -43,14 +48,15 @@ func (r *MeltPoolResult) judge() {
 			"give the depth of a track at a higher power, or tracks at %d or more combinations of power and speed", poolfit.LeastSets)
 		return
 	case few && best.Together:
-		r.doubtf("the tracks have fewer than %d combinations of power, speed and spot, so nothing shows how the pool changes with them; measure more",
-			poolfit.LeastSets)
+		r.doubtf("the tracks have fewer than %d combinations of power, speed and spot, "+
+			"so nothing shows how the pool changes with them; measure more", poolfit.LeastSets)
 	}
 	r.warn(best.Warnings...)
 	// Constants that are fitted together are held near their starting values, so one without an interval does no harm.
 	for _, c := range best.Constants {
 		if c.Interval == nil && c.Fits != setting.Depth && !best.Together {
-			r.doubtf("%s has no confidence interval: it has reached the end of its range, or the tracks have too few different powers and speeds", c.Name)
+			r.doubtf("%s has no confidence interval: it has reached the end of its range, or the tracks have too few different powers and speeds",
+				c.Name)
 		}
 	}
 	for _, s := range best.Sizes {
@@ -60,17 +66,21 @@ func (r *MeltPoolResult) judge() {
 	}
 }
 
+func linesOf(points []poolfit.Point, wanted func(poolfit.Point) bool) (lines []int) {
+	for _, p := range points {
+		if wanted(p) {
+			lines = append(lines, p.Line)
+		}
+	}
+	return lines
+}
+
 // judgeScale doubts a scale that leaves a track far off, as a wrong unit or a half-width does.
 func (r *MeltPoolResult) judgeScale(fit PoolFit) {
 	const far = 1.4
 	for _, s := range fit.Sizes {
-		var strays []int
-		for _, point := range s.Points {
-			if s.Size != setting.Length && isFar(point.MeasuredUM/point.PredictedUM, far) {
-				strays = append(strays, point.Line)
-			}
-		}
-		if strays != nil {
+		strays := linesOf(s.Points, func(p poolfit.Point) bool { return isFar(p.MeasuredUM/p.PredictedUM, far) })
+		if strays != nil && s.Size != setting.Length {
 			r.doubtf("with the best %s, the %s at %s is still more than %g times off; check it, its unit, the alloy and the spot (D4σ)",
 				fit.Constants[0].Name, s.Size, sheet.Lines(strays), far)
 		}
@@ -87,15 +97,79 @@ func (r *MeltPoolResult) judgeSize(fit PoolFit, s *poolfit.SizeFit) {
 	default:
 		// One slipped decimal point can move a constant by a tenth, and leave R² above zero.
 		const far = 5
-		var strays []int
-		for _, point := range s.Points {
-			if point.PredictedUM > 0 && isFar(point.MeasuredUM/point.PredictedUM, far) {
-				strays = append(strays, point.Line)
-			}
-		}
+		strays := linesOf(s.Points, func(p poolfit.Point) bool { return p.PredictedUM > 0 && isFar(p.MeasuredUM/p.PredictedUM, far) })
 		// A fit by relative error is hardly moved by one in a hundred.
 		if strays != nil && (!fit.Together || 100*len(strays) > len(s.Points)) {
-			r.doubtf("%s has %ss more than %d times off the fit, at %s; correct them, or leave them blank", r.Sheet.File, s.Size, far, sheet.Lines(strays))
+			r.doubtf("%s has %ss more than %d times off the fit, at %s; correct them, or leave them blank",
+				r.Sheet.File, s.Size, far, sheet.Lines(strays))
 		}
 	}
+}
+
+// noteGroups names the passed-over columns that sort a sheet's rows into groups, but for those of meltplan's own sheets.
+func noteGroups(report *sheet.Report, groupings []sheet.Grouping) {
+	var headers []string
+	for _, g := range groupings {
+		if !slices.Contains(tracksHeader, g.Header) && !slices.Contains(areasHeader, g.Header) {
+			headers = append(headers, fmt.Sprintf("%.60q", g.Header))
+		}
+	}
+	if headers != nil {
+		report.Notes = append(report.Notes, fmt.Sprintf("rows that differ in %s are taken together; "+
+			"if that matters, choose some with --where HEADER=VALUE", strings.Join(headers, ", ")))
+	}
+}
+
+// judgeGroups doubts a fit that has averaged over two kinds of track, such as two alloys or machines under names of their own.
+func (r *MeltPoolResult) judgeGroups(groupings []sheet.Grouping, tracks []poolfit.Track) {
+	noteGroups(&r.Sheet, groupings)
+	settings := map[int][2]float64{}
+	for _, t := range tracks {
+		settings[t.Line] = [2]float64{t.PowerW, t.SpeedMMS}
+	}
+	for _, g := range groupings {
+		for _, size := range r.Fits[0].Sizes {
+			if low, high, ratio := splitBy(g, size.Points, settings); size.Fitted && ratio > 0 {
+				r.doubtf("tracks with %.40q in column %.60q have %ss %.0f%% larger than those with %.40q, beyond what the model explains, "+
+					"so one fit suits neither; take one kind with a flag such as %s, or both with %s",
+					high, g.Header, size.Size, 100*(ratio-1), low, g.Flag(low), g.Flag("any"))
+				break
+			}
+		}
+	}
+}
+
+// splitBy returns the groups that lie lowest and highest about a fit, and the ratio between them. That is zero
+// unless it is large, and the groups explain most of the fit's error. A group needs several powers or speeds,
+// or it would only show where the model is weak.
+func splitBy(g sheet.Grouping, points []poolfit.Point, settings map[int][2]float64) (low, high string, ratio float64) {
+	const leastSettings, leastRatio, leastExplained = 3, 1.15, 0.6
+	misses, seen := map[string][]float64{}, map[string]map[[2]float64]bool{}
+	for _, p := range points {
+		if value := g.Values[p.Line]; p.PredictedUM > 0 {
+			if misses[value] = append(misses[value], math.Log(p.MeasuredUM/p.PredictedUM)); seen[value] == nil {
+				seen[value] = map[[2]float64]bool{}
+			}
+			seen[value][settings[p.Line]] = true
+		}
+	}
+	var all, means []float64
+	least, most := math.Inf(1), math.Inf(-1)
+	for _, value := range slices.Sorted(maps.Keys(misses)) {
+		if len(seen[value]) < leastSettings {
+			continue
+		}
+		mean := stat.Mean(misses[value], nil)
+		all, means = append(all, misses[value]...), append(means, slices.Repeat([]float64{mean}, len(misses[value]))...)
+		if mean < least {
+			low, least = value, mean
+		}
+		if mean > most {
+			high, most = value, mean
+		}
+	}
+	if ratio = math.Exp(most - least); ratio < leastRatio || stat.RSquaredFrom(means, all, nil) < leastExplained {
+		return "", "", 0
+	}
+	return low, high, ratio
 }

@@ -46,11 +46,7 @@ func (r *MeltPoolResult) page() report.PlotPage {
 		for _, size := range fit.Sizes {
 			errors.Rows = append(errors.Rows, errorRow(fit.Plugin, &size))
 			page.Plots = append(page.Plots, sizePlot(fit.Plugin, &size))
-			if len(size.Outliers) > 0 {
-				var lines []int
-				for _, point := range size.Outliers {
-					lines = append(lines, point.Line)
-				}
+			if lines := linesOf(size.Outliers, func(poolfit.Point) bool { return true }); lines != nil {
 				page.Notes = append(page.Notes, fmt.Sprintf("%s: the %ss at %s lie far from the fit; they are kept in it.",
 					fit.Plugin, size.Size, sheet.Lines(lines)))
 			}

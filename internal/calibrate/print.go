@@ -150,15 +150,12 @@ func (p *Print) blankSheet() []byte {
 }
 
 func (p *Print) write(dir string) error {
+	printPath, areasPath := filepath.Join(dir, printFile), filepath.Join(dir, areasFile)
 	data, err := json.Marshal(p)
-	for name, content := range map[string][]byte{printFile: append(data, '\n'), areasFile: p.blankSheet()} {
-		if path := filepath.Join(dir, name); err == nil {
-			if err = checkFree(path); err == nil {
-				err = os.WriteFile(path, content, 0o666)
-			}
-		}
+	if err := cmp.Or(err, checkFree(printPath), checkFree(areasPath)); err != nil {
+		return err
 	}
-	return err
+	return cmp.Or(os.WriteFile(printPath, append(data, '\n'), 0o666), os.WriteFile(areasPath, p.blankSheet(), 0o666))
 }
 
 func readPrint(dir string) (*Print, error) {

@@ -57,8 +57,8 @@ type WrittenPrint struct {
 
 // Pyramid writes a folder for the nominal print, unless the output has it, and one for each heat factor.
 func (b *Bench) Pyramid(ctx context.Context, req PyramidRequest) (*PyramidResult, error) {
-	p, err := b.loadChecked()
-	if err != nil {
+	p := b.load()
+	if err := p.Err(); err != nil {
 		return nil, err
 	}
 	if req.UsualFactors {
@@ -75,7 +75,7 @@ func (b *Bench) Pyramid(ctx context.Context, req PyramidRequest) (*PyramidResult
 	if err != nil {
 		return nil, err
 	}
-	r := &PyramidResult{Pyramid: y, Outcome: Outcome{Warnings: []string{}}}
+	r := &PyramidResult{Pyramid: y, Outcome: newOutcome()}
 	err = b.staged(req.Output, func(dir string) error {
 		for _, one := range prints {
 			limited, err := b.schedule(ctx, one, &r.Outcome)
@@ -167,28 +167,22 @@ func (b *Bench) schedule(ctx context.Context, one *Print, o *Outcome) (limited i
 	}
 	defer session.Close()
 	one.TargetAreaMM2, one.Reading = rounded(bulk.TargetAreaMM2, 6), session.Constants().Reading
-	err = session.Simulate(ctx, engine.Simulation{Stage: simulating + one.name()}, func(_ context.Context, l *engine.Simulated) error {
-		if len(l.Rows) != y.lines() {
-			return errCut(y, len(l.Rows))
+	rows, err := one.simulate(ctx, session, false)
+	if err != nil {
+		return 0, err
+	}
+	for i, row := range rows {
+		one.PowersW[i] = row.PowerW
+		if row.Limited != "" {
+			limited++
 		}
-		for i, row := range l.Rows {
-			one.PowersW[i] = row.PowerW
-			if row.Limited != "" {
-				limited++
-			}
-		}
-		return nil
-	})
+	}
 	o.supersede(session.Warnings())
 	if limited > y.LinesPerStep/2 {
 		o.warnf("%s has %d vectors at a power limit, where the area is not held; widen control.min_power_w or control.max_power_w",
 			one.name(), limited)
 	}
-	return limited, err
-}
-
-func errCut(y *Pyramid, pieces int) error {
-	return fmt.Errorf("the thermal plugin cut the pyramid's %d vectors into %d pieces, though a bare plate has no overhang", y.lines(), pieces)
+	return limited, nil
 }
 
 // Write prints the result for the user.

@@ -11,7 +11,7 @@ func TestAHeatFactorIsFittedWithTheReadingOfItsPrints(t *testing.T) {
 	surface := &measured{Print: &Print{HeatFactor: 0.8, Reading: pipeline.Surface}}
 	for want, prints := range map[string][]*measured{pipeline.Surface: {nominal}, pipeline.Subsurface: {nominal, old, old}} {
 		b := bench(t, t.TempDir(), "material=IN718")
-		if err := b.followReading(prints); err != nil || ok(b.load())(t).Control.Reading != want {
+		if err := b.followReading(prints); err != nil || b.load().Control.Reading != want {
 			t.Errorf("the reading is not %s: %v", want, err)
 		}
 	}

@@ -68,12 +68,9 @@ func (b *Bench) fitLines(ctx context.Context, prints []*measured) (*LinesResult,
 	return result, nil
 }
 
-func (r *replay) simulate(ctx context.Context, b *Bench, heatFactor float64) error {
+func (r *replay) simulate(ctx context.Context, b *Bench, heatFactor float64) (err error) {
 	r.close()
-	p, err := b.load()
-	if err != nil {
-		return err
-	}
+	p := b.load()
 	y := &r.Pyramid
 	p.Machine.PlateTemperatureK, p.Machine.TurnaroundMS = y.PlateK, pipeline.Auto{}
 	if y.TurnaroundMS != nil {
@@ -84,17 +81,16 @@ func (r *replay) simulate(ctx context.Context, b *Bench, heatFactor float64) err
 	if r.session, err = b.simulation(ctx, p, y.layer(core.Point{}, r.PowersW), heatFactor); err != nil {
 		return err
 	}
-	return r.session.Simulate(ctx, engine.Simulation{Nominal: true, Stage: simulating + r.name()}, func(_ context.Context, l *engine.Simulated) error {
-		if len(l.Rows) != y.lines() {
-			return errCut(y, len(l.Rows))
-		}
-		for i, line := range r.lines {
-			nowK := l.Rows[line].SubsurfaceK
-			r.slopeK[i], r.subsurfaceK[i] = (nowK-r.subsurfaceK[i])/(heatFactor-r.factor), nowK
-		}
-		r.factor = heatFactor
-		return nil
-	})
+	rows, err := r.Print.simulate(ctx, r.session, true)
+	if err != nil {
+		return err
+	}
+	for i, line := range r.lines {
+		nowK := rows[line].SubsurfaceK
+		r.slopeK[i], r.subsurfaceK[i] = (nowK-r.subsurfaceK[i])/(heatFactor-r.factor), nowK
+	}
+	r.factor = heatFactor
+	return nil
 }
 
 // meltingFactor is the factor just short of that at which a measured vector lies on molten metal.

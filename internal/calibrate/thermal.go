@@ -12,6 +12,7 @@ import (
 	"github.com/meltplan/meltplan/internal/engine"
 	"github.com/meltplan/meltplan/internal/pipeline"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
+	"github.com/meltplan/meltplan/internal/pipeline/material"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
 
@@ -86,11 +87,11 @@ func (b *Bench) Thermal(ctx context.Context, req ThermalRequest) (*ThermalResult
 	if err != nil {
 		return nil, err
 	}
-	r := &ThermalResult{Material: p.Material.Name, measured: prints, Outcome: Outcome{Warnings: []string{}}}
+	r := &ThermalResult{Material: p.Material.Name, measured: prints, Outcome: newOutcome()}
 	if len(unfilled) > 0 {
 		r.warnf("left out, as they have no areas yet: %s", strings.Join(unfilled, ", "))
 	}
-	if changed := b.changedAlloy(p); changed != "" {
+	if changed := (&calibration.File{MeltPool: b.saved.MeltPool}).Changed(p.Material.Core()); changed != "" {
 		r.warn(changed)
 	}
 	if b.saved.MeltPool == nil {
@@ -118,15 +119,12 @@ func (req *ThermalRequest) check() error {
 
 // followReading takes the control.reading that the prints were scheduled with, as their factors mean nothing with another.
 func (b *Bench) followReading(prints []*measured) error {
+	const key = "control.reading"
 	for _, m := range prints {
-		p, err := b.load()
-		if err != nil || m.HeatFactor == 0 {
-			continue // the error is reported with the pipeline's other mistakes
-		}
-		const key = "control.reading"
-		switch reading := cmp.Or(m.Reading, pipeline.Subsurface); {
+		switch p, reading := b.load(), cmp.Or(m.Reading, pipeline.Subsurface); {
+		case m.HeatFactor == 0:
 		case !p.Given(key):
-			b.setup.Overrides = append(b.setup.Overrides, pipeline.Override{Key: key, Value: reading, Literal: true, Flag: printFile})
+			b.adopt(key, reading, printFile)
 		case p.Control.Reading != reading:
 			return engine.Mistakef("%s is of a print that was scheduled with %s: %s, and the pipeline or another print has %s; use one reading",
 				m.report.File, key, reading, p.Control.Reading)
@@ -137,11 +135,12 @@ func (b *Bench) followReading(prints []*measured) error {
 
 // loadFor returns the pipeline, whose alloy is the print's unless another was given.
 func (b *Bench) loadFor(m *measured) (*pipeline.Pipeline, error) {
-	if p, err := b.load(); err == nil && !p.Given("material") {
-		b.setup.Overrides = append(b.setup.Overrides, pipeline.Override{Key: "material", Value: m.Pyramid.Material, Literal: true, Flag: printFile})
+	if !b.load().Given("material") {
+		b.adopt("material", m.Pyramid.Material, printFile)
 	}
-	p, err := b.loadChecked()
-	if err == nil && !sameAlloy(m.Pyramid.Material, p.Material.Name) {
+	p := b.load()
+	err := p.Err()
+	if err == nil && !material.Suits(m.Pyramid.Material, p.Material.Name) {
 		err = engine.Mistakef("%s is of a pyramid in %s, not %s; change the material or the calibration file",
 			m.report.File, m.Pyramid.Material, p.Material.Name)
 	}
@@ -190,10 +189,7 @@ func (b *Bench) keepThermal(r *ThermalResult, p *pipeline.Pipeline, how Saving) 
 		thermal.Method += ", saved in spite of doubts"
 	}
 	r.warnOfStated(p, "material."+heatFactorKey, "thermal.config."+heatFactorKey)
-	if err := b.plot(&r.Outcome, how, "thermal", r.page()); err != nil {
-		return err
-	}
-	if err := b.save(&r.Outcome, how, calibration.File{Material: r.Material, Thermal: thermal}); err != nil {
+	if err := b.plotAndSave(&r.Outcome, how, "thermal", r.page(), calibration.File{Material: r.Material, Thermal: thermal}); err != nil {
 		return err
 	}
 	b.warnOfStaleTarget(&r.Outcome, func(c *calibration.Constants) { c.HeatFactor, c.Reading = r.HeatFactor, with.Reading })

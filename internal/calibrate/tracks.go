@@ -67,10 +67,7 @@ type TrackPlate struct {
 
 // Tracks writes a folder of machine files for each temperature and plate, and one sheet for them all.
 func (b *Bench) Tracks(ctx context.Context, req TracksRequest) (*TracksResult, error) {
-	p, err := b.load()
-	if err != nil {
-		return nil, err
-	}
+	p := b.load()
 	p.AllowNoMaterial()
 	if err := cmp.Or(p.Err(), req.check()); err != nil {
 		return nil, err
@@ -79,7 +76,7 @@ func (b *Bench) Tracks(ctx context.Context, req TracksRequest) (*TracksResult, e
 	if err != nil {
 		return nil, err
 	}
-	r := &TracksResult{Sheet: filepath.Join(req.Output, tracksFile), Outcome: Outcome{Warnings: []string{}}}
+	r := &TracksResult{Sheet: filepath.Join(req.Output, tracksFile), Outcome: newOutcome()}
 	if err := checkFree(r.Sheet); err != nil {
 		return nil, err
 	}

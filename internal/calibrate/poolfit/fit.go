@@ -1,11 +1,5 @@
 // Package poolfit fits the settings of any melt pool model to measured single tracks.
 //
-//	tracks, table, err := poolfit.ReadTracks(path, poolfit.ReadOptions{
-//		MeltingPointK: material.MeltingPointK, Sizes: poolfit.SizesFitted(settings), Choices: choices,
-//	})
-//	fmt.Print(table.Report)
-//	result, err := poolfit.Fit(ctx, poolfit.Model{Settings: settings, Start: start, New: configure}, tracks)
-//
 // The fit is least squares in µm, with equal weight for every track: first the
 // settings tagged width to the widths, then length, then depth. If a later size's
 // setting also moves an earlier size, all are fitted together, as stage.go describes.
@@ -30,12 +24,27 @@ type Model struct {
 	Settings []setting.Setting
 	// Start holds a value, within its bounds, for each of those. Other keys are ignored.
 	Start map[string]float64
-	// New returns the model with the given values for the settings that have Fits.
-	// Calls never overlap, and each model gets one Predict before the next call, so
-	// New may configure one process again and again. Expect about 10 for each setting.
-	New func(ctx context.Context, values map[string]float64) (core.MeltPoolModel, error)
+	// Predict returns the pools that the model gives with some values for the settings that have Fits.
+	// Calls never overlap, so it may configure one process again and again. Expect about 10 for each setting.
+	Predict func(ctx context.Context, values map[string]float64, exposures []core.Exposure) ([]core.Pool, error)
 
 	scaleAlone bool
+}
+
+// LeastSets is how many parameter sets show how the pool changes with the process. From fewer,
+// a machine's scale alone predicts other published tracks as well as all constants do, or better.
+const LeastSets = 3
+
+// ScaleAlone returns the model with its scale as the one setting to fit, and whether it has one.
+// It needs depths, as the width alone hardly shows it.
+func (m Model) ScaleAlone() (Model, bool) {
+	i := slices.IndexFunc(m.Settings, func(s setting.Setting) bool { return s.Fits == setting.Scale })
+	if i < 0 {
+		return m, false
+	}
+	m.Settings = []setting.Setting{m.Settings[i]}
+	m.Settings[0].Fits, m.scaleAlone = setting.Depth, true
+	return m, true
 }
 
 // Fit fits a model to tracks. A setting that the tracks do not determine keeps its
@@ -43,8 +52,15 @@ type Model struct {
 // nothing to fit, or if the model fails. With fewer than [LeastSets] parameter sets,
 // only the model's scale is fitted, if it has one.
 func Fit(ctx context.Context, model Model, tracks []Track) (*Result, error) {
-	if result, err := fitScale(ctx, model, tracks); result != nil || err != nil {
-		return result, err
+	if scale, hasScale := model.ScaleAlone(); hasScale && len(setsOf(tracks)) < LeastSets {
+		switch result, err := fitAll(ctx, scale, tracks); {
+		case err == nil:
+			// So few sets give no interval that is worth a warning.
+			result.ScaleAlone, result.Warnings = true, nil
+			return result, nil
+		case !errors.Is(err, errUndetermined): // as it is where no depth shows the scale
+			return nil, err
+		}
 	}
 	return fitAll(ctx, model, tracks)
 }
@@ -124,15 +140,14 @@ func (f *fitter) fit(ctx context.Context) error {
 func (f *fitter) chooseFree(ctx context.Context, group []int) error {
 	var all [3][]int
 	for j, p := range f.parameters {
-		size := slices.Index(sizes[:], p.Fits)
-		all[size] = append(all[size], j)
+		all[p.size] = append(all[p.size], j)
 	}
 	var basis orthonormal
 	candidates := f.stage(group, all, f.observations)
 	for _, j := range candidates.free {
 		p := f.parameters[j]
-		size, reason := slices.Index(sizes[:], p.Fits), fmt.Sprintf("no %s was measured", p.Fits)
-		if len(f.observations[size]) > 0 {
+		reason := fmt.Sprintf("no %s was measured", p.Fits)
+		if len(f.observations[p.size]) > 0 {
 			slopes, err := f.slopes(ctx, f.best, j, 0)
 			if err != nil {
 				return err
@@ -143,7 +158,7 @@ func (f *fitter) chooseFree(ctx context.Context, group []int) error {
 			case !basis.extend(column):
 				reason = fmt.Sprintf("these tracks cannot tell its effect on %s from that of the settings before it", p.Fits)
 			default:
-				f.free[size] = append(f.free[size], j)
+				f.free[p.size] = append(f.free[p.size], j)
 				continue
 			}
 		}

@@ -81,7 +81,7 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 func TestIntervalOfAMeanIsStudents(t *testing.T) {
 	var tracks []Track
 	for i, widthUM := range []float64{98, 99, 100, 101, 102} {
-		tracks = append(tracks, Track{PowerW: float64(100 + i), SpeedMMS: 1000, SpotUM: 80, SubsurfaceK: 300, WidthUM: widthUM})
+		tracks = append(tracks, Track{Exposure: core.Exposure{PowerW: float64(100 + i), SpeedMMS: 1000, SpotUM: 80, SubsurfaceK: 300}, WidthUM: widthUM})
 	}
 	l := func(v values, _ core.Exposure) core.Pool { return core.Pool{WidthUM: v["mean"]} }
 	got := mustFit(t, modelOf(t, l, values{"mean": 50}, positive("mean", setting.Width)), tracks).Constants[0].Interval
@@ -103,7 +103,7 @@ func TestCrossValidationMatchesSeparateFits(t *testing.T) {
 		fitted := mustFit(t, model, slices.DeleteFunc(slices.Clone(tracks), held)).Values
 		for _, track := range tracks {
 			if held(track) {
-				squares += math.Pow(track.WidthUM-curved(fitted, track.Exposure()).WidthUM, 2)
+				squares += math.Pow(track.WidthUM-curved(fitted, track.Exposure).WidthUM, 2)
 			}
 		}
 	}
@@ -203,12 +203,12 @@ func TestFailures(t *testing.T) {
 	tracks, crash := synthetic(rosenthalLaw(1610), rosenthalTruth, 0.05, 0, 1), errors.New("crashed")
 	for lifetime := range mustFit(t, rosenthal(t, 1610), tracks).Evaluations {
 		model, calls := rosenthal(t, 1610), 0
-		working := model.New
-		model.New = func(ctx context.Context, v values) (core.MeltPoolModel, error) {
+		working := model.Predict
+		model.Predict = func(ctx context.Context, v values, exposures []core.Exposure) ([]core.Pool, error) {
 			if calls++; calls > lifetime {
 				return nil, crash
 			}
-			return working(ctx, v)
+			return working(ctx, v, exposures)
 		}
 		if _, err := Fit(t.Context(), model, tracks); !errors.Is(err, crash) {
 			t.Errorf("a crash after %d calls gives %v", lifetime, err)

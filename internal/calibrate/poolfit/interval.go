@@ -63,15 +63,13 @@ func (f *fitter) halfWidths(ctx context.Context, varying [3][]int) (map[int]floa
 	if len(all) == 0 {
 		return nil, nil
 	}
-	columns, norms, sizeOf := make([]perSet, len(all)), make([]float64, len(all)), make([]int, len(all))
-	pulls := make([]float64, len(all))
+	columns, norms, pulls := make([]perSet, len(all)), make([]float64, len(all)), make([]float64, len(all))
 	for i, j := range all {
 		var err error
 		if columns[i], err = f.slopes(ctx, f.best, j, 0.01); err != nil {
 			return nil, err
 		}
-		sizeOf[i] = slices.Index(sizes[:], f.parameters[j].Fits)
-		own := stage{f.problem, []int{j}, f.observations[sizeOf[i]]}
+		own := stage{f.problem, []int{j}, f.observations[f.parameters[j].size]}
 		norms[i] = max(floats.Norm(own.column(f.best, j, columns[i]), 2), 1e-150)
 		pulls[i] = f.pull(j) / norms[i]
 	}
@@ -80,9 +78,9 @@ func (f *fitter) halfWidths(ctx context.Context, varying [3][]int) (map[int]floa
 		for size := range sizes {
 			g := group{slopes: mat.NewVecDense(len(all), nil), own: mat.NewVecDense(len(all), nil)}
 			_, slope := f.scaled(f.best.predicted[set][size])
-			for i := range all {
+			for i, j := range all {
 				g.slopes.SetVec(i, slope*columns[i][set][size]/norms[i])
-				if sizeOf[i] == size || f.together && f.isFitted(size, f.free) {
+				if f.parameters[j].size == size || f.together && f.isFitted(size, f.free) {
 					g.own.SetVec(i, g.slopes.AtVec(i))
 				}
 			}

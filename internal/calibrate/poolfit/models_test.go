@@ -16,22 +16,9 @@ type values = map[string]float64
 
 type law func(v values, e core.Exposure) core.Pool
 
-type lawModel struct {
-	law    law
-	values values
-}
-
-func (m lawModel) Predict(_ context.Context, req core.PredictRequest) ([]core.Pool, error) {
-	var pools []core.Pool
-	for _, e := range req.Exposures {
-		pools = append(pools, m.law(m.values, e))
-	}
-	return pools, nil
-}
-
 // modelOf refuses values out of bounds, as a plugin does, and fails the test for them.
 func modelOf(t *testing.T, l law, start values, settings ...setting.Setting) Model {
-	return Model{Settings: settings, Start: start, New: func(_ context.Context, v values) (core.MeltPoolModel, error) {
+	return Model{Settings: settings, Start: start, Predict: func(_ context.Context, v values, exposures []core.Exposure) (pools []core.Pool, _ error) {
 		raw := map[string]string{}
 		for name, x := range v {
 			raw[name] = fmt.Sprint(x)
@@ -39,7 +26,10 @@ func modelOf(t *testing.T, l law, start values, settings ...setting.Setting) Mod
 		if _, err := setting.Parse(settings, raw); err != nil {
 			t.Error(err)
 		}
-		return lawModel{l, v}, nil
+		for _, e := range exposures {
+			pools = append(pools, l(v, e))
+		}
+		return pools, nil
 	}}
 }
 
@@ -82,8 +72,8 @@ func synthetic(l law, truth values, noise, shared float64, seed uint64) []Track 
 	random := rand.New(rand.NewPCG(seed, 2))
 	var tracks []Track
 	for set := range 20 {
-		t := Track{PowerW: float64(100 + 80*(set%5)), SpeedMMS: float64(500 + 450*(set/5)), SpotUM: 80, SubsurfaceK: float64(323 + 100*(set%3))}
-		pool, common := l(truth, t.Exposure()), shared*random.NormFloat64()
+		t := Track{Exposure: core.Exposure{PowerW: float64(100 + 80*(set%5)), SpeedMMS: float64(500 + 450*(set/5)), SpotUM: 80, SubsurfaceK: float64(323 + 100*(set%3))}}
+		pool, common := l(truth, t.Exposure), shared*random.NormFloat64()
 		noisy := func(x float64) float64 { return x * (1 + noise*(common+random.NormFloat64())) }
 		for range 2 {
 			t.Line, t.WidthUM, t.LengthUM, t.DepthUM = len(tracks)+2, noisy(pool.WidthUM), noisy(pool.LengthUM), noisy(pool.DepthUM)

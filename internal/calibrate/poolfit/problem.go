@@ -29,6 +29,8 @@ type problem struct {
 // parameter is a setting that may be fitted.
 type parameter struct {
 	setting.Setting
+	// size is the index of that which it fits.
+	size  int
 	start float64
 	// low and high are allowed values, or infinite.
 	low, high float64
@@ -58,7 +60,7 @@ func gather(values perSet, observations []observation) []float64 {
 }
 
 func newProblem(model Model, tracks []Track) (*problem, error) {
-	p := &problem{model: model, tracks: tracks}
+	p := &problem{model: model, tracks: tracks, sets: setsOf(tracks)}
 	for _, s := range model.Settings {
 		if !slices.Contains(sizes[:], s.Fits) {
 			continue
@@ -79,11 +81,6 @@ func newProblem(model Model, tracks []Track) (*problem, error) {
 		if flaw := t.flaw(); flaw != "" {
 			return nil, fmt.Errorf("the track on line %d has %s; correct or remove it", t.Line, flaw)
 		}
-		p.sets = append(p.sets, t.Exposure())
-	}
-	slices.SortFunc(p.sets, compareExposures)
-	p.sets = slices.Compact(p.sets)
-	for _, t := range tracks {
 		set := p.setOf(t)
 		for size, measured := range t.measured() {
 			if measured > 0 {
@@ -94,18 +91,27 @@ func newProblem(model Model, tracks []Track) (*problem, error) {
 	return p, nil
 }
 
+func setsOf(tracks []Track) (sets []core.Exposure) {
+	for _, t := range tracks {
+		sets = append(sets, t.Exposure)
+	}
+	slices.SortFunc(sets, compareExposures)
+	return slices.Compact(sets)
+}
+
 func (p *problem) setOf(t Track) int {
-	set, _ := slices.BinarySearchFunc(p.sets, t.Exposure(), compareExposures)
+	set, _ := slices.BinarySearchFunc(p.sets, t.Exposure, compareExposures)
 	return set
 }
 
 func compareExposures(a, b core.Exposure) int {
-	return cmp.Or(cmp.Compare(a.PowerW, b.PowerW), cmp.Compare(a.SpeedMMS, b.SpeedMMS), cmp.Compare(a.SpotUM, b.SpotUM), cmp.Compare(a.SubsurfaceK, b.SubsurfaceK))
+	return cmp.Or(cmp.Compare(a.PowerW, b.PowerW), cmp.Compare(a.SpeedMMS, b.SpeedMMS), cmp.Compare(a.SpotUM, b.SpotUM),
+		cmp.Compare(a.SubsurfaceK, b.SubsurfaceK))
 }
 
 func newParameter(s setting.Setting, start map[string]float64) (parameter, error) {
 	x, given := start[s.Name]
-	p := parameter{Setting: s, start: x, low: math.Inf(-1), high: math.Inf(1)}
+	p := parameter{Setting: s, size: slices.Index(sizes[:], s.Fits), start: x, low: math.Inf(-1), high: math.Inf(1)}
 	if s.Lower != nil {
 		p.low = s.Lower.Value
 	}
@@ -161,11 +167,7 @@ func (p *problem) evaluate(ctx context.Context, x []float64) (*state, error) {
 }
 
 func (p *problem) predict(ctx context.Context, values map[string]float64) (perSet, error) {
-	model, err := p.model.New(ctx, values)
-	if err != nil {
-		return nil, err
-	}
-	pools, err := model.Predict(ctx, core.PredictRequest{Exposures: p.sets})
+	pools, err := p.model.Predict(ctx, values, p.sets)
 	if err != nil {
 		return nil, err
 	}

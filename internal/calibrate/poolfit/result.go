@@ -28,7 +28,7 @@ type Result struct {
 	Together bool `json:"together,omitempty"`
 	// ScaleAlone is set if only the machine's scale was fitted. Values then has no other setting.
 	ScaleAlone bool `json:"scale_alone,omitempty"`
-	// Evaluations counts the calls of Model.New.
+	// Evaluations counts the calls of Model.Predict.
 	Evaluations int `json:"evaluations"`
 	// Warnings are sentences for the user.
 	Warnings []string `json:"warnings,omitempty"`

@@ -30,7 +30,7 @@ const (
 // coupled reports whether a setting moves a measured size that would be fitted before its own.
 func (p *problem) coupled(ctx context.Context, s *state) (bool, error) {
 	for j, parameter := range p.parameters {
-		for size := range slices.Index(sizes[:], parameter.Fits) {
+		for size := range parameter.size {
 			if len(p.observations[size]) == 0 {
 				continue
 			}

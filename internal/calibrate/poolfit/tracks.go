@@ -1,7 +1,6 @@
 package poolfit
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,14 +13,9 @@ import (
 // Track is one measured single track. A size is zero if it was not measured.
 type Track struct {
 	// Line is the track's line in its file.
-	Line        int     `json:"line"`
-	PowerW      float64 `json:"power_w"`
-	SpeedMMS    float64 `json:"speed_mm_s"`
-	SpotUM      float64 `json:"spot_um"`
-	SubsurfaceK float64 `json:"subsurface_k"`
-	WidthUM     float64 `json:"width_um,omitempty"`
-	LengthUM    float64 `json:"length_um,omitempty"`
-	DepthUM     float64 `json:"depth_um,omitempty"`
+	Line int
+	core.Exposure
+	WidthUM, LengthUM, DepthUM float64
 }
 
 // sizes is the order of fitting, and of every array of three in this package.
@@ -31,16 +25,10 @@ var sizeQuantities = [3]*sheet.Quantity{sheet.Width, sheet.Length, sheet.Depth}
 
 func (t Track) measured() [3]float64 { return [3]float64{t.WidthUM, t.LengthUM, t.DepthUM} }
 
-// Exposure returns how the track was scanned.
-func (t Track) Exposure() core.Exposure {
-	return core.Exposure{PowerW: t.PowerW, SpeedMMS: t.SpeedMMS, SpotUM: t.SpotUM, SubsurfaceK: t.SubsurfaceK}
-}
-
 // ReadOptions says how to read a file of tracks.
 type ReadOptions struct {
-	// MeltingPointK is the material's. It is required.
 	MeltingPointK float64
-	// SubsurfaceK and SpotUM serve for a file with no such column. Zero means 293 K and 78 µm.
+	// SubsurfaceK and SpotUM serve for a file with no such column.
 	SubsurfaceK, SpotUM float64
 	// Sizes are the sizes to read, or nil for all. Pass [SizesFitted], so that the
 	// user is not asked about a column that no model needs.
@@ -66,10 +54,9 @@ func SizesFitted(settings []setting.Setting) []setting.Size {
 // and the lines of the rows that could not be used. Where the file has a column of
 // spots or temperatures, a row that leaves it blank is skipped and gets no default.
 func ReadTracks(path string, options ReadOptions) ([]Track, *sheet.Table, error) {
-	if err := options.complete(); err != nil {
-		return nil, nil, err
+	wants := []sheet.Want{
+		sheet.Required(sheet.Power), sheet.Required(sheet.Speed), sheet.Optional(sheet.Spot), sheet.Optional(sheet.Temperature),
 	}
-	wants := []sheet.Want{sheet.Required(sheet.Power), sheet.Required(sheet.Speed), sheet.Optional(sheet.Spot), sheet.Optional(sheet.Temperature)}
 	var names []string
 	for i, q := range sizeQuantities {
 		if len(options.Sizes) == 0 || slices.Contains(options.Sizes, sizes[i]) {
@@ -81,47 +68,34 @@ func ReadTracks(path string, options ReadOptions) ([]Track, *sheet.Table, error)
 		return nil, nil, err
 	}
 	if !slices.ContainsFunc(sizeQuantities[:], table.Has) {
-		return nil, nil, fmt.Errorf(`%s: no column has a measured %s; fill one in, or name it with --column %s="HEADER:um"`, path, strings.Join(names, " or "), names[0])
+		return nil, nil, fmt.Errorf(`%s: no column has a measured %s; fill one in, or name it with --column %s="HEADER:um"`, path,
+			strings.Join(names, " or "), names[0])
 	}
 	report := &table.Report
 	byDefault := func(q *sheet.Quantity, value float64, unit string) {
 		if !table.Has(q) {
-			report.Mapping = append(report.Mapping, sheet.Mapped{Quantity: q.Name(), Unit: unit, Remark: fmt.Sprintf("not in the file; %.6g %s is used", value, unit)})
+			report.Mapping = append(report.Mapping, sheet.Mapped{
+				Quantity: q.Name(), Unit: unit, Remark: fmt.Sprintf("not in the file; %.6g %s is used", value, unit),
+			})
 		}
 	}
 	byDefault(sheet.Spot, options.SpotUM, "µm")
 	byDefault(sheet.Temperature, options.SubsurfaceK, "K")
-	tracks := options.tracks(table, report)
+	tracks := options.tracks(table)
 	if tracks == nil {
-		return nil, nil, fmt.Errorf("%s: no row can be used; check the columns, their units and the material\n%s", path, strings.TrimSpace(report.String()))
+		return nil, nil, fmt.Errorf("%s: no row can be used; check the columns, their units and the material\n%s",
+			path, strings.TrimSpace(report.String()))
 	}
 	return tracks, table, nil
 }
 
-func (o *ReadOptions) complete() error {
-	if o.SubsurfaceK == 0 {
-		o.SubsurfaceK = 293
-	}
-	if o.SpotUM == 0 {
-		o.SpotUM = 78
-	}
-	switch {
-	case !isPositive(o.MeltingPointK):
-		return errors.New("the material has no melting point; give one")
-	case !isPositive(o.SubsurfaceK) || o.SubsurfaceK >= o.MeltingPointK:
-		return fmt.Errorf("a plate at %g K is not between zero and the melting point of %g K; correct the temperature", o.SubsurfaceK, o.MeltingPointK)
-	case !isPositive(o.SpotUM):
-		return fmt.Errorf("a spot of %g µm is not above zero; give the beam's diameter", o.SpotUM)
-	}
-	return nil
-}
-
-func (o *ReadOptions) tracks(table *sheet.Table, report *sheet.Report) []Track {
+func (o *ReadOptions) tracks(table *sheet.Table) []Track {
+	report := &table.Report
 	var tracks []Track
 	var zeros []int
 	hasSpot, hasTemperature := table.Has(sheet.Spot), table.Has(sheet.Temperature)
 	for _, row := range table.Rows {
-		t, hasZero := Track{Line: row.Line, SpotUM: o.SpotUM, SubsurfaceK: o.SubsurfaceK}, false
+		t, hasZero := Track{Line: row.Line, Exposure: core.Exposure{SpotUM: o.SpotUM, SubsurfaceK: o.SubsurfaceK}}, false
 		t.PowerW, _ = row.Value(sheet.Power)
 		t.SpeedMMS, _ = row.Value(sheet.Speed)
 		if hasSpot {

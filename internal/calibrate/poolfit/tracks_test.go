@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/internal/text/sheet"
 )
@@ -30,7 +31,7 @@ func TestPublishedTracks(t *testing.T) {
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			path, model := testenv.Shared(t, "data/tracks/"+c.file), rosenthal(t, c.meltingPointK)
-			options := ReadOptions{MeltingPointK: c.meltingPointK, Sizes: SizesFitted(model.Settings)}
+			options := ReadOptions{MeltingPointK: c.meltingPointK, SubsurfaceK: 293, SpotUM: 78, Sizes: SizesFitted(model.Settings)}
 			_, _, err := ReadTracks(path, options)
 			if c.flags != nil && (err == nil || !strings.Contains(err.Error(), `--column width="w exp:um"`)) {
 				t.Errorf("without its flag: %v", err)
@@ -64,7 +65,7 @@ func readContent(t *testing.T, content string) ([]Track, *sheet.Table, error) {
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return ReadTracks(path, ReadOptions{MeltingPointK: 1610, SpotUM: 90})
+	return ReadTracks(path, ReadOptions{MeltingPointK: 1610, SubsurfaceK: 293, SpotUM: 90})
 }
 
 func TestRowsThatCannotBeUsed(t *testing.T) {
@@ -77,7 +78,7 @@ func TestRowsThatCannotBeUsed(t *testing.T) {
 200,1,300,100,-50
 200,1,1700,100,50
 `)
-	if want := (Track{Line: 2, PowerW: 200, SpeedMMS: 1000, SpotUM: 90, SubsurfaceK: 300, WidthUM: 100}); err != nil || !slices.Equal(tracks, []Track{want}) {
+	if want := (Track{Line: 2, Exposure: core.Exposure{PowerW: 200, SpeedMMS: 1000, SpotUM: 90, SubsurfaceK: 300}, WidthUM: 100}); err != nil || !slices.Equal(tracks, []Track{want}) {
 		t.Fatalf("got %v, %v", tracks, err)
 	}
 	for _, want := range []string{

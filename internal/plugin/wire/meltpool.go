@@ -11,7 +11,9 @@ import (
 // EncodePredictRequest makes a Predict.
 func EncodePredictRequest(r core.PredictRequest) *pb.PredictRequest {
 	n := len(r.Exposures)
-	m := &pb.PredictRequest{PowerW: make([]float64, n), SpeedMmS: make([]float64, n), SpotUm: make([]float64, n), SubsurfaceK: make([]float64, n)}
+	m := &pb.PredictRequest{
+		PowerW: make([]float64, n), SpeedMmS: make([]float64, n), SpotUm: make([]float64, n), SubsurfaceK: make([]float64, n),
+	}
 	for i, e := range r.Exposures {
 		m.PowerW[i], m.SpeedMmS[i], m.SpotUm[i], m.SubsurfaceK[i] = e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK
 	}
