@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -89,11 +90,11 @@ func runStep[Request any, Result stepResult](
 	if s.exporters != "" {
 		s.exporters = "[" + s.exporters + "]"
 	}
-	s.setup.Options, s.setup.Overrides = s.options(), append(overrides, withValues([]pipeline.Override{
+	s.setup.Options, s.setup.Overrides = s.options(), slices.Concat(overrides, withValues([]pipeline.Override{
 		{Flag: "--power", Key: "slicing.power_w", Value: s.power},
 		{Flag: "--speed", Key: "slicing.speed_mm_s", Value: s.speed},
 		{Flag: "--exporter", Key: "exporters", Value: s.exporters},
-	})...)
+	}))
 	bench, err := calibrate.Open(s.setup)
 	if err != nil {
 		return err

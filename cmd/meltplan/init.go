@@ -22,7 +22,7 @@ func (a *app) newInit() *cobra.Command {
 		Example: `  meltplan init part.stl --material 316L
   meltplan init scan --output thin-walls.yaml`,
 		Args: takes(0, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
+		RunE: func(_ *cobra.Command, args []string) error {
 			entry, known := material.Lookup(cmp.Or(a.material, "IN718"))
 			if !known {
 				return usagef("there is no built-in alloy %q; meltplan materials lists them", a.material)

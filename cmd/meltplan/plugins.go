@@ -116,7 +116,7 @@ or exporter. The folder gets a copy of the SDK, so it needs no clone of meltplan
 			}
 			return nil
 		},
-		RunE: func(cmd *cobra.Command, args []string) error {
+		RunE: func(_ *cobra.Command, args []string) error {
 			request.Kind, request.Name = wire.Kind(strings.ToLower(args[0])), args[1]
 			request.Dir = cmp.Or(request.Dir, request.Name)
 			if err := request.Check(); err != nil {

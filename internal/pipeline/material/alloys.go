@@ -6,8 +6,11 @@ import (
 	"github.com/meltplan/meltplan/core"
 )
 
-// ConvectionWM2K and AmbientK describe the gas, for every alloy.
-const ConvectionWM2K, AmbientK = 20, 293
+// The gas is the same for every alloy.
+const (
+	ConvectionWM2K = 20
+	AmbientK       = 293
+)
 
 const (
 	paper = `Kirschbaum, Wood, Kim, Tumkur and Okwudire, "Vector-level Feedforward Control of LPBF Melt Pool Area ` +

@@ -122,11 +122,12 @@ func (c *Catalog) Find(kind wire.Kind, name string) (Entry, error) {
 	var names []string
 	var otherKind wire.Kind
 	for _, e := range c.List() {
-		if wanted(e) {
+		switch {
+		case wanted(e):
 			return e, nil
-		} else if e.Kind == kind {
+		case e.Kind == kind:
 			names = append(names, e.Name)
-		} else if strings.EqualFold(e.Name, name) {
+		case strings.EqualFold(e.Name, name):
 			otherKind = e.Kind
 		}
 	}

@@ -41,9 +41,9 @@ func (f *Fault) Unwrap() error { return f.Err }
 // Blame returns the Fault for something that the plugin did wrong. It stops the
 // plugin, so that its log is complete. Calls that then fail for that reason alone
 // get the first cause and its place, not a crash.
-func (p *Plugin) Blame(err error) *Fault { return p.fault(0, 0, err).(*Fault) }
+func (p *Plugin) Blame(err error) *Fault { return p.fault(0, 0, err) }
 
-func (p *Plugin) fault(layer, line int, err error) error {
+func (p *Plugin) fault(layer, line int, err error) *Fault {
 	f := Fault{Layer: layer, Line: line, Err: err}
 	if p.process.started() {
 		p.firstCause.CompareAndSwap(nil, new(f))

@@ -120,7 +120,7 @@ func (p *Plugin) launch(ctx context.Context, cmd *exec.Cmd) error {
 	defer time.AfterFunc(max(p.timeout, shortestStart)+time.Second, p.process.kill).Stop()
 	protocol, err := connect(p.client, config)
 	if err != nil {
-		return cmp.Or(ctx.Err(), p.fault(0, 0, p.whyNotStarted(err)))
+		return cmp.Or[error](ctx.Err(), p.fault(0, 0, p.whyNotStarted(err)))
 	}
 	p.conn = protocol.(*plugin.GRPCClient).Conn
 	return p.describe(ctx)

@@ -100,7 +100,7 @@ func (t *Thermal) takeByLine(ctx context.Context, step wire.Step) (decisions []c
 			err = control.Verify(t.layer, step.Plan, decisions)
 		}
 		if at, ok := errors.AsType[*control.LineError](err); ok {
-			return nil, cmp.Or(ctx.Err(), t.plugin.fault(at.Layer, at.Line, at.Err))
+			return nil, cmp.Or[error](ctx.Err(), t.plugin.fault(at.Layer, at.Line, at.Err))
 		}
 	}
 	if err == nil && step.Dwell != nil {
