@@ -13,6 +13,7 @@ import (
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/ornl"
+	"github.com/meltplan/meltplan/internal/build/format/scancard"
 	"github.com/meltplan/meltplan/plugins/internal/exporting"
 )
 
@@ -24,7 +25,7 @@ type output struct {
 	dir        string
 	firstLayer int
 	// beams are by the lasers' names, and belong to Encode's turn.
-	beams map[string]int
+	beams scancard.Lasers
 
 	// paths are the open files by beam, and clockS is the start of the next layer on their clock.
 	paths  map[int]*path
@@ -43,7 +44,7 @@ type path struct {
 func (c config) open(req core.ExportRequest) (*output, error) {
 	o := &output{
 		config: c, dialect: ornl.Dialects[c.Dialect], dir: filepath.Join(req.Dir, folderName), firstLayer: req.Build.FirstLayer,
-		beams: map[string]int{}, paths: map[int]*path{}, narrowestUM: math.Inf(1),
+		beams: scancard.Lasers{}, paths: map[int]*path{}, narrowestUM: math.Inf(1),
 	}
 	return o, os.Mkdir(o.dir, 0o777)
 }
@@ -76,10 +77,7 @@ func (o *output) Encode(req core.WriteRequest, inTurn func(func())) (exporting.E
 // number gives new lasers the next beams, since 3DThesis looks for files without a gap in their numbers.
 func (o *output) number(beams map[string]int) {
 	for _, name := range slices.SortedFunc(maps.Keys(beams), func(a, b string) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) }) {
-		if _, known := o.beams[name]; !known {
-			o.beams[name] = len(o.beams)
-		}
-		beams[name] = o.beams[name]
+		beams[name] = o.beams.Number(name, 0)
 	}
 }
 
@@ -150,7 +148,8 @@ func (o *output) Finish() (said core.ExportResult, err error) {
 	if o.dialect.Setup != "" {
 		setup = ", and " + o.dialect.Setup
 	}
-	note("a scan path holds no spot size and no material; give %s those that were simulated (a spot of %g µm)%s", o.dialect.Name, o.widestUM, setup)
+	note("a scan path holds no spot size and no material; give %s those that were simulated (a spot of %g µm)%s",
+		o.dialect.Name, o.widestUM, setup)
 	return said, err
 }
 

@@ -38,7 +38,9 @@ func defaults(core.Material) config {
 func (c config) settings() ovf.Settings {
 	return ovf.Settings{
 		Rebuild: !c.KeepInput, DosingFactor: c.DosingFactor,
-		Skywriting: ovf.Skywriting{RunInUS: c.RunInUS, RunOutUS: c.RunOutUS, TimeLagUS: c.TimeLagUS, LaserOnShiftUS: c.LaserOnShiftUS, Limit: c.Limit},
+		Skywriting: ovf.Skywriting{
+			RunInUS: c.RunInUS, RunOutUS: c.RunOutUS, TimeLagUS: c.TimeLagUS, LaserOnShiftUS: c.LaserOnShiftUS, Limit: c.Limit,
+		},
 		Scanner: core.Scanner{
 			JumpSpeedMMS: c.JumpSpeedMMS, Skywriting: c.Skywriting, LaserOnDelayUS: c.LaserOnDelayUS, LaserOffDelayUS: c.LaserOffDelayUS,
 			JumpDelayUS: c.JumpDelayUS, MarkDelayUS: c.MarkDelayUS, PolygonDelayUS: c.PolygonDelayUS,

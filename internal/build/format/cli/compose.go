@@ -27,7 +27,12 @@ type stroke struct {
 // draft is the records that a layer adds to one CLI file, before their labels and lasers have
 // the numbers that depend on the layers below.
 type draft struct {
-	stretch
+	// end is the index after its last mark. member is nil outside an archive.
+	end    int
+	member *member
+	// commands are those of a CLI+ input, by the mark that they precede.
+	commands map[int][]string
+
 	entries []entry
 	// points holds those of all entries, one after another.
 	points         []core.Point
@@ -65,15 +70,17 @@ func draftsOf(req core.WriteRequest, archive bool) (drafts []*draft, err error) 
 		return nil, err
 	}
 	strokes := strokesOf(req, from.commands)
-	for _, s := range from.stretches(req.Layer.Marks, archive) {
-		count, _ := slices.BinarySearchFunc(strokes, s.end, func(s stroke, end int) int { return s.mark - end })
-		drafts, strokes = append(drafts, newDraft(req, s, strokes[:count])), strokes[count:]
+	drafts = from.drafts(req.Layer.Marks, archive)
+	for _, d := range drafts {
+		count, _ := slices.BinarySearchFunc(strokes, d.end, func(s stroke, end int) int { return s.mark - end })
+		d.addStrokes(req, strokes[:count])
+		strokes = strokes[count:]
 	}
 	return drafts, nil
 }
 
-func newDraft(req core.WriteRequest, of stretch, strokes []stroke) *draft {
-	d := &draft{stretch: of, entries: make([]entry, 0, len(strokes)), points: make([]core.Point, 0, 2*len(strokes))}
+func (d *draft) addStrokes(req core.WriteRequest, strokes []stroke) {
+	d.entries, d.points = make([]entry, 0, len(strokes)), make([]core.Point, 0, 2*len(strokes))
 	var r record
 	for len(strokes) > 0 {
 		s, first := &strokes[0], len(d.entries)
@@ -90,7 +97,6 @@ func newDraft(req core.WriteRequest, of stretch, strokes []stroke) *draft {
 		strokes = strokes[count:]
 	}
 	d.box = bounds.OfPoints(d.points)
-	return d
 }
 
 // addLayerWait holds up the first mark's laser or, if lasers run together, each of them.

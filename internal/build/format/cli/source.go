@@ -45,19 +45,10 @@ func sourceOf(layer *core.Layer) (source, error) {
 	return s, nil
 }
 
-// stretch is consecutive marks of a layer that go into one CLI file. end is the index after its last.
-type stretch struct {
-	end int
-	// member is nil outside an archive.
-	member *member
-	// commands are those of a CLI+ input, by the mark that they precede.
-	commands map[int][]string
-}
-
-// stretches gives an archive the input's members, or else one for each run of a tag and a kind.
-func (s source) stretches(marks []core.Mark, archive bool) (all []stretch) {
+// drafts divides the marks. An archive gets the input's members, or else one for each run of a tag and a kind.
+func (s source) drafts(marks []core.Mark, archive bool) (all []*draft) {
 	if !archive {
-		return []stretch{{end: len(marks), commands: s.commands}}
+		return []*draft{{end: len(marks), commands: s.commands}}
 	}
 	inForce := map[string]string{}
 	for i := range marks {
@@ -70,7 +61,7 @@ func (s source) stretches(marks []core.Mark, archive bool) (all []stretch) {
 		}
 		changes := i > 0 && (m.Style.Tag != marks[i-1].Style.Tag || m.Style.Kind != marks[i-1].Style.Kind)
 		if i == 0 || listed != nil || changes && len(s.members) == 0 {
-			all = append(all, stretch{member: memberFor(m, listed), commands: map[int][]string{i: slices.Sorted(maps.Values(inForce))}})
+			all = append(all, &draft{member: memberFor(m, listed), commands: map[int][]string{i: slices.Sorted(maps.Values(inForce))}})
 		} else if commands := s.commands[i]; commands != nil {
 			all[len(all)-1].commands[i] = commands
 		}

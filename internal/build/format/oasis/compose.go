@@ -1,6 +1,7 @@
 package oasis
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"slices"
@@ -20,6 +21,8 @@ type composer struct {
 	// pens has each mark's pen, and delaysUS the delay of the jump that leads to it.
 	pens     []*pen
 	delaysUS []float64
+	// heads has the Type and Tag of each style's paths.
+	heads map[*core.Style][]byte
 	// before has the mark that each one's pause is counted from, or -1.
 	before                  []int32
 	longestDelayUS, waitMMS float64
@@ -48,7 +51,7 @@ func (w *Writer) compose(out []byte, req core.WriteRequest) []byte {
 	}
 	c.waitMMS = waitSpeedMMS(allWaitsS)
 	if len(marks) == 0 {
-		c.styles.jump(c.newPen(&core.Style{}, map[penKey]*ids{}), w.Settings.Scanner.JumpDelayUS) // the lists must not be empty
+		c.styles.jump(c.penOf(&core.Style{}, map[penKey]*pen{}), w.Settings.Scanner.JumpDelayUS) // the lists must not be empty
 	} else if req.WaitS > 0 {
 		c.trajectories = appendWaitTrajectory(c.trajectories, 0, c.styles.wait(c.waitMMS, marks[0].Style), &marks[0], req.WaitS*c.waitMMS)
 	}
@@ -64,32 +67,36 @@ func (w *Writer) compose(out []byte, req core.WriteRequest) []byte {
 }
 
 func (c *composer) choosePens() {
-	marks, byStyle, shared := c.layer.Marks, map[*core.Style]*pen{}, map[penKey]*ids{}
-	c.pens = make([]*pen, len(marks))
+	marks, byStyle, shared := c.layer.Marks, map[*core.Style]*pen{}, map[penKey]*pen{}
+	c.pens, c.heads = make([]*pen, len(marks)), map[*core.Style][]byte{}
 	for i := range marks {
-		style := marks[i].Style
-		if byStyle[style] == nil {
-			byStyle[style] = c.newPen(style, shared)
+		s := marks[i].Style
+		if i > 0 && s == marks[i-1].Style {
+			c.pens[i] = c.pens[i-1]
+			continue
 		}
-		c.pens[i] = byStyle[style]
+		if byStyle[s] == nil {
+			byStyle[s], c.heads[s] = c.penOf(s, shared), pathHead(s.Kind, s.Tag)
+		}
+		c.pens[i] = byStyle[s]
 	}
 }
 
-func (c *composer) newPen(s *core.Style, shared map[penKey]*ids) *pen {
+func (c *composer) penOf(s *core.Style, shared map[penKey]*pen) *pen {
 	beam := core.Follower{Laser: s.Laser, SpotUM: s.SpotUM, Wobble: s.Wobble}
 	key := penKey{card: scancard.For(c.layer, s, c.Settings.Scanner), speedMMS: s.SpeedMMS, beam: beam}
 	if len(s.Followers) > 0 {
 		key.team = s
 	}
 	if shared[key] == nil {
-		shared[key] = &ids{marks: map[uint64]int{}, jumps: map[uint64]int{}}
+		shared[key] = &pen{card: key.card, marks: map[uint64]int{}, jumps: map[uint64]int{}}
 	}
 	for _, f := range append([]core.Follower{key.beam}, s.Followers...) {
 		if f.LagUS != math.Round(f.LagUS) || f.Wobble.FrequencyHz != math.Round(f.Wobble.FrequencyHz) {
 			c.Said.Note("rounded", "OASIS XML holds wobble frequencies and the lags of following lasers as whole numbers, so they are rounded")
 		}
 	}
-	return &pen{card: key.card, head: pathHead(s.Kind, s.Tag), ids: shared[key]}
+	return shared[key]
 }
 
 // chooseDelays makes each pause as long as it was simulated. With skywriting, the rest of
@@ -124,8 +131,8 @@ func (c *composer) sharesPath(i int) bool {
 	if !c.sharesJump(i) || c.layer.Marks[i].StartsPath {
 		return false
 	}
-	a, b := c.pens[i-1], c.pens[i]
-	return a == b || string(a.head) == string(b.head) && a.card.Skywriting == b.card.Skywriting
+	a, b := c.layer.Marks[i-1].Style, c.layer.Marks[i].Style
+	return a == b || bytes.Equal(c.heads[a], c.heads[b]) && c.pens[i-1].card.Skywriting == c.pens[i].card.Skywriting
 }
 
 // sharesJump reports whether the jump to a mark can be a part of the path of the mark before.
@@ -161,7 +168,7 @@ func (c *composer) path(from int) (to int) {
 			c.wait(&marks[to], nil)
 		}
 	}
-	c.trajectories = appendPath(c.trajectories, c.pens[from].head, c.pens[from].card.Skywriting, start, c.segments, c.count)
+	c.trajectories = appendPath(c.trajectories, c.heads[marks[from].Style], c.pens[from].card.Skywriting, start, c.segments, c.count)
 	return to
 }
 

@@ -21,8 +21,6 @@ type layerFile struct {
 	number int
 	// series is its name without the number.
 	series string
-	// heightMM is zero until the thickness of this layer and all below is known.
-	heightMM float64
 }
 
 const noNumber = -1

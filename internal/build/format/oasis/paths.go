@@ -35,7 +35,9 @@ const (
 	startField
 )
 
-var pathFields = []string{typeField: "Type", tagField: "Tag", countField: "NumSegments", skywritingField: "SkyWritingMode", startField: "Start"}
+var pathFields = []string{
+	typeField: "Type", tagField: "Tag", countField: "NumSegments", skywritingField: "SkyWritingMode", startField: "Start",
+}
 
 // path reads a Path. One generator puts several chains in it, by repeating the
 // elements that describe one.

@@ -18,13 +18,14 @@ type reader struct {
 	layers []layerFile
 	// These are about the layers read so far.
 	sawSegments, sawMarks, scheduled atomic.Bool
-	// heights guards the layers' heightMM.
-	heights sync.Mutex
+	// heightsMM begins with the plate's, and goes as far up as all thicknesses are known.
+	heightsMM []float64
+	stacking  sync.Mutex
 }
 
 // Open opens a folder of layer files, a zip of them (a .scn), or a single one.
 func Open(path string) (scanpath.Reader, error) {
-	r := &reader{Base: scanpath.Base{Name: "OASIS XML"}}
+	r := &reader{Base: scanpath.Base{Name: "OASIS XML"}, heightsMM: []float64{0}}
 	if err := r.open(path); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
@@ -81,26 +82,18 @@ func (r *reader) Layer(number int) (*core.Layer, error) {
 
 // heightMM returns the height of a layer, reading the headers that it lacks. The layer's own thickness is zero if it is not known.
 func (r *reader) heightMM(number int, ownMM float64) (heightMM float64, err error) {
-	r.heights.Lock()
-	defer r.heights.Unlock()
-	known := number
-	for known > 0 && r.layers[known-1].heightMM == 0 {
-		known--
-	}
-	if known > 0 {
-		heightMM = r.layers[known-1].heightMM
-	}
-	for i := known; i < number; i++ {
+	r.stacking.Lock()
+	defer r.stacking.Unlock()
+	for next := len(r.heightsMM); next <= number; next++ {
 		thicknessMM := ownMM
-		if i < number-1 || ownMM == 0 {
-			if thicknessMM, err = readThickness(r.layers[i].File); err != nil {
+		if next < number || ownMM == 0 {
+			if thicknessMM, err = readThickness(r.layers[next-1].File); err != nil {
 				return 0, err
 			}
 		}
-		heightMM = scanpath.Tidy(heightMM + thicknessMM)
-		r.layers[i].heightMM = heightMM
+		r.heightsMM = append(r.heightsMM, scanpath.Tidy(r.heightsMM[next-1]+thicknessMM))
 	}
-	return heightMM, nil
+	return r.heightsMM[number], nil
 }
 
 func (r *reader) warn(number int, doc *document) {

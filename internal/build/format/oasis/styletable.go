@@ -83,21 +83,15 @@ func (t *styleTable) style(profileID int, s *core.Style, powerW float64, dark bo
 	return t.styles.id(t.scratch)
 }
 
-// pen is what the file says for a core.Style. Core styles that differ only in tag or kind share their IDs.
+// pen is what the profiles and styles of a core.Style are made of. Those that differ only in tag or kind share one.
 type pen struct {
 	card scancard.Card
-	head []byte
-	*ids
-}
-
-// ids are the styles that have been written for a pen, by the bits of their power and of their jump delay.
-type ids struct {
+	// marks and jumps are the styles that have been written for it, by the bits of their power and of their jump delay.
 	marks, jumps map[uint64]int
 	// markProfile is zero until it is written.
 	markProfile int
 }
 
-// penKey is what profiles and styles are made of.
 type penKey struct {
 	card     scancard.Card
 	speedMMS float64

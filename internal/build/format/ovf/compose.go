@@ -56,7 +56,8 @@ func (c *composer) choosePens() {
 	c.pens = make([]*pen, len(marks))
 	for i := range marks {
 		s := marks[i].Style
-		if c.pens[i] = byStyle[s]; c.pens[i] != nil {
+		c.pens[i] = byStyle[s]
+		if c.pens[i] != nil {
 			continue
 		}
 		p := &pen{style: s, card: scancard.For(c.Layer, s, c.writer.settings.Scanner)}

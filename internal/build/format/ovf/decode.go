@@ -92,12 +92,12 @@ func (d *decoder) merged(m message, number protowire.Number) message {
 }
 
 func firstField(m message) (f field, ok bool) {
-	var tagSize int
-	if f.number, f.wire, tagSize = protowire.ConsumeTag(m.data); tagSize < 0 {
+	number, wire, tagSize := protowire.ConsumeTag(m.data)
+	if tagSize < 0 {
 		return f, false
 	}
 	rest, size := m.data[tagSize:], -1
-	switch f.wire {
+	switch wire {
 	case protowire.VarintType:
 		f.bits, size = protowire.ConsumeVarint(rest)
 	case protowire.Fixed64Type:
@@ -113,7 +113,7 @@ func firstField(m message) (f field, ok bool) {
 	if size < 0 {
 		return f, false
 	}
-	f.at, f.raw = m.at, m.data[:tagSize+size]
+	f.number, f.wire, f.at, f.raw = number, wire, m.at, m.data[:tagSize+size]
 	return f, true
 }
 

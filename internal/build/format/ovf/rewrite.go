@@ -16,8 +16,6 @@ type editor struct {
 	sourcePlanes []plane
 	// waited is set once the layer's wait is written.
 	waited bool
-	// pauseBlocks holds the indexes of the pauses that were added to the open plane.
-	pauseBlocks map[int]bool
 }
 
 // editor returns nil where a layer has to be built from its marks.
@@ -101,7 +99,6 @@ func (e *editor) chooseSets() {
 
 func (e *editor) rewritePlane(p *plane) {
 	e.openPlane()
-	e.pauseBlocks = map[int]bool{}
 	firstMark := e.nextMark
 	// became lists, for each block of the source, the blocks that were made of it, but for added pauses.
 	became := make([][]int64, len(p.blocks))
@@ -114,16 +111,11 @@ func (e *editor) rewritePlane(p *plane) {
 				e.addLayerWait(e.WaitS, func(s *core.Style) int32 { return int32(LaserIndex(s.Laser)) }, e.pauseFields(&b))
 				e.waited = true
 			}
-			first := len(e.open.blocks)
 			if b.shape == blockSync {
+				became[i] = append(became[i], int64(len(e.open.blocks)))
 				syncs = append(syncs, e.addSync(&b))
 			} else {
-				e.rewriteBlock(&b, p.origin)
-			}
-			for made := first; made < len(e.open.blocks); made++ {
-				if !e.pauseBlocks[made] {
-					became[i] = append(became[i], int64(made))
-				}
+				became[i] = e.rewriteBlock(became[i], &b, p.origin)
 			}
 		}
 		e.pointSyncs(syncs, became)
@@ -148,17 +140,19 @@ func (e *editor) pauseFields(b *block) []byte {
 	return appendMessage(set, blockMeta, appendInteger(meta, blockMetaContour, noContour))
 }
 
-func (e *editor) rewriteBlock(b *block, origin core.Point) {
+// rewriteBlock appends to made the indexes of the blocks that it writes, but for added pauses.
+func (e *editor) rewriteBlock(made []int64, b *block, origin core.Point) []int64 {
+	isLit := len(b.lines) > 0 && !e.source.job.isDark(b, e.source.sets[b.paramsKey])
 	switch {
 	case e.err != nil:
-		return
-	case len(b.lines) == 0 || e.source.job.isDark(b, e.source.sets[b.paramsKey]):
+		return made
+	case !isLit || e.unchanged(b):
+		if isLit {
+			e.skip(len(b.lines) * int(b.passes))
+		}
+		made = append(made, int64(len(e.open.blocks)))
 		e.addBlock(e.withMovedKeys(b).data)
-		return
-	case e.unchanged(b):
-		e.addBlock(e.withMovedKeys(b).data)
-		e.skip(len(b.lines) * int(b.passes))
-		return
+		return made
 	case b.hasRamp:
 		e.warn("ramp", "ParaAdapt blocks whose power changes are written with one power for each piece, so their ramps are lost "+
 			"(first at layer %d, vector %d); leave them out of control.apply_to or of the scheduled regions to keep them",
@@ -170,15 +164,15 @@ func (e *editor) rewriteBlock(b *block, origin core.Point) {
 	for pass := int64(0); pass < b.passes && e.err == nil; pass++ {
 		e.takeRuns(len(b.lines), func(int) bool { return isChain }, func(r *run) {
 			if r.addedS > 0 {
-				at := len(e.open.blocks)
 				e.addPause(r.addedS, appendInteger(e.pauseFields(b), blockLaser, int64(b.laser)))
-				e.pauseBlocks[at] = len(e.open.blocks) > at
 			}
 			out = appendInteger(r.appendGeometry(out[:0], origin), blockParams, int64(r.paramsKey))
 			out = e.appendRunMeta(out, rest, b, r, origin)
+			made = append(made, int64(len(e.open.blocks)))
 			e.addBlock(out)
 		})
 	}
+	return made
 }
 
 // unchanged reports whether the block as it stands does what is scheduled.

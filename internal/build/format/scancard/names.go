@@ -42,6 +42,9 @@ type Names struct {
 
 // Index returns a name's place in All, to which it adds a new one.
 func (n *Names) Index(name string) int {
+	if len(n.All) == 1 && n.All[0] == name {
+		return 0 // most layers have one laser, and ask for it at every vector
+	}
 	index, known := n.indexes[name]
 	if !known {
 		if n.indexes == nil {

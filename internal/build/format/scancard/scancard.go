@@ -11,7 +11,9 @@ import (
 )
 
 // Usual holds the delays that the OASIS Challenge prescribed, and the jump speed that a simulation assumes.
-var Usual = core.Scanner{JumpSpeedMMS: 5000, LaserOnDelayUS: 100, LaserOffDelayUS: 100, JumpDelayUS: 100, MarkDelayUS: 50, PolygonDelayUS: 30}
+var Usual = core.Scanner{
+	JumpSpeedMMS: 5000, LaserOnDelayUS: 100, LaserOffDelayUS: 100, JumpDelayUS: 100, MarkDelayUS: 50, PolygonDelayUS: 30,
+}
 
 // Card is the settings that are written for a style.
 type Card struct {
