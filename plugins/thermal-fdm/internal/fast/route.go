@@ -34,7 +34,7 @@ func (l *Layer) Advance(_ context.Context, req core.AdvanceRequest) error {
 		piece.From, piece.To = l.mesh.Grid.Locate(piece.From), l.mesh.Grid.Locate(piece.To)
 		piece.StartS, piece.EndS = piece.StartS+lateS, piece.EndS+lateS
 		l.lastS = max(l.lastS, piece.EndS)
-		l.route(&piece, tooYoungS)
+		l.route(&piece, mark.LengthMM(), tooYoungS)
 	}
 	return nil
 }
@@ -77,15 +77,19 @@ func distanceMM(p core.Point, mark *core.Mark) float64 {
 }
 
 // route gives the closed form what lies in open metal, up to a time, and the fine field the rest.
-func (l *Layer) route(piece *method.TimedPiece, tooYoungS float64) {
+func (l *Layer) route(piece *method.TimedPiece, vectorMM, tooYoungS float64) {
 	// Open metal is looked for in strides that cannot pass over a tile.
 	strides := int(piece.From.DistanceMM(piece.To)/(solid.Side/2)) + 1
 	strideS := (piece.EndS - piece.StartS) / float64(strides)
 	dx, dy := (piece.To.X-piece.From.X)/float64(strides), (piece.To.Y-piece.From.Y)/float64(strides)
+	isOpen := func(stride int) bool {
+		x, y := piece.From.X+(float64(stride)+0.5)*dx, piece.From.Y+(float64(stride)+0.5)*dy
+		return l.mesh.IsOpen(solid.Outer(int(x+0.5)), solid.Outer(int(y+0.5)))
+	}
 	givenS := piece.StartS
 	for first := 0; first < strides; first++ {
 		end := first
-		for end < strides && l.mesh.IsOpen(solid.Outer(int(piece.From.X+(float64(end)+0.5)*dx+0.5)), solid.Outer(int(piece.From.Y+(float64(end)+0.5)*dy+0.5))) {
+		for end < strides && isOpen(end) {
 			end++
 		}
 		fromS, toS := piece.StartS+float64(first)*strideS, piece.StartS+float64(end)*strideS
@@ -94,7 +98,7 @@ func (l *Layer) route(piece *method.TimedPiece, tooYoungS float64) {
 		}
 		if toS = min(toS, tooYoungS); toS > fromS {
 			if fromS > givenS {
-				l.fine.Add(piece.During(givenS, fromS))
+				l.fine.Add(piece.During(givenS, fromS), vectorMM)
 			}
 			l.lines.Add(piece.During(fromS, toS))
 			givenS = toS
@@ -102,6 +106,6 @@ func (l *Layer) route(piece *method.TimedPiece, tooYoungS float64) {
 		first = end
 	}
 	if piece.EndS > givenS {
-		l.fine.Add(piece.During(givenS, piece.EndS))
+		l.fine.Add(piece.During(givenS, piece.EndS), vectorMM)
 	}
 }

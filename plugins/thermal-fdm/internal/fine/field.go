@@ -50,7 +50,7 @@ type Field struct {
 	cellTimeS, shortestStepS, longestPartS float64
 	// slabTiles is the depth of each slab's top, in tiles.
 	slabTiles [slab.Count]float64
-	// precision is what the strongest laser so far needs.
+	// precision is what the strongest laser so far needs, on vectors like the latest.
 	strength  float64
 	precision precision
 
@@ -83,7 +83,7 @@ func New(setup *method.Setup, m *mesh.Mesh, kernel *stencil.Kernel) *Field {
 	f := &Field{
 		setup: setup, mesh: m, kernel: kernel, weigher: newWeigher(setup, m.Scheme),
 		beams: map[float64]*beam{}, heatings: map[uint32]*heating{},
-		precision: precisionFor(0), cellTimeS: setup.CellTimeS(), shortestStepS: setup.ReferenceStepS(thinnestMM),
+		precision: forWeak, cellTimeS: setup.CellTimeS(), shortestStepS: setup.ReferenceStepS(thinnestMM),
 		longestPartS: longestPartFourier * thinnestMM * thinnestMM / setup.Material.DiffusivityMM2S(),
 	}
 	for k, mm := range m.Scheme.Bulk.ThicknessMM[:slab.Count-1] {

@@ -39,7 +39,7 @@ func TestFieldMeetsTheReferenceCellByCell(t *testing.T) {
 			t.Fatal(err)
 		}
 		const lateS = durationS / 12 / 2 // half of the reference's step
-		f.Add(method.TimedPiece{From: from, To: to, StartS: lateS, EndS: lateS + durationS, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)})
+		f.Add(method.TimedPiece{From: from, To: to, StartS: lateS, EndS: lateS + durationS, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)}, 1)
 		f.Ready(from, to, durationS+pauseS)
 
 		var errors, rises float64
@@ -80,7 +80,7 @@ func TestAllHeatIsHandedOverAndThenTheTilesLeave(t *testing.T) {
 			{From: at(0, 0), To: at(9, 13), EndS: 0.002}, {From: at(11, 32), To: at(11, 45), StartS: 0.001, EndS: 0.03}, {From: at(3, 3), To: at(4, 3), StartS: 0.2, EndS: 0.2001},
 		} {
 			piece.PowerW, piece.SpotUM = 200, spotUM
-			f.Add(piece)
+			f.Add(piece, 1)
 			wantKMM += 200 * (piece.EndS - piece.StartS) * f.setup.HeatingKMMPerJ()
 		}
 		for timeS := 0.005; timeS < 0.3; timeS += 0.005 {
@@ -99,7 +99,7 @@ func TestPlacesFarApartHaveClocksOfTheirOwn(t *testing.T) {
 		for i := range places {
 			from, startS := at(float64(24*(i%3)), float64(24*(i/3))), 0.001*float64(i)
 			to := core.Point{X: from.X + 1, Y: from.Y + 1}
-			f.Add(method.TimedPiece{From: from, To: to, StartS: startS, EndS: startS + 0.0002, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)})
+			f.Add(method.TimedPiece{From: from, To: to, StartS: startS, EndS: startS + 0.0002, PowerW: 200, SpotUM: 78, InDepth: method.NewBeam(78)}, 1)
 			f.Ready(from, to, startS+0.001)
 		}
 		f.Ready(at(0, 0), at(1, 1), 0.01)

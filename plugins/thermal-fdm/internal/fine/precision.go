@@ -56,12 +56,16 @@ var (
 // precisionFor takes the strength of a laser: the rise that it would give a bar of metal one cell square, over the
 // rise to melting. Errors grow with it, so weak heat can do with less. The paper's IN718 process has a strength
 // of 6 with a heat factor of 4, and of 1.5 with a factor of 1.
-func precisionFor(strength float64) precision {
-	const weak, strong, strongest = 2, 3.5, 4.5
+//
+// The errors lie at a vector's ends, where the laser turns, and Tb is a mean over its length. So the
+// strongest heat needs its own precision only on vectors of up to shortCells, which was tried.
+func precisionFor(strength, vectorCells float64) precision {
+	const weak, strong, strongest, shortCells = 2, 3.5, 4.5, 50
 	if strength <= strong {
 		return forWeak.toward(forStrong, (strength-weak)/(strong-weak))
 	}
-	return forStrong.toward(forStrongest, (strength-strong)/(strongest-strong))
+	shortness := min(shortCells/vectorCells, 1)
+	return forStrong.toward(forStrongest, min((strength-strong)/(strongest-strong), 1)*shortness*shortness)
 }
 
 // aheadTiles returns by how much the margin is widened around a piece that takes so many Δx²/α. The next reading looks

@@ -29,8 +29,8 @@ type scan struct {
 	box box
 }
 
-// Add has a piece scanned when its time comes, which must not be past.
-func (f *Field) Add(piece method.TimedPiece) {
+// Add has a piece of a vector scanned when its time comes, which must not be past.
+func (f *Field) Add(piece method.TimedPiece, vectorMM float64) {
 	b := f.beams[piece.SpotUM]
 	if b == nil {
 		source := method.NewBeam(piece.SpotUM)
@@ -51,8 +51,9 @@ func (f *Field) Add(piece method.TimedPiece) {
 		reachTiles = atSurface.reachTiles
 		s.aheadTiles = aheadTiles((piece.EndS - piece.StartS) / f.cellTimeS)
 		f.precision, s.widerTiles = atSurface, s.widerTiles/2+s.aheadTiles // the beam's rim is faint
-	} else if strength > f.strength {
-		f.strength, f.precision = strength, precisionFor(strength)
+	} else {
+		f.strength = max(f.strength, strength)
+		f.precision = precisionFor(f.strength, vectorMM/f.setup.CellMM)
 	}
 	s.box = boxAround(piece.From, piece.To, int((reachTiles+s.widerTiles)*solid.Side)+1)
 	p := f.patchFor(boxAround(piece.From, piece.To, 0), piece.StartS)
