@@ -5,14 +5,16 @@ import (
 	"context"
 	"runtime"
 	"sync"
-	"sync/atomic"
 
 	"github.com/meltplan/meltplan/internal/engine"
+	"github.com/meltplan/meltplan/internal/parallel"
 )
 
 // sideBySide does n jobs, at most one to a core, and shows their progress as that of one stage.
 // Each job gets options with its share of the cores, and may tell how much of it is done.
-func sideBySide(ctx context.Context, stage string, n int, options engine.Options, job func(i int, options engine.Options, progress func(share float64))) {
+func sideBySide(
+	ctx context.Context, stage string, n int, options engine.Options, job func(i int, options engine.Options, progress func(share float64)),
+) {
 	var lock sync.Mutex
 	shares, total := make([]float64, n), 0.0
 	progress := func(i int, share float64) {
@@ -25,18 +27,14 @@ func sideBySide(ctx context.Context, stage string, n int, options engine.Options
 	}
 	threads := cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
 	count := min(n, threads)
-	var workers sync.WaitGroup
-	var next atomic.Int64
-	for w := range count {
+	parallel.For(n, count, func(worker, i int) {
+		if ctx.Err() != nil {
+			return
+		}
 		own := options
-		own.Threads, own.Progress = (threads+count-1-w)/count, nil
-		workers.Go(func() {
-			for i := int(next.Add(1)) - 1; i < n && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-				progress(i, 0)
-				job(i, own, func(share float64) { progress(i, share) })
-				progress(i, 1)
-			}
-		})
-	}
-	workers.Wait()
+		own.Threads, own.Progress = (threads+count-1-worker)/count, nil
+		progress(i, 0)
+		job(i, own, func(share float64) { progress(i, share) })
+		progress(i, 1)
+	})
 }

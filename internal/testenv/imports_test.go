@@ -53,7 +53,7 @@ var order = []string{
 	"internal/plugin", "internal/text/sheet",
 	"internal/control/planner", "internal/control/target", "internal/control/pooltable", "internal/build/survey",
 	"internal/pipeline", "internal/control", "internal/physics", "internal/output", "internal/build",
-	"internal/plugin/setting", "internal/text", "internal/version", "internal/testenv", "core",
+	"internal/plugin/setting", "internal/text", "internal/parallel", "internal/version", "internal/testenv", "core",
 }
 
 // rank returns a package's place in order, or -1.

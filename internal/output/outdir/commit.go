@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/parallel"
 )
 
 // Commit puts Dir in the target's place. Of an earlier run there, it removes the
@@ -126,7 +127,7 @@ func (h *heir) wroteInto(dir string) bool {
 // untouched returns the names of the files that are still as their record says.
 func untouched(dir string, files []record.File) map[string]bool {
 	same := make([]bool, len(files))
-	inParallel(len(files), func(i int) {
+	parallel.For(len(files), diskThreads(), func(_, i int) {
 		path := filepath.Join(dir, files[i].Path)
 		if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() && filepath.IsLocal(files[i].Path) {
 			now, err := Hash(path)

@@ -11,10 +11,9 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"sync"
-	"sync/atomic"
 
 	"github.com/meltplan/meltplan/internal/output/record"
+	"github.com/meltplan/meltplan/internal/parallel"
 )
 
 // Seal forces the files in Dir onto the disk, and lists them.
@@ -35,7 +34,7 @@ func (s *Stage) Seal() ([]record.File, error) {
 	}
 	files, errs := make([]record.File, len(paths)), make([]error, 2*len(paths))
 	// A file is synced while it is hashed, as one waits for the disk and the other for a core.
-	inParallel(len(errs), func(job int) {
+	parallel.For(len(errs), diskThreads(), func(_, job int) {
 		i := job / 2
 		if job%2 == 0 {
 			errs[job] = syncFile(paths[i])
@@ -51,20 +50,8 @@ func (s *Stage) Seal() ([]record.File, error) {
 	return files, cmp.Or(errs...)
 }
 
-// inParallel calls do for each job from 0 to jobs-1, in that order, on all cores.
-func inParallel(jobs int, do func(job int)) {
-	const leastAtOnce = 8 // a disk takes several requests in the time of one
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(jobs, max(leastAtOnce, runtime.GOMAXPROCS(0))) {
-		workers.Go(func() {
-			for job := int(next.Add(1)) - 1; job < jobs; job = int(next.Add(1)) - 1 {
-				do(job)
-			}
-		})
-	}
-	workers.Wait()
-}
+// diskThreads is at least eight, since a disk takes several requests in the time of one.
+func diskThreads() int { return max(8, runtime.GOMAXPROCS(0)) }
 
 func syncFile(path string) error {
 	file, err := os.OpenFile(path, os.O_WRONLY, 0) // Windows syncs only what is open for writing

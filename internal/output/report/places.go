@@ -8,10 +8,10 @@ import (
 	"net/url"
 	"runtime"
 	"slices"
-	"sync"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/parallel"
 )
 
 // Place is a link into the viewer.
@@ -96,16 +96,10 @@ func (s *shown) readPlaces(places []Place, spareBytes int) error {
 			thinned = append(thinned, &s.recorder.layers[i])
 		}
 	}
-	errs, cores := make([]error, len(thinned)), make(chan struct{}, runtime.GOMAXPROCS(0))
-	var readers sync.WaitGroup
-	for i, l := range thinned {
-		cores <- struct{}{}
-		readers.Go(func() {
-			errs[i] = s.readPlacesIn(l, places, spareBytes/len(thinned))
-			<-cores
-		})
-	}
-	readers.Wait()
+	errs := make([]error, len(thinned))
+	parallel.For(len(thinned), runtime.GOMAXPROCS(0), func(_, i int) {
+		errs[i] = s.readPlacesIn(thinned[i], places, spareBytes/len(thinned))
+	})
 	return cmp.Or(errs...)
 }
 

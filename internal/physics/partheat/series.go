@@ -3,10 +3,10 @@ package partheat
 import (
 	"math"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/meltplan/meltplan/internal/parallel"
 )
 
 // Heat that has spread for a time t is exp(z(X − I)) times what it was, with z = rate·t. In Chebyshev's polynomials,
@@ -116,28 +116,7 @@ type sweep struct {
 // run gives the same result on any number of threads, since each row is summed by one of them.
 func (s *sweep) run(threads int) {
 	blocks := len(s.extra)
-	if threads = min(threads, blocks/2); threads <= 1 {
-		for i := range blocks {
-			s.block(i)
-		}
-		return
-	}
-	// The caller waits for blocks and not for helpers, so one that finds no free core holds nothing up.
-	var taken atomic.Int32
-	var left sync.WaitGroup
-	left.Add(blocks)
-	shared := *s
-	work := func() {
-		for i := int(taken.Add(1)); i <= blocks; i = int(taken.Add(1)) {
-			shared.block(i - 1)
-			left.Done()
-		}
-	}
-	for range threads - 1 {
-		go work()
-	}
-	work()
-	left.Wait()
+	parallel.For(blocks, min(threads, blocks/2), func(_, i int) { s.block(i) })
 }
 
 func (s *sweep) block(index int) {

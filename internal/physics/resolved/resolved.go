@@ -16,11 +16,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/parallel"
 	"github.com/meltplan/meltplan/internal/physics/keyhole"
 )
 
@@ -40,18 +40,12 @@ func (r Resolver) ResolvePools(ctx context.Context, req core.ResolveRequest) ([]
 	if err != nil {
 		return nil, err
 	}
-	pools := make([]core.ResolvedPool, len(req.Probes))
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(max(req.Threads, 1), len(pools)) {
-		workers.Go(func() {
-			v := &viewer{scan: s}
-			for i := int(next.Add(1)) - 1; i < len(pools) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-				pools[i] = v.resolve(req.Probes[i], req.Sections)
-			}
-		})
-	}
-	workers.Wait()
+	pools, viewers := make([]core.ResolvedPool, len(req.Probes)), s.viewers(req.Threads)
+	parallel.For(len(pools), len(viewers), func(worker, i int) {
+		if ctx.Err() == nil {
+			pools[i] = viewers[worker].resolve(req.Probes[i], req.Sections)
+		}
+	})
 	return pools, ctx.Err()
 }
 
@@ -105,6 +99,11 @@ type viewer struct {
 	peaksK []float64
 	far    smooth
 	lattice
+}
+
+// viewers returns one for each thread.
+func (s *scan) viewers(threads int) []viewer {
+	return slices.Repeat([]viewer{{scan: s}}, max(1, min(threads, runtime.NumCPU())))
 }
 
 // frame has its origin at a probe. u runs along, and w to the left of that.

@@ -63,14 +63,14 @@ func (r Resolver) scanOf(ctx context.Context, req core.ResolveRequest) (*scan, e
 			return nil, err
 		}
 		s := newScan(r.Alloy, beam, req)
-		return s, s.warm(ctx)
+		return s, s.warm(ctx, req.Threads)
 	}
 	if s := lastScan.Load(); s != nil && s.alloy == r.Alloy && s.isOf(req) {
 		return s, nil
 	}
 	s := newScan(r.Alloy, r.Alloy.Beam, req)
 	if r.Alloy.Warmth != 0 {
-		if err := s.warm(ctx); err != nil {
+		if err := s.warm(ctx, req.Threads); err != nil {
 			return nil, err
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/parallel"
 )
 
 // The tip's temperature changes fastest at a track's ends, so the knots lie closest there.
@@ -38,26 +39,42 @@ type tip struct {
 	trailS float64
 }
 
-// warm gives each track in turn the source that it has on the heat of those before it.
-func (s *scan) warm(ctx context.Context) error {
-	v := &viewer{scan: s}
+// warm gives each track in turn the source that it has on the heat of those before it. So its knots can be found side by side.
+func (s *scan) warm(ctx context.Context, threads int) error {
+	type place struct {
+		*piece
+		knot int
+		nowS float64
+	}
+	viewers := s.viewers(threads)
 	for track := 1; track < len(s.tracks) && ctx.Err() == nil; track++ {
 		first, end := s.firstPiece[track], s.firstPiece[track+1]
+		var places []place
 		for i := first; i < end; i++ {
-			if p := &s.pieces[i]; p.absorbedW > 0 && p.endS > p.startS {
-				v.warmPiece(track, p)
+			p := &s.pieces[i]
+			for k, nowS := range knotTimesS(p, s.tracks[track].StartS, s.pieces[end-1].endS) {
+				p.knots, places = append(p.knots, knot{sinceS: nowS - p.startS}), append(places, place{p, k, nowS})
 			}
+		}
+		parallel.For(len(places), len(viewers), func(worker, i int) {
+			at := places[i]
+			at.knots[at.knot].deepMM2 = viewers[worker].tipDeepMM2(track, at.piece, at.nowS)
+		})
+		for i := first; i < end; i++ {
+			s.pieces[i].averageKnots()
 		}
 		s.sumUp(0, 0, len(s.pieces), first, end)
 	}
 	return ctx.Err()
 }
 
-func (v *viewer) warmPiece(track int, p *piece) {
-	startS, endS := v.tracks[track].StartS, v.pieces[v.firstPiece[track+1]-1].endS
-	p.knots = []knot{{0, v.tipDeepMM2(track, p, p.startS)}}
-	sum := 0.0
-	for nowS := p.startS; nowS < p.endS; {
+// knotTimesS returns the times of a piece's knots, on a track that lasts from startS to endS. A piece without heat has none.
+func knotTimesS(p *piece, startS, endS float64) []float64 {
+	if !(p.absorbedW > 0 && p.endS > p.startS) {
+		return nil
+	}
+	timesS := []float64{p.startS}
+	for nowS := p.startS; nowS < p.endS; timesS = append(timesS, nowS) {
 		fromEndMM := p.speedMMS * min(nowS-startS, (endS-nowS)/(1+knotGrowth))
 		stepS := min(max(knotGrowth*fromEndMM, leastKnotMM), mostKnotMM) / p.speedMMS
 		if next := nowS + stepS; next > nowS && next+stepS/3 < p.endS {
@@ -65,8 +82,18 @@ func (v *viewer) warmPiece(track int, p *piece) {
 		} else {
 			nowS = p.endS
 		}
-		a, b := p.knots[len(p.knots)-1], knot{nowS - p.startS, v.tipDeepMM2(track, p, nowS)}
-		p.knots, sum = append(p.knots, b), sum+(b.sinceS-a.sinceS)*(a.deepMM2+b.deepMM2)/2
+	}
+	return timesS
+}
+
+func (p *piece) averageKnots() {
+	if p.knots == nil {
+		return
+	}
+	sum := 0.0
+	for i, b := range p.knots[1:] {
+		a := p.knots[i]
+		sum += (b.sinceS - a.sinceS) * (a.deepMM2 + b.deepMM2) / 2
 	}
 	p.deepMM2 = sum / (p.endS - p.startS)
 }

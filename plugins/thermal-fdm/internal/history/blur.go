@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/meltplan/meltplan/internal/parallel"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
@@ -37,7 +38,7 @@ func (p *Part) blur(blurMM float64) {
 	stacks := p.placeStacks(side, powderK)
 	rows := groupBy(stacks, func(at placed) (int, int) { return at.y, at.x })
 	columns := groupBy(stacks, func(at placed) (int, int) { return at.x, at.y })
-	method.Split(len(columns), p.setup.Threads, func(_, from, to int) {
+	parallel.Split(len(columns), p.setup.Threads, func(from, to int) {
 		alongX := make([]float64, len(powderK))
 		for _, targets := range columns[from:to] {
 			x := targets[0].x

@@ -8,6 +8,7 @@ package history
 import (
 	"iter"
 
+	"github.com/meltplan/meltplan/internal/parallel"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
@@ -111,7 +112,7 @@ func (p *Part) sinkColumns(b *block) {
 // Dwell lets the part cool. endK is given a cell of the grid and the rises that it began the layer with, and
 // overwrites those that have changed. It is called from several goroutines.
 func (p *Part) Dwell(dwellS float64, endK func(x, y int, riseK *solid.Profile)) {
-	method.Split(len(p.blocks), p.setup.Threads, func(_, from, to int) {
+	parallel.Split(len(p.blocks), p.setup.Threads, func(from, to int) {
 		s := p.newSettler(dwellS, endK)
 		for _, b := range p.blocks[from:to] {
 			s.settle(b)

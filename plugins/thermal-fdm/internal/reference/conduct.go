@@ -1,6 +1,7 @@
 package reference
 
 import (
+	"github.com/meltplan/meltplan/internal/parallel"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 )
@@ -99,7 +100,7 @@ func (s *Solver) facesOf(depth, at int) faces {
 func (s *Solver) conduct(stepS float64) {
 	w := &s.window
 	threads := min(s.Threads, 1+s.width*s.height*method.Window/sharedStepCells)
-	method.Split(len(w.strips), threads, func(_, from, to int) {
+	parallel.Split(len(w.strips), threads, func(from, to int) {
 		for i := from; i < to; i++ {
 			s.conductStrip(&w.strips[i], stepS)
 		}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/meltplan/meltplan/internal/parallel"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 )
 
@@ -17,14 +18,14 @@ func (s *Solver) Dwell(dwellS float64) {
 	if dwellS == 0 {
 		return
 	}
-	method.Split(s.width*s.height, s.Threads, func(_, from, to int) {
+	parallel.Split(s.width*s.height, s.Threads, func(from, to int) {
 		settler := s.NewSettler(dwellS, settlePoles)
 		for at := from; at < to; at++ {
 			s.settleColumn(settler, at)
 		}
 	})
 	taps := method.GaussianTaps(s.BlurMM(dwellS)/s.CellMM, 8, max(s.width, s.height))
-	method.Split(len(s.built), s.Threads, func(_, from, to int) {
+	parallel.Split(len(s.built), s.Threads, func(from, to int) {
 		for _, layer := range s.built[from:to] {
 			s.blur(layer, taps)
 		}
