@@ -3,6 +3,7 @@
 package outdir
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -20,8 +21,9 @@ type Stage struct {
 	// Dir holds what is to become the output folder.
 	Dir string
 
-	target, root string
-	release      func()
+	target, root      string
+	release           func()
+	stopWritingBehind func()
 	// hashed has a record.File for the path of each file that Create made.
 	hashed sync.Map
 }
@@ -91,6 +93,9 @@ func Begin(target string, guard Guard) (*Stage, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot write beside %s: %w; choose an output in a folder that you may write to", target, err)
 	}
+	ctx, stop := context.WithCancel(context.Background())
+	s.stopWritingBehind = stop
+	go writeBehind(ctx, s.root)
 	if s.release, err = guard(s.root); err == nil {
 		s.Dir, err = s.Scratch("result")
 	}
@@ -161,6 +166,7 @@ func (s *Stage) Discard() {
 }
 
 func (s *Stage) standDown() {
+	s.stopWritingBehind()
 	if s.release != nil {
 		s.release()
 	}

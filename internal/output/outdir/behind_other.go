@@ -1,0 +1,7 @@
+//go:build !linux
+
+package outdir
+
+import "context"
+
+func writeBehind(context.Context, string) {}
