@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"time"
 
 	"github.com/meltplan/meltplan/internal/engine"
@@ -22,7 +23,7 @@ var catalog = host.Offer(plugins.Builtin())
 // order measures the share of the plate's work that no number of cores shortens.
 //
 // The steps that layers take in order are timed in a run that has one layer in hand, so that nothing
-// disturbs them. The work before and after the layers is partly spread over the cores. If it takes
+// disturbs them. Part heat, and the work before and after the layers, are partly spread over the cores. If such work takes
 // t1 on one core and t2 on two, Amdahl's law makes 2·t2 − t1 of it serial.
 func (b *bench) order() error {
 	plate, err := b.writePlate(4, plateLayers)
@@ -45,7 +46,7 @@ func (b *bench) order() error {
 	}
 	share("plugins' start and the survey", serial(opening))
 	share("heat factors and targets", serial(tuning))
-	share("part heat, each layer", two[partHeat])
+	share("part heat, each layer", serial(partHeat))
 	share("schedule.csv and the exporter's call", two[writing])
 	share("the exporter's appending", two[appending])
 	share("hashing schedule.csv", two[hashing])
@@ -71,6 +72,7 @@ type phases [closing + 1]time.Duration
 
 // runInside times a run from inside, and keeps the least time so far of each phase.
 func (b *bench) runInside(path string, threads int, least *phases) error {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads)) // as --threads does
 	ctx, began := context.Background(), time.Now()
 	p, err := pipeline.For(path, pipeline.Override{Key: "output", Value: b.newFolder(), Literal: true, Flag: "bench"})
 	if err != nil {
