@@ -108,10 +108,8 @@ func (s *Session) writePass(ctx context.Context, stage *outdir.Stage, name strin
 		rest, err := also(l)
 		return func(ctx context.Context) error {
 			recorder.Append(digest)
-			if err := csv.Append(block); err != nil {
-				return err
-			}
-			return rest(ctx)
+			// The exporters work meanwhile.
+			return cmp.Or(rest(ctx), csv.Append(block))
 		}, err
 	})
 	if err = cmp.Or(err, csv.Close()); err != nil {
