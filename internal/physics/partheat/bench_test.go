@@ -43,6 +43,7 @@ func plate(side int) shape {
 
 // benchmark reports the time of Advance, which must run in order, apart from the rest, and the most memory that the model keeps.
 func benchmark(b *testing.B, r trial) {
+	r.settings.Threads = runtime.GOMAXPROCS(0)
 	var serial, parallel time.Duration
 	var vectors, mostBytes uint64
 	var risesK []float32

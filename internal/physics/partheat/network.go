@@ -12,8 +12,8 @@ const (
 const (
 	// rowWidth is how many neighbours a row holds. A cell has six, and rows of one length are quick.
 	rowWidth = 6
-	// blockRows is how many rows a thread takes at a time: 160 kB, which stays in its cache.
-	blockRows = 2048
+	// blockRows is how many rows a thread takes at a time. They take a few microseconds, which hides the cost of sharing them out.
+	blockRows = 512
 )
 
 type row struct {

@@ -66,17 +66,19 @@ func (n *network) evolve(risesK, own []float64, pulses []pulse, threads int) []f
 		terms = max(terms, len(p.series))
 	}
 	last, next := make([]float64, len(risesK)), make([]float64, len(risesK))
+	team, lost := n.team(threads), make([][2]float64, len(n.extra))
 	for k := terms - 1; k >= 0; k-- {
-		s := sweep{network: n, x: last, out: next, scale: 2, start: risesK}
+		s := sweep{network: n, x: last, out: next, scale: 2, start: risesK, lost: lost}
 		if k == 0 {
 			s.scale = 1
 		}
 		if k < len(own) {
 			s.startShare = own[k]
 		}
-		s.run(threads)
-		for held, weights := range n.losses {
-			next[plateLossRow+held] += s.scale * floats.Dot(weights, last)
+		team.For(len(n.extra), s.block)
+		for _, sums := range lost {
+			next[plateLossRow] += s.scale * sums[plateRow]
+			next[gasLossRow] += s.scale * sums[gasRow]
 		}
 		for _, p := range pulses {
 			if k < len(p.series) {
@@ -95,10 +97,11 @@ func (n *network) evolve(risesK, own []float64, pulses []pulse, threads int) []f
 // next call. From these, the rises at any time are a weighted sum. The rows that count losses are left out.
 func (n *network) terms(risesK []float64, threads int) (next func() []float64) {
 	latest, older, k := slices.Clone(risesK), make([]float64, len(risesK)), 0
+	team := n.team(threads)
 	return func() []float64 {
 		if k > 0 {
 			s := sweep{network: n, x: latest, out: older, scale: float64(min(k, 2)), start: latest}
-			s.run(threads)
+			team.For(len(n.extra), s.block)
 			latest, older = older, latest
 		}
 		k++
@@ -111,15 +114,17 @@ type sweep struct {
 	*network
 	x, out, start     []float64
 	scale, startShare float64
+	// lost, unless it is nil, gets each block's part of the two rows that count losses.
+	lost [][2]float64
 }
 
-// run gives the same result on any number of threads, since each row is summed by one of them.
-func (s *sweep) run(threads int) {
-	blocks := len(s.extra)
-	parallel.For(blocks, min(threads, blocks/2), func(_, i int) { s.block(i) })
+// team has a thread for every few blocks.
+func (n *network) team(threads int) *parallel.Team {
+	return parallel.NewTeam(min(threads, len(n.extra)/3))
 }
 
-func (s *sweep) block(index int) {
+// block gives the same result on any number of threads, since each row is summed by one of them.
+func (s *sweep) block(_, index int) {
 	first, end := index*blockRows, min((index+1)*blockRows, len(s.rows))
 	x, scale, startShare := s.x, s.scale, s.startShare
 	rows := s.rows[first:end]
@@ -133,5 +138,8 @@ func (s *sweep) block(index int) {
 	out = s.out
 	for _, e := range s.extra[index] {
 		out[e.row] += scale * e.weight * x[e.column]
+	}
+	if s.lost != nil {
+		s.lost[index] = [2]float64{floats.Dot(s.losses[plateRow][first:end], own), floats.Dot(s.losses[gasRow][first:end], own)}
 	}
 }

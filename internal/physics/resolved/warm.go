@@ -47,6 +47,7 @@ func (s *scan) warm(ctx context.Context, threads int) error {
 		nowS float64
 	}
 	viewers := s.viewers(threads)
+	team := parallel.NewTeam(len(viewers))
 	for track := 1; track < len(s.tracks) && ctx.Err() == nil; track++ {
 		first, end := s.firstPiece[track], s.firstPiece[track+1]
 		var places []place
@@ -56,7 +57,7 @@ func (s *scan) warm(ctx context.Context, threads int) error {
 				p.knots, places = append(p.knots, knot{sinceS: nowS - p.startS}), append(places, place{p, k, nowS})
 			}
 		}
-		parallel.For(len(places), len(viewers), func(worker, i int) {
+		team.For(len(places), func(worker, i int) {
 			at := places[i]
 			at.knots[at.knot].deepMM2 = viewers[worker].tipDeepMM2(track, at.piece, at.nowS)
 		})
