@@ -1,10 +1,6 @@
 package control
 
-import (
-	"slices"
-
-	"github.com/meltplan/meltplan/core"
-)
+import "github.com/meltplan/meltplan/core"
 
 // Beam is what a core.SurfaceModel needs to know of one speed and spot.
 type Beam struct {
@@ -13,16 +9,6 @@ type Beam struct {
 	// PowerW rises. At each power, Share is the part that is absorbed, and DepthUM how deep that is
 	// laid down. Both are linear in between, and level beyond.
 	PowerW, Share, DepthUM []float64
-}
-
-func (b *Beam) at(powerW float64) (share, depthUM float64) {
-	i, _ := slices.BinarySearch(b.PowerW, powerW)
-	if i == 0 || i == len(b.PowerW) {
-		i = max(i-1, 0)
-		return b.Share[i], b.DepthUM[i]
-	}
-	beyond := (powerW - b.PowerW[i-1]) / (b.PowerW[i] - b.PowerW[i-1])
-	return b.Share[i-1] + beyond*(b.Share[i]-b.Share[i-1]), b.DepthUM[i-1] + beyond*(b.DepthUM[i]-b.DepthUM[i-1])
 }
 
 // Reading returns the request for a mark's Tb.
@@ -47,9 +33,9 @@ func (s *scanner) heat(index int, mark *core.Mark, decisions []Decision) core.Ad
 			piece.To = mark.From.Toward(mark.To, d.End)
 		}
 		if len(s.plan.Beams) > 0 {
-			share, depthUM := s.plan.Beams[line.Beam].at(d.PowerW)
-			piece.PowerW *= share
-			req.DepthUM += (d.End - start) * depthUM
+			beam := &s.plan.Beams[line.Beam]
+			piece.PowerW *= interpolate(beam.PowerW, beam.Share, d.PowerW)
+			req.DepthUM += (d.End - start) * interpolate(beam.PowerW, beam.DepthUM, d.PowerW)
 		}
 		req.Pieces, from, start = append(req.Pieces, piece), piece.To, d.End
 	}

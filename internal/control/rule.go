@@ -25,14 +25,18 @@ type Curve struct {
 	SubsurfaceK, PowerW []float64
 }
 
-// at returns the power at a temperature. The curve must not be empty.
 func (c Curve) at(subsurfaceK float64) float64 {
-	i, _ := slices.BinarySearch(c.SubsurfaceK, subsurfaceK)
-	if i == 0 || i == len(c.PowerW) {
-		return c.PowerW[max(i-1, 0)]
+	return interpolate(c.SubsurfaceK, c.PowerW, subsurfaceK)
+}
+
+// interpolate returns the value at x of a table that is linear between its entries, and level beyond. xs rises, and is not empty.
+func interpolate(xs, values []float64, x float64) float64 {
+	i, _ := slices.BinarySearch(xs, x)
+	if i == 0 || i == len(xs) {
+		return values[max(i-1, 0)]
 	}
-	share := (subsurfaceK - c.SubsurfaceK[i-1]) / (c.SubsurfaceK[i] - c.SubsurfaceK[i-1])
-	return c.PowerW[i-1] + share*(c.PowerW[i]-c.PowerW[i-1])
+	share := (x - xs[i-1]) / (xs[i] - xs[i-1])
+	return values[i-1] + share*(values[i]-values[i-1])
 }
 
 // PowerAt returns the power that meets the target at a temperature, within MinW and MaxW.
@@ -40,7 +44,7 @@ func (r *Rule) PowerAt(subsurfaceK float64) float64 {
 	if subsurfaceK >= r.meltingK() {
 		return r.MinW
 	}
-	return Curve{r.SubsurfaceK, r.PowerW}.at(subsurfaceK)
+	return interpolate(r.SubsurfaceK, r.PowerW, subsurfaceK)
 }
 
 func (r *Rule) meltingK() float64 { return r.SubsurfaceK[len(r.SubsurfaceK)-1] }
