@@ -6,34 +6,39 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/parallel"
 )
 
 // ErrTooLarge is for a pool whose sizes are not finite.
 var ErrTooLarge = errors.New("its size is beyond what can be computed; check the units")
 
 // Each answers a request with the pool of each exposure. Its error names the exposure that has none.
-// pool is asked only of a beam that is on and moves, over metal that is below its melting point.
+// pool is asked, from several goroutines, only of a beam that is on and moves, over metal that is below its melting point.
 func Each(ctx context.Context, req core.PredictRequest, meltingK float64, pool func(core.Exposure) (core.Pool, error)) ([]core.Pool, error) {
-	pools := make([]core.Pool, len(req.Exposures))
-	for i, e := range req.Exposures {
-		err := ctx.Err()
-		switch {
-		case err != nil:
-			return nil, err
+	pools, errs := make([]core.Pool, len(req.Exposures)), make([]error, len(req.Exposures))
+	parallel.For(len(pools), runtime.GOMAXPROCS(0), func(_, i int) {
+		switch e := req.Exposures[i]; {
+		case ctx.Err() != nil:
 		case !Positive(meltingK - e.SubsurfaceK):
-			err = fmt.Errorf("the metal must be below its melting point of %g K", meltingK)
+			errs[i] = fmt.Errorf("the metal must be below its melting point of %g K", meltingK)
 		case e.PowerW == 0:
 		case !Positive(e.PowerW, e.SpeedMMS, e.SpotUM):
-			err = errors.New("power, speed and spot must be above zero")
+			errs[i] = errors.New("power, speed and spot must be above zero")
 		default:
-			pools[i], err = pool(e)
+			pools[i], errs[i] = pool(e)
 		}
-		if err != nil {
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	for i, e := range req.Exposures {
+		if errs[i] != nil {
 			return nil, fmt.Errorf("no pool exists for %g W at %g mm/s with a spot of %g µm over metal at %g K: %w",
-				e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK, err)
+				e.PowerW, e.SpeedMMS, e.SpotUM, e.SubsurfaceK, errs[i])
 		}
 	}
 	return pools, nil
