@@ -219,7 +219,9 @@ func TestSignalsLeaveNothing(t *testing.T) {
 func TestFullDiskLeavesNothing(t *testing.T) {
 	t.Parallel()
 	// Blocks are of 512 bytes. The limits stop, in turn, a layer file, schedule.csv and the report.
-	for blocks, settings := range map[string]string{"20": "exporters=xml,cli,ovf --set compress_schedule=true", "24": "exporters=[]", "84": "exporters=[]"} {
+	// With more threads than one, an exporter fails in the background, and schedule.csv may be first.
+	const exporting = "exporters=xml,cli,ovf --set compress_schedule=true --threads 1"
+	for blocks, settings := range map[string]string{"20": exporting, "24": "exporters=[]", "84": "exporters=[]"} {
 		t.Run(blocks, func(t *testing.T) {
 			u := newUser(t)
 			u.earlierRun()
