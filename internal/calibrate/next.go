@@ -30,12 +30,14 @@ func (b *Bench) targetCommand(printed *Pyramid) string {
 	} else if printed != nil {
 		t.PowerW, t.SpeedMMS = printed.PowerW, printed.SpeedMMS
 	}
-	return b.command("target", slices.Concat(numberFlag("--power", t.PowerW), numberFlag("--speed", t.SpeedMMS), numberFlag("--length", t.ReferenceLengthMM), printed.skywritingFlag())...)
+	process := slices.Concat(numberFlag("--power", t.PowerW), numberFlag("--speed", t.SpeedMMS))
+	return b.command("target", slices.Concat(process, numberFlag("--length", t.ReferenceLengthMM), printed.skywritingFlag())...)
 }
 
 // pyramidCommand returns the command line that adds prints to a pyramid's folder.
 func (b *Bench) pyramidCommand(y *Pyramid, factors []float64, output string) string {
-	args := slices.Concat([]string{"--factors", listed(factors, ","), "--output", output}, numberFlag("--power", y.PowerW), numberFlag("--speed", y.SpeedMMS), y.skywritingFlag())
+	args := slices.Concat([]string{"--factors", listed(factors, ","), "--output", output},
+		numberFlag("--power", y.PowerW), numberFlag("--speed", y.SpeedMMS), y.skywritingFlag())
 	if usual := DefaultPyramid(); y.LinesPerStep != usual.LinesPerStep || !slices.Equal(y.LengthsMM, usual.LengthsMM) {
 		args = append(args, "--lengths", listed(y.LengthsMM, ","), "--lines", strconv.Itoa(y.LinesPerStep))
 	}

@@ -60,7 +60,8 @@ func Sources(paths, vary []string, set []pipeline.Override) ([]Source, error) {
 	}
 	switch {
 	case len(set)+len(vary) > 0 && !slices.ContainsFunc(sources, func(s Source) bool { return !s.finished }):
-		return nil, fmt.Errorf("a finished run is compared as it is, so --vary, --set, --material and --layers have nothing to change; to run its pipeline anew, name its %s", record.FileName)
+		return nil, fmt.Errorf("a finished run is compared as it is, so --vary, --set, --material and --layers have nothing to change; "+
+			"to run its pipeline anew, name its %s", record.FileName)
 	case len(sources) < 2:
 		return nil, errors.New("there is only one variant; name a second pipeline or run folder, or add a flag such as --vary thermal.plugin=fdm,green")
 	case len(sources) > MaxVariants:

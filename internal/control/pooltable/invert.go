@@ -71,7 +71,8 @@ func (e *NotRising) Error() string {
 	if size == Fusion {
 		size = "width or depth"
 	}
-	return fmt.Sprintf("its %s is smaller at %g W than at %g W (at %g mm/s, over metal at %.0f K); it must not fall as power rises", size, e.MaxW, e.MinW, e.SpeedMMS, e.SubsurfaceK)
+	return fmt.Sprintf("its %s is smaller at %g W than at %g W (at %g mm/s, over metal at %.0f K); it must not fall as power rises",
+		size, e.MaxW, e.MinW, e.SpeedMMS, e.SubsurfaceK)
 }
 
 // Invert returns the power that meets an aim at each temperature, good to 0.1%.

@@ -65,7 +65,8 @@ func check(target string, names []string) error {
 	}
 	for _, entry := range entries {
 		if slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, entry.Name()) }) {
-			return fmt.Errorf("%s is in the way, and no readable %s says that a run wrote it; move it, or choose another output folder", filepath.Join(target, entry.Name()), record.FileName)
+			return fmt.Errorf("%s is in the way, and no readable %s says that a run wrote it; move it, or choose another output folder",
+				filepath.Join(target, entry.Name()), record.FileName)
 		}
 	}
 	return nil

@@ -202,7 +202,8 @@ func (t *table) parse(cell string) float64 {
 	case !ok:
 		t.err = fmt.Errorf("%s is %q, which is not a number", t.names[t.column], cell)
 	case mark != 0 && mark != t.decimalMark:
-		t.err = fmt.Errorf("%s is %q, but an earlier number has %q as its decimal mark; one of the two must be a thousands separator", t.names[t.column], cell, t.decimalMark)
+		t.err = fmt.Errorf("%s is %q, but an earlier number has %q as its decimal mark; one of the two must be a thousands separator",
+			t.names[t.column], cell, t.decimalMark)
 	}
 	return x
 }

@@ -22,7 +22,8 @@ const maxHeadingBytes = 200
 var (
 	bracketed = regexp.MustCompile(`[(\[{][^(\[{]*?[)\]}]`)
 	// The first two are µ and ° in UTF-8 that was once read as Latin-1.
-	respell = strings.NewReplacer("Âμ", "u", "Â°", " deg", "μ", "u", "Μ", "U", "°", " deg", "º", " deg", "^", "", "**", "", "±", " ± ", "+/-", " ± ", "%", " % ")
+	respell = strings.NewReplacer("Âμ", "u", "Â°", " deg", "μ", "u", "Μ", "U", "°", " deg", "º", " deg",
+		"^", "", "**", "", "±", " ± ", "+/-", " ± ", "%", " % ")
 )
 
 // tokens splits a text into lower-case words, at punctuation and in camelCase.

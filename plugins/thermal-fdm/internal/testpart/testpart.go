@@ -17,9 +17,11 @@ const (
 func Setup(cells int) *method.Setup {
 	sideMM := float64(cells) * CellMM
 	return &method.Setup{
-		ThermalRequest: core.ThermalRequest{Build: core.Build{Bounds: core.Box{Max: core.Point{X: sideMM, Y: sideMM}}}, PlateTemperatureK: 293, DwellS: 10, Threads: 1},
-		Material:       core.Material{DensityKgM3: 8260, HeatCapacityJKgK: 543, ConductivityWMK: 14.9, MeltingPointK: 1610, Absorptivity: 0.33, AmbientK: 293},
-		HeatFactor:     4, CellMM: CellMM,
+		ThermalRequest: core.ThermalRequest{
+			Build: core.Build{Bounds: core.Box{Max: core.Point{X: sideMM, Y: sideMM}}}, PlateTemperatureK: 293, DwellS: 10, Threads: 1,
+		},
+		Material:   core.Material{DensityKgM3: 8260, HeatCapacityJKgK: 543, ConductivityWMK: 14.9, MeltingPointK: 1610, Absorptivity: 0.33, AmbientK: 293},
+		HeatFactor: 4, CellMM: CellMM,
 	}
 }
 
