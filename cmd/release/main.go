@@ -3,7 +3,6 @@
 package main
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"flag"
 	"fmt"
@@ -107,35 +106,4 @@ func buildArchive(platform string, common []file) (name string, archive []byte, 
 	folder := fmt.Sprintf("meltplan-%s-%s-%s", version.Number, system, arch)
 	archive, err = pack(folder, append(slices.Clone(common), program, notices))
 	return folder + extension, archive, err
-}
-
-// licences gathers those of Go and of the modules that the program links, which must travel with it.
-func licences(goFor func(args ...string) (string, error)) (file, error) {
-	list, err := goFor("list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}{{end}}{{end}}", "./cmd/meltplan")
-	if err != nil {
-		return file{}, err
-	}
-	root, err := goFor("env", "GOROOT")
-	if err != nil {
-		return file{}, err
-	}
-	var text bytes.Buffer
-	for _, line := range slices.Compact(slices.Sorted(strings.Lines(list + "Go\t" + root))) {
-		module, dir, _ := strings.Cut(strings.TrimSpace(line), "\t")
-		entries, err := os.ReadDir(dir)
-		if err != nil {
-			return file{}, err
-		}
-		fmt.Fprintf(&text, "==== %s ====\n\n", module)
-		for _, entry := range entries {
-			if name := strings.ToUpper(entry.Name()); !entry.IsDir() && (strings.HasPrefix(name, "LICENSE") || strings.HasPrefix(name, "NOTICE")) {
-				licence, err := os.ReadFile(filepath.Join(dir, entry.Name()))
-				if err != nil {
-					return file{}, err
-				}
-				text.Write(append(licence, '\n'))
-			}
-		}
-	}
-	return file{name: "THIRD-PARTY-LICENSES", data: text.Bytes(), mode: 0o644}, nil
 }

@@ -3,7 +3,6 @@ package oasis
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/format/scancard"
@@ -158,67 +157,4 @@ func (w *walker) sharedStyle(of pathKey, s *style) *core.Style {
 	}
 	w.styles[key] = shared
 	return shared
-}
-
-var kindOfType = map[string]core.Kind{
-	"hatch": core.Hatch, "hatches": core.Hatch,
-	"contour": core.Contour, "contours": core.Contour,
-	"single_stripes": core.Track,
-}
-
-// kind says what a path is for, and notes where that is a guess.
-func (d *document) kind(p *path) core.Kind {
-	if scancard.Kind(p.statedKind) == p.statedKind {
-		return p.statedKind
-	}
-	kind, known := kindOfType[strings.ToLower(p.typeName)]
-	switch {
-	case !known && scanpath.SaysSupport(p.typeName):
-		return core.Support
-	case scanpath.SaysSupport(p.tag):
-		if kind == core.Hatch {
-			d.note("support", p.at, "the hatches tagged %.40q are taken as support, "+
-				"which keeps its power unless control.apply_to lists support", p.tag)
-		}
-		return core.Support
-	case !known:
-		d.remarks.Say(scanpath.AsWarning, "type", int64(p.at), "a path's <Type> is %.40q, not hatch or contour; "+
-			"such paths are taken as tracks, which keep their power unless control.apply_to lists track", p.typeName)
-		return core.Track
-	}
-	return kind
-}
-
-// groups returns the core.Mark.Group of each trajectory, by its number: that same
-// number if it is concurrent and its paths have several lasers, and otherwise zero.
-func (d *document) groups() map[int]int {
-	groups, firstLaser, teams := map[int]int{}, map[int]string{}, map[int]int32{}
-	for i := range d.paths {
-		p := &d.paths[i]
-		if !p.concurrent {
-			continue
-		}
-		var last *style
-		for _, s := range d.segmentsOf(p) {
-			if s.style.leader == nil || s.style == last {
-				continue
-			}
-			last = s.style
-			if firstLaser[p.trajectory] == "" {
-				firstLaser[p.trajectory] = last.leader.Laser
-			} else if firstLaser[p.trajectory] != last.leader.Laser {
-				groups[p.trajectory] = p.trajectory
-			}
-			if len(last.travelers) > 1 {
-				teams[p.trajectory] = p.at
-			}
-		}
-	}
-	for i := range d.paths {
-		if p := &d.paths[i]; groups[p.trajectory] != 0 && teams[p.trajectory] == p.at {
-			d.note("team", p.at, "a concurrent trajectory has a FollowMe path, which a machine starts only when all its lasers are free; "+
-				"the simulation waits only for the leading laser, so the heat that lasers give each other may be mistimed")
-		}
-	}
-	return groups
 }
