@@ -11,7 +11,7 @@ import (
 func MemoryBytes(setup *method.Setup, layers int) float64 {
 	const (
 		// A layer has the fine field and its weights, whatever its size.
-		perLayer = 2.4e6
+		perLayer = 1.5e6
 		// Each block of the plate has an entry in each mask, and in each table of a layer.
 		perMask, perTables = 8, 180
 		// A block with heat is taken to be at an edge, as among pins, with tiles and weights of its own. One in open metal takes a third.
