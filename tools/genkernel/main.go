@@ -21,6 +21,15 @@ const (
 	slabWeightsBytes = 7 * slabBytes
 )
 
+// The offsets of the fields in Product, and its size.
+const (
+	productScale  = 4
+	productAlongX = 8
+	productAlongY = 16
+	productBySlab = 24
+	productBytes  = 32
+)
+
 // The order of the fields in Job and Weights.
 const (
 	self = iota
@@ -43,9 +52,9 @@ func main() {
 	for _, set := range []instructionSet{avx512{}, avx2{}} {
 		explicit(set)
 		implicit(set)
+		addProducts(set)
 	}
 	drain()
-	addProduct()
 	build.Generate()
 }
 

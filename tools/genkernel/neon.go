@@ -34,7 +34,7 @@ func neonKernels() []byte {
 	explicitNEON(a)
 	implicitNEON(a)
 	drainNEON(a)
-	addProductNEON(a)
+	addProductsNEON(a)
 	return a.Bytes()
 }
 
@@ -161,7 +161,6 @@ func eachSlab(a *arm64, body func()) {
 	a.op("ADD $%d, R0", slabBytes)
 	a.op("ADD $4, R3")
 	a.loop("slab", "R4")
-	a.op("RET")
 }
 
 func drainNEON(a *arm64) {
@@ -193,16 +192,25 @@ func drainNEON(a *arm64) {
 		a.op("FMOVS F%d, (R3)", mean)
 		a.op("ADD $%d, R1", slabBytes)
 	})
+	a.op("RET")
 }
 
-func addProductNEON(a *arm64) {
+func addProductsNEON(a *arm64) {
 	const share, factor, value vector = 0, rows, rows + 1
-	a.function("addProduct", 36, "values", "alongX", "alongY", "bySlab")
-	a.spread(factor, "scale+32(FP)")
-	a.load(value, "R1", 0)
+	const product, left, field, along = "R1", "R2", "R5", "R6"
+	a.function("addProducts", 24, "field", "products", "count")
+	a.op("MOVD R0, %s", field)
+	a.label("product")
+	a.op("MOVW (%s), R0", product)
+	a.op("ADD R0<<2, %s, R0", field)
+	a.op("MOVD %d(%s), R3", productBySlab, product)
+	a.spread(factor, fmt.Sprintf("%d(%s)", productScale, product))
+	a.op("MOVD %d(%s), %s", productAlongX, product, along)
+	a.load(value, along, 0)
+	a.op("MOVD %d(%s), %s", productAlongY, product, along)
 	a.mul(factor, factor, value)
 	for row := range vector(rows) {
-		a.spread(share+row, fmt.Sprintf("%d(R2)", 4*row))
+		a.spread(share+row, fmt.Sprintf("%d(%s)", 4*row, along))
 		a.mul(share+row, share+row, factor)
 	}
 	eachSlab(a, func() {
@@ -213,4 +221,7 @@ func addProductNEON(a *arm64) {
 			a.store(value, "R0", int(row)*rowBytes)
 		}
 	})
+	a.op("ADD $%d, %s", productBytes, product)
+	a.loop("product", left)
+	a.op("RET")
 }

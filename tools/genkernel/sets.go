@@ -16,6 +16,9 @@ type instructionSet interface {
 	vector() reg.VecVirtual
 	// load reads the part of a slab that begins so many bytes into it.
 	load(t tile, slab, part int) cells
+	// eachRow puts four values into every row, and byRow fills each row of a part with its own of four values.
+	eachRow(values operand.Mem) reg.VecVirtual
+	byRow(values operand.Mem, part int) reg.VecVirtual
 }
 
 // loadAcross fills in the cells and their west and east neighbours. A row of a
@@ -43,6 +46,19 @@ func (avx512) load(t tile, slab, _ int) cells {
 	return u
 }
 
+func (avx512) eachRow(values operand.Mem) reg.VecVirtual {
+	all := build.ZMM()
+	build.VBROADCASTF32X4(values, all)
+	return all
+}
+
+func (avx512) byRow(values operand.Mem, _ int) reg.VecVirtual {
+	lower, upper := avx2{}.byRow(values, 0), avx2{}.byRow(values, halfBytes)
+	all := build.ZMM()
+	build.VINSERTF64X4(operand.Imm(1), upper, lower.AsZ(), all)
+	return all
+}
+
 type avx2 struct{}
 
 func (avx2) name() string           { return "AVX2" }
@@ -60,4 +76,18 @@ func (avx2) load(t tile, slab, part int) cells {
 		build.VPERM2F128(operand.Imm(0x21), t.now[north].Offset(slab), u[self], u[north])
 	}
 	return u
+}
+
+func (avx2) eachRow(values operand.Mem) reg.VecVirtual {
+	both := build.YMM()
+	build.VBROADCASTF128(values, both)
+	return both
+}
+
+func (avx2) byRow(values operand.Mem, part int) reg.VecVirtual {
+	both, upper := build.YMM(), build.YMM()
+	build.VBROADCASTSS(values.Offset(part/4), both)
+	build.VBROADCASTSS(values.Offset(part/4+4), upper)
+	build.VBLENDPS(operand.Imm(0xf0), upper, both, both)
+	return both
 }

@@ -6,10 +6,9 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// These have too little work to gain from AVX-512, so one kernel serves both sets.
-
 const halfBytes = slabBytes / 2
 
+// drain has too little work to gain from AVX-512, so one kernel serves both sets.
 func drain() {
 	build.TEXT("drainAVX2", build.NOSPLIT, "func(values, shares *float32, lanes uint32, bits *uint32, means *float32)")
 	build.Pragma("noescape")
@@ -50,29 +49,34 @@ func drain() {
 	build.RET()
 }
 
-func addProduct() {
-	build.TEXT("addProductAVX2", build.NOSPLIT, "func(values, alongX, alongY, bySlab *float32, scale float32)")
+func addProducts(set instructionSet) {
+	build.TEXT("addProducts"+set.name(), build.NOSPLIT, "func(field *float32, products *int32, count int)")
 	build.Pragma("noescape")
-	values, alongX, alongY, bySlab := pointer("values"), pointer("alongX"), pointer("alongY"), pointer("bySlab")
-	row := build.YMM()
-	build.VBROADCASTF128(alongX, row)
-	build.VMULPS(spread("scale", avx2{}), row, row)
-	halves := [2]reg.VecVirtual{build.YMM(), build.YMM()}
-	for i, half := range halves {
-		upper := build.YMM()
-		build.VBROADCASTSS(alongY.Offset(8*i), half)
-		build.VBROADCASTSS(alongY.Offset(8*i+4), upper)
-		build.VBLENDPS(operand.Imm(0xf0), upper, half, half)
-		build.VMULPS(row, half, half)
+	field, product, count := pointer("field"), pointer("products"), build.Load(build.Param("count"), build.GP64())
+	build.Label("product")
+	follow := func(offset int) operand.Mem {
+		to := build.GP64()
+		build.MOVQ(product.Offset(offset), to)
+		return operand.Mem{Base: to}
 	}
-	for k := range slabs {
-		for i, half := range halves {
-			sum, at := build.YMM(), values.Offset(k*slabBytes+i*halfBytes)
+	at, row := build.GP64(), set.vector()
+	build.MOVL(product, at.As32())
+	build.VBROADCASTSS(product.Offset(productScale), row)
+	build.VMULPS(set.eachRow(follow(productAlongX)), row, row)
+	alongY, bySlab := follow(productAlongY), follow(productBySlab)
+	for part := 0; part < slabBytes; part += set.vectorBytes() {
+		shares := set.byRow(alongY, part)
+		build.VMULPS(row, shares, shares)
+		for k := range slabs {
+			sum, values := set.vector(), field.Idx(at, 4).Offset(k*slabBytes+part)
 			build.VBROADCASTSS(bySlab.Offset(4*k), sum)
-			build.VFMADD213PS(at, half, sum)
-			build.VMOVUPS(sum, at)
+			build.VFMADD213PS(values, shares, sum)
+			build.VMOVUPS(sum, values)
 		}
 	}
+	build.ADDQ(operand.Imm(productBytes), product.Base)
+	build.DECQ(count)
+	build.JNZ(operand.LabelRef("product"))
 	build.VZEROUPPER()
 	build.RET()
 }

@@ -120,8 +120,13 @@ func (f *Field) wakeAround(number int) {
 
 // heat readies a block, and those around it, to be given heat. It reports whether the block has any metal.
 func (f *Field) heat(number int) bool {
+	b := f.blocks[number]
+	return b != nil && b.heatedIn == f.activity.round || f.firstHeat(number)
+}
+
+func (f *Field) firstHeat(number int) bool {
 	b := f.block(number)
-	if b.heatedIn != f.activity.round && b.sheets > 0 {
+	if b.sheets > 0 {
 		b.heatedIn = f.activity.round
 		f.wakeAround(number)
 	}

@@ -40,6 +40,10 @@ type Field struct {
 
 	activity activity
 	opening  opening
+
+	// These are room for AddProduct, whose rectangle lies on up to 3×3 blocks.
+	byX, byY [3 * solid.Side]float32
+	products [3 * 3]stencil.Product
 }
 
 // block is what the field knows of a block that has metal and has been near heat.
@@ -115,18 +119,23 @@ func (f *Field) Add(tileX, tileY, body int, riseK *slab.Values) {
 // AddProduct raises the first bodies of a rectangle of tiles by scale·alongX[x]·alongY[y]·riseK[slab].
 // It may be up to nine tiles wide.
 func (f *Field) AddProduct(firstX, firstY int, alongX, alongY []float32, riseK *slab.Values, scale float32) {
-	var byX, byY [3 * solid.Side]float32
+	clear(f.byX[:])
+	clear(f.byY[:])
 	endX, endY := firstX%solid.Side+len(alongX), firstY%solid.Side+len(alongY)
-	copy(byX[endX-len(alongX):endX], alongX)
-	copy(byY[endY-len(alongY):endY], alongY)
+	copy(f.byX[endX-len(alongX):endX], alongX)
+	copy(f.byY[endY-len(alongY):endY], alongY)
+	count := 0
 	for y := 0; y < endY; y += solid.Side {
 		for x := 0; x < endX; x += solid.Side {
 			if number := f.mesh.Grid.BlockOf(firstX+x, firstY+y); f.heat(number) {
-				values := (*[stencil.Values]float32)(f.ahead[f.firstValue[number]:])
-				f.kernel.AddProduct(values, (*[solid.Side]float32)(byX[x:]), (*[solid.Side]float32)(byY[y:]), riseK, scale)
+				p := &f.products[count]
+				p.At, p.Scale, p.BySlab = f.firstValue[number], scale, riseK
+				p.AlongX, p.AlongY = (*[solid.Side]float32)(f.byX[x:]), (*[solid.Side]float32)(f.byY[y:])
+				count++
 			}
 		}
 	}
+	f.kernel.Add(f.ahead, f.products[:count])
 }
 
 // Tick takes a step that is forward Euler across the layer and backward Euler in depth.

@@ -33,25 +33,19 @@ func (f *Field) heatingOf(source method.Beam) *heating {
 	return h
 }
 
-// deposit is heat for one tile during one step, in K·mm. Part of it is added before the step, and the rest after.
+// deposits are the heat for the tiles during one step, in K·mm. Each product's scale is added before the step, and lateKMM after.
 // Where a slab of a column is powder, its value rises too, but means nothing: it has no links, and is never read.
-type deposit struct {
-	at                int
-	alongX, alongY    *[solid.Side]float32
-	heating           *heating
-	earlyKMM, lateKMM float32
-}
-
-func (f *Field) add(d *deposit, values []float32, heatKMM float32) {
-	f.kernel.AddProduct((*[stencil.Values]float32)(values[d.at:]), d.alongX, d.alongY, &d.heating.risePerMM, heatKMM)
+type deposits struct {
+	products []stencil.Product
+	lateKMM  []float32
 }
 
 // depositAt shares heat, in K·mm of one column, among the metal under the beam.
 func (f *Field) depositAt(t *tiles, s *scan, p core.Point, heatKMM, lateShare float32) {
-	footprint, grid := &s.beam.footprint, &f.mesh.Grid
+	footprint, grid, d := &s.beam.footprint, &f.mesh.Grid, &f.deposits
 	firstX, alongX := footprint.Padded(p.X)
 	firstY, alongY := footprint.Padded(p.Y)
-	first, total := len(f.deposits), float32(0)
+	first, total := len(d.products), float32(0)
 	for y := firstY &^ (solid.Side - 1); y < firstY+footprint.Cells; y += solid.Side {
 		for x := firstX &^ (solid.Side - 1); x < firstX+footprint.Cells; x += solid.Side {
 			if !grid.Contains(x, y) {
@@ -61,21 +55,23 @@ func (f *Field) depositAt(t *tiles, s *scan, p core.Point, heatKMM, lateShare fl
 			if index == 0 {
 				continue
 			}
-			d := deposit{
-				at: int(index) * stencil.Values, heating: s.heating,
-				alongX: (*[solid.Side]float32)(alongX[method.Padding+x-firstX:]), alongY: (*[solid.Side]float32)(alongY[method.Padding+y-firstY:]),
-			}
-			f.deposits, total = append(f.deposits, d), total+f.onMetal(&d, &t.slots[index])
+			// It is filled in where it lies, since a copy would have to wait for each of its fields.
+			d.products = append(d.products, stencil.Product{})
+			product := &d.products[len(d.products)-1]
+			product.At, product.BySlab = index*stencil.Values, &s.heating.risePerMM
+			product.AlongX = (*[solid.Side]float32)(alongX[method.Padding+x-firstX:])
+			product.AlongY = (*[solid.Side]float32)(alongY[method.Padding+y-firstY:])
+			total += f.onMetal(s.heating, product.AlongX, product.AlongY, &t.slots[index])
 		}
 	}
-	for i := first; i < len(f.deposits); i++ {
-		f.deposits[i].earlyKMM, f.deposits[i].lateKMM = (1-lateShare)*heatKMM/total, lateShare*heatKMM/total
+	earlyKMM, lateKMM := (1-lateShare)*heatKMM/total, lateShare*heatKMM/total
+	for i := first; i < len(d.products); i++ {
+		d.products[i].Scale, d.lateKMM = earlyKMM, append(d.lateKMM, lateKMM)
 	}
 }
 
-// onMetal returns the share of the whole beam that a deposit lays into metal.
-func (f *Field) onMetal(d *deposit, s *slot) (share float32) {
-	h, x, y := d.heating, d.alongX, d.alongY
+// onMetal returns the share of the whole beam that falls on the metal of a tile.
+func (f *Field) onMetal(h *heating, x, y *[solid.Side]float32, s *slot) (share float32) {
 	if s.allColumns&h.layers == h.layers {
 		return (x[0] + x[1] + x[2] + x[3]) * (y[0] + y[1] + y[2] + y[3])
 	}

@@ -57,7 +57,7 @@ type Field struct {
 	// Some patches may be empty. ready are those that can be read.
 	patches, ready []*patch
 	// These are room for a step, for a handover, and for a look ahead.
-	deposits []deposit
+	deposits deposits
 	meansK   slab.Values
 	saved    saved
 	nearJobs []stencil.Job
@@ -185,14 +185,13 @@ func (f *Field) stepToward(p *patch, untilS, readS float64) {
 // part has its true age on average.
 func (f *Field) step(p *patch, endS, partS float64) {
 	f.findDeposits(p, endS)
-	t, stepS := &p.tiles, endS-p.nowS
-	for i := range f.deposits {
-		f.add(&f.deposits[i], t.now, f.deposits[i].earlyKMM)
-	}
+	t, stepS, products := &p.tiles, endS-p.nowS, f.deposits.products
+	f.kernel.Add(t.now, products)
 	f.kernel.StepExplicit(t.next, t.now, t.jobs, float32(stepS/f.cellTimeS), int(math.Ceil(stepS/partS)))
 	t.now, t.next = t.next, t.now
-	for i := range f.deposits {
-		f.add(&f.deposits[i], t.now, f.deposits[i].lateKMM)
+	for i, heatKMM := range f.deposits.lateKMM {
+		products[i].Scale = heatKMM
 	}
+	f.kernel.Add(t.now, products)
 	p.nowS = endS
 }

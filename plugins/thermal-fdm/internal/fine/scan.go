@@ -62,7 +62,7 @@ func (f *Field) Add(piece method.TimedPiece, vectorMM float64) {
 
 // findDeposits lists the heat that is laid down from now until a time.
 func (f *Field) findDeposits(p *patch, endS float64) {
-	f.deposits = f.deposits[:0]
+	f.deposits.products, f.deposits.lateKMM = f.deposits.products[:0], f.deposits.lateKMM[:0]
 	left := 0
 	for i := range p.scans {
 		s := &p.scans[i]

@@ -257,6 +257,53 @@ tile:
 	VZEROUPPER
 	RET
 
+// func addProductsAVX512(field *float32, products *int32, count int)
+// Requires: AVX, AVX512F
+TEXT ·addProductsAVX512(SB), NOSPLIT, $0-24
+	MOVQ field+0(FP), AX
+	MOVQ products+8(FP), CX
+	MOVQ count+16(FP), DX
+
+product:
+	MOVL            (CX), BX
+	VBROADCASTSS    4(CX), Z0
+	MOVQ            8(CX), SI
+	VBROADCASTF32X4 (SI), Z1
+	VMULPS          Z1, Z0, Z0
+	MOVQ            16(CX), SI
+	MOVQ            24(CX), DI
+	VBROADCASTSS    (SI), Y2
+	VBROADCASTSS    4(SI), Y1
+	VBLENDPS        $0xf0, Y1, Y2, Y2
+	VBROADCASTSS    8(SI), Y1
+	VBROADCASTSS    12(SI), Y3
+	VBLENDPS        $0xf0, Y3, Y1, Y1
+	VINSERTF64X4    $0x01, Y1, Z2, Z1
+	VMULPS          Z0, Z1, Z1
+	VBROADCASTSS    (DI), Z0
+	VFMADD213PS     (AX)(BX*4), Z1, Z0
+	VMOVUPS         Z0, (AX)(BX*4)
+	VBROADCASTSS    4(DI), Z0
+	VFMADD213PS     64(AX)(BX*4), Z1, Z0
+	VMOVUPS         Z0, 64(AX)(BX*4)
+	VBROADCASTSS    8(DI), Z0
+	VFMADD213PS     128(AX)(BX*4), Z1, Z0
+	VMOVUPS         Z0, 128(AX)(BX*4)
+	VBROADCASTSS    12(DI), Z0
+	VFMADD213PS     192(AX)(BX*4), Z1, Z0
+	VMOVUPS         Z0, 192(AX)(BX*4)
+	VBROADCASTSS    16(DI), Z0
+	VFMADD213PS     256(AX)(BX*4), Z1, Z0
+	VMOVUPS         Z0, 256(AX)(BX*4)
+	VBROADCASTSS    20(DI), Z0
+	VFMADD213PS     320(AX)(BX*4), Z1, Z0
+	VMOVUPS         Z0, 320(AX)(BX*4)
+	ADDQ            $0x20, CX
+	DECQ            DX
+	JNZ             product
+	VZEROUPPER
+	RET
+
 // func explicitAVX2(next *float32, now *float32, jobs *int32, count int, step float32, rounds int, roundStep float32, parts int, partStep float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·explicitAVX2(SB), NOSPLIT, $0-68
@@ -694,6 +741,71 @@ tile:
 	VZEROUPPER
 	RET
 
+// func addProductsAVX2(field *float32, products *int32, count int)
+// Requires: AVX, FMA3
+TEXT ·addProductsAVX2(SB), NOSPLIT, $0-24
+	MOVQ field+0(FP), AX
+	MOVQ products+8(FP), CX
+	MOVQ count+16(FP), DX
+
+product:
+	MOVL           (CX), BX
+	VBROADCASTSS   4(CX), Y0
+	MOVQ           8(CX), SI
+	VBROADCASTF128 (SI), Y1
+	VMULPS         Y1, Y0, Y0
+	MOVQ           16(CX), SI
+	MOVQ           24(CX), DI
+	VBROADCASTSS   (SI), Y1
+	VBROADCASTSS   4(SI), Y2
+	VBLENDPS       $0xf0, Y2, Y1, Y1
+	VMULPS         Y0, Y1, Y1
+	VBROADCASTSS   (DI), Y2
+	VFMADD213PS    (AX)(BX*4), Y1, Y2
+	VMOVUPS        Y2, (AX)(BX*4)
+	VBROADCASTSS   4(DI), Y2
+	VFMADD213PS    64(AX)(BX*4), Y1, Y2
+	VMOVUPS        Y2, 64(AX)(BX*4)
+	VBROADCASTSS   8(DI), Y2
+	VFMADD213PS    128(AX)(BX*4), Y1, Y2
+	VMOVUPS        Y2, 128(AX)(BX*4)
+	VBROADCASTSS   12(DI), Y2
+	VFMADD213PS    192(AX)(BX*4), Y1, Y2
+	VMOVUPS        Y2, 192(AX)(BX*4)
+	VBROADCASTSS   16(DI), Y2
+	VFMADD213PS    256(AX)(BX*4), Y1, Y2
+	VMOVUPS        Y2, 256(AX)(BX*4)
+	VBROADCASTSS   20(DI), Y2
+	VFMADD213PS    320(AX)(BX*4), Y1, Y2
+	VMOVUPS        Y2, 320(AX)(BX*4)
+	VBROADCASTSS   8(SI), Y1
+	VBROADCASTSS   12(SI), Y2
+	VBLENDPS       $0xf0, Y2, Y1, Y1
+	VMULPS         Y0, Y1, Y1
+	VBROADCASTSS   (DI), Y0
+	VFMADD213PS    32(AX)(BX*4), Y1, Y0
+	VMOVUPS        Y0, 32(AX)(BX*4)
+	VBROADCASTSS   4(DI), Y0
+	VFMADD213PS    96(AX)(BX*4), Y1, Y0
+	VMOVUPS        Y0, 96(AX)(BX*4)
+	VBROADCASTSS   8(DI), Y0
+	VFMADD213PS    160(AX)(BX*4), Y1, Y0
+	VMOVUPS        Y0, 160(AX)(BX*4)
+	VBROADCASTSS   12(DI), Y0
+	VFMADD213PS    224(AX)(BX*4), Y1, Y0
+	VMOVUPS        Y0, 224(AX)(BX*4)
+	VBROADCASTSS   16(DI), Y0
+	VFMADD213PS    288(AX)(BX*4), Y1, Y0
+	VMOVUPS        Y0, 288(AX)(BX*4)
+	VBROADCASTSS   20(DI), Y0
+	VFMADD213PS    352(AX)(BX*4), Y1, Y0
+	VMOVUPS        Y0, 352(AX)(BX*4)
+	ADDQ           $0x20, CX
+	DECQ           DX
+	JNZ            product
+	VZEROUPPER
+	RET
+
 // func drainAVX2(values *float32, shares *float32, lanes uint32, bits *uint32, means *float32)
 // Requires: AVX, AVX2
 TEXT ·drainAVX2(SB), NOSPLIT, $0-40
@@ -828,62 +940,5 @@ TEXT ·drainAVX2(SB), NOSPLIT, $0-40
 	VSUBPS       Y3, Y0, Y0
 	VMOVUPS      Y0, 352(AX)
 	VMOVSS       X2, 20(BX)
-	VZEROUPPER
-	RET
-
-// func addProductAVX2(values *float32, alongX *float32, alongY *float32, bySlab *float32, scale float32)
-// Requires: AVX, FMA3
-TEXT ·addProductAVX2(SB), NOSPLIT, $0-36
-	MOVQ           values+0(FP), AX
-	MOVQ           alongX+8(FP), CX
-	MOVQ           alongY+16(FP), DX
-	MOVQ           bySlab+24(FP), BX
-	VBROADCASTF128 (CX), Y0
-	VBROADCASTSS   scale+32(FP), Y1
-	VMULPS         Y1, Y0, Y0
-	VBROADCASTSS   (DX), Y1
-	VBROADCASTSS   4(DX), Y2
-	VBLENDPS       $0xf0, Y2, Y1, Y1
-	VMULPS         Y0, Y1, Y1
-	VBROADCASTSS   8(DX), Y2
-	VBROADCASTSS   12(DX), Y3
-	VBLENDPS       $0xf0, Y3, Y2, Y2
-	VMULPS         Y0, Y2, Y2
-	VBROADCASTSS   (BX), Y0
-	VFMADD213PS    (AX), Y1, Y0
-	VMOVUPS        Y0, (AX)
-	VBROADCASTSS   (BX), Y0
-	VFMADD213PS    32(AX), Y2, Y0
-	VMOVUPS        Y0, 32(AX)
-	VBROADCASTSS   4(BX), Y0
-	VFMADD213PS    64(AX), Y1, Y0
-	VMOVUPS        Y0, 64(AX)
-	VBROADCASTSS   4(BX), Y0
-	VFMADD213PS    96(AX), Y2, Y0
-	VMOVUPS        Y0, 96(AX)
-	VBROADCASTSS   8(BX), Y0
-	VFMADD213PS    128(AX), Y1, Y0
-	VMOVUPS        Y0, 128(AX)
-	VBROADCASTSS   8(BX), Y0
-	VFMADD213PS    160(AX), Y2, Y0
-	VMOVUPS        Y0, 160(AX)
-	VBROADCASTSS   12(BX), Y0
-	VFMADD213PS    192(AX), Y1, Y0
-	VMOVUPS        Y0, 192(AX)
-	VBROADCASTSS   12(BX), Y0
-	VFMADD213PS    224(AX), Y2, Y0
-	VMOVUPS        Y0, 224(AX)
-	VBROADCASTSS   16(BX), Y0
-	VFMADD213PS    256(AX), Y1, Y0
-	VMOVUPS        Y0, 256(AX)
-	VBROADCASTSS   16(BX), Y0
-	VFMADD213PS    288(AX), Y2, Y0
-	VMOVUPS        Y0, 288(AX)
-	VBROADCASTSS   20(BX), Y0
-	VFMADD213PS    320(AX), Y1, Y0
-	VMOVUPS        Y0, 320(AX)
-	VBROADCASTSS   20(BX), Y0
-	VFMADD213PS    352(AX), Y2, Y0
-	VMOVUPS        Y0, 352(AX)
 	VZEROUPPER
 	RET

@@ -4,7 +4,7 @@ package stencil
 
 // Every arm64 processor has NEON.
 func assemblyKernels() []*Kernel {
-	return []*Kernel{{Name: "neon", explicit: explicitNEON, implicit: implicitNEON, drain: drainNEON, addProduct: addProductNEON}}
+	return []*Kernel{{Name: "neon", explicit: explicitNEON, implicit: implicitNEON, drain: drainNEON, add: addProductsNEON}}
 }
 
 //go:noescape
@@ -17,4 +17,4 @@ func implicitNEON(next, now *float32, jobs *int32, count int)
 func drainNEON(values, shares *float32, lanes uint32, bits *uint32, means *float32)
 
 //go:noescape
-func addProductNEON(values, alongX, alongY, bySlab *float32, scale float32)
+func addProductsNEON(field *float32, products *int32, count int)

@@ -439,25 +439,32 @@ slab:
 	CBNZ R4, slab
 	RET
 
-TEXT ·addProductNEON(SB), NOSPLIT, $0-36
-	MOVD values+0(FP), R0
-	MOVD alongX+8(FP), R1
-	MOVD alongY+16(FP), R2
-	MOVD bySlab+24(FP), R3
-	FMOVS scale+32(FP), F4
+TEXT ·addProductsNEON(SB), NOSPLIT, $0-24
+	MOVD field+0(FP), R0
+	MOVD products+8(FP), R1
+	MOVD count+16(FP), R2
+	MOVD R0, R5
+
+product:
+	MOVW (R1), R0
+	ADD R0<<2, R5, R0
+	MOVD 24(R1), R3
+	FMOVS 4(R1), F4
 	VDUP V4.S[0], V4.S4
-	FMOVQ 0(R1), F5
+	MOVD 8(R1), R6
+	FMOVQ 0(R6), F5
+	MOVD 16(R1), R6
 	WORD $0x6e25dc84 // FMUL V4.4S, V4.4S, V5.4S
-	FMOVS 0(R2), F0
+	FMOVS 0(R6), F0
 	VDUP V0.S[0], V0.S4
 	WORD $0x6e24dc00 // FMUL V0.4S, V0.4S, V4.4S
-	FMOVS 4(R2), F1
+	FMOVS 4(R6), F1
 	VDUP V1.S[0], V1.S4
 	WORD $0x6e24dc21 // FMUL V1.4S, V1.4S, V4.4S
-	FMOVS 8(R2), F2
+	FMOVS 8(R6), F2
 	VDUP V2.S[0], V2.S4
 	WORD $0x6e24dc42 // FMUL V2.4S, V2.4S, V4.4S
-	FMOVS 12(R2), F3
+	FMOVS 12(R6), F3
 	VDUP V3.S[0], V3.S4
 	WORD $0x6e24dc63 // FMUL V3.4S, V3.4S, V4.4S
 	MOVD $6, R4
@@ -481,4 +488,7 @@ slab:
 	ADD $4, R3
 	SUB $1, R4
 	CBNZ R4, slab
+	ADD $32, R1
+	SUB $1, R2
+	CBNZ R2, product
 	RET

@@ -107,11 +107,14 @@ func drainGo(values, shares *[Values]float32, lanes uint16, means *[Slabs]float3
 	}
 }
 
-func addProductGo(values *[Values]float32, alongX, alongY *[Side]float32, bySlab *[Slabs]float32, scale float32) {
-	for lane := range Lanes {
-		share := scale * alongX[lane%Side] * alongY[lane/Side]
-		for k, value := range bySlab {
-			values[k*Lanes+lane] += share * value
+func addProductsGo(field []float32, products []Product) {
+	for _, p := range products {
+		values := (*[Values]float32)(field[p.At:])
+		for lane := range Lanes {
+			share := p.Scale * p.AlongX[lane%Side] * p.AlongY[lane/Side]
+			for k, value := range p.BySlab {
+				values[k*Lanes+lane] += share * value
+			}
 		}
 	}
 }

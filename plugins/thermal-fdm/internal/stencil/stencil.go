@@ -56,11 +56,11 @@ type Weights [Slabs]struct {
 // Kernel is one implementation of the loops.
 type Kernel struct {
 	Name string
-	// These are generated, and nil in the Go kernel. A job is passed as its first field.
-	explicit   func(next, now *float32, jobs *int32, count int, step float32, rounds int, roundStep float32, parts int, partStep float32)
-	implicit   func(next, now *float32, jobs *int32, count int)
-	drain      func(values, shares *float32, lanes uint32, bits *uint32, means *float32)
-	addProduct func(values, alongX, alongY, bySlab *float32, scale float32)
+	// These are generated, and nil in the Go kernel. A job or a product is passed as its first field.
+	explicit func(next, now *float32, jobs *int32, count int, step float32, rounds int, roundStep float32, parts int, partStep float32)
+	implicit func(next, now *float32, jobs *int32, count int)
+	drain    func(values, shares *float32, lanes uint32, bits *uint32, means *float32)
+	add      func(field *float32, products *int32, count int)
 }
 
 // Kernels returns those that this processor can run, the fastest first and Go's last.
@@ -128,13 +128,23 @@ func (k *Kernel) Drain(values, shares *[Values]float32, lanes uint16, means *[Sl
 	k.drain(&values[0], &shares[0], uint32(lanes), &laneBits[0], &means[0])
 }
 
-// AddProduct adds scale·alongX[x]·alongY[y]·bySlab[k] to each of a tile's values.
-func (k *Kernel) AddProduct(values *[Values]float32, alongX, alongY *[Side]float32, bySlab *[Slabs]float32, scale float32) {
-	if k.addProduct == nil {
-		addProductGo(values, alongX, alongY, bySlab, scale)
-		return
+// Product is Scale·AlongX[x]·AlongY[y]·BySlab[k], for the tile that begins at an offset. The kernels trust that.
+type Product struct {
+	At             int32
+	Scale          float32
+	AlongX, AlongY *[Side]float32
+	BySlab         *[Slabs]float32
+}
+
+// Add adds products to a field, in their order.
+func (k *Kernel) Add(field []float32, products []Product) {
+	switch {
+	case len(products) == 0:
+	case k.add == nil:
+		addProductsGo(field, products)
+	default:
+		k.add(&field[0], &products[0].At, len(products))
 	}
-	k.addProduct(&values[0], &alongX[0], &alongY[0], &bySlab[0], scale)
 }
 
 // Grown returns a field with the same values and at least as many as are asked for.

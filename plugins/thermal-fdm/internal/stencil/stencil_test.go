@@ -163,15 +163,21 @@ func TestDrainLeavesNoMeanAndOtherLanesAlone(t *testing.T) {
 	}
 }
 
-func TestAddProductFollowsItsEquation(t *testing.T) {
-	alongX, alongY, bySlab := [Side]float32{1, 2, 3, 5}, [Side]float32{0.1, 0.7, 1.1, 1.3}, [Slabs]float32{9, 8, 7, 6, 5, 4}
+func TestAddFollowsItsEquation(t *testing.T) {
+	first, second, bySlab := [Side]float32{1, 2, 3, 5}, [Side]float32{0.1, 0.7, 1.1, 1.3}, [Slabs]float32{9, 8, 7, 6, 5, 4}
+	products := []Product{{2 * Values, 0.5, &first, &second, &bySlab}, {0, 3, &second, &first, &bySlab}, {2 * Values, 2, &first, &first, &bySlab}}
 	for _, k := range Kernels() {
-		before := [Values]float32(newProblem(1, 0).now)
-		values := before
-		k.AddProduct(&values, &alongX, &alongY, &bySlab, 0.5)
-		for i, got := range values {
-			if want := before[i] + 0.5*alongX[i%Side]*alongY[i%Lanes/Side]*bySlab[i/Lanes]; !same(got, want) {
-				t.Errorf("%s: value %d is %g, want %g", k.Name, i, got, want)
+		field := newProblem(3, 0).now
+		want := slices.Clone(field)
+		for _, p := range products {
+			for i := range Values {
+				want[int(p.At)+i] += p.Scale * p.AlongX[i%Side] * p.AlongY[i%Lanes/Side] * p.BySlab[i/Lanes]
+			}
+		}
+		k.Add(field, products)
+		for i, got := range field {
+			if !same(got, want[i]) {
+				t.Errorf("%s: value %d is %g, want %g", k.Name, i, got, want[i])
 			}
 		}
 	}

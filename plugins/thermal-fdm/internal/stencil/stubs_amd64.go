@@ -11,13 +11,16 @@ func explicitAVX512(next *float32, now *float32, jobs *int32, count int, step fl
 func implicitAVX512(next *float32, now *float32, jobs *int32, count int)
 
 //go:noescape
+func addProductsAVX512(field *float32, products *int32, count int)
+
+//go:noescape
 func explicitAVX2(next *float32, now *float32, jobs *int32, count int, step float32, rounds int, roundStep float32, parts int, partStep float32)
 
 //go:noescape
 func implicitAVX2(next *float32, now *float32, jobs *int32, count int)
 
 //go:noescape
-func drainAVX2(values *float32, shares *float32, lanes uint32, bits *uint32, means *float32)
+func addProductsAVX2(field *float32, products *int32, count int)
 
 //go:noescape
-func addProductAVX2(values *float32, alongX *float32, alongY *float32, bySlab *float32, scale float32)
+func drainAVX2(values *float32, shares *float32, lanes uint32, bits *uint32, means *float32)
