@@ -105,8 +105,8 @@ func (v *view) addTo(riseK []float32, row *method.Row) {
 		for i := range riseK[q : q+stride] {
 			if at > afterStart && at < beforeEnd {
 				riseK[q+i] += hereK
-			} else {
-				riseK[q+i] += hereK * v.ends(at)
+			} else { // this is ends, which is too long for the compiler to put here
+				riseK[q+i] += hereK * (v.pastStart(at) + v.shortOfEnd(at) - 1)
 			}
 			hereK, at = hereK+slope, at+dAlong
 		}
@@ -167,6 +167,10 @@ func (v *view) acrossCells(along, aside, age float32) (share float32) {
 }
 
 // ends returns the share of an endless line's rise that is there.
-func (v *view) ends(along float32) float32 {
-	return normalBelow(along*v.startPerSigma) + normalBelow((float32(v.cells)-along)*v.endPerSigma) - 1
+func (v *view) ends(along float32) float32 { return v.pastStart(along) + v.shortOfEnd(along) - 1 }
+
+func (v *view) pastStart(along float32) float32 { return normalBelow(along * v.startPerSigma) }
+
+func (v *view) shortOfEnd(along float32) float32 {
+	return normalBelow((float32(v.cells) - along) * v.endPerSigma)
 }

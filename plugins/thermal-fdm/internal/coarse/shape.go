@@ -76,8 +76,9 @@ func (f *Field) fitParabolas(s *Shape, b *block, tileX, tileY, body, k int, lead
 	s.baseK = meanK
 	for axis := range s.axes {
 		before, after := outward[2*axis], outward[2*axis+1]
-		s.axes[axis] = polynomial{middle: own.Middle[axis][k], slope: (after - before) / 2, curve: (after + before) / (2 * solid.Side)}
-		s.baseK -= s.axes[axis].curve * cellVariance
+		p := &s.axes[axis]
+		p.middle, p.slope, p.curve, p.cubic, p.quartic = own.Middle[axis][k], (after-before)/2, (after+before)/(2*solid.Side), 0, 0
+		s.baseK -= p.curve * cellVariance
 	}
 }
 
@@ -95,10 +96,9 @@ func (f *Field) fitQuartics(s *Shape, tileX, tileY, k int, lead float32) {
 		// These are the central differences of each order.
 		first, second := (after-before)/2, after+before-2*ownK
 		third, fourth := (farAfter-farBefore)/2-2*first, farAfter+farBefore-2*ownK-4*second
-		s.axes[axis] = polynomial{
-			middle: (side - 1) / 2.0, slope: (first - third*(5.0/24)) * (1.0 / side), curve: (second - fourth*(1.0/8)) * (0.5 / (side * side)),
-			cubic: third * (1.0 / 6 / (side * side * side)), quartic: fourth * (1.0 / 24 / (side * side * side * side)),
-		}
+		p := &s.axes[axis]
+		p.middle, p.slope, p.curve = (side-1)/2.0, (first-third*(5.0/24))*(1.0/side), (second-fourth*(1.0/8))*(0.5/(side*side))
+		p.cubic, p.quartic = third*(1.0/6/(side*side*side)), fourth*(1.0/24/(side*side*side*side))
 		s.baseK += fourth*(3.0/640) - second*(0.5*cellVariance/(side*side))
 	}
 }

@@ -45,8 +45,9 @@ type fitted struct {
 }
 
 type nodeSlab struct {
-	reading               int
-	tileX, tileY, body, k int32
+	reading, tileX, tileY int
+	// slab counts through those of all the tile's bodies.
+	slab int
 }
 
 func newSampler(setup *method.Setup, m *mesh.Mesh, fine *fine.Field, coarse *coarse.Field) sampler {
@@ -116,7 +117,7 @@ func (s *sampler) sample(mark *core.Mark, row *method.Row, lines *closedform.Lin
 }
 
 func (s *sampler) shapeOf(tileX, tileY, body, k int) *coarse.Shape {
-	node, entry := nodeSlab{s.reading, int32(tileX), int32(tileY), int32(body), int32(k)}, &s.shapes[tileX&1|tileY&1<<1|k&1<<2]
+	node, entry := nodeSlab{s.reading, tileX, tileY, body*slab.Count + k}, &s.shapes[tileX&1|tileY&1<<1|k&1<<2]
 	if entry.node != node {
 		entry.node = node
 		s.coarse.FitAhead(&entry.shape, tileX, tileY, body, k, s.nowS)

@@ -41,16 +41,12 @@ func (f *Field) lookAhead(p *patch, riseK []float32, row *method.Row, first, end
 		t.jobs = f.nearJobs
 	}
 	f.saved.take(p)
-	swapped := false
-	for q := first; q < end; swapped = !swapped {
+	for q := first; q < end; {
 		beforeS := p.nowS
 		f.stepToward(p, lastS, row.TimeS(q))
 		for perS := 1 / (p.nowS - beforeS + 1e-15); q < end && row.TimeS(q) <= p.nowS; q++ {
 			riseK[q] += t.topK(row.At(q), float32((p.nowS-row.TimeS(q))*perS))
 		}
-	}
-	if swapped {
-		t.now, t.next = t.next, t.now
 	}
 	if f.saved.putBack(p); alone {
 		t.jobs = all
@@ -60,16 +56,16 @@ func (f *Field) lookAhead(p *patch, riseK []float32, row *method.Row, first, end
 // jobsNear appends the jobs of the tiles whose middles are near a line, closed toward all other tiles.
 func (t *tiles) jobsNear(near []stencil.Job, from, to core.Point, reachTiles float64) []stencil.Job {
 	line := lineInTiles(from, to)
-	for _, job := range t.jobs {
-		s := &t.slots[job.Self/stencil.Values]
+	for i := range t.jobs {
+		s := &t.slots[uint32(t.jobs[i].Self)/stencil.Values]
 		if s.isNear = line.distance2(s.tileX, s.tileY) <= reachTiles*reachTiles; s.isNear {
-			near = append(near, job)
+			near = append(near, t.jobs[i])
 		}
 	}
 	for i := range near {
 		job := &near[i]
-		for side, at := range job.Beside {
-			if closed := job.Self + stencil.Mirror[side]; at != closed && !t.slots[at/stencil.Values].isNear {
+		for side, at := range &job.Beside {
+			if closed := job.Self + stencil.Mirror[side]; at != closed && !t.slots[uint32(at)/stencil.Values].isNear {
 				job.Beside[side] = closed
 			}
 		}
@@ -103,25 +99,28 @@ func (t *tiles) topK(p core.Point, ago float32) (riseK float32) {
 
 // saved is a patch as it was. The tiles that have joined it since may stay, without heat.
 type saved struct {
-	nowS   float64
-	scans  []scan
-	values [][stencil.Values]float32
+	nowS  float64
+	scans []scan
+	jobs  int
+	// values are the patch's own while it works on a copy, and otherwise room for that copy.
+	values []float32
 }
 
 func (s *saved) take(p *patch) {
-	s.nowS, s.scans, s.values = p.nowS, append(s.scans[:0], p.scans...), s.values[:0]
-	for _, job := range p.tiles.jobs {
-		s.values = append(s.values, [stencil.Values]float32(p.tiles.now[job.Self:]))
+	t := &p.tiles
+	s.nowS, s.scans, s.jobs = p.nowS, append(s.scans[:0], p.scans...), len(t.jobs)
+	t.now, s.values = stencil.Grown(s.values, t.room()), t.now
+	for i := range t.jobs {
+		at := t.jobs[i].Self
+		copy(t.now[at:][:stencil.Values], s.values[at:])
 	}
 }
 
 func (s *saved) putBack(p *patch) {
+	t := &p.tiles
 	p.nowS, p.scans = s.nowS, append(p.scans[:0], s.scans...)
-	for i, job := range p.tiles.jobs {
-		if values := p.tiles.now[job.Self:][:stencil.Values]; i < len(s.values) {
-			copy(values, s.values[i][:])
-		} else {
-			clear(values)
-		}
+	t.now, s.values = stencil.Grown(s.values, t.room()), t.now
+	for _, job := range t.jobs[s.jobs:] {
+		clear(t.now[job.Self:][:stencil.Values])
 	}
 }

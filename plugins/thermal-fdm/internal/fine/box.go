@@ -32,8 +32,8 @@ func (b box) with(other box) box {
 
 // line is a stretch of a laser's path, in tiles from the middle of the first.
 type line struct {
-	from, to   core.Point
-	perLength2 float64
+	from, to           core.Point
+	dx, dy, perLength2 float64
 }
 
 func lineInTiles(from, to core.Point) line {
@@ -43,13 +43,13 @@ func lineInTiles(from, to core.Point) line {
 	}
 	from, to = inTiles(from), inTiles(to)
 	dx, dy := to.X-from.X, to.Y-from.Y
-	return line{from, to, 1 / (dx*dx + dy*dy + 1e-12)}
+	return line{from, to, dx, dy, 1 / (dx*dx + dy*dy + 1e-12)}
 }
 
 // distance2 returns the square of the distance to a tile's middle.
 func (l *line) distance2(tileX, tileY int) float64 {
-	px, py, dx, dy := float64(tileX)-l.from.X, float64(tileY)-l.from.Y, l.to.X-l.from.X, l.to.Y-l.from.Y
-	along := method.Clamp((px*dx+py*dy)*l.perLength2, 0, 1)
-	px, py = px-along*dx, py-along*dy
+	px, py := float64(tileX)-l.from.X, float64(tileY)-l.from.Y
+	along := method.Clamp((px*l.dx+py*l.dy)*l.perLength2, 0, 1)
+	px, py = px-along*l.dx, py-along*l.dy
 	return px*px + py*py
 }

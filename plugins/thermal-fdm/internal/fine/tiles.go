@@ -48,11 +48,12 @@ func newTiles(m *mesh.Mesh, w *weigher) tiles {
 	return t
 }
 
-// addSlot keeps a spare slot's values after the last, as the kernels need.
+// room is how many values the tiles take, with a spare slot's after the last, as the kernels need.
+func (t *tiles) room() int { return (len(t.slots) + 1) * stencil.Values }
+
 func (t *tiles) addSlot() int32 {
 	t.slots = append(t.slots, slot{})
-	values := (len(t.slots) + 1) * stencil.Values
-	t.now, t.next = stencil.Grown(t.now, values), stencil.Grown(t.next, values)
+	t.now, t.next = stencil.Grown(t.now, t.room()), stencil.Grown(t.next, t.room())
 	return int32(len(t.slots) - 1)
 }
 
