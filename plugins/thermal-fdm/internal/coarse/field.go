@@ -8,6 +8,8 @@
 package coarse
 
 import (
+	"sync"
+
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/mesh"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/slab"
@@ -68,8 +70,22 @@ func New(setup *method.Setup, m *mesh.Mesh, kernel *stencil.Kernel) *Field {
 		firstValue: make([]int32, m.Grid.Blocks()), blocks: make([]*block, m.Grid.Blocks()),
 	}
 	f.activity = newActivity(setup, m.Scheme)
+	if spare, ok := spareValues.Get().(*[2][]float32); ok {
+		f.ahead, f.behind = spare[0], spare[1]
+	}
 	f.makeRoom()
 	return f
+}
+
+// spareValues is room that layers pass on to each other, all zero.
+var spareValues sync.Pool
+
+// Close gives up room that the next layer can use.
+func (f *Field) Close() {
+	clear(f.ahead[:f.sheets*stencil.Values])
+	clear(f.behind[:f.sheets*stencil.Values])
+	spareValues.Put(&[2][]float32{f.ahead, f.behind})
+	f.ahead, f.behind = nil, nil
 }
 
 // makeRoom keeps a spare sheet after the last, as the kernels need.

@@ -106,7 +106,10 @@ func (l *Layer) runUntil(readS float64) {
 }
 
 // Close gives up room that the next layer can use.
-func (l *Layer) Close() { l.fine.Close() }
+func (l *Layer) Close() {
+	l.fine.Close()
+	l.coarse.Close()
+}
 
 // finish runs to the layer's end, and leaves all heat in the coarse field.
 func (l *Layer) finish() {
