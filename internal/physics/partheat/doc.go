@@ -22,7 +22,7 @@
 // # Time
 //
 // The network is linear, so a layer's scan and dwell are one matrix exponential, summed as a Chebyshev series. There is
-// no time step (network.go, series.go, stiffness.go). The same series gives the shortest wait that meets a limit
+// no time step (network.go, stiffness.go, series.go, evolve.go). The same series gives the shortest wait that meets a limit
 // (wait.go), and the heat beneath each vector at the moment when it starts (background.go).
 //
 // # Running ahead

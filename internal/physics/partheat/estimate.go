@@ -129,9 +129,9 @@ func (e *estimator) estimate(a *layerEnergy) {
 	}
 }
 
-// corrections lets go of the layers whose powers are known. It returns their real energy less
-// the estimate, with the time that it has had to spread.
-func (e *estimator) corrections(rows *assembler, nowS float64) (pulses []pulse, toPlateJ float64) {
+// correct lets go of the layers whose powers are known. It adds their real energy less
+// the estimate to the pulses, with the time that it has had to spread.
+func (e *estimator) correct(heat *pulses, rows *assembler, nowS float64) (toPlateJ float64) {
 	missingJ := make([]float64, len(rows.capacityJK))
 	for scheduled := e.open[:e.known]; len(scheduled) > 0; {
 		oldestS, youngestS := nowS-scheduled[0].scannedS, 0.0
@@ -146,19 +146,19 @@ func (e *estimator) corrections(rows *assembler, nowS float64) (pulses []pulse, 
 				}
 			}
 		}
-		var p pulse
+		differs := false
 		for row, joules := range missingJ {
 			if joules != 0 {
-				p.add(int32(row), joules/rows.capacityJK[row])
+				heat.add(int32(row), joules/rows.capacityJK[row])
+				differs = true
 			}
 		}
-		if clear(missingJ); len(p.rows) > 0 {
-			p.series = series(rows.ratePerS, (oldestS+youngestS)/2)
-			pulses = append(pulses, p)
+		if clear(missingJ); differs {
+			heat.end(series(rows.ratePerS, (oldestS+youngestS)/2))
 		}
 	}
 	e.open, e.known = append([]*layerEnergy(nil), e.open[e.known:]...), 0
-	return pulses, toPlateJ
+	return toPlateJ
 }
 
 // findTypical estimates the depth of metal beneath each patch, and from that which patches count in the estimates.

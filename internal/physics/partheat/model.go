@@ -75,6 +75,7 @@ type Model struct {
 	assembler assembler
 	estimator estimator
 	footings  []contact
+	pulses    pulses
 	nearLimit bool
 
 	// latest has been laid but not scanned. network and risesK are as its first vector starts, at the time nowS.
@@ -190,14 +191,11 @@ func (m *Model) scanLatest(correct bool) {
 	l, a := m.latest, m.latest.energy
 	m.estimator.estimate(a)
 	shared, capacityJK := m.top.sharedWithBelow(), m.assembler.capacityJK
-	pulses := make([]pulse, 0, len(l.byAge))
+	heat := &m.pulses
+	heat.reset(m.network)
 	for step, patches := range l.byAge {
 		if len(patches) == 0 {
 			continue
-		}
-		heat := pulse{
-			series: series(m.network.ratePerS, l.ageS(step)+l.dwellS-m.settings.DwellS),
-			rows:   make([]int32, 0, 2*len(patches)), risesK: make([]float64, 0, 2*len(patches)),
 		}
 		for _, p := range patches {
 			row, b := m.assembler.row(a.slab, a.nodes[p]), &m.top.bodies[a.nodes[p]]
@@ -214,20 +212,19 @@ func (m *Model) scanLatest(correct bool) {
 				heat.add(lower, riseK*sharedJK/capacityJK[lower])
 			}
 		}
-		pulses = append(pulses, heat)
+		heat.end(series(m.network.ratePerS, l.ageS(step)+l.dwellS-m.settings.DwellS))
 	}
 	m.nowS += l.markingS + l.dwellS
 	if correct {
-		corrections, toPlateJ := m.estimator.corrections(&m.assembler, m.nowS)
-		pulses, m.toPlateJ = append(pulses, corrections...), m.toPlateJ+toPlateJ
+		m.toPlateJ += m.estimator.correct(heat, &m.assembler, m.nowS)
 	}
-	m.risesK = m.network.evolve(m.risesK, series(m.network.ratePerS, l.markingS+l.dwellS), pulses, m.settings.Threads)
+	m.risesK = m.network.evolve(m.risesK, series(m.network.ratePerS, l.markingS+l.dwellS), *heat, m.settings.Threads)
 }
 
 func (m *Model) cool(seconds float64) {
 	if seconds > 0 {
 		m.nowS += seconds
-		m.risesK = m.network.evolve(m.risesK, series(m.network.ratePerS, seconds), nil, m.settings.Threads)
+		m.risesK = m.network.evolve(m.risesK, series(m.network.ratePerS, seconds), pulses{}, m.settings.Threads)
 	}
 }
 

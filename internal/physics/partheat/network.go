@@ -12,7 +12,7 @@ const (
 const (
 	// rowWidth is how many neighbours a row holds. A cell has six, and rows of one length are quick.
 	rowWidth = 6
-	// blockRows is how many rows a thread takes at a time. They take a few microseconds, which hides the cost of sharing them out.
+	// blockRows is the unit in which rows are shared among threads. They take a few microseconds.
 	blockRows = 512
 )
 
@@ -105,20 +105,42 @@ func (a *assembler) assemble(slabs []*slab, t *top) *network {
 	return net
 }
 
-// gather numbers the nodes, and lists the links between their rows.
-func (a *assembler) gather(slabs []*slab, t *top) {
-	a.rowOf, a.links = append(a.rowOf[:0], plateRow), a.links[:0]
-	a.capacityJK, a.loads = append(a.capacityJK[:0], 1, 1, 1, 1), append(a.loads[:0], load{}, load{}, load{}, load{})
-	for i, s := range slabs[1:] {
-		s.firstRow = len(a.rowOf)
-		for j := range s.nodes {
-			if n := &s.nodes[j]; n.capacityJK > 0 {
-				a.rowOf = append(a.rowOf, int32(len(a.loads)))
-				a.capacityJK, a.loads = append(a.capacityJK, n.capacityJK), append(a.loads, load{metal: n.metal})
-			} else {
-				a.rowOf = append(a.rowOf, plateRow)
+// number gives a row to each node that holds anything. The rows go through all slabs by y, so that
+// neighbours lie near each other in memory, and threads that take a run of rows each have few in common.
+func (a *assembler) number(slabs []*slab, t *top) {
+	next := make([]int32, t.cells.tilesY*tileCells)
+	for _, s := range slabs[1:] {
+		for i := range s.nodes {
+			if n := &s.nodes[i]; n.capacityJK > 0 {
+				next[n.cell.y]++
 			}
 		}
+	}
+	count := int32(firstNodeRow)
+	for y, nodes := range next {
+		next[y], count = count, count+nodes
+	}
+	a.rowOf, a.loads = append(a.rowOf[:0], plateRow), append(a.loads[:0], make([]load, count)...)
+	a.capacityJK = append(append(a.capacityJK[:0], 1, 1, 1, 1), make([]float64, count-firstNodeRow)...)
+	for _, s := range slabs[1:] {
+		s.firstRow = len(a.rowOf)
+		for i := range s.nodes {
+			row := int32(plateRow)
+			if n := &s.nodes[i]; n.capacityJK > 0 {
+				row = next[n.cell.y]
+				next[n.cell.y]++
+				a.capacityJK[row], a.loads[row].metal = n.capacityJK, n.metal
+			}
+			a.rowOf = append(a.rowOf, row)
+		}
+	}
+}
+
+// gather numbers the nodes, and lists the links between their rows.
+func (a *assembler) gather(slabs []*slab, t *top) {
+	a.number(slabs, t)
+	a.links = a.links[:0]
+	for i, s := range slabs[1:] {
 		rows, rowsBelow := a.rowOf[s.firstRow:], a.rowOf[slabs[i].firstRow:]
 		for _, l := range s.down {
 			if from, to := rows[l.a], rowsBelow[l.b]; from != plateRow && (to != plateRow || i == 0) {
