@@ -144,6 +144,18 @@ func (s *Session) plugins() []*host.Plugin {
 	return slices.DeleteFunc(append([]*host.Plugin{s.thermal, s.meltPool}, s.exporters...), func(p *host.Plugin) bool { return p == nil })
 }
 
+func (s *Session) stopPlugins() {
+	s.stopping.Do(func() {
+		var closing sync.WaitGroup
+		for _, plugin := range append(s.plugins(), s.pacer) {
+			if plugin != nil {
+				closing.Go(func() { _ = plugin.Close() }) // its work is done or has failed; how it ends changes neither
+			}
+		}
+		closing.Wait()
+	})
+}
+
 // Plugins lists the plugins that run.
 func (s *Session) Plugins() []record.Plugin {
 	var list []record.Plugin

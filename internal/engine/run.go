@@ -39,7 +39,7 @@ func (s *Session) checkOutput() {
 	}
 }
 
-// Run schedules the build, and writes the output folder: whole, or not at all.
+// Run schedules the build, and writes the output folder: whole, or not at all. Only Close may follow.
 func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
 	if err := s.CheckDisk(); err != nil {
 		return nil, err
@@ -79,6 +79,7 @@ func (s *Session) Run(ctx context.Context) (_ *record.Run, err error) {
 		return nil, err
 	}
 	run.Timing = s.timing()
+	go s.stopPlugins() // while the report goes onto the disk
 	if err := report.Write(filepath.Join(stage.Dir, report.FileName), run, scheduled.recorder, baseline.recorder); err != nil {
 		return nil, err
 	}

@@ -5,10 +5,7 @@ package engine
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"runtime"
 	"slices"
 	"sync"
@@ -17,7 +14,6 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/meltplan/meltplan/core"
-	"github.com/meltplan/meltplan/internal/build/input"
 	"github.com/meltplan/meltplan/internal/build/scanpath"
 	"github.com/meltplan/meltplan/internal/build/slicer"
 	"github.com/meltplan/meltplan/internal/build/survey"
@@ -97,6 +93,7 @@ type Session struct {
 	logged      logged
 	spent       Spent
 	inputClosed bool
+	stopping    sync.Once
 }
 
 // Spent says where a session's time has gone.
@@ -129,16 +126,21 @@ func Open(ctx context.Context, p *pipeline.Pipeline, options Options) (*Session,
 func (s *Session) open(ctx context.Context) error {
 	p := s.Pipeline
 	s.Calibration = loadCalibration(&s.messages, p, s.Calibration)
+	awaitInput := s.beginInput()
 	pluginErr := s.startPlugins(ctx)
 	s.checkPartHeat()
 	checkPauses(p, s.exporters)
-	first, last, inputErr := s.openInput()
+	inputErr := awaitInput()
+	if s.Reader != nil {
+		settleLayers(p, s.Reader.Layers())
+	}
 	if s.Purpose == ToRun {
 		s.checkOutput()
 	}
 	if err := cmp.Or(ctx.Err(), p.Err(), pluginErr, inputErr); err != nil {
 		return err
 	}
+	first, last := p.Input.Layers[0].First, p.Input.Layers[0].Last
 	var err error
 	s.Survey, err = survey.Request{
 		Machine: p.Machine, BarePlate: p.Input.BarePlate, First: first, Last: last, Threads: s.Threads,
@@ -194,40 +196,6 @@ func (s *Session) openModels(ctx context.Context) error {
 	return err
 }
 
-func (s *Session) openInput() (first, last int, err error) {
-	p := s.Pipeline
-	if s.Reader == nil {
-		if _, err := os.Stat(p.Input.Path); p.Input.Path == "" && p.Sound("input") {
-			p.Refuse("input.path", "it is missing; name the build to schedule")
-		} else if p.Input.Path != "" && errors.Is(err, fs.ErrNotExist) {
-			p.Refuse("input.path", "%s does not exist; a path is relative to the pipeline file, or in a flag to the working folder", p.Input.Path)
-		}
-		if !p.Sound("input.path", "slicing") || p.Input.Path == "" {
-			return 0, 0, nil
-		}
-		reader, err := input.Open(p.Input.Path, p.Slicing, p.Material.Core())
-		if err != nil {
-			return 0, 0, err
-		}
-		s.Reader = reader
-	}
-	first, last = 1, s.Reader.Layers()
-	if len(p.Input.Layers) == 1 {
-		wanted := p.Input.Layers[0]
-		if wanted.First > last || wanted.Last > last && wanted.Last != pipeline.ToEnd {
-			p.Refuse("input.layers", "%s goes beyond the build, which has layers 1 to %d", p.Input.Layers, last)
-		}
-		first, last = wanted.First, min(last, wanted.Last)
-	}
-	p.Input.Layers = pipeline.Layers{{First: first, Last: last}}
-	for _, r := range p.Fields.Layers {
-		if r.First > last || r.Last < first {
-			p.Refuse("fields.layers", "%s is outside the scheduled layers, %d to %d", pipeline.Layers{r}, first, last)
-		}
-	}
-	return first, last, nil
-}
-
 // Warnings returns why the files may print badly, as far as is known yet. It is never nil, so never null in JSON.
 func (s *Session) Warnings() []string {
 	return append([]string{}, slices.Concat(s.Pipeline.Warnings, s.Survey.Warnings(), s.loggedWarnings(), s.warnings)...)
@@ -253,21 +221,6 @@ func (s *Session) CheckRegions(ctx context.Context) error {
 
 // Close stops the plugins and closes the input.
 func (s *Session) Close() {
-	var closing sync.WaitGroup
-	running := s.plugins()
-	if s.pacer != nil {
-		running = append(running, s.pacer)
-	}
-	for _, plugin := range running {
-		closing.Go(func() { _ = plugin.Close() }) // its work is done or has failed; how it ends changes neither
-	}
-	closing.Wait()
+	s.stopPlugins()
 	s.closeInput()
-}
-
-func (s *Session) closeInput() {
-	if s.Reader != nil && !s.inputClosed {
-		_ = s.Reader.Close() // it was only read
-	}
-	s.inputClosed = true
 }

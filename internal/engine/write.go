@@ -108,8 +108,10 @@ func (s *Session) writePass(ctx context.Context, stage *outdir.Stage, name strin
 		rest, err := also(l)
 		return func(ctx context.Context) error {
 			recorder.Append(digest)
-			// The exporters work meanwhile.
-			return cmp.Or(rest(ctx), csv.Append(block))
+			if err := rest(ctx); err != nil {
+				return err
+			}
+			return csv.Append(block) // while the exporters work
 		}, err
 	})
 	if err = cmp.Or(err, csv.Close()); err != nil {
