@@ -24,7 +24,8 @@ var catalog = host.Offer(plugins.Builtin())
 //
 // The steps that layers take in order are timed in a run that has one layer in hand, so that nothing
 // disturbs them. Part heat, and the work before and after the layers, are partly spread over the cores. If such work takes
-// t1 on one core and t2 on two, Amdahl's law makes 2·t2 − t1 of it serial.
+// t1 on one core and t2 on two, Amdahl's law makes 2·t2 − t1 of it serial. That holds only if both cores are
+// free, so part heat is timed in a pass that writes nothing: the exporter would still be at work on the layer before.
 func (b *bench) order() error {
 	plate, err := b.writePlate(4, plateLayers)
 	if err != nil {
@@ -32,8 +33,12 @@ func (b *bench) order() error {
 	}
 	var one, two phases
 	for range b.rounds {
-		if err := errors.Join(b.runInside(plate, 1, &one), b.runInside(plate, 2, &two)); err != nil {
-			return err
+		for threads, least := range map[int]*phases{1: &one, 2: &two} {
+			took, err := b.runInside(plate, threads)
+			if err != nil {
+				return err
+			}
+			least.keepLeast(took)
 		}
 	}
 	serial := func(p phase) time.Duration { return max(0, min(2*two[p]-one[p], one[p])) }
@@ -70,35 +75,48 @@ const (
 
 type phases [closing + 1]time.Duration
 
-// runInside times a run from inside, and keeps the least time so far of each phase.
-func (b *bench) runInside(path string, threads int, least *phases) error {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads)) // as --threads does
-	ctx, began := context.Background(), time.Now()
-	p, err := pipeline.For(path, pipeline.Override{Key: "output", Value: b.newFolder(), Literal: true, Flag: "bench"})
-	if err != nil {
-		return err
-	}
-	session, err := engine.Open(ctx, p, engine.Options{Catalog: catalog, Threads: threads, OneLayerAtATime: true})
-	if err != nil {
-		return err
-	}
-	took := phases{opening: time.Since(began)}
-	_, err = session.Run(ctx)
-	if session.Close(); err != nil {
-		return err
-	}
-	spent := session.Spent()
-	took[tuning], took[layers], took[partHeat], took[writing] = spent.Tuning, spent.Layers, spent.PartHeat, spent.Writing
-	took[closing] = time.Since(began) - took[opening] - spent.Tuning - spent.Layers
-	if err := took.repeatBackground(p.Output); err != nil {
-		return err
-	}
+func (p *phases) keepLeast(took phases) {
 	for i, t := range took {
-		if least[i] == 0 || t < least[i] {
-			least[i] = t
+		if p[i] == 0 || t < p[i] {
+			p[i] = t
 		}
 	}
-	return os.RemoveAll(p.Output)
+}
+
+// runInside times a run from inside.
+func (b *bench) runInside(path string, threads int) (took phases, err error) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(threads)) // as --threads does
+	ctx, output := context.Background(), b.newFolder()
+	inSession := func(work func(*engine.Session) error) (spent engine.Spent, opened time.Duration, err error) {
+		began := time.Now()
+		p, err := pipeline.For(path, pipeline.Override{Key: "output", Value: output, Literal: true, Flag: "bench"})
+		if err != nil {
+			return spent, 0, err
+		}
+		session, err := engine.Open(ctx, p, engine.Options{Catalog: catalog, Threads: threads, OneLayerAtATime: true})
+		if err != nil {
+			return spent, 0, err
+		}
+		defer session.Close()
+		opened = time.Since(began)
+		err = work(session)
+		return session.Spent(), opened, err
+	}
+	began := time.Now()
+	spent, opened, err := inSession(func(s *engine.Session) error {
+		_, err := s.Run(ctx)
+		return err
+	})
+	if err != nil {
+		return took, err
+	}
+	took[opening], took[tuning], took[layers], took[writing] = opened, spent.Tuning, spent.Layers, spent.Writing
+	took[closing] = time.Since(began) - opened - spent.Tuning - spent.Layers
+	spent, _, err = inSession(func(s *engine.Session) error {
+		return s.Simulate(ctx, engine.Simulation{}, func(context.Context, *engine.Simulated) error { return nil })
+	})
+	took[partHeat] = spent.PartHeat
+	return took, errors.Join(err, took.repeatBackground(output), os.RemoveAll(output))
 }
 
 // repeatBackground times what a run does in order but in the background, by doing it again alone.
