@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"sync"
 
 	"github.com/meltplan/meltplan/internal/output/outdir"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/report"
 	"github.com/meltplan/meltplan/internal/output/schedule"
 	"github.com/meltplan/meltplan/internal/output/vtk"
+	"github.com/meltplan/meltplan/internal/physics/partheat"
 	"github.com/meltplan/meltplan/internal/pipeline"
 )
 
@@ -63,20 +65,27 @@ func (s *Session) writeSchedule(ctx context.Context, stage *outdir.Stage) (writt
 		return w, err
 	}
 	w.time = time
-	// The exporters work on their last layers meanwhile.
+	// The part takes its last dwell while the exporters' files are completed and sealed.
+	var part *partheat.Part
+	var partErr error
+	var cooling sync.WaitGroup
 	if p.heat.model != nil {
-		w.partHeat = &p.heat.summary
-		if err := cmp.Or(writePart(ctx, stage.Dir, p.heat), view.Save(stage.Dir)); err != nil {
-			return w, err
-		}
+		cooling.Go(func() { part, partErr = p.heat.finish(ctx) })
 	}
-	return w, cmp.Or(schedule.WriteLayers(stage.Dir, layers), e.finish(ctx))
+	if err = cmp.Or(schedule.WriteLayers(stage.Dir, layers), e.finish(ctx)); err == nil {
+		_, err = stage.Seal()
+	}
+	cooling.Wait()
+	if err = cmp.Or(err, partErr); err != nil || part == nil {
+		return w, err
+	}
+	w.partHeat = &p.heat.summary
+	return w, cmp.Or(writePart(stage.Dir, part), view.Save(stage.Dir))
 }
 
-func writePart(ctx context.Context, runDir string, heat *partHeat) error {
-	part, err := heat.finish(ctx)
-	if err != nil || part.Field == nil {
-		return err
+func writePart(runDir string, part *partheat.Part) error {
+	if part.Field == nil {
+		return nil
 	}
 	return vtk.WriteImage(filepath.Join(runDir, partFileName), part.Field,
 		vtk.Array{Name: "start_k", Values: part.StartK}, vtk.Array{Name: "metal_share", Values: part.MetalShare})

@@ -16,7 +16,7 @@ import (
 	"github.com/meltplan/meltplan/internal/parallel"
 )
 
-// Seal forces the files in Dir onto the disk, and lists them.
+// Seal forces the files in Dir onto the disk, and lists them. Nothing may change them afterwards, but more may be added and sealed.
 func (s *Stage) Seal() ([]record.File, error) {
 	var paths []string
 	err := filepath.WalkDir(s.Dir, func(path string, entry fs.DirEntry, err error) error {
@@ -42,8 +42,8 @@ func (s *Stage) Seal() ([]record.File, error) {
 		}
 		if known, ok := s.hashed.Load(paths[i]); ok {
 			files[i] = known.(record.File)
-		} else {
-			files[i], errs[job] = Hash(paths[i])
+		} else if files[i], errs[job] = Hash(paths[i]); errs[job] == nil {
+			s.hashed.Store(paths[i], files[i])
 		}
 		files[i].Path = filepath.ToSlash(paths[i][len(s.Dir)+1:])
 	})

@@ -24,7 +24,7 @@ type Stage struct {
 	target, root      string
 	release           func()
 	stopWritingBehind func()
-	// hashed has a record.File for the path of each file that Create made.
+	// hashed has a record.File for the path of each file that Create made, or that has been sealed.
 	hashed sync.Map
 }
 

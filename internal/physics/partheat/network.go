@@ -45,11 +45,12 @@ type assembler struct {
 	rowOf      []int32
 	capacityJK []float64
 
-	links   []link
-	loads   []load
-	filled  []uint8
-	perWK   []float64
-	crowded []int32
+	links  []link
+	loads  []load
+	filled []uint8
+	perWK  []float64
+	// capped has the rows whose links are capped, and crowded those links.
+	capped, crowded []int32
 }
 
 // load sums a node's links, which set how quickly it follows its neighbours.

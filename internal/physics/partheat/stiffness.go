@@ -16,11 +16,12 @@ func (a *assembler) limitStiffness() {
 			}
 		}
 	}
+	a.capped = a.capped[:0]
 	for i := firstNodeRow; i < len(a.loads); i++ {
 		switch l, allowedWK := &a.loads[i], a.ratePerS*a.capacityJK[i]; {
 		case l.sumWK <= allowedWK:
 		case l.metal:
-			l.mostWK = allowedWK / float64(l.links)
+			l.mostWK, a.capped = allowedWK/float64(l.links), append(a.capped, int32(i))
 		default:
 			a.capacityJK[i] = l.sumWK / a.ratePerS
 		}
@@ -37,7 +38,7 @@ func (a *assembler) capLinks() {
 	}
 	// Each round shares what the weaker links leave among the stronger. The cap only rises, and is always safe.
 	for range 3 {
-		for i := range a.loads {
+		for _, i := range a.capped {
 			a.loads[i].sumWK, a.loads[i].links = 0, 0
 		}
 		for _, i := range a.crowded {
@@ -45,7 +46,7 @@ func (a *assembler) capLinks() {
 			a.loads[l.a].count(l.conductanceWK * gershgorinShare(l.b))
 			a.loads[l.b].count(l.conductanceWK)
 		}
-		for i := range a.loads {
+		for _, i := range a.capped {
 			if l := &a.loads[i]; l.mostWK > 0 && l.links > 0 {
 				l.mostWK = (a.ratePerS*a.capacityJK[i] - l.sumWK) / float64(l.links)
 			}
