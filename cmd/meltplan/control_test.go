@@ -60,6 +60,7 @@ func TestDampingKeepsThePoolNearItsTarget(t *testing.T) {
 }
 
 func TestWhatAutoFoundCanBePastedBack(t *testing.T) {
+	testenv.Long(t)
 	u := newController(t)
 	for _, version := range []string{"1", "2"} {
 		args := "pin.stl --layers 1-8 --set version=" + version + hotProcess
@@ -116,6 +117,7 @@ func (u *user) schedulesSteadily(args string) []schedule.Row {
 }
 
 func TestVersion2DoesNotSwing(t *testing.T) {
+	testenv.Long(t)
 	u := newSwinger(t)
 	for _, args := range []string{swingingPin, swingingPin + hotProcess, "wall.stl", "wall.stl" + hotProcess, "bottle.stl --layers 300-301"} {
 		u.schedulesSteadily(args + " --set version=2")

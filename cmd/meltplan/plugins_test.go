@@ -17,6 +17,7 @@ import (
 )
 
 func TestPluginsListSurvivesBrokenPlugins(t *testing.T) {
+	testenv.Long(t)
 	u := newUser(t)
 	u.write("bin/meltplan-thermal-hangs", "#!/bin/sh\nexec sleep 600\n")
 	u.write("bin/meltplan-exporter-dies", "#!/bin/sh\nexit 5\n")
@@ -88,6 +89,7 @@ func newPythonUser(t *testing.T) (u *user, python string) {
 }
 
 func TestPythonExampleAgreesWithRosenthal(t *testing.T) {
+	testenv.Long(t)
 	u, python := newPythonUser(t)
 	u.meltplan(0, "plugins check --", python, filepath.Join(pythonExample(t), "pool.py")).says(`^ok +orphan`)
 	u.env = []string{"PYTHONDONTWRITEBYTECODE=1"}
@@ -105,6 +107,7 @@ func TestPythonExampleAgreesWithRosenthal(t *testing.T) {
 }
 
 func TestPythonThermalExampleIsNearFDM(t *testing.T) {
+	testenv.Long(t)
 	testenv.Python(t, "grpc", "numpy")
 	u, example := newUser(t), filepath.Join(testenv.Root(t), "examples", "python-thermal")
 	u.env = []string{"PYTHONDONTWRITEBYTECODE=1"}

@@ -10,6 +10,7 @@ import (
 	meltplan "github.com/meltplan/meltplan/cmd/meltplan"
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/build/sample"
+	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/sdk"
 )
 
@@ -66,6 +67,7 @@ func TestThePartAbsorbsWhatTheKeyholeDoes(t *testing.T) {
 }
 
 func TestATrialSaysHowFarItIsFromTheWholeBuild(t *testing.T) {
+	testenv.Long(t)
 	u := newUserWithTable(t)
 	// Version 2 keeps its powers, which start on nominal ones.
 	for version, nearPercent := range map[string]float64{"2": 100, "3": 8} {

@@ -13,6 +13,7 @@ import (
 )
 
 func TestModelsAgreeOnAPlate(t *testing.T) {
+	testenv.Long(t)
 	onPlate(t)
 	write(t, "p.yaml", exporting+"thermal: {plugin: fdm, config: {solver: reference}}")
 	r := compared(t, replayed, "p.yaml", "thermal.plugin=fdm,green", "input.layers=1", "control.enabled=false")

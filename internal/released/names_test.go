@@ -15,6 +15,7 @@ import (
 )
 
 func TestReleasedNamesStay(t *testing.T) {
+	testenv.Long(t)
 	eachPublished(t, func(t *testing.T, r release) {
 		names := namesOf(t, today(t), testenv.Root(t))
 		for line := range strings.Lines(string(read(t, r.stored(), namesFile))) {

@@ -18,6 +18,7 @@ func readSample(t testing.TB, name string) []stl.Triangle {
 }
 
 func TestSampleMeshes(t *testing.T) {
+	testenv.Long(t)
 	for _, c := range []struct {
 		name               string
 		triangles          int

@@ -11,6 +11,7 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/pipeline/calibration"
 	"github.com/meltplan/meltplan/internal/plugin/setting"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 var rosenthalTruth = values{"c1": 280, "c2": 3000}
@@ -34,6 +35,7 @@ func TestExactTracksGiveTheTruthFromAfar(t *testing.T) {
 }
 
 func TestIntervalsCoverTheTruth(t *testing.T) {
+	testenv.Long(t)
 	const trials = 400
 	for name, c := range map[string]struct {
 		model  Model

@@ -15,9 +15,11 @@ import (
 	"github.com/meltplan/meltplan/core"
 	"github.com/meltplan/meltplan/internal/output/record"
 	"github.com/meltplan/meltplan/internal/output/schedule"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 func TestInBrowser(t *testing.T) {
+	testenv.Long(t)
 	b := startBrowser(t)
 	for _, test := range []struct {
 		name string

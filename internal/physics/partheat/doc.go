@@ -34,7 +34,7 @@
 //
 // # Checks
 //
-// go test -v prints the figures. All are in IN718, and percentages are of the rise.
+// MELTPLAN_TEST_LONG=1 go test -v prints the figures. All are in IN718, and percentages are of the rise.
 //
 //   - On 12 random builds, the energy absorbed is that stored and lost, to one part in a million.
 //   - A 0.5 mm wall, and blocks on a lattice and on pins, are within 5% of this model with cells a third as wide.

@@ -7,10 +7,12 @@ import (
 	"testing"
 
 	"github.com/meltplan/meltplan/core"
+	"github.com/meltplan/meltplan/internal/testenv"
 )
 
 // The rises at each fifth of the height come from an independent finite-volume model in r and z, with rings of 0.25 mm.
 func TestRoundPartsMeetAFinerModel(t *testing.T) {
+	testenv.Long(t)
 	for _, c := range []struct {
 		name    string
 		profile [][2]float64
@@ -235,6 +237,7 @@ func lateRiseK(t *testing.T, r trial) (riseK float64) {
 }
 
 func TestPlaceOnTheGridDoesNotMatter(t *testing.T) {
+	testenv.Long(t)
 	for name, r := range map[string]trial{
 		"wall":            newTrial(wall(0), 12, 10),
 		"wall, 2 s dwell": newTrial(wall(0), 12, 2),

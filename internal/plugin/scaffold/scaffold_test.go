@@ -39,6 +39,7 @@ func goCommand(t *testing.T, dir, verb string) {
 }
 
 func TestModulesBuildAndPass(t *testing.T) {
+	testenv.Long(t)
 	if testing.Short() {
 		t.Skip("it links a program for each kind")
 	}
@@ -63,6 +64,7 @@ func TestModulesBuildAndPass(t *testing.T) {
 }
 
 func TestPythonScriptsPass(t *testing.T) {
+	testenv.Long(t)
 	for _, kind := range wire.Kinds {
 		t.Run(string(kind), func(t *testing.T) {
 			t.Parallel()

@@ -235,6 +235,7 @@ func TestAreasThatTouchAtAPointKeepTheirOwnLoops(t *testing.T) {
 }
 
 func TestAScribbleIsRefused(t *testing.T) {
+	testenv.Long(t)
 	random := rand.New(rand.NewPCG(1, 1))
 	scribble := make(Loop, 20_000)
 	for i := range scribble {

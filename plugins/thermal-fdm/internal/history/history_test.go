@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/meltplan/meltplan/internal/testenv"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/method"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/solid"
 	"github.com/meltplan/meltplan/plugins/thermal-fdm/internal/testpart"
@@ -97,6 +98,7 @@ func follow(dwellS float64, layers int, shape func(x, y, layer int) bool) (part 
 }
 
 func TestTallPartsFollowThePlainDwell(t *testing.T) {
+	testenv.Long(t)
 	for name, c := range map[string]struct {
 		dwellS, most float64
 		shape        func(x, y, layer int) bool
