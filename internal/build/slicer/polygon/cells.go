@@ -1,10 +1,6 @@
 package polygon
 
-import (
-	"cmp"
-	"math"
-	"slices"
-)
+import "math"
 
 // cellSize gives each edge a few cells, and each cell a few edges.
 func cellSize(edges []edge) int64 {
@@ -53,6 +49,6 @@ func listVisits(edges []edge, size int64) []visit {
 			}
 		}
 	}
-	slices.SortFunc(visits, func(v, w visit) int { return cmp.Compare(v.cell, w.cell) })
+	sortBy(visits, func(v *visit) int64 { return v.cell }, nil)
 	return visits
 }

@@ -68,12 +68,7 @@ func resolve(edges []edge, inside func(winding int) bool) (Region, error) {
 
 // merge sorts edges by their start and then counter-clockwise, and sums those that coincide.
 func merge(edges []edge) []edge {
-	slices.SortFunc(edges, func(e, f edge) int {
-		if e.a != f.a {
-			return e.a.Compare(f.a)
-		}
-		return cmp.Compare(0, side(e.a, e.b, f.b))
-	})
+	sortBy(edges, func(e *edge) int64 { return e.a.packed() }, func(e, f edge) int { return cmp.Compare(0, side(e.a, e.b, f.b)) })
 	merged := edges[:0]
 	for _, e := range edges {
 		if last := len(merged) - 1; last >= 0 && merged[last].a == e.a && merged[last].b == e.b {
@@ -139,12 +134,7 @@ func boundary(edges []edge, inside func(winding int) bool) []arrow {
 // link joins arrows into loops. Where areas touch at a point, it turns as far
 // left as it can, so that each keeps a loop of its own.
 func link(arrows []arrow) Region {
-	slices.SortFunc(arrows, func(a, b arrow) int {
-		if a.from != b.from {
-			return a.from.Compare(b.from)
-		}
-		return a.to.Compare(b.to)
-	})
+	sortBy(arrows, func(a *arrow) int64 { return a.from.packed() }, func(a, b arrow) int { return a.to.Compare(b.to) })
 	var region Region
 	used := make([]bool, len(arrows))
 	for first := range arrows {
