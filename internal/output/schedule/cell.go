@@ -17,8 +17,12 @@ func appendCell(b []byte, x float64, decimals int) []byte {
 	if !(size < 1e7) {
 		return append(strconv.AppendFloat(b, x, 'f', -1, 64), ',')
 	}
-	scaled := math.Floor(float64(size*unit) + 0.5) // the conversion forbids a fused add, which only some CPUs have
-	whole := math.Floor(scaled / unit)
+	scaled := int64(float64(size*unit) + 0.5) // the conversion forbids a fused add, which only some CPUs have
+	whole := int64(size)
+	fraction := scaled - whole*int64(unit)
+	if fraction == int64(unit) {
+		whole, fraction = whole+1, 0
+	}
 	const room = len("-") + 8 + len(".") + 8 + len(",")
 	n := len(b)
 	b = slices.Grow(b, room)[:n+room]
@@ -27,12 +31,15 @@ func appendCell(b []byte, x float64, decimals int) []byte {
 		n++
 	}
 	const zeros = 0x3030303030303030 // "00000000"
-	digits := eightDigits(uint64(whole))
+	digits := uint64(0)
+	if whole > 0 {
+		digits = eightDigits(uint64(whole))
+	}
 	leading := min(bits.TrailingZeros64(digits)/8, 7)
 	binary.LittleEndian.PutUint64(b[n:], (digits+zeros)>>(8*leading))
 	n += 8 - leading
-	if fraction := scaled - whole*unit; fraction > 0 {
-		digits = eightDigits(uint64(fraction * powersOfTen[8-decimals]))
+	if fraction > 0 {
+		digits = eightDigits(uint64(fraction * int64(powersOfTen[8-decimals])))
 		b[n] = '.'
 		binary.LittleEndian.PutUint64(b[n+1:], digits+zeros)
 		n += 9 - bits.LeadingZeros64(digits)/8
