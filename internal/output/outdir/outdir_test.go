@@ -189,7 +189,7 @@ func TestSwapByRenamesPutsTheOldFolderBack(t *testing.T) {
 	files{"out/a": "2", "new-before/a": "1"}.areAllIn(t, dir)
 }
 
-func TestFileIsHashedAsItIsWritten(t *testing.T) {
+func TestFilesAreListedHoweverAndWheneverTheyAreHashed(t *testing.T) {
 	s, err := Begin(filepath.Join(t.TempDir(), "out"), noGuard)
 	must(t, err)
 	defer s.Discard()
@@ -202,9 +202,14 @@ func TestFileIsHashedAsItIsWritten(t *testing.T) {
 		}
 		must(t, file.Close())
 	}
+	for _, name := range []string{"sealed twice", "added later"} {
+		_, err = s.Seal()
+		must(t, err)
+		files{name: "text of " + name}.writeInto(t, s.Dir)
+	}
 	listed, err := s.Seal()
 	must(t, err)
-	for i, name := range []string{"empty", "long"} {
+	for i, name := range []string{"added later", "empty", "long", "sealed twice"} {
 		want, err := Hash(filepath.Join(s.Dir, name))
 		if want.Path = name; err != nil || listed[i] != want {
 			t.Errorf("got %v, want %v (%v)", listed[i], want, err)

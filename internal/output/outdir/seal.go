@@ -37,17 +37,26 @@ func (s *Stage) Seal() ([]record.File, error) {
 	parallel.For(len(errs), diskThreads(), func(_, job int) {
 		i := job / 2
 		if job%2 == 0 {
-			errs[job] = syncFile(paths[i])
+			if !s.sealed[paths[i]] {
+				errs[job] = syncFile(paths[i])
+			}
 			return
 		}
 		if known, ok := s.hashed.Load(paths[i]); ok {
 			files[i] = known.(record.File)
-		} else if files[i], errs[job] = Hash(paths[i]); errs[job] == nil {
-			s.hashed.Store(paths[i], files[i])
+		} else {
+			files[i], errs[job] = Hash(paths[i])
 		}
 		files[i].Path = filepath.ToSlash(paths[i][len(s.Dir)+1:])
 	})
-	return files, cmp.Or(errs...)
+	if err := cmp.Or(errs...); err != nil {
+		return nil, err
+	}
+	for i, path := range paths {
+		s.hashed.Store(path, files[i])
+		s.sealed[path] = true
+	}
+	return files, nil
 }
 
 // diskThreads is at least eight, since a disk takes several requests in the time of one.

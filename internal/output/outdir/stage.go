@@ -26,6 +26,7 @@ type Stage struct {
 	stopWritingBehind func()
 	// hashed has a record.File for the path of each file that Create made, or that has been sealed.
 	hashed sync.Map
+	sealed map[string]bool
 }
 
 // Guard arranges for a folder to be removed if this process dies before release is called.
@@ -85,7 +86,7 @@ func resolved(path string) string {
 
 // Begin makes a stage for a target, which is an absolute path.
 func Begin(target string, guard Guard) (*Stage, error) {
-	s := &Stage{target: resolved(target)}
+	s := &Stage{target: resolved(target), sealed: map[string]bool{}}
 	parent := filepath.Dir(s.target)
 	err := os.MkdirAll(parent, 0o777)
 	if err == nil {
