@@ -36,10 +36,11 @@ func (s *Stage) Seal() ([]record.File, error) {
 	// A file is synced while it is hashed, as one waits for the disk and the other for a core.
 	parallel.For(len(errs), diskThreads(), func(_, job int) {
 		i := job / 2
+		if _, done := s.sealed[paths[i]]; done {
+			return
+		}
 		if job%2 == 0 {
-			if !s.sealed[paths[i]] {
-				errs[job] = syncFile(paths[i])
-			}
+			errs[job] = syncFile(paths[i])
 			return
 		}
 		if known, ok := s.hashed.Load(paths[i]); ok {
@@ -53,8 +54,8 @@ func (s *Stage) Seal() ([]record.File, error) {
 		return nil, err
 	}
 	for i, path := range paths {
-		s.hashed.Store(path, files[i])
-		s.sealed[path] = true
+		files[i] = cmp.Or(s.sealed[path], files[i])
+		s.sealed[path] = files[i]
 	}
 	return files, nil
 }

@@ -24,9 +24,10 @@ type Stage struct {
 	target, root      string
 	release           func()
 	stopWritingBehind func()
-	// hashed has a record.File for the path of each file that Create made, or that has been sealed.
+	// hashed has a record.File for the path of each file that Create made.
 	hashed sync.Map
-	sealed map[string]bool
+	// sealed has the files that are on the disk already, by their paths.
+	sealed map[string]record.File
 }
 
 // Guard arranges for a folder to be removed if this process dies before release is called.
@@ -86,7 +87,7 @@ func resolved(path string) string {
 
 // Begin makes a stage for a target, which is an absolute path.
 func Begin(target string, guard Guard) (*Stage, error) {
-	s := &Stage{target: resolved(target), sealed: map[string]bool{}}
+	s := &Stage{target: resolved(target), sealed: map[string]record.File{}}
 	parent := filepath.Dir(s.target)
 	err := os.MkdirAll(parent, 0o777)
 	if err == nil {

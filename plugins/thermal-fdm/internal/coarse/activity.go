@@ -124,6 +124,7 @@ func (f *Field) heat(number int) bool {
 	return b != nil && b.heatedIn == f.activity.round || f.firstHeat(number)
 }
 
+// firstHeat is the rare case. It stands apart so that the compiler can inline heat.
 func (f *Field) firstHeat(number int) bool {
 	b := f.block(number)
 	if b.sheets > 0 {
